@@ -1,0 +1,1 @@
+"""Reading maps and tables, joining them, and finding neighbours."""
