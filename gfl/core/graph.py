@@ -1,0 +1,105 @@
+"""The undirected graph of neighbouring areas."""
+
+from __future__ import annotations
+
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from gfl.core.checks import whole_number
+from gfl.core.pattern import Pattern, analyse_pattern
+from gfl.errors import InputError
+
+
+class Graph:
+    """``n`` areas, numbered from 0, and the pairs of them that are neighbours.
+
+    Edges keep their order and direction. Self-loops and repeats say nothing about who borders whom, so
+    they are dropped, with a warning.
+
+    Examples
+    --------
+    >>> Graph(4, [(0, 1), (1, 2)]).n_pieces
+    2
+    """
+
+    def __init__(self, n: int, edges: ArrayLike) -> None:
+        self.n = whole_number("n", n, least=1)
+        self.edges = _without_loops_and_repeats(_checked_edges(self.n, edges))
+        self.edges.flags.writeable = False
+
+    @classmethod
+    def chain(cls, n: int) -> Graph:
+        """Areas in a row."""
+        return cls.grid(1, whole_number("n", n, least=1))
+
+    @classmethod
+    def grid(cls, rows: int, cols: int) -> Graph:
+        """Areas on a grid, numbered row by row, each linked to the four beside it."""
+        n = whole_number("rows", rows, least=1) * whole_number("cols", cols, least=1)
+        across = [(i, i + 1) for i in range(n) if (i + 1) % cols]
+        down = [(i, i + cols) for i in range(n - cols)]
+        return cls(n, sorted(across + down))
+
+    @classmethod
+    def from_libpysal(cls, w: Any) -> Graph:
+        """Convert a libpysal ``Graph`` or ``W``, in its order of areas. Any non-zero weight is a link."""
+        if not hasattr(w, "sparse"):
+            raise InputError(f"Expected a libpysal Graph or W, but got {type(w).__name__}.")
+        linked = abs(sparse.csr_array(w.sparse))
+        first, second = sparse.triu(linked + linked.T, k=1).nonzero()
+        return cls(linked.shape[0], sorted(zip(first.tolist(), second.tolist(), strict=True)))
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.edges)
+
+    @cached_property
+    def n_pieces(self) -> int:
+        """The number of connected pieces, islands included."""
+        return int(self.pieces().max()) + 1
+
+    def pieces(self, keep: NDArray[np.bool_] | None = None) -> NDArray[np.int64]:
+        """Each area's connected piece, from 0, using only the edges in ``keep`` if that is given."""
+        first, second = (self.edges if keep is None else self.edges[keep]).T
+        links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(self.n, self.n))
+        return connected_components(links, directed=False)[1].astype(np.int64)
+
+    @cached_property
+    def elimination(self) -> tuple[NDArray[np.int64], Pattern]:
+        """The areas in a fill-reducing order, and the graph and its factor's pattern in that order."""
+        return analyse_pattern(self.n, self.edges)
+
+    def __repr__(self) -> str:
+        return f"Graph(n={self.n}, n_edges={self.n_edges})"
+
+
+def _checked_edges(n: int, edges: Any) -> NDArray[np.int64]:
+    rule = "edges must be pairs of area numbers, such as [(0, 1), (1, 2)]"
+    try:
+        pairs = np.asarray(edges if hasattr(edges, "shape") else list(edges), dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{rule}: {error}.") from None
+    if pairs.size == 0:
+        return np.empty((0, 2), dtype=np.int64)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError(f"{rule}, but got an array of shape {pairs.shape}.")
+    wrong = ~((pairs >= 0) & (pairs < n) & (pairs == np.round(pairs))).all(axis=1)
+    if wrong.any():
+        first, second = pairs[wrong][0]
+        raise InputError(f"The edge ({first:g}, {second:g}) names no area. Number areas from 0 to {n - 1}.")
+    return pairs.astype(np.int64)
+
+
+def _without_loops_and_repeats(edges: NDArray[np.int64]) -> NDArray[np.int64]:
+    first_seen = np.sort(np.unique(np.sort(edges, axis=1), axis=0, return_index=True)[1])
+    kept = edges[first_seen]
+    kept = kept[kept[:, 0] != kept[:, 1]]
+    if len(kept) < len(edges):
+        warnings.warn(f"Dropped {len(edges) - len(kept)} self-loops or repeated edges.", stacklevel=3)
+    return kept

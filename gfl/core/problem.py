@@ -1,0 +1,82 @@
+"""Checked data on a graph, in the units and order that the kernels use."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gfl.core.checks import value_per_area
+from gfl.core.factor import DATA, DIRECTION, WEIGHT, Floats
+from gfl.core.graph import Graph
+from gfl.core.pattern import Indices
+from gfl.core.state import Integers, State, new_state
+from gfl.errors import InputError
+
+
+class Problem:
+    """Kernels see ``y`` scaled into [-1, 1] and weights with mean 1, so that tolerances are relative."""
+
+    def __init__(self, y: ArrayLike, graph: Graph, se: ArrayLike | None = None) -> None:
+        if not isinstance(graph, Graph):
+            raise InputError(
+                f"graph must be a gfl.Graph, but got {type(graph).__name__}. "
+                "Build one with gfl.Graph(n, edges) or gfl.Graph.from_libpysal(w)."
+            )
+        self.graph = graph
+        self.y = value_per_area("y", y, graph.n)
+        self.se = None if se is None else _checked_standard_errors(se, graph.n)
+        self.variances = np.ones(graph.n) if self.se is None else self.se**2
+        self.weights = 1 / self.variances
+        self.centred = self.y - np.median(self.y)
+        self.scale = float(np.abs(self.centred).max())
+        if self.scale <= 1e-14 * np.abs(self.y).max():
+            raise InputError(
+                f"Every area has the same value ({self.y[0]:g}), so there are no regions to find. "
+                "Choose a value that varies."
+            )
+        self.lambda_unit = self.scale * float(self.weights.mean())
+        self._order, self._pattern = graph.elimination
+        self._position = np.argsort(self._order)
+        pieces = graph.pieces()[self._order]
+        last_node = np.zeros(graph.n, dtype=np.uint32)
+        np.maximum.at(last_node, pieces, np.arange(graph.n, dtype=np.uint32))
+        self._ground = last_node[pieces]
+
+    def start(self, direction: Floats | None = None) -> State:
+        """The state before the first step, for data that move along ``direction``."""
+        weights = self.weights / self.weights.mean()
+        sources = np.zeros((self.graph.n, 4))
+        sources[:, DATA] = weights * self.centred / self.scale
+        sources[:, DIRECTION] = 0.0 if direction is None else weights * direction
+        sources[:, WEIGHT] = weights
+        return new_state(self._pattern, sources[self._order], self._ground.copy())
+
+    def nodes(self, areas: Integers) -> Indices:
+        """The kernels' numbers for these areas."""
+        return self._position[areas].astype(np.uint32)
+
+    def region_means(self, pieces: Integers, values: Floats) -> Floats:
+        """The weighted mean of ``values`` in each of the regions numbered from 0 in ``pieces``."""
+        return np.bincount(pieces, self.weights * values) / np.bincount(pieces, self.weights)
+
+    @property
+    def step_limit(self) -> int:
+        """Far more steps than any path takes, unless ties send it round in a circle."""
+        return 50 * self.graph.n_edges + 100
+
+
+def circling_error() -> InputError:
+    return InputError("Ties in the values send the path round in a circle. Add jitter to break them.")
+
+
+def _checked_standard_errors(se: ArrayLike, n: int) -> Floats:
+    values = value_per_area("se", se, n)
+    if values.min() <= 0:
+        raise InputError(
+            f"se must be positive, but is {values.min():g} at position {values.argmin()}. "
+            "Mend that value, or leave its area out of the graph."
+        )
+    if values.max() > 1e4 * values.min():
+        raise InputError(
+            f"The standard errors run from {values.min():g} to {values.max():g}. Rounding would spoil the "
+            "results past a ratio of 10,000: leave out the areas at one extreme."
+        )
+    return values

@@ -1,0 +1,199 @@
+"""What a comparison returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+from gfl.core import sets, truncnorm
+from gfl.core.checks import confidence_level
+from gfl.core.digits import format_number, format_pvalue
+from gfl.core.sets import Interval, Intervals
+from gfl.core.sigma import Sigma
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TEST_LABELS = {"naive": "p_naive", "hyun": "p_Hyun", "le_duy": "p_LeDuy", "selective": "p_B"}
+# In standard errors. The model gives a statistic this near an end of its set no probability; ties do.
+TIE_MARGIN = 1e-7
+
+_distance_at_probability = lru_cache(maxsize=4096)(truncnorm.distance_at_probability)
+
+
+@dataclass(frozen=True)
+class TestResult:
+    """A normal test of no difference, truncated to a set.
+
+    Attributes
+    ----------
+    truncation_set
+        The differences at which the same selection is made, as far as they have been found.
+    unsearched
+        The part of the line that a search cut short did not reach. If there is any, ``pvalue`` is an upper
+        bound and ``confidence_interval`` contains the exact interval, so both stay valid.
+    """
+
+    __test__ = False  # not a test case, whatever pytest makes of the name
+
+    difference: float
+    standard_error: float
+    truncation_set: Intervals
+    unsearched: Intervals = ()
+
+    @property
+    def exact(self) -> bool:
+        return not self.unsearched
+
+    @property
+    def undetermined(self) -> bool:
+        """Whether ties put the difference on an end of the set. Then p is 1 and the interval unbounded."""
+        return not self._is_inside(sets.union(self.truncation_set, self.unsearched))
+
+    def _is_inside(self, intervals: Intervals) -> bool:
+        return sets.contains(intervals, self.difference, TIE_MARGIN * self.standard_error)
+
+    def _offsets(self, intervals: Intervals) -> Intervals:
+        t, sd = self.difference, self.standard_error
+        return tuple(((low - t) / sd, (high - t) / sd) for low, high in intervals)
+
+    @cached_property
+    def _log_bounds(self) -> Interval:
+        if not self._is_inside(self.truncation_set):
+            return (0.0 if self.undetermined else -math.inf), 0.0
+        z, found = self.difference / self.standard_error, self._offsets(self.truncation_set)
+        inside, outside = truncnorm.split_at_statistic(self._offsets(self.unsearched), z)
+        return truncnorm.log_pvalue(found + inside, z), truncnorm.log_pvalue(found + outside, z)
+
+    @property
+    def log_pvalue(self) -> float:
+        """The natural log of ``pvalue``, which is finite where that underflows."""
+        return self._log_bounds[1]
+
+    @property
+    def pvalue(self) -> float:
+        return math.exp(self.log_pvalue)
+
+    @property
+    def pvalue_bounds(self) -> Interval:
+        return math.exp(self._log_bounds[0]), self.pvalue
+
+    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
+        """The equal-tailed interval for the difference of the two regions' true means."""
+        return self._interval(confidence_level, outer=True)
+
+    def inner_interval(self, confidence_level: float = 0.95) -> Interval:
+        """The highest that the exact interval's lower end can be, and the lowest for its upper end."""
+        return self._interval(confidence_level, outer=False)
+
+    def _interval(self, level: float, outer: bool) -> Interval:
+        tail = (1 - confidence_level(level)) / 2
+        if not self._is_inside(self.truncation_set):
+            return (-math.inf, math.inf) if outer or self.undetermined else (math.inf, -math.inf)
+        found, unsearched = self._offsets(self.truncation_set), self._offsets(self.unsearched)
+        below, above = sets.within(unsearched, -math.inf, 0.0), sets.within(unsearched, 0.0, math.inf)
+        low = _distance_at_probability(found + (above if outer else below), 1 - tail, tail)
+        high = _distance_at_probability(found + (below if outer else above), tail, 1 - tail)
+        return self.difference - low * self.standard_error, self.difference - high * self.standard_error
+
+    def pvalue_is_settled(self, times: int = 1) -> bool:
+        """Whether more searching could not change the digits shown of the p-value, multiplied by ``times``."""
+        low, high = (format_pvalue(min(1.0, times * p)) for p in self.pvalue_bounds)
+        return low == high
+
+    def interval_is_settled(self, level: float = 0.95, show: Callable[[float], str] = format_number) -> bool:
+        ends = zip(self.confidence_interval(level), self.inner_interval(level), strict=True)
+        return self.exact or all(show(outer) == show(inner) for outer, inner in ends)
+
+    def mirrored(self) -> TestResult:
+        def flip(intervals: Intervals) -> Intervals:
+            return tuple((-high, -low) for low, high in reversed(intervals))
+
+        return TestResult(
+            -self.difference, self.standard_error, flip(self.truncation_set), flip(self.unsearched)
+        )
+
+
+@dataclass(frozen=True)
+class PairResult:
+    """The tests of region ``a`` against region ``b``. Report ``selective``; ``naive`` is not valid.
+
+    ``n_pairs`` is the number of pairs that could have been chosen, for Bonferroni's adjustment.
+    """
+
+    a: int
+    b: int
+    noise: Sigma
+    n_pairs: int
+    naive: TestResult
+    hyun: TestResult
+    selective: TestResult
+    le_duy: TestResult | None = None
+
+    @property
+    def difference(self) -> float:
+        """The mean of region ``a`` less that of region ``b``."""
+        return self.naive.difference
+
+    @property
+    def standard_error(self) -> float:
+        return self.naive.standard_error
+
+    @property
+    def sigma(self) -> float:
+        return self.noise.value
+
+    @property
+    def tests(self) -> dict[str, TestResult]:
+        return {name: test for name in TEST_LABELS if (test := getattr(self, name)) is not None}
+
+    def adjusted_pvalue(self, test: str = "selective") -> float:
+        """Valid also if this pair was picked for its large gap."""
+        return min(1.0, self.n_pairs * self.tests[test].pvalue)
+
+    def simultaneous_interval(self, level: float = 0.95, test: str = "selective") -> Interval:
+        """With probability ``level``, these cover for all the pairs at once."""
+        return self.tests[test].confidence_interval(1 - (1 - confidence_level(level)) / self.n_pairs)
+
+    def swapped(self) -> PairResult:
+        mirrored: dict[str, Any] = {name: test.mirrored() for name, test in self.tests.items()}
+        return replace(self, a=self.b, b=self.a, **mirrored)
+
+    def to_row(self, level: float = 0.95) -> dict[str, Any]:
+        row: dict[str, Any] = {"a": self.a, "b": self.b, "difference": self.difference}
+        row |= {"standard_error": self.standard_error, "sigma": self.sigma}
+        for name, test in self.tests.items():
+            row[f"p_{name}"] = test.pvalue
+            row[f"ci_low_{name}"], row[f"ci_high_{name}"] = test.confidence_interval(level)
+        row["p_adjusted"] = self.adjusted_pvalue()
+        row["ci_low_simultaneous"], row["ci_high_simultaneous"] = self.simultaneous_interval(level)
+        row["log_p_selective"] = self.selective.log_pvalue
+        row["exact"], row["p_selective_at_least"] = self.selective.exact, self.selective.pvalue_bounds[0]
+        row["undetermined"] = " ".join(name for name, test in self.tests.items() if test.undetermined)
+        return row
+
+
+@dataclass(frozen=True)
+class AllPairs(Sequence[PairResult]):
+    """The results of all the pairs, in the order (1, 2), (1, 3), ..."""
+
+    pairs: tuple[PairResult, ...]
+
+    def __len__(self) -> int:
+        return len(self.pairs)
+
+    def __iter__(self) -> Iterator[PairResult]:
+        return iter(self.pairs)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.pairs[index]
+
+    def to_frame(self, confidence_level: float = 0.95) -> DataFrame:
+        """One row a pair, at full precision."""
+        from pandas import DataFrame
+
+        rows = [pair.to_row(confidence_level) for pair in self.pairs]
+        return DataFrame(rows) if rows else DataFrame(columns=["a", "b", "difference", "p_selective"])

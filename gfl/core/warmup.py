@@ -1,0 +1,10 @@
+"""Compile every kernel, or load it from the cache on disk."""
+
+from gfl.core.fit import fit
+from gfl.core.graph import Graph
+
+
+def warm_up() -> None:
+    y, graph = [0.0, 0.3, 2.0, 2.4], Graph.chain(4)
+    fit(y, graph, steps=1).compare(1, 2)
+    fit(y, graph, lam=0.5).compare(1, 2)
