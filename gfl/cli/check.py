@@ -1,0 +1,103 @@
+"""``gfl check``: read a map and a table, and report the join and the neighbours."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import shlex
+import textwrap
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from gfl.errors import InputError
+from gfl.geo.arguments import add_data_arguments, options_from_namespace
+from gfl.geo.wording import counted, listed
+
+if TYPE_CHECKING:
+    from gfl.geo.report import Report
+
+_MOST_LISTED = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_data_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print the full report as JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.map is None:
+        raise InputError("Name a map, and a table unless the map holds the value: gfl check MAP TABLE.")
+    options = options_from_namespace(args)
+    from gfl.geo.load import check_files
+
+    report = check_files(args.map, args.table, options)
+    print(json.dumps(as_json(report), allow_nan=False) if args.json else as_text(report))
+    return 0
+
+
+def as_json(report: Report) -> dict[str, Any]:
+    dataset = report.dataset
+    keys = dataset.analysed["key"].to_numpy()
+    left_out = dataset.areas[dataset.areas["left_out"] != ""]
+    result = {
+        "areas": len(dataset.areas),
+        "matched": len(report.values),
+        "analysed": len(keys),
+        "edges": len(dataset.edges),
+        "pieces": report.pieces,
+        "islands": report.islands,
+        "tolerance": report.tolerance,
+        "tolerance_unit": report.unit,
+        "value_name": dataset.value_name,
+        "values": report.values,
+        "left_out": dict(zip(left_out["key"], left_out["left_out"], strict=True)),
+        "rows_without_area": [asdict(row) for row in report.stray_rows],
+        "near_matches": [{"table_key": row, "map_key": area} for row, area in report.offers],
+        "links": keys[dataset.edges].tolist(),
+        "notes": dataset.notes,
+        "arguments": dataset.arguments,
+    }
+    if dataset.se is not None:
+        result["se"] = dict(zip(keys, dataset.se.tolist(), strict=True))
+    return result
+
+
+def as_text(report: Report) -> str:
+    dataset, areas = report.dataset, report.dataset.areas
+    values = dataset.analysed["value"]
+    gaps = "" if report.tolerance is None else f", gaps up to {report.tolerance:,g} {report.unit}"
+    lines = [
+        f"Matched     {len(report.values):,} of {counted(len(areas), 'area')} have a value; {len(values):,} are analysed",
+        f"Value       {dataset.value_name}, from {values.min():,.6g} to {values.max():,.6g}{' (logged)' * dataset.log}",
+        f"Neighbours  {report.options.neighbors}{gaps}: {counted(len(dataset.edges), 'link')}, "
+        f"{report.mean_neighbours:.1f} an area, {counted(report.pieces, 'piece')}, {counted(len(report.islands), 'island')}",
+    ]
+    left_out = [
+        f"{reason} ({count:,}): {listed(areas['name'][areas['left_out'] == reason])}"
+        for reason, count in report.reasons
+    ]
+    lines += _section("Areas left out", left_out, _MOST_LISTED)
+    lines += _section(
+        "Rows without an area", [f"row {row.row}: {row.content}" for row in report.stray_rows], _MOST_LISTED
+    )
+    offers = [f"  {shlex.join(['--match', *pair])}" for pair in report.offers]
+    lines += ["", "Near matches (add those that are right)", *offers] if offers else []
+    lines += _section("Guessed, dropped or repaired", list(dataset.notes), len(dataset.notes))
+    lines += [
+        "",
+        "To analyse it, in the files' folder",
+        f"  gfl analyze {shlex.join(dataset.arguments)} --regions {report.pieces + 4}",
+    ]
+    # A file's text must not be able to send commands to the terminal.
+    return "\n".join("".join(c if c.isprintable() or c == "\n" else " " for c in line) for line in lines)
+
+
+def _section(title: str, items: list[str], most: int) -> list[str]:
+    if not items:
+        return []
+    lines = [
+        textwrap.fill(item, 100, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False)
+        for item in items[:most]
+    ]
+    more = [f"  and {len(items) - most:,} more (--json lists all)"] if len(items) > most else []
+    return ["", title, *lines, *more]

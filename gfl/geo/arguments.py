@@ -1,0 +1,151 @@
+"""The data options as command-line words, in both directions. Quick to import."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from gfl.errors import InputError
+from gfl.geo.options import ISLAND_RULES, NONPOSITIVE_RULES, DataOptions
+
+if TYPE_CHECKING:
+    from gfl.geo.dataset import Dataset
+
+
+def add_data_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the positionals ``map`` and ``table``, and one flag for each field of `DataOptions`."""
+    parser.add_argument(
+        "map",
+        nargs="?",
+        metavar="MAP",
+        help="a shapefile (.zip or .shp), GeoJSON, TopoJSON, .gpkg or .parquet",
+    )
+    parser.add_argument(
+        "table",
+        nargs="?",
+        metavar="TABLE",
+        help="CSV, TSV, text or Excel; leave out if the map holds the value",
+    )
+    defaults = DataOptions()
+
+    def flag(name: str, metavar: Any, text: str, **more: Any) -> None:
+        default = getattr(defaults, name[2:].replace("-", "_"))
+        if default == ():
+            more["action"] = "append"
+        else:
+            more["default"] = default
+        if metavar:
+            more["metavar"] = metavar
+        group.add_argument(name, help=text, **more)
+
+    group = parser.add_argument_group("values and keys (a column is a name, or a position such as '#3')")
+    flag("--value", "COL", "the column to analyse")
+    flag("--map-key", "COL", "the map's column that identifies an area (default: detected)")
+    flag("--table-key", "COL", "the same in the table; repeat either for a key in several columns")
+    flag("--where", "COL=VALUE", "use only these rows of a long table; may be repeated")
+    flag("--log", None, "analyse the logarithm, so that differences are ratios", action="store_true")
+    flag(
+        "--nonpositive",
+        None,
+        "under --log: refuse values of zero or less, drop them, or make zeros half the smallest value",
+        choices=NONPOSITIVE_RULES,
+    )
+    flag("--name", "COL", "the column that holds the areas' names (default: detected)")
+    flag("--match", ("TABLE_KEY", "MAP_KEY"), "join these two keys; may be repeated", nargs=2)
+    flag(
+        "--merge-repeated",
+        None,
+        "merge map rows with one name even if they look unrelated",
+        action="store_true",
+    )
+
+    group = parser.add_argument_group("reading the files (default: detected)")
+    flag("--layer", "NAME", "the layer of a map that has several")
+    flag("--crs", "CRS", "the map's coordinate system, such as EPSG:25833, or 'none'")
+    flag("--map-encoding", "NAME", "the text encoding of the map's attributes")
+    flag("--sheet", "NAME", "the sheet of a workbook, or the file in a zipped table")
+    flag("--encoding", "NAME", "the table's text encoding, such as cp1252")
+    flag("--separator", "SEP", "comma, semicolon, tab, pipe, space, or any one character")
+    flag("--decimal", "MARK", "the decimal mark: point or comma")
+    flag("--skip-rows", "N", "rows above the header", type=int)
+    flag("--header-rows", "N", "rows that hold the column names", type=int)
+    flag("--missing", "NUMBER", "a number that means 'no value', or 'none'; may be repeated")
+
+    group = parser.add_argument_group("neighbours")
+    flag(
+        "--neighbors", "rook|queen|FILE", "a shared border (default), any contact, or a GAL file or edge list"
+    )
+    flag("--neighbor-ids", "COL", "what the file's ids are: a column, 'map-rows' or 'table-rows'")
+    flag(
+        "--tolerance",
+        "METRES",
+        "the widest gap that counts as touching (map units without a CRS)",
+        type=float,
+    )
+    flag("--islands", None, "what to do with areas that have no neighbour", choices=ISLAND_RULES)
+    flag("--add-link", ("KEY", "KEY"), "make two areas neighbours; may be repeated", nargs=2)
+    flag("--remove-link", ("KEY", "KEY"), "part two neighbours; may be repeated", nargs=2)
+    flag("--only", "COL=VALUE", "keep only this part of the map; may be repeated")
+    flag("--leave-out", "KEY", "leave an area out; may be repeated")
+
+    group = parser.add_argument_group("unequal precision")
+    flag("--se", "COL", "each value's standard error")
+    flag("--moe", "COL", "each value's margin of error")
+    flag("--moe-level", "LEVEL", "the margins' confidence level (default: 0.90, as in the ACS)", type=float)
+    flag("--count", "COL", "counts of events; the value is their rate unless --value is given")
+    flag("--population", "COL", "the population at risk behind each count")
+    flag("--per", "N", "express the rate per N of the population (default: 100000)", type=float)
+
+
+def options_from_namespace(namespace: argparse.Namespace) -> DataOptions:
+    return DataOptions(**{field.name: getattr(namespace, field.name) for field in fields(DataOptions)})
+
+
+def dataset_from_arguments(namespace: argparse.Namespace) -> Dataset:
+    """Load the dataset that the arguments of `add_data_arguments` describe."""
+    if namespace.map is None:
+        raise InputError("Name a map, and a table unless the map holds the value: MAP TABLE --value COL.")
+    options = options_from_namespace(namespace)
+    from gfl.geo.load import load_dataset
+
+    return load_dataset(namespace.map, namespace.table, options)
+
+
+class _RaisingParser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"These are not data options: {message}.")
+
+
+def options_from_arguments(arguments: Sequence[str]) -> tuple[str, str | None, DataOptions]:
+    """The map's name, the table's name and the options in ``Dataset.arguments``."""
+    parser = _RaisingParser(add_help=False)
+    add_data_arguments(parser)
+    namespace = parser.parse_args(list(arguments))
+    if namespace.map is None:
+        parser.error("no map is named")
+    return namespace.map, namespace.table, options_from_namespace(namespace)
+
+
+def changed_options(options: DataOptions) -> dict[str, Any]:
+    """The fields that differ from their defaults: the keywords that build ``options`` again."""
+    given = ((field, getattr(options, field.name)) for field in fields(options))
+    return {field.name: value for field, value in given if value != field.default}
+
+
+def to_arguments(map_name: str, table_name: str | None, options: DataOptions) -> tuple[str, ...]:
+    """The inverse of `options_from_arguments`."""
+    words = [f"./{name}" if name.startswith("-") else name for name in (map_name, table_name) if name]
+    for option, value in changed_options(options).items():
+        flag = "--" + option.replace("_", "-")
+        for item in value if isinstance(value, tuple) else [value]:
+            if item is True:
+                words.append(flag)
+            elif isinstance(item, tuple):
+                # argparse would take a leading dash for a flag; keys are stripped when they are looked up.
+                words += [flag, *(f" {key}" if key.startswith("-") else key for key in item)]
+            else:
+                text = str(item).removesuffix(".0") if isinstance(item, float) else str(item)
+                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+    return tuple(words)

@@ -1,0 +1,333 @@
+"""From a map and a table to a dataset: the one road that the Data page and the command both take."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+import geopandas
+import numpy as np
+import shapely
+
+from gfl.errors import InputError
+from gfl.geo import propose
+from gfl.geo.areas import Areas, build_areas
+from gfl.geo.arguments import to_arguments
+from gfl.geo.contiguity import Contiguity, Edges, find_contiguity
+from gfl.geo.dataset import Dataset
+from gfl.geo.join import Join, join_own_rows, join_table
+from gfl.geo.links import settle_links
+from gfl.geo.neighbour_files import read_neighbours
+from gfl.geo.options import CONTIGUITY_RULES, DataOptions, NeedsChoice
+from gfl.geo.read_map import MapFile, read_map
+from gfl.geo.read_table import TableFile, read_table
+from gfl.geo.report import Report, StrayRow
+from gfl.geo.table import Table, as_text
+from gfl.geo.uploads import SHAPEFILE_PARTS, Upload, read_file, read_map_files
+from gfl.geo.values import Values, read_values, settle_nonpositive, standard_errors
+from gfl.geo.wording import counted, listed, quoted
+
+__all__ = ["DataOptions", "Report", "Sources", "Upload", "check_files", "load_dataset"]
+
+FilePath = str | PathLike[str]
+Result = TypeVar("Result")
+
+_DEFAULTS = DataOptions()
+
+
+def load_dataset(
+    map_path: FilePath, table_path: FilePath | None = None, options: DataOptions = _DEFAULTS
+) -> Dataset:
+    """Read a map and a table, join them and find the neighbours.
+
+    A ``.shp`` path brings the parts beside it. Leave the table out if the map holds the value. Whatever was
+    guessed, dropped or repaired is in the dataset's ``notes``; bad input raises `gfl.errors.InputError`.
+    """
+    return check_files(map_path, table_path, options).dataset
+
+
+def check_files(
+    map_path: FilePath, table_path: FilePath | None = None, options: DataOptions = _DEFAULTS
+) -> Report:
+    """Like `load_dataset`, with the account of the join."""
+    neighbours = None
+    if options.neighbors.lower() in CONTIGUITY_RULES:
+        options = replace(options, neighbors=options.neighbors.lower())
+    elif not Path(options.neighbors).exists():
+        raise InputError(
+            f"--neighbors takes rook, queen or a file, and there is no file “{options.neighbors}”."
+        )
+    else:
+        neighbours = read_file(options.neighbors)
+    table = read_file(table_path) if table_path is not None else None
+    return Sources(read_map_files(map_path), table, neighbours).load(options)
+
+
+class Sources:
+    """One user's files as bytes. Each step keeps its last result, so that changing an option is quick."""
+
+    def __init__(
+        self, map_files: Sequence[Upload], table: Upload | None = None, neighbours: Upload | None = None
+    ) -> None:
+        self.map_files = tuple(map_files)
+        self.table_file = table
+        self.neighbour_file = neighbours
+        self._last: dict[str, tuple[Hashable, Any]] = {}
+
+    def _step(self, name: str, inputs: Hashable, compute: Callable[[], Result]) -> Result:
+        if name not in self._last or self._last[name][0] != inputs:
+            self._last[name] = (inputs, compute())
+        return self._last[name][1]
+
+    def map(self, options: DataOptions) -> MapFile:
+        inputs = (options.layer, options.crs, options.map_encoding)
+        return self._step("map", inputs, lambda: read_map(self.map_files, options))
+
+    def table(self, options: DataOptions) -> TableFile | None:
+        if (file := self.table_file) is None:
+            return None
+        inputs = (options.sheet, options.encoding, options.separator, options.skip_rows, options.header_rows)
+        return self._step("table", inputs, lambda: read_table(file, options))
+
+    def value_table(self, options: DataOptions) -> Table:
+        """The table, or the map's attributes if there is none."""
+        file = self.table(options)
+        return file.table if file else self.map(options).attributes
+
+    def keys(self, options: DataOptions) -> tuple[propose.Columns, propose.Columns, str]:
+        """The key columns of the map and the table, and a note if they were detected."""
+        attributes, table = self.map(options).attributes, self.value_table(options)
+        map_key = tuple(attributes.find(name, "--map-key") for name in options.map_key)
+        table_key = tuple(table.find(name, "--table-key") for name in options.table_key)
+        if table is attributes:
+            if map_key or table_key:
+                return map_key or table_key, (), ""
+            map_key = self._step("keys", attributes, lambda: propose.own_key(attributes))
+            how = (
+                f"identified by {quoted(attributes.names[map_key[0]])}"
+                if map_key
+                else "numbered from west to east"
+            )
+            return map_key, (), f"The areas are {how} (--map-key)."
+        if map_key and table_key:
+            return map_key, table_key, ""
+        inputs = (attributes, table, map_key, table_key)
+        map_key, table_key, caution = self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
+        note = (
+            f"The map's {listed(_names(attributes, map_key))} and the table's {listed(_names(table, table_key))} "
+            f"match best, and are used as the keys (--map-key, --table-key).{caution}"
+        )
+        return map_key, table_key, note
+
+    def value_candidates(self, options: DataOptions) -> list[str]:
+        """The columns of numbers, likeliest first."""
+        table = self.value_table(options)
+        return list(_names(table, self._step("values", table, lambda: propose.value_candidates(table))))
+
+    def areas(self, options: DataOptions) -> Areas:
+        source, table = self.map(options), self.value_table(options)
+        map_key, table_key, _ = self.keys(options)
+        name = None
+        if options.name is not None and not self._table_has_name(options):
+            name = source.attributes.find(options.name, "--name")
+
+        def build() -> Areas:
+            kept = source.attributes.select(options.only, "--only")
+            return build_areas(
+                source, map_key, kept, name, set(table.text(table_key[0])) if table_key else ()
+            )
+
+        return self._step("areas", (source, table, map_key, table_key, name, tuple(options.only)), build)
+
+    def _table_has_name(self, options: DataOptions) -> bool:
+        return (
+            options.name not in self.map(options).attributes.names
+            and options.name in self.value_table(options).names
+        )
+
+    def join(self, options: DataOptions) -> Join:
+        areas, table, key = self.areas(options), self.value_table(options), self.keys(options)[1]
+
+        def build() -> Join:
+            kept = table.select(options.where, "--where")
+            if table.source == "map":
+                return join_own_rows(areas, table, kept, options)
+            return join_table(areas, table if kept.all() else table.take(kept), key, options)
+
+        return self._step(
+            "join", (areas, tuple(options.where), tuple(options.match), options.merge_repeated), build
+        )
+
+    def contiguity(self, options: DataOptions) -> Contiguity:
+        areas, crs = self.areas(options), self.map(options).crs
+        rule = options.neighbors if options.neighbors in CONTIGUITY_RULES else "queen"
+        inputs = (areas, rule, options.tolerance)
+        return self._step(
+            "contiguity", inputs, lambda: find_contiguity(areas.shapes, crs, rule, options.tolerance)
+        )
+
+    def load(self, options: DataOptions) -> Report:
+        return self._step("report", options, lambda: self._load(options))
+
+    def _load(self, options: DataOptions) -> Report:
+        source, areas, join = self.map(options), self.areas(options), self.join(options)
+        notes = self._reading_notes(options)
+        filled = self._with_detected(options, notes)
+        values = read_values(join, areas, filled)
+        areas = self._with_table_names(areas, join, values, options)
+        chosen = [areas.find(key, "--leave-out") for key in options.leave_out if key not in areas.cropped]
+        values.leave_out(np.isin(np.arange(len(areas)), chosen), "Left out by choice")
+
+        contiguity = self.contiguity(options)
+        if options.neighbors in CONTIGUITY_RULES:
+            edges, link_notes = contiguity.edges, list(contiguity.notes)
+            values.leave_out(shapely.is_empty(areas.shapes), "No shape on the map")
+        elif self.neighbour_file is None:
+            raise NeedsChoice(
+                "Add a GAL file or an edge list, or choose rook or queen neighbours.", "neighbors"
+            )
+        else:
+            edges, ids, link_notes = read_neighbours(
+                self.neighbour_file, areas, source.attributes, join, contiguity.edges, options.neighbor_ids
+            )
+            filled = replace(filled, neighbors=self.neighbour_file.name, neighbor_ids=ids)
+        values.notes += link_notes
+        analysed = settle_nonpositive(values, areas, options)
+        _check_enough(values)
+        edges = settle_links(edges, areas, values, source.crs, options)
+        _check_enough(values)
+        se = standard_errors(values, analysed, options)
+
+        columns = {
+            "key": areas.keys,
+            "name": areas.names,
+            "value": analysed,
+            "left_out": values.reasons.tolist(),
+        }
+        frame = geopandas.GeoDataFrame(
+            columns | ({} if se is None else {"se": se}), geometry=areas.shapes, crs=source.crs
+        )
+        dataset = Dataset(
+            title=(self.table_file or self._main_map_file).stem,
+            value_name=values.name,
+            areas=frame,
+            edges=_renumbered(edges, values),
+            log=options.log,
+            notes=(*notes, *_join_notes(join, values), *values.notes),
+            arguments=to_arguments(
+                self._main_map_file.name, self.table_file and self.table_file.name, filled
+            ),
+        )
+        return Report(
+            dataset,
+            filled,
+            {
+                key: float(value)
+                for key, value in zip(areas.keys, values.raw, strict=True)
+                if not np.isnan(value)
+            },
+            tuple(_stray_row(join.table, row, key) for row, key in join.stray),
+            tuple(join.offers),
+            contiguity.tolerance if options.neighbors in CONTIGUITY_RULES else None,
+            contiguity.unit,
+        )
+
+    @property
+    def _main_map_file(self) -> Upload:
+        return next(
+            (file for file in self.map_files if file.suffix not in SHAPEFILE_PARTS[1:]), self.map_files[0]
+        )
+
+    def _reading_notes(self, options: DataOptions) -> list[str]:
+        source, file, areas = self.map(options), self.table(options), self.areas(options)
+        notes = [*source.notes, *(file.notes if file else ()), self.keys(options)[2], *areas.notes]
+        if options.only:
+            rows = sum(map(len, areas.rows))
+            notes.append(
+                f"Kept {rows:,} of the map's {len(source.shapes):,} shapes, those with {listed(options.only)}."
+            )
+        if options.where:
+            notes.append(f"Only the rows with {listed(options.where)} are used.")
+        return [note for note in (*notes, *self.join(options).notes) if note]
+
+    def _with_detected(self, options: DataOptions, notes: list[str]) -> DataOptions:
+        """The options with what was detected written in, so that they build the same dataset again."""
+        source, file, table = self.map(options), self.table(options), self.join(options).table
+        map_key, table_key, _ = self.keys(options)
+        value = options.value
+        if value is None and options.count is None:
+            precision = [table.find(name, "--se") for name in (options.se, options.moe) if name is not None]
+            value = table.names[propose.only_value(table, [*(table_key if file else map_key), *precision])]
+            notes.append(f"The value is {quoted(value)}, the only column of numbers that varies (--value).")
+        return replace(
+            options,
+            value=value,
+            map_key=options.map_key or _names(source.attributes, map_key),
+            table_key=options.table_key or _names(table, table_key),
+            layer=source.layer if len(source.layers) > 1 else options.layer,
+            sheet=file.sheet if file and len(file.sheets) > 1 else options.sheet,
+            encoding=options.encoding or (file and file.guessed_encoding) or None,
+        )
+
+    def _with_table_names(self, areas: Areas, join: Join, values: Values, options: DataOptions) -> Areas:
+        """Take the names from the table if asked to, or if the map has none."""
+        column = None
+        if self._table_has_name(options):
+            column = join.table.find(str(options.name), "--name")
+        elif not areas.has_names and join.table.source == "table":
+            column = propose.name_column(join.table, values.rows[values.rows >= 0].tolist())
+        if column is None:
+            return areas
+        text = join.table.text(column)
+        names = [
+            min((text[row] for row in rows), default="") or name
+            for rows, name in zip(join.rows, areas.names, strict=True)
+        ]
+        return replace(areas, names=names)
+
+
+def _names(table: Table, columns: Sequence[int]) -> tuple[str, ...]:
+    return tuple(table.names[column] for column in columns)
+
+
+def _check_enough(values: Values) -> None:
+    if values.used.sum() < 2:
+        reasons = Counter(filter(None, values.reasons)).most_common(3)
+        why = "".join(f" {reason}: {count:,}." for reason, count in reasons)
+        raise InputError(
+            f"That leaves {counted(int(values.used.sum()), 'area')} to analyse, and it takes at least two.{why} "
+            "Check the keys, the value and the neighbours."
+        )
+
+
+def _renumbered(edges: Edges, values: Values) -> Edges:
+    return (np.cumsum(values.used) - 1)[edges].astype(np.int64)
+
+
+def _join_notes(join: Join, values: Values) -> list[str]:
+    notes = []
+    if reasons := Counter(filter(None, values.reasons)).most_common():
+        why = "; ".join(f"{reason[0].lower()}{reason[1:]} ({count:,})" for reason, count in reasons[:6])
+        more = "; and other reasons" if len(reasons) > 6 else ""
+        notes.append(f"Left out {int((~values.used).sum()):,} of {len(values.used):,} areas: {why}{more}.")
+    if join.stray:
+        keys = sorted({key for _, key in join.stray} - {""})
+        which = f": {listed(keys)}" if keys else ", having no key"
+        notes.append(
+            f"Ignored {counted(len(join.stray), 'row')} of the table with no area on the map{which}."
+        )
+    if join.offers:
+        pairs = listed(f"{row} → {area}" for row, area in join.offers)
+        notes.append(
+            f"Some names nearly match, and are not joined unless you accept them: {pairs} (--match)."
+        )
+    return notes
+
+
+def _stray_row(table: Table, row: int, key: str) -> StrayRow:
+    cells = [as_text(cell)[:60] for cell in table.cells[row, :8] if cell != ""]
+    return StrayRow(int(table.lines[row]), key, " | ".join(cells[:4]))

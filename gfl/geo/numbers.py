@@ -1,0 +1,213 @@
+"""Numbers as agencies print them: either decimal mark, grouped digits, flags and markers."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gfl.errors import InputError
+from gfl.geo.options import DECIMAL_MARKS, NeedsChoice
+from gfl.geo.table import Cell, Table, as_text
+from gfl.geo.wording import counted, listed, quoted
+
+_PLAIN_CHARACTERS = str.maketrans(
+    dict.fromkeys("−–‒‐－", "-")
+    | dict.fromkeys("\xa0\u202f\u2009\u2007", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | {"’": "'", "．": ".", "，": ",", "％": "%"}
+)
+_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩]|EUR|USD|GBP|CHF)"
+_NUMBER = re.compile(
+    rf"""(?:'|=")?(?P<sign>[-+]?)\ ?(?:{_CURRENCY}\ ?(?P<inner_sign>-?))?
+    (?P<digits>[.,]?\d(?:[\d.,']|\ (?=\d{{3}}(?!\d)))*)(?P<exponent>[eE][-+]?\d{{1,3}})?"?
+    \ ?(?P<unit>[%‰]|{_CURRENCY})?
+    (?P<flag>(?:\ ?(?:[*†‡§\#^!¹²³⁴⁵⁶⁷⁸⁹⁰ᵃᵇᶜᵉᵖʳ]+\)?|\([^()]*\)|\[[^\]]*\]|(?:±|\+/-)\ ?[\d.,]+%?|[A-Za-z]{{1,3}}(?![A-Za-z])))*)""",
+    re.VERBOSE,
+)
+# These change the number's size, so they are not flags. A small b is Eurostat's "break in series".
+_MULTIPLIERS = re.compile(r"[kKMB]|(?i:mn|bn|mio|mil|mrd|mln|tsd|th)|m")
+_WRITTEN_WITH = {
+    mark: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}})(?:[{mark}]\d*)?"
+    )
+    for mark, group in ((".", ","), (",", r"\."))
+}
+_SENTINEL = re.compile(r"-9{2,}(?:\.9+)?|-([1-8])\1{3,}")
+_MARKER = re.compile(
+    r"[\W_]*|[(\[]?(?:[a-z]|n\W?[acdrsp]\.?|nan|null|none|k\.?a\.?|\.[a-z]|: ?[a-z]{1,3}|#.*[!?a0]|[<>≤≥].*)[)\]]?"
+    r"|(?:suppress|unreliable|missing|not |no data|data not|withheld|unavailable|confidential).*",
+    re.IGNORECASE,
+)
+
+
+class Reading(NamedTuple):
+    """A cell's value under each decimal mark (NaN where it has none), and what was printed after it."""
+
+    point: float
+    comma: float
+    flag: str = ""
+    percent: bool = False
+
+
+_NOT_A_NUMBER = Reading(math.nan, math.nan)
+
+
+def read_cell(cell: Cell) -> Reading:
+    if not isinstance(cell, str):
+        return Reading(cell, cell)
+    found = _NUMBER.fullmatch(cell.translate(_PLAIN_CHARACTERS).strip()) if len(cell) < 80 else None
+    if not found or _MULTIPLIERS.fullmatch(found["flag"].strip()):
+        return _NOT_A_NUMBER
+    digits, sign = found["digits"], found["sign"] or found["inner_sign"] or ""
+
+    def value(mark: str) -> float:
+        if not _WRITTEN_WITH[mark].fullmatch(digits):
+            return math.nan
+        number = float(
+            sign + re.sub(rf"[^\d{mark}]", "", digits).replace(mark, ".") + (found["exponent"] or "")
+        )
+        return number if math.isfinite(number) else math.nan
+
+    return Reading(value("."), value(","), found["flag"].strip(), found["unit"] == "%")
+
+
+def is_number(cell: Cell) -> bool:
+    reading = read_cell(cell)
+    return not (math.isnan(reading.point) and math.isnan(reading.comma))
+
+
+def is_marker(cell: Cell) -> bool:
+    """Whether a cell is blank, or one of the usual ways to say that there is no value."""
+    return isinstance(cell, str) and bool(_MARKER.fullmatch(cell))
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values, NaN where a cell holds none."""
+
+    values: NDArray[np.float64]
+    notes: tuple[str, ...]
+
+
+def read_numbers(
+    table: Table, column: int, rows: Sequence[int], decimal: str | None = None, missing: Sequence[str] = ()
+) -> Numbers:
+    """Read ``rows`` of a column. Only they and the table's other numbers decide the decimal mark."""
+    cells = table.cells[list(rows), column]
+    readings = {cell: read_cell(cell) for cell in set(cells)}
+    name = quoted(table.names[column])
+    notes: list[str] = []
+    mark = DECIMAL_MARKS.get(decimal, decimal) if decimal else _decimal_mark(table, column, readings, notes)
+    misfits = _needing(readings, "," if mark == "." else ".")
+    if misfits:
+        line = table.lines[rows[list(cells).index(misfits[0])]]
+        raise NeedsChoice(
+            f"{name} is read with a decimal {'point' if mark == '.' else 'comma'}, but row {line:,} holds "
+            f"{quoted(misfits[0])}. Write the column one way, or choose the other decimal mark (--decimal).",
+            "decimal",
+            list(DECIMAL_MARKS),
+        )
+    values = np.array([readings[cell][mark == ","] for cell in cells], dtype=float)
+
+    flagged = sorted(as_text(cell) for cell in cells if readings[cell].flag and is_number(cell))
+    if flagged:
+        notes.append(
+            f"In {name}, a flag after {counted(len(flagged), 'number')} is ignored, as in {quoted(flagged[0])}."
+        )
+    if percents := sum(readings[cell].percent for cell in cells):
+        if any(isinstance(cell, float) and 0 < abs(cell) < 1 for cell in cells):
+            raise InputError(
+                f"{name} mixes text with a percent sign and stored fractions, which differ by a factor of 100. "
+                "Give the whole column one format."
+            )
+        notes.append(
+            f"In {name}, the percent sign on {counted(percents, 'number')} is dropped: 5% is read as 5."
+        )
+    for code in _missing_codes(values, missing, name, notes):
+        if count := int((values == code).sum()):
+            notes.append(
+                f"In {name}, {as_text(code)} is taken to mean “no value” in {counted(count, 'row')} (--missing)."
+            )
+            values[values == code] = np.nan
+    return Numbers(values, tuple(notes))
+
+
+def _needing(readings: dict[Cell, Reading], mark: str) -> list[str]:
+    """The cells that are numbers only if ``mark`` is the decimal mark."""
+    mine, other = (0, 1) if mark == "." else (1, 0)
+    return sorted(
+        as_text(cell)
+        for cell, reading in readings.items()
+        if math.isnan(reading[other]) and not math.isnan(reading[mine])  # type: ignore[arg-type]
+    )
+
+
+def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], notes: list[str]) -> str:
+    name = quoted(table.names[column])
+    points, commas = _needing(readings, "."), _needing(readings, ",")
+    if len(commas) > len(points):
+        notes.append(f"{name} is read with a decimal comma, as in {quoted(commas[0])} (--decimal).")
+        return ","
+    doubtful = sorted(
+        as_text(cell) for cell, reading in readings.items() if abs(reading.point - reading.comma) > 0
+    )
+    if points or not doubtful:
+        return "."
+    example = read_cell(doubtful[0])
+    shown = _marks_shown(table.cells[:, other] for other in range(len(table.names)))
+    if len(shown) == 1:
+        mark, why = shown.pop(), "the table's other numbers suggest"
+    elif not shown and table.separator in (",", " ") and not any("," in cell for cell in doubtful):
+        mark, why = ".", "is usual in this kind of file"
+    else:
+        raise NeedsChoice(
+            f"In {name}, {quoted(doubtful[0])} could be {as_text(example.point)} (with a decimal point) or "
+            f"{as_text(example.comma)} (with a decimal comma), and nothing in the table says which. "
+            "Choose the decimal mark (--decimal point or --decimal comma).",
+            "decimal",
+            list(DECIMAL_MARKS),
+        )
+    notes.append(
+        f"In {name}, {quoted(doubtful[0])} is read as {as_text(example[mark == ','])}, as {why} (--decimal)."
+    )  # type: ignore[arg-type]
+    return mark
+
+
+def _marks_shown(columns: Iterable[NDArray[np.object_]]) -> set[str]:
+    marks = set()
+    for cells in columns:
+        distinct = sorted({cell for cell in cells if isinstance(cell, str) and not is_marker(cell)})
+        readings: dict[Cell, Reading] = {
+            cell: read_cell(cell) for cell in distinct[:: len(distinct) // 500 + 1]
+        }
+        if sum(map(is_number, readings)) > 0.8 * len(readings):
+            marks |= {mark for mark in ".," if _needing(readings, mark)}
+    return marks
+
+
+def _missing_codes(
+    values: NDArray[np.float64], given: Sequence[str], name: str, notes: list[str]
+) -> list[float]:
+    """The numbers that stand for a missing value: those given, or the likes of -999 far from all others."""
+    if given:
+        codes = [read_cell(text).point for text in given if text.lower() != "none"]
+        if any(map(math.isnan, codes)):
+            raise InputError(
+                f"--missing takes numbers, such as -999, not {listed(given)}. Text is never read as a value."
+            )
+        return codes
+    distinct = np.unique(values[~np.isnan(values)]).tolist()
+    codes = [value for value in distinct if value < 0 and _SENTINEL.fullmatch(as_text(value))]
+    others = [value for value in distinct if value not in codes]
+    if len(others) > 3 and re.fullmatch(r"9{3,}(\.9+)?", as_text(others[-1])) and others[-1] > 5 * others[-2]:
+        notes.append(
+            f"{name} holds {as_text(others[-1])}, far above its other values. It is used as a value; "
+            "if it means “no value”, say so (--missing)."
+        )
+    return [code for code in codes if others and code < 5 * min(others[0], 0)]

@@ -1,0 +1,132 @@
+"""Every choice that can be made about a map and a table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+
+from gfl.errors import InputError
+
+ISLAND_RULES = ("keep", "drop", "link", "largest")
+NONPOSITIVE_RULES = ("refuse", "drop", "half")
+CONTIGUITY_RULES = ("rook", "queen")
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+class NeedsChoice(InputError):
+    """The files alone do not settle ``option``. ``choices`` are the values that would."""
+
+    def __init__(self, message: str, option: str = "", choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    """The data options of ``gfl check`` and ``gfl analyze``, under the names of their flags.
+
+    Whatever is left out is detected. A column is named, or given by position as ``"#3"``. An option that
+    may be repeated takes one text or several; ``where``, ``only`` and ``match`` also take a dict.
+
+    Examples
+    --------
+    >>> DataOptions(value="RATE", table_key="STATE", where={"YEAR": 2018}).where
+    ('YEAR=2018',)
+    """
+
+    value: str | None = None
+    map_key: Sequence[str] = ()
+    table_key: Sequence[str] = ()
+    where: Sequence[str] = ()
+    log: bool = False
+    nonpositive: str = "refuse"
+    name: str | None = None
+    match: Sequence[tuple[str, str]] = ()
+    merge_repeated: bool = False
+
+    layer: str | None = None
+    crs: str | None = None
+    map_encoding: str | None = None
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    skip_rows: int | None = None
+    header_rows: int | None = None
+    missing: Sequence[str] = ()
+
+    neighbors: str = "rook"
+    neighbor_ids: str | None = None
+    tolerance: float | None = None
+    islands: str = "keep"
+    add_link: Sequence[tuple[str, str]] = ()
+    remove_link: Sequence[tuple[str, str]] = ()
+    only: Sequence[str] = ()
+    leave_out: Sequence[str] = ()
+
+    se: str | None = None
+    moe: str | None = None
+    moe_level: float = 0.90
+    count: str | None = None
+    population: str | None = None
+    per: float = 100_000
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            given = getattr(self, field.name)
+            if field.default == ():
+                object.__setattr__(self, field.name, _as_tuple(field.name, given))
+            elif field.type in ("str", "str | None") and given is not None:
+                object.__setattr__(self, field.name, str(given))
+        self._check_choices()
+        self._check_precision()
+
+    def _check_choices(self) -> None:
+        marks = (None, *DECIMAL_MARKS, *DECIMAL_MARKS.values())
+        for flag, allowed in (
+            ("islands", ISLAND_RULES),
+            ("nonpositive", NONPOSITIVE_RULES),
+            ("decimal", marks),
+        ):
+            if getattr(self, flag) not in allowed:
+                words = ", ".join(word for word in allowed if word and word.isalpha())
+                raise InputError(f"--{flag} must be one of {words}, not “{getattr(self, flag)}”.")
+        if self.separator is not None and len(SEPARATORS.get(self.separator, self.separator)) != 1:
+            raise InputError(
+                f"--separator must be one character or one of {', '.join(SEPARATORS)}, not “{self.separator}”."
+            )
+        for flag in ("skip_rows", "header_rows", "tolerance"):
+            number = getattr(self, flag)
+            if number is not None and not 0 <= number < math.inf:
+                raise InputError(f"--{flag.replace('_', '-')} must be zero or more, not {number}.")
+
+    def _check_precision(self) -> None:
+        if (self.count is None) != (self.population is None):
+            raise InputError("Counts need their populations: choose both columns (--count and --population).")
+        if sum(column is not None for column in (self.se, self.moe, self.count)) > 1:
+            raise InputError(
+                "Give the precision in one way only (--se, --moe, or --count with --population)."
+            )
+        if not 0 < self.moe_level < 1:
+            raise InputError(f"--moe-level must lie between 0 and 1, such as 0.90, not {self.moe_level:g}.")
+        if not 0 < self.per < math.inf:
+            raise InputError(f"--per must be a positive number, such as 100000, not {self.per:g}.")
+
+
+def _as_tuple(option: str, given: object) -> tuple:
+    if given is None:
+        return ()
+    if option in ("match", "add_link", "remove_link"):
+        pairs = list(given.items() if isinstance(given, Mapping) else given)  # type: ignore[call-overload]
+        if any(isinstance(pair, str) or len(pair) != 2 for pair in pairs):
+            raise InputError(f"{option} takes pairs of keys, such as [('a', 'b')], not {given!r}.")
+        return tuple((str(first), str(second)) for first, second in pairs)
+    if isinstance(given, Mapping):
+        return tuple(f"{column}={value}" for column, value in given.items())
+    if isinstance(given, str | int):
+        return (str(given),)
+    return tuple(str(item) for item in given)  # type: ignore[attr-defined]

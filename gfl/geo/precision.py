@@ -1,0 +1,72 @@
+"""A standard error for each area: from a margin of error, or from counts and populations."""
+
+from __future__ import annotations
+
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gfl.errors import InputError
+from gfl.geo.wording import counted
+
+SMALL_EXPECTED_COUNT = 5
+
+Floats = NDArray[np.float64]
+
+
+def se_from_margin(margins: ArrayLike, level: float) -> Floats:
+    """The standard errors behind two-sided normal margins of error at ``level``."""
+    return np.asarray(margins, dtype=float) / NormalDist().inv_cdf((1 + level) / 2)
+
+
+def rates_from_counts(
+    counts: ArrayLike, populations: ArrayLike, per: float = 100_000, log: bool = False
+) -> tuple[Floats, Floats, list[str]]:
+    """Rates per ``per``, their standard errors (of the log rates, under ``log``), and notes on both.
+
+    The variance of a count is taken to be its expected count, population times pooled rate. An area's own
+    count would tie the variance to the noise, and give a zero count no variance at all.
+
+    Under ``log`` the rate is ``(count + 1/2) / population`` in every area. That gives zero a logarithm, and
+    removes the first-order bias of a log count, which would otherwise make small areas look low. By the
+    delta method the standard error is then ``1 / sqrt(expected count)``.
+
+    Examples
+    --------
+    >>> rates, se, _ = rates_from_counts([0, 20], [1000, 4000], per=1000)
+    >>> rates, se
+    (array([0., 5.]), array([2., 1.]))
+    """
+    events, people = np.asarray(counts, dtype=float), np.asarray(populations, dtype=float)
+    if events.ndim != 1 or events.shape != people.shape:
+        raise InputError(f"Give one population for each count, not {people.size} for {events.size}.")
+    if not (np.isfinite(events) & np.isfinite(people) & (events >= 0) & (people > 0)).all():
+        raise InputError(
+            "Counts must be zero or more, and populations above zero. Leave out the other areas."
+        )
+    if not events.sum():
+        raise InputError(
+            "Every count is zero, so there is no rate to compare. Choose another column of counts."
+        )
+    pooled = events.sum() / people.sum()
+    expected = pooled * people
+    notes = [
+        "Standard errors come from each area's expected count: its population times the pooled rate, "
+        f"{pooled * per:,.4g} per {per:,.10g}."
+    ]
+    zeros = int((events == 0).sum())
+    if log:
+        notes.append(
+            f"For the log, half an event is added to every count ({counted(zeros, 'count')} of zero)."
+        )
+    elif zeros:
+        notes.append(f"Counts of zero are kept as rates of zero, in {counted(zeros, 'area')}.")
+    if small := int((expected < SMALL_EXPECTED_COUNT).sum()):
+        notes.append(
+            f"Fewer than {SMALL_EXPECTED_COUNT} events are expected in {counted(small, 'area')}. They are kept, with "
+            "little weight, but their noise is not normal: p-values for regions made of them are approximate."
+        )
+    if log:
+        return (events + 0.5) / people * per, 1 / np.sqrt(expected), notes
+    return events / people * per, np.sqrt(expected) / people * per, notes
