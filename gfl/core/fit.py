@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import cached_property, partial
 from itertools import combinations
@@ -24,7 +23,7 @@ from gfl.core.search import Progress, Search
 from gfl.core.selection import Rule, select
 from gfl.core.sigma import ESTIMATORS, Sigma, resolve_sigma
 from gfl.core.state import Integers
-from gfl.core.threads import thread_count, worker_pool
+from gfl.core.threads import never, run_on, run_on_threads
 from gfl.errors import InputError
 
 
@@ -87,12 +86,14 @@ class Fit:
         Of regions 1, 2, ..., with the means weighted if there are standard errors.
     """
 
-    def __init__(self, path: Path, rule: Rule, sigma: str | float | None = None) -> None:
+    def __init__(
+        self, path: Path, rule: Rule, sigma: str | float | None = None, may_end_sooner: bool = False
+    ) -> None:
         self.path, self.rule, problem = path, rule, path.problem
         self.sigma = sigma if sigma is not None else "mad" if problem.se is None else 1.0
         if self.sigma not in ESTIMATORS:
             resolve_sigma(self.sigma, problem)
-        self.selection = select(path, rule, self.sigma)
+        self.selection = select(path, rule, self.sigma, may_end_sooner)
         self.labels, self.steps = self.selection.labels, self.selection.steps
         self.sizes = np.bincount(self.labels - 1)
         self.means = problem.region_means(self.labels - 1, problem.y)
@@ -140,7 +141,7 @@ class Fit:
         pieces = None if self.rule.is_auto else self.labels - 1
         return resolve_sigma(self.sigma if sigma is None else sigma, self.path.problem, pieces)
 
-    def _checked_pair(self, a: int, b: int) -> tuple[int, int]:
+    def checked_pair(self, a: int, b: int) -> tuple[int, int]:
         a, b = (whole_number("A region's number", region, least=1) for region in (a, b))
         if len(self.sizes) == 1:
             raise InputError("There is only one region, so there is nothing to compare. Take more steps.")
@@ -154,7 +155,7 @@ class Fit:
         self, a: int, b: int, sigma: str | float | None = None, progress: Progress | None = None
     ) -> Search:
         """Start a comparison, or take one up from its ``progress``, to run and pause at will."""
-        a, b = self._checked_pair(a, b)
+        a, b = self.checked_pair(a, b)
         choices = self.n_regions if max(a, b) <= self.n_regions else len(self.sizes)
         return Search(self.selection, a, b, self.noise(sigma), choices * (choices - 1) // 2, progress)
 
@@ -174,43 +175,36 @@ class Fit:
         *,
         executor: Executor | None = None,
         threads: int | None = None,
-        on_result: Callable[[PairResult], None] | None = None,
+        pairs: Sequence[tuple[int, int]] | None = None,
+        on_result: Callable[[PairResult], None] = lambda result: None,
         **options: Any,
     ) -> AllPairs:
-        """Compare every pair, on ``executor`` or else on local threads. ``budget`` is for each pair."""
-        self.noise(sigma)
-        task = partial(self.compare, sigma=sigma, budget=budget, **options)
-        if executor is not None:
-            return self._gather(executor, partial(task, threads=1), on_result)
-        each = max(1, thread_count(threads) // max(1, len(self.pairs)))
-        leaving, stop = threading.Event(), options.get("stop", lambda: False)
-        with worker_pool(threads) as pool:
-            try:
-                local = partial(task, threads=each, stop=lambda: leaving.is_set() or stop())
-                return self._gather(pool, local, on_result)
-            finally:
-                leaving.set()  # or an interrupt would wait for the searches under way
+        """Compare every pair, or those given, on ``executor`` or else on local threads.
 
-    def _gather(
-        self,
-        executor: Executor,
-        task: Callable[..., PairResult],
-        on_result: Callable[[PairResult], None] | None,
-    ) -> AllPairs:
-        futures = [executor.submit(task, a, b) for a, b in self.pairs]
-        try:
-            if on_result is not None:
-                for future in futures:
-                    on_result(future.result())
-            return AllPairs(tuple(future.result() for future in futures))
-        finally:
-            for future in futures:
-                future.cancel()
+        ``budget`` is for each pair. The results do not depend on where they are computed.
+        """
+        self.noise(sigma)
+        pairs = self.pairs if pairs is None else pairs
+        stop = options.pop("stop", never)
+        task = partial(self._compare_pair, sigma=sigma, budget=budget, **options)
+
+        def reported(result: PairResult) -> PairResult:
+            on_result(result)
+            return result
+
+        if executor is not None:
+            return AllPairs(tuple(map(reported, run_on(executor, task, pairs))))
+        return AllPairs(tuple(run_on_threads(lambda *call: reported(task(*call)), pairs, threads, stop)))
+
+    def _compare_pair(
+        self, pair: tuple[int, int], threads: int = 1, stop: Callable[[], bool] = never, **options: Any
+    ) -> PairResult:
+        return self.compare(*pair, threads=threads, stop=stop, **options)
 
     def moved(self, a: int, b: int, phi: float) -> tuple[Floats, Integers]:
         """The data moved until ``a`` and ``b`` differ by ``phi``, and the labels that the same rule gives."""
         problem = self.path.problem
-        y = Line(self.selection, *self._checked_pair(a, b)).data_at(phi)
+        y = Line(self.selection, *self.checked_pair(a, b)).data_at(phi)
         if np.ptp(y) <= 1e-12 * problem.scale:
             return y, problem.graph.pieces() + 1
         sigma = self.noise().value if self.rule.is_auto else 1.0

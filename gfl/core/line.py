@@ -99,7 +99,9 @@ class Line:
         rule = self.selection.rule
         steps = _NEVER if rule.steps is None else rule.steps
         regions = rule.most_regions or _NEVER
-        goal = Goal(low, high, self._first, self._second, steps, regions, rule.min_size, rule.is_auto)
+        goal = Goal(
+            float(low), float(high), self._first, self._second, steps, regions, rule.min_size, rule.is_auto
+        )
         return Window(self.problem, self.direction, goal)
 
     def found_in(self, window: Window) -> Intervals:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from gfl.core.results import PairResult, TestResult
 from gfl.core.selection import Selection
 from gfl.core.sets import Interval, Intervals
 from gfl.core.sigma import Sigma, resolve_sigma
-from gfl.core.threads import thread_count, worker_pool
+from gfl.core.threads import never, thread_count, worker_pool
 from gfl.core.window import Window
 from gfl.errors import InputError
 
@@ -43,11 +43,11 @@ class Progress:
 
 def digits_settled(level: float = 0.95, show: Callable[[float], str] = format_number) -> Until:
     """Stop when p_B, its adjusted value and its interval can no longer change as they are shown."""
+    return partial(_is_settled, level=level, show=show)
 
-    def is_settled(pair: PairResult) -> bool:
-        return _pvalues_settled(pair) and pair.selective.interval_is_settled(level, show)
 
-    return is_settled
+def _is_settled(pair: PairResult, level: float, show: Callable[[float], str]) -> bool:
+    return _pvalues_settled(pair) and pair.selective.interval_is_settled(level, show)
 
 
 def _pvalues_settled(pair: PairResult) -> bool:
@@ -111,7 +111,7 @@ class Search:
         early_stop: float | None = None,
         until: Until | None = None,
         threads: int | None = None,
-        stop: Callable[[], bool] = lambda: False,
+        stop: Callable[[], bool] = never,
     ) -> PairResult:
         """Search on, and return the tests as they then stand.
 

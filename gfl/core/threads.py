@@ -1,12 +1,17 @@
-"""Worker threads that give way to the page."""
+"""Where work runs: on any executor, or on local threads that give way to the page."""
 
 import contextlib
 import os
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import TypeVar
 
 from gfl.core.checks import whole_number
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def thread_count(threads: int | None = None) -> int:
@@ -25,3 +30,34 @@ def lower_priority() -> None:
 
 def worker_pool(threads: int | None = None) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(thread_count(threads), "gfl-worker", initializer=lower_priority)
+
+
+def never() -> bool:
+    return False
+
+
+def run_on_threads(
+    task: Callable[[Item, int, Callable[[], bool]], Result],
+    items: Sequence[Item],
+    threads: int | None = None,
+    stop: Callable[[], bool] = never,
+) -> list[Result]:
+    """Call ``task(item, threads, stop)`` for each item, sharing the threads out among them."""
+    each = max(1, thread_count(threads) // max(1, len(items)))
+    leaving = threading.Event()
+    with worker_pool(threads) as pool:
+        try:
+            return list(pool.map(lambda item: task(item, each, lambda: leaving.is_set() or stop()), items))
+        finally:
+            leaving.set()  # or an interrupt would wait for the searches under way
+
+
+def run_on(executor: Executor, task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """Yield each item's result in order. Work that is left when the caller stops reading is cancelled."""
+    futures = [executor.submit(task, item) for item in items]
+    try:
+        for future in futures:
+            yield future.result()
+    finally:
+        for future in futures:
+            future.cancel()

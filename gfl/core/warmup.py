@@ -1,5 +1,8 @@
 """Compile every kernel, or load it from the cache on disk."""
 
+import threading
+from functools import cache
+
 from gfl.core.fit import fit
 from gfl.core.graph import Graph
 
@@ -8,3 +11,11 @@ def warm_up() -> None:
     y, graph = [0.0, 0.3, 2.0, 2.4], Graph.chain(4)
     fit(y, graph, steps=1).compare(1, 2)
     fit(y, graph, lam=0.5).compare(1, 2)
+
+
+@cache
+def warm_up_in_background() -> threading.Thread:
+    """Start once in each process. The thread ends when the kernels are ready."""
+    thread = threading.Thread(target=warm_up, name="gfl-warm-up", daemon=True)
+    thread.start()
+    return thread

@@ -1,0 +1,157 @@
+"""Do the residuals look like independent, normal noise of equal size?
+
+Fitting regions distorts residuals, so each statistic is compared with its values on simulated data that do meet
+the assumptions: the regions' means plus fresh noise, put through the same rule.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+
+from gfl.core.factor import Floats
+from gfl.core.fit import Fit
+from gfl.core.graph import Graph
+from gfl.core.path import Path
+from gfl.core.problem import Problem
+from gfl.core.selection import select
+from gfl.core.state import Integers
+from gfl.core.threads import never
+
+DRAWS = 59
+_LEAST_FREEDOM = 10
+_LEAST_GROUP = 5
+
+
+@dataclass(frozen=True)
+class Check:
+    """``usual`` is the median over the simulated data, and ``highest`` their largest value."""
+
+    name: str
+    value: float
+    usual: float
+    highest: float
+    least_excess: float  # a large map shows any departure at all; below this it does no harm
+
+    @property
+    def fails(self) -> bool:
+        return self.value > self.highest and self.value - self.usual > self.least_excess
+
+
+@dataclass(frozen=True, eq=False)
+class Assumptions:
+    """``residuals`` are in units of each area's noise. ``checks`` is empty if there are too few to judge."""
+
+    residuals: Floats
+    checks: dict[str, Check]
+
+    @property
+    def summary(self) -> list[str]:
+        if not self.checks:
+            return ["There are too few residuals to check the assumptions."]
+        verdict = [] if self.warning else ["No sign of trouble, though a small map can hide a good deal."]
+        return verdict + [
+            f"{check.name}: {check.value:.2f}. Data that meet the assumptions give about {check.usual:.2f}, "
+            f"and at most {check.highest:.2f} in {DRAWS} simulations."
+            for check in self.checks.values()
+        ]
+
+    @property
+    def warning(self) -> str:
+        """One sentence on what fails and what that means for the p-value, or nothing."""
+        failed = [name for name, check in self.checks.items() if check.fails]
+        if not failed:
+            return ""
+        faults = {
+            "correlation": "alike between neighbours",
+            "tails": "heavy-tailed",
+            "spread": "unequal in variance",
+        }
+        consequence = (
+            "p-values are likely too small" if "correlation" in failed else "p-values may be too small"
+        )
+        where = "" if "correlation" in failed else " for small or noisy regions"
+        return f"The residuals are {' and '.join(faults[name] for name in failed)}, so {consequence}{where}."
+
+
+_CHECKS = {
+    "correlation": ("Likeness of neighbours (Moran's I)", 0.05),
+    "tails": ("Weight of the tails (excess kurtosis)", 1.0),
+    "spread": ("Unequal variance (largest spread over smallest)", 0.5),
+}
+
+
+def check_assumptions(fit: Fit, stop: Callable[[], bool] = never) -> Assumptions | None:
+    """Seeded, so the same fit gives the same answer. Returns None if stopped."""
+    problem, sigma = fit.path.problem, fit.noise().value
+    residuals = _residuals(problem, fit.labels)
+    observed = _statistics(problem, fit.labels)
+    if observed is None:
+        return Assumptions(residuals / sigma, {})
+    generator, simulated = np.random.default_rng(0), []
+    for _ in range(DRAWS):
+        if stop():
+            return None
+        y = fit.means[fit.labels - 1] + sigma * np.sqrt(problem.variances) * generator.normal(
+            size=problem.graph.n
+        )
+        path = Path(Problem(y, problem.graph, problem.se))
+        statistics = _statistics(path.problem, select(path, fit.rule, sigma, may_end_sooner=True).labels)
+        if statistics is not None:
+            simulated.append(statistics)
+    if len(simulated) < DRAWS / 2:
+        return Assumptions(residuals / sigma, {})
+    columns = zip(_CHECKS.items(), observed, np.transpose(simulated), strict=True)
+    checks = {
+        key: Check(name, value, float(np.median(draws)), float(draws.max()), least_excess)
+        for (key, (name, least_excess)), value, draws in columns
+    }
+    return Assumptions(residuals / sigma, checks)
+
+
+def _residuals(problem: Problem, labels: Integers) -> Floats:
+    return (problem.y - problem.region_means(labels - 1, problem.y)[labels - 1]) * np.sqrt(problem.weights)
+
+
+def _statistics(problem: Problem, labels: Integers) -> tuple[float, float, float] | None:
+    residuals, graph = _residuals(problem, labels), problem.graph
+    is_flat = np.abs(residuals / np.sqrt(problem.weights)).max() < 1e-12 * problem.scale
+    if graph.n - labels.max() < _LEAST_FREEDOM or not graph.n_edges or is_flat:
+        return None
+    residuals /= residuals.std()
+    free = residuals[np.bincount(labels)[labels] > 1]
+    kurtosis = float(np.mean(free**4) / np.mean(free**2) ** 2 - 3)
+    groupings = [labels]
+    if problem.se is not None:
+        groupings.append(np.searchsorted(np.quantile(problem.se, [1 / 3, 2 / 3]), problem.se))
+    return morans_i(residuals, graph), kurtosis, max(_spread_ratio(residuals, groups) for groups in groupings)
+
+
+def _spread_ratio(residuals: Floats, groups: Integers) -> float:
+    """Among groups large enough to judge, which on a large map means a fiftieth of it."""
+    sizes = np.bincount(groups)
+    large = sizes >= max(_LEAST_GROUP, len(groups) / 50)
+    spreads = np.bincount(groups, np.abs(residuals))[large] / sizes[large]
+    return float(spreads.max() / max(spreads.min(), 1e-3)) if large.sum() > 1 else 1.0
+
+
+_weights: WeakKeyDictionary[Graph, Any] = WeakKeyDictionary()
+
+
+def morans_i(values: Floats, graph: Graph) -> float:
+    """With binary weights."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # on import, and about islands, which are allowed here
+        from esda.moran import Moran
+        from libpysal.weights import WSP
+
+    if graph not in _weights:
+        links = sparse.csr_matrix((np.ones(graph.n_edges), tuple(graph.edges.T)), shape=(graph.n, graph.n))
+        _weights[graph] = WSP(links + links.T).to_W(silence_warnings=True)
+    return float(Moran(values, _weights[graph], transformation="O", permutations=0).I)

@@ -1,0 +1,74 @@
+"""Over which K do the chosen two regions exist, and what is p_B at each?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gfl.core.fit import Fit
+from gfl.core.results import TestResult
+from gfl.core.search import EXACT_UP_TO
+from gfl.core.selection import Rule
+from gfl.core.sets import union
+from gfl.core.threads import never
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+DESCRIPTION_ONLY = "This is a description, not a menu: the smallest of these p-values would not be valid."
+
+
+@dataclass(frozen=True)
+class Stability:
+    """``steps`` are all the K up to ``looked_until`` with both regions. On a large map only some are tested."""
+
+    steps: tuple[int, ...]
+    looked_until: int
+    tests: dict[int, TestResult]
+
+    @property
+    def sentence(self) -> str:
+        runs = union((k, k + 1) for k in self.steps)
+        ranges = [f"{low:.0f}" if high - low == 1 else f"{low:.0f} to {high - 1:.0f}" for low, high in runs]
+        sentence = (
+            f"Both regions exist at K = {', '.join(ranges)} (looking as far as K = {self.looked_until})."
+        )
+        if len(self.tests) < len(self.steps):
+            sentence += f" p_B is given at {len(self.tests)} of those {len(self.steps)}, evenly spread."
+        return sentence
+
+    def to_frame(self) -> DataFrame:
+        from pandas import DataFrame
+
+        rows = [(k, test.pvalue, test.exact, test.pvalue_bounds[0]) for k, test in self.tests.items()]
+        return DataFrame(rows, columns=["K", "p_selective", "exact", "p_selective_at_least"])
+
+
+def trace_stability(
+    fit: Fit, pair: tuple[int, int], budget: float | None = None, stop: Callable[[], bool] = never
+) -> Stability | None:
+    """Sigma is held at the fit's value, so that only K changes. Returns None if stopped."""
+    path, pair = fit.path, fit.checked_pair(*pair)
+    looked_until = path.extend_to(2 * fit.steps + 20)
+    changes_regions = path.steps.parts.any(axis=1)
+    steps, exists = [], False
+    for k in range(looked_until + 1):
+        if k == 0 or changes_regions[k - 1]:
+            exists = fit.finds_pair(*pair, path.regions_after(k))
+        if exists:
+            steps.append(k)
+    is_small = len(fit.labels) <= EXACT_UP_TO
+    options: dict[str, Any] = (
+        {} if is_small else {"until": lambda result: result.selective.pvalue_is_settled()}
+    )
+    tests = {}
+    for at in np.unique(np.linspace(0, len(steps) - 1, 40 if is_small else 6).round().astype(int)):
+        other = Fit(path, Rule(steps=steps[at]))
+        a, b = (int(other.labels[fit.labels == region][0]) for region in pair)
+        tests[steps[at]] = other.compare(a, b, fit.noise().value, budget, stop=stop, **options).selective
+        if stop():
+            return None
+    return Stability(tuple(steps), looked_until, tests)

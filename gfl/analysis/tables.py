@@ -1,0 +1,56 @@
+"""The table of all pairs, rounded for reading."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from gfl.analysis import wording
+from gfl.analysis.analysis import Analysis
+from gfl.analysis.units import format_interval, percent
+from gfl.core.results import TEST_LABELS, PairResult
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+GAIN_MARK, BOUND_MARK, TIE_MARK = "*", "†", "‡"
+
+
+def is_gain(pair: PairResult, level: float) -> bool:
+    """Whether p_B rejects and p_Hyun does not."""
+    return pair.selective.pvalue <= 1 - level < pair.hyun.pvalue
+
+
+def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFrame:
+    from pandas import DataFrame
+
+    level, rows = analysis.settings.level, []
+    for pair in pairs:
+        row = {"Regions": f"{pair.a} vs {pair.b}"}
+        row[wording.effect_name(analysis).capitalize()] = analysis.effect(pair.difference)
+        for name, test in pair.tests.items():
+            marks = GAIN_MARK * (name == "selective" and is_gain(pair, level))
+            marks += BOUND_MARK * (not test.exact) + TIE_MARK * test.undetermined
+            row[TEST_LABELS[name]] = f"{wording.pvalue_text(test)} {marks}".strip()
+        row[f"{percent(level)} interval"] = wording.interval_text(analysis, pair.selective)
+        row["Adjusted p"] = wording.pvalue_text(pair.selective, pair.n_pairs)
+        row["Simultaneous"] = format_interval(pair.simultaneous_interval(level), analysis.dataset.log)
+        rows.append(row)
+    return DataFrame(rows)
+
+
+def table_legend(analysis: Analysis, pairs: Sequence[PairResult], with_intervals: bool = True) -> str:
+    count = len(analysis.fit.pairs)
+    parts = [
+        f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not.",
+        f"Adjusted p is p_B allowing for {count:,} pair{'s' * (count != 1)} (Bonferroni)."
+        + " Both intervals are p_B's; the simultaneous one holds for all pairs at once." * with_intervals,
+    ]
+    if not all(pair.selective.exact for pair in pairs):
+        parts.append(
+            f"{BOUND_MARK} A bound: the exact p-values are no larger, and the exact intervals no wider. "
+            "Where p_B has no ≤, its digits are settled."
+        )
+    if any(test.undetermined for pair in pairs for test in pair.tests.values()):
+        parts.append(f"{TIE_MARK} Undetermined because of ties; a jitter breaks them.")
+    return " ".join(parts)

@@ -1,0 +1,143 @@
+"""Results in plain words, the same on screen, in the terminal and in the report. All of it is plain text."""
+
+from gfl.analysis.analysis import Analysis
+from gfl.analysis.units import format_interval, format_ratio, percent
+from gfl.core.digits import format_number, format_pvalue
+from gfl.core.results import TEST_LABELS, PairResult, TestResult
+
+CITATION = (
+    "Chen, Y., Jewell, S. and Witten, D. More powerful selective inference for the graph fused lasso. "
+    "arXiv:2109.10451."
+)
+TEST_VERDICTS = {
+    "naive": "Not valid",
+    "hyun": "Valid, but weak",
+    "le_duy": "Valid",
+    "selective": "Report this one",
+}
+TEST_MEANINGS = {
+    "naive": "Ignores that the same data drew the regions.",
+    "hyun": "Allows for every step that led to the regions.",
+    "le_duy": "Allows for all the regions being found.",
+    "selective": "Allows only for these two regions being found.",
+}
+SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given": "given"}
+
+
+def pvalue_text(test: TestResult, times: int = 1) -> str:
+    """The p-value as shown, with ``≤`` where more searching could still lower it."""
+    text = format_pvalue(min(1.0, times * test.pvalue))
+    return text if test.pvalue_is_settled(times) else f"≤ {text}"
+
+
+def _stated(name: str, text: str) -> str:
+    return f"{name} {text}" if text[0] in "<≤" else f"{name} = {text}"
+
+
+def effect_name(analysis: Analysis) -> str:
+    return "ratio" if analysis.dataset.log else "difference"
+
+
+def interval_text(analysis: Analysis, test: TestResult) -> str:
+    return format_interval(test.confidence_interval(analysis.settings.level), analysis.dataset.log)
+
+
+def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
+    first, second = (f"{region} ({analysis.region_names[region - 1]})" for region in (pair.a, pair.b))
+    gap = analysis.effect(pair.difference)
+    high, low = (
+        format_number(mean) for mean in analysis.in_data_units(analysis.fit.means[[pair.a - 1, pair.b - 1]])
+    )
+    relation = f"{gap} times as high as" if analysis.dataset.log else f"{gap} higher than"
+    return f"Region {first} is {relation} region {second}, {high} against {low}"
+
+
+def verdict(analysis: Analysis, pair: PairResult) -> str:
+    """Whether the evidence holds up, also after allowing for the choice of the pair."""
+    test, alpha = pair.selective, 1 - analysis.settings.level
+    p = _stated("p_B", pvalue_text(test))
+    if test.undetermined:
+        return "ties in the values leave the test undetermined"
+    if test.pvalue_bounds[0] <= alpha < test.pvalue:
+        return f"the search has not yet shown whether the evidence holds up ({p})"
+    if test.pvalue > alpha:
+        return f"that could be chance, as the data drew the regions ({p})"
+    if pair.n_pairs == 1:
+        return f"the evidence holds up ({p})"
+    adjusted = (
+        f"picking one of {pair.n_pairs:,} pairs ({_stated('adjusted p', pvalue_text(test, pair.n_pairs))})"
+    )
+    if pair.adjusted_pvalue() <= alpha:
+        return f"the evidence holds up ({p}), even allowing for {adjusted}"
+    yet = " yet" if pair.n_pairs * test.pvalue_bounds[0] <= alpha else ""
+    return f"the evidence holds up on its own ({p}), but not{yet} after allowing for {adjusted}"
+
+
+def lead_sentence(analysis: Analysis, pair: PairResult) -> str:
+    return f"{gap_sentence(analysis, pair)}: {verdict(analysis, pair)}."
+
+
+def no_pair_sentence(analysis: Analysis) -> str:
+    if analysis.settings.rule.is_auto:
+        return "No evidence of separate regions: one region fits these data as well as several do."
+    return "There are not two regions to compare yet. Raise L or K, or lower lambda."
+
+
+def is_settled(analysis: Analysis, test: TestResult) -> bool:
+    show = format_ratio if analysis.dataset.log else format_number
+    return test.pvalue_is_settled() and test.interval_is_settled(analysis.settings.level, show)
+
+
+def bound_sentence(analysis: Analysis, test: TestResult) -> str:
+    """Empty for an exact result."""
+    if test.exact:
+        return ""
+    if is_settled(analysis, test):
+        return "p_B and its interval are bounds, but more searching cannot change the digits shown."
+    if test.pvalue_is_settled():
+        return "The digits of p_B are settled. Its interval is a bound: valid, but it may still narrow."
+    low, high = test.pvalue_bounds
+    between = f"between {format_pvalue(low) if low >= 0.001 else 0} and {format_pvalue(high)}"
+    return f"p_B is only a bound: it lies {between}. The upper value and the interval are valid as they are."
+
+
+def caveats(analysis: Analysis, pair: PairResult) -> list[str]:
+    """What must be read beside this pair's numbers."""
+    test, level = pair.selective, analysis.settings.level
+    lines = [bound_sentence(analysis, test)]
+    if tied := [TEST_LABELS[name] for name, result in pair.tests.items() if result.undetermined]:
+        lines.append(
+            f"{' and '.join(tied)}: undetermined because of ties, and so given as 1. A small jitter breaks ties."
+        )
+    low, high = test.confidence_interval(level)
+    if is_settled(analysis, test) and (test.pvalue <= 1 - level) == (low <= 0 <= high):
+        lines.append(
+            f"p_B and its interval disagree at {percent(1 - level)}: p_B counts large gaps of either sign, "
+            "while the interval takes each tail on its own."
+        )
+    return [line for line in lines if line]
+
+
+def rule_text(analysis: Analysis) -> str:
+    """How the regions were chosen, with what follows from it."""
+    fit, settings = analysis.fit, analysis.settings
+    counted = f" of at least {settings.min_size} areas" if settings.min_size > 1 else ""
+    regions = f"L = {fit.n_regions} region{'' if fit.n_regions == 1 else 's'}{counted}"
+    steps = f"K = {fit.steps} step{'' if fit.steps == 1 else 's'}"
+    if settings.rule.is_auto:
+        return f"{regions}, chosen automatically from up to {settings.max_regions}, after {steps}"
+    if settings.lam is not None:
+        return f"lambda = {settings.lam:g} gives {regions}, after {steps}"
+    return f"{steps}, giving {regions}" if settings.steps is not None else f"{regions}, reached after {steps}"
+
+
+def sigma_text(analysis: Analysis) -> str:
+    return f"sigma = {format_number(analysis.noise.value)} ({SIGMA_NAMES[analysis.noise.method]})"
+
+
+def why_caption(pair: PairResult) -> str:
+    unsearched = "" if pair.selective.exact else " A pale grey bar has not been searched."
+    return (
+        "Each curve shows the gaps that noise alone would give, among those that the test counts (the bar under "
+        f"it). The p-value is the share of the curve at least as extreme as the observed gap.{unsearched}"
+    )

@@ -1,0 +1,160 @@
+"""``gfl analyze``: find regions, test the pairs, and write the exports."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import textwrap
+from dataclasses import asdict
+from typing import Any
+
+from gfl.analysis import Analysis, wording
+from gfl.analysis.analysis import Pair, ordered
+from gfl.analysis.stability import DESCRIPTION_ONLY
+from gfl.analysis.tables import pairs_for_reading, table_legend
+from gfl.cli import choosing, terminal
+from gfl.core.checks import non_negative_number
+from gfl.core.digits import format_number
+from gfl.core.results import AllPairs, PairResult
+from gfl.export import files
+from gfl.figures.sheet import Layout
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    choosing.add_arguments(parser)
+    group = parser.add_argument_group("the search")
+    group.add_argument("--budget", type=float, metavar="SECONDS", help="the most time for each pair")
+    group.add_argument("--exact", action="store_true", help="search the whole line on a large map too")
+    group.add_argument("--one-pair", action="store_true", help="search the chosen pair alone")
+    group.add_argument("--stability", action="store_true", help="also trace the chosen pair over K")
+    terminal.add_output_arguments(parser)
+    terminal.add_worker_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    layout = Layout(args.title, args.width)
+    if args.budget is not None:
+        non_negative_number("--budget", args.budget)
+    if args.out is not None:
+        files.check_folder(args.out, files.FILES, args.force)
+    analysis = choosing.analysis_from(args)
+    pairs = _search(analysis, args)
+    analysis.check_assumptions()
+    if args.stability and analysis.pair:
+        analysis.trace_stability(args.budget)
+    if args.json:
+        print(json.dumps(terminal.finite_or_null(as_json(analysis, pairs)), allow_nan=False))
+    else:
+        print(terminal.printable(as_text(analysis, pairs)))
+    if args.out is not None:
+        made = files.make_all(analysis, layout)
+        files.write_files(args.out, made, args.force)
+        terminal.tell(f"Wrote {len(made)} files to {args.out}.")
+        for name in (name for name in files.FILES if name not in made):
+            stale = " The one there is from an earlier run." * (args.out / name).exists()
+            terminal.tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}{stale}")
+    return 0
+
+
+def _search(analysis: Analysis, args: argparse.Namespace) -> AllPairs:
+    if args.budget is not None or args.exact:
+        analysis.stopped.clear()  # a saved search goes on
+    if args.one_pair and analysis.pair:
+        if ordered(analysis.pair) not in analysis.stopped:
+            analysis.run(analysis.pair, args.budget, args.exact, args.threads)
+        return AllPairs((analysis.result(analysis.pair),))
+    total, report = len(analysis.fit.pairs), terminal.progress_teller("pairs searched")
+    if not analysis.is_small and args.budget is None and total > len(analysis.stopped):
+        terminal.tell(
+            f"Searching {total - len(analysis.stopped):,} pairs. --budget or --one-pair makes this quicker."
+        )
+
+    def on_pair(_: Pair) -> None:
+        report(len(analysis.stopped), total)
+
+    with terminal.executor_from(args) as executor:
+        return analysis.run_all(args.budget, args.exact, args.threads, executor=executor, on_pair=on_pair)
+
+
+def _pair_json(pair: PairResult, level: float) -> dict[str, Any]:
+    tests = {
+        name: {
+            "pvalue": test.pvalue,
+            "ci": test.confidence_interval(level),
+            "log_pvalue": test.log_pvalue,
+            "pvalue_bounds": test.pvalue_bounds,
+            "exact": test.exact,
+            "undetermined": test.undetermined,
+            "set": test.truncation_set,
+            "adjusted_pvalue": pair.adjusted_pvalue(name),
+            "simultaneous_ci": pair.simultaneous_interval(level, name),
+        }
+        for name, test in pair.tests.items()
+    }
+    return {
+        "a": pair.a,
+        "b": pair.b,
+        "difference": pair.difference,
+        "standard_error": pair.standard_error,
+    } | tests
+
+
+def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
+    fit, keys, found = analysis.fit, analysis.dataset.analysed["key"].to_numpy(), analysis.assumptions
+    checks = found.checks if found else {}
+    return {
+        "sigma": analysis.noise.value,
+        "sigma_method": analysis.noise.method,
+        "log": analysis.dataset.log,
+        "steps": fit.steps,
+        "lambda": fit.lam,
+        "n_regions": fit.n_regions,
+        "settings": asdict(analysis.settings),
+        "regions": [keys[members].tolist() for members in fit.regions],
+        "region_names": analysis.region_names,
+        "pair": analysis.pair,
+        "pairs": [_pair_json(pair, analysis.settings.level) for pair in pairs],
+        "assumptions": {name: asdict(check) | {"fails": check.fails} for name, check in checks.items()},
+        "warning": found.warning if found else "",
+        "stability": [
+            {"pair": pair, "steps": traced.steps, "tests": traced.to_frame().to_dict("records")}
+            for pair, traced in analysis.stability.items()
+        ],
+        "notes": analysis.notes,
+    }
+
+
+def as_text(analysis: Analysis, pairs: AllPairs) -> str:
+    fit, dataset, means = analysis.fit, analysis.dataset, analysis.in_data_units(analysis.fit.means)
+    scale = " on the log scale" * dataset.log
+    blocks = [f"{dataset.title}\n{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"]
+    regions = [
+        f"{at + 1:>6}  {fit.sizes[at]:>5,}  {format_number(means[at]):>8}  {analysis.region_names[at]}"
+        for at in range(fit.n_regions)
+    ]
+    blocks.append("\n".join(["Region  Areas      Mean  Largest areas", *regions]))
+    notes = [analysis.assumptions.warning if analysis.assumptions else "", *analysis.notes]
+    if analysis.pair is None:
+        blocks.append(wording.no_pair_sentence(analysis))
+    else:
+        pair, table = analysis.result(analysis.pair), pairs_for_reading(analysis, pairs)
+        widths = [max(map(len, [name, *table[name]])) for name in table]
+        rows = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in [table.columns, *table.to_numpy()]]
+        blocks += [
+            "\n".join(rows),
+            textwrap.fill(f"Report p_B; p_naive is not valid. {table_legend(analysis, pairs)}", 100),
+        ]
+        blocks.append(
+            textwrap.fill(
+                " ".join([wording.lead_sentence(analysis, pair), *wording.caveats(analysis, pair)]), 100
+            )
+        )
+        if traced := analysis.stability.get(ordered(analysis.pair)):
+            values = [f"  K = {k}: p_B {wording.pvalue_text(test)}" for k, test in traced.tests.items()]
+            blocks.append("\n".join([textwrap.fill(f"{traced.sentence} {DESCRIPTION_ONLY}", 100), *values]))
+    blocks.append(
+        "\n".join(
+            textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes if note
+        )
+    )
+    return "\n\n".join(block for block in blocks if block)

@@ -1,0 +1,28 @@
+"""``gfl``: start the dashboard."""
+
+import argparse
+import runpy
+import sys
+
+from gfl.core.warmup import warm_up_in_background
+from gfl.errors import InputError
+from gfl.locations import APP_ROOT
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=int, metavar="N", help="the dashboard's port (default: 8501, or the next free)"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.port is not None and not 0 < args.port < 65536:
+        raise InputError(f"--port must be from 1 to 65535, but got {args.port}.")
+    warm_up_in_background()
+    sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py")]
+    sys.argv += [f"--server.port={args.port}"] * (args.port is not None) + [
+        "--server.headless=true"
+    ] * args.no_browser
+    runpy.run_module("streamlit", run_name="__main__")
+    return 0

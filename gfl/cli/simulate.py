@@ -1,0 +1,115 @@
+"""``gfl simulate``: a study on one of the paper's designs or on a map, or all of the paper's studies."""
+
+import argparse
+import json
+import textwrap
+from concurrent.futures import Executor
+from dataclasses import asdict
+
+from gfl.analysis.settings import RULES
+from gfl.cli import choosing, terminal
+from gfl.core.results import TEST_LABELS
+from gfl.core.selection import Rule
+from gfl.core.sigma import ESTIMATORS
+from gfl.errors import InputError
+from gfl.export.files import check_folder, write_files
+from gfl.figures.sheet import Layout
+from gfl.simulate import DESIGNS, Study, StudyResult, design_of, paper_design, run_study
+from gfl.simulate.paper import paper_studies
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the study (on MAP TABLE or --example, or else on a design)")
+    group.add_argument("--design", choices=list(DESIGNS), help="one of the paper's designs (default: chain)")
+    group.add_argument("--paper", action="store_true", help="rerun all the paper's simulations at full size")
+    group.add_argument("--draws", type=int, metavar="N", help="datasets for each delta (default: 100)")
+    group.add_argument(
+        "--deltas", type=float, nargs="+", metavar="D", help="sizes of the signal; 0 is pure noise"
+    )
+    group.add_argument(
+        "--noise", type=float, metavar="S", help="the true sigma (default: 1, or the map's sigma)"
+    )
+    group.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    group.add_argument("--stop-early", action="store_true", help="search only out to ten standard errors")
+    terminal.add_output_arguments(parser)
+    terminal.add_worker_arguments(parser)
+    choosing.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from gfl.export.study import STUDY_FILES, study_file
+
+    layout, groups = Layout(args.title, args.width), _groups(args)
+    names = {(group, file): f"{group}-{file}".lstrip("-") for group in groups for file in STUDY_FILES}
+    if args.out is not None:
+        check_folder(args.out, names.values(), args.force)
+    reports = {}
+    with terminal.executor_from(args) as executor:
+        for group, studies in groups.items():
+            result = _pooled(studies, executor, args.threads, group)
+            reports[group] = as_json(result)
+            if not args.json:
+                print(terminal.printable(as_text(result, group)), flush=True)
+            if args.out is not None:
+                made = {names[group, file]: study_file(result, file, layout) for file in STUDY_FILES}
+                write_files(args.out, made, args.force)
+    if args.json:
+        print(json.dumps(terminal.finite_or_null(reports if args.paper else reports[""]), allow_nan=False))
+    if args.out is not None:
+        terminal.tell(f"Wrote {len(names)} files to {args.out}.")
+    return 0
+
+
+def _groups(args: argparse.Namespace) -> dict[str, list[Study]]:
+    given, has_map = choosing.settings_given(args), args.map is not None or args.example is not None
+    if args.paper:
+        if has_map or given or args.design or args.deltas or args.noise or args.stop_early:
+            raise InputError("--paper sets its own designs and settings. It takes only --draws and --seed.")
+        return dict(paper_studies(args.seed, args.draws))
+    if has_map and args.design:
+        raise InputError("A study runs on a map or on a design, not both. Leave one of the two out.")
+    if args.early_stop is not None or args.jitter is not None:
+        raise InputError("A study takes no --jitter, and --stop-early in place of --early-stop.")
+    noise, sigma = args.noise, given.get("sigma", "true")
+    if has_map:
+        args.sigma = None if args.sigma == "true" else args.sigma
+        analysis = choosing.analysis_from(args)
+        design, rule, level = design_of(analysis), None, analysis.settings.level
+        sigma = given.get("sigma", analysis.fit.sigma)
+    else:
+        design, level = paper_design(args.design or "chain"), given.get("level", 0.95)
+        fields = asdict(design.rule) | (dict.fromkeys(RULES) if given.keys() & set(RULES) else {})
+        rule = Rule(**{name: given.get(name, value) for name, value in fields.items()})
+    if not isinstance(sigma, str):
+        if noise not in (None, sigma) and "sigma" in given:
+            raise InputError(
+                f"--sigma {sigma} differs from --noise. Use 'true', or one of {', '.join(ESTIMATORS)}."
+            )
+        noise, sigma = sigma if noise is None else noise, "true"
+    draws = 100 if args.draws is None else args.draws
+    return {"": [Study(design, rule, args.deltas, noise, sigma, draws, args.seed, level, args.stop_early)]}
+
+
+def _pooled(studies: list[Study], executor: Executor | None, threads: int | None, name: str) -> StudyResult:
+    report = terminal.progress_teller(f"draws {name}".strip())
+    results = [run_study(study, executor, threads, on_progress=report) for study in studies]
+    rows = [row for result in results for row in result.draws.to_dict("records")]
+    return StudyResult.from_rows(studies[-1], rows, sum(result.planned for result in results))
+
+
+def as_json(result: StudyResult) -> dict[str, object]:
+    summary = result.summary.to_dict("records")
+    return {"settings": result.study.settings, "findings": result.findings, "summary": summary}
+
+
+def as_text(result: StudyResult, name: str) -> str:
+    settings = ", ".join(f"{key} {value}" for key, value in result.study.settings.items() if key != "design")
+    blocks = [f"{result.study.design.title}\n{name or settings}"]
+    blocks += ["\n".join(textwrap.fill(line, 100) for line in result.findings)]
+    for measure, rows in result.summary[result.summary["count"] > 0].groupby("measure"):
+        cells = rows.assign(cell=[f"{row.estimate:.3f} ± {row.mc_error:.3f}" for row in rows.itertuples()])
+        table = cells.pivot(index="x", columns="test", values="cell")
+        table = table[[test for test in ("", *TEST_LABELS) if test in table]].rename(columns=TEST_LABELS)
+        table.insert(0, "difference" if measure == "power" else "delta", [f"{x:.3g}" for x in table.index])
+        blocks.append(f"{measure.replace('_', ' ').capitalize()}\n{table.to_string(index=False)}")
+    return "\n\n".join(blocks) + "\n"

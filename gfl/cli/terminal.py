@@ -1,0 +1,99 @@
+"""What the commands share: printing, progress, and where the work runs."""
+
+import argparse
+import contextlib
+import math
+import multiprocessing
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from gfl.core.checks import whole_number
+from gfl.errors import InputError
+
+
+def printable(text: str) -> str:
+    """A file's text must not be able to send commands to the terminal."""
+    return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def progress_teller(what: str) -> Callable[[int, int], None]:
+    """Reports now and then, so work that takes a moment stays quiet."""
+    last = time.monotonic()
+
+    def report(done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last > 3:
+            last = time.monotonic()
+            tell(f"{done:,} of {total:,} {what}")
+
+    return report
+
+
+def finite_or_null(value: Any) -> Any:
+    """JSON has no infinity and no NaN."""
+    if isinstance(value, dict):
+        return {key: finite_or_null(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite_or_null(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print the results as JSON")
+    group.add_argument("--out", type=Path, metavar="DIR", help="write every figure and table to this folder")
+    group.add_argument("--force", action="store_true", help="let --out overwrite files")
+    group.add_argument("--title", help="the figures' title; '' for none")
+    group.add_argument(
+        "--width", type=float, default=180, metavar="MM", help="the figures' width (default: 180)"
+    )
+    return group
+
+
+def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("where the work runs").add_mutually_exclusive_group()
+    group.add_argument("--threads", type=int, metavar="N", help="local threads (default: one for each core)")
+    group.add_argument(
+        "--processes", type=int, metavar="N", help="local processes, faster for many small tests"
+    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler; needs the extra [cluster]")
+
+
+@contextlib.contextmanager
+def executor_from(args: argparse.Namespace) -> Iterator[Executor | None]:
+    """None stands for local threads."""
+    if args.scheduler is not None:
+        with _dask_client(args.scheduler) as client:
+            yield client.get_executor(pure=False)
+    elif args.processes is not None:
+        count = whole_number("--processes", args.processes, least=1)
+        with ProcessPoolExecutor(count, multiprocessing.get_context("spawn")) as pool:
+            yield pool
+    else:
+        yield None
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. In the project's folder, run: pip install '.[cluster]'"
+        ) from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with 'dask scheduler'."
+        ) from None
+    if not client.nthreads():
+        tell(f"Waiting for a worker. Start one with 'dask worker {address}'.")
+    return client

@@ -1,0 +1,1 @@
+"""Tables, map layers, the report and the saved analysis."""

@@ -1,0 +1,51 @@
+"""Areas and regions as map layers, from the unsimplified shapes."""
+
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+import shapely
+from geopandas import GeoDataFrame
+
+from gfl.analysis import Analysis
+from gfl.export.tables import areas_table
+
+
+def areas_layer(analysis: Analysis) -> GeoDataFrame:
+    geometry = analysis.dataset.areas.geometry
+    return GeoDataFrame(areas_table(analysis), geometry=geometry.to_numpy(), crs=geometry.crs)
+
+
+def regions_layer(analysis: Analysis) -> GeoDataFrame:
+    fit, geometry = analysis.fit, analysis.dataset.analysed.geometry
+    shapes = shapely.make_valid(geometry.to_numpy(), method="structure", keep_collapsed=False)
+    columns = {
+        "region": range(1, len(fit.sizes) + 1),
+        "name": analysis.region_names,
+        "areas": fit.sizes,
+        "mean": analysis.in_data_units(fit.means),
+        "fitted": analysis.in_data_units(fit.fitted[[members[0] for members in fit.regions]]),
+        "counts_towards_l": fit.sizes >= analysis.settings.min_size,
+    }
+    merged = [shapely.union_all(shapes[members]) for members in fit.regions]
+    return GeoDataFrame(columns, geometry=merged, crs=geometry.crs)
+
+
+def _written(name: str, layers: dict[str, GeoDataFrame], **options: Any) -> bytes:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        for layer, table in layers.items():
+            table = table.set_geometry(table.geometry.mask(table.geometry.is_empty))
+            table.to_file(Path(folder, name), layer=layer, promote_to_multi=True, **options)
+        return Path(folder, name).read_bytes()
+
+
+def geopackage(analysis: Analysis) -> bytes:
+    """Both layers, in the map's own CRS."""
+    return _written("layers.gpkg", {"areas": areas_layer(analysis), "regions": regions_layer(analysis)})
+
+
+def geojson(layer: GeoDataFrame, name: str) -> bytes:
+    """In WGS 84 longitude and latitude, as RFC 7946 requires."""
+    return _written(f"{name}.geojson", {name: layer.to_crs(4326)}, RFC7946="YES", COORDINATE_PRECISION=10)

@@ -1,0 +1,83 @@
+"""What it takes to repeat an analysis: its settings, the versions, the command, and the Python."""
+
+import platform
+import shlex
+from importlib.metadata import version
+
+import gfl
+from gfl.analysis import Analysis, wording
+from gfl.analysis.settings import FLAGS
+from gfl.analysis.units import percent
+from gfl.geo.arguments import changed_options, options_from_arguments
+from gfl.geo.examples import example_name
+
+SAVED_SUFFIX = ".gfl"
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "shapely", "libpysal")}
+    return {"gfl": gfl.__version__, "python": platform.python_version()} | libraries
+
+
+def is_from_saved_file(analysis: Analysis) -> bool:
+    arguments = analysis.dataset.arguments
+    return len(arguments) == 1 and arguments[0].lower().endswith(SAVED_SUFFIX)
+
+
+def command(analysis: Analysis) -> str:
+    """For a POSIX shell, in the folder that holds the files."""
+    words = ["gfl", "analyze", *analysis.dataset.arguments]
+    for field, value in analysis.settings.chosen().items():
+        words += [f"--{FLAGS[field]}", str(value)]
+    if is_from_saved_file(analysis):
+        words.append("--reset")
+    if analysis.pair:
+        words += ["--pair", *map(str, analysis.pair)]
+    return shlex.join(words)
+
+
+def python(analysis: Analysis) -> str:
+    dataset = analysis.dataset
+    if name := example_name(dataset):
+        imports, loading = "from gfl.geo.examples import load_example", f"load_example({name!r})"
+    elif is_from_saved_file(analysis):
+        imports, loading = (
+            "from gfl.export.saved import open_file",
+            f"open_file({dataset.arguments[0]!r}).dataset",
+        )
+    else:
+        map_name, table_name, options = options_from_arguments(dataset.arguments)
+        imports = "from gfl.geo.load import DataOptions, load_dataset"
+        loading = (
+            f"load_dataset({map_name!r}, {table_name!r}, DataOptions({_keywords(changed_options(options))}))"
+        )
+    return "\n".join(
+        [
+            "from gfl.analysis import Analysis, Settings",
+            imports,
+            "",
+            f"dataset = {loading}",
+            f"analysis = Analysis(dataset, Settings({_keywords(analysis.settings.chosen())}))",
+            f"table = analysis.run_all().to_frame({analysis.settings.level})",
+            "print(table)",
+        ]
+    )
+
+
+def _keywords(values: dict[str, object]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in values.items())
+
+
+def settings_and_versions(analysis: Analysis) -> dict[str, str]:
+    dataset = analysis.dataset
+    return {
+        "Data": dataset.title,
+        "Value": dataset.value_name + ", on the log scale" * dataset.log,
+        "Areas": f"{len(dataset.analysed):,} analysed of {len(dataset.areas):,}, with {len(dataset.edges):,} links",
+        "Regions": wording.rule_text(analysis),
+        "Noise": wording.sigma_text(analysis)
+        + ", times each area's standard error" * (dataset.se is not None),
+        "Confidence level": percent(analysis.settings.level),
+        "Command": command(analysis),
+        "Versions": ", ".join(f"{name} {number}" for name, number in versions().items()),
+    }

@@ -1,0 +1,166 @@
+"""The saved analysis: a zip of JSON, GeoParquet and CSV. docs/exports.md describes the format."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import shlex
+import zipfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gfl.analysis import Analysis, Settings
+from gfl.analysis.stability import Stability
+from gfl.core import sets
+from gfl.core.results import TestResult
+from gfl.core.search import Progress
+from gfl.core.sets import Intervals
+from gfl.errors import InputError
+from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
+from gfl.geo.dataset import Dataset
+
+FORMAT, VERSION = "gfl-analysis", 1
+_MOST_BYTES = 2**30
+_MOST_AREAS = 50_000
+
+
+def save(analysis: Analysis) -> bytes:
+    dataset = analysis.dataset
+    origin = (
+        [] if is_from_saved_file(analysis) else [f"Saved from: gfl analyze {shlex.join(dataset.arguments)}"]
+    )
+    searches = [
+        {"pair": pair, "found": _to_json(progress.found), "searched": _to_json(progress.searched)}
+        for pair, progress in sorted(analysis.progress().items())
+        # A small map's whole line is searched again in a moment.
+        if not (analysis.is_small and analysis.result(pair).selective.exact)
+        and (progress.searched or pair in analysis.stopped or not analysis.is_small)
+    ]
+    manifest = {
+        "format": FORMAT,
+        "version": VERSION,
+        "made_with": versions(),
+        "title": dataset.title,
+        "value_name": dataset.value_name,
+        "log": dataset.log,
+        "notes": [*dataset.notes, *origin],
+        "settings": asdict(analysis.settings),
+        "pair": analysis.pair,
+        "labels": analysis.fit.labels.tolist(),
+        "searches": searches,
+        "stability": [_stability_to_json(*item) for item in sorted(analysis.stability.items())],
+    }
+    areas, file = io.BytesIO(), io.BytesIO()
+    dataset.areas.to_parquet(areas, index=False, compression="zstd")
+    members = {
+        "analysis.json": json.dumps(manifest, ensure_ascii=False, allow_nan=False).encode(),
+        "areas.parquet": areas.getvalue(),
+        "edges.csv": "".join(["from,to\n", *(f"{i},{j}\n" for i, j in dataset.edges.tolist())]).encode(),
+    }
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def open_file(path: str | Path) -> Analysis:
+    path = Path(path)
+    try:
+        return open_bytes(path.read_bytes(), path.name)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the file's name and folder.") from None
+
+
+def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}") -> Analysis:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+                raise ValueError("it unzips to more than 1 GB")
+            manifest = json.loads(archive.read("analysis.json"))
+            if manifest["format"] != FORMAT or not manifest["version"] >= 1:
+                raise ValueError("it is of another format")
+            if manifest["version"] <= VERSION:
+                return _restored(manifest, _dataset(archive, manifest, name))
+    except Exception as error:  # zipfile, json, Arrow and our own checks each have errors of their own
+        raise InputError(
+            f"{name} is damaged, or is not a saved analysis ({str(error).strip(' .')[:200]}). "
+            "Open another copy, or save the analysis again."
+        ) from None
+    raise InputError(
+        f"{name} was saved by a newer gfl, in format {manifest['version']}. This one reads formats up to "
+        f"{VERSION}: upgrade gfl to open it."
+    )
+
+
+def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> Dataset:
+    import geopandas as gpd
+    import pandas as pd
+    from pyarrow import parquet
+
+    table = archive.read("areas.parquet")
+    metadata = parquet.read_metadata(io.BytesIO(table))
+    unpacked = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
+    if metadata.num_rows > _MOST_AREAS or unpacked > _MOST_BYTES:
+        raise ValueError(f"it holds more than {_MOST_AREAS:,} areas or 1 GB of shapes")
+    areas = gpd.read_parquet(io.BytesIO(table))
+    areas = areas[["key", "name", "value", *(["se"] if "se" in areas else []), "left_out", "geometry"]]
+    edges = pd.read_csv(io.BytesIO(archive.read("edges.csv")), dtype=np.int64)[["from", "to"]].to_numpy()
+    name = name if name.lower().endswith(SAVED_SUFFIX) else name + SAVED_SUFFIX
+    title, value_name, notes = (
+        str(manifest["title"]),
+        str(manifest["value_name"]),
+        tuple(map(str, manifest["notes"])),
+    )
+    arguments = (f"./{name}" if name.startswith("-") else name,)
+    return Dataset(title, value_name, areas, edges, bool(manifest["log"]), notes, arguments)
+
+
+def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
+    analysis = Analysis(dataset, Settings(**manifest["settings"]))
+    if analysis.fit.labels.tolist() != manifest["labels"]:
+        analysis.extra_notes = (
+            "These data give other regions than the saved file lists, so all was computed afresh.",
+        )
+        return analysis
+    if manifest["pair"] is not None:
+        analysis.choose(*manifest["pair"])
+    for search in manifest["searches"]:
+        progress = Progress(_from_json(search["found"]), _from_json(search["searched"]))
+        analysis.restore(analysis.fit.checked_pair(*search["pair"]), progress)
+    for traced in manifest["stability"]:
+        tests = {
+            int(test["k"]): TestResult(
+                float(test["difference"]),
+                float(test["standard_error"]),
+                *map(_from_json, (test["found"], test["unsearched"])),
+            )
+            for test in traced["tests"]
+        }
+        pair = analysis.fit.checked_pair(*traced["pair"])
+        analysis.stability[pair] = Stability(
+            tuple(map(int, traced["steps"])), int(traced["looked_until"]), tests
+        )
+    return analysis
+
+
+def _stability_to_json(pair: tuple[int, int], traced: Stability) -> dict[str, Any]:
+    tests = [
+        {"k": k, "difference": test.difference, "standard_error": test.standard_error}
+        | {"found": _to_json(test.truncation_set), "unsearched": _to_json(test.unsearched)}
+        for k, test in traced.tests.items()
+    ]
+    return {"pair": pair, "steps": traced.steps, "looked_until": traced.looked_until, "tests": tests}
+
+
+def _to_json(intervals: Intervals) -> list[list[float | None]]:
+    return [[None if math.isinf(end) else end for end in interval] for interval in intervals]
+
+
+def _from_json(intervals: list[list[float | None]]) -> Intervals:
+    return sets.union(
+        (-math.inf if low is None else low, math.inf if high is None else high) for low, high in intervals
+    )

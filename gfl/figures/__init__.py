@@ -1,0 +1,1 @@
+"""Plotly for the screen, Matplotlib for print, one palette."""

@@ -1,0 +1,119 @@
+"""The built-in examples. data/README.md has their sources."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gfl.errors import InputError
+from gfl.geo.dataset import Dataset
+from gfl.locations import APP_ROOT
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+_DATA = APP_ROOT / "data"
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    value_name: str
+    credit: str
+    map_name: str
+    column: str
+    log: bool
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+_AS_IN_THE_PAPER = {"steps": 30, "sigma": "residual"}
+EXAMPLES = {
+    "overdose": Example(
+        "Drug overdose deaths, US states, 2018",
+        "Deaths per 100,000",
+        "Age-adjusted rates from CDC/NCHS.",
+        "states",
+        "overdose_deaths",
+        log=True,
+        settings=_AS_IN_THE_PAPER,
+    ),
+    "teen-births": Example(
+        "Teen births, US states, 2018",
+        "Births per 1,000 females aged 15 to 19",
+        "Rates from CDC/NCHS.",
+        "states",
+        "teen_births",
+        log=True,
+        settings=_AS_IN_THE_PAPER,
+    ),
+    "counties": Example(
+        "Unemployment, US counties, about 2009",
+        "Unemployment rate (%)",
+        "Rates from the Bureau of Labor Statistics, boundaries from the Census Bureau.",
+        "counties",
+        "unemployment",
+        log=True,
+        settings={"regions": 5},
+    ),
+    "sids": Example(
+        "Sudden infant deaths, North Carolina, 1974-78",
+        "Deaths per 1,000 births",
+        "Counts from Cressie (1993), Statistics for Spatial Data.",
+        "north_carolina",
+        "deaths",
+        log=False,
+        settings={"regions": 3},
+    ),
+}
+
+
+def example_name(dataset: Dataset) -> str | None:
+    """The name of the example that a dataset is, if it is one."""
+    arguments = dataset.arguments
+    return (
+        arguments[1]
+        if len(arguments) == 2 and arguments[0] == "--example" and arguments[1] in EXAMPLES
+        else None
+    )
+
+
+@cache
+def load_example(name: str) -> Dataset:
+    import geopandas as gpd
+    import pandas as pd
+
+    if name not in EXAMPLES:
+        raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
+    example = EXAMPLES[name]
+    areas = gpd.read_parquet(_DATA / f"{example.map_name}.parquet")
+    if example.map_name == "states":
+        areas = areas.merge(pd.read_csv(_DATA / "state_rates_2018.csv"), on="key")
+    areas["value"] = areas[example.column]
+    notes = _rates_from_counts(areas) if "births" in areas else ()
+    links = pd.read_csv(_DATA / f"{example.map_name}_neighbors.csv", dtype=str)
+    linked = areas["key"].isin(links.to_numpy().ravel())
+    areas["left_out"] = np.where(
+        linked, "", np.where(areas["value"].isna(), "no value", "not on the mainland")
+    )
+    notes += tuple(
+        f"{count} areas are left out: {reason}."
+        for reason, count in areas["left_out"][~linked].value_counts().items()
+    )
+    edges = np.searchsorted(areas["key"][linked].to_numpy(dtype=str), links.to_numpy(dtype=str)).astype(
+        np.int64
+    )
+    columns = [column for column in ("key", "name", "value", "se", "left_out", "geometry") if column in areas]
+    return Dataset(
+        example.title, example.value_name, areas[columns], edges, example.log, notes, ("--example", name)
+    )
+
+
+def _rates_from_counts(areas: GeoDataFrame) -> tuple[str, ...]:
+    from gfl.geo.precision import rates_from_counts
+
+    counts, births = areas["deaths"].to_numpy(), areas["births"].to_numpy()
+    areas["value"], areas["se"], notes = rates_from_counts(counts, births, 1000, False)
+    return tuple(notes)

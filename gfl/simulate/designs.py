@@ -1,0 +1,73 @@
+"""What data are simulated: the paper's three designs, or the user's own map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gfl.analysis import Analysis
+from gfl.analysis.analysis import ordered
+from gfl.core.factor import Floats
+from gfl.core.graph import Graph
+from gfl.core.selection import Rule
+from gfl.errors import InputError
+
+DESIGNS = {
+    "chain": "Chain of 200 with a raised middle",
+    "grid": "8 x 8 grid with two corner blocks",
+    "long-chain": "Chain of 500 with ten changes",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The true means are ``delta * signal``. ``rule``, ``noise`` and ``deltas`` are a study's defaults.
+
+    With ``log``, a gap is the log of a ratio. With ``adjacent_only``, tested regions share a border.
+    """
+
+    title: str
+    graph: Graph
+    signal: Floats
+    rule: Rule
+    deltas: tuple[float, ...]
+    noise: float = 1.0
+    se: Floats | None = None
+    log: bool = False
+    adjacent_only: bool = False
+
+
+def paper_design(name: str) -> Design:
+    if name == "chain":
+        signal = np.zeros(200)
+        signal[100:140] = 1
+        return Design(DESIGNS[name], Graph.chain(200), signal, Rule(steps=2), (0, 0.5, 1, 2, 3))
+    if name == "grid":
+        blocks = np.zeros((8, 8))
+        blocks[:3, :3], blocks[5:, 5:] = 1, -1
+        return Design(DESIGNS[name], Graph.grid(8, 8), blocks.ravel(), Rule(steps=15), (0, 1, 2, 3, 4))
+    if name == "long-chain":
+        # The paper does not say where its changes are, so they are evenly spaced.
+        signal = (np.arange(500) * 11 // 500 % 2).astype(float)
+        return Design(
+            DESIGNS[name], Graph.chain(500), signal, Rule(steps=10), (0, 0.5, 1, 2, 3), adjacent_only=True
+        )
+    raise InputError(f"There is no design {name!r}. Choose from {', '.join(DESIGNS)}.")
+
+
+def design_of(analysis: Analysis) -> Design:
+    """The user's graph, rule and noise. The regions found are the truth, and delta is the chosen pair's gap."""
+    fit, dataset, noise = analysis.fit, analysis.dataset, analysis.noise.value
+    signal, deltas = np.zeros(len(fit.labels)), [0.0]
+    if analysis.pair is not None:
+        a, b = ordered(analysis.pair)
+        gap = fit.means[a - 1] - fit.means[b - 1]
+        signal = (fit.means[fit.labels - 1] - fit.means[b - 1]) / gap if gap > 0 else (fit.labels == a) * 1.0
+        error = noise * np.sqrt(
+            sum(1 / fit.path.problem.weights[fit.labels == region].sum() for region in (a, b))
+        )
+        deltas += [float(f"{error * multiple:.2g}") for multiple in (2, 4, 7, 12)]
+    return Design(
+        dataset.title, fit.path.problem.graph, signal, fit.rule, tuple(deltas), noise, dataset.se, dataset.log
+    )

@@ -1,0 +1,151 @@
+"""A study's draws, summed up with their Monte Carlo errors."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gfl.analysis.units import format_effect, percent
+from gfl.core.results import TEST_LABELS
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from gfl.simulate.study import Study
+
+_BINS = 7
+_LEAST_IN_BIN = 10
+
+
+def share(happened: Any) -> tuple[float, float, int]:
+    """A proportion, its Monte Carlo standard error, and the number of trials."""
+    count = len(happened)
+    if not count:
+        return math.nan, math.nan, 0
+    # One more success and one more failure keep the error from vanishing at 0 and 1.
+    padded = (np.sum(happened) + 1) / (count + 2)
+    return float(np.mean(happened)), math.sqrt(padded * (1 - padded) / count), count
+
+
+def median(values: Any) -> tuple[float, float, int]:
+    """A median, its standard error from the order statistics around it, and the number of values."""
+    count = len(values)
+    if not count:
+        return math.nan, math.nan, 0
+    spread = min(0.5, 0.5 / math.sqrt(count))
+    low, middle, high = np.quantile(values, [0.5 - spread, 0.5, 0.5 + spread], method="nearest").tolist()
+    return middle, (high - low) / 2, count
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResult:
+    """``draws`` has a row for each dataset. One with no two regions to test has no p-values."""
+
+    study: Study
+    draws: DataFrame
+    planned: int
+
+    @classmethod
+    def from_rows(cls, study: Study, rows: list[dict[str, Any]], planned: int) -> StudyResult:
+        from pandas import DataFrame
+
+        draws = DataFrame(rows, columns=None if rows else ["delta", "draw", "regions", "detected"])
+        draws = draws if "effect" in draws else draws.assign(effect=math.nan)
+        return cls(study, draws.sort_values(["delta", "draw"], ignore_index=True), planned)
+
+    @property
+    def tests(self) -> list[str]:
+        return [name for name in TEST_LABELS if f"p_{name}" in self.draws]
+
+    @cached_property
+    def tested(self) -> DataFrame:
+        return self.draws[self.draws["effect"].notna()]
+
+    def null_pvalues(self, test: str) -> Any:
+        return np.sort(self.tested[self.tested["delta"] == 0][f"p_{test}"].to_numpy())
+
+    @cached_property
+    def summary(self) -> DataFrame:
+        """One row for each measure, test and ``x``: the true difference for power, and delta for the rest."""
+        from pandas import DataFrame
+
+        rows, alpha = [], 1 - self.study.level
+        for delta, draws in self.draws.groupby("delta"):
+            tested = draws[draws["effect"].notna()]
+            if delta:
+                rows.append(("detection", "", delta, *share(draws["detected"])))
+            for name in self.tests:
+                rejects, low, high = (
+                    tested[f"p_{name}"] <= alpha,
+                    tested[f"ci_low_{name}"],
+                    tested[f"ci_high_{name}"],
+                )
+                if delta:
+                    rows.append(("conditional_power", name, delta, *share(rejects[tested["detected"]])))
+                else:
+                    rows.append(("false_alarms", name, delta, *share(rejects)))
+                rows.append(
+                    ("coverage", name, delta, *share((low <= tested["effect"]) & (tested["effect"] <= high)))
+                )
+                rows.append(("median_width", name, delta, *median((high - low).to_numpy())))
+        rows += self._power_by_effect(alpha)
+        table = DataFrame(rows, columns=["measure", "test", "x", "estimate", "mc_error", "count"])
+        return table.sort_values(["measure", "test", "x"], ignore_index=True)
+
+    def _power_by_effect(self, alpha: float) -> list[tuple[Any, ...]]:
+        """As in the paper, in seven even bins of the tested pair's true difference."""
+        draws = self.tested[self.tested["effect"].abs() > 1e-12 * max(self.study.deltas or (1,))]
+        if not len(draws):
+            return []
+        effect = draws["effect"].abs()
+        bins = np.minimum(effect / effect.max() * _BINS, _BINS - 1).astype(int)
+        return [
+            ("power", name, float(group["effect"].abs().mean()), *share(group[f"p_{name}"] <= alpha))
+            for _, group in draws.groupby(bins)
+            for name in self.tests
+        ]
+
+    def measure(self, measure: str, test: str = "") -> DataFrame:
+        table = self.summary
+        return table[(table["measure"] == measure) & (table["test"] == test) & (table["count"] > 0)]
+
+    @property
+    def findings(self) -> list[str]:
+        """The answers in plain words."""
+        lines = [self._false_alarms(), self._detectable_gap()]
+        if len(self.draws) < self.planned:
+            lines.append(f"Stopped after {len(self.draws):,} of {self.planned:,} draws.")
+        if untested := len(self.draws) - len(self.tested):
+            lines.append(f"{untested:,} of {len(self.draws):,} draws had no two regions to test.")
+        if not self.study.is_exact or self.study.early_stop:
+            lines.append("Searches stopped early, so p_B is an upper bound and its intervals are too wide.")
+        return [line for line in lines if line]
+
+    def _false_alarms(self) -> str:
+        rates = [
+            (name, row) for name in self.tests for row in self.measure("false_alarms", name).itertuples()
+        ]
+        if not rates:
+            return ""
+        parts = [f"{TEST_LABELS[name]} {row.estimate:.1%} (± {row.mc_error:.1%})" for name, row in rates]
+        return (
+            f"On pure noise, a test at {percent(1 - self.study.level)} raised a false alarm this often in "
+            f"{len(self.null_pvalues('naive')):,} tries: {', '.join(parts)}."
+        )
+
+    def _detectable_gap(self) -> str:
+        power = self.measure("power", "selective")
+        power = power[power["count"] >= _LEAST_IN_BIN]
+        if not len(power):
+            return ""
+        log, enough = self.study.design.log, power[power["estimate"] >= 0.8]
+        row = enough.iloc[0] if len(enough) else power.iloc[-1]
+        found = f"a true {'ratio' if log else 'difference'} of about {format_effect(row.x, log)}"
+        rate = f"{row.estimate:.0%} (± {row.mc_error:.0%}) of the time"
+        if len(enough):
+            return f"p_B detected {found} between two regions {rate}."
+        return f"p_B did not reach 80% power: it detected {found}, the largest tried, {rate}."

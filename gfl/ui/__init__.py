@@ -1,0 +1,1 @@
+"""Shared widgets and session state: the only part of gfl that imports Streamlit."""

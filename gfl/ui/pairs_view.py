@@ -1,0 +1,88 @@
+"""All pairs: a table that fills as the searches end, and their intervals."""
+
+import streamlit as st
+
+from gfl.analysis import wording
+from gfl.analysis.analysis import Pair, ordered
+from gfl.analysis.tables import GAIN_MARK, pairs_for_reading, table_legend
+from gfl.figures.content import plotted_pairs
+from gfl.figures.screen_charts import intervals_chart
+from gfl.ui.map_view import redraw_for_pair
+from gfl.ui.page import live, plain, show_figure, small_print
+from gfl.ui.state import Session
+
+_MOST_UNASKED = 105
+
+
+def show(session: Session) -> None:
+    analysis = session.analysis
+    if analysis.pair is None:
+        small_print(wording.no_pair_sentence(analysis))
+        return
+    if analysis.is_small and len(analysis.fit.pairs) <= _MOST_UNASKED and "all pairs" not in session.jobs:
+        session.search_all_pairs().wait(1.0)
+    live(lambda: _table_and_chart(session), lambda: session.is_running("all pairs"))
+
+
+def search_controls(session: Session) -> None:
+    """Progress and Stop while all pairs are being searched, and a way to start if some are not."""
+    analysis = session.analysis
+    done, total = len(analysis.stopped), len(analysis.fit.pairs)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if session.is_running("all pairs"):
+            if st.button("Stop", key="stop_all_pairs"):
+                session.stop("all pairs")
+                st.rerun()
+            st.progress(done / total, f"{done:,} of {total:,} pairs searched")
+        elif done < total:
+            if st.button(
+                f"Test all {total:,} pairs" if total > 1 else "Test the pair", key="start_all_pairs"
+            ):
+                session.search_all_pairs()
+                st.rerun()
+            small_print("This runs in the background. On a large map a pair can take some tens of seconds.")
+    if error := session.job_error("all pairs"):
+        st.error(plain(error))
+
+
+def _table_and_chart(session: Session) -> None:
+    analysis = session.analysis
+    if session.is_running("all pairs") or len(analysis.stopped) < len(analysis.fit.pairs):
+        search_controls(session)
+    pairs = analysis.results(started_only=True)
+    if not pairs or analysis.pair is None:
+        return
+    table, listed, chosen = (
+        pairs_for_reading(analysis, pairs),
+        [(p.a, p.b) for p in pairs],
+        ordered(analysis.pair),
+    )
+
+    def row_style(row: object) -> list[str]:
+        at = row.name  # type: ignore[attr-defined]
+        weight = "font-weight: bold;" if GAIN_MARK in table.at[at, "p_B"] else ""
+        return [weight + ("background-color: #e8eff8;" if listed[at] == chosen else "")] * table.shape[1]
+
+    key = f"pairs_{chosen}_{analysis.settings}"
+    left, right = st.columns([11, 9], gap="medium")
+    with left:
+        st.dataframe(
+            table.style.apply(row_style, axis=1) if len(table) <= 2000 else table,
+            hide_index=True,
+            height="content" if len(table) <= 15 else 560,
+            key=key,
+            on_select=lambda: _on_row(session, key, listed),
+            selection_mode=["single-row", "single-cell"],
+        )
+        small_print(f"Click a row to choose that pair. {table_legend(analysis, pairs)}")
+    with right:
+        plotted, note = plotted_pairs(pairs, chosen)
+        show_figure(intervals_chart(analysis, plotted), "Each pair's intervals", "intervals")
+        small_print(f"An arrow marks an interval that runs off the axis. {note}")
+
+
+def _on_row(session: Session, key: str, listed: list[Pair]) -> None:
+    selection = st.session_state[key]["selection"]
+    for row in [*(cell[0] for cell in selection["cells"]), *selection["rows"]][:1]:
+        session.choose(*listed[row])
+    redraw_for_pair()

@@ -1,0 +1,16 @@
+"""The map, the chosen pair's result, and the details below them."""
+
+import streamlit as st
+
+from gfl.ui import controls, details, map_view, result_view, state
+from gfl.ui.page import set_up
+
+set_up("Explore")
+session = state.session()
+controls.show(session)
+left, right = st.columns([11, 9], gap="medium")
+with left:
+    map_view.show(session)
+with right:
+    result_view.show(session)
+details.show(session)

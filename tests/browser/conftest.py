@@ -1,0 +1,42 @@
+"""A dashboard on loopback, and Chromium to drive it."""
+
+import os
+
+import pytest
+
+from tests.browser.driver import Tab, chromium_options, dashboard
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    options = chromium_options()
+    if options is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "no Chromium on PATH; set GFL_CHROMIUM to its path"
+        )
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(**options)
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    with dashboard(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture
+def new_tab(browser, server):
+    """Opens a page in a browser session of its own. No page may ask an outside host or cause a traceback."""
+    tabs = []
+
+    def open_tab(path=""):
+        tabs.append(Tab(browser, server.url, path))
+        return tabs[-1]
+
+    yield open_tab
+    for tab in tabs:
+        tab.close()
+    assert [url for tab in tabs for url in tab.outside_requests] == []
+    assert "Traceback" not in server.log.read_text()

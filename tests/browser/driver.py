@@ -1,0 +1,119 @@
+"""Start the dashboard, and use it as a person would. The benchmarks use this too."""
+
+import contextlib
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+ROOT = Path(__file__).resolve().parents[2]
+PATIENCE = 90_000  # milliseconds; a first start compiles the kernels
+
+
+def chromium_options():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("GFL_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    quiet = [
+        "--disable-gpu",
+        "--disable-quic",
+        "--disable-background-networking",
+        "--disable-component-update",
+    ]
+    return {"executable_path": path, "args": quiet} if path else None
+
+
+@contextlib.contextmanager
+def dashboard(folder, command=(sys.executable, "-m", "gfl"), source=ROOT):
+    """Run ``gfl`` from ``folder``, on a free port."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    log = Path(folder) / "server.log"
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [*command, "--port", str(port), "--no-browser"],
+            cwd=folder,
+            env=os.environ | ({"PYTHONPATH": str(source)} if source else {}),
+            stdout=output,
+            stderr=output,
+        )
+    try:
+        for _ in range(600):
+            assert process.poll() is None, log.read_text()
+            with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+                break
+            time.sleep(0.1)
+        yield SimpleNamespace(url=f"http://127.0.0.1:{port}/", log=log, pid=process.pid)
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+class Tab:
+    """``page`` is Playwright's page. Requests to any other host are refused and listed."""
+
+    def __init__(self, browser, url, path="", size=(1440, 900)):
+        from playwright.sync_api import expect
+
+        expect.set_options(timeout=PATIENCE)
+        self.outside_requests = []
+        self._context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self._context.set_default_timeout(PATIENCE)
+        self._context.route(lambda address: not address.startswith((url, "data:", "blob:")), self._refuse)
+        self.page = self._context.new_page()
+        self.page.goto(url + path)
+
+    def _refuse(self, route):
+        self.outside_requests.append(route.request.url)
+        route.abort()
+
+    def close(self):
+        self._context.close()
+
+    def go_to(self, title):
+        self.page.locator(".st-key-navigation").get_by_role("link", name=title).click()
+
+    def area(self, position):
+        """The shape of the area at this position among the analysed ones."""
+        return self.page.locator(".st-key-map .choroplethlayer .trace").first.locator("path").nth(position)
+
+    def click_area(self, position):
+        self._click_middle(self.area(position))
+
+    def click_number(self, region):
+        """Click a region's number on the map."""
+        self._click_middle(
+            self.page.locator(".st-key-map .scatterlayer text").get_by_text(str(region), exact=True)
+        )
+
+    def _click_middle(self, element):
+        element.scroll_into_view_if_needed()
+        box = element.bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y, steps=2)
+        self.page.locator(".st-key-map .hovertext").wait_for()  # Plotly clicks what it hovers over
+        self.page.wait_for_timeout(120)
+        self.clicked_at = time.perf_counter()
+        self.page.mouse.click(x, y)
+
+    def compare(self, a, b):
+        from playwright.sync_api import expect
+
+        self.click_number(a)
+        expect(self.page.get_by_text(f"Region {a} is chosen")).to_be_visible()
+        self.click_number(b)
+        expect(self.lead).to_contain_text(f"Region {min(a, b)} (")
+        expect(self.lead).to_contain_text(f"region {max(a, b)} (")
+
+    @property
+    def lead(self):
+        return self.page.locator(".gfl-lead")
+
+    @property
+    def pvalues(self):
+        """p_naive, p_Hyun and p_B as shown."""
+        return self.page.locator(".gfl-test .pvalue")
