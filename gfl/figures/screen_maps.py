@@ -72,7 +72,6 @@ def _add_numbers(figure: go.Figure, analysis: Analysis) -> None:
         lon=[label.position[0] for label in labels],
         lat=[label.position[1] for label in labels],
         text=[f"<b>{label.region}</b>" for label in labels],
-        customdata=[label.region for label in labels],
         hovertext=[literal(f"Region {analysis.region_label(label.region)}") for label in labels],
         hoverinfo="text",
         mode="markers+text",

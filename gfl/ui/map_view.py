@@ -5,7 +5,7 @@ import streamlit as st
 from gfl.analysis import Analysis
 from gfl.core.digits import format_number
 from gfl.figures import palette
-from gfl.figures.content import means_caption
+from gfl.figures.content import labelled_regions, means_caption
 from gfl.figures.screen import MAP_CONFIG
 from gfl.figures.screen_maps import LAYERS, highlight_css, regions_map
 from gfl.geo.examples import EXAMPLES, example_name
@@ -43,10 +43,10 @@ def show(session: Session) -> None:
 def _on_click(session: Session) -> None:
     points = st.session_state["map"]["selection"]["points"]
     # A second click on the same shape comes as an empty selection.
-    if points and "location" in points[0]:
+    if points and points[0].get("location") is not None:
         session.last_clicked = int(session.analysis.areas["region"].iloc[int(points[0]["location"])])
     elif points:
-        session.last_clicked = int(points[0]["customdata"][0])
+        session.last_clicked = labelled_regions(session.analysis)[points[0]["point_index"]]
     if session.last_clicked is not None:
         session.click(session.last_clicked)
     redraw_for_pair()
