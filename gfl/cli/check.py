@@ -67,10 +67,13 @@ def as_text(report: Report) -> str:
     values = dataset.analysed["value"]
     gaps = "" if report.tolerance is None else f", gaps up to {report.tolerance:,g} {report.unit}"
     lines = [
-        f"Matched     {len(report.values):,} of {counted(len(areas), 'area')} have a value; {len(values):,} are analysed",
-        f"Value       {dataset.value_name}, from {values.min():,.6g} to {values.max():,.6g}{' (logged)' * dataset.log}",
+        f"Matched     {len(report.values):,} of {counted(len(areas), 'area')} have a value; "
+        f"{len(values):,} are analysed",
+        f"Value       {dataset.value_name}, from {values.min():,.6g} to "
+        f"{values.max():,.6g}{' (logged)' * dataset.log}",
         f"Neighbours  {report.options.neighbors}{gaps}: {counted(len(dataset.edges), 'link')}, "
-        f"{report.mean_neighbours:.1f} an area, {counted(report.pieces, 'piece')}, {counted(len(report.islands), 'island')}",
+        f"{report.mean_neighbours:.1f} an area, {counted(report.pieces, 'piece')}, "
+        f"{counted(len(report.islands), 'island')}",
     ]
     left_out = [
         f"{reason} ({count:,}): {listed(areas['name'][areas['left_out'] == reason])}"
@@ -86,7 +89,7 @@ def as_text(report: Report) -> str:
     lines += [
         "",
         "To analyse it, in the files' folder",
-        f"  gfl analyze {shlex.join(dataset.arguments)} --regions {report.pieces + 4}",
+        f"  gfl analyze {shlex.join(dataset.arguments)}",
     ]
     # A file's text must not be able to send commands to the terminal.
     return "\n".join("".join(c if c.isprintable() or c == "\n" else " " for c in line) for line in lines)

@@ -102,7 +102,7 @@ def build_areas(
         )
         if not text or (len(rows) > 1 and _PLACEHOLDER.fullmatch(text) and not is_one_place):
             del groups[text]
-            rows.sort(key=lambda row: (row_names[row], source.shapes[row].wkb))
+            rows.sort(key=lambda row: (row_names[row], shapely.to_wkb(source.shapes[row])))
             made_up = {f"({text or 'no key'} #{number})": [row] for number, row in enumerate(rows, 1)}
             groups |= made_up
             unkeyed |= set(made_up)
@@ -118,7 +118,8 @@ def build_areas(
     if repeated:
         merged_rows = sum(len(groups[text]) for text in repeated)
         notes.append(
-            f"Merged {merged_rows:,} map rows into {counted(len(repeated), 'area')} by their key: {listed(repeated)}."
+            f"Merged {merged_rows:,} map rows into {counted(len(repeated), 'area')} by their key: "
+            f"{listed(repeated)}."
         )
     distinct_names = [{row_names[row] for row in groups[text]} - {""} for text in keys]
     return Areas(
@@ -136,9 +137,8 @@ def build_areas(
 
 def _numbered_by_place(shapes: Shapes) -> list[str]:
     """Keys for a map that has none. They follow the shapes, so that row order does not matter."""
-    order = sorted(
-        range(len(shapes)), key=lambda row: (np.nan_to_num(shapes[row].bounds).tolist(), shapes[row].wkb)
-    )
+    places = list(zip(np.nan_to_num(shapely.bounds(shapes)).tolist(), shapely.to_wkb(shapes), strict=True))
+    order = sorted(range(len(shapes)), key=places.__getitem__)
     return [str(rank + 1).zfill(len(str(len(shapes)))) for rank in np.argsort(order)]
 
 

@@ -8,7 +8,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from gfl.errors import InputError
-from gfl.geo.options import ISLAND_RULES, NONPOSITIVE_RULES, DataOptions
+from gfl.geo.options import BRACKET_RULES, ISLAND_RULES, NONPOSITIVE_RULES, DataOptions
 
 if TYPE_CHECKING:
     from gfl.geo.dataset import Dataset
@@ -72,6 +72,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--skip-rows", "N", "rows above the header", type=int)
     flag("--header-rows", "N", "rows that hold the column names", type=int)
     flag("--missing", "NUMBER", "a number that means 'no value', or 'none'; may be repeated")
+    flag("--brackets", None, "what a number in brackets, such as (3.5), is", choices=BRACKET_RULES)
 
     group = parser.add_argument_group("neighbours")
     flag(

@@ -19,6 +19,7 @@ _MARKS = (
 )
 # In order of preference where they fit equally well.
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "iso8859_2", "mac_roman", "cp850")
+_WESTERN = ("cp1252", "mac_roman", "cp850")
 _NON_LATIN = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950", "euc_jp")
 _ALPHABETS = (
     "äöüßé",
@@ -27,7 +28,7 @@ _ALPHABETS = (
     "áàâãçéêíóôõúºª",
     "àèéìòù",
     "åäöæøé",
-    "áðéíóúýþæö",
+    "áðéíóúþæö",
     "ąćęłńóśźż",
     "áäčďéěíĺľňóôřšťúůýž",
     "áéíóöőúüű",
@@ -37,12 +38,15 @@ _ALPHABETS = (
     "āčēģīķļņšūžąęėįų",
     "äöõüšž",
 )
+_WESTERN_LETTERS = "áàâãäåçéèêëíîïñóôöõøúüß"
 _SYMBOLS = "\xa0–—‘’“”„«»°²³©®€£§±µ·…†‡‰"
 
 
 def decode(data: bytes, name: str, encoding: str | None = None, flag: str = "--encoding") -> tuple[str, str]:
     """The text, and the encoding if it had to be guessed (else an empty string)."""
     guessed = ""
+    if encoding in (None, "utf-8") and _is_damaged_utf8(data):
+        return data.decode("utf-8-sig", "replace"), "utf-8"
     if encoding is None:
         encoding = _unicode_encoding(data)
     if encoding is None:
@@ -74,6 +78,14 @@ def is_utf8(data: bytes) -> bool:
     return True
 
 
+def _is_damaged_utf8(data: bytes) -> bool:
+    """A stray byte must not turn every accent in a UTF-8 file into two wrong letters."""
+    if is_utf8(data):
+        return False
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 3 * text.count("\ufffd")
+
+
 def _unicode_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -100,14 +112,20 @@ def guess_legacy_encoding(data: bytes) -> str:
             return best.encoding
     high_bytes = bytes(sorted(set(b"".join(lines)) - set(range(128))))
     usable = [page for page in _LATIN if "\ufffd" not in high_bytes.decode(page, "replace")]
-    return max(usable, key=lambda page: _plausibility(sample.decode(page)))
+    return max(usable, key=lambda page: _plausibility(sample.decode(page), page in _WESTERN))
 
 
-def _plausibility(text: str) -> int:
+def _plausibility(text: str, is_western: bool) -> float:
     counts = Counter(re.findall(r"[^\x00-\x7f]", text))
+
+    def weight(letter: str, alphabet: str) -> float:
+        if letter in alphabet or letter.lower() in alphabet:
+            return 1
+        # A list of countries mixes the Western languages.
+        return 0.8 if is_western and letter.lower() in _WESTERN_LETTERS else 0
+
     letters = max(
-        sum(count for letter, count in counts.items() if letter in alphabet or letter.lower() in alphabet)
-        for alphabet in _ALPHABETS
+        sum(count * weight(letter, alphabet) for letter, count in counts.items()) for alphabet in _ALPHABETS
     )
     symbols = sum(counts[symbol] for symbol in _SYMBOLS)
     inside_words = re.findall(r"(?<=[a-z])[^\x00-\x7f]|(?<=[A-Z])[^\x00-\x7f](?=[a-z])", text)

@@ -45,6 +45,9 @@ class Join:
 def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOptions) -> Join:
     map_keys = [text for text in areas.keys if text not in areas.unkeyed]
     row_keys = combine([table.text(column) for column in key], map_keys)
+    if not any(row_keys):
+        names = listed(table.names[column] for column in key)
+        raise NeedsChoice(f"The table's key, {names}, is empty. Choose another (--table-key).", "table_key")
     accepted = _accepted(options.match, set(row_keys), areas)
     taken = set(accepted.values())
     matches = match_keys(set(row_keys) - set(accepted), (set(map_keys) | areas.cropped) - taken)
@@ -113,7 +116,8 @@ def _check_layout(table: Table, key: Sequence[int], rows: list[list[int]], lonel
     shifted = sorted(table.overlong.intersection(int(table.lines[row]) for group in rows for row in group))
     if shifted:
         raise InputError(
-            f"Row {shifted[0]:,} of the table has more cells than the header, so its values may be in the wrong "
+            f"Row {shifted[0]:,} of the table has more cells than the header, so its values may be "
+            "in the wrong "
             f"columns ({counted(len(shifted), 'such row')}). A name or number probably holds the separator "
             f"{table.separator!r}: put it in quotation marks, or save the table as an Excel workbook."
         )
@@ -138,8 +142,10 @@ def _check_namesakes(areas: Areas, rows: list[list[int]], options: DataOptions) 
     if doubtful and not options.merge_repeated:
         raise NeedsChoice(
             f"The map has several places with the key {listed(doubtful, 3)}; its column "
-            f"{quoted(areas.namesakes[doubtful[0]])} tells them apart. Use a key that is unique, add a second key "
-            "column (--map-key, --table-key), or keep only one part of the map (--only). If each really is one "
+            f"{quoted(areas.namesakes[doubtful[0]])} tells them apart. Use a key that is unique, "
+            "add a second key "
+            "column (--map-key, --table-key), or keep only one part of the map (--only). If each "
+            "really is one "
             "area, merge them (--merge-repeated).",
             "merge_repeated",
         )
@@ -207,7 +213,7 @@ def _repeated_rows(
     others = f", with {listed(table.names[column] for column in columns[1:])}," if columns[1:] else ""
     return NeedsChoice(
         f"{start} The column {quoted(name)}{others} tells them apart; it holds {listed(values, 8)}. "
-        f'Choose one (--where "{name}={values[-1]}"), or make the column part of the key.',
+        f'Choose one (--where "{name}={values[-1]}"), or add the column to the key.',
         "where",
         [name],
     )

@@ -50,22 +50,18 @@ def settle_links(edges: Edges, areas: Areas, values: Values, crs: CRS | None, op
         pairs = listed(f"{areas.names[island]} – {areas.names[other]}" for island, other in added)
         values.notes.append(f"Linked {counted(len(added), 'island')} to the nearest area: {pairs}.")
     elif count:
-        values.notes.append(
-            f"Kept {counted(count, 'area')} with no neighbour, each a region by itself: {names} (--islands)."
-        )
+        values.notes.append(f"Kept {counted(count, 'area')} with no neighbour: {names} (--islands).")
 
     labels, whole_labels = piece_labels(len(areas), edges), piece_labels(len(areas), whole_map)
     pieces, before = len(set(labels[values.used])), len(set(whole_labels[values.used]))
     if pieces > 1:
-        cause = (
-            f"Areas that are left out break the map from {before:,} into"
-            if pieces > before
-            else "The map is in"
+        how = (
+            "The map is in" if pieces <= before else f"Leaving areas out breaks the map from {before:,} into"
         )
         values.notes.append(
-            f"{cause} {pieces:,} separate pieces, the largest with {np.bincount(labels[values.used]).max():,} of "
-            f"{int(values.used.sum()):,} areas. No region spans two pieces, so there are at least {pieces:,} regions; "
-            "to avoid that, keep only the largest piece (--islands largest)."
+            f"{how} {pieces:,} separate pieces, the largest with {np.bincount(labels[values.used]).max():,} "
+            f"of {int(values.used.sum()):,} areas. No region spans two pieces. "
+            "You can keep the largest alone (--islands largest)."
         )
     return edges
 

@@ -80,8 +80,13 @@ class Sources:
 
     def _step(self, name: str, inputs: Hashable, compute: Callable[[], Result]) -> Result:
         if name not in self._last or self._last[name][0] != inputs:
-            self._last[name] = (inputs, compute())
-        return self._last[name][1]
+            try:
+                self._last[name] = (inputs, compute())
+            except InputError as error:
+                self._last[name] = (inputs, error)
+        if isinstance(result := self._last[name][1], InputError):
+            raise result.with_traceback(None)
+        return result
 
     def map(self, options: DataOptions) -> MapFile:
         inputs = (options.layer, options.crs, options.map_encoding)
@@ -118,7 +123,8 @@ class Sources:
         inputs = (attributes, table, map_key, table_key)
         map_key, table_key, caution = self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
         note = (
-            f"The map's {listed(_names(attributes, map_key))} and the table's {listed(_names(table, table_key))} "
+            f"The map's {listed(_names(attributes, map_key))} and the table's "
+            f"{listed(_names(table, table_key))} "
             f"match best, and are used as the keys (--map-key, --table-key).{caution}"
         )
         return map_key, table_key, note
@@ -219,7 +225,7 @@ class Sources:
             log=options.log,
             notes=(*notes, *_join_notes(join, values), *values.notes),
             arguments=to_arguments(
-                self._main_map_file.name, self.table_file and self.table_file.name, filled
+                self._main_map_file.name, self.table_file.name if self.table_file else None, filled
             ),
         )
         return Report(
@@ -248,7 +254,8 @@ class Sources:
         if options.only:
             rows = sum(map(len, areas.rows))
             notes.append(
-                f"Kept {rows:,} of the map's {len(source.shapes):,} shapes, those with {listed(options.only)}."
+                f"Kept {rows:,} of the map's {len(source.shapes):,} shapes, those with "
+                f"{listed(options.only)}."
             )
         if options.where:
             notes.append(f"Only the rows with {listed(options.where)} are used.")
@@ -299,7 +306,8 @@ def _check_enough(values: Values) -> None:
         reasons = Counter(filter(None, values.reasons)).most_common(3)
         why = "".join(f" {reason}: {count:,}." for reason, count in reasons)
         raise InputError(
-            f"That leaves {counted(int(values.used.sum()), 'area')} to analyse, and it takes at least two.{why} "
+            f"That leaves {counted(int(values.used.sum()), 'area')} to analyse, and it takes at "
+            f"least two.{why} "
             "Check the keys, the value and the neighbours."
         )
 

@@ -188,7 +188,8 @@ def _geopackage_layers(file: Upload) -> list[Layer]:
             is_virtual = (kind == "table" and not page) or re.search(r"\bvirtual\b", sql or "", re.I)
             if (is_virtual and not is_index) or (kind == "view" and name.lower().startswith("gpkg")):
                 raise InputError(
-                    f"{quoted(file.name)} has a virtual table, {quoted(name)}, which may point to other files. "
+                    f"{quoted(file.name)} has a virtual table, {quoted(name)}, which may point to "
+                    "other files. "
                     "Export the layer to a new GeoPackage."
                 )
         tables = {name for kind, name, _, _ in schema if kind == "table"}

@@ -65,7 +65,8 @@ def read_neighbours(
         closest = min(readings, key=lambda name: len(unknown[name]))
         raise InputError(
             f"{quoted(file.name)} names {counted(len(unknown[closest]), 'id')} that the map lacks: "
-            f"{listed(unknown[closest])}. Use a neighbour file made for this map, with ids like {listed(areas.keys[:3])}."
+            f"{listed(unknown[closest])}. Use a neighbour file made for this map, with ids like "
+            f"{listed(areas.keys[:3])}."
         )
 
     adjacent = set(map(tuple, touching.tolist()))
@@ -86,8 +87,10 @@ def read_neighbours(
         best = max(declared, key=lambda name: agreement[name])
     elif not convincing and wanted is None:
         raise NeedsChoice(
-            f"The ids in {quoted(file.name)} could be {listed(fitting)}, but under none of these do most of its "
-            "links join areas that touch. Say what the ids are (--neighbor-ids), or use a file made for this map.",
+            f"The ids in {quoted(file.name)} could be {listed(fitting)}, but under none of these "
+            "do most of its "
+            "links join areas that touch. Say what the ids are (--neighbor-ids), or use a file "
+            "made for this map.",
             "neighbor_ids",
             fitting,
         )
@@ -105,7 +108,8 @@ def _notes(
         "table-rows": "row numbers of the table",
     }
     notes = [
-        f"The ids in {quoted(file.name)} are read as {meanings.get(reading, f'the column {quoted(reading)}')} "
+        f"The ids in {quoted(file.name)} are read as "
+        f"{meanings.get(reading, f'the column {quoted(reading)}')} "
         f"(--neighbor-ids); {touching:,} of its {counted(links, 'link')} join areas that touch."
     ]
     if touching < _CONVINCING_SHARE * links:
@@ -195,12 +199,14 @@ def _parse_gal(name: str, header: list[str], words: list[str], id_column: str) -
     strangers = sorted({other for _, other in links} - set(ids))
     if stated != str(len(set(ids))) or len(set(ids)) < len(ids):
         raise InputError(
-            f"{quoted(name)} is not a whole GAL file: its first line promises {quoted(stated)} areas, and it has "
+            f"{quoted(name)} is not a whole GAL file: its first line promises {quoted(stated)} "
+            "areas, and it has "
             f"{len(ids):,} entries for {len(set(ids)):,}. Export it again."
         )
     if strangers:
         raise InputError(
-            f"{quoted(name)} gives {listed(strangers)} as a neighbour, with no entry of its own. Export it again."
+            f"{quoted(name)} gives {listed(strangers)} as a neighbour, with no entry of its own. "
+            "Export it again."
         )
     return _Listing(ids, links, id_column, is_gal=True)
 
@@ -218,7 +224,8 @@ def _parse_edges(name: str, lines: list[str], id_column: str) -> _Listing:
             or (number > 1 and len(row) == 3 and row[2] and not is_number(row[2]))
         ):
             raise InputError(
-                f"{quoted(name)} has the line {quoted(lines[number - 1])}. An edge list has two ids on each line, "
+                f"{quoted(name)} has the line {quoted(lines[number - 1])}. An edge list has two "
+                "ids on each line, "
                 "and at most a weight after them."
             )
         ids |= dict.fromkeys(row[:2])

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gfl.errors import InputError
-from gfl.geo.options import DECIMAL_MARKS, NeedsChoice
+from gfl.geo.options import BRACKET_RULES, DECIMAL_MARKS, DataOptions, NeedsChoice
 from gfl.geo.table import Cell, Table, as_text
 from gfl.geo.wording import counted, listed, quoted
 
@@ -27,20 +27,25 @@ _NUMBER = re.compile(
     rf"""(?:'|=")?(?P<sign>[-+]?)\ ?(?:{_CURRENCY}\ ?(?P<inner_sign>-?))?
     (?P<digits>[.,]?\d(?:[\d.,']|\ (?=\d{{3}}(?!\d)))*)(?P<exponent>[eE][-+]?\d{{1,3}})?"?
     \ ?(?P<unit>[%‰]|{_CURRENCY})?
-    (?P<flag>(?:\ ?(?:[*†‡§\#^!¹²³⁴⁵⁶⁷⁸⁹⁰ᵃᵇᶜᵉᵖʳ]+\)?|\([^()]*\)|\[[^\]]*\]|(?:±|\+/-)\ ?[\d.,]+%?|[A-Za-z]{{1,3}}(?![A-Za-z])))*)""",
+    (?P<flag>(?:\ ?(?:
+        [*†‡§\#^!¹²³⁴⁵⁶⁷⁸⁹⁰ᵃᵇᶜᵉᵖʳ]\)? | \([^()]*\) | \[[^\]]*\]
+        | (?:±|\+/-)\ ?[\d.,]+%? | [A-Za-z]{{1,3}}(?![A-Za-z])
+    ))*)""",
     re.VERBOSE,
 )
 # These change the number's size, so they are not flags. A small b is Eurostat's "break in series".
 _MULTIPLIERS = re.compile(r"[kKMB]|(?i:mn|bn|mio|mil|mrd|mln|tsd|th)|m")
 _WRITTEN_WITH = {
     mark: re.compile(
-        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}})(?:[{mark}]\d*)?"
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+"
+        rf"|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}})(?:[{mark}]\d*)?"
     )
     for mark, group in ((".", ","), (",", r"\."))
 }
 _SENTINEL = re.compile(r"-9{2,}(?:\.9+)?|-([1-8])\1{3,}")
 _MARKER = re.compile(
-    r"[\W_]*|[(\[]?(?:[a-z]|n\W?[acdrsp]\.?|nan|null|none|k\.?a\.?|\.[a-z]|: ?[a-z]{1,3}|#.*[!?a0]|[<>≤≥].*)[)\]]?"
+    r"[\W_]*|[(\[]?(?:[a-z]|n\W?[acdrsp]\.?|nan|null|none|k\.?a\.?|\.[a-z]|: ?[a-z]{1,3}"
+    r"|#.*[!?a0]|[<>≤≥].*)[)\]]?"
     r"|(?:suppress|unreliable|missing|not |no data|data not|withheld|unavailable|confidential).*",
     re.IGNORECASE,
 )
@@ -95,14 +100,14 @@ class Numbers:
     notes: tuple[str, ...]
 
 
-def read_numbers(
-    table: Table, column: int, rows: Sequence[int], decimal: str | None = None, missing: Sequence[str] = ()
-) -> Numbers:
+def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOptions) -> Numbers:
     """Read ``rows`` of a column. Only they and the table's other numbers decide the decimal mark."""
     cells = table.cells[list(rows), column]
     readings = {cell: read_cell(cell) for cell in set(cells)}
-    name = quoted(table.names[column])
+    name, decimal = quoted(table.names[column]), options.decimal
     notes: list[str] = []
+    readings |= _bracketed(readings, options.brackets, name, notes)
+    readings |= _trailing_minus(readings, name, notes)
     mark = DECIMAL_MARKS.get(decimal, decimal) if decimal else _decimal_mark(table, column, readings, notes)
     misfits = _needing(readings, "," if mark == "." else ".")
     if misfits:
@@ -118,24 +123,64 @@ def read_numbers(
     flagged = sorted(as_text(cell) for cell in cells if readings[cell].flag and is_number(cell))
     if flagged:
         notes.append(
-            f"In {name}, a flag after {counted(len(flagged), 'number')} is ignored, as in {quoted(flagged[0])}."
+            f"In {name}, a flag after {counted(len(flagged), 'number')} is ignored, as in "
+            f"{quoted(flagged[0])}."
         )
     if percents := sum(readings[cell].percent for cell in cells):
         if any(isinstance(cell, float) and 0 < abs(cell) < 1 for cell in cells):
             raise InputError(
-                f"{name} mixes text with a percent sign and stored fractions, which differ by a factor of 100. "
+                f"{name} mixes text with a percent sign and stored fractions, which differ by a "
+                "factor of 100. "
                 "Give the whole column one format."
             )
         notes.append(
             f"In {name}, the percent sign on {counted(percents, 'number')} is dropped: 5% is read as 5."
         )
-    for code in _missing_codes(values, missing, name, notes):
+    for code in _missing_codes(values, options.missing, name, notes):
         if count := int((values == code).sum()):
             notes.append(
-                f"In {name}, {as_text(code)} is taken to mean “no value” in {counted(count, 'row')} (--missing)."
+                f"In {name}, {as_text(code)} is taken to mean “no value” in "
+                f"{counted(count, 'row')} (--missing)."
             )
             values[values == code] = np.nan
     return Numbers(values, tuple(notes))
+
+
+def _negated(reading: Reading) -> Reading:
+    return reading._replace(point=-reading.point, comma=-reading.comma)
+
+
+def _bracketed(cells: Iterable[Cell], rule: str | None, name: str, notes: list[str]) -> dict[Cell, Reading]:
+    """(3.5) is negative to an accountant and uncertain to a statistician. A lone (1) is a footnote."""
+    inside = {cell: cell[1:-1] for cell in cells if isinstance(cell, str) and re.fullmatch(r"\(.+\)", cell)}
+    found = sorted(cell for cell, text in inside.items() if is_number(text))
+    if not found or rule == "missing" or (rule is None and all(len(cell) == 3 for cell in found)):
+        return {}
+    if rule is None:
+        raise NeedsChoice(
+            f"{name} has numbers in brackets, such as {quoted(max(found, key=len))}. They may be negative, "
+            "ordinary numbers marked as uncertain, or not values at all. Say which "
+            "(--brackets negative, plain or missing).",
+            "brackets",
+            BRACKET_RULES,
+        )
+    notes.append(
+        f"In {name}, numbers in brackets, such as {quoted(found[0])}, are read as {rule} (--brackets)."
+    )
+    readings = [read_cell(inside[cell]) for cell in found]
+    return dict(zip(found, map(_negated, readings) if rule == "negative" else readings, strict=True))
+
+
+def _trailing_minus(readings: dict[Cell, Reading], name: str, notes: list[str]) -> dict[Cell, Reading]:
+    """3.5- is negative, unless it is the column's one lower bound: the ACS writes 2,500- for "or less"."""
+    ends = sorted(cell for cell in readings if isinstance(cell, str) and re.fullmatch(r"[\d.,' ]+[-−]", cell))
+    found = {cell: read_cell(cell[:-1]) for cell in ends if is_number(cell[:-1])}
+    others = [reading.point for reading in readings.values() if not math.isnan(reading.point)]
+    bound = next(iter(found.values())).point if len(found) == 1 else math.nan
+    if not found or (bound % 50 == 0 and bound <= min(others, default=math.inf)):
+        return {}
+    notes.append(f"In {name}, a minus after a number, as in {quoted(min(found))}, is read as its sign.")
+    return {cell: _negated(reading) for cell, reading in found.items()}
 
 
 def _needing(readings: dict[Cell, Reading], mark: str) -> list[str]:

@@ -10,6 +10,7 @@ from gfl.errors import InputError
 
 ISLAND_RULES = ("keep", "drop", "link", "largest")
 NONPOSITIVE_RULES = ("refuse", "drop", "half")
+BRACKET_RULES = ("negative", "plain", "missing")
 CONTIGUITY_RULES = ("rook", "queen")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -58,6 +59,7 @@ class DataOptions:
     skip_rows: int | None = None
     header_rows: int | None = None
     missing: Sequence[str] = ()
+    brackets: str | None = None
 
     neighbors: str = "rook"
     neighbor_ids: str | None = None
@@ -91,13 +93,15 @@ class DataOptions:
             ("islands", ISLAND_RULES),
             ("nonpositive", NONPOSITIVE_RULES),
             ("decimal", marks),
+            ("brackets", (None, *BRACKET_RULES)),
         ):
             if getattr(self, flag) not in allowed:
                 words = ", ".join(word for word in allowed if word and word.isalpha())
                 raise InputError(f"--{flag} must be one of {words}, not “{getattr(self, flag)}”.")
         if self.separator is not None and len(SEPARATORS.get(self.separator, self.separator)) != 1:
             raise InputError(
-                f"--separator must be one character or one of {', '.join(SEPARATORS)}, not “{self.separator}”."
+                f"--separator must be one character or one of {', '.join(SEPARATORS)}, not "
+                f"“{self.separator}”."
             )
         for flag in ("skip_rows", "header_rows", "tolerance"):
             number = getattr(self, flag)

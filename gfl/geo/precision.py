@@ -64,7 +64,8 @@ def rates_from_counts(
         notes.append(f"Counts of zero are kept as rates of zero, in {counted(zeros, 'area')}.")
     if small := int((expected < SMALL_EXPECTED_COUNT).sum()):
         notes.append(
-            f"Fewer than {SMALL_EXPECTED_COUNT} events are expected in {counted(small, 'area')}. They are kept, with "
+            f"Fewer than {SMALL_EXPECTED_COUNT} events are expected in {counted(small, 'area')}. "
+            "They are kept, with "
             "little weight, but their noise is not normal: p-values for regions made of them are approximate."
         )
     if log:

@@ -215,7 +215,8 @@ def propose_keys(
     best = max(tried, key=score, default=None)
     if best is None or len(best[2]) < max(2, 0.1 * possible):
         raise NeedsChoice(
-            "No column of the table matches a column of the map. Check that both cover the same kind of area, "
+            "No column of the table matches a column of the map. Check that both cover the same "
+            "kind of area, "
             f"or choose the keys (--map-key, --table-key). The map has {_examples(attributes)}; "
             f"the table has {_examples(table)}.",
             "table_key",

@@ -21,7 +21,7 @@ from gfl.geo.table import Table, as_cell, unique_names
 from gfl.geo.uploads import MAP_SUFFIXES, SHAPEFILE_PARTS, Upload, check_area_count, check_size, unpack
 from gfl.geo.wording import counted, listed, quoted
 
-Shapes = NDArray[np.object_]
+Shapes = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,8 @@ def _repair(raw: Shapes, layer: str, notes: list[str]) -> Shapes:
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
         shapes[invalid] = np.array([polygonal(shape) for shape in shapes[invalid]], dtype=object)
         notes.append(
-            f"Repaired {counted(int(invalid.sum()), 'invalid shape')}, such as an outline that crosses itself."
+            f"Repaired {counted(int(invalid.sum()), 'invalid shape')}, such as an outline that "
+            "crosses itself."
         )
     if empty := int(shapely.is_empty(shapes).sum()):
         notes.append(f"The map has {counted(empty, 'row')} with no polygon (empty, or a point or a line).")

@@ -29,7 +29,7 @@ def check_cell_count(name: str, cells: int) -> None:
 def split_text(text: str, name: str, separator: str | None) -> tuple[list[list[str]], str]:
     """The rows, and the separator that was used."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
-    if "\x00" in text[:10_000] or text.startswith("%PDF"):
+    if text.count("\x00", 0, 10_000) > 3 or text.startswith("%PDF"):
         raise InputError(f"{quoted(name)} is not a text table. Save it as CSV or as an Excel workbook.")
     if re.match(r"\s*(<[!?a-zA-Z]|\{\s*\"|\[\s*[\[{])", text):
         raise InputError(
@@ -59,7 +59,7 @@ def _widths(lines: list[str], pattern: re.Pattern[str]) -> list[int]:
 
 
 def _detect_separator(lines: list[str]) -> str:
-    """The separator that gives most rows one width. Commas come last: they also occur in names and numbers."""
+    """The separator that gives most rows one width. Commas come last, since names and numbers hold them."""
     bare = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip() and not line.startswith("#")]
     fit = {mark: _usual_width(line.count(mark) + 1 for line in bare)[1] for mark in "\t;|,"}
     for mark in "\t;|":
@@ -77,7 +77,7 @@ def _detect_separator(lines: list[str]) -> str:
 def _split_delimited(text: str, name: str, separator: str) -> list[list[str]]:
     csv.field_size_limit(2**31 - 1)  # A column of shapes as text is longer than the default allows.
     shared: dict[str, str] = {}  # Long tables repeat their labels; keep one copy of each.
-    rows = []
+    rows: list[list[str]] = []
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     last_line = 0
     for row in reader:

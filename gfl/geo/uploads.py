@@ -73,7 +73,8 @@ def check_size(name: str, size: int) -> None:
         raise InputError(f"{quoted(name)} is empty. Download or save it again.")
     if size > MAX_FILE_BYTES:
         raise TooLarge(
-            f"{quoted(name)} is {size / 2**20:,.0f} MB, and the limit is {MAX_FILE_BYTES // 2**20} MB a file. "
+            f"{quoted(name)} is {size / 2**20:,.0f} MB, and the limit is {MAX_FILE_BYTES // 2**20} "
+            "MB a file. "
             "Use a generalised map, or cut the file down to what you need."
         )
 
@@ -174,7 +175,8 @@ def _members(upload: Upload, suffixes: Sequence[str]) -> list[Upload]:
                 if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     # Only deflate is unpacked in bounded steps, whatever size the listing claims.
                     raise InputError(
-                        f"{quoted(upload.name)} uses an unusual compression. Unzip it and use the files inside."
+                        f"{quoted(upload.name)} uses an unusual compression. Unzip it and use the "
+                        "files inside."
                     )
                 with archive.open(entry) as file:
                     members.append(Upload(entry.filename.replace("\\", "/"), file.read(entry.file_size + 1)))

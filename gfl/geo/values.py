@@ -63,7 +63,7 @@ def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
 
     joined = np.flatnonzero(rows >= 0)
     for role, column in columns.items():
-        numbers = read_numbers(table, column, rows[joined].tolist(), options.decimal, options.missing)
+        numbers = read_numbers(table, column, rows[joined].tolist(), options)
         cells = [as_text(cell) for cell in table.cells[rows[joined], column]]
         if np.isnan(numbers.values).all():
             holds = (
@@ -152,7 +152,8 @@ def standard_errors(values: Values, analysed: Floats, options: DataOptions) -> F
     if "moe" in columns:
         se[used] = se_from_margin(columns["moe"][used], options.moe_level)
         values.notes.append(
-            f"Standard errors come from margins of error at the {options.moe_level * 100:g}% level (--moe-level)."
+            f"Standard errors come from margins of error at the {options.moe_level * 100:g}% level "
+            "(--moe-level)."
         )
     elif "se" in columns:
         se[used] = columns["se"][used]

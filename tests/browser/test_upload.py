@@ -1,0 +1,63 @@
+"""From two files to a result, in a real browser."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.geo.files import frame, squares, written, zipped
+
+CODES = [f"{number:05}" for number in range(36)]
+MARKUP = [
+    "**bold** ![x](http://127.0.0.1:9/a.png)",
+    "<img src='http://127.0.0.1:9/b.png'><b>tag</b>",
+    "$x^$ and $y$ :smile:",
+]
+
+
+def upload(tab, names, table):
+    archive = zipped(written(frame(squares(36, 6), code=CODES, name=names), "areas.shp"))
+    files = {"areas.zip": archive.data, "rates.csv": table.encode()}
+    tab.page.locator("input[type=file]").first.set_input_files(
+        [
+            {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+            for name, data in files.items()
+        ]
+    )
+
+
+def rates():
+    """Three bands of two columns each, at 10, 20 and 40."""
+    return np.array([10, 20, 40])[np.arange(36) % 6 // 2] + np.random.default_rng(0).normal(0, 0.5, 36)
+
+
+def test_upload_click_two_regions_and_read_the_result(new_tab):
+    tab = new_tab("data")
+    rows = "".join(f"{int(code)},{rate:.2f}\n" for code, rate in zip(CODES, rates(), strict=True))
+    upload(tab, [f"Area {code}" for code in CODES], "code,rate\n" + rows)
+    expect(tab.page.get_by_text("All 36 areas")).to_be_visible()
+    tab.page.get_by_role("button", name="Find regions").click()
+    expect(tab.page.get_by_text("Click two regions")).to_be_visible()
+    tab.compare(1, 2)
+    expect(tab.pvalues).to_have_count(3)
+    expect(tab.pvalues.first).to_contain_text("< 0.001")
+    expect(tab.lead).to_contain_text("Area 000")
+    tab.go_to("Data")
+    expect(tab.page.get_by_text("All 36 areas")).to_be_visible()
+
+
+def test_markup_in_names_appears_as_typed_and_fetches_nothing(new_tab):
+    tab = new_tab("data")
+    names = [f"{MARKUP[number % 6 // 2]} {number}" for number in range(36)]
+    rows = "".join(f"{code};{rate:.2f}\n" for code, rate in zip(CODES, rates(), strict=True))
+    upload(tab, names, f"code;{MARKUP[1]}\n{rows}{MARKUP[0]};5\n")
+    page = tab.page
+    expect(page.locator(".gfl-notes")).to_contain_text(MARKUP[0])
+    for position in (0, 2, 4):
+        box = page.locator(".st-key-data_map .choroplethlayer path").nth(position).bounding_box()
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+        expect(page.locator(".hovertext")).to_contain_text(names[position])
+    page.get_by_role("button", name="Find regions").click()
+    expect(page.get_by_text("Click two regions")).to_be_visible()
+    for text in MARKUP:
+        expect(page.locator(".gfl-legend")).to_contain_text(text[:15])
+    expect(page.locator("img[src*='127.0.0.1:9/'], .katex")).to_have_count(0)
+    assert tab.outside_requests == []

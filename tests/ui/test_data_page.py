@@ -1,0 +1,152 @@
+"""The Data page, driven without a browser."""
+
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from gfl.geo.load import Upload
+from gfl.ui.data_draft import without_flags
+from tests.geo.files import CLEAN, CODES, NAMES, RATES, VALUES, column, frame, geojson, written
+
+APP = Path(__file__).resolve().parents[2] / "app.py"
+
+
+def open_page():
+    return AppTest.from_file(str(APP), default_timeout=120).switch_page("pages/data.py").run()
+
+
+@pytest.fixture
+def page():
+    app = open_page()
+    yield app
+    assert not app.exception
+
+
+def drop(page, *files):
+    uploads = [Upload("table.csv", file.encode()) if isinstance(file, str) else file for file in files]
+    page.file_uploader[0].set_value(
+        [(file.name, file.data, "application/octet-stream") for file in uploads]
+    ).run()
+
+
+def button(page, label):
+    return next(button for button in page.button if button.label == label)
+
+
+def report(page):
+    return page.session_state["gfl_draft"].report
+
+
+def analysed(page):
+    return page.session_state["gfl_session"].analysis.dataset
+
+
+def test_ordinary_files_need_one_press_and_survive_a_page_switch(page):
+    drop(page, *geojson(), CLEAN)
+    assert page.multiselect("data_map_key").value == page.multiselect("data_table_key").value == ["code"]
+    assert page.selectbox("data_value").value == "rate"
+    button(page, "Find regions").click().run()
+    assert analysed(page).y.tolist() == RATES
+    page.switch_page("pages/data.py").run()
+    assert report(page).values == VALUES
+
+
+def test_a_failed_upload_leaves_the_analysis_as_it_was(page):
+    drop(page, *geojson(), CLEAN)
+    button(page, "Find regions").click().run()
+    before = analysed(page)
+    page.switch_page("pages/data.py").run()
+    drop(page, Upload("other.geojson", b"{ cut short"))
+    assert "damaged" in page.error[0].value
+    assert button(page, "Find regions").disabled
+    assert analysed(page) is before
+
+
+def test_another_session_sees_nothing(page):
+    drop(page, *geojson(), CLEAN)
+    assert report(page) is not None
+    assert not open_page().session_state["gfl_draft"].has_files
+
+
+def test_files_may_arrive_one_by_one(page):
+    parts = written(frame(), "map.shp")
+    drop(page, CLEAN)
+    drop(page, *(part for part in parts if part.suffix != ".dbf"))
+    assert "dbf" in page.error[0].value
+    drop(page, *(part for part in parts if part.suffix == ".dbf"), Upload("photo.png", b"picture"))
+    assert "Not used" in page.warning[0].value
+    assert report(page).values == VALUES
+    button(page, "Start again").click().run()
+    assert not page.session_state["gfl_draft"].has_files
+
+
+def test_a_long_table_asks_for_the_year(page):
+    rows = [f"{year},{code},{rate + year - 2019}\n" for year in (2018, 2019) for code, rate in VALUES.items()]
+    drop(page, *geojson(), "year,code,rate\n" + "".join(rows))
+    assert "year" in page.info[0].value
+    page.selectbox("data_where_0").select("2019").run()
+    assert report(page).values == VALUES
+
+
+def test_questions_are_answered_with_a_button(page):
+    drop(page, *geojson(), column(["1,234", 0, 3, 4, 5, 6]))
+    button(page, "Decimal point: 1,234.5").click().run()
+    page.checkbox("data_log").check().run()
+    button(page, "Leave them out").click().run()
+    assert report(page).dataset.analysed["value"].tolist() == [1234, 3, 4, 5, 6]
+
+
+def test_a_near_match_is_accepted_and_taken_back(page):
+    drop(page, *geojson(), column(RATES, [*NAMES[:5], "Lake County"]))
+    assert len(report(page).values) == 5
+    page.checkbox("data_match_0").check().run()
+    assert len(report(page).values) == 6
+    page.checkbox("data_match_0").uncheck().run()
+    assert len(report(page).values) == 5
+
+
+def test_changing_the_keys(page):
+    drop(page, *geojson(), CLEAN)
+    page.multiselect("data_map_key").set_value([]).run()
+    assert report(page) is None
+    page.multiselect("data_map_key").set_value(["name"]).run()
+    assert page.multiselect("data_table_key").value == ["name"]
+    assert set(report(page).values) == set(NAMES)
+
+
+def test_every_choice_reaches_the_command_line(page):
+    table = "code,rate,deaths,people\n" + "".join(
+        f"{c},{r},{10 + i},{900 + i}\n" for i, (c, r) in enumerate(VALUES.items())
+    )
+    drop(page, *geojson(frame(code=CODES, all=["yes"] * 5 + ["no"])), table)
+    page.selectbox("data_neighbors").select("queen").run()
+    page.number_input("data_tolerance").set_value(5).run()
+    page.multiselect("data_link").set_value(CODES[:2]).run()
+    button(page, "Remove link").click().run()
+    page.selectbox("data_only_column").select("all").run()
+    page.multiselect("data_only").set_value(["yes"]).run()
+    page.multiselect("data_leave_out").set_value([CODES[2]]).run()
+    page.selectbox("data_precision").select("count").run()
+    page.selectbox("data_count").select("deaths").run()
+    page.selectbox("data_population").select("people").run()
+    page.text_input("data_crs").set_value("EPSG:4269").run()
+    page.button_group("data_view").set_value("Neighbours").run()
+    assert " ".join(report(page).dataset.arguments) == (
+        "map.geojson table.csv --map-key code --table-key code --crs EPSG:4269 --neighbors queen "
+        "--tolerance 5 "
+        "--remove-link 01001 01003 --only all=yes --leave-out 01005 --count deaths --population people"
+    )
+    assert len(report(page).dataset.se) == 4
+
+
+def test_a_neighbour_file(page):
+    drop(page, *geojson(), CLEAN)
+    page.file_uploader[1].set_value([("links.csv", b"01001,02005\n", "text/csv")]).run()
+    assert report(page).dataset.edges.tolist() == [[0, 5]]
+    page.selectbox("data_neighbors").select("rook").run()
+    assert len(report(page).dataset.edges) == 7
+
+
+def test_messages_lose_their_flags_on_the_page():
+    assert without_flags('Choose one (--where "Rate (%)=1"), of two (2018).') == "Choose one, of two (2018)."
