@@ -54,6 +54,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flag("--name", "COL", "the column that holds the areas' names (default: detected)")
     flag("--match", ("TABLE_KEY", "MAP_KEY"), "join these two keys; may be repeated", nargs=2)
+    flag("--accept-near", None, "join every near match of names that is offered", action="store_true")
     flag(
         "--merge-repeated",
         None,

@@ -80,7 +80,17 @@ def find_contiguity(shapes: Shapes, crs: CRS | None, rule: str, tolerance: float
             f"Found {counted(bridged, 'pair')} of neighbours whose outlines do not meet exactly, "
             f"by allowing gaps of up to {tolerance:,g} {unit} (--tolerance)."
         )
+    if covered := _count_covered(shapes):
+        notes.append(
+            f"Other areas cover the middle of {counted(covered, 'area')}. If the map holds several levels, "
+            "such as countries and their provinces, keep only one level (--only)."
+        )
     return Contiguity(edges, tolerance, unit, tuple(notes))
+
+
+def _count_covered(shapes: Shapes) -> int:
+    covering, middle = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, predicate="contains")
+    return len(np.unique(middle[covering != middle]))
 
 
 def _touching(shapes: Shapes) -> Edges:

@@ -14,6 +14,7 @@ Row = Sequence[Cell]
 _TOP_ROWS = 200
 _MOST_HEADER_ROWS = 4
 _PERIOD = re.compile(r"(?:1[89]|20)\d\d(?:[-/]\d+|\s*[^\d.,\s].*)?")
+_USUAL_NAME = re.compile(r"name|code|id|key|fips|geo_?id|area|region|state|county|country", re.IGNORECASE)
 
 
 def _filled(row: Row) -> int:
@@ -79,9 +80,13 @@ def find_header(rows: Sequence[Row]) -> tuple[int, int]:
 
     def is_heading(i: int) -> bool:
         numbers, words, years = counts[i]
+        if i == wide[0] and _is_usual_header(top[i]):
+            return True
         return is_numbering(top[i]) or words + years > 2 * numbers
 
-    header_end: int | None = None
+    # Where the keys have no heading, the header may be a single cell above the values.
+    above = wide[0] - 1
+    header_end = above if above >= 0 and _filled(top[above]) == 1 and top[above][0] == "" else None
     first_data = len(top)
     for i in wide:
         numbers, words, years = counts[i]
@@ -111,9 +116,16 @@ def find_header(rows: Sequence[Row]) -> tuple[int, int]:
     return start, header_end - start + 1
 
 
+def _is_usual_header(row: Row) -> bool:
+    """Whether a row starts as headers do. Its other names may then be anything, even 15 or x."""
+    return bool(_USUAL_NAME.fullmatch(as_text(row[0])))
+
+
 def _names_all(header: Row, row: Row) -> bool:
     """Whether ``header`` gives each cell of ``row`` a name of its own."""
     names = [header[i] if i < len(header) else "" for i, cell in enumerate(row) if cell != ""]
+    if len(names) == 2 and names[0] == "":
+        names = names[1:]
     return "" not in names and len(set(names)) == len(names) and row[0] != ""
 
 

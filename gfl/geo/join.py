@@ -66,6 +66,16 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
         if len(same := spellings.get(loose(text), [])) == 1 and not text.isdigit():
             pairs[text] = same[0]
 
+    joined = set(pairs.values())
+    offers = near_matches(
+        sorted(set(row_keys) - set(pairs)), [text for text in map_keys if text not in joined]
+    )
+    if options.accept_near and offers:
+        notes.append(
+            f"Accepted every near match: {listed(map(' → '.join, offers), len(offers))} (--accept-near)."
+        )
+        pairs, offers = pairs | dict(offers), []
+
     rows: list[list[int]] = [[] for _ in areas.keys]
     stray = []
     for row, text in enumerate(row_keys):
@@ -73,21 +83,25 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
             stray.append((row, text))
         elif pairs[text] in areas.position:
             rows[areas.position[pairs[text]]].append(row)
-    lonely = [text for text in map_keys if not rows[areas.position[text]]]
-    offers = near_matches(sorted({text for _, text in stray}), lonely)
-    if not any(rows):
-        hint = (
-            f" Some are close, such as {quoted(offers[0][0])} and {quoted(offers[0][1])} (--match)."
-            if offers
-            else ""
-        )
+    if offers and sum(map(bool, rows)) < 2:
         raise NeedsChoice(
-            f"No key of the table matches a key of the map. The table's look like "
+            f"The names in the table are spelled differently from the map's, but {len(offers):,} "
+            "nearly match, "
+            f"such as {listed(map(' → '.join, offers), 3)}. Accept them if they are the same places "
+            "(--accept-near, or --match for each), or choose other keys.",
+            "accept_near",
+            [" → ".join(pair) for pair in offers],
+        )
+    if not any(rows):
+        raise NeedsChoice(
+            "No key of the table matches a key of the map. The table's look like "
             f"{listed(sorted(set(row_keys) - {''})[:3])}, and the map's like {listed(map_keys[:3])}. "
-            f"Choose columns that hold the same codes or names (--map-key, --table-key).{hint}",
+            "Choose columns that hold the same codes or names (--map-key, --table-key).",
             "table_key",
         )
-    _check_layout(table, key, rows, lonely)
+    _check_shifted_rows(table, rows)
+    if options.skip_rows is None and options.header_rows is None:
+        _check_header(table, key, [text for text in map_keys if not rows[areas.position[text]]])
     _check_namesakes(areas, rows, options)
     return Join(table, rows, matches.contested, stray, offers, tuple(notes))
 
@@ -111,8 +125,7 @@ def _accepted(matches: Sequence[tuple[str, str]], row_keys: set[str], areas: Are
     return accepted
 
 
-def _check_layout(table: Table, key: Sequence[int], rows: list[list[int]], lonely: list[str]) -> None:
-    """Refuse a table whose rows are shifted, or whose first rows were taken for a header."""
+def _check_shifted_rows(table: Table, rows: list[list[int]]) -> None:
     shifted = sorted(table.overlong.intersection(int(table.lines[row]) for group in rows for row in group))
     if shifted:
         raise InputError(
@@ -121,6 +134,10 @@ def _check_layout(table: Table, key: Sequence[int], rows: list[list[int]], lonel
             f"columns ({counted(len(shifted), 'such row')}). A name or number probably holds the separator "
             f"{table.separator!r}: put it in quotation marks, or save the table as an Excel workbook."
         )
+
+
+def _check_header(table: Table, key: Sequence[int], lonely: list[str]) -> None:
+    """Refuse a table whose first rows of data were taken for a header."""
     wanted = {loose(text) for text in lonely}
     for line, row in enumerate(table.above, 1):
         others = [cell for column, cell in enumerate(row) if column not in key]

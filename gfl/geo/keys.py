@@ -152,6 +152,9 @@ def _extractors(longer: list[str], shorter: list[str]) -> Iterator[tuple[str, Ex
         if any(loose(_group(pattern, key)) in known for key in sample):
             yield "parting the code from the name", lambda key, pattern=pattern: _group(pattern, key)  # type: ignore[misc]
 
+    if sum(bool(re.fullmatch(_CODE, key)) for key in shorter) < len(shorter) / 2:
+        return  # Cutting "County" off a name makes a near match, which is for the user to accept.
+
     # What surrounds the code must be the same in every row, so that 0400000US36 is not taken for a county.
     width = usual_length(shorter)
     affixes: Counter[tuple[str, str]] = Counter()
@@ -211,7 +214,7 @@ def combine(parts: Sequence[Sequence[str]], target: Collection[str] = ()) -> lis
 
 
 def near_matches(
-    table_keys: Sequence[str], map_keys: Sequence[str], most: int = 300
+    table_keys: Sequence[str], map_keys: Sequence[str], most: int = 1000
 ) -> list[tuple[str, str]]:
     """Pairs (table key, map key) of names that look alike. They are for the user to accept."""
 

@@ -165,7 +165,9 @@ class Sources:
             return join_table(areas, table if kept.all() else table.take(kept), key, options)
 
         return self._step(
-            "join", (areas, tuple(options.where), tuple(options.match), options.merge_repeated), build
+            "join",
+            (areas, tuple(options.where), tuple(options.match), options.merge_repeated, options.accept_near),
+            build,
         )
 
     def contiguity(self, options: DataOptions) -> Contiguity:

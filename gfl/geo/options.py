@@ -46,6 +46,7 @@ class DataOptions:
     nonpositive: str = "refuse"
     name: str | None = None
     match: Sequence[tuple[str, str]] = ()
+    accept_near: bool = False
     merge_repeated: bool = False
 
     layer: str | None = None

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gfl.geo.keys import combine, loose, match_keys
+from gfl.geo.keys import combine, loose, match_keys, near_matches
 from gfl.geo.numbers import is_marker, is_number
 from gfl.geo.options import NeedsChoice
 from gfl.geo.table import Table, as_text
@@ -71,9 +71,14 @@ def value_candidates(table: Table, taken: Sequence[int] = ()) -> list[int]:
     return sorted(varying or [i for i in numeric_columns(table) if i not in taken], key=merit, reverse=True)
 
 
+def _numbers_the_rows(table: Table, column: int) -> bool:
+    return bool(_ROW_NUMBER.fullmatch(table.names[column])) and _key(table, (column,)).kind == "serial"
+
+
 def only_value(table: Table, taken: Sequence[int]) -> int:
     """The value column if there is no doubt about it."""
     candidates = value_candidates(table, taken)
+    candidates = [column for column in candidates if not _numbers_the_rows(table, column)] or candidates
     if len(candidates) == 1:
         return candidates[0]
     names = [table.names[column] for column in candidates]
@@ -214,6 +219,8 @@ def propose_keys(
         tried += [(a, r, _links(a, r)) for a in more_areas for r in more_rows if _trust(a, r) > 0.6]
     best = max(tried, key=score, default=None)
     if best is None or len(best[2]) < max(2, 0.1 * possible):
+        if alike := _alike_names(attributes, table, map_key, table_key):
+            return *alike, ""
         raise NeedsChoice(
             "No column of the table matches a column of the map. Check that both cover the same "
             "kind of area, "
@@ -239,6 +246,18 @@ def propose_keys(
     return best[0].columns, best[1].columns, caution
 
 
+def _alike_names(
+    attributes: Table, table: Table, map_key: Columns, table_key: Columns
+) -> tuple[Columns, Columns] | None:
+    """The two columns of names, if most of them nearly match."""
+    area = map_key[0] if map_key else name_column(attributes)
+    row = table_key[0] if table_key else name_column(table)
+    if area is None or row is None or len(map_key) > 1 or len(table_key) > 1:
+        return None
+    areas, rows = sorted(set(attributes.text(area))), sorted(set(table.text(row)))[:200]
+    return ((area,), (row,)) if len(near_matches(rows, areas)) > min(len(areas), len(rows)) / 2 else None
+
+
 def _examples(table: Table) -> str:
     shown = [
         f"{name} (“{min(filter(None, table.text(i)), default='')[:20]}”)"
@@ -252,4 +271,6 @@ def own_key(attributes: Table) -> Columns:
     keys = _single_keys(attributes)
     order = {"code": 0, "text": 1, "serial": 2, "measure": 3}
     unique = [key for key in keys if len(key.codes) == len(attributes) and key.kind != "measure"]
-    return min(unique, key=lambda key: order[key.kind]).columns if unique else ()
+    official = re.compile(r"^(fips|geo_?id|iso|nuts)|code$", re.IGNORECASE)
+    best = min(unique, key=lambda key: (order[key.kind], not official.search(key.name)), default=None)
+    return best.columns if best else ()

@@ -111,8 +111,8 @@ def _repair(raw: Shapes, layer: str, notes: list[str]) -> Shapes:
             f"The layer {quoted(layer)} holds {holds}, and regions are made of areas. "
             "Use a map of polygons, often offered as “boundaries”."
         )
-    if not np.isfinite(shapely.get_coordinates(shapes)).all():
-        raise InputError(f"The layer {quoted(layer)} has coordinates that are not numbers. Export it again.")
+    if not (np.abs(shapely.get_coordinates(shapes)) < 1e12).all():
+        raise InputError(f"The layer {quoted(layer)} has impossible coordinates. Export it again.")
     if (shapely.has_z(shapes) | shapely.has_m(shapes)).any():
         shapes = shapely.force_2d(shapes)
         notes.append("The map's heights (Z or M values) are ignored.")

@@ -87,7 +87,8 @@ class Table:
         """The column's description where it has a code and a description, else its name."""
         headings = self.headings[column]
         if len(headings) == 2 and headings[0] == self.names[column]:
-            return headings[1].replace("!!", ", ")
+            is_code = re.fullmatch(r"[A-Za-z][\w.]*[\d_][\w.]*", headings[0])
+            return headings[1].replace("!!", ", ") if is_code else ": ".join(headings)
         return self.names[column]
 
     def find(self, wanted: str, flag: str) -> int:

@@ -44,7 +44,18 @@ def split_text(text: str, name: str, separator: str | None) -> tuple[list[list[s
         check_cell_count(name, text.count("\n") * _usual_width(_widths(text[:100_000].split("\n"), _WORD))[0])
         return _split_aligned(text.expandtabs().split("\n")), separator
     check_cell_count(name, text.count(separator) + text.count("\n"))
-    return _unpack_dimensions(_split_delimited(text, name, separator)), separator
+    rows = _unpack_dimensions(_split_delimited(text, name, separator))
+    if separator != "," and _has_unnamed_row_numbers([row for row in rows if row]):
+        rows[0].insert(0, "")
+    return rows, separator
+
+
+def _has_unnamed_row_numbers(rows: list[list[str]]) -> bool:
+    """R writes each row's number first, and no name above them."""
+    return len(rows) > 2 and all(
+        len(row) == len(rows[0]) + 1 and row[0] == str(number) and row[-1] != ""
+        for number, row in enumerate(rows[1:], 1)
+    )
 
 
 def _usual_width(widths: Iterable[int]) -> tuple[int, int]:
@@ -116,6 +127,10 @@ def _split_aligned(lines: list[str]) -> list[list[str]]:
     by_word, by_phrase = _usual_width(_widths(sample, _WORD)), _usual_width(_widths(sample, _PHRASE))
     pattern, (width, _) = (_PHRASE, by_phrase) if by_phrase[1] > by_word[1] else (_WORD, by_word)
     tokens = [list(pattern.finditer(line)) for line in lines]
+    if len(tokens[0]) == width - 1 > 1 and all(token[0].startswith('"') for token in tokens[0]):
+        # R's own format: the first column holds row names, and has no heading.
+        header, *rows = ([token[0].strip('"') for token in row] for row in tokens)
+        return [["", *header], *rows]
     full = [row for row in tokens if len(row) == width and re.search(r"\d", row[-1][0])]
     spans = [
         (min(row[column].start() for row in full), max(row[column].end() for row in full))

@@ -140,6 +140,9 @@ def show_problem(draft: Draft) -> None:
             st.button("Do without the log", on_click=draft.change, kwargs={"log": False})
         if problem.option == "merge_repeated":
             st.button("Merge them", on_click=draft.change, kwargs={"merge_repeated": True})
+    if problem.option == "accept_near":
+        st.dataframe({"Table → map": problem.choices}, hide_index=True, height=250)
+        st.button("Accept these matches", on_click=draft.change, kwargs={"accept_near": True})
     if problem.option == "neighbor_ids":
         st.selectbox(
             "The neighbour file's ids are", problem.choices, index=None, **draft.bind("neighbor_ids")

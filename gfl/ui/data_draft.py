@@ -135,7 +135,7 @@ class Draft:
     def choose_key(self, option: str, names: list[str]) -> None:
         """An emptied box stays empty until a column is chosen: filling it again would fight the user."""
         self.cleared = self.cleared - {option} if names else self.cleared | {option}
-        self.change(**{option: names}, match=(), add_link=(), remove_link=(), leave_out=())
+        self.change(**{option: names}, match=(), accept_near=False, add_link=(), remove_link=(), leave_out=())
 
     def bind(self, option: str, shown: Any = None, rereads: bool = False) -> dict[str, Any]:
         """The arguments that tie a widget to an option. ``shown`` stands in while the option is unset."""

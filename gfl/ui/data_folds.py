@@ -259,6 +259,8 @@ def _reading(draft: Draft, table: Table | None) -> None:
         st.text_input("Map's coordinate system", placeholder="Such as EPSG:25833", **draft.bind("crs", ""))
     if draft.options.brackets:
         st.selectbox("Numbers in brackets are", BRACKET_RULES, **draft.bind("brackets"))
+    if draft.options.accept_near:
+        st.checkbox("Accept every near match of names", **draft.bind("accept_near"))
     if draft.options.merge_repeated:
         st.checkbox("Merge places that share a key", **draft.bind("merge_repeated"))
     if source is not None and table is not None:

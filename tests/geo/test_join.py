@@ -117,6 +117,13 @@ def test_near_matches_are_offered_and_not_applied():
     assert load(table, match=report.offers).values["Lake"] == 6
 
 
+def test_names_that_all_differ_are_offered_too():
+    table = column(RATES, [f"{name} County" for name in NAMES])
+    with pytest.raises(InputError, match="6 nearly match.*--accept-near"):
+        load(table)
+    assert load(table, accept_near=True).values == dict(zip(NAMES, RATES, strict=True))
+
+
 def test_row_numbers_do_not_beat_real_keys():
     areas = frame(OBJECTID=[1, 2, 3, 4, 5, 6], name=NAMES)
     table = "id,place,rate\n" + "".join(

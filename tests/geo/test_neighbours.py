@@ -57,6 +57,11 @@ def test_a_clean_map_agrees_with_libpysal(rule):
     assert found == sorted([a, b] for a, b in expected if a < b)
 
 
+def test_a_map_of_several_levels_is_pointed_out():
+    assert "several levels" not in notes(load())
+    assert "several levels" in notes(load(areas=frame([*squares(5), shapely.box(0, 0, 3, 2)])))
+
+
 def test_islands():
     shapes = [shapely.box(x, 0, x + 1, 1) for x in (0, 1, 2, 5, 6, 9)]
     kept = load(areas=frame(shapes))

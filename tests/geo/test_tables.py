@@ -60,6 +60,10 @@ LAYOUTS = {
     "a row of units": "code,name,rate\n,,per 1000\n" + BODY,
     "three header rows": ",,Deaths\n,,2019\ncode,name,rate\n" + BODY,
     "numbered columns": "code,name,rate,year\n(1),(2),(3),(4)\n" + each("{code},{name},{rate},2019"),
+    "no heading over the keys": ",rate\n" + each("{code},{rate}"),
+    "R's row names": '"code" "rate"\n' + each('"{name}" "{code}" {rate}'),
+    "R's row numbers": "code\trate\n"
+    + "".join(f"{i}\t{c}\t{r}\n" for i, (c, r) in enumerate(VALUES.items(), 1)),
     "a section row": "code,name,rate\nNorth,,\n" + BODY,
     "aligned with spaces in names": "code   name            rate\n" + each("{code}  {name:<12}  {rate:>6}"),
     "aligned under a title": "Deaths by county, 2019\n\ncode   name            rate\n"
@@ -204,6 +208,10 @@ def test_a_table_without_a_header_loses_no_row():
 def test_years_as_column_names():
     table = "code,2018,2019\n" + each("{code},7,{rate}")
     assert load(table, value="2019").values == VALUES
+
+
+def test_numbers_as_column_names():
+    assert load("code,15,65\n" + each("{code},7,{rate}"), value="65").values == VALUES
 
 
 def test_a_first_value_that_looks_like_a_year_is_a_value():

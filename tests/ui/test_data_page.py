@@ -106,6 +106,12 @@ def test_a_near_match_is_accepted_and_taken_back(page):
     assert len(report(page).values) == 5
 
 
+def test_names_that_all_differ_are_accepted_at_once(page):
+    drop(page, *geojson(), column(RATES, [f"{name} County" for name in NAMES]))
+    button(page, "Accept these matches").click().run()
+    assert len(report(page).values) == 6
+
+
 def test_changing_the_keys(page):
     drop(page, *geojson(), CLEAN)
     page.multiselect("data_map_key").set_value([]).run()
