@@ -16,9 +16,9 @@ from gfl.core.sets import Intervals, union
 from gfl.core.state import Integers
 
 DEFAULT_CAP = 8
-# BIC's own 1 is far too small, as each border was placed to fit the noise. docs/beyond-the-paper.md has the
+# BIC's own 1 is far too small, as each border was placed to fit the noise. docs/simulations.md has the
 # simulation behind this value.
-PENALTY_PER_LOG_N = 3.0
+PENALTY_PER_LOG_N = 4.0
 
 
 def region_price(problem: Problem, sigma: float) -> float:

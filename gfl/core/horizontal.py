@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfl.core.events import FAR, ZERO
+from gfl.core.events import FAR, TIE_ABSOLUTE, ZERO
 from gfl.core.factor import Floats
 from gfl.core.jit import entry_kernel, kernel
 from gfl.core.pattern import Indices
@@ -16,6 +16,7 @@ from gfl.core.state import (
     factorise_afresh,
     flows,
     gaps,
+    is_border,
     is_region,
     move_to,
     set_edge,
@@ -43,6 +44,8 @@ def _next_event(state: State, lam: float, way: float) -> tuple[float, int, int]:
         if state.signs[edge] != 0:
             value, slope, push = gaps(state, edge)
             sign, room, speed = 0, value - lam * push, -way * slope
+            if abs(room) <= TIE_ABSOLUTE and abs(speed) <= ZERO and is_border(state, edge):
+                return -FAR, edge, 0  # ties give two regions one value all along, so they are one
         else:
             value, slope, push = flows(state, edge)
             sign = 1 if way * slope > 0 else -1

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gfl.core.events import END, Lines, event_times, highest_line, lines_for
+from gfl.core.events import END, TIE_ABSOLUTE, Lines, event_times, highest_line, lines_for
 from gfl.core.factor import Floats
 from gfl.core.jit import entry_kernel, kernel
 from gfl.core.problem import Problem, circling_error
@@ -157,10 +157,20 @@ class Path:
         """Each area's region, numbered from 0 in no useful order."""
         return self.problem.graph.pieces(self.signs_after(steps) == 0)
 
+    def regions_at(self, lam: float) -> Integers:
+        """The groups that share a fitted value. Ties can leave a cut with no jump across it, which parts nothing."""
+        fitted, (first, second) = self._centred_fit(lam), self.problem.graph.edges.T
+        return self.problem.graph.pieces(
+            np.abs(fitted[first] - fitted[second]) <= TIE_ABSOLUTE * self.problem.scale
+        )
+
     def fitted(self, lam: float) -> Floats:
         """The solution at ``lam``: ``mean(y - lambda D_B's)``."""
+        return self._centred_fit(lam) + self.problem.centre
+
+    def _centred_fit(self, lam: float) -> Floats:
         problem, signs = self.problem, self.signs_after(self.steps_above(lam))
         first, second = problem.graph.edges.T
         push = np.bincount(first, signs, problem.graph.n) - np.bincount(second, signs, problem.graph.n)
         pieces = problem.graph.pieces(signs == 0)
-        return problem.region_means(pieces, problem.y - lam * push * problem.variances)[pieces]
+        return problem.region_means(pieces, problem.centred - lam * push * problem.variances)[pieces]

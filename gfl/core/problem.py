@@ -25,7 +25,8 @@ class Problem:
         self.se = None if se is None else _checked_standard_errors(se, graph.n)
         self.variances = np.ones(graph.n) if self.se is None else self.se**2
         self.weights = 1 / self.variances
-        self.centred = self.y - np.median(self.y)
+        self.centre = float(np.median(self.y))
+        self.centred = self.y - self.centre
         self.scale = float(np.abs(self.centred).max())
         if self.scale <= 1e-14 * np.abs(self.y).max():
             raise InputError(

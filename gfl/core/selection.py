@@ -84,7 +84,8 @@ def select(path: Path, rule: Rule, sigma: str | float, may_end_sooner: bool = Fa
             raise InputError(f"K = {rule.steps} is past the end of the path. Choose K from 0 to {steps}.")
     else:
         steps = _steps_for_regions(path, rule, may_end_sooner)
-    labels = _numbered(path.problem, path.regions_after(steps), rule.min_size)
+    pieces = path.regions_after(steps) if rule.lam is None else path.regions_at(rule.lam)
+    labels = _numbered(path.problem, pieces, rule.min_size)
     return Selection(path, rule, steps, labels, steps, saw_end=rule.lam is not None)
 
 

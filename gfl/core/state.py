@@ -229,6 +229,11 @@ def gaps(state: State, edge: int) -> tuple[float, float, float]:
 
 
 @kernel
+def is_border(state: State, edge: int) -> bool:
+    return state.ground[state.pattern.first[edge]] != state.ground[state.pattern.second[edge]]
+
+
+@kernel
 def same_border(state: State, edge: int, other: int) -> bool:
     """Whether two edges lie between the same two regions."""
     ground, first, second = state.ground, state.pattern.first, state.pattern.second

@@ -14,6 +14,8 @@ from gfl.core.state import SOLVES
 
 # About 30 MB. A full cache is emptied: the descent seldom comes back to a cell from many steps ago.
 MAX_CELLS = 2**16
+# Buffers start at these sizes, and grow when they fill.
+FIRST_CELLS, FIRST_SEGMENTS, FIRST_HITS = 4096, 128, 4096
 
 
 class Window:
@@ -23,11 +25,11 @@ class Window:
         self._goal, self._step_limit = goal, problem.step_limit
         self._state = problem.start(direction)
         self._lines = lines_for(self._state)
-        self._cells = new_cells(4096)
-        self._row, self._below = (new_row(128, len(self._state.signs)) for _ in range(2))
+        self._cells = new_cells(FIRST_CELLS)
+        self._row, self._below = (new_row(FIRST_SEGMENTS, len(self._state.signs)) for _ in range(2))
         self._row.low[0], self._row.high[0] = goal.low, goal.high
         self._row.most_regions[0], self._row.length[0] = -1, 1
-        self._log = new_log(4096, problem.graph.n_edges)
+        self._log = new_log(FIRST_HITS, problem.graph.n_edges)
         self._step = 0
 
     @property
