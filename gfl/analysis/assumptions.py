@@ -9,8 +9,6 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
@@ -91,7 +89,7 @@ def check_assumptions(fit: Fit, stop: Callable[[], bool] = never) -> Assumptions
     """Seeded, so the same fit gives the same answer. Returns None if stopped."""
     problem, sigma = fit.path.problem, fit.noise().value
     residuals = _residuals(problem, fit.labels)
-    observed = _statistics(problem, fit.labels)
+    observed = _statistics(problem, fit.labels, morans_i)
     if observed is None:
         return Assumptions(residuals / sigma, {})
     generator, simulated = np.random.default_rng(0), []
@@ -102,7 +100,9 @@ def check_assumptions(fit: Fit, stop: Callable[[], bool] = never) -> Assumptions
             size=problem.graph.n
         )
         path = Path(Problem(y, problem.graph, problem.se))
-        statistics = _statistics(path.problem, select(path, fit.rule, sigma, may_end_sooner=True).labels)
+        statistics = _statistics(
+            path.problem, select(path, fit.rule, sigma, may_end_sooner=True).labels, quick_morans_i
+        )
         if statistics is not None:
             simulated.append(statistics)
     if len(simulated) < DRAWS / 2:
@@ -119,7 +119,9 @@ def _residuals(problem: Problem, labels: Integers) -> Floats:
     return (problem.y - problem.region_means(labels - 1, problem.y)[labels - 1]) * np.sqrt(problem.weights)
 
 
-def _statistics(problem: Problem, labels: Integers) -> tuple[float, float, float] | None:
+def _statistics(
+    problem: Problem, labels: Integers, moran: Callable[[Floats, Graph], float]
+) -> tuple[float, float, float] | None:
     residuals, graph = _residuals(problem, labels), problem.graph
     is_flat = np.abs(residuals / np.sqrt(problem.weights)).max() < 1e-12 * problem.scale
     if graph.n - labels.max() < _LEAST_FREEDOM or not graph.n_edges or is_flat:
@@ -130,7 +132,7 @@ def _statistics(problem: Problem, labels: Integers) -> tuple[float, float, float
     groupings = [labels]
     if problem.se is not None:
         groupings.append(np.searchsorted(np.quantile(problem.se, [1 / 3, 2 / 3]), problem.se))
-    return morans_i(residuals, graph), kurtosis, max(_spread_ratio(residuals, groups) for groups in groupings)
+    return moran(residuals, graph), kurtosis, max(_spread_ratio(residuals, groups) for groups in groupings)
 
 
 def _spread_ratio(residuals: Floats, groups: Integers) -> float:
@@ -141,9 +143,6 @@ def _spread_ratio(residuals: Floats, groups: Integers) -> float:
     return float(spreads.max() / max(spreads.min(), 1e-3)) if large.sum() > 1 else 1.0
 
 
-_weights: WeakKeyDictionary[Graph, Any] = WeakKeyDictionary()
-
-
 def morans_i(values: Floats, graph: Graph) -> float:
     """With binary weights."""
     with warnings.catch_warnings():
@@ -151,7 +150,12 @@ def morans_i(values: Floats, graph: Graph) -> float:
         from esda.moran import Moran
         from libpysal.weights import WSP
 
-    if graph not in _weights:
-        links = sparse.csr_matrix((np.ones(graph.n_edges), tuple(graph.edges.T)), shape=(graph.n, graph.n))
-        _weights[graph] = WSP(links + links.T).to_W(silence_warnings=True)
-    return float(Moran(values, _weights[graph], transformation="O", permutations=0).I)
+    links = sparse.csr_matrix((np.ones(graph.n_edges), tuple(graph.edges.T)), shape=(graph.n, graph.n))
+    weights = WSP(links + links.T).to_W(silence_warnings=True)
+    return float(Moran(values, weights, transformation="O", permutations=0).I)
+
+
+def quick_morans_i(values: Floats, graph: Graph) -> float:
+    """The same number for simulated data, without the moments that esda works out on every call."""
+    centred = values - values.mean()
+    return float(centred[graph.edges].prod(axis=1).mean() / centred.var())

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from gfl.core.checks import whole_number
+from gfl.core.jit import entry_kernel
 from gfl.core.pattern import Pattern, analyse_pattern
 from gfl.errors import InputError
 
@@ -66,9 +66,9 @@ class Graph:
 
     def pieces(self, keep: NDArray[np.bool_] | None = None) -> NDArray[np.int64]:
         """Each area's connected piece, from 0, using only the edges in ``keep`` if that is given."""
-        first, second = (self.edges if keep is None else self.edges[keep]).T
-        links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(self.n, self.n))
-        return connected_components(links, directed=False)[1].astype(np.int64)
+        labels = np.arange(self.n, dtype=np.int64)
+        _label_pieces(np.array(self.edges if keep is None else self.edges[keep], order="C"), labels)
+        return labels
 
     @cached_property
     def elimination(self) -> tuple[NDArray[np.int64], Pattern]:
@@ -77,6 +77,24 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"Graph(n={self.n}, n_edges={self.n_edges})"
+
+
+@entry_kernel
+def _label_pieces(edges: NDArray[np.int64], parent: NDArray[np.int64]) -> None:
+    """Union-find. Studies call this many times a draw, where SciPy's checks cost more than the search."""
+    for edge in range(len(edges)):
+        i, j = edges[edge, 0], edges[edge, 1]
+        while parent[i] != parent[j]:
+            if parent[i] < parent[j]:
+                i, j = j, i
+            above = parent[i]
+            parent[i] = parent[j]
+            i = above
+    count = 0
+    for area in range(len(parent)):  # a parent comes before its children, so it has its label already
+        is_root = parent[area] == area
+        parent[area] = count if is_root else parent[parent[area]]
+        count += is_root
 
 
 def _checked_edges(n: int, edges: Any) -> NDArray[np.int64]:

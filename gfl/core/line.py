@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -59,7 +58,6 @@ class Line:
     def _in_phi(self, spans: Floats | Intervals) -> Intervals:
         return self.join(tuple((self.phi_at(low), self.phi_at(high)) for low, high in spans))
 
-    @cached_property
     def hyun_set(self) -> Intervals:
         selection, problem = self.selection, self.problem
         edges, signs = (array[: selection.steps_seen] for array in selection.path.steps[:2])

@@ -76,6 +76,7 @@ class Search:
         self._pending: dict[Interval, Window | None] = {}
         self._last_was_inside = False
         self._running = threading.Lock()
+        self._hyun_set = self.line.hyun_set()
         self._le_duy_set: Intervals | None = None
         if selection.rule.lam is not None:
             found, self._le_duy_set = self.line.sets_at_lambda(selection.rule.lam)
@@ -86,7 +87,7 @@ class Search:
         line, progress, noise = self.line, self.progress, noise or self.noise
         naive = TestResult(line.difference, noise.value * line.norm, sets.WHOLE_LINE)
         # Hyun's set lies inside the selective one, so it is known before any search.
-        known = () if progress.searched == sets.WHOLE_LINE else line.hyun_set
+        known = () if progress.searched == sets.WHOLE_LINE else self._hyun_set
         unsearched = sets.complement(line.join(progress.searched, known))
         return PairResult(
             self.a,
@@ -94,7 +95,7 @@ class Search:
             noise,
             self.n_pairs,
             naive,
-            hyun=replace(naive, truncation_set=line.hyun_set),
+            hyun=replace(naive, truncation_set=self._hyun_set),
             selective=replace(naive, truncation_set=line.join(progress.found, known), unsearched=unsearched),
             le_duy=None if self._le_duy_set is None else replace(naive, truncation_set=self._le_duy_set),
         )

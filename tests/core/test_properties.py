@@ -7,6 +7,8 @@ import pickle
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 import gfl
 from gfl.core import sets
@@ -97,7 +99,7 @@ def test_ties_give_no_nan_and_no_spurious_zero(case):
 def test_refitting_moved_data_finds_the_pair_just_inside_the_set(case):
     found = case.fit.compare(*case.pair).selective.truncation_set
     ends = [end + step for piece in found for end in piece if math.isfinite(end) for step in (-1e-5, 1e-5)]
-    for phi in [*np.linspace(-(np.pi**2), np.pi**2 + 1, 9), *ends]:
+    for phi in [*np.pi * np.linspace(-3.1, 3.3, 9), *ends]:  # rounded data have rational ends
         assert case.fit.finds_pair(*case.pair, case.fit.moved(*case.pair, phi)[1]) == sets.contains(
             found, phi
         )
@@ -147,3 +149,12 @@ def test_early_stopping_is_the_papers_proposition_5(case):
 @given(cases(ALL_KINDS))
 def test_a_fit_survives_pickling(case):
     assert pickle.loads(pickle.dumps(case.fit)).compare(*case.pair) == case.fit.compare(*case.pair)
+
+
+@given(cases(most_areas=40))
+def test_pieces_agree_with_scipy(case):
+    keep = np.random.default_rng(0).random(case.graph.n_edges) < 0.6
+    links = sparse.coo_array(
+        (np.ones(keep.sum()), tuple(case.graph.edges[keep].T)), shape=(case.graph.n,) * 2
+    )
+    assert case.graph.pieces(keep).tolist() == connected_components(links, directed=False)[1].tolist()

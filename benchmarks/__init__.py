@@ -1,0 +1,1 @@
+"""Measurements that docs/ reports. Run each from the project's root, as ``python -m benchmarks.NAME``."""

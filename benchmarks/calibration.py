@@ -1,0 +1,212 @@
+"""Error rates by simulation, as Markdown tables: ``python -m benchmarks.calibration [TABLE ...]``."""
+
+import multiprocessing
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+import gfl
+from gfl.analysis.assumptions import check_assumptions
+from gfl.core.fit import Fit
+from gfl.core.selection import Rule
+from gfl.geo.examples import load_example
+from gfl.geo.precision import rates_from_counts
+from gfl.locations import APP_ROOT
+from gfl.simulate import paper_design
+from gfl.simulate.summary import share
+
+TESTS = 2000
+GRID = paper_design("grid")
+
+
+@cache
+def graph_of(name):
+    if name in ("overdose", "sids", "counties"):
+        dataset = load_example(name)
+        return gfl.Graph(len(dataset.y), dataset.edges)
+    return gfl.Graph.grid(*map(int, name.split(" x ")))
+
+
+def outcome(fit, pair, truth, sigma=None):
+    """Whether p_B rejects, and whether its interval covers the pair's true difference."""
+    test = fit.compare(*pair, sigma).selective
+    means = fit.path.problem.region_means(fit.labels - 1, truth + np.zeros(len(fit.labels)))
+    low, high = test.confidence_interval()
+    return test.pvalue <= 0.05, low <= means[pair[0] - 1] - means[pair[1] - 1] <= high
+
+
+def any_pair(fit, generator):
+    return fit.pairs[generator.integers(len(fit.pairs))]
+
+
+def correlated_noise(graph, rho, generator):
+    """A simultaneous autoregression: each area's noise is rho times its neighbours' mean, plus its own."""
+    links = sparse.coo_array((np.ones(graph.n_edges), tuple(graph.edges.T)), shape=(graph.n, graph.n))
+    links = links + links.T
+    mixing = sparse.eye_array(graph.n) - rho * sparse.diags_array(1 / links.sum(axis=1)) @ links
+    return splu(mixing.tocsc()).solve(generator.normal(size=graph.n))
+
+
+def sigma_trial(generator, rule):
+    fit = gfl.fit(generator.normal(size=48), graph_of("overdose"), **rule)
+    if fit.pairs:
+        search = fit.search(*any_pair(fit, generator))
+        search.run()
+        return [
+            search.result(fit.noise(sigma)).selective.pvalue <= 0.05
+            for sigma in (1, "mad", "residual", "sample")
+        ]
+
+
+def precision_trial(generator, delta, weighted):
+    se = 10 ** np.random.default_rng(0).permutation(np.linspace(-0.5, 0.5, 64))
+    truth = delta * GRID.signal
+    fit = gfl.fit(truth + se * generator.normal(size=64), GRID.graph, regions=3, se=se if weighted else None)
+    return outcome(fit, any_pair(fit, generator), truth)
+
+
+@cache
+def births():
+    import pandas as pd
+
+    table = pd.read_parquet(APP_ROOT / "data" / "north_carolina.parquet")
+    return table["births"].to_numpy(), table["deaths"].sum() / table["births"].sum()
+
+
+def poisson_trial(generator, weighted, sigma):
+    populations, rate = births()
+    y, se, _ = rates_from_counts(generator.poisson(rate * populations), populations, 1000, False)
+    fit = gfl.fit(y, graph_of("sids"), regions=3, se=se if weighted else None)
+    return outcome(fit, any_pair(fit, generator), 1000 * rate, sigma)
+
+
+def auto_trial(generator, delta, sigma):
+    """Only draws in which the rule finds regions give a test."""
+    truth = delta * GRID.signal
+    fit = gfl.fit(truth + generator.normal(size=64), GRID.graph, regions="auto", sigma=sigma)
+    if fit.pairs:
+        pair, as_if_fixed = any_pair(fit, generator), Fit(fit.path, Rule(regions=fit.n_regions), sigma)
+        return *outcome(fit, pair, truth), *outcome(as_if_fixed, pair, truth)
+
+
+def penalty_trial(generator, name, delta=0):
+    graph = graph_of(name)
+    truth = delta * GRID.signal if delta else np.zeros(graph.n)
+    fit = gfl.fit(truth + generator.normal(size=graph.n), graph, regions="auto", sigma=1)
+    wanted = len(set(truth))
+    fits = (fit, Fit(fit.path, fit.rule, "mad"))
+    return [each.n_regions == wanted == len(set(zip(each.labels, truth, strict=True))) for each in fits]
+
+
+def family_trial(generator, rule):
+    fit = gfl.fit(generator.normal(size=48), graph_of("overdose"), **rule)
+    if pairs := fit.compare_all(1.0, threads=1):
+        intervals = [pair.simultaneous_interval() for pair in pairs]
+        return (
+            any(pair.selective.pvalue <= 0.05 for pair in pairs),
+            any(pair.adjusted_pvalue() <= 0.05 for pair in pairs),
+            all(low <= 0 <= high for low, high in intervals),
+        )
+
+
+def assumptions_trial(generator, name, noise):
+    graph = graph_of(name)
+    if noise == "heavy":
+        y = generator.standard_t(3, graph.n)
+    elif noise == "unequal":
+        y = generator.normal(size=graph.n) * 10 ** generator.uniform(-0.5, 0.5, graph.n)
+    else:
+        y = correlated_noise(graph, noise, generator)
+    fit = gfl.fit(y, graph, regions=4)
+    return outcome(fit, any_pair(fit, generator), 0)[0], bool(check_assumptions(fit).warning)
+
+
+# Each table: its columns, then for each row its name, its trial and the trial's arguments.
+TABLES = {
+    "sigma": (
+        ["True sigma", "MAD", "Residual", "Sample"],
+        [("K = 30", sigma_trial, {"rule": {"steps": 30}}), ("L = 5", sigma_trial, {"rule": {"regions": 5}})],
+    ),
+    "precision": (
+        ["Rejects", "Covers"],
+        [
+            (f"delta = {delta}, {how}", precision_trial, {"delta": delta, "weighted": how == "weighted"})
+            for delta in (0, 2)
+            for how in ("weighted", "unweighted with the MAD")
+        ],
+    ),
+    "poisson": (
+        ["False alarms", "Covers"],
+        [
+            ("Weighted, sigma = 1", poisson_trial, {"weighted": True, "sigma": 1}),
+            ("Weighted, overdispersion by the MAD", poisson_trial, {"weighted": True, "sigma": "mad"}),
+            ("Unweighted, MAD", poisson_trial, {"weighted": False, "sigma": "mad"}),
+        ],
+    ),
+    "penalty": (
+        ["True sigma", "MAD"],
+        [
+            (f"Noise, {name}", penalty_trial, {"name": name})
+            for name in ("1 x 200", "4 x 4", "8 x 8", "20 x 20")
+        ]
+        + [(f"Noise, {name}", penalty_trial, {"name": name}) for name in ("overdose", "sids")]
+        + [
+            (f"Grid signal, delta = {delta}", penalty_trial, {"name": "8 x 8", "delta": delta})
+            for delta in (2, 3)
+        ],
+    ),
+    "auto": (
+        ["Rejects", "Covers", "Rejects, ignoring the choice", "Covers, ignoring the choice"],
+        [(f"delta = {delta}", auto_trial, {"delta": delta, "sigma": 1}) for delta in (0, 1)],
+    ),
+    "family": (
+        ["Any p_B rejects", "Any adjusted p rejects", "All simultaneous intervals cover"],
+        [
+            ("L = 5", family_trial, {"rule": {"regions": 5}}),
+            ("K = 30", family_trial, {"rule": {"steps": 30}}),
+        ],
+    ),
+    "assumptions": (
+        ["False alarms", "Warning fires"],
+        [
+            (f"States, noise {noise}", assumptions_trial, {"name": "overdose", "noise": noise})
+            for noise in (0, 0.3, 0.6, 0.9, "heavy", "unequal")
+        ]
+        + [
+            (f"12 x 12 grid, noise {noise}", assumptions_trial, {"name": "12 x 12", "noise": noise})
+            for noise in (0, 0.6)
+        ],
+    ),
+}
+
+
+def one_test(number, trial, arguments):
+    """Draw until there is something to test."""
+    generator = np.random.default_rng(number)
+    while (result := trial(generator, **arguments)) is None:
+        pass
+    return result
+
+
+def main(names):
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        for name in names or TABLES:
+            columns, rows = TABLES[name]
+            print(f"\n| {name} | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
+            for label, trial, arguments in rows:
+                results = list(
+                    pool.map(partial(one_test, trial=trial, arguments=arguments), range(TESTS), chunksize=20)
+                )
+                cells = [
+                    f"{100 * rate:.1f} ± {100 * error:.1f}"
+                    for rate, error, _ in map(share, np.transpose(results))
+                ]
+                print(f"| {label} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
