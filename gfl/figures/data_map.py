@@ -14,7 +14,7 @@ from gfl.geo.display import drawing_of
 from gfl.geo.links import piece_labels
 from gfl.geo.values import NO_ROW
 
-JOIN_LEGEND = {"No row in the table": palette.NO_DATA, "Left out for another reason": "#8d949e"}
+JOIN_LEGEND = {"No row in the table": palette.NO_DATA, "No number, or left out": "#a9b0ba"}
 GRAPH_LEGEND = {
     "Largest piece": "#cfe2f3",
     "Smaller pieces": "#fbdfa6",

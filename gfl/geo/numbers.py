@@ -204,7 +204,7 @@ def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], note
     )
     if points or not doubtful:
         return "."
-    example = read_cell(doubtful[0])
+    example = readings[doubtful[0]]
     shown = _marks_shown(table.cells[:, other] for other in range(len(table.names)))
     if len(shown) == 1:
         mark, why = shown.pop(), "the table's other numbers suggest"

@@ -27,7 +27,7 @@ _WANTED = re.compile(
 )
 _UNWANTED = re.compile(
     r"error|margin|moe|\bse\b|_se$|lower|upper|confidence|\b[lu]?ci\b|^year|^time|^date|^jahr|^ann[ée]e|centroid"
-    r"|^lat|^lon|^[xy]$|^shape|^area|^a(land|water)|perimeter|flag|status$",
+    r"|^lat|^lon|^[xy]$|^shape|^area|^a(land|water)|perimeter|allocated|imputed|flag|status$",
     re.IGNORECASE,
 )
 _YEAR = re.compile(r"(19|20)\d\d")
@@ -57,6 +57,7 @@ def value_candidates(table: Table, taken: Sequence[int] = ()) -> list[int]:
         score = (
             2 * bool(_WANTED.search(name)) + fractional - 4 * bool(_UNWANTED.search(name)) + (filled > 0.5)
         )
+        score += 1.5 * ("median" in name.lower())
         year = _YEAR.search(name)
         return score - 6 * is_code(column), int(year[0]) if year else 0
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +14,7 @@ from gfl.geo.join import Join, single_rows
 from gfl.geo.numbers import read_numbers
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.precision import Floats, rates_from_counts, se_from_margin
-from gfl.geo.table import as_text
+from gfl.geo.table import Table, as_text
 from gfl.geo.wording import counted, listed, quoted
 
 NO_ROW = "No row in the table"
@@ -46,7 +47,7 @@ def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
     notes: list[str] = []
     rows = single_rows(join, areas, list(columns.values()), notes)
     if "value" in columns:
-        name = table.label(columns["value"])
+        name = _value_name(table, columns["value"], rows[rows >= 0])
     else:
         name = f"{table.label(columns['count'])} per {options.per:,.10g}"
     values = Values(
@@ -90,6 +91,18 @@ def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
         used = values.used
         values.raw[used] = values.columns["count"][used] / values.columns["population"][used] * options.per
     return values
+
+
+def _value_name(table: Table, column: int, rows: NDArray[np.int64]) -> str:
+    """The column's label. Where that is only “2014” or “Value”, another column may say what is measured."""
+    label = table.label(column)
+    if re.fullmatch(r"\d{4}|(obs_|data_)?value", label, re.IGNORECASE):
+        for other, heading in enumerate(table.names):
+            if re.fullmatch(r"(indicator|series|measure|variable)([ _]?name)?", heading, re.IGNORECASE):
+                measures = {as_text(cell) for cell in table.cells[rows, other]}
+                if len(measures) == 1 and (measure := measures.pop()):
+                    return f"{measure}, {label}" if label.isdigit() else measure
+    return label
 
 
 def _check_precision(values: Values) -> None:

@@ -11,8 +11,9 @@ from gfl.geo.options import NeedsChoice
 from gfl.geo.table import Table
 from gfl.ui import state
 from gfl.ui.data_draft import Draft, without_flags
-from gfl.ui.page import plain
+from gfl.ui.page import plain, small_print
 
+_FITS_THE_BOX = 55
 _ANSWERS = {
     "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
     "brackets": {"negative": "Negative", "plain": "Ordinary numbers", "missing": "Not values"},
@@ -88,7 +89,7 @@ def _keys(draft: Draft, table: Table) -> None:
 
 
 def _value(draft: Draft, table: Table) -> None:
-    names = draft.value_choices()
+    names, value = draft.value_choices(), draft.value()
     if draft.options.value is not None and draft.options.value not in names:
         names.append(draft.options.value)
     st.selectbox(
@@ -97,8 +98,10 @@ def _value(draft: Draft, table: Table) -> None:
         index=None,
         format_func=lambda name: column_label(table, name),
         placeholder="The rate, from the counts" if draft.options.count else "No column of numbers",
-        **draft.bind("value", draft.value()),
+        **draft.bind("value", value),
     )
+    if value is not None and len(label := column_label(table, value)) > _FITS_THE_BOX:
+        small_print(label)
 
 
 def _row_filters(draft: Draft, table: Table) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from gfl.figures import data_map
+from gfl.figures.palette import WARNING
 from gfl.geo.load import Report
 from gfl.geo.table import Table, as_text
 from gfl.geo.wording import counted
@@ -72,13 +73,10 @@ def _summary(report: Report) -> str:
 
 def _many_pieces(draft: Draft, report: Report) -> None:
     largest = int(data_map.graph_classes(report.dataset)["Largest piece"].sum())
-    if report.pieces > 5 and largest < 0.8 * len(report.dataset.analysed):
+    if report.pieces > 10 and largest < 0.8 * len(report.dataset.analysed):
         with st.container(horizontal=True, vertical_alignment="center"):
-            text = (
-                f"These areas fall into {report.pieces:,} separate pieces, and no region can span two. "
-                "A column with fewer gaps, or larger areas, would hold together better."
-            )
-            st.html(bullets([], warning=text))
+            text = f"These areas fall into {report.pieces:,} separate pieces, and no region can span two."
+            st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{text}</p>', width="content")
             st.button("Keep the largest piece", on_click=draft.change, kwargs={"islands": "largest"})
 
 

@@ -99,7 +99,11 @@ def test_namesakes_in_two_states_are_not_merged_unasked():
     table = column([1.5, 2, 3], names[:3])
     with pytest.raises(InputError, match="“Lake”; its column “state” tells them apart"):
         load(table, areas)
-    assert load(table, areas, only="state=North").dataset.areas.geometry.area.tolist() == [1, 1, 1]
+    assert [shape.area for shape in load(table, areas, only="state=North").dataset.areas.geometry] == [
+        1,
+        1,
+        1,
+    ]
     both = "county,state,rate\n" + "".join(
         f"{n},{s},{r}\n" for n, s, r in zip(names, areas.state, RATES, strict=True)
     )

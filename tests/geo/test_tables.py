@@ -155,6 +155,8 @@ def test_an_ambiguous_comma_is_asked_about():
     table = column(["1,234", "2,500", "12", "13", "14", "15"])
     with pytest.raises(InputError, match="“1,234” could be 1234 .* or 1.234"):
         load(table)
+    with pytest.raises(InputError, match="“3.125-” could be -3.125 .* or -3125"):
+        load(column(["3.125-", 1, 2, 3, 4, 5]))
     assert load(table, decimal="point").values["01001"] == 1234
     assert load(table, decimal="comma").values["01001"] == 1.234
 
@@ -208,6 +210,12 @@ def test_a_table_without_a_header_loses_no_row():
 def test_years_as_column_names():
     table = "code,2018,2019\n" + each("{code},7,{rate}")
     assert load(table, value="2019").values == VALUES
+
+
+def test_a_year_column_is_named_after_its_indicator():
+    assert (
+        load("code,Indicator Name,2014\n" + each("{code},Births,{rate}")).dataset.value_name == "Births, 2014"
+    )
 
 
 def test_numbers_as_column_names():
