@@ -7,6 +7,7 @@ from gfl.ui.page import set_up
 
 set_up("Explore")
 session = state.session()
+session.drawn = None
 controls.show(session)
 left, right = st.columns([11, 9], gap="medium")
 with left:
@@ -14,3 +15,4 @@ with left:
 with right:
     result_view.show(session)
 details.show(session)
+session.drawn = (session.analysis, st.session_state["layer"])

@@ -82,9 +82,9 @@ def default_settings(dataset: Dataset) -> Settings:
     graph = Graph(len(dataset.analysed), dataset.edges)
     sizes = np.sort(np.bincount(graph.pieces()))[::-1]
     min_size = 1
-    if len(sizes) > 2:
-        # Larger than any speck, and than all but the three largest pieces.
-        specks = sizes[(sizes < 0.02 * graph.n + 1) | (np.arange(len(sizes)) >= 3)]
+    if len(sizes) > 3:
+        # Larger than any speck, and than all but the six largest pieces.
+        specks = sizes[(sizes < 0.01 * graph.n + 1) | (np.arange(len(sizes)) >= 6)]
         min_size = int(min(specks.max(initial=0) + 1, sizes[0]))
     pieces = int((sizes >= min_size).sum())
     wanted = pieces + int(np.clip(graph.n // 8, 1, 3))

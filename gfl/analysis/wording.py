@@ -2,7 +2,7 @@
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.units import format_interval, format_ratio, percent
-from gfl.core.digits import format_number, format_pvalue
+from gfl.core.digits import format_number, format_pvalue, format_upper_bound
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
 
 CITATION = (
@@ -26,8 +26,8 @@ SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given"
 
 def pvalue_text(test: TestResult, times: int = 1) -> str:
     """The p-value as shown, with ``≤`` where more searching could still lower it."""
-    text = format_pvalue(min(1.0, times * test.pvalue))
-    return text if test.pvalue_is_settled(times) else f"≤ {text}"
+    p = min(1.0, times * test.pvalue)
+    return format_pvalue(p) if test.pvalue_is_settled(times) else f"≤ {format_upper_bound(p)}"
 
 
 def _stated(name: str, text: str) -> str:
@@ -97,7 +97,7 @@ def bound_sentence(analysis: Analysis, test: TestResult) -> str:
     if test.pvalue_is_settled():
         return "The digits of p_B are settled. Its interval is a bound: valid, but it may still narrow."
     low, high = test.pvalue_bounds
-    between = f"between {format_pvalue(low) if low >= 0.001 else 0} and {format_pvalue(high)}"
+    between = f"between {format_pvalue(low) if low >= 0.001 else 0} and {format_upper_bound(high)}"
     return f"p_B is only a bound: it lies {between}. The upper value and the interval are valid as they are."
 
 

@@ -14,6 +14,16 @@ def format_pvalue(p: float) -> str:
     return f"{p:.3f}" if p < 0.0995 else f"{p:.2f}"
 
 
+def format_upper_bound(p: float) -> str:
+    """Rounded up, so that the bound holds as it is shown.
+
+    >>> format_upper_bound(0.0312)
+    '0.032'
+    """
+    unit = 0.001 if p < 0.099 else 0.01
+    return format_pvalue(math.ceil(p / unit - 1e-9) * unit)
+
+
 def format_number(value: float) -> str:
     """Three significant digits, without an exponent unless the number is very large or very small.
 

@@ -245,4 +245,4 @@ class Search:
         self._last_was_inside = bool(inside) and not (self._last_was_inside and outside and outside_matters)
         if self._last_was_inside:
             return min(inside, key=from_observed)
-        return min(outside, key=lambda w: max(low - w[1], w[0] - high, 0.0))
+        return min(outside, key=lambda w: (max(low - w[1], w[0] - high, 0.0), from_observed(w)))

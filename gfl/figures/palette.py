@@ -8,7 +8,7 @@ TOO_SMALL = "#ffffff"
 AREA_BORDER = "#ffffff"
 WARNING = "#9a3412"
 
-REGION_SCALE = ("#f3f0a6", "#9ed9a8", "#45b0bd", "#2b74b0", "#2a2f7f")
+REGION_SCALE = ("#ece58c", "#94d3a2", "#45b0bd", "#2b74b0", "#2a2f7f")
 VALUE_SCALE = ("#fff3d6", "#fdc982", "#f28a4b", "#c8432f", "#6e0f28")
 RESIDUAL_SCALE = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 

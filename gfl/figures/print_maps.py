@@ -16,9 +16,9 @@ from gfl.core.digits import format_number
 from gfl.core.factor import Floats
 from gfl.figures import content, palette
 from gfl.figures.sheet import FONT_SIZE, LINE, Sheet, height_of, text_width, wrapped
-from gfl.geo.display import drawing_of
+from gfl.geo.display import drawing_of, outline
 
-_NO_DATA = {"facecolor": "#f0f0f0", "edgecolor": "#8a8a8a", "hatch": "//////", "linewidth": 0.2}
+_NO_DATA = {"facecolor": "#f0f0f0", "edgecolor": "#a3a3a3", "hatch": "//////", "linewidth": 0.2}
 _NO_DATA_TEXT = "No data, or left out"
 _LABEL_POINTS = 12
 
@@ -55,7 +55,7 @@ def _base(
     axes.set(xlim=(x0, x1), ylim=(y0, y1))
     shapes = content.analysed_shapes(analysis.dataset)
     border = float(np.clip(0.5 * width / np.sqrt(len(shapes)), 0.04, 0.4))
-    _add_shapes(axes, _gaps(analysis), **_NO_DATA)
+    _add_shapes(axes, [outline(_gaps(analysis))] if _has_gaps(analysis) else [], **_NO_DATA)
     _add_shapes(axes, shapes, facecolor=colors, edgecolor="#ffffff", linewidth=border)
     _add_shapes(
         axes,

@@ -23,6 +23,15 @@ MAP_CONFIG = _TOOLS | {
     "scrollZoom": False,
 }
 CHART_CONFIG = _TOOLS | {"displayModeBar": False}
+_AXIS = {
+    "automargin": True,
+    "showgrid": False,
+    "zeroline": False,
+    "showline": True,
+    "linecolor": INK,
+    "ticks": "outside",
+    "title": {"font": {"size": 13}, "standoff": 10},
+}
 
 
 def literal(text: object) -> str:
@@ -37,7 +46,7 @@ def subscripted(label: str) -> str:
 def chart(height: int, **layout: Any) -> go.Figure:
     figure = go.Figure()
     figure.update_layout(
-        template="simple_white",
+        template={"layout": {"xaxis": _AXIS, "yaxis": _AXIS, "plot_bgcolor": "white"}},
         height=height,
         margin={"l": 10, "r": 10, "t": 10, "b": 10},
         font={"color": INK, "size": 13},

@@ -88,10 +88,7 @@ def fitted_against_lambda(analysis: Analysis) -> go.Figure:
         lines = fitted[:, fit.labels[areas] == region].T
         x = np.tile([*lambdas, np.nan], len(lines))
         y = np.column_stack([lines, np.full(len(lines), np.nan)]).ravel()
-        figure.add_scatter(
-            x=x, y=y, mode="lines", line={"color": palette.INK, "width": 2.6}, hoverinfo="skip"
-        )
-        line = {"color": colors[region - 1], "width": 2}
+        line = {"color": colors[region - 1], "width": 2.5}
         figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="name", name=f"Region {region}")
     ticks, labels = content.axis_ticks(fitted.min(), fitted.max(), analysis.dataset.log)
     return figure.add_vline(fit.lam, line=_GUIDE, opacity=1).update_yaxes(tickvals=ticks, ticktext=labels)

@@ -101,7 +101,10 @@ def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -
 def highlight_css(scope: str, regions: Sequence[int]) -> str:
     """Style rules that draw a heavy border round these regions of the ``regions_map`` inside ``scope``."""
     outlines = f"{scope} .choroplethlayer .trace:last-child path"
-    return "".join(f"{outlines}:nth-child({region}) {{stroke-width: 4px !important;}}" for region in regions)
+    return "".join(
+        f"{outlines}:nth-child({region}) {{stroke-width: 3.5px !important; stroke-linejoin: round;}}"
+        for region in regions
+    )
 
 
 def moved_map(
@@ -117,7 +120,7 @@ def moved_map(
     kept = [region for region in pair if analysis.fit.finds_pair(region, region, labels)]
     if kept:
         figure.add_trace(
-            _outlines_trace([content.region_outlines(analysis)[region - 1] for region in kept], 4)
+            _outlines_trace([content.region_outlines(analysis)[region - 1] for region in kept], 2.5)
         )
     return figure
 

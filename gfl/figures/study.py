@@ -11,6 +11,7 @@ from scipy.special import betaincinv
 
 from gfl.core.results import TEST_LABELS
 from gfl.figures import palette
+from gfl.figures.content import axis_ticks
 from gfl.figures.screen import chart, subscripted
 from gfl.figures.sheet import Layout, Sheet
 from gfl.simulate import StudyResult
@@ -96,12 +97,20 @@ def on_screen(plot: Plot) -> go.Figure:
         )
     if plot.guide is not None:
         figure.add_hline(plot.guide, line={"color": "#6b7280", "width": 1}, opacity=1)
-    return figure.update_yaxes(**({"type": "log", "dtick": "D2"} if plot.log_y else {"range": [-0.03, 1.05]}))
+    if not plot.log_y:
+        return figure.update_yaxes(range=[-0.03, 1.05])
+    ticks, labels = _log_ticks(plot)
+    return figure.update_yaxes(type="log", tickvals=ticks, ticktext=labels)
+
+
+def _log_ticks(plot: Plot) -> tuple[list[float], list[str]]:
+    logs = np.log(np.concatenate([y for _, y, _ in plot.series.values()]))
+    ticks, labels = axis_ticks(logs.min() - 0.1, logs.max() + 0.1, log=True)
+    return np.exp(ticks).tolist(), labels
 
 
 def in_print(result: StudyResult, layout: Layout) -> Figure:
     from matplotlib.lines import Line2D
-    from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
     from gfl.figures.print_charts import AXIS_ROOM, style_of
 
@@ -140,6 +149,8 @@ def in_print(result: StudyResult, layout: Layout) -> Figure:
             **({"yscale": "log"} if plot.log_y else {"ylim": (-0.03, 1.05)}),
         )
         axes.set_xlabel(plot.x_title.replace(" (", "\n("))
-        axes.yaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
+        if plot.log_y:
+            axes.set_yticks(*_log_ticks(plot))
+            axes.minorticks_off()
         sheet.top = row_top + 0.3 + height + AXIS_ROOM
     return sheet.finish(" ".join([*result.findings, ERROR_NOTE]))

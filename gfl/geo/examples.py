@@ -10,6 +10,7 @@ import numpy as np
 
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
+from gfl.geo.wording import counted
 from gfl.locations import APP_ROOT
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ EXAMPLES = {
     "counties": Example(
         "Unemployment, US counties, about 2009",
         "Unemployment rate (%)",
-        "Rates from the Bureau of Labor Statistics, boundaries from the Census Bureau.",
+        "From the BLS and the Census Bureau.",
         "counties",
         "unemployment",
         log=True,
@@ -99,7 +100,7 @@ def load_example(name: str) -> Dataset:
         linked, "", np.where(areas["value"].isna(), "no value", "not on the mainland")
     )
     notes += tuple(
-        f"{count} areas are left out: {reason}."
+        f"Left out {counted(count, 'area')}: {reason}."
         for reason, count in areas["left_out"][~linked].value_counts().items()
     )
     edges = np.searchsorted(areas["key"][linked].to_numpy(dtype=str), links.to_numpy(dtype=str)).astype(

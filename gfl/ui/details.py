@@ -4,6 +4,7 @@ import streamlit as st
 
 from gfl.figures import screen_charts
 from gfl.ui import checks_view, pairs_view, why_view
+from gfl.ui.data_draft import without_flags
 from gfl.ui.page import bullets, show_figure, small_print
 from gfl.ui.state import Session
 
@@ -24,7 +25,12 @@ def _data_notes(session: Session) -> None:
     dataset = session.analysis.dataset
     counts = f"{len(dataset.analysed):,} of {len(dataset.areas):,} areas are analysed"
     st.html(
-        bullets([f"{counts}, with {len(dataset.edges):,} links between neighbours.", *session.analysis.notes])
+        bullets(
+            [
+                f"{counts}, with {len(dataset.edges):,} links between neighbours.",
+                *map(without_flags, session.analysis.notes),
+            ]
+        )
     )
 
 

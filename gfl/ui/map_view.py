@@ -33,14 +33,16 @@ def show(session: Session) -> None:
         key="map",
         theme=None,
         config=MAP_CONFIG,
-        on_select=lambda: _on_click(session),
+        on_select=lambda: _on_click(session, analysis),
         selection_mode="points",
         alt="Map of the regions. The two select boxes choose a pair without it.",
     )
     st.html(_legend(analysis, coloured=layer == "Regions"))
 
 
-def _on_click(session: Session) -> None:
+def _on_click(session: Session, shown: Analysis) -> None:
+    if shown is not session.analysis:
+        return  # the click was on a map that is being replaced
     points = st.session_state["map"]["selection"]["points"]
     # A second click on the same shape comes as an empty selection.
     if points and points[0].get("location") is not None:
@@ -49,12 +51,13 @@ def _on_click(session: Session) -> None:
         session.last_clicked = labelled_regions(session.analysis)[points[0]["point_index"]]
     if session.last_clicked is not None:
         session.click(session.last_clicked)
-    redraw_for_pair()
+    redraw_for_pair(session)
 
 
-def redraw_for_pair() -> None:
-    """From a callback: redraw what depends on the pair. The map is not sent again, and keeps its zoom."""
-    st.rerun(["prompt", "result", "details"])
+def redraw_for_pair(session: Session) -> None:
+    """From a callback: redraw only what depends on the pair, unless the rest of the page is out of date too."""
+    if session.drawn == (session.analysis, st.session_state.get("layer")):
+        st.rerun(["prompt", "result", "details"])
 
 
 @st.fragment(key="prompt")

@@ -85,4 +85,4 @@ def _on_row(session: Session, key: str, listed: list[Pair]) -> None:
     selection = st.session_state[key]["selection"]
     for row in [*(cell[0] for cell in selection["cells"]), *selection["rows"]][:1]:
         session.choose(*listed[row])
-    redraw_for_pair()
+    redraw_for_pair(session)

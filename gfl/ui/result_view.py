@@ -29,7 +29,7 @@ def _pair_boxes(session: Session, pair: tuple[int, int]) -> None:
     def choose(first: int, second: int) -> None:
         # Picking the region in the other box swaps the two.
         session.choose(*((first, second) if first != second else pair[::-1]))
-        redraw_for_pair()
+        redraw_for_pair(session)
 
     regions, (left, right) = range(1, analysis.fit.n_regions + 1), st.columns(2)
     first = bound("first", pair[0], lambda region: choose(region, pair[1]))

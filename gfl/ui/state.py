@@ -38,6 +38,7 @@ class Session:
         self.first_click: int | None = None
         self.last_clicked: int | None = None
         self.error = ""
+        self.drawn: tuple[Analysis, object] | None = None  # what the last complete Explore page showed
         self.jobs: dict[str, Job] = {}
         self._kept: dict[object, Any] = {}
         self._searching: Pair | None = None

@@ -80,7 +80,7 @@ def controls(session: Session) -> None:
 
 
 def _usual_draws(design: Design) -> int:
-    return 100 if design.graph.n <= 200 else 30 if design.graph.n <= EXACT_UP_TO else 5
+    return 200 if design.graph.n <= 200 else 30 if design.graph.n <= EXACT_UP_TO else 5
 
 
 def _rule(name: str) -> dict[str, Any]:
