@@ -53,7 +53,7 @@ def trace_stability(
     """Sigma is held at the fit's value, so that only K changes. Returns None if stopped."""
     path, pair = fit.path, fit.checked_pair(*pair)
     looked_until = path.extend_to(2 * fit.steps + 20)
-    changes_regions = path.steps.parts.any(axis=1)
+    changes_regions = path.steps.parts[:, 0] > 0
     steps, exists = [], False
     for k in range(looked_until + 1):
         if k == 0 or changes_regions[k - 1]:

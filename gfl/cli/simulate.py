@@ -6,10 +6,9 @@ import textwrap
 from concurrent.futures import Executor
 from dataclasses import asdict
 
-from gfl.analysis.settings import RULES
+from gfl.analysis import Settings
 from gfl.cli import choosing, terminal
 from gfl.core.results import TEST_LABELS
-from gfl.core.selection import Rule
 from gfl.core.sigma import ESTIMATORS
 from gfl.errors import InputError
 from gfl.export.files import check_folder, write_files
@@ -78,8 +77,7 @@ def _groups(args: argparse.Namespace) -> dict[str, list[Study]]:
         sigma = given.get("sigma", analysis.fit.sigma)
     else:
         design, level = paper_design(args.design or "chain"), given.get("level", 0.95)
-        fields = asdict(design.rule) | (dict.fromkeys(RULES) if given.keys() & set(RULES) else {})
-        rule = Rule(**{name: given.get(name, value) for name, value in fields.items()})
+        rule = Settings(**asdict(design.rule)).changed(**given).rule
     if not isinstance(sigma, str):
         if noise not in (None, sigma) and "sigma" in given:
             raise InputError(

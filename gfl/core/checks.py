@@ -41,7 +41,7 @@ def confidence_level(value: Any) -> float:
 def value_per_area(name: str, values: ArrayLike, n: int) -> NDArray[np.float64]:
     """A private copy of one finite number for each of ``n`` areas."""
     try:
-        array = np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
+        array: NDArray[np.float64] = np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers only: {error}.") from None
     if array.shape != (n,):

@@ -58,7 +58,7 @@ def event_times(state: State, lines: Lines, low: float, high: float, end_time: f
     An uncut edge hits with sign ``g`` at ``g a / (1 + g b)`` where ``1 + g b > 0``, and a cut edge leaves
     at ``c / d`` where ``d < 0``. Line 0 is the end of the path, at ``end_time``.
     """
-    put_line(lines, np.int64(0), end_time, 0.0, np.int64(END), np.int64(0))
+    put_line(lines, 0, end_time, 0.0, END, 0)
     count = 1
     middle, half_width = (low + high) / 2, (high - low) / 2
     slack = 1e-8 * (1.0 + abs(middle) + half_width)

@@ -33,7 +33,7 @@ class Observed(NamedTuple):
     first: Indices
     second: Indices
     labels: Indices
-    count: int
+    regions: int
 
 
 @kernel
@@ -60,7 +60,7 @@ def _has_all_regions(state: State, observed: Observed) -> bool:
     for node in range(len(state.ground)):
         if observed.labels[node] != observed.labels[state.ground[node]]:
             return False
-    return count_regions(state, np.int64(1)) == observed.count
+    return count_regions(state, 1) == observed.regions
 
 
 @entry_kernel

@@ -23,7 +23,7 @@ _DIGEST = _digest_of_kernel_sources()
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
 def entry_kernel(function: Function) -> Function:

@@ -71,9 +71,9 @@ def to_xlsx(sheets: Mapping[str, DataFrame]) -> bytes:
                     cell.data_type, cell.number_format = "s", "@"
                 else:
                     sheet.cell(row, column, value)
-        for heading, values in zip(sheet[1], zip(*rows, strict=True), strict=True):
+        for heading, contents in zip(sheet[1], zip(*rows, strict=True), strict=True):
             heading.font = Font(bold=True)
-            longest = max(len(value) if isinstance(value, str) else 11 for value in values)
+            longest = max(len(value) if isinstance(value, str) else 11 for value in contents)
             sheet.column_dimensions[heading.column_letter].width = min(longest + 2, 110)
         sheet.freeze_panes = "A2"
     file = io.BytesIO()

@@ -74,6 +74,8 @@ def _style() -> dict[Any, Any]:
         "hatch.linewidth": 0.4,
         "text.color": INK,
         "text.parse_math": False,
+        "text.hinting": "no_hinting",  # so that text is as wide in a PNG as it was measured
+        "figure.dpi": 300,
         "svg.fonttype": "none",
         "svg.hashsalt": "gfl",
         "pdf.fonttype": 42,

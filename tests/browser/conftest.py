@@ -22,7 +22,9 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    with dashboard(tmp_path_factory.mktemp("server")) as running:
+    installed = os.environ.get("GFL_COMMAND")  # to test an installed wheel
+    options = {"command": [installed], "source": None} if installed else {}
+    with dashboard(tmp_path_factory.mktemp("server"), **options) as running:
         yield running
 
 

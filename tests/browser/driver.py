@@ -91,8 +91,12 @@ class Tab:
         )
 
     def _click_middle(self, element):
-        element.scroll_into_view_if_needed()
-        box = element.bounding_box()
+        # Plotly redraws as the page settles, so wait until the element stays where it is.
+        earlier, box = None, element.bounding_box()
+        while box is None or box != earlier:
+            self.page.locator(".st-key-map").evaluate("map => map.scrollIntoView({block: 'nearest'})")
+            self.page.wait_for_timeout(200)
+            earlier, box = box, element.bounding_box()
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         self.page.mouse.move(x, y, steps=2)
         self.page.locator(".st-key-map .hovertext").wait_for()  # Plotly clicks what it hovers over

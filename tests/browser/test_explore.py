@@ -1,0 +1,114 @@
+"""The dashboard in Chromium. The fixture also fails a test on any outside request."""
+
+import re
+import time
+
+import psutil
+from PIL import Image
+from playwright.sync_api import expect
+
+from gfl.export.files import make_file
+
+NORTHEAST_AGAINST_SOUTHEAST = ["0.005", "0.82", "0.031"]
+
+
+def test_click_two_regions(new_tab, overdose):
+    tab, keys = new_tab(), overdose.dataset.analysed["key"].tolist()
+    expect(tab.pvalues).to_have_text(["< 0.001", "0.90", "< 0.001"])
+    for part in (".st-key-map", ".gfl-tests"):
+        box = tab.page.locator(part).bounding_box()
+        assert box["y"] + box["height"] <= 900
+    tab.click_area(keys.index("ME"))
+    expect(tab.page.locator(".hovertext")).to_have_text(re.compile("Maine.*27.9.*Region 2"))
+    expect(tab.page.get_by_text("Region 2 is chosen")).to_be_visible()
+    tab.click_area(keys.index("AL"))
+    expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
+    assert tab.outside_requests == []
+    tab.page.reload()
+    expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
+
+
+def test_a_row_of_the_table_and_the_select_boxes_choose_a_pair(new_tab):
+    tab = new_tab()
+    table = tab.page.get_by_test_id("stDataFrame")
+    expect(table.locator("tbody tr")).to_have_count(10)
+    table.scroll_into_view_if_needed()
+    table.click(position={"x": 120, "y": 35 * 6.5}, delay=100)
+    expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
+    outlines = tab.page.locator(".st-key-map .choroplethlayer .trace").last.locator("path")
+    expect(outlines.nth(3)).to_have_css("stroke-width", "3.5px")
+    expect(outlines.nth(4)).to_have_css("stroke-width", "1px")
+    tab.page.get_by_role("combobox", name="First region").press_sequentially("Michigan")
+    tab.page.get_by_role("option", name="3: Michigan").click()
+    expect(tab.pvalues).to_have_text(["0.39", "0.60", "0.24"])
+
+
+def test_download_a_figure_and_a_saved_analysis_and_reopen_it(new_tab, tmp_path):
+    tab = new_tab("export?example=teen-births&steps=20&pair=4-5")
+    for label, name in (("PNG", "figure.png"), ("Saved analysis", "mine.gfl")):
+        with tab.page.expect_download() as download:
+            tab.page.get_by_role("button", name=label).click()
+        download.value.save_as(tmp_path / name)
+    assert Image.open(tmp_path / "figure.png").width == 2125
+    tab.go_to("Explore")
+    expect(tab.pvalues).to_have_text(["0.67", "0.74", "0.56"])
+    other = new_tab("export")
+    other.page.locator("input[type=file]").set_input_files(tmp_path / "mine.gfl")
+    expect(other.pvalues).to_have_text(["0.67", "0.74", "0.56"])
+
+
+def test_the_report_draws_its_map_offline(browser, overdose, tmp_path):
+    (path := tmp_path / "report.html").write_bytes(make_file(overdose, "report.html"))
+    page, requests = browser.new_context(offline=True).new_page(), []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(path.as_uri())
+    expect(page.locator("#map .choroplethlayer .trace").first.locator("path")).to_have_count(48)
+    assert [url for url in requests if not url.startswith(("data:", "blob:", "file:"))] == []
+    page.context.close()
+
+
+def test_moving_phi_out_of_the_set_dissolves_the_pair(new_tab):
+    page = new_tab("?pair=2-4").page
+    page.get_by_role("tab", name="Why").click()
+    expect(page.locator(".gfl-moved")).to_contain_text("Regions 2 and 4 are still found")
+    expect(page.locator(".st-key-moved .choroplethlayer .trace").nth(1).locator("path")).to_have_count(5)
+    for _ in range(25):
+        page.get_by_role("slider").press("ArrowLeft")
+    expect(page.locator(".gfl-moved")).to_contain_text("are not both found")
+    expect(page.locator(".st-key-moved .choroplethlayer .trace").nth(1).locator("path")).not_to_have_count(5)
+
+
+def test_a_small_study(new_tab):
+    page = new_tab("simulations").page
+    page.get_by_label("Draws of each").fill("30")
+    page.get_by_role("button", name="Run").click()
+    expect(page.get_by_text(re.compile(r"raised a false alarm this often in \d+ tries"))).to_be_visible()
+    expect(page.locator(".js-plotly-plot").first).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Every draw").click()
+    assert len(download.value.path().read_text().splitlines()) == 1 + 5 * 30
+
+
+def becomes_idle(pid):
+    process, deadline = psutil.Process(pid), time.monotonic() + 20
+    while time.monotonic() < deadline:
+        if process.cpu_percent(1.0) < 5:
+            return True
+    return False
+
+
+def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_zoom(new_tab, server):
+    tab = new_tab("?example=counties&regions=12&pair=2-9")
+    page = tab.page
+    expect(tab.pvalues.last).to_contain_text("≤")
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_text("The search was stopped")).to_be_visible()
+    page.get_by_role("button", name="Zoom out").click()
+    page.wait_for_timeout(1000)
+    zoomed = tab.area(0).bounding_box()
+    tab.compare(1, 12)
+    assert tab.area(0).bounding_box() == zoomed
+    page.get_by_role("button", name="Test all 66 pairs").click()
+    expect(page.get_by_text("of 66 pairs searched")).to_be_visible()
+    tab.close()
+    assert becomes_idle(server.pid)  # the pairs that were left would take many minutes

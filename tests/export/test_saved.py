@@ -1,0 +1,96 @@
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+from geopandas.testing import assert_geodataframe_equal
+
+from gfl.analysis import Analysis, Settings
+from gfl.errors import InputError
+from gfl.export.saved import open_bytes, open_file, save
+from gfl.geo.examples import load_example
+from tests.datasets import awkward_dataset
+
+VERSION_1 = Path(__file__).with_name("version_1.gfl")
+
+
+def edited(content, **changes):
+    source, file = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    with zipfile.ZipFile(file, "w") as target:
+        for name in source.namelist():
+            member = source.read(name)
+            target.writestr(
+                name, json.dumps(json.loads(member) | changes) if name.endswith("json") else member
+            )
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("dataset", "settings"),
+    [
+        (lambda: awkward_dataset(crs=None), Settings(regions=3, sigma=1.5, level=0.9, jitter=4)),
+        (awkward_dataset, Settings(lam=3.0, sigma="sample")),
+        (lambda: load_example("sids"), Settings(regions="auto", min_size=3, max_regions=4)),
+        (lambda: load_example("overdose"), Settings(steps=30, early_stop=1.0)),
+    ],
+)
+def test_it_reopens_with_the_same_data_and_numbers(dataset, settings):
+    analysis = Analysis(dataset(), settings)
+    analysis.choose(2, 1)
+    pairs, traced = analysis.run_all(), analysis.trace_stability()
+    again = open_bytes(save(analysis))
+    assert_geodataframe_equal(again.dataset.areas, analysis.dataset.areas, check_like=True, check_dtype=False)
+    assert (again.settings, again.pair, again.stability) == (settings, (2, 1), {(1, 2): traced})
+    assert set(analysis.notes) < set(again.notes)
+    assert again.run_all() == pairs
+    assert open_bytes(save(again)).notes == again.notes
+
+
+def test_a_search_that_was_cut_short_reopens_where_it_stopped(counties):
+    analysis = Analysis(counties)
+    stopped = analysis.search((1, 2)).run(until=lambda pair: pair.selective.pvalue < 0.5)
+    analysis.run_all(budget=0)
+    again = open_bytes(save(analysis))
+    assert not stopped.selective.pvalue_is_settled()
+    assert again.run_all() == analysis.results() and again.result((1, 2)) == stopped
+
+
+def test_a_version_1_file_opens():
+    """Never regenerate this file: it stands for what users have saved."""
+    analysis = open_file(VERSION_1)
+    assert (analysis.settings, analysis.pair) == (Settings(steps=30, sigma="residual"), (2, 4))
+    assert analysis.dataset.title.startswith("Drug overdose") and not analysis.extra_notes
+    pairs = analysis.run_all().to_frame().set_index(["a", "b"])
+    assert pairs.loc[(2, 4), ["p_naive", "p_hyun", "p_selective"]].tolist() == pytest.approx(
+        [0.005, 0.819, 0.031], abs=5e-4
+    )
+    assert pairs.index[~pairs["exact"]].tolist() == [(3, 5)]  # saved before its search had started
+    assert analysis.stability[2, 4].steps[0] == 26
+
+
+def test_a_newer_file_asks_for_an_upgrade():
+    with pytest.raises(InputError, match="newer gfl, in format 2.*upgrade"):
+        open_bytes(edited(VERSION_1.read_bytes(), version=2))
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: b"",
+        lambda content: content[: len(content) // 2],
+        lambda content: content[:9000] + bytes(50) + content[9050:],
+        lambda content: edited(content, settings={"steps": -1}),
+        lambda content: edited(content, pair=[1, 9]),
+        lambda content: edited(content, searches=[{"pair": [1, 2]}]),
+        lambda content: edited(content, format="other"),
+    ],
+)
+def test_a_damaged_file_gets_a_clear_message(damage):
+    with pytest.raises(InputError, match="mine.gfl is damaged, or is not a saved analysis"):
+        open_bytes(damage(VERSION_1.read_bytes()), "mine.gfl")
+
+
+def test_searches_are_not_trusted_if_the_regions_differ():
+    analysis = open_bytes(edited(VERSION_1.read_bytes(), settings={"steps": 27}))
+    assert "computed afresh" in analysis.notes[-1] and not analysis.stopped

@@ -1,0 +1,90 @@
+from itertools import combinations
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+
+from gfl.analysis import Analysis, Settings
+from gfl.figures import content, palette, printed, screen
+from gfl.figures.sheet import Layout, render
+from gfl.geo import display
+from tests.datasets import awkward_dataset
+
+
+@pytest.mark.parametrize("regions", [5, 30])
+def test_labels_do_not_collide_and_small_regions_get_a_leader(counties, regions):
+    analysis, radius = Analysis(counties, Settings(regions=regions)), 0.4
+    labels, outlines = content.region_labels(analysis, radius), content.region_outlines(analysis)
+    assert len(labels) == regions and any(label.has_leader for label in labels)
+    for one, other in combinations(labels, 2):
+        assert np.hypot(*np.subtract(one.position, other.position)) >= 2 * radius
+    assert all(outlines[label.region - 1].contains(shapely.Point(label.anchor)) for label in labels)
+
+
+@pytest.mark.parametrize("width", [80, 180])
+@pytest.mark.parametrize("name", ["panel", "regions", "observed", "intervals", "why", "assumptions"])
+def test_no_text_leaves_the_sheet_or_overlaps_other_text(name, width):
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.text import Text
+
+    analysis = Analysis(awkward_dataset(), Settings(lam=3.0))
+    analysis.run_all()
+    boxes = []
+
+    def draw():
+        figure = getattr(printed, name)(analysis, Layout("A long title " * 12, width))
+        FigureCanvasAgg(figure).draw()
+        hidden = {
+            text
+            for axes in figure.axes
+            if not axes.axison
+            for axis in (axes.xaxis, axes.yaxis)
+            for text in axis.findobj(Text)
+        }
+        ticks = {
+            text
+            for axes in figure.axes
+            for axis in (axes.xaxis, axes.yaxis)
+            for tick in axis.majorTicks
+            if not min(axis.get_view_interval()) <= tick.get_loc() <= max(axis.get_view_interval())
+            for text in tick.findobj(Text)
+        }
+        for text in set(figure.findobj(Text)) - hidden - ticks:
+            if text.get_text() and text.get_visible():
+                boxes.append((text.get_text(), shapely.box(*text.get_window_extent().extents)))
+                assert shapely.box(*figure.bbox.padded(1).extents).contains(boxes[-1][1]), text
+        return figure
+
+    render(draw, "svg")
+    assert [
+        (a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.buffer(-1).intersects(other)
+    ] == []
+
+
+def test_region_colours_are_ordered_in_greyscale():
+    greys = [
+        np.dot(list(bytes.fromhex(color[1:])), [0.299, 0.587, 0.114]) for color in palette.region_colors(8)
+    ]
+    assert np.diff(greys).min() > 15
+
+
+def test_rings_run_clockwise_for_plotly():
+    (feature,) = screen.geojson(np.array([shapely.box(0, 0, 1, 1)]), [7])["features"]
+    assert not shapely.LinearRing(feature["geometry"]["coordinates"][0][0]).is_ccw
+
+
+def test_a_map_across_the_antimeridian_is_drawn_in_one_piece():
+    jumping = shapely.Polygon([(179, -17), (-179, -17), (-179, -16), (179, -16)])
+    shapes = [shapely.box(178, -17, 179, -16), jumping, shapely.box(-179, -17, -178, -16)]
+    drawing = display.draw(gpd.GeoSeries(shapes, crs=4326))
+    assert shapely.area(drawing.shapes) / drawing.shapes[0].area == pytest.approx([1, 2, 1], rel=0.01)
+    assert not drawing.insets and display.outline(drawing.shapes).geom_type == "Polygon"
+
+
+def test_a_distant_part_goes_in_an_inset():
+    mainland = [shapely.box(x, y, x + 1, y + 1) for x in range(-100, -90) for y in range(35, 42)]
+    drawing = display.draw(gpd.GeoSeries([*mainland, shapely.box(-160, 60, -140, 70)], crs=4326))
+    (inset,) = drawing.insets
+    assert shapely.box(*inset).contains(drawing.shapes[-1])
+    assert shapely.area(drawing.shapes[:-1]).sum() > 0.5 * shapely.box(*drawing.bounds).area

@@ -1,0 +1,72 @@
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from gfl.locations import APP_ROOT
+
+
+def opened(**parameters):
+    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=120)
+    app.query_params.update(parameters)
+    return app.run()
+
+
+def text_of(app):
+    assert not app.exception
+    return " ".join(element.proto.body for element in app.get("html"))
+
+
+def test_it_opens_on_a_finished_analysis_with_three_estimates_of_sigma():
+    text = text_of(opened())
+    assert "K = 30 steps, giving L = 5 regions" in text and "Region 2 (New York" in text
+    assert "MAD 0.372, <b>residual 0.339</b>, sample 0.477" in text and "runs low" in text
+
+
+def test_a_k_out_of_reach_is_explained_and_nothing_is_lost():
+    app = opened().number_input(key="steps").set_value(9999).run()
+    assert "past the end of the path" in app.error[0].value
+    assert app.number_input(key="steps").value == 30 and "K = 30 steps" in text_of(app)
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"), [("regions", "L = 5 regions, reached after K = 29"), ("lam", "p_LeDuy")]
+)
+def test_switching_the_rule_keeps_the_regions(rule, words):
+    app = opened()
+    labels = app.session_state["gfl_session"].analysis.fit.labels
+    app.segmented_control(key="rule").set_value(rule).run()
+    assert words in text_of(app) and (app.session_state["gfl_session"].analysis.fit.labels == labels).all()
+
+
+def test_settings_survive_a_page_switch():
+    app = opened().number_input(key="steps").set_value(27).run().selectbox(key="level").set_value(0.9).run()
+    for page in ("method", "export", "simulations", "explore"):
+        assert not app.switch_page(f"pages/{page}.py").run().exception
+    assert "K = 27 steps" in text_of(app) and "90% interval" in text_of(app)
+
+
+def test_a_link_restores_the_view_and_a_bad_one_says_why():
+    text = text_of(opened(example="teen-births", regions="3", pair="3-1", level="0.99"))
+    assert (
+        "L = 3 regions" in text and "Region 1 (" in text and "region 3 (" in text and "99% interval" in text
+    )
+    assert "There is no example" in opened(example="nope").error[0].value
+
+
+def test_auto_and_a_smallest_size_are_behind_the_fold():
+    app = opened().toggle(key="auto").set_value(True).run().number_input(key="min_size").set_value(4).run()
+    assert "of at least 4 areas, chosen automatically" in text_of(app) and "<b>MAD" in text_of(app)
+
+
+@pytest.mark.parametrize(
+    "tab", ["All pairs", "Why", "Regions against K", "Assumptions", "Stability", "Data notes"]
+)
+@pytest.mark.parametrize(
+    "parameters", [{"regions": "1"}, {"example": "sids"}, {"regions": "47", "sigma": "mad"}], ids=str
+)
+def test_every_tab_draws(tab, parameters):
+    app = opened(**parameters)
+    app.session_state["tab"] = tab
+    assert not app.run().exception and not app.error
+    assert next(each for each in app.tabs if each.label == tab).children
+    for job in app.session_state["gfl_session"].jobs.values():
+        job.cancel()
