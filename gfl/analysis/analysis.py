@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ from gfl.core.graph import Graph
 from gfl.core.jitter import jitter, jitter_size
 from gfl.core.path import Path
 from gfl.core.problem import Problem
-from gfl.core.results import AllPairs, PairResult
+from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled
 from gfl.core.threads import never, run_on_threads
 from gfl.errors import InputError
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Pair = tuple[int, int]
+
+MOST_PAIRS = 5000
 
 
 class Analysis:
@@ -106,6 +108,27 @@ class Analysis:
         """Whether every search covers the whole line, which then takes a moment."""
         return len(self.fit.labels) <= EXACT_UP_TO
 
+    @property
+    def is_quick(self) -> bool:
+        """Whether searching all the pairs takes no more than a few seconds."""
+        return self.is_small and self.fit.n_pairs * self.fit.selection.steps_seen * len(self.fit.labels) < 5e5
+
+    @property
+    def too_many_pairs(self) -> str:
+        """Why all the pairs cannot be listed, or nothing."""
+        if self.fit.n_pairs <= MOST_PAIRS:
+            return ""
+        return (
+            f"{self.fit.n_regions:,} regions make {self.fit.n_pairs:,} pairs, and at most {MOST_PAIRS:,} can be "
+            "listed. Choose fewer regions, raise the smallest region size, or compare one pair at a time."
+        )
+
+    @property
+    def pairs(self) -> list[Pair]:
+        if self.too_many_pairs:
+            raise InputError(self.too_many_pairs)
+        return self.fit.pairs
+
     def search(self, pair: Pair) -> Search:
         pair = ordered(pair)
         if pair not in self._searches:
@@ -129,9 +152,7 @@ class Analysis:
         options: dict[str, Any] = {"budget": budget, "early_stop": self.settings.early_stop}
         if self.settings.early_stop is None:
             options["exact"] = exact or self.is_small
-            options["until"] = digits_settled(
-                self.settings.level, format_ratio if self.dataset.log else format_number
-            )
+            options["until"] = digits_settled(self.settings.level, self._shown)
         return options
 
     def run(
@@ -158,7 +179,7 @@ class Analysis:
         on_pair: Callable[[Pair], None] = lambda pair: None,
     ) -> AllPairs:
         """Search every pair that has not been searched, on ``executor`` or else on local threads."""
-        waiting = [pair for pair in self.fit.pairs if pair not in self.stopped]
+        waiting = [pair for pair in self.pairs if pair not in self.stopped]
 
         def adopt(result: PairResult) -> None:
             test = result.selective
@@ -177,15 +198,31 @@ class Analysis:
         else:
             options = self._search_options(budget, exact)
             self.fit.compare_all(pairs=waiting, executor=executor, on_result=adopt, **options)
-        return self.results(started_only=stop())
+        return self.results(self.started() if stop() else None)
 
-    def results(self, started_only: bool = False) -> AllPairs:
-        """All pairs as they stand. One that was never searched has only the bounds that hold at the start."""
-        pairs = [pair for pair in self.fit.pairs if not started_only or self.has_started(pair)]
-        return AllPairs(tuple(self.result(pair) for pair in pairs))
+    def results(self, pairs: Iterable[Pair] | None = None) -> AllPairs:
+        """These pairs, or all, as they stand. One that was never searched has the bounds that hold at the start."""
+        return AllPairs(tuple(map(self.result, self.pairs if pairs is None else pairs)))
 
-    def has_started(self, pair: Pair) -> bool:
-        return pair in self._searches or pair in self._progress
+    def started(self) -> list[Pair]:
+        """The pairs that have been searched at all."""
+        return sorted(
+            self.stopped.union(pair for pair, progress in self.progress().items() if progress.searched)
+        )
+
+    def is_settled(self, test: TestResult) -> bool:
+        """Whether more searching could not change the digits shown."""
+        return test.pvalue_is_settled() and test.interval_is_settled(self.settings.level, self._shown)
+
+    def cut_short(self) -> set[Pair]:
+        """The pairs that a budget or a Stop ended before their digits were settled."""
+        if self.settings.early_stop is not None:
+            return set()
+        return {pair for pair in set(self.stopped) if not self.is_settled(self.result(pair).selective)}
+
+    @property
+    def _shown(self) -> Callable[[float], str]:
+        return format_ratio if self.dataset.log else format_number
 
     def check_assumptions(self, stop: Callable[[], bool] = never) -> Assumptions | None:
         """Judge the residuals, once. Returns None if stopped."""

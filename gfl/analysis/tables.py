@@ -40,7 +40,7 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFr
 
 
 def table_legend(analysis: Analysis, pairs: Sequence[PairResult], with_intervals: bool = True) -> str:
-    count = len(analysis.fit.pairs)
+    count = analysis.fit.n_pairs
     parts = [
         f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not.",
         f"Adjusted p is p_B allowing for {count:,} pair{'s' * (count != 1)} (Bonferroni)."

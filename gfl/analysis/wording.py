@@ -1,7 +1,7 @@
 """Results in plain words, the same on screen, in the terminal and in the report. All of it is plain text."""
 
 from gfl.analysis.analysis import Analysis
-from gfl.analysis.units import format_interval, format_ratio, percent
+from gfl.analysis.units import format_interval, percent
 from gfl.core.digits import format_number, format_pvalue, format_upper_bound
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
 
@@ -83,16 +83,11 @@ def no_pair_sentence(analysis: Analysis) -> str:
     return "There are not two regions to compare yet. Raise L or K, or lower lambda."
 
 
-def is_settled(analysis: Analysis, test: TestResult) -> bool:
-    show = format_ratio if analysis.dataset.log else format_number
-    return test.pvalue_is_settled() and test.interval_is_settled(analysis.settings.level, show)
-
-
 def bound_sentence(analysis: Analysis, test: TestResult) -> str:
     """Empty for an exact result."""
     if test.exact:
         return ""
-    if is_settled(analysis, test):
+    if analysis.is_settled(test):
         return "p_B and its interval are bounds, but more searching cannot change the digits shown."
     if test.pvalue_is_settled():
         return "The digits of p_B are settled. Its interval is a bound: valid, but it may still narrow."
@@ -110,7 +105,7 @@ def caveats(analysis: Analysis, pair: PairResult) -> list[str]:
             f"{' and '.join(tied)}: undetermined because of ties, and so given as 1. A small jitter breaks ties."
         )
     low, high = test.confidence_interval(level)
-    if is_settled(analysis, test) and (test.pvalue <= 1 - level) == (low <= 0 <= high):
+    if analysis.is_settled(test) and (test.pvalue <= 1 - level) == (low <= 0 <= high):
         lines.append(
             f"p_B and its interval disagree at {percent(1 - level)}: p_B counts large gaps of either sign, "
             "while the interval takes each tail on its own."

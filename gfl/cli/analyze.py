@@ -63,7 +63,7 @@ def _search(analysis: Analysis, args: argparse.Namespace) -> AllPairs:
         if ordered(analysis.pair) not in analysis.stopped:
             analysis.run(analysis.pair, args.budget, args.exact, args.threads)
         return AllPairs((analysis.result(analysis.pair),))
-    total, report = len(analysis.fit.pairs), terminal.progress_teller("pairs searched")
+    total, report = len(analysis.pairs), terminal.progress_teller("pairs searched")
     if not analysis.is_small and args.budget is None and total > len(analysis.stopped):
         terminal.tell(
             f"Searching {total - len(analysis.stopped):,} pairs. --budget or --one-pair makes this quicker."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import cached_property, partial
@@ -98,6 +99,7 @@ class Fit:
         self.sizes = np.bincount(self.labels - 1)
         self.means = problem.region_means(self.labels - 1, problem.y)
         self.n_regions = int((self.sizes >= rule.min_size).sum())
+        self.n_pairs = math.comb(self.n_regions, 2)
 
     def __repr__(self) -> str:
         return f"Fit(areas={len(self.labels)}, steps={self.steps}, regions={self.n_regions})"
@@ -156,8 +158,8 @@ class Fit:
     ) -> Search:
         """Start a comparison, or take one up from its ``progress``, to run and pause at will."""
         a, b = self.checked_pair(a, b)
-        choices = self.n_regions if max(a, b) <= self.n_regions else len(self.sizes)
-        return Search(self.selection, a, b, self.noise(sigma), choices * (choices - 1) // 2, progress)
+        choices = self.n_pairs if max(a, b) <= self.n_regions else math.comb(len(self.sizes), 2)
+        return Search(self.selection, a, b, self.noise(sigma), choices, progress)
 
     def compare(
         self, a: int, b: int, sigma: str | float | None = None, budget: float | None = None, **options: Any

@@ -21,7 +21,7 @@ TEST_LABELS = {"naive": "p_naive", "hyun": "p_Hyun", "le_duy": "p_LeDuy", "selec
 # In standard errors. The model gives a statistic this near an end of its set no probability; ties do.
 TIE_MARGIN = 1e-7
 
-_distance_at_probability = lru_cache(maxsize=4096)(truncnorm.distance_at_probability)
+_distance_at_probability = lru_cache(maxsize=2**15)(truncnorm.distance_at_probability)
 
 
 @dataclass(frozen=True)

@@ -25,26 +25,31 @@ OTHER_FILES = (
 FILES = (*(f"{figure}.{suffix}" for figure in FIGURES for suffix in FORMATS), *OTHER_FILES)
 
 _NEED_A_PAIR = ("intervals.", "why.", "stability.", "pairs.tex")
-_NEED_EVERY_PAIR = ("panel.", "intervals.", "why.", "pairs.", "results.", "report.")
+_NEED_EVERY_PAIR = ("panel.", "intervals.", "pairs.", "results.", "report.")
 
 
 def why_unavailable(analysis: Analysis, name: str) -> str:
     """Empty if the file can be made."""
     if analysis.pair is None and name.startswith(_NEED_A_PAIR):
         return "There are not two regions to compare."
+    if analysis.too_many_pairs and name.startswith(_NEED_EVERY_PAIR):
+        return analysis.too_many_pairs
     if name.endswith(".geojson") and analysis.dataset.areas.crs is None:
         return "GeoJSON needs a CRS, and this map has none. Give it one with --crs or on the Data page."
     if (
         name == "stability.csv"
-        and not analysis.is_small
+        and not analysis.is_quick
         and ordered(analysis.pair or (0, 0)) not in analysis.stability
     ):
-        return "On a large map, trace the pair first, with --stability or on the Stability tab."
+        return "Trace the pair first, with --stability or on the Stability tab."
     return ""
 
 
 def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> bytes:
-    """One of ``FILES``. On a large map, pairs that are not yet searched come out as bounds, and say so."""
+    """One of ``FILES``. Pairs that are not yet searched are searched now if that is quick.
+
+    Otherwise they come out as bounds, and say so.
+    """
     from gfl.export import layers, report, saved, tables
     from gfl.figures import printed
 
@@ -52,8 +57,15 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
         raise InputError(f"There is no export {name!r}. Choose from {', '.join(FILES)}.")
     if reason := why_unavailable(analysis, name):
         raise InputError(f"Cannot make {name}. {reason}")
-    if analysis.is_small and name.startswith(_NEED_EVERY_PAIR):
+    if analysis.is_quick and name.startswith(_NEED_EVERY_PAIR):
         analysis.run_all()
+    elif (
+        analysis.is_small
+        and analysis.pair
+        and name.startswith("why.")
+        and ordered(analysis.pair) not in analysis.stopped
+    ):
+        analysis.run(analysis.pair)
     stem, suffix = name.split(".")
     if suffix in FORMATS:
         if stem == "assumptions":

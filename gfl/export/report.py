@@ -134,10 +134,8 @@ def _all_pairs(analysis: Analysis) -> list[str]:
     if analysis.pair is None:
         return []
     pairs = analysis.results()
-    table, (plotted, selection) = (
-        pairs_for_reading(analysis, pairs),
-        content.plotted_pairs(pairs, analysis.pair),
-    )
+    table = pairs_for_reading(analysis, pairs)
+    plotted, selection = content.plotted_pairs(analysis)
     parts = [
         "<h2>All pairs</h2>",
         _table(table.columns, table.map(escape).to_numpy()),
@@ -146,7 +144,7 @@ def _all_pairs(analysis: Analysis) -> list[str]:
         _paragraph(f"An arrow marks an interval that runs off the axis. {selection}", "small"),
     ]
     traced = (
-        analysis.trace_stability() if analysis.is_small else analysis.stability.get(ordered(analysis.pair))
+        analysis.trace_stability() if analysis.is_quick else analysis.stability.get(ordered(analysis.pair))
     )
     if traced is not None:
         values = ", ".join(f"{wording.pvalue_text(test)} at K = {k}" for k, test in traced.tests.items())

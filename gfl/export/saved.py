@@ -33,12 +33,15 @@ def save(analysis: Analysis) -> bytes:
     origin = (
         [] if is_from_saved_file(analysis) else [f"Saved from: gfl analyze {shlex.join(dataset.arguments)}"]
     )
+    # A small map's whole line is searched again in a moment.
+    kept = (
+        pair
+        for pair in analysis.started()
+        if not (analysis.is_small and analysis.result(pair).selective.exact)
+    )
     searches = [
         {"pair": pair, "found": _to_json(progress.found), "searched": _to_json(progress.searched)}
-        for pair, progress in sorted(analysis.progress().items())
-        # A small map's whole line is searched again in a moment.
-        if not (analysis.is_small and analysis.result(pair).selective.exact)
-        and (progress.searched or pair in analysis.stopped or not analysis.is_small)
+        for pair, progress in ((pair, analysis.search(pair).progress) for pair in kept)
     ]
     manifest = {
         "format": FORMAT,

@@ -13,9 +13,10 @@ import shapely
 from scipy.special import ndtri
 
 from gfl.analysis import Analysis
+from gfl.analysis.analysis import Pair
 from gfl.core.digits import format_number
 from gfl.core.factor import Floats
-from gfl.core.results import PairResult, TestResult
+from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.sets import Interval, within
 from gfl.core.state import Integers
 from gfl.geo.dataset import Dataset
@@ -147,15 +148,12 @@ def interval_range(pairs: Sequence[PairResult], level: float) -> Interval:
     ) + 0.08 * width
 
 
-def plotted_pairs(
-    pairs: Sequence[PairResult], chosen: tuple[int, int] | None
-) -> tuple[list[PairResult], str]:
-    """All the pairs if they fit in a plot, or else those nearest to the chosen one, with a line that says so."""
-    if len(pairs) <= MOST_PAIRS:
-        return list(pairs), ""
-    shared = sorted(pairs, key=lambda pair: -len({pair.a, pair.b} & set(chosen or ())))[:MOST_PAIRS]
+def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tuple[AllPairs, str]:
+    """These pairs, or all, if they fit in a plot. Otherwise those nearest the chosen one, with a line that says so."""
+    pairs = analysis.pairs if pairs is None else pairs
+    nearest = sorted(pairs, key=lambda pair: -len(set(pair) & set(analysis.pair or ())))[:MOST_PAIRS]
     note = f"Of {len(pairs):,} pairs, {MOST_PAIRS} are shown, first those with a chosen region."
-    return sorted(shared, key=lambda pair: (pair.a, pair.b)), note
+    return analysis.results(sorted(nearest)), note * (len(pairs) > MOST_PAIRS)
 
 
 def interval_offset(place: int, count: int) -> float:

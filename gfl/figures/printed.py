@@ -54,7 +54,7 @@ def regions(analysis: Analysis, layout: Layout) -> Figure:
 
 def intervals(analysis: Analysis, layout: Layout) -> Figure:
     sheet = Sheet(layout, analysis.dataset.title)
-    pairs, selection = content.plotted_pairs(analysis.results(), analysis.pair)
+    pairs, selection = content.plotted_pairs(analysis)
     sheet.top = print_charts.intervals(sheet, analysis, pairs, 0, sheet.top, sheet.width)
     return sheet.finish(f"{_settings_note(analysis)} {selection} {_intervals_note(analysis, pairs)}")
 
@@ -69,7 +69,7 @@ def panel(analysis: Analysis, layout: Layout) -> Figure:
     )
     if analysis.pair is None:
         return sheet.finish(f"{_settings_note(analysis)} {wording.no_pair_sentence(analysis)}")
-    pairs, selection = content.plotted_pairs(analysis.results(), analysis.pair)
+    pairs, selection = content.plotted_pairs(analysis)
     _add_row(
         sheet,
         ("(c) P-values", partial(print_charts.pvalue_table, sheet, analysis, pairs)),

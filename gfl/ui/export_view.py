@@ -52,13 +52,13 @@ def status(session: Session) -> None:
     small_print(f"{analysis.dataset.title}. {wording.rule_text(analysis)}; {wording.sigma_text(analysis)}.")
 
     def waiting_pairs() -> None:
-        if waiting := len(analysis.fit.pairs) - len(analysis.stopped):
+        if (waiting := pairs_view.unfinished(analysis)) and not analysis.too_many_pairs:
             st.info(
-                f"{waiting:,} of the pairs are not searched yet. Exports give only loose bounds for those."
+                f"Pairs not yet searched in full: {waiting:,}. For those, exports give only loose bounds."
             )
-            pairs_view.search_controls(session)
+        pairs_view.search_controls(session)
 
-    if not analysis.is_small:
+    if not analysis.is_quick:
         live(waiting_pairs, lambda: session.is_running("all pairs", "pair"))
 
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gfl.analysis import wording
+from gfl.analysis import Analysis, wording
 from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.tables import GAIN_MARK, pairs_for_reading, table_legend
 from gfl.figures.content import plotted_pairs
@@ -19,25 +19,33 @@ def show(session: Session) -> None:
     if analysis.pair is None:
         small_print(wording.no_pair_sentence(analysis))
         return
-    if analysis.is_small and len(analysis.fit.pairs) <= _MOST_UNASKED and "all pairs" not in session.jobs:
+    if analysis.is_small and analysis.fit.n_pairs <= _MOST_UNASKED and "all pairs" not in session.jobs:
         session.search_all_pairs().wait(1.0)
     live(lambda: _table_and_chart(session), lambda: session.is_running("all pairs"))
 
 
+def unfinished(analysis: Analysis) -> int:
+    return analysis.fit.n_pairs - len(analysis.stopped) + len(analysis.cut_short())
+
+
 def search_controls(session: Session) -> None:
-    """Progress and Stop while all pairs are being searched, and a way to start if some are not."""
+    """Progress and Stop while all pairs are being searched, and a way to start if some are unfinished."""
     analysis = session.analysis
-    done, total = len(analysis.stopped), len(analysis.fit.pairs)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if session.is_running("all pairs"):
+    done, total = len(analysis.stopped), analysis.fit.n_pairs
+    if analysis.too_many_pairs:
+        small_print(analysis.too_many_pairs)
+    elif session.is_running("all pairs"):
+        with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Stop", key="stop_all_pairs"):
                 session.stop("all pairs")
                 st.rerun()
             st.progress(done / total, f"{done:,} of {total:,} pairs searched")
-        elif done < total:
+    elif unfinished(analysis):
+        with st.container(horizontal=True, vertical_alignment="center"):
             if st.button(
                 f"Test all {total:,} pairs" if total > 1 else "Test the pair", key="start_all_pairs"
             ):
+                analysis.stopped -= analysis.cut_short()
                 session.search_all_pairs()
                 st.rerun()
             small_print("This runs in the background. On a large map a pair can take some tens of seconds.")
@@ -47,16 +55,12 @@ def search_controls(session: Session) -> None:
 
 def _table_and_chart(session: Session) -> None:
     analysis = session.analysis
-    if session.is_running("all pairs") or len(analysis.stopped) < len(analysis.fit.pairs):
-        search_controls(session)
-    pairs = analysis.results(started_only=True)
-    if not pairs or analysis.pair is None:
-        return
-    table, listed, chosen = (
-        pairs_for_reading(analysis, pairs),
-        [(p.a, p.b) for p in pairs],
-        ordered(analysis.pair),
-    )
+    assert analysis.pair is not None
+    search_controls(session)
+    chosen = ordered(analysis.pair)
+    listed = sorted({chosen, *analysis.started()})
+    pairs = analysis.results(listed)
+    table = pairs_for_reading(analysis, pairs)
 
     def row_style(row: object) -> list[str]:
         at = row.name  # type: ignore[attr-defined]
@@ -76,7 +80,7 @@ def _table_and_chart(session: Session) -> None:
         )
         small_print(f"Click a row to choose that pair. {table_legend(analysis, pairs)}")
     with right:
-        plotted, note = plotted_pairs(pairs, chosen)
+        plotted, note = plotted_pairs(analysis, listed)
         show_figure(intervals_chart(analysis, plotted), "Each pair's intervals", "intervals")
         small_print(f"An arrow marks an interval that runs off the axis. {note}")
 

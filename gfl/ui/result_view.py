@@ -92,7 +92,7 @@ def _search_controls(session: Session, pair: PairResult) -> None:
                 else 0.5 * (1 - high + low)
             )
             st.progress(done, plain(f"Narrowing {stage}: {cells:,} groupings tried"))
-        elif not wording.is_settled(analysis, test) and analysis.settings.early_stop is None:
+        elif not analysis.is_settled(test) and analysis.settings.early_stop is None:
             if st.button("Search on", key="resume_search"):
                 session.search_chosen_pair(resume=True)
                 st.rerun()

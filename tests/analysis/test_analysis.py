@@ -152,3 +152,17 @@ def test_a_job_that_nobody_waits_for_ends_its_search(counties):
     is_wanted.clear()
     assert job.wait(60) and not job.error and not job.result.selective.exact
     assert not analysis.stopped and not any(t.name.startswith("gfl-worker") for t in threading.enumerate())
+
+
+def test_thousands_of_regions_allow_one_pair_but_no_list_of_all(counties):
+    analysis = Analysis(counties, Settings(lam=0.05))
+    assert analysis.fit.n_regions > 1000 and analysis.result(analysis.pair).selective.exact
+    with pytest.raises(gfl.InputError, match="at most 5,000 can be listed"):
+        analysis.run_all()
+
+
+def test_only_pairs_with_unsettled_digits_count_as_cut_short(overdose):
+    overdose.run((1, 2), budget=0)
+    overdose.run((2, 4))
+    overdose.result((3, 4))
+    assert overdose.started() == [(1, 2), (2, 4)] and overdose.cut_short() == {(1, 2)}
