@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -39,7 +38,9 @@ def in_new_process(work, *arguments):
 
 
 def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    """Needs Linux. getrusage would count the peak of the process that started this one."""
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
 
 
 def counties(**settings):
@@ -137,6 +138,8 @@ def fixed_lambda():
     print(
         f"Fixed lambda against the matching K: median {np.median(ratios):.0f} times faster, least {min(ratios):.1f}"
     )
+    fast, slow = (seconds(lambda a=each: a.fit.compare(*a.pair, exact=True)) for each in (at_lambda, at_k))
+    print(f"The two largest regions, both exact: {fast:.2f} s against {slow:.0f} s, {slow / fast:.0f} times")
 
 
 def _county_memory():
@@ -195,7 +198,7 @@ def clicks():
                 tab.click_number(a)
                 tab.page.get_by_text(f"Region {a} is chosen").wait_for()
                 tab.click_number(b)
-                lead = "document.querySelector('.gfl-lead').innerText"
+                lead = "document.querySelector('.gfl-lead')?.innerText"
                 tab.page.wait_for_function(f"() => /Region {a} .*region {b} /.test({lead})", polling=10)
                 times.append(time.perf_counter() - tab.clicked_at)
             medians.append(np.median(times))
