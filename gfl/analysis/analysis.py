@@ -26,6 +26,7 @@ from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled
 from gfl.core.threads import never, run_on_threads
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
+from gfl.geo.wording import counted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -294,9 +295,15 @@ class Analysis:
                 f"Values were jittered by up to {size:.3g} (seed {self.settings.jitter}) to break ties."
             )
         if small := len(self.fit.sizes) - self.fit.n_regions:
+            in_small = int(self.fit.sizes[self.fit.n_regions :].sum())
             notes.append(
                 f"Regions of fewer than {self.settings.min_size} areas do not count towards L and are not "
-                f"compared. That leaves out {small:,}, with {self.fit.sizes[self.fit.n_regions :].sum():,} areas."
+                f"compared. This map has {small:,}, which hold {counted(in_small, 'area')}."
+            )
+        if (pieces := int(self.fit.path.region_counts(self.settings.min_size)[0])) > 1:
+            notes.append(
+                f"The map starts in {pieces:,} separate pieces that count as regions. To keep islands from using up "
+                "L, raise the smallest region size or leave them out."
             )
         return tuple(note for note in notes if note)
 

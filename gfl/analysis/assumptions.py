@@ -75,7 +75,10 @@ class Assumptions:
             "p-values are likely too small" if "correlation" in failed else "p-values may be too small"
         )
         where = "" if "correlation" in failed else " for small or noisy regions"
-        return f"The residuals are {' and '.join(faults[name] for name in failed)}, so {consequence}{where}."
+        *others, last = (faults[name] for name in failed)
+        return (
+            f"The residuals are {', '.join(others)}{' and ' * bool(others)}{last}, so {consequence}{where}."
+        )
 
 
 _CHECKS = {

@@ -24,7 +24,7 @@ def is_gain(pair: PairResult, level: float) -> bool:
 def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFrame:
     from pandas import DataFrame
 
-    level, rows = analysis.settings.level, []
+    level, started, rows = analysis.settings.level, set(analysis.started()), []
     for pair in pairs:
         row = {"Regions": f"{pair.a} vs {pair.b}"}
         row[wording.effect_name(analysis).capitalize()] = analysis.effect(pair.difference)
@@ -35,6 +35,8 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFr
         row[f"{percent(level)} interval"] = wording.interval_text(analysis, pair.selective)
         row["Adjusted p"] = wording.pvalue_text(pair.selective, pair.n_pairs)
         row["Simultaneous"] = format_interval(pair.simultaneous_interval(level), analysis.dataset.log)
+        if (pair.a, pair.b) not in started and not pair.selective.exact:
+            row |= dict.fromkeys(list(row)[-3:], "") | {"p_B": "not searched"}
         rows.append(row)
     return DataFrame(rows)
 

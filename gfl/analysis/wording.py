@@ -61,7 +61,8 @@ def verdict(analysis: Analysis, pair: PairResult) -> str:
     if test.pvalue_bounds[0] <= alpha < test.pvalue:
         return f"the search has not yet shown whether the evidence holds up ({p})"
     if test.pvalue > alpha:
-        return f"that could be chance, as the data drew the regions ({p})"
+        reason = ", as the data drew the regions" * (pair.naive.pvalue <= alpha)
+        return f"that could be chance{reason} ({p})"
     if pair.n_pairs == 1:
         return f"the evidence holds up ({p})"
     adjusted = (
@@ -73,8 +74,16 @@ def verdict(analysis: Analysis, pair: PairResult) -> str:
     return f"the evidence holds up on its own ({p}), but not{yet} after allowing for {adjusted}"
 
 
+def doubt(analysis: Analysis, pair: PairResult) -> str:
+    """What follows a verdict of evidence when the assumptions behind it look wrong."""
+    is_shaken = analysis.assumptions is not None and bool(analysis.assumptions.warning)
+    return " But see the warning below." * (
+        is_shaken and pair.selective.pvalue <= 1 - analysis.settings.level
+    )
+
+
 def lead_sentence(analysis: Analysis, pair: PairResult) -> str:
-    return f"{gap_sentence(analysis, pair)}: {verdict(analysis, pair)}."
+    return f"{gap_sentence(analysis, pair)}: {verdict(analysis, pair)}.{doubt(analysis, pair)}"
 
 
 def no_pair_sentence(analysis: Analysis) -> str:
@@ -92,6 +101,8 @@ def bound_sentence(analysis: Analysis, test: TestResult) -> str:
     if test.pvalue_is_settled():
         return "The digits of p_B are settled. Its interval is a bound: valid, but it may still narrow."
     low, high = test.pvalue_bounds
+    if low < 0.01 and high > 0.99:
+        return "p_B is only a bound, and too little has been searched for it to say anything yet."
     between = f"between {format_pvalue(low) if low >= 0.001 else 0} and {format_upper_bound(high)}"
     return f"p_B is only a bound: it lies {between}. The upper value and the interval are valid as they are."
 

@@ -2,6 +2,7 @@
 
 import argparse
 import runpy
+import socket
 import sys
 
 from gfl.core.warmup import warm_up_in_background
@@ -16,9 +17,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
+def _is_taken(port: int) -> bool:
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        return True
+    return False
+
+
 def run(args: argparse.Namespace) -> int:
     if args.port is not None and not 0 < args.port < 65536:
         raise InputError(f"--port must be from 1 to 65535, but got {args.port}.")
+    if args.port is not None and _is_taken(args.port):
+        raise InputError(f"Port {args.port} is in use. Choose another with --port, or leave --port out.")
     warm_up_in_background()
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py")]
     sys.argv += [f"--server.port={args.port}"] * (args.port is not None) + [

@@ -101,8 +101,7 @@ def as_json(result: StudyResult) -> dict[str, object]:
 
 
 def as_text(result: StudyResult, name: str) -> str:
-    settings = ", ".join(f"{key} {value}" for key, value in result.study.settings.items() if key != "design")
-    blocks = [f"{result.study.design.title}\n{name or settings}"]
+    blocks = [f"{result.study.design.title}\n{name or result.study.description}"]
     blocks += ["\n".join(textwrap.fill(line, 100) for line in result.findings)]
     for measure, rows in result.summary[result.summary["count"] > 0].groupby("measure"):
         cells = rows.assign(cell=[f"{row.estimate:.3f} ± {row.mc_error:.3f}" for row in rows.itertuples()])

@@ -25,8 +25,8 @@ _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1f24; max-width: 56rem; margin: 2rem auto; padding: 0 1rem; }
 h2 { margin-top: 2.2rem; font-size: 1.25rem; }
 table { border-collapse: collapse; width: 100%; font-size: 0.92rem; margin: 0.8rem 0; }
-th, td { text-align: left; padding: 0.3rem 0.6rem; border-bottom: 1px solid #e2e5e9; overflow-wrap: anywhere; }
-th { white-space: nowrap; }
+th, td { text-align: left; padding: 0.3rem 0.6rem; border-bottom: 1px solid #e2e5e9; }
+th, td:first-child { white-space: nowrap; }
 .lead { font-size: 1.15rem; } .small { font-size: 0.9rem; color: #4b5563; }
 .warning { color: #9a3412; font-weight: 600; }
 .swatch { display: inline-block; min-width: 1.6rem; text-align: center; border: 1px solid #6b7280; border-radius: 4px; }
@@ -36,6 +36,7 @@ pre { background: #f4f5f7; padding: 0.8rem; white-space: pre-wrap; }
 
 def methods_paragraph(analysis: Analysis) -> str:
     dataset, settings, pairs = analysis.dataset, analysis.settings, analysis.results()
+    left_out, found = len(dataset.areas) - len(dataset.analysed), analysis.check_assumptions()
     estimators = {
         "mad": "estimated from the median absolute difference between neighbours",
         "residual": "estimated from the residuals within regions, which tends to understate it",
@@ -45,6 +46,8 @@ def methods_paragraph(analysis: Analysis) -> str:
     sentences = [
         f"We analysed {'the logarithm of ' * dataset.log}“{dataset.value_name}” in {len(dataset.analysed):,} areas, "
         f"joined by {len(dataset.edges):,} links between neighbours.",
+        f"Of the map's {len(dataset.areas):,} areas, {left_out:,} had no usable value or were left out."
+        * bool(left_out),
         "Each area was weighted by the inverse of its squared standard error." * (dataset.se is not None),
         f"Regions were found with the dual path of the graph fused lasso ({wording.rule_text(analysis)}).",
         "The number of regions was chosen by a BIC-type rule, and the tests condition on that choice."
@@ -56,6 +59,7 @@ def methods_paragraph(analysis: Analysis) -> str:
         "selective confidence intervals.",
         f"The noise was assumed independent and normal, with its scale {estimators[analysis.noise.method]} "
         f"(sigma = {format_number(analysis.noise.value)}).",
+        found.warning if found else "",
         f"Bonferroni's adjustment allowed for all {len(pairs):,} pairs." * (len(pairs) > 1),
         "Where a search was stopped early, the p-value is an upper bound and the interval is conservative."
         * (not all(pair.selective.exact for pair in pairs)),

@@ -73,7 +73,7 @@ def place_labels(outlines: dict[int, Any], radius: float, frame: Box) -> list[La
         for region, shape in outlines.items()
     }
     anchors = {region: circle.coords[0] for region, circle in circles.items()}
-    small = [region for region, circle in circles.items() if circle.length < 1.1 * radius]
+    small = [region for region, circle in circles.items() if circle.length < 1.25 * radius]
     labels = [Label(region, anchor, anchor) for region, anchor in anchors.items() if region not in small]
     avoided = shapely.union_all([outlines[region].convex_hull for region in small])
     angles = np.radians(45 + 22.5 * np.arange(16))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gfl.figures import content, palette
 from gfl.figures.screen import base_map, lines_trace, literal, shapes_trace
+from gfl.figures.screen_maps import colour_scale
 from gfl.geo.dataset import Dataset
 from gfl.geo.display import drawing_of
 from gfl.geo.links import piece_labels
@@ -69,15 +70,7 @@ def join_map(dataset: Dataset, height: int = 480) -> go.Figure:
     """The values, with the areas that have none in grey. Hovering gives the reason."""
     figure = _classes_map(dataset, join_classes(dataset), JOIN_LEGEND, height)
     rows = dataset.analysed.index.to_numpy()
-    low, high = content.colour_range(dataset.y)
-    ticks, labels = content.axis_ticks(low, high, dataset.log)
-    bar = {"orientation": "h", "thickness": 10, "len": 0.5, "y": 0, "yanchor": "top", "outlinewidth": 0}
-    scale = {
-        "showscale": True,
-        "zmin": low,
-        "zmax": high,
-        "colorbar": bar | {"tickvals": ticks, "ticktext": labels},
-    }
+    scale = colour_scale(dataset.value_name, *content.colour_range(dataset.y), dataset.log)
     shapes, hover = drawing_of(dataset).shapes[rows], list(_hover(dataset)[rows])
     return figure.add_trace(
         shapes_trace(shapes, rows.tolist(), dataset.y, palette.VALUE_SCALE, hover, **scale)

@@ -48,10 +48,14 @@ def _areas_map(analysis: Analysis, z: Any, colors: Sequence[str], height: int, *
     return figure
 
 
-def _scale(title: str, low: float, high: float, log: bool) -> dict[str, Any]:
+def colour_scale(title: str, low: float, high: float, log: bool) -> dict[str, Any]:
     ticks, labels = content.axis_ticks(low, high, log)
     bar = {"orientation": "h", "thickness": 10, "len": 0.5, "y": 0, "yanchor": "top", "outlinewidth": 0}
-    bar |= {"tickvals": ticks, "ticktext": labels, "title": {"text": literal(title), "side": "top"}}
+    bar |= {
+        "tickvals": ticks,
+        "ticktext": labels,
+        "title": {"text": literal(title), "side": "top", "font": {"size": 13}},
+    }
     return {"showscale": True, "zmin": low, "zmax": high, "colorbar": bar}
 
 
@@ -91,7 +95,7 @@ def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -
     else:
         values = dataset.y if layer == "Observed" else fit.fitted
         title = dataset.value_name if layer == "Observed" else f"{dataset.value_name}, fitted"
-        scale = _scale(title, *content.colour_range(values), dataset.log)
+        scale = colour_scale(title, *content.colour_range(values), dataset.log)
         figure = _areas_map(analysis, values, palette.VALUE_SCALE, height, **scale)
     figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))
     _add_numbers(figure, analysis)
@@ -112,7 +116,7 @@ def moved_map(
 ) -> go.Figure:
     """Moved data on the observed data's scale, with their own regions. A region of the pair has a heavy border."""
     dataset = analysis.dataset
-    scale = _scale(f"{dataset.value_name}, moved", *content.colour_range(dataset.y), dataset.log)
+    scale = colour_scale(f"{dataset.value_name}, moved", *content.colour_range(dataset.y), dataset.log)
     figure = _areas_map(analysis, y, palette.VALUE_SCALE, height, **scale).update_traces(
         hoverinfo="skip", text=None
     )
@@ -126,6 +130,6 @@ def moved_map(
 
 
 def residual_map(analysis: Analysis, residuals: Floats, height: int = 380) -> go.Figure:
-    scale = _scale("Residual, in standard deviations", -3, 3, log=False)
+    scale = colour_scale("Residual, in standard deviations", -3, 3, log=False)
     figure = _areas_map(analysis, residuals, palette.RESIDUAL_SCALE, height, **scale)
     return figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))

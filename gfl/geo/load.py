@@ -283,11 +283,12 @@ class Sources:
         )
 
     def _with_table_names(self, areas: Areas, join: Join, values: Values, options: DataOptions) -> Areas:
-        """Take the names from the table if asked to, or if the map has none."""
-        column = None
+        """Take the names from the table if asked to, or if the map has none, or if the table's repeat less."""
+        column, is_optional = None, False
         if self._table_has_name(options):
             column = join.table.find(str(options.name), "--name")
-        elif not areas.has_names and join.table.source == "table":
+        elif join.table.source == "table" and (not areas.has_names or options.name is None):
+            is_optional = areas.has_names
             column = propose.name_column(join.table, values.rows[values.rows >= 0].tolist())
         if column is None:
             return areas
@@ -296,6 +297,8 @@ class Sources:
             min((text[row] for row in rows), default="") or name
             for rows, name in zip(join.rows, areas.names, strict=True)
         ]
+        if is_optional and len(set(names)) <= len(set(areas.names)):
+            return areas
         return replace(areas, names=names)
 
 
@@ -326,7 +329,10 @@ def _join_notes(join: Join, values: Values) -> list[str]:
         notes.append(f"Left out {int((~values.used).sum()):,} of {len(values.used):,} areas: {why}{more}.")
     if join.stray:
         keys = sorted({key for _, key in join.stray} - {""})
-        which = f": {listed(keys)}" if keys else ", having no key"
+        blank = sum(not key for _, key in join.stray)
+        which = (
+            f": {listed(keys)}" + f", and {blank:,} with no key" * bool(blank) if keys else ", having no key"
+        )
         notes.append(
             f"Ignored {counted(len(join.stray), 'row')} of the table with no area on the map{which}."
         )

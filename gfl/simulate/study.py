@@ -80,6 +80,16 @@ class Study:
         return {"design": self.design.title} | {FLAGS[name]: value for name, value in rule.items()} | rest
 
     @property
+    def description(self) -> str:
+        symbols = {"steps": "K", "regions": "L", "lambda": "lambda", "min-size": "smallest region"}
+        rule = ", ".join(
+            f"{symbol} = {self.settings[flag]}" for flag, symbol in symbols.items() if flag in self.settings
+        )
+        sigma = {"true": "that value", "mad": "the MAD"}.get(self.sigma, f"the {self.sigma} estimate")
+        draws = f"{self.draws:,} draws a size, seed {self.seed}"
+        return f"{rule}; true sigma {self.noise:.3g}, tested with {sigma}; {draws}"
+
+    @property
     def is_exact(self) -> bool:
         """If not, each search stops once the digits of p_B are settled, and its interval is a bound."""
         return self.design.graph.n <= EXACT_UP_TO or (self.rule is not None and self.rule.lam is not None)

@@ -117,6 +117,10 @@ class StudyResult:
     def findings(self) -> list[str]:
         """The answers in plain words."""
         lines = [self._false_alarms(), self._detectable_gap()]
+        if self.study.sigma == "residual" and lines[0]:
+            lines[0] += (
+                " The residual sigma runs low, which raises these rates: compare the MAD or the true value."
+            )
         if len(self.draws) < self.planned:
             lines.append(f"Stopped after {len(self.draws):,} of {self.planned:,} draws.")
         if untested := len(self.draws) - len(self.tested):
@@ -142,7 +146,7 @@ class StudyResult:
         power = power[power["count"] >= _LEAST_IN_BIN]
         if not len(power):
             return ""
-        log, enough = self.study.design.log, power[power["estimate"] >= 0.8]
+        log, enough = self.study.design.log, power[power["estimate"].round(2) >= 0.8]
         row = enough.iloc[0] if len(enough) else power.iloc[-1]
         found = f"a true {'ratio' if log else 'difference'} of about {format_effect(row.x, log)}"
         rate = f"{row.estimate:.0%} (± {row.mc_error:.0%}) of the time"

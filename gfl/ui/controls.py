@@ -16,7 +16,7 @@ from gfl.ui.page import markup, plain
 from gfl.ui.state import Session, bound
 
 _OWN = "own"
-_RULES = {"regions": "L", "steps": "K", "lam": "lambda"}
+_RULES = {"regions": "Number (L)", "steps": "Steps (K)", "lam": "Lambda"}
 _SIGMAS = {"mad": "MAD", "residual": "Residual", "sample": "Sample", "given": "A given value"}
 _RULE_HELP = (
     "**L** is the number of regions. **K** is the number of steps, each of which cuts or restores one link "
@@ -40,7 +40,7 @@ def show(session: Session) -> None:
         levels = sorted({0.8, 0.9, 0.95, 0.99, level})
         wiring = bound("level", level, lambda value: session.change(level=value))
         st.selectbox("Confidence", levels, format_func=percent, width=105, **wiring)
-        with st.popover("More"):
+        with st.popover("More", key="more"):
             _more(session)
     st.html(_summary(session.analysis))
     if session.error:
@@ -56,7 +56,7 @@ def _data(session: Session) -> None:
     def switch(name: str) -> None:
         session.use(session.own if name == _OWN and session.own else Analysis(load_example(name)))
 
-    wiring = bound("data", example_name(session.analysis.dataset) or _OWN, switch)
+    wiring = bound("data", example_name(session.analysis.dataset) or _OWN, switch, titles)
     st.selectbox("Data", list(titles), format_func=lambda name: titles[name], width=350, **wiring)
 
 

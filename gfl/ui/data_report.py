@@ -99,16 +99,21 @@ def _near_matches(draft: Draft, report: Report) -> None:
 def _lists(draft: Draft, report: Report) -> None:
     dataset = report.dataset
     left_out = dataset.areas.loc[dataset.areas["left_out"] != "", ["key", "name", "left_out"]]
+    guesses = list(dataset.notes)
+    if draft.options.value is None and draft.options.count is None:
+        guesses.insert(
+            0, f"The value, “{draft.value()}”, is only proposed. Check that it is the one you mean."
+        )
     notes, areas, rows, files = st.tabs(
         [
-            f"Guessed, dropped or mended ({len(dataset.notes)})",
+            f"Guessed, dropped or mended ({len(guesses)})",
             f"Areas left out ({len(left_out):,})",
             f"Rows without an area ({len(report.stray_rows):,})",
             "The files as read",
         ]
     )
     with notes:
-        st.html(bullets(map(without_flags, dataset.notes or ["Nothing was guessed, dropped or mended."])))
+        st.html(bullets(map(without_flags, guesses or ["Nothing was guessed, dropped or mended."])))
     with areas:
         _list(pd.DataFrame(left_out).set_axis(["Key", "Name", "Why"], axis=1), "Every area is analysed.")
     with rows:

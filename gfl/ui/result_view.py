@@ -3,7 +3,6 @@
 import streamlit as st
 
 from gfl.analysis import Analysis, wording
-from gfl.analysis.analysis import ordered
 from gfl.analysis.units import percent
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.figures.palette import TEST_COLORS
@@ -27,13 +26,15 @@ def _pair_boxes(session: Session, pair: tuple[int, int]) -> None:
     analysis = session.analysis
 
     def choose(first: int, second: int) -> None:
+        if analysis is not session.analysis:
+            return
         # Picking the region in the other box swaps the two.
         session.choose(*((first, second) if first != second else pair[::-1]))
         redraw_for_pair(session)
 
     regions, (left, right) = range(1, analysis.fit.n_regions + 1), st.columns(2)
-    first = bound("first", pair[0], lambda region: choose(region, pair[1]))
-    second = bound("second", pair[1], lambda region: choose(pair[0], region))
+    first = bound("first", pair[0], lambda region: choose(region, pair[1]), analysis.region_names)
+    second = bound("second", pair[1], lambda region: choose(pair[0], region), analysis.region_names)
     left.selectbox("First region", regions, format_func=analysis.region_label, **first)
     right.selectbox("Second region", regions, format_func=analysis.region_label, **second)
 
@@ -47,9 +48,11 @@ def _result(session: Session) -> None:
     pair = analysis.result(analysis.pair)
     lead = (
         f"{markup(wording.gap_sentence(analysis, pair))}: <b>{markup(wording.verdict(analysis, pair))}.</b>"
+        + wording.doubt(analysis, pair)
     )
     cards = "".join(_card(analysis, pair, name) for name in pair.tests)
-    notes = bullets([*wording.caveats(analysis, pair), *analysis.method_notes], warning)
+    pending = session.job_error("checks") or "Checking the assumptions…" * (analysis.assumptions is None)
+    notes = bullets([pending, *wording.caveats(analysis, pair), *analysis.method_notes], warning)
     st.html(f'<p class="gfl-lead" role="status">{lead}</p><div class="gfl-tests">{cards}</div>{notes}')
     _search_controls(session, pair)
     is_tied = any(test.undetermined for test in pair.tests.values())
@@ -85,13 +88,12 @@ def _search_controls(session: Session, pair: PairResult) -> None:
                 st.rerun()
             low, high = test.pvalue_bounds
             stage = "its interval" if test.pvalue_is_settled() else "p_B"
-            cells = analysis.search(ordered((pair.a, pair.b))).cells_solved
             done = (
                 0.5 + 0.5 * _interval_share(analysis, pair)
                 if test.pvalue_is_settled()
                 else 0.5 * (1 - high + low)
             )
-            st.progress(done, plain(f"Narrowing {stage}: {cells:,} groupings tried"))
+            st.progress(done, plain(f"Narrowing {stage}…"))
         elif not analysis.is_settled(test) and analysis.settings.early_stop is None:
             if st.button("Search on", key="resume_search"):
                 session.search_chosen_pair(resume=True)

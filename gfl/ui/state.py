@@ -181,7 +181,22 @@ def current_dataset() -> Dataset:
     return session().analysis.dataset
 
 
-def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments that make a widget show ``value`` and hand what the user enters to ``apply``."""
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
+def bound(key: str, value: Any, apply: Callable[[Any], None], labels: object = None) -> dict[str, Any]:
+    """The arguments that make a widget show ``value`` and hand what the user enters to ``apply``.
+
+    A browser sends its old value again for a widget that it has not redrawn, as in a closed fold, and that would
+    pass for the user's input. So when the value changes by other means, or ``labels`` do, a new widget takes over.
+    """
+    known = st.session_state.setdefault("gfl_widgets", {})
+    generation, shown = known.get(key, (0, (value, labels)))
+    generation += shown != (value, labels)
+    known[key] = (generation, (value, labels))
+    name = f"{key}-{generation}" if generation else key
+    st.session_state[name] = value
+
+    def on_change() -> None:
+        if known[key][0] == generation:
+            known[key] = (generation, (st.session_state[name], labels))
+            apply(st.session_state[name])
+
+    return {"key": name, "on_change": on_change}

@@ -135,13 +135,10 @@ def results(session: Session) -> None:
 
 
 def _show(result: StudyResult) -> None:
-    settings = ", ".join(
-        f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
-        for name, value in result.study.settings.items()
-        if name != "design"
-    )
     lead = "".join(f'<p class="gfl-lead">{markup(line)}</p>' for line in result.findings[:2])
-    st.html(lead + bullets([*result.findings[2:], f"{result.study.design.title}: {settings}."]))
+    st.html(
+        lead + bullets([*result.findings[2:], f"{result.study.design.title}: {result.study.description}."])
+    )
     with st.container(horizontal=True):
         for plot in plots_of(result):
             with st.container(width=420):

@@ -166,3 +166,16 @@ def test_only_pairs_with_unsettled_digits_count_as_cut_short(overdose):
     overdose.run((2, 4))
     overdose.result((3, 4))
     assert overdose.started() == [(1, 2), (2, 4)] and overdose.cut_short() == {(1, 2)}
+
+
+def test_islands_that_use_up_l_are_pointed_out():
+    dataset = awkward_dataset()
+    analysis = Analysis(replace(dataset, edges=dataset.edges[dataset.edges[:, 1] < 33]), Settings(regions=3))
+    assert analysis.fit.steps == 0 and "starts in 3 separate pieces" in analysis.notes[-1]
+    assert "drew the regions" not in wording.verdict(analysis, analysis.run((1, 2)))
+
+
+def test_a_failed_check_qualifies_a_verdict_of_evidence(overdose):
+    overdose.check_assumptions()
+    assert wording.lead_sentence(overdose, overdose.run((2, 5))).endswith("But see the warning below.")
+    assert not wording.doubt(overdose, overdose.run((1, 2)))

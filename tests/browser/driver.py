@@ -11,7 +11,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 90_000  # milliseconds; a first start compiles the kernels
+PATIENCE = 60_000  # milliseconds; a first start compiles the kernels
 
 
 def chromium_options():

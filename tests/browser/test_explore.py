@@ -16,8 +16,7 @@ def test_click_two_regions(new_tab, overdose):
     tab, keys = new_tab(), overdose.dataset.analysed["key"].tolist()
     expect(tab.pvalues).to_have_text(["< 0.001", "0.90", "< 0.001"])
     for part in (".st-key-map", ".gfl-tests"):
-        box = tab.page.locator(part).bounding_box()
-        assert box["y"] + box["height"] <= 900
+        expect(tab.page.locator(part)).to_be_in_viewport(ratio=1)
     tab.click_area(keys.index("ME"))
     expect(tab.page.locator(".hovertext")).to_have_text(re.compile("Maine.*27.9.*Region 2"))
     expect(tab.page.get_by_text("Region 2 is chosen")).to_be_visible()
@@ -103,6 +102,8 @@ def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_z
     expect(tab.pvalues.last).to_contain_text("≤")
     page.get_by_role("button", name="Stop").click()
     expect(page.get_by_text("The search was stopped")).to_be_visible()
+    page.get_by_role("button", name="Search on").click()
+    expect(page.get_by_text("Narrowing")).to_be_visible()
     page.get_by_role("button", name="Zoom out").click()
     page.wait_for_timeout(1000)
     zoomed = tab.area(0).bounding_box()
@@ -112,3 +113,27 @@ def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_z
     expect(page.get_by_text("of 66 pairs searched")).to_be_visible()
     tab.close()
     assert becomes_idle(server.pid)  # the pairs that were left would take many minutes
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+
+
+def test_settings_in_the_closed_fold_do_not_come_back_as_input(new_tab):
+    page = new_tab().page
+    summary = page.locator(".gfl-small").first
+    page.get_by_role("button", name="More").click()
+    page.get_by_text("Choose L automatically").click()
+    expect(summary).to_contain_text("chosen automatically")
+    page.get_by_role("spinbutton", name="Smallest region").fill("3")
+    page.keyboard.press("Enter")
+    expect(summary).to_contain_text("at least 3 areas")
+    page.keyboard.press("Escape")
+    page.get_by_role("radio", name="Steps (K)").click()
+    expect(summary).to_contain_text("steps, giving")
+    choose(page, "Data", "Sudden infant")
+    expect(summary).to_contain_text("L = 3 regions, reached")
+    choose(page, "Confidence", "90%")
+    expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
+    expect(summary).to_contain_text("L = 3 regions, reached")

@@ -161,3 +161,15 @@ def test_the_state_downloads_give_the_overdose_example_in_any_row_order(run, mon
     shuffled = run("analyze", str(tmp_path / "map.gpkg"), str(tmp_path / "table.csv"), *options)
     assert shuffled["regions"] == result["regions"]
     assert [pair["selective"]["pvalue"] for pair in shuffled["pairs"]] == pvalues[0]
+
+
+@needs_shared
+def test_names_that_repeat_on_the_map_come_from_the_table():
+    from gfl.geo.load import DataOptions, load_dataset
+
+    folder = SHARED / "data" / "uploads" / "bls_counties"
+    files = folder / "us_counties.zip", folder / "bls_unemployment_2019.csv"
+    assert (
+        load_dataset(*files, DataOptions(value="unemployment_rate")).areas["name"].iloc[0]
+        == "Autauga County, AL"
+    )

@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 from gfl.geo.load import Upload
 from gfl.ui.data_draft import without_flags
 from tests.geo.files import CLEAN, CODES, NAMES, RATES, VALUES, column, frame, geojson, written
+from tests.ui.widgets import current
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 
@@ -44,7 +45,11 @@ def analysed(page):
 
 def test_ordinary_files_need_one_press_and_survive_a_page_switch(page):
     drop(page, *geojson(), CLEAN)
-    assert page.multiselect("data_map_key").value == page.multiselect("data_table_key").value == ["code"]
+    assert (
+        page.multiselect("data_map_key").value
+        == current(page.multiselect, "data_table_key").value
+        == ["code"]
+    )
     assert page.selectbox("data_value").value == "rate"
     button(page, "Find regions").click().run()
     assert analysed(page).y.tolist() == RATES
@@ -117,7 +122,7 @@ def test_changing_the_keys(page):
     page.multiselect("data_map_key").set_value([]).run()
     assert report(page) is None
     page.multiselect("data_map_key").set_value(["name"]).run()
-    assert page.multiselect("data_table_key").value == ["name"]
+    assert current(page.multiselect, "data_table_key").value == ["name"]
     assert set(report(page).values) == set(NAMES)
 
 
@@ -126,7 +131,7 @@ def test_every_choice_reaches_the_command_line(page):
         f"{c},{r},{10 + i},{900 + i}\n" for i, (c, r) in enumerate(VALUES.items())
     )
     drop(page, *geojson(frame(code=CODES, all=["yes"] * 5 + ["no"])), table)
-    page.selectbox("data_neighbors").select("queen").run()
+    current(page.selectbox, "data_neighbors").select("queen").run()
     page.number_input("data_tolerance").set_value(5).run()
     page.multiselect("data_link").set_value(CODES[:2]).run()
     button(page, "Remove link").click().run()
@@ -150,7 +155,7 @@ def test_a_neighbour_file(page):
     drop(page, *geojson(), CLEAN)
     page.file_uploader[1].set_value([("links.csv", b"01001,02005\n", "text/csv")]).run()
     assert report(page).dataset.edges.tolist() == [[0, 5]]
-    page.selectbox("data_neighbors").select("rook").run()
+    current(page.selectbox, "data_neighbors").select("rook").run()
     assert len(report(page).dataset.edges) == 7
 
 

@@ -2,6 +2,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from gfl.locations import APP_ROOT
+from tests.ui.widgets import current
 
 
 def opened(**parameters):
@@ -24,7 +25,7 @@ def test_it_opens_on_a_finished_analysis_with_three_estimates_of_sigma():
 def test_a_k_out_of_reach_is_explained_and_nothing_is_lost():
     app = opened().number_input(key="steps").set_value(9999).run()
     assert "past the end of the path" in app.error[0].value
-    assert app.number_input(key="steps").value == 30 and "K = 30 steps" in text_of(app)
+    assert current(app.number_input, "steps").value == 30 and "K = 30 steps" in text_of(app)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,3 @@
+def current(widgets, key):
+    """A widget by its key, which gains a suffix each time a new widget takes over."""
+    return next(widget for widget in widgets if str(widget.key).split("-")[0] == key)
