@@ -67,14 +67,14 @@ def show_figure(figure: go.Figure, description: str, key: str | None = None) -> 
     )
 
 
-def live(draw: Callable[[], None], is_running: Callable[[], bool]) -> None:
+def live(draw: Callable[[], None], is_running: Callable[[], bool], every: float = 0.7) -> None:
     """Draw something, and draw it again and again for as long as work goes on in the background."""
     if not is_running():
         draw()
         return
     first_run = [True]
 
-    @st.fragment(run_every=0.7)
+    @st.fragment(run_every=every)
     def refresh() -> None:
         if not first_run and not is_running():
             st.rerun()

@@ -21,7 +21,8 @@ def show(session: Session) -> None:
         return
     if analysis.is_small and analysis.fit.n_pairs <= _MOST_UNASKED and "all pairs" not in session.jobs:
         session.search_all_pairs().wait(1.0)
-    live(lambda: _table_and_chart(session), lambda: session.is_running("all pairs"))
+    # Redrawing the table and the chart takes time from the searches, so it is done less often.
+    live(lambda: _table_and_chart(session), lambda: session.is_running("all pairs"), every=2.5)
 
 
 def unfinished(analysis: Analysis) -> int:

@@ -80,7 +80,7 @@ def controls(session: Session) -> None:
 
 
 def _usual_draws(design: Design) -> int:
-    return 200 if design.graph.n <= 200 else 30 if design.graph.n <= EXACT_UP_TO else 5
+    return 100 if design.graph.n <= 200 else 30 if design.graph.n <= EXACT_UP_TO else 5
 
 
 def _rule(name: str) -> dict[str, Any]:
@@ -131,7 +131,7 @@ def results(session: Session) -> None:
     if "study" in session.jobs:
         live(draw, lambda: session.is_running("study"))
     else:
-        st.info("Press Run. A study of this size on a small map takes a few seconds.")
+        st.info("Press Run. On a small map, a study of this size takes about ten seconds.")
 
 
 def _show(result: StudyResult) -> None:
