@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -108,14 +108,6 @@ class TestResult:
         ends = zip(self.confidence_interval(level), self.inner_interval(level), strict=True)
         return self.exact or all(show(outer) == show(inner) for outer, inner in ends)
 
-    def mirrored(self) -> TestResult:
-        def flip(intervals: Intervals) -> Intervals:
-            return tuple((-high, -low) for low, high in reversed(intervals))
-
-        return TestResult(
-            -self.difference, self.standard_error, flip(self.truncation_set), flip(self.unsearched)
-        )
-
 
 @dataclass(frozen=True)
 class PairResult:
@@ -157,10 +149,6 @@ class PairResult:
     def simultaneous_interval(self, level: float = 0.95, test: str = "selective") -> Interval:
         """With probability ``level``, these cover for all the pairs at once."""
         return self.tests[test].confidence_interval(1 - (1 - confidence_level(level)) / self.n_pairs)
-
-    def swapped(self) -> PairResult:
-        mirrored: dict[str, Any] = {name: test.mirrored() for name, test in self.tests.items()}
-        return replace(self, a=self.b, b=self.a, **mirrored)
 
     def to_row(self, level: float = 0.95) -> dict[str, Any]:
         row: dict[str, Any] = {"a": self.a, "b": self.b, "difference": self.difference}

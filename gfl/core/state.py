@@ -25,7 +25,7 @@ Signs = NDArray[np.int8]
 Integers = NDArray[np.int64]
 
 # Entries of State.counts.
-REGIONS_CHANGED, SEARCH_MARK, SOLVES, FACTORISATIONS, UPDATES = range(5)
+REGIONS_CHANGED, SEARCH_MARK, SOLVES, FACTORISATIONS = range(4)
 
 SOLVES_BETWEEN_CHECKS = 32
 RESIDUAL_LIMIT = 2e-13
@@ -61,7 +61,7 @@ def new_state(pattern: Pattern, sources: Floats, ground: Indices) -> State:
         np.zeros((n, 3)),
         np.zeros((2, n), dtype=np.uint32),
         np.zeros(n, dtype=np.int64),
-        np.array([1, 0, 0, 0, 0], dtype=np.int64),
+        np.array([1, 0, 0, 0], dtype=np.int64),
     )
     factorise_afresh(state)
     return state
@@ -145,7 +145,6 @@ def set_edge(state: State, edge: int, sign: int) -> None:
             rank_one_update(pattern, factor, node, node, -1.0, 0.0)
             state.counts[REGIONS_CHANGED] = 1
     state.stale[ground[i]] = state.stale[ground[j]] = True
-    state.counts[UPDATES] += 1
 
 
 @kernel

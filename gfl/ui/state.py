@@ -177,10 +177,6 @@ def use_dataset(dataset: Dataset) -> None:
     use_analysis(Analysis(dataset))
 
 
-def current_dataset() -> Dataset:
-    return session().analysis.dataset
-
-
 def bound(key: str, value: Any, apply: Callable[[Any], None], labels: object = None) -> dict[str, Any]:
     """The arguments that make a widget show ``value`` and hand what the user enters to ``apply``.
 
