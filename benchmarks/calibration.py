@@ -12,9 +12,9 @@ from scipy.sparse.linalg import splu
 import gfl
 from gfl.analysis.assumptions import check_assumptions
 from gfl.core.fit import Fit
-from gfl.core.selection import Rule
+from gfl.core.path.selection import Rule
 from gfl.geo.examples import load_example
-from gfl.geo.precision import rates_from_counts
+from gfl.geo.values.precision import rates_from_counts
 from gfl.locations import APP_ROOT
 from gfl.simulate import paper_design
 from gfl.simulate.summary import share

@@ -16,7 +16,7 @@ from scipy.spatial import Delaunay
 
 import gfl
 from gfl.analysis import Analysis, Settings, wording
-from gfl.core.path import Path
+from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
 from gfl.core.warmup import warm_up
 from gfl.geo.examples import load_example

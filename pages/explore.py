@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from gfl.ui import controls, details, map_view, result_view, state
+from gfl.ui import state
+from gfl.ui.explore import controls, details, map_view, result_view
 from gfl.ui.page import set_up
 
 set_up("Explore")

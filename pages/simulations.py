@@ -1,7 +1,8 @@
 """How often does each test raise a false alarm, and how large a gap can it detect?"""
 
-from gfl.ui import state, study_view
+from gfl.ui import state
 from gfl.ui.page import set_up, small_print
+from gfl.ui.simulations import view
 
 set_up("Simulations")
 session = state.session()
@@ -9,5 +10,5 @@ small_print(
     "Each draw makes data with known means, finds regions in them, and tests a random pair. That shows how often "
     "each test raises a false alarm, and how large a gap it can detect."
 )
-study_view.controls(session)
-study_view.results(session)
+view.controls(session)
+view.results(session)

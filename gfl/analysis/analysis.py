@@ -13,17 +13,17 @@ from gfl.analysis.assumptions import Assumptions, check_assumptions
 from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
 from gfl.analysis.units import format_effect, format_ratio
-from gfl.core import sets
-from gfl.core.digits import format_number
-from gfl.core.factor import Floats
 from gfl.core.fit import Fit
 from gfl.core.graph import Graph
 from gfl.core.jitter import jitter, jitter_size
-from gfl.core.path import Path
+from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled
-from gfl.core.threads import never, run_on_threads
+from gfl.core.support import sets
+from gfl.core.support.arrays import Floats
+from gfl.core.support.digits import format_number
+from gfl.core.support.threads import never, run_on_threads
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
 from gfl.geo.wording import counted
@@ -250,7 +250,7 @@ class Analysis:
     @cached_property
     def region_names(self) -> list[str]:
         """A name for each region, from its largest areas."""
-        from gfl.geo.display import area_sizes
+        from gfl.geo.maps.display import area_sizes
 
         areas, names = self.dataset.analysed, []
         sizes, area_names = area_sizes(areas.geometry), areas["name"].to_numpy()

@@ -13,14 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gfl.core.factor import Floats
 from gfl.core.fit import Fit
 from gfl.core.graph import Graph
-from gfl.core.path import Path
+from gfl.core.path.selection import select
+from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
-from gfl.core.selection import select
-from gfl.core.state import Integers
-from gfl.core.threads import never
+from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.threads import never
 
 DRAWS = 59
 _LEAST_FREEDOM = 10

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from gfl.core.threads import lower_priority
+from gfl.core.support.threads import lower_priority
 from gfl.errors import InputError
 
 Stop = Callable[[], bool]

@@ -2,8 +2,8 @@
 
 import math
 
-from gfl.core.digits import format_number
-from gfl.core.sets import Interval
+from gfl.core.support.digits import format_number
+from gfl.core.support.sets import Interval
 
 
 def format_ratio(difference: float) -> str:

@@ -2,8 +2,8 @@
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.units import format_interval, percent
-from gfl.core.digits import format_number, format_pvalue, format_upper_bound
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
+from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
 
 CITATION = (
     "Chen, Y., Jewell, S. and Witten, D. More powerful selective inference for the graph fused lasso. "

@@ -13,11 +13,11 @@ from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.cli import choosing, terminal
-from gfl.core.checks import non_negative_number
-from gfl.core.digits import format_number
 from gfl.core.results import AllPairs, PairResult
+from gfl.core.support.checks import non_negative_number
+from gfl.core.support.digits import format_number
 from gfl.export import files
-from gfl.figures.sheet import Layout
+from gfl.figures.paper.sheet import Layout
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

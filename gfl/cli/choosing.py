@@ -7,13 +7,9 @@ from gfl.analysis import Analysis, Settings, default_settings
 from gfl.analysis.settings import FLAGS, RULES, number_or_word
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
-from gfl.geo.arguments import (
-    add_data_arguments,
-    changed_options,
-    dataset_from_arguments,
-    options_from_namespace,
-)
+from gfl.geo.arguments import add_data_arguments, dataset_from_arguments, options_from_namespace
 from gfl.geo.examples import EXAMPLES, load_example
+from gfl.geo.options import changed_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from gfl.core.results import TEST_LABELS
 from gfl.core.sigma import ESTIMATORS
 from gfl.errors import InputError
 from gfl.export.files import check_folder, write_files
-from gfl.figures.sheet import Layout
+from gfl.figures.paper.sheet import Layout
 from gfl.simulate import DESIGNS, Study, StudyResult, design_of, paper_design, run_study
 from gfl.simulate.paper import paper_studies
 

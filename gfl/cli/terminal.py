@@ -11,7 +11,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from gfl.core.checks import whole_number
+from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
 
 

@@ -12,19 +12,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gfl.core import auto
-from gfl.core.checks import whole_number
-from gfl.core.factor import Floats
 from gfl.core.graph import Graph
-from gfl.core.line import Line
-from gfl.core.path import Path
+from gfl.core.path import auto
+from gfl.core.path.selection import Rule, select
+from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult
 from gfl.core.search import Progress, Search
-from gfl.core.selection import Rule, select
 from gfl.core.sigma import ESTIMATORS, Sigma, resolve_sigma
-from gfl.core.state import Integers
-from gfl.core.threads import never, run_on, run_on_threads
+from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.checks import whole_number
+from gfl.core.support.threads import never, run_on, run_on_threads
+from gfl.core.sweep.line import Line
 from gfl.errors import InputError
 
 

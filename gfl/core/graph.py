@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from gfl.core.checks import whole_number
-from gfl.core.jit import entry_kernel
-from gfl.core.pattern import Pattern, analyse_pattern
+from gfl.core.support.checks import whole_number
+from gfl.core.support.jit import entry_kernel
+from gfl.core.support.pattern import Pattern, analyse_pattern
 from gfl.errors import InputError
 
 

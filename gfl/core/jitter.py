@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gfl.core.checks import whole_number
-from gfl.core.factor import Floats
+from gfl.core.support.arrays import Floats
+from gfl.core.support.checks import whole_number
 
 
 def rounding_unit(values: ArrayLike) -> float:

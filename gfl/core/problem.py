@@ -3,11 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gfl.core.checks import value_per_area
-from gfl.core.factor import DATA, DIRECTION, WEIGHT, Floats
 from gfl.core.graph import Graph
-from gfl.core.pattern import Indices
-from gfl.core.state import Integers, State, new_state
+from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.checks import value_per_area
+from gfl.core.support.pattern import Indices
 from gfl.errors import InputError
 
 
@@ -34,21 +33,12 @@ class Problem:
                 "Choose a value that varies."
             )
         self.lambda_unit = self.scale * float(self.weights.mean())
-        self._order, self._pattern = graph.elimination
-        self._position = np.argsort(self._order)
-        pieces = graph.pieces()[self._order]
+        self.order, self.pattern = graph.elimination
+        self._position = np.argsort(self.order)
+        pieces = graph.pieces()[self.order]
         last_node = np.zeros(graph.n, dtype=np.uint32)
         np.maximum.at(last_node, pieces, np.arange(graph.n, dtype=np.uint32))
-        self._ground = last_node[pieces]
-
-    def start(self, direction: Floats | None = None) -> State:
-        """The state before the first step, for data that move along ``direction``."""
-        weights = self.weights / self.weights.mean()
-        sources = np.zeros((self.graph.n, 4))
-        sources[:, DATA] = weights * self.centred / self.scale
-        sources[:, DIRECTION] = 0.0 if direction is None else weights * direction
-        sources[:, WEIGHT] = weights
-        return new_state(self._pattern, sources[self._order], self._ground.copy())
+        self.ground = last_node[pieces]
 
     def nodes(self, areas: Integers) -> Indices:
         """The kernels' numbers for these areas."""

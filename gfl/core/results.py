@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from gfl.core import sets, truncnorm
-from gfl.core.checks import confidence_level
-from gfl.core.digits import format_number, format_pvalue
-from gfl.core.sets import Interval, Intervals
+from gfl.core.laws import truncnorm
 from gfl.core.sigma import Sigma
+from gfl.core.support import sets
+from gfl.core.support.checks import confidence_level
+from gfl.core.support.digits import format_number, format_pvalue
+from gfl.core.support.sets import Interval, Intervals
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -12,17 +12,17 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from gfl.core import sets
-from gfl.core.checks import non_negative_number
-from gfl.core.digits import format_number
-from gfl.core.events import FAR
-from gfl.core.line import Line
+from gfl.core.path.events import FAR
+from gfl.core.path.selection import Selection
 from gfl.core.results import PairResult, TestResult
-from gfl.core.selection import Selection
-from gfl.core.sets import Interval, Intervals
 from gfl.core.sigma import Sigma, resolve_sigma
-from gfl.core.threads import never, thread_count, worker_pool
-from gfl.core.window import Window
+from gfl.core.support import sets
+from gfl.core.support.checks import non_negative_number
+from gfl.core.support.digits import format_number
+from gfl.core.support.sets import Interval, Intervals
+from gfl.core.support.threads import never, thread_count, worker_pool
+from gfl.core.sweep.line import Line
+from gfl.core.sweep.window import Window
 from gfl.errors import InputError
 
 # Maps up to this size are searched over the whole line unless told otherwise.

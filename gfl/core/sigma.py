@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gfl.core.checks import positive_number
 from gfl.core.problem import Problem
-from gfl.core.state import Integers
+from gfl.core.support.arrays import Integers
+from gfl.core.support.checks import positive_number
 from gfl.errors import InputError
 
 ESTIMATORS = ("mad", "residual", "sample")

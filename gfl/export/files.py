@@ -8,7 +8,7 @@ from pathlib import Path
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import ordered
 from gfl.errors import InputError
-from gfl.figures.sheet import FORMATS, Layout, render
+from gfl.figures.paper.sheet import FORMATS, Layout, render
 
 FIGURES = {
     "panel": "Combined panel",
@@ -51,7 +51,7 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
     Otherwise they come out as bounds, and say so.
     """
     from gfl.export import layers, report, saved, tables
-    from gfl.figures import printed
+    from gfl.figures.paper import figures as printed
 
     if name not in FILES:
         raise InputError(f"There is no export {name!r}. Choose from {', '.join(FILES)}.")

@@ -8,8 +8,9 @@ import gfl
 from gfl.analysis import Analysis, wording
 from gfl.analysis.settings import FLAGS
 from gfl.analysis.units import percent
-from gfl.geo.arguments import changed_options, options_from_arguments
+from gfl.geo.arguments import options_from_arguments
 from gfl.geo.examples import example_name
+from gfl.geo.options import changed_options
 
 SAVED_SUFFIX = ".gfl"
 

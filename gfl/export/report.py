@@ -10,11 +10,12 @@ from gfl.analysis.analysis import ordered
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import percent
-from gfl.core.digits import format_number
 from gfl.core.results import TEST_LABELS
+from gfl.core.support.digits import format_number
 from gfl.export import provenance
-from gfl.figures import content, palette, screen_charts, screen_maps
-from gfl.figures.screen import CHART_CONFIG, MAP_CONFIG
+from gfl.figures import content, palette
+from gfl.figures.screen import charts, maps
+from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
 
 # The policy makes the browser itself refuse any request, whatever a name in the data holds.
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
@@ -103,8 +104,8 @@ def _regions(analysis: Analysis) -> list[str]:
     caption += " Grey areas have no data or were left out." * (len(fit.labels) < len(analysis.areas))
     caption += " White regions are too small to count." * (len(fit.sizes) > fit.n_regions)
     return [
-        f"<style>{screen_maps.highlight_css('#map', analysis.pair or ())}</style>",
-        _plot(screen_maps.regions_map(analysis), "map", with_library=True),
+        f"<style>{maps.highlight_css('#map', analysis.pair or ())}</style>",
+        _plot(maps.regions_map(analysis), "map", with_library=True),
         _table(["Region", "Largest areas", "Areas", "Mean"], rows),
         _paragraph(caption, "small"),
     ]
@@ -144,7 +145,7 @@ def _all_pairs(analysis: Analysis) -> list[str]:
         "<h2>All pairs</h2>",
         _table(table.columns, table.map(escape).to_numpy()),
         _paragraph(table_legend(analysis, pairs), "small"),
-        _plot(screen_charts.intervals_chart(analysis, plotted), "intervals"),
+        _plot(charts.intervals_chart(analysis, plotted), "intervals"),
         _paragraph(f"An arrow marks an interval that runs off the axis. {selection}", "small"),
     ]
     traced = (

@@ -15,10 +15,10 @@ import numpy as np
 
 from gfl.analysis import Analysis, Settings
 from gfl.analysis.stability import Stability
-from gfl.core import sets
 from gfl.core.results import TestResult
 from gfl.core.search import Progress
-from gfl.core.sets import Intervals
+from gfl.core.support import sets
+from gfl.core.support.sets import Intervals
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
 from gfl.geo.dataset import Dataset

@@ -1,8 +1,8 @@
 """A study's results and figure as files."""
 
 from gfl.export.tables import to_csv
-from gfl.figures.sheet import FORMATS, Layout, render
-from gfl.figures.study import in_print
+from gfl.figures.paper.sheet import FORMATS, Layout, render
+from gfl.figures.paper.study import in_print
 from gfl.simulate import StudyResult
 
 STUDY_FILES = ("summary.csv", "draws.csv", *(f"study.{suffix}" for suffix in FORMATS))

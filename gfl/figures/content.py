@@ -14,13 +14,12 @@ from scipy.special import ndtri
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import Pair
-from gfl.core.digits import format_number
-from gfl.core.factor import Floats
 from gfl.core.results import AllPairs, PairResult, TestResult
-from gfl.core.sets import Interval, within
-from gfl.core.state import Integers
+from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.digits import format_number
+from gfl.core.support.sets import Interval, within
 from gfl.geo.dataset import Dataset
-from gfl.geo.display import Box, drawing_of, outline
+from gfl.geo.maps.display import Box, drawing_of, outline
 
 # More numbers than this on one map could not be read.
 MOST_LABELS = 40

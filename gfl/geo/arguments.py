@@ -1,4 +1,4 @@
-"""The data options as command-line words, in both directions. Quick to import."""
+"""The data options as flags of the command. Quick to import."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from gfl.errors import InputError
 from gfl.geo.options import BRACKET_RULES, ISLAND_RULES, NONPOSITIVE_RULES, DataOptions
+from gfl.geo.options import changed_options as changed_options
+from gfl.geo.options import to_arguments as to_arguments
 
 if TYPE_CHECKING:
     from gfl.geo.dataset import Dataset
@@ -128,26 +130,3 @@ def options_from_arguments(arguments: Sequence[str]) -> tuple[str, str | None, D
     if namespace.map is None:
         parser.error("no map is named")
     return namespace.map, namespace.table, options_from_namespace(namespace)
-
-
-def changed_options(options: DataOptions) -> dict[str, Any]:
-    """The fields that differ from their defaults: the keywords that build ``options`` again."""
-    given = ((field, getattr(options, field.name)) for field in fields(options))
-    return {field.name: value for field, value in given if value != field.default}
-
-
-def to_arguments(map_name: str, table_name: str | None, options: DataOptions) -> tuple[str, ...]:
-    """The inverse of `options_from_arguments`."""
-    words = [f"./{name}" if name.startswith("-") else name for name in (map_name, table_name) if name]
-    for option, value in changed_options(options).items():
-        flag = "--" + option.replace("_", "-")
-        for item in value if isinstance(value, tuple) else [value]:
-            if item is True:
-                words.append(flag)
-            elif isinstance(item, tuple):
-                # argparse would take a leading dash for a flag; keys are stripped when they are looked up.
-                words += [flag, *(f" {key}" if key.startswith("-") else key for key in item)]
-            else:
-                text = str(item).removesuffix(".0") if isinstance(item, float) else str(item)
-                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-    return tuple(words)

@@ -113,7 +113,7 @@ def load_example(name: str) -> Dataset:
 
 
 def _rates_from_counts(areas: GeoDataFrame) -> tuple[str, ...]:
-    from gfl.geo.precision import rates_from_counts
+    from gfl.geo.values.precision import rates_from_counts
 
     counts, births = areas["deaths"].to_numpy(), areas["births"].to_numpy()
     areas["value"], areas["se"], notes = rates_from_counts(counts, births, 1000, False)

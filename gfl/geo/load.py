@@ -14,21 +14,20 @@ import numpy as np
 import shapely
 
 from gfl.errors import InputError
-from gfl.geo import propose
-from gfl.geo.areas import Areas, build_areas
-from gfl.geo.arguments import to_arguments
-from gfl.geo.contiguity import Contiguity, Edges, find_contiguity
 from gfl.geo.dataset import Dataset
-from gfl.geo.join import Join, join_own_rows, join_table
-from gfl.geo.links import settle_links
-from gfl.geo.neighbour_files import read_neighbours
-from gfl.geo.options import CONTIGUITY_RULES, DataOptions, NeedsChoice
-from gfl.geo.read_map import MapFile, read_map
-from gfl.geo.read_table import TableFile, read_table
+from gfl.geo.files.uploads import SHAPEFILE_PARTS, Upload, read_file, read_map_files
+from gfl.geo.join import propose
+from gfl.geo.join.areas import Areas, build_areas
+from gfl.geo.join.rows import Join, join_own_rows, join_table
+from gfl.geo.maps.read import MapFile, read_map
+from gfl.geo.neighbours.contiguity import Contiguity, Edges, find_contiguity
+from gfl.geo.neighbours.links import settle_links
+from gfl.geo.neighbours.read import read_neighbours
+from gfl.geo.options import CONTIGUITY_RULES, DataOptions, NeedsChoice, to_arguments
 from gfl.geo.report import Report, StrayRow
-from gfl.geo.table import Table, as_text
-from gfl.geo.uploads import SHAPEFILE_PARTS, Upload, read_file, read_map_files
-from gfl.geo.values import Values, read_values, settle_nonpositive, standard_errors
+from gfl.geo.tables.read import TableFile, read_table
+from gfl.geo.tables.table import Table, as_text
+from gfl.geo.values.read import Values, read_values, settle_nonpositive, standard_errors
 from gfl.geo.wording import counted, listed, quoted
 
 __all__ = ["DataOptions", "Report", "Sources", "Upload", "check_files", "load_dataset"]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 from gfl.errors import InputError
 
@@ -135,3 +136,26 @@ def _as_tuple(option: str, given: object) -> tuple:
     if isinstance(given, str | int):
         return (str(given),)
     return tuple(str(item) for item in given)  # type: ignore[attr-defined]
+
+
+def changed_options(options: DataOptions) -> dict[str, Any]:
+    """The fields that differ from their defaults: the keywords that build ``options`` again."""
+    given = ((field, getattr(options, field.name)) for field in fields(options))
+    return {field.name: value for field, value in given if value != field.default}
+
+
+def to_arguments(map_name: str, table_name: str | None, options: DataOptions) -> tuple[str, ...]:
+    """The words after ``gfl check`` that give these options."""
+    words = [f"./{name}" if name.startswith("-") else name for name in (map_name, table_name) if name]
+    for option, value in changed_options(options).items():
+        flag = "--" + option.replace("_", "-")
+        for item in value if isinstance(value, tuple) else [value]:
+            if item is True:
+                words.append(flag)
+            elif isinstance(item, tuple):
+                # argparse would take a leading dash for a flag; keys are stripped when they are looked up.
+                words += [flag, *(f" {key}" if key.startswith("-") else key for key in item)]
+            else:
+                text = str(item).removesuffix(".0") if isinstance(item, float) else str(item)
+                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+    return tuple(words)

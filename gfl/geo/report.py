@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from gfl.geo.dataset import Dataset
-from gfl.geo.links import piece_labels
+from gfl.geo.neighbours.links import piece_labels
 from gfl.geo.options import DataOptions
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import ordered
-from gfl.core.factor import Floats
 from gfl.core.graph import Graph
-from gfl.core.selection import Rule
+from gfl.core.path.selection import Rule
+from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
 
 DESIGNS = {

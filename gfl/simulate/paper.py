@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from gfl.core.fit import fit
-from gfl.core.selection import Rule
+from gfl.core.path.selection import Rule
 from gfl.core.sigma import ESTIMATORS
 from gfl.simulate.designs import Design, paper_design
-from gfl.simulate.study import Study
+from gfl.simulate.plan import Study
 
 _TEN_DELTAS = tuple(np.linspace(0.5, 5, 10).tolist())
 _EIGHT_DELTAS = _TEN_DELTAS[:8]

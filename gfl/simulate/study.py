@@ -1,139 +1,17 @@
-"""Draw data, find regions, and test a random pair, many times over."""
+"""Running a study's draws, in batches, on threads or an executor."""
 
 from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from gfl.analysis.settings import FLAGS, Settings
-from gfl.core.checks import confidence_level, non_negative_number, positive_number, whole_number
-from gfl.core.fit import Fit
-from gfl.core.path import Path
-from gfl.core.problem import Problem
-from gfl.core.results import PairResult
-from gfl.core.search import EXACT_UP_TO
-from gfl.core.selection import Rule
-from gfl.core.sigma import ESTIMATORS
-from gfl.core.threads import never, run_on, worker_pool
-from gfl.errors import InputError
-from gfl.simulate.designs import Design
+from gfl.core.support.threads import never, run_on, worker_pool
+from gfl.simulate.plan import SIGMAS as SIGMAS
+from gfl.simulate.plan import Study
 from gfl.simulate.summary import StudyResult
-
-SIGMAS = ("true", *ESTIMATORS)
-
-
-@dataclass(frozen=True, eq=False)
-class Study:
-    """``draws`` datasets at each of ``deltas``. What is left as None is the design's.
-
-    sigma
-        What the tests use: ``"true"``, or the name of an estimator.
-    early_stop
-        Search only out to ten standard errors, or to the observed difference, as the paper does.
-    """
-
-    design: Design
-    rule: Rule | None = None
-    deltas: tuple[float, ...] | None = None
-    noise: float | None = None
-    sigma: str = "true"
-    draws: int = 100
-    seed: int = 0
-    level: float = 0.95
-    early_stop: bool = False
-
-    def __post_init__(self) -> None:
-        deltas = self.design.deltas if self.deltas is None else self.deltas
-        checked = {
-            "rule": self.rule or self.design.rule,
-            "deltas": tuple(sorted({non_negative_number("Each delta", delta) for delta in deltas})),
-            "noise": positive_number("The noise", self.design.noise if self.noise is None else self.noise),
-            "draws": whole_number("The number of draws", self.draws, least=1),
-            "seed": whole_number("The seed", self.seed, least=0),
-            "level": confidence_level(self.level),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-        if not self.deltas or not np.isfinite(self.deltas).all():
-            raise InputError("Give at least one delta, and only finite ones. 0 is pure noise.")
-        if self.sigma not in SIGMAS:
-            raise InputError(f"A study's sigma must be one of {', '.join(SIGMAS)}, but got {self.sigma!r}.")
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """What it takes to run the study again, under the names of the flags."""
-        assert self.rule is not None
-        rule = Settings(**asdict(self.rule)).chosen()
-        rest = {
-            "noise": self.noise,
-            "sigma": self.sigma,
-            "draws": self.draws,
-            "seed": self.seed,
-            "level": self.level,
-        }
-        return {"design": self.design.title} | {FLAGS[name]: value for name, value in rule.items()} | rest
-
-    @property
-    def description(self) -> str:
-        symbols = {"steps": "K", "regions": "L", "lambda": "lambda", "min-size": "smallest region"}
-        rule = ", ".join(
-            f"{symbol} = {self.settings[flag]}" for flag, symbol in symbols.items() if flag in self.settings
-        )
-        sigma = {"true": "that value", "mad": "the MAD"}.get(self.sigma, f"the {self.sigma} estimate")
-        draws = f"{self.draws:,} draws a size, seed {self.seed}"
-        return f"{rule}; true sigma {self.noise:.3g}, tested with {sigma}; {draws}"
-
-    @property
-    def is_exact(self) -> bool:
-        """If not, each search stops once the digits of p_B are settled, and its interval is a bound."""
-        return self.design.graph.n <= EXACT_UP_TO or (self.rule is not None and self.rule.lam is not None)
-
-    def draw(self, delta: float, number: int, stop: Callable[[], bool] = never) -> dict[str, Any]:
-        """One dataset, seeded by its own delta and number, so it is the same wherever and whenever it runs."""
-        assert self.rule is not None and self.noise is not None
-        design, truth = self.design, delta * self.design.signal
-        generator = np.random.default_rng([self.seed, int(np.float64(delta).view(np.uint64)), number])
-        noise = self.noise * generator.normal(size=len(truth)) * (1.0 if design.se is None else design.se)
-        problem = Problem(truth + noise, design.graph, design.se)
-        fit = Fit(
-            Path(problem), self.rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True
-        )
-        row: dict[str, Any] = {"delta": delta, "draw": number, "regions": fit.n_regions, "detected": False}
-        pairs = _adjacent_pairs(fit) if design.adjacent_only else fit.pairs
-        if not pairs:
-            return row
-        a, b = pairs[generator.integers(len(pairs))]
-        pair, true_means = self._compare(fit, a, b, stop), problem.region_means(fit.labels - 1, truth)
-        first, second = design.graph.edges.T
-        row["detected"] = bool(delta) and fit.finds_pair(
-            a, b, design.graph.pieces(truth[first] == truth[second])
-        )
-        row |= {"effect": true_means[a - 1] - true_means[b - 1], "difference": pair.difference}
-        for name, test in pair.tests.items():
-            row[f"p_{name}"] = test.pvalue
-            row[f"ci_low_{name}"], row[f"ci_high_{name}"] = test.confidence_interval(self.level)
-        return row
-
-    def _compare(self, fit: Fit, a: int, b: int, stop: Callable[[], bool]) -> PairResult:
-        search = fit.search(a, b)
-        options: dict[str, Any] = {}
-        if self.early_stop:
-            before = search.result()
-            options["early_stop"] = max(0.0, 10 - abs(before.difference) / before.standard_error)
-        elif not self.is_exact:
-            options["until"] = lambda pair: pair.selective.pvalue_is_settled()
-        return search.run(threads=1, stop=stop, **options)
-
-
-def _adjacent_pairs(fit: Fit) -> list[tuple[int, int]]:
-    ends = np.unique(np.sort(fit.labels[fit.path.problem.graph.edges], axis=1), axis=0)
-    return [(a, b) for a, b in ends.tolist() if a < b <= fit.n_regions]
 
 
 def _draw_batch(

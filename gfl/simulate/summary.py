@@ -11,11 +11,10 @@ import numpy as np
 
 from gfl.analysis.units import format_effect, percent
 from gfl.core.results import TEST_LABELS
+from gfl.simulate.plan import Study
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from gfl.simulate.study import Study
 
 _BINS = 7
 _LEAST_IN_BIN = 10

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gfl.core.warmup import warm_up_in_background
-from gfl.figures.screen import CHART_CONFIG, MAP_CONFIG
+from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
 from gfl.locations import APP_ROOT
 
 PAGES = {
@@ -82,3 +82,8 @@ def live(draw: Callable[[], None], is_running: Callable[[], bool], every: float 
         draw()
 
     refresh()
+
+
+def without_flags(message: str) -> str:
+    """A note or an error without its hints for the command line."""
+    return re.sub(r' \(--[a-z](?:[^()"]|"[^"]*")*\)', "", message)

@@ -9,8 +9,9 @@ import geopandas
 import pytest
 
 from gfl.cli import main
-from gfl.geo.arguments import options_from_arguments, to_arguments
+from gfl.geo.arguments import options_from_arguments
 from gfl.geo.load import DataOptions, check_files
+from gfl.geo.options import to_arguments
 from tests.geo.files import CLEAN, VALUES, geojson
 from tests.shared import SHARED, needs_shared
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 import gfl
-from gfl.core import sets
+from gfl.core.support import sets
 from tests.core.cases import ALL_KINDS, cases, random_case
 
 

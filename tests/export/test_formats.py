@@ -17,7 +17,7 @@ from gfl.errors import InputError
 from gfl.export import files
 from gfl.export.files import make_file
 from gfl.figures import palette
-from gfl.figures.sheet import Layout
+from gfl.figures.paper.sheet import Layout
 from gfl.geo.examples import load_example
 from tests.datasets import NAMES, awkward_dataset
 

@@ -6,9 +6,11 @@ import pytest
 import shapely
 
 from gfl.analysis import Analysis, Settings
-from gfl.figures import content, palette, printed, screen
-from gfl.figures.sheet import Layout, render
-from gfl.geo import display
+from gfl.figures import content, palette
+from gfl.figures.paper import figures as printed
+from gfl.figures.paper.sheet import Layout, render
+from gfl.figures.screen import base as screen
+from gfl.geo.maps import display
 from tests.datasets import awkward_dataset
 
 

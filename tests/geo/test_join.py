@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from gfl.errors import InputError
-from gfl.geo.precision import rates_from_counts
+from gfl.geo.values.precision import rates_from_counts
 from tests.geo.files import (
     CLEAN,
     CODES,

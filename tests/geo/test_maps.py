@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from gfl.errors import InputError
-from gfl.geo import uploads
+from gfl.geo.files import limits
 from gfl.geo.load import Upload, load_dataset
 from tests.geo.files import (
     CLEAN,
@@ -209,7 +209,7 @@ def test_an_archive_leaves_nothing_on_disk(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["map.shp", "map.geojson", "map.gpkg", "map.parquet"])
 def test_too_many_areas(name, monkeypatch):
-    monkeypatch.setattr(uploads, "MAX_AREAS", 5)
+    monkeypatch.setattr(limits, "MAX_AREAS", 5)
     with pytest.raises(InputError, match="has 6 shapes, and the limit is 5"):
         load(areas=written(frame(), name))
 
@@ -223,13 +223,13 @@ def test_too_many_areas(name, monkeypatch):
     ],
 )
 def test_size_limits(limit, size, said, monkeypatch):
-    monkeypatch.setattr(uploads, limit, size)
+    monkeypatch.setattr(limits, limit, size)
     with pytest.raises(InputError, match=said):
         load(areas=[zipped(geojson())])
 
 
 def test_a_large_file_is_refused_by_its_size_alone(tmp_path):
     with (tmp_path / "map.zip").open("wb") as file:
-        file.truncate(2 * uploads.MAX_FILE_BYTES)
+        file.truncate(2 * limits.MAX_FILE_BYTES)
     with pytest.raises(InputError, match="is 400 MB, and the limit is 200 MB"):
         load_dataset(tmp_path / "map.zip")

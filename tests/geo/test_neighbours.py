@@ -6,8 +6,8 @@ import shapely
 from libpysal.graph import Graph
 
 from gfl.errors import InputError
-from gfl.geo.contiguity import find_contiguity
 from gfl.geo.load import Upload
+from gfl.geo.neighbours.contiguity import find_contiguity
 from tests.geo.files import CLEAN, CODES, NAMES, ROOK_EDGES, column, frame, left_out, load, notes, squares
 
 QUEEN_EDGES = sorted([*ROOK_EDGES, [0, 4], [1, 3], [1, 5], [2, 4]])

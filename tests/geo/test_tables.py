@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from gfl.errors import InputError
 from gfl.geo.load import DataOptions, Upload
-from gfl.geo.numbers import read_numbers
-from gfl.geo.read_table import read_table
+from gfl.geo.tables.read import read_table
+from gfl.geo.values.numbers import read_numbers
 from tests.geo.files import (
     CLEAN,
     CODES,

@@ -6,7 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from gfl.geo.load import Upload
-from gfl.ui.data_draft import without_flags
+from gfl.ui.page import without_flags
 from tests.geo.files import CLEAN, CODES, NAMES, RATES, VALUES, column, frame, geojson, written
 from tests.ui.widgets import current
 

@@ -1,0 +1,1 @@
+"""From a set and a law to a p-value and an interval."""

@@ -1,0 +1,1 @@
+"""The path's truncation sets, found by moving the data along a line."""

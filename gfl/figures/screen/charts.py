@@ -1,0 +1,151 @@
+"""The interactive charts of an analysis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gfl.analysis import Analysis
+from gfl.analysis.stability import Stability
+from gfl.analysis.units import format_interval
+from gfl.analysis.wording import pvalue_text
+from gfl.core.results import TEST_LABELS, PairResult
+from gfl.core.support.arrays import Floats
+from gfl.core.support.sets import within
+from gfl.figures import content, palette
+from gfl.figures.screen.base import chart, literal, subscripted
+
+_GUIDE = {"color": "#6b7280", "width": 1, "dash": "dash"}
+
+
+def _effect_axis(figure: go.Figure, analysis: Analysis, low: float, high: float) -> None:
+    ticks, labels = content.axis_ticks(low, high, analysis.dataset.log)
+    margin = 0.02 * (high - low)
+    title = content.effect_axis_title(analysis)
+    figure.update_xaxes(range=[low - margin, high + margin], tickvals=ticks, ticktext=labels, title=title)
+
+
+def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figure:
+    """Each pair's intervals. An arrow marks one that runs off the axis."""
+    level, names = analysis.settings.level, list(pairs[0].tests)
+    low, high = content.interval_range(pairs, level)
+    figure = chart(110 + len(pairs) * 11 * len(names) + 30 * (len(pairs) < 4))
+    for place, name in enumerate(names):
+        xs: list[float | None] = []
+        ys, symbols, sizes, hover = [], [], [], []
+        for row, pair in enumerate(pairs):
+            start, end = interval = pair.tests[name].confidence_interval(level)
+            xs += [*np.clip([start, pair.difference, end], low, high), None]
+            ys += [row + content.interval_offset(place, len(names))] * 4
+            symbols += ["triangle-left", palette.TEST_MARKERS[name][1], "triangle-right", "circle"]
+            sizes += [9 * (start < low), 7, 9 * (end > high), 0]
+            hover += [literal(f"{pair.a} vs {pair.b}: {format_interval(interval, analysis.dataset.log)}")] * 4
+        figure.add_scatter(
+            x=xs,
+            y=ys,
+            name=subscripted(TEST_LABELS[name]),
+            text=hover,
+            hoverinfo="text+name",
+            mode="lines+markers",
+            line={"color": palette.TEST_COLORS[name], "width": 2.5 if name == "selective" else 1.3},
+            marker={"symbol": symbols, "size": sizes, "opacity": 1, "line_width": 0},
+            showlegend=False,
+        )
+        figure.add_scatter(
+            x=[None],
+            y=[None],
+            name=subscripted(TEST_LABELS[name]),
+            line_color=palette.TEST_COLORS[name],
+            marker={"symbol": palette.TEST_MARKERS[name][1], "size": 7},
+        )
+    figure.add_vline(0, line=_GUIDE, opacity=1).update_layout(
+        legend={"itemclick": False, "itemdoubleclick": False}
+    )
+    _effect_axis(figure, analysis, low, high)
+    rows = [f"{pair.a} vs {pair.b}" for pair in pairs]
+    return figure.update_yaxes(
+        tickvals=list(range(len(pairs))), ticktext=rows, range=[len(pairs) - 0.5, -0.5]
+    )
+
+
+def regions_against_steps(analysis: Analysis) -> go.Figure:
+    fit = analysis.fit
+    last = fit.path.extend_to(3 * fit.steps // 2 + 12)
+    counts = fit.path.region_counts(analysis.settings.min_size)[: last + 1]
+    figure = chart(280, showlegend=False, xaxis_title="Steps (K)", yaxis_title="Regions (L)")
+    color, hover = palette.TEST_COLORS["selective"], "K = %{x}, L = %{y}<extra></extra>"
+    figure.add_scatter(y=counts, mode="lines", line={"shape": "hv", "color": color}, hovertemplate=hover)
+    here = {"size": 11, "color": color}
+    figure.add_scatter(x=[fit.steps], y=[fit.n_regions], mode="markers", marker=here, hovertemplate=hover)
+    return figure.update_yaxes(rangemode="tozero", dtick=1 if counts.max() < 8 else None)
+
+
+def fitted_against_lambda(analysis: Analysis) -> go.Figure:
+    lambdas, fitted, areas = content.fitted_against_lambda(analysis)
+    fit, figure = analysis.fit, chart(280, showlegend=False, xaxis_title="lambda", yaxis_title="Fitted value")
+    colors = palette.region_colors(fit.n_regions) + [palette.NO_DATA] * (len(fit.sizes) - fit.n_regions)
+    for region in np.unique(fit.labels[areas]):
+        lines = fitted[:, fit.labels[areas] == region].T
+        x = np.tile([*lambdas, np.nan], len(lines))
+        y = np.column_stack([lines, np.full(len(lines), np.nan)]).ravel()
+        line = {"color": colors[region - 1], "width": 2.5}
+        figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="name", name=f"Region {region}")
+    ticks, labels = content.axis_ticks(fitted.min(), fitted.max(), analysis.dataset.log)
+    return figure.add_vline(fit.lam, line=_GUIDE, opacity=1).update_yaxes(tickvals=ticks, ticktext=labels)
+
+
+def why_chart(analysis: Analysis, pair: PairResult, phi: float | None = None) -> go.Figure:
+    """Each test's null distribution above its set, with the observed difference and the slider's place."""
+    (low, high), tests = content.phi_range(pair), pair.tests
+    figure = chart(100 + 100 * len(tests), showlegend=False, margin_t=24)
+    for row, (name, test) in enumerate(tests.items()):
+        base, color = -1.6 * row, palette.TEST_COLORS[name]
+        x, density = content.null_density(test, low, high)
+        line = {"color": color, "width": 1.5}
+        figure.add_scatter(x=x, y=base + density, fill="toself", mode="lines", line=line, hoverinfo="skip")
+        for pieces, bar in ((test.unsearched, palette.NO_DATA), (test.truncation_set, color)):
+            for start, end in within(pieces, low, high):
+                edge = {"color": bar, "width": 1}
+                figure.add_shape(
+                    x0=start, x1=end, y0=base - 0.17, y1=base - 0.07, fillcolor=bar, line=edge, opacity=1
+                )
+        text = f"<b>{subscripted(TEST_LABELS[name])}</b>  {literal(pvalue_text(test))}"
+        figure.add_annotation(
+            x=low, y=base + 1.15, text=text, xanchor="left", showarrow=False, bgcolor="white"
+        )
+    figure.add_vline(pair.difference, line=_GUIDE | {"color": palette.INK}, opacity=1)
+    figure.add_annotation(
+        x=pair.difference, y=1, yref="paper", yanchor="bottom", text="observed", showarrow=False
+    )
+    if phi is not None and abs(phi - pair.difference) > 1e-9 * (high - low):
+        figure.add_vline(phi, line={"color": palette.WARNING, "width": 2}, opacity=1)
+    _effect_axis(figure, analysis, low, high)
+    return figure.update_yaxes(visible=False, range=[-1.6 * len(tests) + 1.3, 1.4])
+
+
+def residual_quantiles(residuals: Floats) -> go.Figure:
+    expected, observed = content.normal_quantiles(residuals)
+    figure = chart(380, showlegend=False, xaxis_title="Expected if normal", yaxis_title="Residual")
+    ends = expected[[0, -1]]
+    figure.add_scatter(x=ends, y=ends * residuals.std(), mode="lines", line=_GUIDE, hoverinfo="skip")
+    dots = {"size": 5, "color": palette.TEST_COLORS["selective"]}
+    return figure.add_scatter(x=expected, y=observed, mode="markers", marker=dots, hoverinfo="skip")
+
+
+def stability_chart(stability: Stability, alpha: float) -> go.Figure:
+    tests = stability.tests
+    figure = chart(280, showlegend=False, xaxis_title="Steps (K)", yaxis_title=subscripted("p_B"))
+    figure.add_scatter(
+        x=list(tests),
+        y=[max(test.pvalue, 0.001) for test in tests.values()],
+        text=[literal(f"K = {k}: {pvalue_text(test)}") for k, test in tests.items()],
+        hoverinfo="text",
+        mode="markers",
+        marker={"size": 9, "color": palette.TEST_COLORS["selective"]},
+    )
+    figure.add_hline(alpha, line=_GUIDE, opacity=1)
+    figure.update_xaxes(
+        range=[min(tests) - 1, max(tests) + 1], dtick=1 if max(tests) - min(tests) < 15 else None
+    )
+    ticks = {"tickvals": [0.001, 0.01, 0.05, 0.2, 1], "ticktext": ["≤ 0.001", "0.01", "0.05", "0.2", "1"]}
+    return figure.update_yaxes(type="log", range=[-3.2, 0.15], **ticks)

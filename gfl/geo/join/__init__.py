@@ -1,0 +1,5 @@
+"""Giving each area its row: keys, proposals, and the evidence for and against them."""
+
+from gfl.geo.join.rows import Join, distinguishing_columns, join_own_rows, join_table, single_rows
+
+__all__ = ["Join", "distinguishing_columns", "join_own_rows", "join_table", "single_rows"]

@@ -1,0 +1,226 @@
+"""Matching the keys of a table to those of a map. Keys are text, and every repair is one to one."""
+
+from __future__ import annotations
+
+import difflib
+import itertools
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from gfl.geo.tables.spelling import loose, unpunctuated
+from gfl.geo.wording import counted, quoted
+
+_CODE = r"[A-Za-z]*[0-9][\w.-]*?|[A-Z]{2,5}"
+_CODE_FIRST = re.compile(rf"[(\[]?({_CODE})(?:[\s:)\]|,]+|[-–_](?=[^\W\d]{{2}})).*[^\W\d].*")
+_CODE_LAST = re.compile(rf".*[^\W\d].*?[\s:(\[|,]({_CODE})[)\]]?")
+
+
+@dataclass
+class Matches:
+    """Table key -> map key, the repairs that it took, and the map keys that several table keys would fit."""
+
+    pairs: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    contested: dict[str, list[str]] = field(default_factory=dict)
+
+
+def match_keys(table_keys: Iterable[str], map_keys: Iterable[str]) -> Matches:
+    """Match exactly, then loosely; if that mostly fails, look for one side's code inside the other's."""
+    table, areas = sorted(set(table_keys) - {""}), sorted(set(map_keys) - {""})
+    best = _match_plain(table, areas)
+    enough = min(len(table), len(areas)) / 2
+    if len(best.pairs) >= enough:
+        return best
+    for how, table_code, map_code in _extractions(table, areas):
+        found = _one_to_one(table, areas, table_code, map_code)
+        if len(found.pairs) > len(best.pairs) and len(found.pairs) >= max(enough / 2, 2):
+            found.notes.append(_repair_note(found.pairs, how))
+            best = found
+    return best
+
+
+def _match_plain(table: list[str], areas: list[str]) -> Matches:
+    on_map = set(areas)
+    result = Matches({key: key for key in table if key in on_map})
+    if len(result.pairs) == min(len(table), len(areas)):
+        return result
+    # Where zeros have plainly survived, 01 (a state, say) is another code than 001.
+    zeros_kept = any(key.startswith("0") and key != "0" for key in result.pairs)
+    rungs: list[tuple[str, Callable[[str], str]]] = [
+        ("ignoring case and spaces", lambda key: " ".join(key.casefold().split())),
+        ("ignoring accents, punctuation or number format", unpunctuated),
+        ("restoring leading zeros", loose),
+    ]
+    for how, simplify in rungs:
+        taken = set(result.pairs.values())
+        rest = [key for key in table if key not in result.pairs]
+        if simplify is loose and zeros_kept:
+            rest = [key for key in rest if not key.startswith("0")]
+        found = _one_to_one(rest, [key for key in areas if key not in taken], simplify, simplify, final=str)
+        result.pairs |= found.pairs
+        result.contested = found.contested
+        if found.pairs:
+            result.notes.append(_repair_note(found.pairs, how))
+    return result
+
+
+def _one_to_one(
+    table: list[str],
+    areas: list[str],
+    table_code: Callable[[str], str],
+    map_code: Callable[[str], str],
+    final: Callable[[str], str] = loose,
+) -> Matches:
+    rows, shapes = defaultdict(list), defaultdict(list)
+    for key in table:
+        rows[final(table_code(key))].append(key)
+    for key in areas:
+        shapes[final(map_code(key))].append(key)
+    result = Matches()
+    for code, keys in rows.items():
+        if code and code in shapes:
+            if len(keys) == len(shapes[code]) == 1:
+                result.pairs[keys[0]] = shapes[code][0]
+            else:
+                result.contested |= dict.fromkeys(shapes[code], keys)
+    return result
+
+
+def _repair_note(pairs: dict[str, str], how: str) -> str:
+    first = min(pairs)
+    return f"{counted(len(pairs), 'key')} matched after {how}, such as {quoted(first)} to {quoted(pairs[first])}."
+
+
+def usual_length(keys: Iterable[str]) -> int:
+    lengths = Counter(map(len, keys))
+    return max(lengths, key=lambda length: (lengths[length], length), default=0)
+
+
+Extractor = Callable[[str], str]
+
+
+def _extractions(table: list[str], areas: list[str]) -> Iterator[tuple[str, Extractor, Extractor]]:
+    for how, extract in _extractors(table, areas):
+        yield how, extract, str
+    for how, extract in _extractors(areas, table):
+        yield how, str, extract
+    # Brazil's municipalities, for one, go with or without a check digit.
+    if all(key.isdigit() and len(key) > 6 for key in areas) and len({key[:-1] for key in areas}) == len(
+        areas
+    ):
+        yield "dropping a check digit", lambda key: _group(_CODE_FIRST, key) or key, lambda key: key[:-1]
+
+
+def _group(pattern: re.Pattern[str], key: str) -> str:
+    found = pattern.fullmatch(key) if len(key) < 200 else None
+    return found[1] if found else ""
+
+
+def _extractors(longer: list[str], shorter: list[str]) -> Iterator[tuple[str, Extractor]]:
+    """Ways to take a code like those in ``shorter`` out of the keys in ``longer``."""
+    sample = longer[:: len(longer) // 300 + 1]
+    known = {loose(key) for key in shorter}
+    for pattern in (_CODE_FIRST, _CODE_LAST):
+        if any(loose(_group(pattern, key)) in known for key in sample):
+            yield "parting the code from the name", lambda key, pattern=pattern: _group(pattern, key)  # type: ignore[misc]
+
+    if sum(bool(re.fullmatch(_CODE, key)) for key in shorter) < len(shorter) / 2:
+        return  # Cutting "County" off a name makes a near match, which is for the user to accept.
+
+    # What surrounds the code must be the same in every row, so that 0400000US36 is not taken for a county.
+    width = usual_length(shorter)
+    affixes: Counter[tuple[str, str]] = Counter()
+    for key in (key for key in sample if len(key) <= 40):
+        starts = range(len(key) - width + 1) if width > 1 else ()
+        found = {(key[:i], key[i + width :]) for i in starts if loose(key[i : i + width]) in known}
+        if (tail := re.fullmatch(r"(.*[^\d.,])([0-9]+)", key)) and loose(tail[2]) in known:
+            found.add((tail[1], ""))
+        affixes.update(sorted(found - {("", "")}))
+    for (before, after), count in affixes.most_common(3):
+        only_digits = (before + after).isdigit()
+        # Bare digits are an affix only if most keys carry them: 01001 is not county 001 of every state.
+        if count > 1 and (not only_digits or count > 0.8 * len(sample) or (not before and not int(after))):
+            dropped = " and ".join(quoted(part) for part in (before, after) if part)
+            yield f"dropping {dropped}", _between(before, after)
+
+
+def _between(before: str, after: str) -> Extractor:
+    def extract(key: str) -> str:
+        return (
+            key[len(before) : len(key) - len(after)] if key.startswith(before) and key.endswith(after) else ""
+        )
+
+    return extract
+
+
+def combine(parts: Sequence[Sequence[str]], target: Collection[str] = ()) -> list[str]:
+    """One key from several columns. Numbers are padded and run together, to fit ``target`` if it is given."""
+    if len(parts) == 1:
+        return list(parts[0])
+    digits = [[unpunctuated(cell) for cell in part] for part in parts]
+    complete = [all(row) for row in zip(*digits, strict=True)]
+    are_codes = [
+        sum(bool(re.fullmatch(r"[0-9]+[a-z]?", cell)) for cell in part) > 0.8 * sum(map(bool, part))
+        for part in digits
+    ]
+    if not all(are_codes):
+        return [", ".join(row) if all(row) else "" for row in zip(*parts, strict=True)]
+
+    def padded(widths: Sequence[int]) -> list[str]:
+        return [
+            "".join(cell.upper().lstrip("0").zfill(width) for cell, width in zip(row, widths, strict=True))
+            if whole
+            else ""
+            for row, whole in zip(zip(*digits, strict=True), complete, strict=True)
+        ]
+
+    def widest(part: Iterable[str]) -> int:
+        return max((len(cell) for cell in part if cell.isdigit()), default=1)
+
+    options = [[widest(part) for part in digits]]
+    if target and len(parts) <= 3:
+        least = [widest(cell.lstrip("0") for cell in part) for part in digits[1:]]
+        options += [[options[0][0], *rest] for rest in itertools.product(*(range(w, w + 4) for w in least))]
+    known = {loose(key) for key in target}
+    return max(map(padded, options), key=lambda keys: len(known & set(map(loose, keys))) if known else 0)
+
+
+def near_matches(
+    table_keys: Sequence[str], map_keys: Sequence[str], most: int = 1000
+) -> list[tuple[str, str]]:
+    """Pairs (table key, map key) of names that look alike. They are for the user to accept."""
+
+    def names(keys: Sequence[str]) -> dict[str, str]:
+        return {
+            key: loose(key) for key in sorted(keys) if len(re.findall(r"[^\W\d]", key)) > max(3, len(key) / 2)
+        }
+
+    rows, areas = dict(itertools.islice(names(table_keys).items(), most)), names(map_keys)
+    by_fragment = defaultdict(list)
+    for key, name in areas.items():
+        for fragment in _fragments(name):
+            by_fragment[fragment].append(key)
+    scored = []
+    for key, name in rows.items():
+        sharing = Counter(area for part in sorted(_fragments(name)) for area in by_fragment[part][:200])
+        for area, _ in sharing.most_common(5):
+            other = areas[area]
+            contained = name in other or other in name
+            likeness = max(
+                difflib.SequenceMatcher(None, name, other).ratio(),
+                0.9 * difflib.SequenceMatcher(None, name, other[: len(name) + 1]).ratio(),
+                0.9 * difflib.SequenceMatcher(None, name[: len(other) + 1], other).ratio(),
+            )
+            if contained or likeness >= 0.75:
+                scored.append((-likeness, key, area))
+    offers: dict[str, str] = {}
+    for _, key, area in sorted(scored):
+        if key not in offers and area not in offers.values():
+            offers[key] = area
+    return sorted(offers.items())
+
+
+def _fragments(name: str) -> set[str]:
+    return {name[start : start + 3] for start in range(min(len(name), 60) - 2)}

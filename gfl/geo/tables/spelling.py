@@ -1,0 +1,33 @@
+"""Text reduced to what tells one code or name from another."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+_PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe", "ð": "d"})
+_WHOLE_NUMBER = re.compile(r"""(?:'|=")?([0-9]+)(?:[.,]0{1,2}|\.0{4,})?"?|([0-9]{4,}|0)\.000""")
+_GROUPED_DIGITS = re.compile(r"[0-9]{1,3}(?:,[0-9]{3})+")
+
+
+def unpunctuated(key: str) -> str:
+    if key.isascii() and key.isalnum():
+        return key.lower()
+    if number := _WHOLE_NUMBER.fullmatch(key):
+        return number[1] or number[2]
+    text = unicodedata.normalize("NFKD", key).casefold().translate(_PLAIN_LETTERS)
+    if _GROUPED_DIGITS.fullmatch(text):
+        return text.replace(",", "")
+    # A sign or a decimal mark is part of a number: -1 is not 1, nor 1.5 15.
+    pieces = re.split(r"(^-(?=\d)|(?<=\d)[.,](?=\d))", text)
+    pieces[::2] = [
+        "".join(c for c in piece if unicodedata.category(c)[0] not in "PZC" and not "\u0300" <= c <= "\u036f")
+        for piece in pieces[::2]
+    ]
+    return "".join(pieces)
+
+
+def loose(key: str) -> str:
+    """A key without case, accents, spaces, punctuation, leading zeros or a trailing ``.0``."""
+    text = unpunctuated(key.strip())
+    return text.lstrip("0") or "0" if text.isdigit() else text

@@ -1,0 +1,152 @@
+"""A table of cells with named columns: an uploaded table, or a map's attributes."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gfl.errors import InputError
+from gfl.geo.tables.spelling import loose
+from gfl.geo.wording import listed, quoted
+
+# A float is a number that its file stored as one, so that no decimal mark has to be guessed for it.
+Cell = str | float
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def as_cell(value: object) -> Cell:
+    """A typed value from a workbook or a map as a cell. Nothing becomes empty text."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool | np.bool_):
+        return str(value)
+    if isinstance(value, int | np.integer):
+        return float(value) if abs(int(value)) < 2**53 else str(value)
+    if isinstance(value, float | np.floating):
+        return float(value) if np.isfinite(value) else ""
+    return "" if value is None else str(value).removesuffix(" 00:00:00")
+
+
+def unique_names(names: Sequence[str]) -> tuple[str, ...]:
+    """Blank and repeated names get their position, so that each column can be asked for."""
+    counts = Counter(names)
+    return tuple(
+        f"#{position}" if not name else f"{name} (#{position})" if counts[name] > 1 else name
+        for position, name in enumerate(names, 1)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Cells under column names.
+
+    Attributes
+    ----------
+    source
+        ``"table"`` or ``"map"``, for messages.
+    headings
+        For each column, its text in each header row. Any of these finds the column, if it finds only one.
+    cells
+        Shape (rows, columns), of `Cell`.
+    lines
+        Each row's number in its file, from 1.
+    overlong
+        Numbers of the rows that have more cells than the header.
+    above
+        The rows above the data.
+    """
+
+    source: str
+    names: tuple[str, ...]
+    headings: tuple[tuple[str, ...], ...]
+    cells: NDArray[np.object_]
+    lines: NDArray[np.int64]
+    separator: str = ""
+    overlong: frozenset[int] = frozenset()
+    above: tuple[Sequence[Cell], ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def text(self, column: int) -> list[str]:
+        return [as_text(cell) for cell in self.cells[:, column]]
+
+    def take(self, rows: NDArray | Sequence[int]) -> Table:
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
+
+    def label(self, column: int) -> str:
+        """The column's description where it has a code and a description, else its name."""
+        headings = self.headings[column]
+        if len(headings) == 2 and headings[0] == self.names[column]:
+            is_code = re.fullmatch(r"[A-Za-z][\w.]*[\d_][\w.]*", headings[0])
+            return headings[1].replace("!!", ", ") if is_code else ": ".join(headings)
+        return self.names[column]
+
+    def find(self, wanted: str, flag: str) -> int:
+        """The position of the column that the user named."""
+        if wanted in self.names:
+            return self.names.index(wanted)
+        if re.fullmatch(r"#[0-9]{1,6}", wanted) and 1 <= int(wanted[1:]) <= len(self.names):
+            return int(wanted[1:]) - 1
+        for simplify in (str.strip, lambda name: " ".join(name.casefold().split()), _loose_name):
+            found = [
+                column
+                for column, headings in enumerate(self.headings)
+                if simplify(wanted) in map(simplify, (self.names[column], " ".join(headings), *headings))
+            ]
+            if len(found) == 1 and simplify(wanted):
+                return found[0]
+            if found and simplify(wanted):
+                positions = " or ".join(f"#{column + 1}" for column in found[:6])
+                raise InputError(
+                    f"The {self.source} has {len(found)} columns called {quoted(wanted)}. "
+                    f"Choose one by its position, {positions} ({flag})."
+                )
+        close = difflib.get_close_matches(wanted, self.names, n=1)
+        hint = f" Did you mean {quoted(close[0])}?" if close else ""
+        raise InputError(
+            f"The {self.source} has no column {quoted(wanted)} ({flag}).{hint} "
+            f"Its {len(self.names)} columns are {listed(self.names, 15)}."
+        )
+
+    def select(self, conditions: Sequence[str], flag: str) -> NDArray[np.bool_]:
+        """The rows that meet ``COL=VALUE`` conditions. Several values of one column are alternatives."""
+        chosen: dict[int, NDArray[np.bool_]] = {}
+        for condition in conditions:
+            column, wanted = self._split(condition, flag)
+            text = self.text(column)
+            present = set(text)
+            equal = {wanted} & present or {
+                cell for cell in present if _loose_name(cell) == _loose_name(wanted)
+            }
+            if not equal:
+                raise InputError(
+                    f"No row of the {self.source} has {quoted(wanted)} under {quoted(self.names[column])} "
+                    f"({flag}). That column holds {listed(sorted(present - {''}), 12)}."
+                )
+            chosen[column] = np.array([cell in equal for cell in text]) | chosen.get(column, False)
+        rows = np.logical_and.reduce([np.ones(len(self), dtype=bool), *chosen.values()])
+        if conditions and not rows.any():
+            raise InputError(f"No row of the {self.source} meets all of {listed(conditions)} ({flag}).")
+        return rows
+
+    def _split(self, condition: str, flag: str) -> tuple[int, str]:
+        if "=" not in condition:
+            raise InputError(f"{flag} takes COLUMN=VALUE, such as YEAR=2018, not {quoted(condition)}.")
+        names = [name for name in self.names if condition.startswith(name + "=")]
+        name = max(names, key=len) if names else condition.partition("=")[0]
+        return self.find(name, flag), condition[len(name) + 1 :].strip()
+
+
+def _loose_name(text: str) -> str:
+    """Like a loose key, but “Rate (%)” is not “Rate”, nor “15-24” “1524”."""
+    return "|".join(loose(part) for part in re.split(r"[%#]|(?<=\d)[-–](?=\d)", text))

@@ -1,0 +1,178 @@
+"""Each area's value and standard error, or the reason that it has none."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gfl.errors import InputError
+from gfl.geo.join.areas import Areas
+from gfl.geo.join.rows import Join, single_rows
+from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.tables.table import Table, as_text
+from gfl.geo.values.numbers import read_numbers
+from gfl.geo.values.precision import Floats, rates_from_counts, se_from_margin
+from gfl.geo.wording import counted, listed, quoted
+
+NO_ROW = "No row in the table"
+_CALLED = {"se": "standard error", "moe": "margin of error", "count": "count", "population": "population"}
+
+
+@dataclass
+class Values:
+    """Columns over the areas. ``raw`` is the value as read; ``reasons`` is empty for an area that is used."""
+
+    name: str
+    rows: NDArray[np.int64]
+    raw: Floats
+    reasons: NDArray[np.object_]
+    columns: dict[str, Floats] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def used(self) -> NDArray[np.bool_]:
+        return self.reasons == ""
+
+    def leave_out(self, which: NDArray[np.bool_], reason: str) -> None:
+        self.reasons[which & self.used] = reason
+
+
+def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
+    table = join.table
+    wanted = {role: getattr(options, role) for role in ("value", *_CALLED)}
+    columns = {role: table.find(name, f"--{role}") for role, name in wanted.items() if name is not None}
+    notes: list[str] = []
+    rows = single_rows(join, areas, list(columns.values()), notes)
+    if "value" in columns:
+        name = _value_name(table, columns["value"], rows[rows >= 0])
+    else:
+        name = f"{table.label(columns['count'])} per {options.per:,.10g}"
+    values = Values(
+        name, rows, np.full(len(areas), np.nan), np.full(len(areas), "", dtype=object), notes=notes
+    )
+    for area in np.flatnonzero(rows < 0):
+        key = areas.keys[area]
+        if key in join.contested:
+            values.reasons[area] = (
+                f"Its key fits {listed(join.contested[key])} in the table, but not uniquely"
+            )
+        else:
+            values.reasons[area] = "No key on the map" if key in areas.unkeyed else NO_ROW
+
+    joined = np.flatnonzero(rows >= 0)
+    for role, column in columns.items():
+        numbers = read_numbers(table, column, rows[joined].tolist(), options)
+        cells = [as_text(cell) for cell in table.cells[rows[joined], column]]
+        if np.isnan(numbers.values).all():
+            holds = (
+                listed(sorted(set(cells)))
+                if any(cells)
+                else "nothing (formulas need to be saved with their results)"
+            )
+            raise InputError(
+                f"{quoted(table.names[column])} has no number for any area; it holds {holds}. "
+                f"Choose another column (--{role})."
+            )
+        notes += numbers.notes
+        values.columns[role] = np.full(len(areas), np.nan)
+        values.columns[role][joined] = numbers.values
+        for area, cell, number in zip(joined, cells, numbers.values, strict=True):
+            if np.isnan(number) and not values.reasons[area]:
+                values.reasons[area] = (
+                    f"The {_CALLED.get(role, role)} is {quoted(cell, 30) if cell else 'blank'}"
+                )
+    _check_precision(values)
+    if "value" in columns:
+        values.raw = values.columns["value"].copy()
+    else:
+        used = values.used
+        values.raw[used] = values.columns["count"][used] / values.columns["population"][used] * options.per
+    return values
+
+
+def _value_name(table: Table, column: int, rows: NDArray[np.int64]) -> str:
+    """The column's label. Where that is only “2014” or “Value”, another column may say what is measured."""
+    label = table.label(column)
+    if re.fullmatch(r"\d{4}|(obs_|data_)?value", label, re.IGNORECASE):
+        for other, heading in enumerate(table.names):
+            if re.fullmatch(r"(indicator|series|measure|variable)([ _]?name)?", heading, re.IGNORECASE):
+                measures = {as_text(cell) for cell in table.cells[rows, other]}
+                if len(measures) == 1 and (measure := measures.pop()):
+                    return f"{measure}, {label}" if label.isdigit() else measure
+    return label
+
+
+def _check_precision(values: Values) -> None:
+    for role, numbers in values.columns.items():
+        if role == "count":
+            values.leave_out(numbers < 0, "The count is negative")
+        elif role != "value":
+            values.leave_out(numbers <= 0, f"The {_CALLED[role]} is zero or negative")
+
+
+def settle_nonpositive(values: Values, areas: Areas, options: DataOptions) -> Floats:
+    """The values to analyse. Under a log, those of zero or less are refused, left out or replaced."""
+    analysed = values.raw.copy()
+    unfit = values.used & (analysed <= 0)
+    if not options.log or "value" not in values.columns or not unfit.any():
+        return analysed
+    which = listed(areas.names[area] for area in np.flatnonzero(unfit))
+    positive = analysed[values.used & ~unfit]
+    can_halve = positive.size > 0 and not (analysed[unfit] < 0).any()
+    if options.nonpositive == "drop":
+        values.leave_out(unfit, "Zero or negative, so it has no log")
+    elif options.nonpositive == "half" and can_halve:
+        analysed[unfit] = positive.min() / 2
+        values.notes.append(
+            f"For the log, zero is replaced by {positive.min() / 2:g}, half the smallest positive value, "
+            f"in {counted(int(unfit.sum()), 'area')}: {which}."
+        )
+    else:
+        halve = ", replace zeros by half the smallest value (--nonpositive half)" if can_halve else ""
+        raise NeedsChoice(
+            f"The log needs values above zero, but the value is zero or negative in "
+            f"{counted(int(unfit.sum()), 'area')}: {which}. Leave them out (--nonpositive drop){halve}, "
+            "or do without the log.",
+            "nonpositive",
+            ["drop", "half"] if can_halve else ["drop"],
+        )
+    return analysed
+
+
+def standard_errors(values: Values, analysed: Floats, options: DataOptions) -> Floats | None:
+    """The standard error of each analysed value. With counts under a log, ``analysed`` is adjusted in place."""
+    used, columns = values.used, values.columns
+    se = np.full(len(analysed), np.nan)
+    if "count" in columns:
+        counts, people = columns["count"][used], columns["population"][used]
+        own_value = "value" in columns
+        rates, se[used], notes = rates_from_counts(counts, people, options.per, options.log and not own_value)
+        values.notes += notes
+        if own_value:
+            # The value may be on any scale, so only the count's relative error carries over.
+            relative = se[used] / (counts.sum() / people.sum() * options.per)
+            if (analysed[used] < 0).any():
+                raise InputError(
+                    f"{quoted(values.name)} has negative values, so it is not a rate of the counts."
+                )
+            se[used] = relative if options.log else relative * np.average(analysed[used], weights=people)
+        else:
+            analysed[used] = rates
+        return se
+    if "moe" in columns:
+        se[used] = se_from_margin(columns["moe"][used], options.moe_level)
+        values.notes.append(
+            f"Standard errors come from margins of error at the {options.moe_level * 100:g}% level "
+            "(--moe-level)."
+        )
+    elif "se" in columns:
+        se[used] = columns["se"][used]
+    else:
+        return None
+    if options.log:
+        se[used] /= analysed[used]
+        values.notes.append("For the log, each standard error is divided by its value (the delta method).")
+    return se

@@ -1,0 +1,90 @@
+"""Released import paths whose modules have moved. Each still imports, and forwards to its successors."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# For each package: an old module, and the modules that now hold its names.
+_MOVES = {
+    "gfl.core": {
+        "auto": "path.auto sweep.auto",
+        **{name: f"path.{name}" for name in ("events", "factor", "selection", "state")},
+        **{name: f"support.{name}" for name in ("checks", "digits", "jit", "pattern", "sets", "threads")},
+        **{name: f"sweep.{name}" for name in ("cells", "descent", "horizontal", "hyun", "line", "window")},
+        "truncnorm": "laws.truncnorm",
+    },
+    "gfl.geo": {
+        "areas": "join.areas",
+        "contiguity": "neighbours.contiguity",
+        "display": "maps.display",
+        "encodings": "files.encodings",
+        "headers": "tables.headers",
+        "keys": "join.keys",
+        "links": "neighbours.links",
+        "map_formats": "maps.formats",
+        "neighbour_files": "neighbours.read",
+        "numbers": "values.numbers tables.printed",
+        "precision": "values.precision",
+        "propose": "join.propose",
+        "read_map": "maps.read",
+        "read_table": "tables.read",
+        "table": "tables.table",
+        "text_rows": "tables.text",
+        "uploads": "files.limits files.uploads files.archives files.roles",
+    },
+    "gfl.figures": {
+        "data_map": "screen.data_map",
+        "print_charts": "paper.charts",
+        "print_maps": "paper.maps",
+        "printed": "paper.figures",
+        "screen_charts": "screen.charts",
+        "screen_maps": "screen.maps",
+        "sheet": "paper.sheet",
+        "study": "plots screen.study paper.study",
+    },
+    "gfl.ui": {
+        **{name: f"explore.{name}" for name in ("controls", "details")},
+        **{f"{name}_view": f"explore.{name}_view" for name in ("checks", "map", "pairs", "result", "why")},
+        **{f"data_{name}": f"data.{name}" for name in ("choices", "draft", "files", "folds", "report")},
+        "export_view": "export.view",
+        "study_view": "simulations.view",
+    },
+}
+SUCCESSORS = {
+    f"{package}.{old}": [f"{package}.{name}" for name in new.split()]
+    for package, moves in _MOVES.items()
+    for old, new in moves.items()
+}
+
+
+class _Forwarder(ModuleType):
+    """A write reaches the modules that hold the name too, so that setting a limit still works."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if not name.startswith("__"):
+            for module in map(import_module, SUCCESSORS[self.__name__]):
+                if hasattr(module, name):
+                    setattr(module, name, value)
+
+
+class _Finder(MetaPathFinder, Loader):
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        return ModuleSpec(fullname, self) if fullname in SUCCESSORS else None
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return _Forwarder(spec.name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        for successor in map(import_module, reversed(SUCCESSORS[module.__name__])):
+            vars(module).update((name, value) for name, value in vars(successor).items() if name[:2] != "__")
+
+
+def keep_old_paths() -> None:
+    sys.meta_path.append(_Finder())

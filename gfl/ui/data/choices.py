@@ -1,0 +1,152 @@
+"""The few choices that every upload needs, the question that some raise, and the way on."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from gfl.errors import InputError
+from gfl.geo.options import NeedsChoice
+from gfl.geo.tables.table import Table
+from gfl.ui import state
+from gfl.ui.data.draft import Draft
+from gfl.ui.page import plain, small_print, without_flags
+
+_FITS_THE_BOX = 55
+_ANSWERS = {
+    "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
+    "brackets": {"negative": "Negative", "plain": "Ordinary numbers", "missing": "Not values"},
+    "nonpositive": {"drop": "Leave them out", "half": "Replace zeros by half the smallest value"},
+}
+
+
+def column_label(table: Table, name: str) -> str:
+    """A column's name, with its description if the name is a code."""
+    description = table.label(table.names.index(name)) if name in table.names else name
+    return name if description == name else f"{description} ({name})"
+
+
+def show(draft: Draft) -> None:
+    _layer_and_sheet(draft)
+    table = draft.attempt(draft.sources.value_table)
+    if table is not None:
+        _keys(draft, table)
+        _value(draft, table)
+        _row_filters(draft, table)
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        st.checkbox(
+            "Take the log",
+            help="Compares regions by their ratio, not their difference. It often suits rates and incomes.",
+            **draft.bind("log"),
+        )
+        pressed = st.button("Find regions", type="primary", disabled=draft.report is None, width=170)
+    if pressed and draft.report is not None:
+        try:
+            with st.spinner("Finding regions"):
+                state.use_dataset(draft.report.dataset)
+        except InputError as error:
+            st.error(plain(error))
+        else:
+            st.switch_page("pages/explore.py")
+
+
+def _layer_and_sheet(draft: Draft) -> None:
+    source, file = draft.attempt(draft.sources.map), draft.attempt(draft.sources.table)
+    draft.layers = source.layers if source else draft.layers
+    draft.sheets = file.sheets if file else draft.sheets
+    for option, label, names, chosen in (
+        ("layer", "Layer of the map", draft.layers, source and source.layer),
+        ("sheet", "Sheet of the table", draft.sheets, file and file.sheet),
+    ):
+        if len(names) > 1:
+            st.selectbox(label, names, **draft.bind(option, chosen, rereads=True))
+
+
+def _keys(draft: Draft, table: Table) -> None:
+    source = draft.attempt(draft.sources.map)
+    if source is None:
+        return
+    map_key, table_key, _ = draft.attempt(draft.sources.keys) or ((), (), "")
+    sides = [("map_key", "Key in the map", source.attributes, map_key)]
+    if table.source == "table":
+        sides.append(("table_key", "Key in the table", table, table_key))
+    fit_in_a_row = all(
+        len("".join(side.names[i] for i in key)) + 6 * len(key) < 22 for *_, side, key in sides
+    )
+    places = st.columns(len(sides)) if fit_in_a_row else [st.container() for _ in sides]
+    for place, (option, label, side, detected) in zip(places, sides, strict=True):
+        shown = list(getattr(draft.options, option)) or [side.names[column] for column in detected]
+        place.multiselect(
+            label,
+            side.names,
+            placeholder="Choose a column",
+            help="The code or name that identifies an area. Choose two columns if it is split in two.",
+            **state.bound(
+                f"data_{option}", [] if option in draft.cleared else shown, partial(draft.choose_key, option)
+            ),
+        )
+
+
+def _value(draft: Draft, table: Table) -> None:
+    names, value = draft.value_choices(), draft.value()
+    if draft.options.value is not None and draft.options.value not in names:
+        names.append(draft.options.value)
+    st.selectbox(
+        "Value to analyse",
+        sorted(names, key=table.names.index),
+        index=None,
+        format_func=lambda name: column_label(table, name),
+        placeholder="The rate, from the counts" if draft.options.count else "No column of numbers",
+        **draft.bind("value", value),
+    )
+    if value is not None and len(label := column_label(table, value)) > _FITS_THE_BOX:
+        small_print(label)
+
+
+def _row_filters(draft: Draft, table: Table) -> None:
+    for number, name in enumerate(draft.filter_columns):
+        others = [condition for condition in draft.options.where if not condition.startswith(name + "=")]
+        chosen = next((text[len(name) + 1 :] for text in draft.options.where if text not in others), None)
+
+        def apply(value: str | None, name: str = name, others: list[str] = others) -> None:
+            draft.change(where=others + ([] if value is None else [f"{name}={value}"]))
+
+        st.selectbox(
+            f"Use the rows where {plain(name)} is",
+            sorted(set(table.text(table.names.index(name)))),
+            index=None,
+            placeholder="Choose one",
+            **state.bound(f"data_where_{number}", chosen, apply),
+        )
+
+
+def show_problem(draft: Draft) -> None:
+    """What stands in the way, with the possible answers as buttons where there are few."""
+    problem = draft.problem
+    message = plain(without_flags(str(problem)))
+    if not isinstance(problem, NeedsChoice):
+        st.error(message)
+        return
+    if problem.option == "where":
+        column = plain(problem.choices[0])
+        message = (
+            f"Each area has several rows, told apart by **{column}**. Choose which rows to use, on the left."
+        )
+    st.info(message)
+    with st.container(horizontal=True):
+        for choice in problem.choices if problem.option in _ANSWERS else ():
+            st.button(
+                _ANSWERS[problem.option][choice], on_click=draft.change, kwargs={problem.option: choice}
+            )
+        if problem.option == "nonpositive":
+            st.button("Do without the log", on_click=draft.change, kwargs={"log": False})
+        if problem.option == "merge_repeated":
+            st.button("Merge them", on_click=draft.change, kwargs={"merge_repeated": True})
+    if problem.option == "accept_near":
+        st.dataframe({"Table → map": problem.choices}, hide_index=True, height=250)
+        st.button("Accept these matches", on_click=draft.change, kwargs={"accept_near": True})
+    if problem.option == "neighbor_ids":
+        st.selectbox(
+            "The neighbour file's ids are", problem.choices, index=None, **draft.bind("neighbor_ids")
+        )

@@ -1,0 +1,195 @@
+"""The files and choices on the Data page, before they become the analysis. Each session has its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from gfl.errors import InputError
+from gfl.geo.files.limits import check_size
+from gfl.geo.files.roles import role
+from gfl.geo.files.uploads import SHAPEFILE_PARTS, Upload
+from gfl.geo.load import Report, Sources
+from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.wording import listed, quoted
+from gfl.ui import state
+from gfl.ui.page import without_flags
+
+Result = TypeVar("Result")
+
+_KEY = "gfl_draft"
+_MAP_CHOICES = ("layer", "crs", "map_encoding", "only")
+
+
+class Draft:
+    def __init__(self) -> None:
+        self.sources = Sources([])
+        self.options = DataOptions()
+        self.filter_columns: list[str] = []
+        self.only_column: str | None = None
+        self.precision = ""
+        self.count_columns: dict[str, str | None] = {}
+        self.turned_away: list[str] = []
+        self.cleared: set[str] = set()
+        # Kept apart from the files' contents, so that after an unreadable choice another can be made.
+        self.layers: tuple[str, ...] = ()
+        self.sheets: tuple[str, ...] = ()
+        self.drops = 0
+        self.report: Report | None = None
+        self.problem: InputError | None = None
+        self.figures: dict[str, Any] = {}
+
+    @property
+    def has_files(self) -> bool:
+        return bool(self.sources.map_files or self.sources.table_file or self.sources.neighbour_file)
+
+    @property
+    def question(self) -> str:
+        """The option that has to be chosen before anything can go on."""
+        return self.problem.option if isinstance(self.problem, NeedsChoice) else ""
+
+    def add(self, files: Sequence[Upload], as_neighbours: bool = False) -> None:
+        """Sort dropped files into map, table and neighbours. A new map or table replaces the old one."""
+        self.drops += 1
+        self.turned_away = []
+        found: dict[str, list[Upload]] = {
+            "map": [],
+            "table": [],
+            "neighbours": [],
+            "litter": [],
+            "unknown": [],
+        }
+        for file in files:
+            try:
+                if file.suffix == ".gfl":
+                    raise InputError(f"{quoted(file.name)} is a saved analysis. Open it on the Export page.")
+                if file.data or file.suffix not in SHAPEFILE_PARTS:
+                    check_size(file.name, len(file.data))
+                found["neighbours" if as_neighbours else role(file)].append(file)
+            except InputError as error:
+                self.turned_away.append(str(error))
+        if found["unknown"]:
+            self.turned_away.append(
+                f"Not used: {listed(file.name for file in found['unknown'])}. A map is a shapefile, GeoJSON, "
+                "TopoJSON, GeoPackage or GeoParquet; a table is CSV, TSV, text or Excel."
+            )
+        old = self.sources
+        table = self._one_of(found["table"], "table") or old.table_file
+        neighbours = self._one_of(found["neighbours"], "neighbour file") or old.neighbour_file
+        if found["map"] or found["table"]:
+            kept = {} if found["map"] else {name: getattr(self.options, name) for name in _MAP_CHOICES}
+            self.options = DataOptions(**kept)
+            self.layers, self.sheets = (), ()
+            self._forget_columns()
+            self.only_column = None if found["map"] else self.only_column
+        map_files = self._with_earlier_parts(found["map"])
+        if not found["neighbours"] and old.map_files and not set(old.map_files) <= set(map_files):
+            neighbours = None
+        if found["map"] or found["table"] or found["neighbours"]:
+            self.sources = Sources(map_files, table, neighbours)
+            if neighbours:
+                self.change(neighbors=neighbours.name, neighbor_ids=None)
+
+    def _one_of(self, files: list[Upload], kind: str) -> Upload | None:
+        chosen = max(files, key=lambda file: len(file.data), default=None)
+        if chosen and len(files) > 1:
+            others = listed(file.name for file in files if file is not chosen)
+            self.turned_away.append(f"One {kind} at a time: {quoted(chosen.name)} is used, and not {others}.")
+        return chosen
+
+    def _with_earlier_parts(self, files: list[Upload]) -> list[Upload]:
+        """The parts of a shapefile may arrive one by one."""
+        old = self.sources.map_files
+        if not files:
+            return list(old)
+        are_parts = all(file.suffix in SHAPEFILE_PARTS for file in (*old, *files))
+        if not are_parts or len({file.stem.lower() for file in (*old, *files)}) > 1:
+            return files
+        return list({file.suffix: file for file in (*old, *files)}.values())
+
+    def change(self, **changes: Any) -> None:
+        try:
+            self.options = replace(self.options, **changes)
+        except InputError as error:
+            self.turned_away = [without_flags(str(error))]
+
+    def reread(self, **changes: Any) -> None:
+        """Change how a file is read. Its columns may differ then, so the choices among them are forgotten."""
+        reading = (*_MAP_CHOICES[:3], "sheet", "encoding", "separator", "decimal", "skip_rows", "header_rows")
+        kept = (*reading, "log", "neighbors", "tolerance", "islands")
+        self.options = DataOptions(**{name: getattr(self.options, name) for name in kept})
+        self.only_column = None
+        self._forget_columns()
+        self.change(**changes)
+
+    def _forget_columns(self) -> None:
+        self.filter_columns, self.cleared, self.precision, self.count_columns = [], set(), "", {}
+
+    def choose_key(self, option: str, names: list[str]) -> None:
+        """An emptied box stays empty until a column is chosen: filling it again would fight the user."""
+        self.cleared = self.cleared - {option} if names else self.cleared | {option}
+        self.change(**{option: names}, match=(), accept_near=False, add_link=(), remove_link=(), leave_out=())
+
+    def bind(self, option: str, shown: Any = None, rereads: bool = False) -> dict[str, Any]:
+        """The arguments that tie a widget to an option. ``shown`` stands in while the option is unset."""
+        value = getattr(self.options, option)
+        value = shown if value in (None, ()) else value
+        apply = self.reread if rereads else self.change
+        return state.bound(
+            f"data_{option}",
+            list(value) if isinstance(value, tuple) else value,
+            lambda new: apply(**{option: None if new == "" else new}),
+        )
+
+    def attempt(self, step: Callable[[DataOptions], Result]) -> Result | None:
+        """A step's result, or None if it fails. `load` reports the failure."""
+        with suppress(InputError):
+            return step(self.options) if self.sources.map_files else None
+        return None
+
+    def value_choices(self) -> list[str]:
+        """The columns of numbers other than the key, likeliest first."""
+        table, keys = self.attempt(self.sources.value_table), self.attempt(self.sources.keys)
+        if table is None:
+            return []
+        map_key, table_key, _ = keys or ((), (), "")
+        taken = [table.names[column] for column in (table_key if table.source == "table" else map_key)]
+        return [name for name in self.sources.value_candidates(self.options) if name not in taken]
+
+    def value(self) -> str | None:
+        """The chosen value, or else the proposed one. Counts bring their own."""
+        if self.options.value is not None or self.options.count is not None:
+            return self.options.value
+        others = (self.options.se, self.options.moe, *self.filter_columns)
+        return next((name for name in self.value_choices() if name not in others), None)
+
+    def load(self) -> None:
+        earlier, self.report, self.problem = self.report, None, None
+        if not self.sources.map_files:
+            return
+        try:
+            if self.cleared:
+                raise NeedsChoice("Choose the column that identifies an area.", "table_key")
+            self.report = self.sources.load(replace(self.options, value=self.value()))
+        except InputError as error:
+            self.problem = error
+        if self.report is not earlier:
+            self.figures = {}
+        if isinstance(self.problem, NeedsChoice) and self.question == "where":
+            self.filter_columns += [name for name in self.problem.choices if name not in self.filter_columns]
+
+
+def draft() -> Draft:
+    if _KEY not in st.session_state:
+        st.session_state[_KEY] = Draft()
+    return st.session_state[_KEY]
+
+
+def start_again() -> None:
+    drops = draft().drops
+    st.session_state[_KEY] = Draft()
+    draft().drops = drops + 1

@@ -1,0 +1,148 @@
+"""What became of the files: the join and the neighbours, on a map and in lists."""
+
+from __future__ import annotations
+
+import shlex
+
+import pandas as pd
+import streamlit as st
+
+from gfl.figures.palette import WARNING
+from gfl.figures.screen import data_map
+from gfl.geo.load import Report
+from gfl.geo.tables.table import Table, as_text
+from gfl.geo.wording import counted
+from gfl.ui.data.draft import Draft
+from gfl.ui.page import bullets, markup, plain, show_figure, small_print, without_flags
+
+_PREVIEW_ROWS = 50
+_PREVIEW_COLUMNS = 150
+_MAP_HEIGHT = 460
+
+
+def show(draft: Draft, report: Report) -> None:
+    dataset = report.dataset
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.html(_summary(report))
+        view = st.segmented_control(
+            "Show",
+            ["Values", "Neighbours"],
+            default="Values",
+            required=True,
+            key="data_view",
+            label_visibility="collapsed",
+        )
+    _many_pieces(draft, report)
+    if report.offers or draft.options.match:
+        _near_matches(draft, report)
+    draw, classes, colors = (
+        (data_map.join_map, data_map.join_classes, data_map.JOIN_LEGEND)
+        if view == "Values"
+        else (data_map.graph_map, data_map.graph_classes, data_map.GRAPH_LEGEND)
+    )
+    if view not in draft.figures:
+        draft.figures[view] = draw(dataset, _MAP_HEIGHT)
+    show_figure(
+        draft.figures[view], "Map of the areas. The lists below give the same account.", key="data_map"
+    )
+    entries = [
+        f'<span><span class="gfl-swatch" style="background: {colors[label]}"></span>{label} ({members.sum():,})</span>'
+        for label, members in classes(dataset).items()
+        if members.any()
+    ]
+    if entries:
+        st.html(f'<div class="gfl-legend">{"".join(entries)}</div>')
+    _lists(draft, report)
+
+
+def _summary(report: Report) -> str:
+    dataset = report.dataset
+    total, matched, analysed = len(dataset.areas), len(report.values), len(dataset.analysed)
+    lead = (
+        f"<b>{matched:,} of {total:,} areas</b> have a value"
+        if matched < total
+        else f"<b>All {total:,} areas</b> have a value"
+    )
+    lead += f", and {analysed:,} are analysed." if analysed < matched else "."
+    graph = (
+        f"{counted(len(dataset.edges), 'pair')} of neighbours, {report.mean_neighbours:.1f} an area · "
+        f"{counted(report.pieces, 'piece')} · {counted(len(report.islands), 'island')}"
+    )
+    return f'<p class="gfl-lead" style="margin: 0" role="status">{lead}</p><p class="gfl-small">{markup(graph)}</p>'
+
+
+def _many_pieces(draft: Draft, report: Report) -> None:
+    largest = int(data_map.graph_classes(report.dataset)["Largest piece"].sum())
+    if report.pieces > 10 and largest < 0.8 * len(report.dataset.analysed):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text = f"These areas fall into {report.pieces:,} separate pieces, and no region can span two."
+            st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{text}</p>', width="content")
+            st.button("Keep the largest piece", on_click=draft.change, kwargs={"islands": "largest"})
+
+
+def _near_matches(draft: Draft, report: Report) -> None:
+    accepted = list(draft.options.match)
+    pairs = sorted({*accepted, *report.offers})
+
+    def toggle(pair: tuple[str, str]) -> None:
+        draft.change(match=sorted({*accepted} ^ {pair}))
+
+    with st.expander("Names that nearly match: tick those that are the same place", expanded=True):
+        with st.container(horizontal=True, height=130 if len(pairs) > 8 else "content", border=False):
+            for number, pair in enumerate(pairs):
+                st.session_state[key := f"data_match_{number}"] = pair in accepted
+                st.checkbox(plain(" → ".join(pair)), key=key, on_change=toggle, args=(pair,))
+        if report.offers:
+            st.button("Tick all", on_click=draft.change, kwargs={"match": pairs})
+
+
+def _lists(draft: Draft, report: Report) -> None:
+    dataset = report.dataset
+    left_out = dataset.areas.loc[dataset.areas["left_out"] != "", ["key", "name", "left_out"]]
+    guesses = list(dataset.notes)
+    if draft.options.value is None and draft.options.count is None:
+        guesses.insert(
+            0, f"The value, “{draft.value()}”, is only proposed. Check that it is the one you mean."
+        )
+    notes, areas, rows, files = st.tabs(
+        [
+            f"Guessed, dropped or mended ({len(guesses)})",
+            f"Areas left out ({len(left_out):,})",
+            f"Rows without an area ({len(report.stray_rows):,})",
+            "The files as read",
+        ]
+    )
+    with notes:
+        st.html(bullets(map(without_flags, guesses or ["Nothing was guessed, dropped or mended."])))
+    with areas:
+        _list(pd.DataFrame(left_out).set_axis(["Key", "Name", "Why"], axis=1), "Every area is analysed.")
+    with rows:
+        strays = [(row.row, row.key, row.content) for row in report.stray_rows]
+        _list(pd.DataFrame(strays, columns=["Row", "Key", "First cells"]), "Every row has its area.")
+    with files:
+        show_previews(draft)
+        small_print("The same from a terminal, in the files' folder:")
+        st.code(f"gfl check {shlex.join(dataset.arguments)}", language=None, wrap_lines=True)
+
+
+def _list(frame: pd.DataFrame, if_empty: str) -> None:
+    if frame.empty:
+        small_print(if_empty)
+    else:
+        st.dataframe(frame, hide_index=True, height=min(250, 38 + 35 * len(frame)))
+
+
+def show_previews(draft: Draft) -> None:
+    """The top of each file as it was understood, which is the quickest way to see a wrong guess."""
+    file, source = draft.attempt(draft.sources.table), draft.attempt(draft.sources.map)
+    for table in (file.table if file else None, source.attributes if source else None):
+        if table is not None and table.names:
+            small_print(f"The {table.source} has {counted(len(table), 'row')}. It begins:")
+            st.dataframe(_preview(table), hide_index=True, height=215)
+
+
+def _preview(table: Table) -> pd.DataFrame:
+    cells = table.cells[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
+    return pd.DataFrame(
+        [[as_text(cell)[:100] for cell in row] for row in cells], columns=table.names[:_PREVIEW_COLUMNS]
+    )

@@ -1,0 +1,60 @@
+"""The checks beside a result: the assumptions, and how stable the pair is as K changes."""
+
+import streamlit as st
+
+from gfl.analysis import wording
+from gfl.analysis.analysis import ordered
+from gfl.analysis.stability import DESCRIPTION_ONLY
+from gfl.figures.screen.charts import residual_quantiles, stability_chart
+from gfl.figures.screen.maps import residual_map
+from gfl.ui.page import bullets, live, plain, show_figure, small_print
+from gfl.ui.state import Session
+
+
+def assumptions(session: Session) -> None:
+    live(lambda: _assumptions(session), lambda: session.is_running("checks"))
+
+
+def _assumptions(session: Session) -> None:
+    analysis = session.analysis
+    if (found := analysis.assumptions) is None:
+        small_print(session.job_error("checks") or "Comparing the residuals with simulated noise…")
+        return
+    st.html(bullets(found.summary, found.warning))
+    left, right = st.columns([11, 9], gap="medium")
+    with left:
+        show_figure(
+            session.kept("residuals", lambda: residual_map(analysis, found.residuals)), "Map of the residuals"
+        )
+        small_print(
+            "Each area's distance from its region's mean. Patches of one colour suggest shared noise."
+        )
+    with right:
+        show_figure(residual_quantiles(found.residuals), "Normal quantile plot of the residuals")
+        small_print("Normal noise follows the line. Ends that bend away from it are heavy tails.")
+
+
+def stability(session: Session) -> None:
+    analysis = session.analysis
+    if analysis.pair is None:
+        small_print(wording.no_pair_sentence(analysis))
+        return
+    pair = ordered(analysis.pair)
+    is_due = pair not in analysis.stability and not session.is_running("stability")
+    unasked = analysis.is_small and not ("stability" in session.jobs and session.jobs["stability"].cancelled)
+    if is_due and (unasked or st.button(f"Trace regions {pair[0]} and {pair[1]} over K")):
+        session.start("stability", lambda stop: analysis.trace_stability(stop=stop)).wait(1.0)
+
+    def draw() -> None:
+        if traced := analysis.stability.get(pair):
+            st.html(bullets([traced.sentence, DESCRIPTION_ONLY]))
+            show_figure(stability_chart(traced, 1 - analysis.settings.level), "p_B against K")
+        elif session.is_running("stability"):
+            small_print("Testing the pair at other K…")
+            if st.button("Stop", key="stop_stability"):
+                session.stop("stability")
+                st.rerun()
+        elif error := session.job_error("stability"):
+            st.error(plain(error))
+
+    live(draw, lambda: session.is_running("stability"))

@@ -1,0 +1,49 @@
+"""The tabs under the map. Only the open one is computed."""
+
+import streamlit as st
+
+from gfl.figures.screen import charts
+from gfl.ui.explore import checks_view, pairs_view, why_view
+from gfl.ui.page import bullets, show_figure, small_print, without_flags
+from gfl.ui.state import Session
+
+
+def _path(session: Session) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        small_print("The number of regions after each step. The dot is the current choice.")
+        figure = session.kept("counts", lambda: charts.regions_against_steps(session.analysis))
+        show_figure(figure, "The number of regions against K")
+    with right:
+        small_print("Fitted values fuse as lambda grows. The dashed line is the current choice.")
+        figure = session.kept("fitted", lambda: charts.fitted_against_lambda(session.analysis))
+        show_figure(figure, "Fitted values against lambda")
+
+
+def _data_notes(session: Session) -> None:
+    dataset = session.analysis.dataset
+    counts = f"{len(dataset.analysed):,} of {len(dataset.areas):,} areas are analysed"
+    st.html(
+        bullets(
+            [
+                f"{counts}, with {len(dataset.edges):,} links between neighbours.",
+                *map(without_flags, session.analysis.notes),
+            ]
+        )
+    )
+
+
+@st.fragment(key="details")
+def show(session: Session) -> None:
+    views = {
+        "All pairs": pairs_view.show,
+        "Why": why_view.show,
+        "Regions against K": _path,
+        "Assumptions": checks_view.assumptions,
+        "Stability": checks_view.stability,
+        "Data notes": _data_notes,
+    }
+    for tab, view in zip(st.tabs(list(views), key="tab", on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view(session)

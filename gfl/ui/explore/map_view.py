@@ -1,0 +1,95 @@
+"""The clickable map and its legend."""
+
+import streamlit as st
+
+from gfl.analysis import Analysis
+from gfl.core.support.digits import format_number
+from gfl.figures import palette
+from gfl.figures.content import labelled_regions, means_caption
+from gfl.figures.screen.base import MAP_CONFIG
+from gfl.figures.screen.maps import LAYERS, highlight_css, regions_map
+from gfl.geo.examples import EXAMPLES, example_name
+from gfl.ui.page import markup
+from gfl.ui.state import Session
+
+_MOST_IN_LEGEND = 12
+
+
+def show(session: Session) -> None:
+    analysis = session.analysis
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        _prompt(session)
+        layer = st.segmented_control(
+            "Colour by",
+            LAYERS,
+            default=LAYERS[0],
+            required=True,
+            key="layer",
+            persist_state="session",
+            label_visibility="collapsed",
+        )
+    st.plotly_chart(
+        session.kept(layer, lambda: regions_map(analysis, layer, height=490)),
+        key="map",
+        theme=None,
+        config=MAP_CONFIG,
+        on_select=lambda: _on_click(session, analysis),
+        selection_mode="points",
+        alt="Map of the regions. The two select boxes choose a pair without it.",
+    )
+    st.html(_legend(analysis, coloured=layer == "Regions"))
+
+
+def _on_click(session: Session, shown: Analysis) -> None:
+    if shown is not session.analysis:
+        return  # the click was on a map that is being replaced
+    points = st.session_state["map"]["selection"]["points"]
+    # A second click on the same shape comes as an empty selection.
+    if points and points[0].get("location") is not None:
+        session.last_clicked = int(session.analysis.areas["region"].iloc[int(points[0]["location"])])
+    elif points:
+        session.last_clicked = labelled_regions(session.analysis)[points[0]["point_index"]]
+    if session.last_clicked is not None:
+        session.click(session.last_clicked)
+    redraw_for_pair(session)
+
+
+def redraw_for_pair(session: Session) -> None:
+    """From a callback: redraw only what depends on the pair, unless the rest of the page is out of date too."""
+    if session.drawn == (session.analysis, st.session_state.get("layer")):
+        st.rerun(["prompt", "result", "details"])
+
+
+@st.fragment(key="prompt")
+def _prompt(session: Session) -> None:
+    pair, first = session.analysis.pair, session.first_click
+    if first is not None:
+        text = f"Region {first} is chosen. Now click another region."
+    else:
+        text = "Click two regions to compare them." if pair else "The map has no two regions to compare."
+    style = highlight_css(".st-key-map", [first] if first else pair or [])
+    st.html(f'<p class="gfl-prompt" role="status">{text}</p><style>{style}</style>', width="content")
+
+
+def _entry(color: str, number: object, text: str) -> str:
+    style = f"background: {color}; color: {palette.text_color_on(color)}"
+    return f'<span><span class="gfl-swatch" style="{style}">{number}</span>{text}</span>'
+
+
+def _legend(analysis: Analysis, coloured: bool) -> str:
+    fit, dataset = analysis.fit, analysis.dataset
+    colors = palette.region_colors(fit.n_regions) if coloured else ["#ffffff"] * fit.n_regions
+    means = analysis.in_data_units(fit.means)
+    entries = [
+        _entry(color, at + 1, f"{markup(analysis.region_names[at])}: <b>{format_number(means[at])}</b>")
+        for at, color in enumerate(colors[:_MOST_IN_LEGEND])
+    ]
+    if fit.n_regions > _MOST_IN_LEGEND:
+        entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more</span>")
+    if coloured and len(fit.sizes) > fit.n_regions:
+        entries.append(_entry(palette.TOO_SMALL, "", "Too small to count"))
+    if len(dataset.analysed) < len(dataset.areas):
+        entries.append(_entry(palette.NO_DATA, "", "No data, or left out"))
+    credit = EXAMPLES[name].credit if (name := example_name(dataset)) else ""
+    caption = markup(f"{means_caption(dataset)}. {credit}")
+    return f'<div class="gfl-legend">{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

@@ -1,0 +1,93 @@
+"""All pairs: a table that fills as the searches end, and their intervals."""
+
+import streamlit as st
+
+from gfl.analysis import Analysis, wording
+from gfl.analysis.analysis import Pair, ordered
+from gfl.analysis.tables import GAIN_MARK, pairs_for_reading, table_legend
+from gfl.figures.content import plotted_pairs
+from gfl.figures.screen.charts import intervals_chart
+from gfl.ui.explore.map_view import redraw_for_pair
+from gfl.ui.page import live, plain, show_figure, small_print
+from gfl.ui.state import Session
+
+_MOST_UNASKED = 105
+
+
+def show(session: Session) -> None:
+    analysis = session.analysis
+    if analysis.pair is None:
+        small_print(wording.no_pair_sentence(analysis))
+        return
+    if analysis.is_small and analysis.fit.n_pairs <= _MOST_UNASKED and "all pairs" not in session.jobs:
+        session.search_all_pairs().wait(1.0)
+    # Redrawing the table and the chart takes time from the searches, so it is done less often.
+    live(lambda: _table_and_chart(session), lambda: session.is_running("all pairs"), every=2.5)
+
+
+def unfinished(analysis: Analysis) -> int:
+    return analysis.fit.n_pairs - len(analysis.stopped) + len(analysis.cut_short())
+
+
+def search_controls(session: Session) -> None:
+    """Progress and Stop while all pairs are being searched, and a way to start if some are unfinished."""
+    analysis = session.analysis
+    done, total = len(analysis.stopped), analysis.fit.n_pairs
+    if analysis.too_many_pairs:
+        small_print(analysis.too_many_pairs)
+    elif session.is_running("all pairs"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button("Stop", key="stop_all_pairs"):
+                session.stop("all pairs")
+                st.rerun()
+            st.progress(done / total, f"{done:,} of {total:,} pairs searched")
+    elif unfinished(analysis):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button(
+                f"Test all {total:,} pairs" if total > 1 else "Test the pair", key="start_all_pairs"
+            ):
+                analysis.stopped -= analysis.cut_short()
+                session.search_all_pairs()
+                st.rerun()
+            small_print("This runs in the background. On a large map a pair can take some tens of seconds.")
+    if error := session.job_error("all pairs"):
+        st.error(plain(error))
+
+
+def _table_and_chart(session: Session) -> None:
+    analysis = session.analysis
+    assert analysis.pair is not None
+    search_controls(session)
+    chosen = ordered(analysis.pair)
+    listed = sorted({chosen, *analysis.started()})
+    pairs = analysis.results(listed)
+    table = pairs_for_reading(analysis, pairs)
+
+    def row_style(row: object) -> list[str]:
+        at = row.name  # type: ignore[attr-defined]
+        weight = "font-weight: bold;" if GAIN_MARK in table.at[at, "p_B"] else ""
+        return [weight + ("background-color: #e8eff8;" if listed[at] == chosen else "")] * table.shape[1]
+
+    key = f"pairs_{chosen}_{analysis.settings}"
+    left, right = st.columns([11, 9], gap="medium")
+    with left:
+        st.dataframe(
+            table.style.apply(row_style, axis=1) if len(table) <= 2000 else table,
+            hide_index=True,
+            height="content" if len(table) <= 15 else 560,
+            key=key,
+            on_select=lambda: _on_row(session, key, listed),
+            selection_mode=["single-row", "single-cell"],
+        )
+        small_print(f"Click a row to choose that pair. {table_legend(analysis, pairs)}")
+    with right:
+        plotted, note = plotted_pairs(analysis, listed)
+        show_figure(intervals_chart(analysis, plotted), "Each pair's intervals", "intervals")
+        small_print(f"An arrow marks an interval that runs off the axis. {note}")
+
+
+def _on_row(session: Session, key: str, listed: list[Pair]) -> None:
+    selection = st.session_state[key]["selection"]
+    for row in [*(cell[0] for cell in selection["cells"]), *selection["rows"]][:1]:
+        session.choose(*listed[row])
+    redraw_for_pair(session)

@@ -1,0 +1,108 @@
+"""The chosen pair's result: one sentence, then the tests side by side."""
+
+import streamlit as st
+
+from gfl.analysis import Analysis, wording
+from gfl.analysis.units import percent
+from gfl.core.results import TEST_LABELS, PairResult
+from gfl.figures.palette import TEST_COLORS
+from gfl.ui.explore.map_view import redraw_for_pair
+from gfl.ui.page import bullets, live, markup, plain, small_print
+from gfl.ui.state import Session, bound
+
+
+@st.fragment(key="result")
+def show(session: Session) -> None:
+    analysis = session.analysis
+    session.update_address()
+    if analysis.pair is not None:
+        _pair_boxes(session, analysis.pair)
+        session.search_chosen_pair()
+    session.check_assumptions()
+    live(lambda: _result(session), lambda: session.is_running("pair", "checks"))
+
+
+def _pair_boxes(session: Session, pair: tuple[int, int]) -> None:
+    analysis = session.analysis
+
+    def choose(first: int, second: int) -> None:
+        if analysis is not session.analysis:
+            return
+        # Picking the region in the other box swaps the two.
+        session.choose(*((first, second) if first != second else pair[::-1]))
+        redraw_for_pair(session)
+
+    regions, (left, right) = range(1, analysis.fit.n_regions + 1), st.columns(2)
+    first = bound("first", pair[0], lambda region: choose(region, pair[1]), analysis.region_names)
+    second = bound("second", pair[1], lambda region: choose(pair[0], region), analysis.region_names)
+    left.selectbox("First region", regions, format_func=analysis.region_label, **first)
+    right.selectbox("Second region", regions, format_func=analysis.region_label, **second)
+
+
+def _result(session: Session) -> None:
+    analysis = session.analysis
+    warning = analysis.assumptions.warning if analysis.assumptions else ""
+    if analysis.pair is None:
+        st.html(f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{bullets([], warning)}')
+        return
+    pair = analysis.result(analysis.pair)
+    lead = (
+        f"{markup(wording.gap_sentence(analysis, pair))}: <b>{markup(wording.verdict(analysis, pair))}.</b>"
+        + wording.doubt(analysis, pair)
+    )
+    cards = "".join(_card(analysis, pair, name) for name in pair.tests)
+    pending = session.job_error("checks") or "Checking the assumptions…" * (analysis.assumptions is None)
+    notes = bullets([pending, *wording.caveats(analysis, pair), *analysis.method_notes], warning)
+    st.html(f'<p class="gfl-lead" role="status">{lead}</p><div class="gfl-tests">{cards}</div>{notes}')
+    _search_controls(session, pair)
+    is_tied = any(test.undetermined for test in pair.tests.values())
+    if is_tied and analysis.settings.jitter is None and st.button("Break the ties with a jitter"):
+        session.change(jitter=0)
+        st.rerun()
+    if error := session.job_error("pair"):
+        st.error(plain(error))
+
+
+def _card(analysis: Analysis, pair: PairResult, name: str) -> str:
+    test = pair.tests[name]
+    what = f"{wording.effect_name(analysis).capitalize()}, {percent(analysis.settings.level)} interval"
+    return (
+        f'<div class="gfl-test {name}" style="--color: {TEST_COLORS[name]}">'
+        f'<p class="name">{TEST_LABELS[name]}</p>'
+        f'<p class="verdict">{"Undetermined" if test.undetermined else wording.TEST_VERDICTS[name]}</p>'
+        f'<p class="pvalue">{markup(wording.pvalue_text(test))}</p>'
+        f'<p class="gfl-small">{what}</p>'
+        f'<p class="interval">{markup(wording.interval_text(analysis, test))}</p>'
+        f'<p class="gfl-small">{wording.TEST_MEANINGS[name]}</p></div>'
+    )
+
+
+def _search_controls(session: Session, pair: PairResult) -> None:
+    analysis, test = session.analysis, pair.selective
+    if test.exact:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if session.is_running("pair"):
+            if st.button("Stop", key="stop_search"):
+                session.stop_search()
+                st.rerun()
+            low, high = test.pvalue_bounds
+            stage = "its interval" if test.pvalue_is_settled() else "p_B"
+            done = (
+                0.5 + 0.5 * _interval_share(analysis, pair)
+                if test.pvalue_is_settled()
+                else 0.5 * (1 - high + low)
+            )
+            st.progress(done, plain(f"Narrowing {stage}…"))
+        elif not analysis.is_settled(test) and analysis.settings.early_stop is None:
+            if st.button("Search on", key="resume_search"):
+                session.search_chosen_pair(resume=True)
+                st.rerun()
+            small_print("The search was stopped.")
+
+
+def _interval_share(analysis: Analysis, pair: PairResult) -> float:
+    """How much of the interval shown is sure to remain."""
+    test, level = pair.selective, analysis.settings.level
+    (low, high), (inner_low, inner_high) = test.confidence_interval(level), test.inner_interval(level)
+    return min(1.0, (inner_high - inner_low) / (high - low)) if inner_high > inner_low else 0.0

@@ -1,0 +1,68 @@
+"""Why the p-values differ: each test's null distribution, and the map as the gap is moved."""
+
+import math
+
+import numpy as np
+import streamlit as st
+
+from gfl.analysis import wording
+from gfl.core.results import PairResult
+from gfl.export.files import make_file
+from gfl.figures import content
+from gfl.figures.screen.charts import why_chart
+from gfl.figures.screen.maps import moved_map
+from gfl.ui.page import markup, show_figure, small_print
+from gfl.ui.state import Session
+
+_STOPS_EACH_WAY = 60
+
+
+def show(session: Session) -> None:
+    analysis = session.analysis
+    if analysis.pair is None:
+        small_print(wording.no_pair_sentence(analysis))
+        return
+    pair = analysis.result(analysis.pair)
+    left, right = st.columns([11, 9], gap="medium")
+    with left:
+        stops, observed = _stops(pair)
+        labels = [f"{math.exp(min(phi, 700)) if analysis.dataset.log else phi:,.4g}" for phi in stops]
+        stop = st.select_slider(
+            f"Move the {wording.effect_name(analysis)} between regions {pair.a} and {pair.b} (phi)",
+            range(len(stops)),
+            value=observed,
+            format_func=lambda at: labels[at] + " (observed)" * (at == observed),
+            key=f"phi_{pair.a}_{pair.b}_{pair.difference}_{pair.standard_error}",
+        )
+        phi = stops[stop]
+        y, regions = analysis.fit.moved(pair.a, pair.b, phi)
+        found = analysis.fit.finds_pair(pair.a, pair.b, regions)
+        outcome = (
+            "are still found, so p_B counts this gap"
+            if found
+            else "are not both found, so p_B ignores this gap"
+        )
+        st.html(f'<p class="gfl-prompt gfl-moved">{markup(f"Regions {pair.a} and {pair.b} {outcome}.")}</p>')
+        show_figure(
+            moved_map(analysis, y, regions, (pair.a, pair.b)), "The moved data and their regions", "moved"
+        )
+    with right:
+        show_figure(why_chart(analysis, pair, phi), "Each test's null distribution", "why")
+        small_print(wording.why_caption(pair))
+        st.download_button(
+            "Download this figure",
+            lambda: make_file(analysis, "why.pdf"),
+            "why.pdf",
+            "application/pdf",
+            on_click="ignore",
+        )
+
+
+def _stops(pair: PairResult) -> tuple[list[float], int]:
+    """Even stops for the slider, one of them the observed difference."""
+    low, high = content.phi_range(pair)
+    step = high / _STOPS_EACH_WAY
+    moves = np.arange(
+        math.ceil((low - pair.difference) / step), math.floor((high - pair.difference) / step) + 1
+    )
+    return (pair.difference + step * moves).tolist(), int(-moves[0])
