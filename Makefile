@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark requirements
+.PHONY: run test lint benchmark requirements wheels
 
 run: .venv/installed
 	$(BIN)/gfl
@@ -27,6 +27,12 @@ benchmark: .venv/installed-dev
 .venv/installed-dev: .venv/installed requirements-dev.txt
 	$(BIN)/pip install --disable-pip-version-check -r requirements-dev.txt
 	touch $@
+
+# Checks that every pinned requirement has a wheel for Windows and macOS. Needs uv.
+wheels:
+	for platform in x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-apple-darwin; do \
+	  MACOSX_DEPLOYMENT_TARGET=14.0 uv pip compile requirements.txt --quiet --only-binary :all: \
+	    --python-version 3.11 --python-platform $$platform >/dev/null || exit 1; echo "$$platform: wheels for all"; done
 
 # Pins the dependencies in pyproject.toml again. Needs uv.
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command "make requirements"

@@ -1,14 +1,43 @@
 """Regions by the graph fused lasso, with p-values and intervals that stay valid."""
 
-from gfl.core.fit import Fit, fit
-from gfl.core.graph import Graph
-from gfl.core.jitter import jitter
-from gfl.core.results import AllPairs, PairResult, TestResult
-from gfl.core.search import Search
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from gfl.errors import InputError
 from gfl.moved import keep_old_paths
 
+if TYPE_CHECKING:
+    from gfl.core.fit import Fit, fit
+    from gfl.core.graph import Graph
+    from gfl.core.jitter import jitter
+    from gfl.core.results import AllPairs, PairResult, TestResult
+    from gfl.core.search import Search
+
 __all__ = ["AllPairs", "Fit", "Graph", "InputError", "PairResult", "Search", "TestResult", "fit", "jitter"]
 __version__ = "0.1.0"
+
+# Loaded on first use, so that the command answers Ctrl-C before it has imported Numba.
+_HOMES = {
+    "core.fit": ("Fit", "fit"),
+    "core.graph": ("Graph",),
+    "core.jitter": ("jitter",),
+    "core.results": ("AllPairs", "PairResult", "TestResult"),
+    "core.search": ("Search",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"gfl.{home}"), name)
+    if name == "core":
+        import_module("gfl.core.fit")
+        return import_module("gfl.core")
+    raise AttributeError(f"module 'gfl' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
 
 keep_old_paths()

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gfl.ui.data import choices, files, folds, report
+from gfl.ui.data import choices, files, folds, questions, report
 from gfl.ui.data.draft import draft
 from gfl.ui.page import set_up
 
@@ -21,7 +21,7 @@ else:
         folds.show(current)
     with right:
         if current.report is None:
-            choices.show_problem(current)
+            questions.show(current)
             report.show_previews(current)
         else:
             report.show(current, current.report)

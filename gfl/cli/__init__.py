@@ -1,61 +1,52 @@
 """The ``gfl`` command."""
 
-import argparse
-import io
+import contextlib
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
 
-import gfl
-from gfl.cli import analyze, check, dashboard, simulate
-from gfl.cli.terminal import tell
+from gfl.cli import console
+from gfl.cli.homeless import lend_a_home
+from gfl.cli.interrupts import INTERRUPTED, Watch
 from gfl.errors import InputError
-
-_COMMANDS = {
-    "check": (check, "read a map and a table, and report the join and the neighbours"),
-    "analyze": (analyze, "find regions, and test every pair of them"),
-    "simulate": (simulate, "measure false alarms, power and coverage by simulation"),
-}
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See '{self.prog} --help'.")
-
-
-def _parser() -> argparse.ArgumentParser:
-    description = (
-        "Find regions on a map, and test them with valid p-values. With no command, open the dashboard."
-    )
-    parser = _Parser(prog="gfl", description=description)
-    parser.add_argument("--version", action="version", version=f"gfl {gfl.__version__}")
-    dashboard.add_arguments(parser)
-    parser.set_defaults(run=dashboard.run)
-    commands = parser.add_subparsers(metavar="COMMAND")
-    for name, (module, summary) in _COMMANDS.items():
-        command = commands.add_parser(
-            name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False
-        )
-        command.usage = f"gfl {name} [MAP [TABLE]] [options]"
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
-    return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Bad input exits with 2 and one message on standard error."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console lacks some of the symbols
+    """Bad input exits with 2, Ctrl-C with 130 and any other failure with 1. None of them prints a traceback."""
+    watch = Watch()
     try:
-        args = _parser().parse_args(argv)
-        return int(args.run(args))
-    except InputError as error:
-        tell(f"gfl: {error}")
-        return 2
-    except KeyboardInterrupt:
-        return 130
+        if argv is None:
+            lend_a_home()
+        # A program that passes its own arguments keeps its own signals.
+        with watch if argv is None else contextlib.nullcontext():
+            console.set_up()
+            from gfl.cli.commands import make_parser  # Slow, so Ctrl-C must be in hand by now.
+
+            args = make_parser().parse_args(argv)
+            if "command" not in args:
+                watch.stand_down()  # The dashboard's server stops itself.
+            status = int(args.run(args))
+            sys.stdout.flush()
+            return status
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except (Exception, KeyboardInterrupt) as error:
+        # A library that is interrupted may raise an error of its own.
+        if watch.was_interrupted or isinstance(error, KeyboardInterrupt):
+            return INTERRUPTED
+        if os.environ.get("GFL_DEBUG") and not isinstance(error, InputError):
+            raise
+        console.tell(f"gfl: {_explained(error)}")
+        return 2 if isinstance(error, InputError) else 1
+
+
+def _explained(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "This computer ran out of memory. Close other programs, or use a smaller map or table."
+    if isinstance(error, OSError):
+        return f"The system refused: {error}. Check the disk's free space and your permissions."
+    cause = " ".join(str(error).split())[:300]
+    return f"Failed unexpectedly ({type(error).__name__}: {cause}). To report it, run again with GFL_DEBUG=1."

@@ -9,6 +9,7 @@ import textwrap
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from gfl.cli.console import printable, tell
 from gfl.errors import InputError
 from gfl.geo.arguments import add_data_arguments, options_from_namespace
 from gfl.geo.wording import counted, listed
@@ -31,6 +32,9 @@ def run(args: argparse.Namespace) -> int:
     from gfl.geo.load import check_files
 
     report = check_files(args.map, args.table, options)
+    if args.json:
+        for warning in report.dataset.warnings:
+            tell(warning)
     print(json.dumps(as_json(report), allow_nan=False) if args.json else as_text(report))
     return 0
 
@@ -51,6 +55,8 @@ def as_json(report: Report) -> dict[str, Any]:
         "value_name": dataset.value_name,
         "values": report.values,
         "left_out": dict(zip(left_out["key"], left_out["left_out"], strict=True)),
+        "joined_rows": [asdict(row) for row in report.joined_rows],
+        "warnings": dataset.warnings,
         "rows_without_area": [asdict(row) for row in report.stray_rows],
         "near_matches": [{"table_key": row, "map_key": area} for row, area in report.offers],
         "links": keys[dataset.edges].tolist(),
@@ -75,6 +81,8 @@ def as_text(report: Report) -> str:
         f"{report.mean_neighbours:.1f} an area, {counted(report.pieces, 'piece')}, "
         f"{counted(len(report.islands), 'island')}",
     ]
+    lines += [f"\n{textwrap.fill(warning, 100)}" for warning in dataset.warnings]
+    lines += _joined_rows(report)
     left_out = [
         f"{reason} ({count:,}): {listed(areas['name'][areas['left_out'] == reason])}"
         for reason, count in report.reasons
@@ -83,16 +91,26 @@ def as_text(report: Report) -> str:
     lines += _section(
         "Rows without an area", [f"row {row.row}: {row.content}" for row in report.stray_rows], _MOST_LISTED
     )
-    offers = [f"  {shlex.join(['--match', *pair])}" for pair in report.offers]
+    offers = [
+        f"  {shlex.join(['--match', *pair])}{label.removeprefix(' → '.join(pair))}"
+        for pair, label in report.offer_labels.items()
+    ]
     lines += ["", "Near matches (add those that are right)", *offers] if offers else []
-    lines += _section("Guessed, dropped or repaired", list(dataset.notes), len(dataset.notes))
+    notes = [note for note in dataset.notes if note not in dataset.warnings]
+    lines += _section("Guessed, dropped or repaired", notes, len(notes))
     lines += [
         "",
         "To analyse it, in the files' folder",
         f"  gfl analyze {shlex.join(dataset.arguments)}",
     ]
-    # A file's text must not be able to send commands to the terminal.
-    return "\n".join("".join(c if c.isprintable() or c == "\n" else " " for c in line) for line in lines)
+    return printable("\n".join(lines))
+
+
+def _joined_rows(report: Report) -> list[str]:
+    columns = [[heading, *(cell[:34] for cell in cells)] for heading, cells in report.joined_columns.items()]
+    widths = [max(map(len, column)) for column in columns]
+    rows = ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True))
+    return ["", "Some joined rows", *rows]
 
 
 def _section(title: str, items: list[str], most: int) -> list[str]:

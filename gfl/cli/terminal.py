@@ -1,27 +1,22 @@
-"""What the commands share: printing, progress, and where the work runs."""
+"""What the commands share: progress, output, and where the work runs."""
 
 import argparse
 import contextlib
 import math
-import multiprocessing
 import sys
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
+from gfl.cli.console import printable as printable
+from gfl.cli.console import tell as tell
+from gfl.cli.interrupts import process_pool
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
 
-
-def printable(text: str) -> str:
-    """A file's text must not be able to send commands to the terminal."""
-    return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
-
-
-def tell(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+_MOST_PROCESSES = 61 if sys.platform == "win32" else 1024
 
 
 def progress_teller(what: str) -> Callable[[int, int], None]:
@@ -75,7 +70,9 @@ def executor_from(args: argparse.Namespace) -> Iterator[Executor | None]:
             yield client.get_executor(pure=False)
     elif args.processes is not None:
         count = whole_number("--processes", args.processes, least=1)
-        with ProcessPoolExecutor(count, multiprocessing.get_context("spawn")) as pool:
+        if count > _MOST_PROCESSES:
+            raise InputError(f"--processes must be at most {_MOST_PROCESSES}, but got {count}.")
+        with process_pool(count) as pool:
             yield pool
     else:
         yield None

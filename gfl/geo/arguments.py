@@ -22,13 +22,13 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         "map",
         nargs="?",
         metavar="MAP",
-        help="a shapefile (.zip or .shp), GeoJSON, TopoJSON, .gpkg or .parquet",
+        help="a shapefile (.zip or .shp), GeoJSON, KML, .gpkg, a CSV with shapes, and more",
     )
     parser.add_argument(
         "table",
         nargs="?",
         metavar="TABLE",
-        help="CSV, TSV, text or Excel; leave out if the map holds the value",
+        help="CSV, text, a workbook, JSON, .dbf or Parquet; leave out if the map holds the value",
     )
     defaults = DataOptions()
 
@@ -55,7 +55,12 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         choices=NONPOSITIVE_RULES,
     )
     flag("--name", "COL", "the column that holds the areas' names (default: detected)")
-    flag("--match", ("TABLE_KEY", "MAP_KEY"), "join these two keys; may be repeated", nargs=2)
+    flag(
+        "--match",
+        ("TABLE_KEY", "MAP_KEY"),
+        "join these two keys; one row matched to several areas merges them",
+        nargs=2,
+    )
     flag("--accept-near", None, "join every near match of names that is offered", action="store_true")
     flag(
         "--merge-repeated",
@@ -63,6 +68,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         "merge map rows with one name even if they look unrelated",
         action="store_true",
     )
+    flag("--skip-namesakes", None, "give no value to areas that share their name", action="store_true")
 
     group = parser.add_argument_group("reading the files (default: detected)")
     flag("--layer", "NAME", "the layer of a map that has several")
@@ -75,12 +81,17 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--skip-rows", "N", "rows above the header", type=int)
     flag("--header-rows", "N", "rows that hold the column names", type=int)
     flag("--missing", "NUMBER", "a number that means 'no value', or 'none'; may be repeated")
+    flag("--zero", "TEXT", "a cell's text that means zero, as in --zero=-; may be repeated")
     flag("--brackets", None, "what a number in brackets, such as (3.5), is", choices=BRACKET_RULES)
 
     group = parser.add_argument_group("neighbours")
     flag(
-        "--neighbors", "rook|queen|FILE", "a shared border (default), any contact, or a GAL file or edge list"
+        "--neighbors",
+        "RULE|FILE",
+        "rook (a shared border; the default), queen (any contact), nearest, voronoi (the default for "
+        "points), or a file of neighbours",
     )
+    flag("--nearest", "K", "with --neighbors nearest: link each area to so many (default: 6)", type=int)
     flag("--neighbor-ids", "COL", "what the file's ids are: a column, 'map-rows' or 'table-rows'")
     flag(
         "--tolerance",
@@ -98,6 +109,9 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--se", "COL", "each value's standard error")
     flag("--moe", "COL", "each value's margin of error")
     flag("--moe-level", "LEVEL", "the margins' confidence level (default: 0.90, as in the ACS)", type=float)
+    flag("--lower", "COL", "each value's lower confidence limit")
+    flag("--upper", "COL", "each value's upper confidence limit")
+    flag("--limits-level", "LEVEL", "the limits' confidence level (default: 0.95)", type=float)
     flag("--count", "COL", "counts of events; the value is their rate unless --value is given")
     flag("--population", "COL", "the population at risk behind each count")
     flag("--per", "N", "express the rate per N of the population (default: 100000)", type=float)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from gfl.geo.wording import WARNING
+
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
@@ -43,6 +45,11 @@ class Dataset:
     log: bool = False
     notes: tuple[str, ...] = ()
     arguments: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes that cast doubt on the data."""
+        return tuple(note for note in self.notes if note.startswith(WARNING))
 
     @cached_property
     def analysed(self) -> GeoDataFrame:

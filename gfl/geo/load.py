@@ -15,18 +15,21 @@ import shapely
 
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.geo.files.uploads import SHAPEFILE_PARTS, Upload, read_file, read_map_files
+from gfl.geo.files.uploads import GEODATABASE_PARTS, Upload, read_file, read_map_files
 from gfl.geo.join import propose
 from gfl.geo.join.areas import Areas, build_areas
 from gfl.geo.join.rows import Join, join_own_rows, join_table
+from gfl.geo.join.sides import Columns
 from gfl.geo.maps.read import MapFile, read_map
 from gfl.geo.neighbours.contiguity import Contiguity, Edges, find_contiguity
 from gfl.geo.neighbours.links import settle_links
+from gfl.geo.neighbours.nearest import DEFAULT_NEAREST, nearest_neighbours, voronoi_neighbours
 from gfl.geo.neighbours.read import read_neighbours
-from gfl.geo.options import CONTIGUITY_RULES, DataOptions, NeedsChoice, to_arguments
-from gfl.geo.report import Report, StrayRow
+from gfl.geo.options import CONTIGUITY_RULES, NEIGHBOUR_RULES, DataOptions, NeedsChoice, to_arguments
+from gfl.geo.report import Report, join_notes, joined_rows, offer_labels, stray_rows
+from gfl.geo.tables.columns import name_column, only_value, value_candidates
 from gfl.geo.tables.read import TableFile, read_table
-from gfl.geo.tables.table import Table, as_text
+from gfl.geo.tables.table import Table
 from gfl.geo.values.read import Values, read_values, settle_nonpositive, standard_errors
 from gfl.geo.wording import counted, listed, quoted
 
@@ -54,11 +57,11 @@ def check_files(
 ) -> Report:
     """Like `load_dataset`, with the account of the join."""
     neighbours = None
-    if options.neighbors.lower() in CONTIGUITY_RULES:
+    if options.neighbors.lower() in NEIGHBOUR_RULES:
         options = replace(options, neighbors=options.neighbors.lower())
     elif not Path(options.neighbors).exists():
         raise InputError(
-            f"--neighbors takes rook, queen or a file, and there is no file “{options.neighbors}”."
+            f"--neighbors takes nearest, voronoi, rook, queen or a file, and there is no file “{options.neighbors}”."
         )
     else:
         neighbours = read_file(options.neighbors)
@@ -88,13 +91,16 @@ class Sources:
         return result
 
     def map(self, options: DataOptions) -> MapFile:
-        inputs = (options.layer, options.crs, options.map_encoding)
-        return self._step("map", inputs, lambda: read_map(self.map_files, options))
+        as_table = None if self.table_file else DataOptions(**_how_to_read_a_table(options))
+        if as_table and options.map_encoding:
+            as_table = replace(as_table, encoding=options.map_encoding)
+        inputs = (options.layer, options.crs, options.map_encoding, as_table)
+        return self._step("map", inputs, lambda: read_map(self.map_files, options, as_table))
 
     def table(self, options: DataOptions) -> TableFile | None:
         if (file := self.table_file) is None:
             return None
-        inputs = (options.sheet, options.encoding, options.separator, options.skip_rows, options.header_rows)
+        inputs = tuple(_how_to_read_a_table(options).values())
         return self._step("table", inputs, lambda: read_table(file, options))
 
     def value_table(self, options: DataOptions) -> Table:
@@ -102,7 +108,7 @@ class Sources:
         file = self.table(options)
         return file.table if file else self.map(options).attributes
 
-    def keys(self, options: DataOptions) -> tuple[propose.Columns, propose.Columns, str]:
+    def keys(self, options: DataOptions) -> tuple[Columns, Columns, str]:
         """The key columns of the map and the table, and a note if they were detected."""
         attributes, table = self.map(options).attributes, self.value_table(options)
         map_key = tuple(attributes.find(name, "--map-key") for name in options.map_key)
@@ -119,19 +125,19 @@ class Sources:
             return map_key, (), f"The areas are {how} (--map-key)."
         if map_key and table_key:
             return map_key, table_key, ""
-        inputs = (attributes, table, map_key, table_key)
-        map_key, table_key, caution = self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
+        inputs = (attributes, table, map_key, table_key, DataOptions(where=options.where, only=options.only))
+        map_key, table_key, remark = self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
         note = (
             f"The map's {listed(_names(attributes, map_key))} and the table's "
             f"{listed(_names(table, table_key))} "
-            f"match best, and are used as the keys (--map-key, --table-key).{caution}"
+            f"match best, and are used as the keys (--map-key, --table-key).{remark}"
         )
         return map_key, table_key, note
 
     def value_candidates(self, options: DataOptions) -> list[str]:
         """The columns of numbers, likeliest first."""
         table = self.value_table(options)
-        return list(_names(table, self._step("values", table, lambda: propose.value_candidates(table))))
+        return list(_names(table, self._step("values", table, lambda: value_candidates(table))))
 
     def areas(self, options: DataOptions) -> Areas:
         source, table = self.map(options), self.value_table(options)
@@ -142,11 +148,14 @@ class Sources:
 
         def build() -> Areas:
             kept = source.attributes.select(options.only, "--only")
-            return build_areas(
-                source, map_key, kept, name, set(table.text(table_key[0])) if table_key else ()
-            )
+            table_keys = set(table.text(table_key[0])) if table_key else ()
+            return build_areas(source, map_key, kept, name, table_keys, options.merge_repeated)
 
-        return self._step("areas", (source, table, map_key, table_key, name, tuple(options.only)), build)
+        return self._step(
+            "areas",
+            (source, table, map_key, table_key, name, tuple(options.only), options.merge_repeated),
+            build,
+        )
 
     def _table_has_name(self, options: DataOptions) -> bool:
         return (
@@ -163,48 +172,40 @@ class Sources:
                 return join_own_rows(areas, table, kept, options)
             return join_table(areas, table if kept.all() else table.take(kept), key, options)
 
-        return self._step(
-            "join",
-            (areas, tuple(options.where), tuple(options.match), options.merge_repeated, options.accept_near),
-            build,
-        )
+        are_named = bool(options.map_key and options.table_key)
+        left_out = tuple(options.leave_out) if areas.twins else ()
+        choices = (options.where, options.match, options.accept_near, options.skip_namesakes, left_out)
+        return self._step("join", (areas, are_named, *choices), build)
 
     def contiguity(self, options: DataOptions) -> Contiguity:
-        areas, crs = self.areas(options), self.map(options).crs
-        rule = options.neighbors if options.neighbors in CONTIGUITY_RULES else "queen"
-        inputs = (areas, rule, options.tolerance)
-        return self._step(
-            "contiguity", inputs, lambda: find_contiguity(areas.shapes, crs, rule, options.tolerance)
-        )
+        areas, source = self.join(options).areas, self.map(options)
+        rule = "rook" if options.neighbors in ("rook", "voronoi") else "queen"
+
+        def find() -> Contiguity:
+            if source.points is None:
+                return find_contiguity(areas.shapes, source.crs, rule, options.tolerance)
+            return voronoi_neighbours(areas.shapes, source.crs, rule)
+
+        return self._step("contiguity", (areas, rule, options.tolerance), find)
 
     def load(self, options: DataOptions) -> Report:
         return self._step("report", options, lambda: self._load(options))
 
     def _load(self, options: DataOptions) -> Report:
-        source, areas, join = self.map(options), self.areas(options), self.join(options)
+        source, join = self.map(options), self.join(options)
         notes = self._reading_notes(options)
         filled = self._with_detected(options, notes)
-        values = read_values(join, areas, filled)
-        areas = self._with_table_names(areas, join, values, options)
+        values = read_values(join, join.areas, filled)
+        areas = self._with_table_names(join.areas, join, values, options)
         chosen = [areas.find(key, "--leave-out") for key in options.leave_out if key not in areas.cropped]
         values.leave_out(np.isin(np.arange(len(areas)), chosen), "Left out by choice")
 
-        contiguity = self.contiguity(options)
-        if options.neighbors in CONTIGUITY_RULES:
-            edges, link_notes = contiguity.edges, list(contiguity.notes)
+        if options.neighbors in NEIGHBOUR_RULES:
             values.leave_out(shapely.is_empty(areas.shapes), "No shape on the map")
-        elif self.neighbour_file is None:
-            raise NeedsChoice(
-                "Add a GAL file or an edge list, or choose rook or queen neighbours.", "neighbors"
-            )
-        else:
-            edges, ids, link_notes = read_neighbours(
-                self.neighbour_file, areas, source.attributes, join, contiguity.edges, options.neighbor_ids
-            )
-            filled = replace(filled, neighbors=self.neighbour_file.name, neighbor_ids=ids)
-        values.notes += link_notes
         analysed = settle_nonpositive(values, areas, options)
         _check_enough(values)
+        edges, filled = self._neighbours(areas, values, filled)
+        contiguity = self.contiguity(options)
         edges = settle_links(edges, areas, values, source.crs, options)
         _check_enough(values)
         se = standard_errors(values, analysed, options)
@@ -224,7 +225,7 @@ class Sources:
             areas=frame,
             edges=_renumbered(edges, values),
             log=options.log,
-            notes=(*notes, *_join_notes(join, values), *values.notes),
+            notes=(*notes, *join_notes(join, values), *values.notes),
             arguments=to_arguments(
                 self._main_map_file.name, self.table_file.name if self.table_file else None, filled
             ),
@@ -237,17 +238,56 @@ class Sources:
                 for key, value in zip(areas.keys, values.raw, strict=True)
                 if not np.isnan(value)
             },
-            tuple(_stray_row(join.table, row, key) for row, key in join.stray),
+            stray_rows(join),
             tuple(join.offers),
-            contiguity.tolerance if options.neighbors in CONTIGUITY_RULES else None,
+            contiguity.tolerance if options.neighbors in CONTIGUITY_RULES and source.points is None else None,
             contiguity.unit,
+            joined_rows(join, values),
+            offer_labels(join),
         )
+
+    def _neighbours(self, areas: Areas, values: Values, options: DataOptions) -> tuple[Edges, DataOptions]:
+        """The links between all areas, and the options with what was detected about a neighbour file."""
+        source, contiguity = self.map(options), self.contiguity(options)
+        if options.nearest is not None and options.neighbors != "nearest":
+            raise InputError("--nearest says how many neighbours --neighbors nearest takes. Give both.")
+        if options.neighbors == "voronoi" and source.points is None:
+            raise InputError(
+                "Voronoi cells are for a map of points, and this one has areas (--neighbors rook)."
+            )
+        if options.neighbors == "nearest":
+            used, count = np.flatnonzero(values.used), int(options.nearest or DEFAULT_NEAREST)
+            shapes = (
+                areas.shapes
+                if source.points is None
+                else [shapely.union_all(source.points[rows]) for rows in areas.rows]
+            )
+            values.notes.append(f"Each area is linked to the {count} nearest that have a value (--nearest).")
+            return used[nearest_neighbours(shapely.centroid(shapes)[used], source.crs, count)], options
+        if options.neighbors in NEIGHBOUR_RULES:
+            values.notes += contiguity.notes
+            if source.points is not None:
+                values.notes.append(
+                    "Points are neighbours if their cells touch (--neighbors nearest, or a file)."
+                )
+            return contiguity.edges, options
+        if self.neighbour_file is None:
+            raise NeedsChoice("Add a file of neighbours, or choose a rule for them.", "neighbors")
+        edges, ids, notes = read_neighbours(
+            self.neighbour_file,
+            areas,
+            source.attributes,
+            self.join(options),
+            contiguity.edges,
+            options.neighbor_ids,
+        )
+        values.notes += notes
+        return edges, replace(options, neighbors=self.neighbour_file.name, neighbor_ids=ids)
 
     @property
     def _main_map_file(self) -> Upload:
-        return next(
-            (file for file in self.map_files if file.suffix not in SHAPEFILE_PARTS[1:]), self.map_files[0]
-        )
+        file = min(self.map_files, key=lambda file: file.is_part and file.suffix != ".shp")
+        return Upload(file.name.partition("/")[0], b"") if file.suffix in GEODATABASE_PARTS else file
 
     def _reading_notes(self, options: DataOptions) -> list[str]:
         source, file, areas = self.map(options), self.table(options), self.areas(options)
@@ -268,8 +308,12 @@ class Sources:
         map_key, table_key, _ = self.keys(options)
         value = options.value
         if value is None and options.count is None:
-            precision = [table.find(name, "--se") for name in (options.se, options.moe) if name is not None]
-            value = table.names[propose.only_value(table, [*(table_key if file else map_key), *precision])]
+            precision = [
+                table.find(name, "--se")
+                for name in (options.se, options.moe, options.lower, options.upper)
+                if name is not None
+            ]
+            value = table.names[only_value(table, [*(table_key if file else map_key), *precision])]
             notes.append(f"The value is {quoted(value)}, the only column of numbers that varies (--value).")
         return replace(
             options,
@@ -288,7 +332,7 @@ class Sources:
             column = join.table.find(str(options.name), "--name")
         elif join.table.source == "table" and (not areas.has_names or options.name is None):
             is_optional = areas.has_names
-            column = propose.name_column(join.table, values.rows[values.rows >= 0].tolist())
+            column = name_column(join.table, values.rows[values.rows >= 0].tolist())
         if column is None:
             return areas
         text = join.table.text(column)
@@ -299,6 +343,13 @@ class Sources:
         if is_optional and len(set(names)) <= len(set(areas.names)):
             return areas
         return replace(areas, names=names)
+
+
+def _how_to_read_a_table(options: DataOptions) -> dict[str, Any]:
+    return {
+        name: getattr(options, name)
+        for name in ("sheet", "encoding", "separator", "skip_rows", "header_rows")
+    }
 
 
 def _names(table: Table, columns: Sequence[int]) -> tuple[str, ...]:
@@ -318,31 +369,3 @@ def _check_enough(values: Values) -> None:
 
 def _renumbered(edges: Edges, values: Values) -> Edges:
     return (np.cumsum(values.used) - 1)[edges].astype(np.int64)
-
-
-def _join_notes(join: Join, values: Values) -> list[str]:
-    notes = []
-    if reasons := Counter(filter(None, values.reasons)).most_common():
-        why = "; ".join(f"{reason[0].lower()}{reason[1:]} ({count:,})" for reason, count in reasons[:6])
-        more = "; and other reasons" if len(reasons) > 6 else ""
-        notes.append(f"Left out {int((~values.used).sum()):,} of {len(values.used):,} areas: {why}{more}.")
-    if join.stray:
-        keys = sorted({key for _, key in join.stray} - {""})
-        blank = sum(not key for _, key in join.stray)
-        which = (
-            f": {listed(keys)}" + f", and {blank:,} with no key" * bool(blank) if keys else ", having no key"
-        )
-        notes.append(
-            f"Ignored {counted(len(join.stray), 'row')} of the table with no area on the map{which}."
-        )
-    if join.offers:
-        pairs = listed(f"{row} → {area}" for row, area in join.offers)
-        notes.append(
-            f"Some names nearly match, and are not joined unless you accept them: {pairs} (--match)."
-        )
-    return notes
-
-
-def _stray_row(table: Table, row: int, key: str) -> StrayRow:
-    cells = [as_text(cell)[:60] for cell in table.cells[row, :8] if cell != ""]
-    return StrayRow(int(table.lines[row]), key, " | ".join(cells[:4]))

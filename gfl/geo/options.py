@@ -13,6 +13,7 @@ ISLAND_RULES = ("keep", "drop", "link", "largest")
 NONPOSITIVE_RULES = ("refuse", "drop", "half")
 BRACKET_RULES = ("negative", "plain", "missing")
 CONTIGUITY_RULES = ("rook", "queen")
+NEIGHBOUR_RULES = (*CONTIGUITY_RULES, "nearest", "voronoi")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -79,6 +80,14 @@ class DataOptions:
     population: str | None = None
     per: float = 100_000
 
+    # New fields go last, so that the positions of the others hold.
+    zero: Sequence[str] = ()
+    lower: str | None = None
+    upper: str | None = None
+    limits_level: float = 0.95
+    nearest: int | None = None
+    skip_namesakes: bool = False
+
     def __post_init__(self) -> None:
         for field in fields(self):
             given = getattr(self, field.name)
@@ -109,16 +118,22 @@ class DataOptions:
             number = getattr(self, flag)
             if number is not None and not 0 <= number < math.inf:
                 raise InputError(f"--{flag.replace('_', '-')} must be zero or more, not {number}.")
+        if self.nearest is not None and not (self.nearest == int(self.nearest) and 1 <= self.nearest <= 50):
+            raise InputError(f"--nearest must be a whole number from 1 to 50, not {self.nearest}.")
 
     def _check_precision(self) -> None:
         if (self.count is None) != (self.population is None):
             raise InputError("Counts need their populations: choose both columns (--count and --population).")
-        if sum(column is not None for column in (self.se, self.moe, self.count)) > 1:
+        if (self.lower is None) != (self.upper is None):
+            raise InputError("Confidence limits come in twos: choose both columns (--lower and --upper).")
+        if sum(column is not None for column in (self.se, self.moe, self.count, self.lower)) > 1:
             raise InputError(
-                "Give the precision in one way only (--se, --moe, or --count with --population)."
+                "Give the precision in one way only (--se, --moe, --lower with --upper, or --count with "
+                "--population)."
             )
-        if not 0 < self.moe_level < 1:
-            raise InputError(f"--moe-level must lie between 0 and 1, such as 0.90, not {self.moe_level:g}.")
+        for flag, level in (("moe-level", self.moe_level), ("limits-level", self.limits_level)):
+            if not 0.001 < level < 1 - 1e-12:
+                raise InputError(f"--{flag} must lie between 0 and 1, such as 0.90, not {level:g}.")
         if not 0 < self.per < math.inf:
             raise InputError(f"--per must be a positive number, such as 100000, not {self.per:g}.")
 

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from gfl.geo.dataset import Dataset
+from gfl.geo.join import Join
 from gfl.geo.neighbours.links import piece_labels
 from gfl.geo.options import DataOptions
+from gfl.geo.tables.table import as_text
+from gfl.geo.values import Values
+from gfl.geo.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,18 @@ class StrayRow:
     row: int
     key: str
     content: str
+
+
+@dataclass(frozen=True)
+class JoinedRow:
+    """An area beside its row of the table, for a person to see that they are the same place."""
+
+    map_key: str
+    map_name: str
+    table_key: str
+    table_name: str
+    row: int
+    value: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +51,11 @@ class Report:
     offers
         Near matches (table key, map key). Pass those that are right as ``DataOptions.match``.
     tolerance
-        The widest gap between neighbours, in ``unit``. None if the neighbours came from a file.
+        The widest gap between neighbours, in ``unit``. None unless they come from outlines.
+    joined_rows
+        A few joined rows, the doubtful ones first.
+    offer_labels
+        Each of the offers in words, with the name where the keys are codes.
     """
 
     dataset: Dataset
@@ -45,6 +65,25 @@ class Report:
     offers: tuple[tuple[str, str], ...]
     tolerance: float | None
     unit: str
+    joined_rows: tuple[JoinedRow, ...] = ()
+    offer_labels: dict[tuple[str, str], str] = field(default_factory=dict)
+
+    @property
+    def joined_columns(self) -> dict[str, list[str]]:
+        """`joined_rows` as text under headings, without the columns that are empty."""
+        rows = self.joined_rows
+        columns = {
+            "Key on the map": [row.map_key for row in rows],
+            "Name on the map": [row.map_name * (row.map_name != row.map_key) for row in rows],
+            "Name in the table": [row.table_name * (row.table_name != row.table_key) for row in rows],
+            "Key in the table": [row.table_key for row in rows],
+            "Value": ["" if row.value is None else f"{row.value:,.10g}" for row in rows],
+        }
+        return {
+            heading: [" ".join(cell.split()) for cell in cells]
+            for heading, cells in columns.items()
+            if any(cells)
+        }
 
     @cached_property
     def pieces(self) -> int:
@@ -64,3 +103,66 @@ class Report:
     def reasons(self) -> list[tuple[str, int]]:
         """Why areas are left out, commonest first."""
         return Counter(filter(None, self.dataset.areas["left_out"])).most_common()
+
+
+def joined_rows(join: Join, values: Values, most: int = 5) -> tuple[JoinedRow, ...]:
+    areas, evidence = join.areas, join.evidence
+    doubted = [area for _, area in (*evidence.conflicts, *evidence.strangers, *evidence.differences)]
+    joined = np.flatnonzero(values.rows >= 0)
+    even = joined[np.linspace(0, len(joined) - 1, most).round().astype(int)].tolist()
+    theirs = areas.side.column(evidence.name_columns[0]) if evidence.name_columns else {}
+    rows = []
+    for area in list(dict.fromkeys([*(areas.find(key, "") for key in doubted[:3]), *even]))[:most]:
+        row, key, value = int(values.rows[area]), areas.keys[area], float(values.raw[area])
+        row_key = join.row_keys[row] if join.row_keys else ""
+        name = theirs.get(key, areas.names[area] if areas.has_names else "")
+        rows.append(
+            JoinedRow(
+                key,
+                name,
+                row_key,
+                join.names.get(row_key, ""),
+                int(join.table.lines[row]),
+                None if np.isnan(value) else value,
+            )
+        )
+    return tuple(rows)
+
+
+def offer_labels(join: Join) -> dict[tuple[str, str], str]:
+    def label(row: str, area: str) -> str:
+        name = join.areas.names[join.areas.find(area, "")]
+        return f"{row} → {area}" + f" ({name})" * (name not in area)
+
+    return {pair: label(*pair) for pair in join.offers}
+
+
+def stray_rows(join: Join) -> tuple[StrayRow, ...]:
+    def content(row: int) -> str:
+        return " | ".join([as_text(cell)[:60] for cell in join.table.cells[row, :8] if cell != ""][:4])
+
+    return tuple(StrayRow(int(join.table.lines[row]), key, content(row)) for row, key in join.stray)
+
+
+def join_notes(join: Join, values: Values) -> list[str]:
+    notes = []
+    if reasons := Counter(filter(None, values.reasons)).most_common():
+        why = "; ".join(f"{reason[0].lower()}{reason[1:]} ({count:,})" for reason, count in reasons[:6])
+        more = "; and other reasons" if len(reasons) > 6 else ""
+        notes.append(f"Left out {int((~values.used).sum()):,} of {len(values.used):,} areas: {why}{more}.")
+    if join.stray:
+        keys = sorted({key for _, key in join.stray} - {""})
+        blank = sum(not key for _, key in join.stray)
+        which = (
+            f": {listed(keys)}" + f", and {blank:,} with no key" * bool(blank) if keys else ", having no key"
+        )
+        notes.append(
+            f"Ignored {counted(len(join.stray), 'row')} of the table with no area on the map{which}."
+        )
+    if join.offers:
+        pairs = listed(offer_labels(join).values())
+        notes.append(
+            f"Some rows may belong to areas that have none. They are not joined unless you "
+            f"accept them: {pairs} (--match)."
+        )
+    return notes

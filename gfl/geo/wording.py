@@ -20,3 +20,11 @@ def listed(items: Iterable[object], most: int = 5) -> str:
     everything = list(items)
     shown = ", ".join(quoted(item) for item in everything[:most])
     return shown if len(everything) <= most else f"{shown} and {len(everything) - most:,} more"
+
+
+WARNING = "Warning: "
+
+
+def warning(text: str) -> str:
+    """A note that casts doubt on the data. It is shown beside every result."""
+    return WARNING + text

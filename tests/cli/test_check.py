@@ -82,6 +82,7 @@ def test_every_option_survives_the_command_line():
         "decimal": "comma",
         "separator": "tab",
         "brackets": "plain",
+        "nearest": 4,
     }
     by_type = {
         "bool": True,
@@ -93,6 +94,7 @@ def test_every_option_survives_the_command_line():
     for field in fields(DataOptions):
         value = [("a b", "c")] if "tuple" in field.type else by_type.get(field.type, "-x y")
         partner = {"count": "n", "population": "p"} if field.name in ("count", "population") else {}
+        partner |= {"lower": "l", "upper": "u"} if field.name in ("lower", "upper") else {}
         options = DataOptions(**partner | {field.name: special.get(field.name, value)})
         assert options != DataOptions()
         assert options_from_arguments(to_arguments("a.zip", "b.csv", options)) == ("a.zip", "b.csv", options)

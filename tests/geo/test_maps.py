@@ -17,6 +17,7 @@ from tests.geo.files import (
     ROOK_EDGES,
     VALUES,
     as_json,
+    column,
     frame,
     geojson,
     left_out,
@@ -80,8 +81,8 @@ def test_an_untidy_zip_with_several_layers():
     assert report.values == VALUES
     assert "--layer MAP" in " ".join(report.dataset.arguments)
     assert len(load(areas=[zipped(files)], layer="coarse").values) == 2
-    with pytest.raises(InputError, match="holds points"):
-        load(areas=[zipped(files)], layer="towns")
+    towns = load(column(RATES, list("abcdef")), [zipped(files)], layer="towns")
+    assert towns.dataset.edges.tolist() == [[i, i + 1] for i in range(5)]
 
 
 def test_a_zip_of_zips():

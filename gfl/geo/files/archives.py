@@ -17,6 +17,9 @@ from gfl.geo.files.limits import (
 from gfl.geo.files.uploads import Upload, reading
 from gfl.geo.wording import quoted
 
+_ZIPS = (".zip", ".kmz")
+_OTHER_ARCHIVES = (b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh91AY")
+
 
 def is_litter(name: str) -> bool:
     parts = PurePosixPath(name.replace("\\", "/")).parts
@@ -40,18 +43,25 @@ def open_zip(upload: Upload) -> zipfile.ZipFile:
 
 
 def is_workbook(upload: Upload) -> bool:
-    return upload.is_zip and "[Content_Types].xml" in open_zip(upload).namelist()
+    """Whether a zip is a document of Microsoft Office or OpenDocument."""
+    return upload.is_zip and not {"[Content_Types].xml", "content.xml"}.isdisjoint(
+        open_zip(upload).namelist()
+    )
 
 
 def unpack(upload: Upload, suffixes: Sequence[str]) -> list[Upload]:
     """The files with these suffixes in a zip (or in a zip inside it), a gzip's content, or the file itself."""
     if upload.data[:2] == b"\x1f\x8b":
-        return [_gunzip(upload)]
+        upload = _gunzip(upload)
+    if upload.data.startswith(_OTHER_ARCHIVES) or upload.data[257:263] in (b"ustar\x00", b"ustar "):
+        raise InputError(
+            f"{quoted(upload.name)} is an archive, but not a zip. Unpack it and use the files inside."
+        )
     if not upload.is_zip or is_workbook(upload):
         return [upload]
-    found = _members(upload, (*suffixes, ".zip"))
-    inner = [member for member in found if member.suffix == ".zip"]
-    found = [member for member in found if member.suffix != ".zip"]
+    found = _members(upload, (*suffixes, *_ZIPS))
+    inner = [member for member in found if member.suffix in _ZIPS]
+    found = [member for member in found if member.suffix not in _ZIPS]
     inner_size = sum(entry.file_size for member in inner for entry in open_zip(member).infolist())
     check_unzipped_size(upload.name, inner_size + sum(len(member.data) for member in found))
     for archive in inner:

@@ -115,6 +115,14 @@ def guess_legacy_encoding(data: bytes) -> str:
     return max(usable, key=lambda page: _plausibility(sample.decode(page), page in _WESTERN))
 
 
+def reads_as_well(data: bytes, page: str) -> bool:
+    """Whether a Western code page fits the text no worse than the one that would be guessed."""
+    guess = guess_legacy_encoding(data)
+    return guess in _LATIN and _plausibility(data.decode(page, "replace"), True) >= _plausibility(
+        data.decode(guess), guess in _WESTERN
+    )
+
+
 def _plausibility(text: str, is_western: bool) -> float:
     counts = Counter(re.findall(r"[^\x00-\x7f]", text))
 

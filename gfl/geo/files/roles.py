@@ -1,30 +1,72 @@
-"""What a file is for, by its name."""
+"""What a file is for."""
 
 from __future__ import annotations
 
-from gfl.geo.files.archives import is_litter, is_workbook, open_zip
-from gfl.geo.files.uploads import SHAPEFILE_PARTS, Upload
+import re
 
-MAP_SUFFIXES = (*SHAPEFILE_PARTS, ".geojson", ".json", ".topojson", ".gpkg", ".parquet", ".geoparquet")
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".psv", ".xlsx", ".xlsm", ".xls")
-NEIGHBOUR_SUFFIXES = (".gal", ".gwt")
-_SIDECARS = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".xml", ".fix", ".cst", ".ain", ".aih", ".atx")
+from gfl.geo.files.archives import is_litter, is_workbook, open_zip, unpack
+from gfl.geo.files.uploads import GEODATABASE_PARTS, SHAPEFILE_PARTS, Upload
+
+_ONLY_MAPS = (
+    *(".shp", ".shx", ".prj", ".geojson", ".geojsonl", ".geojsons", ".geojsonseq", ".topojson", ".esrijson"),
+    *(".gpkg", ".gpkg-wal", ".geoparquet", ".kml", ".kmz", *GEODATABASE_PARTS),
+)
+_MAPS_OR_TABLES = (".json", ".jsonl", ".ndjson", ".parquet")
+_SPREADSHEETS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+MAP_SUFFIXES = tuple(dict.fromkeys((*SHAPEFILE_PARTS, *_ONLY_MAPS, *_MAPS_OR_TABLES)))
+PLAIN_TABLE_SUFFIXES = (*_SPREADSHEETS, ".tab", ".txt", ".dat", ".prn", ".psv")
+TABLE_SUFFIXES = (*PLAIN_TABLE_SUFFIXES, ".dbf", *_MAPS_OR_TABLES)
+NEIGHBOUR_SUFFIXES = (".gal", ".gwt", ".kwt", ".swm", ".mtx")
+_SIDECARS = (
+    ".sbn",
+    ".sbx",
+    ".qix",
+    ".qpj",
+    ".qmd",
+    ".xml",
+    ".fix",
+    ".cst",
+    ".ain",
+    ".aih",
+    ".atx",
+    ".gpkg-shm",
+)
+_SHAPES_INSIDE = re.compile(
+    rb'"(?:geometry|geometries|arcs|geometryType)"\s*:\s*[\[{"]|"primary_column"|"FeatureCollection"'
+)
 
 
 def role(upload: Upload) -> str:
-    """What a dropped file is: ``map``, ``table``, ``neighbours``, ``litter`` or ``unknown``."""
+    """What a dropped file is: ``map``, ``table``, ``neighbours``, ``litter`` or ``unknown``.
+
+    A loose .dbf counts as a part of a map here; whether it has a .shp is for the caller to see.
+    """
     if is_litter(upload.name) or upload.suffix in _SIDECARS:
         return "litter"
+    if upload.suffix in SHAPEFILE_PARTS:
+        return "map"
     names = [upload.name.lower().removesuffix(".gz")]
     if upload.is_zip and not is_workbook(upload):
         names = [name.lower() for name in open_zip(upload).namelist() if not is_litter(name)]
+
+    def has(suffixes: tuple[str, ...]) -> bool:
+        return any(name.endswith(suffixes) for name in names)
+
+    if has(_ONLY_MAPS):
+        return "map"
+    if has(_MAPS_OR_TABLES) and any(_holds_shapes(member) for member in unpack(upload, _MAPS_OR_TABLES)):
+        return "map"
     for kind, suffixes in (
-        ("map", tuple(suffix for suffix in MAP_SUFFIXES if suffix != ".json")),
-        ("table", (".csv", ".tsv", ".xlsx", ".xls", ".ods")),
-        ("map", (".json", ".zip")),
+        ("table", _SPREADSHEETS),
+        ("map", (".zip",)),
         ("table", TABLE_SUFFIXES),
         ("neighbours", NEIGHBOUR_SUFFIXES),
     ):
-        if any(name.endswith(suffixes) for name in names):
+        if has(suffixes):
             return kind
     return "unknown"
+
+
+def _holds_shapes(file: Upload) -> bool:
+    """Parquet says so at its end."""
+    return bool(_SHAPES_INSIDE.search((file.data[: 2**20] + file.data[-(2**20) :]).replace(b"\x00", b"")))

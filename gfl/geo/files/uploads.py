@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
@@ -13,10 +14,13 @@ from gfl.errors import InputError
 from gfl.geo.files.limits import (
     MAX_FILE_BYTES,
     check_size,
+    check_unzipped_size,
 )
 from gfl.geo.wording import quoted
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+GEODATABASE_PARTS = (".gdbtable", ".gdbtablx")
+LOG_SUFFIX = "-wal"
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,11 @@ class Upload:
         return PurePosixPath(self.name).stem
 
     @property
+    def is_part(self) -> bool:
+        """Whether it is one of the several files of a map, some of which may be empty."""
+        return self.suffix in (*SHAPEFILE_PARTS, *GEODATABASE_PARTS) or self.suffix.endswith(LOG_SUFFIX)
+
+    @property
     def is_zip(self) -> bool:
         return self.data[:4] in (b"PK\x03\x04", b"PK\x05\x06")
 
@@ -46,13 +55,23 @@ def reading(name: str, kind: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    except InputError:
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
-    except Exception as error:
+    except BaseException as error:  # A panic in a reader written in Rust is no Exception.
         raise InputError(
-            f"{quoted(name)} could not be read as {kind}: it is damaged, cut short or of another kind. "
-            "Download or save it again."
+            f"{quoted(name)} could not be read as {kind}. It may be damaged, cut short, or of a kind that gfl "
+            "does not know. Download it again, or save it in another format."
         ) from error
+
+
+@contextmanager
+def on_disk(files: Mapping[str, bytes]) -> Iterator[Path]:
+    """A temporary folder with these files, for a reader that needs a path. The names must be our own."""
+    with tempfile.TemporaryDirectory(prefix="gfl-", ignore_cleanup_errors=True) as folder:
+        for name, data in files.items():
+            Path(folder, name).parent.mkdir(exist_ok=True)
+            Path(folder, name).write_bytes(data)
+        yield Path(folder)
 
 
 def read_file(path: str | PathLike[str], may_be_empty: bool = False) -> Upload:
@@ -71,9 +90,17 @@ def read_file(path: str | PathLike[str], may_be_empty: bool = False) -> Upload:
 
 
 def read_map_files(path: str | PathLike[str]) -> list[Upload]:
-    """The file at ``path``, and the other parts beside it if it belongs to a shapefile."""
+    """The file at ``path`` with the parts beside it that belong to it, or the tables of a .gdb folder."""
     path = Path(path)
+    if path.suffix.lower() == ".gdb" and path.is_dir():
+        tables = [file for file in sorted(path.iterdir()) if file.suffix.lower() in GEODATABASE_PARTS]
+        check_unzipped_size(path.name, sum(file.stat().st_size for file in tables))
+        if tables:
+            return [Upload(f"{path.name}/{file.name}", read_file(file, True).data) for file in tables]
     first = read_file(path)
+    if first.data.startswith(b"SQLite"):
+        log = path.with_name(path.name + LOG_SUFFIX)
+        return [first, read_file(log, may_be_empty=True) if log.is_file() else Upload(log.name, b"")]
     if first.suffix not in SHAPEFILE_PARTS:
         return [first]
     others = [

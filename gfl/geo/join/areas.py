@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from gfl.errors import InputError
-from gfl.geo.join.keys import combine
-from gfl.geo.join.propose import name_column
-from gfl.geo.maps.read import MapFile, Shapes, polygonal
+from gfl.geo.join.keys import combine, is_placeholder
+from gfl.geo.join.namesakes import find_namesakes
+from gfl.geo.join.sides import Side
+from gfl.geo.maps.layer import Shapes
+from gfl.geo.maps.read import MapFile
+from gfl.geo.maps.repair import polygonal
+from gfl.geo.tables.columns import name_column
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.wording import counted, listed, quoted
-
-_PLACEHOLDER = re.compile(
-    r"[\W_]*|-\d+|0+|9{2,}|x{2,}|z{2,}|#?n/?a|n\.[ad]\.|nan|<?null>?|none|unknown|missing", re.I
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +34,15 @@ class Areas:
     unkeyed
         Keys made up for rows with a blank or placeholder key. They match nothing.
     namesakes
-        Keys whose rows were merged although they look like different places, with a column that parts them.
+        Keys that several places share, with a column that tells them apart.
     cropped
         Keys of the rows outside the part of the map that was kept.
+    side
+        The map's attributes by key, for checking a join.
+    twins
+        The keys made for those places, such as ``Lake (North)``, each with the key that they share.
+    aliases
+        Other words for some keys: a twin's own code, and the keys of areas that were merged.
     """
 
     keys: list[str]
@@ -49,6 +54,9 @@ class Areas:
     namesakes: dict[str, str]
     cropped: frozenset[str]
     notes: tuple[str, ...]
+    side: Side
+    twins: dict[str, str]
+    aliases: dict[str, str]
     position: dict[str, int] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -59,8 +67,8 @@ class Areas:
 
     def find(self, wanted: str, flag: str) -> int:
         """The area that the user meant by a key or a name."""
-        if wanted.strip() in self.position:
-            return self.position[wanted.strip()]
+        if (key := self.aliases.get(wanted.strip(), wanted.strip())) in self.position:
+            return self.position[key]
         simple = loose(wanted)
         for labels in (self.keys, self.names):
             found = [position for position, label in enumerate(labels) if loose(label) == simple]
@@ -82,6 +90,7 @@ def build_areas(
     kept: NDArray[np.bool_],
     name: int | None,
     table_keys: Collection[str],
+    merge_namesakes: bool = False,
 ) -> Areas:
     """Merge the kept rows that share a real key. ``table_keys`` help to tell a code from a placeholder."""
     attributes = source.attributes
@@ -101,7 +110,7 @@ def build_areas(
         is_one_place = (
             len(names) == 1 and names != {""} if any(names) else text in table_keys and text.isalnum()
         )
-        if not text or (len(rows) > 1 and _PLACEHOLDER.fullmatch(text) and not is_one_place):
+        if not text or (len(rows) > 1 and is_placeholder(text) and not is_one_place):
             del groups[text]
             rows.sort(key=lambda row: (row_names[row], shapely.to_wkb(source.shapes[row])))
             made_up = {f"({text or 'no key'} #{number})": [row] for number, row in enumerate(rows, 1)}
@@ -113,6 +122,13 @@ def build_areas(
                 f"The map has {counted(len(rows), 'row')} with {what}{which}, kept apart and not joined."
             )
 
+    namesakes = {} if merge_namesakes else find_namesakes(source, groups)
+    twins, aliases = _part_namesakes(groups, namesakes, attributes)
+    if namesakes:
+        notes.append(
+            f"The map has several places with the key {listed(sorted(namesakes))}. They are kept apart, as "
+            f"{listed(twins, 2)} (--merge-repeated)."
+        )
     keys = sorted(groups)
     shapes = np.array([_merged(source.shapes[groups[text]]) for text in keys], dtype=object)
     repeated = [text for text in keys if len(groups[text]) > 1]
@@ -130,9 +146,44 @@ def build_areas(
         [groups[text] for text in keys],
         name is not None,
         frozenset(unkeyed),
-        _namesakes(source, {text: groups[text] for text in repeated}, len(keys)),
-        frozenset(row_keys) - set(keys) - {""} if not kept.all() else frozenset(),
+        {text: attributes.names[column] for text, column in namesakes.items()},
+        frozenset(row_keys) - {*keys, *namesakes, ""} if not kept.all() else frozenset(),
         tuple(notes),
+        Side(attributes, tuple(key), dict(groups), source.shapes),
+        twins,
+        aliases,
+    )
+
+
+def _part_namesakes(
+    groups: dict[str, list[int]], namesakes: dict[str, int], attributes: Table
+) -> tuple[dict[str, str], dict[str, str]]:
+    """Give each place in ``groups`` a key of its own. Returns the twins and their aliases."""
+    twins, by_mark = {}, defaultdict(set)
+    for text, column in sorted(namesakes.items()):
+        for row in groups.pop(text):
+            mark = as_text(attributes.cells[row, column])
+            groups.setdefault(twin := f"{text} ({mark})", []).append(row)
+            twins[twin] = text
+            by_mark[mark].add(twin)
+    aliases = {mark: min(keys) for mark, keys in by_mark.items() if len(keys) == 1 and mark not in groups}
+    return dict(sorted(twins.items())), aliases
+
+
+def merge_areas(areas: Areas, groups: Collection[Sequence[str]]) -> Areas:
+    """Make one area of each group of keys."""
+    merged = {key: "+".join(sorted(group)) for group in groups for key in group}
+    members = defaultdict(list)
+    for position, key in enumerate(areas.keys):
+        members[merged.get(key, key)].append(position)
+    keys = sorted(members)
+    return replace(
+        areas,
+        keys=keys,
+        names=[" + ".join(areas.names[position] for position in members[key]) for key in keys],
+        shapes=np.array([_merged(areas.shapes[members[key]]) for key in keys], dtype=object),
+        rows=[[row for position in members[key] for row in areas.rows[position]] for key in keys],
+        aliases={word: merged.get(key, key) for word, key in areas.aliases.items()} | merged,
     )
 
 
@@ -149,31 +200,3 @@ def _merged(shapes: Shapes) -> shapely.Geometry:
         if len(shapes) == 1
         else polygonal(shapely.union_all(sorted(shapes, key=lambda shape: shape.wkb)))
     )
-
-
-def _namesakes(source: MapFile, repeated: dict[str, list[int]], area_count: int) -> dict[str, str]:
-    """Keys whose rows lie in different larger units, as the thirty Washington counties do."""
-    attributes: Table = source.attributes
-    if not repeated:
-        return {}
-    found: dict[str, str] = {}
-    for column, heading in enumerate(attributes.names):
-        cells = attributes.cells[:, column]
-        if not 1 < len(set(cells)) <= area_count / 2 or not _is_regional(source.shapes, cells):
-            continue
-        for key, rows in repeated.items():
-            if len({as_text(cell) for cell in cells[rows]} - {""}) > 1:
-                found.setdefault(key, heading)
-    return found
-
-
-def _is_regional(shapes: Shapes, cells: NDArray[np.object_]) -> bool:
-    """Whether a column divides the map into blocks (states), rather than sorting parts (land, water)."""
-    present = ~shapely.is_empty(shapes)
-    centres, labels = shapely.centroid(shapely.envelope(shapes[present])), cells[present]
-    here, nearest = shapely.STRtree(centres).query_nearest(centres, exclusive=True)
-    if not len(here):
-        return False
-    shares = np.unique([as_text(label) for label in labels], return_counts=True)[1] / len(labels)
-    by_chance = float(shares @ shares)
-    return float(np.mean(labels[here] == labels[nearest])) > (1 + by_chance) / 2

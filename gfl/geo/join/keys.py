@@ -2,19 +2,45 @@
 
 from __future__ import annotations
 
-import difflib
 import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from gfl.geo.tables.spelling import loose, unpunctuated
+from gfl.errors import InputError
+from gfl.geo.tables.spelling import loose, unpunctuated, written_out
 from gfl.geo.wording import counted, quoted
 
+_PLACEHOLDER = re.compile(
+    r"[\W_]*|-\d+|0+|9{2,}|x{2,}|z{2,}|#?n/?a|n\.[ad]\.|nan|<?null>?|none|unknown|missing", re.I
+)
 _CODE = r"[A-Za-z]*[0-9][\w.-]*?|[A-Z]{2,5}"
 _CODE_FIRST = re.compile(rf"[(\[]?({_CODE})(?:[\s:)\]|,]+|[-–_](?=[^\W\d]{{2}})).*[^\W\d].*")
 _CODE_LAST = re.compile(rf".*[^\W\d].*?[\s:(\[|,]({_CODE})[)\]]?")
+
+
+def is_placeholder(key: str) -> bool:
+    """Whether a key is one of those written for want of one. Some are real codes too, as NA is Namibia's."""
+    return bool(_PLACEHOLDER.fullmatch(key))
+
+
+def check_not_rounded(table_keys: Iterable[str], map_keys: Iterable[str]) -> None:
+    """E notation hides whether a code ends in zeros or lost its last digits. The map's codes show which."""
+    full = {digits: key for key in sorted(set(table_keys)) if (digits := written_out(key))}
+    if not full:
+        return
+    precision = max(len(digits.rstrip("0")) for digits in full)
+    for code in map(loose, map_keys):
+        if code.isascii() and code.isdigit() and len(code) < 30:
+            unit = 10 ** max(len(code) - precision, 0)
+            rounded = str((int(code) + unit // 2) // unit * unit)
+            if rounded != code and rounded in full:
+                raise InputError(
+                    f"The table's codes were rounded, as by a spreadsheet: {quoted(full[rounded])} may be the "
+                    f"map's {quoted(code)}. Use the file as it was downloaded, or format the column as text "
+                    "before saving it."
+                )
 
 
 @dataclass
@@ -185,42 +211,3 @@ def combine(parts: Sequence[Sequence[str]], target: Collection[str] = ()) -> lis
         options += [[options[0][0], *rest] for rest in itertools.product(*(range(w, w + 4) for w in least))]
     known = {loose(key) for key in target}
     return max(map(padded, options), key=lambda keys: len(known & set(map(loose, keys))) if known else 0)
-
-
-def near_matches(
-    table_keys: Sequence[str], map_keys: Sequence[str], most: int = 1000
-) -> list[tuple[str, str]]:
-    """Pairs (table key, map key) of names that look alike. They are for the user to accept."""
-
-    def names(keys: Sequence[str]) -> dict[str, str]:
-        return {
-            key: loose(key) for key in sorted(keys) if len(re.findall(r"[^\W\d]", key)) > max(3, len(key) / 2)
-        }
-
-    rows, areas = dict(itertools.islice(names(table_keys).items(), most)), names(map_keys)
-    by_fragment = defaultdict(list)
-    for key, name in areas.items():
-        for fragment in _fragments(name):
-            by_fragment[fragment].append(key)
-    scored = []
-    for key, name in rows.items():
-        sharing = Counter(area for part in sorted(_fragments(name)) for area in by_fragment[part][:200])
-        for area, _ in sharing.most_common(5):
-            other = areas[area]
-            contained = name in other or other in name
-            likeness = max(
-                difflib.SequenceMatcher(None, name, other).ratio(),
-                0.9 * difflib.SequenceMatcher(None, name, other[: len(name) + 1]).ratio(),
-                0.9 * difflib.SequenceMatcher(None, name[: len(other) + 1], other).ratio(),
-            )
-            if contained or likeness >= 0.75:
-                scored.append((-likeness, key, area))
-    offers: dict[str, str] = {}
-    for _, key, area in sorted(scored):
-        if key not in offers and area not in offers.values():
-            offers[key] = area
-    return sorted(offers.items())
-
-
-def _fragments(name: str) -> set[str]:
-    return {name[start : start + 3] for start in range(min(len(name), 60) - 2)}

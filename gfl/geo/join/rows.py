@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gfl.errors import InputError
-from gfl.geo.join.areas import Areas
-from gfl.geo.join.keys import combine, match_keys, near_matches
+from gfl.geo.join.areas import Areas, merge_areas
+from gfl.geo.join.evidence import Evidence, weigh, without_impostors
+from gfl.geo.join.keys import Matches, check_not_rounded, combine, match_keys
+from gfl.geo.join.names import NameIndex, names_of
+from gfl.geo.join.namesakes import WhichNamesake
+from gfl.geo.join.near import find_offers
+from gfl.geo.join.sides import Pair, Side
+from gfl.geo.join.verdict import judge
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.spelling import loose
@@ -33,6 +39,10 @@ class Join:
         The rows that belong to no area, with their keys.
     offers
         Near matches (table key, map key), not applied.
+    areas
+        The areas, with those that share one row made into one.
+    row_keys, names
+        The key of each row of the table, and the name that stands beside each key.
     """
 
     table: Table
@@ -41,6 +51,10 @@ class Join:
     stray: list[tuple[int, str]]
     offers: list[tuple[str, str]]
     notes: tuple[str, ...]
+    areas: Areas
+    row_keys: Sequence[str] = ()
+    names: dict[str, str] = field(default_factory=dict)
+    evidence: Evidence = Evidence()
 
 
 def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOptions) -> Join:
@@ -49,81 +63,115 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
     if not any(row_keys):
         names = listed(table.names[column] for column in key)
         raise NeedsChoice(f"The table's key, {names}, is empty. Choose another (--table-key).", "table_key")
-    accepted = _accepted(options.match, set(row_keys), areas)
-    taken = set(accepted.values())
-    matches = match_keys(set(row_keys) - set(accepted), (set(map_keys) | areas.cropped) - taken)
-    pairs = matches.pairs | accepted
+    chosen = _chosen(options.match, set(row_keys), areas)
+    free = {*map_keys, *areas.cropped} - {area for _, area in chosen}
+    matches = _match(set(row_keys) - {row for row, _ in chosen}, free)
     notes = list(matches.notes)
-    if accepted:
-        notes.append(
-            f"Joined as you asked: {listed(f'{row} → {area}' for row, area in sorted(accepted.items()))}."
-        )
+    if chosen:
+        notes.append(f"Joined as you asked: {listed(map(' → '.join, chosen))}.")
 
-    # One area may be spelled two ways in one table (01001 and 1001): those are repeated rows, not strays.
-    spellings = defaultdict(list)
-    for text, area in pairs.items():
-        spellings[loose(text)].append(area)
-    for text in set(row_keys) - set(pairs):
-        if len(same := spellings.get(loose(text), [])) == 1 and not text.isdigit():
-            pairs[text] = same[0]
-
-    joined = set(pairs.values())
-    offers = near_matches(
-        sorted(set(row_keys) - set(pairs)), [text for text in map_keys if text not in joined]
-    )
+    elsewhere = {row for row, area in matches.pairs.items() if area in areas.cropped}
+    side = Side.of(table, tuple(key), ["" if text in elsewhere else text for text in row_keys])
+    found = sorted((row, area) for row, area in matches.pairs.items() if row not in elsewhere)
+    side, found = without_impostors(areas.side, side, found)
+    evidence = weigh(areas.side, side, found)
+    left_out = {areas.aliases.get(text, text) for text in options.leave_out}
+    offers = find_offers(areas, side, found, chosen, evidence, left_out)
+    _check_any_match(found + chosen, offers, options, row_keys, map_keys)
+    notes += judge(areas.side, side, found, len(offers) + len(chosen), evidence, options)
     if options.accept_near and offers:
         notes.append(
             f"Accepted every near match: {listed(map(' → '.join, offers), len(offers))} (--accept-near)."
         )
-        pairs, offers = pairs | dict(offers), []
+        chosen, offers = chosen + offers, []
+    if not options.skip_namesakes:
+        _check_namesakes(areas, side, found + chosen + offers, left_out)
 
+    areas, pairs = _one_area_a_row(areas, found + chosen, notes)
     rows: list[list[int]] = [[] for _ in areas.keys]
-    stray = []
-    for row, text in enumerate(row_keys):
-        if text not in pairs:
-            stray.append((row, text))
-        elif pairs[text] in areas.position:
-            rows[areas.position[pairs[text]]].append(row)
-    if offers and sum(map(bool, rows)) < 2:
+    for text, area in pairs.items():
+        rows[areas.position[area]] = sorted(rows[areas.position[area]] + side.rows[text])
+    placed = {row for group in rows for row in group}
+    stray = [(row, text) for row, text in enumerate(row_keys) if row not in placed and text not in elsewhere]
+    _check_shifted_rows(table, rows)
+    if options.skip_rows is None and options.header_rows is None:
+        _check_header(table, key, [text for text, group in zip(areas.keys, rows, strict=True) if not group])
+    column = evidence.name_columns[1] if evidence.name_columns else next(iter(side.name_columns), None)
+    labels = {} if column is None else side.column(column)
+    return Join(
+        table, rows, matches.contested, stray, offers, tuple(notes), areas, row_keys, labels, evidence
+    )
+
+
+def join_own_rows(areas: Areas, attributes: Table, kept: NDArray[np.bool_], options: DataOptions) -> Join:
+    """The join of a map that holds its own values."""
+    return Join(
+        attributes, [[row for row in rows if kept[row]] for rows in areas.rows], {}, [], [], (), areas
+    )
+
+
+def _chosen(matches: Sequence[tuple[str, str]], row_keys: set[str], areas: Areas) -> list[Pair]:
+    chosen = set()
+    for row_key, map_key in matches:
+        if row_key.strip() not in row_keys - {""}:
+            raise InputError(
+                f"The table has no key {quoted(row_key)} (--match). Give the table's key, then the map's."
+            )
+        if map_key.strip() not in areas.cropped:
+            chosen.add((row_key.strip(), areas.keys[areas.find(map_key, "--match")]))
+    return sorted(chosen)
+
+
+def _match(row_keys: set[str], map_keys: set[str]) -> Matches:
+    check_not_rounded(row_keys, map_keys)
+    matches = match_keys(row_keys, map_keys)
+    # One area may be spelled two ways in one table (01001 and 1001): those are repeated rows, not strays.
+    spellings = defaultdict(list)
+    for text, area in matches.pairs.items():
+        spellings[loose(text)].append(area)
+    for text in row_keys - {*matches.pairs, ""}:
+        if len(same := spellings.get(loose(text), [])) == 1 and not text.isdigit():
+            matches.pairs[text] = same[0]
+    return matches
+
+
+def _check_any_match(
+    pairs: list[Pair], offers: list[Pair], options: DataOptions, row_keys: list[str], map_keys: list[str]
+) -> None:
+    if offers and len(pairs) < 2 and not options.accept_near:
         raise NeedsChoice(
-            f"The names in the table are spelled differently from the map's, but {len(offers):,} "
-            "nearly match, "
+            f"The names in the table are spelled differently from the map's, but {len(offers):,} nearly match, "
             f"such as {listed(map(' → '.join, offers), 3)}. Accept them if they are the same places "
             "(--accept-near, or --match for each), or choose other keys.",
             "accept_near",
             [" → ".join(pair) for pair in offers],
         )
-    if not any(rows):
+    if not pairs and not offers:
         raise NeedsChoice(
             "No key of the table matches a key of the map. The table's look like "
             f"{listed(sorted(set(row_keys) - {''})[:3])}, and the map's like {listed(map_keys[:3])}. "
             "Choose columns that hold the same codes or names (--map-key, --table-key).",
             "table_key",
         )
-    _check_shifted_rows(table, rows)
-    if options.skip_rows is None and options.header_rows is None:
-        _check_header(table, key, [text for text in map_keys if not rows[areas.position[text]]])
-    _check_namesakes(areas, rows, options)
-    return Join(table, rows, matches.contested, stray, offers, tuple(notes))
 
 
-def join_own_rows(areas: Areas, attributes: Table, kept: NDArray[np.bool_], options: DataOptions) -> Join:
-    """The join of a map that holds its own values."""
-    rows = [[row for row in rows if kept[row]] for rows in areas.rows]
-    _check_namesakes(areas, rows, options)
-    return Join(attributes, rows, {}, [], [], ())
-
-
-def _accepted(matches: Sequence[tuple[str, str]], row_keys: set[str], areas: Areas) -> dict[str, str]:
-    accepted = {}
-    for row_key, map_key in matches:
-        if row_key.strip() not in row_keys:
+def _one_area_a_row(areas: Areas, pairs: list[Pair], notes: list[str]) -> tuple[Areas, dict[str, str]]:
+    """A row that covers several areas is one measurement. Giving it to each would count it several times."""
+    covered = defaultdict(list)
+    for row, area in pairs:
+        covered[row].append(area)
+    shared = {row: sorted(keys) for row, keys in covered.items() if len(keys) > 1}
+    rows_of = Counter(area for _, area in pairs)
+    for row, keys in shared.items():
+        if taken := [key for key in keys if rows_of[key] > 1]:
             raise InputError(
-                f"The table has no key {quoted(row_key)} (--match). Give the table's key, then the map's."
+                f"The row {quoted(row)} covers {quoted(taken[0])} among others, and so does another row. "
+                "Match each area to one row (--match)."
             )
-        if map_key.strip() not in areas.cropped:
-            accepted[row_key.strip()] = areas.keys[areas.find(map_key, "--match")]
-    return accepted
+        notes.append(f"The row {quoted(row)} covers {listed(keys)}, so they are merged into one area.")
+    if shared:
+        areas = merge_areas(areas, shared.values())
+    return areas, {row: areas.aliases[area] if row in shared else area for row, area in pairs}
 
 
 def _check_shifted_rows(table: Table, rows: list[list[int]]) -> None:
@@ -155,83 +203,14 @@ def _check_header(table: Table, key: Sequence[int], lonely: list[str]) -> None:
             )
 
 
-def _check_namesakes(areas: Areas, rows: list[list[int]], options: DataOptions) -> None:
-    doubtful = sorted(key for key in areas.namesakes if rows[areas.position[key]])
-    if doubtful and not options.merge_repeated:
-        raise NeedsChoice(
-            f"The map has several places with the key {listed(doubtful, 3)}; its column "
-            f"{quoted(areas.namesakes[doubtful[0]])} tells them apart. Use a key that is unique, "
-            "add a second key "
-            "column (--map-key, --table-key), or keep only one part of the map (--only). If each "
-            "really is one "
-            "area, merge them (--merge-repeated).",
-            "merge_repeated",
-        )
-
-
-def single_rows(join: Join, areas: Areas, used: Sequence[int], notes: list[str]) -> NDArray[np.int64]:
-    """Each area's one row, or -1. Repeated rows must agree in the ``used`` columns: nothing is averaged."""
-    table = join.table
-    repeated = {area: rows for area, rows in enumerate(join.rows) if len(rows) > 1}
-    clashing = [
-        area for area, rows in repeated.items() if len({tuple(table.cells[r, used]) for r in rows}) > 1
-    ]
-    if clashing:
-        raise _repeated_rows(table, areas, {area: repeated[area] for area in clashing}, used)
-    if repeated and table.source == "table":
-        keys = listed(areas.keys[area] for area in repeated)
-        notes.append(
-            f"The table repeats {counted(len(repeated), 'area')} with the same value, used once: {keys}."
-        )
-    return np.array([rows[0] if rows else -1 for rows in join.rows], dtype=np.int64)
-
-
-def distinguishing_columns(table: Table, groups: Sequence[Sequence[int]], used: Sequence[int]) -> list[int]:
-    """The fewest label columns, such as year and sex, that tell apart the rows within each group."""
-    rows = [row for group in groups for row in group]
-    labels: list[object] = [number for number, group in enumerate(groups) for _ in group]
-    cells = {column: table.cells[rows, column] for column in range(len(table.names)) if column not in used}
-    levels = {column: len(set(values)) for column, values in cells.items()}
-    chosen: list[int] = []
-    # A measurement also differs from row to row, but takes far more values than a label does.
-    for column in sorted(cells, key=lambda column: levels[column]):
-        if len(set(labels)) == len(rows) or (chosen and levels[column] > max(map(len, groups))):
-            break
-        refined: list[object] = list(zip(labels, cells[column], strict=True))
-        if len(set(refined)) > len(set(labels)):
-            chosen.append(column)
-            labels = refined
-
-    def combinations(columns: list[int]) -> int:
-        owners = [number for number, group in enumerate(groups) for _ in group]
-        return len(set(zip(owners, *(cells[column] for column in columns), strict=True)))
-
-    for column in list(chosen):
-        if combinations([other for other in chosen if other != column]) == combinations(chosen):
-            chosen.remove(column)
-    return chosen
-
-
-def _repeated_rows(
-    table: Table, areas: Areas, clashing: dict[int, list[int]], used: Sequence[int]
-) -> InputError:
-    area, rows = next(iter(clashing.items()))
-    start = (
-        f"The {table.source} has several rows with different values for {counted(len(clashing), 'area')}, "
-        f"such as {len(rows)} for {quoted(areas.keys[area])}."
-    )
-    columns = distinguishing_columns(table, list(clashing.values()), used)
-    if not columns:
-        lines = ", ".join(str(line) for line in table.lines[rows[:6]])
-        return InputError(
-            f"{start} No other column tells them apart: keep one of rows {lines}, and so for the rest."
-        )
-    name = table.names[columns[0]]
-    values = sorted({as_text(table.cells[row, columns[0]]) for group in clashing.values() for row in group})
-    others = f", with {listed(table.names[column] for column in columns[1:])}," if columns[1:] else ""
-    return NeedsChoice(
-        f"{start} The column {quoted(name)}{others} tells them apart; it holds {listed(values, 8)}. "
-        f'Choose one (--where "{name}={values[-1]}"), or add the column to the key.',
-        "where",
-        [name],
-    )
+def _check_namesakes(areas: Areas, rows: Side, pairs: list[Pair], left_out: set[str]) -> None:
+    """Ask about a row that could belong to either of two places."""
+    settled = left_out | {area for _, area in pairs}
+    waiting = {twin: name for twin, name in areas.twins.items() if twin not in settled}
+    stray = names_of({text: text for text in set(rows.keys) - {row for row, _ in pairs}}) if waiting else {}
+    index = NameIndex(stray)
+    for twin, name in names_of(waiting).items():
+        if claims := sorted(index.alike(name)):
+            shared = areas.twins[twin]
+            places = [key for key, text in areas.twins.items() if text == shared]
+            raise WhichNamesake(shared, areas.namesakes[shared], places, claims[0])

@@ -70,7 +70,7 @@ def drawing_of(dataset: Dataset) -> Drawing:
 def draw(geometry: GeoSeries) -> Drawing:
     """Lay out polygons in any CRS, or in none."""
     geometry, in_degrees = _degrees_unless_well_projected(geometry)
-    parts, owner = _polygons(geometry.to_numpy())
+    parts, owner = _polygons(_thinned(geometry.to_numpy()))
     shapes = np.full(len(geometry), shapely.Polygon(), dtype=object)
     if not len(parts):
         return Drawing(shapes)
@@ -125,6 +125,14 @@ def _degrees_unless_well_projected(geometry: GeoSeries) -> tuple[GeoSeries, bool
     if "Pseudo" in method or method.startswith(("Mercator", "Equidistant Cylindrical")):
         return geometry.to_crs(4326), True
     return geometry, False
+
+
+def _thinned(shapes: Shapes) -> Shapes:
+    """Drop detail that no screen shows from the few shapes that would take many seconds to simplify well."""
+    shapes = shapes.copy()
+    for at in np.flatnonzero(shapely.get_num_coordinates(shapes) > 200_000):
+        shapes[at] = shapely.simplify(shapes[at], np.sqrt(shapes[at].area) / 5000, preserve_topology=False)
+    return shapes
 
 
 def _polygons(shapes: Shapes) -> tuple[Shapes, NDArray[np.int64]]:

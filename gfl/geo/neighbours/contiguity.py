@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 
-from gfl.geo.maps.read import Shapes
+from gfl.geo.maps.layer import Shapes
 from gfl.geo.wording import counted
 
 Edges = NDArray[np.int64]

@@ -1,40 +1,27 @@
-"""Neighbours from a GAL file or an edge list, checked against the map."""
+"""Neighbours from a file, checked against the map."""
 
 from __future__ import annotations
 
-import csv
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from gfl.errors import InputError
-from gfl.geo.files.encodings import decode
-from gfl.geo.files.limits import check_size
 from gfl.geo.files.uploads import Upload
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.rows import Join
 from gfl.geo.neighbours.contiguity import Edges, tidy_edges
+from gfl.geo.neighbours.formats import parse_neighbours
+from gfl.geo.neighbours.listing import Listing
 from gfl.geo.options import NeedsChoice
-from gfl.geo.tables.printed import is_number, read_cell
+from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.spelling import loose
-from gfl.geo.tables.table import Table
+from gfl.geo.tables.table import Table, as_text
 from gfl.geo.wording import counted, listed, quoted
 
 _NO_AREA = -1
 _CONVINCING_SHARE = 0.6
-
-
-@dataclass(frozen=True)
-class _Listing:
-    """The ids and links in a file. An edge list's first link may turn out to be its header."""
-
-    ids: list[str]
-    links: list[tuple[str, str]]
-    id_column: str = ""
-    is_gal: bool = False
-    weighted: bool = False
 
 
 def read_neighbours(
@@ -45,7 +32,7 @@ def read_neighbours(
     Small whole numbers fit several columns and both files' row order. The reading under which most links
     join shapes that touch is the right one.
     """
-    listing = _parse(file)
+    listing = parse_neighbours(file, _possible_ids(areas, attributes, join))
     readings = dict(_readings(listing, areas, attributes, join))
     if wanted is not None:
         chosen = next((name for name in readings if wanted.lower() == name.lower()), None)
@@ -61,20 +48,18 @@ def read_neighbours(
     stated = [
         name for name in readings if name in ("key", wanted) or name.lower() == listing.id_column.lower()
     ]
-    fitting = [name for name in readings if not unknown[name]]
+    fitting = [name for name in readings if not unknown[name]] or [
+        name for name, ids in readings.items() if _covers_the_map(name, ids, set(codes.values()), len(areas))
+    ]
     if not fitting:
-        closest = min(readings, key=lambda name: len(unknown[name]))
-        raise InputError(
-            f"{quoted(file.name)} names {counted(len(unknown[closest]), 'id')} that the map lacks: "
-            f"{listed(unknown[closest])}. Use a neighbour file made for this map, with ids like "
-            f"{listed(areas.keys[:3])}."
-        )
+        raise _unknown_ids(file, min(unknown.values(), key=len, default=listing.ids), areas)
 
     adjacent = set(map(tuple, touching.tolist()))
     edges, agreement = {}, {}
     for name in fitting:
         pairs = np.array(
-            [[readings[name][codes[end]] for end in link] for link in listing.links], dtype=np.int64
+            [[readings[name].get(codes[end], _NO_AREA) for end in link] for link in listing.links],
+            dtype=np.int64,
         )
         pairs = pairs.reshape(-1, 2)
         edges[name] = tidy_edges(pairs[(pairs != _NO_AREA).all(axis=1)])
@@ -95,13 +80,45 @@ def read_neighbours(
             "neighbor_ids",
             fitting,
         )
-    mentioned = {readings[best][code] for code in codes.values()}
+    if unknown[best] and agreement[best] < _CONVINCING_SHARE * max(len(edges[best]), 1):
+        raise _unknown_ids(file, unknown[best], areas)
+    mentioned = {readings[best].get(code) for code in codes.values()}
     absent = [areas.names[area] for area in range(len(areas)) if area not in mentioned]
-    return edges[best], best, _notes(file, listing, best, len(edges[best]), agreement[best], absent)
+    notes = _notes(file, listing, best, len(edges[best]), agreement[best], absent)
+    if unknown[best]:
+        notes.append(
+            f"Ignored {counted(len(unknown[best]), 'id')} of the neighbour file that the map lacks: "
+            f"{listed(unknown[best])}."
+        )
+    return edges[best], best, notes
+
+
+def _unknown_ids(file: Upload, unknown: list[str], areas: Areas) -> InputError:
+    return InputError(
+        f"{quoted(file.name)} names {counted(len(unknown), 'id')} that the map lacks: {listed(unknown)}. "
+        f"Use a neighbour file made for this map, with ids like {listed(areas.keys[:3])}."
+    )
+
+
+def _possible_ids(areas: Areas, attributes: Table, join: Join) -> set[str]:
+    texts = {*areas.keys, *map(str, range(max(len(attributes), len(join.table)) + 1))}
+    for table in (attributes, join.table):
+        for cells in table.cells.T:
+            if len(distinct := set(cells)) >= len(areas) / 2 and not any(
+                isinstance(cell, float) and cell % 1 for cell in cells[:20]
+            ):
+                texts.update(as_text(cell)[:80] for cell in distinct)
+    return set(map(loose, texts))
+
+
+def _covers_the_map(reading: str, ids: dict[str, int], named: set[str], areas: int) -> bool:
+    """Whether a file for a whole country serves a map of a part. Row numbers never could."""
+    found = {area for code, area in ids.items() if code in named} - {_NO_AREA}
+    return len(found) >= 0.9 * areas and not reading.endswith("-rows")
 
 
 def _notes(
-    file: Upload, listing: _Listing, reading: str, links: int, touching: int, absent: list[str]
+    file: Upload, listing: Listing, reading: str, links: int, touching: int, absent: list[str]
 ) -> list[str]:
     meanings = {
         "key": "the map's keys",
@@ -113,11 +130,13 @@ def _notes(
         f"{meanings.get(reading, f'the column {quoted(reading)}')} "
         f"(--neighbor-ids); {touching:,} of its {counted(links, 'link')} join areas that touch."
     ]
+    if listing.note:
+        notes.append(listing.note)
     if touching < _CONVINCING_SHARE * links:
         notes.append("Many links in the neighbour file join areas that do not touch. Check them on the map.")
     directed = set(listing.links)
     one_way = sum((second, first) not in directed for first, second in directed)
-    if one_way and listing.is_gal:
+    if one_way and listing.is_complete:
         notes.append(
             f"The neighbour file gives {counted(one_way, 'link')} in one direction only, used in both."
         )
@@ -131,12 +150,12 @@ def _notes(
 
 
 def _readings(
-    listing: _Listing, areas: Areas, attributes: Table, join: Join
+    listing: Listing, areas: Areas, attributes: Table, join: Join
 ) -> Iterator[tuple[str, dict[str, int]]]:
     """Each thing that the ids might be, as a dict from id to area."""
     keys = {loose(key): _NO_AREA for key in areas.cropped} | {loose(k): i for i, k in enumerate(areas.keys)}
     if len(keys) == len(areas) + len(areas.cropped):
-        yield "key", keys
+        yield "key", {loose(word): areas.position[key] for word, key in areas.aliases.items()} | keys
     numbers = [int(text) for text in listing.ids if text.isascii() and text.isdigit() and len(text) < 12]
     sources = [(attributes, areas.rows)] + ([(join.table, join.rows)] if join.table.source == "table" else [])
     for table, rows_of in sources:
@@ -151,86 +170,20 @@ def _readings(
                     for text, area in zip(table.text(column), owners, strict=True)
                     if text
                 }
-                if len(ids := dict(pairs)) == len(pairs) >= len(set(listing.ids)) - 2:
+                if len(ids := dict(pairs)) == len(pairs) >= min(len(set(listing.ids)) - 2, 0.9 * len(areas)):
                     yield name, ids
         first = 0 if 0 in numbers else 1
-        if not listing.is_gal or len(listing.ids) == len(table):
+        if not listing.is_complete or len(listing.ids) == len(table):
             yield f"{table.source}-rows", {str(row + first): area for row, area in enumerate(owners)}
 
 
-def _without_header(listing: _Listing, readings: dict[str, dict[str, int]]) -> _Listing:
-    if listing.is_gal or not listing.links:
+def _without_header(listing: Listing, readings: dict[str, dict[str, int]]) -> Listing:
+    if not listing.may_have_header or not listing.links:
         return listing
     first = listing.links[0]
     if any(is_number(end) or loose(end) in ids for end in first for ids in readings.values()):
         return listing
-    ids = [text for text in listing.ids if text not in first]
-    return _Listing(ids, listing.links[1:], listing.id_column, weighted=listing.weighted)
-
-
-def _parse(file: Upload) -> _Listing:
-    check_size(file.name, len(file.data))
-    lines = [line.strip() for line in decode(file.data, file.name)[0].splitlines()]
-    lines = [line for line in lines if line and not line.startswith("#")]
-    if len(lines) < 1:
-        raise InputError(f"{quoted(file.name)} lists no neighbours. Use a GAL file, or two ids on each line.")
-    header = lines[0].split()
-    has_header = (len(header) == 1 and header[0].isdigit()) or (len(header) >= 4 and header[0] == "0")
-    id_column = header[-1] if has_header and len(header) > 1 else ""
-    if file.suffix == ".gal" or (has_header and file.suffix != ".gwt"):
-        return _parse_gal(file.name, header, " ".join(lines[1:]).split(), id_column)
-    return _parse_edges(file.name, lines[has_header:], id_column)
-
-
-def _parse_gal(name: str, header: list[str], words: list[str], id_column: str) -> _Listing:
-    """libpysal's reader needs a path, turns 01001 into 1001, and does not check the counts."""
-    ids, links = [], []
-    position = 0
-    while position < len(words):
-        area, count = words[position], "".join(words[position + 1 : position + 2])
-        if not re.fullmatch("[0-9]{1,9}", count) or position + 2 + int(count) > len(words):
-            raise InputError(
-                f"{quoted(name)} is not a whole GAL file: the entry for {quoted(area)} lacks its number of "
-                "neighbours, or that many ids. Export it again."
-            )
-        ids.append(area)
-        links += [(area, other) for other in words[position + 2 : position + 2 + int(count)]]
-        position += 2 + int(count)
-    stated = header[min(1, len(header) - 1)]
-    strangers = sorted({other for _, other in links} - set(ids))
-    if stated != str(len(set(ids))) or len(set(ids)) < len(ids):
-        raise InputError(
-            f"{quoted(name)} is not a whole GAL file: its first line promises {quoted(stated)} "
-            "areas, and it has "
-            f"{len(ids):,} entries for {len(set(ids)):,}. Export it again."
-        )
-    if strangers:
-        raise InputError(
-            f"{quoted(name)} gives {listed(strangers)} as a neighbour, with no entry of its own. "
-            "Export it again."
-        )
-    return _Listing(ids, links, id_column, is_gal=True)
-
-
-def _parse_edges(name: str, lines: list[str], id_column: str) -> _Listing:
-    separator = next((mark for mark in "\t;," if lines and mark in lines[0]), " ")
-    ids: dict[str, None] = {}
-    links, weights = [], set()
-    for number, cells in enumerate(csv.reader(lines, delimiter=separator, skipinitialspace=True), 1):
-        row = [cell.strip() for cell in cells]
-        weight = read_cell(row[2]).point if len(row) == 3 and row[2] else 1.0
-        if (
-            not 2 <= len(row) <= 3
-            or not all(row[:2])
-            or (number > 1 and len(row) == 3 and row[2] and not is_number(row[2]))
-        ):
-            raise InputError(
-                f"{quoted(name)} has the line {quoted(lines[number - 1])}. An edge list has two "
-                "ids on each line, "
-                "and at most a weight after them."
-            )
-        ids |= dict.fromkeys(row[:2])
-        if weight != 0:
-            links.append((row[0], row[1]))
-            weights.add(weight if number > 1 else 1.0)
-    return _Listing(list(ids), links, id_column, weighted=bool(weights - {1.0}))
+    ids = [
+        text for text in listing.ids if text not in first or any(text in link for link in listing.links[1:])
+    ]
+    return replace(listing, ids=ids, links=listing.links[1:])

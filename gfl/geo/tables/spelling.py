@@ -10,11 +10,28 @@ _WHOLE_NUMBER = re.compile(r"""(?:'|=")?([0-9]+)(?:[.,]0{1,2}|\.0{4,})?"?|([0-9]
 _GROUPED_DIGITS = re.compile(r"[0-9]{1,3}(?:,[0-9]{3})+")
 
 
+_E_NOTATION = re.compile(r"([1-9])(?:[.,]([0-9]+))?[eE]\+([0-9]{1,2})")
+
+
+def written_out(key: str) -> str:
+    """The digits of a whole number in E notation, or nothing.
+
+    >>> written_out("8.80190401E+10"), written_out("1e+05"), written_out("1.25E+01")
+    ('88019040100', '100000', '')
+    """
+    if not (found := _E_NOTATION.fullmatch(key)):
+        return ""
+    decimals, places = (found[2] or "").rstrip("0"), int(found[3])
+    return found[1] + decimals.ljust(places, "0") if len(decimals) <= places else ""
+
+
 def unpunctuated(key: str) -> str:
     if key.isascii() and key.isalnum():
         return key.lower()
     if number := _WHOLE_NUMBER.fullmatch(key):
         return number[1] or number[2]
+    if digits := written_out(key):
+        return digits
     text = unicodedata.normalize("NFKD", key).casefold().translate(_PLAIN_LETTERS)
     if _GROUPED_DIGITS.fullmatch(text):
         return text.replace(",", "")

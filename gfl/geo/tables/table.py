@@ -7,16 +7,20 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gfl.errors import InputError
+from gfl.geo.files.limits import check_cell_count
 from gfl.geo.tables.spelling import loose
 from gfl.geo.wording import listed, quoted
 
 # A float is a number that its file stored as one, so that no decimal mark has to be guessed for it.
 Cell = str | float
+Columns = dict[str, list[Any]]
 
 
 def as_text(cell: Cell) -> str:
@@ -26,9 +30,12 @@ def as_text(cell: Cell) -> str:
 def as_cell(value: object) -> Cell:
     """A typed value from a workbook or a map as a cell. Nothing becomes empty text."""
     if isinstance(value, str):
-        return value.strip()
+        # JSON can hold half a surrogate pair, which nothing could print or save.
+        return (value if value.isascii() else value.encode("utf-8", "replace").decode()).strip()
     if isinstance(value, bool | np.bool_):
         return str(value)
+    if isinstance(value, Decimal):
+        value = int(value) if value.is_finite() and value == int(value) else float(value)
     if isinstance(value, int | np.integer):
         return float(value) if abs(int(value)) < 2**53 else str(value)
     if isinstance(value, float | np.floating):
@@ -63,6 +70,8 @@ class Table:
         Numbers of the rows that have more cells than the header.
     above
         The rows above the data.
+    percentages
+        Names of the columns whose numbers a spreadsheet shows as percentages.
     """
 
     source: str
@@ -73,6 +82,7 @@ class Table:
     separator: str = ""
     overlong: frozenset[int] = frozenset()
     above: tuple[Sequence[Cell], ...] = ()
+    percentages: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -82,6 +92,11 @@ class Table:
 
     def take(self, rows: NDArray | Sequence[int]) -> Table:
         return replace(self, cells=self.cells[rows], lines=self.lines[rows])
+
+    def without(self, columns: Sequence[int]) -> Table:
+        kept = [column for column in range(len(self.names)) if column not in columns]
+        names, headings = tuple(self.names[i] for i in kept), tuple(self.headings[i] for i in kept)
+        return replace(self, names=names, headings=headings, cells=self.cells[:, kept], above=())
 
     def label(self, column: int) -> str:
         """The column's description where it has a code and a description, else its name."""
@@ -145,6 +160,29 @@ class Table:
         names = [name for name in self.names if condition.startswith(name + "=")]
         name = max(names, key=len) if names else condition.partition("=")[0]
         return self.find(name, flag), condition[len(name) + 1 :].strip()
+
+
+def table_of(source: str, columns: Columns, rows: int) -> Table:
+    """A table from a format that names and types its columns."""
+    cells = np.empty((rows, len(columns)), dtype=object)
+    for position, column in enumerate(columns.values()):
+        cells[:, position] = [as_cell(value) for value in column]
+    names = [as_text(as_cell(name)) for name in columns]
+    return Table(source, unique_names(names), tuple((name,) for name in names), cells, np.arange(1, rows + 1))
+
+
+def columns_of(frame: Any) -> Columns:
+    """The columns of a pandas frame, with None for a missing value."""
+    return {
+        str(name): column.astype(object).where(column.notna(), None).tolist()
+        for name, column in frame.items()
+    }
+
+
+def columns_of_records(records: Sequence[dict[str, Any]]) -> Columns:
+    names = dict.fromkeys(name for record in records for name in record)
+    check_cell_count("The file", len(names) * len(records))
+    return {name: [record.get(name) for record in records] for name in names}
 
 
 def _loose_name(text: str) -> str:

@@ -23,9 +23,9 @@ def split_text(text: str, name: str, separator: str | None) -> tuple[list[list[s
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
     if text.count("\x00", 0, 10_000) > 3 or text.startswith("%PDF"):
         raise InputError(f"{quoted(name)} is not a text table. Save it as CSV or as an Excel workbook.")
-    if re.match(r"\s*(<[!?a-zA-Z]|\{\s*\"|\[\s*[\[{])", text):
+    if re.match(r"\s*<[!?a-zA-Z]", text):
         raise InputError(
-            f"{quoted(name)} is a web page, XML or JSON, not a table of rows and columns. "
+            f"{quoted(name)} is a web page or XML, not a table of rows and columns. "
             "Download it as CSV, or open it in a spreadsheet and save it as CSV."
         )
     separator = SEPARATORS.get(separator, separator) if separator else None

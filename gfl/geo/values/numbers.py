@@ -21,6 +21,7 @@ from gfl.geo.tables.printed import (
 from gfl.geo.tables.table import Cell, Table, as_text
 from gfl.geo.wording import counted, listed, quoted
 
+_DASHES = "-−–—‒‐－"
 _SENTINEL = re.compile(r"-9{2,}(?:\.9+)?|-([1-8])\1{3,}")
 
 
@@ -38,6 +39,8 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
     readings = {cell: read_cell(cell) for cell in set(cells)}
     name, decimal = quoted(table.names[column]), options.decimal
     notes: list[str] = []
+    zeros = _zeros(readings, options.zero)
+    readings = {cell: reading for cell, reading in readings.items() if cell not in zeros}
     readings |= _bracketed(readings, options.brackets, name, notes)
     readings |= _trailing_minus(readings, name, notes)
     mark = DECIMAL_MARKS.get(decimal, decimal) if decimal else _decimal_mark(table, column, readings, notes)
@@ -49,6 +52,16 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
             f"{quoted(misfits[0])}. Write the column one way, or choose the other decimal mark (--decimal).",
             "decimal",
             list(DECIMAL_MARKS),
+        )
+    readings |= dict.fromkeys(zeros, Reading(0.0, 0.0))
+    if zeros:
+        count = sum(cell in zeros for cell in cells)
+        shown = listed(sorted(map(as_text, zeros)))
+        notes.append(f"In {name}, {shown} is read as zero in {counted(count, 'row')} (--zero).")
+    elif dashes := sorted(cell for cell in map(as_text, readings) if cell and not cell.strip(_DASHES)):
+        notes.append(
+            f"In {name}, {quoted(dashes[0])} is read as no value. Some agencies print it for zero: if this "
+            f"one does, say so (--zero={dashes[0]})."
         )
     values = np.array([readings[cell][mark == ","] for cell in cells], dtype=float)
 
@@ -68,6 +81,11 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
         notes.append(
             f"In {name}, the percent sign on {counted(percents, 'number')} is dropped: 5% is read as 5."
         )
+    if table.names[column] in table.percentages and (stored := [c for c in cells if isinstance(c, float)]):
+        notes.append(
+            f"{name} is formatted as a percentage. Its stored fractions are used: "
+            f"{100 * max(stored):.4g}% is read as {max(stored):.4g}."
+        )
     for code in _missing_codes(values, options.missing, name, notes):
         if count := int((values == code).sum()):
             notes.append(
@@ -76,6 +94,16 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
             )
             values[values == code] = np.nan
     return Numbers(values, tuple(notes))
+
+
+def _zeros(cells: Iterable[Cell], texts: Sequence[str]) -> set[Cell]:
+    """The cells that the user says are zero. Nobody can be asked to tell one dash from another."""
+
+    def plain(text: str) -> str:
+        return re.sub(f"[{_DASHES}]", "-", text.strip().casefold())
+
+    wanted = set(map(plain, texts))
+    return {cell for cell in cells if plain(as_text(cell)) in wanted} if wanted else set()
 
 
 def _negated(reading: Reading) -> Reading:
@@ -142,6 +170,11 @@ def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], note
         mark, why = shown.pop(), "the table's other numbers suggest"
     elif not shown and table.separator in (",", " ") and not any("," in cell for cell in doubtful):
         mark, why = ".", "is usual in this kind of file"
+    elif not shown and _is_small_rate(table, column):
+        mark, why = (
+            ".",
+            "suits a rate that is written so in every row; the other reading changes only its unit",
+        )
     else:
         raise NeedsChoice(
             f"In {name}, {quoted(doubtful[0])} could be {as_text(example.point)} (with a decimal point) or "
@@ -154,6 +187,13 @@ def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], note
         f"In {name}, {quoted(doubtful[0])} is read as {as_text(example[mark == ','])}, as {why} (--decimal)."
     )  # type: ignore[arg-type]
     return mark
+
+
+def _is_small_rate(table: Table, column: int) -> bool:
+    """Whether an English heading says rate, over many cells like 1.234. Thousands would not all be below 10,000."""
+    cells = {cell for cell in table.text(column) if not is_marker(cell)}
+    is_rate = re.search(r"(?<![a-z])(rate|ratio|percent)(?![a-z])", table.names[column], re.IGNORECASE)
+    return bool(is_rate) and len(cells) >= 20 and all(re.fullmatch(r"\d\.\d{3}", cell) for cell in cells)
 
 
 def _marks_shown(columns: Iterable[NDArray[np.object_]]) -> set[str]:

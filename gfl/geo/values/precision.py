@@ -1,4 +1,4 @@
-"""A standard error for each area: from a margin of error, or from counts and populations."""
+"""A standard error for each area: from a margin of error, confidence limits, or counts and populations."""
 
 from __future__ import annotations
 
@@ -18,6 +18,24 @@ Floats = NDArray[np.float64]
 def se_from_margin(margins: ArrayLike, level: float) -> Floats:
     """The standard errors behind two-sided normal margins of error at ``level``."""
     return np.asarray(margins, dtype=float) / NormalDist().inv_cdf((1 + level) / 2)
+
+
+def se_from_limits(
+    values: Floats, lower: Floats, upper: Floats, level: float, log: bool
+) -> tuple[Floats, list[str]]:
+    """The standard errors behind confidence limits, on the analysed scale, and notes on them."""
+    se = se_from_margin((upper - lower) / 2, level)
+    notes = [f"Standard errors come from the width of {level * 100:g}% confidence limits (--limits-level)."]
+    if log:
+        se, positive = se / values, lower > 0
+        se[positive] = se_from_margin(np.log(upper[positive] / lower[positive]) / 2, level)
+        notes.append("For the log, that width is taken between the limits' logs.")
+        if not positive.all():
+            notes.append(
+                f"In {counted(int((~positive).sum()), 'area')} the lower limit has no log, so the standard "
+                "error is divided by the value (the delta method)."
+            )
+    return se, notes
 
 
 def rates_from_counts(

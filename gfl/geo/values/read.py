@@ -10,15 +10,23 @@ from numpy.typing import NDArray
 
 from gfl.errors import InputError
 from gfl.geo.join.areas import Areas
-from gfl.geo.join.rows import Join, single_rows
+from gfl.geo.join.repeats import single_rows
+from gfl.geo.join.rows import Join
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.values.numbers import read_numbers
-from gfl.geo.values.precision import Floats, rates_from_counts, se_from_margin
+from gfl.geo.values.precision import Floats, rates_from_counts, se_from_limits, se_from_margin
 from gfl.geo.wording import counted, listed, quoted
 
 NO_ROW = "No row in the table"
-_CALLED = {"se": "standard error", "moe": "margin of error", "count": "count", "population": "population"}
+_CALLED = {
+    "se": "standard error",
+    "moe": "margin of error",
+    "count": "count",
+    "population": "population",
+    "lower": "lower limit",
+    "upper": "upper limit",
+}
 
 
 @dataclass
@@ -55,7 +63,9 @@ def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
     )
     for area in np.flatnonzero(rows < 0):
         key = areas.keys[area]
-        if key in join.contested:
+        if key in areas.twins:
+            values.reasons[area] = "It shares its name with another area"
+        elif key in join.contested:
             values.reasons[area] = (
                 f"Its key fits {listed(join.contested[key])} in the table, but not uniquely"
             )
@@ -109,8 +119,20 @@ def _check_precision(values: Values) -> None:
     for role, numbers in values.columns.items():
         if role == "count":
             values.leave_out(numbers < 0, "The count is negative")
-        elif role != "value":
+        elif role in ("se", "moe", "population"):
             values.leave_out(numbers <= 0, f"The {_CALLED[role]} is zero or negative")
+    if "lower" in values.columns:
+        lower, value, upper = (values.columns[role] for role in ("lower", "value", "upper"))
+        outside = values.used & ((value < lower) | (value > upper))
+        if outside.sum() > values.used.sum() / 2:
+            at = int(outside.argmax())
+            raise InputError(
+                f"Most values are not between their lower and upper limits, as with {value[at]:g} and the limits "
+                f"{lower[at]:g} and {upper[at]:g}. Choose the limits of this value, the lower first (--lower, "
+                "--upper)."
+            )
+        values.leave_out(outside, "The value is outside its confidence limits")
+        values.leave_out(lower == upper, "The confidence limits are equal")
 
 
 def settle_nonpositive(values: Values, areas: Areas, options: DataOptions) -> Floats:
@@ -161,6 +183,11 @@ def standard_errors(values: Values, analysed: Floats, options: DataOptions) -> F
             se[used] = relative if options.log else relative * np.average(analysed[used], weights=people)
         else:
             analysed[used] = rates
+        return se
+    if "lower" in columns:
+        lower, upper = columns["lower"][used], columns["upper"][used]
+        se[used], notes = se_from_limits(analysed[used], lower, upper, options.limits_level, options.log)
+        values.notes += notes
         return se
     if "moe" in columns:
         se[used] = se_from_margin(columns["moe"][used], options.moe_level)

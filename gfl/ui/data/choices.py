@@ -7,18 +7,12 @@ from functools import partial
 import streamlit as st
 
 from gfl.errors import InputError
-from gfl.geo.options import NeedsChoice
 from gfl.geo.tables.table import Table
 from gfl.ui import state
 from gfl.ui.data.draft import Draft
-from gfl.ui.page import plain, small_print, without_flags
+from gfl.ui.page import plain, small_print
 
 _FITS_THE_BOX = 55
-_ANSWERS = {
-    "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
-    "brackets": {"negative": "Negative", "plain": "Ordinary numbers", "missing": "Not values"},
-    "nonpositive": {"drop": "Leave them out", "half": "Replace zeros by half the smallest value"},
-}
 
 
 def column_label(table: Table, name: str) -> str:
@@ -118,35 +112,4 @@ def _row_filters(draft: Draft, table: Table) -> None:
             index=None,
             placeholder="Choose one",
             **state.bound(f"data_where_{number}", chosen, apply),
-        )
-
-
-def show_problem(draft: Draft) -> None:
-    """What stands in the way, with the possible answers as buttons where there are few."""
-    problem = draft.problem
-    message = plain(without_flags(str(problem)))
-    if not isinstance(problem, NeedsChoice):
-        st.error(message)
-        return
-    if problem.option == "where":
-        column = plain(problem.choices[0])
-        message = (
-            f"Each area has several rows, told apart by **{column}**. Choose which rows to use, on the left."
-        )
-    st.info(message)
-    with st.container(horizontal=True):
-        for choice in problem.choices if problem.option in _ANSWERS else ():
-            st.button(
-                _ANSWERS[problem.option][choice], on_click=draft.change, kwargs={problem.option: choice}
-            )
-        if problem.option == "nonpositive":
-            st.button("Do without the log", on_click=draft.change, kwargs={"log": False})
-        if problem.option == "merge_repeated":
-            st.button("Merge them", on_click=draft.change, kwargs={"merge_repeated": True})
-    if problem.option == "accept_near":
-        st.dataframe({"Table → map": problem.choices}, hide_index=True, height=250)
-        st.button("Accept these matches", on_click=draft.change, kwargs={"accept_near": True})
-    if problem.option == "neighbor_ids":
-        st.selectbox(
-            "The neighbour file's ids are", problem.choices, index=None, **draft.bind("neighbor_ids")
         )

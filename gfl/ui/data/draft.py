@@ -12,11 +12,13 @@ import streamlit as st
 from gfl.errors import InputError
 from gfl.geo.files.limits import check_size
 from gfl.geo.files.roles import role
-from gfl.geo.files.uploads import SHAPEFILE_PARTS, Upload
+from gfl.geo.files.uploads import Upload
 from gfl.geo.load import Report, Sources
+from gfl.geo.maps.formats import MAP_KINDS
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.wording import listed, quoted
 from gfl.ui import state
+from gfl.ui.data.sorting import sort_files
 from gfl.ui.page import without_flags
 
 Result = TypeVar("Result")
@@ -32,7 +34,7 @@ class Draft:
         self.filter_columns: list[str] = []
         self.only_column: str | None = None
         self.precision = ""
-        self.count_columns: dict[str, str | None] = {}
+        self.paired_columns: dict[str, str | None] = {}
         self.turned_away: list[str] = []
         self.cleared: set[str] = set()
         # Kept apart from the files' contents, so that after an unreadable choice another can be made.
@@ -67,26 +69,27 @@ class Draft:
             try:
                 if file.suffix == ".gfl":
                     raise InputError(f"{quoted(file.name)} is a saved analysis. Open it on the Export page.")
-                if file.data or file.suffix not in SHAPEFILE_PARTS:
+                if file.data or not file.is_part:
                     check_size(file.name, len(file.data))
                 found["neighbours" if as_neighbours else role(file)].append(file)
             except InputError as error:
                 self.turned_away.append(str(error))
         if found["unknown"]:
             self.turned_away.append(
-                f"Not used: {listed(file.name for file in found['unknown'])}. A map is a shapefile, GeoJSON, "
-                "TopoJSON, GeoPackage or GeoParquet; a table is CSV, TSV, text or Excel."
+                f"Not used: {listed(file.name for file in found['unknown'])}. A map is {MAP_KINDS}. A table is "
+                "CSV, text, a workbook, JSON, dBASE or Parquet."
             )
         old = self.sources
-        table = self._one_of(found["table"], "table") or old.table_file
+        map_files, tables = sort_files(old.map_files, old.table_file, found["map"], found["table"])
+        table = self._one_of(tables, "table")
+        is_new_map = tuple(map_files) != old.map_files
         neighbours = self._one_of(found["neighbours"], "neighbour file") or old.neighbour_file
         if found["map"] or found["table"]:
-            kept = {} if found["map"] else {name: getattr(self.options, name) for name in _MAP_CHOICES}
+            kept = {} if is_new_map else {name: getattr(self.options, name) for name in _MAP_CHOICES}
             self.options = DataOptions(**kept)
             self.layers, self.sheets = (), ()
             self._forget_columns()
-            self.only_column = None if found["map"] else self.only_column
-        map_files = self._with_earlier_parts(found["map"])
+            self.only_column = None if is_new_map else self.only_column
         if not found["neighbours"] and old.map_files and not set(old.map_files) <= set(map_files):
             neighbours = None
         if found["map"] or found["table"] or found["neighbours"]:
@@ -100,16 +103,6 @@ class Draft:
             others = listed(file.name for file in files if file is not chosen)
             self.turned_away.append(f"One {kind} at a time: {quoted(chosen.name)} is used, and not {others}.")
         return chosen
-
-    def _with_earlier_parts(self, files: list[Upload]) -> list[Upload]:
-        """The parts of a shapefile may arrive one by one."""
-        old = self.sources.map_files
-        if not files:
-            return list(old)
-        are_parts = all(file.suffix in SHAPEFILE_PARTS for file in (*old, *files))
-        if not are_parts or len({file.stem.lower() for file in (*old, *files)}) > 1:
-            return files
-        return list({file.suffix: file for file in (*old, *files)}.values())
 
     def change(self, **changes: Any) -> None:
         try:
@@ -127,7 +120,7 @@ class Draft:
         self.change(**changes)
 
     def _forget_columns(self) -> None:
-        self.filter_columns, self.cleared, self.precision, self.count_columns = [], set(), "", {}
+        self.filter_columns, self.cleared, self.precision, self.paired_columns = [], set(), "", {}
 
     def choose_key(self, option: str, names: list[str]) -> None:
         """An emptied box stays empty until a column is chosen: filling it again would fight the user."""
@@ -164,7 +157,13 @@ class Draft:
         """The chosen value, or else the proposed one. Counts bring their own."""
         if self.options.value is not None or self.options.count is not None:
             return self.options.value
-        others = (self.options.se, self.options.moe, *self.filter_columns)
+        others = (
+            self.options.se,
+            self.options.moe,
+            self.options.lower,
+            self.options.upper,
+            *self.filter_columns,
+        )
         return next((name for name in self.value_choices() if name not in others), None)
 
     def load(self) -> None:

@@ -53,12 +53,12 @@ def introduction(draft: Draft) -> None:
         )
         left, right = st.columns(2, border=True)
         left.markdown(
-            "**A map of areas**\n\nA shapefile (the zip, or all of its parts), GeoJSON, TopoJSON, GeoPackage "
-            "or GeoParquet. If it holds the numbers too, it is all you need."
+            "**A map of areas**\n\nA shapefile (the zip, or all of its parts), GeoJSON, KML, GeoPackage, a CSV "
+            "with shapes, and more. Points work too. If it holds the numbers too, it is all you need."
         )
         right.markdown(
-            "**A table with a number for each area**\n\nCSV, TSV, text or Excel, with a column of codes or "
-            "names that the map has too. Titles, footnotes and totals can stay."
+            "**A table with a number for each area**\n\nCSV, Excel, OpenDocument, JSON, .dbf or Parquet, with a "
+            "column of codes or names that the map has too. Titles, footnotes and totals can stay."
         )
         show(draft)
         small_print(

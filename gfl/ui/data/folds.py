@@ -8,6 +8,7 @@ import streamlit as st
 
 from gfl.geo.join.areas import Areas
 from gfl.geo.neighbours.contiguity import default_tolerance
+from gfl.geo.neighbours.nearest import DEFAULT_NEAREST
 from gfl.geo.options import BRACKET_RULES, CONTIGUITY_RULES, SEPARATORS
 from gfl.geo.tables.table import Table
 from gfl.ui import state
@@ -16,7 +17,12 @@ from gfl.ui.data.draft import Draft
 from gfl.ui.data.files import drop_zone
 from gfl.ui.page import small_print
 
-_NEIGHBOURS = {"rook": "Share a border (rook)", "queen": "Share a border or a corner (queen)"}
+_NEIGHBOURS = {
+    "rook": "Share a border (rook)",
+    "queen": "Share a border or a corner (queen)",
+    "nearest": "Are among the nearest few",
+}
+_NEIGHBOURS_OF_POINTS = {"rook": "Have Voronoi cells that touch", "nearest": _NEIGHBOURS["nearest"]}
 _ISLANDS = {
     "keep": "Keep them",
     "drop": "Leave them out",
@@ -27,7 +33,12 @@ _PRECISION = {
     "": "All areas are equally precise",
     "se": "A column of standard errors",
     "moe": "A column of margins of error",
+    "limits": "Lower and upper confidence limits",
     "count": "Counts and populations",
+}
+_PAIRED = {
+    "limits": {"lower": "Lower limit", "upper": "Upper limit"},
+    "count": {"count": "Count of events", "population": "Population"},
 }
 _NONPOSITIVE = {"refuse": "Ask", "drop": "Leave them out", "half": "Replace zeros by half the smallest value"}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030")
@@ -53,10 +64,14 @@ def _area_label(areas: Areas, key: str) -> str:
 
 def _neighbours(draft: Draft, areas: Areas | None) -> None:
     file, source = draft.sources.neighbour_file, draft.attempt(draft.sources.map)
-    rules = _NEIGHBOURS | ({file.name: f"Are listed in {file.name}"} if file else {})
-    st.selectbox(
-        "Neighbours are areas that", list(rules), format_func=rules.__getitem__, **draft.bind("neighbors")
+    has_points = source is not None and source.points is not None
+    rules = (_NEIGHBOURS_OF_POINTS if has_points else _NEIGHBOURS) | (
+        {file.name: f"Are listed in {file.name}"} if file else {}
     )
+    wiring = state.bound(
+        "data_neighbors", draft.options.neighbors, lambda rule: draft.change(neighbors=rule, nearest=None)
+    )
+    st.selectbox("Neighbours are areas that", list(rules), format_func=rules.__getitem__, **wiring)
     left, right = st.columns([3, 2])
     left.selectbox(
         "Islands",
@@ -67,7 +82,9 @@ def _neighbours(draft: Draft, areas: Areas | None) -> None:
     )
     if areas is None or source is None:
         return
-    if draft.options.neighbors in CONTIGUITY_RULES:
+    if draft.options.neighbors == "nearest":
+        right.number_input("How many", 1, 50, **draft.bind("nearest", DEFAULT_NEAREST))
+    elif draft.options.neighbors in CONTIGUITY_RULES and not has_points:
         right.number_input(
             f"Widest gap ({'m' if source.crs else 'map units'})",
             min_value=0.0,
@@ -76,14 +93,14 @@ def _neighbours(draft: Draft, areas: Areas | None) -> None:
             help="Outlines this close count as touching. Raise it if the map has slivers between its areas.",
             **draft.bind("tolerance", default_tolerance(areas.shapes, source.crs)),
         )
-    else:
+    elif draft.options.neighbors not in CONTIGUITY_RULES:
         right.text_input(
             "The file's ids",
             help="key, the name of a column, map-rows or table-rows.",
             **draft.bind("neighbor_ids", (draft.report and draft.report.options.neighbor_ids) or ""),
         )
     _link_editor(draft, areas)
-    drop_zone(draft, "Or use a GAL file or an edge list", as_neighbours=True)
+    drop_zone(draft, "Or use a file: GAL, GWT, .swm, a matrix or a list of pairs", as_neighbours=True)
 
 
 def _link_editor(draft: Draft, areas: Areas) -> None:
@@ -172,16 +189,18 @@ def _parts(draft: Draft, areas: Areas | None, table: Table | None) -> None:
 
 def _precision(draft: Draft, table: Table) -> None:
     def choose_way(way: str) -> None:
-        draft.precision, draft.count_columns = way, {}
-        draft.change(value=draft.value(), se=None, moe=None, count=None, population=None)
+        draft.precision, draft.paired_columns = way, {}
+        draft.change(
+            value=draft.value(), se=None, moe=None, count=None, population=None, lower=None, upper=None
+        )
 
-    def choose_counts(option: str, name: str | None) -> None:
-        draft.count_columns[option] = name
-        count, population = draft.count_columns.get("count"), draft.count_columns.get("population")
-        if count and population:
-            draft.change(value=None, count=count, population=population)
+    def choose_one_of_two(option: str, name: str | None) -> None:
+        draft.paired_columns[option] = name
+        both = {each: draft.paired_columns.get(each) for each in _PAIRED[draft.precision]}
+        if not all(both.values()):
+            draft.change(**dict.fromkeys(both))
         else:
-            draft.change(count=None, population=None)
+            draft.change(**both, value=None if "count" in both else draft.options.value)
 
     names = sorted(draft.value_choices(), key=table.names.index)
     column = partial(st.selectbox, options=names, index=None, format_func=partial(column_label, table))
@@ -207,10 +226,12 @@ def _precision(draft: Draft, table: Table) -> None:
             help="The ACS gives 0.90.",
             **draft.bind("moe_level"),
         )
+    for option, label in _PAIRED.get(draft.precision, {}).items():
+        chosen = draft.paired_columns.get(option)
+        column(label, **state.bound(f"data_{option}", chosen, partial(choose_one_of_two, option)))
+    if draft.precision == "limits":
+        st.number_input("Their confidence level", 0.5, 0.999, step=0.01, **draft.bind("limits_level"))
     elif draft.precision == "count":
-        for option, label in (("count", "Count of events"), ("population", "Population")):
-            chosen = draft.count_columns.get(option)
-            column(label, **state.bound(f"data_{option}", chosen, partial(choose_counts, option)))
         st.number_input("Rate per", min_value=1, step=1000, **draft.bind("per"))
 
 
@@ -219,7 +240,7 @@ def _reading(draft: Draft, table: Table | None) -> None:
     source, file = draft.attempt(draft.sources.map), draft.attempt(draft.sources.table)
     choice = partial(st.selectbox, index=None, placeholder="Detected")
     left, right = st.columns(2)
-    if draft.sources.table_file:
+    if draft.sources.table_file or (source and source.attributes.separator):
         with left:
             choice(
                 "Table's encoding",
@@ -257,6 +278,15 @@ def _reading(draft: Draft, table: Table | None) -> None:
             ),
         )
         st.text_input("Map's coordinate system", placeholder="Such as EPSG:25833", **draft.bind("crs", ""))
+    left.text_input(
+        "Text for zero",
+        placeholder="Such as -",
+        **state.bound(
+            "data_zero", " ".join(draft.options.zero), lambda text: draft.change(zero=text.split())
+        ),
+    )
+    if draft.options.skip_namesakes:
+        st.checkbox("Give no value to places that share a name", **draft.bind("skip_namesakes"))
     if draft.options.brackets:
         st.selectbox("Numbers in brackets are", BRACKET_RULES, **draft.bind("brackets"))
     if draft.options.accept_near:

@@ -17,7 +17,7 @@ from gfl.ui.page import bullets, markup, plain, show_figure, small_print, withou
 
 _PREVIEW_ROWS = 50
 _PREVIEW_COLUMNS = 150
-_MAP_HEIGHT = 460
+_MAP_HEIGHT = 400
 
 
 def show(draft: Draft, report: Report) -> None:
@@ -32,6 +32,9 @@ def show(draft: Draft, report: Report) -> None:
             key="data_view",
             label_visibility="collapsed",
         )
+    for warning in dataset.warnings:
+        st.warning(plain(without_flags(warning)))
+    _joined_rows(report)
     _many_pieces(draft, report)
     if report.offers or draft.options.match:
         _near_matches(draft, report)
@@ -71,6 +74,16 @@ def _summary(report: Report) -> str:
     return f'<p class="gfl-lead" style="margin: 0" role="status">{lead}</p><p class="gfl-small">{markup(graph)}</p>'
 
 
+def _joined_rows(report: Report) -> None:
+    columns = report.joined_columns
+    headings = "".join(f'<th scope="col">{heading}</th>' for heading in columns)
+    rows = "".join(
+        f"<tr>{''.join(f'<td>{markup(cell[:80])}</td>' for cell in row)}</tr>"
+        for row in zip(*columns.values(), strict=True)
+    )
+    st.html(f'<table class="gfl-joined" aria-label="Some joined rows"><tr>{headings}</tr>{rows}</table>')
+
+
 def _many_pieces(draft: Draft, report: Report) -> None:
     largest = int(data_map.graph_classes(report.dataset)["Largest piece"].sum())
     if report.pieces > 10 and largest < 0.8 * len(report.dataset.analysed):
@@ -87,11 +100,16 @@ def _near_matches(draft: Draft, report: Report) -> None:
     def toggle(pair: tuple[str, str]) -> None:
         draft.change(match=sorted({*accepted} ^ {pair}))
 
-    with st.expander("Names that nearly match: tick those that are the same place", expanded=True):
+    with st.expander("Rows that may belong to an area: tick those that are the same place", expanded=True):
         with st.container(horizontal=True, height=130 if len(pairs) > 8 else "content", border=False):
             for number, pair in enumerate(pairs):
                 st.session_state[key := f"data_match_{number}"] = pair in accepted
-                st.checkbox(plain(" → ".join(pair)), key=key, on_change=toggle, args=(pair,))
+                st.checkbox(
+                    plain(report.offer_labels.get(pair, " → ".join(pair))),
+                    key=key,
+                    on_change=toggle,
+                    args=(pair,),
+                )
         if report.offers:
             st.button("Tick all", on_click=draft.change, kwargs={"match": pairs})
 
@@ -99,7 +117,7 @@ def _near_matches(draft: Draft, report: Report) -> None:
 def _lists(draft: Draft, report: Report) -> None:
     dataset = report.dataset
     left_out = dataset.areas.loc[dataset.areas["left_out"] != "", ["key", "name", "left_out"]]
-    guesses = list(dataset.notes)
+    guesses = [note for note in dataset.notes if note not in dataset.warnings]
     if draft.options.value is None and draft.options.count is None:
         guesses.insert(
             0, f"The value, “{draft.value()}”, is only proposed. Check that it is the one you mean."

@@ -1,0 +1,38 @@
+"""The commands and their arguments."""
+
+import argparse
+from typing import NoReturn
+
+import gfl
+from gfl.cli import analyze, check, dashboard, simulate
+from gfl.errors import InputError
+
+_COMMANDS = {
+    "check": (check, "read a map and a table, and report the join and the neighbours"),
+    "analyze": (analyze, "find regions, and test every pair of them"),
+    "simulate": (simulate, "measure false alarms, power and coverage by simulation"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    description = (
+        "Find regions on a map, and test them with valid p-values. With no command, open the dashboard."
+    )
+    parser = _Parser(prog="gfl", description=description)
+    parser.add_argument("--version", action="version", version=f"gfl {gfl.__version__}")
+    dashboard.add_arguments(parser)
+    parser.set_defaults(run=dashboard.run)
+    commands = parser.add_subparsers(metavar="COMMAND")
+    for name, (module, summary) in _COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False
+        )
+        command.usage = f"gfl {name} [MAP [TABLE]] [options]"
+        module.add_arguments(command)
+        command.set_defaults(run=module.run, command=name)
+    return parser

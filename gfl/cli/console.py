@@ -1,0 +1,35 @@
+"""Printing on any console. Quick to import."""
+
+import codecs
+import io
+import sys
+import unicodedata
+
+# A question mark in place of ≤ would turn a bound into an exact number.
+_SPELLED = {"≤": "<=", "≥": ">=", "→": "->", "∞": "inf", "±": "+/-", "…": "...", "†": "+", "‡": "#", "·": "-"}
+_SPELLED |= dict.fromkeys("“”", '"') | dict.fromkeys("‘’", "'") | dict.fromkeys("−–—", "-")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _SPELLED.get(character) or unaccented or ascii(character)[1:-1], error.start + 1
+
+
+def set_up() -> None:
+    """Spell out what a legacy code page lacks."""
+    codecs.register_error("gfl", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="gfl")
+
+
+def printable(text: str) -> str:
+    """A file's text must not be able to send commands to the terminal."""
+    return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)

@@ -1,0 +1,72 @@
+"""Keys that would match whether or not they mean the same."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+
+from gfl.geo.join.keys import usual_length
+from gfl.geo.join.sides import Pair, Side
+from gfl.geo.tables.columns import PERIOD_HEADING, ROW_NUMBER_HEADING, is_padded, whole_numbers
+from gfl.geo.tables.spelling import loose
+
+_PERIOD = re.compile(r"(19|20)\d\d[\W_]?[A-Z]{1,2}\d\d?|(19|20)\d\d[-/]\d\d?|[QTW]\d\d?[\W_]?(19|20)\d\d")
+
+
+def is_run(keys: Collection[str], heading: str) -> bool:
+    """Whether keys are row numbers, ranks, years or the like: whole numbers with few gaps, and small."""
+    numbers = whole_numbers(keys)
+    bulk = numbers[: int(0.8 * len(numbers)) + 1]  # totals often come last, under 99 or 901
+    if not bulk or len(bulk) <= (bulk[-1] - bulk[0] + 1) / 2:
+        return False
+    counts_rows = heading.lower() != "id" and ROW_NUMBER_HEADING.fullmatch(heading)
+    return bulk[0] <= 100 or 1900 <= bulk[0] <= bulk[-1] <= 2100 or bool(counts_rows)
+
+
+def why_chance(areas: Side, rows: Side, pairs: Sequence[Pair], also_matched: int = 0) -> str:
+    """Why these keys need support from another column, or nothing. Ends a sentence that starts with them."""
+    matched, on_map = len(pairs) + also_matched, [area for _, area in pairs]
+    if not pairs:
+        return ""
+    if whole_numbers(on_map):
+        if _holds_periods(rows) or _holds_periods(areas):
+            return "hold periods or ranks, which match any small numbers"
+        if all(_lacks_its_unit(*sorted(map(loose, pair), key=len)) for pair in pairs[:50]):
+            return "match only without the first digits, as another state's or province's codes would"
+        has_run = is_run(areas.keys, areas.heading) or is_run(rows.keys, rows.heading)
+        if has_run and not (_are_written_as_codes(areas, rows, pairs) or _share_gaps(areas, rows, pairs)):
+            return "hold runs of small numbers, which match whatever they stand for"
+    smaller, length = min(len(areas.keys), len(rows.keys)), usual_length(on_map)
+    needed = 0.75 if length <= 2 else 0.5 if length <= 5 or areas.has_named_keys else 0
+    return f"match in only {matched:,} of {smaller:,} rows, as they could by chance" * (
+        matched < needed * smaller
+    )
+
+
+def _lacks_its_unit(short: str, long: str) -> bool:
+    return long.isdigit() and short != long and long.endswith(short) and len(short) <= 3
+
+
+def _holds_periods(side: Side) -> bool:
+    by_heading = PERIOD_HEADING.search(side.heading) and usual_length(side.keys) <= 4
+    return bool(by_heading) or sum(bool(_PERIOD.fullmatch(key)) for key in side.keys) > len(side.keys) / 2
+
+
+def _are_written_as_codes(areas: Side, rows: Side, pairs: Sequence[Pair]) -> bool:
+    """Nobody pads a row number with zeros. The two lists must also be much the same, or 01 may be of two levels."""
+    is_same_list = len(pairs) >= 0.75 * max(len(areas.keys), len(rows.keys))
+    return (
+        is_same_list
+        and is_padded(area for _, area in pairs)
+        and all(re.search(rf"(?<!\d){re.escape(area)}(?!\d)", row) for row, area in pairs[:50])
+    )
+
+
+def _share_gaps(areas: Side, rows: Side, pairs: Sequence[Pair]) -> bool:
+    """Whether both skip the same numbers, as lists of US states' codes skip 3, 7 and 14."""
+    matched = whole_numbers(area for _, area in pairs)
+    span = range(matched[0], matched[-1] + 1)
+    on_map = sum(number in span for number in whole_numbers(areas.keys))
+    in_table = whole_numbers(rows.keys)
+    in_gaps = (sum(number in span for number in in_table) if in_table else len(rows.keys)) - len(pairs)
+    return in_gaps <= 1 and len(span) - on_map >= 3 + 2 * max(in_gaps, 0) and len(matched) >= 0.75 * on_map

@@ -1,0 +1,246 @@
+"""What the other columns of two files say for and against a join."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from gfl.geo.join.chance import is_run
+from gfl.geo.join.keys import is_placeholder
+from gfl.geo.join.names import Likeness, NameIndex, likeness, names_of
+from gfl.geo.join.sides import Pair, Side, are_words, spread
+from gfl.geo.join.units import shared_units
+from gfl.geo.maps.shapes_in_table import coordinate_columns, coordinates
+from gfl.geo.tables.columns import KEY_HEADING
+from gfl.geo.tables.spelling import loose
+from gfl.geo.wording import quoted
+
+# A pair of keys, with what the table and the map say beside them.
+Findings = dict[Pair, tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The verdicts of the columns that both files share.
+
+    Attributes
+    ----------
+    conflicts
+        Pairs whose row belongs, by another column, to another area or larger unit.
+    differences
+        Pairs that differ in a column which otherwise agrees, without pointing elsewhere: a renaming, perhaps.
+    strangers
+        If both files have names in one script and hardly any agree: those that do not.
+    support
+        What bears the join out, or nothing.
+    name_columns
+        The map's and the table's columns of names, or the two that were found to be strangers.
+    """
+
+    conflicts: Findings = field(default_factory=dict)
+    differences: Findings = field(default_factory=dict)
+    strangers: Findings = field(default_factory=dict)
+    support: str = ""
+    name_columns: tuple[int, int] | None = None
+
+
+@dataclass
+class _Witness:
+    """A column of the map and one of the table that tell areas apart. ``vouched`` agree in a unique value."""
+
+    columns: tuple[int, int]
+    agreeing: set[Pair]
+    vouched: set[Pair]
+    crossed: set[Pair]
+    differing: set[Pair]
+
+    def share(self, pairs: set[Pair]) -> float:
+        return len(pairs) / max(len(self.agreeing | self.crossed | self.differing), 1)
+
+    @property
+    def relevance(self) -> float:
+        return self.share(self.agreeing | self.crossed)
+
+
+def weigh(areas: Side, rows: Side, pairs: Sequence[Pair]) -> Evidence:
+    def findings(columns: tuple[int | None, int | None], which: set[Pair]) -> Findings:
+        return {
+            (row, area): (_shown(rows, row, columns[1]), _shown(areas, area, columns[0]))
+            for row, area in sorted(which)
+        }
+
+    named = sorted(_name_witnesses(areas, rows, pairs), key=lambda witness: -witness.relevance)
+    least = max(0.5, 0.8 * named[0].relevance) if named else 0
+    related = [witness for witness in named if witness.relevance >= least]
+    witnesses = related + list(_code_witnesses(areas, rows, pairs))
+    vouched = {pair for witness in witnesses for pair in witness.vouched}
+    conflicts: Findings = {}
+    differences: Findings = {}
+    support = ""
+    for witness in reversed(witnesses):
+        conflicts |= findings(witness.columns, witness.crossed)
+        differences |= findings(witness.columns, witness.differing - vouched)
+        if witness.share(witness.agreeing) >= 0.8 and len(witness.agreeing) >= len(pairs) / 2:
+            support = f"the table's {quoted(rows.table.names[witness.columns[1]])}"
+    for unit in shared_units(areas, rows, pairs):
+        if unit.is_administrative:
+            conflicts |= findings(unit.shown, {pair for pair in pairs if unit.parts(*pair)} - vouched)
+            # Two lists that are sorted by state agree on the states, whatever their order within each.
+            support = support or "the larger units" * areas.has_named_keys
+    if not support and _lie_in_their_areas(areas, rows, pairs):
+        support = "the table's coordinates"
+    strangers: Findings = {}
+    if named and not related and named[0].share(named[0].agreeing) < 0.2:
+        strangers = findings(named[0].columns, named[0].crossed | named[0].differing)
+        if len({_is_latin(texts) for texts in zip(*strangers.values(), strict=True)}) > 1:
+            strangers = {}
+    return Evidence(conflicts, differences, strangers, support, named[0].columns if named else None)
+
+
+def _shown(side: Side, key: str, column: int | None) -> str:
+    """A unit at the end of a name has no column of its own."""
+    if column is None:
+        return next((text for other in side.name_columns if "," in (text := side.cell(key, other))), key)
+    return side.cell(key, column)
+
+
+def _is_latin(texts: Sequence[str]) -> bool:
+    return sum(bool(re.search("[a-z]{3}", loose(text))) for text in spread(texts)) > len(spread(texts)) / 2
+
+
+def _name_witnesses(areas: Side, rows: Side, pairs: Sequence[Pair]) -> Iterator[_Witness]:
+    """For each column of names in the table, the map's that is most like it. A key is no witness to itself."""
+    are_both_named = areas.has_named_keys and rows.has_named_keys
+    on_map, in_table = (
+        [column for column in side.name_columns if not (are_both_named and column in side.key)]
+        for side in (areas, rows)
+    )
+    for column in in_table if on_map and pairs else ():
+        fits = {other: _fit(areas, rows, (other, column), pairs) for other in on_map}
+        yield _compare_names(areas, rows, (max(fits, key=fits.__getitem__), column), pairs)
+
+
+def _fit(areas: Side, rows: Side, columns: tuple[int, int], pairs: Sequence[Pair]) -> float:
+    """How much two columns of names have in common, whether or not the join lines them up."""
+    theirs, mine = areas.names(columns[0]), rows.names(columns[1])
+    known = {name.core for name in theirs.values()}
+    return sum(
+        max(likeness(mine[row], theirs[area]), 2.5 * (mine[row].core in known))
+        for row, area in spread(pairs)
+        if row in mine and area in theirs
+    )
+
+
+def _compare_names(areas: Side, rows: Side, columns: tuple[int, int], pairs: Sequence[Pair]) -> _Witness:
+    """A row is crossed if it and another area are more alike than either is to its own partner."""
+    theirs, mine = areas.names(columns[0]), rows.names(columns[1])
+    levels = {(r, a): likeness(mine[r], theirs[a]) for r, a in pairs if r in mine and a in theirs}
+    held = {area: level for (_, area), level in levels.items()}
+    index, repeats = NameIndex(theirs), Counter(name.whole for name in theirs.values())
+
+    def is_crossed(row: str, level: Likeness) -> bool:
+        least = Likeness(max(level + 1, Likeness.SAME_CORE)) if level else Likeness.CONTAINED
+        for other, found in index.alike(mine[row], least).items():
+            if found > held[other] if other in held else found > Likeness.CONTAINED > level:
+                return True
+        return False
+
+    crossed = {pair for pair, level in levels.items() if level < Likeness.SAME and is_crossed(pair[0], level)}
+    agreeing = {pair for pair, level in levels.items() if level} - crossed
+    vouched = {(row, area) for row, area in agreeing if repeats[theirs[area].whole] == 1}
+    return _Witness(columns, agreeing, vouched, crossed, set(levels) - agreeing - crossed)
+
+
+def _identifying(side: Side) -> list[int]:
+    """Columns of codes or measurements that differ from area to area, other than row numbers."""
+    return [
+        column
+        for column, cells in enumerate(side.samples)
+        if column not in side.key
+        and len(set(cells)) >= max(0.8 * len(cells), 3)
+        and not are_words(cells)
+        and max(map(len, cells)) < 60
+    ]
+
+
+def _plain(text: str) -> str:
+    return text.casefold().lstrip("0")
+
+
+def _code_witnesses(areas: Side, rows: Side, pairs: Sequence[Pair]) -> Iterator[_Witness]:
+    in_table = _identifying(rows)
+    sample = spread(pairs)
+    mine = {column: [_plain(rows.cell(row, column)) for row, _ in sample] for column in in_table}
+    for other in _identifying(areas) if in_table else ():
+        theirs = {key: _plain(text) for key, text in areas.column(other).items()}
+        known = set(theirs.values())
+        for column, cells in mine.items():
+            if sum(cell in known for cell in cells) < len(cells) / 2:
+                continue
+            headings = areas.table.names[other], rows.table.names[column]
+            if is_run(known, headings[0]) or is_run(set(rows.column(column).values()), headings[1]):
+                continue
+            witness = _compare_codes(theirs, rows.column(column), (other, column), pairs)
+            # Two measurements share values by chance, so those that disagree must be the same by their headings.
+            is_same = loose(headings[0]) == loose(headings[1]) or all(map(KEY_HEADING.search, headings))
+            if witness.share(witness.agreeing) >= 0.6 or (is_same and witness.relevance >= 0.9):
+                yield witness
+
+
+def _compare_codes(
+    theirs: dict[str, str], mine: dict[str, str], columns: tuple[int, int], pairs: Sequence[Pair]
+) -> _Witness:
+    known = {text for text in theirs.values() if not is_placeholder(text)}
+    compared = {
+        (row, area): _plain(mine[row])
+        for row, area in pairs
+        if theirs.get(area) in known and not is_placeholder(mine.get(row, ""))
+    }
+    agreeing = {pair for pair, text in compared.items() if text == theirs[pair[1]]}
+    unclaimed = known - {compared[pair] for pair in agreeing}
+    others = set(compared) - agreeing
+    crossed = {pair for pair in others if compared[pair] in unclaimed}
+    crossed = crossed if len(crossed) >= max(2, len(others) / 2) else set()
+    return _Witness(columns, agreeing, agreeing, crossed, others - crossed)
+
+
+def _lie_in_their_areas(areas: Side, rows: Side, pairs: Sequence[Pair]) -> bool:
+    """Whether the table has coordinates, in any projection, that put its rows nearest to their own areas."""
+    columns = coordinate_columns(rows.table)
+    if not columns or areas.shapes is None:
+        return False
+    given = coordinates(rows.table.take([rows.rows[row][0] for row, _ in pairs]), columns)
+    centres = shapely.centroid(areas.shapes[[areas.rows[area][0] for _, area in pairs]])
+    usable = (np.abs(given) < 1e12).all(axis=1) & ~shapely.is_empty(centres)
+    if usable.sum() < max(12, len(pairs) / 2):
+        return False
+    given, own = given[usable], shapely.get_coordinates(centres[usable])
+    design = np.column_stack([given - given.mean(axis=0), np.ones(len(given))])
+    placed = design @ np.linalg.lstsq(design, own)[0]
+    return float(np.mean(KDTree(own).query(placed)[1] == np.arange(len(own)))) >= 0.9
+
+
+def without_impostors(areas: Side, rows: Side, pairs: list[Pair]) -> tuple[Side, list[Pair]]:
+    """Drop the rows whose key, such as NA, means "no code" although an area has it. Their names give them away."""
+    groups = dict(rows.rows)
+    for row, area in pairs:
+        if not is_placeholder(row) or not (areas.name_columns and rows.name_columns):
+            continue
+        own = names_of({str(column): areas.cell(area, column) for column in areas.name_columns}).values()
+        texts = {at: {str(c): str(rows.table.cells[at, c]) for c in rows.name_columns} for at in groups[row]}
+        alike = [
+            at for at in groups[row] if any(likeness(a, b) for a in own for b in names_of(texts[at]).values())
+        ]
+        # Where no names agree, they are in another language and prove nothing.
+        if alike or weigh(areas, rows, [pair for pair in pairs if pair[0] != row]).support:
+            groups[row] = alike
+    if groups == rows.rows:
+        return rows, pairs
+    kept = Side(rows.table, rows.key, {key: group for key, group in groups.items() if group})
+    return kept, [pair for pair in pairs if pair[0] in kept.rows]

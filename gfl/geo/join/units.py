@@ -1,0 +1,119 @@
+"""Larger units, such as states, that both files state: in a column, or after a comma in a name."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from gfl.geo.join.sides import Pair, Side
+from gfl.geo.tables.columns import KEY_HEADING, PERIOD_HEADING
+from gfl.geo.tables.printed import is_marker, is_number
+from gfl.geo.tables.spelling import loose
+
+_ADMINISTRATIVE = re.compile(
+    r"state|^st($|[\W_]|usps|abb)|prov|county|country|^(bundes)?land|d[eé]p(t|art)|district|canton|estado|^uf$"
+    r"|oblast|prefect|(adm\w*|name)_?[01]",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Grouping:
+    """``column`` is None if the units come from the ends of names."""
+
+    heading: str
+    column: int | None
+    units: dict[str, str]
+    is_in_key: bool
+
+    @property
+    def is_administrative(self) -> bool:
+        return self.column is None or self.is_in_key or bool(_ADMINISTRATIVE.search(self.heading))
+
+    @property
+    def style(self) -> int:
+        """0 for numbers, the length of abbreviations, and 4 for names."""
+        longest = max(self.units.values(), key=len)
+        return 0 if longest.isdigit() else min(len(longest), 4)
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """One division in both files. ``columns`` are set if the two hold the same words, and could be keys."""
+
+    of_area: dict[str, str]
+    of_row: dict[str, str]
+    columns: tuple[int, int] | None
+    is_administrative: bool
+    shown: tuple[int | None, int | None]
+
+    def parts(self, row: str, area: str) -> bool:
+        """Whether the two are known to lie in different units."""
+        mine, theirs = self.of_row.get(row), self.of_area.get(area)
+        return bool(mine and theirs and mine != theirs)
+
+
+def _groupings(side: Side) -> Iterator[_Grouping]:
+    for column, (heading, cells) in enumerate(zip(side.table.names, side.samples, strict=True)):
+        may_be_numbers = column in side.key or KEY_HEADING.search(heading) or _ADMINISTRATIVE.search(heading)
+        if not cells or PERIOD_HEADING.search(heading) or (is_number(cells[0]) and not may_be_numbers):
+            continue
+        if len(set(cells)) <= 0.7 * len(cells):
+            texts = side.column(column)
+            simple = {
+                text: loose(text) for text in set(texts.values()) if text.isalnum() or not is_marker(text)
+            }
+            if units := {key: simple[text] for key, text in texts.items() if simple.get(text)}:
+                yield _Grouping(heading, column, units, column in side.key and len(side.key) > 1)
+        elif sum(bool(_ending(cell)) for cell in cells) > 0.8 * len(cells):
+            units = {key: unit for key, text in side.column(column).items() if (unit := loose(_ending(text)))}
+            if units:
+                yield _Grouping(heading, None, units, column in side.key)
+
+
+def _ending(name: str) -> str:
+    found = re.search(r"[^\W\d][^,]*,\s*([^\W\d][^,(]*)(\([^()]*\))?$", name[-120:])
+    return found[1] if found else ""
+
+
+def shared_units(areas: Side, rows: Side, anchors: Sequence[Pair]) -> list[Unit]:
+    """``anchors`` are pairs that are mostly right. They show that AL is Alabama."""
+    theirs = list(_groupings(rows))
+    found = (_unit(area, row, anchors) for area in _groupings(areas) for row in theirs)
+    return sorted(filter(None, found), key=lambda unit: not unit.is_administrative)
+
+
+def _unit(area: _Grouping, row: _Grouping, anchors: Sequence[Pair]) -> Unit | None:
+    on_map, in_table = set(area.units.values()), set(row.units.values())
+    seen = [(row.units[r], area.units[a]) for r, a in anchors if r in row.units and a in area.units]
+    both_named = area.is_administrative and row.is_administrative
+    same_heading = loose(area.heading) == loose(row.heading)
+    shown = (area.column, row.column)
+    if len(on_map & in_table) >= min(len(on_map), len(in_table)) / 2:
+        agrees = sum(mine == theirs for mine, theirs in seen) >= 0.6 * len(seen)
+        # Any two columns of small numbers have values in common.
+        if same_heading or (both_named and (area.style or agrees)) or (agrees and (seen or area.style)):
+            columns = None if area.column is None or row.column is None else (area.column, row.column)
+            is_administrative = both_named or (agrees and (area.is_administrative or row.is_administrative))
+            return Unit(area.units, row.units, columns, is_administrative, shown)
+    elif both_named and (words := _translation(seen)):
+        return Unit(
+            area.units, {key: words.get(unit, "") for key, unit in row.units.items()}, None, True, shown
+        )
+    elif both_named and area.style == row.style and (same_heading or (area.is_in_key and row.is_in_key)):
+        is_respelled = any(mine in theirs or theirs in mine for mine in in_table for theirs in on_map)
+        return None if is_respelled else Unit(area.units, row.units, None, True, shown)
+    return None
+
+
+def _translation(seen: list[tuple[str, str]]) -> dict[str, str]:
+    """The map's word for each of the table's, if they go one to one."""
+    votes: dict[str, Counter[str]] = defaultdict(Counter)
+    for mine, theirs in seen:
+        votes[mine][theirs] += 1
+    words = {mine: counts.most_common(1)[0][0] for mine, counts in votes.items()}
+    agreeing = sum(words[mine] == theirs for mine, theirs in seen)
+    is_sure = len(seen) >= 2 * len(words) > 2 and agreeing >= 0.75 * len(seen)
+    return words if is_sure and len(set(words.values())) == len(words) else {}

@@ -1,0 +1,67 @@
+"""Esri JSON, as an ArcGIS server returns it. GDAL sorts rings into outlines and holes, and sees only numbers."""
+
+from __future__ import annotations
+
+import json
+from functools import partial
+
+import numpy as np
+import pyogrio
+
+from gfl.geo.files.uploads import on_disk
+from gfl.geo.maps.geojson import Json
+from gfl.geo.maps.layer import Layer, RawLayer
+from gfl.geo.tables.table import columns_of_records
+from gfl.geo.wording import counted, warning
+
+
+def is_esri(document: Json) -> bool:
+    features = document.get("features")
+    return isinstance(features, list) and (
+        "geometryType" in document or any("attributes" in feature for feature in features[:1])
+    )
+
+
+def esri_layers(name: str, document: Json) -> list[Layer]:
+    features = document["features"]
+    has_polygons = any("rings" in (feature.get("geometry") or {}) for feature in features)
+    return [Layer(name, len(features), has_polygons, partial(_read, document))]
+
+
+def _numbers_only(geometry: Json) -> Json | None:
+    for member in ("rings", "paths"):
+        if geometry.get(member):
+            return {member: [[[float(x), float(y)] for x, y, *_ in line] for line in geometry[member]]}
+    if geometry.get("points"):
+        return {"points": [[float(x), float(y)] for x, y, *_ in geometry["points"]]}
+    is_point = isinstance(geometry.get("x"), int | float)
+    return {"x": float(geometry["x"]), "y": float(geometry["y"])} if is_point else None
+
+
+def _read(document: Json) -> RawLayer:
+    features = document["features"]
+    geometries = [feature.get("geometry") or {} for feature in features]
+    bare = {
+        "geometryType": "esriGeometryPolygon",
+        "fields": [],
+        "features": [{"attributes": {}, "geometry": _numbers_only(geometry)} for geometry in geometries],
+    }
+    with on_disk({"layer.json": json.dumps(bare).encode()}) as folder:
+        shapes = pyogrio.read_dataframe(f"ESRIJSON:{folder / 'layer.json'}", on_invalid="fix").geometry
+    columns = columns_of_records([feature.get("attributes") or {} for feature in features])
+    stated = (each["spatialReference"] for each in (document, *geometries) if each.get("spatialReference"))
+    layer = RawLayer(np.asarray(shapes.array, dtype=object), columns, _crs(next(stated, {})))
+    if document.get("exceededTransferLimit"):
+        layer.notes.append(
+            warning(
+                f"The server sent only the first {counted(len(features), 'shape')} of this map. "
+                "Download the whole layer, as a shapefile or GeoJSON."
+            )
+        )
+    return layer
+
+
+def _crs(reference: Json) -> str | None:
+    if code := reference.get("latestWkid") or reference.get("wkid"):
+        return f"{'EPSG' if int(code) < 32768 else 'ESRI'}:{int(code)}"
+    return reference.get("wkt")

@@ -1,0 +1,119 @@
+"""A table that holds its own shapes: as WKT, hex WKB or GeoJSON in a column, or as longitude and latitude."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import shapely
+
+from gfl.errors import InputError
+from gfl.geo.files.uploads import Upload, reading
+from gfl.geo.maps.geojson import shape_of, shape_while_parsing
+from gfl.geo.maps.layer import Layer, RawLayer, Shapes
+from gfl.geo.options import DataOptions
+from gfl.geo.tables.printed import is_marker, read_cell
+from gfl.geo.tables.read import TableFile, read_table
+from gfl.geo.tables.table import Table
+from gfl.geo.wording import listed, quoted
+
+_WKT = r"(?:SRID=(\d+);)?((?:MULTI)?(?:POLYGON|POINT|LINESTRING)|GEOMETRYCOLLECTION)\s*(?:[ZM]{1,2}\s*)?(?:\(|EMPTY)"
+_SHAPE = re.compile(rf'{_WKT}|0[01][0-9A-F]{{40}}|\{{\s*"(?:type|coordinates)"\s*:', re.I)
+_AFFIX = r"(cent\w*|coord\w*|point|geo|gps|utm|deg\w*|dec\w*|dd|wgs\w*)"
+_AXES = [
+    [re.compile(rf"({_AFFIX}[\W_]?)?({axis})([\W_]?{_AFFIX})?", re.I) for axis in (x, y)]
+    for x, y in (("longitude|long|lon|lng|intptlong?", "latitude|lat|intptlat"), ("x|easting", "y|northing"))
+]
+
+
+def table_layers(file: Upload, options: DataOptions) -> list[Layer]:
+    """No layer if the table has no shapes."""
+    read = read_table(file, options)
+    table = read.table
+    in_text = _shape_columns(table)
+    if not in_text and not coordinate_columns(table):
+        return []
+    has_polygons = any(not re.search("point", _sample(table, column)[0][:60], re.I) for column in in_text)
+    return [Layer(file.stem, len(table), has_polygons, partial(_read, file, read))]
+
+
+def _sample(table: Table, column: int) -> list[str]:
+    cells = table.cells[:: len(table) // 50 + 1, column]
+    return [cell for cell in cells if isinstance(cell, str) and (len(cell) > 40 or not is_marker(cell))]
+
+
+def _shape_columns(table: Table) -> list[int]:
+    """The longest first, since outlines are longer than the centres beside them."""
+    samples = {column: _sample(table, column) for column in range(len(table.names))}
+    found = [
+        column
+        for column, cells in samples.items()
+        if sum(bool(_SHAPE.match(cell)) for cell in cells) > len(cells) / 2
+    ]
+    return sorted(found, key=lambda column: -max(map(len, samples[column])))
+
+
+def coordinate_columns(table: Table) -> tuple[int, ...]:
+    """The columns of x and y, if the headings name them."""
+    for axes in _AXES:
+        found = [[i for i, name in enumerate(table.names) if axis.fullmatch(name)] for axis in axes]
+        if all(found):
+            return found[0][0], found[1][0]
+    return ()
+
+
+def coordinates(table: Table, columns: tuple[int, ...]) -> np.ndarray:
+    """Shape (rows, 2), NaN where a cell has no number. Any mark in a coordinate is its decimal mark."""
+
+    def number(cell: str | float) -> float:
+        return read_cell(cell.replace(",", ".") if isinstance(cell, str) and "." not in cell else cell).point
+
+    return np.array([[number(cell) for cell in row] for row in table.cells[:, columns]]).reshape(-1, 2)
+
+
+def _read(file: Upload, read: TableFile) -> RawLayer:
+    table, crs = read.table, None
+    if table.overlong:
+        raise InputError(
+            f"Row {min(table.overlong):,} of {quoted(file.name)} has more cells than the header. A shape or a "
+            f"name probably holds the separator {table.separator!r}: put it in quotation marks."
+        )
+    if columns := _shape_columns(table):
+        cells = table.text(columns[0])
+        shapes = _parsed(file, table, cells)
+        stated = next(filter(None, map(_SHAPE.match, cells)))[1] or shapely.get_srid(shapes).max()
+        crs = f"EPSG:{stated}" if int(stated) > 0 else None
+        note = f"The shapes are taken from the column {quoted(table.names[columns[0]])}."
+    else:
+        columns = list(axes := coordinate_columns(table))
+        xy = coordinates(table, axes)
+        shapes = np.where(np.isfinite(xy).all(axis=1), shapely.points(xy), shapely.Point())
+        note = f"The places are taken from the columns {listed(table.names[column] for column in axes)}."
+    return RawLayer(shapes, {}, crs, [*read.notes, note], replace(table.without(columns), source="map"))
+
+
+def _parsed(file: Upload, table: Table, cells: list[str]) -> Shapes:
+    shapes = np.full(len(cells), None, dtype=object)
+    for row, cell in enumerate(cells):
+        if not (start := _SHAPE.match(cell)):
+            continue
+        try:
+            with reading(file.name, "shapes"):
+                if start[2]:
+                    shapes[row] = shapely.from_wkt(cell[start.start(2) :], on_invalid="fix")
+                elif cell.startswith("{"):
+                    shapes[row] = shape_of(json.loads(cell, object_hook=shape_while_parsing))
+                else:
+                    shapes[row] = shapely.from_wkb(cell, on_invalid="fix")
+        except InputError:
+            shapes[row] = None
+        if shapes[row] is None:
+            cut = " Excel cuts a cell at 32,767 characters." * (32_000 < len(cell) < 32_768)
+            raise InputError(
+                f"The shape in row {table.lines[row]:,} of {quoted(file.name)} is cut short or garbled.{cut} "
+                "Download the file again, and do not save it from a spreadsheet."
+            )
+    return shapes

@@ -1,0 +1,35 @@
+"""ArcGIS's spatial weights matrix. libpysal's reader needs a path, and sets memory aside by unchecked counts."""
+
+from __future__ import annotations
+
+import struct
+
+from gfl.errors import InputError
+from gfl.geo.files.uploads import Upload, reading
+from gfl.geo.neighbours.listing import Listing
+from gfl.geo.wording import quoted
+
+
+def parse_swm(file: Upload) -> Listing:
+    """A line of text, two integers, and for each area: its id, a count, ids, weights and their sum."""
+    line, _, data = file.data.partition(b"\n")
+    parts = line.decode("utf-8", "replace").strip().split(";")
+    stated = dict(part.partition("@")[::2] for part in parts)
+    has_one_weight = stated.get("FIXEDWEIGHTS", "").lower() == "true"
+    ids, links = [], []
+    weights: set[float] = set()
+    with reading(file.name, "an ArcGIS weights file"):
+        (size, _), position = struct.unpack_from("<2i", data), 8
+        for _ in range(size):
+            area, count = struct.unpack_from("<iI", data, position)
+            position += 8
+            ids.append(str(area))
+            if count:
+                layout = struct.Struct(f"<{count}i{1 if has_one_weight else count}dd")
+                numbers = layout.unpack_from(data, position)
+                position += layout.size
+                links += [(str(area), str(other)) for other in numbers[:count]]
+                weights.update(numbers[count:-1])
+    if position != len(data) or not {other for _, other in links} <= set(ids):
+        raise InputError(f"{quoted(file.name)} is not a whole ArcGIS weights file. Export it again.")
+    return Listing(ids, links, stated.get("UNIQUEID", parts[0]), True, bool(weights - {1.0}))

@@ -1,0 +1,92 @@
+"""What stands in the way of a dataset, with the possible answers where there are few."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from gfl.geo.join.namesakes import WhichNamesake
+from gfl.geo.join.verdict import DoubtfulJoin, Keys
+from gfl.geo.options import NeedsChoice
+from gfl.ui import state
+from gfl.ui.data.draft import Draft
+from gfl.ui.page import plain, without_flags
+
+_ANSWERS = {
+    "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
+    "brackets": {"negative": "Negative", "plain": "Ordinary numbers", "missing": "Not values"},
+    "nonpositive": {"drop": "Leave them out", "half": "Replace zeros by half the smallest value"},
+}
+
+
+def show(draft: Draft) -> None:
+    problem = draft.problem
+    if isinstance(problem, DoubtfulJoin):
+        _doubtful_join(draft, problem)
+    elif isinstance(problem, WhichNamesake):
+        _namesakes(draft, problem)
+    elif isinstance(problem, NeedsChoice):
+        _choice(draft, problem)
+    else:
+        st.error(plain(without_flags(str(problem))))
+
+
+def _doubtful_join(draft: Draft, problem: DoubtfulJoin) -> None:
+    def use(keys: Keys) -> None:
+        draft.choose_key("map_key", list(keys[0]))
+        draft.choose_key("table_key", list(keys[1]))
+
+    st.warning(f"**These may be the wrong rows.** {plain(problem.doubt)}")
+    if problem.examples:
+        columns = ["Key in the table", "The table says", "Key on the map", "The map says"]
+        frame = pd.DataFrame(problem.examples, columns=columns)
+        st.dataframe(frame[[columns[i] for i in (2, 3, 1, 0)]], hide_index=True)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if problem.by_names:
+            st.button("Join on the names", type="primary", on_click=use, args=(problem.by_names,))
+        st.button("These keys are right", on_click=use, args=(problem.keys,))
+        st.markdown("Or choose other keys on the left.")
+
+
+def _namesakes(draft: Draft, problem: WhichNamesake) -> None:
+    def match(row: str, area: str) -> None:
+        draft.change(match=sorted({*draft.options.match, (row, area)}))
+
+    st.info(plain(problem.cause))
+    st.selectbox(
+        f"The table's “{plain(problem.row)}” is",
+        problem.choices,
+        index=None,
+        placeholder="Choose the place",
+        **state.bound("data_namesake", None, partial(match, problem.row), problem.row),
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Leave all such places out", on_click=draft.change, kwargs={"skip_namesakes": True})
+        st.button("Merge them", on_click=draft.change, kwargs={"merge_repeated": True})
+        st.markdown("Or add a second key column on the left.")
+
+
+def _choice(draft: Draft, problem: NeedsChoice) -> None:
+    message = plain(without_flags(str(problem)))
+    if problem.option == "where":
+        column = plain(problem.choices[0])
+        message = (
+            f"Each area has several rows, told apart by **{column}**. Choose which rows to use, on the left."
+        )
+    st.info(message)
+    with st.container(horizontal=True):
+        for choice in problem.choices if problem.option in _ANSWERS else ():
+            st.button(
+                _ANSWERS[problem.option][choice], on_click=draft.change, kwargs={problem.option: choice}
+            )
+        if problem.option == "nonpositive":
+            st.button("Do without the log", on_click=draft.change, kwargs={"log": False})
+    if problem.option == "accept_near":
+        st.dataframe({"Table → map": problem.choices}, hide_index=True, height=250)
+        st.button("Accept these matches", on_click=draft.change, kwargs={"accept_near": True})
+    if problem.option == "neighbor_ids":
+        st.selectbox(
+            "The neighbour file's ids are", problem.choices, index=None, **draft.bind("neighbor_ids")
+        )

@@ -1,0 +1,68 @@
+"""Which of the dropped files are the map, and which the table. They may arrive in any order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from gfl.errors import InputError
+from gfl.geo.files.roles import role
+from gfl.geo.files.uploads import Upload
+from gfl.geo.maps.shapes_in_table import table_layers
+from gfl.geo.options import DataOptions
+
+
+def sort_files(
+    old_map: Sequence[Upload], old_table: Upload | None, maps: list[Upload], tables: list[Upload]
+) -> tuple[list[Upload], list[Upload]]:
+    """The map's files, and the tables to choose one from. New files replace old ones of their kind."""
+    held = [old_table] if old_table else []
+    has_real_map = bool(old_map) and role(old_map[0]) == "map"
+    stems = {_stem(file) for file in (*maps, *old_map) if file.is_part and file.suffix != ".dbf"}
+    tables = tables + [file for file in maps if file.suffix == ".dbf" and _stem(file) not in stems]
+    maps = [
+        file for file in (*held, *maps) if file not in tables and (file in maps or _is_part_of(file, maps))
+    ]
+    held = [file for file in held if file not in maps]
+    if maps:
+        # A table that stood in for the map is the table again.
+        return _with_earlier_parts(old_map, maps), tables or held or list(old_map) * (not has_real_map)
+    if has_real_map:
+        return list(old_map), tables or held
+    shaped = [] if old_map and len(tables) == 1 and not _has_outlines(tables[0]) else _with_shapes(tables)
+    return shaped[:1] or list(old_map), [file for file in tables if file not in shaped[:1]] or held
+
+
+def _stem(file: Upload) -> str:
+    return file.stem.lower()
+
+
+def _is_part_of(file: Upload, maps: list[Upload]) -> bool:
+    return file.suffix == ".dbf" and any(other.is_part and _stem(other) == _stem(file) for other in maps)
+
+
+def _with_earlier_parts(old: Sequence[Upload], new: list[Upload]) -> list[Upload]:
+    """The parts of a shapefile, or a GeoPackage and its log, may arrive one by one."""
+    files = [*old, *new]
+    is_log = all(file.suffix == ".gpkg-wal" for file in old) or all(
+        file.suffix == ".gpkg-wal" for file in new
+    )
+    if len(set(map(_stem, files))) > 1 or not (is_log or all(file.is_part for file in files)):
+        return new
+    return list({file.suffix: file for file in files}.values())
+
+
+def _shapes_in(table: Upload) -> int:
+    """2 for outlines, 1 for points, 0 for none."""
+    with suppress(InputError):
+        return sum(1 + layer.has_polygons for layer in table_layers(table, DataOptions()))
+    return 0
+
+
+def _has_outlines(table: Upload) -> bool:
+    return _shapes_in(table) == 2
+
+
+def _with_shapes(tables: list[Upload]) -> list[Upload]:
+    kinds = {table: _shapes_in(table) for table in tables}
+    return sorted(filter(kinds.__getitem__, tables), key=kinds.__getitem__, reverse=True)
