@@ -16,7 +16,13 @@ from gfl.core.problem import Problem
 from gfl.core.results import PairResult
 from gfl.core.search import EXACT_UP_TO
 from gfl.core.sigma import ESTIMATORS
-from gfl.core.support.checks import confidence_level, non_negative_number, positive_number, whole_number
+from gfl.core.support.checks import (
+    LARGEST,
+    confidence_level,
+    non_negative_number,
+    positive_number,
+    whole_number,
+)
 from gfl.core.support.threads import never
 from gfl.errors import InputError
 from gfl.simulate.designs import Design
@@ -56,7 +62,7 @@ class Study:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        if not self.deltas or not np.isfinite(self.deltas).all():
+        if not self.deltas or max(self.deltas) > LARGEST:
             raise InputError("Give at least one delta, and only finite ones. 0 is pure noise.")
         if self.sigma not in SIGMAS:
             raise InputError(f"A study's sigma must be one of {', '.join(SIGMAS)}, but got {self.sigma!r}.")

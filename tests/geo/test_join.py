@@ -241,3 +241,27 @@ def test_counts_take_their_variance_from_the_pooled_rate():
 def test_impossible_counts(counts, people):
     with pytest.raises(InputError):
         rates_from_counts(counts, people, 1000, False)
+
+
+def test_confidence_limits():
+    rows = ["10,8.04,11.96", "20,10,40", "1,-0.96,2.96", "5,6,7", "5,5,5", "5,,7"]
+    table = "code,rate,low,high\n" + "".join(f"{code},{row}\n" for code, row in zip(CODES, rows, strict=True))
+    limits = {"lower": "low", "upper": "high"}
+    report = load(table, **limits)
+    assert report.dataset.se == pytest.approx([1, 15 / 1.96, 1], rel=1e-4)
+    assert list(left_out(report).values()) == [
+        "The value is outside its confidence limits",
+        "The confidence limits are equal",
+        "The lower limit is blank",
+    ]
+    assert load(table, limits_level=0.9, **limits).dataset.se[0] == pytest.approx(1.96 / 1.645, rel=1e-3)
+    assert load(table, log=True, **limits).dataset.se[1:] == pytest.approx([np.log(2) / 1.96, 1], rel=1e-4)
+    with pytest.raises(InputError, match="the lower first"):
+        load(table, lower="high", upper="low")
+
+
+def test_a_dash_is_zero_only_if_the_user_says_so():
+    table = column(["-", 3, "–", 8, "", "x"])
+    assert list(load(table).values) == ["01003", "02001"] and "--zero=-" in notes(load(table))
+    assert list(load(table, zero="-").values.values()) == [0, 3, 0, 8]
+    assert list(load(table, zero=["", "X"]).values.values()) == [3, 8, 0, 0]

@@ -42,6 +42,8 @@ class Rule:
         elif not self.is_auto:
             checked["regions"] = whole_number("L (regions), if not 'auto',", self.regions, least=1)
         for name, value in checked.items():
+            if name != "lam" and value > 2**60:
+                raise InputError(f"{name} is {value:,}, which is more than any map could have. Choose fewer.")
             object.__setattr__(self, name, value)
 
     @property

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from gfl.errors import InputError
 
+LARGEST = 1e140  # past it, squares overflow
+
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
@@ -23,6 +25,8 @@ def whole_number(name: str, value: Any, least: int) -> int:
 def positive_number(name: str, value: Any) -> float:
     if not _is_number(value) or value <= 0:
         raise InputError(f"{name} must be a positive, finite number, but got {value!r}.")
+    if not 1 / LARGEST <= value <= LARGEST:
+        raise InputError(f"{name} must lie between {1 / LARGEST:g} and {LARGEST:g}, but got {value!r}.")
     return float(value)
 
 

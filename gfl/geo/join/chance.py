@@ -37,6 +37,8 @@ def why_chance(areas: Side, rows: Side, pairs: Sequence[Pair], also_matched: int
         if has_run and not (_are_written_as_codes(areas, rows, pairs) or _share_gaps(areas, rows, pairs)):
             return "hold runs of small numbers, which match whatever they stand for"
     smaller, length = min(len(areas.keys), len(rows.keys)), usual_length(on_map)
+    if length <= 3 and all(len(loose(row)) > len(loose(area)) for row, area in pairs[:50]):
+        smaller = len(rows.keys) if matched < 10 else smaller  # A few short codes are found inside anything.
     needed = 0.75 if length <= 2 else 0.5 if length <= 5 or areas.has_named_keys else 0
     return f"match in only {matched:,} of {smaller:,} rows, as they could by chance" * (
         matched < needed * smaller

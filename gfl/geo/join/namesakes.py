@@ -12,7 +12,14 @@ from numpy.typing import NDArray
 from gfl.geo.maps.layer import Shapes
 from gfl.geo.maps.read import MapFile
 from gfl.geo.options import NeedsChoice
-from gfl.geo.tables.columns import KEY_HEADING, ROW_NUMBER_HEADING, is_padded, is_serial, is_words
+from gfl.geo.tables.columns import (
+    KEY_HEADING,
+    ROW_NUMBER_HEADING,
+    UNIT_HEADING,
+    is_padded,
+    is_serial,
+    is_words,
+)
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.wording import listed, quoted
 
@@ -50,7 +57,10 @@ def find_namesakes(source: MapFile, groups: dict[str, list[int]]) -> dict[str, i
         column
         for column in columns
         if 1 < len(set(attributes.cells[:, column])) <= len(groups) / 2
-        and _is_regional(source.shapes, attributes.cells[:, column])
+        and (
+            UNIT_HEADING.search(attributes.names[column])
+            or _is_regional(source.shapes, attributes.cells[:, column])
+        )
     ]
     found = {}
     for key, rows in repeated.items():

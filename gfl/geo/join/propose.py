@@ -128,16 +128,18 @@ def _alike_names(
     attributes: Table, table: Table, map_key: Columns, table_key: Columns
 ) -> tuple[Columns, Columns] | None:
     """The two columns of names, if most of them nearly match."""
-    area = map_key[0] if map_key else name_column(attributes)
-    row = table_key[0] if table_key else name_column(table)
-    if area is None or row is None or len(map_key) > 1 or len(table_key) > 1:
+    area, row = (
+        max(key, key=lambda column: len(set(side.cells[:, column]))) if key else name_column(side)
+        for side, key in ((attributes, map_key), (table, table_key))
+    )
+    if area is None or row is None:
         return None
     areas, rows = sorted(set(attributes.text(area))), sorted(set(table.text(row)))
     index = NameIndex(names_of({text: text for text in rows}))
     contained = sum(bool(index.alike(name)) for name in names_of({text: text for text in areas}).values())
     are_alike = contained > min(len(areas), len(rows)) / 2
     if are_alike or len(near_matches(rows[:200], areas)) > min(len(areas), len(rows), 200) / 2:
-        return (area,), (row,)
+        return map_key or (area,), table_key or (row,)
     return None
 
 

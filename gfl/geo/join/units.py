@@ -8,15 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from gfl.geo.join.sides import Pair, Side
-from gfl.geo.tables.columns import KEY_HEADING, PERIOD_HEADING
+from gfl.geo.tables.columns import KEY_HEADING, PERIOD_HEADING, UNIT_HEADING
 from gfl.geo.tables.printed import is_marker, is_number
 from gfl.geo.tables.spelling import loose
-
-_ADMINISTRATIVE = re.compile(
-    r"state|^st($|[\W_]|usps|abb)|prov|county|country|^(bundes)?land|d[eé]p(t|art)|district|canton|estado|^uf$"
-    r"|oblast|prefect|(adm\w*|name)_?[01]",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +24,7 @@ class _Grouping:
 
     @property
     def is_administrative(self) -> bool:
-        return self.column is None or self.is_in_key or bool(_ADMINISTRATIVE.search(self.heading))
+        return self.column is None or self.is_in_key or bool(UNIT_HEADING.search(self.heading))
 
     @property
     def style(self) -> int:
@@ -57,7 +51,7 @@ class Unit:
 
 def _groupings(side: Side) -> Iterator[_Grouping]:
     for column, (heading, cells) in enumerate(zip(side.table.names, side.samples, strict=True)):
-        may_be_numbers = column in side.key or KEY_HEADING.search(heading) or _ADMINISTRATIVE.search(heading)
+        may_be_numbers = column in side.key or KEY_HEADING.search(heading) or UNIT_HEADING.search(heading)
         if not cells or PERIOD_HEADING.search(heading) or (is_number(cells[0]) and not may_be_numbers):
             continue
         if len(set(cells)) <= 0.7 * len(cells):

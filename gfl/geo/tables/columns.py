@@ -25,6 +25,11 @@ PERIOD_HEADING = re.compile(
     r"|a[nñ]y?o|any|ann[ée]e|mes|mois|trimestre|semana)(?![a-z])",
     re.IGNORECASE,
 )
+UNIT_HEADING = re.compile(
+    r"state|^st($|[\W_]|usps|abb)|prov|county|country|^(bundes)?land(_?name|_?code)?$|d[eé]p(t|art)|district"
+    r"|canton|estado|^uf$|oblast|prefect|(adm\w*|name)_?[01]",
+    re.IGNORECASE,
+)
 _WANTED = re.compile(
     r"rate|ratio\b|per\b|percent|pct|%|value|median|mean|preval|quote|taux|tasa|taxa|valor", re.I
 )
