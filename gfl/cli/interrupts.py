@@ -11,7 +11,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from typing import Any
 
 INTERRUPTED = 130
@@ -88,18 +88,26 @@ def _end_workers() -> None:
         worker.terminate()
 
 
+class _Pool(ProcessPoolExecutor):
+    """Its work ends with its workers. Python 3.11 prints a traceback if one ends while a future is cancelled."""
+
+    def submit(self, *args: Any, **keywords: Any) -> Future:
+        future = super().submit(*args, **keywords)
+        future.cancel = lambda: False  # type: ignore[method-assign]
+        return future
+
+
 @contextlib.contextmanager
 def process_pool(count: int) -> Iterator[Executor]:
     """Processes that leave Ctrl-C to this one, which ends them in the middle of their work."""
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), signal.signal, _IGNORE)
+    pool = _Pool(count, multiprocessing.get_context("spawn"), signal.signal, _IGNORE)
     try:
         with _signal_held():  # A worker inherits this, so it is deaf while it starts, too.
             for _ in range(count):
                 pool.submit(time.sleep, 0.01)
         yield pool
     except BaseException:
-        pool.shutdown(wait=False, cancel_futures=True)
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
         raise

@@ -252,6 +252,16 @@ NEIGHBOURS = {
         "w.csv", [["id", *CODES[::-1]], *([c, *row[::-1]] for c, row in zip(CODES, MATRIX, strict=True))]
     ),
     "a matrix with only a header": lambda: lines("w.csv", [CODES, *MATRIX]),
+    "a matrix with a title, totals and trailing separators": lambda: lines(
+        "w.csv",
+        [
+            ["Neighbours", ""],
+            ["id", *CODES, "all", ""],
+            *([c, *row, sum(row), ""] for c, row in zip(CODES, MATRIX, strict=True)),
+            ["Total", *map(sum, MATRIX), 14, ""],
+        ],
+    ),
+    "a bare matrix with trailing separators": lambda: lines("w.csv", [[*row, ""] for row in MATRIX]),
     "a matrix from pandas": lambda: text("w.csv", pd.DataFrame(MATRIX).to_csv()),
     "a bare matrix": lambda: lines("w.txt", MATRIX, " "),
     "a standardised matrix": lambda: lines(

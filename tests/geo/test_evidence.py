@@ -326,3 +326,20 @@ def test_keys_that_were_rounded_are_refused(keys):
         load(
             column(RATES, [f"{int(code):.5E}" for code in TRACTS]), frame(GEOID=TRACTS), value="rate", **keys
         )
+
+
+@pytest.mark.parametrize("total", ["36", "36000"])
+def test_a_total_is_not_offered_to_the_area_that_is_called_like_its_state(total):
+    areas = frame(code=CODES, name=[*SIX[:5], "Ozland"])
+    labels = [f"{name} County, {'Ixland' if row < 3 else 'Ozland'}" for row, name in enumerate(SIX[:5])]
+    state = ["Ixland"] * 3 + ["Ozland"] * 3
+    rows = table(code=[*CODES[:5], total], name=[*labels, "Ozland"], rate=RATES)
+    assert load(rows, areas.assign(state=state), value="rate").offers == ()
+
+
+def test_a_common_word_points_to_no_other_area():
+    streets = [f"{name} Street" for name in PLACES[:8]]
+    codes = [f"K{number}01" for number in range(22)]
+    areas = frame(code=[*codes, "K99"], name=["St.", *streets[1:7], "Street", *PLACES[8:23]])
+    rows = table(code=codes[:7] + codes[8:], name=streets[:7] + PLACES[8:22], rate=np.arange(21) + 0.5)
+    assert len(load(rows, areas).values) == 21

@@ -142,3 +142,13 @@ def test_edge_lists(text):
 def test_bad_neighbour_files(file, cause):
     with pytest.raises(InputError, match=cause):
         load(neighbours=file)
+
+
+def test_row_numbers_do_not_pass_for_a_key_that_counts_the_rows_too():
+    far, areas = (
+        Upload("links.csv", b"1,3\n4,6\n1,6\n3,4\n2,2\n5,5\n"),
+        frame(id=range(1, 7), rate=np.arange(6) + 0.5),
+    )
+    with pytest.raises(InputError, match="--neighbor-ids"):
+        load(None, areas, far)
+    assert len(edges(None, areas, far, neighbor_ids="key")) == 4

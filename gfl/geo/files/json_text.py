@@ -7,13 +7,15 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from gfl.geo.files.uploads import Upload
+
 _BETWEEN = re.compile(r"[\s\x1e,]*")
 
 
-def is_json(data: bytes) -> bool:
-    """By the first characters, in UTF-8 or UTF-16. A CSV may start with a bracket too, as in ``[Code]``."""
-    start = data[:400].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
-    return bool(re.match(rb'\{|\[\s*[\[{"\]]', start))
+def is_json(file: Upload) -> bool:
+    """By its name, or its first characters in UTF-8 or UTF-16. A CSV may start with a bracket too, as in ``[Code]``."""
+    start = file.data[:400].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
+    return "json" in file.suffix or bool(re.match(rb'\{|\[\s*[\[{"\]]', start))
 
 
 def parse_documents(text: str, on_object: Callable[[dict[str, Any]], Any] | None = None) -> list[Any]:

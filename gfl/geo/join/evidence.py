@@ -144,9 +144,17 @@ def _compare_names(areas: Side, rows: Side, columns: tuple[int, int], pairs: Seq
     held = {area: level for (_, area), level in levels.items()}
     index, repeats = NameIndex(theirs), Counter(name.whole for name in theirs.values())
 
+    word_counts = Counter(word for name in mine.values() for word in name.words)
+
     def is_crossed(row: str, level: Likeness) -> bool:
         least = Likeness(max(level + 1, Likeness.SAME_CORE)) if level else Likeness.CONTAINED
         for other, found in index.alike(mine[row], least).items():
+            # A word such as Street is in many names.
+            if (
+                found == Likeness.CONTAINED
+                and min(word_counts[word] for word in mine[row].words & theirs[other].words) > 3
+            ):
+                continue
             if found > held[other] if other in held else found > Likeness.CONTAINED > level:
                 return True
         return False

@@ -12,7 +12,7 @@ from gfl.geo.join.areas import Areas
 from gfl.geo.join.evidence import Evidence
 from gfl.geo.join.names import Likeness, Name, NameIndex, names_of, without_code
 from gfl.geo.join.sides import Pair, Side
-from gfl.geo.join.units import shared_units
+from gfl.geo.join.units import shared_units, unit_names
 from gfl.geo.tables.spelling import loose
 
 Allowed = Callable[[str, str], bool]
@@ -46,14 +46,19 @@ def find_offers(
     def allowed(row: str, area: str) -> bool:
         return not any(unit.parts(row, area) for unit in units)
 
+    def is_total(row: str) -> bool:
+        """Whether a row may be a state's, and not that of the county which is called like it."""
+        return row_names[row].whole in larger or len(row) not in lengths
+
+    larger = unit_names(areas.side) | unit_names(rows)
+    lengths = {len(row) + more for row, _ in found for more in (0, 1)}
     offers = _lists_of_keys(stray, lonely)
 
     def rest(texts: Mapping, keys: set[str], side: int) -> dict:
         return {key: texts[key] for key in sorted(keys - {pair[side] for pair in offers}) if key in texts}
 
     if not are_named:
-        # A name that is also another area's may be a total for the larger unit of that name.
-        fresh = _same_cores(row_names, area_names, allowed)
+        fresh = [pair for pair in _same_cores(row_names, area_names, allowed) if not is_total(pair[0])]
         return sorted(offers + [pair for pair in fresh if pair[0] in stray and pair[1] in lonely])
     offers += _same_cores(rest(row_names, stray, 0), rest(area_names, lonely, 1), allowed)
     if units:

@@ -72,6 +72,10 @@ def _ending(name: str) -> str:
     return found[1] if found else ""
 
 
+def unit_names(side: Side) -> set[str]:
+    return {unit for each in _groupings(side) if each.is_administrative for unit in each.units.values()}
+
+
 def shared_units(areas: Side, rows: Side, anchors: Sequence[Pair]) -> list[Unit]:
     """``anchors`` are pairs that are mostly right. They show that AL is Alabama."""
     theirs = list(_groupings(rows))

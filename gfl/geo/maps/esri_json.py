@@ -46,7 +46,7 @@ def _read(document: Json) -> RawLayer:
         "fields": [],
         "features": [{"attributes": {}, "geometry": _numbers_only(geometry)} for geometry in geometries],
     }
-    with on_disk({"layer.json": json.dumps(bare).encode()}) as folder:
+    with on_disk({"layer.json": json.dumps(bare, allow_nan=False).encode()}) as folder:
         shapes = pyogrio.read_dataframe(f"ESRIJSON:{folder / 'layer.json'}", on_invalid="fix").geometry
     columns = columns_of_records([feature.get("attributes") or {} for feature in features])
     stated = (each["spatialReference"] for each in (document, *geometries) if each.get("spatialReference"))

@@ -72,7 +72,7 @@ def find_layers(
 def _layers_of(file: Upload, encoding: str | None, as_table: DataOptions) -> list[Layer]:
     if is_kml(file):
         return kml_layers(file, encoding)
-    if is_json(file.data) and (layers := json_layers(file, encoding)):
+    if is_json(file) and (layers := json_layers(file, encoding)):
         return layers
     if file.data.startswith(PARQUET_START) and (layers := geoparquet_layers(file)):
         return layers
@@ -84,7 +84,7 @@ def _layers_of(file: Upload, encoding: str | None, as_table: DataOptions) -> lis
     except InputError:
         if file.suffix in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
             raise
-    if is_json(file.data):
+    if is_json(file):
         raise not_a_json_map(file)
     raise InputError(
         f"{quoted(file.name)} is not a map that can be read. Use {MAP_KINDS}; the map comes before the table."

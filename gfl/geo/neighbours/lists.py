@@ -19,7 +19,7 @@ def parse_list(
     name: str, rows: list[list[str]], id_column: str, known: Collection[str], are_distances: bool
 ) -> Listing:
     """``known`` is everything that could be an id, loosely spelled. It shows which columns hold ids."""
-    if not rows:
+    if not rows or (len(rows) == 1 and len(rows[0]) > 3):
         raise InputError(f"{quoted(name)} lists no neighbours. Use a GAL file, or two ids on each line.")
     filled = [row[: max((i for i, cell in enumerate(row, 1) if cell), default=0)] for row in rows]
     widths = {len(row) for row in filled[1:]}
@@ -28,16 +28,18 @@ def parse_list(
         body = filled if loose(filled[0][0]) in known else filled[1:]
         links = [(row[0], other) for row in body for other in row[1:]]
         return Listing(list(dict.fromkeys(cell for row in body for cell in row)), links, is_complete=True)
-    width = max(map(len, filled))
+    width = max(2, *map(len, filled))
     grid = [row + [""] * (width - len(row)) for row in filled]
     first, second = _id_columns(grid, known) if width > 2 else (0, 1)
+    if sum(not row[second] for row in grid) > len(grid) / 2 > sum(not row[first] for row in grid):
+        first, second = second, first
     weight = None if are_distances else _weight_column(grid, first, second)
     ids: dict[str, None] = {}
     links, weights, area = [], set(), ""
     for number, row in enumerate(grid):
         # The Census Bureau writes an area once, above its neighbours. pandas leaves a heading blank.
         area = row[first] or area * (width > 2)
-        if width < 2 or (not (area and row[second]) and number + (width == 2)):
+        if not (area and row[second]) and (number or width == 2):
             raise InputError(
                 f"{quoted(name)} has the line {quoted(' '.join(row))}. A list of neighbours has two ids on "
                 "each line."

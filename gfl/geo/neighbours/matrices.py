@@ -37,34 +37,59 @@ def parse_matrix_market(name: str, lines: list[str]) -> Listing:
     check_cell_count(name, size**2 if len(sizes) == 2 else 0)
     with reading(name, "a Matrix Market file"):
         matrix = sparse.coo_array(scipy.io.mmread(io.BytesIO("\n".join([*lines, ""]).encode())))
-    return _from_matrix(name, matrix, _numbers(size), _numbers(size))
+    return _from_matrix(name, matrix, _numbers(size))
 
 
 def parse_square(name: str, rows: list[list[str]]) -> Listing | None:
     """None if the rows are no square matrix, with or without labels above it and to its left."""
-    width = len(rows[-1])
-    if any(len(row) != width for row in rows[1:]) or len(rows[0]) not in (width, width - 1):
+    if labelled := _labelled(name, rows):
+        return labelled
+    width = max(at for row in rows for at, cell in enumerate(row, 1) if cell or at == 1)
+    rows = [row[:width] for row in rows]
+    if any(len(row) != width for row in rows):
         return None
-    for above, left in ((0, 0), (1, 1), (1, 0), (0, 1)):
+    for above, left in ((0, 0), (1, 0), (0, 1)):
         size = len(rows) - above
-        if size != width - left or size < 2 or len(rows[0]) < size + left * (not above):
+        if (
+            size < 4
+            or size != width - left
+            or (weights := _weights([row[left:] for row in rows[above:]])) is None
+        ):
             continue
-        top, side = rows[0][-size:], [row[0] for row in rows[above:]]
-        labelled = above and left and set(map(_bare, top)) == set(map(_bare, side))
-        if (size < 4 and not labelled) or (weights := _weights([row[left:] for row in rows[above:]])) is None:
+        labels = rows[0] if above else [row[0] for row in rows]
+        if not (above or left) or all(
+            re.fullmatch(r"[VX]\d{1,3}", label) for label in labels
+        ):  # R's own names
+            labels = _numbers(size)
+        # A list of pairs may be square by chance, but few of its cells are zero.
+        if len(set(labels)) == size and (weights == 0).sum() >= size:
+            return _from_matrix(name, sparse.coo_array(weights), labels)
+    return None
+
+
+def _labelled(name: str, rows: list[list[str]]) -> Listing | None:
+    """A header whose names come again down one column. Titles, totals and other columns do not matter then."""
+    for at, header in enumerate(rows[:6]):
+        body = [row for row in rows[at + 1 :] if len(row) >= len(header)]
+        if len(header) < 3 or not 0.5 * len(header) <= len(body) <= len(header) + 5:
             continue
-        # Labels that are numbers look like one more row and column, but fill them and never repeat.
-        if not above and not left and len(set(top[1:])) == len(set(side[1:])) == size - 1:
-            continue
-        if labelled:
-            by_label = dict(zip(map(_bare, side), side, strict=True))
-            top = [by_label[_bare(label)] for label in top]
-        else:
-            is_unnamed = all(re.fullmatch(r"[VX]\d+", label) for label in top)  # R's own names for columns
-            top = side = side if left else top if above and not is_unnamed else _numbers(size)
-        if len(set(side)) < size:
-            return None
-        return _from_matrix(name, sparse.coo_array(weights), side, top)
+        # R leaves out the heading above the labels.
+        header = [""] * (len(body[0]) == len(header) + 1) + header
+        places = {_bare(cell): column for column, cell in enumerate(header) if cell}
+        for column in dict.fromkeys([0, *range(len(header))[-2:], 1, 2]):
+            labels = {_bare(row[column]): row for row in body if len(row) >= len(header) and row[column]}
+            shared = [label for label in labels if places.get(label, column) != column]
+            if len(shared) < max(3, 0.7 * len(body), 0.6 * len(places)):
+                continue
+            if len(labels) < len(body) - 2 or len(shared) < min(len(labels), len(places) - 1) - 1:
+                continue
+            weights = _weights([[labels[row][places[other]] for other in shared] for row in shared])
+            if weights is None:
+                raise InputError(
+                    f"{quoted(name)} looks like a matrix, but has text among its numbers. Mend that."
+                )
+            ids = [labels[label][column] for label in shared]
+            return _from_matrix(name, sparse.coo_array(weights), ids)
     return None
 
 
@@ -87,8 +112,8 @@ def _weights(cells: list[list[str]]) -> np.ndarray | None:
     return np.array([[numbers[cell] for cell in row] for row in cells])
 
 
-def _from_matrix(name: str, matrix: sparse.coo_array, side: list[str], top: list[str]) -> Listing:
-    kept = (matrix.data != 0) & (np.array(side)[matrix.row] != np.array(top)[matrix.col])
+def _from_matrix(name: str, matrix: sparse.coo_array, side: list[str]) -> Listing:
+    kept = (matrix.data != 0) & (matrix.row != matrix.col)
     weights, size = matrix.data[kept], len(side)
     if size > 3 and len(weights) >= 0.9 * size * (size - 1) and len(np.unique(weights)) > 1:
         raise InputError(
@@ -96,6 +121,6 @@ def _from_matrix(name: str, matrix: sparse.coo_array, side: list[str], top: list
             "Use a matrix with zero for the pairs that are not neighbours."
         )
     links = [
-        (side[i], top[j]) for i, j in zip(matrix.row[kept].tolist(), matrix.col[kept].tolist(), strict=True)
+        (side[i], side[j]) for i, j in zip(matrix.row[kept].tolist(), matrix.col[kept].tolist(), strict=True)
     ]
     return Listing(side, links, is_complete=True, weighted=bool((weights != 1).any()))

@@ -15,6 +15,7 @@ from gfl.geo.neighbours.contiguity import Edges, tidy_edges
 from gfl.geo.neighbours.formats import parse_neighbours
 from gfl.geo.neighbours.listing import Listing
 from gfl.geo.options import NeedsChoice
+from gfl.geo.tables.columns import is_serial
 from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
@@ -43,13 +44,18 @@ def read_neighbours(
             )
         readings = {chosen: readings[chosen]}
     listing = _without_header(listing, readings)
+    if not listing.ids:
+        raise InputError(f"{quoted(file.name)} lists no neighbours. Use a GAL file, or two ids on each line.")
     codes = {text: loose(text) for text in listing.ids}
     unknown = {name: [text for text in codes if codes[text] not in ids] for name, ids in readings.items()}
     stated = [
         name for name in readings if name in ("key", wanted) or name.lower() == listing.id_column.lower()
     ]
+    are_row_numbers = is_serial(listing.ids)
     fitting = [name for name in readings if not unknown[name]] or [
-        name for name, ids in readings.items() if _covers_the_map(name, ids, set(codes.values()), len(areas))
+        name
+        for name, ids in readings.items()
+        if not are_row_numbers and _covers_the_map(name, ids, set(codes.values()), len(areas))
     ]
     if not fitting:
         raise _unknown_ids(file, min(unknown.values(), key=len, default=listing.ids), areas)
@@ -69,6 +75,11 @@ def read_neighbours(
     declared = [
         name for name in fitting if name in stated or len(fitting) == 1 and not name.endswith("-rows")
     ]
+    if are_row_numbers and agreement[best] < 0.2 * len(edges[best]):
+        # They fit any key that counts the rows, so only the file's or the user's word for it will do.
+        declared = [
+            name for name in declared if name == wanted or listing.id_column in _headings(name, areas)
+        ]
     if declared and not (convincing and agreement[best] > 2 * max(agreement[name] for name in declared)):
         best = max(declared, key=lambda name: agreement[name])
     elif not convincing and wanted is None:
@@ -91,6 +102,10 @@ def read_neighbours(
             f"{listed(unknown[best])}."
         )
     return edges[best], best, notes
+
+
+def _headings(reading: str, areas: Areas) -> tuple[str, ...]:
+    return (areas.side.heading,) if reading == "key" else (reading,)
 
 
 def _unknown_ids(file: Upload, unknown: list[str], areas: Areas) -> InputError:

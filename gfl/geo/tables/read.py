@@ -59,7 +59,7 @@ def read_table(upload: Upload, options: DataOptions) -> TableFile:
         content, guessed = read_dbf(file, options.encoding)
     else:
         text, guessed = decode(file.data, file.name, options.encoding)
-        if is_json(file.data):
+        if is_json(file):
             found = read_json(text, file.name)
             content = found if isinstance(found, dict) else [list(map(as_cell, row)) for row in found]
         else:

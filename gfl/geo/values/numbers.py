@@ -58,7 +58,9 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
         count = sum(cell in zeros for cell in cells)
         shown = listed(sorted(map(as_text, zeros)))
         notes.append(f"In {name}, {shown} is read as zero in {counted(count, 'row')} (--zero).")
-    elif dashes := sorted(cell for cell in map(as_text, readings) if cell and not cell.strip(_DASHES)):
+    elif (
+        dashes := sorted(cell for cell in map(as_text, readings) if cell and not cell.strip(_DASHES))
+    ) and any(reading.point < 20 or reading.comma < 20 for reading in readings.values()):
         notes.append(
             f"In {name}, {quoted(dashes[0])} is read as no value. Some agencies print it for zero: if this "
             f"one does, say so (--zero={dashes[0]})."
