@@ -77,7 +77,7 @@ class Report:
             "Name on the map": [row.map_name * (row.map_name != row.map_key) for row in rows],
             "Name in the table": [row.table_name * (row.table_name != row.table_key) for row in rows],
             "Key in the table": [row.table_key for row in rows],
-            "Value": ["" if row.value is None else f"{row.value:,.10g}" for row in rows],
+            "Value": ["" if row.value is None else f"{row.value:,.7g}" for row in rows],
         }
         return {
             heading: [" ".join(cell.split()) for cell in cells]

@@ -6,8 +6,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from gfl.geo.load import Upload
+from gfl.ui.data.draft import Draft
 from gfl.ui.page import without_flags
 from tests.geo.files import CLEAN, CODES, NAMES, RATES, VALUES, column, frame, geojson, written
+from tests.geo.formats import MAPS, TABLES
 from tests.ui.widgets import current
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
@@ -161,3 +163,64 @@ def test_a_neighbour_file(page):
 
 def test_messages_lose_their_flags_on_the_page():
     assert without_flags('Choose one (--where "Rate (%)=1"), of two (2018).') == "Choose one, of two (2018)."
+
+
+def test_contradicted_keys_are_a_question_with_two_answers(page):
+    rows = "code,name,rate\n" + "".join(
+        f"{c},{n},{r}\n" for c, n, r in zip(CODES[::-1], NAMES, RATES, strict=True)
+    )
+    drop(page, *geojson(), rows)
+    assert report(page) is None and len(page.dataframe[0].value) == 3
+    button(page, "Join on the names").click().run()
+    assert report(page).values == dict(zip(NAMES, RATES, strict=True))
+    drop(page, rows)
+    button(page, "These keys are right").click().run()
+    assert "contradict" in page.warning[0].value and report(page).values[CODES[0]] == RATES[5]
+
+
+def test_namesakes_are_told_apart_one_by_one(page):
+    drop(page, *geojson(frame(name=[*NAMES[:5], NAMES[0]], GEOID=CODES)), column(RATES[:5], NAMES[:5]))
+    current(page.selectbox, "data_namesake").select("Köln (02005)").run()
+    assert report(page).values["Köln (02005)"] == RATES[0]
+
+
+def test_confidence_limits_and_zeros(page):
+    drop(
+        page,
+        *geojson(),
+        "code,rate,a,b\n" + "".join(f"{c},{i or '-'},{i - 1},{i + 1}\n" for i, c in enumerate(CODES)),
+    )
+    for key, choice in (("data_precision", "limits"), ("data_lower", "a"), ("data_upper", "b")):
+        current(page.selectbox, key).select(choice).run()
+    current(page.text_input, "data_zero").set_value("-").run()
+    assert report(page).dataset.y.tolist() == list(range(6))
+    assert report(page).dataset.se == pytest.approx([1 / 1.96] * 6, rel=1e-4)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("map_kind", "table_kind"),
+    [
+        ("WKT", "CSV"),
+        ("shapefile", "dBASE"),
+        ("Esri JSON", "JSON rows"),
+        ("GeoParquet", "Parquet"),
+        ("longitude and latitude", "ODS"),
+    ],
+)
+def test_files_are_sorted_in_any_order(map_kind, table_kind, order):
+    maps, table = MAPS[map_kind](), TABLES[table_kind]()
+    files = [*maps, table][::order]
+    for drops in ([files], [[file] for file in files]):
+        draft = Draft()
+        for dropped in drops:
+            draft.add(dropped)
+        assert (set(draft.sources.map_files), draft.sources.table_file) == (set(maps), table)
+
+
+def test_a_table_with_shapes_is_the_table_once_a_map_comes():
+    draft, (table,) = Draft(), MAPS["WKT"]()
+    draft.add([table])
+    assert draft.sources.map_files == (table,)
+    draft.add(geojson())
+    assert draft.sources.table_file == table

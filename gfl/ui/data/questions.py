@@ -42,7 +42,8 @@ def _doubtful_join(draft: Draft, problem: DoubtfulJoin) -> None:
     if problem.examples:
         columns = ["Key in the table", "The table says", "Key on the map", "The map says"]
         frame = pd.DataFrame(problem.examples, columns=columns)
-        st.dataframe(frame[[columns[i] for i in (2, 3, 1, 0)]], hide_index=True)
+        is_key_said = (frame[columns[0]] == frame[columns[1]]).all()
+        st.dataframe(frame[[columns[i] for i in (2, 3, 1, 0)[: 4 - is_key_said]]], hide_index=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         if problem.by_names:
             st.button("Join on the names", type="primary", on_click=use, args=(problem.by_names,))
