@@ -3,25 +3,27 @@
 import streamlit as st
 
 from gfl.ui.data import choices, files, folds, questions, report
-from gfl.ui.data.draft import draft
-from gfl.ui.page import set_up
+from gfl.ui.data.draft import draft_of
+from gfl.ui.page import page
 
-set_up("Data")
-current = draft()
-if not current.sources.map_files:
-    files.introduction(current)
-else:
-    left, right = st.columns([7, 12], gap="large")
-    with left:
-        files.show(current)
-    with right, st.spinner("Reading your files", show_time=True):
-        current.load()
-    with left:
-        choices.show(current)
-        folds.show(current)
-    with right:
-        if current.report is None:
-            questions.show(current)
-            report.show_previews(current)
-        else:
-            report.show(current, current.report)
+with page("Data") as session:
+    draft = draft_of(session)
+    files.open_waiting_analysis(session)
+    if not draft.sources.map_files:
+        files.introduction(session, draft)
+    else:
+        left, right = st.columns([7, 12], gap="large")
+        with left:
+            files.show(session, draft)
+        with right, st.spinner("Reading your files", show_time=True):
+            draft.load()
+            session.workspace.keep()
+        with left:
+            choices.show(session, draft)
+            folds.show(session, draft)
+        with right:
+            if draft.report is None:
+                questions.show(draft)
+                report.show_previews(draft)
+            else:
+                report.show(session, draft, draft.report)

@@ -2,18 +2,16 @@
 
 import streamlit as st
 
-from gfl.ui import state
 from gfl.ui.explore import controls, details, map_view, result_view
-from gfl.ui.page import set_up
+from gfl.ui.page import page
 
-set_up("Explore")
-session = state.session()
-session.drawn = None
-controls.show(session)
-left, right = st.columns([11, 9], gap="medium")
-with left:
-    map_view.show(session)
-with right:
-    result_view.show(session)
-details.show(session)
-session.drawn = (session.analysis, st.session_state["layer"])
+with page("Explore") as session:
+    session.drawn = None
+    controls.show(session)
+    left, right = st.columns([11, 9], gap="medium")
+    with left:
+        map_view.show(session)
+    with right:
+        result_view.show(session)
+    details.show(session)
+    session.drawn = map_view.shown(session)

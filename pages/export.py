@@ -2,17 +2,16 @@
 
 import streamlit as st
 
-from gfl.ui import state
 from gfl.ui.export import view
-from gfl.ui.page import set_up
+from gfl.ui.page import page
 
-set_up("Export")
-session = state.session()
-view.status(session)
-left, right = st.columns([11, 9], gap="large")
-with left:
-    view.figures(session)
-with right:
-    view.other_files(session)
-    view.open_saved()
-view.repeat(session)
+with page("Export") as session:
+    view.status(session)
+    left, right = st.columns([11, 9], gap="large")
+    with left:
+        view.figures(session)
+    with right:
+        view.other_files(session)
+        view.open_saved(session)
+    view.citations()
+    view.repeat(session)

@@ -3,11 +3,9 @@
 import streamlit as st
 
 from gfl.analysis.wording import CITATION
-from gfl.ui.page import set_up
+from gfl.ui.page import page
 
-set_up("Method")
-left, right = st.columns(2, gap="large")
-left.markdown("""
+_PROBLEM = """
 #### The problem
 If you group similar neighbours into regions and then test whether two regions differ, the usual test is
 wrong. The regions were drawn *because* they looked different, so even pure noise gives small p-values.
@@ -29,8 +27,8 @@ have led to the same choice. A valid test compares the observed gap with those a
 | **p_B** | gaps that give these two regions | **valid, and the one to report** |
 
 The *Why* tab on the Explore page shows these gaps for your own pair.
-""")
-right.markdown(f"""
+"""
+_GUARANTEE = f"""
 #### What the guarantee covers
 p_B and its interval are valid for a pair, given that both regions were found, with K, L or lambda **chosen
 beforehand**. The noise is taken to be normal and independent between areas.
@@ -52,4 +50,8 @@ early; p_B is then an upper bound, which is valid too.
 {CITATION}
 
 p_Hyun is due to Hyun, G'Sell and Tibshirani, and p_LeDuy to Le Duy and Takeuchi.
-""")
+"""
+
+with page("Method"):
+    for column, text in zip(st.columns(2, gap="large"), (_PROBLEM, _GUARANTEE), strict=True):
+        column.markdown(text)

@@ -1,14 +1,12 @@
 """How often does each test raise a false alarm, and how large a gap can it detect?"""
 
-from gfl.ui import state
-from gfl.ui.page import set_up, small_print
+from gfl.ui.page import page, small_print
 from gfl.ui.simulations import view
 
-set_up("Simulations")
-session = state.session()
-small_print(
-    "Each draw makes data with known means, finds regions in them, and tests a random pair. That shows how often "
-    "each test raises a false alarm, and how large a gap it can detect."
-)
-view.controls(session)
-view.results(session)
+with page("Simulations") as session:
+    small_print(
+        "Each draw makes data with known means, finds regions in them, and tests a random pair. That shows how "
+        "often each test raises a false alarm, and how large a gap it can detect."
+    )
+    view.controls(session)
+    view.results(session)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import cached_property
@@ -61,13 +62,29 @@ class Analysis:
         self.noise = self.fit.noise()
         self.pair: Pair | None = self._carried_pair(previous) or self._two_largest()
         self.stopped: set[Pair] = set()
-        self.assumptions: Assumptions | None = None
+        self._found: dict[str, Any] = {}  # shared with every view
         self.stability: dict[Pair, Stability] = {}
         self.extra_notes: tuple[str, ...] = ()
         self._searches: dict[Pair, Search] = {}
         self._progress: dict[Pair, Progress] = {}
         if previous is not None and self._has_same_sets_as(previous):
             self._progress = previous.progress()
+
+    def view(self, previous: Analysis | None = None) -> Analysis:
+        """The same regions and searches, with a pair of its own: that of ``previous``, if it is here too."""
+        view = copy.copy(self)
+        if previous is not None and previous.dataset is self.dataset:
+            view.pair = self._carried_pair(previous) or self.pair
+        return view
+
+    @property
+    def assumptions(self) -> Assumptions | None:
+        """None until :meth:`check_assumptions` has ended."""
+        return self._found.get("assumptions")
+
+    @assumptions.setter
+    def assumptions(self, found: Assumptions | None) -> None:
+        self._found["assumptions"] = found
 
     def _problem(self) -> Problem:
         dataset, y = self.dataset, self.dataset.y

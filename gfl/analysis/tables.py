@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from gfl.analysis import wording
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.analysis.units import format_interval, percent
 from gfl.core.results import TEST_LABELS, PairResult
 
@@ -24,7 +25,7 @@ def is_gain(pair: PairResult, level: float) -> bool:
 def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFrame:
     from pandas import DataFrame
 
-    level, started, rows = analysis.settings.level, set(analysis.started()), []
+    level, rows = analysis.settings.level, []
     for pair in pairs:
         row = {"Regions": f"{pair.a} vs {pair.b}"}
         row[wording.effect_name(analysis).capitalize()] = analysis.effect(pair.difference)
@@ -35,8 +36,8 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFr
         row[f"{percent(level)} interval"] = wording.interval_text(analysis, pair.selective)
         row["Adjusted p"] = wording.pvalue_text(pair.selective, pair.n_pairs)
         row["Simultaneous"] = format_interval(pair.simultaneous_interval(level), analysis.dataset.log)
-        if (pair.a, pair.b) not in started and not pair.selective.exact:
-            row |= dict.fromkeys(list(row)[-3:], "") | {"p_B": "not searched"}
+        if status(analysis, pair) == NOT_SEARCHED:
+            row |= dict.fromkeys(list(row)[-3:], "") | {"p_B": NOT_SEARCHED}
         rows.append(row)
     return DataFrame(rows)
 
@@ -48,7 +49,7 @@ def table_legend(analysis: Analysis, pairs: Sequence[PairResult], with_intervals
         f"Adjusted p is p_B allowing for {count:,} pair{'s' * (count != 1)} (Bonferroni)."
         + " Both intervals are p_B's; the simultaneous one holds for all pairs at once." * with_intervals,
     ]
-    if not all(pair.selective.exact for pair in pairs):
+    if any(not pair.selective.exact and status(analysis, pair) != NOT_SEARCHED for pair in pairs):
         parts.append(
             f"{BOUND_MARK} A bound: the exact p-values are no larger, and the exact intervals no wider. "
             "Where p_B has no ≤, its digits are settled."

@@ -19,6 +19,10 @@ def format_ratio(difference: float) -> str:
     return format_number(math.exp(difference))
 
 
+def as_ratio(difference: float) -> float:
+    return math.exp(difference) if difference < 709 else math.inf
+
+
 def format_effect(difference: float, log: bool) -> str:
     return format_ratio(difference) if log else format_number(difference)
 

@@ -76,7 +76,7 @@ def verdict(analysis: Analysis, pair: PairResult) -> str:
 
 def doubt(analysis: Analysis, pair: PairResult) -> str:
     """What follows a verdict of evidence when the assumptions behind it look wrong."""
-    is_shaken = analysis.assumptions is not None and bool(analysis.assumptions.warning)
+    is_shaken = bool(analysis.dataset.warnings or (analysis.assumptions and analysis.assumptions.warning))
     return " But see the warning below." * (
         is_shaken and pair.selective.pvalue <= 1 - analysis.settings.level
     )
@@ -107,10 +107,10 @@ def bound_sentence(analysis: Analysis, test: TestResult) -> str:
     return f"p_B is only a bound: it lies {between}. The upper value and the interval are valid as they are."
 
 
-def caveats(analysis: Analysis, pair: PairResult) -> list[str]:
+def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> list[str]:
     """What must be read beside this pair's numbers."""
     test, level = pair.selective, analysis.settings.level
-    lines = [bound_sentence(analysis, test)]
+    lines = [bound_sentence(analysis, test)] * with_bounds
     if tied := [TEST_LABELS[name] for name, result in pair.tests.items() if result.undetermined]:
         lines.append(
             f"{' and '.join(tied)}: undetermined because of ties, and so given as 1. A small jitter breaks ties."

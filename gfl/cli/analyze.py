@@ -8,10 +8,11 @@ import textwrap
 from dataclasses import asdict
 from typing import Any
 
-from gfl.analysis import Analysis, wording
+from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
+from gfl.analysis.units import as_ratio
 from gfl.cli import choosing, terminal
 from gfl.core.results import AllPairs, PairResult
 from gfl.core.support.checks import non_negative_number
@@ -76,8 +77,9 @@ def _search(analysis: Analysis, args: argparse.Namespace) -> AllPairs:
         return analysis.run_all(args.budget, args.exact, args.threads, executor=executor, on_pair=on_pair)
 
 
-def _pair_json(pair: PairResult, level: float) -> dict[str, Any]:
-    tests = {
+def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
+    level = analysis.settings.level
+    tests: dict[str, dict[str, Any]] = {
         name: {
             "pvalue": test.pvalue,
             "ci": test.confidence_interval(level),
@@ -91,12 +93,22 @@ def _pair_json(pair: PairResult, level: float) -> dict[str, Any]:
         }
         for name, test in pair.tests.items()
     }
-    return {
-        "a": pair.a,
-        "b": pair.b,
-        "difference": pair.difference,
-        "standard_error": pair.standard_error,
-    } | tests
+    ratio = {"ratio": as_ratio(pair.difference)} if analysis.dataset.log else {}
+    for test in tests.values() if ratio else ():
+        for interval in ("ci", "simultaneous_ci"):
+            test[f"ratio_{interval}"] = [as_ratio(end) for end in test[interval]]
+    return (
+        ratio
+        | {
+            "status": qualifiers.status(analysis, pair),
+            "warnings": qualifiers.of_results(analysis, pair),
+            "a": pair.a,
+            "b": pair.b,
+            "difference": pair.difference,
+            "standard_error": pair.standard_error,
+        }
+        | tests
+    )
 
 
 def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
@@ -113,7 +125,7 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
         "regions": [keys[members].tolist() for members in fit.regions],
         "region_names": analysis.region_names,
         "pair": analysis.pair,
-        "pairs": [_pair_json(pair, analysis.settings.level) for pair in pairs],
+        "pairs": [_pair_json(analysis, pair) for pair in pairs],
         "assumptions": {name: asdict(check) | {"fails": check.fails} for name, check in checks.items()},
         "warning": found.warning if found else "",
         "stability": [
@@ -133,7 +145,7 @@ def as_text(analysis: Analysis, pairs: AllPairs) -> str:
         for at in range(fit.n_regions)
     ]
     blocks.append("\n".join(["Region  Areas      Mean  Largest areas", *regions]))
-    notes = [analysis.assumptions.warning if analysis.assumptions else "", *analysis.notes]
+    notes = dict.fromkeys([*qualifiers.warnings(analysis), *analysis.notes])
     if analysis.pair is None:
         blocks.append(wording.no_pair_sentence(analysis))
     else:

@@ -1,7 +1,9 @@
 """Every file that an analysis can be taken away as, by name."""
 
+import io
 import os
 import uuid
+import zipfile
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
@@ -21,8 +23,11 @@ FIGURES = {
 OTHER_FILES = (
     *("pairs.csv", "areas.csv", "stability.csv", "results.xlsx", "pairs.tex"),
     *("layers.gpkg", "areas.geojson", "regions.geojson", "report.html", "analysis.gfl"),
+    *("citations.txt", "citations.bib"),
 )
 FILES = (*(f"{figure}.{suffix}" for figure in FIGURES for suffix in FORMATS), *OTHER_FILES)
+
+ARCHIVE = "gfl-results.zip"
 
 _NEED_A_PAIR = ("intervals.", "why.", "stability.", "pairs.tex")
 _NEED_EVERY_PAIR = ("panel.", "intervals.", "pairs.", "results.", "report.")
@@ -46,13 +51,15 @@ def why_unavailable(analysis: Analysis, name: str) -> str:
 
 
 def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> bytes:
-    """One of ``FILES``. Pairs that are not yet searched are searched now if that is quick.
+    """One of ``FILES``, or ``ARCHIVE`` with them all. Pairs not yet searched are searched now if that is quick.
 
-    Otherwise they come out as bounds, and say so.
+    Otherwise their status says what they are.
     """
-    from gfl.export import layers, report, saved, tables
+    from gfl.export import citations, layers, report, saved, tables
     from gfl.figures.paper import figures as printed
 
+    if name == ARCHIVE:
+        return _zipped(analysis, layout)
     if name not in FILES:
         raise InputError(f"There is no export {name!r}. Choose from {', '.join(FILES)}.")
     if reason := why_unavailable(analysis, name):
@@ -68,7 +75,7 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
         analysis.run(analysis.pair)
     stem, suffix = name.split(".")
     if suffix in FORMATS:
-        if stem == "assumptions":
+        if stem not in ("observed", "regions"):
             analysis.check_assumptions()  # before drawing, which holds a lock
         return render(lambda: getattr(printed, stem)(analysis, layout or Layout()), suffix)
     makers: dict[str, Callable[[], bytes]] = {
@@ -81,6 +88,8 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
         "areas.geojson": lambda: layers.geojson(layers.areas_layer(analysis), "areas"),
         "regions.geojson": lambda: layers.geojson(layers.regions_layer(analysis), "regions"),
         "report.html": lambda: report.report(analysis),
+        "citations.txt": lambda: citations.as_text().encode(),
+        "citations.bib": lambda: citations.as_bibtex().encode(),
         "analysis.gfl": lambda: saved.save(analysis),
     }
     return makers[name]()
@@ -88,6 +97,16 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
 
 def make_all(analysis: Analysis, layout: Layout | None = None) -> dict[str, bytes]:
     return {name: make_file(analysis, name, layout) for name in FILES if not why_unavailable(analysis, name)}
+
+
+def _zipped(analysis: Analysis, layout: Layout | None) -> bytes:
+    made, file = make_all(analysis, layout), io.BytesIO()
+    if missing := [f"{name}: {why_unavailable(analysis, name)}\n" for name in FILES if name not in made]:
+        made["not-included.txt"] = "".join(missing).encode()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in made.items():
+            archive.writestr(name, content, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
 
 
 def check_folder(folder: Path, names: Iterable[str], force: bool) -> None:

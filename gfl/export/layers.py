@@ -9,7 +9,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from gfl.analysis import Analysis
-from gfl.export.tables import areas_table
+from gfl.export.tables import areas_table, with_region_warnings
 
 
 def areas_layer(analysis: Analysis) -> GeoDataFrame:
@@ -29,7 +29,7 @@ def regions_layer(analysis: Analysis) -> GeoDataFrame:
         "counts_towards_l": fit.sizes >= analysis.settings.min_size,
     }
     merged = [shapely.union_all(shapes[members]) for members in fit.regions]
-    return GeoDataFrame(columns, geometry=merged, crs=geometry.crs)
+    return with_region_warnings(analysis, GeoDataFrame(columns, geometry=merged, crs=geometry.crs))
 
 
 def _written(name: str, layers: dict[str, GeoDataFrame], **options: Any) -> bytes:

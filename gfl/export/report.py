@@ -5,14 +5,14 @@ from html import escape
 
 import plotly.graph_objects as go
 
-from gfl.analysis import Analysis, wording
+from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import percent
 from gfl.core.results import TEST_LABELS
 from gfl.core.support.digits import format_number
-from gfl.export import provenance
+from gfl.export import citations, provenance
 from gfl.figures import content, palette
 from gfl.figures.screen import charts, maps
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
@@ -60,6 +60,7 @@ def methods_paragraph(analysis: Analysis) -> str:
         "selective confidence intervals.",
         f"The noise was assumed independent and normal, with its scale {estimators[analysis.noise.method]} "
         f"(sigma = {format_number(analysis.noise.value)}).",
+        *analysis.dataset.warnings,
         found.warning if found else "",
         f"Bonferroni's adjustment allowed for all {len(pairs):,} pairs." * (len(pairs) > 1),
         "Where a search was stopped early, the p-value is an upper bound and the interval is conservative."
@@ -131,7 +132,7 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
     return [
         _paragraph(wording.lead_sentence(analysis, pair), "lead"),
         _table(["Test", "P-value", interval, ""], rows),
-        _paragraph(" ".join(wording.caveats(analysis, pair)), "small"),
+        _paragraph(" ".join(qualifiers.remarks(analysis, pair)), "small"),
     ]
 
 
@@ -144,7 +145,9 @@ def _all_pairs(analysis: Analysis) -> list[str]:
     parts = [
         "<h2>All pairs</h2>",
         _table(table.columns, table.map(escape).to_numpy()),
-        _paragraph(table_legend(analysis, pairs), "small"),
+        _paragraph(
+            " ".join([table_legend(analysis, pairs), *qualifiers.of_table(analysis, list(pairs))]), "small"
+        ),
         _plot(charts.intervals_chart(analysis, plotted), "intervals"),
         _paragraph(f"An arrow marks an interval that runs off the axis. {selection}", "small"),
     ]
@@ -168,7 +171,7 @@ def report(analysis: Analysis) -> bytes:
     parts = [
         f"{_HEAD}<title>{title}</title><body><h1>{title}</h1>",
         *_chosen_pair(analysis),
-        _paragraph(found.warning, "warning"),
+        *(_paragraph(warning, "warning") for warning in qualifiers.warnings(analysis)),
         *_regions(analysis),
         *_all_pairs(analysis),
         "<h2>Do the assumptions hold?</h2>",
@@ -182,7 +185,9 @@ def report(analysis: Analysis) -> bytes:
         * (len(left_out) > 0),
         "<h2>Methods, ready to adapt</h2>",
         _paragraph(methods_paragraph(analysis)),
-        _paragraph(wording.CITATION),
+        "<h2>Please cite</h2>",
+        *map(_paragraph, citations.as_text().splitlines()),
+        f"<details><summary>BibTeX</summary><pre>{escape(citations.as_bibtex())}</pre></details>",
         "<h2>Settings and versions</h2>",
         _table([], [(f"<b>{name}</b>", escape(value)) for name, value in settings.items()]),
         f"<pre>{escape(provenance.python(analysis))}</pre></body></html>",

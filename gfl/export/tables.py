@@ -1,4 +1,4 @@
-"""The results as CSV, Excel and LaTeX."""
+"""The results as CSV and Excel."""
 
 import csv
 import io
@@ -9,34 +9,57 @@ from typing import Any
 
 from pandas import DataFrame
 
-from gfl.analysis import Analysis, wording
-from gfl.analysis.tables import BOUND_MARK, GAIN_MARK, TIE_MARK, pairs_for_reading, table_legend
+from gfl.analysis import Analysis, qualifiers
+from gfl.analysis.stability import DESCRIPTION_ONLY
+from gfl.analysis.units import as_ratio
+from gfl.export import citations
+from gfl.export.latex import pairs_latex as pairs_latex
 from gfl.export.provenance import settings_and_versions
 
 _LOOKS_LIKE_FORMULA = re.compile(r"(?![-+]?[\d.]+$)\s*[-+=@]|[\t\r]")
 
 
 def pairs_table(analysis: Analysis) -> DataFrame:
-    """At full precision. Under a log, differences and intervals are logs of ratios, and ``ratio`` is added."""
-    table = analysis.results().to_frame(analysis.settings.level)
+    """At full precision. Under a log, differences and intervals are logs, and each is given as a ratio too."""
+    pairs = analysis.results()
+    table = pairs.to_frame(analysis.settings.level)
     for at, side in enumerate("ab"):
         table.insert(2 + at, f"name_{side}", [analysis.region_names[region - 1] for region in table[side]])
     if analysis.dataset.log:
-        table.insert(5, "ratio", analysis.in_data_units(table["difference"].to_numpy(dtype=float)))
-    return table.assign(level=analysis.settings.level, scale="log" if analysis.dataset.log else "data")
+        table.insert(5, "ratio", table["difference"].map(as_ratio))
+    table = table.assign(level=analysis.settings.level, scale="log" if analysis.dataset.log else "data")
+    for column in [name for name in table if name.startswith("ci_") and analysis.dataset.log]:
+        table[column.replace("ci_", "ratio_")] = table[column].map(as_ratio)
+    table["status"] = [qualifiers.status(analysis, pair) for pair in pairs]
+    from_search = [name for name in table if re.search("selective|adjusted|simultaneous", name)]
+    table.loc[table["status"] == qualifiers.NOT_SEARCHED, from_search] = math.nan
+    table["warnings"] = [" ".join(qualifiers.of_results(analysis, pair)) for pair in pairs]
+    return table
 
 
 def areas_table(analysis: Analysis) -> DataFrame:
     table = analysis.areas.copy()
     table["region"] = table["region"].astype("Int64").mask(table["region"] == 0)
     order = ["key", "name", "value", "se", "region", "region_mean", "fitted", "left_out"]
-    return table[[column for column in order if column in table]]
+    return with_region_warnings(analysis, table[[column for column in order if column in table]])
+
+
+def with_region_warnings(analysis: Analysis, table: DataFrame) -> DataFrame:
+    lines = qualifiers.of_regions(analysis)
+    return table.assign(warnings=" ".join(lines)) if lines else table
 
 
 def stability_table(analysis: Analysis) -> DataFrame:
     traced = analysis.trace_stability()
     assert traced is not None
-    return traced.to_frame()
+    table = traced.to_frame()
+    statuses = [
+        qualifiers.UNDETERMINED if test.undetermined else qualifiers.EXACT if test.exact else qualifiers.BOUND
+        for test in traced.tests.values()
+    ]
+    return table.assign(
+        status=statuses, warnings=" ".join([DESCRIPTION_ONLY, *qualifiers.of_results(analysis)])
+    )
 
 
 def _cells(table: DataFrame) -> list[list[Any]]:
@@ -85,40 +108,7 @@ def workbook(analysis: Analysis) -> bytes:
     found = analysis.check_assumptions()
     about = [*settings_and_versions(analysis).items(), *(("Note", note) for note in analysis.notes)]
     about += [("Assumptions", line) for line in ([found.warning, *found.summary] if found else []) if line]
-    about.append(
-        ("Bounds", "Where exact is FALSE, p_selective is an upper bound, and its intervals are too wide.")
-    )
+    about += [(f"Status: {name}", meaning) for name, meaning in qualifiers.STATUS_MEANINGS.items()]
+    about += [("Please cite", line) for line in citations.as_text().splitlines() if line]
     sheets = {"Pairs": pairs_table(analysis), "Areas": areas_table(analysis)}
     return to_xlsx(sheets | {"About": DataFrame(about, columns=["item", "value"])})
-
-
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": "$<$", ">": "$>$", "≤": r"$\le$", "∞": r"$\infty$"},
-    **{GAIN_MARK: "$^{*}$", BOUND_MARK: r"$^{\dagger}$", TIE_MARK: r"$^{\ddagger}$"},
-}
-
-
-def _latex(text: str) -> str:
-    escaped = "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
-    escaped = re.sub(r"\bp\\_(naive|Hyun|LeDuy|B)\b", r"$p_{\\mathrm{\1}}$", escaped)
-    return re.sub(r"(?<!\S)-(?=\d|\$)", "$-$", escaped).replace("$$", "")
-
-
-def pairs_latex(analysis: Analysis) -> bytes:
-    pairs = analysis.results()
-    table = pairs_for_reading(analysis, pairs)
-    heading, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in _cells(table))
-    caption = (
-        f"{analysis.dataset.title}. {wording.rule_text(analysis)}; {wording.sigma_text(analysis)}. "
-        f"{table_legend(analysis, pairs)} {analysis.noise.note}"
-    )
-    lines = [
-        r"% Needs \usepackage{booktabs}.",
-        r"\begin{table}",
-        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-    ]
-    lines += [rf"\caption{{{_latex(caption)}}}", rf"\begin{{tabular}}{{{'l' * table.shape[1]}}}"]
-    lines += [r"\toprule", heading, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""]
-    return "\n".join(lines).encode()

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import Pair
+from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.digits import format_number
@@ -153,6 +154,10 @@ def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tu
     nearest = sorted(pairs, key=lambda pair: -len(set(pair) & set(analysis.pair or ())))[:MOST_PAIRS]
     note = f"Of {len(pairs):,} pairs, {MOST_PAIRS} are shown, first those with a chosen region."
     return analysis.results(sorted(nearest)), note * (len(pairs) > MOST_PAIRS)
+
+
+def has_interval(analysis: Analysis, pair: PairResult, test: str) -> bool:
+    return test != "selective" or status(analysis, pair) != NOT_SEARCHED
 
 
 def interval_offset(place: int, count: int) -> float:

@@ -56,6 +56,10 @@ class Dataset:
         """The areas that are nodes of the graph, in order. The index is their row in ``areas``."""
         return self.areas[self.areas["left_out"] == ""]
 
+    @cached_property
+    def vertices(self) -> int:
+        return int(self.areas.geometry.count_coordinates().sum())
+
     @property
     def y(self) -> NDArray[np.float64]:
         values = self.analysed["value"].to_numpy(dtype=float)

@@ -81,14 +81,23 @@ class Sources:
         self._last: dict[str, tuple[Hashable, Any]] = {}
 
     def _step(self, name: str, inputs: Hashable, compute: Callable[[], Result]) -> Result:
-        if name not in self._last or self._last[name][0] != inputs:
+        last = self._last.get(name)  # Two tabs may be here at once.
+        if last is None or last[0] != inputs:
             try:
-                self._last[name] = (inputs, compute())
+                last = (inputs, compute())
             except InputError as error:
-                self._last[name] = (inputs, error)
-        if isinstance(result := self._last[name][1], InputError):
+                last = (inputs, error)
+            self._last[name] = last
+        if isinstance(result := last[1], InputError):
             raise result.with_traceback(None)
         return result
+
+    @property
+    def cells_read(self) -> int:
+        results = [result for _, result in list(self._last.values())]
+        tables = [each.table for each in results if isinstance(each, TableFile)]
+        tables += [each.attributes for each in results if isinstance(each, MapFile)]
+        return sum(table.cells.size for table in tables)
 
     def map(self, options: DataOptions) -> MapFile:
         as_table = None if self.table_file else DataOptions(**_how_to_read_a_table(options))

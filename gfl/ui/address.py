@@ -1,30 +1,58 @@
-"""An example's settings and pair in the page's URL, so that a reload or a link restores the view."""
+"""A view as the page's URL, so that a reload, a link, Back and Forward restore it."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from gfl.analysis import Analysis, default_settings
-from gfl.analysis.settings import FLAGS, number_or_word
+from gfl.analysis import Analysis, Settings, default_settings
+from gfl.analysis.settings import FLAGS, RULES, number_or_word
 from gfl.errors import InputError
+from gfl.geo.dataset import Dataset
 from gfl.geo.examples import example_name, load_example
 
+TOKEN, OWN, MOVE = "session", "data", "moved"
 
-def parameters_of(analysis: Analysis) -> dict[str, str]:
-    """Nothing for a user's own data, which a link could not bring along."""
-    if (name := example_name(analysis.dataset)) is None:
-        return {}
+# A rerun that is late carries an old URL, just as one after Back does. This marks the second kind, for the moment
+# in which Streamlit reads the URL.
+MARK_MOVES = f"""<script>
+if (!window.gflMarksMoves) {{
+  window.gflMarksMoves = true;
+  addEventListener("popstate", () => {{
+    const plain = location.href, marked = new URL(plain);
+    marked.searchParams.set("{MOVE}", Math.random().toString(36).slice(2));
+    history.replaceState(history.state, "", marked);
+    setTimeout(() => location.href === marked.href && history.replaceState(history.state, "", plain));
+  }}, true);
+}}
+</script>"""
+
+_read: Callable[[str], Any] = number_or_word
+
+
+def parameters_of(analysis: Analysis, own_number: int | None = None) -> dict[str, str]:
+    name = example_name(analysis.dataset)
+    source = {"example": name} if name else {OWN: str(own_number)}
     chosen = {FLAGS[field]: str(value) for field, value in analysis.settings.chosen().items()}
-    return {"example": name} | chosen | ({"pair": "-".join(map(str, analysis.pair))} if analysis.pair else {})
+    return source | chosen | ({"pair": "-".join(map(str, analysis.pair))} if analysis.pair else {})
 
 
-def analysis_from(parameters: Mapping[str, str]) -> Analysis:
-    dataset = load_example(parameters.get("example", "overdose"))
-    read: Callable[[str], Any] = number_or_word
-    changes = {field: read(parameters[flag]) for field, flag in FLAGS.items() if flag in parameters}
-    analysis = Analysis(dataset, default_settings(dataset).changed(**changes))
+def dataset_from(parameters: Mapping[str, str], own: Mapping[int, Analysis]) -> Dataset:
+    if OWN not in parameters:
+        return load_example(parameters.get("example", "overdose"))
+    if _read(parameters[OWN]) not in own:
+        raise InputError("It is to data that have been replaced since.")
+    return own[_read(parameters[OWN])].dataset
+
+
+def settings_from(parameters: Mapping[str, str], dataset: Dataset) -> Settings:
+    changes = {field: _read(parameters[flag]) for field, flag in FLAGS.items() if flag in parameters}
+    if example_name(dataset) is None and changes.keys() & set(RULES):
+        return Settings(**changes)
+    return default_settings(dataset).changed(**changes)
+
+
+def choose_pair(parameters: Mapping[str, str], analysis: Analysis) -> None:
     if "pair" in parameters:
-        regions = [read(region) for region in parameters["pair"].split("-")]
+        regions = [_read(region) for region in parameters["pair"].split("-")]
         if len(regions) != 2:
             raise InputError("The pair must be two region numbers, such as 2-4.")
         analysis.choose(*regions)
-    return analysis

@@ -2,7 +2,8 @@
 
 import html
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -12,6 +13,9 @@ import streamlit as st
 from gfl.core.warmup import warm_up_in_background
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
 from gfl.locations import APP_ROOT
+from gfl.ui import address, state
+from gfl.ui.session import Session
+from gfl.ui.workspace import store
 
 PAGES = {
     title: APP_ROOT / "pages" / f"{title.lower()}.py"
@@ -24,18 +28,54 @@ def _style() -> str:
     return f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
 
 
-def set_up(title: str) -> None:
-    """The first call of every page."""
+@contextmanager
+def page(title: str) -> Iterator[Session]:
+    """Every page draws itself inside this."""
     warm_up_in_background()
     st.set_page_config(
         page_title=f"{title} · gfl", page_icon=Path(__file__).with_name("icon.svg"), layout="wide"
     )
     st.html(_style())
+    with st.container(key="script"):
+        st.html(address.MARK_MOVES, unsafe_allow_javascript=True)
+    if (session := state.current_session()) is None:
+        _data_are_gone()
+        st.stop()
+    if title not in ("Data", "Method"):
+        session.analysis  # noqa: B018 - follows the URL, so that the links carry its full form
+    _navigation(session, title)
+    yield session
+    if session.parameters != st.session_state["gfl_linked"]:
+        st.rerun()  # The page has started work, and the links need its token.
+
+
+@st.fragment(key="navigation")
+def _navigation(session: Session, title: str) -> None:
+    state.update_address(session)
+    parameters = st.session_state["gfl_linked"] = session.parameters
     with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.html('<span class="gfl-brand">gfl</span>', width="content")
         for name in PAGES:
             with st.container(key="here" if name == title else None, width="content"):
-                st.page_link(f"pages/{name.lower()}.py", label=name)
+                st.page_link(f"pages/{name.lower()}.py", label=name, query_params=parameters)
+
+
+def explore(session: Session) -> None:
+    st.switch_page("pages/explore.py", query_params=session.parameters)
+
+
+def _data_are_gone() -> None:
+    with st.container(horizontal_alignment="center"), st.container(width=700):
+        st.subheader("These data are gone", anchor=False)
+        st.markdown(
+            "This link is to data or work that the server no longer has. They are kept in its memory only, "
+            f"{store().limits}.\n\nTo get them back, drop your files or a saved analysis (.gfl) on the Data page."
+        )
+        with st.container(horizontal=True):
+            for label, name in (("Go to the Data page", "data"), ("See an example", "explore")):
+                if st.button(label, type="primary" if name == "data" else "secondary"):
+                    state.start_afresh()
+                    st.switch_page(f"pages/{name}.py")
 
 
 def plain(text: object) -> str:
@@ -54,8 +94,8 @@ def small_print(text: str) -> None:
     st.html(f'<p class="gfl-small">{markup(text)}</p>')
 
 
-def bullets(lines: Iterable[str], warning: str = "") -> str:
-    items = [f'<li class="warning">{markup(warning)}</li>'] if warning else []
+def bullets(lines: Iterable[str], *warnings: str) -> str:
+    items = [f'<li class="warning">{markup(warning)}</li>' for warning in warnings if warning]
     items += [f"<li>{markup(line)}</li>" for line in lines if line]
     return f'<ul class="gfl-notes">{"".join(items)}</ul>'
 
@@ -76,6 +116,7 @@ def live(draw: Callable[[], None], is_running: Callable[[], bool], every: float 
 
     @st.fragment(run_every=every)
     def refresh() -> None:
+        state.show_presence()
         if not first_run and not is_running():
             st.rerun()
         first_run.clear()

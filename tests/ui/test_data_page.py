@@ -38,7 +38,7 @@ def button(page, label):
 
 
 def report(page):
-    return page.session_state["gfl_draft"].report
+    return page.session_state["gfl_session"].workspace.draft.report
 
 
 def analysed(page):
@@ -48,11 +48,11 @@ def analysed(page):
 def test_ordinary_files_need_one_press_and_survive_a_page_switch(page):
     drop(page, *geojson(), CLEAN)
     assert (
-        page.multiselect("data_map_key").value
+        current(page.multiselect, "data_map_key").value
         == current(page.multiselect, "data_table_key").value
         == ["code"]
     )
-    assert page.selectbox("data_value").value == "rate"
+    assert current(page.selectbox, "data_value").value == "rate"
     button(page, "Find regions").click().run()
     assert analysed(page).y.tolist() == RATES
     page.switch_page("pages/data.py").run()
@@ -73,7 +73,7 @@ def test_a_failed_upload_leaves_the_analysis_as_it_was(page):
 def test_another_session_sees_nothing(page):
     drop(page, *geojson(), CLEAN)
     assert report(page) is not None
-    assert not open_page().session_state["gfl_draft"].has_files
+    assert not open_page().session_state["gfl_session"].workspace.draft.has_files
 
 
 def test_files_may_arrive_one_by_one(page):
@@ -85,21 +85,21 @@ def test_files_may_arrive_one_by_one(page):
     assert "Not used" in page.warning[0].value
     assert report(page).values == VALUES
     button(page, "Start again").click().run()
-    assert not page.session_state["gfl_draft"].has_files
+    assert not page.session_state["gfl_session"].workspace.draft.has_files
 
 
 def test_a_long_table_asks_for_the_year(page):
     rows = [f"{year},{code},{rate + year - 2019}\n" for year in (2018, 2019) for code, rate in VALUES.items()]
     drop(page, *geojson(), "year,code,rate\n" + "".join(rows))
     assert "year" in page.info[0].value
-    page.selectbox("data_where_0").select("2019").run()
+    current(page.selectbox, "data_where_0").select("2019").run()
     assert report(page).values == VALUES
 
 
 def test_questions_are_answered_with_a_button(page):
     drop(page, *geojson(), column(["1,234", 0, 3, 4, 5, 6]))
     button(page, "Decimal point: 1,234.5").click().run()
-    page.checkbox("data_log").check().run()
+    current(page.checkbox, "data_log").check().run()
     button(page, "Leave them out").click().run()
     assert report(page).dataset.analysed["value"].tolist() == [1234, 3, 4, 5, 6]
 
@@ -107,9 +107,9 @@ def test_questions_are_answered_with_a_button(page):
 def test_a_near_match_is_accepted_and_taken_back(page):
     drop(page, *geojson(), column(RATES, [*NAMES[:5], "Lake County"]))
     assert len(report(page).values) == 5
-    page.checkbox("data_match_0").check().run()
+    current(page.checkbox, "data_match_0").check().run()
     assert len(report(page).values) == 6
-    page.checkbox("data_match_0").uncheck().run()
+    current(page.checkbox, "data_match_0").uncheck().run()
     assert len(report(page).values) == 5
 
 
@@ -121,9 +121,9 @@ def test_names_that_all_differ_are_accepted_at_once(page):
 
 def test_changing_the_keys(page):
     drop(page, *geojson(), CLEAN)
-    page.multiselect("data_map_key").set_value([]).run()
+    current(page.multiselect, "data_map_key").set_value([]).run()
     assert report(page) is None
-    page.multiselect("data_map_key").set_value(["name"]).run()
+    current(page.multiselect, "data_map_key").set_value(["name"]).run()
     assert current(page.multiselect, "data_table_key").value == ["name"]
     assert set(report(page).values) == set(NAMES)
 
@@ -134,17 +134,17 @@ def test_every_choice_reaches_the_command_line(page):
     )
     drop(page, *geojson(frame(code=CODES, all=["yes"] * 5 + ["no"])), table)
     current(page.selectbox, "data_neighbors").select("queen").run()
-    page.number_input("data_tolerance").set_value(5).run()
-    page.multiselect("data_link").set_value(CODES[:2]).run()
+    current(page.number_input, "data_tolerance").set_value(5).run()
+    current(page.multiselect, "data_link").set_value(CODES[:2]).run()
     button(page, "Remove link").click().run()
-    page.selectbox("data_only_column").select("all").run()
-    page.multiselect("data_only").set_value(["yes"]).run()
-    page.multiselect("data_leave_out").set_value([CODES[2]]).run()
-    page.selectbox("data_precision").select("count").run()
-    page.selectbox("data_count").select("deaths").run()
-    page.selectbox("data_population").select("people").run()
-    page.text_input("data_crs").set_value("EPSG:4269").run()
-    page.button_group("data_view").set_value("Neighbours").run()
+    current(page.selectbox, "data_only_column").select("all").run()
+    current(page.multiselect, "data_only").set_value(["yes"]).run()
+    current(page.multiselect, "data_leave_out").set_value([CODES[2]]).run()
+    current(page.selectbox, "data_precision").select("count").run()
+    current(page.selectbox, "data_count").select("deaths").run()
+    current(page.selectbox, "data_population").select("people").run()
+    current(page.text_input, "data_crs").set_value("EPSG:4269").run()
+    current(page.button_group, "data_view").set_value("Neighbours").run()
     assert " ".join(report(page).dataset.arguments) == (
         "map.geojson table.csv --map-key code --table-key code --crs EPSG:4269 --neighbors queen "
         "--tolerance 5 "

@@ -2,7 +2,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from gfl.locations import APP_ROOT
-from tests.ui.widgets import current
+from tests.ui.widgets import current, enter
 
 
 def opened(**parameters):
@@ -23,7 +23,7 @@ def test_it_opens_on_a_finished_analysis_with_three_estimates_of_sigma():
 
 
 def test_a_k_out_of_reach_is_explained_and_nothing_is_lost():
-    app = opened().number_input(key="steps").set_value(9999).run()
+    app = enter(opened(), "number_input", "steps", 9999)
     assert "past the end of the path" in app.error[0].value
     assert current(app.number_input, "steps").value == 30 and "K = 30 steps" in text_of(app)
 
@@ -34,12 +34,12 @@ def test_a_k_out_of_reach_is_explained_and_nothing_is_lost():
 def test_switching_the_rule_keeps_the_regions(rule, words):
     app = opened()
     labels = app.session_state["gfl_session"].analysis.fit.labels
-    app.segmented_control(key="rule").set_value(rule).run()
+    enter(app, "segmented_control", "rule", rule)
     assert words in text_of(app) and (app.session_state["gfl_session"].analysis.fit.labels == labels).all()
 
 
 def test_settings_survive_a_page_switch():
-    app = opened().number_input(key="steps").set_value(27).run().selectbox(key="level").set_value(0.9).run()
+    app = enter(enter(opened(), "number_input", "steps", 27), "selectbox", "level", 0.9)
     for page in ("method", "export", "simulations", "explore"):
         assert not app.switch_page(f"pages/{page}.py").run().exception
     assert "K = 27 steps" in text_of(app) and "90% interval" in text_of(app)
@@ -54,7 +54,7 @@ def test_a_link_restores_the_view_and_a_bad_one_says_why():
 
 
 def test_auto_and_a_smallest_size_are_behind_the_fold():
-    app = opened().toggle(key="auto").set_value(True).run().number_input(key="min_size").set_value(4).run()
+    app = enter(enter(opened(), "toggle", "auto", True), "number_input", "min_size", 4)
     assert "of at least 4 areas, chosen automatically" in text_of(app) and "<b>MAD" in text_of(app)
 
 

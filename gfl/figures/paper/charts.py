@@ -54,6 +54,8 @@ def intervals(
         if row % 2 == 0:
             axes.axhspan(row - 0.5, row + 0.5, color="#f4f5f7", linewidth=0)
         for place, (name, test) in enumerate(pair.tests.items()):
+            if not content.has_interval(analysis, pair, name):
+                continue
             (start, end), y = (
                 test.confidence_interval(level),
                 row + content.interval_offset(place, len(names)),

@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from gfl.analysis import Analysis, wording
+from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.tables import table_legend
 from gfl.core.results import PairResult
 from gfl.figures import content, palette
@@ -35,22 +35,25 @@ def _settings_note(analysis: Analysis) -> str:
 
 
 def _intervals_note(analysis: Analysis, pairs: Sequence[PairResult]) -> str:
+    statuses = [qualifiers.status(analysis, pair) for pair in pairs]
     note = "An arrow marks an interval that runs off the axis. p_naive's intervals are not valid."
-    if not all(pair.selective.exact for pair in pairs):
+    if qualifiers.BOUND in statuses:
         note += " p_B's intervals are bounds from a search that stopped early: the exact ones are no wider."
-    return f"{note} {analysis.noise.note}"
+    if qualifiers.NOT_SEARCHED in statuses:
+        note += " A pair without an interval for p_B was not searched."
+    return " ".join([note, *qualifiers.of_table(analysis, list(pairs))])
 
 
 def observed(analysis: Analysis, layout: Layout) -> Figure:
     sheet = Sheet(layout, analysis.dataset.title)
     sheet.top = maps.observed_map(sheet, analysis, 0, sheet.top, sheet.width)
-    return sheet.finish()
+    return sheet.finish(" ".join(analysis.dataset.warnings))
 
 
 def regions(analysis: Analysis, layout: Layout) -> Figure:
     sheet = Sheet(layout, analysis.dataset.title)
     sheet.top = maps.regions_map(sheet, analysis, 0, sheet.top, sheet.width)
-    return sheet.finish(f"{wording.rule_text(analysis)}.")
+    return sheet.finish(" ".join([f"{wording.rule_text(analysis)}.", *qualifiers.of_regions(analysis)]))
 
 
 def intervals(analysis: Analysis, layout: Layout) -> Figure:
@@ -69,7 +72,15 @@ def panel(analysis: Analysis, layout: Layout) -> Figure:
         ("(b) Regions", partial(maps.regions_map, sheet, analysis)),
     )
     if analysis.pair is None:
-        return sheet.finish(f"{_settings_note(analysis)} {wording.no_pair_sentence(analysis)}")
+        return sheet.finish(
+            " ".join(
+                [
+                    _settings_note(analysis),
+                    wording.no_pair_sentence(analysis),
+                    *qualifiers.of_results(analysis),
+                ]
+            )
+        )
     pairs, selection = content.plotted_pairs(analysis)
     _add_row(
         sheet,
@@ -84,7 +95,7 @@ def why(analysis: Analysis, layout: Layout) -> Figure:
     assert analysis.pair is not None
     sheet, pair = Sheet(layout, analysis.dataset.title), analysis.result(analysis.pair)
     sheet.top = charts.null_distributions(sheet, analysis, pair, sheet.top)
-    return sheet.finish(f"{wording.why_caption(pair)} {wording.bound_sentence(analysis, pair.selective)}")
+    return sheet.finish(" ".join([wording.why_caption(pair), *qualifiers.of_results(analysis, pair)]))
 
 
 def assumptions(analysis: Analysis, layout: Layout) -> Figure:
@@ -99,4 +110,4 @@ def assumptions(analysis: Analysis, layout: Layout) -> Figure:
         ),
         ("(b) Against the normal", partial(charts.residual_quantiles, sheet, found.residuals)),
     )
-    return sheet.finish(" ".join([found.warning, *found.summary]))
+    return sheet.finish(" ".join([*qualifiers.warnings(analysis), *found.summary]))

@@ -154,15 +154,19 @@ class Sheet:
         self.figure.set_size_inches(width, height)
         for axes, (left, top, wide, tall) in self._axes:
             axes.set_position((left / width, 1 - (top + tall) / height, wide / width, tall / height))
+        self.figure.set_label(" ".join(note.split()))
         return self.figure
 
 
 def render(draw: Callable[[], Figure], file_format: str) -> bytes:
     import matplotlib
 
-    undated: dict[str, Any] = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     with _drawing, matplotlib.rc_context(_style()), warnings.catch_warnings():
         warnings.filterwarnings("once", "Glyph .* missing")
         file = io.BytesIO()
-        draw().savefig(file, format=file_format, dpi=300, facecolor="white", metadata=undated[file_format])
+        figure = draw()
+        # A PNG's note can then be copied and searched, like the text of the other two.
+        metadata = {"Description": figure.get_label()} if file_format == "png" else undated[file_format]
+        figure.savefig(file, format=file_format, dpi=300, facecolor="white", metadata=metadata)
     return file.getvalue()

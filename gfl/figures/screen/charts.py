@@ -34,6 +34,8 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
         xs: list[float | None] = []
         ys, symbols, sizes, hover = [], [], [], []
         for row, pair in enumerate(pairs):
+            if not content.has_interval(analysis, pair, name):
+                continue
             start, end = interval = pair.tests[name].confidence_interval(level)
             xs += [*np.clip([start, pair.difference, end], low, high), None]
             ys += [row + content.interval_offset(place, len(names))] * 4

@@ -8,9 +8,10 @@ import streamlit as st
 
 from gfl.errors import InputError
 from gfl.geo.tables.table import Table
-from gfl.ui import state
+from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
-from gfl.ui.page import plain, small_print
+from gfl.ui.page import explore, plain, small_print
+from gfl.ui.session import Session
 
 _FITS_THE_BOX = 55
 
@@ -21,7 +22,7 @@ def column_label(table: Table, name: str) -> str:
     return name if description == name else f"{description} ({name})"
 
 
-def show(draft: Draft) -> None:
+def show(session: Session, draft: Draft) -> None:
     _layer_and_sheet(draft)
     table = draft.attempt(draft.sources.value_table)
     if table is not None:
@@ -29,20 +30,20 @@ def show(draft: Draft) -> None:
         _value(draft, table)
         _row_filters(draft, table)
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-        st.checkbox(
+        widgets.checkbox(
             "Take the log",
+            draft.option("log"),
             help="Compares regions by their ratio, not their difference. It often suits rates and incomes.",
-            **draft.bind("log"),
         )
         pressed = st.button("Find regions", type="primary", disabled=draft.report is None, width=170)
     if pressed and draft.report is not None:
         try:
             with st.spinner("Finding regions"):
-                state.use_dataset(draft.report.dataset)
+                session.use_dataset(draft.report.dataset)
         except InputError as error:
             st.error(plain(error))
         else:
-            st.switch_page("pages/explore.py")
+            explore(session)
 
 
 def _layer_and_sheet(draft: Draft) -> None:
@@ -54,7 +55,7 @@ def _layer_and_sheet(draft: Draft) -> None:
         ("sheet", "Sheet of the table", draft.sheets, file and file.sheet),
     ):
         if len(names) > 1:
-            st.selectbox(label, names, **draft.bind(option, chosen, rereads=True))
+            widgets.select(label, names, draft.option(option, chosen, rereads=True))
 
 
 def _keys(draft: Draft, table: Table) -> None:
@@ -71,28 +72,29 @@ def _keys(draft: Draft, table: Table) -> None:
     places = st.columns(len(sides)) if fit_in_a_row else [st.container() for _ in sides]
     for place, (option, label, side, detected) in zip(places, sides, strict=True):
         shown = list(getattr(draft.options, option)) or [side.names[column] for column in detected]
-        place.multiselect(
-            label,
-            side.names,
-            placeholder="Choose a column",
-            help="The code or name that identifies an area. Choose two columns if it is split in two.",
-            **state.bound(
-                f"data_{option}", [] if option in draft.cleared else shown, partial(draft.choose_key, option)
-            ),
+        setting = draft.setting(
+            option, [] if option in draft.cleared else shown, partial(draft.choose_key, option)
         )
+        with place:
+            widgets.several(
+                label,
+                side.names,
+                setting,
+                placeholder="Choose a column",
+                help="The code or name that identifies an area. Choose two columns if it is split in two.",
+            )
 
 
 def _value(draft: Draft, table: Table) -> None:
     names, value = draft.value_choices(), draft.value()
     if draft.options.value is not None and draft.options.value not in names:
         names.append(draft.options.value)
-    st.selectbox(
+    widgets.select(
         "Value to analyse",
-        sorted(names, key=table.names.index),
-        index=None,
-        format_func=lambda name: column_label(table, name),
-        placeholder="The rate, from the counts" if draft.options.count else "No column of numbers",
-        **draft.bind("value", value),
+        {name: column_label(table, name) for name in sorted(names, key=table.names.index)},
+        draft.option("value", value),
+        none="The rate, from the counts" if draft.options.count else "",
+        placeholder="No column of numbers",
     )
     if value is not None and len(label := column_label(table, value)) > _FITS_THE_BOX:
         small_print(label)
@@ -103,13 +105,13 @@ def _row_filters(draft: Draft, table: Table) -> None:
         others = [condition for condition in draft.options.where if not condition.startswith(name + "=")]
         chosen = next((text[len(name) + 1 :] for text in draft.options.where if text not in others), None)
 
-        def apply(value: str | None, name: str = name, others: list[str] = others) -> None:
+        def apply(value: str | None, name: str = name) -> None:
+            others = [condition for condition in draft.options.where if not condition.startswith(name + "=")]
             draft.change(where=others + ([] if value is None else [f"{name}={value}"]))
 
-        st.selectbox(
+        widgets.select(
             f"Use the rows where {plain(name)} is",
             sorted(set(table.text(table.names.index(name)))),
-            index=None,
-            placeholder="Choose one",
-            **state.bound(f"data_where_{number}", chosen, apply),
+            draft.setting(f"where_{number}", chosen, apply),
+            none="Choose one",
         )

@@ -1,4 +1,4 @@
-"""The files and choices on the Data page, before they become the analysis. Each session has its own."""
+"""The files and choices on the Data page, before they become the analysis. A user's tabs share one."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
-
-import streamlit as st
 
 from gfl.errors import InputError
 from gfl.geo.files.limits import check_size
@@ -17,13 +15,13 @@ from gfl.geo.load import Report, Sources
 from gfl.geo.maps.formats import MAP_KINDS
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.wording import listed, quoted
-from gfl.ui import state
 from gfl.ui.data.sorting import sort_files
 from gfl.ui.page import without_flags
+from gfl.ui.session import Session
+from gfl.ui.widgets import Setting
 
 Result = TypeVar("Result")
 
-_KEY = "gfl_draft"
 _MAP_CHOICES = ("layer", "crs", "map_encoding", "only")
 
 
@@ -40,7 +38,8 @@ class Draft:
         # Kept apart from the files' contents, so that after an unreadable choice another can be made.
         self.layers: tuple[str, ...] = ()
         self.sheets: tuple[str, ...] = ()
-        self.drops = 0
+        self.link: list[str] = []
+        self.epoch = object()  # changes with the files and how they are read
         self.report: Report | None = None
         self.problem: InputError | None = None
         self.figures: dict[str, Any] = {}
@@ -56,7 +55,6 @@ class Draft:
 
     def add(self, files: Sequence[Upload], as_neighbours: bool = False) -> None:
         """Sort dropped files into map, table and neighbours. A new map or table replaces the old one."""
-        self.drops += 1
         self.turned_away = []
         found: dict[str, list[Upload]] = {
             "map": [],
@@ -67,8 +65,6 @@ class Draft:
         }
         for file in files:
             try:
-                if file.suffix == ".gfl":
-                    raise InputError(f"{quoted(file.name)} is a saved analysis. Open it on the Export page.")
                 if file.data or not file.is_part:
                     check_size(file.name, len(file.data))
                 found["neighbours" if as_neighbours else role(file)].append(file)
@@ -121,22 +117,23 @@ class Draft:
 
     def _forget_columns(self) -> None:
         self.filter_columns, self.cleared, self.precision, self.paired_columns = [], set(), "", {}
+        self.link, self.epoch = [], object()
 
     def choose_key(self, option: str, names: list[str]) -> None:
         """An emptied box stays empty until a column is chosen: filling it again would fight the user."""
+        self.link = []
         self.cleared = self.cleared - {option} if names else self.cleared | {option}
         self.change(**{option: names}, match=(), accept_near=False, add_link=(), remove_link=(), leave_out=())
 
-    def bind(self, option: str, shown: Any = None, rereads: bool = False) -> dict[str, Any]:
-        """The arguments that tie a widget to an option. ``shown`` stands in while the option is unset."""
-        value = getattr(self.options, option)
-        value = shown if value in (None, ()) else value
+    def setting(self, name: str, value: Any, apply: Callable[[Any], object]) -> Setting:
+        return Setting(f"data_{name}", value, apply, lambda: self.epoch)
+
+    def option(self, name: str, shown: Any = None, rereads: bool = False) -> Setting:
+        """An option, for a widget. ``shown`` stands in while it is unset."""
+        value = getattr(self.options, name)
+        value = shown if value in (None, ()) else list(value) if isinstance(value, tuple) else value
         apply = self.reread if rereads else self.change
-        return state.bound(
-            f"data_{option}",
-            list(value) if isinstance(value, tuple) else value,
-            lambda new: apply(**{option: None if new == "" else new}),
-        )
+        return self.setting(name, value, lambda new: apply(**{name: None if new == "" else new}))
 
     def attempt(self, step: Callable[[DataOptions], Result]) -> Result | None:
         """A step's result, or None if it fails. `load` reports the failure."""
@@ -167,28 +164,21 @@ class Draft:
         return next((name for name in self.value_choices() if name not in others), None)
 
     def load(self) -> None:
-        earlier, self.report, self.problem = self.report, None, None
-        if not self.sources.map_files:
-            return
+        report, problem = None, None
         try:
             if self.cleared:
                 raise NeedsChoice("Choose the column that identifies an area.", "table_key")
-            self.report = self.sources.load(replace(self.options, value=self.value()))
+            report = self.sources.load(replace(self.options, value=self.value()))
         except InputError as error:
-            self.problem = error
-        if self.report is not earlier:
+            problem = error
+        if report is not self.report:
             self.figures = {}
+        self.report, self.problem = report, problem
         if isinstance(self.problem, NeedsChoice) and self.question == "where":
             self.filter_columns += [name for name in self.problem.choices if name not in self.filter_columns]
 
 
-def draft() -> Draft:
-    if _KEY not in st.session_state:
-        st.session_state[_KEY] = Draft()
-    return st.session_state[_KEY]
-
-
-def start_again() -> None:
-    drops = draft().drops
-    st.session_state[_KEY] = Draft()
-    draft().drops = drops + 1
+def draft_of(session: Session) -> Draft:
+    if session.workspace.draft is None:
+        session.workspace.draft = Draft()
+    return session.workspace.draft

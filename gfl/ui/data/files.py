@@ -2,30 +2,65 @@
 
 from __future__ import annotations
 
+import uuid
+
 import streamlit as st
 
+from gfl.errors import InputError
+from gfl.export.provenance import SAVED_SUFFIX
+from gfl.export.saved import open_bytes
 from gfl.geo.files import limits
 from gfl.geo.files.uploads import Upload
-from gfl.ui.data.draft import Draft, start_again
-from gfl.ui.page import markup, plain, small_print
+from gfl.ui.data.draft import Draft, draft_of
+from gfl.ui.page import explore, markup, plain, small_print
+from gfl.ui.session import Session
+from gfl.ui.workspace import store
 
+_ZONE, _SAVED = "gfl_drop_zone", "gfl_saved_file"
 _LARGE_DROP_ZONE = """<style>.st-key-data_start [data-testid="stFileUploaderDropzone"] {
   min-height: 9rem; align-items: center; padding-left: 2rem; border: 2px dashed #9db4d0; }</style>"""
 
 
-def drop_zone(draft: Draft, label: str, as_neighbours: bool = False) -> None:
-    """The files move into the draft and the zone empties, as a page switch would empty it anyway."""
-    key = f"data_{'neighbour_' * as_neighbours}drop_{draft.drops}"
+def drop_zone(session: Session, label: str, as_neighbours: bool = False) -> None:
+    """The files move into the workspace and a new, empty zone takes over, so that none is received twice."""
+    key = f"data_{'neighbour_' * as_neighbours}drop_{st.session_state.setdefault(_ZONE, uuid.uuid4().hex)}"
 
     def receive() -> None:
-        draft.add([Upload(file.name, file.getvalue()) for file in st.session_state[key]], as_neighbours)
+        files = [
+            Upload(file.name, file.getvalue())
+            for file in st.session_state[key] or ()
+            if hasattr(file, "getvalue")
+        ]
+        if not files or not key.endswith(st.session_state[_ZONE]):
+            return
+        st.session_state[_ZONE] = uuid.uuid4().hex
+        saved = [file for file in files if file.suffix == SAVED_SUFFIX]
+        draft_of(session).add([file for file in files if file not in saved], as_neighbours)
+        st.session_state[_SAVED] = saved
+        session.workspace.keep()
 
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive)
 
 
-def show(draft: Draft) -> None:
-    wanted = "Now drop the map here" if draft.has_files else "Drop your map and your table here"
-    drop_zone(draft, "Add or replace files" if draft.sources.map_files else wanted)
+def open_waiting_analysis(session: Session) -> None:
+    """Open a saved analysis that was dropped, and go to it."""
+    for file in st.session_state.pop(_SAVED, [])[:1]:
+        try:
+            with st.spinner("Opening the saved analysis"):
+                session.use(open_bytes(file.data, file.name))
+        except InputError as error:
+            draft_of(session).turned_away.append(str(error))
+        else:
+            explore(session)
+
+
+def show(session: Session, draft: Draft) -> None:
+    wanted = (
+        "Now drop the map here"
+        if draft.has_files
+        else "Drop your map and your table here, or a saved analysis"
+    )
+    drop_zone(session, "Add or replace files" if draft.sources.map_files else wanted)
     for message in draft.turned_away:
         st.warning(plain(message))
     if not draft.has_files:
@@ -40,10 +75,10 @@ def show(draft: Draft) -> None:
     with st.container(horizontal=True, vertical_alignment="top"):
         rows = "<br>".join(f"<b>{kind}</b> {markup(names)}" for kind, names in lines.items())
         st.html(f'<p class="gfl-small" style="overflow-wrap: anywhere">{rows}</p>')
-        st.button("Start again", on_click=start_again, type="tertiary")
+        st.button("Start again", on_click=setattr, args=(session.workspace, "draft", None), type="tertiary")
 
 
-def introduction(draft: Draft) -> None:
+def introduction(session: Session, draft: Draft) -> None:
     """The page before there is a map: what to bring, and a large place to drop it."""
     st.html(_LARGE_DROP_ZONE)
     with st.container(horizontal_alignment="center"), st.container(width=760, key="data_start"):
@@ -60,8 +95,9 @@ def introduction(draft: Draft) -> None:
             "**A table with a number for each area**\n\nCSV, Excel, OpenDocument, JSON, .dbf or Parquet, with a "
             "column of codes or names that the map has too. Titles, footnotes and totals can stay."
         )
-        show(draft)
+        show(session, draft)
         small_print(
             f"Up to {limits.MAX_FILE_BYTES // 2**20} MB a file, {limits.MAX_UNZIPPED_BYTES // 2**30} GB "
-            f"unzipped and {limits.MAX_AREAS:,} areas. No other user sees your files."
+            f"unzipped and {limits.MAX_AREAS:,} areas. Your files stay in this computer's memory, "
+            f"{store().limits}. Only someone with this page's full address can see them."
         )

@@ -10,9 +10,10 @@ import streamlit as st
 from gfl.geo.join.namesakes import WhichNamesake
 from gfl.geo.join.verdict import DoubtfulJoin, Keys
 from gfl.geo.options import NeedsChoice
-from gfl.ui import state
+from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.page import plain, without_flags
+from gfl.ui.widgets import Setting
 
 _ANSWERS = {
     "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
@@ -56,12 +57,9 @@ def _namesakes(draft: Draft, problem: WhichNamesake) -> None:
         draft.change(match=sorted({*draft.options.match, (row, area)}))
 
     st.info(plain(problem.cause))
-    st.selectbox(
-        f"The table's “{plain(problem.row)}” is",
-        problem.choices,
-        index=None,
-        placeholder="Choose the place",
-        **state.bound("data_namesake", None, partial(match, problem.row), problem.row),
+    setting = Setting("data_namesake", None, partial(match, problem.row), lambda: (draft.epoch, problem.row))
+    widgets.select(
+        f"The table's “{plain(problem.row)}” is", problem.choices, setting, placeholder="Choose the place"
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Leave all such places out", on_click=draft.change, kwargs={"skip_namesakes": True})
@@ -88,6 +86,4 @@ def _choice(draft: Draft, problem: NeedsChoice) -> None:
         st.dataframe({"Table → map": problem.choices}, hide_index=True, height=250)
         st.button("Accept these matches", on_click=draft.change, kwargs={"accept_near": True})
     if problem.option == "neighbor_ids":
-        st.selectbox(
-            "The neighbour file's ids are", problem.choices, index=None, **draft.bind("neighbor_ids")
-        )
+        widgets.select("The neighbour file's ids are", problem.choices, draft.option("neighbor_ids"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -12,26 +13,24 @@ from gfl.figures.screen import data_map
 from gfl.geo.load import Report
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.wording import counted
+from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.page import bullets, markup, plain, show_figure, small_print, without_flags
+from gfl.ui.session import Session
+from gfl.ui.widgets import Setting
 
 _PREVIEW_ROWS = 50
 _PREVIEW_COLUMNS = 150
 _MAP_HEIGHT = 400
 
 
-def show(draft: Draft, report: Report) -> None:
+def show(session: Session, draft: Draft, report: Report) -> None:
     dataset = report.dataset
     with st.container(horizontal=True, vertical_alignment="center"):
         st.html(_summary(report))
-        view = st.segmented_control(
-            "Show",
-            ["Values", "Neighbours"],
-            default="Values",
-            required=True,
-            key="data_view",
-            label_visibility="collapsed",
-        )
+        setting = session.entry("data_view", "Values")
+        widgets.segments("Show", ["Values", "Neighbours"], setting, label_visibility="collapsed")
+    view = setting.value
     for warning in dataset.warnings:
         st.warning(plain(without_flags(warning)))
     _joined_rows(report)
@@ -97,19 +96,21 @@ def _near_matches(draft: Draft, report: Report) -> None:
     accepted = list(draft.options.match)
     pairs = sorted({*accepted, *report.offers})
 
-    def toggle(pair: tuple[str, str]) -> None:
-        draft.change(match=sorted({*accepted} ^ {pair}))
+    def tick(pair: tuple[str, str], is_ticked: bool) -> None:
+        others = set(draft.options.match) - {pair}
+        draft.change(match=sorted(others | {pair} if is_ticked else others))
 
     with st.expander("Rows that may belong to an area: tick those that are the same place", expanded=True):
         with st.container(horizontal=True, height=130 if len(pairs) > 8 else "content", border=False):
             for number, pair in enumerate(pairs):
-                st.session_state[key := f"data_match_{number}"] = pair in accepted
-                st.checkbox(
-                    plain(report.offer_labels.get(pair, " → ".join(pair))),
-                    key=key,
-                    on_change=toggle,
-                    args=(pair,),
-                )
+                label = report.offer_labels.get(pair, " → ".join(pair))
+                setting = Setting(
+                    f"data_match_{number}",
+                    pair in accepted,
+                    partial(tick, pair),
+                    lambda pair=pair: (draft.epoch, pair),
+                )  # type: ignore[misc]
+                widgets.checkbox(plain(label), setting)
         if report.offers:
             st.button("Tick all", on_click=draft.change, kwargs={"match": pairs})
 

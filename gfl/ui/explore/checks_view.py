@@ -8,7 +8,7 @@ from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.figures.screen.charts import residual_quantiles, stability_chart
 from gfl.figures.screen.maps import residual_map
 from gfl.ui.page import bullets, live, plain, show_figure, small_print
-from gfl.ui.state import Session
+from gfl.ui.session import Session
 
 
 def assumptions(session: Session) -> None:
@@ -43,7 +43,9 @@ def stability(session: Session) -> None:
     is_due = pair not in analysis.stability and not session.is_running("stability")
     unasked = analysis.is_small and not ("stability" in session.jobs and session.jobs["stability"].cancelled)
     if is_due and (unasked or st.button(f"Trace regions {pair[0]} and {pair[1]} over K")):
-        session.start("stability", lambda stop: analysis.trace_stability(stop=stop)).wait(1.0)
+        session.start("stability", lambda stop: analysis.trace_stability(stop=stop), not unasked).wait(1.0)
+        if not unasked:
+            st.rerun()  # for the URL's token
 
     def draw() -> None:
         if traced := analysis.stability.get(pair):

@@ -1,7 +1,6 @@
 """The row of settings above the map."""
 
 import math
-from typing import Any
 
 import streamlit as st
 
@@ -12,10 +11,11 @@ from gfl.core.sigma import ESTIMATORS
 from gfl.core.support.digits import format_number
 from gfl.errors import InputError
 from gfl.geo.examples import EXAMPLES, example_name, load_example
+from gfl.ui import widgets
 from gfl.ui.page import markup, plain
-from gfl.ui.state import Session, bound
+from gfl.ui.session import Session
+from gfl.ui.widgets import Setting
 
-_OWN = "own"
 _RULES = {"regions": "Number (L)", "steps": "Steps (K)", "lam": "Lambda"}
 _SIGMAS = {"mad": "MAD", "residual": "Residual", "sample": "Sample", "given": "A given value"}
 _RULE_HELP = (
@@ -37,9 +37,8 @@ def show(session: Session) -> None:
         _rule(session)
         _sigma(session)
         level = session.analysis.settings.level
-        levels = sorted({0.8, 0.9, 0.95, 0.99, level})
-        wiring = bound("level", level, lambda value: session.change(level=value))
-        st.selectbox("Confidence", levels, format_func=percent, width=105, **wiring)
+        levels = {each: percent(each) for each in sorted({0.8, 0.9, 0.95, 0.99, level})}
+        widgets.select("Confidence", levels, session.setting("level", level), width=105)
         with st.popover("More", key="more"):
             _more(session)
     st.html(_summary(session.analysis))
@@ -49,15 +48,20 @@ def show(session: Session) -> None:
 
 
 def _data(session: Session) -> None:
-    titles = {name: example.title for name, example in EXAMPLES.items()}
-    if session.own is not None:
-        titles = {_OWN: f"Your data: {session.own.dataset.title}"} | titles
+    workspace, dataset = session.workspace, session.analysis.dataset
+    shown = example_name(dataset) or workspace.number_of(dataset)
+    latest = max(workspace.own, default=None)
+    own = {
+        number: f"Your {'data' if number == latest else 'earlier data'}: {analysis.dataset.title}"
+        for number, analysis in workspace.own.items()
+        if number in (shown, latest)
+    }
 
-    def switch(name: str) -> None:
-        session.use(session.own if name == _OWN and session.own else Analysis(load_example(name)))
+    def switch(choice: str | int) -> None:
+        session.use(workspace.own[choice] if isinstance(choice, int) else Analysis(load_example(choice)))
 
-    wiring = bound("data", example_name(session.analysis.dataset) or _OWN, switch, titles)
-    st.selectbox("Data", list(titles), format_func=lambda name: titles[name], width=350, **wiring)
+    titles = own | {name: example.title for name, example in EXAMPLES.items()}
+    widgets.select("Data", titles, Setting("data", shown, switch), width=350)
 
 
 def _rule(session: Session) -> None:
@@ -69,23 +73,15 @@ def _rule(session: Session) -> None:
         same_regions = {"regions": max(fit.n_regions, 1), "steps": fit.steps, "lam": _short_lambda(analysis)}
         session.change(**{name: same_regions[name]})
 
-    st.segmented_control(
-        "Choose regions by",
-        list(_RULES),
-        format_func=lambda name: _RULES[name],
-        required=True,
-        help=_RULE_HELP,
-        **bound("rule", rule, switch),
-    )
-    value = fit.n_regions if settings.rule.is_auto else getattr(settings, rule)
-    wiring = bound(rule, value, lambda entered: session.change(**{rule: entered})) | {"width": 140}
+    widgets.segments("Choose regions by", _RULES, session.setting("rule", rule, switch), help=_RULE_HELP)
+    setting = session.setting(rule, fit.n_regions if settings.rule.is_auto else getattr(settings, rule))
     if rule == "regions":
-        st.number_input("Regions (L)", min_value=0, step=1, disabled=settings.rule.is_auto, **wiring)
+        widgets.number("Regions (L)", setting, min_value=0, disabled=settings.rule.is_auto, width=140)
     elif rule == "steps":
-        st.number_input("Steps (K)", min_value=0, step=1, **wiring)
+        widgets.number("Steps (K)", setting, min_value=0, width=140)
     else:
-        step = 10.0 ** (math.floor(math.log10(value)) - 1)
-        st.number_input("Lambda", step=step, format="%g", **wiring)
+        step = 10.0 ** (math.floor(math.log10(setting.value)) - 1)
+        widgets.number("Lambda", setting, step=step, format="%g", width=140)
 
 
 def _short_lambda(analysis: Analysis) -> float:
@@ -104,50 +100,55 @@ def _sigma(session: Session) -> None:
         given = 1.0 if session.analysis.dataset.se is not None else float(f"{noise.value:.3g}")
         session.change(sigma=given if method == "given" else method)
 
-    options: dict[str, Any] = {"format_func": lambda name: _SIGMAS[name], "help": _SIGMA_HELP, "width": 150}
-    st.selectbox("Noise (sigma)", list(_SIGMAS), **options, **bound("sigma", noise.method, switch))
+    method = session.setting("sigma", noise.method, switch)
+    widgets.select("Noise (sigma)", _SIGMAS, method, help=_SIGMA_HELP, width=150)
     if noise.method == "given":
-        wiring = bound("sigma_value", noise.value, lambda value: session.change(sigma=value))
-        st.number_input("Sigma", format="%g", width=100, **wiring)
+        given = session.setting("sigma_value", noise.value, lambda value: session.change(sigma=value))
+        widgets.number("Sigma", given, format="%g", width=100)
 
 
 def _more(session: Session) -> None:
     analysis = session.analysis
     settings = analysis.settings
 
-    def setting(name: str) -> dict[str, Any]:
-        return bound(name, getattr(settings, name), lambda value: session.change(**{name: value}))
-
     def set_auto(on: bool) -> None:
         session.change(regions="auto" if on else max(analysis.fit.n_regions, 1))
 
-    st.toggle(
+    def switched(name: str, when_on: float) -> Setting:
+        is_on = getattr(settings, name) is not None
+        return session.setting(
+            f"{name}_on", is_on, lambda on: session.change(**{name: when_on if on else None})
+        )
+
+    widgets.toggle(
         "Choose L automatically",
+        session.setting("auto", settings.rule.is_auto, set_auto),
         help="Adds regions while they explain more than noise would. The p-values allow for that choice. "
         "It cannot use the residual sigma, and takes the MAD in its place.",
-        **bound("auto", settings.rule.is_auto, set_auto),
     )
     if settings.rule.is_auto:
-        st.number_input("Most regions to consider", min_value=2, step=1, **setting("max_regions"))
-    size_help = (
-        "Smaller regions and islands are still drawn, but do not count towards L and are not compared."
+        widgets.number(
+            "Most regions to consider", session.setting("max_regions", settings.max_regions), min_value=2
+        )
+    widgets.number(
+        "Smallest region, in areas",
+        session.setting("min_size", settings.min_size),
+        min_value=1,
+        help="Smaller regions and islands are still drawn, but do not count towards L and are not compared.",
     )
-    st.number_input("Smallest region, in areas", min_value=1, step=1, help=size_help, **setting("min_size"))
-    st.toggle(
+    widgets.toggle(
         "Jitter the values to break ties",
+        switched("jitter", 0),
         help="Adds seeded noise of up to half the rounding unit. Use it if a test is undetermined.",
-        **bound("jitter", settings.jitter is not None, lambda on: session.change(jitter=0 if on else None)),
     )
-    st.number_input(
-        "Stop searching early, in standard errors",
-        min_value=0.0,
-        step=1.0,
-        format="%g",
-        placeholder="Off",
-        value=None,
-        help="The paper's rule: search only this far beyond the observed gap. p_B is then an upper bound.",
-        **setting("early_stop"),
+    widgets.toggle(
+        "Stop searching early",
+        switched("early_stop", 10.0),
+        help="The paper's rule: search only so far beyond the observed gap. p_B is then an upper bound.",
     )
+    if settings.early_stop is not None:
+        reach = session.setting("early_stop", settings.early_stop)
+        widgets.number("How far, in standard errors", reach, min_value=0.0, step=1.0, format="%g")
 
 
 def _summary(analysis: Analysis) -> str:

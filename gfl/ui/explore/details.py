@@ -5,7 +5,7 @@ import streamlit as st
 from gfl.figures.screen import charts
 from gfl.ui.explore import checks_view, pairs_view, why_view
 from gfl.ui.page import bullets, show_figure, small_print, without_flags
-from gfl.ui.state import Session
+from gfl.ui.session import Session
 
 
 def _path(session: Session) -> None:

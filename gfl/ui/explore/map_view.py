@@ -9,8 +9,9 @@ from gfl.figures.content import labelled_regions, means_caption
 from gfl.figures.screen.base import MAP_CONFIG
 from gfl.figures.screen.maps import LAYERS, highlight_css, regions_map
 from gfl.geo.examples import EXAMPLES, example_name
+from gfl.ui import widgets
 from gfl.ui.page import markup
-from gfl.ui.state import Session
+from gfl.ui.session import Session
 
 _MOST_IN_LEGEND = 12
 
@@ -19,31 +20,34 @@ def show(session: Session) -> None:
     analysis = session.analysis
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         _prompt(session)
-        layer = st.segmented_control(
-            "Colour by",
-            LAYERS,
-            default=LAYERS[0],
-            required=True,
-            key="layer",
-            persist_state="session",
-            label_visibility="collapsed",
+        widgets.segments("Colour by", LAYERS, _layer(session), label_visibility="collapsed")
+    layer, key = _layer(session).value, f"map_{session.view}"
+    with st.container(key="map"):
+        st.plotly_chart(
+            session.kept(layer, lambda: regions_map(analysis, layer, height=490)),
+            key=key,
+            theme=None,
+            config=MAP_CONFIG,
+            on_select=lambda: _on_click(session, analysis, key),
+            selection_mode="points",
+            alt="Map of the regions. The two select boxes choose a pair without it.",
         )
-    st.plotly_chart(
-        session.kept(layer, lambda: regions_map(analysis, layer, height=490)),
-        key="map",
-        theme=None,
-        config=MAP_CONFIG,
-        on_select=lambda: _on_click(session, analysis),
-        selection_mode="points",
-        alt="Map of the regions. The two select boxes choose a pair without it.",
-    )
     st.html(_legend(analysis, coloured=layer == "Regions"))
 
 
-def _on_click(session: Session, shown: Analysis) -> None:
-    if shown is not session.analysis:
+def _layer(session: Session) -> widgets.Setting:
+    return session.entry("layer", LAYERS[0])
+
+
+def shown(session: Session) -> object:
+    """What the page as a whole depends on."""
+    return session.view, session.epoch, _layer(session).value
+
+
+def _on_click(session: Session, clicked: Analysis, key: str) -> None:
+    if clicked is not session.analysis:
         return  # the click was on a map that is being replaced
-    points = st.session_state["map"]["selection"]["points"]
+    points = st.session_state[key]["selection"]["points"]
     # A second click on the same shape comes as an empty selection.
     if points and points[0].get("location") is not None:
         session.last_clicked = int(session.analysis.areas["region"].iloc[int(points[0]["location"])])
@@ -56,8 +60,8 @@ def _on_click(session: Session, shown: Analysis) -> None:
 
 def redraw_for_pair(session: Session) -> None:
     """From a callback: redraw only what depends on the pair, unless the rest of the page is out of date too."""
-    if session.drawn == (session.analysis, st.session_state.get("layer")):
-        st.rerun(["prompt", "result", "details"])
+    if session.drawn == shown(session):
+        st.rerun(["navigation", "prompt", "result", "details"])
 
 
 @st.fragment(key="prompt")

@@ -9,7 +9,7 @@ from gfl.figures.content import plotted_pairs
 from gfl.figures.screen.charts import intervals_chart
 from gfl.ui.explore.map_view import redraw_for_pair
 from gfl.ui.page import live, plain, show_figure, small_print
-from gfl.ui.state import Session
+from gfl.ui.session import Session
 
 _MOST_UNASKED = 105
 
@@ -20,7 +20,7 @@ def show(session: Session) -> None:
         small_print(wording.no_pair_sentence(analysis))
         return
     if analysis.is_small and analysis.fit.n_pairs <= _MOST_UNASKED and "all pairs" not in session.jobs:
-        session.search_all_pairs().wait(1.0)
+        session.search_all_pairs(is_asked_for=False).wait(1.0)
     # Redrawing the table and the chart takes time from the searches, so it is done less often.
     live(lambda: _table_and_chart(session), lambda: session.is_running("all pairs"), every=2.5)
 
@@ -47,7 +47,7 @@ def search_controls(session: Session) -> None:
                 f"Test all {total:,} pairs" if total > 1 else "Test the pair", key="start_all_pairs"
             ):
                 analysis.stopped -= analysis.cut_short()
-                session.search_all_pairs()
+                session.search_all_pairs(is_asked_for=True)
                 st.rerun()
             small_print("This runs in the background. On a large map a pair can take some tens of seconds.")
     if error := session.job_error("all pairs"):
@@ -68,7 +68,7 @@ def _table_and_chart(session: Session) -> None:
         weight = "font-weight: bold;" if GAIN_MARK in table.at[at, "p_B"] else ""
         return [weight + ("background-color: #e8eff8;" if listed[at] == chosen else "")] * table.shape[1]
 
-    key = f"pairs_{chosen}_{analysis.settings}"
+    key = f"pairs_{chosen}_{session.view}"
     left, right = st.columns([11, 9], gap="medium")
     with left:
         st.dataframe(
@@ -76,7 +76,7 @@ def _table_and_chart(session: Session) -> None:
             hide_index=True,
             height="content" if len(table) <= 15 else 560,
             key=key,
-            on_select=lambda: _on_row(session, key, listed),
+            on_select=lambda: _on_row(session, analysis, key, listed),
             selection_mode=["single-row", "single-cell"],
         )
         small_print(f"Click a row to choose that pair. {table_legend(analysis, pairs)}")
@@ -86,7 +86,9 @@ def _table_and_chart(session: Session) -> None:
         small_print(f"An arrow marks an interval that runs off the axis. {note}")
 
 
-def _on_row(session: Session, key: str, listed: list[Pair]) -> None:
+def _on_row(session: Session, clicked: Analysis, key: str, listed: list[Pair]) -> None:
+    if clicked is not session.analysis:
+        return
     selection = st.session_state[key]["selection"]
     for row in [*(cell[0] for cell in selection["cells"]), *selection["rows"]][:1]:
         session.choose(*listed[row])

@@ -2,19 +2,20 @@
 
 import streamlit as st
 
-from gfl.analysis import Analysis, wording
+from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.units import percent
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.figures.palette import TEST_COLORS
+from gfl.ui import state, widgets
 from gfl.ui.explore.map_view import redraw_for_pair
-from gfl.ui.page import bullets, live, markup, plain, small_print
-from gfl.ui.state import Session, bound
+from gfl.ui.page import bullets, live, markup, plain, small_print, without_flags
+from gfl.ui.session import Session
 
 
 @st.fragment(key="result")
 def show(session: Session) -> None:
     analysis = session.analysis
-    session.update_address()
+    state.show_presence()
     if analysis.pair is not None:
         _pair_boxes(session, analysis.pair)
         session.search_chosen_pair()
@@ -25,25 +26,33 @@ def show(session: Session) -> None:
 def _pair_boxes(session: Session, pair: tuple[int, int]) -> None:
     analysis = session.analysis
 
+    def now() -> tuple[int, int]:
+        return analysis.pair or pair
+
     def choose(first: int, second: int) -> None:
-        if analysis is not session.analysis:
-            return
         # Picking the region in the other box swaps the two.
-        session.choose(*((first, second) if first != second else pair[::-1]))
+        session.choose(*((first, second) if first != second else now()[::-1]))
         redraw_for_pair(session)
 
-    regions, (left, right) = range(1, analysis.fit.n_regions + 1), st.columns(2)
-    first = bound("first", pair[0], lambda region: choose(region, pair[1]), analysis.region_names)
-    second = bound("second", pair[1], lambda region: choose(pair[0], region), analysis.region_names)
-    left.selectbox("First region", regions, format_func=analysis.region_label, **first)
-    right.selectbox("Second region", regions, format_func=analysis.region_label, **second)
+    regions = {region: analysis.region_label(region) for region in range(1, analysis.fit.n_regions + 1)}
+    boxes = (
+        ("first", "First region", lambda region: choose(region, now()[1])),
+        ("second", "Second region", lambda region: choose(now()[0], region)),
+    )
+    for column, region, (name, label, apply) in zip(st.columns(2), pair, boxes, strict=True):
+        with column:
+            widgets.select(
+                label, regions, widgets.Setting(name, region, apply, lambda: (session.view, session.epoch))
+            )
 
 
 def _result(session: Session) -> None:
     analysis = session.analysis
-    warning = analysis.assumptions.warning if analysis.assumptions else ""
+    warnings = map(without_flags, qualifiers.warnings(analysis))
     if analysis.pair is None:
-        st.html(f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{bullets([], warning)}')
+        st.html(
+            f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{bullets([], *warnings)}'
+        )
         return
     pair = analysis.result(analysis.pair)
     lead = (
@@ -52,7 +61,7 @@ def _result(session: Session) -> None:
     )
     cards = "".join(_card(analysis, pair, name) for name in pair.tests)
     pending = session.job_error("checks") or "Checking the assumptions…" * (analysis.assumptions is None)
-    notes = bullets([pending, *wording.caveats(analysis, pair), *analysis.method_notes], warning)
+    notes = bullets([pending, *qualifiers.remarks(analysis, pair)], *warnings)
     st.html(f'<p class="gfl-lead" role="status">{lead}</p><div class="gfl-tests">{cards}</div>{notes}')
     _search_controls(session, pair)
     is_tied = any(test.undetermined for test in pair.tests.values())

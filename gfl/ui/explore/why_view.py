@@ -12,7 +12,7 @@ from gfl.figures import content
 from gfl.figures.screen.charts import why_chart
 from gfl.figures.screen.maps import moved_map
 from gfl.ui.page import markup, show_figure, small_print
-from gfl.ui.state import Session
+from gfl.ui.session import Session
 
 _STOPS_EACH_WAY = 60
 

@@ -2,19 +2,21 @@
 
 import mimetypes
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from gfl.analysis import Analysis, wording
 from gfl.errors import InputError
+from gfl.export import citations as cited
 from gfl.export import provenance
-from gfl.export.files import FIGURES, make_file, why_unavailable
+from gfl.export.files import ARCHIVE, FIGURES, make_file, why_unavailable
 from gfl.export.saved import open_bytes
 from gfl.figures.paper.sheet import FORMATS, NARROWEST, WIDEST, Layout
-from gfl.ui import state
+from gfl.ui import widgets
 from gfl.ui.explore import pairs_view
-from gfl.ui.page import live, plain, small_print
-from gfl.ui.state import Session
+from gfl.ui.page import explore, live, plain, small_print
+from gfl.ui.session import Session
 
 _GROUPS = {
     "Report and saved analysis": {"report.html": "Report (HTML)", "analysis.gfl": "Saved analysis (.gfl)"},
@@ -33,7 +35,9 @@ _GROUPS = {
 }
 
 
-def _button(analysis: Analysis, name: str, label: str, layout: Layout | None = None) -> None:
+def _button(
+    analysis: Analysis, name: str, label: str, layout: Layout | None = None, kind: Any = "secondary"
+) -> None:
     reason = why_unavailable(analysis, name)
     st.download_button(
         label,
@@ -43,6 +47,7 @@ def _button(analysis: Analysis, name: str, label: str, layout: Layout | None = N
         key=f"download_{name}",
         on_click="ignore",
         icon=":material/download:",
+        type=kind,
         disabled=bool(reason),
         help=reason or None,
     )
@@ -55,7 +60,7 @@ def status(session: Session) -> None:
     def waiting_pairs() -> None:
         if (waiting := pairs_view.unfinished(analysis)) and not analysis.too_many_pairs:
             st.info(
-                f"Pairs not yet searched in full: {waiting:,}. For those, exports give only loose bounds."
+                f"Pairs not yet searched in full: {waiting:,}. Exports leave their p_B empty, or mark it as a bound."
             )
         pairs_view.search_controls(session)
 
@@ -63,18 +68,27 @@ def status(session: Session) -> None:
         live(waiting_pairs, lambda: session.is_running("all pairs", "pair"))
 
 
+def _layout_entries(session: Session) -> tuple[widgets.Setting, widgets.Setting]:
+    title = session.analysis.dataset.title
+    return session.entry("title", title, title), session.entry("width", 180)
+
+
+def _layout(session: Session) -> Layout:
+    return Layout(*(setting.value for setting in _layout_entries(session)))
+
+
 def figures(session: Session) -> None:
-    analysis = session.analysis
+    analysis, layout, (title, width) = session.analysis, _layout(session), _layout_entries(session)
     st.markdown("##### Figures")
     with st.container(horizontal=True):
-        names = [name for name in FIGURES if not why_unavailable(analysis, f"{name}.png")]
-        name = st.selectbox("Figure", names, format_func=lambda name: FIGURES[name], key="figure", width=210)
-        title_key = f"title_{analysis.dataset.title}"
-        title = st.text_input("Title", analysis.dataset.title, key=title_key, persist_state="session")
-        width = st.number_input(
-            "Width (mm)", NARROWEST, WIDEST, 180, 5, key="width", persist_state="session", width=130
-        )
-    layout = Layout(title, width)
+        names = {
+            name: label for name, label in FIGURES.items() if not why_unavailable(analysis, f"{name}.png")
+        }
+        figure = session.entry("figure", next(iter(names)), list(names))
+        widgets.select("Figure", names, figure, width=210)
+        widgets.text("Title", title)
+        widgets.number("Width (mm)", width, min_value=NARROWEST, max_value=WIDEST, step=5, width=130)
+    name = figure.value
     with st.container(horizontal=True):
         for suffix in FORMATS:
             _button(analysis, f"{name}.{suffix}", suffix.upper(), layout)
@@ -82,10 +96,11 @@ def figures(session: Session) -> None:
         shown = (name, layout, analysis.pair, tuple(analysis.progress().items()))
         if session.kept("preview", dict).get("of") != shown:
             session.kept("preview", dict).update(of=shown, png=make_file(analysis, f"{name}.png", layout))
-        st.image(session.kept("preview", dict)["png"], width=min(int(4 * width), 720))
+        st.image(session.kept("preview", dict)["png"], width=min(int(4 * layout.width), 720))
 
 
 def other_files(session: Session) -> None:
+    _button(session.analysis, ARCHIVE, "Download all (zip)", _layout(session), "primary")
     for heading, files in _GROUPS.items():
         st.markdown(f"##### {heading}")
         with st.container(horizontal=True):
@@ -93,16 +108,27 @@ def other_files(session: Session) -> None:
                 _button(session.analysis, name, label)
 
 
-def open_saved() -> None:
+def open_saved(session: Session) -> None:
     st.markdown("##### Open a saved analysis")
-    file = st.file_uploader("A .gfl file", key="saved_file", label_visibility="collapsed")
+    file = st.file_uploader("A .gfl file", key=f"saved_file_{session.view}", label_visibility="collapsed")
     if file is not None:
         try:
-            state.use_analysis(open_bytes(file.getvalue(), file.name))
+            session.use(open_bytes(file.getvalue(), file.name))
         except InputError as error:
             st.error(plain(error))
         else:
-            st.switch_page("pages/explore.py")
+            explore(session)
+
+
+def citations() -> None:
+    st.markdown("##### Please cite")
+    text, bibtex = st.tabs(["Text", "BibTeX"])
+    for tab, name, content in (
+        (text, "citations.txt", cited.as_text()),
+        (bibtex, "citations.bib", cited.as_bibtex()),
+    ):
+        tab.code(content, None, wrap_lines=True)
+        tab.download_button(f"Download {name}", content, name, on_click="ignore", icon=":material/download:")
 
 
 def repeat(session: Session) -> None:

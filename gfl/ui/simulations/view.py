@@ -1,12 +1,14 @@
 """The parts of the Simulations page."""
 
 import mimetypes
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from gfl.analysis import wording
+from gfl.analysis.jobs import Job
 from gfl.core.path.selection import Rule
 from gfl.core.search import EXACT_UP_TO
 from gfl.errors import InputError
@@ -14,8 +16,9 @@ from gfl.export.study import STUDY_FILES, study_file
 from gfl.figures.plots import ERROR_NOTE, plots_of
 from gfl.figures.screen.study import on_screen
 from gfl.simulate import DESIGNS, Design, Study, StudyResult, design_of, paper_design, run_study
+from gfl.ui import widgets
 from gfl.ui.page import bullets, live, markup, plain, show_figure, small_print
-from gfl.ui.state import Session
+from gfl.ui.session import Session
 
 _MINE = "mine"
 _SIGMAS = {"true": "True value", "mad": "MAD", "residual": "Residual", "sample": "Sample"}
@@ -28,40 +31,48 @@ _FIRST_VALUES = {
 _FILES = ("Summary (CSV)", "Every draw (CSV)", "Figure (PNG)", "Figure (SVG)", "Figure (PDF)")
 
 
-def _kept(key: str, width: int) -> dict[str, Any]:
-    return {"key": f"study_{key}", "persist_state": "session", "width": width}
-
-
 def controls(session: Session) -> None:
     analysis = session.analysis
-    titles = {_MINE: "On my map"} | DESIGNS
+
+    def entered(
+        widget: Callable[..., None], label: str, default: Any, about: object = None, **look: Any
+    ) -> Any:
+        setting = session.entry(f"study_{label}", default, about)
+        widget(label, setting=setting, **look)
+        return setting.value
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox(
-            "Design", list(titles), format_func=lambda name: titles[name], **_kept("design", 275)
-        )
-        is_mine = name == _MINE
+        name = entered(widgets.select, "Design", _MINE, options={_MINE: "On my map"} | DESIGNS, width=275)
+        is_mine, rule = name == _MINE, {}
         design = design_of(analysis) if is_mine else paper_design(name)
-        rule = {} if is_mine else _rule(name)
+        if not is_mine:
+            kind = entered(widgets.select, "Regions by", "steps", options=_RULES, width=110)
+            style = "%g" if kind == "lam" else None
+            rule[kind] = entered(
+                widgets.number, _RULES[kind], _FIRST_VALUES[name][kind], name, format=style, width=90
+            )
         usual = analysis.noise.method if is_mine and analysis.noise.method in _SIGMAS else "true"
-        sigma = st.selectbox(
-            "Tests' sigma",
-            _SIGMAS,
-            list(_SIGMAS).index(usual),
-            lambda name: _SIGMAS[name],
-            **_kept(f"sigma_{usual}", 130),
-        )
-        deltas = st.text_input(
+        sigma = entered(widgets.select, "Tests' sigma", usual, usual, options=_SIGMAS, width=130)
+        deltas = entered(
+            widgets.text,
             "Sizes of the signal",
             " ".join(f"{delta:g}" for delta in design.deltas),
+            design.deltas,
             help="Delta: the true gap between the planted regions. 0 is pure noise.",
-            **_kept(f"deltas_{design.deltas}", 200),
+            width=200,
         )
         usual_draws = _usual_draws(design)
-        draws = st.number_input(
-            "Draws of each", 1, 100_000, usual_draws, **_kept(f"draws_{usual_draws}", 115)
+        draws = entered(
+            widgets.number,
+            "Draws of each",
+            usual_draws,
+            usual_draws,
+            min_value=1,
+            max_value=100_000,
+            width=115,
         )
-        seed = st.number_input("Seed", 0, **_kept("seed", 80))
-        is_started = st.button("Run", type="primary", disabled=session.is_running("study"))
+        seed = entered(widgets.number, "Seed", 0, min_value=0, width=80)
+        is_started = st.button("Run", type="primary", disabled=_is_running(session))
     if is_mine:
         planted = "Its regions are planted as the truth, scaled so that the chosen pair differs by each size"
         planted += " on the log scale" * design.log
@@ -84,18 +95,6 @@ def _usual_draws(design: Design) -> int:
     return 100 if design.graph.n <= 200 else 30 if design.graph.n <= EXACT_UP_TO else 5
 
 
-def _rule(name: str) -> dict[str, Any]:
-    kind = st.selectbox(
-        "Regions by", list(_RULES), format_func=lambda kind: _RULES[kind], **_kept("rule", 110)
-    )
-    style = "%g" if kind == "lam" else None
-    return {
-        kind: st.number_input(
-            _RULES[kind], value=_FIRST_VALUES[name][kind], format=style, **_kept(name + kind, 90)
-        )
-    }
-
-
 def _numbers(text: str) -> tuple[float, ...]:
     try:
         return tuple(float(word.rstrip(",;")) for word in text.split())
@@ -105,34 +104,43 @@ def _numbers(text: str) -> tuple[float, ...]:
         ) from None
 
 
+def _is_running(session: Session) -> bool:
+    return session.workspace.study is not None and session.workspace.study.running
+
+
 def _start(session: Session, study: Study) -> None:
-    progress = st.session_state["study_progress"] = [0, study.draws * len(study.deltas or ())]
+    workspace = session.workspace
+    progress = workspace.inputs["study_progress"] = [0, study.draws * len(study.deltas or ())]
 
     def note(done: int, _: int) -> None:
         progress[0] = done
 
-    session.start("study", lambda stop: run_study(study, stop=stop, on_progress=note))
+    if not _is_running(session):  # Another tab may have started one.
+        workspace.study = Job(lambda stop: run_study(study, stop=stop, on_progress=note))
+        workspace.keep()
 
 
 def results(session: Session) -> None:
+    job, inputs = session.workspace.study, session.workspace.inputs
+    if job is None:
+        st.info("Press Run. On a small map, a study of this size takes about ten seconds.")
+        return
+
     def draw() -> None:
-        job = session.jobs["study"]
         if job.running:
-            done, total = st.session_state["study_progress"]
+            done, total = inputs["study_progress"]
             with st.container(horizontal=True, vertical_alignment="center"):
                 if st.button("Stop"):
-                    session.stop("study")
+                    job.cancel()
+                    job.wait(2.0)
                     st.rerun()
-                st.progress(done / total, f"{done:,} of {total:,} draws")
+                st.progress(min(done / total, 1.0), f"{done:,} of {total:,} draws")
         elif job.error:
             st.error(plain(job.error))
         elif job.result is not None:
             _show(job.result)
 
-    if "study" in session.jobs:
-        live(draw, lambda: session.is_running("study"))
-    else:
-        st.info("Press Run. On a small map, a study of this size takes about ten seconds.")
+    live(draw, lambda: job.running)
 
 
 def _show(result: StudyResult) -> None:

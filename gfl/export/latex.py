@@ -1,0 +1,151 @@
+"""The pairs as LaTeX tables that need only booktabs, fit the line, and compile whatever the names are."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from anyascii import anyascii
+
+from gfl.analysis import Analysis, qualifiers, wording
+from gfl.analysis.tables import BOUND_MARK, GAIN_MARK, TIE_MARK, pairs_for_reading, table_legend
+
+# A float cannot break across pages, so a long table is several. Each row may take two lines.
+_ROWS_A_TABLE = 20
+_DIGITS_A_LINE = 68  # in footnote size, on the standard classes' narrow page
+_MOST_NAMED_REGIONS = 12
+
+_SYMBOLS = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
+    **{"<": "$<$", ">": "$>$", "≤": r"$\le$", "∞": r"$\infty$", "→": r"$\to$", "…": r"\dots{}"},
+    **{GAIN_MARK: "$^{*}$", BOUND_MARK: r"$^{\dagger}$", TIE_MARK: r"$^{\ddagger}$"},
+    **{"“": "``", "”": "''", '"': "''", "‘": "`", "’": "'", "–": "--", "—": "---", "[": "{[}", "]": "{]}"},
+    **{
+        letter: rf"{{\{name}}}"
+        for letter, name in zip("łŁøØæÆœŒßı", "l L o O ae AE oe OE ss i".split(), strict=True)
+    },
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+_OTHER_SCRIPTS = (
+    r"% Other scripts are spelled in Latin letters. With fontspec and a font that has them, they are set as they are."
+    "\n"
+    r"\providecommand{\gfltext}[2]{\ifdefined\setmainfont #1\else #2\fi}"
+)
+
+
+def _known(character: str) -> str | None:
+    if character in _SYMBOLS or character.isascii():
+        return _SYMBOLS.get(character, character * character.isprintable())
+    base, *marks = unicodedata.normalize("NFD", character)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
+    return None
+
+
+def _latex(text: str) -> str:
+    def escaped(character: str) -> str:
+        if (known := _known(character)) is not None:
+            return known
+        spelled = "".join(_known(letter) or "" for letter in anyascii(character))
+        return rf"\gfltext{{{character}}}{{{spelled}}}" if character.isprintable() else ""
+
+    # A long word, such as a file's name, may break after its marks.
+    words = [
+        "".join(
+            escaped(each) + r"\allowbreak{}" * (len(word) > 20 and at % 10 == 9)
+            for at, each in enumerate(word)
+        )
+        for word in unicodedata.normalize("NFC", text).split()
+    ]
+    line = re.sub(r"\bp\\_(naive|Hyun|LeDuy|B)\b", r"$p_{\\mathrm{\1}}$", " ".join(words))
+    return re.sub(r"(?<!\\)\$\$", "", re.sub(r"(?<!\S)-(?=\d|\$)", "$-$", line))
+
+
+def _digits(text: str) -> float:
+    """Roughly how many digits wide a text is."""
+    widths = {
+        **dict.fromkeys(" .,il", 0.6),
+        **dict.fromkeys("<>≤-∞", 1.9),
+        **dict.fromkeys("mw", 1.7),
+        "_": 0,
+    }
+    return sum(widths.get(character, 1.4 if character.isupper() else 1) for character in text)
+
+
+def _widths(rows: Sequence[Sequence[str]]) -> list[float]:
+    """Each column's width in digits. Where the line is short, intervals and headings take two lines."""
+    columns = list(zip(*rows, strict=True))
+    whole = [max(map(_digits, column)) for column in columns]
+    if sum(whole) <= _DIGITS_A_LINE:
+        return whole
+    parts = [
+        [
+            part
+            for cell in column
+            for part in re.split(r"(?<= to) |(?<=[a-z%]) (?=[a-z]{4}|p$)|(?<=Simul)", cell)
+        ]
+        for column in columns
+    ]
+    return [max(map(_digits, column)) for column in parts]
+
+
+def _row(cells: Sequence[str]) -> str:
+    def cell(text: str) -> str:
+        tied = re.sub(r" (?=to |vs |[*†‡])|(?<=vs) |(?<=[<>≤]) ", "\ue000", text)
+        return r"\raggedright " + "~".join(map(_latex, tied.split("\ue000"))).replace(
+            "Simul", r"\hspace{0pt}Simul\-"
+        )
+
+    return " & ".join(map(cell, cells)) + r" \tabularnewline"
+
+
+def pairs_latex(analysis: Analysis) -> bytes:
+    pairs = analysis.results()
+    table = pairs_for_reading(analysis, pairs)
+    heading, rows = list(table.columns), table.to_numpy().tolist()
+    widths = _widths([heading, *rows])
+    size = "footnotesize" if sum(widths) <= _DIGITS_A_LINE else "scriptsize" if sum(widths) <= 74 else "tiny"
+    room = rf"\dimexpr\linewidth-{2 * (len(widths) - 1)}\tabcolsep\relax"
+    columns = "".join(rf"p{{{int(1000 * width / sum(widths)) / 1000}{room}}}" for width in widths)
+    caption = f"{analysis.dataset.title}. {wording.rule_text(analysis)}; {wording.sigma_text(analysis)}."
+    regions = range(1, analysis.fit.n_regions + 1)
+    named = "; ".join(map(analysis.region_label, regions)) if len(regions) <= _MOST_NAMED_REGIONS else ""
+    notes = [
+        f"Regions {named}." * bool(named),
+        "Report p_B; p_naive is not valid.",
+        table_legend(analysis, pairs),
+    ]
+    notes += qualifiers.of_table(analysis, list(pairs))
+    lines = []
+    for first in range(0, len(rows), _ROWS_A_TABLE):
+        is_last = first + _ROWS_A_TABLE >= len(rows)
+        lines += [
+            r"\begin{table}" + "[p]" * (len(rows) > _ROWS_A_TABLE),
+            rf"\{size}\setlength{{\tabcolsep}}{{3pt}}",
+        ]
+        if first:
+            lines.append(
+                rf"{{\normalsize\tablename~\thetable, continued{_latex('' if is_last else '; the notes are at its end')}.\par}}"
+            )
+        else:
+            lines.append(rf"\caption[Tests between regions]{{{_latex(caption)}}}")
+        lines += [
+            r"\smallskip",
+            rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
+            r"\toprule",
+            _row(heading),
+            r"\midrule",
+        ]
+        lines += [*map(_row, rows[first : first + _ROWS_A_TABLE]), r"\bottomrule", r"\end{tabular}"]
+        lines += [rf"\par\smallskip{{\footnotesize\raggedright {_latex(' '.join(notes))}\par}}"] * is_last
+        lines += [r"\end{table}", *[r"\clearpage"] * (first // _ROWS_A_TABLE % 12 == 11)]
+    body = "\n".join(lines)
+    return "\n".join(
+        [r"% Needs \usepackage{booktabs}.", *[_OTHER_SCRIPTS] * (r"\gfltext" in body), body, ""]
+    ).encode()

@@ -1,0 +1,231 @@
+"""One tab's view: the one owner of its settings and its pair. Only a user's act calls what changes them."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from gfl.analysis import Analysis, Settings
+from gfl.analysis.analysis import Pair, ordered
+from gfl.analysis.jobs import Job, Stop
+from gfl.core.warmup import warm_up_in_background
+from gfl.errors import InputError
+from gfl.geo.dataset import Dataset
+from gfl.geo.examples import load_example
+from gfl.ui import address
+from gfl.ui.widgets import Setting
+from gfl.ui.workspace import Work, Workspace
+
+# Work that starts by itself pauses when the tab has been silent for so many seconds, and goes on when it is back.
+_PATIENCE = 10
+_views = itertools.count(1)
+
+
+class Session:
+    """``parameters`` are the URL's. They are followed when a page first needs the analysis.
+
+    Attributes
+    ----------
+    epoch
+        Changes with the dataset, and on Back and Forward. A widget of an earlier one is ignored.
+    view
+        Changes with the analysis.
+    """
+
+    def __init__(self, workspace: Workspace, parameters: Mapping[str, str]) -> None:
+        self.workspace = workspace
+        self.epoch = self.view = next(_views)
+        self.first_click: int | None = None
+        self.last_clicked: int | None = None
+        self.error = ""
+        self.drawn: object = None  # what the last complete Explore page showed
+        self.last_move: str | None = None
+        self.seen_at = time.monotonic()
+        self._asked: dict[str, str] | None = dict(parameters)
+        self._shown: tuple[Work, Analysis] | None = None
+        self._unasked_jobs: dict[str, Job] = {}
+        self._kept: dict[object, Any] = {}
+        self._searching: Pair | None = None
+
+    @property
+    def analysis(self) -> Analysis:
+        """This tab's own view of it, so that another tab can show another pair."""
+        return self._current()[1]
+
+    def _current(self) -> tuple[Work, Analysis]:
+        if (asked := self._asked) is not None:
+            _wait_for_kernels()
+            self._follow(asked)
+        assert self._shown is not None
+        return self._shown
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        """The URL of this view."""
+        if self._asked is None:
+            view = address.parameters_of(self.analysis, self.workspace.number_of(self.analysis.dataset))
+            self.workspace.last_view = view
+        else:
+            view = self._asked
+        return view | ({address.TOKEN: self.workspace.token} if self.workspace.token else {})
+
+    def go_to(self, parameters: Mapping[str, str]) -> None:
+        self._asked, self.epoch = dict(parameters), next(_views)
+
+    def _follow(self, parameters: Mapping[str, str]) -> None:
+        workspace = self.workspace
+        parameters = parameters or (workspace.last_view if self._shown is None else {})
+        try:
+            dataset = address.dataset_from(parameters, workspace.own)
+            analysis = self._analysed(dataset, address.settings_from(parameters, dataset))
+            address.choose_pair(parameters, analysis)
+        except InputError as error:
+            latest = (
+                workspace.own[max(workspace.own)] if workspace.own and "example" not in parameters else None
+            )
+            analysis = latest or Analysis(load_example("overdose"))
+            instead = "your latest data are" if latest else "the first example is"
+            self.error = f"This link cannot be opened, so {instead} shown. {error}"
+        self.use(analysis)
+
+    def _analysed(self, dataset: Dataset, settings: Settings) -> Analysis:
+        previous = self._shown[1] if self._shown else None
+        work = self.workspace.find(dataset, settings)
+        return work.analysis.view(previous) if work else Analysis(dataset, settings, previous)
+
+    def use(self, analysis: Analysis) -> None:
+        work, earlier = self.workspace.hold(analysis), self._shown
+        view = work.analysis.view()
+        view.pair = analysis.pair
+        if earlier is not None and earlier[0] is work:
+            earlier[1].pair, view = view.pair, earlier[1]
+        else:
+            for job in self._unasked_jobs.values():
+                job.cancel()
+            self._unasked_jobs, self._kept, self.view = {}, {}, next(_views)
+            if earlier is not None and earlier[1].dataset is analysis.dataset:
+                earlier[0].cancel()  # Work on settings that the user has left is of no more use.
+            else:
+                self.epoch = self.view
+        self._asked, self._shown, self.first_click, self.last_clicked = None, (work, view), None, None
+        if self.workspace.own:
+            self.workspace.keep()
+
+    def use_dataset(self, dataset: Dataset) -> None:
+        """If that raises ``InputError``, the current analysis stays."""
+        _wait_for_kernels()
+        self.use(Analysis(dataset))
+
+    def change(self, **changes: Any) -> None:
+        """Apply new settings. If they cannot be met, say why and keep the old ones."""
+        try:
+            self.use(self._analysed(self.analysis.dataset, self.analysis.settings.changed(**changes)))
+        except InputError as error:
+            self.error = str(error)
+
+    def setting(self, name: str, value: Any, apply: Callable[[Any], object] | None = None) -> Setting:
+        """For a widget. Without ``apply``, it is the field of the settings that has this name."""
+        return Setting(name, value, apply or (lambda new: self.change(**{name: new})), lambda: self.epoch)
+
+    def entry(self, name: str, default: Any, about: object = None) -> Setting:
+        """For a widget whose value is only remembered, apart for each thing that it is ``about``."""
+        inputs, key = self.workspace.inputs, f"{name} {about}"
+        return Setting(name, inputs.get(key, default), lambda new: inputs.update({key: new}), lambda: about)
+
+    def choose(self, a: int, b: int) -> None:
+        self.analysis.choose(a, b)
+        self._current()[0].analysis.pair = self.analysis.pair  # for coming back to it
+        self.first_click = None
+
+    def click(self, region: int) -> None:
+        """The first click marks a region, and a second on another region compares the two."""
+        if not 1 <= region <= self.analysis.fit.n_regions or self.analysis.pair is None:
+            return
+        if self.first_click in (None, region):
+            self.first_click = region if self.first_click is None else None
+        elif self.first_click is not None:
+            self.choose(self.first_click, region)
+
+    def kept(self, name: object, make: Callable[[], Any]) -> Any:
+        """Something that is slow to make, kept until the analysis changes."""
+        if name not in self._kept:
+            self._kept[name] = make()
+        return self._kept[name]
+
+    @property
+    def jobs(self) -> dict[str, Job]:
+        return self._unasked_jobs | self._current()[0].jobs
+
+    def start(self, name: str, work: Callable[[Stop], Any], is_asked_for: bool = False) -> Job:
+        """Work that the user asked for goes on without the tab."""
+        if name in self.jobs:
+            self.jobs[name].cancel()
+        if is_asked_for:
+            self.workspace.keep()
+            self._unasked_jobs.pop(name, None)
+            job = self._current()[0].jobs[name] = Job(work)
+        else:
+            self._current()[0].jobs.pop(name, None)
+            job = self._unasked_jobs[name] = Job(work, lambda: time.monotonic() < self.seen_at + _PATIENCE)
+        return job
+
+    def is_running(self, *names: str) -> bool:
+        return any(job.running for name, job in self.jobs.items() if name in names)
+
+    def job_error(self, name: str) -> str:
+        return self.jobs[name].error if name in self.jobs else ""
+
+    def search_chosen_pair(self, resume: bool = False) -> None:
+        """Keep the chosen pair's search going, and no other pair's."""
+        analysis = self.analysis
+        if analysis.pair is None:
+            return
+        pair = ordered(analysis.pair)
+        if pair != self._searching and "pair" in self._unasked_jobs:
+            self._unasked_jobs.pop("pair").cancel()
+        self._searching = pair
+        if resume:
+            analysis.stopped.discard(pair)
+        if pair not in analysis.stopped and not self.is_running("pair") and not self.job_error("pair"):
+            job = self.start("pair", lambda stop: analysis.run(pair, stop=stop))
+            if analysis.is_small:
+                job.wait(1.0)
+
+    def stop_search(self) -> None:
+        """Stop the chosen pair's search where it is, also if it runs as one of all the pairs."""
+        for name in ("pair", "all pairs"):
+            self.stop(name)
+        if self.analysis.pair is not None:
+            self.analysis.stopped.add(ordered(self.analysis.pair))
+
+    def stop(self, name: str) -> None:
+        if name in self.jobs:
+            self.jobs[name].cancel()
+            self.jobs[name].wait(2.0)
+
+    def search_all_pairs(self, is_asked_for: bool) -> Job:
+        analysis = self.analysis
+        return self.start("all pairs", lambda stop: analysis.run_all(stop=stop), is_asked_for)
+
+    def check_assumptions(self) -> None:
+        if (
+            self.analysis.assumptions is None
+            and not self.is_running("checks")
+            and not self.job_error("checks")
+        ):
+            self.start("checks", self.analysis.check_assumptions)
+
+
+def _wait_for_kernels() -> None:
+    compiling = warm_up_in_background()
+    compiling.join(1.0)
+    if compiling.is_alive():
+        message = (
+            "Getting the numerical code ready. The first start compiles it, which takes about 20 seconds."
+        )
+        with st.spinner(message, show_time=True):
+            compiling.join()
