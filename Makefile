@@ -7,7 +7,8 @@ run: .venv/installed
 	$(BIN)/gfl
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not load"
+	$(BIN)/pytest -m load tests/browser
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check

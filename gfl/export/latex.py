@@ -42,7 +42,7 @@ _OTHER_SCRIPTS = (
 def _known(character: str) -> str | None:
     if character in _SYMBOLS or character.isascii():
         return _SYMBOLS.get(character, character * character.isprintable())
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
     return None
@@ -130,11 +130,10 @@ def pairs_latex(analysis: Analysis) -> bytes:
             rf"\{size}\setlength{{\tabcolsep}}{{3pt}}",
         ]
         if first:
-            lines.append(
-                rf"{{\normalsize\tablename~\thetable, continued{_latex('' if is_last else '; the notes are at its end')}.\par}}"
-            )
+            lines.append(r"{\normalsize\tablename~\thetable, continued.\par}")
         else:
-            lines.append(rf"\caption[Tests between regions]{{{_latex(caption)}}}")
+            more = " The notes and warnings are at the table's end." * (not is_last)
+            lines.append(rf"\caption[Tests between regions]{{{_latex(caption + more)}}}")
         lines += [
             r"\smallskip",
             rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",

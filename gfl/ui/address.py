@@ -11,17 +11,19 @@ from gfl.geo.examples import example_name, load_example
 
 TOKEN, OWN, MOVE = "session", "data", "moved"
 
-# A rerun that is late carries an old URL, just as one after Back does. This marks the second kind, for the moment
-# in which Streamlit reads the URL.
+# A rerun that is late carries an old URL, just as one after Back does. So on Back and Forward, this has Streamlit read
+# the URL once more, with a mark on it.
 MARK_MOVES = f"""<script>
 if (!window.gflMarksMoves) {{
   window.gflMarksMoves = true;
-  addEventListener("popstate", () => {{
+  addEventListener("popstate", (event) => {{
+    if (!event.isTrusted) return;
     const plain = location.href, marked = new URL(plain);
     marked.searchParams.set("{MOVE}", Math.random().toString(36).slice(2));
     history.replaceState(history.state, "", marked);
-    setTimeout(() => location.href === marked.href && history.replaceState(history.state, "", plain));
-  }}, true);
+    dispatchEvent(new PopStateEvent("popstate"));
+    history.replaceState(history.state, "", plain);
+  }});
 }}
 </script>"""
 

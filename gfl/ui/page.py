@@ -51,7 +51,7 @@ def page(title: str) -> Iterator[Session]:
 
 @st.fragment(key="navigation")
 def _navigation(session: Session, title: str) -> None:
-    state.update_address(session)
+    state.update_address(session, title)
     parameters = st.session_state["gfl_linked"] = session.parameters
     with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.html('<span class="gfl-brand">gfl</span>', width="content")

@@ -44,6 +44,7 @@ class Session:
         self.error = ""
         self.drawn: object = None  # what the last complete Explore page showed
         self.last_move: str | None = None
+        self.in_address: object = None
         self.seen_at = time.monotonic()
         self._asked: dict[str, str] | None = dict(parameters)
         self._shown: tuple[Work, Analysis] | None = None

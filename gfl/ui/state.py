@@ -27,6 +27,7 @@ def current_session() -> Session | None:
         session = st.session_state[_KEY] = Session(workspace, parameters)
     elif has_moved:
         session.go_to(parameters)
+    # Until the URL is written again, every rerun carries the last mark.
     session.last_move = move or session.last_move
     show_presence()
     if session.workspace.is_closed:
@@ -43,10 +44,12 @@ def show_presence() -> None:
             store().use(session.workspace.token)
 
 
-def update_address(session: Session) -> None:
-    shown = {name: value for name, value in st.query_params.to_dict().items() if name != address.MOVE}
-    if session.parameters != shown:
+def update_address(session: Session, page: str) -> None:
+    """Once for each view. Writing it whenever the browser's differs would undo a Back that is on its way."""
+    view = (page, session.parameters, session.last_move)
+    if session.in_address != view:
         st.query_params.from_dict(session.parameters)
+        session.in_address = view
 
 
 def start_afresh() -> None:

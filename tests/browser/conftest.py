@@ -5,6 +5,7 @@ import os
 import pytest
 
 from tests.browser.driver import Tab, chromium_options, dashboard
+from tests.browser.wire import Wire
 
 
 @pytest.fixture(scope="session")
@@ -33,8 +34,8 @@ def new_tab(browser, server):
     """Opens a page in a browser session of its own. No page may ask an outside host or cause a traceback."""
     tabs = []
 
-    def open_tab(path=""):
-        tabs.append(Tab(browser, server.url, path))
+    def open_tab(path="", url=server.url):
+        tabs.append(Tab(browser, url, path))
         return tabs[-1]
 
     yield open_tab
@@ -42,3 +43,11 @@ def new_tab(browser, server):
         tab.close()
     assert [url for tab in tabs for url in tab.outside_requests] == []
     assert "Traceback" not in server.log.read_text()
+
+
+@pytest.fixture
+def wired_tab(new_tab, server):
+    """Opens a page through a relay, and returns both."""
+    wire = Wire(server.url)
+    yield lambda path="": (new_tab(path, wire.url), wire)
+    wire.close()

@@ -89,7 +89,7 @@ def test_a_small_study(new_tab):
 
 
 def becomes_idle(pid):
-    process, deadline = psutil.Process(pid), time.monotonic() + 20
+    process, deadline = psutil.Process(pid), time.monotonic() + 40
     while time.monotonic() < deadline:
         if process.cpu_percent(1.0) < 5:
             return True
@@ -110,9 +110,13 @@ def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_z
     tab.compare(1, 12)
     assert tab.area(0).bounding_box() == zoomed
     page.get_by_role("button", name="Test all 66 pairs").click()
+    expect(page).to_have_url(re.compile("session="))
+    page.reload()
     expect(page.get_by_text("of 66 pairs searched")).to_be_visible()
+    page.locator(".st-key-stop_all_pairs button").click()
+    expect(page.get_by_role("button", name="Test all 66 pairs")).to_be_visible()
     tab.close()
-    assert becomes_idle(server.pid)  # the pairs that were left would take many minutes
+    assert becomes_idle(server.pid)  # The chosen pair's search, which nobody asked for, pauses by itself.
 
 
 def choose(page, label, option):

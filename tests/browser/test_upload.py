@@ -29,13 +29,23 @@ def rates():
     return np.array([10, 20, 40])[np.arange(36) % 6 // 2] + np.random.default_rng(0).normal(0, 0.5, 36)
 
 
+def upload_bands(tab, name="Area"):
+    rows = "".join(
+        f"{int(code)},{name} {code},{rate:.2f}\n" for code, rate in zip(CODES, rates(), strict=True)
+    )
+    upload(tab, [f"{name} {code}" for code in CODES], "code,name,rate\n" + rows)
+    expect(tab.page.get_by_text("All 36 areas")).to_be_visible()
+
+
+def analyse_an_upload(tab, name="Area"):
+    upload_bands(tab, name)
+    tab.page.get_by_role("button", name="Find regions").click()
+    expect(tab.pvalues.first).to_be_visible()
+
+
 def test_upload_click_two_regions_and_read_the_result(new_tab):
     tab = new_tab("data")
-    rows = "".join(f"{int(code)},{rate:.2f}\n" for code, rate in zip(CODES, rates(), strict=True))
-    upload(tab, [f"Area {code}" for code in CODES], "code,rate\n" + rows)
-    expect(tab.page.get_by_text("All 36 areas")).to_be_visible()
-    tab.page.get_by_role("button", name="Find regions").click()
-    expect(tab.page.get_by_text("Click two regions")).to_be_visible()
+    analyse_an_upload(tab)
     tab.compare(1, 2)
     expect(tab.pvalues).to_have_count(3)
     expect(tab.pvalues.first).to_contain_text("< 0.001")

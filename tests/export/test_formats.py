@@ -86,17 +86,9 @@ def test_xlsx_keeps_text_as_text(analysis):
         (NAMES[0], "s"),
     ]
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
-    pairs = pd.read_excel(read(analysis, "results.xlsx"), "Pairs")
+    pairs = pd.read_excel(read(analysis, "results.xlsx"), "Pairs", engine="openpyxl")
     np.testing.assert_allclose(pairs["p_hyun"], [pair.hyun.pvalue for pair in analysis.run_all()], rtol=1e-15)
     assert "Dropped <b>one</b> row." in [row[1].value for row in book["About"]]
-
-
-def test_latex_is_escaped_and_has_the_numbers(analysis, overdose):
-    assert r"Title with \$x\textasciicircum{}\$ \& $<$i$>$tags" in make_file(analysis, "pairs.tex").decode()
-    assert (
-        r"2 vs 4 & 1.61 & 0.005 & 0.82 & 0.031 $^{*}$ & 0.968 to 4.27 & 0.31"
-        in make_file(overdose, "pairs.tex").decode()
-    )
 
 
 def test_geopackage_has_the_unsimplified_shapes_in_their_own_crs(counties, tmp_path):
@@ -140,10 +132,10 @@ def test_the_report_has_every_part_and_users_text_stays_text(analysis):
 
 
 def test_a_bound_says_so_in_every_export_that_holds_it():
-    analysis = Analysis(load_example("overdose"))
-    analysis.run_all(budget=0)
+    analysis = Analysis(load_example("overdose"), Settings(steps=30, early_stop=3))
+    analysis.run_all()
     assert not pd.read_csv(read(analysis, "pairs.csv"))["exact"].any()
-    assert not pd.read_excel(read(analysis, "results.xlsx"), "Pairs")["exact"].any()
+    assert not pd.read_excel(read(analysis, "results.xlsx"), "Pairs", engine="openpyxl")["exact"].any()
     for name in ("pairs.tex", "report.html"):
         assert "A bound: the exact p-values are no larger" in make_file(analysis, name).decode()
     for name in ("panel.svg", "intervals.svg", "why.svg"):

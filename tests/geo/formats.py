@@ -262,6 +262,20 @@ NEIGHBOURS = {
         ],
     ),
     "a bare matrix with trailing separators": lambda: lines("w.csv", [[*row, ""] for row in MATRIX]),
+    "a matrix with R's own header": lambda: lines(
+        "w.csv",
+        [["", *(f"V{n}" for n in range(1, 7))], *([c, *row] for c, row in zip(CODES, MATRIX, strict=True))],
+    ),
+    "a column for each neighbour": lambda: lines(
+        "knn.csv",
+        [
+            ["id", "n1", "d1", "n2", "d2"],
+            *(
+                [CODES[a], CODES[b], 1.5, CODES[c], 2.5]
+                for a, (b, c) in enumerate([(1, 3), (2, 4), (1, 5), (0, 4), (3, 5), (2, 4)])
+            ),
+        ],
+    ),
     "a matrix from pandas": lambda: text("w.csv", pd.DataFrame(MATRIX).to_csv()),
     "a bare matrix": lambda: lines("w.txt", MATRIX, " "),
     "a standardised matrix": lambda: lines(

@@ -343,3 +343,45 @@ def test_a_common_word_points_to_no_other_area():
     areas = frame(code=[*codes, "K99"], name=["St.", *streets[1:7], "Street", *PLACES[8:23]])
     rows = table(code=codes[:7] + codes[8:], name=streets[:7] + PLACES[8:22], rate=np.arange(21) + 0.5)
     assert len(load(rows, areas).values) == 21
+
+
+@pytest.mark.parametrize("swap", [False, True])
+def test_padded_row_numbers_are_not_taken_for_codes_with_gaps(swap):
+    lists = [[f"{n:02}" for n in numbers] for numbers in (STATES, range(1, 14))]
+    on_map, in_table = lists[:: -1 if swap else 1]
+    with pytest.raises(DoubtfulJoin):
+        load(table(id=in_table, rate=np.arange(13) + 0.5), frame(code=on_map))
+
+
+@pytest.mark.parametrize(
+    ("on_map", "in_table"),
+    [
+        ({"STATEFP": "39"}, ["Indiana"] * 6),
+        ({"STATE_NAME": "Ohio"}, ["OH"] * 5 + ["IN"]),
+        ({"state": "Ixland"}, ["IX"] * 5 + ["OZ"]),
+    ],
+)
+def test_a_state_counts_however_it_is_written(on_map, in_table):
+    areas = frame(name=SIX).assign(**on_map)
+    with pytest.raises(DoubtfulJoin, match="contradict"):
+        load(table(County=SIX, State=in_table, rate=RATES), areas)
+
+
+def test_a_name_and_a_state_that_is_spelled_differently_are_proposed():
+    areas = frame(name=TWO_STATES["name"], STATEFP=["39"] * 3 + ["18"] * 3)
+    rows = table(State=["Ohio"] * 3 + ["Indiana"] * 3, County=TWO_STATES["name"], rate=RATES)
+    with pytest.raises(NeedsChoice, match="6 nearly match"):
+        load(rows, areas)
+    assert load(rows, areas, accept_near=True).values["Arlowe, 18"] == RATES[3]
+
+
+@pytest.mark.parametrize("key", ["02003 + 02005 - Elstow and Farrick", "02003/02005 Elstow/Farrick"])
+def test_a_row_that_lists_two_codes_goes_to_neither_alone(key):
+    report = load(column(RATES[:5], [*(f"{c} - {n}" for c, n in zip(CODES[:4], NAMES, strict=False)), key]))
+    assert len(report.values) == 4 and report.offers == ((key, "02003"), (key, "02005"))
+
+
+def test_shortened_and_reordered_names_go_before_contained_ones():
+    areas = frame(name=[*SIX, "Guinea", "Eq. Guinea", "Congo", "Dem. Rep. Congo"])
+    report = load(column(range(8), [*SIX, "Equatorial Guinea", "Congo, Dem. Rep."]), areas)
+    assert dict(report.offers) == {"Equatorial Guinea": "Eq. Guinea", "Congo, Dem. Rep.": "Dem. Rep. Congo"}

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import io
 import json
+import re
 import socket
 import sqlite3
 
@@ -352,3 +353,36 @@ def test_a_table_of_distances_is_not_taken_for_neighbours():
     rows = [["", *CODES], *([code, *(abs(i - j) for j in range(6))] for i, code in enumerate(CODES))]
     with pytest.raises(InputError, match="table of distances"):
         load(CLEAN, neighbours=lines("w.csv", rows))
+
+
+def test_a_raised_footnote_mark_is_no_digit():
+    import xlwt
+    from openpyxl.cell.rich_text import CellRichText, TextBlock
+    from openpyxl.cell.text import InlineFont
+
+    xlsx = styled("General", C7=CellRichText("6", TextBlock(InlineFont(vertAlign="superscript"), "2")))
+    style = (
+        b'<style:style style:name="T1"><style:text-properties style:text-position="super 58%"/></style:style>'
+    )
+    cell = b'office:value-type="string"><text:p>6<text:span text:style-name="T1">2</text:span></text:p>'
+    cell += b"</table:table-cell>"
+    ods = rezipped(
+        TABLES["ODS"](),
+        lambda _, data: re.sub(rb'office:value-type="float" office:value="6[.0]*"\s*/>', cell, data).replace(
+            b"</office:automatic-styles>", style + b"</office:automatic-styles>"
+        ),
+    )
+    book, old = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Data", cell_overwrite_ok=True)
+    for at, value in np.ndenumerate(np.array(ROWS, dtype=object)):
+        sheet.write(*at, value)
+    sheet.write_rich_text(6, 2, ["6", ("2", xlwt.easyfont("escapement superscript"))])
+    book.save(old)
+    for table in (xlsx, ods, Upload("table.xls", old.getvalue())):
+        report = load(table)
+        assert report.values == VALUES and "“6²”" in notes(report)
+
+
+def test_a_point_that_was_never_found_is_left_out():
+    places = frame([shapely.Point(0, 0), *(shapely.Point(x - 84, 40) for x in range(5))])
+    assert left_out(load(areas=places)) == {CODES[0]: "No shape on the map"}

@@ -55,8 +55,14 @@ def _holds_periods(side: Side) -> bool:
 
 
 def _are_written_as_codes(areas: Side, rows: Side, pairs: Sequence[Pair]) -> bool:
-    """Nobody pads a row number with zeros. The two lists must also be much the same, or 01 may be of two levels."""
-    is_same_list = len(pairs) >= 0.75 * max(len(areas.keys), len(rows.keys))
+    """Few pad a row number with zeros. The two lists must also be much the same, or 01 may be of two levels."""
+    on_map, in_table = set(whole_numbers(areas.keys)), set(whole_numbers(rows.keys))
+    # A list that counts its rows fills the gaps of a list of real codes, and ends before it.
+    top = min(max(on_map, default=0), max(in_table, default=0))
+    fills_gaps = sum(n < top for n in in_table - on_map) > 1 or (
+        sum(n < top for n in on_map - in_table) > 1 and sum(top < n <= 1.25 * top for n in in_table) > 1
+    )
+    is_same_list = len(pairs) >= 0.75 * max(len(areas.keys), len(rows.keys)) and not fills_gaps
     return (
         is_same_list
         and is_padded(area for _, area in pairs)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gfl.errors import InputError
@@ -23,6 +23,15 @@ _CODE_LAST = re.compile(rf".*[^\W\d].*?[\s:(\[|,]({_CODE})[)\]]?")
 def is_placeholder(key: str) -> bool:
     """Whether a key is one of those written for want of one. Some are real codes too, as NA is Namibia's."""
     return bool(_PLACEHOLDER.fullmatch(key))
+
+
+def keys_listed(text: str, by_code: Mapping[str, str]) -> list[str]:
+    """The map's keys if a row's key lists several, as ``K505+K606`` does, with or without a name after them."""
+    parts = re.split(
+        r"\s*[+,;/&]\s*|\s+and\s+", re.split(r"\s[-–:(]|(?<=\d):?\s+(?!and)(?=[^\W\d]{3})", text)[0]
+    )
+    keys = {by_code.get(loose(part)) for part in parts}
+    return [] if len(keys) < 2 or None in keys or loose(text) in by_code else sorted(map(str, keys))
 
 
 def check_not_rounded(table_keys: Iterable[str], map_keys: Iterable[str]) -> None:

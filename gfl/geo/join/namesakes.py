@@ -27,12 +27,12 @@ from gfl.geo.wording import listed, quoted
 class WhichNamesake(NeedsChoice):
     """The table's ``row`` could be any of the places in ``choices``."""
 
-    def __init__(self, shared: str, column: str, places: list[str], row: str) -> None:
+    def __init__(self, shared: str, column: str, places: list[str], row: str, others: list[str]) -> None:
         self.row = row
         self.cause = (
             f"The map has several places with the key {quoted(shared)}; its column {quoted(column)} tells them "
-            f"apart: {listed(places, 3)}."
-        )
+            f"apart: {listed(places, 3)}, the largest first."
+        ) + f" So it is with {listed(others)}." * bool(others)
         super().__init__(
             f"{self.cause} Which is the table's {quoted(row)}? Say so (--match {shlex.join([row, places[0]])}), "
             "use keys that are unique (--map-key, --table-key), keep one part of the map (--only), or leave such "

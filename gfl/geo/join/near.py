@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.evidence import Evidence
+from gfl.geo.join.keys import keys_listed
 from gfl.geo.join.names import Likeness, Name, NameIndex, names_of, without_code
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.join.units import shared_units, unit_names
@@ -60,6 +61,7 @@ def find_offers(
     if not are_named:
         fresh = [pair for pair in _same_cores(row_names, area_names, allowed) if not is_total(pair[0])]
         return sorted(offers + [pair for pair in fresh if pair[0] in stray and pair[1] in lonely])
+    offers += _same_words(rest(row_names, stray, 0), rest(area_names, lonely, 1), allowed)
     offers += _same_cores(rest(row_names, stray, 0), rest(area_names, lonely, 1), allowed)
     if units:
         mine, theirs = (
@@ -74,13 +76,8 @@ def _name_part(side: Side) -> dict[str, str]:
 
 
 def _lists_of_keys(stray: Collection[str], lonely: Collection[str]) -> list[Pair]:
-    """Rows whose key lists several areas, as ``K505+K606`` does."""
     by_code = {loose(key): key for key in lonely}
-    offers = []
-    for row in sorted(stray):
-        parts = [by_code.get(loose(part)) for part in re.split(r"\s*[+,;/&]\s*|\s+and\s+", row)]
-        if len(set(parts)) > 1 and None not in parts:
-            offers += [(row, str(area)) for area in set(parts)]
+    offers = [(row, area) for row in sorted(stray) for area in keys_listed(row, by_code)]
     claims = Counter(area for _, area in offers)
     disputed = {row for row, area in offers if claims[area] > 1}
     return [pair for pair in offers if pair[0] not in disputed]
@@ -95,6 +92,31 @@ def _same_cores(rows: Mapping[str, Name], areas: Mapping[str, Name], allowed: Al
         for area in index.alike(name, Likeness.SAME_CORE)
         if allowed(row, area)
     ]
+    return _one_to_one(pairs)
+
+
+def _same_words(rows: Mapping[str, Name], areas: Mapping[str, Name], allowed: Allowed) -> list[Pair]:
+    """The same words in any order, some perhaps cut short: Eq. Guinea is Equatorial Guinea, and Guinea is not."""
+    by_initials = defaultdict(list)
+    for area, name in areas.items():
+        by_initials[tuple(sorted(word[:2] for word in name.words))].append(area)
+
+    def fit(one: Name, other: Name) -> bool:
+        words = zip(sorted(one.words), sorted(other.words), strict=True)
+        are_cut = all(a == b or (not a.isdigit() and (a.startswith(b) or b.startswith(a))) for a, b in words)
+        return are_cut and bool(one.words & other.words)
+
+    return _one_to_one(
+        [
+            (row, area)
+            for row, name in rows.items()
+            for area in by_initials[tuple(sorted(word[:2] for word in name.words))][:100]
+            if len(name.words) > 1 and fit(name, areas[area]) and allowed(row, area)
+        ]
+    )
+
+
+def _one_to_one(pairs: list[Pair]) -> list[Pair]:
     row_claims, area_claims = (Counter(pair[side] for pair in pairs) for side in (0, 1))
     return [(row, area) for row, area in pairs if row_claims[row] == area_claims[area] == 1]
 
@@ -137,10 +159,9 @@ def _alike(
     used_areas: set[str] = set()
     for _, tied in itertools.groupby(sorted(scored), key=lambda item: item[0]):
         free = [(row, area) for _, row, area in tied if row not in used_rows and area not in used_areas]
-        row_claims, area_claims = (Counter(pair[side] for pair in free) for side in (0, 1))
-        offers |= {row: area for row, area in free if row_claims[row] == area_claims[area] == 1}
-        used_rows |= set(row_claims)
-        used_areas |= set(area_claims)
+        offers |= dict(_one_to_one(free))
+        used_rows |= {row for row, _ in free}
+        used_areas |= {area for _, area in free}
     return sorted(offers.items())
 
 

@@ -46,10 +46,10 @@ def propose_keys(
     best = _codes_before_names(tried) if tried else None
     if best is None or _is_chance(best, attributes, table):
         sound = (t for t in tried if t is not best and not _is_chance(t, attributes, table))
-        other = next((t for t in sound if best and _can_stand_in(t, best)), None)
+        other = next((t for t in sound if best is not None and _can_stand_in(t, best)), None)
         if other is None and (alike := _alike_names(attributes, table, map_key, table_key)):
-            return *alike, ""
-        best = other or best
+            other = Trial(key_of(attributes, alike[0]), key_of(table, alike[1]))
+        best = best if other is None else other
     if best is None:
         for row in rows:
             for area in areas:
@@ -103,23 +103,30 @@ def _with_unit(best: Trial, attributes: Table, table: Table) -> tuple[Columns, C
     area, row = best.columns
     if len(area) > 1 or len(row) > 1:
         return None
-    if len(set(attributes.cells[:, area[0]])) == len(attributes) and best.rows_an_area == 1:
+    if len(set(attributes.cells[:, area[0]])) == len(attributes) and best.rows_an_area <= 1:
         return None
     alone = Trial(key_of(attributes, area), key_of(table, row))
     for unit in shared_units(Side.by_row(attributes), Side.by_row(table), []):
-        if unit.columns is None or unit.columns[0] in area or unit.columns[1] in row:
+        mine, theirs = unit.shown
+        if mine is None or theirs is None or mine in area or theirs in row:
             continue
         step = (
             -1 if whole_numbers(best.area.codes) else 1
         )  # a code starts with the larger unit; a name ends so
         longer = Trial(
-            key_of(attributes, (*area, unit.columns[0])[::step]),
-            key_of(table, (*row, unit.columns[1])[::step]),
+            key_of(attributes, (*area, mine)[::step]),
+            key_of(table, (*row, theirs)[::step]),
         )
         parts_some = (
             len(longer.area.codes) > len(alone.area.codes) or longer.rows_an_area < alone.rows_an_area
         )
-        if parts_some and len(longer) >= 0.8 * len(alone):
+        if unit.columns is None:  # The files spell the unit differently, so every match will be a near one.
+            are_namesakes = len(longer.row.codes) > len(alone.row.codes) and len(longer.area.codes) > len(
+                alone.area.codes
+            )
+            if are_namesakes and best.area.kind == "text":
+                return longer.columns
+        elif parts_some and len(longer) >= 0.8 * len(alone):
             return longer.columns
     return None
 

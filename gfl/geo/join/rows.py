@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from gfl.errors import InputError
 from gfl.geo.join.areas import Areas, merge_areas
 from gfl.geo.join.evidence import Evidence, weigh, without_impostors
-from gfl.geo.join.keys import Matches, check_not_rounded, combine, match_keys
+from gfl.geo.join.keys import Matches, check_not_rounded, combine, keys_listed, match_keys
 from gfl.geo.join.names import NameIndex, names_of
 from gfl.geo.join.namesakes import WhichNamesake
 from gfl.geo.join.near import find_offers
@@ -124,7 +125,10 @@ def _chosen(matches: Sequence[tuple[str, str]], row_keys: set[str], areas: Areas
 
 def _match(row_keys: set[str], map_keys: set[str]) -> Matches:
     check_not_rounded(row_keys, map_keys)
-    matches = match_keys(row_keys, map_keys)
+    codes = {loose(key): key for key in map_keys if re.search(r"\d", key)}
+    matches = match_keys(
+        (text for text in row_keys if text in map_keys or not keys_listed(text, codes)), map_keys
+    )
     # One area may be spelled two ways in one table (01001 and 1001): those are repeated rows, not strays.
     spellings = defaultdict(list)
     for text, area in matches.pairs.items():
@@ -213,4 +217,8 @@ def _check_namesakes(areas: Areas, rows: Side, pairs: list[Pair], left_out: set[
         if claims := sorted(index.alike(name)):
             shared = areas.twins[twin]
             places = [key for key, text in areas.twins.items() if text == shared]
-            raise WhichNamesake(shared, areas.namesakes[shared], places, claims[0])
+            places.sort(key=lambda key: -areas.shapes[areas.position[key]].area)
+            others = {areas.twins[key] for key, other in names_of(waiting).items() if index.alike(other)} - {
+                shared
+            }
+            raise WhichNamesake(shared, areas.namesakes[shared], places, claims[0], sorted(others))

@@ -6,8 +6,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from gfl.geo.join.sides import Pair, Side
+from gfl.geo.join.us_states import STATE_NUMBERS
 from gfl.geo.tables.columns import KEY_HEADING, PERIOD_HEADING, UNIT_HEADING
 from gfl.geo.tables.printed import is_marker, is_number
 from gfl.geo.tables.spelling import loose
@@ -25,6 +27,16 @@ class _Grouping:
     @property
     def is_administrative(self) -> bool:
         return self.column is None or self.is_in_key or bool(UNIT_HEADING.search(self.heading))
+
+    @cached_property
+    def in_us(self) -> dict[str, str]:
+        """The units as numbers of US states, if that is what they are."""
+        levels = set(self.units.values())
+        heading = r"st(ate)?[\W_]*(fp|fips)" if self.style == 0 else r"state|^st"
+        is_called_so = self.column is None or re.search(heading, self.heading, re.IGNORECASE)
+        if not is_called_so or len(levels & STATE_NUMBERS.keys()) < 0.9 * len(levels):
+            return {}
+        return {key: STATE_NUMBERS.get(unit, "") for key, unit in self.units.items()}
 
     @property
     def style(self) -> int:
@@ -89,6 +101,8 @@ def _unit(area: _Grouping, row: _Grouping, anchors: Sequence[Pair]) -> Unit | No
     both_named = area.is_administrative and row.is_administrative
     same_heading = loose(area.heading) == loose(row.heading)
     shown = (area.column, row.column)
+    if both_named and not on_map & in_table and area.in_us and row.in_us:
+        return Unit(area.in_us, row.in_us, None, True, shown)
     if len(on_map & in_table) >= min(len(on_map), len(in_table)) / 2:
         agrees = sum(mine == theirs for mine, theirs in seen) >= 0.6 * len(seen)
         # Any two columns of small numbers have values in common.
@@ -100,10 +114,20 @@ def _unit(area: _Grouping, row: _Grouping, anchors: Sequence[Pair]) -> Unit | No
         return Unit(
             area.units, {key: words.get(unit, "") for key, unit in row.units.items()}, None, True, shown
         )
+    elif both_named and len(on_map) == 1 < len(in_table) and seen and _are_of_a_kind(area, row):
+        # The map is of one unit, so the table's rows from any but its commonest are of other places.
+        commonest, count = Counter(mine for mine, _ in seen).most_common(1)[0]
+        if count >= 0.75 * len(seen):
+            return Unit(dict.fromkeys(area.units, commonest), row.units, None, True, shown)
     elif both_named and area.style == row.style and (same_heading or (area.is_in_key and row.is_in_key)):
         is_respelled = any(mine in theirs or theirs in mine for mine in in_table for theirs in on_map)
         return None if is_respelled else Unit(area.units, row.units, None, True, shown)
     return None
+
+
+def _are_of_a_kind(area: _Grouping, row: _Grouping) -> bool:
+    kinds = {found[0].lower() for each in (area, row) if (found := UNIT_HEADING.search(each.heading))}
+    return row.column is None or len(kinds) == 1
 
 
 def _translation(seen: list[tuple[str, str]]) -> dict[str, str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from gfl.errors import InputError
 from gfl.geo.files import limits
@@ -28,9 +29,19 @@ def points_of(raw: Shapes, layer: str, notes: list[str]) -> Shapes | None:
     if not len(raw) or dimensions.max() != 0:
         return None
     _check_coordinates(raw, layer)
+    points = np.where(dimensions < 0, shapely.Point(), shapely.centroid(raw))
+    at_zero = shapely.equals(points, shapely.Point(0, 0))
+    others = np.unique(shapely.get_coordinates(points[~at_zero]), axis=0)
+    if at_zero.any() and len(others) > 2:
+        tree = KDTree(others)
+        if tree.query([0, 0])[0] > 3 * np.median(tree.query(others, k=2)[0][:, 1]):
+            points[at_zero] = shapely.Point()
+            notes.append(
+                f"The place 0, 0 is taken to mean “not known” in {counted(int(at_zero.sum()), 'row')}."
+            )
     if empty := int((dimensions < 0).sum()):
         notes.append(f"The map has {counted(empty, 'row')} with no point.")
-    return np.where(dimensions < 0, shapely.Point(), shapely.centroid(raw))
+    return points
 
 
 def _check_coordinates(shapes: Shapes, layer: str) -> None:

@@ -30,6 +30,8 @@ def parse_list(
         return Listing(list(dict.fromkeys(cell for row in body for cell in row)), links, is_complete=True)
     width = max(2, *map(len, filled))
     grid = [row + [""] * (width - len(row)) for row in filled]
+    if width > 2 and (wide := _one_column_a_neighbour(grid, known)):
+        return wide
     first, second = _id_columns(grid, known) if width > 2 else (0, 1)
     if sum(not row[second] for row in grid) > len(grid) / 2 > sum(not row[first] for row in grid):
         first, second = second, first
@@ -56,6 +58,24 @@ def parse_list(
     is_plain = (first, second) == (0, 1) and width == 2 + (weight is not None or are_distances)
     weighted = are_distances or bool(weights - {1.0})
     return Listing(list(ids), links, id_column, False, weighted, True, "" if is_plain else note)
+
+
+def _one_column_a_neighbour(grid: list[list[str]], known: Collection[str]) -> Listing | None:
+    """A row for each area, with its first neighbour, its second and so on, perhaps between their distances."""
+    body = grid if loose(grid[0][0]) in known else grid[1:]
+    ids = [row[0] for row in body]
+    codes = set(map(loose, ids))
+    columns = [
+        column
+        for column in range(1, len(grid[0]))
+        if len(cells := {loose(row[column]) for row in body} - {"", "na"}) > 1 and cells <= codes
+    ]
+    # The numbers of a list's lines may be ids too, but then some line names its own number.
+    own = sum(any(row[column] == row[0] for column in columns) for row in body)
+    if len(codes) < len(ids) or len(columns) < 2 or 0 < own < len(body) or not codes <= set(known):
+        return None
+    links = [(row[0], row[column]) for row in body for column in columns if loose(row[column]) in codes]
+    return Listing(list(dict.fromkeys([*ids, *(other for _, other in links)])), links, is_complete=True)
 
 
 def _id_columns(grid: list[list[str]], known: Collection[str]) -> tuple[int, int]:

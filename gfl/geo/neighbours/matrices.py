@@ -48,7 +48,7 @@ def parse_square(name: str, rows: list[list[str]]) -> Listing | None:
     rows = [row[:width] for row in rows]
     if any(len(row) != width for row in rows):
         return None
-    for above, left in ((0, 0), (1, 0), (0, 1)):
+    for above, left in ((0, 0), (1, 0), (0, 1), (1, 1)):
         size = len(rows) - above
         if (
             size < 4
@@ -56,7 +56,7 @@ def parse_square(name: str, rows: list[list[str]]) -> Listing | None:
             or (weights := _weights([row[left:] for row in rows[above:]])) is None
         ):
             continue
-        labels = rows[0] if above else [row[0] for row in rows]
+        labels = [row[0] for row in rows[above:]] if left else rows[0]
         if not (above or left) or all(
             re.fullmatch(r"[VX]\d{1,3}", label) for label in labels
         ):  # R's own names

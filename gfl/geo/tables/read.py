@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -22,7 +23,7 @@ from gfl.geo.tables.parquet import PARQUET_START, read_parquet
 from gfl.geo.tables.table import Columns, Table, as_cell, table_of, unique_names
 from gfl.geo.tables.text import split_text
 from gfl.geo.tables.workbooks import is_spreadsheet, open_workbook
-from gfl.geo.wording import counted, listed, quoted
+from gfl.geo.wording import counted, listed, quoted, warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,10 @@ def read_table(upload: Upload, options: DataOptions) -> TableFile:
         text, guessed = decode(file.data, file.name, options.encoding)
         if is_json(file):
             found = read_json(text, file.name)
+            if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
+                notes.append(
+                    warning("The server sent only the first rows of this table. Download all of it.")
+                )
             content = found if isinstance(found, dict) else [list(map(as_cell, row)) for row in found]
         else:
             content, separator = split_text(text, file.name, options.separator)

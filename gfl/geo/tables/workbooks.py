@@ -12,6 +12,7 @@ from gfl.geo.files.archives import is_workbook, open_zip
 from gfl.geo.files.limits import TooLarge, check_cell_count
 from gfl.geo.files.uploads import Upload, reading
 from gfl.geo.tables.printed import is_number
+from gfl.geo.tables.superscripts import raised, with_real_superscripts
 from gfl.geo.tables.survey import Survey, shows_percent, survey_ods, survey_xlsx
 from gfl.geo.tables.table import Cell, as_cell
 from gfl.geo.wording import quoted
@@ -84,7 +85,7 @@ def _open_zipped(upload: Upload) -> Workbook:
         kind = "a binary workbook" if "xl/workbook.bin" in members else "a document, not a spreadsheet"
         raise InputError(f"{quoted(upload.name)} is {kind}. Save the table as .xlsx or CSV.")
     surveys = survey_ods(archive, upload.name) if is_ods else []
-    book = CalamineWorkbook.from_filelike(io.BytesIO(upload.data))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(with_real_superscripts(upload)))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
 
     def open_sheet(position: int) -> tuple[Iterator[list[Cell]], set[int]]:
@@ -115,7 +116,14 @@ def _open_xls(upload: Upload) -> Workbook:
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     def open_sheet(position: int) -> tuple[Iterator[list[Cell]], set[int]]:
-        rows = list(book.sheet_by_index(position).get_rows())
+        sheet = book.sheet_by_index(position)
+        rows = list(sheet.get_rows())
+        for (row, column), runs in sheet.rich_text_runlist_map.items():
+            text = str(rows[row][column].value)
+            for (start, font), end in zip(runs, [*(start for start, _ in runs[1:]), len(text)], strict=True):
+                if book.font_list[font].escapement == 1:
+                    text = text[:start] + raised(text[start:end]).ljust(end - start) + text[end:]
+            rows[row][column].value = text
         percentages = {
             column
             for row in rows

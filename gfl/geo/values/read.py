@@ -80,7 +80,9 @@ def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
             holds = (
                 listed(sorted(set(cells)))
                 if any(cells)
-                else "nothing (formulas need to be saved with their results)"
+                else "nothing"
+                + " (formulas need to be saved with their results)"
+                * bool(table.above and not table.separator)
             )
             raise InputError(
                 f"{quoted(table.names[column])} has no number for any area; it holds {holds}. "

@@ -17,7 +17,6 @@ from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.page import bullets, markup, plain, show_figure, small_print, without_flags
 from gfl.ui.session import Session
-from gfl.ui.widgets import Setting
 
 _PREVIEW_ROWS = 50
 _PREVIEW_COLUMNS = 150
@@ -104,12 +103,9 @@ def _near_matches(draft: Draft, report: Report) -> None:
         with st.container(horizontal=True, height=130 if len(pairs) > 8 else "content", border=False):
             for number, pair in enumerate(pairs):
                 label = report.offer_labels.get(pair, " → ".join(pair))
-                setting = Setting(
-                    f"data_match_{number}",
-                    pair in accepted,
-                    partial(tick, pair),
-                    lambda pair=pair: (draft.epoch, pair),
-                )  # type: ignore[misc]
+                setting = draft.setting(
+                    f"match_{number}_{abs(hash(pair))}", pair in accepted, partial(tick, pair)
+                )
                 widgets.checkbox(plain(label), setting)
         if report.offers:
             st.button("Tick all", on_click=draft.change, kwargs={"match": pairs})

@@ -1,0 +1,164 @@
+"""Every export is read back, and holds the numbers, the status and the warnings that the page shows."""
+
+import dataclasses
+import html
+import io
+import json
+import math
+import re
+import zipfile
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+from PIL import Image
+from streamlit.testing.v1 import AppTest
+
+from gfl.analysis import Analysis
+from gfl.analysis.units import format_ratio
+from gfl.core.support.digits import format_pvalue
+from gfl.export import files
+from gfl.export.saved import open_bytes
+from gfl.geo.examples import load_example
+from gfl.geo.wording import warning
+from gfl.locations import APP_ROOT
+from tests.datasets import run_json
+from tests.export.test_formats import svg_text
+from tests.export.test_latex import compiled
+
+DOUBT = warning("The keys may be wrong.")
+
+
+def letters(text):
+    """What is left of a text whatever sets it: no spaces, marks or ligatures."""
+    import unicodedata
+
+    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", text).lower())
+
+
+def on_the_page(analysis):
+    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=120).run()
+    app.session_state["gfl_session"].use(analysis)
+    (result,) = (
+        each.proto.body
+        for each in app.run().get("html")
+        if "gfl-tests" in each.proto.body and "<style" not in each.proto.body
+    )
+
+    def found(pattern):
+        return [html.unescape(text) for text in re.findall(pattern, result)]
+
+    return found('class="pvalue">(.*?)<'), found('class="interval">(.*?)<'), found("<li[^>]*>(.*?)</li>")
+
+
+def test_every_export_says_what_the_page_says(tmp_path):
+    example = load_example("overdose")
+    analysis = Analysis(
+        dataclasses.replace(example, notes=(DOUBT,), arguments=("m.zip", "t.csv")), Analysis(example).settings
+    )
+    analysis.choose(2, 4)
+    analysis.check_assumptions()
+    pvalues, intervals, notes = on_the_page(analysis)
+    assert pvalues == ["0.005", "0.82", "0.031"] and notes[0] == DOUBT
+    assert all(
+        any(word in note for note in notes) for word in ("alike between neighbours", "disagree", "runs low")
+    )
+
+    archive = zipfile.ZipFile(io.BytesIO(files.make_file(analysis, files.ARCHIVE)))
+    assert sorted(archive.namelist()) == sorted(files.FILES)
+    archive.extractall(tmp_path)
+
+    def text_of(name):
+        path = tmp_path / name
+        if name == "pairs.tex":
+            return compiled(analysis, tmp_path)
+        if path.suffix == ".pdf":
+            import subprocess
+
+            return subprocess.run(
+                ["pdftotext", "-raw", path, "-"], capture_output=True, encoding="utf-8"
+            ).stdout
+        readers = {
+            ".svg": svg_text,
+            ".png": lambda path: Image.open(path).text["Description"],
+            ".xlsx": lambda path: " ".join(
+                sheet.to_csv() for sheet in pd.read_excel(path, None, engine="openpyxl").values()
+            ),
+            ".gpkg": lambda path: " ".join(
+                gpd.read_file(path, layer=layer)["warnings"][0] for layer in ("areas", "regions")
+            ),
+            ".html": lambda path: html.unescape(
+                re.sub(r"<script.*?</script>", "", path.read_text("utf-8"), flags=re.S)
+            ),
+            ".gfl": lambda path: " ".join(sum(on_the_page(checked(open_bytes(path.read_bytes()))), [])),
+        }
+        return readers.get(path.suffix, lambda path: path.read_text("utf-8-sig"))(path)
+
+    def checked(reopened):
+        reopened.check_assumptions()
+        return reopened
+
+    with_pair = ("panel", "intervals", "why", "pairs", "results", "report", "analysis")
+    for name in sorted(
+        set(files.FILES) - {"citations.txt", "citations.bib"}, key=lambda name: name != "pairs.tex"
+    ):
+        stem, text = name.split(".")[0], text_of(name)
+        expected = (
+            notes if stem in with_pair else notes[:2] if stem in ("stability", "assumptions") else [DOUBT]
+        )
+        assert [note for note in expected if letters(note) not in letters(text)] == [], name
+        if name in ("pairs.tex", "report.html", "analysis.gfl") or re.fullmatch(
+            r"(panel|why)\.(svg|pdf)", name
+        ):
+            assert all(p in text for p in pvalues), name
+        if name in ("report.html", "analysis.gfl"):
+            assert all(interval in text for interval in intervals), name
+
+    for table in (
+        pd.read_csv(tmp_path / "pairs.csv"),
+        pd.read_excel(tmp_path / "results.xlsx", engine="openpyxl"),
+    ):
+        row = table.set_index(["a", "b"]).loc[2, 4]
+        tests = ("naive", "hyun", "selective")
+        assert [format_pvalue(row[f"p_{test}"]) for test in tests] == pvalues
+        ends = [
+            [format_ratio(math.log(row[f"ratio_{end}_{test}"])) for end in ("low", "high")] for test in tests
+        ]
+        assert list(map(" to ".join, ends)) == intervals
+        assert row["status"] == "exact"
+    for name in ("citations.txt", "citations.bib"):
+        assert "2109.10451" in text_of(name) and "Version 0.1.0" in text_of(name)
+
+
+def test_a_pair_that_was_not_searched_has_no_numbers_and_a_bound_is_called_one(counties, capsys):
+    analysis = Analysis(counties)
+    analysis.assumptions = Analysis(
+        load_example("sids")
+    ).check_assumptions()  # the counties' own take a while
+    analysis.search(analysis.pair).run(until=lambda pair: bool(analysis.started()))
+    made = {
+        name: files.make_file(analysis, name)
+        for name in ("pairs.csv", "results.xlsx", "pairs.tex", "panel.svg")
+    }
+    for table in (
+        pd.read_csv(io.BytesIO(made["pairs.csv"])),
+        pd.read_excel(io.BytesIO(made["results.xlsx"]), engine="openpyxl"),
+    ):
+        table = table.set_index(["a", "b"])
+        from_search = table.filter(regex="selective|adjusted|simultaneous")
+        assert table["status"].value_counts().to_dict() == {"not searched": 9, "bound": 1}
+        assert (
+            from_search.drop(analysis.pair).isna().all(axis=None)
+            and from_search.loc[analysis.pair].notna().all()
+        )
+        assert "bound" in table.loc[analysis.pair, "warnings"] and table["p_hyun"].notna().all()
+    assert made["pairs.tex"].decode().count("not searched") == 9
+    assert svg_text(io.BytesIO(made["panel.svg"])).count("not searched") == 10
+
+
+def test_the_commands_json_has_ratios_status_and_warnings(capsys):
+    result = run_json(capsys, "analyze", "--example", "overdose", "--pair", 2, 4, "--one-pair")
+    (pair,) = result["pairs"]
+    assert pair["selective"]["ratio_ci"] == pytest.approx([0.968, 4.27], rel=2e-3)
+    assert pair["status"] == "exact" and result["warning"] in pair["warnings"]
+    assert json.dumps(pair["warnings"]).count("disagree") == 1
