@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 import gfl
 from gfl.analysis.assumptions import check_assumptions
 from gfl.core.fit import Fit
-from gfl.core.path.selection import Rule
+from gfl.core.rule import Rule
 from gfl.geo.examples import load_example
 from gfl.geo.values.precision import rates_from_counts
 from gfl.locations import APP_ROOT

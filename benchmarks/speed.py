@@ -50,7 +50,7 @@ def counties(**settings):
 @cache
 def scipy_solve():
     """The unit of cost: one factorisation and solve of the county Laplacian, grounded at one node."""
-    problem = counties().fit.path.problem
+    problem = counties().fit.problem
     graph = problem.graph
     links = sparse.coo_array((np.ones(graph.n_edges), tuple(graph.edges.T)), shape=(graph.n, graph.n))
     laplacian = sparse.csgraph.laplacian(links + links.T).tocsc()[1:, 1:]

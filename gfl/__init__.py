@@ -10,10 +10,22 @@ if TYPE_CHECKING:
     from gfl.core.fit import Fit, fit
     from gfl.core.graph import Graph
     from gfl.core.jitter import jitter
+    from gfl.core.merged_fit import MergedFit
     from gfl.core.results import AllPairs, PairResult, TestResult
     from gfl.core.search import Search
 
-__all__ = ["AllPairs", "Fit", "Graph", "InputError", "PairResult", "Search", "TestResult", "fit", "jitter"]
+__all__ = [
+    "AllPairs",
+    "Fit",
+    "Graph",
+    "InputError",
+    "MergedFit",
+    "PairResult",
+    "Search",
+    "TestResult",
+    "fit",
+    "jitter",
+]
 __version__ = "0.1.0"
 
 # Loaded on first use, so that the command answers Ctrl-C before it has imported Numba.
@@ -21,6 +33,7 @@ _HOMES = {
     "core.fit": ("Fit", "fit"),
     "core.graph": ("Graph",),
     "core.jitter": ("jitter",),
+    "core.merged_fit": ("MergedFit",),
     "core.results": ("AllPairs", "PairResult", "TestResult"),
     "core.search": ("Search",),
 }

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import gfl
-from gfl.core.path.selection import Rule
+from gfl.core.rule import Rule
 from gfl.simulate import Study, paper_design, run_study
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from gfl.core.graph import Graph
 from gfl.core.path.auto import DEFAULT_CAP
-from gfl.core.path.selection import Rule
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
+from gfl.core.rule import Rule
 from gfl.core.support.checks import confidence_level, non_negative_number, positive_number, whole_number
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import EXAMPLES, example_name

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfl.core.fit import Fit
-from gfl.core.path.selection import Rule
 from gfl.core.results import TestResult
+from gfl.core.rule import Rule
 from gfl.core.search import EXACT_UP_TO
 from gfl.core.support.sets import union
 from gfl.core.support.threads import never

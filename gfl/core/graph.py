@@ -12,7 +12,7 @@ from scipy import sparse
 
 from gfl.core.support.checks import whole_number
 from gfl.core.support.jit import entry_kernel
-from gfl.core.support.pattern import Pattern, analyse_pattern
+from gfl.core.support.pattern import Arcs, Pattern, analyse_pattern, list_arcs
 from gfl.errors import InputError
 
 
@@ -75,6 +75,10 @@ class Graph:
         """The areas in a fill-reducing order, and the graph and its factor's pattern in that order."""
         return analyse_pattern(self.n, self.edges)
 
+    @cached_property
+    def arcs(self) -> Arcs:
+        return list_arcs(self.n, self.edges)
+
     def __repr__(self) -> str:
         return f"Graph(n={self.n}, n_edges={self.n_edges})"
 
@@ -115,7 +119,9 @@ def _checked_edges(n: int, edges: Any) -> NDArray[np.int64]:
 
 
 def _without_loops_and_repeats(edges: NDArray[np.int64]) -> NDArray[np.int64]:
-    first_seen = np.sort(np.unique(np.sort(edges, axis=1), axis=0, return_index=True)[1])
+    first_seen = np.sort(
+        np.unique(np.sort(edges, axis=1) @ [edges.max(initial=0) + 1, 1], return_index=True)[1]
+    )
     kept = edges[first_seen]
     kept = kept[kept[:, 0] != kept[:, 1]]
     if len(kept) < len(edges):

@@ -1,12 +1,14 @@
 """Checked data on a graph, in the units and order that the kernels use."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gfl.core.graph import Graph
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import value_per_area
-from gfl.core.support.pattern import Indices
+from gfl.core.support.pattern import Indices, Pattern
 from gfl.errors import InputError
 
 
@@ -33,12 +35,27 @@ class Problem:
                 "Choose a value that varies."
             )
         self.lambda_unit = self.scale * float(self.weights.mean())
-        self.order, self.pattern = graph.elimination
-        self._position = np.argsort(self.order)
-        pieces = graph.pieces()[self.order]
-        last_node = np.zeros(graph.n, dtype=np.uint32)
-        np.maximum.at(last_node, pieces, np.arange(graph.n, dtype=np.uint32))
-        self.ground = last_node[pieces]
+
+    @property
+    def order(self) -> Integers:
+        """The areas in the order in which the path's kernels eliminate them. Merging never asks for it."""
+        return self.graph.elimination[0]
+
+    @property
+    def pattern(self) -> Pattern:
+        return self.graph.elimination[1]
+
+    @cached_property
+    def ground(self) -> Indices:
+        """For each node, the last one of its piece."""
+        pieces = self.graph.pieces()[self.order]
+        last_node = np.zeros(self.graph.n, dtype=np.uint32)
+        np.maximum.at(last_node, pieces, np.arange(self.graph.n, dtype=np.uint32))
+        return last_node[pieces]
+
+    @cached_property
+    def _position(self) -> Integers:
+        return np.argsort(self.order)
 
     def nodes(self, areas: Integers) -> Indices:
         """The kernels' numbers for these areas."""
@@ -47,6 +64,14 @@ class Problem:
     def region_means(self, pieces: Integers, values: Floats) -> Floats:
         """The weighted mean of ``values`` in each of the regions numbered from 0 in ``pieces``."""
         return np.bincount(pieces, self.weights * values) / np.bincount(pieces, self.weights)
+
+    def numbered(self, pieces: Integers, min_size: int) -> Integers:
+        """Number regions from the highest mean down, with those too small to count last."""
+        means = np.round(self.region_means(pieces, self.centred / self.scale), 12)
+        ranking = np.lexsort((-means, np.bincount(pieces) < min_size))
+        labels = np.argsort(ranking)[pieces] + 1
+        labels.flags.writeable = False
+        return labels
 
     @property
     def step_limit(self) -> int:

@@ -112,13 +112,14 @@ class TestResult:
 
 @dataclass(frozen=True)
 class PairResult:
-    """The tests of region ``a`` against region ``b``. Report ``selective``; ``naive`` is not valid.
+    """The tests of region ``a`` against region ``b``, or ``"rest"``. Report ``selective``; ``naive`` is not valid.
 
-    ``n_pairs`` is the number of pairs that could have been chosen, for Bonferroni's adjustment.
+    ``n_pairs`` is the number of comparisons that could have been chosen (pairs, or regions against the rest),
+    for Bonferroni's adjustment.
     """
 
     a: int
-    b: int
+    b: int | str
     noise: Sigma
     n_pairs: int
     naive: TestResult

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
+from gfl.core.contrast import Side
 from gfl.core.path.events import FAR
 from gfl.core.path.selection import Selection
 from gfl.core.results import PairResult, TestResult
@@ -39,6 +40,7 @@ class Progress:
 
     found: Intervals = ()
     searched: Intervals = ()
+    all_found: Intervals | None = None  # at a fixed lambda: where all the regions are
 
 
 def digits_settled(level: float = 0.95, show: Callable[[float], str] = format_number) -> Until:
@@ -64,7 +66,7 @@ class Search:
         self,
         selection: Selection,
         a: int,
-        b: int,
+        b: Side,
         noise: Sigma,
         n_pairs: int,
         progress: Progress | None = None,
@@ -77,13 +79,32 @@ class Search:
         self._last_was_inside = False
         self._running = threading.Lock()
         self._hyun_set = self.line.hyun_set()
-        self._le_duy_set: Intervals | None = None
-        if selection.rule.lam is not None:
-            found, self._le_duy_set = self.line.sets_at_lambda(selection.rule.lam)
-            self.progress = Progress(found, sets.WHOLE_LINE)
+        self._following: Iterator[tuple[Intervals, Intervals, Intervals]] | None = None
+        if (lam := selection.rule.lam) is not None:
+            self._following, self._followed = self.line.follow_at_lambda(lam), Progress(all_found=())
+            if self.is_small:
+                self._follow(never)
+
+    def _follow(self, stop: Callable[[], bool]) -> None:
+        """At a fixed lambda the line is followed directly. Progress from elsewhere stands until it is overtaken."""
+        assert self._following is not None
+        if self.progress.all_found is None:
+            self.progress = self._followed
+        while self.progress.searched != sets.WHOLE_LINE and not stop():
+            covered, found, all_found = next(self._following)
+            so_far = self._followed
+            self._followed = Progress(
+                sets.union(so_far.found, found),
+                sets.union(so_far.searched, covered),
+                sets.union(so_far.all_found or (), all_found),
+            )
+            if sets.union(self._followed.searched, self.progress.searched) == self._followed.searched:
+                self.progress = Progress(*map(self.line.join, astuple(self._followed)))
 
     def result(self, noise: Sigma | None = None) -> PairResult:
         """The tests as they stand. Another sigma needs no new search."""
+        if self._following is not None and self.progress.all_found is None:
+            self.run()  # Nobody has set a budget.
         line, progress, noise = self.line, self.progress, noise or self.noise
         naive = TestResult(line.difference, noise.value * line.norm, sets.WHOLE_LINE)
         # Hyun's set lies inside the selective one, so it is known before any search.
@@ -97,7 +118,9 @@ class Search:
             naive,
             hyun=replace(naive, truncation_set=self._hyun_set),
             selective=replace(naive, truncation_set=line.join(progress.found, known), unsearched=unsearched),
-            le_duy=None if self._le_duy_set is None else replace(naive, truncation_set=self._le_duy_set),
+            le_duy=None
+            if progress.all_found is None
+            else replace(naive, truncation_set=line.join(progress.all_found, known), unsearched=unsearched),
         )
 
     @property
@@ -144,6 +167,10 @@ class Search:
             reach, exact = (line.u_at(-limit), line.u_at(limit)), True
         if exact is None:
             exact = self.is_small and until is None
+        if self._following is not None:
+            with self._running:
+                self._follow(lambda: stop() or time.monotonic() >= deadline)
+            return self.result()
         with self._running:
             # Each window repeats the path once, which on a short path costs more than it can save.
             in_one_piece = exact and budget is None and self.line.selection.steps_seen <= 60 and self.is_small

@@ -37,8 +37,8 @@ def resolve_sigma(sigma: str | float, problem: Problem, pieces: Integers | None 
         )
     if pieces is None:
         raise InputError(
-            "An automatic L needs a sigma that does not depend on the regions, as the residual estimate "
-            "does. Use 'mad', 'sample' or a number."
+            "The residual sigma depends on the regions, and fuse and merge or an automatic L needs sigma to "
+            "find them. Use 'mad', 'sample' or a number."
         )
     note = "The residual sigma runs low, because the regions were fitted to the noise, so p-values run small."
     return Sigma(_spread_about_means(problem, pieces), "residual", note)
@@ -74,4 +74,4 @@ def _spread_about_means(problem: Problem, pieces: Integers) -> float:
             "The values are constant within every region, so the residual sigma is zero. "
             "Use 'mad', 'sample' or a number."
         )
-    return math.hypot(*(residuals * np.sqrt(problem.weights))) / math.sqrt(freedom)
+    return math.hypot(*(residuals * np.sqrt(problem.weights)).tolist()) / math.sqrt(freedom)

@@ -11,6 +11,7 @@ def warm_up() -> None:
     y, graph = [0.0, 0.3, 2.0, 2.4], Graph.chain(4)
     fit(y, graph, steps=1).compare(1, 2)
     fit(y, graph, lam=0.5).compare(1, 2)
+    fit(y, graph, regions=2, sigma=0.1, method="merge").compare(1, 2).selective.confidence_interval()
 
 
 @cache

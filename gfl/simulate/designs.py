@@ -9,7 +9,7 @@ import numpy as np
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import ordered
 from gfl.core.graph import Graph
-from gfl.core.path.selection import Rule
+from gfl.core.rule import Rule
 from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
 

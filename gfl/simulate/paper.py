@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gfl.core.fit import fit
-from gfl.core.path.selection import Rule
+from gfl.core.rule import Rule
 from gfl.core.sigma import ESTIMATORS
 from gfl.simulate.designs import Design, paper_design
 from gfl.simulate.plan import Study

@@ -10,10 +10,10 @@ import numpy as np
 
 from gfl.analysis.settings import FLAGS, Settings
 from gfl.core.fit import Fit
-from gfl.core.path.selection import Rule
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult
+from gfl.core.rule import Rule
 from gfl.core.search import EXACT_UP_TO
 from gfl.core.sigma import ESTIMATORS
 from gfl.core.support.checks import (

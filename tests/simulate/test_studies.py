@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from gfl.analysis import Analysis
-from gfl.core.path.selection import Rule
+from gfl.core.rule import Rule
 from gfl.geo.examples import load_example
 from gfl.simulate import Study, design_of, paper_design, run_study
 from gfl.simulate.summary import median, share

@@ -263,7 +263,9 @@ def count_regions(state: State, min_size: int) -> int:
 
 @kernel
 def is_region(state: State, members: Indices) -> bool:
-    """Whether these nodes, and no others, form a region."""
+    """Whether these nodes, and no others, form a region. No nodes, which stand for the rest, always do."""
+    if not len(members):
+        return True
     region = state.ground[members[0]]
     if state.size[region] != len(members):
         return False

@@ -21,6 +21,7 @@ from gfl.core.path.state import (
 from gfl.core.problem import Problem, circling_error
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.jit import entry_kernel, kernel
+from gfl.core.support.progress import report
 
 
 class Steps(NamedTuple):
@@ -98,11 +99,16 @@ class Path:
 
     def extend_to(self, length: int) -> int:
         """Take steps until there are ``length`` or the path is over. Return how many of them exist."""
+        at_a_time = max(16, min(1024, 2 * 10**6 // self.problem.graph.n))
         with self._lock:
             while len(self) < length and not self.is_over:
                 if len(self) > self.problem.step_limit:
                     raise circling_error()
-                self._take(min(length - len(self), 1 if self._refactorise_every_step else 1024))
+                self._take(min(length - len(self), 1 if self._refactorise_every_step else at_a_time))
+                if len(self) >= at_a_time:
+                    report(
+                        f"Following the path: {len(self):,} steps so far, down to lambda = {self.knots[-1]:.3g}"
+                    )
         return min(len(self), length)
 
     def _take(self, count: int) -> None:

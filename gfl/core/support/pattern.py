@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 # Unsigned, so that Numba emits no test for negative indices.
@@ -21,6 +22,29 @@ class Pattern(NamedTuple):
     link_edge: Indices
     column_start: Indices
     row: Indices
+
+
+class Arcs(NamedTuple):
+    """Each edge in both directions, by node. Node k is the area ``areas[k]``, so neighbours lie close in memory."""
+
+    areas: NDArray[np.int64]
+    start: Indices
+    head: Indices
+    twin: Indices
+
+
+def list_arcs(n: int, edges: NDArray[np.int64]) -> Arcs:
+    tail, head = np.concatenate([edges, edges[:, ::-1]]).T
+    links = sparse.csr_array((np.ones(len(tail), dtype=np.int8), (tail, head)), shape=(n, n))
+    areas = reverse_cuthill_mckee(links, symmetric_mode=True).astype(np.int64)
+    node = np.empty(n, dtype=np.int64)
+    node[areas] = np.arange(n)
+    # SciPy sorts the arcs by node in linear time. Each carries its own number, from 1.
+    by_node = sparse.csr_array((np.arange(1, len(tail) + 1), (node[tail], node[head])), shape=(n, n))
+    place = np.empty(len(tail), dtype=np.int64)
+    place[by_node.data - 1] = np.arange(len(tail))
+    twin = np.roll(place, len(edges))[by_node.data - 1]
+    return Arcs(areas, *(array.astype(np.uint32) for array in (by_node.indptr, by_node.indices, twin)))
 
 
 def analyse_pattern(n: int, edges: NDArray[np.int64]) -> tuple[NDArray[np.int64], Pattern]:

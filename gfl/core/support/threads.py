@@ -4,7 +4,7 @@ import contextlib
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -52,7 +52,9 @@ def run_on_threads(
             leaving.set()  # or an interrupt would wait for the searches under way
 
 
-def run_on(executor: Executor, task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+def run_on(
+    executor: Executor, task: Callable[[Item], Result], items: Sequence[Item]
+) -> Generator[Result, None, None]:
     """Yield each item's result in order. Work that is left when the caller stops reading is cancelled."""
     futures = [executor.submit(task, item) for item in items]
     try:

@@ -16,7 +16,9 @@ from gfl.core.support.jit import entry_kernel, kernel
 from gfl.core.sweep.cells import COUNTED, FULL, SUMMARY_WIDTH, Cells, Goal, add_cell, find_slot
 
 # What a step returns.
-DONE, CELLS_FULL, ROW_FULL = range(3)
+DONE, CELLS_FULL, ROW_FULL, TIME_UP = range(4)
+# A step comes up for air after solving cells of so many nodes in all, which takes about a tenth of a second.
+_NODES_AT_A_TIME = 2**21
 # Entries of Log.used.
 HITS, OUTCOMES = range(2)
 # Columns of an outcome, after the cell's summary.
@@ -177,11 +179,14 @@ def descend(
     state: State, lines: Lines, cells: Cells, goal: Goal, row: Row, below: Row, log: Log, step: int
 ) -> int:
     """Fill ``below`` from ``row``, which is ``step`` steps down, and log the segments that stop here."""
-    length = row.length[0]
+    length, allowance = row.length[0], _NODES_AT_A_TIME
     for turn in range(length):
         segment = length - 1 - turn if step % 2 else turn
         cell = cells.slots[find_slot(cells, row.key[segment])]
         if cell < 0:
+            if allowance <= 0:
+                return TIME_UP
+            allowance -= len(state.ground)
             move_to(state, row.signs[segment])
             cell = add_cell(cells, row.key[segment], state, lines, goal, step == goal.steps)
             if cell == FULL:

@@ -1,5 +1,6 @@
 """At a fixed lambda the solution is unique and piecewise linear in ``u``, so follow it directly."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -87,20 +88,25 @@ def _follow(state: State, observed: Observed, lam: float, way: float, reached: f
     return len(out)
 
 
-def follow_line(state: State, signs: Signs, observed: Observed, lam: float, step_limit: int) -> Floats:
-    """Every stretch of the line, from the observed state outward both ways."""
+def follow_one_way(
+    state: State, signs: Signs, observed: Observed, lam: float, way: float, step_limit: int
+) -> Iterator[Floats]:
+    """The stretches of the line from the observed state outward, a few at a time."""
     padded = np.zeros_like(state.signs)
     padded[: len(signs)] = signs
-    found = []
-    for way in (-1.0, 1.0):
-        _jump_to(state, padded)
-        reached, steps = 0.0, 0
-        while reached < FAR:
-            if steps > step_limit:
-                raise circling_error()
-            stretches = np.empty((256, 4))
-            stretches = stretches[: _follow(state, observed, lam, way, reached, stretches)]
-            reached, steps = stretches[-1, TO], steps + len(stretches)
-            stretches[:, [FROM, TO]] = np.sort(way * stretches[:, [FROM, TO]], axis=1)
-            found.append(stretches)
-    return np.concatenate(found)
+    _jump_to(state, padded)
+    reached, steps = 0.0, 0
+    while reached < FAR:
+        if steps > step_limit:
+            raise circling_error()
+        stretches = np.empty((max(16, min(256, 10**6 // len(state.ground))), 4))
+        stretches = stretches[: _follow(state, observed, lam, way, reached, stretches)]
+        reached, steps = stretches[-1, TO], steps + len(stretches)
+        stretches[:, [FROM, TO]] = np.sort(way * stretches[:, [FROM, TO]], axis=1)
+        yield stretches
+
+
+def follow_line(state: State, signs: Signs, observed: Observed, lam: float, step_limit: int) -> Floats:
+    """Every stretch of the line."""
+    ways = (follow_one_way(state, signs, observed, lam, way, step_limit) for way in (-1.0, 1.0))
+    return np.concatenate([stretches for way in ways for stretches in way])

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from itertools import compress, zip_longest
 
 import numpy as np
 
+from gfl.core.contrast import REST, Contrast, Side
 from gfl.core.path.auto import explained
 from gfl.core.path.events import END, FAR, lines_for
 from gfl.core.path.selection import Selection
@@ -23,30 +26,17 @@ _NEVER = 2**62
 _ROUNDING = 1e-11
 
 
-class Line:
+class Line(Contrast):
     """The data as they move so that only the difference between regions ``a`` and ``b`` changes.
 
-    ``norm`` is the standard error of the difference when sigma is 1. Sets come back in units of ``phi``;
-    the kernels work in ``u = (phi - difference) / scale``.
+    Sets come back in units of ``phi``; the kernels work in ``u = (phi - difference) / scale``.
     """
 
-    def __init__(self, selection: Selection, a: int, b: int) -> None:
-        self.selection, self.problem = selection, selection.path.problem
-        first, second = (np.flatnonzero(selection.labels == region) for region in (a, b))
-        self._first, self._second = self.problem.nodes(first), self.problem.nodes(second)
-        weights = self.problem.weights
-        nu = np.zeros(len(weights))
-        nu[first], nu[second] = (
-            weights[first] / weights[first].sum(),
-            -weights[second] / weights[second].sum(),
-        )
-        variance = float(nu**2 @ self.problem.variances)
-        self.difference = float(nu @ self.problem.centred)
-        self.norm = math.sqrt(variance)
-        self.direction = nu * self.problem.variances / variance
-
-    def data_at(self, phi: float) -> Floats:
-        return self.problem.y + (phi - self.difference) * self.direction
+    def __init__(self, selection: Selection, a: int, b: Side) -> None:
+        super().__init__(selection.path.problem, selection.labels, a, b)
+        self.selection = selection
+        self._first = self.problem.nodes(np.flatnonzero(self.in_first))
+        self._second = self.problem.nodes(np.flatnonzero(self.in_second & (b != REST)))
 
     def phi_at(self, u: float) -> float:
         return math.copysign(math.inf, u) if abs(u) >= FAR else self.difference + u * self.problem.scale
@@ -78,21 +68,26 @@ class Line:
             row[EXPLAINED : EXPLAINED + 3] = explained(problem, pieces, self.direction)
         return self._in_phi(auto.where_chosen(candidates, selection.region_price))
 
-    def sets_at_lambda(self, lam: float) -> tuple[Intervals, Intervals]:
-        """Where the pair is found, and where all the regions are."""
+    def follow_at_lambda(self, lam: float) -> Iterator[tuple[Intervals, Intervals, Intervals]]:
+        """Part by part, outward both ways: what was covered, where the pair is found, and where all the regions are."""
         selection, problem = self.selection, self.problem
         labels = np.empty(problem.graph.n, dtype=np.uint32)
         labels[problem.nodes(np.arange(len(labels)))] = selection.labels
         observed = horizontal.Observed(self._first, self._second, labels, int(labels.max()))
-        stretches = horizontal.follow_line(
-            start_state(problem, self.direction),
-            selection.path.signs_after(selection.steps),
-            observed,
-            lam / problem.lambda_unit,
-            problem.step_limit,
-        )
-        has_pair, has_all = (stretches[:, column] > 0 for column in (horizontal.HAS_PAIR, horizontal.HAS_ALL))
-        return self._in_phi(stretches[has_pair, :2]), self._in_phi(stretches[has_all, :2])
+        signs, lam = selection.path.signs_after(selection.steps), lam / problem.lambda_unit
+        ways = [
+            horizontal.follow_one_way(
+                start_state(problem, self.direction), signs, observed, lam, way, problem.step_limit
+            )
+            for way in (-1.0, 1.0)
+        ]
+        for turn in zip_longest(*ways):
+            stretches = np.concatenate([part for part in turn if part is not None])
+            has_pair, has_all = (
+                stretches[:, column] > 0 for column in (horizontal.HAS_PAIR, horizontal.HAS_ALL)
+            )
+            spans = [(self.phi_at(low), self.phi_at(high)) for low, high in stretches[:, :2].tolist()]
+            yield union(spans), union(compress(spans, has_pair)), union(compress(spans, has_all))
 
     def open_window(self, low: float, high: float) -> Window:
         """The search of ``low <= u <= high``, not yet run."""
@@ -100,7 +95,14 @@ class Line:
         steps = _NEVER if rule.steps is None else rule.steps
         regions = rule.most_regions or _NEVER
         goal = Goal(
-            float(low), float(high), self._first, self._second, steps, regions, rule.min_size, rule.is_auto
+            float(low),
+            float(high),
+            self._first,
+            self._second,
+            steps,
+            regions,
+            rule.min_size or 1,
+            rule.is_auto,
         )
         return Window(self.problem, self.direction, goal)
 

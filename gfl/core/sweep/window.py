@@ -10,7 +10,7 @@ from gfl.core.path.state import SOLVES, start_state
 from gfl.core.problem import Problem, circling_error
 from gfl.core.support.arrays import Floats
 from gfl.core.sweep.cells import Goal, new_cells
-from gfl.core.sweep.descent import CELLS_FULL, DONE, HITS, OUTCOMES, descend, new_log, new_row
+from gfl.core.sweep.descent import CELLS_FULL, DONE, HITS, OUTCOMES, TIME_UP, descend, new_log, new_row
 
 # About 30 MB. A full cache is emptied: the descent seldom comes back to a cell from many steps ago.
 MAX_CELLS = 2**16
@@ -30,7 +30,7 @@ class Window:
         self._row.low[0], self._row.high[0] = goal.low, goal.high
         self._row.most_regions[0], self._row.length[0] = -1, 1
         self._log = new_log(FIRST_HITS, problem.graph.n_edges)
-        self._step = 0
+        self._step, self._cache_was_emptied = 0, False
 
     @property
     def outcomes(self) -> Floats:
@@ -52,7 +52,7 @@ class Window:
         return True
 
     def _take_step(self) -> None:
-        cache_was_emptied = False
+        """Or a part of it. The cells that were solved are kept for the next call."""
         while True:
             hits, outcomes = self._log.used.tolist()
             status = descend(
@@ -67,16 +67,19 @@ class Window:
             )
             if status == DONE:
                 break
+            if status == TIME_UP:
+                return
             if status == CELLS_FULL:
                 capacity = len(self._cells.key)
                 self._cells = new_cells(
-                    4 * capacity if capacity < MAX_CELLS or cache_was_emptied else capacity
+                    4 * capacity if capacity < MAX_CELLS or self._cache_was_emptied else capacity
                 )
-                cache_was_emptied = True
+                self._cache_was_emptied = True
             else:
                 self._make_room(hits, outcomes)
         self._row, self._below = self._below, self._row
         self._step += 1
+        self._cache_was_emptied = False
 
     def _make_room(self, hits: int, outcomes: int) -> None:
         """Grow whatever filled up, and take back what the unfinished step logged."""

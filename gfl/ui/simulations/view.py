@@ -9,7 +9,7 @@ import streamlit as st
 
 from gfl.analysis import wording
 from gfl.analysis.jobs import Job
-from gfl.core.path.selection import Rule
+from gfl.core.rule import Rule
 from gfl.core.search import EXACT_UP_TO
 from gfl.errors import InputError
 from gfl.export.study import STUDY_FILES, study_file

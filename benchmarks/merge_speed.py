@@ -1,0 +1,95 @@
+"""The speed of fuse and merge, as ratios within one run: ``python -m benchmarks.merge_speed [PART ...]``."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+import gfl
+from benchmarks.peers import PEERS, geoda_weights, peer_regions, planted
+from benchmarks.reading import write_files
+from benchmarks.speed import scipy_solve, seconds
+from gfl.geo.examples import load_example
+
+
+def everything(y, edges):
+    """From bare arrays to all ten pairs, each with three p-values and three intervals."""
+    fit = gfl.fit(y, gfl.Graph(len(y), edges), regions=5, method="merge")
+    tests = [test for pair in fit.pairs for test in fit.compare(*pair).tests.values()]
+    assert len(tests) == 30
+    return [(test.pvalue, test.confidence_interval()) for test in tests]
+
+
+def counties():
+    dataset = load_example("counties")
+    y, graph = dataset.y, gfl.Graph(len(dataset.y), dataset.edges)
+    everything(y, graph.edges)
+    ours = seconds(lambda: everything(y, graph.edges), 21)
+    print(
+        f"Counties: {1000 * ours:.1f} ms, or {ours / scipy_solve():.1f} solves of {1000 * scipy_solve():.1f} ms"
+    )
+    if importlib.util.find_spec("pygeoda"):
+        geoda_weights(graph)
+        for name in PEERS:
+            theirs = seconds(lambda name=name: peer_regions(name, y, graph, 5), 3)
+            print(f"  {name}, regions alone: {1000 * theirs:,.0f} ms; ours is 1/{theirs / ours:.0f} of that")
+
+
+def delaunay(n, generator):
+    triangles = Delaunay(generator.random((n, 2))).simplices
+    return gfl.Graph(n, np.unique(np.sort(triangles[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2)), axis=0))
+
+
+def growth():
+    times = {}
+    for n in (3000, 10_000, 30_000, 100_000):
+        graph = delaunay(n, generator := np.random.default_rng(n))
+        maps = [1.5 * planted(graph, 5, generator) + generator.normal(size=n) for _ in range(3)]
+        times[n] = np.mean([seconds(lambda y=y, graph=graph: everything(y, graph.edges), 5) for y in maps])
+        more = f", {times[n] / times[n // 10]:.1f} times that of a tenth" if n // 10 in times else ""
+        print(f"{n:,} areas: {1000 * times[n]:,.0f} ms{more}")
+
+
+def command():
+    """Needs Linux, for the child's peak memory."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_files(Path(folder), 100_000, slivers=False)
+        began, words = (
+            time.perf_counter(),
+            ["analyze", "map.zip", "table.csv", "--method", "merge", "--regions", "5"],
+        )
+        process = subprocess.Popen(
+            [sys.executable, "-m", "gfl", *words], cwd=folder, stdout=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        assert status == 0
+        print(
+            f"100,000 areas from the command: {time.perf_counter() - began:.0f} s, {usage.ru_maxrss / 1024:,.0f} MB"
+        )
+
+
+def compiling():
+    script = """
+import time, gfl
+y, graph, began = [0.0, 0.3, 2.0, 2.4], gfl.Graph.chain(4), time.process_time()
+gfl.fit(y, graph, steps=1).compare(1, 2), gfl.fit(y, graph, lam=0.5).compare(1, 2)
+path = time.process_time() - began
+gfl.fit(y, graph, regions=2, sigma=0.1, method="merge").compare(1, 2).selective.confidence_interval()
+merge = time.process_time() - began - path
+print(f"Compiling: {path:.1f} s for the path, and {merge:.1f} s ({merge / path:.0%}) more for merging")
+"""
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(
+            [sys.executable, "-c", script], env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True
+        )
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ("counties", "growth", "compiling", "command"):
+        globals()[part]()

@@ -1,0 +1,159 @@
+"""Regions by fuse and merge, and their comparisons."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from gfl.core.contrast import Contrast, Side
+from gfl.core.merge.closed_form import Borders
+from gfl.core.merge.price import merge_price
+from gfl.core.merge.regions import Merged, find_regions, held_back_noise, noise_ratio, smallest_size
+from gfl.core.noisy_results import CarvedResult, FissionResult
+from gfl.core.partition import Partition
+from gfl.core.problem import Problem
+from gfl.core.results import PairResult, TestResult
+from gfl.core.rule import Rule
+from gfl.core.search import Progress
+from gfl.core.sigma import Sigma
+from gfl.core.support import sets
+from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.checks import non_negative_number
+from gfl.core.support.progress import report
+from gfl.core.support.threads import thread_count
+from gfl.errors import InputError
+
+
+class MergedFit(Partition):
+    """The regions that :func:`gfl.fit` found with ``method="merge"``.
+
+    Attributes
+    ----------
+    noisy
+        The copy of the data, with noise added, from which they were found.
+    lam, fitted
+        The strength of the fusion, and the fused lasso's solution on ``noisy``.
+    plateaus
+        Each area's group of one fitted value, from 0. Regions are unions of them.
+    """
+
+    steps = None
+
+    def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
+        super().__init__(problem, rule, sigma)
+        self._price = merge_price(problem, rule, self.sigma) if rule.is_auto else None
+        self.merged = self._found_in(problem, held_back_noise(rule.seed, problem.graph.n))
+        self.noisy, self.lam, self.fitted = self.merged.noisy, self.merged.lam, self.merged.fitted
+        self.plateaus, self.min_size = self.merged.plateau, smallest_size(rule, problem.graph.n)
+        self._set_labels(problem.numbered(self.merged.pieces, self.min_size))
+
+    def __repr__(self) -> str:
+        return f"MergedFit(areas={len(self.labels)}, plateaus={self.merged.merges.plateaus}, regions={self.n_regions})"
+
+    def _found_in(self, problem: Problem, noise: Floats) -> Merged:
+        return find_regions(problem, self.rule, self.noise().value, noise, self._price)
+
+    def _regions_for_sigma(self) -> None:
+        return None
+
+    def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
+        n = problem.graph.n
+        noise = held_back_noise(self.rule.seed, n) if generator is None else generator.normal(size=n)
+        return problem.numbered(self._found_in(problem, noise).pieces, self.min_size)
+
+    def is_closed_form(self) -> bool:
+        return True
+
+    @cached_property
+    def borders(self) -> Borders:
+        return Borders(self.merged, self.labels)
+
+    def search(
+        self, a: int, b: Side, sigma: str | float | None = None, progress: Progress | None = None
+    ) -> ClosedForm:
+        """A comparison. There is nothing to search, so it is complete at once."""
+        a, b = self.checked_pair(a, b)
+        return ClosedForm(self, a, b, self.noise(sigma))
+
+    @property
+    def certainty_draws(self) -> int:
+        return 0 if not self.rule.hold_back else 20 if len(self.labels) <= 10_000 else 10
+
+    @cached_property
+    def certainty(self) -> Floats:
+        """For each area, the share of other draws of the held-back noise in which it stays with its region.
+
+        It describes the borders, and is no test. Each draw's regions are matched to these by their overlap.
+        """
+        kept, generator = np.zeros(len(self.labels)), np.random.default_rng(0)
+        for draw in range(self.certainty_draws):
+            report("Finding which areas are uncertain", draw / self.certainty_draws)
+            kept += _agrees(self.labels, self.labels_for(self.problem, generator))
+        return kept / self.certainty_draws if self.certainty_draws else kept + 1
+
+
+def _agrees(labels: Integers, others: Integers) -> Any:
+    """Specks past the first few hundred regions are pieces of the graph, which never move."""
+    mine, theirs = np.minimum(labels, 500), np.minimum(others, 500)
+    overlap = np.zeros((mine.max() + 1, theirs.max() + 1))
+    np.add.at(overlap, (mine, theirs), 1)
+    rows, columns = linear_sum_assignment(overlap, maximize=True)
+    partner = np.full(len(overlap), -1)
+    partner[rows] = columns
+    return partner[mine] == theirs
+
+
+class ClosedForm:
+    """A comparison that needs no search. It answers as a `gfl.Search` that is complete."""
+
+    def __init__(self, fit: MergedFit, a: int, b: Side, noise: Sigma) -> None:
+        self.a, self.b, self.noise, self.n_pairs = a, b, noise, fit.family_size(a, b)
+        line = Contrast(fit.problem, fit.labels, a, b)
+        self._difference, self._norm = line.difference, line.norm
+        self._noisy_difference = line.difference + float(line.nu @ (fit.noisy - fit.problem.y))
+        self._added_noise = noise_ratio(fit.rule.hold_back) * fit.merged.sigma
+        speed = np.zeros(len(fit.sizes) + 1)
+        speed[fit.labels] = line.direction
+        moves = fit.borders.moves_allowed(speed)
+        found = tuple((self._noisy_difference + low, self._noisy_difference + high) for low, high in moves)
+        self.progress = Progress(found, sets.WHOLE_LINE)
+        self._result = self._tests(noise)
+
+    def result(self, noise: Sigma | None = None) -> PairResult:
+        return self._result if noise is None else self._tests(noise)
+
+    def _tests(self, noise: Sigma) -> PairResult:
+        found, g = self.progress.found, self._added_noise / noise.value
+        statistic = self._difference, noise.value * self._norm
+        only_observed = ((self._noisy_difference, self._noisy_difference),)
+        return PairResult(
+            self.a,
+            self.b,
+            noise,
+            self.n_pairs,
+            naive=TestResult(*statistic, sets.WHOLE_LINE),
+            hyun=FissionResult(*statistic, only_observed, (), g, self._noisy_difference),
+            selective=CarvedResult(*statistic, found, (), g) if g else TestResult(*statistic, found),
+        )
+
+    def run(
+        self,
+        budget: float | None = None,
+        *,
+        exact: bool | None = None,
+        early_stop: float | None = None,
+        until: Callable[[PairResult], bool] | None = None,
+        threads: int | None = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> PairResult:
+        """Takes the options of `gfl.Search.run`, so that one program serves both methods."""
+        non_negative_number("budget", math.inf if budget is None else budget)
+        thread_count(threads)
+        if early_stop is not None:
+            raise InputError("Fuse and merge has no search to stop early. Leave that out.")
+        return self._result

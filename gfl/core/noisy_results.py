@@ -1,0 +1,100 @@
+"""The tests of regions that were found in a noisy copy of the data. The statistic is still the data's own."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri
+
+from gfl.core.laws import carved
+from gfl.core.results import TestResult
+from gfl.core.support.arrays import Floats
+from gfl.core.support.checks import confidence_level
+from gfl.core.support.sets import Interval
+
+
+@dataclass(frozen=True)
+class CarvedResult(TestResult):
+    """Given that the noisy difference fell in ``truncation_set`` (Fithian, Sun and Taylor 2014).
+
+    ``added_noise`` is that noise's standard deviation, in standard errors.
+    """
+
+    added_noise: float = 1.0
+
+    @property
+    def undetermined(self) -> bool:
+        return False
+
+    @cached_property
+    def _pieces(self) -> Floats:
+        return np.array(self._offsets(self.truncation_set)).reshape(-1, 2)
+
+    @cached_property
+    def _log_bounds(self) -> Interval:
+        log_pvalue = carved.log_pvalue(self._pieces, self.difference / self.standard_error, self.added_noise)
+        return log_pvalue, log_pvalue
+
+    @cached_property
+    def _intervals(self) -> dict[float, Interval]:
+        return {}
+
+    def _interval(self, level: float, outer: bool) -> Interval:
+        if (tail := (1 - confidence_level(level)) / 2) not in self._intervals:
+            low, high = (
+                carved.distance_at_probability(self._pieces, self.added_noise, *sides)
+                for sides in ((1 - tail, tail), (tail, 1 - tail))
+            )
+            self._intervals[tail] = tuple(self.difference - end * self.standard_error for end in (low, high))  # type: ignore[assignment]
+        return self._intervals[tail]
+
+    def null_log_density(self, differences: Floats) -> Floats:
+        offsets = (differences - self.difference) / self.standard_error
+        selected = carved.log_chance_of_selection(self._pieces, self.added_noise, offsets)
+        return selected - (differences / self.standard_error) ** 2 / 2
+
+
+@dataclass(frozen=True)
+class FissionResult(TestResult):
+    """Given the whole noisy copy (data fission: Rasines and Young 2023; Leiner et al. 2023).
+
+    Only what was held back is left to test with. If that is nothing, p is 1.
+    """
+
+    added_noise: float = 1.0
+    noisy_difference: float = 0.0
+
+    @property
+    def undetermined(self) -> bool:
+        return False
+
+    @property
+    def _null_law(self) -> tuple[float, float]:
+        """The statistic's mean and standard deviation."""
+        variance = 1 + self.added_noise**2
+        return self.noisy_difference / variance, self.standard_error * self.added_noise / math.sqrt(variance)
+
+    @cached_property
+    def _log_bounds(self) -> Interval:
+        (mean, spread), size = self._null_law, abs(self.difference)
+        if not spread:
+            return 0.0, 0.0
+        log_pvalue = min(
+            float(np.logaddexp(log_ndtr((mean - size) / spread), log_ndtr((-mean - size) / spread))), 0.0
+        )
+        return log_pvalue, log_pvalue
+
+    def _interval(self, level: float, outer: bool) -> Interval:
+        quantile, g = -float(ndtri((1 - confidence_level(level)) / 2)), self.added_noise
+        if not g:
+            return -math.inf, math.inf
+        centre = self.difference + (self.difference - self.noisy_difference) / g**2
+        reach = quantile * self.standard_error * math.sqrt(1 + g**2) / g
+        return centre - reach, centre + reach
+
+    def null_log_density(self, differences: Floats) -> Floats:
+        mean, spread = self._null_law
+        return -(((differences - mean) / (spread or 1e-3 * self.standard_error)) ** 2) / 2

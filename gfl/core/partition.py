@@ -1,0 +1,181 @@
+"""Regions and their comparisons, whichever method found them."""
+
+from __future__ import annotations
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from gfl.core.contrast import REST, Contrast, Pair, Side, regions_in
+from gfl.core.problem import Problem
+from gfl.core.results import AllPairs, PairResult
+from gfl.core.rule import Rule
+from gfl.core.search import Progress
+from gfl.core.sigma import ESTIMATORS, Sigma, resolve_sigma
+from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.checks import non_negative_number, whole_number
+from gfl.core.support.threads import never, run_on, run_on_threads
+from gfl.errors import InputError
+
+
+class Partition(ABC):
+    """What both methods give.
+
+    Attributes
+    ----------
+    labels
+        Each area's region, from 1 for the highest mean down.
+    n_regions
+        L, the number of regions that count. Any higher label is a region below ``min_size``.
+    sizes, means
+        Of regions 1, 2, ..., with the means weighted if there are standard errors.
+    """
+
+    min_size: int
+
+    def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None) -> None:
+        self.problem, self.rule = problem, rule
+        self.sigma = sigma if sigma is not None else "mad" if problem.se is None else 1.0
+        self._noises: dict[str | float, Sigma] = {}
+        if self.sigma not in ESTIMATORS:
+            resolve_sigma(self.sigma, problem)
+
+    def _set_labels(self, labels: Integers) -> None:
+        self.labels, self.sizes = labels, np.bincount(labels - 1)
+        self.means = self.problem.region_means(labels - 1, self.problem.y)
+        self.n_regions = int((self.sizes >= self.min_size).sum())
+        self.n_pairs = math.comb(self.n_regions, 2)
+
+    @abstractmethod
+    def search(
+        self, a: int, b: Side, sigma: str | float | None = None, progress: Progress | None = None
+    ) -> Any:
+        """Start a comparison."""
+
+    @abstractmethod
+    def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
+        """The regions that the same rule and sigma give on other data. ``generator`` draws any noise afresh."""
+
+    @abstractmethod
+    def is_closed_form(self) -> bool:
+        """Whether comparisons need no search."""
+
+    @property
+    def regions(self) -> list[Integers]:
+        """The areas of each region, region 1 first."""
+        return np.split(np.argsort(self.labels, kind="stable"), np.cumsum(self.sizes)[:-1])
+
+    @property
+    def pairs(self) -> list[Pair]:
+        return list(combinations(range(1, self.n_regions + 1), 2))
+
+    @property
+    def against_rest(self) -> list[Pair]:
+        return [(region, REST) for region in range(1, self.n_regions + 1) if len(self.sizes) > 1]
+
+    def noise(self, sigma: str | float | None = None) -> Sigma:
+        """Estimate sigma, or check a given one."""
+        sigma = self.sigma if sigma is None else sigma
+        if not isinstance(sigma, str):
+            return resolve_sigma(sigma, self.problem)
+        if sigma not in self._noises:
+            self._noises[sigma] = resolve_sigma(sigma, self.problem, self._regions_for_sigma())
+        return self._noises[sigma]
+
+    def _regions_for_sigma(self) -> Integers | None:
+        """None where sigma helps to find them."""
+        return None if self.rule.is_auto else self.labels - 1
+
+    def checked_pair(self, a: Side, b: Side) -> Pair:
+        if REST in (a, b) and not isinstance(b, str):
+            raise InputError(f"Give the region first and the rest second: {b} {REST}.")
+        a = whole_number("A region's number", a, least=1)
+        b = b if b == REST else whole_number(f"A region's number, if not '{REST}',", b, least=1)
+        if len(self.sizes) == 1:
+            raise InputError("There is only one region, so there is nothing to compare. Ask for more.")
+        if (last := max(regions_in((a, b)))) > len(self.sizes):
+            raise InputError(f"There is no region {last}. Choose from 1 to {len(self.sizes)}.")
+        if a == b:
+            raise InputError(f"Region {a} was given twice. Choose two different regions.")
+        return a, b
+
+    def family_size(self, a: int, b: Side) -> int:
+        """How many comparisons like this one there are to pick from: pairs, or regions against the rest."""
+        count = self.n_regions if max(regions_in((a, b))) <= self.n_regions else len(self.sizes)
+        # Of two regions, each against the rest is the same comparison.
+        return count if b == REST and len(self.sizes) > 2 else max(math.comb(count, 2), 1)
+
+    def compare(
+        self, a: int, b: Side, sigma: str | float | None = None, budget: float | None = None, **options: Any
+    ) -> PairResult:
+        """Test whether regions ``a`` and ``b`` have the same mean. ``b`` may be ``"rest"``: all outside ``a``.
+
+        ``budget`` limits the search to so many seconds. The options are those of :meth:`gfl.Search.run`.
+        """
+        began = time.monotonic()
+        search = self.search(a, b, sigma)
+        if budget is not None:  # Setting a search up takes from its time.
+            budget = max(non_negative_number("budget", budget) - (time.monotonic() - began), 0.0)
+        return search.run(budget, **options)
+
+    def compare_all(
+        self,
+        sigma: str | float | None = None,
+        budget: float | None = None,
+        *,
+        executor: Executor | None = None,
+        threads: int | None = None,
+        pairs: Sequence[Pair] | None = None,
+        on_result: Callable[[PairResult], None] = lambda result: None,
+        **options: Any,
+    ) -> AllPairs:
+        """Compare every pair, or those given, on ``executor`` or else on local threads.
+
+        ``budget`` is for each pair. The results do not depend on where they are computed.
+        """
+        self.noise(sigma)
+        pairs = self.pairs if pairs is None else pairs
+        stop = options.pop("stop", never)
+        task = partial(self._compare_pair, sigma=sigma, budget=budget, **options)
+
+        def reported(result: PairResult) -> PairResult:
+            on_result(result)
+            return result
+
+        if executor is not None:
+            return AllPairs(tuple(map(reported, run_on(executor, task, pairs))))
+        return AllPairs(tuple(run_on_threads(lambda *call: reported(task(*call)), pairs, threads, stop)))
+
+    def _compare_pair(
+        self, pair: Pair, threads: int = 1, stop: Callable[[], bool] = never, **options: Any
+    ) -> PairResult:
+        return self.compare(*pair, threads=threads, stop=stop, **options)
+
+    def moved(self, a: int, b: Side, phi: float) -> tuple[Floats, Integers]:
+        """The data moved until ``a`` and ``b`` differ by ``phi``, and the labels that the same rule gives."""
+        problem = self.problem
+        y = Contrast(problem, self.labels, *self.checked_pair(a, b)).data_at(phi)
+        if np.ptp(y) <= 1e-12 * problem.scale:
+            return y, problem.graph.pieces() + 1
+        return y, self.labels_for(Problem(y, problem.graph, problem.se))
+
+    def finds_pair(self, a: int, b: Side, labels: Integers) -> bool:
+        """Whether regions ``a`` and ``b`` are both regions under other ``labels`` too. Nothing is asked of the rest."""
+        members = (self.labels == region for region in regions_in((a, b)))
+        return all(np.array_equal(inside, labels == labels[inside][0]) for inside in members)
+
+    def means_of(self, a: int, b: Side, values: Floats | None = None) -> tuple[float, float]:
+        """The two sides' means, of the data or of other ``values``."""
+        line, weights = Contrast(self.problem, self.labels, a, b), self.problem.weights
+        values = self.problem.y if values is None else values
+        first, second = (
+            float(np.average(values[side], weights=weights[side])) for side in (line.in_first, line.in_second)
+        )
+        return first, second
