@@ -10,7 +10,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 import gfl
+from benchmarks.peers import planted
 from gfl.analysis.assumptions import check_assumptions
+from gfl.core.contrast import Contrast
 from gfl.core.fit import Fit
 from gfl.core.rule import Rule
 from gfl.geo.examples import load_example
@@ -34,9 +36,9 @@ def graph_of(name):
 def outcome(fit, pair, truth, sigma=None):
     """Whether p_B rejects, and whether its interval covers the pair's true difference."""
     test = fit.compare(*pair, sigma).selective
-    means = fit.path.problem.region_means(fit.labels - 1, truth + np.zeros(len(fit.labels)))
+    effect = Contrast(fit.problem, fit.labels, *pair).nu @ (truth + np.zeros(len(fit.labels)))
     low, high = test.confidence_interval()
-    return test.pvalue <= 0.05, low <= means[pair[0] - 1] - means[pair[1] - 1] <= high
+    return test.pvalue <= 0.05, low <= effect <= high
 
 
 def any_pair(fit, generator):
@@ -125,8 +127,66 @@ def assumptions_trial(generator, name, noise):
     return outcome(fit, any_pair(fit, generator), 0)[0], bool(check_assumptions(fit).warning)
 
 
+def merge_trial(generator, name, rest=False, weighted=False, **options):
+    """False alarms and coverage on pure noise, then coverage with steps of 1.5 sigma between four planted regions."""
+    graph, options = graph_of(name), {"method": "merge", "regions": 4, "sigma": 1} | options
+    se = 10 ** np.random.default_rng(0).uniform(-0.5, 0.5, graph.n) if weighted else None
+
+    def tested(truth):
+        while True:
+            y = truth + generator.normal(size=graph.n) * (se if weighted else 1)
+            seed = {"seed": int(generator.integers(2**32))} if options["method"] == "merge" else {}
+            fit = gfl.fit(y, graph, se=se, **seed, **options)
+            if fit.pairs:
+                family = fit.against_rest if rest else fit.pairs
+                return outcome(fit, family[generator.integers(len(family))], truth)
+
+    return *tested(0), tested(1.5 * planted(graph, 4, generator))[1]
+
+
+def one_region_trial(generator, name):
+    graph, seed = graph_of(name), int(generator.integers(2**32))
+    y = generator.normal(size=graph.n)
+    fits = (gfl.fit(y, graph, regions="auto", method="merge", sigma=sigma, seed=seed) for sigma in (1, "mad"))
+    return [fit.n_regions == 1 for fit in fits]
+
+
+MAPS = {"States": "overdose", "North Carolina": "sids", "Counties": "counties"}
+MERGED = {
+    "pairs": {},
+    "the rest": {"rest": True},
+    "pairs, weighted": {"weighted": True},
+    "the rest, weighted": {"rest": True, "weighted": True},
+    "pairs, MAD": {"sigma": "mad"},
+    "the rest, MAD": {"rest": True, "sigma": "mad"},
+    "pairs, sample sigma": {"sigma": "sample"},
+    "pairs, automatic L": {"regions": "auto"},
+    "the rest, automatic L": {"rest": True, "regions": "auto"},
+    "pairs, automatic L, MAD": {"regions": "auto", "sigma": "mad"},
+}
+
 # Each table: its columns, then for each row its name, its trial and the trial's arguments.
 TABLES = {
+    "merge": (
+        ["False alarms", "Covers, no regions", "Covers, four regions"],
+        [(f"States, {label}", merge_trial, {"name": "overdose"} | each) for label, each in MERGED.items()]
+        + [
+            (f"{title}, {label}", merge_trial, {"name": MAPS[title]} | MERGED[label])
+            for title in ("North Carolina", "Counties")
+            for label in ("pairs", "the rest, MAD")
+        ]
+        + [
+            (
+                "States, the rest, by the path",
+                merge_trial,
+                {"name": "overdose", "rest": True, "method": "path"},
+            )
+        ],
+    ),
+    "one-region": (
+        ["True sigma", "MAD"],
+        [(title, one_region_trial, {"name": name}) for title, name in MAPS.items()],
+    ),
     "sigma": (
         ["True sigma", "MAD", "Residual", "Sample"],
         [("K = 30", sigma_trial, {"rule": {"steps": 30}}), ("L = 5", sigma_trial, {"rule": {"regions": 5}})],

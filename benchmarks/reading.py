@@ -33,8 +33,8 @@ def write_files(folder: Path, size: int, slivers: bool) -> None:
     (folder / "map").mkdir()
     geopandas.GeoDataFrame(columns, geometry=cells, crs=5070).to_file(folder / "map" / "map.shp")
     shutil.make_archive(str(folder / "map"), "zip", folder / "map")
-    rows = (f"{i},{random.normal(10):.2f}\n" for i in random.permutation(size))
-    (folder / "table.csv").write_text("fips,rate\n" + "".join(rows))
+    rows = (f"{i},District {i},{random.normal(10):.2f}\n" for i in random.permutation(size))
+    (folder / "table.csv").write_text("fips,name,rate\n" + "".join(rows))
 
 
 def peak_megabytes() -> float:

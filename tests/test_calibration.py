@@ -15,8 +15,14 @@ def could_be(successes, trials, rate, alternative="two-sided"):
 
 @pytest.mark.parametrize(
     ("design", "rule"),
-    [("chain", Rule(steps=2)), ("grid", Rule(steps=15)), ("grid", Rule(regions=3)), ("grid", Rule(lam=0.6))],
-    ids=["chain K=2", "grid K=15", "grid L=3", "grid lambda"],
+    [
+        ("chain", Rule(steps=2)),
+        ("grid", Rule(steps=15)),
+        ("grid", Rule(regions=3)),
+        ("grid", Rule(lam=0.6)),
+        ("grid", Rule(regions=3, method="merge")),
+    ],
+    ids=["chain K=2", "grid K=15", "grid L=3", "grid lambda", "grid merged"],
 )
 def test_valid_pvalues_are_uniform_and_their_intervals_cover(design, rule):
     result = run_study(Study(paper_design(design), rule, deltas=(0,), draws=1000), threads=1)
@@ -42,3 +48,12 @@ def test_noise_rounded_to_integers_does_not_exceed_the_level(rule):
         pvalues = np.array([pair.tests[name].pvalue for pair in pairs])
         assert pvalues.min() > 1e-6
         assert could_be((pvalues <= 0.05).sum(), len(pairs), 0.05, "greater"), name
+
+
+@pytest.mark.parametrize("graph", [gfl.Graph.grid(8, 8), gfl.Graph.chain(150)], ids=["grid", "chain"])
+def test_merging_with_an_automatic_count_leaves_noise_as_one_region(graph):
+    generator = np.random.default_rng(0)
+    se = 10 ** generator.uniform(-0.5, 0.5, graph.n)
+    options = {"regions": "auto", "method": "merge", "sigma": 1, "se": se}
+    fits = (gfl.fit(se * generator.normal(size=graph.n), graph, seed=seed, **options) for seed in range(2000))
+    assert 0.90 <= np.mean([fit.n_regions == 1 for fit in fits]) <= 0.95

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import cached_property
@@ -11,28 +12,29 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfl.analysis.assumptions import Assumptions, check_assumptions
+from gfl.analysis.notes import notes_on
 from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
 from gfl.analysis.units import format_effect, format_ratio
-from gfl.core.fit import Fit
+from gfl.core.contrast import REST, Side, in_order, regions_in
+from gfl.core.contrast import Pair as Pair
+from gfl.core.contrast import ordered as ordered
+from gfl.core.fit import Fit, fit_by_rule
 from gfl.core.graph import Graph
-from gfl.core.jitter import jitter, jitter_size
-from gfl.core.path.steps import Path
+from gfl.core.jitter import jitter
+from gfl.core.merged_fit import ClosedForm, MergedFit
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult, TestResult
-from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled
+from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled, remaining
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.core.support.threads import never, run_on_threads
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.geo.wording import counted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-Pair = tuple[int, int]
 
 MOST_PAIRS = 5000
 
@@ -43,7 +45,7 @@ class Analysis:
     Attributes
     ----------
     pair
-        The chosen two regions, at first the two largest. None if there is only one.
+        The chosen two regions, at first the two largest, or one and ``"rest"``. None if there is only one.
     stopped
         Pairs whose search ended, by itself or by a budget or a Stop. :meth:`run_all` leaves them as they are.
     """
@@ -57,15 +59,16 @@ class Analysis:
             previous.dataset is not dataset or previous.settings.jitter != settings.jitter
         ):
             previous = None
-        path = previous.fit.path if previous else Path(self._problem())
-        self.fit: Fit = Fit(path, settings.rule, settings.sigma)
+        problem = previous.fit.problem if previous else self._problem()
+        path = previous.fit.path if previous and isinstance(previous.fit, Fit) else None
+        self.fit: Fit | MergedFit = fit_by_rule(problem, settings.rule, settings.sigma, path=path)
         self.noise = self.fit.noise()
         self.pair: Pair | None = self._carried_pair(previous) or self._two_largest()
         self.stopped: set[Pair] = set()
         self._found: dict[str, Any] = {}  # shared with every view
         self.stability: dict[Pair, Stability] = {}
         self.extra_notes: tuple[str, ...] = ()
-        self._searches: dict[Pair, Search] = {}
+        self._searches: dict[Pair, Search | ClosedForm] = {}
         self._progress: dict[Pair, Progress] = {}
         if previous is not None and self._has_same_sets_as(previous):
             self._progress = previous.progress()
@@ -104,8 +107,11 @@ class Analysis:
             or not previous.fit.finds_pair(*previous.pair, self.fit.labels)
         ):
             return None
-        a, b = (int(self.fit.labels[previous.fit.labels == region][0]) for region in previous.pair)
-        return (a, b) if max(a, b) <= self.fit.n_regions else None
+        a, *others = (
+            int(self.fit.labels[previous.fit.labels == region][0]) for region in regions_in(previous.pair)
+        )
+        is_comparable = max([a, *others]) <= self.fit.n_regions and self.fit.n_regions > 1
+        return (a, others[0] if others else REST) if is_comparable else None
 
     def _has_same_sets_as(self, other: Analysis) -> bool:
         mine, theirs = self.settings, other.settings
@@ -113,41 +119,56 @@ class Analysis:
         same_rule = (mine.rule, mine.early_stop) == (theirs.rule, theirs.early_stop)
         return same_rule and not (sigma_matters and self.noise != other.noise)
 
-    def choose(self, a: int, b: int) -> None:
-        a, b = self.fit.checked_pair(a, b)
-        if max(a, b) > self.fit.n_regions:
-            raise InputError(
-                f"Region {max(a, b)} is too small to count. Choose from 1 to {self.fit.n_regions}."
-            )
-        self.pair = (a, b)
+    def choose(self, a: int, b: Side) -> None:
+        """Two regions, or one and ``"rest"``."""
+        pair = self.fit.checked_pair(a, b)
+        if (last := max(regions_in(pair))) > self.fit.n_regions:
+            raise InputError(f"Region {last} is too small to count. Choose from 1 to {self.fit.n_regions}.")
+        self.pair = pair
+
+    @property
+    def is_against_rest(self) -> bool:
+        return self.pair is not None and self.pair[1] == REST
+
+    @property
+    def n_pairs(self) -> int:
+        return self.fit.n_regions if self.is_against_rest else self.fit.n_pairs
 
     @property
     def is_small(self) -> bool:
         """Whether every search covers the whole line, which then takes a moment."""
-        return len(self.fit.labels) <= EXACT_UP_TO
+        return self.fit.is_closed_form() or len(self.fit.labels) <= EXACT_UP_TO
 
     @property
     def is_quick(self) -> bool:
         """Whether searching all the pairs takes no more than a few seconds."""
-        return self.is_small and self.fit.n_pairs * self.fit.selection.steps_seen * len(self.fit.labels) < 5e5
+        if isinstance(self.fit, MergedFit):
+            return True
+        return self.is_small and self.n_pairs * self.fit.selection.steps_seen * len(self.fit.labels) < 5e5
 
     @property
     def too_many_pairs(self) -> str:
         """Why all the pairs cannot be listed, or nothing."""
-        if self.fit.n_pairs <= MOST_PAIRS:
+        if self.n_pairs <= MOST_PAIRS:
             return ""
         return (
-            f"{self.fit.n_regions:,} regions make {self.fit.n_pairs:,} pairs, and at most {MOST_PAIRS:,} can be "
+            f"{self.fit.n_regions:,} regions make {self.n_pairs:,} pairs, and at most {MOST_PAIRS:,} can be "
             "listed. Choose fewer regions, raise the smallest region size, or compare one pair at a time."
         )
 
     @property
     def pairs(self) -> list[Pair]:
+        """The family of the chosen comparison: all pairs, or each region against the rest."""
         if self.too_many_pairs:
             raise InputError(self.too_many_pairs)
-        return self.fit.pairs
+        return self.fit.against_rest if self.is_against_rest else self.fit.pairs
 
-    def search(self, pair: Pair) -> Search:
+    def in_family(self, pairs: Iterable[Pair]) -> list[Pair]:
+        return sorted(
+            (pair for pair in set(pairs) if (pair[1] == REST) == self.is_against_rest), key=in_order
+        )
+
+    def search(self, pair: Pair) -> Search | ClosedForm:
         pair = ordered(pair)
         if pair not in self._searches:
             self._searches.setdefault(pair, self.fit.search(*pair, progress=self._progress.get(pair)))
@@ -182,7 +203,9 @@ class Analysis:
         stop: Callable[[], bool] = never,
     ) -> PairResult:
         """Search one pair until the digits shown are settled, or for ``budget`` seconds, or until ``stop()``."""
-        result = self.search(pair).run(threads=threads, stop=stop, **self._search_options(budget, exact))
+        began, search = time.monotonic(), self.search(pair)
+        options = self._search_options(remaining(budget, began), exact)
+        result = search.run(threads=threads, stop=stop, **options)
         if not stop():
             self.stopped.add(ordered(pair))
         return result
@@ -200,10 +223,9 @@ class Analysis:
         waiting = [pair for pair in self.pairs if pair not in self.stopped]
 
         def adopt(result: PairResult) -> None:
-            test = result.selective
-            self.restore(
-                (result.a, result.b), Progress(test.truncation_set, sets.complement(test.unsearched))
-            )
+            test, all_found = result.selective, result.le_duy.truncation_set if result.le_duy else None
+            progress = Progress(test.truncation_set, sets.complement(test.unsearched), all_found)
+            self.restore((result.a, result.b), progress)
             on_pair((result.a, result.b))
 
         def run_here(pair: Pair, threads: int, stop: Callable[[], bool]) -> None:
@@ -216,7 +238,7 @@ class Analysis:
         else:
             options = self._search_options(budget, exact)
             self.fit.compare_all(pairs=waiting, executor=executor, on_result=adopt, **options)
-        return self.results(self.started() if stop() else None)
+        return self.results(self.in_family(self.started()) if stop() else None)
 
     def results(self, pairs: Iterable[Pair] | None = None) -> AllPairs:
         """These pairs, or all, as they stand. One that was never searched has the bounds that hold at the start."""
@@ -225,7 +247,8 @@ class Analysis:
     def started(self) -> list[Pair]:
         """The pairs that have been searched at all."""
         return sorted(
-            self.stopped.union(pair for pair, progress in self.progress().items() if progress.searched)
+            self.stopped.union(pair for pair, progress in self.progress().items() if progress.searched),
+            key=in_order,
         )
 
     def is_settled(self, test: TestResult) -> bool:
@@ -236,7 +259,9 @@ class Analysis:
         """The pairs that a budget or a Stop ended before their digits were settled."""
         if self.settings.early_stop is not None:
             return set()
-        return {pair for pair in set(self.stopped) if not self.is_settled(self.result(pair).selective)}
+        return {
+            pair for pair in self.in_family(self.stopped) if not self.is_settled(self.result(pair).selective)
+        }
 
     @property
     def _shown(self) -> Callable[[float], str]:
@@ -250,8 +275,8 @@ class Analysis:
     def trace_stability(
         self, budget: float | None = None, stop: Callable[[], bool] = never
     ) -> Stability | None:
-        """Trace the chosen pair over K, once. Returns None if stopped, or if there is no pair."""
-        if self.pair is None:
+        """Trace the chosen pair over K, once. Returns None if stopped, or if there is no pair or no K."""
+        if self.pair is None or not isinstance(self.fit, Fit):
             return None
         pair = ordered(self.pair)
         if pair not in self.stability and (traced := trace_stability(self.fit, pair, budget, stop)):
@@ -283,8 +308,11 @@ class Analysis:
             )
         return names
 
-    def region_label(self, region: int) -> str:
-        return f"{region}: {self.region_names[region - 1]}"
+    def region_name(self, side: Side) -> str:
+        return "The rest of the map" if isinstance(side, str) else self.region_names[side - 1]
+
+    def region_label(self, region: Side) -> str:
+        return f"{region}: " * (region != REST) + self.region_name(region)
 
     @cached_property
     def areas(self) -> DataFrame:
@@ -295,6 +323,8 @@ class Analysis:
         table.loc[analysed, "region"] = self.fit.labels
         table.loc[analysed, "region_mean"] = self.in_data_units(self.fit.means[self.fit.labels - 1])
         table.loc[analysed, "fitted"] = self.in_data_units(self.fit.fitted)
+        if isinstance(self.fit, MergedFit):
+            table.loc[analysed, "certainty"] = self.fit.certainty
         return table
 
     @property
@@ -305,25 +335,8 @@ class Analysis:
     @property
     def method_notes(self) -> tuple[str, ...]:
         """The notes that come from the settings."""
-        notes = [*self.extra_notes, self.noise.note]
-        if self.settings.jitter is not None:
-            size = jitter_size(self.dataset.analysed["value"])
-            notes.append(
-                f"Values were jittered by up to {size:.3g} (seed {self.settings.jitter}) to break ties."
-            )
-        if small := len(self.fit.sizes) - self.fit.n_regions:
-            in_small = int(self.fit.sizes[self.fit.n_regions :].sum())
-            notes.append(
-                f"Regions of fewer than {self.settings.min_size} areas do not count towards L and are not "
-                f"compared. This map has {small:,}, which hold {counted(in_small, 'area')}."
-            )
-        if (pieces := int(self.fit.path.region_counts(self.settings.min_size)[0])) > 1:
-            notes.append(
-                f"The map starts in {pieces:,} separate pieces that count as regions. To keep islands from using up "
-                "L, raise the smallest region size or leave them out."
-            )
-        return tuple(note for note in notes if note)
+        return tuple(note for note in (*self.extra_notes, self.noise.note, *self._notes_on_regions) if note)
 
-
-def ordered(pair: Pair) -> Pair:
-    return min(pair), max(pair)
+    @cached_property
+    def _notes_on_regions(self) -> tuple[str, ...]:
+        return tuple(notes_on(self.fit, self.settings, self.dataset))

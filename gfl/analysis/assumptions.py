@@ -13,12 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gfl.core.fit import Fit
 from gfl.core.graph import Graph
-from gfl.core.path.selection import select
-from gfl.core.path.steps import Path
+from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.progress import report
 from gfl.core.support.threads import never
 
 DRAWS = 59
@@ -47,9 +46,12 @@ class Assumptions:
 
     residuals: Floats
     checks: dict[str, Check]
+    ran_out_of_time: bool = False
 
     @property
     def summary(self) -> list[str]:
+        if self.ran_out_of_time:
+            return []
         if not self.checks:
             return ["There are too few residuals to check the assumptions."]
         verdict = [] if self.warning else ["No sign of trouble, though a small map can hide a good deal."]
@@ -62,6 +64,8 @@ class Assumptions:
     @property
     def warning(self) -> str:
         """One sentence on what fails and what that means for the p-value, or nothing."""
+        if self.ran_out_of_time:
+            return "The assumptions were not checked, because that would have passed the budget."
         failed = [name for name, check in self.checks.items() if check.fails]
         if not failed:
             return ""
@@ -87,24 +91,23 @@ _CHECKS = {
 }
 
 
-def check_assumptions(fit: Fit, stop: Callable[[], bool] = never) -> Assumptions | None:
+def check_assumptions(fit: Partition, stop: Callable[[], bool] = never) -> Assumptions | None:
     """Seeded, so the same fit gives the same answer. Returns None if stopped."""
-    problem, sigma = fit.path.problem, fit.noise().value
+    problem, sigma = fit.problem, fit.noise().value
     residuals = _residuals(problem, fit.labels)
     observed = _statistics(problem, fit.labels, morans_i)
     if observed is None:
         return Assumptions(residuals / sigma, {})
     generator, simulated = np.random.default_rng(0), []
-    for _ in range(DRAWS):
+    for draw in range(DRAWS):
+        report("Checking the assumptions", draw / DRAWS)
         if stop():
             return None
         y = fit.means[fit.labels - 1] + sigma * np.sqrt(problem.variances) * generator.normal(
             size=problem.graph.n
         )
-        path = Path(Problem(y, problem.graph, problem.se))
-        statistics = _statistics(
-            path.problem, select(path, fit.rule, sigma, may_end_sooner=True).labels, quick_morans_i
-        )
+        drawn = Problem(y, problem.graph, problem.se)
+        statistics = _statistics(drawn, fit.labels_for(drawn, generator), quick_morans_i)
         if statistics is not None:
             simulated.append(statistics)
     if len(simulated) < DRAWS / 2:
@@ -115,6 +118,10 @@ def check_assumptions(fit: Fit, stop: Callable[[], bool] = never) -> Assumptions
         for (key, (name, least_excess)), value, draws in columns
     }
     return Assumptions(residuals / sigma, checks)
+
+
+def unchecked(fit: Partition) -> Assumptions:
+    return Assumptions(_residuals(fit.problem, fit.labels) / fit.noise().value, {}, ran_out_of_time=True)
 
 
 def _residuals(problem: Problem, labels: Integers) -> Floats:

@@ -14,20 +14,27 @@ Stop = Callable[[], bool]
 class Job:
     """Runs ``work(stop)`` on a thread. The work asks ``stop()`` often, and returns when that is true."""
 
-    def __init__(self, work: Callable[[Stop], Any], is_wanted: Callable[[], bool] = lambda: True) -> None:
+    def __init__(
+        self,
+        work: Callable[[Stop], Any],
+        is_wanted: Callable[[], bool] = lambda: True,
+        is_urgent: bool = False,
+    ) -> None:
         self.result: Any = None
         self.error = ""
+        self.refusal: InputError | None = None
         self._is_wanted = is_wanted
         self._cancelled = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(work,), name="gfl-job", daemon=True)
+        self._thread = threading.Thread(target=self._run, args=(work, is_urgent), name="gfl-job", daemon=True)
         self._thread.start()
 
-    def _run(self, work: Callable[[Stop], Any]) -> None:
-        lower_priority()
+    def _run(self, work: Callable[[Stop], Any], is_urgent: bool) -> None:
+        if not is_urgent:
+            lower_priority()
         try:
             self.result = work(self._should_stop)
         except InputError as error:
-            self.error = str(error)
+            self.error, self.refusal = str(error), error
         except Exception as error:
             if not self._should_stop():
                 self.error = f"The computation failed ({type(error).__name__}: {error})."

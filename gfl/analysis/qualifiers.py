@@ -1,7 +1,7 @@
 """Whatever qualifies a number. The page and every export take it from here, so that they say the same."""
 
 from gfl.analysis import wording
-from gfl.analysis.analysis import Analysis
+from gfl.analysis.analysis import Analysis, ordered
 from gfl.core.results import PairResult
 
 EXACT, BOUND, UNDETERMINED, NOT_SEARCHED = "exact", "bound", "undetermined", "not searched"
@@ -51,7 +51,7 @@ def of_table(analysis: Analysis, pairs: list[PairResult]) -> list[str]:
     named: dict[str, list[str]] = {}
     for pair in pairs:
         for line in wording.caveats(
-            analysis, pair, with_bounds=(pair.a, pair.b) == tuple(sorted(analysis.pair or ()))
+            analysis, pair, with_bounds=(pair.a, pair.b) == ordered(analysis.pair or (0, 0))
         ):
             named.setdefault(line, []).append(f"{pair.a} vs {pair.b}")
     return of_results(analysis) + [f"{_some(names)}: {line}" for line, names in named.items()]

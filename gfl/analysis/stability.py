@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gfl.core.contrast import REST, Pair, regions_in
 from gfl.core.fit import Fit
 from gfl.core.results import TestResult
 from gfl.core.rule import Rule
@@ -28,14 +29,14 @@ class Stability:
     steps: tuple[int, ...]
     looked_until: int
     tests: dict[int, TestResult]
+    is_of_two: bool = True
 
     @property
     def sentence(self) -> str:
         runs = union((k, k + 1) for k in self.steps)
         ranges = [f"{low:.0f}" if high - low == 1 else f"{low:.0f} to {high - 1:.0f}" for low, high in runs]
-        sentence = (
-            f"Both regions exist at K = {', '.join(ranges)} (looking as far as K = {self.looked_until})."
-        )
+        exist = "Both regions exist" if self.is_of_two else "The region exists"
+        sentence = f"{exist} at K = {', '.join(ranges)} (looking as far as K = {self.looked_until})."
         if len(self.tests) < len(self.steps):
             sentence += f" p_B is given at {len(self.tests)} of those {len(self.steps)}, evenly spread."
         return sentence
@@ -48,7 +49,7 @@ class Stability:
 
 
 def trace_stability(
-    fit: Fit, pair: tuple[int, int], budget: float | None = None, stop: Callable[[], bool] = never
+    fit: Fit, pair: Pair, budget: float | None = None, stop: Callable[[], bool] = never
 ) -> Stability | None:
     """Sigma is held at the fit's value, so that only K changes. Returns None if stopped."""
     path, pair = fit.path, fit.checked_pair(*pair)
@@ -67,8 +68,9 @@ def trace_stability(
     tests = {}
     for at in np.unique(np.linspace(0, len(steps) - 1, 40 if is_small else 6).round().astype(int)):
         other = Fit(path, Rule(steps=steps[at]))
-        a, b = (int(other.labels[fit.labels == region][0]) for region in pair)
+        a, *others = (int(other.labels[fit.labels == region][0]) for region in regions_in(pair))
+        b = others[0] if others else REST
         tests[steps[at]] = other.compare(a, b, fit.noise().value, budget, stop=stop, **options).selective
         if stop():
             return None
-    return Stability(tuple(steps), looked_until, tests)
+    return Stability(tuple(steps), looked_until, tests, pair[1] != REST)

@@ -43,12 +43,14 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFr
 
 
 def table_legend(analysis: Analysis, pairs: Sequence[PairResult], with_intervals: bool = True) -> str:
-    count = analysis.fit.n_pairs
+    covered = wording.family(pairs[0]) if len(pairs) else "all pairs"
     parts = [
         f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not.",
-        f"Adjusted p is p_B allowing for {count:,} pair{'s' * (count != 1)} (Bonferroni)."
-        + " Both intervals are p_B's; the simultaneous one holds for all pairs at once." * with_intervals,
+        f"Adjusted p is p_B allowing for {covered} (Bonferroni)."
+        + " Both intervals are p_B's; the simultaneous one holds for all of these at once." * with_intervals,
     ]
+    if analysis.settings.method == "merge":
+        parts.append("p_Hyun is our analogue of that test, known as data fission.")
     if any(not pair.selective.exact and status(analysis, pair) != NOT_SEARCHED for pair in pairs):
         parts.append(
             f"{BOUND_MARK} A bound: the exact p-values are no larger, and the exact intervals no wider. "

@@ -1,9 +1,14 @@
 """Results in plain words, the same on screen, in the terminal and in the report. All of it is plain text."""
 
+import numpy as np
+
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.units import format_interval, percent
+from gfl.core.contrast import REST, Pair
+from gfl.core.noisy_results import FissionResult
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
+from gfl.geo.wording import counted
 
 CITATION = (
     "Chen, Y., Jewell, S. and Witten, D. More powerful selective inference for the graph fused lasso. "
@@ -20,6 +25,10 @@ TEST_MEANINGS = {
     "hyun": "Allows for every step that led to the regions.",
     "le_duy": "Allows for all the regions being found.",
     "selective": "Allows only for these two regions being found.",
+}
+_MEANINGS_WHEN_MERGING = {
+    "hyun": "Our analogue, data fission: uses only what was held back.",
+    "selective": "Allows for the way the regions were found.",
 }
 SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given": "given"}
 
@@ -42,14 +51,35 @@ def interval_text(analysis: Analysis, test: TestResult) -> str:
     return format_interval(test.confidence_interval(analysis.settings.level), analysis.dataset.log)
 
 
+def test_meaning(analysis: Analysis, name: str) -> str:
+    if analysis.settings.method == "merge":
+        return (TEST_MEANINGS | _MEANINGS_WHEN_MERGING)[name]
+    meaning = TEST_MEANINGS[name]
+    return meaning.replace("these two regions", "this region") if analysis.is_against_rest else meaning
+
+
+def compared(pair: Pair) -> str:
+    return f"region {pair[0]} and the rest" if pair[1] == REST else f"regions {pair[0]} and {pair[1]}"
+
+
+def family(pair: PairResult) -> str:
+    """What the adjustment for many tests covers."""
+    if pair.b == REST and pair.n_pairs > 1:
+        return f"{pair.n_pairs:,} regions to set against the rest"
+    return counted(pair.n_pairs, "pair")
+
+
 def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
-    first, second = (f"{region} ({analysis.region_names[region - 1]})" for region in (pair.a, pair.b))
-    gap = analysis.effect(pair.difference)
-    high, low = (
-        format_number(mean) for mean in analysis.in_data_units(analysis.fit.means[[pair.a - 1, pair.b - 1]])
-    )
-    relation = f"{gap} times as high as" if analysis.dataset.log else f"{gap} higher than"
-    return f"Region {first} is {relation} region {second}, {high} against {low}"
+    first = f"Region {pair.a} ({analysis.region_name(pair.a)})"
+    second = "the rest of the map" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
+    means = analysis.in_data_units(np.array(analysis.fit.means_of(pair.a, pair.b)))
+    if analysis.dataset.log:
+        relation = f"{analysis.effect(pair.difference)} times as high as"
+    else:
+        relation = (
+            f"{analysis.effect(abs(pair.difference))} {'lower' if pair.difference < 0 else 'higher'} than"
+        )
+    return f"{first} is {relation} {second}, {' against '.join(map(format_number, means))}"
 
 
 def verdict(analysis: Analysis, pair: PairResult) -> str:
@@ -65,9 +95,7 @@ def verdict(analysis: Analysis, pair: PairResult) -> str:
         return f"that could be chance{reason} ({p})"
     if pair.n_pairs == 1:
         return f"the evidence holds up ({p})"
-    adjusted = (
-        f"picking one of {pair.n_pairs:,} pairs ({_stated('adjusted p', pvalue_text(test, pair.n_pairs))})"
-    )
+    adjusted = f"picking one of {family(pair)} ({_stated('adjusted p', pvalue_text(test, pair.n_pairs))})"
     if pair.adjusted_pvalue() <= alpha:
         return f"the evidence holds up ({p}), even allowing for {adjusted}"
     yet = " yet" if pair.n_pairs * test.pvalue_bounds[0] <= alpha else ""
@@ -89,6 +117,8 @@ def lead_sentence(analysis: Analysis, pair: PairResult) -> str:
 def no_pair_sentence(analysis: Analysis) -> str:
     if analysis.settings.rule.is_auto:
         return "No evidence of separate regions: one region fits these data as well as several do."
+    if analysis.settings.method == "merge" and analysis.settings.regions != 1:
+        return "The map fuses into one region: no two parts differ by much more than the noise."
     return "There are not two regions to compare yet. Raise L or K, or lower lambda."
 
 
@@ -127,8 +157,11 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
 def rule_text(analysis: Analysis) -> str:
     """How the regions were chosen, with what follows from it."""
     fit, settings = analysis.fit, analysis.settings
-    counted = f" of at least {settings.min_size} areas" if settings.min_size > 1 else ""
-    regions = f"L = {fit.n_regions} region{'' if fit.n_regions == 1 else 's'}{counted}"
+    regions = f"L = {fit.n_regions} region{'' if fit.n_regions == 1 else 's'}"
+    regions += f" of at least {fit.min_size} areas" * (fit.min_size > 1)
+    if settings.method == "merge":
+        regions += f", chosen automatically from up to {settings.max_regions}" * settings.rule.is_auto
+        return f"{regions}, by fuse and merge with {percent(settings.hold_back)} held back"
     steps = f"K = {fit.steps} step{'' if fit.steps == 1 else 's'}"
     if settings.rule.is_auto:
         return f"{regions}, chosen automatically from up to {settings.max_regions}, after {steps}"
@@ -142,6 +175,12 @@ def sigma_text(analysis: Analysis) -> str:
 
 
 def why_caption(pair: PairResult) -> str:
+    if isinstance(pair.hyun, FissionResult):
+        return (
+            "Each curve shows the gaps that noise alone would give, once the test has allowed for the regions. They "
+            "were found in a noisy copy of the data, and the bar shows where that copy's gap had to lie. The p-value "
+            "is the share of the curve at least as extreme as the observed gap."
+        )
     unsearched = "" if pair.selective.exact else " A pale grey bar has not been searched."
     return (
         "Each curve shows the gaps that noise alone would give, among those that the test counts (the bar under "

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from gfl.cli import console
 from gfl.cli.homeless import lend_a_home
 from gfl.cli.interrupts import INTERRUPTED, Watch
+from gfl.core.support.progress import watched_by
 from gfl.errors import InputError
 
 
@@ -25,7 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             args = make_parser().parse_args(argv)
             if "command" not in args:
                 watch.stand_down()  # The dashboard's server stops itself.
-            status = int(args.run(args))
+            with watched_by(console.every_few_seconds()):
+                status = int(args.run(args))
             sys.stdout.flush()
             return status
     except BrokenPipeError:

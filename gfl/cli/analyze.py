@@ -4,21 +4,28 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import textwrap
+import time
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import Pair, ordered
+from gfl.analysis.assumptions import unchecked
+from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import as_ratio
-from gfl.cli import choosing, terminal
+from gfl.cli import choosing, console, terminal
 from gfl.core.results import AllPairs, PairResult
 from gfl.core.support.checks import non_negative_number
 from gfl.core.support.digits import format_number
 from gfl.export import files
 from gfl.figures.paper.sheet import Layout
+
+_LEAST_FOR_CHECKS = 10  # seconds
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--budget", type=float, metavar="SECONDS", help="the most time for each pair")
     group.add_argument("--exact", action="store_true", help="search the whole line on a large map too")
     group.add_argument("--one-pair", action="store_true", help="search the chosen pair alone")
-    group.add_argument("--stability", action="store_true", help="also trace the chosen pair over K")
+    group.add_argument(
+        "--stability", action="store_true", help="on the path: also trace the chosen pair over K"
+    )
     terminal.add_output_arguments(parser)
     terminal.add_worker_arguments(parser)
 
@@ -40,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
         files.check_folder(args.out, files.FILES, args.force)
     analysis = choosing.analysis_from(args)
     pairs = _search(analysis, args)
-    analysis.check_assumptions()
+    _check_assumptions(analysis, args.budget)
     if args.stability and analysis.pair:
         analysis.trace_stability(args.budget)
     if args.json:
@@ -54,7 +63,15 @@ def run(args: argparse.Namespace) -> int:
         for name in (name for name in files.FILES if name not in made):
             stale = " The one there is from an earlier run." * (args.out / name).exists()
             terminal.tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}{stale}")
+    choosing.point_to_merging(args)
     return 0
+
+
+def _check_assumptions(analysis: Analysis, budget: float | None) -> None:
+    """It refits the map many times. Under a budget it gets as long as a pair, and at least a few seconds."""
+    deadline = time.monotonic() + (math.inf if budget is None else max(budget, _LEAST_FOR_CHECKS))
+    if analysis.check_assumptions(lambda: time.monotonic() > deadline) is None:
+        analysis.assumptions = unchecked(analysis.fit)
 
 
 def _search(analysis: Analysis, args: argparse.Namespace) -> AllPairs:
@@ -62,19 +79,38 @@ def _search(analysis: Analysis, args: argparse.Namespace) -> AllPairs:
         analysis.stopped.clear()  # a saved search goes on
     if args.one_pair and analysis.pair:
         if ordered(analysis.pair) not in analysis.stopped:
-            analysis.run(analysis.pair, args.budget, args.exact, args.threads)
+            analysis.run(analysis.pair, args.budget, args.exact, args.threads, _telling(analysis))
+        if (
+            args.budget is not None
+            and args.out is not None
+            and not (analysis.is_quick or analysis.too_many_pairs)
+        ):
+            for pair in analysis.pairs:  # At a fixed lambda, exports would otherwise search them in full.
+                analysis.search(pair).run(budget=0)
         return AllPairs((analysis.result(analysis.pair),))
     total, report = len(analysis.pairs), terminal.progress_teller("pairs searched")
-    if not analysis.is_small and args.budget is None and total > len(analysis.stopped):
-        terminal.tell(
-            f"Searching {total - len(analysis.stopped):,} pairs. --budget or --one-pair makes this quicker."
-        )
+    waiting = total - len(analysis.in_family(analysis.stopped))
+    if not analysis.is_small and args.budget is None and waiting > 0:
+        terminal.tell(f"Searching {waiting:,} pairs. --budget or --one-pair makes this quicker.")
 
     def on_pair(_: Pair) -> None:
-        report(len(analysis.stopped), total)
+        report(len(analysis.in_family(analysis.stopped)), total)
 
     with terminal.executor_from(args) as executor:
         return analysis.run_all(args.budget, args.exact, args.threads, executor=executor, on_pair=on_pair)
+
+
+def _telling(analysis: Analysis) -> Callable[[], bool]:
+    """A search asks this often whether to stop. It never says so, and tells how far the search is."""
+    tell, pair, last = console.every_few_seconds(), analysis.pair, [time.monotonic()]
+
+    def stop() -> bool:
+        if pair is not None and time.monotonic() - last[0] > 3:
+            last[0] = time.monotonic()
+            tell(f"Searching: p_B {wording.pvalue_text(analysis.result(pair).selective)} so far", None)
+        return False
+
+    return stop
 
 
 def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
@@ -102,6 +138,7 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
         | {
             "status": qualifiers.status(analysis, pair),
             "warnings": qualifiers.of_results(analysis, pair),
+            "adjusted_for": wording.family(pair),
             "a": pair.a,
             "b": pair.b,
             "difference": pair.difference,
@@ -115,6 +152,9 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
     fit, keys, found = analysis.fit, analysis.dataset.analysed["key"].to_numpy(), analysis.assumptions
     checks = found.checks if found else {}
     return {
+        "method": analysis.settings.method,
+        "min_size": fit.min_size,
+        "uncertain": keys[uncertain_areas(fit)].tolist(),
         "sigma": analysis.noise.value,
         "sigma_method": analysis.noise.method,
         "log": analysis.dataset.log,

@@ -101,7 +101,7 @@ def as_text(report: Report) -> str:
     lines += [
         "",
         "To analyse it, in the files' folder",
-        f"  gfl analyze {shlex.join(dataset.arguments)}",
+        f"  gfl analyze {shlex.join(dataset.arguments)} --method merge --regions 5",
     ]
     return printable("\n".join(lines))
 

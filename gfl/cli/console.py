@@ -3,7 +3,9 @@
 import codecs
 import io
 import sys
+import time
 import unicodedata
+from collections.abc import Callable
 
 # A question mark in place of ≤ would turn a bound into an exact number.
 _SPELLED = {"≤": "<=", "≥": ">=", "→": "->", "∞": "inf", "±": "+/-", "…": "...", "†": "+", "‡": "#", "·": "-"}
@@ -33,3 +35,16 @@ def printable(text: str) -> str:
 
 def tell(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def every_few_seconds() -> Callable[[str, float | None], None]:
+    """Tells of progress now and then, so work that takes a moment stays quiet."""
+    last = time.monotonic()
+
+    def report(doing: str, share: float | None) -> None:
+        nonlocal last
+        if time.monotonic() - last > 3:
+            last = time.monotonic()
+            tell(doing if share is None else f"{doing}: {share:.0%}")
+
+    return report

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--stop-early", action="store_true", help="search only out to ten standard errors")
     terminal.add_output_arguments(parser)
     terminal.add_worker_arguments(parser)
-    choosing.add_arguments(parser)
+    choosing.add_arguments(parser, with_seed=False)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -56,6 +56,7 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(terminal.finite_or_null(reports if args.paper else reports[""]), allow_nan=False))
     if args.out is not None:
         terminal.tell(f"Wrote {len(names)} files to {args.out}.")
+    choosing.point_to_merging(args)
     return 0
 
 

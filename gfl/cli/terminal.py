@@ -4,12 +4,12 @@ import argparse
 import contextlib
 import math
 import sys
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
+from gfl.cli.console import every_few_seconds
 from gfl.cli.console import printable as printable
 from gfl.cli.console import tell as tell
 from gfl.cli.interrupts import process_pool
@@ -20,16 +20,8 @@ _MOST_PROCESSES = 61 if sys.platform == "win32" else 1024
 
 
 def progress_teller(what: str) -> Callable[[int, int], None]:
-    """Reports now and then, so work that takes a moment stays quiet."""
-    last = time.monotonic()
-
-    def report(done: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() - last > 3:
-            last = time.monotonic()
-            tell(f"{done:,} of {total:,} {what}")
-
-    return report
+    report = every_few_seconds()
+    return lambda done, total: report(f"{done:,} of {total:,} {what}", None)
 
 
 def finite_or_null(value: Any) -> Any:

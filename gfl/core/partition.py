@@ -17,10 +17,10 @@ from gfl.core.contrast import REST, Contrast, Pair, Side, regions_in
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult
 from gfl.core.rule import Rule
-from gfl.core.search import Progress
+from gfl.core.search import Progress, remaining
 from gfl.core.sigma import ESTIMATORS, Sigma, resolve_sigma
 from gfl.core.support.arrays import Floats, Integers
-from gfl.core.support.checks import non_negative_number, whole_number
+from gfl.core.support.checks import whole_number
 from gfl.core.support.threads import never, run_on, run_on_threads
 from gfl.errors import InputError
 
@@ -119,11 +119,8 @@ class Partition(ABC):
 
         ``budget`` limits the search to so many seconds. The options are those of :meth:`gfl.Search.run`.
         """
-        began = time.monotonic()
-        search = self.search(a, b, sigma)
-        if budget is not None:  # Setting a search up takes from its time.
-            budget = max(non_negative_number("budget", budget) - (time.monotonic() - began), 0.0)
-        return search.run(budget, **options)
+        began, search = time.monotonic(), self.search(a, b, sigma)
+        return search.run(remaining(budget, began), **options)
 
     def compare_all(
         self,

@@ -43,6 +43,15 @@ class Progress:
     all_found: Intervals | None = None  # at a fixed lambda: where all the regions are
 
 
+def remaining(budget: float | None, began: float) -> float | None:
+    """Setting a search up takes from its time."""
+    return (
+        None
+        if budget is None
+        else max(non_negative_number("budget", budget) - (time.monotonic() - began), 0.0)
+    )
+
+
 def digits_settled(level: float = 0.95, show: Callable[[float], str] = format_number) -> Until:
     """Stop when p_B, its adjusted value and its interval can no longer change as they are shown."""
     return partial(_is_settled, level=level, show=show)
@@ -83,13 +92,11 @@ class Search:
         if (lam := selection.rule.lam) is not None:
             self._following, self._followed = self.line.follow_at_lambda(lam), Progress(all_found=())
             if self.is_small:
-                self._follow(never)
+                self.run()
 
     def _follow(self, stop: Callable[[], bool]) -> None:
         """At a fixed lambda the line is followed directly. Progress from elsewhere stands until it is overtaken."""
         assert self._following is not None
-        if self.progress.all_found is None:
-            self.progress = self._followed
         while self.progress.searched != sets.WHOLE_LINE and not stop():
             covered, found, all_found = next(self._following)
             so_far = self._followed
@@ -168,8 +175,13 @@ class Search:
         if exact is None:
             exact = self.is_small and until is None
         if self._following is not None:
-            with self._running:
-                self._follow(lambda: stop() or time.monotonic() >= deadline)
+            if self.progress.all_found is None:
+                self.progress = self._followed
+            if budget != 0:
+                with self._running:
+                    self._follow(lambda: stop() or time.monotonic() >= deadline)
+            return self.result()
+        if budget == 0:  # Nor must it wait for another thread's search.
             return self.result()
         with self._running:
             # Each window repeats the path once, which on a short path costs more than it can save.

@@ -37,8 +37,8 @@ def resolve_sigma(sigma: str | float, problem: Problem, pieces: Integers | None 
         )
     if pieces is None:
         raise InputError(
-            "The residual sigma depends on the regions, and fuse and merge or an automatic L needs sigma to "
-            "find them. Use 'mad', 'sample' or a number."
+            "Fuse and merge, and an automatic L, need a sigma that does not depend on the regions, as the "
+            "residual one does. Use 'mad', 'sample' or a number."
         )
     note = "The residual sigma runs low, because the regions were fitted to the noise, so p-values run small."
     return Sigma(_spread_about_means(problem, pieces), "residual", note)

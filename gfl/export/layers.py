@@ -25,8 +25,8 @@ def regions_layer(analysis: Analysis) -> GeoDataFrame:
         "name": analysis.region_names,
         "areas": fit.sizes,
         "mean": analysis.in_data_units(fit.means),
-        "fitted": analysis.in_data_units(fit.fitted[[members[0] for members in fit.regions]]),
-        "counts_towards_l": fit.sizes >= analysis.settings.min_size,
+        "fitted": analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted)),
+        "counts_towards_l": fit.sizes >= fit.min_size,
     }
     merged = [shapely.union_all(shapes[members]) for members in fit.regions]
     return with_region_warnings(analysis, GeoDataFrame(columns, geometry=merged, crs=geometry.crs))

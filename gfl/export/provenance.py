@@ -10,7 +10,7 @@ from gfl.analysis.settings import FLAGS
 from gfl.analysis.units import percent
 from gfl.geo.arguments import options_from_arguments
 from gfl.geo.examples import example_name
-from gfl.geo.options import changed_options
+from gfl.geo.options import CONNECT, changed_options
 
 SAVED_SUFFIX = ".gfl"
 
@@ -22,7 +22,9 @@ def versions() -> dict[str, str]:
 
 def is_from_saved_file(analysis: Analysis) -> bool:
     arguments = analysis.dataset.arguments
-    return len(arguments) == 1 and arguments[0].lower().endswith(SAVED_SUFFIX)
+    return arguments[1:] in ((), CONNECT) and any(
+        name.lower().endswith(SAVED_SUFFIX) for name in arguments[:1]
+    )
 
 
 def command(analysis: Analysis) -> str:
@@ -32,6 +34,12 @@ def command(analysis: Analysis) -> str:
         words += [f"--{FLAGS[field]}", str(value)]
     if is_from_saved_file(analysis):
         words.append("--reset")
+    elif (
+        analysis.settings.method == "merge"
+        and "--islands" not in words
+        and not example_name(analysis.dataset)
+    ):
+        words += ["--islands", "keep"]
     if analysis.pair:
         words += ["--pair", *map(str, analysis.pair)]
     return shlex.join(words)
@@ -46,6 +54,11 @@ def python(analysis: Analysis) -> str:
             "from gfl.export.saved import open_file",
             f"open_file({dataset.arguments[0]!r}).dataset",
         )
+        if dataset.arguments[1:]:
+            imports, loading = (
+                f"{imports}\nfrom gfl.geo.neighbours.connect import connected",
+                f"connected({loading})",
+            )
     else:
         map_name, table_name, options = options_from_arguments(dataset.arguments)
         imports = "from gfl.geo.load import DataOptions, load_dataset"
@@ -59,6 +72,7 @@ def python(analysis: Analysis) -> str:
             "",
             f"dataset = {loading}",
             f"analysis = Analysis(dataset, Settings({_keywords(analysis.settings.chosen())}))",
+            *(f"analysis.choose{analysis.pair!r}" for _ in range(analysis.is_against_rest)),
             f"table = analysis.run_all().to_frame({analysis.settings.level})",
             "print(table)",
         ]

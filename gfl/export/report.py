@@ -7,9 +7,11 @@ import plotly.graph_objects as go
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
+from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import percent
+from gfl.core.contrast import regions_in
 from gfl.core.results import TEST_LABELS
 from gfl.core.support.digits import format_number
 from gfl.export import citations, provenance
@@ -50,24 +52,43 @@ def methods_paragraph(analysis: Analysis) -> str:
         f"Of the map's {len(dataset.areas):,} areas, {left_out:,} had no usable value or were left out."
         * bool(left_out),
         "Each area was weighted by the inverse of its squared standard error." * (dataset.se is not None),
-        f"Regions were found with the dual path of the graph fused lasso ({wording.rule_text(analysis)}).",
-        "The number of regions was chosen by a BIC-type rule, and the tests condition on that choice."
-        * settings.rule.is_auto,
         "Values were jittered by up to half their rounding unit to break ties."
         * (settings.jitter is not None),
-        "Differences between regions' means were tested with the selective p-value of Chen, Jewell and Witten, "
-        f"which conditions on both regions having been found, with equal-tailed {percent(settings.level)} "
-        "selective confidence intervals.",
+        *_how_found_and_tested(analysis),
         f"The noise was assumed independent and normal, with its scale {estimators[analysis.noise.method]} "
         f"(sigma = {format_number(analysis.noise.value)}).",
         *analysis.dataset.warnings,
         found.warning if found else "",
-        f"Bonferroni's adjustment allowed for all {len(pairs):,} pairs." * (len(pairs) > 1),
+        f"Bonferroni's adjustment allowed for all {wording.family(pairs[0])}." if len(pairs) > 1 else "",
         "Where a search was stopped early, the p-value is an upper bound and the interval is conservative."
         * (not all(pair.selective.exact for pair in pairs)),
         f"Computations used gfl {provenance.versions()['gfl']}.",
     ]
     return " ".join(sentence for sentence in sentences if sentence)
+
+
+def _how_found_and_tested(analysis: Analysis) -> list[str]:
+    settings, rule = analysis.settings, wording.rule_text(analysis)
+    intervals = f"with equal-tailed {percent(settings.level)} selective confidence intervals."
+    if settings.method == "path":
+        found = "the region" if analysis.is_against_rest else "both regions"
+        return [
+            f"Regions were found with the dual path of the graph fused lasso ({rule}).",
+            "The number of regions was chosen by a BIC-type rule, and the tests condition on that choice."
+            * settings.rule.is_auto,
+            "Differences between regions' means were tested with the selective p-value of Chen, Jewell and Witten, "
+            f"which conditions on {found} having been found, {intervals}",
+        ]
+    return [
+        f"Regions were found in a copy of the data with seeded normal noise added (seed {settings.seed}): the graph "
+        f"fused lasso was fitted at lambda = {format_number(analysis.fit.lam)}, and adjacent groups were then merged "
+        f"by Ward's criterion ({rule}).",
+        "Merging stopped at a cost set by simulating pure noise on the map, and the tests condition on that."
+        * settings.rule.is_auto,
+        "Differences between regions' means in the original data were tested with a selective p-value after Chen, "
+        "Jewell and Witten, which conditions on the fused groups, the signs of their jumps and the order of merges "
+        f"(data carving), {intervals}",
+    ]
 
 
 def _paragraph(text: str, style: str = "") -> str:
@@ -104,8 +125,10 @@ def _regions(analysis: Analysis) -> list[str]:
     caption = f"{content.means_caption(analysis.dataset)}. The compared regions have a heavy border."
     caption += " Grey areas have no data or were left out." * (len(fit.labels) < len(analysis.areas))
     caption += " White regions are too small to count." * (len(fit.sizes) > fit.n_regions)
+    caption += " Dots mark uncertain areas." * bool(uncertain_areas(fit).any())
+    caption += " Dotted lines link separate pieces." * bool(len(analysis.dataset.bridges))
     return [
-        f"<style>{maps.highlight_css('#map', analysis.pair or ())}</style>",
+        f"<style>{maps.highlight_css('#map', regions_in(analysis.pair))}</style>",
         _plot(maps.regions_map(analysis), "map", with_library=True),
         _table(["Region", "Largest areas", "Areas", "Mean"], rows),
         _paragraph(caption, "small"),
@@ -123,7 +146,7 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
                 TEST_LABELS[name],
                 wording.pvalue_text(test),
                 wording.interval_text(analysis, test),
-                f"{wording.TEST_VERDICTS[name]}. {wording.TEST_MEANINGS[name]}",
+                f"{wording.TEST_VERDICTS[name]}. {wording.test_meaning(analysis, name)}",
             ],
         )
         for name, test in pair.tests.items()
@@ -143,7 +166,7 @@ def _all_pairs(analysis: Analysis) -> list[str]:
     table = pairs_for_reading(analysis, pairs)
     plotted, selection = content.plotted_pairs(analysis)
     parts = [
-        "<h2>All pairs</h2>",
+        f"<h2>{'Each region against the rest' if analysis.is_against_rest else 'All pairs'}</h2>",
         _table(table.columns, table.map(escape).to_numpy()),
         _paragraph(
             " ".join([table_legend(analysis, pairs), *qualifiers.of_table(analysis, list(pairs))]), "small"

@@ -15,6 +15,7 @@ import numpy as np
 
 from gfl.analysis import Analysis, Settings
 from gfl.analysis.stability import Stability
+from gfl.core.contrast import REST, Pair, in_order
 from gfl.core.results import TestResult
 from gfl.core.search import Progress
 from gfl.core.support import sets
@@ -22,10 +23,10 @@ from gfl.core.support.sets import Intervals
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
 from gfl.geo.dataset import Dataset
+from gfl.geo.files.limits import MAX_AREAS
 
-FORMAT, VERSION = "gfl-analysis", 1
+FORMAT, VERSION = "gfl-analysis", 2
 _MOST_BYTES = 2**30
-_MOST_AREAS = 50_000
 
 
 def save(analysis: Analysis) -> bytes:
@@ -40,7 +41,12 @@ def save(analysis: Analysis) -> bytes:
         if not (analysis.is_small and analysis.result(pair).selective.exact)
     )
     searches = [
-        {"pair": pair, "found": _to_json(progress.found), "searched": _to_json(progress.searched)}
+        {
+            "pair": pair,
+            "found": _to_json(progress.found),
+            "searched": _to_json(progress.searched),
+            "all_found": None if progress.all_found is None else _to_json(progress.all_found),
+        }
         for pair, progress in ((pair, analysis.search(pair).progress) for pair in kept)
     ]
     manifest = {
@@ -55,7 +61,11 @@ def save(analysis: Analysis) -> bytes:
         "pair": analysis.pair,
         "labels": analysis.fit.labels.tolist(),
         "searches": searches,
-        "stability": [_stability_to_json(*item) for item in sorted(analysis.stability.items())],
+        "stability": [
+            _stability_to_json(*item)
+            for item in sorted(analysis.stability.items(), key=lambda item: in_order(item[0]))
+        ],
+        "bridges": dataset.bridges.tolist(),
     }
     areas, file = io.BytesIO(), io.BytesIO()
     dataset.areas.to_parquet(areas, index=False, compression="zstd")
@@ -87,6 +97,7 @@ def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}") -> Analysi
             if manifest["format"] != FORMAT or not manifest["version"] >= 1:
                 raise ValueError("it is of another format")
             if manifest["version"] <= VERSION:
+                manifest = _migrated(manifest)
                 return _restored(manifest, _dataset(archive, manifest, name))
     except Exception as error:  # zipfile, json, Arrow and our own checks each have errors of their own
         raise InputError(
@@ -99,6 +110,17 @@ def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}") -> Analysi
     )
 
 
+def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
+    """The manifest as this version writes it."""
+    if manifest["version"] == 1:  # It knew only the path, drew no links, and kept no set for p_LeDuy.
+        manifest = manifest | {
+            "settings": manifest["settings"] | {"method": "path"},
+            "searches": [search | {"all_found": None} for search in manifest["searches"]],
+            "bridges": [],
+        }
+    return manifest
+
+
 def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> Dataset:
     import geopandas as gpd
     import pandas as pd
@@ -107,8 +129,8 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
     table = archive.read("areas.parquet")
     metadata = parquet.read_metadata(io.BytesIO(table))
     unpacked = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
-    if metadata.num_rows > _MOST_AREAS or unpacked > _MOST_BYTES:
-        raise ValueError(f"it holds more than {_MOST_AREAS:,} areas or 1 GB of shapes")
+    if metadata.num_rows > MAX_AREAS or unpacked > _MOST_BYTES:
+        raise ValueError(f"it holds more than {MAX_AREAS:,} areas or 1 GB of shapes")
     areas = gpd.read_parquet(io.BytesIO(table))
     areas = areas[["key", "name", "value", *(["se"] if "se" in areas else []), "left_out", "geometry"]]
     edges = pd.read_csv(io.BytesIO(archive.read("edges.csv")), dtype=np.int64)[["from", "to"]].to_numpy()
@@ -118,8 +140,11 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
         str(manifest["value_name"]),
         tuple(map(str, manifest["notes"])),
     )
+    bridges = np.array(manifest["bridges"], dtype=np.int64).reshape(-1, 2)
+    if not set(map(tuple, bridges.tolist())) <= set(map(tuple, edges.tolist())):
+        raise ValueError("it lists a link between pieces that is not among its edges")
     arguments = (f"./{name}" if name.startswith("-") else name,)
-    return Dataset(title, value_name, areas, edges, bool(manifest["log"]), notes, arguments)
+    return Dataset(title, value_name, areas, edges, bool(manifest["log"]), notes, arguments, bridges)
 
 
 def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
@@ -132,7 +157,8 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
     if manifest["pair"] is not None:
         analysis.choose(*manifest["pair"])
     for search in manifest["searches"]:
-        progress = Progress(_from_json(search["found"]), _from_json(search["searched"]))
+        all_found = None if search["all_found"] is None else _from_json(search["all_found"])
+        progress = Progress(_from_json(search["found"]), _from_json(search["searched"]), all_found)
         analysis.restore(analysis.fit.checked_pair(*search["pair"]), progress)
     for traced in manifest["stability"]:
         tests = {
@@ -145,12 +171,12 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
         }
         pair = analysis.fit.checked_pair(*traced["pair"])
         analysis.stability[pair] = Stability(
-            tuple(map(int, traced["steps"])), int(traced["looked_until"]), tests
+            tuple(map(int, traced["steps"])), int(traced["looked_until"]), tests, pair[1] != REST
         )
     return analysis
 
 
-def _stability_to_json(pair: tuple[int, int], traced: Stability) -> dict[str, Any]:
+def _stability_to_json(pair: Pair, traced: Stability) -> dict[str, Any]:
     tests = [
         {"k": k, "difference": test.difference, "standard_error": test.standard_error}
         | {"found": _to_json(test.truncation_set), "unsearched": _to_json(test.unsearched)}

@@ -9,7 +9,7 @@ from typing import Any
 
 from pandas import DataFrame
 
-from gfl.analysis import Analysis, qualifiers
+from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.units import as_ratio
 from gfl.export import citations
@@ -24,7 +24,7 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     pairs = analysis.results()
     table = pairs.to_frame(analysis.settings.level)
     for at, side in enumerate("ab"):
-        table.insert(2 + at, f"name_{side}", [analysis.region_names[region - 1] for region in table[side]])
+        table.insert(2 + at, f"name_{side}", list(map(analysis.region_name, table[side])))
     if analysis.dataset.log:
         table.insert(5, "ratio", table["difference"].map(as_ratio))
     table = table.assign(level=analysis.settings.level, scale="log" if analysis.dataset.log else "data")
@@ -34,13 +34,15 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     from_search = [name for name in table if re.search("selective|adjusted|simultaneous", name)]
     table.loc[table["status"] == qualifiers.NOT_SEARCHED, from_search] = math.nan
     table["warnings"] = [" ".join(qualifiers.of_results(analysis, pair)) for pair in pairs]
+    table["adjusted_for"] = [wording.family(pair) for pair in pairs]
+    table["method"] = analysis.settings.method
     return table
 
 
 def areas_table(analysis: Analysis) -> DataFrame:
     table = analysis.areas.copy()
     table["region"] = table["region"].astype("Int64").mask(table["region"] == 0)
-    order = ["key", "name", "value", "se", "region", "region_mean", "fitted", "left_out"]
+    order = ["key", "name", "value", "se", "region", "region_mean", "fitted", "certainty", "left_out"]
     return with_region_warnings(analysis, table[[column for column in order if column in table]])
 
 
@@ -50,8 +52,9 @@ def with_region_warnings(analysis: Analysis, table: DataFrame) -> DataFrame:
 
 
 def stability_table(analysis: Analysis) -> DataFrame:
-    traced = analysis.trace_stability()
-    assert traced is not None
+    """On the path, the chosen pair over K. When merging, how surely each area lies in its region."""
+    if (traced := analysis.trace_stability()) is None:
+        return areas_table(analysis).filter(["key", "name", "region", "certainty", "warnings"])
     table = traced.to_frame()
     statuses = [
         qualifiers.UNDETERMINED if test.undetermined else qualifiers.EXACT if test.exact else qualifiers.BOUND

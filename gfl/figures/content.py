@@ -14,13 +14,18 @@ from scipy.special import ndtri
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import Pair
+from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
+from gfl.core.contrast import in_order
+from gfl.core.fit import Fit
+from gfl.core.merged_fit import MergedFit
+from gfl.core.noisy_results import CarvedResult, FissionResult
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.digits import format_number
 from gfl.core.support.sets import Interval, within
 from gfl.geo.dataset import Dataset
-from gfl.geo.maps.display import Box, drawing_of, outline
+from gfl.geo.maps.display import SPAN, Box, drawing_of, outline
 
 # More numbers than this on one map could not be read.
 MOST_LABELS = 40
@@ -101,6 +106,37 @@ def region_labels(analysis: Analysis, radius: float) -> list[Label]:
     return place_labels(chosen, radius, drawing_of(analysis.dataset).frame)
 
 
+def inner_points(shapes: Any) -> Floats:
+    """A point in each shape's largest polygon, so that France's is in Europe. NaN for an empty shape."""
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    main, smallest_first = shapes.copy(), np.argsort(shapely.area(parts))
+    main[owners[smallest_first]] = parts[smallest_first]
+    points = np.full((len(shapes), 2), np.nan)
+    inside, owners = shapely.get_coordinates(shapely.point_on_surface(main), return_index=True)
+    points[owners] = inside
+    return points
+
+
+def uncertain_points(analysis: Analysis) -> Floats:
+    return inner_points(analysed_shapes(analysis.dataset)[uncertain_areas(analysis.fit)])
+
+
+def bridge_lines(dataset: Dataset) -> Any:
+    """The links that join separate pieces. One that runs round the back of the globe cannot be drawn."""
+    ends = inner_points(analysed_shapes(dataset)[dataset.bridges.ravel()]).reshape(-1, 2, 2)
+    return shapely.linestrings(ends[np.abs(ends[:, 0, 0] - ends[:, 1, 0]) < 0.7 * SPAN])
+
+
+def merge_costs(fit: MergedFit, most: int = 30) -> tuple[Integers, Floats]:
+    """For the last merges: the number of regions before each, and the gap that it closed, in standard errors."""
+    merges = fit.merged.merges
+    steps = np.arange(merges.forced, len(merges.costs))
+    shown = slice(-max(most, 2 * fit.n_regions), None)
+    return (merges.counted_before(merges.forced) - steps + merges.forced)[shown], np.sqrt(
+        merges.costs[steps]
+    )[shown]
+
+
 def normal_quantiles(residuals: Floats) -> tuple[Floats, Floats]:
     return ndtri((np.arange(len(residuals)) + 0.5) / len(residuals)), np.sort(residuals)
 
@@ -153,7 +189,7 @@ def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tu
     pairs = analysis.pairs if pairs is None else pairs
     nearest = sorted(pairs, key=lambda pair: -len(set(pair) & set(analysis.pair or ())))[:MOST_PAIRS]
     note = f"Of {len(pairs):,} pairs, {MOST_PAIRS} are shown, first those with a chosen region."
-    return analysis.results(sorted(nearest)), note * (len(pairs) > MOST_PAIRS)
+    return analysis.results(sorted(nearest, key=in_order)), note * (len(pairs) > MOST_PAIRS)
 
 
 def has_interval(analysis: Analysis, pair: PairResult, test: str) -> bool:
@@ -182,6 +218,10 @@ def phi_range(pair: PairResult) -> Interval:
 
 def null_density(test: TestResult, low: float, high: float) -> tuple[Floats, Floats]:
     """The truncated null density between two differences, scaled to a peak of 1, as a line down to the axis."""
+    if isinstance(test, CarvedResult | FissionResult):
+        phi = np.linspace(low, high, 1201)
+        logs = test.null_log_density(phi)
+        return np.array([low, *phi, high]), np.array([0.0, *np.exp(logs - logs.max()), 0.0])
     sd, pieces = test.standard_error, within(test.truncation_set, low, high)
     if not pieces:
         return np.array([low, high]), np.zeros(2)
@@ -199,6 +239,7 @@ def null_density(test: TestResult, low: float, high: float) -> tuple[Floats, Flo
 def fitted_against_lambda(analysis: Analysis, most_areas: int = 150) -> tuple[Floats, Floats, Integers]:
     """Lambdas, the fitted values at each (a row for each lambda), and the areas that the columns belong to."""
     fit = analysis.fit
+    assert isinstance(fit, Fit)
     last = fit.path.extend_to(3 * fit.steps // 2 + 12)
     knots = fit.path.knots[:last]
     knots = knots[np.unique(np.linspace(0, last - 1, 60).round().astype(int))] if last else knots

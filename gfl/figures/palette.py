@@ -6,6 +6,7 @@ INK = "#1b1f24"
 NO_DATA = "#d9d9d9"
 TOO_SMALL = "#ffffff"
 AREA_BORDER = "#ffffff"
+BRIDGE = "#b4379b"
 WARNING = "#9a3412"
 
 REGION_SCALE = ("#ece58c", "#94d3a2", "#45b0bd", "#2b74b0", "#2a2f7f")

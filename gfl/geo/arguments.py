@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     from gfl.geo.dataset import Dataset
 
 
+class _Noted(argparse.Action):
+    """Notes that the flag was given, since its default depends on the method."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        setattr(namespace, self.dest, values)
+        setattr(namespace, f"{self.dest}_given", True)
+
+
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the positionals ``map`` and ``table``, and one flag for each field of `DataOptions`."""
     parser.add_argument(
@@ -99,7 +107,14 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         "the widest gap that counts as touching (map units without a CRS)",
         type=float,
     )
-    flag("--islands", None, "what to do with areas that have no neighbour", choices=ISLAND_RULES)
+    flag(
+        "--islands",
+        None,
+        "keep (the default), drop or link areas with no neighbour; keep the largest piece; or connect all pieces "
+        "(the default with --method merge)",
+        choices=ISLAND_RULES,
+        action=_Noted,
+    )
     flag("--add-link", ("KEY", "KEY"), "make two areas neighbours; may be repeated", nargs=2)
     flag("--remove-link", ("KEY", "KEY"), "part two neighbours; may be repeated", nargs=2)
     flag("--only", "COL=VALUE", "keep only this part of the map; may be repeated")

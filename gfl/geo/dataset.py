@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -36,6 +36,8 @@ class Dataset:
         One sentence for each thing that was guessed, dropped or repaired.
     arguments
         The words after ``gfl analyze`` that build this dataset again, with bare file names.
+    bridges
+        Those of ``edges`` that were added to join islands and pieces. Maps draw them.
     """
 
     title: str
@@ -45,6 +47,7 @@ class Dataset:
     log: bool = False
     notes: tuple[str, ...] = ()
     arguments: tuple[str, ...] = ()
+    bridges: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -27,7 +27,9 @@ class Example:
     map_name: str
     column: str
     log: bool
-    settings: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)  # on the path
+    merged_regions: int = 5
+    starts_with: str = "path"  # in the dashboard
 
 
 _AS_IN_THE_PAPER = {"steps": 30, "sigma": "residual"}
@@ -58,6 +60,7 @@ EXAMPLES = {
         "unemployment",
         log=True,
         settings={"regions": 5},
+        starts_with="merge",
     ),
     "sids": Example(
         "Sudden infant deaths, North Carolina, 1974-78",
@@ -67,6 +70,8 @@ EXAMPLES = {
         "deaths",
         log=False,
         settings={"regions": 3},
+        merged_regions=4,
+        starts_with="merge",
     ),
 }
 

@@ -233,6 +233,7 @@ class Sources:
             value_name=values.name,
             areas=frame,
             edges=_renumbered(edges, values),
+            bridges=_renumbered(values.bridges, values),
             log=options.log,
             notes=(*notes, *join_notes(join, values), *values.notes),
             arguments=to_arguments(

@@ -9,7 +9,8 @@ from typing import Any
 
 from gfl.errors import InputError
 
-ISLAND_RULES = ("keep", "drop", "link", "largest")
+ISLAND_RULES = ("keep", "drop", "link", "largest", "connect")
+CONNECT = ("--islands", "connect")
 NONPOSITIVE_RULES = ("refuse", "drop", "half")
 BRACKET_RULES = ("negative", "plain", "missing")
 CONTIGUITY_RULES = ("rook", "queen")

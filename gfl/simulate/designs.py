@@ -8,6 +8,7 @@ import numpy as np
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import ordered
+from gfl.core.contrast import Contrast
 from gfl.core.graph import Graph
 from gfl.core.rule import Rule
 from gfl.core.support.arrays import Floats
@@ -62,12 +63,12 @@ def design_of(analysis: Analysis) -> Design:
     signal, deltas = np.zeros(len(fit.labels)), [0.0]
     if analysis.pair is not None:
         a, b = ordered(analysis.pair)
-        gap = fit.means[a - 1] - fit.means[b - 1]
-        signal = (fit.means[fit.labels - 1] - fit.means[b - 1]) / gap if gap > 0 else (fit.labels == a) * 1.0
-        error = noise * np.sqrt(
-            sum(1 / fit.path.problem.weights[fit.labels == region].sum() for region in (a, b))
+        high, low = fit.means_of(a, b)
+        signal = (
+            (fit.means[fit.labels - 1] - low) / abs(high - low) if high != low else (fit.labels == a) * 1.0
         )
+        error = noise * Contrast(fit.problem, fit.labels, a, b).norm
         deltas += [float(f"{error * multiple:.2g}") for multiple in (2, 4, 7, 12)]
     return Design(
-        dataset.title, fit.path.problem.graph, signal, fit.rule, tuple(deltas), noise, dataset.se, dataset.log
+        dataset.title, fit.problem.graph, signal, fit.rule, tuple(deltas), noise, dataset.se, dataset.log
     )

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from gfl.analysis.settings import FLAGS, Settings
-from gfl.core.fit import Fit
-from gfl.core.path.steps import Path
+from gfl.core.contrast import Pair, Side
+from gfl.core.fit import fit_by_rule
+from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult
 from gfl.core.rule import Rule
@@ -64,6 +65,8 @@ class Study:
             object.__setattr__(self, name, value)
         if not self.deltas or max(self.deltas) > LARGEST:
             raise InputError("Give at least one delta, and only finite ones. 0 is pure noise.")
+        if self.rule is not None and self.rule.method == "merge" and self.early_stop:
+            raise InputError("Fuse and merge has no search to stop early. Leave that out.")
         if self.sigma not in SIGMAS:
             raise InputError(f"A study's sigma must be one of {', '.join(SIGMAS)}, but got {self.sigma!r}.")
 
@@ -89,12 +92,14 @@ class Study:
         )
         sigma = {"true": "that value", "mad": "the MAD"}.get(self.sigma, f"the {self.sigma} estimate")
         draws = f"{self.draws:,} draws a size, seed {self.seed}"
+        rule += ", by fuse and merge" * ("method" in self.settings)
         return f"{rule}; true sigma {self.noise:.3g}, tested with {sigma}; {draws}"
 
     @property
     def is_exact(self) -> bool:
         """If not, each search stops once the digits of p_B are settled, and its interval is a bound."""
-        return self.design.graph.n <= EXACT_UP_TO or (self.rule is not None and self.rule.lam is not None)
+        assert self.rule is not None
+        return self.design.graph.n <= EXACT_UP_TO or self.rule.lam is not None or self.rule.method == "merge"
 
     def draw(self, delta: float, number: int, stop: Callable[[], bool] = never) -> dict[str, Any]:
         """One dataset, seeded by its own delta and number, so it is the same wherever and whenever it runs."""
@@ -103,8 +108,11 @@ class Study:
         generator = np.random.default_rng([self.seed, int(np.float64(delta).view(np.uint64)), number])
         noise = self.noise * generator.normal(size=len(truth)) * (1.0 if design.se is None else design.se)
         problem = Problem(truth + noise, design.graph, design.se)
-        fit = Fit(
-            Path(problem), self.rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True
+        rule = self.rule
+        if rule.method == "merge":  # The tests are valid over the held-back noise too, so it is drawn afresh.
+            rule = replace(rule, seed=int(generator.integers(2**32)))
+        fit = fit_by_rule(
+            problem, rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True
         )
         row: dict[str, Any] = {"delta": delta, "draw": number, "regions": fit.n_regions, "detected": False}
         pairs = _adjacent_pairs(fit) if design.adjacent_only else fit.pairs
@@ -116,13 +124,13 @@ class Study:
         row["detected"] = bool(delta) and fit.finds_pair(
             a, b, design.graph.pieces(truth[first] == truth[second])
         )
-        row |= {"effect": true_means[a - 1] - true_means[b - 1], "difference": pair.difference}
+        row |= {"effect": true_means[a - 1] - true_means[int(b) - 1], "difference": pair.difference}
         for name, test in pair.tests.items():
             row[f"p_{name}"] = test.pvalue
             row[f"ci_low_{name}"], row[f"ci_high_{name}"] = test.confidence_interval(self.level)
         return row
 
-    def _compare(self, fit: Fit, a: int, b: int, stop: Callable[[], bool]) -> PairResult:
+    def _compare(self, fit: Partition, a: int, b: Side, stop: Callable[[], bool]) -> PairResult:
         search = fit.search(a, b)
         options: dict[str, Any] = {}
         if self.early_stop:
@@ -133,6 +141,6 @@ class Study:
         return search.run(threads=1, stop=stop, **options)
 
 
-def _adjacent_pairs(fit: Fit) -> list[tuple[int, int]]:
-    ends = np.unique(np.sort(fit.labels[fit.path.problem.graph.edges], axis=1), axis=0)
+def _adjacent_pairs(fit: Partition) -> list[Pair]:
+    ends = np.unique(np.sort(fit.labels[fit.problem.graph.edges], axis=1), axis=0)
     return [(a, b) for a, b in ends.tolist() if a < b <= fit.n_regions]

@@ -49,12 +49,14 @@ def settings_from(parameters: Mapping[str, str], dataset: Dataset) -> Settings:
     changes = {field: _read(parameters[flag]) for field, flag in FLAGS.items() if flag in parameters}
     if example_name(dataset) is None and changes.keys() & set(RULES):
         return Settings(**changes)
-    return default_settings(dataset).changed(**changes)
+    return default_settings(dataset, changes.get("method", "path")).changed(**changes)
 
 
 def choose_pair(parameters: Mapping[str, str], analysis: Analysis) -> None:
     if "pair" in parameters:
         regions = [_read(region) for region in parameters["pair"].split("-")]
         if len(regions) != 2:
-            raise InputError("The pair must be two region numbers, such as 2-4.")
+            raise InputError(
+                "The pair must be two region numbers or one and the rest, such as 2-4 or 2-rest."
+            )
         analysis.choose(*regions)

@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gfl.core.warmup import warm_up_in_background
+from gfl.export.saved import open_bytes
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
 from gfl.locations import APP_ROOT
 from gfl.ui import address, state
@@ -41,8 +42,8 @@ def page(title: str) -> Iterator[Session]:
     if (session := state.current_session()) is None:
         _data_are_gone()
         st.stop()
-    if title not in ("Data", "Method"):
-        session.analysis  # noqa: B018 - follows the URL, so that the links carry its full form
+    with st.container(key="waiting"):
+        _bring_up_to_date(session, needs_analysis=title not in ("Data", "Method"))
     _navigation(session, title)
     yield session
     if session.parameters != st.session_state["gfl_linked"]:
@@ -60,8 +61,48 @@ def _navigation(session: Session, title: str) -> None:
                 st.page_link(f"pages/{name.lower()}.py", label=name, query_params=parameters)
 
 
+def _bring_up_to_date(session: Session, needs_analysis: bool) -> None:
+    """A link that was stopped leads to another, so this may take two turns."""
+    while True:
+        if needs_analysis:
+            session.follow_address()
+        if session.fitting is None:
+            return
+        wait_for_regions(session)
+
+
+def wait_for_regions(session: Session) -> None:
+    """Show the progress of what was requested, if it takes more than a moment."""
+    if (fitting := session.fitting) is None:
+        return
+    if not fitting.job.wait(1.5):
+        with (place := st.empty()).container(horizontal=True, vertical_alignment="center"):
+            st.button("Stop", key=f"stop_fitting_{id(fitting)}", on_click=session.stop_fitting)
+            line = st.empty()
+        while not fitting.job.wait(0.3):
+            state.show_presence()
+            doing, share = fitting.doing
+            if share is None:
+                line.html(f'<p class="gfl-prompt" role="status">{markup(doing)}…</p>')
+            else:
+                line.progress(share, plain(f"{doing}…"))
+        place.empty()
+    session.settle()
+
+
 def explore(session: Session) -> None:
-    st.switch_page("pages/explore.py", query_params=session.parameters)
+    """Go to the analysis that was just requested, or say why there is none."""
+    session.error = None
+    wait_for_regions(session)
+    if (error := session.error) is None:
+        st.switch_page("pages/explore.py", query_params=session.parameters)
+    session.error = None
+    st.error(plain(without_flags(str(error))))
+
+
+def open_saved(session: Session, content: bytes, name: str) -> None:
+    session.request(lambda _: open_bytes(content, name), is_other_data=True)
+    explore(session)
 
 
 def _data_are_gone() -> None:

@@ -5,23 +5,26 @@ from __future__ import annotations
 import itertools
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
-
-import streamlit as st
 
 from gfl.analysis import Analysis, Settings
 from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.jobs import Job, Stop
-from gfl.core.warmup import warm_up_in_background
+from gfl.analysis.settings import starting_settings
+from gfl.core.contrast import REST, Side
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import load_example
+from gfl.geo.neighbours.connect import connected
 from gfl.ui import address
+from gfl.ui.fitting import Fitting, Make
 from gfl.ui.widgets import Setting
 from gfl.ui.workspace import Work, Workspace
 
 # Work that starts by itself pauses when the tab has been silent for so many seconds, and goes on when it is back.
 _PATIENCE = 10
+_QUICK = {"method": "merge"}
 _views = itertools.count(1)
 
 
@@ -41,7 +44,8 @@ class Session:
         self.epoch = self.view = next(_views)
         self.first_click: int | None = None
         self.last_clicked: int | None = None
-        self.error = ""
+        self.error: InputError | None = None
+        self.fitting: Fitting | None = None
         self.drawn: object = None  # what the last complete Explore page showed
         self.last_move: str | None = None
         self.in_address: object = None
@@ -58,10 +62,7 @@ class Session:
         return self._current()[1]
 
     def _current(self) -> tuple[Work, Analysis]:
-        if (asked := self._asked) is not None:
-            _wait_for_kernels()
-            self._follow(asked)
-        assert self._shown is not None
+        assert self._shown is not None, "gfl.ui.page follows the URL first"
         return self._shown
 
     @property
@@ -75,28 +76,57 @@ class Session:
         return view | ({address.TOKEN: self.workspace.token} if self.workspace.token else {})
 
     def go_to(self, parameters: Mapping[str, str]) -> None:
-        self._asked, self.epoch = dict(parameters), next(_views)
+        self.stop_fitting()
+        self._asked, self.fitting, self.epoch = dict(parameters), None, next(_views)
 
-    def _follow(self, parameters: Mapping[str, str]) -> None:
-        workspace = self.workspace
-        parameters = parameters or (workspace.last_view if self._shown is None else {})
+    def follow_address(self) -> None:
+        if self._asked is not None and self.fitting is None:
+            asked = self._asked or (self.workspace.last_view if self._shown is None else {})
+            self.request(partial(self._from_address, asked), is_other_data=True)
+
+    def _from_address(self, parameters: Mapping[str, str], previous: Analysis | None) -> Analysis:
+        own = self.workspace.own
         try:
-            dataset = address.dataset_from(parameters, workspace.own)
-            analysis = self._analysed(dataset, address.settings_from(parameters, dataset))
+            dataset = address.dataset_from(parameters, own)
+            analysis = self._analysed(dataset, address.settings_from(parameters, dataset), previous)
             address.choose_pair(parameters, analysis)
+            return analysis
         except InputError as error:
-            latest = (
-                workspace.own[max(workspace.own)] if workspace.own and "example" not in parameters else None
-            )
-            analysis = latest or Analysis(load_example("overdose"))
+            latest = own[max(own)] if own and "example" not in parameters else None
             instead = "your latest data are" if latest else "the first example is"
-            self.error = f"This link cannot be opened, so {instead} shown. {error}"
-        self.use(analysis)
+            self.error = InputError(f"This link cannot be opened, so {instead} shown. {error}")
+            return latest or Analysis(load_example("overdose"))
 
-    def _analysed(self, dataset: Dataset, settings: Settings) -> Analysis:
-        previous = self._shown[1] if self._shown else None
+    def _analysed(self, dataset: Dataset, settings: Settings, previous: Analysis | None) -> Analysis:
         work = self.workspace.find(dataset, settings)
         return work.analysis.view(previous) if work else Analysis(dataset, settings, previous)
+
+    def request(self, make: Make, is_other_data: bool = False) -> None:
+        """Start on the analysis that the user asked for. The page waits for it, and then calls `settle`."""
+        earlier = self.fitting
+        if is_other_data:
+            self.epoch, earlier = next(_views), None
+            self.stop_fitting()
+        shown = self._shown[1] if self._shown else None
+        self.fitting = Fitting(make, shown, earlier, lambda: time.monotonic() < self.seen_at + 12 * _PATIENCE)
+
+    def stop_fitting(self) -> None:
+        if self.fitting is not None:
+            self.fitting.job.cancel()
+
+    def settle(self) -> None:
+        """Take what was requested. If it was refused or stopped, say so and keep what was there."""
+        assert self.fitting is not None
+        job, self.fitting = self.fitting.job, None
+        if job.result is not None and not job.cancelled:
+            self.use(job.result)
+            return
+        self.error = job.refusal or InputError(job.error or "You stopped the search for those regions.")
+        if self._shown is not None:
+            self._asked = None
+        elif self._asked:  # There is nothing to go back to, so the same data open as they would at first.
+            source = {name: self._asked[name] for name in ("example", address.OWN) if name in self._asked}
+            self._asked = source | ({} if self._asked == source | _QUICK else _QUICK)
 
     def use(self, analysis: Analysis) -> None:
         work, earlier = self.workspace.hold(analysis), self._shown
@@ -117,16 +147,18 @@ class Session:
             self.workspace.keep()
 
     def use_dataset(self, dataset: Dataset) -> None:
-        """If that raises ``InputError``, the current analysis stays."""
-        _wait_for_kernels()
-        self.use(Analysis(dataset))
+        self.request(lambda _: Analysis(dataset, starting_settings(dataset)), is_other_data=True)
+
+    def derive(self, make: Callable[[Analysis], Analysis]) -> None:
+        """Request an analysis that follows from the latest one."""
+        current = self.analysis
+        self.request(lambda latest: make(latest or current))
 
     def change(self, **changes: Any) -> None:
-        """Apply new settings. If they cannot be met, say why and keep the old ones."""
-        try:
-            self.use(self._analysed(self.analysis.dataset, self.analysis.settings.changed(**changes)))
-        except InputError as error:
-            self.error = str(error)
+        self.derive(lambda latest: self._analysed(latest.dataset, latest.settings.changed(**changes), latest))
+
+    def connect_pieces(self, **changes: Any) -> None:
+        self.derive(lambda latest: Analysis(connected(latest.dataset), latest.settings.changed(**changes)))
 
     def setting(self, name: str, value: Any, apply: Callable[[Any], object] | None = None) -> Setting:
         """For a widget. Without ``apply``, it is the field of the settings that has this name."""
@@ -137,19 +169,21 @@ class Session:
         inputs, key = self.workspace.inputs, f"{name} {about}"
         return Setting(name, inputs.get(key, default), lambda new: inputs.update({key: new}), lambda: about)
 
-    def choose(self, a: int, b: int) -> None:
+    def choose(self, a: int, b: Side) -> None:
         self.analysis.choose(a, b)
         self._current()[0].analysis.pair = self.analysis.pair  # for coming back to it
         self.first_click = None
 
     def click(self, region: int) -> None:
-        """The first click marks a region, and a second on another region compares the two."""
+        """The first click sets a region against the rest, and a second on another region compares the two."""
+        first = self.first_click
         if not 1 <= region <= self.analysis.fit.n_regions or self.analysis.pair is None:
             return
-        if self.first_click in (None, region):
-            self.first_click = region if self.first_click is None else None
-        elif self.first_click is not None:
-            self.choose(self.first_click, region)
+        if first is not None and first != region:
+            self.choose(first, region)
+        else:
+            self.choose(region, REST)
+            self.first_click = region if first is None else None
 
     def kept(self, name: object, make: Callable[[], Any]) -> Any:
         """Something that is slow to make, kept until the analysis changes."""
@@ -192,13 +226,16 @@ class Session:
         if resume:
             analysis.stopped.discard(pair)
         if pair not in analysis.stopped and not self.is_running("pair") and not self.job_error("pair"):
+            analysis.search(pair).run(
+                budget=0
+            )  # At a fixed lambda, the page would otherwise wait for all of it.
             job = self.start("pair", lambda stop: analysis.run(pair, stop=stop))
             if analysis.is_small:
                 job.wait(1.0)
 
     def stop_search(self) -> None:
         """Stop the chosen pair's search where it is, also if it runs as one of all the pairs."""
-        for name in ("pair", "all pairs"):
+        for name in ("pair", self.family_job):
             self.stop(name)
         if self.analysis.pair is not None:
             self.analysis.stopped.add(ordered(self.analysis.pair))
@@ -208,9 +245,13 @@ class Session:
             self.jobs[name].cancel()
             self.jobs[name].wait(2.0)
 
+    @property
+    def family_job(self) -> str:
+        return "all against the rest" if self.analysis.is_against_rest else "all pairs"
+
     def search_all_pairs(self, is_asked_for: bool) -> Job:
-        analysis = self.analysis
-        return self.start("all pairs", lambda stop: analysis.run_all(stop=stop), is_asked_for)
+        analysis = self.analysis.view()  # Its family stays, whatever is clicked meanwhile.
+        return self.start(self.family_job, lambda stop: analysis.run_all(stop=stop), is_asked_for)
 
     def check_assumptions(self) -> None:
         if (
@@ -219,14 +260,3 @@ class Session:
             and not self.job_error("checks")
         ):
             self.start("checks", self.analysis.check_assumptions)
-
-
-def _wait_for_kernels() -> None:
-    compiling = warm_up_in_background()
-    compiling.join(1.0)
-    if compiling.is_alive():
-        message = (
-            "Getting the numerical code ready. The first start compiles it, which takes about 20 seconds."
-        )
-        with st.spinner(message, show_time=True):
-            compiling.join()

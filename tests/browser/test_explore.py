@@ -137,7 +137,45 @@ def test_settings_in_the_closed_fold_do_not_come_back_as_input(new_tab):
     page.get_by_role("radio", name="Steps (K)").click()
     expect(summary).to_contain_text("steps, giving")
     choose(page, "Data", "Sudden infant")
-    expect(summary).to_contain_text("L = 3 regions, reached")
+    expect(summary).to_contain_text("L = 4 regions of at least 4 areas, by fuse")
     choose(page, "Confidence", "90%")
     expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
-    expect(summary).to_contain_text("L = 3 regions, reached")
+    expect(summary).to_contain_text("L = 4 regions of at least 4 areas, by fuse")
+
+
+def test_the_first_click_sets_a_region_against_the_rest(new_tab):
+    tab = new_tab()
+    tab.click_number(2)
+    expect(tab.lead).to_contain_text(re.compile("Region 2 .* the rest of the map"))
+    expect(tab.page).to_have_url(re.compile("pair=2-rest"))
+    expect(tab.page.get_by_text("5 regions to set against the rest").first).to_be_visible()
+    tab.click_number(4)
+    expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
+
+
+def test_both_methods_are_one_click_apart_and_every_tab_works_with_merging(new_tab):
+    page = new_tab().page
+    summary = page.locator(".gfl-small").first
+    choose(page, "Data", "Sudden infant")
+    expect(summary).to_contain_text("by fuse and merge")
+    expect(page.get_by_text("Uncertain area", exact=True)).to_be_visible()
+    for name in page.get_by_role("tab").all_inner_texts():
+        page.get_by_role("tab", name=name).click()
+        expect(
+            page.get_by_role("tabpanel", name=name).locator("canvas, .js-plotly-plot, li").first
+        ).to_be_visible()
+    for way, text in (("Steps (K)", "steps, giving"), ("Merging (L)", "by fuse"), ("Lambda", "lambda =")):
+        page.get_by_role("radio", name=way).click()
+        expect(summary).to_contain_text(text)
+
+
+def test_a_link_that_names_no_method_means_the_path(new_tab):
+    expect(new_tab("?example=sids").page.locator(".gfl-small").first).to_contain_text("reached after")
+
+
+def test_a_slow_fit_shows_progress_and_can_be_stopped(new_tab, server):
+    page = new_tab("?example=counties&lambda=0.1").page
+    expect(page.get_by_text(re.compile(r"Following the path"))).to_be_visible()
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_text("You stopped the search")).to_be_visible()
+    expect(page.locator(".gfl-small").first).to_contain_text("by fuse and merge")

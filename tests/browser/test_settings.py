@@ -24,9 +24,9 @@ WATCH = """() => {
 }"""
 STATES = {
     "Drug overdose": "K = 30 steps, giving L = 5 regions / residual 0.339",
-    "Sudden infant": "L = 3 regions, reached after K = ",
+    "Sudden infant": "L = 4 regions of at least 4 areas, by fuse and merge with 10% held back / given",
     "Teen births": "K = 30 steps, giving L = 5 regions / residual 0.",
-    "Your data": "L = 4 regions, reached after K = ",
+    "Your data": "L = ",
 }
 
 
@@ -103,20 +103,24 @@ def test_back_and_forward_restore_the_settings_and_the_pair(new_tab):
     tab.go_to("Method")
     expect(page.get_by_text("What the guarantee covers")).to_be_visible()
     page.go_back()
-    expect(summary(page)).to_contain_text("L = 3 regions")
+    expect(summary(page)).to_contain_text("by fuse and merge")
     page.go_back()
     expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
     page.go_back()
     expect(page.locator(".gfl-tests")).to_contain_text("95% interval")
     page.go_back()
+    expect(tab.lead).to_contain_text("the rest of the map")
+    page.go_back()
     expect(tab.pvalues).to_have_text(first)
+    page.go_forward()
+    expect(tab.lead).to_contain_text("the rest of the map")
     page.go_forward()
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
     page.go_forward()
     expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
     page.go_forward()
-    expect(summary(page)).to_contain_text("L = 3 regions")
+    expect(summary(page)).to_contain_text("by fuse and merge")
     assert "moved" not in page.url
 
 

@@ -33,15 +33,19 @@ def edited(content, **changes):
         (awkward_dataset, Settings(lam=3.0, sigma="sample")),
         (lambda: load_example("sids"), Settings(regions="auto", min_size=3, max_regions=4)),
         (lambda: load_example("overdose"), Settings(steps=30, early_stop=1.0)),
+        (lambda: load_example("sids"), Settings(regions=4, method="merge", hold_back=0.2, seed=7)),
+        (awkward_dataset, Settings(regions="auto", method="merge")),
     ],
 )
-def test_it_reopens_with_the_same_data_and_numbers(dataset, settings):
+@pytest.mark.parametrize("other", [1, "rest"])
+def test_it_reopens_with_the_same_data_and_numbers(dataset, settings, other):
     analysis = Analysis(dataset(), settings)
-    analysis.choose(2, 1)
+    analysis.choose(2, other)
     pairs, traced = analysis.run_all(), analysis.trace_stability()
     again = open_bytes(save(analysis))
     assert_geodataframe_equal(again.dataset.areas, analysis.dataset.areas, check_like=True, check_dtype=False)
-    assert (again.settings, again.pair, again.stability) == (settings, (2, 1), {(1, 2): traced})
+    assert (again.settings, again.pair) == (settings, (2, other))
+    assert list(again.stability.values()) == [traced] * (settings.method == "path")
     assert set(analysis.notes) < set(again.notes)
     assert again.run_all() == pairs
     assert open_bytes(save(again)).notes == again.notes
@@ -70,8 +74,8 @@ def test_a_version_1_file_opens():
 
 
 def test_a_newer_file_asks_for_an_upgrade():
-    with pytest.raises(InputError, match="newer gfl, in format 2.*upgrade"):
-        open_bytes(edited(VERSION_1.read_bytes(), version=2))
+    with pytest.raises(InputError, match="newer gfl, in format 3.*upgrade"):
+        open_bytes(edited(VERSION_1.read_bytes(), version=3))
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from PIL import Image
 from streamlit.testing.v1 import AppTest
 
 from gfl.analysis import Analysis
+from gfl.analysis.settings import default_settings
 from gfl.analysis.units import format_ratio
 from gfl.core.support.digits import format_pvalue
 from gfl.export import files
@@ -51,18 +52,17 @@ def on_the_page(analysis):
     return found('class="pvalue">(.*?)<'), found('class="interval">(.*?)<'), found("<li[^>]*>(.*?)</li>")
 
 
-def test_every_export_says_what_the_page_says(tmp_path):
+@pytest.mark.parametrize(("method", "pair"), [("path", (2, 4)), ("merge", (1, "rest"))])
+def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     example = load_example("overdose")
-    analysis = Analysis(
-        dataclasses.replace(example, notes=(DOUBT,), arguments=("m.zip", "t.csv")), Analysis(example).settings
-    )
-    analysis.choose(2, 4)
+    own = dataclasses.replace(example, notes=(DOUBT,), arguments=("m.zip", "t.csv"))
+    analysis = Analysis(own, default_settings(example, method))
+    analysis.choose(*pair)
     analysis.check_assumptions()
     pvalues, intervals, notes = on_the_page(analysis)
-    assert pvalues == ["0.005", "0.82", "0.031"] and notes[0] == DOUBT
-    assert all(
-        any(word in note for note in notes) for word in ("alike between neighbours", "disagree", "runs low")
-    )
+    assert pvalues == ["0.005", "0.82", "0.031"] or method == "merge"
+    words = ("alike between neighbours", "disagree", "runs low") if method == "path" else ("held back",)
+    assert notes[0] == DOUBT and all(any(word in note for note in notes) for word in words)
 
     archive = zipfile.ZipFile(io.BytesIO(files.make_file(analysis, files.ARCHIVE)))
     assert sorted(archive.namelist()) == sorted(files.FILES)
@@ -118,7 +118,7 @@ def test_every_export_says_what_the_page_says(tmp_path):
         pd.read_csv(tmp_path / "pairs.csv"),
         pd.read_excel(tmp_path / "results.xlsx", engine="openpyxl"),
     ):
-        row = table.set_index(["a", "b"]).loc[2, 4]
+        row = table.set_index(["a", "b"]).loc[pair]
         tests = ("naive", "hyun", "selective")
         assert [format_pvalue(row[f"p_{test}"]) for test in tests] == pvalues
         ends = [
@@ -145,7 +145,7 @@ def test_a_pair_that_was_not_searched_has_no_numbers_and_a_bound_is_called_one(c
         pd.read_excel(io.BytesIO(made["results.xlsx"]), engine="openpyxl"),
     ):
         table = table.set_index(["a", "b"])
-        from_search = table.filter(regex="selective|adjusted|simultaneous")
+        from_search = table.filter(regex="selective|p_adjusted|simultaneous")
         assert table["status"].value_counts().to_dict() == {"not searched": 9, "bound": 1}
         assert (
             from_search.drop(analysis.pair).isna().all(axis=None)

@@ -183,7 +183,7 @@ def test_a_file_that_points_to_another_is_not_followed(name, tmp_path):
     )
     files = [pointer, *(shapefile(without=[".shp"]) if name == "map.shp" else [])]
     for given in (files, [zipped(files)]):
-        with pytest.raises(InputError, match="not a map|not part of a shapefile|holds no map"):
+        with pytest.raises(InputError, match="not a map|not be read as|not part of a shapefile|holds no map"):
             load(areas=given)
 
 

@@ -18,7 +18,9 @@ def cluster():
 
 
 def test_the_commands_give_the_local_result(cluster, capsys):
-    for words in (["simulate", "--design", "grid", "--draws", 10], ["analyze", "--example", "overdose"]):
+    commands = (["simulate", "--design", "grid", "--draws", 10], ["analyze", "--example", "overdose"])
+    merged = [[*words, "--method", "merge", "--regions", 3] for words in commands]
+    for words in (*commands, *merged, [*commands[1], "--pair", 1, "rest"]):
         assert run_json(capsys, *words, "--scheduler", cluster.scheduler_address) == run_json(capsys, *words)
 
 

@@ -147,7 +147,7 @@ def test_every_choice_reaches_the_command_line(page):
     current(page.button_group, "data_view").set_value("Neighbours").run()
     assert " ".join(report(page).dataset.arguments) == (
         "map.geojson table.csv --map-key code --table-key code --crs EPSG:4269 --neighbors queen "
-        "--tolerance 5 "
+        "--tolerance 5 --islands connect "
         "--remove-link 01001 01003 --only all=yes --leave-out 01005 --count deaths --population people"
     )
     assert len(report(page).dataset.se) == 4
@@ -156,6 +156,7 @@ def test_every_choice_reaches_the_command_line(page):
 def test_a_neighbour_file(page):
     drop(page, *geojson(), CLEAN)
     page.file_uploader[1].set_value([("links.csv", b"01001,02005\n", "text/csv")]).run()
+    current(page.selectbox, "data_islands").select("keep").run()
     assert report(page).dataset.edges.tolist() == [[0, 5]]
     current(page.selectbox, "data_neighbors").select("rook").run()
     assert len(report(page).dataset.edges) == 7

@@ -58,11 +58,18 @@ def test_auto_and_a_smallest_size_are_behind_the_fold():
     assert "of at least 4 areas, chosen automatically" in text_of(app) and "<b>MAD" in text_of(app)
 
 
+@pytest.mark.parametrize("tab", ["All pairs", "Why", "Steps", "Assumptions", "Stability", "Data notes"])
 @pytest.mark.parametrize(
-    "tab", ["All pairs", "Why", "Regions against K", "Assumptions", "Stability", "Data notes"]
-)
-@pytest.mark.parametrize(
-    "parameters", [{"regions": "1"}, {"example": "sids"}, {"regions": "47", "sigma": "mad"}], ids=str
+    "parameters",
+    [
+        {"regions": "1"},
+        {"example": "sids"},
+        {"example": "sids", "method": "merge", "pair": "2-rest"},
+        {"method": "merge", "regions": "1"},
+        {"pair": "5-rest"},
+        {"regions": "47", "sigma": "mad"},
+    ],
+    ids=str,
 )
 def test_every_tab_draws(tab, parameters):
     app = opened(**parameters)

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from gfl.analysis import Analysis
 from gfl.analysis.tables import GAIN_MARK, pairs_for_reading
 from gfl.analysis.units import percent
-from gfl.analysis.wording import pvalue_text
+from gfl.analysis.wording import compared, pvalue_text
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import within
@@ -123,7 +123,7 @@ def null_distributions(sheet: Sheet, analysis: Analysis, pair: PairResult, top: 
     )
     axes.set(yticks=[], ylim=(-1.7 * len(pair.tests) + 1.4, 1.4))
     axes.spines["left"].set_visible(False)
-    title = f"{content.effect_axis_title(analysis)}, {pair.a} against {pair.b}"
+    title = f"{content.effect_axis_title(analysis)}, {compared((pair.a, pair.b))}"
     _effect_axis(axes, analysis, low, high, sheet.width, title)
     return top + 0.18 + height + AXIS_ROOM
 

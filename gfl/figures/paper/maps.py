@@ -12,6 +12,9 @@ from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
 from gfl.analysis import Analysis
+from gfl.analysis.notes import uncertain_areas
+from gfl.analysis.wording import compared
+from gfl.core.contrast import ordered, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.figures import content, palette
@@ -115,11 +118,18 @@ def regions_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width
     fit, outlines = analysis.fit, content.region_outlines(analysis)
     colors = palette.region_colors(fit.n_regions, len(fit.sizes))
     axes, top, units = _base(sheet, analysis, np.array(colors)[fit.labels - 1], left, top, width)
-    chosen, heavy = [outlines[region - 1] for region in analysis.pair or ()], min(1.8, 0.4 + 0.2 * width)
+    chosen, heavy = (
+        [outlines[region - 1] for region in regions_in(analysis.pair)],
+        min(1.8, 0.4 + 0.2 * width),
+    )
     _add_shapes(axes, outlines, facecolor="none", edgecolor=palette.INK, linewidth=heavy / 4)
     # The white edge keeps a heavy border visible beside the darkest region.
     _add_shapes(axes, chosen, facecolor="none", edgecolor="#ffffff", linewidth=1.7 * heavy)
     _add_shapes(axes, chosen, facecolor="none", edgecolor="#000000", linewidth=heavy)
+    for line in content.bridge_lines(analysis.dataset):
+        axes.plot(*line.xy, color=palette.BRIDGE, linewidth=0.7, linestyle=":")
+    dot = float(np.clip(14 * width / np.sqrt(len(fit.labels)), 0.6, 3.2))
+    axes.plot(*content.uncertain_points(analysis).T, "o", ms=dot, mfc="#ffffff", mec=palette.INK, mew=dot / 8)
     labels = content.region_labels(analysis, units * _LABEL_POINTS / 144)
     for label in labels:
         if label.has_leader:
@@ -174,7 +184,11 @@ def _region_entries(
         entries.append((_NO_DATA, "", _NO_DATA_TEXT))
     if analysis.pair:
         border = {"facecolor": "#ffffff", "edgecolor": "#000000", "linewidth": heavy}
-        entries.append((border, "", f"Compared: {min(analysis.pair)} and {max(analysis.pair)}"))
+        entries.append((border, "", f"Compared: {compared(ordered(analysis.pair))}"))
+    if uncertain_areas(fit).any():
+        entries.append(({"visible": False}, "○", "Uncertain area"))
+    if len(analysis.dataset.bridges):
+        entries.append(({"visible": False}, "···", "Link between separate pieces"))
     return entries
 
 
@@ -192,7 +206,7 @@ def _legend(
         x, y = 0.02 + at // rows * width / columns, at % rows * step + LINE / 2
         axes.add_patch(Rectangle((x, y - 0.06), swatch, 0.12, clip_on=False, **style))
         if number:
-            ink = palette.text_color_on(style["facecolor"])
+            ink = palette.text_color_on(style.get("facecolor", "#ffffff"))
             axes.text(
                 x + swatch / 2,
                 y,

@@ -9,6 +9,8 @@ from gfl.analysis import Analysis
 from gfl.analysis.stability import Stability
 from gfl.analysis.units import format_interval
 from gfl.analysis.wording import pvalue_text
+from gfl.core.fit import Fit
+from gfl.core.merged_fit import MergedFit
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import within
@@ -37,11 +39,12 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
             if not content.has_interval(analysis, pair, name):
                 continue
             start, end = interval = pair.tests[name].confidence_interval(level)
-            xs += [*np.clip([start, pair.difference, end], low, high), None]
-            ys += [row + content.interval_offset(place, len(names))] * 4
-            symbols += ["triangle-left", palette.TEST_MARKERS[name][1], "triangle-right", "circle"]
-            sizes += [9 * (start < low), 7, 9 * (end > high), 0]
-            hover += [literal(f"{pair.a} vs {pair.b}: {format_interval(interval, analysis.dataset.log)}")] * 4
+            # A valid interval need not hold the observed difference, so its marker stands apart.
+            xs += [*np.clip([start, end], low, high), None, pair.difference, None]
+            ys += [row + content.interval_offset(place, len(names))] * 5
+            symbols += ["triangle-left", "triangle-right", "circle", palette.TEST_MARKERS[name][1], "circle"]
+            sizes += [9 * (start < low), 9 * (end > high), 0, 7, 0]
+            hover += [literal(f"{pair.a} vs {pair.b}: {format_interval(interval, analysis.dataset.log)}")] * 5
         figure.add_scatter(
             x=xs,
             y=ys,
@@ -70,10 +73,24 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
     )
 
 
+def merges_chart(fit: MergedFit) -> go.Figure:
+    counts, gaps = content.merge_costs(fit)
+    figure = chart(
+        380, showlegend=False, xaxis_title="Regions before the merge", yaxis_title="Gap, in standard errors"
+    )
+    color, hover = palette.TEST_COLORS["selective"], "From %{x} regions: a gap of %{y:.1f}<extra></extra>"
+    fills = np.where(counts > fit.n_regions, color, "white").tolist()
+    marker = {"size": 9, "color": fills, "line": {"color": color, "width": 1.5}}
+    figure.add_scatter(x=counts, y=gaps, mode="markers", marker=marker, hovertemplate=hover)
+    figure.add_vline(fit.n_regions + 0.5, line=_GUIDE, opacity=1)
+    return figure.update_yaxes(rangemode="tozero").update_xaxes(dtick=1 if len(counts) < 12 else None)
+
+
 def regions_against_steps(analysis: Analysis) -> go.Figure:
     fit = analysis.fit
+    assert isinstance(fit, Fit)
     last = fit.path.extend_to(3 * fit.steps // 2 + 12)
-    counts = fit.path.region_counts(analysis.settings.min_size)[: last + 1]
+    counts = fit.path.region_counts(fit.min_size)[: last + 1]
     figure = chart(280, showlegend=False, xaxis_title="Steps (K)", yaxis_title="Regions (L)")
     color, hover = palette.TEST_COLORS["selective"], "K = %{x}, L = %{y}<extra></extra>"
     figure.add_scatter(y=counts, mode="lines", line={"shape": "hv", "color": color}, hovertemplate=hover)

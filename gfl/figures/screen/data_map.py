@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gfl.figures import content, palette
 from gfl.figures.screen.base import base_map, lines_trace, literal, shapes_trace
-from gfl.figures.screen.maps import colour_scale
+from gfl.figures.screen.maps import add_bridges, colour_scale
 from gfl.geo.dataset import Dataset
 from gfl.geo.maps.display import drawing_of
 from gfl.geo.neighbours.links import piece_labels
@@ -72,9 +72,8 @@ def join_map(dataset: Dataset, height: int = 480) -> go.Figure:
     rows = dataset.analysed.index.to_numpy()
     scale = colour_scale(dataset.value_name, *content.colour_range(dataset.y), dataset.log)
     shapes, hover = drawing_of(dataset).shapes[rows], list(_hover(dataset)[rows])
-    return figure.add_trace(
-        shapes_trace(shapes, rows.tolist(), dataset.y, palette.VALUE_SCALE, hover, **scale)
-    )
+    figure.add_trace(shapes_trace(shapes, rows.tolist(), dataset.y, palette.VALUE_SCALE, hover, **scale))
+    return add_bridges(figure, dataset)
 
 
 def graph_map(dataset: Dataset, height: int = 480) -> go.Figure:
@@ -82,11 +81,7 @@ def graph_map(dataset: Dataset, height: int = 480) -> go.Figure:
     classes = graph_classes(dataset)
     figure = _classes_map(dataset, classes, GRAPH_LEGEND, height)
     rows = dataset.analysed.index.to_numpy()
-    points = np.full((len(rows), 2), np.nan)
-    inside, owners = shapely.get_coordinates(
-        shapely.point_on_surface(_main_parts(drawing_of(dataset).shapes[rows])), return_index=True
-    )
-    points[owners] = inside
+    points = content.inner_points(drawing_of(dataset).shapes[rows])
     ends = points[dataset.edges]
     ends = ends[np.isfinite(ends).all(axis=(1, 2))]
     few = len(rows) <= _MOST_DOTS
@@ -100,13 +95,4 @@ def graph_map(dataset: Dataset, height: int = 480) -> go.Figure:
         if marked.any():
             x, y = points[marked].T
             figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=marker, hoverinfo="skip")
-    return figure
-
-
-def _main_parts(shapes: NDArray[np.object_]) -> NDArray[np.object_]:
-    """Each shape's largest polygon, so that France's links start in Europe."""
-    parts, owners = shapely.get_parts(shapes, return_index=True)
-    main = shapes.copy()
-    smallest_first = np.argsort(shapely.area(parts))
-    main[owners[smallest_first]] = parts[smallest_first]
-    return main
+    return add_bridges(figure, dataset)

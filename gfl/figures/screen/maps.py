@@ -8,10 +8,13 @@ import plotly.graph_objects as go
 import shapely
 
 from gfl.analysis import Analysis
+from gfl.analysis.notes import CERTAIN
+from gfl.core.contrast import Pair, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.figures import content, palette
 from gfl.figures.screen.base import base_map, lines_trace, literal, shapes_trace
+from gfl.geo.dataset import Dataset
 from gfl.geo.maps.display import SPAN, drawing_of
 
 LAYERS = ("Regions", "Observed", "Fitted")
@@ -30,6 +33,8 @@ def _hover(analysis: Analysis) -> list[str]:
             rest = "In a region too small to count"
         else:
             rest = f"Region {area.region}, fitted {format_number(area.fitted)}"
+            if (certainty := getattr(area, "certainty", 1)) < CERTAIN:
+                rest += f"<br>Uncertain: in this region in {certainty:.0%} of draws"
         lines.append(f"<b>{literal(area.name)}</b>{value}<br>{rest}")
     return lines
 
@@ -98,8 +103,41 @@ def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -
         scale = colour_scale(title, *content.colour_range(values), dataset.log)
         figure = _areas_map(analysis, values, palette.VALUE_SCALE, height, **scale)
     figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))
+    add_bridges(figure, dataset)
+    if layer == "Regions" and len(points := content.uncertain_points(analysis)):
+        size = float(np.clip(150 / np.sqrt(len(fit.labels)), 2, 7))
+        dots = {
+            "size": size,
+            "color": "white",
+            "opacity": 1,
+            "line": {"color": palette.INK, "width": size / 7},
+        }
+        undimmed = {"marker": {"opacity": 1}}
+        x, y = points.round(4).T
+        figure.add_scattergeo(
+            lon=x, lat=y, mode="markers", marker=dots, hoverinfo="skip", unselected=undimmed
+        )
     _add_numbers(figure, analysis)
     return figure
+
+
+def add_bridges(figure: go.Figure, dataset: Dataset) -> go.Figure:
+    if len(lines := content.bridge_lines(dataset)):
+        figure.add_trace(lines_trace(list(lines), palette.BRIDGE, 1.5).update(line_dash="dot"))
+    return figure
+
+
+def certainty_map(analysis: Analysis, certainty: Floats, height: int = 420) -> go.Figure:
+    scale = colour_scale("Draws in which the area changes region (%)", 0, 100, log=False)
+    figure = _areas_map(analysis, 100 * (1 - certainty), palette.VALUE_SCALE, height, **scale)
+    return figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))
+
+
+def plateaus_map(analysis: Analysis, height: int = 380) -> go.Figure:
+    fitted, dataset = analysis.fit.fitted, analysis.dataset
+    scale = colour_scale(f"{dataset.value_name}, fitted", *content.colour_range(fitted), dataset.log)
+    figure = _areas_map(analysis, fitted, palette.VALUE_SCALE, height, **scale)
+    return figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))
 
 
 def highlight_css(scope: str, regions: Sequence[int]) -> str:
@@ -111,9 +149,7 @@ def highlight_css(scope: str, regions: Sequence[int]) -> str:
     )
 
 
-def moved_map(
-    analysis: Analysis, y: Floats, labels: Any, pair: tuple[int, int], height: int = 400
-) -> go.Figure:
+def moved_map(analysis: Analysis, y: Floats, labels: Any, pair: Pair, height: int = 400) -> go.Figure:
     """Moved data on the observed data's scale, with their own regions. A region of the pair has a heavy border."""
     dataset = analysis.dataset
     scale = colour_scale(f"{dataset.value_name}, moved", *content.colour_range(dataset.y), dataset.log)
@@ -121,7 +157,7 @@ def moved_map(
         hoverinfo="skip", text=None
     )
     figure.add_trace(_outlines_trace(content.outlines_of(dataset, labels), 1.2))
-    kept = [region for region in pair if analysis.fit.finds_pair(region, region, labels)]
+    kept = [region for region in regions_in(pair) if analysis.fit.finds_pair(region, region, labels)]
     if kept:
         figure.add_trace(
             _outlines_trace([content.region_outlines(analysis)[region - 1] for region in kept], 2.5)

@@ -8,7 +8,7 @@ from gfl.geo.wording import quoted
 MAX_FILE_BYTES = 200 * 2**20
 MAX_UNZIPPED_BYTES = 2**30
 MAX_ARCHIVE_MEMBERS = 10_000
-MAX_AREAS = 50_000
+MAX_AREAS = 150_000
 MAX_TABLE_CELLS = 20_000_000
 MAX_INTRICACY = 200_000_000  # a shape's vertices, times its outline's length over its diagonal
 

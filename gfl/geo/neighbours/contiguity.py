@@ -11,6 +11,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from gfl.geo.maps.layer import Shapes
 from gfl.geo.wording import counted
@@ -33,6 +35,12 @@ def tidy_edges(pairs: ArrayLike) -> Edges:
     """Pairs without loops or repeats, the lower first, in order."""
     edges = np.sort(np.asarray(pairs, dtype=np.int64).reshape(-1, 2), axis=1)
     return np.unique(edges[edges[:, 0] != edges[:, 1]], axis=0)
+
+
+def piece_labels(size: int, edges: Edges) -> NDArray[np.int32]:
+    """For each node, the connected piece that it lies in. Pieces are numbered by their first node."""
+    graph = coo_array((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(size, size))
+    return connected_components(graph, directed=False)[1]
 
 
 def _metres_per_unit(crs: CRS | None) -> float:

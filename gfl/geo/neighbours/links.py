@@ -5,21 +5,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from gfl.errors import InputError
 from gfl.geo.join.areas import Areas
-from gfl.geo.neighbours.contiguity import Edges, nearest_areas, tidy_edges
+from gfl.geo.neighbours.connect import bridges, bridges_note
+from gfl.geo.neighbours.contiguity import Edges, nearest_areas, piece_labels, tidy_edges
 from gfl.geo.options import DataOptions
 from gfl.geo.values.read import Values
 from gfl.geo.wording import counted, listed, quoted
-
-
-def piece_labels(size: int, edges: Edges) -> NDArray[np.int32]:
-    """For each node, the connected piece that it lies in. Pieces are numbered by their first node."""
-    graph = coo_array((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(size, size))
-    return connected_components(graph, directed=False)[1]
 
 
 def _among(edges: Edges, used: NDArray[np.bool_]) -> Edges:
@@ -41,12 +34,19 @@ def settle_links(edges: Edges, areas: Areas, values: Values, crs: CRS | None, op
         outside = values.used & (labels != np.bincount(labels[values.used]).argmax())
         values.leave_out(outside, "Outside the largest piece")
         edges = _among(edges, values.used)
+    elif options.islands == "connect":
+        kept = np.flatnonzero(values.used)
+        values.bridges = kept[bridges(areas.shapes[kept], crs, np.searchsorted(kept, edges))]
+        edges = tidy_edges(np.concatenate([edges, values.bridges]))
+        if len(values.bridges):
+            values.notes.append(bridges_note([(areas.names[i], areas.names[j]) for i, j in values.bridges]))
     elif count and options.islands == "drop":
         values.leave_out(islands, "An island: it has no neighbour with a value")
     elif count and options.islands == "link":
         kept = np.flatnonzero(values.used)
         added = kept[nearest_areas(areas.shapes[kept], crs, np.flatnonzero(islands[kept]))]
         edges = tidy_edges(np.concatenate([edges, added]))
+        values.bridges = tidy_edges(added)
         pairs = listed(f"{areas.names[island]} – {areas.names[other]}" for island, other in added)
         values.notes.append(f"Linked {counted(len(added), 'island')} to the nearest area: {pairs}.")
     elif count:
@@ -61,7 +61,7 @@ def settle_links(edges: Edges, areas: Areas, values: Values, crs: CRS | None, op
         values.notes.append(
             f"{how} {pieces:,} separate pieces, the largest with {np.bincount(labels[values.used]).max():,} "
             f"of {int(values.used.sum()):,} areas. No region spans two pieces. "
-            "You can keep the largest alone (--islands largest)."
+            "You can link them (--islands connect), or keep the largest alone (--islands largest)."
         )
     return edges
 

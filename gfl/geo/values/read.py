@@ -39,6 +39,7 @@ class Values:
     reasons: NDArray[np.object_]
     columns: dict[str, Floats] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    bridges: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
 
     @property
     def used(self) -> NDArray[np.bool_]:

@@ -6,7 +6,6 @@ from functools import partial
 
 import streamlit as st
 
-from gfl.errors import InputError
 from gfl.geo.tables.table import Table
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
@@ -37,13 +36,8 @@ def show(session: Session, draft: Draft) -> None:
         )
         pressed = st.button("Find regions", type="primary", disabled=draft.report is None, width=170)
     if pressed and draft.report is not None:
-        try:
-            with st.spinner("Finding regions"):
-                session.use_dataset(draft.report.dataset)
-        except InputError as error:
-            st.error(plain(error))
-        else:
-            explore(session)
+        session.use_dataset(draft.report.dataset)
+        explore(session)
 
 
 def _layer_and_sheet(draft: Draft) -> None:

@@ -28,7 +28,7 @@ _MAP_CHOICES = ("layer", "crs", "map_encoding", "only")
 class Draft:
     def __init__(self) -> None:
         self.sources = Sources([])
-        self.options = DataOptions()
+        self.options = DataOptions(islands="connect")  # as the command does when it merges
         self.filter_columns: list[str] = []
         self.only_column: str | None = None
         self.precision = ""
@@ -82,7 +82,7 @@ class Draft:
         neighbours = self._one_of(found["neighbours"], "neighbour file") or old.neighbour_file
         if found["map"] or found["table"]:
             kept = {} if is_new_map else {name: getattr(self.options, name) for name in _MAP_CHOICES}
-            self.options = DataOptions(**kept)
+            self.options = DataOptions(**kept, islands="connect")
             self.layers, self.sheets = (), ()
             self._forget_columns()
             self.only_column = None if is_new_map else self.only_column

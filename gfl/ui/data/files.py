@@ -6,13 +6,11 @@ import uuid
 
 import streamlit as st
 
-from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
-from gfl.export.saved import open_bytes
 from gfl.geo.files import limits
 from gfl.geo.files.uploads import Upload
 from gfl.ui.data.draft import Draft, draft_of
-from gfl.ui.page import explore, markup, plain, small_print
+from gfl.ui.page import markup, open_saved, plain, small_print
 from gfl.ui.session import Session
 from gfl.ui.workspace import store
 
@@ -45,13 +43,7 @@ def drop_zone(session: Session, label: str, as_neighbours: bool = False) -> None
 def open_waiting_analysis(session: Session) -> None:
     """Open a saved analysis that was dropped, and go to it."""
     for file in st.session_state.pop(_SAVED, [])[:1]:
-        try:
-            with st.spinner("Opening the saved analysis"):
-                session.use(open_bytes(file.data, file.name))
-        except InputError as error:
-            draft_of(session).turned_away.append(str(error))
-        else:
-            explore(session)
+        open_saved(session, file.data, file.name)
 
 
 def show(session: Session, draft: Draft) -> None:

@@ -25,6 +25,7 @@ _NEIGHBOURS = {
 }
 _NEIGHBOURS_OF_POINTS = {"rook": "Have Voronoi cells that touch", "nearest": _NEIGHBOURS["nearest"]}
 _ISLANDS = {
+    "connect": "Link all pieces into one",
     "keep": "Keep them",
     "drop": "Leave them out",
     "link": "Link each to the nearest area",

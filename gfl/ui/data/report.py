@@ -51,6 +51,9 @@ def show(session: Session, draft: Draft, report: Report) -> None:
         for label, members in classes(dataset).items()
         if members.any()
     ]
+    entries += ['<span><span class="gfl-bridge"></span>Link between separate pieces</span>'] * bool(
+        len(dataset.bridges)
+    )
     if entries:
         st.html(f'<div class="gfl-legend">{"".join(entries)}</div>')
     _lists(draft, report)
@@ -88,6 +91,7 @@ def _many_pieces(draft: Draft, report: Report) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             text = f"These areas fall into {report.pieces:,} separate pieces, and no region can span two."
             st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{text}</p>', width="content")
+            st.button("Link them", on_click=draft.change, kwargs={"islands": "connect"})
             st.button("Keep the largest piece", on_click=draft.change, kwargs={"islands": "largest"})
 
 

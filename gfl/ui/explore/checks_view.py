@@ -4,9 +4,11 @@ import streamlit as st
 
 from gfl.analysis import wording
 from gfl.analysis.analysis import ordered
+from gfl.analysis.notes import CERTAIN
 from gfl.analysis.stability import DESCRIPTION_ONLY
+from gfl.core.merged_fit import MergedFit
 from gfl.figures.screen.charts import residual_quantiles, stability_chart
-from gfl.figures.screen.maps import residual_map
+from gfl.figures.screen.maps import certainty_map, residual_map
 from gfl.ui.page import bullets, live, plain, show_figure, small_print
 from gfl.ui.session import Session
 
@@ -34,15 +36,41 @@ def _assumptions(session: Session) -> None:
         small_print("Normal noise follows the line. Ends that bend away from it are heavy tails.")
 
 
+def _certainty(session: Session, fit: MergedFit) -> None:
+    left, right = st.columns([11, 9], gap="medium")
+    with left:
+        figure = session.kept("certainty", lambda: certainty_map(session.analysis, fit.certainty))
+        show_figure(figure, "How often each area changes region")
+    with right:
+        small_print(
+            "Regions are found in a copy of the data with a little random noise added, which keeps some information "
+            f"back for the test. Here they were found again under {fit.certainty_draws} other draws of that noise. "
+            "Dark areas often change region, so do not lean on which side of a border they lie. This describes the "
+            "borders; the tests already allow for the noise."
+        )
+        areas = session.analysis.areas.loc[lambda areas: areas["certainty"] < CERTAIN]
+        if len(areas):
+            table = areas.sort_values("certainty", kind="stable")[["name", "region", "certainty"]]
+            columns = {
+                "name": "Uncertain area",
+                "region": "Region",
+                "certainty": st.column_config.NumberColumn("Stays in it", format="percent"),
+            }
+            st.dataframe(table, hide_index=True, column_config=columns, height=min(300, 38 + 35 * len(table)))  # type: ignore[arg-type]
+
+
 def stability(session: Session) -> None:
     analysis = session.analysis
     if analysis.pair is None:
         small_print(wording.no_pair_sentence(analysis))
         return
+    if isinstance(analysis.fit, MergedFit):
+        _certainty(session, analysis.fit)
+        return
     pair = ordered(analysis.pair)
     is_due = pair not in analysis.stability and not session.is_running("stability")
     unasked = analysis.is_small and not ("stability" in session.jobs and session.jobs["stability"].cancelled)
-    if is_due and (unasked or st.button(f"Trace regions {pair[0]} and {pair[1]} over K")):
+    if is_due and (unasked or st.button(f"Trace {wording.compared(pair)} over K")):
         session.start("stability", lambda stop: analysis.trace_stability(stop=stop), not unasked).wait(1.0)
         if not unasked:
             st.rerun()  # for the URL's token

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from gfl.figures.screen import charts
+from gfl.core.merged_fit import MergedFit
+from gfl.figures.screen import charts, maps
 from gfl.ui.explore import checks_view, pairs_view, why_view
 from gfl.ui.page import bullets, show_figure, small_print, without_flags
 from gfl.ui.session import Session
@@ -18,6 +19,30 @@ def _path(session: Session) -> None:
         small_print("Fitted values fuse as lambda grows. The dashed line is the current choice.")
         figure = session.kept("fitted", lambda: charts.fitted_against_lambda(session.analysis))
         show_figure(figure, "Fitted values against lambda")
+
+
+def _merges(session: Session, fit: MergedFit) -> None:
+    left, right = st.columns([11, 9], gap="medium")
+    with left:
+        small_print(
+            f"The light fusion left {fit.merged.merges.plateaus:,} groups of one value. Regions are made of them."
+        )
+        show_figure(
+            session.kept("plateaus", lambda: maps.plateaus_map(session.analysis)), "The fitted values"
+        )
+    with right:
+        small_print(
+            "The gap that each of the last merges closes. Those left of the dashed line were not made."
+        )
+        show_figure(charts.merges_chart(fit), "Each merge's gap")
+
+
+def _steps(session: Session) -> None:
+    fit = session.analysis.fit
+    if isinstance(fit, MergedFit):
+        _merges(session, fit)
+    else:
+        _path(session)
 
 
 def _data_notes(session: Session) -> None:
@@ -38,7 +63,7 @@ def show(session: Session) -> None:
     views = {
         "All pairs": pairs_view.show,
         "Why": why_view.show,
-        "Regions against K": _path,
+        "Steps": _steps,
         "Assumptions": checks_view.assumptions,
         "Stability": checks_view.stability,
         "Data notes": _data_notes,

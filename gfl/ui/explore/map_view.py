@@ -3,6 +3,8 @@
 import streamlit as st
 
 from gfl.analysis import Analysis
+from gfl.analysis.notes import uncertain_areas
+from gfl.core.contrast import regions_in
 from gfl.core.support.digits import format_number
 from gfl.figures import palette
 from gfl.figures.content import labelled_regions, means_caption
@@ -68,10 +70,14 @@ def redraw_for_pair(session: Session) -> None:
 def _prompt(session: Session) -> None:
     pair, first = session.analysis.pair, session.first_click
     if first is not None:
-        text = f"Region {first} is chosen. Now click another region."
+        text = f"Region {first} is chosen. Click another to compare the two."
     else:
-        text = "Click two regions to compare them." if pair else "The map has no two regions to compare."
-    style = highlight_css(".st-key-map", [first] if first else pair or [])
+        text = (
+            "Click a region to test it, or two to compare them."
+            if pair
+            else "The map has no two regions to compare."
+        )
+    style = highlight_css(".st-key-map", regions_in(pair))
     st.html(f'<p class="gfl-prompt" role="status">{text}</p><style>{style}</style>', width="content")
 
 
@@ -94,6 +100,10 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
         entries.append(_entry(palette.TOO_SMALL, "", "Too small to count"))
     if len(dataset.analysed) < len(dataset.areas):
         entries.append(_entry(palette.NO_DATA, "", "No data, or left out"))
+    if coloured and uncertain_areas(fit).any():
+        entries.append('<span><span class="gfl-dot"></span>Uncertain area</span>')
+    if len(dataset.bridges):
+        entries.append('<span><span class="gfl-bridge"></span>Link between separate pieces</span>')
     credit = EXAMPLES[name].credit if (name := example_name(dataset)) else ""
     caption = markup(f"{means_caption(dataset)}. {credit}")
     return f'<div class="gfl-legend">{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

@@ -19,38 +19,41 @@ def show(session: Session) -> None:
     if analysis.pair is None:
         small_print(wording.no_pair_sentence(analysis))
         return
-    if analysis.is_small and analysis.fit.n_pairs <= _MOST_UNASKED and "all pairs" not in session.jobs:
+    if analysis.is_small and analysis.n_pairs <= _MOST_UNASKED and session.family_job not in session.jobs:
         session.search_all_pairs(is_asked_for=False).wait(1.0)
     # Redrawing the table and the chart takes time from the searches, so it is done less often.
-    live(lambda: _table_and_chart(session), lambda: session.is_running("all pairs"), every=2.5)
+    live(lambda: _table_and_chart(session), lambda: session.is_running(session.family_job), every=2.5)
 
 
 def unfinished(analysis: Analysis) -> int:
-    return analysis.fit.n_pairs - len(analysis.stopped) + len(analysis.cut_short())
+    return analysis.n_pairs - len(analysis.in_family(analysis.stopped)) + len(analysis.cut_short())
 
 
 def search_controls(session: Session) -> None:
     """Progress and Stop while all pairs are being searched, and a way to start if some are unfinished."""
     analysis = session.analysis
-    done, total = len(analysis.stopped), analysis.fit.n_pairs
+    done, total = len(analysis.in_family(analysis.stopped)), analysis.n_pairs
     if analysis.too_many_pairs:
         small_print(analysis.too_many_pairs)
-    elif session.is_running("all pairs"):
+    elif session.is_running(session.family_job):
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Stop", key="stop_all_pairs"):
-                session.stop("all pairs")
+                session.stop(session.family_job)
                 st.rerun()
             st.progress(done / total, f"{done:,} of {total:,} pairs searched")
     elif unfinished(analysis):
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button(
-                f"Test all {total:,} pairs" if total > 1 else "Test the pair", key="start_all_pairs"
+                f"Test all {total:,} {'regions' if analysis.is_against_rest else 'pairs'}"
+                if total > 1
+                else "Test the pair",
+                key="start_all_pairs",
             ):
                 analysis.stopped -= analysis.cut_short()
                 session.search_all_pairs(is_asked_for=True)
                 st.rerun()
             small_print("This runs in the background. On a large map a pair can take some tens of seconds.")
-    if error := session.job_error("all pairs"):
+    if error := session.job_error(session.family_job):
         st.error(plain(error))
 
 
@@ -59,7 +62,7 @@ def _table_and_chart(session: Session) -> None:
     assert analysis.pair is not None
     search_controls(session)
     chosen = ordered(analysis.pair)
-    listed = sorted({chosen, *analysis.started()})
+    listed = analysis.in_family([chosen, *analysis.started()])
     pairs = analysis.results(listed)
     table = pairs_for_reading(analysis, pairs)
 

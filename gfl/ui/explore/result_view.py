@@ -1,11 +1,16 @@
 """The chosen pair's result: one sentence, then the tests side by side."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.units import percent
+from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.figures.palette import TEST_COLORS
+from gfl.geo.neighbours.connect import can_connect
 from gfl.ui import state, widgets
 from gfl.ui.explore.map_view import redraw_for_pair
 from gfl.ui.page import bullets, live, markup, plain, small_print, without_flags
@@ -21,38 +26,39 @@ def show(session: Session) -> None:
         session.search_chosen_pair()
     session.check_assumptions()
     live(lambda: _result(session), lambda: session.is_running("pair", "checks"))
+    if session.kept("can connect", lambda: can_connect(analysis.dataset)) and st.button("Link the pieces"):
+        session.connect_pieces()
+        st.rerun()
 
 
-def _pair_boxes(session: Session, pair: tuple[int, int]) -> None:
+def _pair_boxes(session: Session, pair: Pair) -> None:
     analysis = session.analysis
 
-    def now() -> tuple[int, int]:
-        return analysis.pair or pair
-
-    def choose(first: int, second: int) -> None:
+    def choose(place: int, side: Any) -> None:
+        sides: list[Any] = list(analysis.pair or pair)
         # Picking the region in the other box swaps the two.
-        session.choose(*((first, second) if first != second else now()[::-1]))
+        if side == sides[1 - place]:
+            sides[1 - place] = sides[place] if sides[place] != REST else 1 + (side == 1)
+        sides[place] = side
+        session.choose(*sides)
         redraw_for_pair(session)
 
-    regions = {region: analysis.region_label(region) for region in range(1, analysis.fit.n_regions + 1)}
-    boxes = (
-        ("first", "First region", lambda region: choose(region, now()[1])),
-        ("second", "Second region", lambda region: choose(now()[0], region)),
-    )
-    for column, region, (name, label, apply) in zip(st.columns(2), pair, boxes, strict=True):
+    regions: list[Side] = [*range(1, analysis.fit.n_regions + 1)]
+    boxes = (("first", "First region", regions), ("second", "Second region", [REST, *regions]))
+    for place, (column, (name, label, sides)) in enumerate(zip(st.columns(2), boxes, strict=True)):
+        setting = widgets.Setting(
+            name, pair[place], partial(choose, place), lambda: (session.view, session.epoch)
+        )
         with column:
-            widgets.select(
-                label, regions, widgets.Setting(name, region, apply, lambda: (session.view, session.epoch))
-            )
+            widgets.select(label, {side: analysis.region_label(side) for side in sides}, setting)
 
 
 def _result(session: Session) -> None:
     analysis = session.analysis
     warnings = map(without_flags, qualifiers.warnings(analysis))
     if analysis.pair is None:
-        st.html(
-            f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{bullets([], *warnings)}'
-        )
+        remarks = bullets(map(without_flags, qualifiers.remarks(analysis)), *warnings)
+        st.html(f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{remarks}')
         return
     pair = analysis.result(analysis.pair)
     lead = (
@@ -61,7 +67,7 @@ def _result(session: Session) -> None:
     )
     cards = "".join(_card(analysis, pair, name) for name in pair.tests)
     pending = session.job_error("checks") or "Checking the assumptions…" * (analysis.assumptions is None)
-    notes = bullets([pending, *qualifiers.remarks(analysis, pair)], *warnings)
+    notes = bullets([pending, *map(without_flags, qualifiers.remarks(analysis, pair))], *warnings)
     st.html(f'<p class="gfl-lead" role="status">{lead}</p><div class="gfl-tests">{cards}</div>{notes}')
     _search_controls(session, pair)
     is_tied = any(test.undetermined for test in pair.tests.values())
@@ -82,7 +88,7 @@ def _card(analysis: Analysis, pair: PairResult, name: str) -> str:
         f'<p class="pvalue">{markup(wording.pvalue_text(test))}</p>'
         f'<p class="gfl-small">{what}</p>'
         f'<p class="interval">{markup(wording.interval_text(analysis, test))}</p>'
-        f'<p class="gfl-small">{wording.TEST_MEANINGS[name]}</p></div>'
+        f'<p class="gfl-small">{wording.test_meaning(analysis, name)}</p></div>'
     )
 
 

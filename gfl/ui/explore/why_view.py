@@ -28,7 +28,7 @@ def show(session: Session) -> None:
         stops, observed = _stops(pair)
         labels = [f"{math.exp(min(phi, 700)) if analysis.dataset.log else phi:,.4g}" for phi in stops]
         stop = st.select_slider(
-            f"Move the {wording.effect_name(analysis)} between regions {pair.a} and {pair.b} (phi)",
+            f"Move the {wording.effect_name(analysis)} between {wording.compared((pair.a, pair.b))} (phi)",
             range(len(stops)),
             value=observed,
             format_func=lambda at: labels[at] + " (observed)" * (at == observed),
@@ -37,12 +37,13 @@ def show(session: Session) -> None:
         phi = stops[stop]
         y, regions = analysis.fit.moved(pair.a, pair.b, phi)
         found = analysis.fit.finds_pair(pair.a, pair.b, regions)
-        outcome = (
-            "are still found, so p_B counts this gap"
-            if found
-            else "are not both found, so p_B ignores this gap"
-        )
-        st.html(f'<p class="gfl-prompt gfl-moved">{markup(f"Regions {pair.a} and {pair.b} {outcome}.")}</p>')
+        if analysis.is_against_rest:
+            outcome = f"Region {pair.a} is {'still' if found else 'not'} found"
+        else:
+            outcome = f"Regions {pair.a} and {pair.b} are {'still' if found else 'not both'} found"
+        if not analysis.fit.is_closed_form():
+            outcome += f", so p_B {'counts' if found else 'ignores'} this gap"
+        st.html(f'<p class="gfl-prompt gfl-moved">{markup(outcome)}.</p>')
         show_figure(
             moved_map(analysis, y, regions, (pair.a, pair.b)), "The moved data and their regions", "moved"
         )

@@ -7,15 +7,13 @@ from typing import Any
 import streamlit as st
 
 from gfl.analysis import Analysis, wording
-from gfl.errors import InputError
 from gfl.export import citations as cited
 from gfl.export import provenance
 from gfl.export.files import ARCHIVE, FIGURES, make_file, why_unavailable
-from gfl.export.saved import open_bytes
 from gfl.figures.paper.sheet import FORMATS, NARROWEST, WIDEST, Layout
-from gfl.ui import widgets
+from gfl.ui import page, widgets
 from gfl.ui.explore import pairs_view
-from gfl.ui.page import explore, live, plain, small_print
+from gfl.ui.page import live, small_print
 from gfl.ui.session import Session
 
 _GROUPS = {
@@ -65,7 +63,7 @@ def status(session: Session) -> None:
         pairs_view.search_controls(session)
 
     if not analysis.is_quick:
-        live(waiting_pairs, lambda: session.is_running("all pairs", "pair"))
+        live(waiting_pairs, lambda: session.is_running(session.family_job, "pair"))
 
 
 def _layout_entries(session: Session) -> tuple[widgets.Setting, widgets.Setting]:
@@ -112,12 +110,7 @@ def open_saved(session: Session) -> None:
     st.markdown("##### Open a saved analysis")
     file = st.file_uploader("A .gfl file", key=f"saved_file_{session.view}", label_visibility="collapsed")
     if file is not None:
-        try:
-            session.use(open_bytes(file.getvalue(), file.name))
-        except InputError as error:
-            st.error(plain(error))
-        else:
-            explore(session)
+        page.open_saved(session, file.getvalue(), file.name)
 
 
 def citations() -> None:

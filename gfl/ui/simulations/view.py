@@ -22,7 +22,7 @@ from gfl.ui.session import Session
 
 _MINE = "mine"
 _SIGMAS = {"true": "True value", "mad": "MAD", "residual": "Residual", "sample": "Sample"}
-_RULES = {"steps": "K", "regions": "L", "lam": "lambda"}
+_RULES = {"merge": "Merging (L)", "regions": "Splitting (L)", "steps": "Steps (K)", "lam": "Lambda"}
 _FIRST_VALUES = {
     "chain": {"steps": 2, "regions": 3, "lam": 8.0},
     "grid": {"steps": 15, "regions": 3, "lam": 0.7},
@@ -43,13 +43,20 @@ def controls(session: Session) -> None:
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = entered(widgets.select, "Design", _MINE, options={_MINE: "On my map"} | DESIGNS, width=275)
-        is_mine, rule = name == _MINE, {}
+        is_mine = name == _MINE
+        rule: dict[str, Any] = {}
         design = design_of(analysis) if is_mine else paper_design(name)
         if not is_mine:
-            kind = entered(widgets.select, "Regions by", "steps", options=_RULES, width=110)
+            kind = entered(widgets.select, "Regions by", "steps", options=_RULES, width=140)
             style = "%g" if kind == "lam" else None
+            rule, kind = ({"method": "merge"}, "regions") if kind == "merge" else ({}, kind)
             rule[kind] = entered(
-                widgets.number, _RULES[kind], _FIRST_VALUES[name][kind], name, format=style, width=90
+                widgets.number,
+                {"steps": "K", "regions": "L", "lam": "Lambda"}[kind],
+                _FIRST_VALUES[name][kind],
+                name,
+                format=style,
+                width=90,
             )
         usual = analysis.noise.method if is_mine and analysis.noise.method in _SIGMAS else "true"
         sigma = entered(widgets.select, "Tests' sigma", usual, usual, options=_SIGMAS, width=130)
@@ -76,7 +83,7 @@ def controls(session: Session) -> None:
     if is_mine:
         planted = "Its regions are planted as the truth, scaled so that the chosen pair differs by each size"
         planted += " on the log scale" * design.log
-        slow = " On a map this large, each draw takes some seconds." * (design.graph.n > EXACT_UP_TO)
+        slow = " On a map this large, each draw takes some seconds." * (not analysis.is_small)
         small_print(
             f"{design.title}: {wording.rule_text(analysis)}; true {wording.sigma_text(analysis)}. "
             f"{planted if analysis.pair else 'It has one region, so only pure noise is drawn'}.{slow}"
@@ -92,6 +99,8 @@ def controls(session: Session) -> None:
 
 
 def _usual_draws(design: Design) -> int:
+    if design.rule.method == "merge":
+        return 100 if design.graph.n <= 5000 else 10
     return 100 if design.graph.n <= 200 else 30 if design.graph.n <= EXACT_UP_TO else 5
 
 

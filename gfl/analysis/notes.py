@@ -1,0 +1,63 @@
+"""What a reader must be told about the settings, and the regions that they gave."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gfl.analysis.settings import Settings
+from gfl.core.fit import Fit
+from gfl.core.jitter import jitter_size
+from gfl.core.merged_fit import MergedFit
+from gfl.geo.dataset import Dataset
+from gfl.geo.wording import counted
+
+# An area is uncertain if it stays with its region in less than this share of the draws.
+CERTAIN = 0.75
+
+
+def uncertain_areas(fit: Fit | MergedFit) -> NDArray[np.bool_]:
+    """The path has no randomness, so none of its areas is uncertain in this sense."""
+    return fit.certainty < CERTAIN if isinstance(fit, MergedFit) else np.zeros(len(fit.labels), dtype=bool)
+
+
+def notes_on(fit: Fit | MergedFit, settings: Settings, dataset: Dataset) -> Iterator[str]:
+    if isinstance(fit, MergedFit):
+        yield from _on_merging(fit, settings)
+    if settings.jitter is not None:
+        size = jitter_size(dataset.analysed["value"])
+        yield f"Values were jittered by up to {size:.3g} (seed {settings.jitter}) to break ties."
+    if small := len(fit.sizes) - fit.n_regions:
+        yield (
+            f"Regions of fewer than {fit.min_size} areas do not count towards L and are not compared. This map "
+            f"has {small:,}, which hold {counted(int(fit.sizes[fit.n_regions :].sum()), 'area')}."
+        )
+    if (pieces := int((np.bincount(fit.problem.graph.pieces()) >= fit.min_size).sum())) > 1:
+        yield (
+            f"The map starts in {pieces:,} separate pieces that count as regions. To keep islands from using up "
+            "L, link the pieces (--islands connect), raise the smallest region size or leave them out."
+        )
+
+
+def _on_merging(fit: MergedFit, settings: Settings) -> Iterator[str]:
+    if isinstance(settings.regions, int) and fit.n_regions < settings.regions:
+        yield (
+            f"The fusion left only {counted(fit.n_regions, 'group')} of at least {counted(fit.min_size, 'area')}, "
+            f"so there are fewer than the {settings.regions} regions asked for."
+        )
+    if not settings.hold_back:
+        yield "Nothing was held back, so p_Hyun is 1, and p_B can be large even for a plain gap."
+    elif fit.n_regions > 1:
+        moving = int(uncertain_areas(fit).sum())
+        which = f"{counted(moving, 'area is', 'areas are')} uncertain" if moving else "No area is uncertain"
+        yield (
+            "Borders and p-values depend a little on random noise that is held back for the test. "
+            f"{which}, changing region in over a quarter of {fit.certainty_draws} other draws of it."
+        )
+    if settings.seed:
+        yield (
+            f"The seed is {settings.seed}, not the default. "
+            "If it was picked among several, the p-values are not valid."
+        )
