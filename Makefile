@@ -17,6 +17,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 benchmark: .venv/installed-dev
+	$(BIN)/python -m benchmarks.merge_speed
 	$(BIN)/python -m benchmarks.speed
 
 .venv/installed: pyproject.toml requirements.txt

@@ -74,6 +74,36 @@ def command():
         )
 
 
+def dashboard():
+    """Needs Chromium."""
+    from playwright.sync_api import expect, sync_playwright
+
+    from tests.browser import driver
+
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        write_files(Path(folder), 30_000, slivers=False, step=1.5)
+        with driver.dashboard(folder) as server:
+            tab = driver.Tab(playwright.chromium.launch(**driver.chromium_options()), server.url, "data")
+            page, times = tab.page, [time.perf_counter()]
+            page.locator("input[type=file]").first.set_input_files(
+                [f"{folder}/map.zip", f"{folder}/table.csv"]
+            )
+            expect(page.get_by_text("All 30,000 areas")).to_be_visible()
+            times.append(time.perf_counter())
+            page.get_by_role("button", name="Find regions").click()
+            tab.wait_until_drawn()
+            times.append(time.perf_counter())
+            tab.click_number(1)
+            expect(tab.lead).to_contain_text("the rest")
+            click = time.perf_counter() - tab.clicked_at
+            if path := os.environ.get("SCREENSHOT"):
+                page.screenshot(path=path)
+    upload, regions = np.diff(times)
+    print(
+        f"30,000 areas in the dashboard: upload {upload:.0f} s, regions {regions:.0f} s, a click {click:.1f} s"
+    )
+
+
 def compiling():
     script = """
 import time, gfl
@@ -91,5 +121,5 @@ print(f"Compiling: {path:.1f} s for the path, and {merge:.1f} s ({merge / path:.
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("counties", "growth", "compiling", "command"):
+    for part in sys.argv[1:] or ("counties", "growth", "compiling", "command", "dashboard"):
         globals()[part]()

@@ -22,8 +22,11 @@ from gfl.geo.files.uploads import read_file, read_map_files
 from gfl.geo.load import DataOptions, Sources
 
 
-def write_files(folder: Path, size: int, slivers: bool) -> None:
-    """Voronoi cells of about 40 vertices as a zipped shapefile, and a CSV whose keys lost their zeros."""
+def write_files(folder: Path, size: int, slivers: bool, step: float = 0) -> None:
+    """Voronoi cells of about 40 vertices as a zipped shapefile, and a CSV whose keys lost their zeros.
+
+    The rate rises by ``step`` at each fifth of the way east.
+    """
     random = np.random.default_rng(size)
     side = 1000 * size**0.5
     points = shapely.multipoints(random.random((size, 2)) * side)
@@ -33,7 +36,8 @@ def write_files(folder: Path, size: int, slivers: bool) -> None:
     (folder / "map").mkdir()
     geopandas.GeoDataFrame(columns, geometry=cells, crs=5070).to_file(folder / "map" / "map.shp")
     shutil.make_archive(str(folder / "map"), "zip", folder / "map")
-    rows = (f"{i},District {i},{random.normal(10):.2f}\n" for i in random.permutation(size))
+    means = 10 + step * np.floor(5 * shapely.get_x(shapely.centroid(cells)) / side)
+    rows = (f"{i},District {i},{random.normal(means[i]):.2f}\n" for i in random.permutation(size))
     (folder / "table.csv").write_text("fips,name,rate\n" + "".join(rows))
 
 

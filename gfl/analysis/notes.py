@@ -16,6 +16,7 @@ from gfl.geo.wording import counted
 
 # An area is uncertain if it stays with its region in less than this share of the draws.
 CERTAIN = 0.75
+_SMALL_MAP = 500
 
 
 def uncertain_areas(fit: Fit | MergedFit) -> NDArray[np.bool_]:
@@ -47,13 +48,23 @@ def _on_merging(fit: MergedFit, settings: Settings) -> Iterator[str]:
             f"The fusion left only {counted(fit.n_regions, 'group')} of at least {counted(fit.min_size, 'area')}, "
             f"so there are fewer than the {settings.regions} regions asked for."
         )
+    if (
+        settings.rule.is_auto
+        and fit.n_regions > 1
+        and fit.noise().method != "given"
+        and len(fit.labels) < _SMALL_MAP
+    ):
+        yield (
+            "On a small map the automatic L finds regions most readily when the estimate of sigma runs low, so "
+            "p_B runs small. Fix L beforehand, or give sigma."
+        )
     if not settings.hold_back:
         yield "Nothing was held back, so p_Hyun is 1, and p_B can be large even for a plain gap."
     elif fit.n_regions > 1:
         moving = int(uncertain_areas(fit).sum())
         which = f"{counted(moving, 'area is', 'areas are')} uncertain" if moving else "No area is uncertain"
         yield (
-            "Borders and p-values depend a little on random noise that is held back for the test. "
+            "Borders and p-values depend on random noise that is held back for the test. "
             f"{which}, changing region in over a quarter of {fit.certainty_draws} other draws of it."
         )
     if settings.seed:

@@ -24,6 +24,7 @@ from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.digits import format_number
 from gfl.core.support.sets import Interval, within
+from gfl.figures import palette
 from gfl.geo.dataset import Dataset
 from gfl.geo.maps.display import SPAN, Box, drawing_of, outline
 
@@ -117,8 +118,13 @@ def inner_points(shapes: Any) -> Floats:
     return points
 
 
-def uncertain_points(analysis: Analysis) -> Floats:
-    return inner_points(analysed_shapes(analysis.dataset)[uncertain_areas(analysis.fit)])
+def uncertain_dots(analysis: Analysis) -> tuple[Floats, list[str]]:
+    """Their places, and colours that show on their regions. Of dots that would run together, one is kept."""
+    fit, uncertain = analysis.fit, uncertain_areas(analysis.fit)
+    points = inner_points(analysed_shapes(analysis.dataset)[uncertain])
+    kept = np.unique(np.floor(points / (SPAN / 80)), axis=0, return_index=True)[1]
+    inks = list(map(palette.text_color_on, palette.region_colors(fit.n_regions, len(fit.sizes))))
+    return points[kept], [inks[region - 1] for region in fit.labels[uncertain][kept]]
 
 
 def bridge_lines(dataset: Dataset) -> Any:

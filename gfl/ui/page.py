@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -32,6 +32,7 @@ def _style() -> str:
 @contextmanager
 def page(title: str) -> Iterator[Session]:
     """Every page draws itself inside this."""
+    _start_at_the_top()
     warm_up_in_background()
     st.set_page_config(
         page_title=f"{title} · gfl", page_icon=Path(__file__).with_name("icon.svg"), layout="wide"
@@ -48,6 +49,14 @@ def page(title: str) -> Iterator[Session]:
     yield session
     if session.parameters != st.session_state["gfl_linked"]:
         st.rerun()  # The page has started work, and the links need its token.
+
+
+def _start_at_the_top() -> None:
+    """Streamlit 1.68 draws a whole page inside a fragment, if it is asked for just as that fragment ends."""
+    with suppress(ImportError):
+        from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
+
+        context_dg_stack.set(get_default_dg_stack_value())
 
 
 @st.fragment(key="navigation")

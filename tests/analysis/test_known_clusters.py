@@ -24,5 +24,4 @@ def test_both_clusters_come_out_for_most_seeds(regions, least):
         sum(is_found(fit, cluster) for fit in fits)
         for cluster in (("Halifax", "Northampton"), ("Robeson", "Columbus"))
     ]
-    print(counts)
     assert min(counts) >= least

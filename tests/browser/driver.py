@@ -77,6 +77,14 @@ class Tab:
     def go_to(self, title):
         self.page.locator(".st-key-navigation").get_by_role("link", name=title).click()
 
+    def wait_until_drawn(self):
+        """The browser fetches each kind of widget's code when it first meets one."""
+        self.page.locator(".st-key-map .scatterlayer text").first.wait_for()
+        self.page.get_by_role("tab").first.wait_for()
+        self.page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")
+        for role in ("combobox", "radio", "spinbutton"):
+            self.page.get_by_role(role).first.wait_for()
+
     def area(self, position):
         """The shape of the area at this position among the analysed ones."""
         return self.page.locator(".st-key-map .choroplethlayer .trace").first.locator("path").nth(position)
@@ -87,7 +95,9 @@ class Tab:
     def click_number(self, region):
         """Click a region's number on the map."""
         self._click_middle(
-            self.page.locator(".st-key-map .scatterlayer text").get_by_text(str(region), exact=True)
+            self.page.locator(".st-key-map > :first-child .scatterlayer text").get_by_text(
+                str(region), exact=True
+            )
         )
 
     def _click_middle(self, element):

@@ -1,6 +1,7 @@
 """The dashboard in Chromium. The fixture also fails a test on any outside request."""
 
 import re
+import sys
 import time
 
 import psutil
@@ -8,6 +9,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from gfl.export.files import make_file
+from tests.browser.driver import dashboard
 
 NORTHEAST_AGAINST_SOUTHEAST = ["0.005", "0.82", "0.031"]
 
@@ -173,9 +175,17 @@ def test_a_link_that_names_no_method_means_the_path(new_tab):
     expect(new_tab("?example=sids").page.locator(".gfl-small").first).to_contain_text("reached after")
 
 
-def test_a_slow_fit_shows_progress_and_can_be_stopped(new_tab, server):
-    page = new_tab("?example=counties&lambda=0.1").page
-    expect(page.get_by_text(re.compile(r"Following the path"))).to_be_visible()
-    page.get_by_role("button", name="Stop").click()
-    expect(page.get_by_text("You stopped the search")).to_be_visible()
-    expect(page.locator(".gfl-small").first).to_contain_text("by fuse and merge")
+SLOWED = """
+import time, gfl.cli, gfl.core.merge.price as price
+price.report = lambda *news, report=price.report: (time.sleep(0.5), report(*news))
+gfl.cli.main()
+"""
+
+
+def test_a_slow_fit_shows_progress_and_can_be_stopped(new_tab, tmp_path):
+    with dashboard(tmp_path, (sys.executable, "-c", SLOWED)) as slow:
+        page = new_tab("?example=sids&method=merge&regions=auto", slow.url).page
+        expect(page.get_by_text("Simulating pure noise")).to_be_visible()
+        page.get_by_role("button", name="Stop").click()
+        expect(page.get_by_text("You stopped the search")).to_be_visible()
+        expect(page.locator(".gfl-small").first).to_contain_text("L = 4 regions")

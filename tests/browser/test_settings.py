@@ -45,7 +45,7 @@ def settled_states(page):
 def test_reruns_from_a_page_of_the_last_dataset_change_nothing(wired_tab):
     tab, wire = wired_tab("?example=sids&regions=3")
     page = tab.page
-    expect(tab.pvalues).to_have_count(3)
+    tab.wait_until_drawn()
     page.evaluate(WATCH)
     with wire.browser_behind():
         choose(page, "Data", "Drug overdose")
@@ -61,8 +61,7 @@ def test_reruns_from_a_page_of_the_last_dataset_change_nothing(wired_tab):
 def test_a_late_entry_in_a_widget_of_the_last_dataset_changes_nothing(wired_tab):
     tab, wire = wired_tab("?example=sids&regions=3")
     page = tab.page
-    expect(tab.pvalues).to_have_count(3)
-    page.get_by_role("spinbutton", name="Regions (L)").wait_for()
+    tab.wait_until_drawn()
     page.evaluate(WATCH)
     with wire.browser_behind():
         choose(page, "Data", "Drug overdose")

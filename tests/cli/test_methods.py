@@ -19,7 +19,7 @@ def archipelago(tmp_path):
     shapes = [shapely.box(x := i + 3 * (i // 8), 0, x + 1, 1) for i in range(40)]
     rates = np.random.default_rng(0).normal(size=40) + 9 * (np.arange(40) >= 24)
     frame(shapes, 25833, code=[f"A{i:02}" for i in range(40)], rate=rates).to_file(tmp_path / "map.gpkg")
-    return "analyze", tmp_path / "map.gpkg", "--key", "code", "--value", "rate", "--regions", 2
+    return "analyze", tmp_path / "map.gpkg", "--map-key", "code", "--value", "rate", "--regions", 2
 
 
 def test_the_command_gives_the_librarys_numbers(capsys):
@@ -63,7 +63,7 @@ def test_no_method_means_the_path_and_points_to_merging_on_ones_own_map(capsys, 
     [
         ((*MERGE, "--steps", 5), "path"),
         ((*MERGE, "--sigma", "residual"), "residual"),
-        ((*MERGE, "--hold-back", 1), "hold"),
+        ((*MERGE, "--hold-back", 1), "held back"),
         ((*MERGE, "--early-stop", 2), "no search"),
         (("--hold-back", 0.2), "merge"),
         (("--pair", "rest", "rest"), "region"),

@@ -98,3 +98,11 @@ def test_a_damaged_file_gets_a_clear_message(damage):
 def test_searches_are_not_trusted_if_the_regions_differ():
     analysis = open_bytes(edited(VERSION_1.read_bytes(), settings={"steps": 27}))
     assert "computed afresh" in analysis.notes[-1] and not analysis.stopped
+
+
+def test_a_version_2_file_opens():
+    """Never regenerate this file either."""
+    analysis = open_file(VERSION_1.with_name("version_2.gfl"))
+    assert (analysis.settings, analysis.pair) == (Settings(regions=3, method="merge", seed=5), (1, "rest"))
+    assert not analysis.extra_notes and analysis.dataset.bridges.tolist() == [[0, 1]]
+    assert analysis.result(analysis.pair).selective.log_pvalue == pytest.approx(-2235.5276)

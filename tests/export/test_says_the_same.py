@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 from streamlit.testing.v1 import AppTest
 
-from gfl.analysis import Analysis
+from gfl.analysis import Analysis, qualifiers
 from gfl.analysis.settings import default_settings
 from gfl.analysis.units import format_ratio
 from gfl.core.support.digits import format_pvalue
@@ -103,8 +103,9 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
         set(files.FILES) - {"citations.txt", "citations.bib"}, key=lambda name: name != "pairs.tex"
     ):
         stem, text = name.split(".")[0], text_of(name)
+        warnings = qualifiers.warnings(analysis)
         expected = (
-            notes if stem in with_pair else notes[:2] if stem in ("stability", "assumptions") else [DOUBT]
+            notes if stem in with_pair else warnings if stem in ("stability", "assumptions") else [DOUBT]
         )
         assert [note for note in expected if letters(note) not in letters(text)] == [], name
         if name in ("pairs.tex", "report.html", "analysis.gfl") or re.fullmatch(

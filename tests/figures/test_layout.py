@@ -10,6 +10,7 @@ from gfl.figures import content, palette
 from gfl.figures.paper import figures as printed
 from gfl.figures.paper.sheet import Layout, render
 from gfl.figures.screen import base as screen
+from gfl.figures.screen.maps import regions_map
 from gfl.geo.maps import display
 from tests.datasets import awkward_dataset
 
@@ -90,3 +91,14 @@ def test_a_distant_part_goes_in_an_inset():
     (inset,) = drawing.insets
     assert shapely.box(*inset).contains(drawing.shapes[-1])
     assert shapely.area(drawing.shapes[:-1]).sum() > 0.5 * shapely.box(*drawing.bounds).area
+
+
+def test_a_dense_map_is_drawn_in_groups_that_keep_to_their_regions():
+    analysis = Analysis(awkward_dataset(side=81), Settings(regions=3, method="merge"))
+    figure = regions_map(analysis)
+    groups = figure.data[0]
+    shapes = [shapely.geometry.shape(feature["geometry"]) for feature in groups.geojson["features"]]
+    assert len(shapes) < 2200 and "drawn in groups" in figure.layout.annotations[0].text
+    assert list(groups.z) == analysis.areas["region"][list(groups.locations)].tolist()
+    covered = np.bincount(np.array(groups.z, dtype=int) - 1, shapely.area(shapes))
+    np.testing.assert_allclose(covered / covered.sum(), analysis.fit.sizes / (81**2 - 1), rtol=1e-3)

@@ -107,9 +107,10 @@ def test_questions_are_answered_with_a_button(page):
 def test_a_near_match_is_accepted_and_taken_back(page):
     drop(page, *geojson(), column(RATES, [*NAMES[:5], "Lake County"]))
     assert len(report(page).values) == 5
-    current(page.checkbox, "data_match_0").check().run()
+    at = next(at for at, box in enumerate(page.checkbox) if "Lake County" in box.label)
+    page.checkbox[at].check().run()
     assert len(report(page).values) == 6
-    current(page.checkbox, "data_match_0").uncheck().run()
+    page.checkbox[at].uncheck().run()
     assert len(report(page).values) == 5
 
 

@@ -78,3 +78,17 @@ def test_every_tab_draws(tab, parameters):
     assert next(each for each in app.tabs if each.label == tab).children
     for job in app.session_state["gfl_session"].jobs.values():
         job.cancel()
+
+
+def test_a_page_is_not_drawn_inside_the_fragment_that_ran_last():
+    def script():
+        import streamlit as st
+
+        from gfl.ui.page import page
+
+        st.sidebar.__enter__()  # as a fragment's container is left when it ends
+        with page("Method"):
+            st.markdown("On the page")
+
+    app = AppTest.from_function(script, default_timeout=60).run()
+    assert [text.value for text in app.main.markdown] == ["On the page"]

@@ -42,7 +42,7 @@ def merge_price(problem: Problem, rule: Rule, sigma: str | float) -> float:
 
 def _simulated(problem: Problem, rule: Rule, estimator: str | float) -> float:
     n = problem.graph.n
-    draws = int(np.clip(2e6 / n, 60, 1000))
+    draws = int(max(np.clip(2e6 / n, 60, 1000), min(3e5 / n, 4000)))
 
     def dearest_merge(number: int) -> float:
         generator = np.random.RandomState([number, 1])

@@ -128,8 +128,12 @@ def regions_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width
     _add_shapes(axes, chosen, facecolor="none", edgecolor="#000000", linewidth=heavy)
     for line in content.bridge_lines(analysis.dataset):
         axes.plot(*line.xy, color=palette.BRIDGE, linewidth=0.7, linestyle=":")
-    dot = float(np.clip(14 * width / np.sqrt(len(fit.labels)), 0.6, 3.2))
-    axes.plot(*content.uncertain_points(analysis).T, "o", ms=dot, mfc="#ffffff", mec=palette.INK, mew=dot / 8)
+    dot, (points, inks) = (
+        np.clip(9 * width / np.sqrt(len(fit.labels)), 0.6, 2.6),
+        content.uncertain_dots(analysis),
+    )
+    if inks:
+        axes.scatter(*points.T, s=dot**2, c=inks, linewidths=0, zorder=2)
     labels = content.region_labels(analysis, units * _LABEL_POINTS / 144)
     for label in labels:
         if label.has_leader:
@@ -186,7 +190,7 @@ def _region_entries(
         border = {"facecolor": "#ffffff", "edgecolor": "#000000", "linewidth": heavy}
         entries.append((border, "", f"Compared: {compared(ordered(analysis.pair))}"))
     if uncertain_areas(fit).any():
-        entries.append(({"visible": False}, "○", "Uncertain area"))
+        entries.append(({"visible": False}, "•", "Uncertain area"))
     if len(analysis.dataset.bridges):
         entries.append(({"visible": False}, "···", "Link between separate pieces"))
     return entries

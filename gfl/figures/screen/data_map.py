@@ -8,7 +8,8 @@ import shapely
 from numpy.typing import NDArray
 
 from gfl.figures import content, palette
-from gfl.figures.screen.base import base_map, lines_trace, literal, shapes_trace
+from gfl.figures.screen.areas import add_areas
+from gfl.figures.screen.base import base_map, lines_trace, literal
 from gfl.figures.screen.maps import add_bridges, colour_scale
 from gfl.geo.dataset import Dataset
 from gfl.geo.maps.display import drawing_of
@@ -59,10 +60,7 @@ def _classes_map(
     figure = base_map(drawing, height)
     for label, members in classes.items():
         if len(rows := np.flatnonzero(members & ~shapely.is_empty(drawing.shapes))):
-            shapes = drawing.shapes[rows]
-            figure.add_trace(
-                shapes_trace(shapes, rows.tolist(), 0 * rows, [colors[label]], list(hover[rows]))
-            )
+            add_areas(figure, drawing, rows, 0 * rows, [colors[label]], hover[rows])
     return figure
 
 
@@ -71,8 +69,9 @@ def join_map(dataset: Dataset, height: int = 480) -> go.Figure:
     figure = _classes_map(dataset, join_classes(dataset), JOIN_LEGEND, height)
     rows = dataset.analysed.index.to_numpy()
     scale = colour_scale(dataset.value_name, *content.colour_range(dataset.y), dataset.log)
-    shapes, hover = drawing_of(dataset).shapes[rows], list(_hover(dataset)[rows])
-    figure.add_trace(shapes_trace(shapes, rows.tolist(), dataset.y, palette.VALUE_SCALE, hover, **scale))
+    add_areas(
+        figure, drawing_of(dataset), rows, dataset.y, palette.VALUE_SCALE, _hover(dataset)[rows], **scale
+    )
     return add_bridges(figure, dataset)
 
 

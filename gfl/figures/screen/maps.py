@@ -13,6 +13,7 @@ from gfl.core.contrast import Pair, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.figures import content, palette
+from gfl.figures.screen.areas import add_areas
 from gfl.figures.screen.base import base_map, lines_trace, literal, shapes_trace
 from gfl.geo.dataset import Dataset
 from gfl.geo.maps.display import SPAN, drawing_of
@@ -44,12 +45,9 @@ def _areas_map(analysis: Analysis, z: Any, colors: Sequence[str], height: int, *
     drawing, hover = drawing_of(analysis.dataset), np.array(_hover(analysis), dtype=object)
     analysed = analysis.areas["region"].to_numpy() > 0
     figure, rows = base_map(drawing, height), np.flatnonzero(analysed)
-    figure.add_trace(shapes_trace(drawing.shapes[rows], rows.tolist(), z, colors, list(hover[rows]), **style))
+    add_areas(figure, drawing, rows, z, colors, hover[rows], analysis.fit.labels, **style)
     if len(rows := np.flatnonzero(~analysed & ~shapely.is_empty(drawing.shapes))):
-        grey = shapes_trace(
-            drawing.shapes[rows], rows.tolist(), 0 * rows, [palette.NO_DATA], list(hover[rows])
-        )
-        figure.add_trace(grey)
+        add_areas(figure, drawing, rows, 0 * rows, [palette.NO_DATA], hover[rows])
     return figure
 
 
@@ -104,16 +102,12 @@ def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -
         figure = _areas_map(analysis, values, palette.VALUE_SCALE, height, **scale)
     figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))
     add_bridges(figure, dataset)
-    if layer == "Regions" and len(points := content.uncertain_points(analysis)):
-        size = float(np.clip(150 / np.sqrt(len(fit.labels)), 2, 7))
-        dots = {
-            "size": size,
-            "color": "white",
-            "opacity": 1,
-            "line": {"color": palette.INK, "width": size / 7},
-        }
-        undimmed = {"marker": {"opacity": 1}}
+    points, inks = content.uncertain_dots(analysis)
+    if layer == "Regions" and inks:
+        size = float(np.clip(100 / np.sqrt(len(fit.labels)), 1.8, 5.5))
+        dots = {"size": size, "color": inks, "opacity": 1, "line": {"width": 0}}
         x, y = points.round(4).T
+        undimmed = {"marker": {"opacity": 1}}
         figure.add_scattergeo(
             lon=x, lat=y, mode="markers", marker=dots, hoverinfo="skip", unselected=undimmed
         )

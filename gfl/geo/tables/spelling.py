@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe", "ð": "d"})
 _WHOLE_NUMBER = re.compile(r"""(?:'|=")?([0-9]+)(?:[.,]0{1,2}|\.0{4,})?"?|([0-9]{4,}|0)\.000""")
+_PLAIN_WORDS = re.compile(r"[A-Za-z][A-Za-z0-9 ]*")
 _GROUPED_DIGITS = re.compile(r"[0-9]{1,3}(?:,[0-9]{3})+")
 
 
@@ -28,6 +30,8 @@ def written_out(key: str) -> str:
 def unpunctuated(key: str) -> str:
     if key.isascii() and key.isalnum():
         return key.lower()
+    if _PLAIN_WORDS.fullmatch(key):
+        return key.replace(" ", "").lower()
     if number := _WHOLE_NUMBER.fullmatch(key):
         return number[1] or number[2]
     if digits := written_out(key):
@@ -44,6 +48,7 @@ def unpunctuated(key: str) -> str:
     return "".join(pieces)
 
 
+@lru_cache(maxsize=2**17)  # Weighing a join asks for each key many times.
 def loose(key: str) -> str:
     """A key without case, accents, spaces, punctuation, leading zeros or a trailing ``.0``."""
     text = unpunctuated(key.strip())
