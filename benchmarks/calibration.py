@@ -6,8 +6,6 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 import gfl
 from benchmarks.peers import planted
@@ -19,6 +17,7 @@ from gfl.geo.examples import load_example
 from gfl.geo.values.precision import rates_from_counts
 from gfl.locations import APP_ROOT
 from gfl.simulate import paper_design
+from gfl.simulate.noise import shared
 from gfl.simulate.summary import share
 
 TESTS = 2000
@@ -43,14 +42,6 @@ def outcome(fit, pair, truth, sigma=None):
 
 def any_pair(fit, generator):
     return fit.pairs[generator.integers(len(fit.pairs))]
-
-
-def correlated_noise(graph, rho, generator):
-    """A simultaneous autoregression: each area's noise is rho times its neighbours' mean, plus its own."""
-    links = sparse.coo_array((np.ones(graph.n_edges), tuple(graph.edges.T)), shape=(graph.n, graph.n))
-    links = links + links.T
-    mixing = sparse.eye_array(graph.n) - rho * sparse.diags_array(1 / links.sum(axis=1)) @ links
-    return splu(mixing.tocsc()).solve(generator.normal(size=graph.n))
 
 
 def sigma_trial(generator, rule):
@@ -122,7 +113,7 @@ def assumptions_trial(generator, name, noise):
     elif noise == "unequal":
         y = generator.normal(size=graph.n) * 10 ** generator.uniform(-0.5, 0.5, graph.n)
     else:
-        y = correlated_noise(graph, noise, generator)
+        y = shared(generator.normal(size=graph.n), graph, noise)
     fit = gfl.fit(y, graph, regions=4)
     return outcome(fit, any_pair(fit, generator), 0)[0], bool(check_assumptions(fit).warning)
 

@@ -34,6 +34,12 @@ def counties():
     print(
         f"Counties: {1000 * ours:.1f} ms, or {ours / scipy_solve():.1f} solves of {1000 * scipy_solve():.1f} ms"
     )
+
+    def spatial():
+        fit = gfl.fit(y, graph, regions=5, method="merge")
+        assert all(fit.compare(*pair).spatial.pvalue is not None for pair in fit.pairs)
+
+    print(f"  The fit and p_spatial for ten pairs: {seconds(spatial, 5) / scipy_solve():.0f} solves")
     if importlib.util.find_spec("pygeoda"):
         geoda_weights(graph)
         for name in PEERS:

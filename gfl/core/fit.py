@@ -135,7 +135,7 @@ class Fit(Partition):
     ) -> Search:
         """Start a comparison, or take one up from its ``progress``, to run and pause at will."""
         a, b = self.checked_pair(a, b)
-        return Search(self.selection, a, b, self.noise(sigma), self.family_size(a, b), progress)
+        return Search(self.selection, a, b, self.noise(sigma), self.family_size(a, b), progress, self.drift)
 
     def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
         sigma = self.noise().value if self.rule.is_auto else 1.0

@@ -113,7 +113,7 @@ class ClosedForm:
 
     def __init__(self, fit: MergedFit, a: int, b: Side, noise: Sigma) -> None:
         self.a, self.b, self.noise, self.n_pairs = a, b, noise, fit.family_size(a, b)
-        line = Contrast(fit.problem, fit.labels, a, b)
+        line, self._drift = Contrast(fit.problem, fit.labels, a, b), fit.drift
         self._difference, self._norm = line.difference, line.norm
         self._noisy_difference = line.difference + float(line.nu @ (fit.noisy - fit.problem.y))
         self._added_noise = noise_ratio(fit.rule.hold_back) * fit.merged.sigma
@@ -139,6 +139,7 @@ class ClosedForm:
             naive=TestResult(*statistic, sets.WHOLE_LINE),
             hyun=FissionResult(*statistic, only_observed, (), g, self._noisy_difference),
             selective=CarvedResult(*statistic, found, (), g) if g else TestResult(*statistic, found),
+            drift=self._drift,
         )
 
     def run(

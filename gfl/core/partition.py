@@ -7,6 +7,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from typing import Any
@@ -19,6 +20,7 @@ from gfl.core.results import AllPairs, PairResult
 from gfl.core.rule import Rule
 from gfl.core.search import Progress, remaining
 from gfl.core.sigma import ESTIMATORS, Sigma, resolve_sigma
+from gfl.core.spatial import Drift
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import whole_number
 from gfl.core.support.threads import never, run_on, run_on_threads
@@ -52,6 +54,7 @@ class Partition(ABC):
         self.means = self.problem.region_means(labels - 1, self.problem.y)
         self.n_regions = int((self.sizes >= self.min_size).sum())
         self.n_pairs = math.comb(self.n_regions, 2)
+        self.drift = Drift(self.problem, labels)
 
     @abstractmethod
     def search(
@@ -143,7 +146,7 @@ class Partition(ABC):
         task = partial(self._compare_pair, sigma=sigma, budget=budget, **options)
 
         def reported(result: PairResult) -> PairResult:
-            on_result(result)
+            on_result(result := replace(result, drift=self.drift))  # not a copy from another process
             return result
 
         if executor is not None:

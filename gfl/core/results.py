@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from gfl.core.laws import truncnorm
 from gfl.core.sigma import Sigma
+from gfl.core.spatial import Drift, SpatialResult
 from gfl.core.support import sets
 from gfl.core.support.checks import confidence_level
 from gfl.core.support.digits import format_number, format_pvalue
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 TEST_LABELS = {"naive": "p_naive", "hyun": "p_Hyun", "le_duy": "p_LeDuy", "selective": "p_B"}
+PVALUE_LABELS = TEST_LABELS | {"spatial": "p_spatial"}
 # In standard errors. The model gives a statistic this near an end of its set no probability; ties do.
 TIE_MARGIN = 1e-7
 
@@ -112,7 +114,9 @@ class TestResult:
 
 @dataclass(frozen=True)
 class PairResult:
-    """The tests of region ``a`` against region ``b``, or ``"rest"``. Report ``selective``; ``naive`` is not valid.
+    """The tests of region ``a`` against region ``b``, or ``"rest"``. ``naive`` is not valid.
+
+    Report ``selective`` where neighbours' noise is independent, and ``spatial`` to claim a step.
 
     ``n_pairs`` is the number of comparisons that could have been chosen (pairs, or regions against the rest),
     for Bonferroni's adjustment.
@@ -126,6 +130,19 @@ class PairResult:
     hyun: TestResult
     selective: TestResult
     le_duy: TestResult | None = None
+    drift: Drift | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def spatial(self) -> SpatialResult:
+        """The test for a step, which allows for noise that neighbours share. It is computed when first asked for."""
+        test = self.selective
+        if self.drift is None:
+            return SpatialResult(reason="This result does not know its map.")
+        if test.undetermined:
+            return SpatialResult(reason="Ties leave it undetermined. A small jitter breaks them (--jitter).")
+        found, unsearched = map(test._offsets, (test.truncation_set, test.unsearched))
+        blur = getattr(test, "added_noise", 0.0)
+        return self.drift.test(self.a, self.b, test.standard_error, found, unsearched, blur)
 
     @property
     def difference(self) -> float:
@@ -145,8 +162,9 @@ class PairResult:
         return {name: test for name in TEST_LABELS if (test := getattr(self, name)) is not None}
 
     def adjusted_pvalue(self, test: str = "selective") -> float:
-        """Valid also if this pair was picked for its large gap."""
-        return min(1.0, self.n_pairs * self.tests[test].pvalue)
+        """Valid also if this pair was picked for its large gap. NaN for a ``"spatial"`` that has no value."""
+        pvalue = self.spatial.pvalue if test == "spatial" else self.tests[test].pvalue
+        return math.nan if pvalue is None else min(1.0, self.n_pairs * pvalue)
 
     def simultaneous_interval(self, level: float = 0.95, test: str = "selective") -> Interval:
         """With probability ``level``, these cover for all the pairs at once."""
@@ -163,6 +181,11 @@ class PairResult:
         row["log_p_selective"] = self.selective.log_pvalue
         row["exact"], row["p_selective_at_least"] = self.selective.exact, self.selective.pvalue_bounds[0]
         row["undetermined"] = " ".join(name for name, test in self.tests.items() if test.undetermined)
+        spatial = self.spatial
+        row["p_spatial"] = math.nan if spatial.pvalue is None else spatial.pvalue
+        row["p_spatial_adjusted"] = self.adjusted_pvalue("spatial")
+        row["p_spatial_at_least"] = math.nan if spatial.at_least is None else spatial.at_least
+        row["spatial_reason"] = spatial.reason or ""
         return row
 
 

@@ -17,6 +17,7 @@ from gfl.core.path.events import FAR
 from gfl.core.path.selection import Selection
 from gfl.core.results import PairResult, TestResult
 from gfl.core.sigma import Sigma, resolve_sigma
+from gfl.core.spatial import Drift
 from gfl.core.support import sets
 from gfl.core.support.checks import non_negative_number
 from gfl.core.support.digits import format_number
@@ -79,7 +80,9 @@ class Search:
         noise: Sigma,
         n_pairs: int,
         progress: Progress | None = None,
+        drift: Drift | None = None,
     ) -> None:
+        self._drift = drift
         self.a, self.b, self.noise, self.n_pairs = a, b, noise, n_pairs
         self.line = Line(selection, a, b)
         self.progress = progress or Progress()
@@ -128,6 +131,7 @@ class Search:
             le_duy=None
             if progress.all_found is None
             else replace(naive, truncation_set=line.join(progress.all_found, known), unsearched=unsearched),
+            drift=self._drift,
         )
 
     @property

@@ -58,6 +58,9 @@ def test_matches_merged_reference(file):
         assert pair.standard_error == pytest.approx(wanted["standard_error"], rel=1e-10)
         ends = [with_infinities(piece) for piece in wanted["set"]]
         np.testing.assert_allclose(pair.selective.truncation_set, ends, rtol=0, atol=1e-6)
+        assert (pair.spatial.pvalue is None) == ("spatial" not in wanted) == bool(pair.spatial.reason)
+        for name, value in wanted.get("spatial", {}).items():
+            assert getattr(pair.spatial, name) == pytest.approx(value, rel=0.01, abs=0), name
         for name in set(pair.tests) & set(wanted):
             test = pair.tests[name]
             np.testing.assert_allclose(
