@@ -21,7 +21,7 @@ from gfl.figures.content import analysed_shapes, inner_points
 from gfl.geo.examples import load_example
 from gfl.simulate.noise import draw_noise, shared
 
-ROWS = ("independent", "rho 0.6", "rho 0.9", "exponential", "trend", "heavy", "step 1.5", "step 3")
+ROWS = ("independent", "rho 0.6", "rho 0.9", "exponential", "trend", "heavy", "step 1.5", "step 3", "uneven")
 # A map, a method and the number of draws.
 COLUMNS = {
     "states-merge": ("overdose", "merge", 1000),
@@ -60,6 +60,8 @@ def drawn(row, name, generator):
     elif kind == "trend":
         angle = generator.uniform(0, 2 * np.pi)
         own = own + 4 * places(name) @ [np.cos(angle), np.sin(angle)]
+    elif kind == "uneven":
+        own = own * 4 ** places(name)[:, 0]
     elif kind == "step":
         truth = float(size) * planted(graph, 4, generator)
     return own, truth

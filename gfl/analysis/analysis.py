@@ -26,6 +26,7 @@ from gfl.core.merged_fit import ClosedForm, MergedFit
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled, remaining
+from gfl.core.spatial import SpatialResult
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MOST_PAIRS = 5000
+PENDING = SpatialResult(reason="It is being computed.")
 
 
 class Analysis:
@@ -48,7 +50,11 @@ class Analysis:
         The chosen two regions, at first the two largest, or one and ``"rest"``. None if there is only one.
     stopped
         Pairs whose search ended, by itself or by a budget or a Stop. :meth:`run_all` leaves them as they are.
+    waits
+        Whether :meth:`spatial` waits for its work. A page does not, and has that done in the background.
     """
+
+    waits = True
 
     def __init__(
         self, dataset: Dataset, settings: Settings | None = None, previous: Analysis | None = None
@@ -177,6 +183,9 @@ class Analysis:
     def result(self, pair: Pair) -> PairResult:
         """The tests as they stand, with the higher region first."""
         return self.search(pair).result()
+
+    def spatial(self, pair: PairResult) -> SpatialResult:
+        return pair.spatial if self.waits or self.fit.drift.is_ready else PENDING
 
     def progress(self) -> dict[Pair, Progress]:
         return self._progress | {pair: search.progress for pair, search in list(self._searches.items())}

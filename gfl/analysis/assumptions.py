@@ -62,12 +62,20 @@ class Assumptions:
         ]
 
     @property
+    def furthest_out(self) -> Integers:
+        """The five areas with the largest residuals."""
+        return np.argsort(-np.abs(self.residuals), kind="stable")[:5]
+
+    @property
+    def failed(self) -> list[str]:
+        return [name for name, check in self.checks.items() if check.fails]
+
+    @property
     def warning(self) -> str:
-        """One sentence on what fails and what that means for the p-value, or nothing."""
+        """What fails and what that means for the p-value, or nothing."""
         if self.ran_out_of_time:
             return "The assumptions were not checked, because that would have passed the budget."
-        failed = [name for name, check in self.checks.items() if check.fails]
-        if not failed:
+        if not (failed := self.failed):
             return ""
         faults = {
             "correlation": "alike between neighbours",
@@ -78,10 +86,11 @@ class Assumptions:
             "p-values are likely too small" if "correlation" in failed else "p-values may be too small"
         )
         where = "" if "correlation" in failed else " for small or noisy regions"
+        answer = " p_spatial allows for the likeness." * ("correlation" in failed)
         *others, last = (faults[name] for name in failed)
         return (
             f"The residuals are {', '.join(others)}{' and ' * bool(others)}{last}, so {consequence}{where}."
-        )
+        ) + answer
 
 
 _CHECKS = {

@@ -2,12 +2,13 @@
 
 from gfl.analysis import wording
 from gfl.analysis.analysis import Analysis, ordered
+from gfl.analysis.verdicts import advice
 from gfl.core.results import PairResult
 
 EXACT, BOUND, UNDETERMINED, NOT_SEARCHED = "exact", "bound", "undetermined", "not searched"
 STATUS_MEANINGS = {
     EXACT: "The search for p_B was complete.",
-    BOUND: "The search was cut short: p_B and the adjusted p are upper bounds, and their intervals are too wide.",
+    BOUND: "The search was cut short: p_B and p_spatial are upper bounds, and the intervals are too wide.",
     UNDETERMINED: "Ties leave p_B undetermined, so it is given as 1.",
     NOT_SEARCHED: "p_B was not computed.",
 }
@@ -22,18 +23,38 @@ def status(analysis: Analysis, pair: PairResult) -> str:
 
 
 def warnings(analysis: Analysis) -> list[str]:
-    """Doubts about every p-value. Those from the assumptions come once they have been checked."""
-    found = analysis.assumptions.warning if analysis.assumptions else ""
-    return [line for line in (*analysis.dataset.warnings, found) if line]
+    """Doubts, each with a next step. Those from the assumptions come once they have been checked.
+
+    Shared noise is not among them: p_spatial answers it.
+    """
+    lines, found = list(analysis.dataset.warnings), analysis.assumptions
+    if found is None:
+        return lines
+    if found.ran_out_of_time:
+        lines.append(f"{found.warning} Give a larger one (--budget).")
+    if "tails" in found.failed:
+        name = analysis.dataset.analysed["name"].iloc[found.furthest_out[0]]
+        lines.append(
+            "The noise is heavy-tailed, so p_B may be too small; p_spatial is less affected. Check the values of the "
+            f"areas that stand out, starting with {name}."
+        )
+    if "spread" in found.failed:
+        step = "Give each area's" if analysis.dataset.se is None else "Check each area's"
+        lines.append(
+            "The noise is uneven across the map, so p-values may be too small where it is large. "
+            f"{step} standard error or population{', or take logs' * (not analysis.dataset.log)} (--se, --population)."
+        )
+    return lines
 
 
 def remarks(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
-    """What is approximate in one pair's numbers, if one is given, and in all pairs'."""
-    return [*(wording.caveats(analysis, pair) if pair else ()), *analysis.method_notes]
+    """Which number to report, and what is approximate in one pair's numbers, if one is given, and in all pairs'."""
+    which = [advice(analysis)] if analysis.pair else []
+    return [*which, *(wording.caveats(analysis, pair) if pair else ()), *analysis.method_notes]
 
 
 def of_results(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
-    """All that stands beside a result on the page. It waits for the check of the assumptions."""
+    """All that stands beside a result on the page. It waits for the checks."""
     analysis.check_assumptions()
     return warnings(analysis) + remarks(analysis, pair)
 

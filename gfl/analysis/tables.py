@@ -36,8 +36,11 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFr
         row[f"{percent(level)} interval"] = wording.interval_text(analysis, pair.selective)
         row["Adjusted p"] = wording.pvalue_text(pair.selective, pair.n_pairs)
         row["Simultaneous"] = format_interval(pair.simultaneous_interval(level), analysis.dataset.log)
+        spatial = analysis.spatial(pair)
+        row["p_spatial"] = wording.pvalue_text(spatial)
+        row["Adj. spatial"] = wording.pvalue_text(spatial, pair.n_pairs)
         if status(analysis, pair) == NOT_SEARCHED:
-            row |= dict.fromkeys(list(row)[-3:], "") | {"p_B": NOT_SEARCHED}
+            row |= dict.fromkeys(list(row)[-5:], "") | {"p_B": NOT_SEARCHED}
         rows.append(row)
     return DataFrame(rows)
 
@@ -46,8 +49,14 @@ def table_legend(analysis: Analysis, pairs: Sequence[PairResult], with_intervals
     covered = wording.family(pairs[0]) if len(pairs) else "all pairs"
     parts = [
         f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not.",
-        f"Adjusted p is p_B allowing for {covered} (Bonferroni)."
-        + " Both intervals are p_B's; the simultaneous one holds for all of these at once." * with_intervals,
+        f"Adjusted p is p_B allowing for {covered} (Bonferroni)"
+        + (
+            ", and Adj. spatial is p_spatial doing so. Both intervals are p_B's; the simultaneous one holds for all of "
+            "these at once"
+        )
+        * with_intervals
+        + ".",
+        "p_spatial tests for a step beyond a smooth drift.",
     ]
     if analysis.settings.method == "merge":
         parts.append("p_Hyun is our analogue of that test, known as data fission.")

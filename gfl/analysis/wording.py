@@ -1,14 +1,17 @@
 """Results in plain words, the same on screen, in the terminal and in the report. All of it is plain text."""
 
-import numpy as np
-
-from gfl.analysis.analysis import Analysis
+from gfl.analysis.analysis import PENDING, Analysis
 from gfl.analysis.units import format_interval, percent
+from gfl.analysis.verdicts import doubt as doubt
+from gfl.analysis.verdicts import family as family
+from gfl.analysis.verdicts import gap_sentence as gap_sentence
+from gfl.analysis.verdicts import lead_sentence as lead_sentence
+from gfl.analysis.verdicts import pvalue_text as pvalue_text
+from gfl.analysis.verdicts import verdict as verdict
 from gfl.core.contrast import REST, Pair
 from gfl.core.noisy_results import FissionResult
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
-from gfl.geo.wording import counted
 
 CITATION = (
     "Chen, Y., Jewell, S. and Witten, D. More powerful selective inference for the graph fused lasso. "
@@ -18,29 +21,21 @@ TEST_VERDICTS = {
     "naive": "Not valid",
     "hyun": "Valid, but weak",
     "le_duy": "Valid",
-    "selective": "Report this one",
+    "selective": "Valid if independent",
+    "spatial": "Allows for a trend",
 }
 TEST_MEANINGS = {
     "naive": "Ignores that the same data drew the regions.",
     "hyun": "Allows for every step that led to the regions.",
     "le_duy": "Allows for all the regions being found.",
     "selective": "Allows only for these two regions being found.",
+    "spatial": "Also allows for noise that neighbours share.",
 }
 _MEANINGS_WHEN_MERGING = {
     "hyun": "Our analogue, data fission: uses only what was held back.",
     "selective": "Allows for the way the regions were found.",
 }
 SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given": "given"}
-
-
-def pvalue_text(test: TestResult, times: int = 1) -> str:
-    """The p-value as shown, with ``≤`` where more searching could still lower it."""
-    p = min(1.0, times * test.pvalue)
-    return format_pvalue(p) if test.pvalue_is_settled(times) else f"≤ {format_upper_bound(p)}"
-
-
-def _stated(name: str, text: str) -> str:
-    return f"{name} {text}" if text[0] in "<≤" else f"{name} = {text}"
 
 
 def effect_name(analysis: Analysis) -> str:
@@ -60,58 +55,6 @@ def test_meaning(analysis: Analysis, name: str) -> str:
 
 def compared(pair: Pair) -> str:
     return f"region {pair[0]} and the rest" if pair[1] == REST else f"regions {pair[0]} and {pair[1]}"
-
-
-def family(pair: PairResult) -> str:
-    """What the adjustment for many tests covers."""
-    if pair.b == REST and pair.n_pairs > 1:
-        return f"{pair.n_pairs:,} regions to set against the rest"
-    return counted(pair.n_pairs, "pair")
-
-
-def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
-    first = f"Region {pair.a} ({analysis.region_name(pair.a)})"
-    second = "the rest of the map" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
-    means = analysis.in_data_units(np.array(analysis.fit.means_of(pair.a, pair.b)))
-    if analysis.dataset.log:
-        relation = f"{analysis.effect(pair.difference)} times as high as"
-    else:
-        relation = (
-            f"{analysis.effect(abs(pair.difference))} {'lower' if pair.difference < 0 else 'higher'} than"
-        )
-    return f"{first} is {relation} {second}, {' against '.join(map(format_number, means))}"
-
-
-def verdict(analysis: Analysis, pair: PairResult) -> str:
-    """Whether the evidence holds up, also after allowing for the choice of the pair."""
-    test, alpha = pair.selective, 1 - analysis.settings.level
-    p = _stated("p_B", pvalue_text(test))
-    if test.undetermined:
-        return "ties in the values leave the test undetermined"
-    if test.pvalue_bounds[0] <= alpha < test.pvalue:
-        return f"the search has not yet shown whether the evidence holds up ({p})"
-    if test.pvalue > alpha:
-        reason = ", as the data drew the regions" * (pair.naive.pvalue <= alpha)
-        return f"that could be chance{reason} ({p})"
-    if pair.n_pairs == 1:
-        return f"the evidence holds up ({p})"
-    adjusted = f"picking one of {family(pair)} ({_stated('adjusted p', pvalue_text(test, pair.n_pairs))})"
-    if pair.adjusted_pvalue() <= alpha:
-        return f"the evidence holds up ({p}), even allowing for {adjusted}"
-    yet = " yet" if pair.n_pairs * test.pvalue_bounds[0] <= alpha else ""
-    return f"the evidence holds up on its own ({p}), but not{yet} after allowing for {adjusted}"
-
-
-def doubt(analysis: Analysis, pair: PairResult) -> str:
-    """What follows a verdict of evidence when the assumptions behind it look wrong."""
-    is_shaken = bool(analysis.dataset.warnings or (analysis.assumptions and analysis.assumptions.warning))
-    return " But see the warning below." * (
-        is_shaken and pair.selective.pvalue <= 1 - analysis.settings.level
-    )
-
-
-def lead_sentence(analysis: Analysis, pair: PairResult) -> str:
-    return f"{gap_sentence(analysis, pair)}: {verdict(analysis, pair)}.{doubt(analysis, pair)}"
 
 
 def no_pair_sentence(analysis: Analysis) -> str:
@@ -144,6 +87,13 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
     if tied := [TEST_LABELS[name] for name, result in pair.tests.items() if result.undetermined]:
         lines.append(
             f"{' and '.join(tied)}: undetermined because of ties, and so given as 1. A small jitter breaks ties."
+        )
+    spatial = analysis.spatial(pair)
+    if spatial.pvalue is None and spatial is not PENDING:
+        lines.append(f"p_spatial has no value. {spatial.reason}")
+    elif spatial.pvalue is not None and spatial.pvalue <= 1 - level < test.pvalue_bounds[0]:
+        lines.append(
+            "p_spatial is small but p_B is not, as they size the noise differently. A step must pass both."
         )
     low, high = test.confidence_interval(level)
     if analysis.is_settled(test) and (test.pvalue <= 1 - level) == (low <= 0 <= high):

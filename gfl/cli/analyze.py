@@ -18,6 +18,7 @@ from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import as_ratio
+from gfl.analysis.verdicts import advice
 from gfl.cli import choosing, console, terminal
 from gfl.core.results import AllPairs, PairResult
 from gfl.core.support.checks import non_negative_number
@@ -49,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         files.check_folder(args.out, files.FILES, args.force)
     analysis = choosing.analysis_from(args)
     pairs = _search(analysis, args)
-    _check_assumptions(analysis, args.budget)
+    _check(analysis, args.budget)
     if args.stability and analysis.pair:
         analysis.trace_stability(args.budget)
     if args.json:
@@ -67,10 +68,16 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _check_assumptions(analysis: Analysis, budget: float | None) -> None:
-    """It refits the map many times. Under a budget it gets as long as a pair, and at least a few seconds."""
-    deadline = time.monotonic() + (math.inf if budget is None else max(budget, _LEAST_FOR_CHECKS))
-    if analysis.check_assumptions(lambda: time.monotonic() > deadline) is None:
+def _check(analysis: Analysis, budget: float | None) -> None:
+    """The shared noise, and the assumptions. Under a budget each gets as long as a pair, and at least a few seconds."""
+
+    def past_its_time() -> Callable[[], bool]:
+        deadline = time.monotonic() + (math.inf if budget is None else max(budget, _LEAST_FOR_CHECKS))
+        return lambda: time.monotonic() > deadline
+
+    if analysis.pair and not analysis.fit.drift.prepare(past_its_time()):
+        analysis.fit.drift.given_up = "It would have passed the budget. Give a larger one (--budget)."
+    if analysis.check_assumptions(past_its_time()) is None:
         analysis.assumptions = unchecked(analysis.fit)
 
 
@@ -114,7 +121,7 @@ def _telling(analysis: Analysis) -> Callable[[], bool]:
 
 
 def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
-    level = analysis.settings.level
+    level, spatial = analysis.settings.level, pair.spatial
     tests: dict[str, dict[str, Any]] = {
         name: {
             "pvalue": test.pvalue,
@@ -143,6 +150,13 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
             "b": pair.b,
             "difference": pair.difference,
             "standard_error": pair.standard_error,
+            "verdict": wording.verdict(analysis, pair),
+            "spatial": {
+                "pvalue": spatial.pvalue,
+                "reason": spatial.reason,
+                "adjusted_pvalue": pair.adjusted_pvalue("spatial"),
+                "pvalue_bounds": None if spatial.pvalue is None else spatial.pvalue_bounds,
+            },
         }
         | tests
     )
@@ -194,11 +208,18 @@ def as_text(analysis: Analysis, pairs: AllPairs) -> str:
         rows = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in [table.columns, *table.to_numpy()]]
         blocks += [
             "\n".join(rows),
-            textwrap.fill(f"Report p_B; p_naive is not valid. {table_legend(analysis, pairs)}", 100),
+            textwrap.fill(f"p_naive is not valid. {table_legend(analysis, pairs)}", 100),
         ]
         blocks.append(
             textwrap.fill(
-                " ".join([wording.lead_sentence(analysis, pair), *wording.caveats(analysis, pair)]), 100
+                " ".join(
+                    [
+                        wording.lead_sentence(analysis, pair),
+                        advice(analysis),
+                        *wording.caveats(analysis, pair),
+                    ]
+                ),
+                100,
             )
         )
         if traced := analysis.stability.get(ordered(analysis.pair)):

@@ -8,12 +8,13 @@ from dataclasses import asdict
 
 from gfl.analysis import Settings
 from gfl.cli import choosing, terminal
-from gfl.core.results import TEST_LABELS
+from gfl.core.results import PVALUE_LABELS
 from gfl.core.sigma import ESTIMATORS
 from gfl.errors import InputError
 from gfl.export.files import check_folder, write_files
 from gfl.figures.paper.sheet import Layout
 from gfl.simulate import DESIGNS, Study, StudyResult, design_of, paper_design, run_study
+from gfl.simulate.noise import NOISE_KINDS
 from gfl.simulate.paper import paper_studies
 
 
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--noise", type=float, metavar="S", help="the true sigma (default: 1, or the map's sigma)"
     )
+    group.add_argument("--noise-kind", choices=list(NOISE_KINDS), help="(default: independent)")
     group.add_argument("--seed", type=int, default=0, help="(default: 0)")
     group.add_argument("--stop-early", action="store_true", help="search only out to ten standard errors")
     terminal.add_output_arguments(parser)
@@ -63,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
 def _groups(args: argparse.Namespace) -> dict[str, list[Study]]:
     given, has_map = choosing.settings_given(args), args.map is not None or args.example is not None
     if args.paper:
-        if has_map or given or args.design or args.deltas or args.noise or args.stop_early:
+        if has_map or given or args.design or args.deltas or args.noise or args.stop_early or args.noise_kind:
             raise InputError("--paper sets its own designs and settings. It takes only --draws and --seed.")
         return dict(paper_studies(args.seed, args.draws))
     if has_map and args.design:
@@ -86,7 +88,10 @@ def _groups(args: argparse.Namespace) -> dict[str, list[Study]]:
             )
         noise, sigma = sigma if noise is None else noise, "true"
     draws = 100 if args.draws is None else args.draws
-    return {"": [Study(design, rule, args.deltas, noise, sigma, draws, args.seed, level, args.stop_early)]}
+    kind = args.noise_kind or "independent"
+    return {
+        "": [Study(design, rule, args.deltas, noise, sigma, draws, args.seed, level, args.stop_early, kind)]
+    }
 
 
 def _pooled(studies: list[Study], executor: Executor | None, threads: int | None, name: str) -> StudyResult:
@@ -107,7 +112,7 @@ def as_text(result: StudyResult, name: str) -> str:
     for measure, rows in result.summary[result.summary["count"] > 0].groupby("measure"):
         cells = rows.assign(cell=[f"{row.estimate:.3f} ± {row.mc_error:.3f}" for row in rows.itertuples()])
         table = cells.pivot(index="x", columns="test", values="cell")
-        table = table[[test for test in ("", *TEST_LABELS) if test in table]].rename(columns=TEST_LABELS)
+        table = table[[test for test in ("", *PVALUE_LABELS) if test in table]].rename(columns=PVALUE_LABELS)
         table.insert(0, "difference" if measure == "power" else "delta", [f"{x:.3g}" for x in table.index])
         blocks.append(f"{measure.replace('_', ' ').capitalize()}\n{table.to_string(index=False)}")
     return "\n\n".join(blocks) + "\n"

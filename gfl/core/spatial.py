@@ -71,6 +71,7 @@ class Drift:
         self._factors: tuple[Floats, Floats] | None = None
         self._known: dict[object, SpatialResult] = {}
         self._lock = threading.Lock()
+        self.given_up: str | None = None  # why, if whoever set a budget has
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_lock": None, "_known": {}}
@@ -88,7 +89,7 @@ class Drift:
             return "The values do not vary enough within regions to show what the noise is like."
         if regions > _MOST_REGIONS or n * regions > _MOST_CELLS:
             return f"{regions:,} regions are too many for it on this map. Choose fewer."
-        return None
+        return self.given_up
 
     @property
     def is_ready(self) -> bool:
@@ -155,7 +156,7 @@ class Drift:
         columns = np.column_stack([means, direction, self._means])
         in_basis = np.vstack([columns[0], columns[1:] - columns[0], np.zeros(columns.shape[1])])
         in_basis[-1, -1] = 1.0
-        triangle = np.linalg.qr(factors @ in_basis, mode="r")
+        triangle = np.asarray(np.linalg.qr(factors @ in_basis, mode="r"))
         diagonal, freedom = np.abs(triangle.diagonal(axis1=1, axis2=2)), len(self.labels) - means.shape[1] - 1
         logs = np.log(diagonal)
         return student.Mixture(

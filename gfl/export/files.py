@@ -73,6 +73,8 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
         and ordered(analysis.pair) not in analysis.stopped
     ):
         analysis.run(analysis.pair)
+    if name.startswith((*_NEED_A_PAIR, *_NEED_EVERY_PAIR)) and analysis.pair:
+        analysis.fit.drift.prepare()
     stem, suffix = name.split(".")
     if suffix in FORMATS:
         if stem not in ("observed", "regions"):

@@ -63,7 +63,7 @@ def _latex(text: str) -> str:
         )
         for word in unicodedata.normalize("NFC", text).split()
     ]
-    line = re.sub(r"\bp\\_(naive|Hyun|LeDuy|B)\b", r"$p_{\\mathrm{\1}}$", " ".join(words))
+    line = re.sub(r"\bp\\_(naive|Hyun|LeDuy|B|spatial)\b", r"$p_{\\mathrm{\1}}$", " ".join(words))
     return re.sub(r"(?<!\\)\$\$", "", re.sub(r"(?<!\S)-(?=\d|\$)", "$-$", line))
 
 
@@ -88,7 +88,7 @@ def _widths(rows: Sequence[Sequence[str]]) -> list[float]:
         [
             part
             for cell in column
-            for part in re.split(r"(?<= to) |(?<=[a-z%]) (?=[a-z]{4}|p$)|(?<=Simul)", cell)
+            for part in re.split(r"(?<= to) |(?<=[a-z%.]) (?=[a-z]{4}|p$)|(?<=Simul)", cell)
         ]
         for column in columns
     ]
@@ -118,7 +118,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
     named = "; ".join(map(analysis.region_label, regions)) if len(regions) <= _MOST_NAMED_REGIONS else ""
     notes = [
         f"Regions {named}." * bool(named),
-        "Report p_B; p_naive is not valid.",
+        "p_naive is not valid.",
         table_legend(analysis, pairs),
     ]
     notes += qualifiers.of_table(analysis, list(pairs))

@@ -25,7 +25,7 @@ _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval';
  style-src 'unsafe-inline'; img-src data: blob:; connect-src data:">
 <style>
-body { font: 16px/1.5 system-ui, sans-serif; color: #1b1f24; max-width: 56rem; margin: 2rem auto; padding: 0 1rem; }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1b1f24; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
 h2 { margin-top: 2.2rem; font-size: 1.25rem; }
 table { border-collapse: collapse; width: 100%; font-size: 0.92rem; margin: 0.8rem 0; }
 th, td { text-align: left; padding: 0.3rem 0.6rem; border-bottom: 1px solid #e2e5e9; }
@@ -55,8 +55,11 @@ def methods_paragraph(analysis: Analysis) -> str:
         "Values were jittered by up to half their rounding unit to break ties."
         * (settings.jitter is not None),
         *_how_found_and_tested(analysis),
-        f"The noise was assumed independent and normal, with its scale {estimators[analysis.noise.method]} "
+        f"That test takes the noise to be independent and normal, with its scale {estimators[analysis.noise.method]} "
         f"(sigma = {format_number(analysis.noise.value)}).",
+        "A second test, p_spatial, asked whether each difference is a step beyond a smooth drift. It keeps that "
+        "conditioning, and averages over 23 covariances on the graph of neighbours; its level was checked by "
+        "simulation, and is not proved." * any(pair.spatial.pvalue is not None for pair in pairs),
         *analysis.dataset.warnings,
         found.warning if found else "",
         f"Bonferroni's adjustment allowed for all {wording.family(pairs[0])}." if len(pairs) > 1 else "",
@@ -151,6 +154,8 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
         )
         for name, test in pair.tests.items()
     ]
+    meaning = f"{wording.TEST_VERDICTS['spatial']}. {wording.TEST_MEANINGS['spatial']}"
+    rows.append(map(escape, ["p_spatial", wording.pvalue_text(pair.spatial), "", meaning]))
     interval = f"{percent(analysis.settings.level)} interval of the {wording.effect_name(analysis)}"
     return [
         _paragraph(wording.lead_sentence(analysis, pair), "lead"),

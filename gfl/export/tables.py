@@ -31,9 +31,10 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     for column in [name for name in table if name.startswith("ci_") and analysis.dataset.log]:
         table[column.replace("ci_", "ratio_")] = table[column].map(as_ratio)
     table["status"] = [qualifiers.status(analysis, pair) for pair in pairs]
-    from_search = [name for name in table if re.search("selective|adjusted|simultaneous", name)]
+    from_search = [name for name in table if re.search("selective|adjusted|simultaneous|p_spatial", name)]
     table.loc[table["status"] == qualifiers.NOT_SEARCHED, from_search] = math.nan
     table["warnings"] = [" ".join(qualifiers.of_results(analysis, pair)) for pair in pairs]
+    table["verdict"] = [wording.verdict(analysis, pair) for pair in pairs]
     table["adjusted_for"] = [wording.family(pair) for pair in pairs]
     table["method"] = analysis.settings.method
     return table

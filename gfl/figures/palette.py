@@ -13,19 +13,27 @@ REGION_SCALE = ("#ece58c", "#94d3a2", "#45b0bd", "#2b74b0", "#2a2f7f")
 VALUE_SCALE = ("#fff3d6", "#fdc982", "#f28a4b", "#c8432f", "#6e0f28")
 RESIDUAL_SCALE = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 
-TEST_COLORS = {"naive": "#9aa0a6", "hyun": "#d98a00", "le_duy": "#009e73", "selective": "#0b3d91"}
+TEST_COLORS = {
+    "naive": "#9aa0a6",
+    "hyun": "#d98a00",
+    "le_duy": "#009e73",
+    "selective": "#0b3d91",
+    "spatial": "#8e2a7e",
+}
 # The Matplotlib and the Plotly name of each test's marker and dash.
 TEST_MARKERS = {
     "naive": ("x", "x"),
     "hyun": ("s", "square"),
     "le_duy": ("^", "triangle-up"),
     "selective": ("o", "circle"),
+    "spatial": ("D", "diamond"),
 }
 TEST_DASHES = {
     "naive": (":", "dot"),
     "hyun": ("--", "dash"),
     "le_duy": ("-.", "dashdot"),
     "selective": ("-", "solid"),
+    "spatial": ("-.", "longdash"),
 }
 
 

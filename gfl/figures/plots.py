@@ -1,21 +1,19 @@
-"""A study's six plots, described once for the screen and for print."""
+"""A study's plots, described once for the screen and for print."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.special import betaincinv
 
+from gfl.core.results import PVALUE_LABELS
 from gfl.figures.content import axis_ticks
 from gfl.simulate import StudyResult
 
-if TYPE_CHECKING:
-    pass
-
 ERROR_NOTE = (
-    "Bars and ± are one Monte Carlo standard error. The grey band holds 95% of uniform p-values at each point. "
+    "Bars are 95% Monte Carlo intervals, and ± is one standard error. The grey band holds 95% of uniform p-values. "
     "Detection is how often both tested regions are exactly true ones, and conditional power is the power then."
 )
 
@@ -31,6 +29,7 @@ class Plot:
     guide: float | None = None
     band: tuple[Any, Any, Any] | None = None
     log_y: bool = False
+    x_names: tuple[str, ...] = ()  # of 0, 1, ...
 
 
 def plots_of(result: StudyResult) -> list[Plot]:
@@ -39,13 +38,26 @@ def plots_of(result: StudyResult) -> list[Plot]:
         columns = {
             name: table[["x", "estimate", "mc_error"]].to_numpy(dtype=float) for name, table in tables.items()
         }
-        return {
-            name: tuple(rows[np.isfinite(rows).all(axis=1)].T) for name, rows in columns.items() if len(rows)
-        }
+        finite = {name: rows[np.isfinite(rows).all(axis=1)] for name, rows in columns.items() if len(rows)}
+        return {name: tuple((rows * [1, 1, 1.96]).T) for name, rows in finite.items()}
 
     scale, tests = " (log scale)" * result.study.design.log, result.tests
-    valid, delta = [name for name in tests if name != "naive"], f"Size of the signal, delta{scale}"
+    valid, delta = (
+        [name for name in result.pvalue_names if name != "naive"],
+        f"Size of the signal, delta{scale}",
+    )
+    alarms = series("false_alarms", result.pvalue_names)
+    side_by_side = {name: (x + at, y, error) for at, (name, (x, y, error)) in enumerate(alarms.items())}
+    names = tuple(PVALUE_LABELS[name] for name in alarms)
     plots = [
+        Plot(
+            "False alarms on pure noise",
+            "",
+            "Share rejected",
+            side_by_side,
+            1 - result.study.level,
+            x_names=names,
+        ),
         _null_plot(result),
         Plot("Power", f"True difference of the pair{scale}", "Share rejected", series("power", valid)),
         Plot("Detection", delta, "Share of draws", series("detection", [""])),
@@ -64,6 +76,8 @@ def _null_plot(result: StudyResult) -> Plot:
     uniform = ranks / (count + 1)
     band = (uniform, betaincinv(ranks, count + 1 - ranks, 0.025), betaincinv(ranks, count + 1 - ranks, 0.975))
     series = {name: (uniform, result.null_pvalues(name)[ranks - 1], None) for name in result.tests if count}
+    if "spatial" in result.pvalue_names and len(spatial := result.null_pvalues("spatial")):
+        series["spatial"] = (uniform, np.quantile(spatial, uniform), None)
     return Plot("P-values on pure noise", "Uniform quantile", "P-value", series, band=band)
 
 

@@ -17,6 +17,7 @@ from gfl.core.results import PairResult
 from gfl.core.rule import Rule
 from gfl.core.search import EXACT_UP_TO
 from gfl.core.sigma import ESTIMATORS
+from gfl.core.spatial import Drift
 from gfl.core.support.checks import (
     LARGEST,
     confidence_level,
@@ -27,8 +28,10 @@ from gfl.core.support.checks import (
 from gfl.core.support.threads import never
 from gfl.errors import InputError
 from gfl.simulate.designs import Design
+from gfl.simulate.noise import NOISE_KINDS, SHARE, draw_noise
 
 SIGMAS = ("true", *ESTIMATORS)
+_DENSE_UP_TO = 4000  # Eigenvectors take some seconds, and then serve every draw.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,8 @@ class Study:
         What the tests use: ``"true"``, or the name of an estimator.
     early_stop
         Search only out to ten standard errors, or to the observed difference, as the paper does.
+    noise_kind
+        ``"independent"``, ``"shared"`` between neighbours, or ``"heavy"`` in its tails.
     """
 
     design: Design
@@ -50,6 +55,7 @@ class Study:
     seed: int = 0
     level: float = 0.95
     early_stop: bool = False
+    noise_kind: str = "independent"
 
     def __post_init__(self) -> None:
         deltas = self.design.deltas if self.deltas is None else self.deltas
@@ -67,6 +73,10 @@ class Study:
             raise InputError("Give at least one delta, and only finite ones. 0 is pure noise.")
         if self.rule is not None and self.rule.method == "merge" and self.early_stop:
             raise InputError("Fuse and merge has no search to stop early. Leave that out.")
+        if self.noise_kind not in NOISE_KINDS:
+            raise InputError(
+                f"The kind of noise must be one of {', '.join(NOISE_KINDS)}, but got {self.noise_kind!r}."
+            )
         if self.sigma not in SIGMAS:
             raise InputError(f"A study's sigma must be one of {', '.join(SIGMAS)}, but got {self.sigma!r}.")
 
@@ -81,7 +91,7 @@ class Study:
             "draws": self.draws,
             "seed": self.seed,
             "level": self.level,
-        }
+        } | ({} if self.noise_kind == "independent" else {"noise-kind": self.noise_kind})
         return {"design": self.design.title} | {FLAGS[name]: value for name, value in rule.items()} | rest
 
     @property
@@ -93,7 +103,11 @@ class Study:
         sigma = {"true": "that value", "mad": "the MAD"}.get(self.sigma, f"the {self.sigma} estimate")
         draws = f"{self.draws:,} draws a size, seed {self.seed}"
         rule += ", by fuse and merge" * ("method" in self.settings)
-        return f"{rule}; true sigma {self.noise:.3g}, tested with {sigma}; {draws}"
+        kind = {
+            "shared": f", plus {SHARE} times the neighbours' mean noise",
+            "heavy": ", as Student's t with 3 df",
+        }
+        return f"{rule}; true sigma {self.noise:.3g}{kind.get(self.noise_kind, '')}, tested with {sigma}; {draws}"
 
     @property
     def is_exact(self) -> bool:
@@ -106,7 +120,8 @@ class Study:
         assert self.rule is not None and self.noise is not None
         design, truth = self.design, delta * self.design.signal
         generator = np.random.default_rng([self.seed, int(np.float64(delta).view(np.uint64)), number])
-        noise = self.noise * generator.normal(size=len(truth)) * (1.0 if design.se is None else design.se)
+        noise = self.noise * draw_noise(self.noise_kind, design.graph, generator)
+        noise *= 1.0 if design.se is None else design.se
         problem = Problem(truth + noise, design.graph, design.se)
         rule = self.rule
         if rule.method == "merge":  # The tests are valid over the held-back noise too, so it is drawn afresh.
@@ -114,6 +129,7 @@ class Study:
         fit = fit_by_rule(
             problem, rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True
         )
+        fit.drift = Drift(problem, fit.labels, _DENSE_UP_TO)
         row: dict[str, Any] = {"delta": delta, "draw": number, "regions": fit.n_regions, "detected": False}
         pairs = _adjacent_pairs(fit) if design.adjacent_only else fit.pairs
         if not pairs:
@@ -128,7 +144,7 @@ class Study:
         for name, test in pair.tests.items():
             row[f"p_{name}"] = test.pvalue
             row[f"ci_low_{name}"], row[f"ci_high_{name}"] = test.confidence_interval(self.level)
-        return row
+        return row | {"p_spatial": np.nan if pair.spatial.pvalue is None else pair.spatial.pvalue}
 
     def _compare(self, fit: Partition, a: int, b: Side, stop: Callable[[], bool]) -> PairResult:
         search = fit.search(a, b)

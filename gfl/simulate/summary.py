@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfl.analysis.units import format_effect, percent
-from gfl.core.results import TEST_LABELS
+from gfl.core.results import PVALUE_LABELS, TEST_LABELS
 from gfl.simulate.plan import Study
 
 if TYPE_CHECKING:
@@ -60,12 +60,19 @@ class StudyResult:
     def tests(self) -> list[str]:
         return [name for name in TEST_LABELS if f"p_{name}" in self.draws]
 
+    @property
+    def pvalue_names(self) -> list[str]:
+        """The tests, and p_spatial, which has no interval, if any draw gave it a value."""
+        return self.tests + ["spatial"] * bool(
+            "p_spatial" in self.draws and self.draws["p_spatial"].notna().any()
+        )
+
     @cached_property
     def tested(self) -> DataFrame:
         return self.draws[self.draws["effect"].notna()]
 
     def null_pvalues(self, test: str) -> Any:
-        return np.sort(self.tested[self.tested["delta"] == 0][f"p_{test}"].to_numpy())
+        return np.sort(self.tested[self.tested["delta"] == 0][f"p_{test}"].dropna().to_numpy())
 
     @cached_property
     def summary(self) -> DataFrame:
@@ -77,16 +84,13 @@ class StudyResult:
             tested = draws[draws["effect"].notna()]
             if delta:
                 rows.append(("detection", "", delta, *share(draws["detected"])))
-            for name in self.tests:
-                rejects, low, high = (
-                    tested[f"p_{name}"] <= alpha,
-                    tested[f"ci_low_{name}"],
-                    tested[f"ci_high_{name}"],
+            for name in self.pvalue_names:
+                pvalues = (tested[tested["detected"]] if delta else tested)[f"p_{name}"].dropna()
+                rows.append(
+                    ("conditional_power" if delta else "false_alarms", name, delta, *share(pvalues <= alpha))
                 )
-                if delta:
-                    rows.append(("conditional_power", name, delta, *share(rejects[tested["detected"]])))
-                else:
-                    rows.append(("false_alarms", name, delta, *share(rejects)))
+            for name in self.tests:
+                low, high = tested[f"ci_low_{name}"], tested[f"ci_high_{name}"]
                 rows.append(
                     ("coverage", name, delta, *share((low <= tested["effect"]) & (tested["effect"] <= high)))
                 )
@@ -103,9 +107,9 @@ class StudyResult:
         effect = draws["effect"].abs()
         bins = np.minimum(effect / effect.max() * _BINS, _BINS - 1).astype(int)
         return [
-            ("power", name, float(group["effect"].abs().mean()), *share(group[f"p_{name}"] <= alpha))
+            ("power", name, float(group["effect"].abs().mean()), *share(group[f"p_{name}"].dropna() <= alpha))
             for _, group in draws.groupby(bins)
-            for name in self.tests
+            for name in self.pvalue_names
         ]
 
     def measure(self, measure: str, test: str = "") -> DataFrame:
@@ -115,7 +119,10 @@ class StudyResult:
     @property
     def findings(self) -> list[str]:
         """The answers in plain words."""
-        lines = [self._false_alarms(), self._detectable_gap()]
+        lines = [
+            self._false_alarms(),
+            " ".join(filter(None, map(self._detectable_gap, ("selective", "spatial")))),
+        ]
         if self.study.sigma == "residual" and lines[0]:
             lines[0] += (
                 " The residual sigma runs low, which raises these rates: compare the MAD or the true value."
@@ -125,23 +132,32 @@ class StudyResult:
         if untested := len(self.draws) - len(self.tested):
             lines.append(f"{untested:,} of {len(self.draws):,} draws had no two regions to test.")
         if not self.study.is_exact or self.study.early_stop:
-            lines.append("Searches stopped early, so p_B is an upper bound and its intervals are too wide.")
+            lines.append(
+                "Searches stopped early, so p_B and p_spatial are upper bounds, and intervals too wide."
+            )
+        if without := int(self.tested["p_spatial"].isna().sum()) if "p_spatial" in self.draws else 0:
+            lines.append(
+                f"p_spatial leaves out {without:,} of the {len(self.tested):,} tests, in which it had no value: "
+                "it needs four areas a side, and a map in one piece."
+            )
         return [line for line in lines if line]
 
     def _false_alarms(self) -> str:
         rates = [
-            (name, row) for name in self.tests for row in self.measure("false_alarms", name).itertuples()
+            (name, row)
+            for name in self.pvalue_names
+            for row in self.measure("false_alarms", name).itertuples()
         ]
         if not rates:
             return ""
-        parts = [f"{TEST_LABELS[name]} {row.estimate:.1%} (± {row.mc_error:.1%})" for name, row in rates]
+        parts = [f"{PVALUE_LABELS[name]} {row.estimate:.1%} (± {row.mc_error:.1%})" for name, row in rates]
         return (
             f"On pure noise, a test at {percent(1 - self.study.level)} raised a false alarm this often in "
             f"{len(self.null_pvalues('naive')):,} tries: {', '.join(parts)}."
         )
 
-    def _detectable_gap(self) -> str:
-        power = self.measure("power", "selective")
+    def _detectable_gap(self, test: str) -> str:
+        power = self.measure("power", test)
         power = power[power["count"] >= _LEAST_IN_BIN]
         if not len(power):
             return ""
@@ -150,5 +166,7 @@ class StudyResult:
         found = f"a true {'ratio' if log else 'difference'} of about {format_effect(row.x, log)}"
         rate = f"{row.estimate:.0%} (± {row.mc_error:.0%}) of the time"
         if len(enough):
-            return f"p_B detected {found} between two regions {rate}."
-        return f"p_B did not reach 80% power: it detected {found}, the largest tried, {rate}."
+            return f"{PVALUE_LABELS[test]} detected {found} between two regions {rate}."
+        return (
+            f"{PVALUE_LABELS[test]} did not reach 80% power: it detected {found}, the largest tried, {rate}."
+        )

@@ -131,7 +131,7 @@ class Session:
     def use(self, analysis: Analysis) -> None:
         work, earlier = self.workspace.hold(analysis), self._shown
         view = work.analysis.view()
-        view.pair = analysis.pair
+        view.pair, view.waits = analysis.pair, False
         if earlier is not None and earlier[0] is work:
             earlier[1].pair, view = view.pair, earlier[1]
         else:
@@ -260,3 +260,13 @@ class Session:
             and not self.job_error("checks")
         ):
             self.start("checks", self.analysis.check_assumptions)
+
+    def prepare_spatial(self) -> None:
+        drift = self.analysis.fit.drift
+        if not (drift.is_ready or self.is_running("spatial") or self.job_error("spatial")):
+            self.start("spatial", drift.prepare)
+
+    def search_whole_line(self) -> None:
+        analysis = self.analysis.view()
+        if (pair := analysis.pair) is not None:
+            self.start("pair", lambda stop: analysis.run(pair, exact=True, stop=stop))

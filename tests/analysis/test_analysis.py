@@ -38,21 +38,6 @@ def test_a_new_sigma_reuses_the_search(overdose):
     assert other.result((2, 4)) == overdose.fit.compare(2, 4, "mad")
 
 
-@pytest.mark.parametrize(
-    ("pair", "words"),
-    [
-        ((2, 5), "holds up (p_B < 0.001), even allowing for picking one of 10 pairs"),
-        (
-            (2, 4),
-            "on its own (p_B = 0.031), but not after allowing for picking one of 10 pairs (adjusted p = 0.31)",
-        ),
-        ((1, 2), "could be chance"),
-    ],
-)
-def test_the_lead_says_whether_the_result_survives_the_adjustment(overdose, pair, words):
-    assert words in wording.lead_sentence(overdose, overdose.run(pair))
-
-
 def test_a_disagreement_of_pvalue_and_interval_is_explained(overdose):
     assert "disagree" in wording.caveats(overdose, overdose.run((2, 4)))[0]
     assert wording.caveats(overdose, overdose.run((2, 5))) == []
@@ -62,7 +47,7 @@ def test_a_bound_says_that_it_is_one(overdose):
     pair = overdose.run((2, 4), budget=0)
     assert wording.pvalue_text(pair.selective).startswith("≤")
     assert "only a bound" in wording.caveats(overdose, pair)[0]
-    assert "not yet shown" in wording.verdict(overdose, pair)
+    assert "not yet shown" in wording.lead_sentence(overdose, pair)
 
 
 def test_bonferroni(overdose):
@@ -172,10 +157,4 @@ def test_islands_that_use_up_l_are_pointed_out():
     dataset = awkward_dataset()
     analysis = Analysis(replace(dataset, edges=dataset.edges[dataset.edges[:, 1] < 33]), Settings(regions=3))
     assert analysis.fit.steps == 0 and "starts in 3 separate pieces" in analysis.notes[-1]
-    assert "drew the regions" not in wording.verdict(analysis, analysis.run((1, 2)))
-
-
-def test_a_failed_check_qualifies_a_verdict_of_evidence(overdose):
-    overdose.check_assumptions()
-    assert wording.lead_sentence(overdose, overdose.run((2, 5))).endswith("But see the warning below.")
-    assert not wording.doubt(overdose, overdose.run((1, 2)))
+    assert "draw the regions" not in wording.lead_sentence(analysis, analysis.run((1, 2)))

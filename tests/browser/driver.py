@@ -130,4 +130,4 @@ class Tab:
     @property
     def pvalues(self):
         """p_naive, p_Hyun and p_B as shown."""
-        return self.page.locator(".gfl-test .pvalue")
+        return self.page.locator(".gfl-test:not(.spatial) .pvalue")

@@ -189,3 +189,10 @@ def test_a_slow_fit_shows_progress_and_can_be_stopped(new_tab, tmp_path):
         page.get_by_role("button", name="Stop").click()
         expect(page.get_by_text("You stopped the search")).to_be_visible()
         expect(page.locator(".gfl-small").first).to_contain_text("L = 4 regions")
+
+
+def test_p_spatial_follows_on_a_large_map(new_tab):
+    tab = new_tab("?example=counties&method=merge&regions=5")
+    expect(tab.page.locator(".gfl-test.spatial .pvalue")).to_have_text(re.compile(r"\d"))
+    expect(tab.page.get_by_text("Report p_spatial. Neighbours here share noise")).to_be_visible()
+    expect(tab.page.locator(".gfl-tests")).to_be_in_viewport(ratio=1)

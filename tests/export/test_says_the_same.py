@@ -60,8 +60,8 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     analysis.choose(*pair)
     analysis.check_assumptions()
     pvalues, intervals, notes = on_the_page(analysis)
-    assert pvalues == ["0.005", "0.82", "0.031"] or method == "merge"
-    words = ("alike between neighbours", "disagree", "runs low") if method == "path" else ("held back",)
+    assert pvalues == ["0.005", "0.82", "0.031", "1.00"] or method == "merge"
+    words = ("share noise", "disagree", "runs low") if method == "path" else ("held back",)
     assert notes[0] == DOUBT and all(any(word in note for note in notes) for word in words)
 
     archive = zipfile.ZipFile(io.BytesIO(files.make_file(analysis, files.ARCHIVE)))
@@ -121,7 +121,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     ):
         row = table.set_index(["a", "b"]).loc[pair]
         tests = ("naive", "hyun", "selective")
-        assert [format_pvalue(row[f"p_{test}"]) for test in tests] == pvalues
+        assert [format_pvalue(row[f"p_{test}"]) for test in (*tests, "spatial")] == pvalues
         ends = [
             [format_ratio(math.log(row[f"ratio_{end}_{test}"])) for end in ("low", "high")] for test in tests
         ]
@@ -146,7 +146,7 @@ def test_a_pair_that_was_not_searched_has_no_numbers_and_a_bound_is_called_one(c
         pd.read_excel(io.BytesIO(made["results.xlsx"]), engine="openpyxl"),
     ):
         table = table.set_index(["a", "b"])
-        from_search = table.filter(regex="selective|p_adjusted|simultaneous")
+        from_search = table.filter(regex="selective|p_adjusted|simultaneous|p_spatial")
         assert table["status"].value_counts().to_dict() == {"not searched": 9, "bound": 1}
         assert (
             from_search.drop(analysis.pair).isna().all(axis=None)
@@ -161,5 +161,7 @@ def test_the_commands_json_has_ratios_status_and_warnings(capsys):
     result = run_json(capsys, "analyze", "--example", "overdose", "--pair", 2, 4, "--one-pair")
     (pair,) = result["pairs"]
     assert pair["selective"]["ratio_ci"] == pytest.approx([0.968, 4.27], rel=2e-3)
-    assert pair["status"] == "exact" and result["warning"] in pair["warnings"]
+    assert pair["status"] == "exact" and "alike between neighbours" in result["warning"]
+    assert "share noise" in pair["warnings"][0] and "gradual trend" in pair["verdict"]
+    assert (pair["spatial"]["pvalue"], pair["spatial"]["reason"]) == (1, None)
     assert json.dumps(pair["warnings"]).count("disagree") == 1

@@ -108,3 +108,25 @@ def test_the_papers_studies_run(capsys):
 )
 def test_the_command_refuses(capsys, words, message):
     assert message in refusal(capsys, "simulate", *words.split())
+
+
+@pytest.mark.parametrize("kind", ["shared", "heavy"])
+def test_other_noise_misleads_p_b_and_not_p_spatial(capsys, kind):
+    words = (
+        "--design",
+        "grid",
+        "--regions",
+        3,
+        "--min-size",
+        4,
+        "--method",
+        "merge",
+        "--sigma",
+        "mad",
+        "--deltas",
+        0,
+    )
+    result = run_json(capsys, "simulate", *words, "--draws", 600, "--noise-kind", kind, "--threads", 1)
+    rates = {row["test"]: row["estimate"] for row in result["summary"] if row["measure"] == "false_alarms"}
+    assert rates["spatial"] <= 0.07 < rates["selective"]
+    assert result["settings"]["noise-kind"] == kind and "p_spatial" in result["findings"][0]

@@ -86,7 +86,7 @@ def pvalue_table(
     sheet: Sheet, analysis: Analysis, pairs: Sequence[PairResult], left: float, top: float, width: float
 ) -> float:
     """Its rows line up with those of :func:`intervals`."""
-    columns = ["Regions", *(TEST_LABELS[name] for name in pairs[0].tests), "Adjusted p"]
+    columns = ["Regions", *(TEST_LABELS[name] for name in pairs[0].tests), "Adjusted p", "p_spatial"]
     table, step = pairs_for_reading(analysis, pairs)[columns], _row_height(pairs)
     height = _HEADER + len(pairs) * step
     needed = np.array(

@@ -36,7 +36,9 @@ def _settings_note(analysis: Analysis) -> str:
 
 def _intervals_note(analysis: Analysis, pairs: Sequence[PairResult]) -> str:
     statuses = [qualifiers.status(analysis, pair) for pair in pairs]
-    note = "An arrow marks an interval that runs off the axis. p_naive's intervals are not valid."
+    note = (
+        "Arrows mark intervals that run off the axis. p_naive's intervals are not valid; p_spatial has none."
+    )
     if qualifiers.BOUND in statuses:
         note += " p_B's intervals are bounds from a search that stopped early: the exact ones are no wider."
     if qualifiers.NOT_SEARCHED in statuses:
@@ -95,7 +97,10 @@ def why(analysis: Analysis, layout: Layout) -> Figure:
     assert analysis.pair is not None
     sheet, pair = Sheet(layout, analysis.dataset.title), analysis.result(analysis.pair)
     sheet.top = charts.null_distributions(sheet, analysis, pair, sheet.top)
-    return sheet.finish(" ".join([wording.why_caption(pair), *qualifiers.of_results(analysis, pair)]))
+    spatial = f"p_spatial, which is not drawn, is {wording.pvalue_text(pair.spatial)}."
+    return sheet.finish(
+        " ".join([wording.why_caption(pair), spatial, *qualifiers.of_results(analysis, pair)])
+    )
 
 
 def assumptions(analysis: Analysis, layout: Layout) -> Figure:
@@ -110,4 +115,4 @@ def assumptions(analysis: Analysis, layout: Layout) -> Figure:
         ),
         ("(b) Against the normal", partial(charts.residual_quantiles, sheet, found.residuals)),
     )
-    return sheet.finish(" ".join([*qualifiers.warnings(analysis), *found.summary]))
+    return sheet.finish(" ".join([*qualifiers.warnings(analysis), found.warning, *found.summary]))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from gfl.core.results import TEST_LABELS
+from gfl.core.results import PVALUE_LABELS
 from gfl.figures import palette
 from gfl.figures.paper.sheet import Layout, Sheet
 from gfl.figures.plots import ERROR_NOTE, log_ticks, plots_of
@@ -24,11 +24,11 @@ def in_print(result: StudyResult, layout: Layout) -> Figure:
         return dashed | {"linewidth": 1.1} | ({} if name else {"color": palette.INK})
 
     sheet, plots = Sheet(layout, result.study.design.title), plots_of(result)
-    handles = [Line2D([], [], label=TEST_LABELS[name], **style(name)) for name in result.tests]
+    handles = [Line2D([], [], label=PVALUE_LABELS[name], **style(name)) for name in result.pvalue_names]
     legend = sheet.axes(0, sheet.top, sheet.width, 0.2, blank=True)
     legend.legend(
         handles=handles,
-        ncols=4,
+        ncols=5 if sheet.width > 4 else 3,
         loc="center left",
         borderpad=0,
         borderaxespad=0,
@@ -54,6 +54,13 @@ def in_print(result: StudyResult, layout: Layout) -> Figure:
             **({"yscale": "log"} if plot.log_y else {"ylim": (-0.03, 1.05)}),
         )
         axes.set_xlabel(plot.x_title.replace(" (", "\n("))
+        if plot.x_names:
+            axes.set_xticks(
+                range(len(plot.x_names)),
+                [f"$p_\\mathrm{{{name[2:]}}}$" for name in plot.x_names],
+                parse_math=True,
+            )
+            axes.set_xlim(-0.5, len(plot.x_names) - 0.5)
         if plot.log_y:
             axes.set_yticks(*log_ticks(plot))
             axes.minorticks_off()

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import plotly.graph_objects as go
 
-from gfl.core.results import TEST_LABELS
+from gfl.core.results import PVALUE_LABELS
 from gfl.figures import palette
 from gfl.figures.plots import Plot, log_ticks
 from gfl.figures.screen.base import chart, subscripted
 
-if TYPE_CHECKING:
-    pass
-
 
 def on_screen(plot: Plot) -> go.Figure:
-    figure = chart(300, xaxis_title=plot.x_title, yaxis_title=plot.y_title, showlegend="" not in plot.series)
+    figure = chart(
+        300,
+        xaxis_title=plot.x_title,
+        yaxis_title=plot.y_title,
+        showlegend="" not in plot.series and not plot.x_names,
+    )
+    if names := plot.x_names:
+        figure.update_xaxes(
+            tickvals=list(range(len(names))),
+            ticktext=list(map(subscripted, names)),
+            range=[-0.5, len(names) - 0.5],
+        )
     if plot.band is not None:
         x, low, high = plot.band
         band = {
@@ -32,7 +38,7 @@ def on_screen(plot: Plot) -> go.Figure:
         figure.add_scatter(
             x=x,
             y=y,
-            name=subscripted(TEST_LABELS[name]) if name else "",
+            name=subscripted(PVALUE_LABELS[name]) if name else "",
             mode="lines" if error is None else "lines+markers",
             error_y=None if error is None else {"array": error, "thickness": 1, "width": 2},
             line={"color": palette.TEST_COLORS.get(name, palette.INK), "dash": palette.TEST_DASHES[style][1]},

@@ -22,7 +22,11 @@ def show(session: Session) -> None:
     if analysis.is_small and analysis.n_pairs <= _MOST_UNASKED and session.family_job not in session.jobs:
         session.search_all_pairs(is_asked_for=False).wait(1.0)
     # Redrawing the table and the chart takes time from the searches, so it is done less often.
-    live(lambda: _table_and_chart(session), lambda: session.is_running(session.family_job), every=2.5)
+    live(
+        lambda: _table_and_chart(session),
+        lambda: session.is_running(session.family_job, "spatial"),
+        every=2.5,
+    )
 
 
 def unfinished(analysis: Analysis) -> int:
@@ -72,7 +76,7 @@ def _table_and_chart(session: Session) -> None:
         return [weight + ("background-color: #e8eff8;" if listed[at] == chosen else "")] * table.shape[1]
 
     key = f"pairs_{chosen}_{session.view}"
-    left, right = st.columns([11, 9], gap="medium")
+    left, right = st.columns([13, 7], gap="medium")
     with left:
         st.dataframe(
             table.style.apply(row_style, axis=1) if len(table) <= 2000 else table,

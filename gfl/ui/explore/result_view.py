@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from gfl.analysis import Analysis, qualifiers, wording
+from gfl.analysis import Analysis, qualifiers, verdicts, wording
 from gfl.analysis.units import percent
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import TEST_LABELS, PairResult
@@ -24,8 +24,9 @@ def show(session: Session) -> None:
     if analysis.pair is not None:
         _pair_boxes(session, analysis.pair)
         session.search_chosen_pair()
+        session.prepare_spatial()
     session.check_assumptions()
-    live(lambda: _result(session), lambda: session.is_running("pair", "checks"))
+    live(lambda: _result(session), lambda: session.is_running("pair", "checks", "spatial"))
     if session.kept("can connect", lambda: can_connect(analysis.dataset)) and st.button("Link the pieces"):
         session.connect_pieces()
         st.rerun()
@@ -61,26 +62,24 @@ def _result(session: Session) -> None:
         st.html(f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{remarks}')
         return
     pair = analysis.result(analysis.pair)
-    lead = (
-        f"{markup(wording.gap_sentence(analysis, pair))}: <b>{markup(wording.verdict(analysis, pair))}.</b>"
-        + wording.doubt(analysis, pair)
-    )
-    cards = "".join(_card(analysis, pair, name) for name in pair.tests)
+    lead = f"<b>{markup(verdicts.verdict(analysis, pair))}.</b> {markup(verdicts.grounds(analysis, pair))}"
+    cards = "".join(_card(analysis, pair, name) for name in pair.tests) + _spatial_card(analysis, pair)
     pending = session.job_error("checks") or "Checking the assumptions…" * (analysis.assumptions is None)
     notes = bullets([pending, *map(without_flags, qualifiers.remarks(analysis, pair))], *warnings)
     st.html(f'<p class="gfl-lead" role="status">{lead}</p><div class="gfl-tests">{cards}</div>{notes}')
+    _next_steps(session)
     _search_controls(session, pair)
     is_tied = any(test.undetermined for test in pair.tests.values())
     if is_tied and analysis.settings.jitter is None and st.button("Break the ties with a jitter"):
         session.change(jitter=0)
         st.rerun()
-    if error := session.job_error("pair"):
+    if error := session.job_error("pair") or session.job_error("spatial"):
         st.error(plain(error))
 
 
 def _card(analysis: Analysis, pair: PairResult, name: str) -> str:
     test = pair.tests[name]
-    what = f"{wording.effect_name(analysis).capitalize()}, {percent(analysis.settings.level)} interval"
+    what = f"{'Ratio' if analysis.dataset.log else 'Gap'}, {percent(analysis.settings.level)} interval"
     return (
         f'<div class="gfl-test {name}" style="--color: {TEST_COLORS[name]}">'
         f'<p class="name">{TEST_LABELS[name]}</p>'
@@ -90,6 +89,38 @@ def _card(analysis: Analysis, pair: PairResult, name: str) -> str:
         f'<p class="interval">{markup(wording.interval_text(analysis, test))}</p>'
         f'<p class="gfl-small">{wording.test_meaning(analysis, name)}</p></div>'
     )
+
+
+def _spatial_card(analysis: Analysis, pair: PairResult) -> str:
+    test = analysis.spatial(pair)
+    return (
+        f'<div class="gfl-test spatial" style="--color: {TEST_COLORS["spatial"]}"><p class="name">p_spatial</p>'
+        f'<p class="verdict">{wording.TEST_VERDICTS["spatial"]}</p>'
+        f'<p class="pvalue">{markup(wording.pvalue_text(test))}</p><p class="gfl-small">Is it a step?</p>'
+        '<p class="interval gfl-small">No interval</p>'
+        f'<p class="gfl-small">{wording.TEST_MEANINGS["spatial"]}</p></div>'
+    )
+
+
+def _next_steps(session: Session) -> None:
+    """What the warnings advise."""
+    analysis = session.analysis
+    if (found := analysis.assumptions) is None or not {"tails", "spread"} & set(found.failed):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if "tails" in found.failed:
+            areas = analysis.dataset.analysed.iloc[found.furthest_out]
+            lines = (
+                f"{area.name}: {area.value:,.6g}, which is {abs(z):.1f} standard deviations "
+                f"{'above' if z > 0 else 'below'} its region"
+                for area, z in zip(areas.itertuples(), found.residuals[found.furthest_out], strict=True)
+            )
+            st.popover("Areas that stand out").html(bullets(lines))
+        if "spread" in found.failed:
+            label = "Give standard errors or populations on the Data page"
+            st.page_link(
+                "pages/data.py", label=label, icon=":material/east:", query_params=session.parameters
+            )
 
 
 def _search_controls(session: Session, pair: PairResult) -> None:
@@ -103,6 +134,7 @@ def _search_controls(session: Session, pair: PairResult) -> None:
                 st.rerun()
             low, high = test.pvalue_bounds
             stage = "its interval" if test.pvalue_is_settled() else "p_B"
+            stage = "p_spatial" if analysis.is_settled(test) else stage
             done = (
                 0.5 + 0.5 * _interval_share(analysis, pair)
                 if test.pvalue_is_settled()
@@ -114,6 +146,11 @@ def _search_controls(session: Session, pair: PairResult) -> None:
                 session.search_chosen_pair(resume=True)
                 st.rerun()
             small_print("The search was stopped.")
+        elif verdicts.is_open(analysis, pair) and analysis.settings.early_stop is None:
+            if st.button("Search the whole line", key="search_whole_line"):
+                session.search_whole_line()
+                st.rerun()
+            small_print("This settles p_spatial, and can take minutes.")
 
 
 def _interval_share(analysis: Analysis, pair: PairResult) -> float:

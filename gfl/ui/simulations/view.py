@@ -16,6 +16,7 @@ from gfl.export.study import STUDY_FILES, study_file
 from gfl.figures.plots import ERROR_NOTE, plots_of
 from gfl.figures.screen.study import on_screen
 from gfl.simulate import DESIGNS, Design, Study, StudyResult, design_of, paper_design, run_study
+from gfl.simulate.noise import NOISE_KINDS
 from gfl.ui import widgets
 from gfl.ui.page import bullets, live, markup, plain, show_figure, small_print
 from gfl.ui.session import Session
@@ -58,6 +59,7 @@ def controls(session: Session) -> None:
                 format=style,
                 width=90,
             )
+        noise_kind = entered(widgets.select, "Kind of noise", "independent", options=NOISE_KINDS, width=225)
         usual = analysis.noise.method if is_mine and analysis.noise.method in _SIGMAS else "true"
         sigma = entered(widgets.select, "Tests' sigma", usual, usual, options=_SIGMAS, width=130)
         deltas = entered(
@@ -91,7 +93,10 @@ def controls(session: Session) -> None:
     if is_started:
         try:
             chosen, level = Rule(**rule) if rule else None, analysis.settings.level
-            _start(session, Study(design, chosen, _numbers(deltas), None, sigma, draws, seed, level))
+            _start(
+                session,
+                Study(design, chosen, _numbers(deltas), None, sigma, draws, seed, level, False, noise_kind),
+            )
         except InputError as error:
             st.error(plain(error))
         else:
@@ -100,7 +105,7 @@ def controls(session: Session) -> None:
 
 def _usual_draws(design: Design) -> int:
     if design.rule.method == "merge":
-        return 100 if design.graph.n <= 5000 else 10
+        return 100 if design.graph.n <= 4000 else 5
     return 100 if design.graph.n <= 200 else 30 if design.graph.n <= EXACT_UP_TO else 5
 
 
