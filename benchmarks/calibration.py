@@ -14,6 +14,7 @@ from gfl.core.contrast import Contrast
 from gfl.core.fit import Fit
 from gfl.core.rule import Rule
 from gfl.geo.examples import load_example
+from gfl.geo.values.covariates import adjusted
 from gfl.geo.values.precision import rates_from_counts
 from gfl.locations import APP_ROOT
 from gfl.simulate import paper_design
@@ -142,6 +143,32 @@ def one_region_trial(generator, name):
     return [fit.n_regions == 1 for fit in fits]
 
 
+def covariate_trial(generator, kind):
+    """Two covariates on North Carolina, of which the first has an effect, and no regions beyond it."""
+    graph = graph_of("sids")
+    x = generator.normal(size=(2, graph.n))
+    if kind != "rough":
+        x = np.array([shared(each, graph, 0.9) for each in x])
+    y = x[0] / x[0].std() + generator.normal(size=graph.n)
+    if kind == "measured with error":
+        x[0] += 0.5 * x[0].std() * generator.normal(size=graph.n)
+    return both_reject(adjusted(y, dict(zip("ab", x, strict=True)), None)[0], None, generator)
+
+
+def expected_trial(generator, mean, log):
+    """Poisson counts, with expected counts in proportion to North Carolina's births."""
+    expected = mean * births()[0] / births()[0].mean()
+    ratios, se, _ = rates_from_counts(generator.poisson(expected), expected, 1, log)
+    return both_reject(np.log(ratios) if log else ratios, se, generator)
+
+
+def both_reject(y, se, generator):
+    fit = gfl.fit(y, graph_of("sids"), se=se, regions=4, method="merge", seed=int(generator.integers(2**32)))
+    if fit.pairs:
+        pair = fit.compare(*any_pair(fit, generator))
+        return pair.selective.pvalue <= 0.05, pair.spatial.pvalue <= 0.05
+
+
 MAPS = {"States": "overdose", "North Carolina": "sids", "Counties": "counties"}
 MERGED = {
     "pairs": {},
@@ -158,6 +185,18 @@ MERGED = {
 
 # Each table: its columns, then for each row its name, its trial and the trial's arguments.
 TABLES = {
+    "questions": (
+        ["p_B", "p_spatial"],
+        [
+            (f"Covariates, {kind}", covariate_trial, {"kind": kind})
+            for kind in ("rough", "smooth", "measured with error")
+        ]
+        + [
+            (f"Expected {mean} an area{', log' * log}", expected_trial, {"mean": mean, "log": log})
+            for log in (False, True)
+            for mean in (20, 5, 1, 0.3)
+        ],
+    ),
     "merge": (
         ["False alarms", "Covers, no regions", "Covers, four regions"],
         [(f"States, {label}", merge_trial, {"name": "overdose"} | each) for label, each in MERGED.items()]

@@ -1,4 +1,4 @@
-"""Make the example maps and neighbour lists from packages. Needs npm: ``python data/build.py``."""
+"""Make the example maps and neighbour lists from packages. Needs npm and apt: ``python data/build.py``."""
 
 import io
 import subprocess
@@ -69,7 +69,30 @@ def counties() -> None:
     write("counties", areas, with_rate["key"][pieces == np.bincount(pieces).argmax()])
 
 
+def new_york() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["apt-get", "download", "r-cran-spdata"], cwd=folder, check=True, capture_output=True)
+        subprocess.run(["dpkg", "-x", next(Path(folder).glob("*.deb")), folder], check=True)
+        shapes = gpd.read_file(next(Path(folder).rglob("NY8_utm18.shp")))
+    shapes.geometry = shapely.make_valid(shapes.geometry.values, method="structure", keep_collapsed=False)
+    counties = {"007": "Broome", "011": "Cayuga", "017": "Chenango", "023": "Cortland", "053": "Madison"}
+    counties |= {"067": "Onondaga", "107": "Tioga", "109": "Tompkins"}
+    places = shapes["AREANAME"].where(~shapes["AREANAME"].str.match("NA$|Remainder"))
+    places = places.str.replace(r" (c(i(ty?)?)?|t(o(wn?)?)?|v(i(l(l(a(ge?)?)?)?)?)?)$", "", regex=True)
+    tracts = (shapes["AREAKEY"].str[5:].astype(int) / 100).map("{:g}".format)
+    shapes["name"] = places.fillna(shapes["AREAKEY"].str[2:5].map(counties) + " Co.") + " " + tracts
+    names = {
+        "AREAKEY": "key",
+        "Cases": "cases",
+        "POP8": "population",
+        "PCTAGE65P": "over_65",
+        "PCTOWNHOME": "own_home",
+    }
+    write("new_york", shapes.rename(columns=names)[[*names.values(), "name", "geometry"]].to_crs(4269))
+
+
 if __name__ == "__main__":
     states()
     north_carolina()
     counties()
+    new_york()

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gfl.core.merged_fit import MergedFit
     from gfl.core.results import AllPairs, PairResult, TestResult
     from gfl.core.search import Search
+    from gfl.notebook.analyze import analyze
 
 __all__ = [
     "AllPairs",
@@ -23,6 +24,7 @@ __all__ = [
     "PairResult",
     "Search",
     "TestResult",
+    "analyze",
     "fit",
     "jitter",
 ]
@@ -36,6 +38,7 @@ _HOMES = {
     "core.merged_fit": ("MergedFit",),
     "core.results": ("AllPairs", "PairResult", "TestResult"),
     "core.search": ("Search",),
+    "notebook.analyze": ("analyze",),
 }
 
 

@@ -9,7 +9,7 @@ from gfl.ui.page import page
 with page("Data") as session:
     draft = draft_of(session)
     files.open_waiting_analysis(session)
-    if not draft.sources.map_files:
+    if not draft.has_map:
         files.introduction(session, draft)
     else:
         left, right = st.columns([7, 12], gap="large")

@@ -25,6 +25,11 @@ def uncertain_areas(fit: Fit | MergedFit) -> NDArray[np.bool_]:
 
 
 def notes_on(fit: Fit | MergedFit, settings: Settings, dataset: Dataset) -> Iterator[str]:
+    if dataset.adjusted_for:
+        yield (
+            f"Adjusted for {' and '.join(dataset.adjusted_for)}, by one regression that the tests take as fixed. "
+            "A covariate that follows a true border takes some of the step with it."
+        )
     if isinstance(fit, MergedFit):
         yield from _on_merging(fit, settings)
     if settings.jitter is not None:

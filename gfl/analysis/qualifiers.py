@@ -35,7 +35,7 @@ def warnings(analysis: Analysis) -> list[str]:
     if "tails" in found.failed:
         name = analysis.dataset.analysed["name"].iloc[found.furthest_out[0]]
         lines.append(
-            "The noise is heavy-tailed, so p_B may be too small; p_spatial is less affected. Check the values of the "
+            "The noise is heavy-tailed, so p_B may be too small, and p_spatial somewhat so. Check the values of the "
             f"areas that stand out, starting with {name}."
         )
     if "spread" in found.failed:

@@ -65,6 +65,8 @@ def table_legend(analysis: Analysis, pairs: Sequence[PairResult], with_intervals
             f"{BOUND_MARK} A bound: the exact p-values are no larger, and the exact intervals no wider. "
             "Where p_B has no ≤, its digits are settled."
         )
+    if any(wording.pvalue_text(analysis.spatial(pair)) == "none" for pair in pairs):
+        parts.append("Where it is “none”, that pair's own result says why.")
     if any(test.undetermined for pair in pairs for test in pair.tests.values()):
         parts.append(f"{TIE_MARK} Undetermined because of ties; a jitter breaks them.")
     return " ".join(parts)

@@ -38,11 +38,15 @@ def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
     first = f"Region {pair.a} ({analysis.region_name(pair.a)})"
     second = "the rest of the map" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
     means = analysis.in_data_units(np.array(analysis.fit.means_of(pair.a, pair.b)))
+    if analysis.dataset.is_over_expected and not analysis.dataset.log:
+        high, low = map(format_number, means)
+        return f"{first} has {high} times its expected count, and {second} {low} times"
     if analysis.dataset.log:
         relation = f"{analysis.effect(pair.difference)} times as high as"
     else:
         relation = f"{analysis.effect(abs(pair.difference))} {_way(pair).lower()} than"
-    return f"{first} is {relation} {second}, {' against '.join(map(format_number, means))}"
+    unit = " times the expected count" * analysis.dataset.is_over_expected
+    return f"{first} is {relation} {second}, {' against '.join(map(format_number, means))}{unit}"
 
 
 def _way(pair: PairResult) -> str:

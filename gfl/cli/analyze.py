@@ -172,6 +172,8 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
         "sigma": analysis.noise.value,
         "sigma_method": analysis.noise.method,
         "log": analysis.dataset.log,
+        "value_name": analysis.dataset.value_name,
+        "covariates": analysis.dataset.adjusted_for,
         "steps": fit.steps,
         "lambda": fit.lam,
         "n_regions": fit.n_regions,
@@ -193,7 +195,9 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
 def as_text(analysis: Analysis, pairs: AllPairs) -> str:
     fit, dataset, means = analysis.fit, analysis.dataset, analysis.in_data_units(analysis.fit.means)
     scale = " on the log scale" * dataset.log
-    blocks = [f"{dataset.title}\n{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"]
+    blocks = [
+        f"{dataset.title}: {dataset.value_name}\n{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"
+    ]
     regions = [
         f"{at + 1:>6}  {fit.sizes[at]:>5,}  {format_number(means[at]):>8}  {analysis.region_names[at]}"
         for at in range(fit.n_regions)

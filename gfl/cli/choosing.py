@@ -11,7 +11,7 @@ from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
 from gfl.geo.arguments import add_data_arguments, dataset_from_arguments, options_from_namespace
 from gfl.geo.examples import EXAMPLES, load_example
-from gfl.geo.options import changed_options
+from gfl.geo.options import changed_options, flag_of
 
 
 def add_arguments(parser: argparse.ArgumentParser, with_seed: bool = True) -> None:
@@ -62,7 +62,7 @@ def analysis_from(args: argparse.Namespace) -> Analysis:
         analysis = Analysis(dataset, default_settings(dataset, args.method or "path").changed(**given))
     elif args.map is None:
         raise InputError(
-            "Name a map and a table, a saved analysis, or an example such as --example overdose."
+            "Name a map and a table, a table alone, a saved analysis, or an example such as --example overdose."
         )
     elif args.map.lower().endswith(SAVED_SUFFIX):
         from gfl.export.saved import open_file
@@ -106,10 +106,6 @@ def _own_settings(given: dict[str, Any]) -> Settings:
 
 
 def _refuse_data_arguments(args: argparse.Namespace, source: str, file: str | None) -> None:
-    unused = (
-        [file]
-        if file
-        else [f"--{name.replace('_', '-')}" for name in changed_options(options_from_namespace(args))]
-    )
+    unused = [file] if file else [flag_of(name) for name in changed_options(options_from_namespace(args))]
     if unused:
         raise InputError(f"{source} brings its own data, so {unused[0]} cannot apply. Leave it out.")

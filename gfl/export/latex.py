@@ -127,7 +127,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
         is_last = first + _ROWS_A_TABLE >= len(rows)
         lines += [
             r"\begin{table}" + "[p]" * (len(rows) > _ROWS_A_TABLE),
-            rf"\{size}\setlength{{\tabcolsep}}{{3pt}}",
+            rf"\{size}\setlength{{\tabcolsep}}{{{3 if size == 'footnotesize' else 2}pt}}",
         ]
         if first:
             lines.append(r"{\normalsize\tablename~\thetable, continued.\par}")

@@ -46,37 +46,24 @@ def command(analysis: Analysis) -> str:
 
 
 def python(analysis: Analysis) -> str:
-    dataset = analysis.dataset
+    dataset, settings = analysis.dataset, analysis.settings
+    keywords: dict[str, object]
     if name := example_name(dataset):
-        imports, loading = "from gfl.geo.examples import load_example", f"load_example({name!r})"
+        files, keywords = [], {"example": name}
     elif is_from_saved_file(analysis):
-        imports, loading = (
-            "from gfl.export.saved import open_file",
-            f"open_file({dataset.arguments[0]!r}).dataset",
-        )
-        if dataset.arguments[1:]:
-            imports, loading = (
-                f"{imports}\nfrom gfl.geo.neighbours.connect import connected",
-                f"connected({loading})",
-            )
+        files, keywords = [dataset.arguments[0]], {"islands": "connect"} if dataset.arguments[1:] else {}
     else:
         map_name, table_name, options = options_from_arguments(dataset.arguments)
-        imports = "from gfl.geo.load import DataOptions, load_dataset"
-        loading = (
-            f"load_dataset({map_name!r}, {table_name!r}, DataOptions({_keywords(changed_options(options))}))"
-        )
-    return "\n".join(
-        [
-            "from gfl.analysis import Analysis, Settings",
-            imports,
-            "",
-            f"dataset = {loading}",
-            f"analysis = Analysis(dataset, Settings({_keywords(analysis.settings.chosen())}))",
-            *(f"analysis.choose{analysis.pair!r}" for _ in range(analysis.is_against_rest)),
-            f"table = analysis.run_all().to_frame({analysis.settings.level})",
-            "print(table)",
-        ]
+        files = [name for name in (map_name, table_name) if name]
+        keywords = {
+            "map" if key == "map_name" else key: value for key, value in changed_options(options).items()
+        }
+        keywords |= {"islands": options.islands} if settings.method == "merge" else {}
+    keywords |= (
+        settings.chosen() | {"method": settings.method} | ({"pair": analysis.pair} if analysis.pair else {})
     )
+    arguments = ", ".join([*map(repr, files), _keywords(keywords)])
+    return f"import gfl\n\nanalysis = gfl.analyze({arguments})\ntable = analysis.to_frame()\nprint(table)"
 
 
 def _keywords(values: dict[str, object]) -> str:

@@ -66,6 +66,8 @@ def save(analysis: Analysis) -> bytes:
             for item in sorted(analysis.stability.items(), key=lambda item: in_order(item[0]))
         ],
         "bridges": dataset.bridges.tolist(),
+        "is_over_expected": dataset.is_over_expected,
+        "adjusted_for": dataset.adjusted_for,
     }
     areas, file = io.BytesIO(), io.BytesIO()
     dataset.areas.to_parquet(areas, index=False, compression="zstd")
@@ -117,6 +119,8 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
             "settings": manifest["settings"] | {"method": "path"},
             "searches": [search | {"all_found": None} for search in manifest["searches"]],
             "bridges": [],
+            "is_over_expected": False,
+            "adjusted_for": [],
         }
     return manifest
 
@@ -132,7 +136,16 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
     if metadata.num_rows > MAX_AREAS or unpacked > _MOST_BYTES:
         raise ValueError(f"it holds more than {MAX_AREAS:,} areas or 1 GB of shapes")
     areas = gpd.read_parquet(io.BytesIO(table))
-    areas = areas[["key", "name", "value", *(["se"] if "se" in areas else []), "left_out", "geometry"]]
+    areas = areas[
+        [
+            "key",
+            "name",
+            "value",
+            *(name for name in ("se", "unadjusted") if name in areas),
+            "left_out",
+            "geometry",
+        ]
+    ]
     edges = pd.read_csv(io.BytesIO(archive.read("edges.csv")), dtype=np.int64)[["from", "to"]].to_numpy()
     name = name if name.lower().endswith(SAVED_SUFFIX) else name + SAVED_SUFFIX
     title, value_name, notes = (
@@ -144,7 +157,18 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
     if not set(map(tuple, bridges.tolist())) <= set(map(tuple, edges.tolist())):
         raise ValueError("it lists a link between pieces that is not among its edges")
     arguments = (f"./{name}" if name.startswith("-") else name,)
-    return Dataset(title, value_name, areas, edges, bool(manifest["log"]), notes, arguments, bridges)
+    return Dataset(
+        title,
+        value_name,
+        areas,
+        edges,
+        bool(manifest["log"]),
+        notes,
+        arguments,
+        bridges,
+        bool(manifest["is_over_expected"]),
+        tuple(map(str, manifest["adjusted_for"])),
+    )
 
 
 def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:

@@ -43,7 +43,18 @@ def pairs_table(analysis: Analysis) -> DataFrame:
 def areas_table(analysis: Analysis) -> DataFrame:
     table = analysis.areas.copy()
     table["region"] = table["region"].astype("Int64").mask(table["region"] == 0)
-    order = ["key", "name", "value", "se", "region", "region_mean", "fitted", "certainty", "left_out"]
+    order = [
+        "key",
+        "name",
+        "value",
+        "unadjusted",
+        "se",
+        "region",
+        "region_mean",
+        "fitted",
+        "certainty",
+        "left_out",
+    ]
     return with_region_warnings(analysis, table[[column for column in order if column in table]])
 
 

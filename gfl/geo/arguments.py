@@ -30,7 +30,8 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         "map",
         nargs="?",
         metavar="MAP",
-        help="a shapefile (.zip or .shp), GeoJSON, KML, .gpkg, a CSV with shapes, and more",
+        help="a shapefile (.zip or .shp), GeoJSON, KML, .gpkg, a CSV with shapes, and more; or a table alone, "
+        "if it is of US states, US counties or countries",
     )
     parser.add_argument(
         "table",
@@ -41,7 +42,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     defaults = DataOptions()
 
     def flag(name: str, metavar: Any, text: str, **more: Any) -> None:
-        default = getattr(defaults, name[2:].replace("-", "_"))
+        default = getattr(defaults, more.get("dest", name[2:].replace("-", "_")))
         if default == ():
             more["action"] = "append"
         else:
@@ -52,6 +53,10 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("values and keys (a column is a name, or a position such as '#3')")
     flag("--value", "COL", "the column to analyse")
+    maps = (
+        "for a table alone: us-states, us-counties (or with -2017 or -2023) or countries (default: detected)"
+    )
+    flag("--map", "NAME", maps, dest="map_name")
     flag("--map-key", "COL", "the map's column that identifies an area (default: detected)")
     flag("--table-key", "COL", "the same in the table; repeat either for a key in several columns")
     flag("--where", "COL=VALUE", "use only these rows of a long table; may be repeated")
@@ -129,7 +134,16 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--limits-level", "LEVEL", "the limits' confidence level (default: 0.95)", type=float)
     flag("--count", "COL", "counts of events; the value is their rate unless --value is given")
     flag("--population", "COL", "the population at risk behind each count")
+    flag("--expected", "COL", "in place of --population: expected counts, to analyse observed over expected")
     flag("--per", "N", "express the rate per N of the population (default: 100000)", type=float)
+
+    group = parser.add_argument_group("adjustment and change")
+    flag("--covariate", "COL", "take out the part of the value that this column explains; may be repeated")
+    flag(
+        "--baseline", "COL|COL=VALUE", "analyse the change since this column or period; with --log, the ratio"
+    )
+    flag("--baseline-se", "COL", "a baseline column's standard error, or its margin if the value has --moe")
+    flag("--baseline-population", "COL", "a baseline count's population or expected count, if it is another")
 
 
 def options_from_namespace(namespace: argparse.Namespace) -> DataOptions:

@@ -38,6 +38,10 @@ class Dataset:
         The words after ``gfl analyze`` that build this dataset again, with bare file names.
     bridges
         Those of ``edges`` that were added to join islands and pieces. Maps draw them.
+    is_over_expected
+        Whether the value is observed counts over expected ones.
+    adjusted_for
+        The covariates that were taken out of the value. ``areas`` then has ``unadjusted`` too.
     """
 
     title: str
@@ -48,6 +52,8 @@ class Dataset:
     notes: tuple[str, ...] = ()
     arguments: tuple[str, ...] = ()
     bridges: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    is_over_expected: bool = False
+    adjusted_for: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:

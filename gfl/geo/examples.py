@@ -30,6 +30,8 @@ class Example:
     settings: dict[str, Any] = field(default_factory=dict)  # on the path
     merged_regions: int = 5
     starts_with: str = "path"  # in the dashboard
+    population: tuple[str, int] | None = None  # its column, and how many the rate is per
+    covariates: dict[str, str] = field(default_factory=dict)
 
 
 _AS_IN_THE_PAPER = {"steps": 30, "sigma": "residual"}
@@ -72,6 +74,20 @@ EXAMPLES = {
         settings={"regions": 3},
         merged_regions=4,
         starts_with="merge",
+        population=("births", 1000),
+    ),
+    "leukaemia": Example(
+        "Leukaemia, upstate New York, 1978-82",
+        "Cases per 100,000 in five years, adjusted for age over 65 and home ownership",
+        "From Turnbull et al. (1990) and Waller and Gotway (2004).",
+        "new_york",
+        "cases",
+        log=False,
+        settings={"regions": 3, "min_size": 4},
+        merged_regions=3,
+        starts_with="merge",
+        population=("population", 100_000),
+        covariates={"over_65": "age over 65", "own_home": "home ownership"},
     ),
 }
 
@@ -98,7 +114,7 @@ def load_example(name: str) -> Dataset:
     if example.map_name == "states":
         areas = areas.merge(pd.read_csv(_DATA / "state_rates_2018.csv"), on="key")
     areas["value"] = areas[example.column]
-    notes = _rates_from_counts(areas) if "births" in areas else ()
+    notes = _rates_from_counts(areas, example)
     links = pd.read_csv(_DATA / f"{example.map_name}_neighbors.csv", dtype=str)
     linked = areas["key"].isin(links.to_numpy().ravel())
     areas["left_out"] = np.where(
@@ -111,15 +127,35 @@ def load_example(name: str) -> Dataset:
     edges = np.searchsorted(areas["key"][linked].to_numpy(dtype=str), links.to_numpy(dtype=str)).astype(
         np.int64
     )
-    columns = [column for column in ("key", "name", "value", "se", "left_out", "geometry") if column in areas]
+    columns = [
+        column
+        for column in ("key", "name", "value", "se", "unadjusted", "left_out", "geometry")
+        if column in areas
+    ]
     return Dataset(
-        example.title, example.value_name, areas[columns], edges, example.log, notes, ("--example", name)
+        example.title,
+        example.value_name,
+        areas[columns],
+        edges,
+        example.log,
+        notes,
+        ("--example", name),
+        adjusted_for=tuple(example.covariates.values()),
     )
 
 
-def _rates_from_counts(areas: GeoDataFrame) -> tuple[str, ...]:
+def _rates_from_counts(areas: GeoDataFrame, example: Example) -> tuple[str, ...]:
+    from gfl.geo.values.covariates import adjusted
     from gfl.geo.values.precision import rates_from_counts
 
-    counts, births = areas["deaths"].to_numpy(), areas["births"].to_numpy()
-    areas["value"], areas["se"], notes = rates_from_counts(counts, births, 1000, False)
+    if example.population is None:
+        return ()
+    column, per = example.population
+    rates, se, notes = rates_from_counts(
+        areas[example.column].to_numpy(), areas[column].to_numpy(), per, False
+    )
+    areas["value"], areas["se"] = rates, se
+    if example.covariates:
+        covariates = {name: areas[name].to_numpy() for name in example.covariates}
+        areas["unadjusted"], areas["value"] = rates, adjusted(rates, covariates, se)[0]
     return tuple(notes)

@@ -16,6 +16,12 @@ BRACKET_RULES = ("negative", "plain", "missing")
 CONTIGUITY_RULES = ("rook", "queen")
 NEIGHBOUR_RULES = (*CONTIGUITY_RULES, "nearest", "voronoi")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
+BUILTIN_MAPS = {
+    "us-states": "US states",
+    "us-counties-2023": "US counties as of 2023",
+    "us-counties-2017": "US counties as of 2017",
+    "countries": "countries",
+}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -88,6 +94,12 @@ class DataOptions:
     limits_level: float = 0.95
     nearest: int | None = None
     skip_namesakes: bool = False
+    map_name: str | None = None  # --map
+    expected: str | None = None
+    covariate: Sequence[str] = ()
+    baseline: str | None = None
+    baseline_se: str | None = None
+    baseline_population: str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -110,6 +122,12 @@ class DataOptions:
             if getattr(self, flag) not in allowed:
                 words = ", ".join(word for word in allowed if word and word.isalpha())
                 raise InputError(f"--{flag} must be one of {words}, not “{getattr(self, flag)}”.")
+        if self.map_name not in (None, "us-counties", *BUILTIN_MAPS):
+            raise InputError(
+                f"--map must be one of us-counties, {', '.join(BUILTIN_MAPS)}, not “{self.map_name}”."
+            )
+        if self.baseline is None and (self.baseline_se or self.baseline_population):
+            raise InputError("The baseline's precision needs a baseline: choose its column (--baseline).")
         if self.separator is not None and len(SEPARATORS.get(self.separator, self.separator)) != 1:
             raise InputError(
                 f"--separator must be one character or one of {', '.join(SEPARATORS)}, not "
@@ -123,8 +141,15 @@ class DataOptions:
             raise InputError(f"--nearest must be a whole number from 1 to 50, not {self.nearest}.")
 
     def _check_precision(self) -> None:
-        if (self.count is None) != (self.population is None):
-            raise InputError("Counts need their populations: choose both columns (--count and --population).")
+        if self.expected is not None and (self.count is None or self.population is not None):
+            raise InputError(
+                "Expected counts go with observed ones, in place of populations (--count and --expected)."
+            )
+        if (self.count is None) != (self.population is None) and self.expected is None:
+            raise InputError(
+                "Counts need their populations, or their expected counts: choose both columns (--count and "
+                "--population, or --expected)."
+            )
         if (self.lower is None) != (self.upper is None):
             raise InputError("Confidence limits come in twos: choose both columns (--lower and --upper).")
         if sum(column is not None for column in (self.se, self.moe, self.count, self.lower)) > 1:
@@ -160,11 +185,15 @@ def changed_options(options: DataOptions) -> dict[str, Any]:
     return {field.name: value for field, value in given if value != field.default}
 
 
+def flag_of(option: str) -> str:
+    return "--map" if option == "map_name" else "--" + option.replace("_", "-")
+
+
 def to_arguments(map_name: str, table_name: str | None, options: DataOptions) -> tuple[str, ...]:
     """The words after ``gfl check`` that give these options."""
     words = [f"./{name}" if name.startswith("-") else name for name in (map_name, table_name) if name]
     for option, value in changed_options(options).items():
-        flag = "--" + option.replace("_", "-")
+        flag = flag_of(option)
         for item in value if isinstance(value, tuple) else [value]:
             if item is True:
                 words.append(flag)

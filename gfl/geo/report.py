@@ -47,7 +47,8 @@ class Report:
     options
         The options given, with the detected keys, value, layer and sheet filled in.
     values
-        Map key -> the value as read, for every area that has one, whether or not it is analysed.
+        Map key -> the value, for every area that has one, whether or not it is analysed. It is as read, but
+        for any baseline and covariates.
     offers
         Near matches (table key, map key). Pass those that are right as ``DataOptions.match``.
     tolerance
@@ -56,6 +57,8 @@ class Report:
         A few joined rows, the doubtful ones first.
     offer_labels
         Each of the offers in words, with the name where the keys are codes.
+    population
+        The column that would make a rate of the value, if that looks like counts.
     """
 
     dataset: Dataset
@@ -67,6 +70,7 @@ class Report:
     unit: str
     joined_rows: tuple[JoinedRow, ...] = ()
     offer_labels: dict[tuple[str, str], str] = field(default_factory=dict)
+    population: str | None = None
 
     @property
     def joined_columns(self) -> dict[str, list[str]]:

@@ -1,6 +1,7 @@
 """From two files to a result, in a real browser."""
 
 import numpy as np
+import pandas as pd
 from playwright.sync_api import expect
 
 from tests.geo.files import frame, squares, written, zipped
@@ -71,3 +72,24 @@ def test_markup_in_names_appears_as_typed_and_fetches_nothing(new_tab):
         expect(page.locator(".gfl-legend")).to_contain_text(text[:15])
     expect(page.locator("img[src*='127.0.0.1:9/'], .katex")).to_have_count(0)
     assert tab.outside_requests == []
+
+
+def test_a_table_alone_from_counts_to_an_adjusted_rate(new_tab, overdose):
+    areas, people = overdose.dataset.areas, 100_000 * (1 + np.arange(48) % 9)
+    columns = {"state": areas["key"], "deaths": (areas["value"] * people / 1e5).round(), "population": people}
+    table = pd.DataFrame(columns | {"age": 35 + np.arange(48) % 7}).to_csv(index=False).encode()
+    tab = new_tab("data")
+    page = tab.page
+    page.locator("input[type=file]").first.set_input_files(
+        {"name": "t.csv", "mimeType": "text/csv", "buffer": table}
+    )
+    expect(page.get_by_text("48 of 52 areas")).to_be_visible()
+    page.get_by_role("button", name="Use the rate per population").click()
+    expect(page.get_by_text("These look like counts")).to_have_count(0)
+    page.get_by_text("Adjust for covariates").click()
+    page.get_by_role("combobox", name="Adjust for").click()
+    page.get_by_role("option", name="age").click()
+    page.keyboard.press("Escape")
+    expect(page.get_by_text("adjusted for age").first).to_be_visible()
+    page.get_by_role("button", name="Find regions").click()
+    expect(page.get_by_text("deaths per 100,000, adjusted for age, as each region's")).to_be_visible()

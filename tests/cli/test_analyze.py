@@ -97,4 +97,4 @@ def test_the_generated_command_and_python_repeat_the_analysis(
     assert [pair["selective"]["pvalue"] for pair in result["pairs"]] == expected["p_selective"].tolist()
     assert [pair["selective"]["ci"][0] for pair in result["pairs"]] == expected["ci_low_selective"].tolist()
     exec(provenance.python(analysis), names := {})
-    assert names["table"].equals(expected)
+    assert names["table"][expected.columns].equals(expected)

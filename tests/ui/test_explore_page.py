@@ -84,11 +84,11 @@ def test_a_page_is_not_drawn_inside_the_fragment_that_ran_last():
     def script():
         import streamlit as st
 
-        from gfl.ui.page import page
+        from gfl.ui.page import _start_at_the_top
 
         st.sidebar.__enter__()  # as a fragment's container is left when it ends
-        with page("Method"):
-            st.markdown("On the page")
+        _start_at_the_top()
+        st.markdown("On the page")
 
     app = AppTest.from_function(script, default_timeout=60).run()
     assert [text.value for text in app.main.markdown] == ["On the page"]

@@ -115,4 +115,5 @@ def assumptions(analysis: Analysis, layout: Layout) -> Figure:
         ),
         ("(b) Against the normal", partial(charts.residual_quantiles, sheet, found.residuals)),
     )
-    return sheet.finish(" ".join([*qualifiers.warnings(analysis), found.warning, *found.summary]))
+    adjusted = [f"{analysis.dataset.value_name}."] * bool(analysis.dataset.adjusted_for)
+    return sheet.finish(" ".join([*adjusted, *qualifiers.warnings(analysis), found.warning, *found.summary]))

@@ -158,6 +158,14 @@ class Sheet:
         return self.figure
 
 
+def drawn(draw: Callable[[], Figure]) -> Figure:
+    """A figure in the same style, for its caller to change or save."""
+    import matplotlib
+
+    with _drawing, matplotlib.rc_context(_style()):
+        return draw()
+
+
 def render(draw: Callable[[], Figure], file_format: str) -> bytes:
     import matplotlib
 

@@ -43,7 +43,10 @@ class MapFile:
 
 def read_map(files: Sequence[Upload], options: DataOptions, as_table: DataOptions | None = None) -> MapFile:
     """``as_table`` says how to read a map that is a table."""
-    layers, notes = _layers(files, options, as_table)
+    return map_of(*_layers(files, options, as_table), options)
+
+
+def map_of(layers: dict[str, Layer], notes: list[str], options: DataOptions) -> MapFile:
     name = _choose_layer(layers, options.layer, notes)
     check_area_count(name, layers[name].size)
     raw = layers[name].read()

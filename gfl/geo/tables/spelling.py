@@ -27,6 +27,7 @@ def written_out(key: str) -> str:
     return found[1] + decimals.ljust(places, "0") if len(decimals) <= places else ""
 
 
+@lru_cache(maxsize=2**17)
 def unpunctuated(key: str) -> str:
     if key.isascii() and key.isalnum():
         return key.lower()

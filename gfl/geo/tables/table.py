@@ -137,7 +137,7 @@ class Table:
         """The rows that meet ``COL=VALUE`` conditions. Several values of one column are alternatives."""
         chosen: dict[int, NDArray[np.bool_]] = {}
         for condition in conditions:
-            column, wanted = self._split(condition, flag)
+            column, wanted = self.condition(condition, flag)
             text = self.text(column)
             present = set(text)
             equal = {wanted} & present or {
@@ -154,7 +154,8 @@ class Table:
             raise InputError(f"No row of the {self.source} meets all of {listed(conditions)} ({flag}).")
         return rows
 
-    def _split(self, condition: str, flag: str) -> tuple[int, str]:
+    def condition(self, condition: str, flag: str) -> tuple[int, str]:
+        """The column and the value in ``COL=VALUE``."""
         if "=" not in condition:
             raise InputError(f"{flag} takes COLUMN=VALUE, such as YEAR=2018, not {quoted(condition)}.")
         names = [name for name in self.names if condition.startswith(name + "=")]

@@ -24,6 +24,7 @@ _CALLED = {
     "moe": "margin of error",
     "count": "count",
     "population": "population",
+    "expected": "expected count",
     "lower": "lower limit",
     "upper": "upper limit",
 }
@@ -40,6 +41,7 @@ class Values:
     columns: dict[str, Floats] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     bridges: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    covariates: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def used(self) -> NDArray[np.bool_]:
@@ -53,10 +55,16 @@ def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
     table = join.table
     wanted = {role: getattr(options, role) for role in ("value", *_CALLED)}
     columns = {role: table.find(name, f"--{role}") for role, name in wanted.items() if name is not None}
+    covariates = {
+        table.label(at): at for at in (table.find(name, "--covariate") for name in options.covariate)
+    }
+    columns |= {f"covariate {quoted(name)}": at for name, at in covariates.items()}
     notes: list[str] = []
     rows = single_rows(join, areas, list(columns.values()), notes)
     if "value" in columns:
         name = _value_name(table, columns["value"], rows[rows >= 0])
+    elif "expected" in columns:
+        name = f"{table.label(columns['count'])}, observed over expected"
     else:
         name = f"{table.label(columns['count'])} per {options.per:,.10g}"
     values = Values(
@@ -87,7 +95,7 @@ def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
             )
             raise InputError(
                 f"{quoted(table.names[column])} has no number for any area; it holds {holds}. "
-                f"Choose another column (--{role})."
+                f"Choose another column (--{role.split()[0]})."
             )
         notes += numbers.notes
         values.columns[role] = np.full(len(areas), np.nan)
@@ -97,13 +105,21 @@ def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
                 values.reasons[area] = (
                     f"The {_CALLED.get(role, role)} is {quoted(cell, 30) if cell else 'blank'}"
                 )
+    values.covariates = {name: values.columns.pop(f"covariate {quoted(name)}") for name in covariates}
     _check_precision(values)
     if "value" in columns:
         values.raw = values.columns["value"].copy()
     else:
         used = values.used
-        values.raw[used] = values.columns["count"][used] / values.columns["population"][used] * options.per
+        people, per = _denominators(values, options)
+        values.raw[used] = values.columns["count"][used] / people[used] * per
     return values
+
+
+def _denominators(values: Values, options: DataOptions) -> tuple[Floats, float]:
+    """An expected count is a population whose rate should be one."""
+    columns = values.columns
+    return (columns["expected"], 1.0) if "expected" in columns else (columns["population"], options.per)
 
 
 def _value_name(table: Table, column: int, rows: NDArray[np.int64]) -> str:
@@ -122,7 +138,7 @@ def _check_precision(values: Values) -> None:
     for role, numbers in values.columns.items():
         if role == "count":
             values.leave_out(numbers < 0, "The count is negative")
-        elif role in ("se", "moe", "population"):
+        elif role in ("se", "moe", "population", "expected"):
             values.leave_out(numbers <= 0, f"The {_CALLED[role]} is zero or negative")
     if "lower" in values.columns:
         lower, value, upper = (values.columns[role] for role in ("lower", "value", "upper"))
@@ -172,13 +188,19 @@ def standard_errors(values: Values, analysed: Floats, options: DataOptions) -> F
     used, columns = values.used, values.columns
     se = np.full(len(analysed), np.nan)
     if "count" in columns:
-        counts, people = columns["count"][used], columns["population"][used]
+        people, per = _denominators(values, options)
+        counts, people = columns["count"][used], people[used]
         own_value = "value" in columns
-        rates, se[used], notes = rates_from_counts(counts, people, options.per, options.log and not own_value)
+        rates, se[used], notes = rates_from_counts(counts, people, per, options.log and not own_value)
+        if "expected" in columns:
+            notes[0] = (
+                "Standard errors come from the expected counts, times the whole map's observed over expected, "
+                f"{counts.sum() / people.sum():.4g}."
+            )
         values.notes += notes
         if own_value:
             # The value may be on any scale, so only the count's relative error carries over.
-            relative = se[used] / (counts.sum() / people.sum() * options.per)
+            relative = se[used] / (counts.sum() / people.sum() * per)
             if (analysed[used] < 0).any():
                 raise InputError(
                     f"{quoted(values.name)} has negative values, so it is not a rate of the counts."

@@ -87,7 +87,8 @@ def _value(draft: Draft, table: Table) -> None:
         "Value to analyse",
         {name: column_label(table, name) for name in sorted(names, key=table.names.index)},
         draft.option("value", value),
-        none="The rate, from the counts" if draft.options.count else "",
+        none=("Observed over expected" if draft.options.expected else "The rate, from the counts")
+        * bool(draft.options.count),
         placeholder="No column of numbers",
     )
     if value is not None and len(label := column_label(table, value)) > _FITS_THE_BOX:

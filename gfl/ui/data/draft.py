@@ -49,6 +49,11 @@ class Draft:
         return bool(self.sources.map_files or self.sources.table_file or self.sources.neighbour_file)
 
     @property
+    def has_map(self) -> bool:
+        """The user's own, or a built-in one for a table alone."""
+        return bool(self.sources.map_files or self.attempt(self.sources.map))
+
+    @property
     def question(self) -> str:
         """The option that has to be chosen before anything can go on."""
         return self.problem.option if isinstance(self.problem, NeedsChoice) else ""
@@ -109,7 +114,7 @@ class Draft:
     def reread(self, **changes: Any) -> None:
         """Change how a file is read. Its columns may differ then, so the choices among them are forgotten."""
         reading = (*_MAP_CHOICES[:3], "sheet", "encoding", "separator", "decimal", "skip_rows", "header_rows")
-        kept = (*reading, "log", "neighbors", "tolerance", "islands")
+        kept = (*reading, "log", "neighbors", "tolerance", "islands", "map_name")
         self.options = DataOptions(**{name: getattr(self.options, name) for name in kept})
         self.only_column = None
         self._forget_columns()
@@ -118,6 +123,10 @@ class Draft:
     def _forget_columns(self) -> None:
         self.filter_columns, self.cleared, self.precision, self.paired_columns = [], set(), "", {}
         self.link, self.epoch = [], object()
+
+    def use_rate(self, count: str | None, population: str) -> None:
+        self.precision, self.paired_columns = "count", {"count": count, "population": population}
+        self.change(value=None, **dict.fromkeys(("se", "moe", "lower", "upper")), **self.paired_columns)
 
     def choose_key(self, option: str, names: list[str]) -> None:
         """An emptied box stays empty until a column is chosen: filling it again would fight the user."""
@@ -138,7 +147,7 @@ class Draft:
     def attempt(self, step: Callable[[DataOptions], Result]) -> Result | None:
         """A step's result, or None if it fails. `load` reports the failure."""
         with suppress(InputError):
-            return step(self.options) if self.sources.map_files else None
+            return step(self.options) if self.sources.map_files or self.sources.table_file else None
         return None
 
     def value_choices(self) -> list[str]:
@@ -159,6 +168,9 @@ class Draft:
             self.options.moe,
             self.options.lower,
             self.options.upper,
+            self.options.baseline,
+            self.options.baseline_se,
+            *self.options.covariate,
             *self.filter_columns,
         )
         return next((name for name in self.value_choices() if name not in others), None)

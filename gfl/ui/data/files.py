@@ -6,11 +6,14 @@ import uuid
 
 import streamlit as st
 
+from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
 from gfl.geo.files import limits
 from gfl.geo.files.uploads import Upload
+from gfl.geo.options import BUILTIN_MAPS, NeedsChoice
+from gfl.ui import widgets
 from gfl.ui.data.draft import Draft, draft_of
-from gfl.ui.page import markup, open_saved, plain, small_print
+from gfl.ui.page import markup, open_saved, plain, small_print, without_flags
 from gfl.ui.session import Session
 from gfl.ui.workspace import store
 
@@ -50,16 +53,17 @@ def show(session: Session, draft: Draft) -> None:
     wanted = (
         "Now drop the map here"
         if draft.has_files
-        else "Drop your map and your table here, or a saved analysis"
+        else "Drop your table and its map here, or a saved analysis"
     )
-    drop_zone(session, "Add or replace files" if draft.sources.map_files else wanted)
+    drop_zone(session, "Add or replace files" if draft.has_map else wanted)
     for message in draft.turned_away:
         st.warning(plain(message))
     if not draft.has_files:
         return
     sources = draft.sources
     lines = {
-        "Map": ", ".join(file.name for file in sources.map_files) or "none yet",
+        "Map": ", ".join(file.name for file in sources.map_files)
+        or ("built in; drop your own to replace it" if draft.has_map else "none yet"),
         "Table": sources.table_file.name if sources.table_file else "none yet (the map may hold the value)",
     }
     if sources.neighbour_file:
@@ -68,6 +72,20 @@ def show(session: Session, draft: Draft) -> None:
         rows = "<br>".join(f"<b>{kind}</b> {markup(names)}" for kind, names in lines.items())
         st.html(f'<p class="gfl-small" style="overflow-wrap: anywhere">{rows}</p>')
         st.button("Start again", on_click=setattr, args=(session.workspace, "draft", None), type="tertiary")
+    if sources.table_file and not sources.map_files:
+        _builtin_map(draft)
+
+
+def _builtin_map(draft: Draft) -> None:
+    name = None
+    try:
+        name = draft.sources.builtin(draft.options)[0]
+    except InputError as error:
+        (st.info if isinstance(error, NeedsChoice) else st.error)(plain(without_flags(str(error))))
+    maps = {key: title[0].upper() + title[1:] for key, title in BUILTIN_MAPS.items()}
+    widgets.select(
+        "Built-in map", maps, draft.option("map_name", name, rereads=True), placeholder="Choose one"
+    )
 
 
 def introduction(session: Session, draft: Draft) -> None:
@@ -76,7 +94,8 @@ def introduction(session: Session, draft: Draft) -> None:
     with st.container(horizontal_alignment="center"), st.container(width=760, key="data_start"):
         st.subheader("Use your own data", anchor=False)
         st.markdown(
-            "Bring two files, just as you downloaded them. You will see how they join before going on."
+            "Bring your files just as you downloaded them. For **US states, US counties or countries**, the table is "
+            "enough. You will see how it joins before going on."
         )
         left, right = st.columns(2, border=True)
         left.markdown(

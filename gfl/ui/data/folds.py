@@ -12,6 +12,7 @@ from gfl.geo.neighbours.nearest import DEFAULT_NEAREST
 from gfl.geo.options import BRACKET_RULES, CONTIGUITY_RULES, SEPARATORS
 from gfl.geo.tables.table import Table
 from gfl.ui import widgets
+from gfl.ui.data import adjusting
 from gfl.ui.data.choices import column_label
 from gfl.ui.data.draft import Draft
 from gfl.ui.data.files import drop_zone
@@ -37,10 +38,12 @@ _PRECISION = {
     "moe": "A column of margins of error",
     "limits": "Lower and upper confidence limits",
     "count": "Counts and populations",
+    "expected": "Observed and expected counts",
 }
 _PAIRED = {
     "limits": {"lower": "Lower limit", "upper": "Upper limit"},
     "count": {"count": "Count of events", "population": "Population"},
+    "expected": {"count": "Observed count", "expected": "Expected count"},
 }
 _NONPOSITIVE = {"refuse": "Ask", "drop": "Leave them out", "half": "Replace zeros by half the smallest value"}
 _ANSWERED = {
@@ -53,14 +56,17 @@ _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp850", "mac_rom
 
 def show(session: Session, draft: Draft) -> None:
     areas, table = draft.attempt(draft.sources.areas), draft.attempt(draft.sources.value_table)
+    with st.expander("Counts, and unequal precision"):
+        if table is not None:
+            _precision(draft, table)
+    with st.expander("Adjust for covariates, or map a change"):
+        if table is not None:
+            adjusting.show(draft, table)
     with st.expander("Neighbours and islands"):
         _neighbours(draft, areas)
         drop_zone(session, "Or use a file: GAL, GWT, .swm, a matrix or a list of pairs", as_neighbours=True)
     with st.expander("Leave out areas or rows"):
         _parts(draft, areas, table)
-    with st.expander("Unequal precision"):
-        if table is not None:
-            _precision(draft, table)
     with st.expander("How the files are read"):
         _reading(draft, table)
 
@@ -178,7 +184,20 @@ def _precision(draft: Draft, table: Table) -> None:
     def choose_way(way: str) -> None:
         draft.precision, draft.paired_columns = way, {}
         draft.change(
-            value=draft.value(), **dict.fromkeys(("se", "moe", "count", "population", "lower", "upper"))
+            value=draft.value(),
+            **dict.fromkeys(
+                (
+                    "se",
+                    "moe",
+                    "count",
+                    "population",
+                    "expected",
+                    "lower",
+                    "upper",
+                    "baseline_se",
+                    "baseline_population",
+                )
+            ),
         )
 
     def choose_one_of_two(way: str, option: str, name: str | None) -> None:
@@ -187,7 +206,7 @@ def _precision(draft: Draft, table: Table) -> None:
         if not all(both.values()):
             draft.change(**dict.fromkeys(both))
         else:
-            draft.change(**both, value=None if way == "count" else draft.options.value)
+            draft.change(**both, value=draft.options.value if way == "limits" else None)
 
     names = {name: column_label(table, name) for name in sorted(draft.value_choices(), key=table.names.index)}
     way, none = draft.precision, "Choose a column"

@@ -32,6 +32,12 @@ def show(session: Session, draft: Draft, report: Report) -> None:
     view = setting.value
     for warning in dataset.warnings:
         st.warning(plain(without_flags(warning)))
+    if report.population is not None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text = "These look like counts, and a map of counts mostly shows where people live."
+            st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{text}</p>', width="content")
+            label = plain(f"Use the rate per {report.population}")
+            st.button(label, on_click=draft.use_rate, args=(report.options.value, report.population))
     _joined_rows(report)
     _many_pieces(draft, report)
     if report.offers or draft.options.match:

@@ -1,0 +1,115 @@
+"""Which of the built-in maps a table is about. The join that follows weighs the keys as any other does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gfl.errors import InputError
+from gfl.geo.join.candidates import Trial, key_of
+from gfl.geo.join.evidence import weigh
+from gfl.geo.join.names import Likeness, NameIndex, names_of
+from gfl.geo.join.propose import propose_keys
+from gfl.geo.join.sides import Columns
+from gfl.geo.maps.builtin import builtin_map
+from gfl.geo.options import BUILTIN_MAPS, DataOptions, NeedsChoice
+from gfl.geo.tables.columns import name_column
+from gfl.geo.tables.table import Table
+
+_COUNTIES = "us-counties"
+_SAMPLE = 400
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """``found`` of the table's ``keys`` are on the map."""
+
+    name: str
+    found: int
+    keys: int
+    is_supported: bool
+
+    @property
+    def is_likely(self) -> bool:
+        """Brazil's states have many of the countries' two-letter codes, so codes alone must nearly all be found."""
+        return self.found >= (0.5 if self.is_supported else 0.9) * self.keys and self.found > 1
+
+
+def recognise(table: Table, options: DataOptions) -> tuple[str, str]:
+    """The map's name, and a note."""
+    names = [name for name in BUILTIN_MAPS if name.startswith(options.map_name or "")]
+    fits = sorted(_fits(names, table, options), key=lambda fit: -fit.found)
+    likely = fits if options.map_name else [fit for fit in fits if fit.is_likely]
+    if not likely:
+        nearest = (
+            f" The nearest is {BUILTIN_MAPS[fits[0].name]}, with {fits[0].found:,} of its {fits[0].keys:,} keys."
+            if fits
+            else ""
+        )
+        raise NeedsChoice(
+            f"The table holds no map, and is not clearly about US states, US counties or countries.{nearest} Add "
+            f"its map, or name a built-in one (--map {' | '.join(BUILTIN_MAPS)}).",
+            "map_name",
+            list(BUILTIN_MAPS),
+        )
+    best = likely[0]
+    rivals = [fit for fit in likely[1:] if (fit.found, fit.is_supported) >= (best.found, best.is_supported)]
+    if rivals := [
+        fit for fit in rivals if not (fit.name.startswith(_COUNTIES) and best.name.startswith(_COUNTIES))
+    ]:
+        raise NeedsChoice(
+            f"The table's keys fit both {BUILTIN_MAPS[best.name]} and {BUILTIN_MAPS[rivals[0].name]}. "
+            f"Choose one (--map {best.name} | {rivals[0].name}).",
+            "map_name",
+            [best.name, rivals[0].name],
+        )
+    others = "".join(
+        f", against {fit.found:,} in {fit.name[-4:]}"
+        for fit in likely[1:]
+        if fit.name.startswith(_COUNTIES) and best.name.startswith(_COUNTIES)
+    )
+    return best.name, (
+        f"The map is the built-in one of {BUILTIN_MAPS[best.name]}, which has {best.found:,} of the table's "
+        f"{best.keys:,} keys{others} (--map)."
+    )
+
+
+def _fits(names: list[str], table: Table, options: DataOptions) -> Iterator[_Fit]:
+    """Keys are looked for in a sample of the rows, and once for both sets of counties, which have the same columns."""
+    sample = table.take(np.unique(np.linspace(0, len(table) - 1, _SAMPLE).astype(int)))
+    table_key = tuple(table.find(column, "--table-key") for column in options.table_key)
+    keys: dict[tuple[str, ...], tuple[Columns, Columns] | None] = {}
+    for name in names:
+        attributes = builtin_map(name).attributes
+        if attributes.names not in keys:
+            try:
+                map_key = tuple(attributes.find(column, "--map-key") for column in options.map_key)
+                keys[attributes.names] = propose_keys(attributes, sample, map_key, table_key)[:2]
+            except InputError:
+                keys[attributes.names] = None
+        if (found := keys[attributes.names]) and (fit := _fit(name, table, *found)):
+            yield fit
+
+
+def _fit(name: str, table: Table, area: Columns, row: Columns) -> _Fit | None:
+    attributes = builtin_map(name).attributes
+    trial = Trial(key_of(attributes, area), key_of(table, row))
+    if len(trial.area.codes) < len(attributes) / 2:
+        return None  # The counties' column of states.
+    evidence = weigh(*trial.sides(attributes, table), trial.pairs)
+    if not evidence.support and (evidence.conflicts or evidence.strangers):
+        return _Fit(name, 0, len(trial.row.codes), False)
+    found, are_names = len(trial), name_column(table) in row
+    if are_names and found < 0.9 * len(trial.row.codes):
+        mine, theirs = (
+            names_of({text: text for text in side.text(max(key, key=lambda at: len(set(side.cells[:, at]))))})
+            for side, key in ((table, row), (attributes, area))
+        )
+        index = NameIndex(theirs)
+        alike = sum(bool(index.alike(each, Likeness.SAME_CORE)) for each in mine.values())
+        found = max(found, round(alike / max(len(mine), 1) * len(trial.row.codes)))
+    # A state's name is not enough for a county: half of them have one called like it.
+    is_borne_out = bool(evidence.support) or (are_names and not name.startswith(_COUNTIES))
+    return _Fit(name, found, len(trial.row.codes), is_borne_out)

@@ -1,0 +1,193 @@
+"""The first half of loading: from files to a map, a table, and their join."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from gfl.errors import InputError
+from gfl.geo.files.uploads import Upload
+from gfl.geo.join import propose
+from gfl.geo.join.areas import Areas, build_areas
+from gfl.geo.join.recognise import recognise
+from gfl.geo.join.rows import Join, join_own_rows, join_table
+from gfl.geo.join.sides import Columns
+from gfl.geo.maps.builtin import LABEL, builtin_map, short_borders
+from gfl.geo.maps.read import MapFile, read_map
+from gfl.geo.neighbours.contiguity import Contiguity, find_contiguity, tidy_edges
+from gfl.geo.neighbours.nearest import voronoi_neighbours
+from gfl.geo.options import BUILTIN_MAPS, DataOptions
+from gfl.geo.tables.columns import value_candidates
+from gfl.geo.tables.read import TableFile, read_table
+from gfl.geo.tables.table import Table
+from gfl.geo.wording import listed, quoted
+
+Result = TypeVar("Result")
+
+
+class Joining:
+    """Each step keeps its last result, so that changing an option is quick. With no map, a built-in one serves."""
+
+    def __init__(
+        self, map_files: Sequence[Upload], table: Upload | None = None, neighbours: Upload | None = None
+    ) -> None:
+        self.map_files = tuple(map_files)
+        self.table_file = table
+        self.neighbour_file = neighbours
+        self._last: dict[str, tuple[Hashable, Any]] = {}
+
+    def _step(self, name: str, inputs: Hashable, compute: Callable[[], Result]) -> Result:
+        last = self._last.get(name)  # Two tabs may be here at once.
+        if last is None or last[0] != inputs:
+            try:
+                last = (inputs, compute())
+            except InputError as error:
+                last = (inputs, error)
+            self._last[name] = last
+        if isinstance(result := last[1], InputError):
+            raise result.with_traceback(None)
+        return result
+
+    @property
+    def cells_read(self) -> int:
+        results = [result for _, result in list(self._last.values())]
+        tables = [each.table for each in results if isinstance(each, TableFile)]
+        tables += [each.attributes for each in results if isinstance(each, MapFile)]
+        return sum(table.cells.size for table in tables)
+
+    def builtin(self, options: DataOptions) -> tuple[str, str]:
+        """The name of the built-in map for a table alone, and a note."""
+        if (file := self.table(options)) is None:
+            raise InputError("There is no map and no table. Give one of them, or both.")
+        if options.map_name in BUILTIN_MAPS:
+            return (
+                options.map_name,
+                f"The map is the built-in one of {BUILTIN_MAPS[options.map_name]} (--map).",
+            )
+        asked = DataOptions(**{name: getattr(options, name) for name in ("map_name", "map_key", "table_key")})
+        return self._step("builtin", (file.table, asked), lambda: recognise(file.table, asked))
+
+    def map(self, options: DataOptions) -> MapFile:
+        if not self.map_files:
+            return builtin_map(self.builtin(options)[0])
+        if options.map_name is not None:
+            raise InputError(
+                "--map names a built-in map, for a table alone. Leave it out, or the map's file."
+            )
+        as_table = None if self.table_file else DataOptions(**how_to_read_a_table(options))
+        if as_table and options.map_encoding:
+            as_table = replace(as_table, encoding=options.map_encoding)
+        inputs = (options.layer, options.crs, options.map_encoding, as_table)
+        return self._step("map", inputs, lambda: read_map(self.map_files, options, as_table))
+
+    def table(self, options: DataOptions) -> TableFile | None:
+        if (file := self.table_file) is None:
+            return None
+        inputs = tuple(how_to_read_a_table(options).values())
+        return self._step("table", inputs, lambda: read_table(file, options))
+
+    def value_table(self, options: DataOptions) -> Table:
+        """The table, or the map's attributes if there is none."""
+        file = self.table(options)
+        return file.table if file else self.map(options).attributes
+
+    def keys(self, options: DataOptions) -> tuple[Columns, Columns, str]:
+        """The key columns of the map and the table, and a note if they were detected."""
+        attributes, table = self.map(options).attributes, self.value_table(options)
+        map_key = tuple(attributes.find(name, "--map-key") for name in options.map_key)
+        table_key = tuple(table.find(name, "--table-key") for name in options.table_key)
+        if table is attributes:
+            if map_key or table_key:
+                return map_key or table_key, (), ""
+            map_key = self._step("keys", attributes, lambda: propose.own_key(attributes))
+            how = (
+                f"identified by {quoted(attributes.names[map_key[0]])}"
+                if map_key
+                else "numbered from west to east"
+            )
+            return map_key, (), f"The areas are {how} (--map-key)."
+        if map_key and table_key:
+            return map_key, table_key, ""
+        inputs = (attributes, table, map_key, table_key, DataOptions(where=options.where, only=options.only))
+        map_key, table_key, remark = self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
+        note = (
+            f"The map's {listed(column_names(attributes, map_key))} and the table's "
+            f"{listed(column_names(table, table_key))} "
+            f"match best, and are used as the keys (--map-key, --table-key).{remark}"
+        )
+        return map_key, table_key, note
+
+    def value_candidates(self, options: DataOptions) -> list[str]:
+        """The columns of numbers, likeliest first."""
+        table = self.value_table(options)
+        return list(column_names(table, self._step("values", table, lambda: value_candidates(table))))
+
+    def areas(self, options: DataOptions) -> Areas:
+        source, table = self.map(options), self.value_table(options)
+        map_key, table_key, _ = self.keys(options)
+        name = None
+        if options.name is not None and not self._table_has_name(options):
+            name = source.attributes.find(options.name, "--name")
+        elif not self.map_files and LABEL in source.attributes.names:
+            name = source.attributes.names.index(LABEL)
+
+        def build() -> Areas:
+            kept = source.attributes.select(options.only, "--only")
+            table_keys = set(table.text(table_key[0])) if table_key else ()
+            return build_areas(source, map_key, kept, name, table_keys, options.merge_repeated)
+
+        return self._step(
+            "areas",
+            (source, table, map_key, table_key, name, tuple(options.only), options.merge_repeated),
+            build,
+        )
+
+    def _table_has_name(self, options: DataOptions) -> bool:
+        return (
+            options.name not in self.map(options).attributes.names
+            and options.name in self.value_table(options).names
+        )
+
+    def join(self, options: DataOptions, step: str = "join") -> Join:
+        areas, table, key = self.areas(options), self.value_table(options), self.keys(options)[1]
+
+        def build() -> Join:
+            kept = table.select(options.where, "--where")
+            if table.source == "map":
+                return join_own_rows(areas, table, kept, options)
+            return join_table(areas, table if kept.all() else table.take(kept), key, options)
+
+        are_named = bool(options.map_key and options.table_key)
+        left_out = tuple(options.leave_out) if areas.twins else ()
+        choices = (options.where, options.match, options.accept_near, options.skip_namesakes, left_out)
+        return self._step(step, (areas, are_named, *choices), build)
+
+    def contiguity(self, options: DataOptions) -> Contiguity:
+        areas, source = self.join(options).areas, self.map(options)
+        rule = "rook" if options.neighbors in ("rook", "voronoi") else "queen"
+
+        def find() -> Contiguity:
+            if source.points is not None:
+                return voronoi_neighbours(areas.shapes, source.crs, rule)
+            found = find_contiguity(areas.shapes, source.crs, rule, options.tolerance)
+            if self.map_files:
+                return found
+            area_of = {row: area for area, rows in enumerate(areas.rows) for row in rows}
+            short = [
+                (area_of[a], area_of[b]) for a, b in short_borders(source.layer) if {a, b} <= area_of.keys()
+            ]
+            return replace(found, edges=tidy_edges([*found.edges.tolist(), *short]))
+
+        return self._step("contiguity", (areas, rule, options.tolerance), find)
+
+
+def how_to_read_a_table(options: DataOptions) -> dict[str, Any]:
+    return {
+        name: getattr(options, name)
+        for name in ("sheet", "encoding", "separator", "skip_rows", "header_rows")
+    }
+
+
+def column_names(table: Table, columns: Sequence[int]) -> tuple[str, ...]:
+    return tuple(table.names[column] for column in columns)

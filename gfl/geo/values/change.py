@@ -1,0 +1,90 @@
+"""A value against its baseline: another column, or another period of a long table."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gfl.errors import InputError
+from gfl.geo.options import DataOptions
+from gfl.geo.tables.table import Table
+from gfl.geo.values.precision import Floats
+from gfl.geo.values.read import Values
+
+
+def is_period(table: Table, baseline: str) -> bool:
+    """Whether the baseline names rows, as in ``YEAR=2014``, and not a column."""
+    return "=" in baseline and baseline not in table.names
+
+
+def baseline_options(table: Table, options: DataOptions) -> DataOptions:
+    """The options that read the baseline as if it were the value."""
+    assert options.baseline is not None
+    plain = replace(options, baseline=None, baseline_se=None, baseline_population=None, covariate=())
+    if is_period(table, options.baseline):
+        return _of_another_period(table, options, plain)
+    column = options.baseline
+    if table.find(column, "--baseline") == table.find(str(options.value or options.count), "--value"):
+        raise InputError("The baseline is the value's own column. Choose another (--baseline).")
+    if options.value is None:
+        role = "expected" if options.expected else "population"
+        people: dict[str, Any] = {role: options.baseline_population or getattr(options, role)}
+        return replace(plain, count=column, **people)
+    if options.baseline_population is not None:
+        raise InputError("--baseline-population goes with counts (--count), and no --value. Leave it out.")
+    precision: dict[str, Any] = dict.fromkeys(
+        ("se", "moe", "lower", "upper", "count", "population", "expected")
+    )
+    if options.baseline_se is not None and not any(getattr(options, role) for role in precision):
+        raise InputError(
+            "The baseline has a precision, and the value none. Give the value's too (--se or --moe)."
+        )
+    precision["moe" if options.moe else "se"] = options.baseline_se
+    return replace(plain, value=column, **precision)
+
+
+def _of_another_period(table: Table, options: DataOptions, plain: DataOptions) -> DataOptions:
+    condition = str(options.baseline)
+    if options.baseline_se or options.baseline_population:
+        raise InputError(
+            "A baseline period has its precision in the value's own columns. Leave the baseline's out."
+        )
+    column = table.condition(condition, "--baseline")[0]
+    others = [each for each in options.where if table.condition(each, "--where")[0] != column]
+    if len(others) == len(options.where):
+        raise InputError(
+            f"The baseline is {condition}. Choose the period to set against it (--where {table.names[column]}=...)."
+        )
+    if (table.select([condition], "--baseline") & table.select(options.where, "--where")).any():
+        raise InputError(f"{condition} is the value's own period. Choose another (--baseline).")
+    return replace(plain, where=[*others, condition])
+
+
+def leave_out_without(values: Values, baseline: Values) -> None:
+    for reason in set(baseline.reasons) - {""}:
+        values.leave_out(baseline.reasons == reason, f"In the baseline: {reason[0].lower()}{reason[1:]}")
+
+
+def changes(
+    value: Floats, se: Floats | None, baseline: Floats, baseline_se: Floats | None, log: bool
+) -> tuple[Floats, Floats | None, list[str]]:
+    """Differences, or ratios under ``log``, with their standard errors and notes.
+
+    Examples
+    --------
+    >>> changes(np.array([9.0]), np.array([3.0]), np.array([7.0]), np.array([4.0]), log=False)[:2]
+    (array([2.]), array([5.]))
+    """
+    change = value / baseline if log else value - baseline
+    if se is None:
+        return change, None, []
+    if baseline_se is None:
+        return (
+            change,
+            se,
+            ["The baseline is taken as exact. If it is an estimate, give its precision (--baseline-se)."],
+        )
+    note = "The errors of the value and its baseline are taken as independent, so their variances add."
+    return change, np.hypot(se, baseline_se), [note]

@@ -1,0 +1,54 @@
+"""From the columns as read to what is analysed: the precision, then any baseline, then any covariates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gfl.geo.options import DataOptions
+from gfl.geo.values.change import changes
+from gfl.geo.values.covariates import adjusted
+from gfl.geo.values.precision import Floats
+from gfl.geo.values.read import Values, standard_errors
+from gfl.geo.wording import listed
+
+
+@dataclass
+class Baseline:
+    values: Values
+    analysed: Floats
+    options: DataOptions
+    name: str
+
+
+def measured(
+    values: Values, analysed: Floats, baseline: Baseline | None, options: DataOptions
+) -> dict[str, Floats]:
+    """The dataset's columns of numbers. ``values`` gets the name, the notes and the figures that go with them."""
+    used, se, columns = values.used, standard_errors(values, analysed, options), {}
+    if baseline is not None:
+        earlier = baseline.values
+        earlier.reasons = values.reasons
+        earlier_se = standard_errors(earlier, baseline.analysed, baseline.options)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            analysed, se, notes = changes(analysed, se, baseline.analysed, earlier_se, options.log)
+        analysed[~np.isfinite(analysed)] = np.nan
+        values.notes += [
+            *(f"In the baseline: {note}" for note in earlier.notes if note not in values.notes),
+            *notes,
+        ]
+        values.name = f"{values.name}, {'as a ratio to' if options.log else 'change since'} {baseline.name}"
+        values.raw = analysed.copy()
+    if values.covariates:
+        columns["unadjusted"], analysed = analysed, np.full(len(analysed), np.nan)
+        y = np.log(columns["unadjusted"][used]) if options.log else columns["unadjusted"][used]
+        covariates = {name: x[used] for name, x in values.covariates.items()}
+        y, share = adjusted(y, covariates, None if se is None else se[used])
+        analysed[used] = np.exp(y) if options.log else y
+        values.name += f", adjusted for {' and '.join(covariates)}"
+        values.notes.append(
+            f"{listed(covariates)} explained {share:.0%} of the variance, which was taken out."
+        )
+        values.raw = analysed.copy()
+    return {"value": analysed} | ({} if se is None else {"se": se}) | columns

@@ -1,0 +1,135 @@
+"""``gfl.analyze``."""
+
+from __future__ import annotations
+
+import difflib
+from dataclasses import fields
+from os import PathLike, fspath
+from typing import Any, TypeAlias
+
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+
+from gfl.analysis import Analysis, Settings, default_settings
+from gfl.analysis.settings import RULES
+from gfl.core.contrast import Pair
+from gfl.errors import InputError
+from gfl.export.provenance import SAVED_SUFFIX
+from gfl.export.saved import open_file
+from gfl.geo.dataset import Dataset
+from gfl.geo.examples import load_example
+from gfl.geo.files.uploads import read_file, read_map_files
+from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files
+from gfl.geo.neighbours.connect import connected
+from gfl.notebook.frames import FrameSources, table_file
+from gfl.notebook.progress import progress_bar
+from gfl.notebook.result import Result
+
+Source: TypeAlias = DataFrame | str | PathLike[str]
+
+_SETTINGS, _OPTIONS = ({field.name for field in fields(kind)} for kind in (Settings, DataOptions))
+
+
+def analyze(
+    data: Source | None = None,
+    table: Source | None = None,
+    *,
+    example: str | None = None,
+    graph: Any = None,
+    pair: Pair | None = None,
+    **options: Any,
+) -> Result:
+    """Find regions on a map, ready to compare, plot and save. Frames are never changed.
+
+    Parameters
+    ----------
+    data, table
+        A map, as a GeoDataFrame or a path, and a table if the map does not hold the value. In the map's place, a table
+        of US states, US counties or countries, or the path of a saved analysis.
+    example
+        A built-in dataset, in place of both.
+    graph
+        A libpysal ``Graph`` or ``W`` on the frame's index, in place of shared borders.
+    pair
+        The comparison to show: two regions, or one and ``"rest"``. The default is the two largest.
+    options
+        The flags of ``gfl analyze`` that choose the data and the settings, such as ``value``, ``count``, ``expected``,
+        ``covariate``, ``baseline``, ``log``, ``map``, ``regions`` and ``sigma``. The method is ``"merge"``, unless
+        ``steps`` or ``lam`` asks for the path.
+
+    Examples
+    --------
+    >>> analyze(example="sids", regions=3).compare(1, "rest").selective.pvalue < 0.01
+    True
+    """
+    options = {"map_name" if name == "map" else name: value for name, value in options.items()}
+    for name in sorted(options.keys() - _SETTINGS - _OPTIONS):
+        close = "".join(
+            f" Did you mean {each}?" for each in difflib.get_close_matches(name, _SETTINGS | _OPTIONS, 1)
+        )
+        raise InputError(f"gfl.analyze has no option {name!r}.{close}")
+    given = {name: options.pop(name) for name in options.keys() & _SETTINGS}
+    method = given.get("method", "path" if given.get("steps") is not None or given.get("lam") else "merge")
+    rows = None
+    with progress_bar():
+        if example is not None:
+            _refuse_data("An example", {"a map": data, "a table": table, "graph": graph} | options)
+            dataset = load_example(example)
+            analysis = Analysis(dataset, default_settings(dataset, method).changed(**given))
+        elif isinstance(data, str | PathLike) and fspath(data).lower().endswith(SAVED_SUFFIX):
+            connects = options.get("islands") == "connect" and bool(options.pop("islands"))
+            _refuse_data("A saved analysis", {"a table": table, "graph": graph} | options)
+            analysis = _reopened(open_file(fspath(data)), connects, method, given)
+        else:
+            chosen = DataOptions(**{"islands": "connect" if method == "merge" else "keep"} | options)
+            dataset, rows = _loaded(data, table, graph, chosen)
+            analysis = Analysis(dataset, _settings(dataset, method, given))
+        if pair is not None:
+            analysis.choose(*pair)
+        return Result(analysis, data.copy() if isinstance(data, GeoDataFrame) else None, rows)
+
+
+def _refuse_data(source: str, given: dict[str, Any]) -> None:
+    for name in (name for name, value in given.items() if value is not None):
+        raise InputError(f"{source} brings its own data, so {name} cannot apply. Leave it out.")
+
+
+def _settings(dataset: Dataset, method: str, given: dict[str, Any]) -> Settings:
+    if any(given.get(name) is not None for name in RULES):
+        return Settings(**given | {"method": method})
+    return default_settings(dataset, method).changed(**given)
+
+
+def _reopened(saved: Analysis, connects: bool, method: str, given: dict[str, Any]) -> Analysis:
+    """A new rule or method starts the settings afresh."""
+    dataset = connected(saved.dataset) if connects else saved.dataset
+    is_afresh = (
+        given.keys() & set(RULES) or given.get("method", saved.settings.method) != saved.settings.method
+    )
+    settings = _settings(dataset, method, given) if is_afresh else saved.settings.changed(**given)
+    return (
+        saved
+        if settings == saved.settings and dataset is saved.dataset
+        else Analysis(dataset, settings, saved)
+    )
+
+
+def _loaded(data: Any, table: Any, graph: Any, options: DataOptions) -> tuple[Dataset, list[list[int]]]:
+    """The dataset, and each area's rows in the map."""
+    for source in (data, *([] if table is None else [table])):
+        if not isinstance(source, DataFrame | str | PathLike):
+            raise InputError(f"Give a GeoDataFrame, a DataFrame or a path, not {type(source).__name__}.")
+    if not isinstance(data, DataFrame) and not isinstance(table, DataFrame):
+        files, options = open_files(data, table, options)
+    else:
+        if isinstance(data, DataFrame) and not isinstance(data, GeoDataFrame):
+            if table is not None:
+                raise InputError("The first frame has no shapes. Give the map first, and then the table.")
+            data, table = None, data
+        neighbours, options = neighbour_file(options)
+        rows = (
+            None if table is None else table_file(table) if isinstance(table, DataFrame) else read_file(table)
+        )
+        files = Sources(read_map_files(data) if isinstance(data, str | PathLike) else [], rows, neighbours)
+    sources = FrameSources(files, data if isinstance(data, GeoDataFrame) else None, graph)
+    return sources.load(options).dataset, [list(rows) for rows in sources.join(options).areas.rows]

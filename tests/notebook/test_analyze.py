@@ -1,0 +1,92 @@
+import numpy as np
+import pandas as pd
+import pytest
+from geopandas.testing import assert_geodataframe_equal
+from libpysal.graph import Graph
+from matplotlib.figure import Figure
+
+import gfl
+from gfl.geo.examples import load_example
+from gfl.notebook import progress
+from tests.datasets import awkward_dataset, run_json
+
+
+@pytest.fixture
+def gdf():
+    areas = awkward_dataset().areas.drop(columns="left_out").assign(region="mine", mixed=[1, "a", None] * 12)
+    return areas.sample(frac=1, random_state=0)
+
+
+@pytest.mark.parametrize(
+    "index", [None, [7] * 36, [f"row {at}" for at in range(36)]], ids=["shuffled", "repeated", "text"]
+)
+def test_regions_come_back_on_the_callers_index_and_the_frame_is_untouched(gdf, index):
+    gdf = gdf if index is None else gdf.set_axis(index)
+    before = gdf.copy(deep=True)
+    found = gfl.analyze(gdf, value="value", regions=3).to_geodataframe()
+    assert_geodataframe_equal(gdf, before)
+    assert found.index.equals(gdf.index) and set(found["region_given"]) == {"mine"}
+    expected = np.select([gdf["value"] > 30, gdf["value"] > 15, gdf["value"] > 0], [1, 2, 3], 0)
+    assert found["region"].fillna(0).tolist() == expected.tolist()
+
+
+def test_it_gives_the_commands_numbers(gdf, tmp_path, capsys):
+    gdf.drop(columns="mixed").to_file(path := tmp_path / "map.gpkg")
+    printed = run_json(capsys, "analyze", path, "--value", "value", "--method", "merge", "--regions", 3)
+    for source in (gdf, path):
+        table = gfl.analyze(source, value="value", regions=3).to_frame()
+        assert table["log_p_selective"].tolist() == [
+            pair["selective"]["log_pvalue"] for pair in printed["pairs"]
+        ]
+
+
+@pytest.mark.parametrize("by_position", [False, True])
+def test_a_graph_is_read_by_the_index_or_by_position(gdf, by_position):
+    graph = Graph.build_contiguity(gdf.reset_index(drop=by_position) if by_position else gdf, rook=False)
+    queen = gfl.analyze(gdf, value="value", neighbors="queen").analysis.dataset.edges.tolist()
+    for given in (graph, graph.to_W()):
+        assert gfl.analyze(gdf, value="value", graph=given).analysis.dataset.edges.tolist() == queen
+
+
+def test_a_frame_of_states_needs_no_map():
+    rates = load_example("overdose").areas.set_index("key")["value"].rename_axis(None)
+    result = gfl.analyze(pd.DataFrame(rates), log=True, steps=30, sigma="residual")
+    assert result.compare(2, 4).selective.pvalue == pytest.approx(0.031, abs=5e-4)
+    assert result.compare(4, 2).difference < 0
+
+
+def test_plot_save_and_reopen(gdf, tmp_path):
+    result = gfl.analyze(gdf, value="value", regions=3, pair=(1, "rest"))
+    assert isinstance(result.plot(), Figure)
+    result.save(path := tmp_path / "mine.gfl")
+    assert gfl.analyze(path).to_frame()["p_spatial"].equals(result.to_frame()["p_spatial"])
+    assert gfl.analyze(path, regions=2).fit.n_regions == 2
+    with pytest.raises(gfl.InputError, match="overwrite=True"):
+        result.save(path)
+
+
+def test_markup_stays_text_in_the_view(gdf):
+    view = gfl.analyze(
+        gdf.assign(name="<script>x</script>" + gdf["key"]), value="value", name="name", regions=3
+    )._repr_html_()
+    assert "&lt;script&gt;" in view and "<script" not in view
+    assert view.count("<img") == view.count("<table") == 1
+
+
+def test_long_work_shows_a_bar(gdf, capsys, monkeypatch):
+    monkeypatch.setattr(progress, "DELAY", 1e-9)
+    gfl.analyze(gdf, value="value", regions="auto", hold_back=0.123)
+    assert "Simulating pure noise" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"covariates": ["a"]}, "Did you mean covariate"),
+        ({"example": "sids"}, "brings its own data"),
+        ({"table": 3}, "not int"),
+    ],
+)
+def test_refusals(gdf, options, cause):
+    with pytest.raises(gfl.InputError, match=cause):
+        gfl.analyze(gdf, **options)
