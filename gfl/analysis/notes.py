@@ -67,10 +67,10 @@ def _on_merging(fit: MergedFit, settings: Settings) -> Iterator[str]:
         yield "Nothing was held back, so p_Hyun is 1, and p_B can be large even for a plain gap."
     elif fit.n_regions > 1:
         moving = int(uncertain_areas(fit).sum())
-        which = f"{counted(moving, 'area is', 'areas are')} uncertain" if moving else "No area is uncertain"
+        which = f"{counted(moving, 'area is', 'areas are')} uncertain: in" if moving else "No area is in"
         yield (
             "Borders and p-values depend on random noise that is held back for the test. "
-            f"{which}, changing region in over a quarter of {fit.certainty_draws} other draws of it."
+            f"{which} another region in over a quarter of {fit.certainty_draws} other draws."
         )
     if settings.seed:
         yield (

@@ -59,14 +59,14 @@ def table_legend(analysis: Analysis, pairs: Sequence[PairResult], with_intervals
         "p_spatial tests for a step beyond a smooth drift.",
     ]
     if analysis.settings.method == "merge":
-        parts.append("p_Hyun is our analogue of that test, known as data fission.")
+        parts.append("p_Hyun is our analogue of Hyun's test, known as data fission.")
     if any(not pair.selective.exact and status(analysis, pair) != NOT_SEARCHED for pair in pairs):
         parts.append(
             f"{BOUND_MARK} A bound: the exact p-values are no larger, and the exact intervals no wider. "
             "Where p_B has no ≤, its digits are settled."
         )
     if any(wording.pvalue_text(analysis.spatial(pair)) == "none" for pair in pairs):
-        parts.append("Where it is “none”, that pair's own result says why.")
+        parts.append("Where p_spatial is “none”, that pair's notes say why.")
     if any(test.undetermined for pair in pairs for test in pair.tests.values()):
         parts.append(f"{TIE_MARK} Undetermined because of ties; a jitter breaks them.")
     return " ".join(parts)

@@ -46,6 +46,8 @@ def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
     else:
         relation = f"{analysis.effect(abs(pair.difference))} {_way(pair).lower()} than"
     unit = " times the expected count" * analysis.dataset.is_over_expected
+    if since := analysis.dataset.baseline:
+        second += f" in its {'ratio to' if analysis.dataset.log else 'change since'} {since}"
     return f"{first} is {relation} {second}, {' against '.join(map(format_number, means))}{unit}"
 
 

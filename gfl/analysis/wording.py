@@ -32,7 +32,7 @@ TEST_MEANINGS = {
     "spatial": "Also allows for noise that neighbours share.",
 }
 _MEANINGS_WHEN_MERGING = {
-    "hyun": "Our analogue, data fission: uses only what was held back.",
+    "hyun": "Uses only what was held back (our analogue: data fission).",
     "selective": "Allows for the way the regions were found.",
 }
 SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given": "given"}

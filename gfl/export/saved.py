@@ -68,6 +68,7 @@ def save(analysis: Analysis) -> bytes:
         "bridges": dataset.bridges.tolist(),
         "is_over_expected": dataset.is_over_expected,
         "adjusted_for": dataset.adjusted_for,
+        "baseline": dataset.baseline,
     }
     areas, file = io.BytesIO(), io.BytesIO()
     dataset.areas.to_parquet(areas, index=False, compression="zstd")
@@ -121,6 +122,7 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
             "bridges": [],
             "is_over_expected": False,
             "adjusted_for": [],
+            "baseline": "",
         }
     return manifest
 
@@ -168,6 +170,7 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
         bridges,
         bool(manifest["is_over_expected"]),
         tuple(map(str, manifest["adjusted_for"])),
+        str(manifest["baseline"]),
     )
 
 

@@ -42,6 +42,8 @@ class Dataset:
         Whether the value is observed counts over expected ones.
     adjusted_for
         The covariates that were taken out of the value. ``areas`` then has ``unadjusted`` too.
+    baseline
+        The name of the column or period that the value is set against, if any.
     """
 
     title: str
@@ -54,6 +56,7 @@ class Dataset:
     bridges: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     is_over_expected: bool = False
     adjusted_for: tuple[str, ...] = ()
+    baseline: str = ""
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -79,7 +79,7 @@ EXAMPLES = {
     "leukaemia": Example(
         "Leukaemia, upstate New York, 1978-82",
         "Cases per 100,000 in five years, adjusted for age over 65 and home ownership",
-        "From Turnbull et al. (1990) and Waller and Gotway (2004).",
+        "From Waller and Gotway (2004).",
         "new_york",
         "cases",
         log=False,

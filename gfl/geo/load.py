@@ -144,6 +144,7 @@ class Sources(Joining):
             ),
             is_over_expected=options.expected is not None and options.value is None and baseline is None,
             adjusted_for=tuple(values.covariates),
+            baseline=baseline.name if baseline else "",
         )
         return Report(
             dataset,

@@ -1,4 +1,4 @@
-"""North Carolina's sudden infant deaths are high in the north-east and the south (Cressie and Chan 1989)."""
+"""North Carolina's sudden infant deaths are high in the north-east and the south."""
 
 import pytest
 

@@ -173,3 +173,22 @@ def test_binghamton_stands_out():
     region = city["region"].mode()[0]
     assert (city["region"] == region).mean() > 0.7 and (areas["region"] == region).sum() < 60
     assert result.compare(region, "rest").difference > 0
+
+
+@pytest.mark.parametrize(
+    ("options", "doubt"),
+    [
+        ({"count": "deaths", "expected": "expected"}, ""),
+        ({"count": "expected", "expected": "deaths"}, "Check their order"),
+        ({"count": "deaths", "expected": "people"}, "times the expected"),
+        ({"count": "people", "population": "deaths"}, "Check their order"),
+        ({"count": "rate", "population": "people"}, "not whole"),
+        ({"count": "deaths", "population": "people", "baseline": "rate"}, "earlier count"),
+        ({"value": "rate", "baseline": "deaths"}, "the same thing"),
+    ],
+)
+def test_mistaken_columns_are_warned_of(options, doubt):
+    deaths = np.round(500 + 20 * NOISE[0])
+    areas = grid(deaths=deaths, people=2e6, rate=deaths / 20 + 0.01, expected=500 + NOISE[1])
+    warnings = " ".join(gfl.analyze(areas, **options).analysis.dataset.warnings)
+    assert doubt in warnings and bool(doubt) == bool(warnings)

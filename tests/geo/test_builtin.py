@@ -5,6 +5,7 @@ import json
 import pandas as pd
 import pytest
 
+from gfl.geo.join.verdict import DoubtfulJoin
 from gfl.geo.load import DataOptions, Sources, Upload
 from gfl.geo.maps.builtin import builtin_map
 from gfl.geo.maps.display import drawing_of
@@ -67,8 +68,9 @@ def test_a_border_that_is_too_short_to_draw_is_kept():
             "name": ["Flensburg", "Lübeck", "Dithmarschen", "Lauenburg"],
         },
         {"id": range(1, 41)},
+        {"cve_ent": [f"{code:02}" for code in range(1, 33)]},
     ],
-    ids=["Brazil", "states or countries", "German districts", "row numbers"],
+    ids=["Brazil", "states or countries", "German districts", "row numbers", "Mexico"],
 )
 def test_codes_that_only_look_alike_are_asked_about(columns):
     with pytest.raises(NeedsChoice, match="--map"):
@@ -100,3 +102,20 @@ def test_public_tables_match_as_many_areas_as_on_their_own_maps(case, capsys):
     assert all(
         pytest.approx(value) in list(result["values"].values()) for _, value in about["expected"]["samples"]
     )
+
+
+def test_a_run_of_codes_is_doubted_at_the_end_of_longer_ones_too():
+    with pytest.raises(DoubtfulJoin):
+        alone(
+            pd.DataFrame({"ent": [f"{code:02}" for code in range(1, 33)]}),
+            map_name="us-states",
+            map_key="AFFGEOID",
+        )
+
+
+@pytest.mark.parametrize(("state", "columns"), [("CT", ["GEOID"]), ("MD", ["NAME", "STUSPS"])])
+def test_the_counties_of_one_state(state, columns):
+    frame = attributes("us-counties-2017").query("STUSPS == @state")[columns]
+    assert len(
+        alone(frame.set_axis(["county", "state"][: len(columns)], axis=1), value="rate").values
+    ) == len(frame)

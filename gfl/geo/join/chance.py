@@ -36,6 +36,8 @@ def why_chance(areas: Side, rows: Side, pairs: Sequence[Pair], also_matched: int
         has_run = is_run(areas.keys, areas.heading) or is_run(rows.keys, rows.heading)
         if has_run and not (_are_written_as_codes(areas, rows, pairs) or _share_gaps(areas, rows, pairs)):
             return "hold runs of small numbers, which match whatever they stand for"
+    elif is_run(rows.keys, rows.heading) and _skips_rows(rows, pairs):
+        return "hold runs of small numbers, which match whatever they stand for"
     smaller, length = min(len(areas.keys), len(rows.keys)), usual_length(on_map)
     if length <= 3 and all(len(loose(row)) > len(loose(area)) for row, area in pairs[:50]):
         smaller = len(rows.keys) if matched < 10 else smaller  # A few short codes are found inside anything.
@@ -43,6 +45,12 @@ def why_chance(areas: Side, rows: Side, pairs: Sequence[Pair], also_matched: int
     return f"match in only {matched:,} of {smaller:,} rows, as they could by chance" * (
         matched < needed * smaller
     )
+
+
+def _skips_rows(rows: Side, pairs: Sequence[Pair]) -> bool:
+    """For numbers found at the end of longer codes, as 01 is in 0400000US01: whether the map lacks several between."""
+    found = whole_numbers(row for row, _ in pairs)
+    return bool(found) and sum(number <= found[-1] for number in whole_numbers(rows.keys)) > len(found) + 1
 
 
 def _lacks_its_unit(short: str, long: str) -> bool:

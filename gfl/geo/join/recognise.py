@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -80,16 +81,16 @@ def _fits(names: list[str], table: Table, options: DataOptions) -> Iterator[_Fit
     """Keys are looked for in a sample of the rows, and once for both sets of counties, which have the same columns."""
     sample = table.take(np.unique(np.linspace(0, len(table) - 1, _SAMPLE).astype(int)))
     table_key = tuple(table.find(column, "--table-key") for column in options.table_key)
-    keys: dict[tuple[str, ...], tuple[Columns, Columns] | None] = {}
+    keys: dict[tuple[str, ...], tuple[Columns, Columns]] = {}
     for name in names:
         attributes = builtin_map(name).attributes
-        if attributes.names not in keys:
-            try:
-                map_key = tuple(attributes.find(column, "--map-key") for column in options.map_key)
-                keys[attributes.names] = propose_keys(attributes, sample, map_key, table_key)[:2]
-            except InputError:
-                keys[attributes.names] = None
-        if (found := keys[attributes.names]) and (fit := _fit(name, table, *found)):
+        try:
+            map_key = tuple(attributes.find(column, "--map-key") for column in options.map_key)
+            found = keys.get(attributes.names) or propose_keys(attributes, sample, map_key, table_key)[:2]
+        except InputError:
+            continue
+        if (fit := _fit(name, table, *found)) and fit.found:
+            keys |= {attributes.names: found} if fit.is_likely else {}
             yield fit
 
 
@@ -100,7 +101,11 @@ def _fit(name: str, table: Table, area: Columns, row: Columns) -> _Fit | None:
         return None  # The counties' column of states.
     evidence = weigh(*trial.sides(attributes, table), trial.pairs)
     if not evidence.support and (evidence.conflicts or evidence.strangers):
-        return _Fit(name, 0, len(trial.row.codes), False)
+        return None
+    # Every country numbers its regions from 01, so such codes alone must be the states' to the last.
+    is_short = all(len(code) <= 2 and code.isdigit() for code in trial.row.codes)
+    if is_short and not evidence.support and not 20 <= len(trial) >= len(trial.row.codes - {"0"}):
+        return None
     found, are_names = len(trial), name_column(table) in row
     if are_names and found < 0.9 * len(trial.row.codes):
         mine, theirs = (
@@ -110,6 +115,11 @@ def _fit(name: str, table: Table, area: Columns, row: Columns) -> _Fit | None:
         index = NameIndex(theirs)
         alike = sum(bool(index.alike(each, Likeness.SAME_CORE)) for each in mine.values())
         found = max(found, round(alike / max(len(mine), 1) * len(trial.row.codes)))
+    is_headed = (
+        name == "us-states"
+        and bool(re.search("(?i)^state|usps", trial.row.name))
+        and found == len(trial.row.codes)
+    )
     # A state's name is not enough for a county: half of them have one called like it.
-    is_borne_out = bool(evidence.support) or (are_names and not name.startswith(_COUNTIES))
+    is_borne_out = bool(evidence.support) or is_headed or (are_names and not name.startswith(_COUNTIES))
     return _Fit(name, found, len(trial.row.codes), is_borne_out)

@@ -26,6 +26,9 @@ def baseline_options(table: Table, options: DataOptions) -> DataOptions:
     if is_period(table, options.baseline):
         return _of_another_period(table, options, plain)
     column = options.baseline
+    for condition in options.where if column not in table.names else ():
+        if column in table.text(at := table.condition(condition, "--where")[0]):
+            raise InputError(f"Give the period's column too (--baseline {table.names[at]}={column}).")
     if table.find(column, "--baseline") == table.find(str(options.value or options.count), "--value"):
         raise InputError("The baseline is the value's own column. Choose another (--baseline).")
     if options.value is None:

@@ -9,6 +9,7 @@ import numpy as np
 from gfl.geo.options import DataOptions
 from gfl.geo.values.change import changes
 from gfl.geo.values.covariates import adjusted
+from gfl.geo.values.mistakes import doubts_on_baseline, doubts_on_counts
 from gfl.geo.values.precision import Floats
 from gfl.geo.values.read import Values, standard_errors
 from gfl.geo.wording import listed
@@ -27,7 +28,9 @@ def measured(
 ) -> dict[str, Floats]:
     """The dataset's columns of numbers. ``values`` gets the name, the notes and the figures that go with them."""
     used, se, columns = values.used, standard_errors(values, analysed, options), {}
+    values.notes += doubts_on_counts(values)
     if baseline is not None:
+        values.notes += doubts_on_baseline(analysed[used], baseline.analysed[used])
         earlier = baseline.values
         earlier.reasons = values.reasons
         earlier_se = standard_errors(earlier, baseline.analysed, baseline.options)
