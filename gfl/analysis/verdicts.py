@@ -12,6 +12,7 @@ from gfl.core.support.digits import format_number, format_pvalue, format_upper_b
 from gfl.geo.wording import counted
 
 STEP, NO_EVIDENCE = "A clear step", "No evidence of a difference"
+_CAUSES = {"spread": "uneven noise", "tails": "an extreme value"}
 
 
 def pvalue_text(test: TestResult | SpatialResult, times: int = 1) -> str:
@@ -99,10 +100,10 @@ def is_open(analysis: Analysis, pair: PairResult) -> bool:
 
 def doubt(analysis: Analysis, pair: PairResult) -> str:
     """The conditions that a verdict of evidence carries, where a warning puts them in question."""
-    is_uneven = analysis.assumptions is not None and "spread" in analysis.assumptions.failed
-    headline = _judged(analysis, pair)[0]
+    failed, headline = analysis.assumptions.failed if analysis.assumptions else [], _judged(analysis, pair)[0]
+    causes = [cause for check, cause in _CAUSES.items() if check in failed and headline == STEP]
     conditions = ["the data were read rightly"] * bool(analysis.dataset.warnings)
-    conditions += ["uneven noise is not the cause"] * (is_uneven and headline == STEP)
+    conditions += [f"{cause} is not the cause" for cause in causes[:1]]
     return f", if {' and '.join(conditions)}" if conditions and not headline.startswith("No ") else ""
 
 

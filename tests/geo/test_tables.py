@@ -329,3 +329,13 @@ def test_any_bytes_give_values_or_a_message(data, under_a_header):
     with contextlib.suppress(InputError):
         report = load(CLEAN.encode()[:45] * under_a_header + data, frame(code=["0", "1", "01001", "01003"]))
         assert len(report.values) >= 2
+
+
+def test_rows_of_other_periods_help_to_settle_the_decimal_mark():
+    rows = "".join(
+        f"{code};{year};{at + 1}.0{year - 2000}\n"
+        for at, code in enumerate(CODES)
+        for year in range(2011, 2016)
+    )
+    report = load("code;year;rate\n" + rows, value="rate", where="year=2012")
+    assert report.values["01001"] == 1.012 and "only its unit" in notes(report)

@@ -72,6 +72,8 @@ class Table:
         The rows above the data.
     percentages
         Names of the columns whose numbers a spreadsheet shows as percentages.
+    whole
+        The table from which these rows were taken, if they were.
     """
 
     source: str
@@ -83,6 +85,7 @@ class Table:
     overlong: frozenset[int] = frozenset()
     above: tuple[Sequence[Cell], ...] = ()
     percentages: frozenset[str] = frozenset()
+    whole: Table | None = None
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -91,12 +94,12 @@ class Table:
         return [as_text(cell) for cell in self.cells[:, column]]
 
     def take(self, rows: NDArray | Sequence[int]) -> Table:
-        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows], whole=self.whole or self)
 
     def without(self, columns: Sequence[int]) -> Table:
         kept = [column for column in range(len(self.names)) if column not in columns]
         names, headings = tuple(self.names[i] for i in kept), tuple(self.headings[i] for i in kept)
-        return replace(self, names=names, headings=headings, cells=self.cells[:, kept], above=())
+        return replace(self, names=names, headings=headings, cells=self.cells[:, kept], above=(), whole=None)
 
     def label(self, column: int) -> str:
         """The column's description where it has a code and a description, else its name."""

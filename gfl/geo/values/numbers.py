@@ -172,7 +172,7 @@ def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], note
         mark, why = shown.pop(), "the table's other numbers suggest"
     elif not shown and table.separator in (",", " ") and not any("," in cell for cell in doubtful):
         mark, why = ".", "is usual in this kind of file"
-    elif not shown and _is_small_rate(table, column):
+    elif not shown and _is_small_rate(table.whole or table, column):
         mark, why = (
             ".",
             "suits a rate that is written so in every row; the other reading changes only its unit",
