@@ -6,6 +6,7 @@ import time
 
 import psutil
 from PIL import Image
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from gfl.export.files import make_file
@@ -121,9 +122,19 @@ def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_z
     assert becomes_idle(server.pid)  # The chosen pair's search, which nobody asked for, pauses by itself.
 
 
-def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
+def choose(page, label, option, typed=False):
+    """A list closes when the page scrolls or a fold above it opens, and is then opened again."""
+    box = page.get_by_role("combobox", name=label)
+    for patience in (4000, 8000, None):
+        box.click()
+        if typed:
+            box.fill(option)
+        try:
+            return page.get_by_role("option", name=option).click(timeout=patience)
+        except PlaywrightTimeout:
+            if patience is None:
+                raise
+            page.keyboard.press("Escape")
 
 
 def test_settings_in_the_closed_fold_do_not_come_back_as_input(new_tab):

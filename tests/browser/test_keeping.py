@@ -25,8 +25,7 @@ def test_an_upload_and_its_edits_survive_a_reload_a_second_tab_and_a_dropped_con
     upload_bands(tab)
     page.get_by_text("Neighbours and islands").click()
     for area in ("00000", "00001"):
-        page.get_by_role("combobox", name="Add or remove a link").fill(area)
-        page.get_by_role("option", name=area).click()
+        choose(page, "Add or remove a link", area, typed=True)
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Remove link").click()
     expect(page.get_by_text(EDITED)).to_be_visible()

@@ -77,7 +77,7 @@ def test_a_late_entry_in_a_widget_of_the_last_dataset_changes_nothing(wired_tab)
 def test_quick_entries_all_count_and_keep_the_focus(wired_tab):
     tab, wire = wired_tab()
     box = tab.page.get_by_role("spinbutton", name="Steps (K)")
-    expect(tab.pvalues).to_have_count(3)
+    tab.wait_until_drawn()
     with wire.browser_behind():
         for steps in ("27", "28", "29"):
             box.fill(steps)

@@ -1,10 +1,15 @@
 """From two files to a result, in a real browser."""
 
+import json
+import re
+
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
+from tests.browser.test_explore import choose
 from tests.geo.files import frame, squares, written, zipped
+from tests.shared import SHARED, needs_shared
 
 CODES = [f"{number:05}" for number in range(36)]
 MARKUP = [
@@ -87,9 +92,29 @@ def test_a_table_alone_from_counts_to_an_adjusted_rate(new_tab, overdose):
     page.get_by_role("button", name="Use the rate per population").click()
     expect(page.get_by_text("These look like counts")).to_have_count(0)
     page.get_by_text("Adjust for covariates").click()
-    page.get_by_role("combobox", name="Adjust for").click()
-    page.get_by_role("option", name="age").click()
+    choose(page, "Adjust for", "age", typed=True)
     page.keyboard.press("Escape")
     expect(page.get_by_text("adjusted for age").first).to_be_visible()
     page.get_by_role("button", name="Find regions").click()
     expect(page.get_by_text("deaths per 100,000, adjusted for age, as each region's")).to_be_visible()
+
+
+@needs_shared
+def test_public_tables_need_no_map(new_tab):
+    tab = new_tab("data")
+    page = tab.page
+    for case, matched in (
+        ("world_bank", r"(19|2\d)\d of 242"),
+        ("fips_without_zeros", "3,212 of 3,220"),
+        ("acs_income", r"5[67]\d of 3,222"),
+        ("bls_workbook", "3,219 of 3,220"),
+        ("cdc_states", "50 of 52"),
+    ):
+        folder = SHARED / "data" / "uploads" / case
+        table = folder / json.loads((folder / "case.json").read_text())["args"][1]
+        page.locator("input[type=file]").first.set_input_files(table)
+        if case == "cdc_states":
+            choose(page, "Use the rows where YEAR", "2018")
+        expect(tab.lead).to_contain_text(re.compile(f"{matched} areas"))
+    page.get_by_role("button", name="Find regions").click()
+    expect(tab.pvalues).to_have_count(3)

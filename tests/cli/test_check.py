@@ -83,6 +83,7 @@ def test_every_option_survives_the_command_line():
         "separator": "tab",
         "brackets": "plain",
         "nearest": 4,
+        "map_name": "countries",
     }
     by_type = {
         "bool": True,
@@ -95,6 +96,8 @@ def test_every_option_survives_the_command_line():
         value = [("a b", "c")] if "tuple" in field.type else by_type.get(field.type, "-x y")
         partner = {"count": "n", "population": "p"} if field.name in ("count", "population") else {}
         partner |= {"lower": "l", "upper": "u"} if field.name in ("lower", "upper") else {}
+        partner |= {"count": "n"} if field.name == "expected" else {}
+        partner |= {"baseline": "b"} if field.name.startswith("baseline") else {}
         options = DataOptions(**partner | {field.name: special.get(field.name, value)})
         assert options != DataOptions()
         assert options_from_arguments(to_arguments("a.zip", "b.csv", options)) == ("a.zip", "b.csv", options)

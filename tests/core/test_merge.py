@@ -218,7 +218,7 @@ def test_one_large_plateau_that_takes_in_many_small_ones():
     ("options", "cause"),
     [
         ({"steps": 3}, "belong to the path"),
-        ({"regions": 2, "sigma": "residual"}, "depends on the regions"),
+        ({"regions": 2, "sigma": "residual"}, "does not depend on the regions"),
         ({"regions": 2, "hold_back": 1}, "share held back"),
         ({"regions": 2, "seed": 2**32}, "below 2"),
         ({"regions": 2, "method": "path", "seed": 1}, "Only fuse and merge"),

@@ -83,7 +83,7 @@ class Draft:
         old = self.sources
         map_files, tables = sort_files(old.map_files, old.table_file, found["map"], found["table"])
         table = self._one_of(tables, "table")
-        is_new_map = tuple(map_files) != old.map_files
+        is_new_map = tuple(map_files) != old.map_files or not map_files  # A new table may need another.
         neighbours = self._one_of(found["neighbours"], "neighbour file") or old.neighbour_file
         if found["map"] or found["table"]:
             kept = {} if is_new_map else {name: getattr(self.options, name) for name in _MAP_CHOICES}
