@@ -119,3 +119,10 @@ def test_the_counties_of_one_state(state, columns):
     assert len(
         alone(frame.set_axis(["county", "state"][: len(columns)], axis=1), value="rate").values
     ) == len(frame)
+
+
+def test_russia_is_cut_at_180_degrees_and_does_not_reach_round_the_world():
+    dataset = alone(attributes("countries")[["ISO_A3"]], value="rate").dataset
+    links = dataset.analysed["key"].to_numpy()[dataset.edges]
+    expected = "AZE BLR CHN EST FIN GEO KAZ LTU LVA MNG NOR POL PRK UKR"
+    assert set(links[(links == "RUS").any(axis=1)].ravel()) == {"RUS", *expected.split()}

@@ -152,3 +152,11 @@ def test_row_numbers_do_not_pass_for_a_key_that_counts_the_rows_too():
     with pytest.raises(InputError, match="--neighbor-ids"):
         load(None, areas, far)
     assert len(edges(None, areas, far, neighbor_ids="key")) == 4
+
+
+def test_an_outline_that_steps_over_180_degrees_is_not_smeared_over_the_world():
+    across = shapely.Polygon([(178, 0), (-178, 0), (-178, 1), (178, 1)])
+    shapes = [across, shapely.box(177, 0, 178, 1), shapely.box(0, 0, 1, 1), shapely.box(-180, 5, 180, 6)]
+    report = load(areas=frame(shapes, code=CODES[:4]))
+    assert report.dataset.edges.tolist() == [[0, 1]] and "Cut 1 shape" in notes(report)
+    assert shapely.area(report.dataset.areas.geometry.to_numpy()).tolist() == [4, 1, 1, 360]

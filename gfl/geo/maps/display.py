@@ -16,9 +16,9 @@ from pyproj import Proj
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
-from shapely import affinity
 
 from gfl.geo.dataset import Dataset
+from gfl.geo.maps.antimeridian import cut_in_two
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
@@ -144,16 +144,10 @@ def _polygons(shapes: Shapes) -> tuple[Shapes, NDArray[np.int64]]:
 
 def _cut_at_antimeridian(parts: Shapes, owner: NDArray[np.int64]) -> tuple[Shapes, NDArray[np.int64]]:
     """Split polygons that jump across 180 degrees, or run past it."""
-    parts, world = parts.copy(), shapely.box(-180, -90, 180, 90)
+    parts = parts.copy()
     left, _, right, _ = shapely.bounds(parts).T
     for at in np.flatnonzero((right - left > 180) | ((left < 180) & (right > 180.001))):
-        ring = shapely.get_coordinates(parts[at].exterior)
-        unwrapped = np.unwrap(ring[:, 0], period=360)
-        if abs(unwrapped[0] - unwrapped[-1]) < 1 and (right[at] > 180.001 or (unwrapped != ring[:, 0]).any()):
-            whole = shapely.make_valid(shapely.Polygon(np.column_stack([unwrapped, ring[:, 1]])))
-            parts[at] = shapely.union_all(
-                [affinity.translate(whole, shift) & world for shift in (-360, 0, 360)]
-            )
+        parts[at] = cut_in_two(parts[at])
     parts, inner = _polygons(parts)
     return parts, owner[inner]
 

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from gfl.errors import InputError
 from gfl.geo.files import limits
+from gfl.geo.maps.antimeridian import cut_where_they_jump
 from gfl.geo.maps.layer import Shapes
 from gfl.geo.wording import counted, quoted
 
@@ -76,6 +77,8 @@ def repair(raw: Shapes, layer: str, notes: list[str]) -> Shapes:
     if (shapely.has_z(shapes) | shapely.has_m(shapes)).any():
         shapes = shapely.force_2d(shapes)
         notes.append("The map's heights (Z or M values) are ignored.")
+    if crossing := cut_where_they_jump(shapes):
+        notes.append(f"Cut {counted(crossing, 'shape')} in two, at 180° of longitude.")
     invalid = ~shapely.is_valid(shapes)
     if invalid.any():
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)

@@ -62,7 +62,8 @@ def _result(session: Session) -> None:
         st.html(f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{remarks}')
         return
     pair = analysis.result(analysis.pair)
-    lead = f"<b>{markup(verdicts.verdict(analysis, pair))}.</b> {markup(verdicts.grounds(analysis, pair))}"
+    headline, grounds = markup(verdicts.verdict(analysis, pair)), markup(verdicts.grounds(analysis, pair))
+    lead = f'<b class="headline">{headline}.</b> {grounds}'
     cards = "".join(_card(analysis, pair, name) for name in pair.tests) + _spatial_card(analysis, pair)
     pending = session.job_error("checks") or "Checking the assumptions…" * (analysis.assumptions is None)
     notes = bullets([pending, *map(without_flags, qualifiers.remarks(analysis, pair))], *warnings)
