@@ -70,7 +70,8 @@ def test_the_report_draws_its_map_offline(browser, overdose, tmp_path):
 
 
 def test_moving_phi_out_of_the_set_dissolves_the_pair(new_tab):
-    page = new_tab("?pair=2-4").page
+    (tab := new_tab("?pair=2-4")).wait_until_drawn()
+    page = tab.page
     page.get_by_role("tab", name="Why").click()
     expect(page.locator(".gfl-moved")).to_contain_text("Regions 2 and 4 are still found")
     expect(page.locator(".st-key-moved .choroplethlayer .trace").nth(1).locator("path")).to_have_count(5)
@@ -112,7 +113,8 @@ def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_z
     zoomed = tab.area(0).bounding_box()
     tab.compare(1, 12)
     assert tab.area(0).bounding_box() == zoomed
-    page.get_by_role("button", name="Test all 66 pairs").click()
+    # The result above grows as the search and the checks report, which moves the button from under a mouse.
+    page.get_by_role("button", name="Test all 66 pairs").press("Enter")
     expect(page).to_have_url(re.compile("session="))
     page.reload()
     expect(page.get_by_text("of 66 pairs searched")).to_be_visible()
@@ -138,7 +140,8 @@ def choose(page, label, option, typed=False):
 
 
 def test_settings_in_the_closed_fold_do_not_come_back_as_input(new_tab):
-    page = new_tab().page
+    (tab := new_tab()).wait_until_drawn()
+    page = tab.page
     summary = page.locator(".gfl-small").first
     page.get_by_role("button", name="More").click()
     page.get_by_text("Choose L automatically").click()

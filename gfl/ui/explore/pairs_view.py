@@ -47,18 +47,20 @@ def search_controls(session: Session) -> None:
             st.progress(done / total, f"{done:,} of {total:,} pairs searched")
     elif unfinished(analysis):
         with st.container(horizontal=True, vertical_alignment="center"):
-            if st.button(
-                f"Test all {total:,} {'regions' if analysis.is_against_rest else 'pairs'}"
-                if total > 1
-                else "Test the pair",
-                key="start_all_pairs",
-            ):
-                analysis.stopped -= analysis.cut_short()
-                session.search_all_pairs(is_asked_for=True)
-                st.rerun()
+            family = "regions" if analysis.is_against_rest else "pairs"
+            label = f"Test all {total:,} {family}" if total > 1 else "Test the pair"
+            st.button(label, key="start_all_pairs", on_click=_start, args=(session, analysis))
             small_print("This runs in the background. On a large map a pair can take some tens of seconds.")
     if error := session.job_error(session.family_job):
         st.error(plain(error))
+
+
+def _start(session: Session, clicked: Analysis) -> None:
+    """A callback, so that the click counts even if a timed redraw cuts its run short."""
+    if clicked is session.analysis:
+        clicked.stopped -= clicked.cut_short()
+        session.search_all_pairs(is_asked_for=True)
+    st.rerun()
 
 
 def _table_and_chart(session: Session) -> None:
