@@ -8,6 +8,13 @@ from tests.browser.driver import Tab, chromium_options, dashboard
 from tests.browser.wire import Wire
 
 
+def pytest_collection_modifyitems(items):
+    """A click can miss while the page is still moving, and the next one then times out. No assertion is tried twice."""
+    for item in items:
+        if "new_tab" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=1, only_rerun="Locator.(click|fill): Timeout"))
+
+
 @pytest.fixture(scope="session")
 def browser():
     from playwright.sync_api import sync_playwright
