@@ -13,7 +13,7 @@ from gfl.core.sigma import Sigma
 from gfl.core.spatial import Drift, SpatialResult
 from gfl.core.support import sets
 from gfl.core.support.checks import confidence_level
-from gfl.core.support.digits import format_number, format_pvalue
+from gfl.core.support.digits import format_number, read_alike
 from gfl.core.support.sets import Interval, Intervals
 
 if TYPE_CHECKING:
@@ -104,8 +104,7 @@ class TestResult:
 
     def pvalue_is_settled(self, times: int = 1) -> bool:
         """Whether more searching could not change the digits shown of the p-value, multiplied by ``times``."""
-        low, high = (format_pvalue(min(1.0, times * p)) for p in self.pvalue_bounds)
-        return low == high
+        return read_alike(self.pvalue_bounds, times)
 
     def interval_is_settled(self, level: float = 0.95, show: Callable[[float], str] = format_number) -> bool:
         ends = zip(self.confidence_interval(level), self.inner_interval(level), strict=True)

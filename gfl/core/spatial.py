@@ -17,7 +17,7 @@ from gfl.core.contrast import Contrast, Side
 from gfl.core.laws import covariances, student
 from gfl.core.problem import Problem
 from gfl.core.support.arrays import Floats, Integers
-from gfl.core.support.digits import format_pvalue
+from gfl.core.support.digits import read_alike
 from gfl.core.support.progress import report
 from gfl.core.support.sets import Interval, Intervals
 from gfl.core.support.threads import never
@@ -54,8 +54,7 @@ class SpatialResult:
 
     def pvalue_is_settled(self, times: int = 1) -> bool:
         """Whether more searching could not change the digits shown of the p-value, multiplied by ``times``."""
-        low, high = (format_pvalue(min(1.0, times * p)) for p in self.pvalue_bounds)
-        return low == high
+        return read_alike(self.pvalue_bounds, times)
 
 
 class Drift:

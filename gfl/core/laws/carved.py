@@ -12,9 +12,9 @@ whose log is concave. So it is summed from its peak outward, in log space, until
 import math
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import log_ndtr, logsumexp
 
+from gfl.core.laws.solving import root_of_rising
 from gfl.core.support.arrays import Floats
 from gfl.core.support.jit import entry_kernel, kernel
 
@@ -111,13 +111,7 @@ def distance_at_probability(offsets: Floats, g: float, below: float, above: floa
     def excess(z: float) -> float:
         return log_tail(offsets, z, g, 0.0, -1.0) - log_tail(offsets, z, g, 0.0, 1.0) - target
 
-    way = 1.0 if excess(0.0) < 0 else -1.0
-    near, far = 0.0, 2.5 * way
-    while way * excess(far) < 0:
-        near, far = far, 4 * far
-        if abs(far) > 1e9:
-            return way * math.inf
-    return float(brentq(excess, near, far, xtol=1e-8, rtol=1e-10))
+    return root_of_rising(excess, 1e9, xtol=1e-8, rtol=1e-10)
 
 
 def log_chance_of_selection(offsets: Floats, g: float, x: Floats) -> Floats:

@@ -7,9 +7,9 @@ is 1e7 away lose no digits to a common factor.
 
 import math
 
-from scipy.optimize import brentq
 from scipy.special import erfcx
 
+from gfl.core.laws.solving import root_of_rising
 from gfl.core.support.sets import Intervals, within
 
 _ROOT_HALF = math.sqrt(0.5)
@@ -60,10 +60,4 @@ def distance_at_probability(offsets: Intervals, below: float, above: float) -> f
     def excess(z: float) -> float:
         return log_mass(left, z) - log_mass(right, z) - target
 
-    way = 1.0 if excess(0.0) < 0 else -1.0
-    near, far = 0.0, 2.5 * way
-    while way * excess(far) < 0:
-        near, far = far, 4 * far
-        if abs(far) > 1e15:
-            return way * math.inf
-    return float(brentq(excess, near, far, xtol=1e-11, rtol=1e-12))
+    return root_of_rising(excess, 1e15, xtol=1e-11, rtol=1e-12)

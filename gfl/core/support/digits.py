@@ -14,6 +14,12 @@ def format_pvalue(p: float) -> str:
     return f"{p:.3f}" if p < 0.0995 else f"{p:.2f}"
 
 
+def read_alike(bounds: tuple[float, float], times: int = 1) -> bool:
+    """Whether a p-value's two bounds, multiplied by ``times``, have the same digits."""
+    low, high = (format_pvalue(min(1.0, times * p)) for p in bounds)
+    return low == high
+
+
 def format_upper_bound(p: float) -> str:
     """Rounded up, so that the bound holds as it is shown.
 

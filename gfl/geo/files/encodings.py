@@ -60,6 +60,12 @@ def decode(data: bytes, name: str, encoding: str | None = None, flag: str = "--e
         ) from None
 
 
+def decode_map(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+    """A map in a format that should be UTF-8, and a note if it is not."""
+    text, guessed = decode(data, name, encoding, "--map-encoding")
+    return text, [f"The map's text is not UTF-8; it is read as {guessed} (--map-encoding)."] * bool(guessed)
+
+
 def check_encoding(encoding: str, flag: str) -> str:
     try:
         b"ab".decode(encoding, "ignore")

@@ -9,7 +9,7 @@ from typing import Any
 
 from gfl.errors import InputError
 from gfl.geo.files import limits
-from gfl.geo.files.encodings import decode
+from gfl.geo.files.encodings import decode_map
 from gfl.geo.files.json_text import parse_documents
 from gfl.geo.files.uploads import Upload, reading
 from gfl.geo.maps.esri_json import esri_layers, is_esri
@@ -23,8 +23,7 @@ _KINDS = "GeoJSON, TopoJSON or Esri JSON"
 
 def json_layers(file: Upload, encoding: str | None) -> list[Layer]:
     _check_size(file)
-    text, guessed = decode(file.data, file.name, encoding, "--map-encoding")
-    notes = [f"The map's text is not UTF-8; it is read as {guessed} (--map-encoding)."] if guessed else []
+    text, notes = decode_map(file.data, file.name, encoding)
 
     def read(layer: Layer) -> RawLayer:
         with reading(file.name, _KINDS):

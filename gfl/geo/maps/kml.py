@@ -14,7 +14,7 @@ import pyogrio
 import shapely
 
 from gfl.errors import InputError
-from gfl.geo.files.encodings import decode
+from gfl.geo.files.encodings import decode_map
 from gfl.geo.files.limits import check_area_count
 from gfl.geo.files.uploads import Upload, on_disk, reading
 from gfl.geo.maps.layer import Layer, RawLayer
@@ -36,9 +36,7 @@ def is_kml(file: Upload) -> bool:
 def kml_layers(file: Upload, encoding: str | None) -> list[Layer]:
     check_area_count(file.name, len(re.findall(rb"<(?:\w+:)?Placemark[\s>]", file.data)))
     declared = re.search(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", file.data[:200], re.I)
-    text, guessed = decode(
-        file.data, file.name, encoding or (declared[1].decode() if declared else None), "--map-encoding"
-    )
+    text, notes = decode_map(file.data, file.name, encoding or (declared[1].decode() if declared else None))
     if "<!ENTITY" in text:
         raise InputError(f"{quoted(file.name)} defines XML entities, which are not read. Export it again.")
     # ArcGIS uses this prefix without declaring it, and Google Earth does not mind.
@@ -51,7 +49,6 @@ def kml_layers(file: Upload, encoding: str | None) -> list[Layer]:
     if not placemarks:
         links = " It only links to another file, and links are not followed." * ("NetworkLink" in text)
         raise InputError(f"{quoted(file.name)} holds no shapes.{links} Export the map with its data inside.")
-    notes = [f"The map's text is not UTF-8; it is read as {guessed} (--map-encoding)."] if guessed else []
     has_polygons = root.find(".//Polygon") is not None
     return [Layer(file.stem, len(placemarks), has_polygons, partial(_read, file, placemarks, notes))]
 

@@ -15,6 +15,7 @@ from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
 from gfl.geo.maps.layer import Shapes
 from gfl.geo.neighbours.contiguity import Edges, piece_labels, tidy_edges
+from gfl.geo.neighbours.nearest import on_globe
 from gfl.geo.options import CONNECT
 from gfl.geo.wording import counted, listed
 
@@ -32,7 +33,7 @@ def bridges(shapes: Shapes, crs: CRS | None, edges: Edges) -> Edges:
         return tidy_edges([])
     in_degrees = crs is not None and crs.is_geographic
     points, owner = _outline_points(shapes)
-    places = _on_globe(points) if in_degrees else points
+    places = on_globe(points) if in_degrees else points
     sides = Delaunay(_flattened(places), qhull_options="QJ").simplices[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2)
     sides = sides[pieces[owner[sides[:, 0]]] != pieces[owner[sides[:, 1]]]]
     lengths = np.linalg.norm(places[sides[:, 0]] - places[sides[:, 1]], axis=1)
@@ -68,11 +69,6 @@ def _outline_points(shapes: Shapes) -> tuple[NDArray[np.float64], NDArray[np.int
     return points[kept] + 1e-4 * (middles - points[kept]), area[part[kept]]
 
 
-def _on_globe(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
-    east, north = np.radians(degrees).T
-    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-
-
 def _flattened(places: NDArray[np.float64]) -> NDArray[np.float64]:
     """The globe is seen from the far side of the map, since that projection keeps circles, and so the triangles."""
     if places.shape[1] == 3:
@@ -87,7 +83,7 @@ def _gaps(shapes: Shapes, links: Edges, in_degrees: bool) -> list[float]:
     shapely.prepare(first)
     ends = shapely.get_coordinates(shapely.shortest_line(first, second))
     shapely.destroy_prepared(first)
-    ends = _on_globe(ends) if in_degrees else ends
+    ends = on_globe(ends) if in_degrees else ends
     return np.linalg.norm(ends[::2] - ends[1::2], axis=1).tolist()
 
 

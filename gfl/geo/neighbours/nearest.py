@@ -7,10 +7,17 @@ import shapely
 from pyproj import CRS
 from scipy.spatial import KDTree
 
+from gfl.core.support.arrays import Floats
 from gfl.geo.maps.layer import Shapes
 from gfl.geo.neighbours.contiguity import Contiguity, Edges, find_contiguity, tidy_edges
 
 DEFAULT_NEAREST = 6
+
+
+def on_globe(degrees: Floats) -> Floats:
+    """Points on the unit sphere, whose straight distances are in the order of those on the ground."""
+    east, north = np.radians(degrees).T
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
 
 
 def nearest_neighbours(centres: Shapes, crs: CRS | None, count: int) -> Edges:
@@ -19,8 +26,7 @@ def nearest_neighbours(centres: Shapes, crs: CRS | None, count: int) -> Edges:
     if len(places) < 2:
         return tidy_edges([])
     if crs is not None and crs.is_geographic:
-        east, north = np.radians(places).T
-        places = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+        places = on_globe(places)
     distances, others = KDTree(places).query(places, k=min(2 * count + 8, len(places)))
     farthest = distances[:, min(count, len(places) - 1), None]
     point, rank = np.nonzero(distances <= farthest * (1 + 1e-9))

@@ -5,14 +5,15 @@ from __future__ import annotations
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from gfl.core.support.arrays import Floats as Floats
 from gfl.errors import InputError
 from gfl.geo.wording import counted
 
 SMALL_EXPECTED_COUNT = 5
 
-Floats = NDArray[np.float64]
+FEW_EVENTS = f"Fewer than {SMALL_EXPECTED_COUNT} events are expected"
 
 
 def se_from_margin(margins: ArrayLike, level: float) -> Floats:
@@ -82,9 +83,8 @@ def rates_from_counts(
         notes.append(f"Counts of zero are kept as rates of zero, in {counted(zeros, 'area')}.")
     if small := int((expected < SMALL_EXPECTED_COUNT).sum()):
         notes.append(
-            f"Fewer than {SMALL_EXPECTED_COUNT} events are expected in {counted(small, 'area')}. "
-            "They are kept, with "
-            "little weight, but their noise is not normal: p-values for regions made of them are approximate."
+            f"{FEW_EVENTS} in {counted(small, 'area')}. They are kept, with little weight, but their noise is not "
+            "normal: p-values for regions made of them are approximate."
         )
     if log:
         return (events + 0.5) / people * per, 1 / np.sqrt(expected), notes
