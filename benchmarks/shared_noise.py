@@ -17,7 +17,7 @@ from benchmarks.calibration import any_pair, graph_of
 from benchmarks.peers import planted
 from gfl.core.contrast import Contrast
 from gfl.core.spatial import Drift
-from gfl.figures.content import analysed_shapes, inner_points
+from gfl.figures.outlines import analysed_shapes, inner_points
 from gfl.geo.examples import load_example
 from gfl.simulate.noise import draw_noise, shared
 

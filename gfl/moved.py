@@ -37,13 +37,14 @@ _MOVES = {
         "uploads": "files.limits files.uploads files.archives files.roles",
     },
     "gfl.figures": {
+        "content": "series outlines labels scales",
         "data_map": "screen.data_map",
         "print_charts": "paper.charts",
         "print_maps": "paper.maps",
         "printed": "paper.figures",
         "screen_charts": "screen.charts",
         "screen_maps": "screen.maps",
-        "sheet": "paper.sheet",
+        "sheet": "paper.sheet paper.layout paper.lettering",
         "study": "plots screen.study paper.study",
     },
     "gfl.ui": {

@@ -9,7 +9,9 @@ from gfl.ui.page import page
 with page("Data") as session:
     draft = draft_of(session)
     files.open_waiting_analysis(session)
-    if not draft.has_map:
+    with st.spinner("Reading your files", show_time=True):
+        has_map = draft.has_map
+    if not has_map:
         files.introduction(session, draft)
     else:
         left, right = st.columns([7, 12], gap="large")

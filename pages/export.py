@@ -1,17 +1,20 @@
-"""Downloads, the code that repeats the analysis, and opening a saved one."""
+"""A figure and its caption, the other downloads, the methods paragraph, and the code that repeats the analysis."""
 
 import streamlit as st
 
-from gfl.ui.export import view
+from gfl.ui.export import figure_view, view
 from gfl.ui.page import page
 
 with page("Export") as session:
     view.status(session)
-    left, right = st.columns([11, 9], gap="large")
-    with left:
-        view.figures(session)
-    with right:
+    with st.container(key="export"):
+        options, figure, files = st.columns([6, 15, 7], gap="medium")
+    with options:
+        figure_view.options(session)
+    with files:
         view.other_files(session)
         view.open_saved(session)
-    view.citations()
-    view.repeat(session)
+    with figure:
+        figure_view.preview(session)
+        view.methods(session)
+        view.repeat(session)

@@ -1,7 +1,8 @@
 """How often does each test raise a false alarm, and how large a gap can it detect?"""
 
-from gfl.ui.page import page, small_print
+from gfl.ui.page import page
 from gfl.ui.simulations import view
+from gfl.ui.text import small_print
 
 with page("Simulations") as session:
     small_print(

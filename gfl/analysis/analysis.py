@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfl.analysis.assumptions import Assumptions, check_assumptions
+from gfl.analysis.naming import Named, Names
 from gfl.analysis.notes import notes_on
 from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
@@ -41,13 +42,15 @@ MOST_PAIRS = 5000
 PENDING = SpatialResult(reason="It is being computed.")
 
 
-class Analysis:
+class Analysis(Named):
     """Finds the regions at once, and searches pairs when asked. ``previous`` lends the work that still holds.
 
     Attributes
     ----------
     pair
         The chosen two regions, at first the two largest, or one and ``"rest"``. None if there is only one.
+    names
+        The user's words for the data and the regions. Give them with :meth:`rename`.
     stopped
         Pairs whose search ended, by itself or by a budget or a Stop. :meth:`run_all` leaves them as they are.
     waits
@@ -61,6 +64,9 @@ class Analysis:
     ) -> None:
         self.dataset = dataset
         self.settings = settings = settings or default_settings(dataset)
+        self.names: Names = (
+            previous.names if previous and previous.dataset.areas is dataset.areas else Names()
+        )
         if previous is not None and (
             previous.dataset is not dataset or previous.settings.jitter != settings.jitter
         ):
@@ -260,6 +266,12 @@ class Analysis:
             key=in_order,
         )
 
+    def tested(self) -> list[Pair]:
+        """The pairs of the chosen family whose p_B has been computed, if only as a bound."""
+        if self.fit.is_closed_form() and not self.too_many_pairs:
+            return self.pairs
+        return self.in_family(pair for pair, progress in self.progress().items() if progress.searched)
+
     def is_settled(self, test: TestResult) -> bool:
         """Whether more searching could not change the digits shown."""
         return test.pvalue_is_settled() and test.interval_is_settled(self.settings.level, self._shown)
@@ -297,31 +309,6 @@ class Analysis:
 
     def in_data_units(self, values: Floats) -> Floats:
         return np.exp(values) if self.dataset.log else values
-
-    @cached_property
-    def region_names(self) -> list[str]:
-        """A name for each region, from its largest areas."""
-        from gfl.geo.maps.display import area_sizes
-
-        areas, names = self.dataset.analysed, []
-        sizes, area_names = area_sizes(areas.geometry), areas["name"].to_numpy()
-        for members in self.fit.regions:
-            largest = [
-                str(name) for name in area_names[members[np.argsort(-sizes[members], kind="stable")[:2]]]
-            ]
-            if len(", ".join(largest)) > 32:
-                largest = [largest[0] if len(largest[0]) <= 40 else largest[0][:39] + "…"]
-            rest = len(members) - len(largest)
-            names.append(
-                (" / " if "," in "".join(largest) else ", ").join(largest) + (f" +{rest:,}" if rest else "")
-            )
-        return names
-
-    def region_name(self, side: Side) -> str:
-        return "The rest of the map" if isinstance(side, str) else self.region_names[side - 1]
-
-    def region_label(self, region: Side) -> str:
-        return f"{region}: " * (region != REST) + self.region_name(region)
 
     @cached_property
     def areas(self) -> DataFrame:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from gfl.analysis.facts import advised
 from gfl.analysis.settings import Settings
 from gfl.core.fit import Fit
 from gfl.core.jitter import jitter_size
@@ -37,13 +38,14 @@ def notes_on(fit: Fit | MergedFit, settings: Settings, dataset: Dataset) -> Iter
         yield f"Values were jittered by up to {size:.3g} (seed {settings.jitter}) to break ties."
     if small := len(fit.sizes) - fit.n_regions:
         yield (
-            f"Regions of fewer than {fit.min_size} areas do not count towards L and are not compared. This map "
+            f"Regions of fewer than {fit.min_size} areas are not counted or compared. This map "
             f"has {small:,}, which hold {counted(int(fit.sizes[fit.n_regions :].sum()), 'area')}."
         )
     if (pieces := int((np.bincount(fit.problem.graph.pieces()) >= fit.min_size).sum())) > 1:
-        yield (
-            f"The map starts in {pieces:,} separate pieces that count as regions. To keep islands from using up "
-            "L, link the pieces (--islands connect), raise the smallest region size or leave them out."
+        yield advised(
+            f"The map starts in {pieces:,} separate pieces that count as regions.",
+            "To keep islands from using up "
+            "L, link the pieces (--islands connect), raise the smallest region size or leave them out.",
         )
 
 
@@ -59,9 +61,10 @@ def _on_merging(fit: MergedFit, settings: Settings) -> Iterator[str]:
         and fit.noise().method != "given"
         and len(fit.labels) < _SMALL_MAP
     ):
-        yield (
-            "On a small map the automatic L finds regions most readily when the estimate of sigma runs low, so "
-            "p_B runs small. Fix L beforehand, or give sigma."
+        yield advised(
+            "On a small map, choosing the number of regions automatically finds some most readily when the estimate "
+            "of the noise runs low, so p_B runs small.",
+            "Fix the number beforehand, or give the size of the noise (--sigma).",
         )
     if not settings.hold_back:
         yield "Nothing was held back, so p_Hyun is 1, and p_B can be large even for a plain gap."
@@ -69,11 +72,12 @@ def _on_merging(fit: MergedFit, settings: Settings) -> Iterator[str]:
         moving = int(uncertain_areas(fit).sum())
         which = f"{counted(moving, 'area is', 'areas are')} uncertain: in" if moving else "No area is in"
         yield (
-            "Borders and p-values depend on random noise that is held back for the test. "
+            "Borders and p-values depend on a little random noise, added so that some information is held back for "
+            "the test. "
             f"{which} another region in over a quarter of {fit.certainty_draws} other draws."
         )
     if settings.seed:
-        yield (
-            f"The seed is {settings.seed}, not the default. "
-            "If it was picked among several, the p-values are not valid."
+        yield advised(
+            f"The seed is {settings.seed}, not the default.",
+            "If it was picked among several, the p-values are not valid.",
         )

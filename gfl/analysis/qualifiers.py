@@ -2,8 +2,10 @@
 
 from gfl.analysis import wording
 from gfl.analysis.analysis import Analysis, ordered
+from gfl.analysis.facts import advised, fact_in, with_fact
 from gfl.analysis.verdicts import advice
 from gfl.core.results import PairResult
+from gfl.geo.wording import FEW_EVENTS
 
 EXACT, BOUND, UNDETERMINED, NOT_SEARCHED = "exact", "bound", "undetermined", "not searched"
 STATUS_MEANINGS = {
@@ -31,18 +33,23 @@ def warnings(analysis: Analysis) -> list[str]:
     if found is None:
         return lines
     if found.ran_out_of_time:
-        lines.append(f"{found.warning} Give a larger one (--budget).")
+        lines.append(advised(found.warning, "Give a larger one (--budget)."))
     if "tails" in found.failed:
         name = analysis.dataset.analysed["name"].iloc[found.furthest_out[0]]
         lines.append(
-            "The noise is heavy-tailed, so p_B may be too small, and p_spatial somewhat so. Check the values of the "
-            f"areas that stand out, starting with {name}."
+            advised(
+                "The noise is heavy-tailed, so p_B may be too small, and p_spatial somewhat so.",
+                f"Check the values of the areas that stand out, starting with {name}.",
+            )
         )
     if "spread" in found.failed:
+        logs = ", or take logs" * (not analysis.dataset.log)
         step = "Give each area's" if analysis.dataset.se is None else "Check each area's"
         lines.append(
-            "The noise is uneven across the map, so p-values may be too small where it is large. "
-            f"{step} standard error or population{', or take logs' * (not analysis.dataset.log)} (--se, --population)."
+            advised(
+                "The noise is uneven across the map, so p-values may be too small where it is large.",
+                f"{step} standard error or population{logs} (--se, --population).",
+            )
         )
     return lines
 
@@ -50,7 +57,8 @@ def warnings(analysis: Analysis) -> list[str]:
 def remarks(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
     """Which number to report, and what is approximate in one pair's numbers, if one is given, and in all pairs'."""
     which = [advice(analysis)] if analysis.pair else []
-    return [*which, *(wording.caveats(analysis, pair) if pair else ()), *analysis.method_notes]
+    few_events = [note for note in analysis.dataset.notes if note.startswith(FEW_EVENTS)] if which else []
+    return [*which, *(wording.caveats(analysis, pair) if pair else ()), *few_events, *analysis.method_notes]
 
 
 def of_results(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
@@ -75,7 +83,10 @@ def of_table(analysis: Analysis, pairs: list[PairResult]) -> list[str]:
             analysis, pair, with_bounds=(pair.a, pair.b) == ordered(analysis.pair or (0, 0))
         ):
             named.setdefault(line, []).append(f"{pair.a} vs {pair.b}")
-    return of_results(analysis) + [f"{_some(names)}: {line}" for line, names in named.items()]
+    return of_results(analysis) + [
+        with_fact(f"{_some(names)}: {line}", f"For {_some(names)}: {fact_in(line)}")
+        for line, names in named.items()
+    ]
 
 
 def _some(names: list[str]) -> str:

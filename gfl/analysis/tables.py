@@ -22,7 +22,8 @@ def is_gain(pair: PairResult, level: float) -> bool:
     return pair.selective.pvalue <= 1 - level < pair.hyun.pvalue
 
 
-def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFrame:
+def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bool = True) -> DataFrame:
+    """``stars`` mark p_B's gains over p_Hyun. In print a star reads as significance, so only the terminal has them."""
     from pandas import DataFrame
 
     level, rows = analysis.settings.level, []
@@ -30,7 +31,7 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFr
         row = {"Regions": f"{pair.a} vs {pair.b}"}
         row[wording.effect_name(analysis).capitalize()] = analysis.effect(pair.difference)
         for name, test in pair.tests.items():
-            marks = GAIN_MARK * (name == "selective" and is_gain(pair, level))
+            marks = GAIN_MARK * (stars and name == "selective" and is_gain(pair, level))
             marks += BOUND_MARK * (not test.exact) + TIE_MARK * test.undetermined
             row[TEST_LABELS[name]] = f"{wording.pvalue_text(test)} {marks}".strip()
         row[f"{percent(level)} interval"] = wording.interval_text(analysis, pair.selective)
@@ -45,10 +46,12 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> DataFr
     return DataFrame(rows)
 
 
-def table_legend(analysis: Analysis, pairs: Sequence[PairResult], with_intervals: bool = True) -> str:
+def table_legend(
+    analysis: Analysis, pairs: Sequence[PairResult], with_intervals: bool = True, stars: bool = True
+) -> str:
     covered = wording.family(pairs[0]) if len(pairs) else "all pairs"
     parts = [
-        f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not.",
+        f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not." * stars,
         f"Adjusted p is p_B allowing for {covered} (Bonferroni)"
         + (
             ", and Adj. spatial is p_spatial doing so. Both intervals are p_B's; the simultaneous one holds for all of "
@@ -69,4 +72,4 @@ def table_legend(analysis: Analysis, pairs: Sequence[PairResult], with_intervals
         parts.append("Where p_spatial is “none”, that pair's notes say why.")
     if any(test.undetermined for pair in pairs for test in pair.tests.values()):
         parts.append(f"{TIE_MARK} Undetermined because of ties; a jitter breaks them.")
-    return " ".join(parts)
+    return " ".join(filter(None, parts))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gfl.analysis.analysis import PENDING, Analysis
+from gfl.analysis.facts import with_fact
 from gfl.core.contrast import REST
 from gfl.core.results import PairResult, TestResult
 from gfl.core.spatial import SpatialResult
@@ -23,7 +24,7 @@ def pvalue_text(test: TestResult | SpatialResult, times: int = 1) -> str:
     return format_pvalue(p) if test.pvalue_is_settled(times) else f"≤ {format_upper_bound(p)}"
 
 
-def _stated(name: str, test: TestResult | SpatialResult, times: int = 1) -> str:
+def stated(name: str, test: TestResult | SpatialResult, times: int = 1) -> str:
     text = pvalue_text(test, times)
     return "adjusted " * (times > 1) + (f"{name} {text}" if text[0] in "<≤" else f"{name} = {text}")
 
@@ -46,7 +47,8 @@ def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
         relation = f"{analysis.effect(pair.difference)} times as high as"
     else:
         relation = f"{analysis.effect(abs(pair.difference))} {_way(pair).lower()} than"
-    unit = " times the expected count" * analysis.dataset.is_over_expected
+    unit = "times the expected count" if analysis.dataset.is_over_expected else analysis.names.unit
+    unit = unit if unit in ("", "%") else f" {unit}"
     if since := analysis.dataset.baseline:
         second += f" in its {'ratio to' if analysis.dataset.log else 'change since'} {since}"
     return f"{first} is {relation} {second}, {' against '.join(map(format_number, means))}{unit}"
@@ -59,7 +61,7 @@ def _way(pair: PairResult) -> str:
 def _judged(analysis: Analysis, pair: PairResult) -> tuple[str, str]:
     """The verdict, and its grounds. A step must pass both tests, allowing for the choice of the comparison."""
     test, alpha, count = pair.selective, 1 - analysis.settings.level, pair.n_pairs
-    p_b, picking = _stated("p_B", test), f"allowing for picking one of {family(pair)}"
+    p_b, picking = stated("p_B", test), f"allowing for picking one of {family(pair)}"
     if test.undetermined:
         return "No verdict", "Ties in the values leave the test undetermined"
     if test.pvalue_bounds[0] <= alpha < test.pvalue:
@@ -72,7 +74,7 @@ def _judged(analysis: Analysis, pair: PairResult) -> tuple[str, str]:
     if pair.adjusted_pvalue() > alpha:
         return (
             f"{trend}, or chance",
-            f"{beyond_noise}, but not after {picking} ({_stated('p_B', test, count)})",
+            f"{beyond_noise}, but not after {picking} ({stated('p_B', test, count)})",
         )
     if spatial is PENDING:
         return _way(pair), f"{beyond_noise}. Checking whether it is a step or a gradual trend"
@@ -82,14 +84,14 @@ def _judged(analysis: Analysis, pair: PairResult) -> tuple[str, str]:
         even = f", even {picking}" * (count > 1)
         return (
             STEP,
-            f"Neither chance nor a smooth drift explains that{even} ({_stated('p_spatial', spatial, count)})",
+            f"Neither chance nor a smooth drift explains that{even} ({stated('p_spatial', spatial, count)})",
         )
     if is_open(analysis, pair):
-        so_far = _stated("p_spatial", spatial, count)
+        so_far = stated("p_spatial", spatial, count)
         return trend, f"{beyond_noise}, but the search has not yet shown a step ({so_far})"
     times = count if spatial.pvalue <= alpha else 1
     drift = "but a smooth drift over the map could give it" + f", {picking}" * (times > 1)
-    return trend, f"{beyond_noise}, {drift} ({_stated('p_spatial', spatial, times)})"
+    return trend, f"{beyond_noise}, {drift} ({stated('p_spatial', spatial, times)})"
 
 
 def is_open(analysis: Analysis, pair: PairResult) -> bool:
@@ -121,9 +123,15 @@ def lead_sentence(analysis: Analysis, pair: PairResult) -> str:
 
 def advice(analysis: Analysis) -> str:
     """Which number to report, and when."""
-    if analysis.assumptions is not None and "correlation" in analysis.assumptions.failed:
-        return "Report p_spatial. Neighbours here share noise, which makes p_B too small and its interval too narrow."
-    return (
+    if has_shared_noise(analysis):
+        fact = "Neighbours here share noise, which makes p_B too small and its interval too narrow."
+        return with_fact(f"Report p_spatial. {fact}", fact)
+    return with_fact(
         "Report p_spatial to claim a step. Report p_B and its interval if neighbours' noise is independent, "
-        "as sampling error is."
+        "as sampling error is.",
+        "p_B and its interval hold only if neighbours' noise is independent.",
     )
+
+
+def has_shared_noise(analysis: Analysis) -> bool:
+    return analysis.assumptions is not None and "correlation" in analysis.assumptions.failed

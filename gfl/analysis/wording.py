@@ -1,6 +1,10 @@
-"""Results in plain words, the same on screen, in the terminal and in the report. All of it is plain text."""
+"""Results in plain words, the same on screen, in the terminal and in the report."""
+
+import html
+import re
 
 from gfl.analysis.analysis import PENDING, Analysis
+from gfl.analysis.facts import advised, with_fact
 from gfl.analysis.units import format_interval, percent
 from gfl.analysis.verdicts import doubt as doubt
 from gfl.analysis.verdicts import family as family
@@ -12,11 +16,13 @@ from gfl.core.contrast import REST, Pair
 from gfl.core.noisy_results import FissionResult
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
+from gfl.geo.wording import counted
 
 CITATION = (
     "Chen, Y., Jewell, S. and Witten, D. More powerful selective inference for the graph fused lasso. "
     "arXiv:2109.10451."
 )
+SYMBOL = re.compile(r"\bp_(naive|Hyun|LeDuy|B|spatial)\b")
 TEST_VERDICTS = {
     "naive": "Not valid",
     "hyun": "Valid, but weak",
@@ -32,7 +38,7 @@ TEST_MEANINGS = {
     "spatial": "Also allows for noise that neighbours share.",
 }
 _MEANINGS_WHEN_MERGING = {
-    "hyun": "Uses only what was held back (our analogue: data fission).",
+    "hyun": "Our analogue: uses only what was held back.",
     "selective": "Allows for the way the regions were found.",
 }
 SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given": "given"}
@@ -62,7 +68,7 @@ def no_pair_sentence(analysis: Analysis) -> str:
         return "No evidence of separate regions: one region fits these data as well as several do."
     if analysis.settings.method == "merge" and analysis.settings.regions != 1:
         return "The map fuses into one region: no two parts differ by much more than the noise."
-    return "There are not two regions to compare yet. Raise L or K, or lower lambda."
+    return "There are not two regions to compare yet. Ask for more regions or steps, or for less smoothing."
 
 
 def bound_sentence(analysis: Analysis, test: TestResult) -> str:
@@ -86,11 +92,17 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
     lines = [bound_sentence(analysis, test)] * with_bounds
     if tied := [TEST_LABELS[name] for name, result in pair.tests.items() if result.undetermined]:
         lines.append(
-            f"{' and '.join(tied)}: undetermined because of ties, and so given as 1. A small jitter breaks ties."
+            advised(
+                f"{' and '.join(tied)}: undetermined because of ties, and so given as 1.",
+                "A small jitter breaks ties.",
+            )
         )
     spatial = analysis.spatial(pair)
     if spatial.pvalue is None and spatial is not PENDING:
-        lines.append(f"p_spatial has no value. {spatial.reason}")
+        cause = str(spatial.reason).partition(". ")[0].rstrip(".")
+        lines.append(
+            with_fact(f"p_spatial has no value. {spatial.reason}", f"p_spatial has no value. {cause}.")
+        )
     elif spatial.pvalue is not None and spatial.pvalue <= 1 - level < test.pvalue_bounds[0]:
         lines.append(
             "p_spatial is small but p_B is not, as they size the noise differently. A step must pass both."
@@ -120,7 +132,17 @@ def rule_text(analysis: Analysis) -> str:
     return f"{steps}, giving {regions}" if settings.steps is not None else f"{regions}, reached after {steps}"
 
 
+def plain_rule_text(analysis: Analysis) -> str:
+    """The same without symbols."""
+    fit, settings = analysis.fit, analysis.settings
+    regions = counted(fit.n_regions, "region") + f" of at least {fit.min_size} areas" * (fit.min_size > 1)
+    regions += ", chosen automatically" * settings.rule.is_auto
+    return f"{regions}, by merging" if fit.steps is None else f"{regions}, after {counted(fit.steps, 'step')}"
+
+
 def sigma_text(analysis: Analysis) -> str:
+    if analysis.dataset.se is not None and analysis.noise.method == "given" and analysis.noise.value == 1:
+        return "sigma = 1 (the standard errors as they are)"
     return f"sigma = {format_number(analysis.noise.value)} ({SIGMA_NAMES[analysis.noise.method]})"
 
 
@@ -136,3 +158,13 @@ def why_caption(pair: PairResult) -> str:
         "Each curve shows the gaps that noise alone would give, among those that the test counts (the bar under "
         f"it). The p-value is the share of the curve at least as extreme as the observed gap.{unsearched}"
     )
+
+
+def as_html(text: object) -> str:
+    """Escaped, with its symbols set. The underscore is still there, unseen, for searching and copying."""
+    return SYMBOL.sub(r'<i>p</i><span class="gfl-unseen">_</span><sub>\1</sub>', html.escape(str(text)))
+
+
+def in_greek(text: str) -> str:
+    """For print. Only for our own words, since a user's may hold these too."""
+    return text.replace("sigma =", "σ =").replace("lambda =", "λ =")

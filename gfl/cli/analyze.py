@@ -5,26 +5,20 @@ from __future__ import annotations
 import argparse
 import json
 import math
-import textwrap
 import time
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
-from gfl.analysis import Analysis, qualifiers, wording
+from gfl.analysis import Analysis, wording
 from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.assumptions import unchecked
-from gfl.analysis.notes import uncertain_areas
-from gfl.analysis.stability import DESCRIPTION_ONLY
-from gfl.analysis.tables import pairs_for_reading, table_legend
-from gfl.analysis.units import as_ratio
-from gfl.analysis.verdicts import advice
+from gfl.analysis.settings import number_or_word
 from gfl.cli import choosing, console, terminal
-from gfl.core.results import AllPairs, PairResult
+from gfl.cli.printing import as_json, as_text
+from gfl.core.results import AllPairs
 from gfl.core.support.checks import non_negative_number
-from gfl.core.support.digits import format_number
 from gfl.export import files
-from gfl.figures.paper.sheet import Layout
+from gfl.export.writing import check_folder, write_files
 
 _LEAST_FOR_CHECKS = 10  # seconds
 
@@ -38,17 +32,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--stability", action="store_true", help="on the path: also trace the chosen pair over K"
     )
-    terminal.add_output_arguments(parser)
+    group = terminal.add_output_arguments(parser)
+    group.add_argument("--axis-label", metavar="TEXT", help="the label under the intervals")
+    group.add_argument("--value-name", metavar="TEXT", help="what to call the value")
+    group.add_argument("--unit", metavar="TEXT", help="its unit, such as 'per 100,000'")
+    group.add_argument(
+        "--region-name",
+        nargs=2,
+        action="append",
+        metavar=("N", "TEXT"),
+        help="name a region; may be repeated",
+    )
     terminal.add_worker_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    layout = Layout(args.title, args.width)
+    layout = terminal.layout_from(args)
     if args.budget is not None:
         non_negative_number("--budget", args.budget)
     if args.out is not None:
-        files.check_folder(args.out, files.FILES, args.force)
+        check_folder(args.out, files.FILES, args.force)
     analysis = choosing.analysis_from(args)
+    _name(analysis, args)
     pairs = _search(analysis, args)
     _check(analysis, args.budget)
     if args.stability and analysis.pair:
@@ -59,13 +64,23 @@ def run(args: argparse.Namespace) -> int:
         print(terminal.printable(as_text(analysis, pairs)))
     if args.out is not None:
         made = files.make_all(analysis, layout)
-        files.write_files(args.out, made, args.force)
+        write_files(args.out, made, args.force)
         terminal.tell(f"Wrote {len(made)} files to {args.out}.")
         for name in (name for name in files.FILES if name not in made):
             stale = " The one there is from an earlier run." * (args.out / name).exists()
             terminal.tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}{stale}")
     choosing.point_to_merging(args)
     return 0
+
+
+def _name(analysis: Analysis, args: argparse.Namespace) -> None:
+    given = vars(args)
+    regions: dict[Any, str] = {
+        number_or_word(region): name for region, name in given.get("region_name") or ()
+    }
+    analysis.rename(regions, title=args.title or None, value=given.get("value_name"), unit=given.get("unit"))
+    if note := analysis.unused_names_note:
+        terminal.tell(note)
 
 
 def _check(analysis: Analysis, budget: float | None) -> None:
@@ -118,120 +133,3 @@ def _telling(analysis: Analysis) -> Callable[[], bool]:
         return False
 
     return stop
-
-
-def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
-    level, spatial = analysis.settings.level, pair.spatial
-    tests: dict[str, dict[str, Any]] = {
-        name: {
-            "pvalue": test.pvalue,
-            "ci": test.confidence_interval(level),
-            "log_pvalue": test.log_pvalue,
-            "pvalue_bounds": test.pvalue_bounds,
-            "exact": test.exact,
-            "undetermined": test.undetermined,
-            "set": test.truncation_set,
-            "adjusted_pvalue": pair.adjusted_pvalue(name),
-            "simultaneous_ci": pair.simultaneous_interval(level, name),
-        }
-        for name, test in pair.tests.items()
-    }
-    ratio = {"ratio": as_ratio(pair.difference)} if analysis.dataset.log else {}
-    for test in tests.values() if ratio else ():
-        for interval in ("ci", "simultaneous_ci"):
-            test[f"ratio_{interval}"] = [as_ratio(end) for end in test[interval]]
-    return (
-        ratio
-        | {
-            "status": qualifiers.status(analysis, pair),
-            "warnings": qualifiers.of_results(analysis, pair),
-            "adjusted_for": wording.family(pair),
-            "a": pair.a,
-            "b": pair.b,
-            "difference": pair.difference,
-            "standard_error": pair.standard_error,
-            "verdict": wording.verdict(analysis, pair),
-            "spatial": {
-                "pvalue": spatial.pvalue,
-                "reason": spatial.reason,
-                "adjusted_pvalue": pair.adjusted_pvalue("spatial"),
-                "pvalue_bounds": None if spatial.pvalue is None else spatial.pvalue_bounds,
-            },
-        }
-        | tests
-    )
-
-
-def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
-    fit, keys, found = analysis.fit, analysis.dataset.analysed["key"].to_numpy(), analysis.assumptions
-    checks = found.checks if found else {}
-    return {
-        "method": analysis.settings.method,
-        "min_size": fit.min_size,
-        "uncertain": keys[uncertain_areas(fit)].tolist(),
-        "sigma": analysis.noise.value,
-        "sigma_method": analysis.noise.method,
-        "log": analysis.dataset.log,
-        "value_name": analysis.dataset.value_name,
-        "covariates": analysis.dataset.adjusted_for,
-        "steps": fit.steps,
-        "lambda": fit.lam,
-        "n_regions": fit.n_regions,
-        "settings": asdict(analysis.settings),
-        "regions": [keys[members].tolist() for members in fit.regions],
-        "region_names": analysis.region_names,
-        "pair": analysis.pair,
-        "pairs": [_pair_json(analysis, pair) for pair in pairs],
-        "assumptions": {name: asdict(check) | {"fails": check.fails} for name, check in checks.items()},
-        "warning": found.warning if found else "",
-        "stability": [
-            {"pair": pair, "steps": traced.steps, "tests": traced.to_frame().to_dict("records")}
-            for pair, traced in analysis.stability.items()
-        ],
-        "notes": analysis.notes,
-    }
-
-
-def as_text(analysis: Analysis, pairs: AllPairs) -> str:
-    fit, dataset, means = analysis.fit, analysis.dataset, analysis.in_data_units(analysis.fit.means)
-    scale = " on the log scale" * dataset.log
-    blocks = [
-        f"{dataset.title}: {dataset.value_name}\n{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"
-    ]
-    regions = [
-        f"{at + 1:>6}  {fit.sizes[at]:>5,}  {format_number(means[at]):>8}  {analysis.region_names[at]}"
-        for at in range(fit.n_regions)
-    ]
-    blocks.append("\n".join(["Region  Areas      Mean  Largest areas", *regions]))
-    notes = dict.fromkeys([*qualifiers.warnings(analysis), *analysis.notes])
-    if analysis.pair is None:
-        blocks.append(wording.no_pair_sentence(analysis))
-    else:
-        pair, table = analysis.result(analysis.pair), pairs_for_reading(analysis, pairs)
-        widths = [max(map(len, [name, *table[name]])) for name in table]
-        rows = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in [table.columns, *table.to_numpy()]]
-        blocks += [
-            "\n".join(rows),
-            textwrap.fill(f"p_naive is not valid. {table_legend(analysis, pairs)}", 100),
-        ]
-        blocks.append(
-            textwrap.fill(
-                " ".join(
-                    [
-                        wording.lead_sentence(analysis, pair),
-                        advice(analysis),
-                        *wording.caveats(analysis, pair),
-                    ]
-                ),
-                100,
-            )
-        )
-        if traced := analysis.stability.get(ordered(analysis.pair)):
-            values = [f"  K = {k}: p_B {wording.pvalue_text(test)}" for k, test in traced.tests.items()]
-            blocks.append("\n".join([textwrap.fill(f"{traced.sentence} {DESCRIPTION_ONLY}", 100), *values]))
-    blocks.append(
-        "\n".join(
-            textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes if note
-        )
-    )
-    return "\n\n".join(block for block in blocks if block)

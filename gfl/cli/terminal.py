@@ -15,6 +15,7 @@ from gfl.cli.console import tell as tell
 from gfl.cli.interrupts import process_pool
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
+from gfl.figures.paper.layout import FONT_SIZE, ONE_COLUMN, OPTIONAL, TWO_COLUMNS, Layout
 
 _MOST_PROCESSES = 61 if sys.platform == "win32" else 1024
 
@@ -38,11 +39,30 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> Any:
     group.add_argument("--json", action="store_true", help="print the results as JSON")
     group.add_argument("--out", type=Path, metavar="DIR", help="write every figure and table to this folder")
     group.add_argument("--force", action="store_true", help="let --out overwrite files")
-    group.add_argument("--title", help="the figures' title; '' for none")
+    group.add_argument("--title", help="the title of the figures and the report; '' for none in the figures")
+    widths = f"the figures' width: {ONE_COLUMN} for one column, {TWO_COLUMNS} for two (the default)"
+    group.add_argument("--width", type=float, default=TWO_COLUMNS, metavar="MM", help=widths)
     group.add_argument(
-        "--width", type=float, default=180, metavar="MM", help="the figures' width (default: 180)"
+        "--font-size", type=float, default=FONT_SIZE, metavar="PT", help=f"(default: {FONT_SIZE})"
+    )
+    group.add_argument("--greyscale", action="store_true", help="draw the figures without colour")
+    group.add_argument(
+        "--hide",
+        choices=list(OPTIONAL),
+        action="append",
+        help="leave this out of the figures; may be repeated",
     )
     return group
+
+
+def layout_from(args: argparse.Namespace) -> Layout:
+    """A program's own namespace may lack the later options."""
+    later = ("font_size", "greyscale", "hide", "axis_label")
+    return Layout(
+        args.title,
+        args.width,
+        **{name: given for name in later if (given := getattr(args, name, None)) is not None},
+    )
 
 
 def add_worker_arguments(parser: argparse.ArgumentParser) -> None:

@@ -40,7 +40,7 @@ def resolve_sigma(sigma: str | float, problem: Problem, pieces: Integers | None 
             "Fuse and merge, and an automatic L, need a sigma that does not depend on the regions, as the "
             "residual one does. Use 'mad', 'sample' or a number."
         )
-    note = "The residual sigma runs low, because the regions were fitted to the noise, so p_B runs small."
+    note = "The noise is estimated within regions, which runs low, so p_B runs small."
     return Sigma(_spread_about_means(problem, pieces), "residual", note)
 
 
@@ -55,9 +55,7 @@ def _from_neighbours(problem: Problem) -> Sigma:
         )
     if (median := float(np.median(differences))) > 0:
         return Sigma(median / _NORMAL_QUARTILE, "mad")
-    note = (
-        "Most neighbours have equal values, so sigma comes from their mean squared difference, not the MAD."
-    )
+    note = "Most neighbours have equal values, so the noise is sized by their mean squared difference, not the MAD."
     return Sigma(math.hypot(*differences) / math.sqrt(len(differences)), "mad", note)
 
 

@@ -1,4 +1,7 @@
-"""How to cite the method and the software."""
+"""How to cite the methods and the software."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import gfl
 from gfl.analysis.wording import CITATION
@@ -6,24 +9,126 @@ from gfl.analysis.wording import CITATION
 _SOFTWARE = "gfl: regions by the graph fused lasso, with valid p-values"
 
 
+class Work(NamedTuple):
+    """``authors`` are written as ``Surname, I.``. A preprint has no ``volume``."""
+
+    authors: tuple[str, ...]
+    year: int
+    title: str
+    source: str
+    volume: str = ""
+    pages: str = ""
+
+    @property
+    def cited(self) -> str:
+        return f"{_with_and([author.partition(',')[0] for author in self.authors])} {self.year}"
+
+    @property
+    def reference(self) -> str:
+        place = ", ".join(
+            filter(None, [f"{self.source} {self.volume}".strip(), self.pages.replace("--", "–")])
+        )
+        return f"{_with_and(self.authors)} ({self.year}). {self.title}. {place}."
+
+
+def _with_and(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+WORKS = {
+    "chen2021graphfusedlasso": Work(
+        ("Chen, Y.", "Jewell, S.", "Witten, D."),
+        2021,
+        "More powerful selective inference for the graph fused lasso",
+        "arXiv:2109.10451",
+    ),
+    "fithian2014": Work(
+        ("Fithian, W.", "Sun, D.", "Taylor, J."),
+        2014,
+        "Optimal inference after model selection",
+        "arXiv:1410.2597",
+    ),
+    "hyun2018": Work(
+        ("Hyun, S.", "G'Sell, M.", "Tibshirani, R. J."),
+        2018,
+        "Exact post-selection inference for the generalized lasso path",
+        "Electronic Journal of Statistics",
+    ),
+    "leduy2022": Work(
+        ("Le Duy, V. N.", "Takeuchi, I."),
+        2022,
+        "More powerful conditional selective inference for generalized lasso by parametric programming",
+        "Journal of Machine Learning Research",
+        "23",
+        "1--37",
+    ),
+    "rasines2023": Work(
+        ("Rasines, D. G.", "Young, G. A."),
+        2023,
+        "Splitting strategies for post-selection inference",
+        "Biometrika",
+        "110",
+        "597--614",
+    ),
+    "tian2018": Work(
+        ("Tian, X.", "Taylor, J."),
+        2018,
+        "Selective inference with a randomized response",
+        "Annals of Statistics",
+        "46",
+        "679--710",
+    ),
+    "tibshirani2011": Work(
+        ("Tibshirani, R. J.", "Taylor, J."),
+        2011,
+        "The solution path of the generalized lasso",
+        "Annals of Statistics",
+        "39",
+        "1335--1371",
+    ),
+    "ward1963": Work(
+        ("Ward, J. H.",),
+        1963,
+        "Hierarchical grouping to optimize an objective function",
+        "Journal of the American Statistical Association",
+        "58",
+        "236--244",
+    ),
+}
+
+
+def cite(*keys: str) -> str:
+    return f"({'; '.join(WORKS[key].cited for key in keys)})"
+
+
+def software() -> str:
+    return f"The gfl developers (2026). {_SOFTWARE}. Version {gfl.__version__}."
+
+
+def references_in(text: str) -> list[str]:
+    """Of the works that a text cites, and the software."""
+    return [*(work.reference for work in WORKS.values() if work.cited in text), software()]
+
+
 def as_text() -> str:
-    return f"{CITATION}\n\nThe gfl developers (2026). {_SOFTWARE}. Version {gfl.__version__}.\n"
+    return f"{CITATION}\n\n{software()}\n"
 
 
 def as_bibtex() -> str:
-    return f"""@misc{{chen2021graphfusedlasso,
-  author = {{Chen, Yiqun and Jewell, Sean and Witten, Daniela}},
-  title = {{More powerful selective inference for the graph fused lasso}},
-  year = {{2021}},
-  howpublished = {{arXiv:2109.10451}},
-  eprint = {{2109.10451}},
-  archivePrefix = {{arXiv}},
-}}
+    """Every work that a methods paragraph can cite."""
+    entries = []
+    for key, work in WORKS.items():
+        fields = {"author": " and ".join(work.authors), "title": work.title, "year": str(work.year)}
+        if is_preprint := work.source.startswith("arXiv:"):
+            fields |= {"howpublished": work.source, "eprint": work.source[6:], "archivePrefix": "arXiv"}
+        else:
+            fields |= {"journal": work.source, "volume": work.volume, "pages": work.pages}
+        entries.append(_entry("misc" if is_preprint else "article", key, fields))
+    own = {"author": "{The gfl developers}", "title": "{gfl}" + _SOFTWARE.removeprefix("gfl"), "year": "2026"}
+    return "\n".join([*entries, _entry("misc", "gfl", own | {"note": f"Version {gfl.__version__}"})])
 
-@misc{{gfl,
-  author = {{{{The gfl developers}}}},
-  title = {{{{gfl}}{_SOFTWARE.removeprefix("gfl")}}},
-  year = {{2026}},
-  note = {{Version {gfl.__version__}}},
-}}
-"""
+
+def _entry(kind: str, key: str, fields: dict[str, str]) -> str:
+    lines = "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items() if text)
+    return f"@{kind}{{{key},\n{lines}}}\n"

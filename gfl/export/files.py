@@ -1,29 +1,27 @@
 """Every file that an analysis can be taken away as, by name."""
 
+from __future__ import annotations
+
 import io
-import os
-import uuid
 import zipfile
-from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import ordered
 from gfl.errors import InputError
-from gfl.figures.paper.sheet import FORMATS, Layout, render
+from gfl.export.writing import check_folder as check_folder
+from gfl.export.writing import write_files as write_files
+from gfl.figures.paper.layout import FIGURES, FORMATS, Layout
 
-FIGURES = {
-    "panel": "Combined panel",
-    "observed": "Observed map",
-    "regions": "Regions map",
-    "intervals": "Intervals of all pairs",
-    "why": "Why the p-values differ",
-    "assumptions": "Residuals",
-}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 OTHER_FILES = (
     *("pairs.csv", "areas.csv", "stability.csv", "results.xlsx", "pairs.tex"),
     *("layers.gpkg", "areas.geojson", "regions.geojson", "report.html", "analysis.gfl"),
-    *("citations.txt", "citations.bib"),
+    *("captions.txt", "methods.txt", "citations.txt", "citations.bib"),
 )
 FILES = (*(f"{figure}.{suffix}" for figure in FIGURES for suffix in FORMATS), *OTHER_FILES)
 
@@ -31,6 +29,7 @@ ARCHIVE = "gfl-results.zip"
 
 _NEED_A_PAIR = ("intervals.", "why.", "stability.", "pairs.tex")
 _NEED_EVERY_PAIR = ("panel.", "intervals.", "pairs.", "results.", "report.")
+_USE_TESTED_PAIRS = (*_NEED_EVERY_PAIR, "summary.", "methods.")
 
 
 def why_unavailable(analysis: Analysis, name: str) -> str:
@@ -50,46 +49,74 @@ def why_unavailable(analysis: Analysis, name: str) -> str:
     return ""
 
 
+def prepare(analysis: Analysis, name: str) -> None:
+    """Do the work that a file needs, as far as that is quick."""
+    if reason := why_unavailable(analysis, name):
+        raise InputError(f"Cannot make {name}. {reason}")
+    pair = analysis.pair
+    if name.startswith(_USE_TESTED_PAIRS) and analysis.is_quick and not analysis.too_many_pairs:
+        analysis.run_all()
+    is_due = pair is not None and analysis.is_small and ordered(pair) not in analysis.stopped
+    if pair and is_due and name.startswith((*_USE_TESTED_PAIRS, "why.")):
+        analysis.run(pair)
+    if name.startswith((*_NEED_A_PAIR, *_USE_TESTED_PAIRS)) and pair:
+        analysis.fit.drift.prepare()
+
+
+def make_figure(analysis: Analysis, figure: str, layout: Layout | None = None) -> Figure:
+    """One of ``FIGURES``."""
+    from gfl.figures.paper import figures
+    from gfl.figures.paper.sheet import drawn
+
+    make_caption(
+        analysis, figure
+    )  # It waits for the checks, which must not be done under the lock for drawing.
+    return drawn(lambda: getattr(figures, figure)(analysis, layout or Layout()))
+
+
+def make_caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> str:
+    from gfl.figures.paper.captions import caption
+
+    if figure not in FIGURES:
+        raise InputError(f"There is no figure {figure!r}. Choose from {', '.join(FIGURES)}.")
+    prepare(analysis, f"{figure}.png")
+    return caption(analysis, figure, layout)
+
+
+def _captions(analysis: Analysis, layout: Layout | None) -> str:
+    figures = (figure for figure in FIGURES if not why_unavailable(analysis, f"{figure}.png"))
+    return "\n".join(f"{figure}\n{make_caption(analysis, figure, layout)}\n" for figure in figures)
+
+
 def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> bytes:
     """One of ``FILES``, or ``ARCHIVE`` with them all. Pairs not yet searched are searched now if that is quick.
 
     Otherwise their status says what they are.
     """
-    from gfl.export import citations, layers, report, saved, tables
-    from gfl.figures.paper import figures as printed
+    from gfl.export import citations, latex, layers, methods, report, saved, tables
+    from gfl.figures.paper.sheet import render
 
     if name == ARCHIVE:
         return _zipped(analysis, layout)
     if name not in FILES:
         raise InputError(f"There is no export {name!r}. Choose from {', '.join(FILES)}.")
-    if reason := why_unavailable(analysis, name):
-        raise InputError(f"Cannot make {name}. {reason}")
-    if analysis.is_quick and name.startswith(_NEED_EVERY_PAIR):
-        analysis.run_all()
-    elif (
-        analysis.is_small
-        and analysis.pair
-        and name.startswith("why.")
-        and ordered(analysis.pair) not in analysis.stopped
-    ):
-        analysis.run(analysis.pair)
-    if name.startswith((*_NEED_A_PAIR, *_NEED_EVERY_PAIR)) and analysis.pair:
-        analysis.fit.drift.prepare()
     stem, suffix = name.split(".")
     if suffix in FORMATS:
-        if stem not in ("observed", "regions"):
-            analysis.check_assumptions()  # before drawing, which holds a lock
-        return render(lambda: getattr(printed, stem)(analysis, layout or Layout()), suffix)
+        figure = make_figure(analysis, stem, layout)
+        return render(lambda: figure, suffix)
+    prepare(analysis, name)
     makers: dict[str, Callable[[], bytes]] = {
         "pairs.csv": lambda: tables.to_csv(tables.pairs_table(analysis)),
         "areas.csv": lambda: tables.to_csv(tables.areas_table(analysis)),
         "stability.csv": lambda: tables.to_csv(tables.stability_table(analysis)),
         "results.xlsx": lambda: tables.workbook(analysis),
-        "pairs.tex": lambda: tables.pairs_latex(analysis),
+        "pairs.tex": lambda: latex.pairs_latex(analysis),
         "layers.gpkg": lambda: layers.geopackage(analysis),
         "areas.geojson": lambda: layers.geojson(layers.areas_layer(analysis), "areas"),
         "regions.geojson": lambda: layers.geojson(layers.regions_layer(analysis), "regions"),
         "report.html": lambda: report.report(analysis),
+        "captions.txt": lambda: _captions(analysis, layout).encode(),
+        "methods.txt": lambda: "\n\n".join(methods.with_references(analysis)).encode() + b"\n",
         "citations.txt": lambda: citations.as_text().encode(),
         "citations.bib": lambda: citations.as_bibtex().encode(),
         "analysis.gfl": lambda: saved.save(analysis),
@@ -98,7 +125,21 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
 
 
 def make_all(analysis: Analysis, layout: Layout | None = None) -> dict[str, bytes]:
-    return {name: make_file(analysis, name, layout) for name in FILES if not why_unavailable(analysis, name)}
+    from gfl.figures.paper.sheet import render
+
+    figure_of = lru_cache(1)(
+        lambda stem: make_figure(analysis, stem, layout)
+    )  # Its three formats come in a row.
+
+    def made(name: str) -> bytes:
+        stem, suffix = name.split(".")
+        return (
+            render(lambda: figure_of(stem), suffix)
+            if suffix in FORMATS
+            else make_file(analysis, name, layout)
+        )
+
+    return {name: made(name) for name in FILES if not why_unavailable(analysis, name)}
 
 
 def _zipped(analysis: Analysis, layout: Layout | None) -> bytes:
@@ -109,40 +150,3 @@ def _zipped(analysis: Analysis, layout: Layout | None) -> bytes:
         for name, content in made.items():
             archive.writestr(name, content, zipfile.ZIP_DEFLATED)
     return file.getvalue()
-
-
-def check_folder(folder: Path, names: Iterable[str], force: bool) -> None:
-    """Refuse before any work is done, if the files could not or may not be written."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(
-            f"Cannot write to {folder}: {nearest} is not a folder that you may write in. Choose another."
-        )
-    taken = [name for name in names if os.path.lexists(folder / name)]
-    if blocked := [name for name in taken if (folder / name).is_dir()]:
-        raise InputError(f"{folder / blocked[0]} is a folder. Move it, or choose another place.")
-    if taken and not force:
-        more = f" and {len(taken) - 1} more" if len(taken) > 1 else ""
-        raise InputError(
-            f"{folder} already holds {taken[0]}{more}. Choose another folder, or add --force to overwrite."
-        )
-
-
-def write_files(folder: Path, files: Mapping[str, bytes], force: bool = False) -> None:
-    """No file takes its name until all of them are on the disk."""
-    check_folder(folder, files, force)
-    drafts = {name: folder / f".{name}.{uuid.uuid4().hex}" for name in files}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, draft in drafts.items():
-            draft.write_bytes(files[name])
-        for name, draft in drafts.items():
-            draft.replace(folder / name)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {folder}: {error.strerror}. Make room, or choose another folder."
-        ) from None
-    finally:
-        for draft in drafts.values():
-            if os.path.lexists(draft):
-                draft.unlink()

@@ -2,23 +2,26 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from anyascii import anyascii
+from pandas import DataFrame
 
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.tables import BOUND_MARK, GAIN_MARK, TIE_MARK, pairs_for_reading, table_legend
+from gfl.analysis.facts import fact_in
+from gfl.analysis.tables import BOUND_MARK, TIE_MARK, pairs_for_reading, table_legend
 
 # A float cannot break across pages, so a long table is several. Each row may take two lines.
 _ROWS_A_TABLE = 20
 _DIGITS_A_LINE = 68  # in footnote size, on the standard classes' narrow page
 _MOST_NAMED_REGIONS = 12
+_ADJUSTED = ["Adjusted p", "Simultaneous", "Adj. spatial"]
 
 _SYMBOLS = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
     **{"<": "$<$", ">": "$>$", "≤": r"$\le$", "∞": r"$\infty$", "→": r"$\to$", "…": r"\dots{}"},
-    **{GAIN_MARK: "$^{*}$", BOUND_MARK: r"$^{\dagger}$", TIE_MARK: r"$^{\ddagger}$"},
+    **{"σ": r"$\sigma$", "λ": r"$\lambda$", BOUND_MARK: r"$^{\dagger}$", TIE_MARK: r"$^{\ddagger}$"},
     **{"“": "``", "”": "''", '"': "''", "‘": "`", "’": "'", "–": "--", "—": "---", "[": "{[}", "]": "{]}"},
     **{
         letter: rf"{{\{name}}}"
@@ -97,7 +100,7 @@ def _widths(rows: Sequence[Sequence[str]]) -> list[float]:
 
 def _row(cells: Sequence[str]) -> str:
     def cell(text: str) -> str:
-        tied = re.sub(r" (?=to |vs |[*†‡])|(?<=vs) |(?<=[<>≤]) ", "\ue000", text)
+        tied = re.sub(r" (?=to |vs |[†‡])|(?<=vs) |(?<=[<>≤]) ", "\ue000", text)
         return r"\raggedright " + "~".join(map(_latex, tied.split("\ue000"))).replace(
             "Simul", r"\hspace{0pt}Simul\-"
         )
@@ -106,45 +109,59 @@ def _row(cells: Sequence[str]) -> str:
 
 
 def pairs_latex(analysis: Analysis) -> bytes:
+    """One table of the tests, and one that allows for picking a comparison. Together they would need tiny type."""
     pairs = analysis.results()
-    table = pairs_for_reading(analysis, pairs)
-    heading, rows = list(table.columns), table.to_numpy().tolist()
-    widths = _widths([heading, *rows])
-    size = "footnotesize" if sum(widths) <= _DIGITS_A_LINE else "scriptsize" if sum(widths) <= 74 else "tiny"
-    room = rf"\dimexpr\linewidth-{2 * (len(widths) - 1)}\tabcolsep\relax"
-    columns = "".join(rf"p{{{int(1000 * width / sum(widths)) / 1000}{room}}}" for width in widths)
-    caption = f"{analysis.dataset.title}. {wording.rule_text(analysis)}; {wording.sigma_text(analysis)}."
+    table = pairs_for_reading(analysis, pairs, stars=False)
     regions = range(1, analysis.fit.n_regions + 1)
     named = "; ".join(map(analysis.region_label, regions)) if len(regions) <= _MOST_NAMED_REGIONS else ""
     notes = [
         f"Regions {named}." * bool(named),
         "p_naive is not valid.",
-        table_legend(analysis, pairs),
+        table_legend(analysis, pairs, stars=False),
     ]
-    notes += qualifiers.of_table(analysis, list(pairs))
-    lines = []
+    notes += map(fact_in, qualifiers.of_table(analysis, list(pairs)))
+    caption = f"{analysis.title}: {analysis.value_label}. "
+    caption += wording.in_greek(f"{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}.")
+    again = (
+        f"The same comparisons, allowing for {wording.family(pairs[0])}. The notes of the table before apply."
+    )
+    body = "\n".join(
+        [
+            *_floats(table.drop(columns=_ADJUSTED), caption, " ".join(notes)),
+            *_floats(table[["Regions", *_ADJUSTED]], again, ""),
+        ]
+    )
+    return "\n".join(
+        [r"% Needs \usepackage{booktabs}.", *[_OTHER_SCRIPTS] * (r"\gfltext" in body), body, ""]
+    ).encode()
+
+
+def _floats(table: DataFrame, caption: str, notes: str) -> Iterator[str]:
+    heading, rows = list(table.columns), table.to_numpy().tolist()
+    widths = _widths([heading, *rows])
+    size = "footnotesize" if sum(widths) <= _DIGITS_A_LINE else "scriptsize" if sum(widths) <= 74 else "tiny"
+    room = rf"\dimexpr\linewidth-{2 * (len(widths) - 1)}\tabcolsep\relax"
+    whole = max(sum(widths), 0.85 * _DIGITS_A_LINE)
+    columns = "".join(rf"p{{{int(1000 * width / whole) / 1000}{room}}}" for width in widths)
     for first in range(0, len(rows), _ROWS_A_TABLE):
         is_last = first + _ROWS_A_TABLE >= len(rows)
-        lines += [
-            r"\begin{table}" + "[p]" * (len(rows) > _ROWS_A_TABLE),
-            rf"\{size}\setlength{{\tabcolsep}}{{{3 if size == 'footnotesize' else 2}pt}}",
-        ]
+        yield r"\begin{table}" + "[p]" * (len(rows) > _ROWS_A_TABLE)
+        yield rf"\centering\{size}\setlength{{\tabcolsep}}{{{3 if size == 'footnotesize' else 2}pt}}"
         if first:
-            lines.append(r"{\normalsize\tablename~\thetable, continued.\par}")
+            yield r"{\normalsize\tablename~\thetable, continued.\par}"
         else:
-            more = " The notes and warnings are at the table's end." * (not is_last)
-            lines.append(rf"\caption[Tests between regions]{{{_latex(caption + more)}}}")
-        lines += [
+            more = " The notes and warnings are at the table's end." * (bool(notes) and not is_last)
+            yield rf"\caption[Tests between regions]{{{_latex(caption + more)}}}"
+        yield from (
             r"\smallskip",
             rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
             r"\toprule",
             _row(heading),
             r"\midrule",
-        ]
-        lines += [*map(_row, rows[first : first + _ROWS_A_TABLE]), r"\bottomrule", r"\end{tabular}"]
-        lines += [rf"\par\smallskip{{\footnotesize\raggedright {_latex(' '.join(notes))}\par}}"] * is_last
-        lines += [r"\end{table}", *[r"\clearpage"] * (first // _ROWS_A_TABLE % 12 == 11)]
-    body = "\n".join(lines)
-    return "\n".join(
-        [r"% Needs \usepackage{booktabs}.", *[_OTHER_SCRIPTS] * (r"\gfltext" in body), body, ""]
-    ).encode()
+        )
+        yield from (*map(_row, rows[first : first + _ROWS_A_TABLE]), r"\bottomrule", r"\end{tabular}")
+        if is_last and notes:
+            yield rf"\par\smallskip{{\footnotesize\raggedright {_latex(notes)}\par}}"
+        yield r"\end{table}"
+        if first // _ROWS_A_TABLE % 6 == 5:
+            yield r"\clearpage"

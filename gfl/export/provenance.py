@@ -42,7 +42,17 @@ def command(analysis: Analysis) -> str:
         words += ["--islands", "keep"]
     if analysis.pair:
         words += ["--pair", *map(str, analysis.pair)]
+    for flag, text in _names(analysis).items():
+        words.append(f"--{flag.replace('_', '-')}={text}")
+    for region, name in analysis.given_names.items():
+        words += ["--region-name", str(region), f" {name}" if name.startswith("-") else name]
     return shlex.join(words)
+
+
+def _names(analysis: Analysis) -> dict[str, str]:
+    names = analysis.names
+    given = {"title": names.title, "value_name": names.value, "unit": names.unit}
+    return {keyword: text for keyword, text in given.items() if text}
 
 
 def python(analysis: Analysis) -> str:
@@ -62,6 +72,8 @@ def python(analysis: Analysis) -> str:
     keywords |= (
         settings.chosen() | {"method": settings.method} | ({"pair": analysis.pair} if analysis.pair else {})
     )
+    keywords |= _names(analysis)
+    keywords |= {"region_names": analysis.given_names} if analysis.given_names else {}
     arguments = ", ".join([*map(repr, files), _keywords(keywords)])
     return f"import gfl\n\nanalysis = gfl.analyze({arguments})\ntable = analysis.to_frame()\nprint(table)"
 
@@ -73,8 +85,8 @@ def _keywords(values: dict[str, object]) -> str:
 def settings_and_versions(analysis: Analysis) -> dict[str, str]:
     dataset = analysis.dataset
     return {
-        "Data": dataset.title,
-        "Value": dataset.value_name + ", on the log scale" * dataset.log,
+        "Data": analysis.title,
+        "Value": analysis.value_label + ", on the log scale" * dataset.log,
         "Areas": f"{len(dataset.analysed):,} analysed of {len(dataset.areas):,}, with {len(dataset.edges):,} links",
         "Regions": wording.rule_text(analysis),
         "Noise": wording.sigma_text(analysis)

@@ -1,7 +1,7 @@
 """One HTML file that works offline."""
 
+import html
 from collections.abc import Iterable
-from html import escape
 
 import plotly.graph_objects as go
 
@@ -11,13 +11,19 @@ from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import percent
+from gfl.analysis.wording import as_html as escape
 from gfl.core.contrast import regions_in
 from gfl.core.results import TEST_LABELS
 from gfl.core.support.digits import format_number
 from gfl.export import citations, provenance
-from gfl.figures import content, palette
+from gfl.export.methods import methods_paragraph as methods_paragraph
+from gfl.export.methods import with_references
+from gfl.figures import palette, series
+from gfl.figures.colouring import colours_of
+from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen import charts, maps
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
+from gfl.geo.wording import without_flags
 
 # The policy makes the browser itself refuse any request, whatever a name in the data holds.
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
@@ -33,69 +39,13 @@ th, td:first-child { white-space: nowrap; }
 .lead { font-size: 1.15rem; } .small { font-size: 0.9rem; color: #4b5563; }
 .warning { color: #9a3412; font-weight: 600; }
 .swatch { display: inline-block; min-width: 1.6rem; text-align: center; border: 1px solid #6b7280; border-radius: 4px; }
+.gfl-unseen { font-size: 0; } sub { line-height: 0; }
 pre { background: #f4f5f7; padding: 0.8rem; white-space: pre-wrap; }
 </style>"""
 
 
-def methods_paragraph(analysis: Analysis) -> str:
-    dataset, settings, pairs = analysis.dataset, analysis.settings, analysis.results()
-    left_out, found = len(dataset.areas) - len(dataset.analysed), analysis.check_assumptions()
-    estimators = {
-        "mad": "estimated from the median absolute difference between neighbours",
-        "residual": "estimated from the residuals within regions, which tends to understate it",
-        "sample": "estimated by the standard deviation of all values",
-        "given": "taken as known",
-    }
-    sentences = [
-        f"We analysed {'the logarithm of ' * dataset.log}“{dataset.value_name}” in {len(dataset.analysed):,} areas, "
-        f"joined by {len(dataset.edges):,} links between neighbours.",
-        f"Of the map's {len(dataset.areas):,} areas, {left_out:,} had no usable value or were left out."
-        * bool(left_out),
-        "Each area was weighted by the inverse of its squared standard error." * (dataset.se is not None),
-        "Values were jittered by up to half their rounding unit to break ties."
-        * (settings.jitter is not None),
-        *_how_found_and_tested(analysis),
-        f"That test takes the noise to be independent and normal, with its scale {estimators[analysis.noise.method]} "
-        f"(sigma = {format_number(analysis.noise.value)}).",
-        "A second test, p_spatial, asked whether each difference is a step beyond a smooth drift. It keeps that "
-        "conditioning, and averages over 23 covariances on the graph of neighbours; its level was checked by "
-        "simulation, and is not proved." * any(pair.spatial.pvalue is not None for pair in pairs),
-        *analysis.dataset.warnings,
-        found.warning if found else "",
-        f"Bonferroni's adjustment allowed for all {wording.family(pairs[0])}." if len(pairs) > 1 else "",
-        "Where a search was stopped early, the p-value is an upper bound and the interval is conservative."
-        * (not all(pair.selective.exact for pair in pairs)),
-        f"Computations used gfl {provenance.versions()['gfl']}.",
-    ]
-    return " ".join(sentence for sentence in sentences if sentence)
-
-
-def _how_found_and_tested(analysis: Analysis) -> list[str]:
-    settings, rule = analysis.settings, wording.rule_text(analysis)
-    intervals = f"with equal-tailed {percent(settings.level)} selective confidence intervals."
-    if settings.method == "path":
-        found = "the region" if analysis.is_against_rest else "both regions"
-        return [
-            f"Regions were found with the dual path of the graph fused lasso ({rule}).",
-            "The number of regions was chosen by a BIC-type rule, and the tests condition on that choice."
-            * settings.rule.is_auto,
-            "Differences between regions' means were tested with the selective p-value of Chen, Jewell and Witten, "
-            f"which conditions on {found} having been found, {intervals}",
-        ]
-    return [
-        f"Regions were found in a copy of the data with seeded normal noise added (seed {settings.seed}): the graph "
-        f"fused lasso was fitted at lambda = {format_number(analysis.fit.lam)}, and adjacent groups were then merged "
-        f"by Ward's criterion ({rule}).",
-        "Merging stopped at a cost set by simulating pure noise on the map, and the tests condition on that."
-        * settings.rule.is_auto,
-        "Differences between regions' means in the original data were tested with a selective p-value after Chen, "
-        "Jewell and Witten, which conditions on the fused groups, the signs of their jumps and the order of merges "
-        f"(data carving), {intervals}",
-    ]
-
-
 def _paragraph(text: str, style: str = "") -> str:
-    return f'<p class="{style}">{escape(text)}</p>' if text else ""
+    return f'<p class="{style}">{escape(without_flags(text))}</p>' if text else ""
 
 
 def _list(lines: Iterable[str]) -> str:
@@ -119,21 +69,22 @@ def _regions(analysis: Analysis) -> list[str]:
     rows = [
         [
             f'<span class="swatch" style="background: {color}; color: {palette.text_color_on(color)}">{at + 1}</span>',
-            escape(analysis.region_names[at]),
+            escape(analysis.region_name(at + 1)),
             f"{fit.sizes[at]:,}",
             format_number(means[at]),
         ]
-        for at, color in enumerate(palette.region_colors(fit.n_regions))
+        for at, color in enumerate(colours_of(analysis)[: fit.n_regions])
     ]
-    caption = f"{content.means_caption(analysis.dataset)}. The compared regions have a heavy border."
+    caption = f"{series.means_caption(analysis.dataset, analysis.value_label)}."
+    caption += " The compared regions have a heavy border."
     caption += " Grey areas have no data or were left out." * (len(fit.labels) < len(analysis.areas))
     caption += " White regions are too small to count." * (len(fit.sizes) > fit.n_regions)
     caption += " Dots mark uncertain areas." * bool(uncertain_areas(fit).any())
-    caption += " Dotted lines link separate pieces." * bool(len(analysis.dataset.bridges))
+    caption += " Dotted lines link separate pieces." * bool(len(bridge_lines(analysis.dataset)))
     return [
-        f"<style>{maps.highlight_css('#map', regions_in(analysis.pair))}</style>",
+        f"<style>{maps.highlight_css('#map', regions_in(analysis.pair), border_weight(analysis))}</style>",
         _plot(maps.regions_map(analysis), "map", with_library=True),
-        _table(["Region", "Largest areas", "Areas", "Mean"], rows),
+        _table(["Region", "Name", "Areas", "Mean"], rows),
         _paragraph(caption, "small"),
     ]
 
@@ -168,15 +119,18 @@ def _all_pairs(analysis: Analysis) -> list[str]:
     if analysis.pair is None:
         return []
     pairs = analysis.results()
-    table = pairs_for_reading(analysis, pairs)
-    plotted, selection = content.plotted_pairs(analysis)
+    table = pairs_for_reading(analysis, pairs, stars=False)
+    plotted, selection = series.plotted_pairs(analysis)
     parts = [
         f"<h2>{'Each region against the rest' if analysis.is_against_rest else 'All pairs'}</h2>",
         _table(table.columns, table.map(escape).to_numpy()),
         _paragraph(
-            " ".join([table_legend(analysis, pairs), *qualifiers.of_table(analysis, list(pairs))]), "small"
+            " ".join(
+                [table_legend(analysis, pairs, stars=False), *qualifiers.of_table(analysis, list(pairs))]
+            ),
+            "small",
         ),
-        _plot(charts.intervals_chart(analysis, plotted), "intervals"),
+        _plot(charts.intervals_chart(analysis, plotted), "intervals") if len(plotted) else "",
         _paragraph(f"An arrow marks an interval that runs off the axis. {selection}", "small"),
     ]
     traced = (
@@ -192,7 +146,7 @@ def _all_pairs(analysis: Analysis) -> list[str]:
 
 
 def report(analysis: Analysis) -> bytes:
-    title, found = escape(analysis.dataset.title), analysis.check_assumptions()
+    title, found = html.escape(analysis.title), analysis.check_assumptions()
     assert found is not None
     left_out = analysis.areas[analysis.areas["region"] == 0][["key", "name", "left_out"]]
     settings = provenance.settings_and_versions(analysis)
@@ -212,12 +166,10 @@ def report(analysis: Analysis) -> bytes:
         )
         * (len(left_out) > 0),
         "<h2>Methods, ready to adapt</h2>",
-        _paragraph(methods_paragraph(analysis)),
-        "<h2>Please cite</h2>",
-        *map(_paragraph, citations.as_text().splitlines()),
-        f"<details><summary>BibTeX</summary><pre>{escape(citations.as_bibtex())}</pre></details>",
+        *map(_paragraph, with_references(analysis)),
+        f"<details><summary>BibTeX</summary><pre>{html.escape(citations.as_bibtex())}</pre></details>",
         "<h2>Settings and versions</h2>",
-        _table([], [(f"<b>{name}</b>", escape(value)) for name, value in settings.items()]),
-        f"<pre>{escape(provenance.python(analysis))}</pre></body></html>",
+        _table([], [(f"<b>{name}</b>", html.escape(value)) for name, value in settings.items()]),
+        f"<pre>{html.escape(provenance.python(analysis))}</pre></body></html>",
     ]
     return "\n".join(parts).encode()

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from gfl.analysis import Analysis, Settings
+from gfl.analysis.naming import Names
 from gfl.analysis.stability import Stability
 from gfl.core.contrast import REST, Pair, in_order
 from gfl.core.results import TestResult
@@ -25,7 +26,7 @@ from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
 from gfl.geo.dataset import Dataset
 from gfl.geo.files.limits import MAX_AREAS
 
-FORMAT, VERSION = "gfl-analysis", 2
+FORMAT, VERSION = "gfl-analysis", 3
 _MOST_BYTES = 2**30
 
 
@@ -69,6 +70,8 @@ def save(analysis: Analysis) -> bytes:
         "is_over_expected": dataset.is_over_expected,
         "adjusted_for": dataset.adjusted_for,
         "baseline": dataset.baseline,
+        "methods": dataset.methods,
+        "names": _names_to_json(analysis.names),
     }
     areas, file = io.BytesIO(), io.BytesIO()
     dataset.areas.to_parquet(areas, index=False, compression="zstd")
@@ -124,6 +127,8 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
             "adjusted_for": [],
             "baseline": "",
         }
+    if manifest["version"] <= 2:
+        manifest = manifest | {"methods": [], "names": _names_to_json(Names())}
     return manifest
 
 
@@ -171,11 +176,17 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
         bool(manifest["is_over_expected"]),
         tuple(map(str, manifest["adjusted_for"])),
         str(manifest["baseline"]),
+        tuple(map(str, manifest["methods"])),
     )
 
 
 def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
     analysis = Analysis(dataset, Settings(**manifest["settings"]))
+    names = manifest["names"]
+    analysis.names.regions = {
+        frozenset(map(str, each["keys"])): str(each["name"]) for each in names["regions"]
+    }
+    analysis.rename(title=names["title"], value=names["value"], unit=names["unit"])
     if analysis.fit.labels.tolist() != manifest["labels"]:
         analysis.extra_notes = (
             "These data give other regions than the saved file lists, so all was computed afresh.",
@@ -201,6 +212,11 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
             tuple(map(int, traced["steps"])), int(traced["looked_until"]), tests, pair[1] != REST
         )
     return analysis
+
+
+def _names_to_json(names: Names) -> dict[str, Any]:
+    regions = [{"name": name, "keys": sorted(keys)} for keys, name in names.regions.items()]
+    return {"title": names.title, "value": names.value, "unit": names.unit, "regions": regions}
 
 
 def _stability_to_json(pair: Pair, traced: Stability) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """A study's results and figure as files."""
 
 from gfl.export.tables import to_csv
-from gfl.figures.paper.sheet import FORMATS, Layout, render
+from gfl.figures.paper.layout import FORMATS, Layout
+from gfl.figures.paper.sheet import render
 from gfl.figures.paper.study import in_print
 from gfl.simulate import StudyResult
 

@@ -43,6 +43,8 @@ def pairs_table(analysis: Analysis) -> DataFrame:
 def areas_table(analysis: Analysis) -> DataFrame:
     table = analysis.areas.copy()
     table["region"] = table["region"].astype("Int64").mask(table["region"] == 0)
+    if analysis.given_names:
+        table["region_name"] = table["region"].map(dict(enumerate(analysis.region_names, 1)))
     order = [
         "key",
         "name",
@@ -50,6 +52,7 @@ def areas_table(analysis: Analysis) -> DataFrame:
         "unadjusted",
         "se",
         "region",
+        "region_name",
         "region_mean",
         "fitted",
         "certainty",

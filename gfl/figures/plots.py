@@ -9,11 +9,12 @@ import numpy as np
 from scipy.special import betaincinv
 
 from gfl.core.results import PVALUE_LABELS
-from gfl.figures.content import axis_ticks
+from gfl.figures.scales import axis_ticks
 from gfl.simulate import StudyResult
 
+BARS = "Bars are 95% Monte Carlo intervals. The grey band holds 95% of uniform p-values."
 ERROR_NOTE = (
-    "Bars are 95% Monte Carlo intervals, and ± is one standard error. The grey band holds 95% of uniform p-values. "
+    f"{BARS} ± is one standard error. "
     "Detection is how often both tested regions are exactly true ones, and conditional power is the power then."
 )
 
@@ -30,6 +31,13 @@ class Plot:
     band: tuple[Any, Any, Any] | None = None
     log_y: bool = False
     x_names: tuple[str, ...] = ()  # of 0, 1, ...
+
+
+def study_caption(result: StudyResult) -> str:
+    study = result.study
+    return " ".join(
+        [f"Simulations on {study.design.title}: {study.description}.", *result.findings, ERROR_NOTE]
+    )
 
 
 def plots_of(result: StudyResult) -> list[Plot]:

@@ -44,6 +44,8 @@ class Dataset:
         The covariates that were taken out of the value. ``areas`` then has ``unadjusted`` too.
     baseline
         The name of the column or period that the value is set against, if any.
+    methods
+        How the value, its precision and the neighbours were made, as sentences for a paper.
     """
 
     title: str
@@ -57,6 +59,7 @@ class Dataset:
     is_over_expected: bool = False
     adjusted_for: tuple[str, ...] = ()
     baseline: str = ""
+    methods: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -32,6 +32,7 @@ class Example:
     starts_with: str = "path"  # in the dashboard
     population: tuple[str, int] | None = None  # its column, and how many the rate is per
     covariates: dict[str, str] = field(default_factory=dict)
+    story: str = ""  # what was measured, where and when, and what to notice
 
 
 _AS_IN_THE_PAPER = {"steps": 30, "sigma": "residual"}
@@ -44,6 +45,7 @@ EXAMPLES = {
         "overdose_deaths",
         log=True,
         settings=_AS_IN_THE_PAPER,
+        story="Overdose death rates in 48 US states in 2018 were twice as high in the north-east as in the west.",
     ),
     "teen-births": Example(
         "Teen births, US states, 2018",
@@ -53,6 +55,8 @@ EXAMPLES = {
         "teen_births",
         log=True,
         settings=_AS_IN_THE_PAPER,
+        story="Birth rates among teenagers in 48 US states in 2018 were highest in the south, and lowest in the "
+        "north-east.",
     ),
     "counties": Example(
         "Unemployment, US counties, about 2009",
@@ -63,6 +67,8 @@ EXAMPLES = {
         log=True,
         settings={"regions": 5},
         starts_with="merge",
+        story="Unemployment in 3,104 US counties, in the recession of about 2009, was nearly three times as high in "
+        "the far west and the south-east as on the Plains.",
     ),
     "sids": Example(
         "Sudden infant deaths, North Carolina, 1974-78",
@@ -75,6 +81,8 @@ EXAMPLES = {
         merged_regions=4,
         starts_with="merge",
         population=("births", 1000),
+        story="Sudden infant deaths in North Carolina's 100 counties, from 1974 to 1978, stand out in two small "
+        "clusters, in the north-east and the south.",
     ),
     "leukaemia": Example(
         "Leukaemia, upstate New York, 1978-82",
@@ -88,6 +96,8 @@ EXAMPLES = {
         starts_with="merge",
         population=("population", 100_000),
         covariates={"over_65": "age over 65", "own_home": "home ownership"},
+        story="Leukaemia in 281 census tracts of upstate New York, from 1978 to 1982, looks high around Cortland and "
+        "Binghamton, but cases are too few to rule out chance.",
     ),
 }
 
@@ -106,6 +116,8 @@ def example_name(dataset: Dataset) -> str | None:
 def load_example(name: str) -> Dataset:
     import geopandas as gpd
     import pandas as pd
+
+    from gfl.geo.methods import BY_BORDER, FROM_POPULATIONS
 
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
@@ -141,6 +153,7 @@ def load_example(name: str) -> Dataset:
         notes,
         ("--example", name),
         adjusted_for=tuple(example.covariates.values()),
+        methods=(FROM_POPULATIONS, BY_BORDER) if example.population else (BY_BORDER,),
     )
 
 

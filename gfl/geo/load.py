@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from gfl.errors import InputError
+from gfl.geo import methods
 from gfl.geo.dataset import Dataset
 from gfl.geo.files.roles import role
 from gfl.geo.files.uploads import GEODATABASE_PARTS, Upload, read_file, read_map_files
@@ -145,6 +146,7 @@ class Sources(Joining):
             is_over_expected=options.expected is not None and options.value is None and baseline is None,
             adjusted_for=tuple(values.covariates),
             baseline=baseline.name if baseline else "",
+            methods=(*methods.on_values(filled), self._neighbour_rule(filled), *methods.on_edits(filled)),
         )
         return Report(
             dataset,
@@ -218,6 +220,9 @@ class Sources(Joining):
         )
         values.notes += notes
         return edges, replace(options, neighbors=self.neighbour_file.name, neighbor_ids=ids)
+
+    def _neighbour_rule(self, options: DataOptions) -> str:
+        return methods.on_neighbours(options, self.map(options).points is not None)
 
     @property
     def _main_map_file(self) -> Upload:

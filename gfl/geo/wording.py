@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 
@@ -23,8 +24,17 @@ def listed(items: Iterable[object], most: int = 5) -> str:
 
 
 WARNING = "Warning: "
+SMALL_EXPECTED_COUNT = 5
+FEW_EVENTS = (
+    f"Fewer than {SMALL_EXPECTED_COUNT} events are expected"  # starts a note that stands beside results
+)
 
 
 def warning(text: str) -> str:
     """A note that casts doubt on the data. It is shown beside every result."""
     return WARNING + text
+
+
+def without_flags(message: str) -> str:
+    """A note or an error without its hints for the command line."""
+    return re.sub(r' \(--[a-z](?:[^()"]|"[^"]*")*\)', "", message)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from os import PathLike, fspath
 from typing import Any, TypeAlias
@@ -37,6 +40,10 @@ def analyze(
     example: str | None = None,
     graph: Any = None,
     pair: Pair | None = None,
+    title: str | None = None,
+    value_name: str | None = None,
+    unit: str | None = None,
+    region_names: Mapping[int, str] | None = None,
     **options: Any,
 ) -> Result:
     """Find regions on a map, ready to compare, plot and save. Frames are never changed.
@@ -52,6 +59,8 @@ def analyze(
         A libpysal ``Graph`` or ``W`` on the frame's index, in place of shared borders.
     pair
         The comparison to show: two regions, or one and ``"rest"``. The default is the two largest.
+    title, value_name, unit, region_names
+        What to call the data, the value and the regions, by their numbers, in every figure and table.
     options
         The flags of ``gfl analyze`` that choose the data and the settings, such as ``value``, ``count``, ``expected``,
         ``covariate``, ``baseline``, ``log``, ``map``, ``regions`` and ``sigma``. The method is ``"merge"``, unless
@@ -71,7 +80,7 @@ def analyze(
     given = {name: options.pop(name) for name in options.keys() & _SETTINGS}
     method = given.get("method", "path" if given.get("steps") is not None or given.get("lam") else "merge")
     rows = None
-    with progress_bar():
+    with progress_bar(), _flags_as_keywords():
         if example is not None:
             _refuse_data("An example", {"a map": data, "a table": table, "graph": graph} | options)
             dataset = load_example(example)
@@ -86,7 +95,22 @@ def analyze(
             analysis = Analysis(dataset, _settings(dataset, method, given))
         if pair is not None:
             analysis.choose(*pair)
+        analysis.rename(region_names, title=title, value=value_name, unit=unit)
         return Result(analysis, data.copy() if isinstance(data, GeoDataFrame) else None, rows)
+
+
+@contextlib.contextmanager
+def _flags_as_keywords() -> Iterator[None]:
+    """Messages name the command's flags."""
+    try:
+        yield
+    except InputError as error:
+        flags = dict.fromkeys(re.findall(r"(?<![\w-])--[a-z][a-z-]*", str(error)))
+        if keywords := [
+            f"{flag} is {flag[2:].replace('-', '_').replace('lambda', 'lam')}=" for flag in flags
+        ]:
+            error.args = (f"{error} Here, {', '.join(keywords)}.",)
+        raise
 
 
 def _refuse_data(source: str, given: dict[str, Any]) -> None:

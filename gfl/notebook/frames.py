@@ -82,6 +82,10 @@ class FrameSources(Sources):
         )
         return readings[name], options
 
+    def _neighbour_rule(self, options: DataOptions) -> str:
+        given = "Neighbours were those of a given graph, without its weights."
+        return super()._neighbour_rule(options) if self._graph is None else given
+
     def _readings(self, areas: Areas, rows: int) -> dict[str, Any]:
         """For each way to read the graph's ids that finds them all, their areas, or -1 for one that was cut out."""
         ids = list(self._graph.unique_ids if hasattr(self._graph, "unique_ids") else self._graph.id_order)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+from collections.abc import Mapping
 from html import escape
 from os import PathLike
 from pathlib import Path
@@ -19,7 +20,9 @@ from gfl.core.contrast import Side
 from gfl.core.results import PairResult
 from gfl.errors import InputError
 from gfl.export import files, tables
-from gfl.figures.paper.sheet import FORMATS, Layout, drawn
+from gfl.export.methods import with_references
+from gfl.export.writing import write_files
+from gfl.figures.paper.layout import FORMATS, TWO_COLUMNS, Layout
 from gfl.notebook.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -34,7 +37,7 @@ _BY_SUFFIX = {
     ".gpkg": "layers.gpkg",
     ".geojson": "areas.geojson",
     ".zip": files.ARCHIVE,
-} | {f".{suffix}": f"panel.{suffix}" for suffix in FORMATS}
+}
 _MOST_SHOWN = 28
 
 
@@ -95,46 +98,72 @@ class Result:
         area_of = np.full(len(self._frame), -1)
         for area, rows in enumerate(self._rows):
             area_of[rows] = area
-        added = table.filter(["region", "region_mean", "certainty", "left_out"]).reindex(area_of)
+        added = table.filter(["region", "region_name", "region_mean", "certainty", "left_out"]).reindex(
+            area_of
+        )
         added["left_out"] = added["left_out"].fillna("Outside the part of the map that was kept")
         frame = self._frame.rename(columns={name: f"{name}_given" for name in added})
         return frame.assign(**{name: added[name].array for name in added})
 
-    def plot(self, figure: str = "regions", title: str | None = None, width: float = 180) -> Figure:
-        """A Matplotlib figure, ``width`` mm wide: regions, observed, panel, intervals, why or assumptions."""
-        from gfl.figures.paper import figures
+    def rename(self, regions: Mapping[int, str] | None = None, **names: str) -> None:
+        """Name regions by their numbers, and give the ``title``, the ``value``'s name or its ``unit``."""
+        self.analysis.rename(regions, **names)
 
-        if figure not in files.FIGURES:
-            raise InputError(f"There is no figure {figure!r}. Choose from {', '.join(files.FIGURES)}.")
-        if reason := files.why_unavailable(self.analysis, f"{figure}.png"):
-            raise InputError(f"Cannot draw that. {reason}")
-        if figure in ("panel", "intervals"):
+    def plot(
+        self, figure: str = "regions", title: str | None = None, width: float = TWO_COLUMNS, **look: Any
+    ) -> Figure:
+        """A Matplotlib figure, ``width`` mm wide: regions, summary, observed, panel, intervals, why or assumptions.
+
+        ``look`` may hold ``font_size``, ``greyscale``, ``hide`` and ``axis_label``.
+        """
+        layout = Layout(title, width, **look)
+        self._test_for(figure)
+        with progress_bar():
+            return files.make_figure(self.analysis, figure, layout)
+
+    def caption(self, figure: str = "regions", **look: Any) -> str:
+        """That figure's caption, with the method, the settings and every caveat."""
+        self._test_for(figure)
+        with progress_bar():
+            return files.make_caption(self.analysis, figure, Layout(**look))
+
+    def methods(self) -> str:
+        """A methods paragraph, and its references."""
+        self._test_for("summary")
+        with progress_bar():
+            return "\n\n".join(with_references(self.analysis))
+
+    def _test_for(self, figure: str) -> None:
+        if figure in ("summary", "panel", "intervals") and not self.analysis.too_many_pairs:
             self.to_frame()
-        elif figure == "why" and self.analysis.pair:
-            self.compare(*ordered(self.analysis.pair))
-        return drawn(lambda: getattr(figures, figure)(self.analysis, Layout(title, width)))
+        elif figure in ("summary", "why") and self.analysis.pair:
+            self.analysis.run(self.analysis.pair)
 
-    def save(self, path: str | PathLike[str], overwrite: bool = False) -> None:
-        """By the path's ending: .gfl to reopen, a figure, a table, layers or the report. A folder gets every export."""
-        path = Path(path)
-        if path.suffix and path.suffix.lower() not in _BY_SUFFIX:
-            raise InputError(
-                f"Cannot save as {path.suffix}. Name a folder, or end in {', '.join(_BY_SUFFIX)}."
-            )
+    def save(
+        self, path: str | PathLike[str], overwrite: bool = False, figure: str = "panel", **look: Any
+    ) -> None:
+        """By the path's ending: .gfl to reopen, a ``figure``, a table, layers or the report. A folder gets them all.
+
+        ``look`` is as for :meth:`plot`.
+        """
+        path, layout = Path(path), Layout(**look)
+        exports = _BY_SUFFIX | {f".{suffix}": f"{figure}.{suffix}" for suffix in FORMATS}
+        if path.suffix and path.suffix.lower() not in exports:
+            raise InputError(f"Cannot save as {path.suffix}. Name a folder, or end in {', '.join(exports)}.")
         folder, names = (path.parent, [path.name]) if path.suffix else (path, list(files.FILES))
         if not overwrite and (taken := [name for name in names if (folder / name).exists()]):
             raise InputError(f"{folder / taken[0]} exists. Choose another name, or give overwrite=True.")
-        if path.suffix.lower() not in (".gfl", ".gpkg", ".geojson") and not self.analysis.too_many_pairs:
-            self.to_frame()
+        if path.suffix.lower() not in (".gfl", ".gpkg", ".geojson"):
+            self._test_for(figure if path.suffix[1:].lower() in FORMATS else "summary")
         with progress_bar():
             if path.suffix:
-                made = {path.name: files.make_file(self.analysis, _BY_SUFFIX[path.suffix.lower()])}
+                made = {path.name: files.make_file(self.analysis, exports[path.suffix.lower()], layout)}
             else:
-                made = files.make_all(self.analysis)
-        files.write_files(folder, made, overwrite)
+                made = files.make_all(self.analysis, layout)
+        write_files(folder, made, overwrite)
 
     def __repr__(self) -> str:
-        return f"<gfl analysis of {self.analysis.dataset.value_name!r}: {wording.rule_text(self.analysis)}>"
+        return f"<gfl analysis of {self.analysis.value_label!r}: {wording.rule_text(self.analysis)}>"
 
     def _repr_html_(self) -> str:
         """The map is an image, and all text is escaped."""
@@ -149,8 +178,8 @@ class Result:
             lead = wording.lead_sentence(analysis, pair)
             is_listed = analysis.is_quick and analysis.n_pairs <= _MOST_SHOWN
             pairs = list(analysis.run_all()) if is_listed else [pair]
-            table = pairs_for_reading(analysis, pairs).to_html(index=False, border=0)
-            table += f"<p><small>{escape(table_legend(analysis, pairs))}</small></p>"
+            table = pairs_for_reading(analysis, pairs, stars=False).to_html(index=False, border=0)
+            table += f"<p><small>{escape(table_legend(analysis, pairs, stars=False))}</small></p>"
         notes = "".join(f"<li>{escape(line)}</li>" for line in lines)
         # The classes keep Jupyter from setting what stands between two dollar signs as a formula.
         return (

@@ -70,5 +70,5 @@ def design_of(analysis: Analysis) -> Design:
         error = noise * Contrast(fit.problem, fit.labels, a, b).norm
         deltas += [float(f"{error * multiple:.2g}") for multiple in (2, 4, 7, 12)]
     return Design(
-        dataset.title, fit.problem.graph, signal, fit.rule, tuple(deltas), noise, dataset.se, dataset.log
+        analysis.title, fit.problem.graph, signal, fit.rule, tuple(deltas), noise, dataset.se, dataset.log
     )

@@ -1,23 +1,26 @@
-"""What every page starts with, and safe ways to show text."""
+"""What every page starts with, and showing figures and running work."""
 
-import html
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from gfl.core.warmup import warm_up_in_background
 from gfl.export.saved import open_bytes
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
+from gfl.geo.wording import without_flags
 from gfl.locations import APP_ROOT
 from gfl.ui import address, state
 from gfl.ui.session import Session
+from gfl.ui.text import markup, plain
 from gfl.ui.workspace import store
 
+PURPOSE = "Find regions on a map of rates, and test whether they differ."
 PAGES = {
     title: APP_ROOT / "pages" / f"{title.lower()}.py"
     for title in ("Explore", "Data", "Export", "Simulations", "Method")
@@ -25,8 +28,8 @@ PAGES = {
 
 
 @cache
-def _style() -> str:
-    return f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+def _tagged(tag: str, file: str) -> str:
+    return f"<{tag}>{Path(__file__).with_name(file).read_text(encoding='utf-8')}</{tag}>"
 
 
 @contextmanager
@@ -37,9 +40,9 @@ def page(title: str) -> Iterator[Session]:
     st.set_page_config(
         page_title=f"{title} · gfl", page_icon=Path(__file__).with_name("icon.svg"), layout="wide"
     )
-    st.html(_style())
+    st.html(_tagged("style", "style.css"))
     with st.container(key="script"):
-        st.html(address.MARK_MOVES, unsafe_allow_javascript=True)
+        st.html(address.MARK_MOVES + _tagged("script", "copy.js"), unsafe_allow_javascript=True)
     if (session := state.current_session()) is None:
         _data_are_gone()
         st.stop()
@@ -63,11 +66,18 @@ def _start_at_the_top() -> None:
 def _navigation(session: Session, title: str) -> None:
     state.update_address(session, title)
     parameters = st.session_state["gfl_linked"] = session.parameters
-    with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.html('<span class="gfl-brand">gfl</span>', width="content")
-        for name in PAGES:
-            with st.container(key="here" if name == title else None, width="content"):
-                st.page_link(f"pages/{name.lower()}.py", label=name, query_params=parameters)
+    with st.container(key="header", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with st.container(
+            key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall", width="content"
+        ):
+            st.html('<h1 class="gfl-brand">gfl</h1>', width="content")
+            for name in PAGES:
+                with st.container(key="here" if name == title else None, width="content"):
+                    st.page_link(f"pages/{name.lower()}.py", label=name, query_params=parameters)
+        if title == "Explore":
+            st.html(f'<p class="gfl-purpose">{PURPOSE}</p>')
+            with st.container(key="own_data", width="content"):
+                st.page_link("pages/data.py", label="Use your own data", query_params=parameters)
 
 
 def _bring_up_to_date(session: Session, needs_analysis: bool) -> None:
@@ -128,33 +138,27 @@ def _data_are_gone() -> None:
                     st.switch_page(f"pages/{name}.py")
 
 
-def plain(text: object) -> str:
-    """Text that Markdown shows as typed: no emphasis, link, image, emoji or formula."""
-    # Bare addresses and :emoji: are found after escapes are read, so a word joiner breaks them up.
-    broken = re.sub(r"(:|@|www|(?<=[-<>])(?=[-=>]))", "\\1\u2060", " ".join(str(text).split()))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken)
-
-
-def markup(text: object) -> str:
-    """Text escaped for HTML."""
-    return html.escape(str(text))
-
-
-def small_print(text: str) -> None:
-    st.html(f'<p class="gfl-small">{markup(text)}</p>')
-
-
-def bullets(lines: Iterable[str], *warnings: str) -> str:
-    items = [f'<li class="warning">{markup(warning)}</li>' for warning in warnings if warning]
-    items += [f"<li>{markup(line)}</li>" for line in lines if line]
-    return f'<ul class="gfl-notes">{"".join(items)}</ul>'
-
-
 def show_figure(figure: go.Figure, description: str, key: str | None = None) -> None:
-    is_map = any(trace.type == "choropleth" for trace in figure.data)
-    st.plotly_chart(
-        figure, theme=None, config=MAP_CONFIG if is_map else CHART_CONFIG, key=key, alt=description
+    if not any(trace.type == "choropleth" for trace in figure.data):
+        st.plotly_chart(figure, theme=None, config=CHART_CONFIG, key=key, alt=description)
+        return
+    name = re.sub(r"\W", "_", key or description)
+    with map_frame(figure, f"frame_{name}"):
+        st.plotly_chart(figure, height="stretch", theme=None, config=MAP_CONFIG, key=key, alt=description)
+
+
+def map_frame(figure: go.Figure, key: str) -> DeltaGenerator:
+    """A container as tall as the map asks, or on a narrow screen as tall as the map then is."""
+    layout = figure.layout
+    (left, right), (bottom, top) = layout.geo.lonaxis.range, layout.geo.lataxis.range
+    around = layout.margin.t + 75 * any(
+        trace.showscale for trace in figure.select_traces({"type": "choropleth"})
     )
+    height = (
+        f"min({layout.height}px, calc((100vw - 2rem) * {(top - bottom) / (right - left):.3f} + {around}px))"
+    )
+    st.html(f"<style>:has(> .st-key-{key}) {{ height: {height} !important; flex: none !important; }}</style>")
+    return st.container(key=key, height=layout.height, border=False)
 
 
 def live(draw: Callable[[], None], is_running: Callable[[], bool], every: float = 0.7) -> None:
@@ -173,8 +177,3 @@ def live(draw: Callable[[], None], is_running: Callable[[], bool], every: float 
         draw()
 
     refresh()
-
-
-def without_flags(message: str) -> str:
-    """A note or an error without its hints for the command line."""
-    return re.sub(r' \(--[a-z](?:[^()"]|"[^"]*")*\)', "", message)

@@ -9,8 +9,6 @@ from functools import partial
 from typing import Any
 
 from gfl.analysis import Analysis, Settings
-from gfl.analysis.analysis import Pair, ordered
-from gfl.analysis.jobs import Job, Stop
 from gfl.analysis.settings import starting_settings
 from gfl.core.contrast import REST, Side
 from gfl.errors import InputError
@@ -19,8 +17,9 @@ from gfl.geo.examples import load_example
 from gfl.geo.neighbours.connect import connected
 from gfl.ui import address
 from gfl.ui.fitting import Fitting, Make
+from gfl.ui.tasks import Tasks
 from gfl.ui.widgets import Setting
-from gfl.ui.workspace import Work, Workspace
+from gfl.ui.workspace import Workspace
 
 # Work that starts by itself pauses when the tab has been silent for so many seconds, and goes on when it is back.
 _PATIENCE = 10
@@ -51,17 +50,16 @@ class Session:
         self.in_address: object = None
         self.seen_at = time.monotonic()
         self._asked: dict[str, str] | None = dict(parameters)
-        self._shown: tuple[Work, Analysis] | None = None
-        self._unasked_jobs: dict[str, Job] = {}
+        self._shown: Tasks | None = None
         self._kept: dict[object, Any] = {}
-        self._searching: Pair | None = None
 
     @property
     def analysis(self) -> Analysis:
         """This tab's own view of it, so that another tab can show another pair."""
-        return self._current()[1]
+        return self.tasks.analysis
 
-    def _current(self) -> tuple[Work, Analysis]:
+    @property
+    def tasks(self) -> Tasks:
         assert self._shown is not None, "gfl.ui.page follows the URL first"
         return self._shown
 
@@ -107,7 +105,7 @@ class Session:
         if is_other_data:
             self.epoch, earlier = next(_views), None
             self.stop_fitting()
-        shown = self._shown[1] if self._shown else None
+        shown = self._shown.analysis if self._shown else None
         self.fitting = Fitting(make, shown, earlier, lambda: time.monotonic() < self.seen_at + 12 * _PATIENCE)
 
     def stop_fitting(self) -> None:
@@ -130,21 +128,22 @@ class Session:
 
     def use(self, analysis: Analysis) -> None:
         work, earlier = self.workspace.hold(analysis), self._shown
-        view = work.analysis.view()
-        view.pair, view.waits = analysis.pair, False
-        if earlier is not None and earlier[0] is work:
-            earlier[1].pair, view = view.pair, earlier[1]
-        else:
-            for job in self._unasked_jobs.values():
-                job.cancel()
-            self._unasked_jobs, self._kept, self.view = {}, {}, next(_views)
-            if earlier is not None and earlier[1].dataset is analysis.dataset:
-                earlier[0].cancel()  # Work on settings that the user has left is of no more use.
+        if earlier is None or earlier.work is not work:
+            self._kept, self.view = {}, next(_views)
+            self._shown = Tasks(work, work.analysis.view(), self._is_watched, self.workspace.keep)
+            if earlier is not None:
+                earlier.cancel_unasked()
+            if earlier is not None and earlier.analysis.dataset is analysis.dataset:
+                earlier.work.cancel()  # Work on settings that the user has left is of no more use.
             else:
                 self.epoch = self.view
-        self._asked, self._shown, self.first_click, self.last_clicked = None, (work, view), None, None
+        self.analysis.pair, self.analysis.waits = analysis.pair, False
+        self._asked, self.first_click, self.last_clicked = None, None, None
         if self.workspace.own:
             self.workspace.keep()
+
+    def _is_watched(self) -> bool:
+        return time.monotonic() < self.seen_at + _PATIENCE
 
     def use_dataset(self, dataset: Dataset) -> None:
         self.request(lambda _: Analysis(dataset, starting_settings(dataset)), is_other_data=True)
@@ -171,8 +170,12 @@ class Session:
 
     def choose(self, a: int, b: Side) -> None:
         self.analysis.choose(a, b)
-        self._current()[0].analysis.pair = self.analysis.pair  # for coming back to it
+        self.tasks.work.analysis.pair = self.analysis.pair  # for coming back to it
         self.first_click = None
+
+    def rename(self, regions: Mapping[int, str] | None = None, **names: str) -> None:
+        self.analysis.rename(regions, **names)
+        self.workspace.keep()
 
     def click(self, region: int) -> None:
         """The first click sets a region against the rest, and a second on another region compares the two."""
@@ -185,88 +188,15 @@ class Session:
             self.choose(region, REST)
             self.first_click = region if first is None else None
 
-    def kept(self, name: object, make: Callable[[], Any]) -> Any:
-        """Something that is slow to make, kept until the analysis changes."""
-        if name not in self._kept:
-            self._kept[name] = make()
-        return self._kept[name]
+    def kept(self, name: object, make: Callable[[], Any], *about: object) -> Any:
+        """Something that is slow to make, kept until the analysis, a name or what it is ``about`` changes."""
+        wanted = self.analysis.names.state, about
+        if name not in self._kept or self._kept[name][0] != wanted:
+            self._kept[name] = wanted, make()
+        return self._kept[name][1]
 
-    @property
-    def jobs(self) -> dict[str, Job]:
-        return self._unasked_jobs | self._current()[0].jobs
-
-    def start(self, name: str, work: Callable[[Stop], Any], is_asked_for: bool = False) -> Job:
-        """Work that the user asked for goes on without the tab."""
-        if name in self.jobs:
-            self.jobs[name].cancel()
-        if is_asked_for:
-            self.workspace.keep()
-            self._unasked_jobs.pop(name, None)
-            job = self._current()[0].jobs[name] = Job(work)
-        else:
-            self._current()[0].jobs.pop(name, None)
-            job = self._unasked_jobs[name] = Job(work, lambda: time.monotonic() < self.seen_at + _PATIENCE)
-        return job
-
-    def is_running(self, *names: str) -> bool:
-        return any(job.running for name, job in self.jobs.items() if name in names)
-
-    def job_error(self, name: str) -> str:
-        return self.jobs[name].error if name in self.jobs else ""
-
-    def search_chosen_pair(self, resume: bool = False) -> None:
-        """Keep the chosen pair's search going, and no other pair's."""
+    def latest(self, name: object, make: Callable[[], Any], *about: object) -> Any:
+        """The same, for what shows the chosen pair and the results so far."""
         analysis = self.analysis
-        if analysis.pair is None:
-            return
-        pair = ordered(analysis.pair)
-        if pair != self._searching and "pair" in self._unasked_jobs:
-            self._unasked_jobs.pop("pair").cancel()
-        self._searching = pair
-        if resume:
-            analysis.stopped.discard(pair)
-        if pair not in analysis.stopped and not self.is_running("pair") and not self.job_error("pair"):
-            analysis.search(pair).run(
-                budget=0
-            )  # At a fixed lambda, the page would otherwise wait for all of it.
-            job = self.start("pair", lambda stop: analysis.run(pair, stop=stop))
-            if analysis.is_small:
-                job.wait(1.0)
-
-    def stop_search(self) -> None:
-        """Stop the chosen pair's search where it is, also if it runs as one of all the pairs."""
-        for name in ("pair", self.family_job):
-            self.stop(name)
-        if self.analysis.pair is not None:
-            self.analysis.stopped.add(ordered(self.analysis.pair))
-
-    def stop(self, name: str) -> None:
-        if name in self.jobs:
-            self.jobs[name].cancel()
-            self.jobs[name].wait(2.0)
-
-    @property
-    def family_job(self) -> str:
-        return "all against the rest" if self.analysis.is_against_rest else "all pairs"
-
-    def search_all_pairs(self, is_asked_for: bool) -> Job:
-        analysis = self.analysis.view()  # Its family stays, whatever is clicked meanwhile.
-        return self.start(self.family_job, lambda stop: analysis.run_all(stop=stop), is_asked_for)
-
-    def check_assumptions(self) -> None:
-        if (
-            self.analysis.assumptions is None
-            and not self.is_running("checks")
-            and not self.job_error("checks")
-        ):
-            self.start("checks", self.analysis.check_assumptions)
-
-    def prepare_spatial(self) -> None:
-        drift = self.analysis.fit.drift
-        if not (drift.is_ready or self.is_running("spatial") or self.job_error("spatial")):
-            self.start("spatial", drift.prepare)
-
-    def search_whole_line(self) -> None:
-        analysis = self.analysis.view()
-        if (pair := analysis.pair) is not None:
-            self.start("pair", lambda stop: analysis.run(pair, exact=True, stop=stop))
+        searched = () if analysis.is_quick else tuple(analysis.progress().items())
+        return self.kept(name, make, analysis.pair, searched, *about)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from gfl.analysis import Analysis, Settings
 from gfl.analysis.jobs import Job
+from gfl.analysis.naming import Names
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import example_name
 from gfl.ui.store import Limits, Store
@@ -64,6 +65,7 @@ class Workspace:
         self.inputs: dict[str, Any] = {}
         self.last_view: dict[str, str] = {}
         self._works: list[Work] = []
+        self._names: dict[object, Names] = {}
 
     def keep(self) -> None:
         """Call this after adding anything that must outlive a reload."""
@@ -84,6 +86,8 @@ class Workspace:
         """Note an analysis as the latest. Returns the one with its data and settings, if that is here already."""
         with self._lock:
             work = self.find(analysis.dataset, analysis.settings) or Work(analysis)
+            if work.analysis is analysis:
+                self._share_names(analysis)
             self._works = [*(other for other in self._works if other is not work), work]
             if example_name(analysis.dataset) is None:
                 self.own[self.number_of(analysis.dataset) or max(self.own, default=0) + 1] = work.analysis
@@ -93,6 +97,14 @@ class Workspace:
                 if not old.is_running:
                     self._works.remove(old)
             return work
+
+    def _share_names(self, analysis: Analysis) -> None:
+        """Names follow the same values through any change of settings or neighbours. A saved analysis has its own."""
+        dataset = analysis.dataset
+        values = dataset.title, dataset.value_name, hash(dataset.areas["value"].to_numpy().tobytes())
+        if analysis.names or values not in self._names:
+            self._names[values] = analysis.names
+        analysis.names = self._names[values]
 
     def size(self) -> int:
         analyses = {*(work.analysis for work in list(self._works)), *list(self.own.values())}

@@ -6,7 +6,9 @@ import pytest
 import shapely
 
 from gfl.analysis import Analysis, Settings
-from gfl.figures import content, palette
+from gfl.figures import palette
+from gfl.figures.labels import region_labels
+from gfl.figures.outlines import region_outlines
 from gfl.figures.paper import figures as printed
 from gfl.figures.paper.sheet import Layout, render
 from gfl.figures.screen import base as screen
@@ -18,7 +20,7 @@ from tests.datasets import awkward_dataset
 @pytest.mark.parametrize("regions", [5, 30])
 def test_labels_do_not_collide_and_small_regions_get_a_leader(counties, regions):
     analysis, radius = Analysis(counties, Settings(regions=regions)), 0.4
-    labels, outlines = content.region_labels(analysis, radius), content.region_outlines(analysis)
+    labels, outlines = region_labels(analysis, radius), region_outlines(analysis)
     assert len(labels) == regions and any(label.has_leader for label in labels)
     for one, other in combinations(labels, 2):
         assert np.hypot(*np.subtract(one.position, other.position)) >= 2 * radius

@@ -76,7 +76,7 @@ def test_every_tab_draws(tab, parameters):
     app.session_state["tab"] = tab
     assert not app.run().exception and not app.error
     assert next(each for each in app.tabs if each.label == tab).children
-    for job in app.session_state["gfl_session"].jobs.values():
+    for job in app.session_state["gfl_session"].tasks.jobs.values():
         job.cancel()
 
 

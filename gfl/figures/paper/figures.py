@@ -1,16 +1,16 @@
 """The figures for a journal."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 from matplotlib.figure import Figure
 
-from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.tables import table_legend
-from gfl.core.results import PairResult
-from gfl.figures import content, palette
+from gfl.analysis import Analysis, wording
+from gfl.figures import palette, series
 from gfl.figures.paper import charts, maps
-from gfl.figures.paper.sheet import Layout, Sheet
+from gfl.figures.paper.captions import caption, caveat
+from gfl.figures.paper.layout import Layout
+from gfl.figures.paper.sheet import Sheet
 
 Part = Callable[[float, float, float], float]
 
@@ -26,85 +26,80 @@ def _add_row(sheet: Sheet, *parts: tuple[str, Part]) -> None:
         ends = []
         for column, (heading, draw) in enumerate(parts[first : first + columns]):
             left = column * (width + _GUTTER)
-            ends.append(draw(left, sheet.text(heading, left, sheet.top, width, weight="bold") + 0.04, width))
-        sheet.top = max(ends) + 0.08
+            top = sheet.text(heading, left, sheet.top, width, weight="bold") + 0.04 * bool(heading)
+            ends.append(draw(left, top, width))
+        sheet.top = max(ends) + 0.1
 
 
-def _settings_note(analysis: Analysis) -> str:
-    return f"{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}."
+def _finished(sheet: Sheet, analysis: Analysis, figure: str) -> Figure:
+    return sheet.finish(caveat(analysis, figure), caption(analysis, figure, sheet.layout))
 
 
-def _intervals_note(analysis: Analysis, pairs: Sequence[PairResult]) -> str:
-    statuses = [qualifiers.status(analysis, pair) for pair in pairs]
-    note = (
-        "Arrows mark intervals that run off the axis. p_naive's intervals are not valid; p_spatial has none."
+def _of_pairs(draw: Callable[..., float], sheet: Sheet, analysis: Analysis) -> Part:
+    """A table or a chart of the pairs that were tested, or a line that says why there are none."""
+    if analysis.pair is None:
+        return partial(sheet.text, wording.no_pair_sentence(analysis))
+    pairs = series.plotted_pairs(analysis)[0]
+    return (
+        partial(draw, sheet, analysis, pairs)
+        if len(pairs)
+        else partial(sheet.text, "No pair has been tested.")
     )
-    if qualifiers.BOUND in statuses:
-        note += " p_B's intervals are bounds from a search that stopped early: the exact ones are no wider."
-    if qualifiers.NOT_SEARCHED in statuses:
-        note += " A pair without an interval for p_B was not searched."
-    return " ".join([note, *qualifiers.of_table(analysis, list(pairs))])
 
 
 def observed(analysis: Analysis, layout: Layout) -> Figure:
-    sheet = Sheet(layout, analysis.dataset.title)
-    sheet.top = maps.observed_map(sheet, analysis, 0, sheet.top, sheet.width)
-    return sheet.finish(" ".join(analysis.dataset.warnings))
+    sheet = Sheet(layout, analysis.title)
+    _add_row(sheet, ("", partial(maps.observed_map, sheet, analysis)))
+    return _finished(sheet, analysis, "observed")
 
 
 def regions(analysis: Analysis, layout: Layout) -> Figure:
-    sheet = Sheet(layout, analysis.dataset.title)
-    sheet.top = maps.regions_map(sheet, analysis, 0, sheet.top, sheet.width)
-    return sheet.finish(" ".join([f"{wording.rule_text(analysis)}.", *qualifiers.of_regions(analysis)]))
+    sheet = Sheet(layout, analysis.title)
+    _add_row(sheet, ("", partial(maps.regions_map, sheet, analysis)))
+    return _finished(sheet, analysis, "regions")
+
+
+def summary(analysis: Analysis, layout: Layout) -> Figure:
+    """The regions, and the numbers that are to be reported."""
+    sheet = Sheet(layout, analysis.title)
+    _add_row(
+        sheet,
+        ("", partial(maps.regions_map, sheet, analysis)),
+        ("", _of_pairs(charts.results_table, sheet, analysis)),
+    )
+    return _finished(sheet, analysis, "summary")
 
 
 def intervals(analysis: Analysis, layout: Layout) -> Figure:
-    sheet = Sheet(layout, analysis.dataset.title)
-    pairs, selection = content.plotted_pairs(analysis)
-    sheet.top = charts.intervals(sheet, analysis, pairs, 0, sheet.top, sheet.width)
-    return sheet.finish(f"{_settings_note(analysis)} {selection} {_intervals_note(analysis, pairs)}")
+    sheet = Sheet(layout, analysis.title)
+    _add_row(sheet, ("", _of_pairs(charts.intervals, sheet, analysis)))
+    return _finished(sheet, analysis, "intervals")
 
 
 def panel(analysis: Analysis, layout: Layout) -> Figure:
     """Both maps, the p-values and the intervals, like the paper's Figure 5."""
-    sheet = Sheet(layout, analysis.dataset.title)
+    sheet = Sheet(layout, analysis.title)
     _add_row(
         sheet,
         ("(a) Observed", partial(maps.observed_map, sheet, analysis)),
         ("(b) Regions", partial(maps.regions_map, sheet, analysis)),
     )
-    if analysis.pair is None:
-        return sheet.finish(
-            " ".join(
-                [
-                    _settings_note(analysis),
-                    wording.no_pair_sentence(analysis),
-                    *qualifiers.of_results(analysis),
-                ]
-            )
-        )
-    pairs, selection = content.plotted_pairs(analysis)
+    table, chart = (_of_pairs(draw, sheet, analysis) for draw in (charts.pvalue_table, charts.intervals))
     _add_row(
-        sheet,
-        ("(c) P-values", partial(charts.pvalue_table, sheet, analysis, pairs)),
-        ("(d) Intervals", partial(charts.intervals, sheet, analysis, pairs)),
+        sheet, *[("(c) P-values", table), ("(d) Intervals", chart)] if analysis.tested() else [("", table)]
     )
-    legend = table_legend(analysis, pairs, with_intervals=False)
-    return sheet.finish(f"{_settings_note(analysis)} {selection} {legend} {_intervals_note(analysis, pairs)}")
+    return _finished(sheet, analysis, "panel")
 
 
 def why(analysis: Analysis, layout: Layout) -> Figure:
     assert analysis.pair is not None
-    sheet, pair = Sheet(layout, analysis.dataset.title), analysis.result(analysis.pair)
-    sheet.top = charts.null_distributions(sheet, analysis, pair, sheet.top)
-    spatial = f"p_spatial, which is not drawn, is {wording.pvalue_text(pair.spatial)}."
-    return sheet.finish(
-        " ".join([wording.why_caption(pair), spatial, *qualifiers.of_results(analysis, pair)])
-    )
+    sheet = Sheet(layout, analysis.title)
+    sheet.top = charts.null_distributions(sheet, analysis, analysis.result(analysis.pair), sheet.top)
+    return _finished(sheet, analysis, "why")
 
 
 def assumptions(analysis: Analysis, layout: Layout) -> Figure:
-    sheet, found = Sheet(layout, analysis.dataset.title), analysis.check_assumptions()
+    sheet, found = Sheet(layout, analysis.title), analysis.check_assumptions()
     assert found is not None
     scale = ("Residual, in standard deviations", palette.RESIDUAL_SCALE, (-3.0, 3.0), False)
     _add_row(
@@ -115,5 +110,4 @@ def assumptions(analysis: Analysis, layout: Layout) -> Figure:
         ),
         ("(b) Against the normal", partial(charts.residual_quantiles, sheet, found.residuals)),
     )
-    adjusted = [f"{analysis.dataset.value_name}."] * bool(analysis.dataset.adjusted_for)
-    return sheet.finish(" ".join([*adjusted, *qualifiers.warnings(analysis), found.warning, *found.summary]))
+    return _finished(sheet, analysis, "assumptions")

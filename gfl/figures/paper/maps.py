@@ -8,22 +8,34 @@ import shapely
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
-from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
 from gfl.analysis import Analysis
-from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.wording import compared
 from gfl.core.contrast import ordered, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
-from gfl.figures import content, palette
-from gfl.figures.paper.sheet import FONT_SIZE, LINE, Sheet, height_of, text_width, wrapped
-from gfl.geo.maps.display import drawing_of, outline
+from gfl.figures import palette, series
+from gfl.figures.colouring import colours_of
+from gfl.figures.labels import Label, frame_with, labelled_regions, region_labels
+from gfl.figures.outlines import (
+    analysed_shapes,
+    border_weight,
+    bridge_lines,
+    outlines_of,
+    region_outlines,
+    uncertain_dots,
+)
+from gfl.figures.paper.legends import Entry, map_legend, marks_legend
+from gfl.figures.paper.lettering import minus
+from gfl.figures.paper.sheet import BLACK, WHITE, Sheet
+from gfl.figures.scales import axis_ticks, colour_range
+from gfl.geo.maps.display import Box, drawing_of, outline
 
-_NO_DATA = {"facecolor": "#f0f0f0", "edgecolor": "#a3a3a3", "hatch": "//////", "linewidth": 0.2}
-_NO_DATA_TEXT = "No data, or left out"
-_LABEL_POINTS = 12
+_HATCHED = {"facecolor": WHITE, "edgecolor": "#8c8c8c", "hatch": "////////", "linewidth": 0.2}
+_NO_DATA = Entry("No data, or left out", _HATCHED)
+_EDGED = {"edgecolor": BLACK, "linewidth": 0.4}
+_TALLEST = 4.3  # inches
 
 
 def _path(shape: Any) -> Path:
@@ -36,38 +48,34 @@ def _add_shapes(axes: Any, shapes: Sequence[Any], **style: Any) -> None:
     axes.add_collection(paths, autolim=False)
 
 
-def _has_gaps(analysis: Analysis) -> bool:
-    return bool(len(_gaps(analysis)))
-
-
 def _gaps(analysis: Analysis) -> Any:
     shapes = drawing_of(analysis.dataset).shapes
     return shapes[(analysis.areas["region"] == 0).to_numpy() & ~shapely.is_empty(shapes)]
 
 
+def _units(frame: Box, width: float) -> float:
+    """The drawing's units in an inch."""
+    return max(
+        (frame[2] - frame[0]) / width, (frame[3] - frame[1]) / min(0.95 * width, max(_TALLEST, 0.6 * width))
+    )
+
+
 def _base(
-    sheet: Sheet, analysis: Analysis, colors: Any, left: float, top: float, width: float
-) -> tuple[Any, float, float]:
-    """The areas in these colours. Returns the axes, where they end, and the drawing's units in an inch."""
-    drawing = drawing_of(analysis.dataset)
-    x0, y0, x1, y1 = drawing.frame
-    units = max((x1 - x0) / width, (y1 - y0) / (0.95 * width))
+    sheet: Sheet, analysis: Analysis, colors: Any, frame: Box, left: float, top: float, width: float
+) -> tuple[Any, float]:
+    """The areas in these colours. Returns the axes, and where they end."""
+    (x0, y0, x1, y1), units = frame, _units(frame, width)
     axes = sheet.axes(
         left + (width - (x1 - x0) / units) / 2, top, (x1 - x0) / units, (y1 - y0) / units, blank=True
     )
     axes.set(xlim=(x0, x1), ylim=(y0, y1))
-    shapes = content.analysed_shapes(analysis.dataset)
+    shapes, gaps = analysed_shapes(analysis.dataset), _gaps(analysis)
     border = float(np.clip(0.5 * width / np.sqrt(len(shapes)), 0.04, 0.4))
-    _add_shapes(axes, [outline(_gaps(analysis))] if _has_gaps(analysis) else [], **_NO_DATA)
-    _add_shapes(axes, shapes, facecolor=colors, edgecolor="#ffffff", linewidth=border)
-    _add_shapes(
-        axes,
-        [shapely.box(*box) for box in drawing.insets],
-        facecolor="none",
-        edgecolor="#999999",
-        linewidth=0.4,
-    )
-    return axes, top + (y1 - y0) / units, units
+    _add_shapes(axes, [outline(gaps)] if len(gaps) else [], **_HATCHED)
+    _add_shapes(axes, shapes, facecolor=colors, edgecolor=WHITE, linewidth=border)
+    insets = [shapely.box(*box) for box in drawing_of(analysis.dataset).insets]
+    _add_shapes(axes, insets, facecolor="none", edgecolor="#999999", linewidth=0.4)
+    return axes, top + (y1 - y0) / units
 
 
 def scale_map(
@@ -82,144 +90,126 @@ def scale_map(
 ) -> float:
     """``scale`` is the legend's title, its colours, its two ends, and whether the values are logs."""
     title, colors, (low, high), log = scale
+    colors = palette.GREY_SCALE if sheet.layout.greyscale else colors
     mapper = ScalarMappable(Normalize(low, high), LinearSegmentedColormap.from_list("scale", list(colors)))
-    axes, top, _ = _base(sheet, analysis, mapper.to_rgba(values), left, top, width)
+    axes, top = _base(
+        sheet, analysis, mapper.to_rgba(values), drawing_of(analysis.dataset).frame, left, top, width
+    )
     if with_regions:
-        _add_shapes(
-            axes, content.region_outlines(analysis), facecolor="none", edgecolor=palette.INK, linewidth=0.5
-        )
+        thin = 0.5 * border_weight(analysis)
+        _add_shapes(axes, region_outlines(analysis), facecolor="none", edgecolor=BLACK, linewidth=thin)
     else:
-        land = content.outlines_of(analysis.dataset, np.ones(len(values), dtype=np.int64))
-        _add_shapes(axes, land, facecolor="none", edgecolor="#6b7280", linewidth=0.3)
-    bar_width = min(width - 0.3, 2.8)
-    left += (width - bar_width) / 2
-    top = sheet.text(title, left, top, bar_width)
+        land = outlines_of(analysis.dataset, np.ones(len(values), dtype=np.int64))
+        _add_shapes(axes, land, facecolor="none", edgecolor="#707070", linewidth=0.25)
+
+    bar_width = min(width - 3 * sheet.line, 20 * sheet.line)
+    top, start = sheet.text(title, left, top, width, align="center"), left + (width - bar_width) / 2
     beyond = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
     extend = beyond[bool(values.min() < low), bool(values.max() > high)]
-    bar = sheet.figure.colorbar(
-        mapper, sheet.axes(left, top + 0.02, bar_width, 0.09), orientation="horizontal", extend=extend
-    )
-    ticks, labels = content.axis_ticks(low, high, log, most=5)
-    bar.set_ticks(ticks, labels=labels)
+    place = sheet.axes(start, top + 0.02, bar_width, 0.09)
+    bar = sheet.figure.colorbar(mapper, place, orientation="horizontal", extend=extend)
+    ticks, labels = axis_ticks(low, high, log, most=max(2, int(bar_width / sheet.line / 3.6)))
+    bar.set_ticks(ticks, labels=list(map(minus, labels)))
     bar.solids.set(rasterized=False, edgecolor="face")  # type: ignore[union-attr]
-    top += 0.36
-    return (
-        _legend(sheet, [(_NO_DATA, "", _NO_DATA_TEXT)], left, top, bar_width) if _has_gaps(analysis) else top
-    )
+    top += 0.2 + 1.1 * sheet.line
+    return map_legend(sheet, [_NO_DATA], start, top, bar_width) if len(_gaps(analysis)) else top
 
 
 def observed_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width: float) -> float:
     dataset = analysis.dataset
-    scale = (dataset.value_name, palette.VALUE_SCALE, content.colour_range(dataset.y), dataset.log)
+    scale = (analysis.value_label, palette.VALUE_SCALE, colour_range(dataset.y), dataset.log)
     return scale_map(sheet, analysis, dataset.y, scale, left, top, width)
 
 
 def regions_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width: float) -> float:
-    fit, outlines = analysis.fit, content.region_outlines(analysis)
-    colors = palette.region_colors(fit.n_regions, len(fit.sizes))
-    axes, top, units = _base(sheet, analysis, np.array(colors)[fit.labels - 1], left, top, width)
-    chosen, heavy = (
-        [outlines[region - 1] for region in regions_in(analysis.pair)],
-        min(1.8, 0.4 + 0.2 * width),
-    )
-    _add_shapes(axes, outlines, facecolor="none", edgecolor=palette.INK, linewidth=heavy / 4)
+    colours, frame = colours_of(analysis, sheet.layout.greyscale), drawing_of(analysis.dataset).frame
+    diameter = sheet.size + 3  # of a number's disc, in points
+    for _ in range(2):  # Numbers outside the frame shrink the map, and so take more of it.
+        radius = _units(frame, width) * diameter / 144
+        labels = region_labels(analysis, radius)
+        frame, earlier = frame_with(labels, radius, drawing_of(analysis.dataset).frame), frame
+        if _units(frame, width) <= 1.01 * _units(earlier, width):
+            break
+    axes, top = _base(sheet, analysis, np.array(colours)[analysis.fit.labels - 1], frame, left, top, width)
+    marks = _add_borders(sheet, axes, analysis, width) + _add_marks(sheet, axes, analysis, colours, width)
+    _add_numbers(sheet, axes, labels, colours, diameter)
+    top = sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width) + 0.03
+    if regions := _region_entries(analysis, colours):
+        top = map_legend(sheet, regions, left, top, width) + 0.03
+    return marks_legend(sheet, _other_entries(analysis) + marks, left, top, width)
+
+
+def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float) -> list[Entry]:
+    outlines, heavy = region_outlines(analysis), min(1.6, 0.5 + 0.17 * width) * border_weight(analysis)
+    _add_shapes(axes, outlines, facecolor="none", edgecolor=BLACK, linewidth=max(heavy / 3.5, 0.2))
+    if analysis.pair is None or not sheet.layout.shows("pair"):
+        return []
+    chosen = [outlines[region - 1] for region in regions_in(analysis.pair)]
     # The white edge keeps a heavy border visible beside the darkest region.
-    _add_shapes(axes, chosen, facecolor="none", edgecolor="#ffffff", linewidth=1.7 * heavy)
-    _add_shapes(axes, chosen, facecolor="none", edgecolor="#000000", linewidth=heavy)
-    for line in content.bridge_lines(analysis.dataset):
-        axes.plot(*line.xy, color=palette.BRIDGE, linewidth=0.7, linestyle=":")
-    dot, (points, inks) = (
-        np.clip(9 * width / np.sqrt(len(fit.labels)), 0.6, 2.6),
-        content.uncertain_dots(analysis),
-    )
-    if inks:
+    _add_shapes(axes, chosen, facecolor="none", edgecolor=WHITE, linewidth=1.7 * heavy)
+    _add_shapes(axes, chosen, facecolor="none", edgecolor=BLACK, linewidth=heavy)
+    border = {"facecolor": WHITE, "edgecolor": BLACK, "linewidth": max(heavy, 1)}
+    return [Entry(f"Compared: {compared(ordered(analysis.pair))}", border)]
+
+
+def _add_marks(sheet: Sheet, axes: Any, analysis: Analysis, colours: list[str], width: float) -> list[Entry]:
+    entries, (points, inks) = [], uncertain_dots(analysis, colours)
+    if inks and sheet.layout.shows("uncertain"):
+        dot = np.clip(9 * width / np.sqrt(len(analysis.fit.labels)), 0.6, 2.6)
         axes.scatter(*points.T, s=dot**2, c=inks, linewidths=0, zorder=2)
-    labels = content.region_labels(analysis, units * _LABEL_POINTS / 144)
-    for label in labels:
-        if label.has_leader:
-            line = np.transpose([label.position, label.anchor])
-            axes.plot(*line, color="#ffffff", linewidth=1.5)
-            axes.plot(
-                *line,
-                color="#000000",
-                linewidth=0.6,
-                marker="o",
-                markevery=[1],
-                ms=2.4,
-                mec="#ffffff",
-                mew=0.4,
-            )
-    for label in labels:
-        axes.plot(
-            *label.position, "o", ms=_LABEL_POINTS, mfc="#ffffff", mec=palette.INK, mew=0.6, clip_on=False
-        )
-        size = FONT_SIZE - len(str(label.region))
-        axes.text(
-            *label.position, str(label.region), size=size, weight="bold", ha="center", va="center_baseline"
-        )
-    top = sheet.text(content.means_caption(analysis.dataset), left, top, width) + 0.03
-    return _legend(sheet, _region_entries(analysis, colors, heavy), left, top, width)
-
-
-def _region_entries(
-    analysis: Analysis, colors: list[str], heavy: float
-) -> list[tuple[dict[str, Any], str, str]]:
-    fit, means, labelled = (
-        analysis.fit,
-        analysis.in_data_units(analysis.fit.means),
-        content.labelled_regions(analysis),
-    )
-    plain = {"edgecolor": palette.INK, "linewidth": 0.4}
-    entries = [
-        (
-            plain | {"facecolor": colors[r - 1]},
-            str(r),
-            f"{analysis.region_names[r - 1]}: {format_number(means[r - 1])}",
-        )
-        for r in labelled
-    ]
-    if len(labelled) < fit.n_regions:
         entries.append(
-            ({"visible": False}, "", f"{fit.n_regions - len(labelled):,} smaller regions have no number")
+            Entry("Uncertain area", mark={"marker": "o", "ms": 2, "color": BLACK, "linestyle": ""})
         )
-    if len(fit.sizes) > fit.n_regions:
-        entries.append((plain | {"facecolor": palette.TOO_SMALL}, "", "Too small to count"))
-    if _has_gaps(analysis):
-        entries.append((_NO_DATA, "", _NO_DATA_TEXT))
-    if analysis.pair:
-        border = {"facecolor": "#ffffff", "edgecolor": "#000000", "linewidth": heavy}
-        entries.append((border, "", f"Compared: {compared(ordered(analysis.pair))}"))
-    if uncertain_areas(fit).any():
-        entries.append(({"visible": False}, "•", "Uncertain area"))
-    if len(analysis.dataset.bridges):
-        entries.append(({"visible": False}, "···", "Link between separate pieces"))
+    if len(lines := bridge_lines(analysis.dataset)) and sheet.layout.shows("links"):
+        style = {
+            "color": BLACK if sheet.layout.greyscale else palette.BRIDGE,
+            "linewidth": 0.6,
+            "linestyle": ":",
+        }
+        for line in lines:
+            axes.plot(*line.xy, **style)
+        entries.append(Entry("Link between separate pieces", mark=style))
     return entries
 
 
-def _legend(
-    sheet: Sheet, entries: list[tuple[dict[str, Any], str, str]], left: float, top: float, width: float
-) -> float:
-    """Entries are a swatch's style, the number on it, and the text beside it."""
-    size, swatch = FONT_SIZE - 1, 0.19
-    texts = [wrapped(text, width - swatch - 0.1, size) for _, _, text in entries]
-    column = max(text_width(line, size) for text in texts for line in text.split("\n")) + swatch + 0.2
-    columns = max(1, int(width / column))
-    rows, step = -(-len(entries) // columns), max(height_of(text, size) for text in texts) + 0.045
-    axes = sheet.axes(left, top, width, rows * step, blank=True)
-    for at, ((style, number, _), text) in enumerate(zip(entries, texts, strict=True)):
-        x, y = 0.02 + at // rows * width / columns, at % rows * step + LINE / 2
-        axes.add_patch(Rectangle((x, y - 0.06), swatch, 0.12, clip_on=False, **style))
-        if number:
-            ink = palette.text_color_on(style.get("facecolor", "#ffffff"))
-            axes.text(
-                x + swatch / 2,
-                y,
-                number,
-                size=size - 1,
-                weight="bold",
-                color=ink,
-                ha="center",
-                va="center_baseline",
+def _add_numbers(sheet: Sheet, axes: Any, labels: list[Label], colours: list[str], diameter: float) -> None:
+    """A number that stands outside its region has that region's colour, and a line that ends in a dot on it."""
+    for label in labels:
+        if label.has_leader:
+            line = np.transpose([label.position, label.anchor])
+            axes.plot(*line, color=WHITE, linewidth=1.4)
+            axes.plot(
+                *line, color=BLACK, linewidth=0.5, marker="o", markevery=[1], ms=2.2, mfc=WHITE, mew=0.5
             )
-        axes.text(x + swatch + 0.06, y - 0.045, text, size=size, va="top")
-    return top + rows * step
+    for label in labels:
+        fill, number = colours[label.region - 1] if label.has_leader else WHITE, str(label.region)
+        axes.plot(*label.position, "o", ms=diameter, mfc=fill, mec=BLACK, mew=0.5, clip_on=False)
+        font = {
+            "size": sheet.size - len(number) + 0.5,
+            "weight": "bold",
+            "color": palette.text_color_on(fill),
+        }
+        axes.text(*label.position, number, font, ha="center", va="center_baseline")
+
+
+def _region_entries(analysis: Analysis, colours: list[str]) -> list[Entry]:
+    means, labelled = analysis.in_data_units(analysis.fit.means), labelled_regions(analysis)
+    return [
+        Entry(
+            analysis.region_name(r),
+            _EDGED | {"facecolor": colours[r - 1]},
+            None,
+            str(r),
+            minus(format_number(means[r - 1])),
+        )
+        for r in labelled
+    ]
+
+
+def _other_entries(analysis: Analysis) -> list[Entry]:
+    fit, labelled, entries = analysis.fit, labelled_regions(analysis), []
+    if len(labelled) < fit.n_regions:
+        entries.append(Entry(f"{fit.n_regions - len(labelled):,} smaller regions have no number"))
+    if len(fit.sizes) > fit.n_regions:
+        entries.append(Entry("Too small to count", _EDGED | {"facecolor": palette.TOO_SMALL}))
+    return entries + [_NO_DATA] * bool(len(_gaps(analysis)))

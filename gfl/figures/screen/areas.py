@@ -13,7 +13,7 @@ from gfl.geo.maps.display import SPAN, Drawing
 
 MOST_SHAPES = 6000
 _GROUPS = 2000
-GROUPED = "Small areas are drawn in groups here. Exported figures and layers show each one."
+GROUPED = "Small areas are drawn in groups here."
 
 
 def add_areas(
@@ -46,7 +46,7 @@ def add_areas(
                 "yanchor": "bottom",
                 "showarrow": False,
             }
-            figure.add_annotation(text=GROUPED, font_size=12, **place).update_layout(margin_t=20)
+            figure.add_annotation(text=GROUPED, font_size=12, **place)
     figure.add_trace(shapes_trace(shapes, rows.tolist(), z, colors, list(hover), **style))
 
 

@@ -23,6 +23,7 @@ MAP_CONFIG = _TOOLS | {
     "scrollZoom": False,
 }
 CHART_CONFIG = _TOOLS | {"displayModeBar": False}
+TOOLBAR = 28  # pixels above a map, so that its buttons cover nothing
 _AXIS = {
     "automargin": True,
     "showgrid": False,
@@ -59,7 +60,8 @@ def chart(height: int, **layout: Any) -> go.Figure:
 def base_map(drawing: Drawing, height: int = 520) -> go.Figure:
     """An empty map that fits a drawing, with the frames of its insets."""
     left, bottom, right, top = drawing.frame
-    figure = chart(height, margin={"l": 0, "r": 0, "t": 0, "b": 0}, showlegend=False, dragmode="pan")
+    figure = chart(height, margin={"l": 0, "r": 0, "t": TOOLBAR, "b": 0}, showlegend=False, dragmode="pan")
+    figure.update_layout(modebar={"color": "#5f6670", "activecolor": INK, "bgcolor": "rgba(0,0,0,0)"})
     figure.update_geos(
         visible=False,
         projection_type="equirectangular",

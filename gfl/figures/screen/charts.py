@@ -14,34 +14,36 @@ from gfl.core.merged_fit import MergedFit
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import within
-from gfl.figures import content, palette
+from gfl.figures import palette, series
+from gfl.figures.colouring import colours_of
+from gfl.figures.scales import axis_ticks
 from gfl.figures.screen.base import chart, literal, subscripted
 
 _GUIDE = {"color": "#6b7280", "width": 1, "dash": "dash"}
 
 
 def _effect_axis(figure: go.Figure, analysis: Analysis, low: float, high: float) -> None:
-    ticks, labels = content.axis_ticks(low, high, analysis.dataset.log)
+    ticks, labels = axis_ticks(low, high, analysis.dataset.log)
     margin = 0.02 * (high - low)
-    title = content.effect_axis_title(analysis)
+    title = literal(series.effect_axis_title(analysis))
     figure.update_xaxes(range=[low - margin, high + margin], tickvals=ticks, ticktext=labels, title=title)
 
 
 def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figure:
     """Each pair's intervals. An arrow marks one that runs off the axis."""
     level, names = analysis.settings.level, list(pairs[0].tests)
-    low, high = content.interval_range(pairs, level)
+    low, high = series.interval_range(pairs, level)
     figure = chart(110 + len(pairs) * 11 * len(names) + 30 * (len(pairs) < 4))
     for place, name in enumerate(names):
         xs: list[float | None] = []
         ys, symbols, sizes, hover = [], [], [], []
         for row, pair in enumerate(pairs):
-            if not content.has_interval(analysis, pair, name):
+            if not series.has_interval(analysis, pair, name):
                 continue
             start, end = interval = pair.tests[name].confidence_interval(level)
             # A valid interval need not hold the observed difference, so its marker stands apart.
             xs += [*np.clip([start, end], low, high), None, pair.difference, None]
-            ys += [row + content.interval_offset(place, len(names))] * 5
+            ys += [row + series.interval_offset(place, len(names))] * 5
             symbols += ["triangle-left", "triangle-right", "circle", palette.TEST_MARKERS[name][1], "circle"]
             sizes += [9 * (start < low), 9 * (end > high), 0, 7, 0]
             hover += [literal(f"{pair.a} vs {pair.b}: {format_interval(interval, analysis.dataset.log)}")] * 5
@@ -74,7 +76,7 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
 
 
 def merges_chart(fit: MergedFit) -> go.Figure:
-    counts, gaps = content.merge_costs(fit)
+    counts, gaps = series.merge_costs(fit)
     figure = chart(
         380, showlegend=False, xaxis_title="Regions before the merge", yaxis_title="Gap, in standard errors"
     )
@@ -89,7 +91,7 @@ def merges_chart(fit: MergedFit) -> go.Figure:
 def regions_against_steps(analysis: Analysis) -> go.Figure:
     fit = analysis.fit
     assert isinstance(fit, Fit)
-    last = fit.path.extend_to(3 * fit.steps // 2 + 12)
+    last = series.steps_shown(fit)
     counts = fit.path.region_counts(fit.min_size)[: last + 1]
     figure = chart(280, showlegend=False, xaxis_title="Steps (K)", yaxis_title="Regions (L)")
     color, hover = palette.TEST_COLORS["selective"], "K = %{x}, L = %{y}<extra></extra>"
@@ -100,26 +102,29 @@ def regions_against_steps(analysis: Analysis) -> go.Figure:
 
 
 def fitted_against_lambda(analysis: Analysis) -> go.Figure:
-    lambdas, fitted, areas = content.fitted_against_lambda(analysis)
-    fit, figure = analysis.fit, chart(280, showlegend=False, xaxis_title="lambda", yaxis_title="Fitted value")
-    colors = palette.region_colors(fit.n_regions) + [palette.NO_DATA] * (len(fit.sizes) - fit.n_regions)
+    lambdas, fitted, areas = series.fitted_against_lambda(analysis)
+    fit, figure = (
+        analysis.fit,
+        chart(280, showlegend=False, xaxis_title="Smoothing (lambda)", yaxis_title="Fitted value"),
+    )
+    colors = colours_of(analysis)[: fit.n_regions] + [palette.NO_DATA] * (len(fit.sizes) - fit.n_regions)
     for region in np.unique(fit.labels[areas]):
         lines = fitted[:, fit.labels[areas] == region].T
         x = np.tile([*lambdas, np.nan], len(lines))
         y = np.column_stack([lines, np.full(len(lines), np.nan)]).ravel()
         line = {"color": colors[region - 1], "width": 2.5}
         figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="name", name=f"Region {region}")
-    ticks, labels = content.axis_ticks(fitted.min(), fitted.max(), analysis.dataset.log)
+    ticks, labels = axis_ticks(fitted.min(), fitted.max(), analysis.dataset.log)
     return figure.add_vline(fit.lam, line=_GUIDE, opacity=1).update_yaxes(tickvals=ticks, ticktext=labels)
 
 
 def why_chart(analysis: Analysis, pair: PairResult, phi: float | None = None) -> go.Figure:
     """Each test's null distribution above its set, with the observed difference and the slider's place."""
-    (low, high), tests = content.phi_range(pair), pair.tests
+    (low, high), tests = series.phi_range(pair), pair.tests
     figure = chart(100 + 100 * len(tests), showlegend=False, margin_t=24)
     for row, (name, test) in enumerate(tests.items()):
         base, color = -1.6 * row, palette.TEST_COLORS[name]
-        x, density = content.null_density(test, low, high)
+        x, density = series.null_density(test, low, high)
         line = {"color": color, "width": 1.5}
         figure.add_scatter(x=x, y=base + density, fill="toself", mode="lines", line=line, hoverinfo="skip")
         for pieces, bar in ((test.unsearched, palette.NO_DATA), (test.truncation_set, color)):
@@ -143,7 +148,7 @@ def why_chart(analysis: Analysis, pair: PairResult, phi: float | None = None) ->
 
 
 def residual_quantiles(residuals: Floats) -> go.Figure:
-    expected, observed = content.normal_quantiles(residuals)
+    expected, observed = series.normal_quantiles(residuals)
     figure = chart(380, showlegend=False, xaxis_title="Expected if normal", yaxis_title="Residual")
     ends = expected[[0, -1]]
     figure.add_scatter(x=ends, y=ends * residuals.std(), mode="lines", line=_GUIDE, hoverinfo="skip")

@@ -7,7 +7,9 @@ import plotly.graph_objects as go
 import shapely
 from numpy.typing import NDArray
 
-from gfl.figures import content, palette
+from gfl.figures import palette
+from gfl.figures.outlines import inner_points
+from gfl.figures.scales import colour_range
 from gfl.figures.screen.areas import add_areas
 from gfl.figures.screen.base import base_map, lines_trace, literal
 from gfl.figures.screen.maps import add_bridges, colour_scale
@@ -68,7 +70,7 @@ def join_map(dataset: Dataset, height: int = 480) -> go.Figure:
     """The values, with the areas that have none in grey. Hovering gives the reason."""
     figure = _classes_map(dataset, join_classes(dataset), JOIN_LEGEND, height)
     rows = dataset.analysed.index.to_numpy()
-    scale = colour_scale(dataset.value_name, *content.colour_range(dataset.y), dataset.log)
+    scale = colour_scale(dataset.value_name, *colour_range(dataset.y), dataset.log)
     add_areas(
         figure, drawing_of(dataset), rows, dataset.y, palette.VALUE_SCALE, _hover(dataset)[rows], **scale
     )
@@ -80,7 +82,7 @@ def graph_map(dataset: Dataset, height: int = 480) -> go.Figure:
     classes = graph_classes(dataset)
     figure = _classes_map(dataset, classes, GRAPH_LEGEND, height)
     rows = dataset.analysed.index.to_numpy()
-    points = content.inner_points(drawing_of(dataset).shapes[rows])
+    points = inner_points(drawing_of(dataset).shapes[rows])
     ends = points[dataset.edges]
     ends = ends[np.isfinite(ends).all(axis=(1, 2))]
     few = len(rows) <= _MOST_DOTS
@@ -94,4 +96,4 @@ def graph_map(dataset: Dataset, height: int = 480) -> go.Figure:
         if marked.any():
             x, y = points[marked].T
             figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=marker, hoverinfo="skip")
-    return add_bridges(figure, dataset)
+    return add_bridges(figure, dataset, with_insets=True)

@@ -12,7 +12,11 @@ from gfl.analysis.notes import CERTAIN
 from gfl.core.contrast import Pair, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
-from gfl.figures import content, palette
+from gfl.figures import palette
+from gfl.figures.colouring import colours_of
+from gfl.figures.labels import Label, frame_with, region_labels
+from gfl.figures.outlines import border_weight, bridge_lines, outlines_of, region_outlines, uncertain_dots
+from gfl.figures.scales import axis_ticks, colour_range
 from gfl.figures.screen.areas import add_areas
 from gfl.figures.screen.base import base_map, lines_trace, literal, shapes_trace
 from gfl.geo.dataset import Dataset
@@ -20,20 +24,20 @@ from gfl.geo.maps.display import SPAN, drawing_of
 
 LAYERS = ("Regions", "Observed", "Fitted")
 _CLEAR = "rgba(255,255,255,0)"
+_UNDIMMED: dict[str, Any] = {state: {"marker": {"opacity": 1}} for state in ("selected", "unselected")}
 
 
 def _hover(analysis: Analysis) -> list[str]:
-    lines = []
+    lines, given = [], analysis.given_names
     for area in analysis.areas.itertuples():
-        value = (
-            "" if np.isnan(area.value) else f"<br>{literal(analysis.dataset.value_name)}: {area.value:,.6g}"
-        )
+        value = "" if np.isnan(area.value) else f"<br>{literal(analysis.value_label)}: {area.value:,.6g}"
         if not area.region:
             rest = f"Left out: {literal(area.left_out)}"
         elif area.region > analysis.fit.n_regions:
             rest = "In a region too small to count"
         else:
-            rest = f"Region {area.region}, fitted {format_number(area.fitted)}"
+            named = f" ({literal(given[area.region])})" if area.region in given else ""
+            rest = f"Region {area.region}{named}, fitted {format_number(area.fitted)}"
             if (certainty := getattr(area, "certainty", 1)) < CERTAIN:
                 rest += f"<br>Uncertain: in this region in {certainty:.0%} of draws"
         lines.append(f"<b>{literal(area.name)}</b>{value}<br>{rest}")
@@ -52,7 +56,7 @@ def _areas_map(analysis: Analysis, z: Any, colors: Sequence[str], height: int, *
 
 
 def colour_scale(title: str, low: float, high: float, log: bool) -> dict[str, Any]:
-    ticks, labels = content.axis_ticks(low, high, log)
+    ticks, labels = axis_ticks(low, high, log)
     bar = {"orientation": "h", "thickness": 10, "len": 0.5, "y": 0, "yanchor": "top", "outlinewidth": 0}
     bar |= {
         "tickvals": ticks,
@@ -68,13 +72,15 @@ def _outlines_trace(outlines: Sequence[Any], width: float, color: str = palette.
     return shapes_trace(np.array(outlines, dtype=object), ids, [0] * len(ids), [_CLEAR], marker_line=line)
 
 
-def _add_numbers(figure: go.Figure, analysis: Analysis) -> None:
-    _, bottom, _, top = drawing_of(analysis.dataset).bounds
-    labels = content.region_labels(analysis, max(SPAN / 60, (top - bottom) / 38))
-    if leaders := [
-        shapely.LineString([label.position, label.anchor]) for label in labels if label.has_leader
-    ]:
-        figure.add_trace(lines_trace(leaders, palette.INK, 1.2))
+def _add_numbers(figure: go.Figure, analysis: Analysis, colours: list[str]) -> None:
+    """A number that stands outside its region has that region's colour, and a line that ends in a dot on it."""
+    drawing = drawing_of(analysis.dataset)
+    radius = max(SPAN / 45, (drawing.bounds[3] - drawing.bounds[1]) / 38)  # large enough for a phone
+    labels = region_labels(analysis, radius)
+    left, bottom, right, top = frame_with(labels, radius, drawing.frame)
+    figure.update_geos(lonaxis_range=[left, right], lataxis_range=[bottom, top])
+    _add_leaders(figure, [label for label in labels if label.has_leader])
+    fills = [colours[label.region - 1] if label.has_leader else "#ffffff" for label in labels]
     figure.add_scattergeo(
         lon=[label.position[0] for label in labels],
         lat=[label.position[1] for label in labels],
@@ -82,41 +88,45 @@ def _add_numbers(figure: go.Figure, analysis: Analysis) -> None:
         hovertext=[literal(f"Region {analysis.region_label(label.region)}") for label in labels],
         hoverinfo="text",
         mode="markers+text",
-        marker={"size": 22, "color": "white", "opacity": 1, "line": {"color": palette.INK, "width": 1}},
-        textfont={"color": palette.INK, "size": 13},
-        selected={"marker": {"opacity": 1}, "textfont": {"color": palette.INK}},
-        unselected={"marker": {"opacity": 1}, "textfont": {"color": palette.INK}},
+        marker={"size": 22, "color": fills, "opacity": 1, "line": {"color": palette.INK, "width": 1}},
+        textfont={"color": list(map(palette.text_color_on, fills)), "size": 13},
+        **_UNDIMMED,
     )
+
+
+def _add_leaders(figure: go.Figure, labels: list[Label]) -> None:
+    if labels:
+        lines = [shapely.LineString([label.position, label.anchor]) for label in labels]
+        figure.add_traces([lines_trace(lines, "#ffffff", 3), lines_trace(lines, palette.INK, 1.2)])
+        x, y = np.transpose([label.anchor for label in labels])
+        end = {"size": 6, "color": "#ffffff", "opacity": 1, "line": {"color": palette.INK, "width": 1.2}}
+        figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=end, hoverinfo="skip", **_UNDIMMED)
 
 
 def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -> go.Figure:
     """The main map. It does not depend on the chosen pair, so a click keeps its zoom: see ``highlight_css``."""
-    fit, dataset = analysis.fit, analysis.dataset
+    fit, dataset, colors = analysis.fit, analysis.dataset, colours_of(analysis)
     if layer == "Regions":
-        colors = palette.region_colors(fit.n_regions, len(fit.sizes))
         figure = _areas_map(analysis, fit.labels, colors, height, zmin=1, zmax=max(len(colors), 2))
     else:
         values = dataset.y if layer == "Observed" else fit.fitted
-        title = dataset.value_name if layer == "Observed" else f"{dataset.value_name}, fitted"
-        scale = colour_scale(title, *content.colour_range(values), dataset.log)
+        title = analysis.value_label if layer == "Observed" else f"{analysis.value_label}, fitted"
+        scale = colour_scale(title, *colour_range(values), dataset.log)
         figure = _areas_map(analysis, values, palette.VALUE_SCALE, height, **scale)
-    figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))
+    figure.add_trace(_outlines_trace(region_outlines(analysis), border_weight(analysis)))
     add_bridges(figure, dataset)
-    points, inks = content.uncertain_dots(analysis)
+    points, inks = uncertain_dots(analysis, colors)
     if layer == "Regions" and inks:
-        size = float(np.clip(100 / np.sqrt(len(fit.labels)), 1.8, 5.5))
+        size = float(np.clip(100 / np.sqrt(len(fit.labels)), 1.8, 6.5))
         dots = {"size": size, "color": inks, "opacity": 1, "line": {"width": 0}}
         x, y = points.round(4).T
-        undimmed = {"marker": {"opacity": 1}}
-        figure.add_scattergeo(
-            lon=x, lat=y, mode="markers", marker=dots, hoverinfo="skip", unselected=undimmed
-        )
-    _add_numbers(figure, analysis)
+        figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=dots, hoverinfo="skip", **_UNDIMMED)
+    _add_numbers(figure, analysis, colors if layer == "Regions" else ["#ffffff"] * len(colors))
     return figure
 
 
-def add_bridges(figure: go.Figure, dataset: Dataset) -> go.Figure:
-    if len(lines := content.bridge_lines(dataset)):
+def add_bridges(figure: go.Figure, dataset: Dataset, with_insets: bool = False) -> go.Figure:
+    if len(lines := bridge_lines(dataset, with_insets)):
         figure.add_trace(lines_trace(list(lines), palette.BRIDGE, 1.5).update(line_dash="dot"))
     return figure
 
@@ -124,21 +134,21 @@ def add_bridges(figure: go.Figure, dataset: Dataset) -> go.Figure:
 def certainty_map(analysis: Analysis, certainty: Floats, height: int = 420) -> go.Figure:
     scale = colour_scale("Draws in which the area changes region (%)", 0, 100, log=False)
     figure = _areas_map(analysis, 100 * (1 - certainty), palette.VALUE_SCALE, height, **scale)
-    return figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))
+    return figure.add_trace(_outlines_trace(region_outlines(analysis), 1.0))
 
 
 def plateaus_map(analysis: Analysis, height: int = 380) -> go.Figure:
     fitted, dataset = analysis.fit.fitted, analysis.dataset
-    scale = colour_scale(f"{dataset.value_name}, fitted", *content.colour_range(fitted), dataset.log)
+    scale = colour_scale(f"{analysis.value_label}, fitted", *colour_range(fitted), dataset.log)
     figure = _areas_map(analysis, fitted, palette.VALUE_SCALE, height, **scale)
-    return figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))
+    return figure.add_trace(_outlines_trace(region_outlines(analysis), 1.0))
 
 
-def highlight_css(scope: str, regions: Sequence[int]) -> str:
+def highlight_css(scope: str, regions: Sequence[int], weight: float = 1.0) -> str:
     """Style rules that draw a heavy border round these regions of the ``regions_map`` inside ``scope``."""
     outlines = f"{scope} .choroplethlayer .trace:last-child path"
     return "".join(
-        f"{outlines}:nth-child({region}) {{stroke-width: 3.5px !important; stroke-linejoin: round;}}"
+        f"{outlines}:nth-child({region}) {{stroke-width: {3.5 * weight:.2g}px !important; stroke-linejoin: round;}}"
         for region in regions
     )
 
@@ -146,20 +156,18 @@ def highlight_css(scope: str, regions: Sequence[int]) -> str:
 def moved_map(analysis: Analysis, y: Floats, labels: Any, pair: Pair, height: int = 400) -> go.Figure:
     """Moved data on the observed data's scale, with their own regions. A region of the pair has a heavy border."""
     dataset = analysis.dataset
-    scale = colour_scale(f"{dataset.value_name}, moved", *content.colour_range(dataset.y), dataset.log)
+    scale = colour_scale(f"{analysis.value_label}, moved", *colour_range(dataset.y), dataset.log)
     figure = _areas_map(analysis, y, palette.VALUE_SCALE, height, **scale).update_traces(
         hoverinfo="skip", text=None
     )
-    figure.add_trace(_outlines_trace(content.outlines_of(dataset, labels), 1.2))
+    figure.add_trace(_outlines_trace(outlines_of(dataset, labels), 1.2))
     kept = [region for region in regions_in(pair) if analysis.fit.finds_pair(region, region, labels)]
     if kept:
-        figure.add_trace(
-            _outlines_trace([content.region_outlines(analysis)[region - 1] for region in kept], 2.5)
-        )
+        figure.add_trace(_outlines_trace([region_outlines(analysis)[region - 1] for region in kept], 2.5))
     return figure
 
 
 def residual_map(analysis: Analysis, residuals: Floats, height: int = 380) -> go.Figure:
     scale = colour_scale("Residual, in standard deviations", -3, 3, log=False)
     figure = _areas_map(analysis, residuals, palette.RESIDUAL_SCALE, height, **scale)
-    return figure.add_trace(_outlines_trace(content.region_outlines(analysis), 1.0))
+    return figure.add_trace(_outlines_trace(region_outlines(analysis), 1.0))

@@ -9,11 +9,7 @@ from numpy.typing import ArrayLike
 
 from gfl.core.support.arrays import Floats as Floats
 from gfl.errors import InputError
-from gfl.geo.wording import counted
-
-SMALL_EXPECTED_COUNT = 5
-
-FEW_EVENTS = f"Fewer than {SMALL_EXPECTED_COUNT} events are expected"
+from gfl.geo.wording import FEW_EVENTS, SMALL_EXPECTED_COUNT, counted
 
 
 def se_from_margin(margins: ArrayLike, level: float) -> Floats:

@@ -9,8 +9,9 @@ import streamlit as st
 from gfl.geo.tables.table import Table
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
-from gfl.ui.page import explore, plain, small_print
+from gfl.ui.page import explore
 from gfl.ui.session import Session
+from gfl.ui.text import plain, small_print
 
 _FITS_THE_BOX = 55
 

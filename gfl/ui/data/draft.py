@@ -14,9 +14,8 @@ from gfl.geo.files.uploads import Upload
 from gfl.geo.load import Report, Sources
 from gfl.geo.maps.formats import MAP_KINDS
 from gfl.geo.options import DataOptions, NeedsChoice
-from gfl.geo.wording import listed, quoted
+from gfl.geo.wording import listed, quoted, without_flags
 from gfl.ui.data.sorting import sort_files
-from gfl.ui.page import without_flags
 from gfl.ui.session import Session
 from gfl.ui.widgets import Setting
 

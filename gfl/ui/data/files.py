@@ -11,10 +11,12 @@ from gfl.export.provenance import SAVED_SUFFIX
 from gfl.geo.files import limits
 from gfl.geo.files.uploads import Upload
 from gfl.geo.options import BUILTIN_MAPS, NeedsChoice
+from gfl.geo.wording import without_flags
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft, draft_of
-from gfl.ui.page import markup, open_saved, plain, small_print, without_flags
+from gfl.ui.page import open_saved
 from gfl.ui.session import Session
+from gfl.ui.text import markup, plain, small_print
 from gfl.ui.workspace import store
 
 _ZONE, _SAVED = "gfl_drop_zone", "gfl_saved_file"

@@ -12,12 +12,12 @@ from gfl.geo.neighbours.nearest import DEFAULT_NEAREST
 from gfl.geo.options import BRACKET_RULES, CONTIGUITY_RULES, SEPARATORS
 from gfl.geo.tables.table import Table
 from gfl.ui import widgets
-from gfl.ui.data import adjusting
-from gfl.ui.data.choices import column_label
+from gfl.ui.data import adjusting, precision
 from gfl.ui.data.draft import Draft
 from gfl.ui.data.files import drop_zone
-from gfl.ui.page import small_print
+from gfl.ui.data.questions import ANSWERS
 from gfl.ui.session import Session
+from gfl.ui.text import small_print
 
 _NEIGHBOURS = {
     "rook": "Share a border (rook)",
@@ -32,20 +32,7 @@ _ISLANDS = {
     "link": "Link each to the nearest area",
     "largest": "Keep only the largest piece",
 }
-_PRECISION = {
-    "": "All areas are equally precise",
-    "se": "A column of standard errors",
-    "moe": "A column of margins of error",
-    "limits": "Lower and upper confidence limits",
-    "count": "Counts and populations",
-    "expected": "Observed and expected counts",
-}
-_PAIRED = {
-    "limits": {"lower": "Lower limit", "upper": "Upper limit"},
-    "count": {"count": "Count of events", "population": "Population"},
-    "expected": {"count": "Observed count", "expected": "Expected count"},
-}
-_NONPOSITIVE = {"refuse": "Ask", "drop": "Leave them out", "half": "Replace zeros by half the smallest value"}
+_NONPOSITIVE = {"refuse": "Ask"} | ANSWERS["nonpositive"]
 _ANSWERED = {
     "accept_near": "Accept every near match of names",
     "merge_repeated": "Merge places that share a key",
@@ -58,7 +45,7 @@ def show(session: Session, draft: Draft) -> None:
     areas, table = draft.attempt(draft.sources.areas), draft.attempt(draft.sources.value_table)
     with st.expander("Counts, and unequal precision"):
         if table is not None:
-            _precision(draft, table)
+            precision.show(draft, table)
     with st.expander("Adjust for covariates, or map a change"):
         if table is not None:
             adjusting.show(draft, table)
@@ -178,59 +165,6 @@ def _parts(draft: Draft, areas: Areas | None, table: Table | None) -> None:
     )
     if draft.options.log:
         widgets.select("Values of zero or less, which have no log", _NONPOSITIVE, draft.option("nonpositive"))
-
-
-def _precision(draft: Draft, table: Table) -> None:
-    def choose_way(way: str) -> None:
-        draft.precision, draft.paired_columns = way, {}
-        draft.change(
-            value=draft.value(),
-            **dict.fromkeys(
-                (
-                    "se",
-                    "moe",
-                    "count",
-                    "population",
-                    "expected",
-                    "lower",
-                    "upper",
-                    "baseline_se",
-                    "baseline_population",
-                )
-            ),
-        )
-
-    def choose_one_of_two(way: str, option: str, name: str | None) -> None:
-        draft.paired_columns[option] = name
-        both = {each: draft.paired_columns.get(each) for each in _PAIRED[way]}
-        if not all(both.values()):
-            draft.change(**dict.fromkeys(both))
-        else:
-            draft.change(**both, value=draft.options.value if way == "limits" else None)
-
-    names = {name: column_label(table, name) for name in sorted(draft.value_choices(), key=table.names.index)}
-    way, none = draft.precision, "Choose a column"
-    level = {"min_value": 0.5, "max_value": 0.999, "step": 0.01}
-    small_print(
-        "Rates from small populations are noisier. Given their precision, noisy areas count for less."
-    )
-    widgets.select(
-        "Precision", _PRECISION, draft.setting("precision", way, choose_way), label_visibility="collapsed"
-    )
-    for option, label in _PAIRED.get(way, {}).items():
-        setting = draft.setting(
-            option, draft.paired_columns.get(option), partial(choose_one_of_two, way, option)
-        )
-        widgets.select(label, names, setting, none)
-    if way == "se":
-        widgets.select("Standard error", names, draft.option("se"), none)
-    elif way == "moe":
-        widgets.select("Margin of error", names, draft.option("moe"), none)
-        widgets.number("Its confidence level", draft.option("moe_level"), help="The ACS gives 0.90.", **level)
-    elif way == "limits":
-        widgets.number("Their confidence level", draft.option("limits_level"), **level)
-    elif way == "count":
-        widgets.number("Rate per", draft.option("per"), min_value=1, step=1000)
 
 
 def _reading(draft: Draft, table: Table | None) -> None:

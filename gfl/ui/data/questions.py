@@ -10,12 +10,13 @@ import streamlit as st
 from gfl.geo.join.namesakes import WhichNamesake
 from gfl.geo.join.verdict import DoubtfulJoin, Keys
 from gfl.geo.options import NeedsChoice
+from gfl.geo.wording import without_flags
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
-from gfl.ui.page import plain, without_flags
+from gfl.ui.text import plain
 from gfl.ui.widgets import Setting
 
-_ANSWERS = {
+ANSWERS = {
     "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
     "brackets": {"negative": "Negative", "plain": "Ordinary numbers", "missing": "Not values"},
     "nonpositive": {"drop": "Leave them out", "half": "Replace zeros by half the smallest value"},
@@ -76,10 +77,8 @@ def _choice(draft: Draft, problem: NeedsChoice) -> None:
         )
     st.info(message)
     with st.container(horizontal=True):
-        for choice in problem.choices if problem.option in _ANSWERS else ():
-            st.button(
-                _ANSWERS[problem.option][choice], on_click=draft.change, kwargs={problem.option: choice}
-            )
+        for choice in problem.choices if problem.option in ANSWERS else ():
+            st.button(ANSWERS[problem.option][choice], on_click=draft.change, kwargs={problem.option: choice})
         if problem.option == "nonpositive":
             st.button("Do without the log", on_click=draft.change, kwargs={"log": False})
     if problem.option == "accept_near":

@@ -12,11 +12,12 @@ from gfl.figures.palette import WARNING
 from gfl.figures.screen import data_map
 from gfl.geo.load import Report
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import counted
+from gfl.geo.wording import counted, without_flags
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
-from gfl.ui.page import bullets, markup, plain, show_figure, small_print, without_flags
+from gfl.ui.page import show_figure
 from gfl.ui.session import Session
+from gfl.ui.text import bullets, markup, plain, small_print
 
 _PREVIEW_ROWS = 50
 _PREVIEW_COLUMNS = 150

@@ -9,18 +9,19 @@ from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.core.merged_fit import MergedFit
 from gfl.figures.screen.charts import residual_quantiles, stability_chart
 from gfl.figures.screen.maps import certainty_map, residual_map
-from gfl.ui.page import bullets, live, plain, show_figure, small_print
+from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
+from gfl.ui.text import bullets, plain, small_print
 
 
 def assumptions(session: Session) -> None:
-    live(lambda: _assumptions(session), lambda: session.is_running("checks"))
+    live(lambda: _assumptions(session), lambda: session.tasks.is_running("checks"))
 
 
 def _assumptions(session: Session) -> None:
     analysis = session.analysis
     if (found := analysis.assumptions) is None:
-        small_print(session.job_error("checks") or "Comparing the residuals with simulated noise…")
+        small_print(session.tasks.job_error("checks") or "Comparing the residuals with simulated noise…")
         return
     st.html(bullets(found.summary, found.warning))
     left, right = st.columns([11, 9], gap="medium")
@@ -68,10 +69,14 @@ def stability(session: Session) -> None:
         _certainty(session, analysis.fit)
         return
     pair = ordered(analysis.pair)
-    is_due = pair not in analysis.stability and not session.is_running("stability")
-    unasked = analysis.is_small and not ("stability" in session.jobs and session.jobs["stability"].cancelled)
-    if is_due and (unasked or st.button(f"Trace {wording.compared(pair)} over K")):
-        session.start("stability", lambda stop: analysis.trace_stability(stop=stop), not unasked).wait(1.0)
+    is_due = pair not in analysis.stability and not session.tasks.is_running("stability")
+    unasked = analysis.is_small and not (
+        "stability" in session.tasks.jobs and session.tasks.jobs["stability"].cancelled
+    )
+    if is_due and (unasked or st.button(f"Try {wording.compared(pair)} at other numbers of steps")):
+        session.tasks.start("stability", lambda stop: analysis.trace_stability(stop=stop), not unasked).wait(
+            1.0
+        )
         if not unasked:
             st.rerun()  # for the URL's token
 
@@ -79,12 +84,12 @@ def stability(session: Session) -> None:
         if traced := analysis.stability.get(pair):
             st.html(bullets([traced.sentence, DESCRIPTION_ONLY]))
             show_figure(stability_chart(traced, 1 - analysis.settings.level), "p_B against K")
-        elif session.is_running("stability"):
-            small_print("Testing the pair at other K…")
+        elif session.tasks.is_running("stability"):
+            small_print("Testing the pair at other numbers of steps…")
             if st.button("Stop", key="stop_stability"):
-                session.stop("stability")
+                session.tasks.stop("stability")
                 st.rerun()
-        elif error := session.job_error("stability"):
+        elif error := session.tasks.job_error("stability"):
             st.error(plain(error))
 
-    live(draw, lambda: session.is_running("stability"))
+    live(draw, lambda: session.tasks.is_running("stability"))

@@ -4,19 +4,21 @@ import streamlit as st
 
 from gfl.core.merged_fit import MergedFit
 from gfl.figures.screen import charts, maps
-from gfl.ui.explore import checks_view, pairs_view, why_view
-from gfl.ui.page import bullets, show_figure, small_print, without_flags
+from gfl.geo.wording import without_flags
+from gfl.ui.explore import areas_view, checks_view, map_view, pairs_view, why_view
+from gfl.ui.page import show_figure
 from gfl.ui.session import Session
+from gfl.ui.text import bullets, small_print
 
 
 def _path(session: Session) -> None:
     left, right = st.columns(2, gap="large")
     with left:
-        small_print("The number of regions after each step. The dot is the current choice.")
+        small_print("The number of regions after each step of splitting. The dot is the current choice.")
         figure = session.kept("counts", lambda: charts.regions_against_steps(session.analysis))
         show_figure(figure, "The number of regions against K")
     with right:
-        small_print("Fitted values fuse as lambda grows. The dashed line is the current choice.")
+        small_print("Fitted values fuse as the smoothing grows. The dashed line is the current choice.")
         figure = session.kept("fitted", lambda: charts.fitted_against_lambda(session.analysis))
         show_figure(figure, "Fitted values against lambda")
 
@@ -25,7 +27,7 @@ def _merges(session: Session, fit: MergedFit) -> None:
     left, right = st.columns([11, 9], gap="medium")
     with left:
         small_print(
-            f"The light fusion left {fit.merged.merges.plateaus:,} groups of one value. Regions are made of them."
+            f"The light smoothing left {fit.merged.merges.plateaus:,} groups of one value. Regions are made of them."
         )
         show_figure(
             session.kept("plateaus", lambda: maps.plateaus_map(session.analysis)), "The fitted values"
@@ -60,8 +62,11 @@ def _data_notes(session: Session) -> None:
 
 @st.fragment(key="details")
 def show(session: Session) -> None:
+    if session.drawn not in (None, map_view.shown(session)):
+        st.rerun()  # A name has changed.
     views = {
         "All pairs": pairs_view.show,
+        "Names and areas": areas_view.show,
         "Why": why_view.show,
         "Steps": _steps,
         "Assumptions": checks_view.assumptions,

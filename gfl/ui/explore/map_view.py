@@ -7,26 +7,34 @@ from gfl.analysis.notes import uncertain_areas
 from gfl.core.contrast import regions_in
 from gfl.core.support.digits import format_number
 from gfl.figures import palette
-from gfl.figures.content import labelled_regions, means_caption
+from gfl.figures.colouring import colours_of
+from gfl.figures.labels import labelled_regions
+from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen.base import MAP_CONFIG
 from gfl.figures.screen.maps import LAYERS, highlight_css, regions_map
+from gfl.figures.series import means_caption
 from gfl.geo.examples import EXAMPLES, example_name
 from gfl.ui import widgets
-from gfl.ui.page import markup
+from gfl.ui.page import map_frame
 from gfl.ui.session import Session
+from gfl.ui.text import markup
 
 _MOST_IN_LEGEND = 12
 
 
 def show(session: Session) -> None:
     analysis = session.analysis
-    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+    with st.container(
+        key="above_map", horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
+    ):
         _prompt(session)
         widgets.segments("Colour by", LAYERS, _layer(session), label_visibility="collapsed")
     layer, key = _layer(session).value, f"map_{session.view}"
-    with st.container(key="map"):
+    figure = session.kept(layer, lambda: regions_map(analysis, layer, height=500))
+    with map_frame(figure, "map"):
         st.plotly_chart(
-            session.kept(layer, lambda: regions_map(analysis, layer, height=490)),
+            figure,
+            height="stretch",
             key=key,
             theme=None,
             config=MAP_CONFIG,
@@ -43,7 +51,7 @@ def _layer(session: Session) -> widgets.Setting:
 
 def shown(session: Session) -> object:
     """What the page as a whole depends on."""
-    return session.view, session.epoch, _layer(session).value
+    return session.view, session.epoch, _layer(session).value, session.analysis.names.state
 
 
 def _on_click(session: Session, clicked: Analysis, key: str) -> None:
@@ -72,12 +80,8 @@ def _prompt(session: Session) -> None:
     if first is not None:
         text = f"Region {first} is chosen. Click another to compare the two."
     else:
-        text = (
-            "Click a region to test it, or two to compare them."
-            if pair
-            else "The map has no two regions to compare."
-        )
-    style = highlight_css(".st-key-map", regions_in(pair))
+        text = "Click one region, or two, to compare." if pair else "The map has no two regions to compare."
+    style = highlight_css(".st-key-map", regions_in(pair), border_weight(session.analysis))
     st.html(f'<p class="gfl-prompt" role="status">{text}</p><style>{style}</style>', width="content")
 
 
@@ -88,22 +92,22 @@ def _entry(color: str, number: object, text: str) -> str:
 
 def _legend(analysis: Analysis, coloured: bool) -> str:
     fit, dataset = analysis.fit, analysis.dataset
-    colors = palette.region_colors(fit.n_regions) if coloured else ["#ffffff"] * fit.n_regions
+    colors = colours_of(analysis)[: fit.n_regions] if coloured else ["#ffffff"] * fit.n_regions
     means = analysis.in_data_units(fit.means)
     entries = [
-        _entry(color, at + 1, f"{markup(analysis.region_names[at])}: <b>{format_number(means[at])}</b>")
+        _entry(color, at + 1, f"{markup(analysis.region_name(at + 1))}: <b>{format_number(means[at])}</b>")
         for at, color in enumerate(colors[:_MOST_IN_LEGEND])
     ]
     if fit.n_regions > _MOST_IN_LEGEND:
-        entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more</span>")
+        entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more, under Names and areas</span>")
     if coloured and len(fit.sizes) > fit.n_regions:
         entries.append(_entry(palette.TOO_SMALL, "", "Too small to count"))
     if len(dataset.analysed) < len(dataset.areas):
         entries.append(_entry(palette.NO_DATA, "", "No data, or left out"))
     if coloured and uncertain_areas(fit).any():
         entries.append('<span><span class="gfl-dot"></span>Uncertain area</span>')
-    if len(dataset.bridges):
+    if len(bridge_lines(dataset)):
         entries.append('<span><span class="gfl-bridge"></span>Link between separate pieces</span>')
     credit = EXAMPLES[name].credit if (name := example_name(dataset)) else ""
-    caption = markup(f"{means_caption(dataset)}. {credit}")
+    caption = markup(f"{means_caption(dataset, analysis.value_label)}. {credit}")
     return f'<div class="gfl-legend">{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

@@ -4,12 +4,13 @@ import streamlit as st
 
 from gfl.analysis import Analysis, wording
 from gfl.analysis.analysis import Pair, ordered
-from gfl.analysis.tables import GAIN_MARK, pairs_for_reading, table_legend
-from gfl.figures.content import plotted_pairs
+from gfl.analysis.tables import is_gain, pairs_for_reading, table_legend
 from gfl.figures.screen.charts import intervals_chart
+from gfl.figures.series import plotted_pairs
 from gfl.ui.explore.map_view import redraw_for_pair
-from gfl.ui.page import live, plain, show_figure, small_print
+from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
+from gfl.ui.text import plain, small_print
 
 _MOST_UNASKED = 105
 
@@ -19,12 +20,16 @@ def show(session: Session) -> None:
     if analysis.pair is None:
         small_print(wording.no_pair_sentence(analysis))
         return
-    if analysis.is_small and analysis.n_pairs <= _MOST_UNASKED and session.family_job not in session.jobs:
-        session.search_all_pairs(is_asked_for=False).wait(1.0)
+    if (
+        analysis.is_small
+        and analysis.n_pairs <= _MOST_UNASKED
+        and session.tasks.family_job not in session.tasks.jobs
+    ):
+        session.tasks.search_all_pairs(is_asked_for=False).wait(1.0)
     # Redrawing the table and the chart takes time from the searches, so it is done less often.
     live(
         lambda: _table_and_chart(session),
-        lambda: session.is_running(session.family_job, "spatial"),
+        lambda: session.tasks.is_running(session.tasks.family_job, "spatial"),
         every=2.5,
     )
 
@@ -39,10 +44,10 @@ def search_controls(session: Session) -> None:
     done, total = len(analysis.in_family(analysis.stopped)), analysis.n_pairs
     if analysis.too_many_pairs:
         small_print(analysis.too_many_pairs)
-    elif session.is_running(session.family_job):
+    elif session.tasks.is_running(session.tasks.family_job):
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Stop", key="stop_all_pairs"):
-                session.stop(session.family_job)
+                session.tasks.stop(session.tasks.family_job)
                 st.rerun()
             st.progress(done / total, f"{done:,} of {total:,} pairs searched")
     elif unfinished(analysis):
@@ -51,7 +56,7 @@ def search_controls(session: Session) -> None:
             label = f"Test all {total:,} {family}" if total > 1 else "Test the pair"
             st.button(label, key="start_all_pairs", on_click=_start, args=(session, analysis))
             small_print("This runs in the background. On a large map a pair can take some tens of seconds.")
-    if error := session.job_error(session.family_job):
+    if error := session.tasks.job_error(session.tasks.family_job):
         st.error(plain(error))
 
 
@@ -59,7 +64,7 @@ def _start(session: Session, clicked: Analysis) -> None:
     """A callback, so that the click counts even if a timed redraw cuts its run short."""
     if clicked is session.analysis:
         clicked.stopped -= clicked.cut_short()
-        session.search_all_pairs(is_asked_for=True)
+        session.tasks.search_all_pairs(is_asked_for=True)
     st.rerun()
 
 
@@ -70,11 +75,11 @@ def _table_and_chart(session: Session) -> None:
     chosen = ordered(analysis.pair)
     listed = analysis.in_family([chosen, *analysis.started()])
     pairs = analysis.results(listed)
-    table = pairs_for_reading(analysis, pairs)
+    table = pairs_for_reading(analysis, pairs, stars=False)
 
     def row_style(row: object) -> list[str]:
         at = row.name  # type: ignore[attr-defined]
-        weight = "font-weight: bold;" if GAIN_MARK in table.at[at, "p_B"] else ""
+        weight = "font-weight: bold;" if is_gain(pairs[at], analysis.settings.level) else ""
         return [weight + ("background-color: #e8eff8;" if listed[at] == chosen else "")] * table.shape[1]
 
     key = f"pairs_{chosen}_{session.view}"
@@ -85,10 +90,12 @@ def _table_and_chart(session: Session) -> None:
             hide_index=True,
             height="content" if len(table) <= 15 else 560,
             key=key,
+            alt="Every pair's tests. The two select boxes above choose a pair without it.",
             on_select=lambda: _on_row(session, analysis, key, listed),
             selection_mode=["single-row", "single-cell"],
         )
-        small_print(f"Click a row to choose that pair. {table_legend(analysis, pairs)}")
+        legend = table_legend(analysis, pairs, stars=False)
+        small_print(f"Click a row to choose that pair. It is bold if p_B finds what p_Hyun misses. {legend}")
     with right:
         plotted, note = plotted_pairs(analysis, listed)
         show_figure(intervals_chart(analysis, plotted), "Each pair's intervals", "intervals")

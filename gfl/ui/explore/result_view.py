@@ -7,14 +7,17 @@ import streamlit as st
 
 from gfl.analysis import Analysis, qualifiers, verdicts, wording
 from gfl.analysis.units import percent
+from gfl.analysis.wording import as_html
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.figures.palette import TEST_COLORS
 from gfl.geo.neighbours.connect import can_connect
+from gfl.geo.wording import without_flags
 from gfl.ui import state, widgets
 from gfl.ui.explore.map_view import redraw_for_pair
-from gfl.ui.page import bullets, live, markup, plain, small_print, without_flags
+from gfl.ui.page import live
 from gfl.ui.session import Session
+from gfl.ui.text import bullets, markup, plain, small_print
 
 
 @st.fragment(key="result")
@@ -23,10 +26,10 @@ def show(session: Session) -> None:
     state.show_presence()
     if analysis.pair is not None:
         _pair_boxes(session, analysis.pair)
-        session.search_chosen_pair()
-        session.prepare_spatial()
-    session.check_assumptions()
-    live(lambda: _result(session), lambda: session.is_running("pair", "checks", "spatial"))
+        session.tasks.search_chosen_pair()
+        session.tasks.prepare_spatial()
+    session.tasks.check_assumptions()
+    live(lambda: _result(session), lambda: session.tasks.is_running("pair", "checks", "spatial"))
     if session.kept("can connect", lambda: can_connect(analysis.dataset)) and st.button("Link the pieces"):
         session.connect_pieces()
         st.rerun()
@@ -46,11 +49,12 @@ def _pair_boxes(session: Session, pair: Pair) -> None:
 
     regions: list[Side] = [*range(1, analysis.fit.n_regions + 1)]
     boxes = (("first", "First region", regions), ("second", "Second region", [REST, *regions]))
-    for place, (column, (name, label, sides)) in enumerate(zip(st.columns(2), boxes, strict=True)):
+    row = st.container(key="pair_boxes", horizontal=True, wrap=False)
+    for place, (name, label, sides) in enumerate(boxes):
         setting = widgets.Setting(
             name, pair[place], partial(choose, place), lambda: (session.view, session.epoch)
         )
-        with column:
+        with row:
             widgets.select(label, {side: analysis.region_label(side) for side in sides}, setting)
 
 
@@ -62,10 +66,12 @@ def _result(session: Session) -> None:
         st.html(f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{remarks}')
         return
     pair = analysis.result(analysis.pair)
-    headline, grounds = markup(verdicts.verdict(analysis, pair)), markup(verdicts.grounds(analysis, pair))
+    headline, grounds = markup(verdicts.verdict(analysis, pair)), as_html(verdicts.grounds(analysis, pair))
     lead = f'<b class="headline">{headline}.</b> {grounds}'
     cards = "".join(_card(analysis, pair, name) for name in pair.tests) + _spatial_card(analysis, pair)
-    pending = session.job_error("checks") or "Checking the assumptions…" * (analysis.assumptions is None)
+    pending = session.tasks.job_error("checks") or "Checking the assumptions…" * (
+        analysis.assumptions is None
+    )
     notes = bullets([pending, *map(without_flags, qualifiers.remarks(analysis, pair))], *warnings)
     st.html(f'<p class="gfl-lead" role="status">{lead}</p><div class="gfl-tests">{cards}</div>{notes}')
     _next_steps(session)
@@ -74,7 +80,7 @@ def _result(session: Session) -> None:
     if is_tied and analysis.settings.jitter is None and st.button("Break the ties with a jitter"):
         session.change(jitter=0)
         st.rerun()
-    if error := session.job_error("pair") or session.job_error("spatial"):
+    if error := session.tasks.job_error("pair") or session.tasks.job_error("spatial"):
         st.error(plain(error))
 
 
@@ -83,7 +89,7 @@ def _card(analysis: Analysis, pair: PairResult, name: str) -> str:
     what = f"{'Ratio' if analysis.dataset.log else 'Gap'}, {percent(analysis.settings.level)} interval"
     return (
         f'<div class="gfl-test {name}" style="--color: {TEST_COLORS[name]}">'
-        f'<p class="name">{TEST_LABELS[name]}</p>'
+        f'<p class="name">{as_html(TEST_LABELS[name])}</p>'
         f'<p class="verdict">{"Undetermined" if test.undetermined else wording.TEST_VERDICTS[name]}</p>'
         f'<p class="pvalue">{markup(wording.pvalue_text(test))}</p>'
         f'<p class="gfl-small">{what}</p>'
@@ -95,7 +101,8 @@ def _card(analysis: Analysis, pair: PairResult, name: str) -> str:
 def _spatial_card(analysis: Analysis, pair: PairResult) -> str:
     test = analysis.spatial(pair)
     return (
-        f'<div class="gfl-test spatial" style="--color: {TEST_COLORS["spatial"]}"><p class="name">p_spatial</p>'
+        f'<div class="gfl-test spatial" style="--color: {TEST_COLORS["spatial"]}">'
+        f'<p class="name">{as_html("p_spatial")}</p>'
         f'<p class="verdict">{wording.TEST_VERDICTS["spatial"]}</p>'
         f'<p class="pvalue">{markup(wording.pvalue_text(test))}</p><p class="gfl-small">Is it a step?</p>'
         '<p class="interval gfl-small">No interval</p>'
@@ -129,9 +136,9 @@ def _search_controls(session: Session, pair: PairResult) -> None:
     if test.exact:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        if session.is_running("pair"):
+        if session.tasks.is_running("pair"):
             if st.button("Stop", key="stop_search"):
-                session.stop_search()
+                session.tasks.stop_search()
                 st.rerun()
             low, high = test.pvalue_bounds
             stage = "its interval" if test.pvalue_is_settled() else "p_B"
@@ -144,12 +151,12 @@ def _search_controls(session: Session, pair: PairResult) -> None:
             st.progress(done, plain(f"Narrowing {stage}…"))
         elif not analysis.is_settled(test) and analysis.settings.early_stop is None:
             if st.button("Search on", key="resume_search"):
-                session.search_chosen_pair(resume=True)
+                session.tasks.search_chosen_pair(resume=True)
                 st.rerun()
             small_print("The search was stopped.")
         elif verdicts.is_open(analysis, pair) and analysis.settings.early_stop is None:
-            if st.button("Search the whole line", key="search_whole_line"):
-                session.search_whole_line()
+            if st.button("Search to the end", key="search_whole_line"):
+                session.tasks.search_whole_line()
                 st.rerun()
             small_print("This settles p_spatial, and can take minutes.")
 

@@ -6,13 +6,14 @@ import numpy as np
 import streamlit as st
 
 from gfl.analysis import wording
+from gfl.analysis.wording import as_html
 from gfl.core.results import PairResult
-from gfl.export.files import make_file
-from gfl.figures import content
+from gfl.figures import series
 from gfl.figures.screen.charts import why_chart
 from gfl.figures.screen.maps import moved_map
-from gfl.ui.page import markup, show_figure, small_print
+from gfl.ui.page import show_figure
 from gfl.ui.session import Session
+from gfl.ui.text import small_print
 
 _STOPS_EACH_WAY = 60
 
@@ -28,7 +29,7 @@ def show(session: Session) -> None:
         stops, observed = _stops(pair)
         labels = [f"{math.exp(min(phi, 700)) if analysis.dataset.log else phi:,.4g}" for phi in stops]
         stop = st.select_slider(
-            f"Move the {wording.effect_name(analysis)} between {wording.compared((pair.a, pair.b))} (phi)",
+            f"Move the {wording.effect_name(analysis)} between {wording.compared((pair.a, pair.b))}",
             range(len(stops)),
             value=observed,
             format_func=lambda at: labels[at] + " (observed)" * (at == observed),
@@ -43,25 +44,18 @@ def show(session: Session) -> None:
             outcome = f"Regions {pair.a} and {pair.b} are {'still' if found else 'not both'} found"
         if not analysis.fit.is_closed_form():
             outcome += f", so p_B {'counts' if found else 'ignores'} this gap"
-        st.html(f'<p class="gfl-prompt gfl-moved">{markup(outcome)}.</p>')
+        st.html(f'<p class="gfl-prompt gfl-moved">{as_html(outcome)}.</p>')
         show_figure(
             moved_map(analysis, y, regions, (pair.a, pair.b)), "The moved data and their regions", "moved"
         )
     with right:
         show_figure(why_chart(analysis, pair, phi), "Each test's null distribution", "why")
         small_print(wording.why_caption(pair))
-        st.download_button(
-            "Download this figure",
-            lambda: make_file(analysis, "why.pdf"),
-            "why.pdf",
-            "application/pdf",
-            on_click="ignore",
-        )
 
 
 def _stops(pair: PairResult) -> tuple[list[float], int]:
     """Even stops for the slider, one of them the observed difference."""
-    low, high = content.phi_range(pair)
+    low, high = series.phi_range(pair)
     step = high / _STOPS_EACH_WAY
     moves = np.arange(
         math.ceil((low - pair.difference) / step), math.floor((high - pair.difference) / step) + 1

@@ -9,21 +9,27 @@ import streamlit as st
 
 from gfl.analysis import wording
 from gfl.analysis.jobs import Job
+from gfl.analysis.wording import as_html
 from gfl.core.rule import Rule
 from gfl.core.search import EXACT_UP_TO
 from gfl.errors import InputError
 from gfl.export.study import STUDY_FILES, study_file
-from gfl.figures.plots import ERROR_NOTE, plots_of
+from gfl.figures.plots import plots_of, study_caption
 from gfl.figures.screen.study import on_screen
 from gfl.simulate import DESIGNS, Design, Study, StudyResult, design_of, paper_design, run_study
 from gfl.simulate.noise import NOISE_KINDS
 from gfl.ui import widgets
-from gfl.ui.page import bullets, live, markup, plain, show_figure, small_print
+from gfl.ui.explore.controls import STOPS
+from gfl.ui.explore.settings_view import ESTIMATES
+from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
+from gfl.ui.text import bullets, copyable, plain, small_print
 
 _MINE = "mine"
-_SIGMAS = {"true": "True value", "mad": "MAD", "residual": "Residual", "sample": "Sample"}
-_RULES = {"merge": "Merging (L)", "regions": "Splitting (L)", "steps": "Steps (K)", "lam": "Lambda"}
+_SIGMAS = {"true": "Known exactly"} | ESTIMATES
+_RULES = {"merge": "Merging"} | {
+    name: f"Splitting: {label[0].lower()}{label[1:]}" for name, label in STOPS.items()
+}
 _FIRST_VALUES = {
     "chain": {"steps": 2, "regions": 3, "lam": 8.0},
     "grid": {"steps": 15, "regions": 3, "lam": 0.7},
@@ -48,20 +54,20 @@ def controls(session: Session) -> None:
         rule: dict[str, Any] = {}
         design = design_of(analysis) if is_mine else paper_design(name)
         if not is_mine:
-            kind = entered(widgets.select, "Regions by", "steps", options=_RULES, width=140)
+            kind = entered(widgets.select, "Regions by", "steps", options=_RULES, width=240)
             style = "%g" if kind == "lam" else None
             rule, kind = ({"method": "merge"}, "regions") if kind == "merge" else ({}, kind)
             rule[kind] = entered(
                 widgets.number,
-                {"steps": "K", "regions": "L", "lam": "Lambda"}[kind],
+                STOPS[kind],
                 _FIRST_VALUES[name][kind],
                 name,
                 format=style,
-                width=90,
+                width=140,
             )
         noise_kind = entered(widgets.select, "Kind of noise", "independent", options=NOISE_KINDS, width=225)
         usual = analysis.noise.method if is_mine and analysis.noise.method in _SIGMAS else "true"
-        sigma = entered(widgets.select, "Tests' sigma", usual, usual, options=_SIGMAS, width=130)
+        sigma = entered(widgets.select, "Size of the noise (sigma)", usual, usual, options=_SIGMAS, width=230)
         deltas = entered(
             widgets.text,
             "Sizes of the signal",
@@ -87,7 +93,7 @@ def controls(session: Session) -> None:
         planted += " on the log scale" * design.log
         slow = " On a map this large, each draw takes some seconds." * (not analysis.is_small)
         small_print(
-            f"{design.title}: {wording.rule_text(analysis)}; true {wording.sigma_text(analysis)}. "
+            f"{design.title}: {wording.plain_rule_text(analysis)}, with noise of size {analysis.noise.value:.3g}. "
             f"{planted if analysis.pair else 'It has one region, so only pure noise is drawn'}.{slow}"
         )
     if is_started:
@@ -158,7 +164,7 @@ def results(session: Session) -> None:
 
 
 def _show(result: StudyResult) -> None:
-    lead = "".join(f'<p class="gfl-lead">{markup(line)}</p>' for line in result.findings[:2])
+    lead = "".join(f'<p class="gfl-lead">{as_html(line)}</p>' for line in result.findings[:2])
     st.html(
         lead + bullets([*result.findings[2:], f"{result.study.design.title}: {result.study.description}."])
     )
@@ -167,7 +173,7 @@ def _show(result: StudyResult) -> None:
             with st.container(width=420):
                 st.markdown(f"**{plot.title}**")
                 show_figure(on_screen(plot), plot.title, plot.title)
-    small_print(ERROR_NOTE)
+    copyable("Caption", [study_caption(result)])
     with st.container(horizontal=True):
         for name, label in zip(STUDY_FILES, _FILES, strict=True):
             kind, icon = mimetypes.guess_type(name)[0], ":material/download:"

@@ -1,0 +1,145 @@
+"""A paper's methods paragraph. It states what was run on this analysis, and nothing that was not."""
+
+from collections.abc import Iterator
+
+import gfl
+from gfl.analysis import Analysis, wording
+from gfl.analysis.assumptions import DRAWS
+from gfl.analysis.facts import fact_in
+from gfl.analysis.units import percent
+from gfl.core.laws import covariances
+from gfl.core.support.digits import format_number
+from gfl.export.citations import cite, references_in
+from gfl.geo.wording import counted
+
+_ESTIMATORS = {
+    "mad": "estimated from the median absolute difference between neighbours",
+    "residual": "estimated from the residuals within regions, which tends to understate it",
+    "sample": "estimated by the standard deviation of all values",
+    "given": "taken as known",
+}
+
+
+def methods_paragraph(analysis: Analysis) -> str:
+    parts = (_data(analysis), _regions(analysis), _tests(analysis), _checks(analysis))
+    sentences = [sentence for part in parts for sentence in part if sentence]
+    return " ".join([*sentences, f"Computations used gfl {gfl.__version__} (The gfl developers 2026)."])
+
+
+def with_references(analysis: Analysis) -> list[str]:
+    """The paragraph, and then each work that it cites."""
+    paragraph = methods_paragraph(analysis)
+    return [paragraph, *references_in(paragraph)]
+
+
+def _data(analysis: Analysis) -> Iterator[str]:
+    dataset = analysis.dataset
+    yield f"We analysed {'the logarithm of ' * dataset.log}“{analysis.value_label}” in {len(dataset.analysed):,} areas."
+    if left_out := len(dataset.areas) - len(dataset.analysed):
+        were = "was" if left_out == 1 else "were"
+        yield f"Of the map's {len(dataset.areas):,} areas, {left_out:,} had no usable value or {were} left out."
+    yield from dataset.methods
+    if len(dataset.bridges):
+        yield f"Separate pieces were joined to their nearest by {counted(len(dataset.bridges), 'link')}."
+    yield f"The graph had {counted(len(dataset.edges), 'link')} between neighbours."
+    if dataset.baseline:
+        yield f"Each value was taken as its {'ratio to' if dataset.log else 'change since'} {dataset.baseline}."
+    if dataset.adjusted_for:
+        yield (
+            f"Values were adjusted for {' and '.join(dataset.adjusted_for)} by one least-squares regression, which the "
+            "tests take as fixed."
+        )
+    yield "Each area was weighted by the inverse of its squared standard error." * (dataset.se is not None)
+    if (seed := analysis.settings.jitter) is not None:
+        yield f"Values were jittered by up to half their rounding unit to break ties (seed {seed})."
+    yield from map(fact_in, dataset.warnings)
+
+
+def _regions(analysis: Analysis) -> Iterator[str]:
+    settings, fit, noise = analysis.settings, analysis.fit, analysis.noise
+    if settings.method == "path":
+        lasso = f"the dual path of the graph fused lasso {cite('tibshirani2011')}"
+        yield f"Regions were found with {lasso}: {wording.in_greek(wording.rule_text(analysis))}."
+        yield (
+            "Their number was chosen by a BIC-type rule, on which the tests condition."
+            * settings.rule.is_auto
+        )
+    else:
+        if settings.hold_back:
+            yield (
+                f"Regions were found in a copy of the data with normal noise added (seed {settings.seed}), which held "
+                f"back {percent(settings.hold_back)} of the information for testing {cite('tian2018')}."
+            )
+        asked = f"; {settings.regions} were asked for" * (settings.regions not in ("auto", fit.n_regions))
+        yield (
+            f"The graph fused lasso {cite('tibshirani2011')} was fitted at λ = {format_number(fit.lam)}, and "
+            f"adjacent groups were merged by Ward's criterion {cite('ward1963')} into "
+            f"{counted(fit.n_regions, 'region')}"
+            f"{f' of at least {fit.min_size} areas' * (fit.min_size > 1)}{asked}."
+        )
+        if settings.rule.is_auto:
+            yield (
+                f"Merging stopped, with at most {settings.max_regions} regions, at a cost set by simulating pure noise "
+                "on the map, on which the tests condition."
+            )
+    # Where most neighbours are equal, the estimate falls back on their mean squared difference.
+    how = _ESTIMATORS[noise.method].replace(
+        "median absolute", "mean squared" if noise.note else "median absolute"
+    )
+    scale = "as a multiple of the standard errors " * (analysis.dataset.se is not None)
+    yield f"The scale of the noise {scale}was {how} (σ = {format_number(noise.value)})."
+
+
+def _tests(analysis: Analysis) -> Iterator[str]:
+    pairs, settings = analysis.results(analysis.tested() if analysis.pair else ()), analysis.settings
+    if not len(pairs):
+        yield "No regions were compared."
+        return
+    what = (
+        "Each region's mean was compared with the rest of the map's"
+        if analysis.is_against_rest
+        else "Regions' means were compared"
+    )
+    if settings.method == "path":
+        given = f"{'the region' if analysis.is_against_rest else 'both regions'} having been found"
+    else:
+        given = "the fused groups, the signs of their jumps and the order of merges"
+        given += f", by data carving {cite('fithian2014')}" * bool(settings.hold_back)
+    yield (
+        f"{what} by a selective p-value, p_B {cite('chen2021graphfusedlasso')}, which conditions on {given}, with "
+        f"equal-tailed {percent(settings.level)} selective confidence intervals. Both take the noise to be "
+        "independent and normal."
+    )
+    if settings.method == "path":
+        others = f"p_Hyun {cite('hyun2018')}" + f", p_LeDuy {cite('leduy2022')}" * (
+            pairs[0].le_duy is not None
+        )
+    else:
+        others = f"p_Hyun, an analogue by data fission {cite('rasines2023')} of an earlier test {cite('hyun2018')},"
+    yield f"For comparison, we computed {others} and the ordinary z-test, p_naive, which is not valid here."
+    if any(pair.spatial.pvalue is not None for pair in pairs):
+        yield (
+            "A further test, p_spatial, asked whether a difference is a step beyond a smooth drift. It keeps the "
+            f"conditioning of p_B, and averages over {covariances.COUNT} covariances on the graph of neighbours; its "
+            "level was checked by simulation, and is not proved."
+        )
+    if len(pairs) < analysis.n_pairs:
+        yield f"We tested {len(pairs):,} of the {analysis.n_pairs:,} possible comparisons."
+    if pairs[0].n_pairs > 1:
+        yield f"Bonferroni's adjustment allowed for all {wording.family(pairs[0])}."
+    if bounded := sum(not pair.selective.exact for pair in pairs):
+        yield (
+            f"In {counted(bounded, 'comparison')} the search for the conditioning set stopped early, so the p-values "
+            "are upper bounds and the interval is conservative."
+        )
+
+
+def _checks(analysis: Analysis) -> Iterator[str]:
+    if (found := analysis.check_assumptions()) is None or not found.checks:
+        yield "The assumptions were not checked."
+        return
+    yield (
+        f"Residuals were compared with those of {DRAWS} simulated datasets for spatial correlation (Moran's I), heavy "
+        "tails and unequal variance."
+    )
+    yield found.warning or "None was found."

@@ -1,0 +1,47 @@
+"""Writing files to a folder: all of them or none, and none over another unasked."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from gfl.errors import InputError
+
+
+def check_folder(folder: Path, names: Iterable[str], force: bool) -> None:
+    """Refuse before any work is done, if the files could not or may not be written."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(
+            f"Cannot write to {folder}: {nearest} is not a folder that you may write in. Choose another."
+        )
+    taken = [name for name in names if os.path.lexists(folder / name)]
+    if blocked := [name for name in taken if (folder / name).is_dir()]:
+        raise InputError(f"{folder / blocked[0]} is a folder. Move it, or choose another place.")
+    if taken and not force:
+        more = f" and {len(taken) - 1} more" if len(taken) > 1 else ""
+        raise InputError(
+            f"{folder} already holds {taken[0]}{more}. Choose another folder, or add --force to overwrite."
+        )
+
+
+def write_files(folder: Path, files: Mapping[str, bytes], force: bool = False) -> None:
+    """No file takes its name until all of them are on the disk."""
+    check_folder(folder, files, force)
+    drafts = {name: folder / f".{name}.{uuid.uuid4().hex}" for name in files}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, draft in drafts.items():
+            draft.write_bytes(files[name])
+        for name, draft in drafts.items():
+            draft.replace(folder / name)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror}. Make room, or choose another folder."
+        ) from None
+    finally:
+        for draft in drafts.values():
+            if os.path.lexists(draft):
+                draft.unlink()

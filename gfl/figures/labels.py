@@ -1,0 +1,105 @@
+"""Where the regions' numbers go on a map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from gfl.analysis import Analysis
+from gfl.figures.outlines import (
+    region_outlines,
+)
+from gfl.geo.maps.display import Box, drawing_of
+
+# More numbers than this on one map could not be read.
+MOST_LABELS = 40
+
+
+def labelled_regions(analysis: Analysis) -> list[int]:
+    """The regions that get their number on the map: the largest, if there are too many."""
+    fit, outlines = analysis.fit, region_outlines(analysis)
+    largest = np.argsort(-fit.sizes[: fit.n_regions], kind="stable")[:MOST_LABELS] + 1
+    return sorted(int(region) for region in largest if not outlines[region - 1].is_empty)
+
+
+@dataclass(frozen=True)
+class Label:
+    """A region's number at ``position``. If the region has no room, a leader line runs to ``anchor``."""
+
+    region: int
+    position: tuple[float, float]
+    anchor: tuple[float, float]
+
+    @property
+    def has_leader(self) -> bool:
+        return self.position != self.anchor
+
+
+def place_labels(outlines: dict[int, Any], radius: float, frame: Box, land: Any = None) -> list[Label]:
+    """Place round labels of this radius so that none touches another.
+
+    One that does not fit inside its region goes off the ``land``, where it cannot be taken for a neighbour's. If the
+    ``frame`` has no room for that, it goes just outside.
+    """
+    circles = {
+        region: shapely.maximum_inscribed_circle(
+            max(shapely.get_parts(shape), key=lambda part: part.area), radius / 10
+        )
+        for region, shape in outlines.items()
+    }
+    anchors = {region: circle.coords[0] for region, circle in circles.items()}
+    small = [region for region, circle in circles.items() if circle.length < 1.1 * radius]
+    labels = [Label(region, anchor, anchor) for region, anchor in anchors.items() if region not in small]
+    if small:
+        spots = _free_spots(list(outlines.values()) if land is None else land, radius, frame)
+        is_outside = ~shapely.within(spots, shapely.box(*frame).buffer(-radius))
+    for region in small:
+        leaders = shapely.shortest_line(spots, shapely.Point(anchors[region]))
+        taken = shapely.multipoints([label.position for label in labels] or np.empty((0, 2)))
+        others = shapely.multipoints(
+            [anchors[other] for other in small if other != region] or np.empty((0, 2))
+        )
+        lines = shapely.multilinestrings(
+            [[label.position, label.anchor] for label in labels] or np.empty((0, 2, 2))
+        )
+        cost = (
+            shapely.length(leaders) / radius
+            + 1e6 * shapely.dwithin(spots, taken, 2.3 * radius)
+            + 40
+            * (shapely.dwithin(spots, lines, 1.2 * radius) | shapely.dwithin(leaders, taken, 1.1 * radius))
+            + 20 * (shapely.intersects(leaders, lines) | shapely.dwithin(leaders, others, 0.3 * radius))
+            + 15 * is_outside
+        )
+        labels.append(Label(region, spots[np.argmin(cost)].coords[0], anchors[region]))
+    return sorted(labels, key=lambda label: label.region)
+
+
+def _free_spots(land: Any, radius: float, frame: Box) -> Any:
+    """The points of a lattice over the frame and a little beyond it that have room for a label."""
+    left, bottom, right, top = np.add(frame, radius * np.array([-1.3, -1.3, 1.3, 1.3]))
+    step = max(radius / 2, (right - left + top - bottom) / 200)
+    axes = (
+        np.linspace(low, high, int((high - low) / step) + 2) for low, high in ((left, right), (bottom, top))
+    )
+    spots = shapely.points(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2))
+    covered = shapely.STRtree(spots).query(shapely.get_parts(land), "dwithin", 1.25 * radius)[1]
+    return np.delete(spots, covered)
+
+
+def region_labels(analysis: Analysis, radius: float) -> list[Label]:
+    outlines, drawing = region_outlines(analysis), drawing_of(analysis.dataset)
+    chosen = {region: outlines[region - 1] for region in labelled_regions(analysis)}
+    gaps = drawing.shapes[(analysis.dataset.areas["left_out"] != "").to_numpy()]
+    insets = [shapely.box(*inset).exterior for inset in drawing.insets]
+    return place_labels(chosen, radius, drawing.frame, [*outlines, *gaps, *insets])
+
+
+def frame_with(labels: list[Label], radius: float, frame: Box) -> Box:
+    """The frame, widened to hold the labels."""
+    points = np.array([label.position for label in labels]).reshape(-1, 2)
+    corners = np.vstack([np.reshape(frame, (2, 2)), points - 1.1 * radius, points + 1.1 * radius])
+    (left, bottom), (right, top) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
+    return left, bottom, right, top

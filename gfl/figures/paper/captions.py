@@ -1,0 +1,185 @@
+"""A printed figure's words: a caption that says everything, and the short caveat that stays in the image."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from gfl.analysis import Analysis, qualifiers, wording
+from gfl.analysis.analysis import ordered
+from gfl.analysis.facts import fact_in
+from gfl.analysis.notes import uncertain_areas
+from gfl.analysis.tables import BOUND_MARK, TIE_MARK
+from gfl.analysis.units import percent
+from gfl.analysis.verdicts import has_shared_noise, stated
+from gfl.core.results import PairResult
+from gfl.figures import series
+from gfl.figures.colouring import are_in_order
+from gfl.figures.outlines import bridge_lines
+from gfl.figures.paper.layout import Layout
+from gfl.geo.wording import counted
+
+_WITH_A_TABLE = ("summary", "panel")
+_WITH_PAIRS = (*_WITH_A_TABLE, "intervals")
+_DRAWN_BY_THE_DATA = "The same data drew the regions, so an ordinary test between them is not valid."
+
+
+def caveat(analysis: Analysis, figure: str) -> str:
+    """What a reader who sees only the image must know."""
+    lines = ["The data are in doubt: see the caption."] * bool(analysis.dataset.warnings)
+    if figure == "regions":
+        lines += [_DRAWN_BY_THE_DATA] * (analysis.pair is not None)
+    elif figure == "assumptions":
+        lines.append(found.warning if (found := analysis.check_assumptions()) else "")
+    elif pairs := _pairs_in(analysis, figure):
+        lines += _short_on_tests(analysis, pairs, figure)
+    return _joined(lines)
+
+
+def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
+    found = analysis.check_assumptions()
+    yield "p_naive is not valid." * (figure != "summary")
+    if has_shared_noise(analysis):
+        yield "Neighbours share noise, so p_B is too small and its interval too narrow."
+    else:
+        yield "p_B and its interval assume independent noise."
+    if found and {"tails", "spread"} & set(found.failed):
+        yield "Uneven or heavy-tailed noise may make any p-value too small."
+    if figure in _WITH_A_TABLE:
+        yield f"Adj.: allowing for {wording.family(pairs[0])}."
+    if any(not pair.selective.exact for pair in pairs):
+        yield f"{BOUND_MARK} Upper bound." if figure in _WITH_A_TABLE else "The results for p_B are bounds."
+    if figure in _WITH_A_TABLE and any(test.undetermined for pair in pairs for test in pair.tests.values()):
+        yield f"{TIE_MARK} Undetermined."
+
+
+def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> str:
+    """What is drawn, how it was made, and every caveat. It speaks to a paper's reader, so it advises nothing."""
+    layout = layout or Layout()
+    title = (layout.title or analysis.title).rstrip(".")
+    lines = [f"{title}.", *_what_is_drawn(analysis, figure, layout), *_on_the_data(analysis)]
+    if figure == "observed":
+        return _joined([*lines, *map(fact_in, analysis.dataset.warnings)])
+    lines.append(_on_the_regions(analysis))
+    if figure == "regions":
+        caveats = [_DRAWN_BY_THE_DATA * (analysis.pair is not None), *qualifiers.of_regions(analysis)]
+    elif figure == "assumptions":
+        found = analysis.check_assumptions()
+        assert found is not None
+        caveats = [
+            *found.summary,
+            found.warning,
+            *qualifiers.warnings(analysis),
+            *qualifiers.of_regions(analysis),
+        ]
+    else:
+        pairs = _pairs_in(analysis, figure)
+        lines += _on_the_tests(analysis, pairs, figure)
+        caveats = qualifiers.of_table(analysis, list(pairs))
+    return _joined([*lines, *map(fact_in, caveats)])
+
+
+def _joined(lines: Iterable[str]) -> str:
+    return " ".join(dict.fromkeys(filter(None, lines)))
+
+
+def _pairs_in(analysis: Analysis, figure: str) -> Sequence[PairResult]:
+    if analysis.pair is None or figure not in (*_WITH_PAIRS, "why"):
+        return ()
+    return [analysis.result(analysis.pair)] if figure == "why" else series.plotted_pairs(analysis)[0]
+
+
+def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[str]:
+    effect, level = wording.effect_name(analysis), percent(analysis.settings.level)
+    observed = f"{analysis.value_label} in each area{', on a log scale' * analysis.dataset.log}."
+    intervals = (
+        f"The {effect} of the regions' means, with each test's {level} confidence interval. An arrow marks one that "
+        "runs off the axis."
+    )
+    if figure in ("observed", "panel"):
+        yield "(a) " * (figure == "panel") + observed
+    if figure in ("regions", *_WITH_A_TABLE):
+        yield "(b) " * (figure == "panel") + _joined(_on_the_map(analysis, layout))
+    if figure == "summary" and analysis.tested():
+        yield f"The table gives the {effect} of the regions' means, with the {level} confidence interval of p_B."
+    elif figure == "panel" and analysis.tested():
+        yield f"(c) P-values for a difference between regions. (d) {intervals}"
+    elif figure == "intervals":
+        yield intervals
+    elif figure == "why" and analysis.pair:
+        pair = analysis.result(analysis.pair)
+        yield f"{wording.why_caption(pair)} The test for a step is not drawn ({stated('p_spatial', pair.spatial)})."
+    elif figure == "assumptions":
+        yield "(a) Each area's distance from its region's mean. (b) Those residuals against normal quantiles."
+
+
+def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
+    shades = ", which is the darkest" * are_in_order(analysis, layout.greyscale)
+    yield (
+        f"Regions are numbered from the highest mean{shades}, and the key gives each one's "
+        f"{series.kind_of_mean(analysis.dataset)}."
+    )
+    if analysis.pair and layout.shows("pair"):
+        yield f"A heavy border marks the comparison of {wording.compared(ordered(analysis.pair))}."
+    if layout.shows("uncertain") and uncertain_areas(analysis.fit).any():
+        yield "Dots mark areas whose region is uncertain."
+    if layout.shows("links") and len(bridge_lines(analysis.dataset)):
+        yield "Dotted lines link separate pieces."
+
+
+def _on_the_data(analysis: Analysis) -> Iterator[str]:
+    dataset = analysis.dataset
+    value = f"{'the logarithm of ' * dataset.log}“{analysis.value_label}”"
+    value += f", set against {dataset.baseline}," * bool(dataset.baseline and analysis.names.value)
+    value += f", adjusted for {' and '.join(dataset.adjusted_for)}," * bool(
+        dataset.adjusted_for and analysis.names.value
+    )
+    weighted = ", weighted by their precision" * (dataset.se is not None)
+    yield f"The analysis is of {value} in {len(dataset.analysed):,} areas{weighted}."
+    if left_out := len(dataset.areas) - len(dataset.analysed):
+        yield f"Another {left_out:,} had no usable value or {'was' if left_out == 1 else 'were'} left out."
+    if len(dataset.bridges):
+        yield f"Separate pieces of the map were joined by {counted(len(dataset.bridges), 'link')}."
+
+
+def _on_the_regions(analysis: Analysis) -> str:
+    settings = analysis.settings
+    if settings.method == "merge":
+        how = f"the graph fused lasso ({wording.rule_text(analysis)}, seed {settings.seed}"
+    else:
+        how = f"the path of the graph fused lasso ({wording.rule_text(analysis)}"
+    return wording.in_greek(
+        f"Regions were found with {how}). The noise level was {wording.sigma_text(analysis)}."
+    )
+
+
+def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
+    if analysis.pair is None:
+        yield wording.no_pair_sentence(analysis).partition(". ")[0].rstrip(".") + "."
+        return
+    yield series.plotted_pairs(analysis)[1] if figure in _WITH_PAIRS else ""
+    if not pairs:
+        return
+    yield (
+        "p_B is a selective p-value after Chen, Jewell and Witten (2021), which allows for the data having drawn the "
+        "regions."
+    )
+    if figure != "summary":
+        is_merged = analysis.settings.method == "merge"
+        whose = (
+            "an analogue, by data fission, of the test of" if is_merged else "the weaker selective test of"
+        )
+        yield f"p_naive ignores that, and is not valid. p_Hyun is {whose} Hyun, G'Sell and Tibshirani (2018)."
+        yield "p_LeDuy is that of Le Duy and Takeuchi (2022)." * (pairs[0].le_duy is not None)
+    yield "p_spatial tests for a step beyond a smooth drift; its level rests on simulation."
+    if figure in _WITH_A_TABLE:
+        yield f"Adj. is the p-value to its left, allowing for {wording.family(pairs[0])} (Bonferroni)."
+    if any(not pair.selective.exact for pair in pairs):
+        which = f"Where marked {BOUND_MARK}, the" if figure in _WITH_A_TABLE else "A"
+        yield f"{which} search stopped early: p-values are then upper bounds, and the exact intervals are no wider."
+    for pair in pairs:
+        if ordered((pair.a, pair.b)) == ordered(analysis.pair):
+            verdict = wording.verdict(analysis, pair)
+            sides = (
+                wording.compared((pair.a, pair.b)).replace("regions", "region").replace(" and ", " against ")
+            )
+            yield f"The verdict on {sides}: {verdict[0].lower()}{verdict[1:]}."

@@ -1,0 +1,131 @@
+"""What the charts show, worked out once for both the screen and print."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtri
+
+from gfl.analysis import Analysis
+from gfl.analysis.analysis import Pair
+from gfl.analysis.qualifiers import NOT_SEARCHED, status
+from gfl.core.contrast import in_order
+from gfl.core.fit import Fit
+from gfl.core.merged_fit import MergedFit
+from gfl.core.noisy_results import CarvedResult, FissionResult
+from gfl.core.results import AllPairs, PairResult, TestResult
+from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.sets import Interval, within
+from gfl.geo.dataset import Dataset
+
+MOST_PAIRS = 28
+
+
+def merge_costs(fit: MergedFit, most: int = 30) -> tuple[Integers, Floats]:
+    """For the last merges: the number of regions before each, and the gap that it closed, in standard errors."""
+    merges = fit.merged.merges
+    steps = np.arange(merges.forced, len(merges.costs))
+    shown = slice(-max(most, 2 * fit.n_regions), None)
+    return (merges.counted_before(merges.forced) - steps + merges.forced)[shown], np.sqrt(
+        merges.costs[steps]
+    )[shown]
+
+
+def normal_quantiles(residuals: Floats) -> tuple[Floats, Floats]:
+    return ndtri((np.arange(len(residuals)) + 0.5) / len(residuals)), np.sort(residuals)
+
+
+def interval_range(pairs: Sequence[PairResult], level: float) -> Interval:
+    """An axis that holds zero, every naive interval, and as much of the p_B intervals as is useful."""
+    naive = [end for pair in pairs for end in pair.naive.confidence_interval(level)]
+    selective = [end for pair in pairs for end in pair.selective.confidence_interval(level)]
+    low, high = min(0.0, *naive), max(0.0, *naive)
+    width = high - low
+    return max(min(low, *selective), low - width) - 0.08 * width, min(
+        max(high, *selective), high + width
+    ) + 0.08 * width
+
+
+def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tuple[AllPairs, str]:
+    """These pairs, or all that were tested; of too many, those nearest the chosen one. With a note on the rest."""
+    notes = []
+    if pairs is None:
+        pairs = analysis.tested()
+        if untested := analysis.n_pairs - len(pairs):
+            notes.append(
+                f"Comparisons that were not tested, {untested:,} of {analysis.n_pairs:,}, are left out."
+            )
+    nearest = sorted(pairs, key=lambda pair: -len(set(pair) & set(analysis.pair or ())))[:MOST_PAIRS]
+    if len(pairs) > MOST_PAIRS:
+        notes.append(f"Of {len(pairs):,} pairs, {MOST_PAIRS} are shown, first those with a chosen region.")
+    return analysis.results(sorted(nearest, key=in_order)), " ".join(notes)
+
+
+def has_interval(analysis: Analysis, pair: PairResult, test: str) -> bool:
+    return test != "selective" or status(analysis, pair) != NOT_SEARCHED
+
+
+def interval_offset(place: int, count: int) -> float:
+    """Where one of a pair's intervals sits in its row."""
+    return 0.75 * ((place + 0.5) / count - 0.5)
+
+
+def kind_of_mean(dataset: Dataset) -> str:
+    return f"{'weighted ' * (dataset.se is not None)}{'geometric ' * dataset.log}mean"
+
+
+def means_caption(dataset: Dataset, label: str | None = None) -> str:
+    return f"{label or dataset.value_name}, as each region's {kind_of_mean(dataset)}"
+
+
+def effect_axis_title(analysis: Analysis) -> str:
+    if analysis.dataset.log:
+        return "Ratio of the regions' means"
+    return "Difference of the regions' means" + f" ({analysis.names.unit})" * bool(analysis.names.unit)
+
+
+def steps_shown(fit: Fit) -> int:
+    """Some way past the chosen step."""
+    return fit.path.extend_to(3 * fit.steps // 2 + 12)
+
+
+def phi_range(pair: PairResult) -> Interval:
+    """The stretch of the line that the Why view shows: the observed difference, its mirror, and some more."""
+    reach = abs(pair.difference) + max(3 * pair.standard_error, 0.15 * abs(pair.difference))
+    return -reach, reach
+
+
+def null_density(test: TestResult, low: float, high: float) -> tuple[Floats, Floats]:
+    """The truncated null density between two differences, scaled to a peak of 1, as a line down to the axis."""
+    if isinstance(test, CarvedResult | FissionResult):
+        phi = np.linspace(low, high, 1201)
+        logs = test.null_log_density(phi)
+        return np.array([low, *phi, high]), np.array([0.0, *np.exp(logs - logs.max()), 0.0])
+    sd, pieces = test.standard_error, within(test.truncation_set, low, high)
+    if not pieces:
+        return np.array([low, high]), np.zeros(2)
+    nearest = min(max(start, -end, 0.0) for start, end in pieces)
+    xs, ys = [[low]], [[0.0]]
+    for start, end in pieces:
+        # Far out in a tail the density falls within a sliver, so points gather at both ends.
+        share = (1 - np.cos(np.linspace(0, np.pi, 121))) / 2
+        phi = np.union1d(start + (end - start) * share, np.clip(np.linspace(-5, 5, 81) * sd, start, end))
+        xs.append([start, *phi, end])
+        ys.append([0.0, *np.exp((nearest**2 - phi**2) / (2 * sd**2)), 0.0])
+    return np.concatenate([*xs, [high]]), np.concatenate([*ys, [0.0]])
+
+
+def fitted_against_lambda(analysis: Analysis, most_areas: int = 150) -> tuple[Floats, Floats, Integers]:
+    """Lambdas, the fitted values at each (a row for each lambda), and the areas that the columns belong to."""
+    fit = analysis.fit
+    assert isinstance(fit, Fit)
+    last = steps_shown(fit)
+    knots = fit.path.knots[:last]
+    knots = knots[np.unique(np.linspace(0, last - 1, 60).round().astype(int))] if last else knots
+    lambdas = np.unique([*knots, fit.lam, 1.05 * knots.max(initial=fit.lam)])
+    # Areas that stay together all the way share one line.
+    together = np.column_stack([fit.labels, fit.path.regions_after(last)])
+    areas = np.unique(together, axis=0, return_index=True)[1]
+    areas = areas[np.argsort(fit.labels[areas] > fit.n_regions, kind="stable")[:most_areas]]
+    return lambdas, np.array([fit.path.fitted(lam)[areas] for lam in lambdas]), areas

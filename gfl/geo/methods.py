@@ -1,0 +1,61 @@
+"""How a dataset was made, in the sentences of a paper's methods section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from gfl.geo.neighbours.nearest import DEFAULT_NEAREST
+from gfl.geo.options import BUILTIN_MAPS, DataOptions
+from gfl.geo.wording import counted, quoted
+
+BY_BORDER = "Areas were neighbours if they shared a stretch of border (rook contiguity)."
+FROM_POPULATIONS = (
+    "Standard errors were those of Poisson counts, at each area's population times the pooled rate."
+)
+
+
+def on_values(options: DataOptions) -> Iterator[str]:
+    if options.map_name in BUILTIN_MAPS:
+        source = "Natural Earth" if options.map_name == "countries" else "the US Census Bureau"
+        yield f"Boundaries were those of {BUILTIN_MAPS[options.map_name]}, generalised from {source}."
+    if options.where:
+        yield f"Only the rows with {' and '.join(map(quoted, options.where))} were used."
+    if options.value is None:
+        over = "over the expected count" if options.expected else f"per {options.per:,.10g} of"
+        yield (
+            f"The value was the count {quoted(options.count)} {over} {quoted(options.expected or options.population)}"
+            f"{', with half an event added to every count' * options.log}."
+        )
+    elif options.log and options.nonpositive == "half":
+        yield "Any value of zero was replaced by half the smallest positive value."
+    if options.expected:
+        yield (
+            "Standard errors were those of Poisson counts, at each area's expected count times the whole map's "
+            "observed over expected."
+        )
+    elif options.count:
+        yield FROM_POPULATIONS
+    elif options.moe:
+        yield f"Standard errors were derived from {100 * options.moe_level:g}% margins of error."
+    elif options.lower:
+        yield f"Standard errors were derived from {100 * options.limits_level:g}% confidence limits."
+    elif options.se:
+        yield f"Standard errors were taken from {quoted(options.se)}."
+
+
+def on_neighbours(options: DataOptions, are_points: bool) -> str:
+    if options.neighbors == "nearest":
+        return f"Each area was a neighbour of the {options.nearest or DEFAULT_NEAREST:g} nearest to it."
+    if options.neighbors not in ("rook", "queen", "voronoi"):
+        return f"Neighbours were read from {quoted(options.neighbors)}."
+    if are_points:
+        return "Points were neighbours if their Voronoi cells touched."
+    if options.neighbors == "queen":
+        return "Areas were neighbours if they shared a border or a corner (queen contiguity)."
+    return BY_BORDER
+
+
+def on_edits(options: DataOptions) -> Iterator[str]:
+    for links, done in ((options.add_link, "added"), (options.remove_link, "removed")):
+        if links:
+            yield f"We {done} {counted(len(links), 'link')} between neighbours."

@@ -1,0 +1,115 @@
+"""The settings behind the More button."""
+
+import contextlib
+
+from gfl.analysis import Analysis
+from gfl.analysis.units import percent
+from gfl.analysis.wording import SIGMA_NAMES, rule_text
+from gfl.core.sigma import ESTIMATORS
+from gfl.core.support.digits import format_number
+from gfl.errors import InputError
+from gfl.ui import widgets
+from gfl.ui.session import Session
+from gfl.ui.text import small_print
+from gfl.ui.widgets import Setting
+
+ESTIMATES = {
+    "mad": "From neighbours (MAD)",
+    "residual": "Within regions (residual)",
+    "sample": "From the whole map (sample)",
+}
+_NOISE_HELP = (
+    "How far one area's value strays by chance. The estimate **from neighbours** is the safest. That **within "
+    "regions** runs low, and that **from the whole map** runs high if regions differ. With standard errors, this "
+    "multiplies them: 1 trusts them, and an estimate allows for overdispersion."
+)
+
+
+def show(session: Session) -> None:
+    level = session.analysis.settings.level
+    levels = {each: percent(each) for each in sorted({0.8, 0.9, 0.95, 0.99, level})}
+    widgets.select("Confidence", levels, session.setting("level", level))
+    _noise(session)
+    _regions(session)
+    _search(session)
+    small_print(f"In the paper's terms: {rule_text(session.analysis)}.")
+
+
+def _noise(session: Session) -> None:
+    analysis = session.analysis
+    noise = analysis.noise
+
+    def switch(method: str) -> None:
+        given = 1.0 if analysis.dataset.se is not None else float(f"{noise.value:.3g}")
+        session.change(sigma=given if method == "given" else method)
+
+    is_merged = analysis.settings.method == "merge"
+    ways = {name: label for name, label in ESTIMATES.items() if not (is_merged and name == "residual")}
+    ways["given"] = "A given size" if analysis.dataset.se is None else "A multiple of the standard errors"
+    widgets.select(
+        "Size of the noise (sigma)", ways, session.setting("sigma", noise.method, switch), help=_NOISE_HELP
+    )
+    if noise.method == "given":
+        given = session.setting("sigma_value", noise.value, lambda value: session.change(sigma=value))
+        widgets.number("Size" if analysis.dataset.se is None else "Multiple", given, format="%g")
+    small_print(_estimates(analysis))
+
+
+def _estimates(analysis: Analysis) -> str:
+    estimates = []
+    for method in ESTIMATORS:
+        with contextlib.suppress(InputError):
+            estimates.append(f"{SIGMA_NAMES[method]} {format_number(analysis.fit.noise(method).value)}")
+    scale = " on the log scale" * analysis.dataset.log if analysis.dataset.se is None else " of that multiple"
+    return f"Estimates{scale}: {', '.join(estimates)}."
+
+
+def _regions(session: Session) -> None:
+    analysis = session.analysis
+    settings = analysis.settings
+
+    def set_auto(on: bool) -> None:
+        session.change(regions="auto" if on else max(analysis.fit.n_regions, 1))
+
+    widgets.toggle(
+        "Choose the number of regions for me",
+        session.setting("auto", settings.rule.is_auto, set_auto),
+        help="Adds regions while they explain more than noise would. The p-values allow for that choice. "
+        "It cannot size the noise within regions, and takes it from neighbours instead.",
+    )
+    if settings.rule.is_auto:
+        widgets.number(
+            "Most regions to consider", session.setting("max_regions", settings.max_regions), min_value=2
+        )
+    widgets.number(
+        "Smallest region, in areas",
+        session.setting("min_size", analysis.fit.min_size),
+        min_value=1,
+        help="Smaller regions and islands are still drawn, but are not counted or compared.",
+    )
+
+
+def _search(session: Session) -> None:
+    settings = session.analysis.settings
+
+    def on_or_off(name: str, when_on: float) -> Setting:
+        is_on = getattr(settings, name) is not None
+        return session.setting(
+            f"{name}_on", is_on, lambda on: session.change(**{name: when_on if on else None})
+        )
+
+    if settings.method == "path" or settings.jitter is not None:  # Merging has no ties to break.
+        widgets.toggle(
+            "Jitter the values to break ties",
+            on_or_off("jitter", 0),
+            help="Adds seeded noise of up to half the rounding unit. Use it if a test is undetermined.",
+        )
+    if settings.method == "path":
+        widgets.toggle(
+            "Stop searching early",
+            on_or_off("early_stop", 10.0),
+            help="The paper's rule: search only so far beyond the observed gap. The p-value is then an upper bound.",
+        )
+    if settings.early_stop is not None:
+        reach = session.setting("early_stop", settings.early_stop)
+        widgets.number("How far, in standard errors", reach, min_value=0.0, step=1.0, format="%g")
