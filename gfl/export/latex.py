@@ -128,7 +128,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
     body = "\n".join(
         [
             *_floats(table.drop(columns=_ADJUSTED), caption, " ".join(notes)),
-            *_floats(table[["Regions", *_ADJUSTED]], again, ""),
+            *_floats(table.loc[table["Adjusted p"] != "", ["Regions", *_ADJUSTED]], again, ""),
         ]
     )
     return "\n".join(

@@ -126,7 +126,7 @@ def open_saved(session: Session, content: bytes, name: str) -> None:
 
 def _data_are_gone() -> None:
     with st.container(horizontal_alignment="center"), st.container(width=700):
-        st.subheader("These data are gone", anchor=False)
+        st.header("These data are gone", anchor=False)
         st.markdown(
             "This link is to data or work that the server no longer has. They are kept in its memory only, "
             f"{store().limits}.\n\nTo get them back, drop your files or a saved analysis (.gfl) on the Data page."
@@ -155,7 +155,7 @@ def map_frame(figure: go.Figure, key: str) -> DeltaGenerator:
         trace.showscale for trace in figure.select_traces({"type": "choropleth"})
     )
     height = (
-        f"min({layout.height}px, calc((100vw - 2rem) * {(top - bottom) / (right - left):.3f} + {around}px))"
+        f"min({layout.height}px, calc(var(--map-width) * {(top - bottom) / (right - left):.3f} + {around}px))"
     )
     st.html(f"<style>:has(> .st-key-{key}) {{ height: {height} !important; flex: none !important; }}</style>")
     return st.container(key=key, height=layout.height, border=False)

@@ -41,8 +41,8 @@ def new_tab(browser, server):
     """Opens a page in a browser session of its own. No page may ask an outside host or cause a traceback."""
     tabs = []
 
-    def open_tab(path="", url=server.url):
-        tabs.append(Tab(browser, url, path))
+    def open_tab(path="", url=server.url, size=(1440, 900)):
+        tabs.append(Tab(browser, url, path, size))
         return tabs[-1]
 
     yield open_tab

@@ -75,7 +75,7 @@ class Tab:
         self._context.close()
 
     def go_to(self, title):
-        self.page.locator(".st-key-navigation").get_by_role("link", name=title).click()
+        self.page.locator(".st-key-navigation").get_by_role("link", name=title, exact=True).click()
 
     def wait_until_drawn(self):
         """The browser fetches each kind of widget's code when it first meets one."""
@@ -122,6 +122,10 @@ class Tab:
         self.click_number(b)
         expect(self.lead).to_contain_text(f"Region {min(a, b)} (")
         expect(self.lead).to_contain_text(f"region {max(a, b)} (")
+
+    @property
+    def rule(self):
+        return self.page.locator(".gfl-rule")
 
     @property
     def lead(self):

@@ -49,7 +49,7 @@ def test_download_a_figure_and_a_saved_analysis_and_reopen_it(new_tab, tmp_path)
     tab = new_tab("export?example=teen-births&steps=20&pair=4-5")
     for label, name in (("PNG", "figure.png"), ("Saved analysis", "mine.gfl")):
         with tab.page.expect_download() as download:
-            tab.page.get_by_role("button", name=label).click()
+            tab.page.get_by_role("button", name=label).first.click()
         download.value.save_as(tmp_path / name)
     assert Image.open(tmp_path / "figure.png").width == 2125
     tab.go_to("Explore")
@@ -139,24 +139,31 @@ def choose(page, label, option, typed=False):
             page.keyboard.press("Escape")
 
 
+def set_confidence(page, level):
+    page.get_by_role("button", name="More").click()
+    choose(page, "Confidence", level)
+    expect(page).to_have_url(re.compile(f"level={int(level[:-1]) / 100}"))
+    page.get_by_role("button", name="More").click()
+
+
 def test_settings_in_the_closed_fold_do_not_come_back_as_input(new_tab):
     (tab := new_tab()).wait_until_drawn()
     page = tab.page
-    summary = page.locator(".gfl-small").first
+    summary = page.locator(".gfl-rule")
     page.get_by_role("button", name="More").click()
-    page.get_by_text("Choose L automatically").click()
+    page.get_by_text("Choose the number of regions for me").click()
     expect(summary).to_contain_text("chosen automatically")
     page.get_by_role("spinbutton", name="Smallest region").fill("3")
     page.keyboard.press("Enter")
     expect(summary).to_contain_text("at least 3 areas")
     page.keyboard.press("Escape")
-    page.get_by_role("radio", name="Steps (K)").click()
-    expect(summary).to_contain_text("steps, giving")
+    choose(page, "Stop at", "Steps (K)")
+    expect(page).to_have_url(re.compile("steps="))
     choose(page, "Data", "Sudden infant")
-    expect(summary).to_contain_text("L = 4 regions of at least 4 areas, by fuse")
-    choose(page, "Confidence", "90%")
+    expect(summary).to_contain_text("4 regions of at least 4 areas, by merging")
+    set_confidence(page, "90%")
     expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
-    expect(summary).to_contain_text("L = 4 regions of at least 4 areas, by fuse")
+    expect(summary).to_contain_text("4 regions of at least 4 areas, by merging")
 
 
 def test_the_first_click_sets_a_region_against_the_rest(new_tab):
@@ -171,22 +178,22 @@ def test_the_first_click_sets_a_region_against_the_rest(new_tab):
 
 def test_both_methods_are_one_click_apart_and_every_tab_works_with_merging(new_tab):
     page = new_tab().page
-    summary = page.locator(".gfl-small").first
+    summary = page.locator(".gfl-rule")
     choose(page, "Data", "Sudden infant")
-    expect(summary).to_contain_text("by fuse and merge")
+    expect(summary).to_contain_text("by merging")
     expect(page.get_by_text("Uncertain area", exact=True)).to_be_visible()
     for name in page.get_by_role("tab").all_inner_texts():
         page.get_by_role("tab", name=name).click()
         expect(
             page.get_by_role("tabpanel", name=name).locator("canvas, .js-plotly-plot, li").first
         ).to_be_visible()
-    for way, text in (("Steps (K)", "steps, giving"), ("Merging (L)", "by fuse"), ("Lambda", "lambda =")):
+    for way, text in (("Splitting", "4 regions, after"), ("Merging", "by merging")):
         page.get_by_role("radio", name=way).click()
         expect(summary).to_contain_text(text)
 
 
 def test_a_link_that_names_no_method_means_the_path(new_tab):
-    expect(new_tab("?example=sids").page.locator(".gfl-small").first).to_contain_text("reached after")
+    expect(new_tab("?example=sids").page.locator(".gfl-rule")).to_contain_text("3 regions, after")
 
 
 SLOWED = """
@@ -202,7 +209,7 @@ def test_a_slow_fit_shows_progress_and_can_be_stopped(new_tab, tmp_path):
         expect(page.get_by_text("Simulating pure noise")).to_be_visible()
         page.get_by_role("button", name="Stop").click()
         expect(page.get_by_text("You stopped the search")).to_be_visible()
-        expect(page.locator(".gfl-small").first).to_contain_text("L = 4 regions")
+        expect(page.locator(".gfl-rule")).to_contain_text("4 regions")
 
 
 def test_p_spatial_follows_on_a_large_map(new_tab):

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from gfl.export.files import make_file
 from tests.browser.driver import Tab, dashboard
-from tests.browser.test_explore import choose
+from tests.browser.test_explore import choose, set_confidence
 from tests.browser.test_settings import summary
 from tests.browser.test_upload import analyse_an_upload, upload_bands
 
@@ -32,7 +32,8 @@ def test_an_upload_and_its_edits_survive_a_reload_a_second_tab_and_a_dropped_con
     page.reload()
     expect(page.get_by_text(EDITED)).to_be_visible()
     page.get_by_role("button", name="Find regions").click()
-    choose(page, "Confidence", "90%")
+    tab.wait_until_drawn()
+    set_confidence(page, "90%")
     expect(page).to_have_url(re.compile("level=0.9"))
     tab.compare(1, 2)
     expect(page).to_have_url(re.compile("pair=1-2"))
@@ -49,8 +50,8 @@ def test_an_upload_and_its_edits_survive_a_reload_a_second_tab_and_a_dropped_con
 
     with wire.dropped():
         page.wait_for_timeout(3000)
-    expect(page.get_by_role("combobox", name="Confidence")).to_be_enabled()
-    choose(page, "Confidence", "99%")
+    expect(page.get_by_role("combobox", name="Data")).to_be_enabled()
+    set_confidence(page, "99%")
     expect(page.locator(".gfl-tests")).to_contain_text("99% interval")
     expect(tab.lead).to_contain_text(lead)  # not the other tab's pair
 
@@ -109,7 +110,7 @@ def test_two_users_never_see_each_others_data_and_an_evicted_token_says_so(
         }
         bob.page.reload()
         eve.page.locator("input[type=file]").set_input_files(saved)
-        expect(summary(eve.page)).to_contain_text("K = 30")
+        expect(summary(eve.page)).to_contain_text("30 steps")
         ann.go_to("Export")
         expect(ann.page.get_by_text("These data are gone")).to_be_visible()
         ann.page.reload()

@@ -7,31 +7,30 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_explore import NORTHEAST_AGAINST_SOUTHEAST, choose
+from tests.browser.test_explore import NORTHEAST_AGAINST_SOUTHEAST, choose, set_confidence
 from tests.browser.test_upload import analyse_an_upload
 
-OVERDOSE = re.compile(r"K = 30 steps, giving L = 5.*MAD 0\.372, residual 0\.339")
+OVERDOSE = "5 regions, after 30 steps"
 # Notes every line of settings that the page ever shows, with the estimate of sigma that is in use.
 WATCH = """() => {
   window.states = [];
   const note = () => {
-    const line = [...document.querySelectorAll(".gfl-small")].find(p => p.textContent.includes("Sigma"));
-    const state = line && line.textContent.split(".")[0] + " / " + (line.querySelector("b")?.textContent ?? "given");
+    const state = document.querySelector(".gfl-rule")?.title;
     if (state && state !== states.at(-1)) states.push(state);
   };
   new MutationObserver(note).observe(document.body, {subtree: true, childList: true, characterData: true});
   note();
 }"""
 STATES = {
-    "Drug overdose": "K = 30 steps, giving L = 5 regions / residual 0.339",
-    "Sudden infant": "L = 4 regions of at least 4 areas, by fuse and merge with 10% held back / given",
-    "Teen births": "K = 30 steps, giving L = 5 regions / residual 0.",
+    "Drug overdose": "K = 30 steps, giving L = 5 regions; sigma = 0.339 (residual)",
+    "Sudden infant": "L = 4 regions of at least 4 areas, by fuse and merge with 10% held back; sigma = 1 (",
+    "Teen births": "K = 30 steps, giving L = 5 regions; sigma = 0.3",
     "Your data": "L = ",
 }
 
 
 def summary(page):
-    return page.locator(".gfl-small", has_text="Sigma")
+    return page.locator(".gfl-rule")
 
 
 def settled_states(page):
@@ -67,8 +66,10 @@ def test_a_late_entry_in_a_widget_of_the_last_dataset_changes_nothing(wired_tab)
         choose(page, "Data", "Drug overdose")
         page.get_by_role("spinbutton", name="Regions (L)").fill("4")
         page.keyboard.press("Enter")
-        page.get_by_role("spinbutton", name="Sigma", exact=True).fill("2")
+        page.get_by_role("button", name="More").click()
+        page.get_by_role("spinbutton", name="Multiple").fill("2")
         page.keyboard.press("Enter")
+        page.keyboard.press("Escape")
         page.wait_for_timeout(2500)
     expect(summary(page)).to_have_text(OVERDOSE)
     assert settled_states(page)[1:] == [STATES["Drug overdose"]]
@@ -83,7 +84,7 @@ def test_quick_entries_all_count_and_keep_the_focus(wired_tab):
             box.fill(steps)
             box.press("Enter")
             tab.page.wait_for_timeout(700)
-    expect(summary(tab.page)).to_contain_text("K = 29")
+    expect(summary(tab.page)).to_contain_text("29 steps")
     expect(tab.page).to_have_url(re.compile("steps=29"))
     expect(box).to_be_focused()
     expect(box).to_have_value("29")
@@ -95,14 +96,14 @@ def test_back_and_forward_restore_the_settings_and_the_pair(new_tab):
     expect(tab.pvalues).to_have_text(first)
     tab.compare(2, 4)
     expect(page).to_have_url(re.compile("pair=2-4"))
-    choose(page, "Confidence", "90%")
+    set_confidence(page, "90%")
     expect(page).to_have_url(re.compile("level=0.9"))
     choose(page, "Data", "Sudden infant")
     expect(page).to_have_url(re.compile("sids"))
     tab.go_to("Method")
     expect(page.get_by_text("What the guarantee covers")).to_be_visible()
     page.go_back()
-    expect(summary(page)).to_contain_text("by fuse and merge")
+    expect(summary(page)).to_contain_text("by merging")
     page.go_back()
     expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
@@ -119,7 +120,7 @@ def test_back_and_forward_restore_the_settings_and_the_pair(new_tab):
     page.go_forward()
     expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
     page.go_forward()
-    expect(summary(page)).to_contain_text("by fuse and merge")
+    expect(summary(page)).to_contain_text("by merging")
     assert "moved" not in page.url
 
 

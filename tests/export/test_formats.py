@@ -3,6 +3,7 @@
 import io
 import json
 import re
+from pathlib import Path
 from xml.etree import ElementTree
 
 import geopandas as gpd
@@ -17,7 +18,7 @@ from gfl.errors import InputError
 from gfl.export import files
 from gfl.export.files import make_file
 from gfl.figures import palette
-from gfl.figures.paper.sheet import Layout
+from gfl.figures.paper.layout import Layout
 from gfl.geo.examples import load_example
 from tests.datasets import NAMES, awkward_dataset
 
@@ -139,7 +140,7 @@ def test_a_bound_says_so_in_every_export_that_holds_it():
     for name in ("pairs.tex", "report.html"):
         assert "A bound: the exact p-values are no larger" in make_file(analysis, name).decode()
     for name in ("panel.svg", "intervals.svg", "why.svg"):
-        assert "bound" in svg_text(read(analysis, name))
+        assert "bound" in svg_text(read(analysis, name)).lower()
 
 
 def test_one_region_still_exports_what_there_is():
@@ -150,14 +151,14 @@ def test_one_region_still_exports_what_there_is():
 
 def test_a_failed_write_leaves_the_folder_as_it_was(tmp_path, monkeypatch):
     (tmp_path / "a.csv").write_bytes(b"old")
-    write = files.Path.write_bytes
+    write = Path.write_bytes
 
     def fill_the_disk(path, content):
         write(path, content[:1])
         if "b.csv" in path.name:
             raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(files.Path, "write_bytes", fill_the_disk)
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
     with pytest.raises(InputError, match="No space left"):
         files.write_files(tmp_path, {"a.csv": b"new", "b.csv": b"new"}, force=True)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.csv": b"old"}

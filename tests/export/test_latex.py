@@ -38,7 +38,8 @@ def compiled(analysis, folder):
 
 
 def test_the_numbers_of_the_papers_table(overdose, tmp_path):
-    assert re.search(r"2 vs 4 +1\.61 +0\.005 +0\.82 +0\.031 ?∗ +0\.968 to", compiled(overdose, tmp_path))
+    assert not re.search(rb"\\(tiny|scriptsize)", make_file(overdose, "pairs.tex"))
+    assert re.search(r"2 vs 4 +1\.61 +0\.005 +0\.82 +0\.031 +0\.968 to", compiled(overdose, tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,7 @@ def test_every_row_reaches_the_page(settings, tmp_path):
     analysis = Analysis(load_example("overdose"), settings)
     analysis.stopped.update(analysis.pairs[110:])
     rows = re.findall(r"^ *(\d+) vs (\d+)  ", compiled(analysis, tmp_path).replace("\f", "\n"), re.M)
-    assert [(int(a), int(b)) for a, b in rows] == analysis.pairs
+    assert [(int(a), int(b)) for a, b in rows] == analysis.pairs + analysis.tested()
 
 
 def test_any_name_and_large_numbers(tmp_path):

@@ -74,8 +74,8 @@ def test_a_version_1_file_opens():
 
 
 def test_a_newer_file_asks_for_an_upgrade():
-    with pytest.raises(InputError, match="newer gfl, in format 3.*upgrade"):
-        open_bytes(edited(VERSION_1.read_bytes(), version=3))
+    with pytest.raises(InputError, match="newer gfl, in format 4.*upgrade"):
+        open_bytes(edited(VERSION_1.read_bytes(), version=4))
 
 
 @pytest.mark.parametrize(
@@ -106,3 +106,12 @@ def test_a_version_2_file_opens():
     assert (analysis.settings, analysis.pair) == (Settings(regions=3, method="merge", seed=5), (1, "rest"))
     assert not analysis.extra_notes and analysis.dataset.bridges.tolist() == [[0, 1]]
     assert analysis.result(analysis.pair).selective.log_pvalue == pytest.approx(-2235.5276)
+
+
+def test_a_version_3_file_opens_with_its_names():
+    """Nor this one."""
+    analysis = open_file(VERSION_1.with_name("version_3.gfl"))
+    assert (analysis.title, analysis.value_label) == ("Three bands", "Cases (per 1,000)")
+    assert analysis.given_names == {1: "East"} and not analysis.extra_notes
+    assert analysis.dataset.methods == ("Neighbours were those of a grid.",)
+    assert "Middle and west" in analysis.unused_names_note

@@ -7,6 +7,7 @@ import json
 import math
 import re
 import zipfile
+from xml.etree import ElementTree
 
 import geopandas as gpd
 import pandas as pd
@@ -15,6 +16,7 @@ from PIL import Image
 from streamlit.testing.v1 import AppTest
 
 from gfl.analysis import Analysis, qualifiers
+from gfl.analysis.facts import fact_in
 from gfl.analysis.settings import default_settings
 from gfl.analysis.units import format_ratio
 from gfl.core.support.digits import format_pvalue
@@ -26,6 +28,7 @@ from gfl.locations import APP_ROOT
 from tests.datasets import run_json
 from tests.export.test_formats import svg_text
 from tests.export.test_latex import compiled
+from tests.ui.widgets import without_symbols
 
 DOUBT = warning("The keys may be wrong.")
 
@@ -47,7 +50,7 @@ def on_the_page(analysis):
     )
 
     def found(pattern):
-        return [html.unescape(text) for text in re.findall(pattern, result)]
+        return [html.unescape(text) for text in re.findall(pattern, without_symbols(result))]
 
     return found('class="pvalue">(.*?)<'), found('class="interval">(.*?)<'), found("<li[^>]*>(.*?)</li>")
 
@@ -75,11 +78,12 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
         if path.suffix == ".pdf":
             import subprocess
 
-            return subprocess.run(
-                ["pdftotext", "-raw", path, "-"], capture_output=True, encoding="utf-8"
-            ).stdout
+            commands = (["pdftotext", "-raw", path, "-"], ["pdfinfo", path])
+            return "".join(
+                subprocess.run(each, capture_output=True, encoding="utf-8").stdout for each in commands
+            )
         readers = {
-            ".svg": svg_text,
+            ".svg": lambda path: " ".join(ElementTree.parse(path).getroot().itertext()),
             ".png": lambda path: Image.open(path).text["Description"],
             ".xlsx": lambda path: " ".join(
                 sheet.to_csv() for sheet in pd.read_excel(path, None, engine="openpyxl").values()
@@ -88,7 +92,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
                 gpd.read_file(path, layer=layer)["warnings"][0] for layer in ("areas", "regions")
             ),
             ".html": lambda path: html.unescape(
-                re.sub(r"<script.*?</script>", "", path.read_text("utf-8"), flags=re.S)
+                without_symbols(re.sub(r"<script.*?</script>", "", path.read_text("utf-8"), flags=re.S))
             ),
             ".gfl": lambda path: " ".join(sum(on_the_page(checked(open_bytes(path.read_bytes()))), [])),
         }
@@ -98,7 +102,9 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
         reopened.check_assumptions()
         return reopened
 
-    with_pair = ("panel", "intervals", "why", "pairs", "results", "report", "analysis")
+    # What is printed for a paper's reader gives each fact, without the analyst's next step.
+    facts = {line: fact_in(line) for line in qualifiers.of_results(analysis, analysis.result(pair))}
+    with_pair = ("summary", "captions", "panel", "intervals", "why", "pairs", "results", "report", "analysis")
     for name in sorted(
         set(files.FILES) - {"citations.txt", "citations.bib"}, key=lambda name: name != "pairs.tex"
     ):
@@ -107,11 +113,13 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
         expected = (
             notes if stem in with_pair else warnings if stem in ("stability", "assumptions") else [DOUBT]
         )
+        if stem in (*files.FIGURES, "captions") or name == "pairs.tex":
+            expected = [facts[note] for note in expected]
         assert [note for note in expected if letters(note) not in letters(text)] == [], name
         if name in ("pairs.tex", "report.html", "analysis.gfl") or re.fullmatch(
             r"(panel|why)\.(svg|pdf)", name
         ):
-            assert all(p in text for p in pvalues), name
+            assert all(p.replace(" ", "") in "".join(text.split()) for p in pvalues), name
         if name in ("report.html", "analysis.gfl"):
             assert all(interval in text for interval in intervals), name
 
@@ -154,7 +162,11 @@ def test_a_pair_that_was_not_searched_has_no_numbers_and_a_bound_is_called_one(c
         )
         assert "bound" in table.loc[analysis.pair, "warnings"] and table["p_hyun"].notna().all()
     assert made["pairs.tex"].decode().count("not searched") == 9
-    assert svg_text(io.BytesIO(made["panel.svg"])).count("not searched") == 10
+    assert set(re.findall(r"\d vs \d", svg_text(io.BytesIO(made["panel.svg"])))) == {
+        "{} vs {}".format(*analysis.pair)
+    }
+    assert "not tested, 9 of 10, are left out" in files.make_caption(analysis, "panel")
+    assert b"We tested 1 of the 10" in files.make_file(analysis, "methods.txt")
 
 
 def test_the_commands_json_has_ratios_status_and_warnings(capsys):

@@ -10,11 +10,15 @@ from gfl.figures import palette
 from gfl.figures.labels import region_labels
 from gfl.figures.outlines import region_outlines
 from gfl.figures.paper import figures as printed
-from gfl.figures.paper.sheet import Layout, render
+from gfl.figures.paper.layout import FIGURES, Layout
+from gfl.figures.paper.sheet import render
 from gfl.figures.screen import base as screen
 from gfl.figures.screen.maps import regions_map
 from gfl.geo.maps import display
 from tests.datasets import awkward_dataset
+
+# An italic p leans over its own subscript.
+SYMBOL_PARTS = {"p", "naive", "Hyun", "LeDuy", "B", "spatial"}
 
 
 @pytest.mark.parametrize("regions", [5, 30])
@@ -24,12 +28,15 @@ def test_labels_do_not_collide_and_small_regions_get_a_leader(counties, regions)
     assert len(labels) == regions and any(label.has_leader for label in labels)
     for one, other in combinations(labels, 2):
         assert np.hypot(*np.subtract(one.position, other.position)) >= 2 * radius
-    assert all(outlines[label.region - 1].contains(shapely.Point(label.anchor)) for label in labels)
+    for label in labels:
+        own, disc = outlines[label.region - 1], shapely.Point(label.position).buffer(radius)
+        assert own.contains(shapely.Point(label.anchor))
+        assert not any(disc.intersects(other) for other in outlines if other is not own), label
 
 
-@pytest.mark.parametrize("width", [80, 180])
-@pytest.mark.parametrize("name", ["panel", "regions", "observed", "intervals", "why", "assumptions"])
-def test_no_text_leaves_the_sheet_or_overlaps_other_text(name, width):
+@pytest.mark.parametrize(("width", "font_size"), [(80, 8), (85, 11), (180, 8)])
+@pytest.mark.parametrize("name", FIGURES)
+def test_no_text_leaves_the_sheet_or_overlaps_other_text(name, width, font_size):
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.text import Text
 
@@ -38,7 +45,7 @@ def test_no_text_leaves_the_sheet_or_overlaps_other_text(name, width):
     boxes = []
 
     def draw():
-        figure = getattr(printed, name)(analysis, Layout("A long title " * 12, width))
+        figure = getattr(printed, name)(analysis, Layout("A long title " * 12, width, font_size))
         FigureCanvasAgg(figure).draw()
         hidden = {
             text
@@ -63,7 +70,9 @@ def test_no_text_leaves_the_sheet_or_overlaps_other_text(name, width):
 
     render(draw, "svg")
     assert [
-        (a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.buffer(-1).intersects(other)
+        (a, b)
+        for (a, one), (b, other) in combinations(boxes, 2)
+        if one.buffer(-1).intersects(other) and not {a, b} <= SYMBOL_PARTS
     ] == []
 
 

@@ -2,7 +2,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from gfl.locations import APP_ROOT
-from tests.ui.widgets import current, enter
+from tests.ui.widgets import current, enter, without_symbols
 
 
 def opened(**parameters):
@@ -13,13 +13,13 @@ def opened(**parameters):
 
 def text_of(app):
     assert not app.exception
-    return " ".join(element.proto.body for element in app.get("html"))
+    return without_symbols(" ".join(element.proto.body for element in app.get("html")))
 
 
 def test_it_opens_on_a_finished_analysis_with_three_estimates_of_sigma():
     text = text_of(opened())
     assert "K = 30 steps, giving L = 5 regions" in text and "Region 2 (New York" in text
-    assert "MAD 0.372, <b>residual 0.339</b>, sample 0.477" in text and "runs low" in text
+    assert "MAD 0.372, residual 0.339, sample 0.477" in text and "runs low" in text
 
 
 def test_a_k_out_of_reach_is_explained_and_nothing_is_lost():
@@ -34,7 +34,7 @@ def test_a_k_out_of_reach_is_explained_and_nothing_is_lost():
 def test_switching_the_rule_keeps_the_regions(rule, words):
     app = opened()
     labels = app.session_state["gfl_session"].analysis.fit.labels
-    enter(app, "segmented_control", "rule", rule)
+    enter(app, "selectbox", "rule", rule)
     assert words in text_of(app) and (app.session_state["gfl_session"].analysis.fit.labels == labels).all()
 
 
@@ -55,10 +55,12 @@ def test_a_link_restores_the_view_and_a_bad_one_says_why():
 
 def test_auto_and_a_smallest_size_are_behind_the_fold():
     app = enter(enter(opened(), "toggle", "auto", True), "number_input", "min_size", 4)
-    assert "of at least 4 areas, chosen automatically" in text_of(app) and "<b>MAD" in text_of(app)
+    assert "of at least 4 areas, chosen automatically" in text_of(app) and "(MAD)" in text_of(app)
 
 
-@pytest.mark.parametrize("tab", ["All pairs", "Why", "Steps", "Assumptions", "Stability", "Data notes"])
+@pytest.mark.parametrize(
+    "tab", ["All pairs", "Names and areas", "Why", "Steps", "Assumptions", "Stability", "Data notes"]
+)
 @pytest.mark.parametrize(
     "parameters",
     [

@@ -117,7 +117,7 @@ def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -
     add_bridges(figure, dataset)
     points, inks = uncertain_dots(analysis, colors)
     if layer == "Regions" and inks:
-        size = float(np.clip(100 / np.sqrt(len(fit.labels)), 1.8, 6.5))
+        size = float(np.clip(100 / np.sqrt(len(fit.labels)), 1.8, 6.5 * border_weight(analysis)))
         dots = {"size": size, "color": inks, "opacity": 1, "line": {"width": 0}}
         x, y = points.round(4).T
         figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=dots, hoverinfo="skip", **_UNDIMMED)
@@ -146,11 +146,9 @@ def plateaus_map(analysis: Analysis, height: int = 380) -> go.Figure:
 
 def highlight_css(scope: str, regions: Sequence[int], weight: float = 1.0) -> str:
     """Style rules that draw a heavy border round these regions of the ``regions_map`` inside ``scope``."""
+    heavy = f"stroke-width: calc({3.5 * weight:.2g} * var(--border, 1px)) !important; stroke-linejoin: round;"
     outlines = f"{scope} .choroplethlayer .trace:last-child path"
-    return "".join(
-        f"{outlines}:nth-child({region}) {{stroke-width: {3.5 * weight:.2g}px !important; stroke-linejoin: round;}}"
-        for region in regions
-    )
+    return "".join(f"{outlines}:nth-child({region}) {{{heavy}}}" for region in regions)
 
 
 def moved_map(analysis: Analysis, y: Floats, labels: Any, pair: Pair, height: int = 400) -> go.Figure:

@@ -94,7 +94,7 @@ def introduction(session: Session, draft: Draft) -> None:
     """The page before there is a map: what to bring, and a large place to drop it."""
     st.html(_LARGE_DROP_ZONE)
     with st.container(horizontal_alignment="center"), st.container(width=760, key="data_start"):
-        st.subheader("Use your own data", anchor=False)
+        st.header("Use your own data", anchor=False)
         st.markdown(
             "Bring your files just as you downloaded them. For **US states, US counties or countries**, the table is "
             "enough. You will see how it joins before going on."

@@ -110,4 +110,5 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
         entries.append('<span><span class="gfl-bridge"></span>Link between separate pieces</span>')
     credit = EXAMPLES[name].credit if (name := example_name(dataset)) else ""
     caption = markup(f"{means_caption(dataset, analysis.value_label)}. {credit}")
-    return f'<div class="gfl-legend">{"".join(entries)}</div><p class="gfl-small">{caption}</p>'
+    key = 'class="gfl-legend" role="group" aria-label="Key to the map" tabindex="0"'  # On a phone it may scroll.
+    return f'<div {key}>{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

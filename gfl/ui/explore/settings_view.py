@@ -32,7 +32,7 @@ def show(session: Session) -> None:
     _noise(session)
     _regions(session)
     _search(session)
-    small_print(f"In the paper's terms: {rule_text(session.analysis)}.")
+    small_print(f"In full: {rule_text(session.analysis)}.")
 
 
 def _noise(session: Session) -> None:

@@ -1,0 +1,94 @@
+"""The user's names reach every export, and stay with their areas."""
+
+import io
+import shlex
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+
+import gfl
+from gfl.analysis import Analysis, Settings, wording
+from gfl.export import files, provenance
+from gfl.export.saved import open_bytes, save
+from gfl.geo.examples import EXAMPLES, load_example
+from gfl.ui.explore.areas_view import listed_areas
+from tests.datasets import awkward_dataset, refusal, run_json
+from tests.export.test_formats import svg_text
+
+NAMES = {"title": "My title", "value": "Overdose deaths", "unit": "per 100,000"}
+
+
+def test_a_name_keeps_to_its_areas_whatever_their_number(overdose):
+    overdose.rename({2: "North-east", 4: "South-east"})
+    fewer = Analysis(overdose.dataset, Settings(regions=2), overdose)
+    assert fewer.given_names == {} and "“North-east”, “South-east”" in fewer.unused_names_note
+    more = Analysis(overdose.dataset, Settings(regions=6), fewer)
+    assert more.given_names
+    for region, name in more.given_names.items():
+        was = {"North-east": 2, "South-east": 4}[name]
+        assert ((more.fit.labels == region) == (overdose.fit.labels == was)).all()
+    assert Analysis(overdose.dataset, overdose.settings, more).region_name(2) == "North-east"
+    overdose.rename({2: " "})
+    assert overdose.region_name(2) == "New York, Pennsylvania and 10 more"
+    assert not Analysis(load_example("overdose")).names
+
+
+def test_names_are_in_the_verdict_and_every_kind_of_export(overdose):
+    overdose.rename({2: "North-east"}, **NAMES)
+    assert "(North-east) is 2.22 times" in (lead := wording.lead_sentence(overdose, overdose.run((2, 5))))
+    assert "32.7 against 14.7 per 100,000." in lead
+    every = ("My title", "Overdose deaths (per 100,000)", "North-east")
+
+    def made(name):
+        return io.BytesIO(files.make_file(overdose, name))
+
+    workbook = "".join(
+        sheet.to_csv() for sheet in pd.read_excel(made("results.xlsx"), None, engine="openpyxl").values()
+    )
+    for text in (
+        svg_text(made("panel.svg")),
+        workbook,
+        *(made(n).read().decode() for n in ("pairs.tex", "report.html")),
+    ):
+        assert all(name in text for name in every) and "Deaths per" not in text
+    assert (
+        every[1] in made("methods.txt").read().decode() and every[0] in made("captions.txt").read().decode()
+    )
+    assert pd.read_csv(made("areas.csv")).set_index("key").loc["ME", "region_name"] == "North-east"
+    assert gpd.read_file(made("regions.geojson"))["name"][1] == "North-east"
+    assert open_bytes(save(overdose)).names == overdose.names
+
+
+def test_the_command_and_the_code_that_repeat_an_analysis_repeat_its_names(overdose, capsys):
+    overdose.rename({1: "-1 'x' $HOME", 2: "--json"}, **NAMES | {"unit": "-%"})
+    repeated = run_json(capsys, *shlex.split(provenance.command(overdose))[1:])
+    assert repeated["region_names"] == overdose.region_names and repeated["unit"] == "-%"
+    exec(provenance.python(overdose), made := {})
+    assert made["analysis"].analysis.names == overdose.names
+
+
+@pytest.mark.parametrize("region", ["9", "north"])
+def test_naming_no_region_is_refused(capsys, region):
+    assert region in refusal(capsys, "analyze", "--example", "overdose", "--region-name", region, "x")
+
+
+def test_areas_are_found_by_name_or_key_whatever_the_case_and_accents():
+    analysis = Analysis(awkward_dataset(), Settings(regions=3))
+    assert set(listed_areas(analysis, None, "PENASCO")["Area"]) == {"Peñasco"}
+    assert listed_areas(analysis, None, "peña 0007")["Key"].tolist() == ["00007"]
+    assert (
+        len(listed_areas(analysis, 1, "")) == analysis.fit.sizes[0] and listed_areas(analysis, 1, "(.*").empty
+    )
+    assert listed_areas(analysis, 0, "")["Region"].tolist() == ["Left out: Suppressed"]
+    assert listed_areas(analysis, 1, "Peñasco").empty
+
+
+def test_each_story_says_where_and_when():
+    for name, example in EXAMPLES.items():
+        assert f"{len(load_example(name).analysed):,} " in example.story and example.story.count(". ") == 0
+
+
+def test_an_error_in_python_names_the_keyword():
+    with pytest.raises(gfl.InputError, match="Here, --value is value="):
+        gfl.analyze(awkward_dataset().areas, value="nope")

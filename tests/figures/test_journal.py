@@ -1,0 +1,106 @@
+"""Figures that a journal takes as they are."""
+
+import io
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import gfl
+from gfl.analysis import Analysis, Settings
+from gfl.errors import InputError
+from gfl.export.files import make_caption, make_figure, make_file
+from gfl.figures.colouring import colours_of, contrast
+from gfl.figures.paper.layout import FIGURES, Layout
+from gfl.geo.examples import load_example
+from tests.datasets import awkward_dataset
+from tests.export.test_formats import svg_text
+
+
+@pytest.fixture(scope="module")
+def sids():
+    return Analysis(load_example("sids"), Settings(regions=4, method="merge"))
+
+
+def text_of(analysis, figure, **look):
+    return svg_text(io.BytesIO(make_file(analysis, f"{figure}.svg", Layout(**look))))
+
+
+@pytest.mark.parametrize("figure", FIGURES)
+def test_symbols_are_set_and_there_is_no_star_flag_or_long_note(overdose, figure):
+    with_caveat, without = text_of(overdose, figure), text_of(overdose, figure, hide="caveat")
+    assert not re.search(r"p_|\*|--", with_caveat) and "--" not in make_caption(overdose, figure)
+    extra = len(with_caveat.split()) - len(without.split())
+    assert extra == 0 if figure == "observed" else 0 < extra < 30
+
+
+def test_a_symbol_is_an_italic_p_and_a_lower_smaller_subscript(overdose):
+    texts = list(ElementTree.fromstring(make_file(overdose, "why.svg")).iterfind(".//{*}text"))
+    p, subscript = next(pair for pair in zip(texts, texts[1:], strict=False) if pair[1].text == "Hyun")
+    assert p.text == "p" and "italic" in p.get("style") and "6px" in subscript.get("style")
+    assert float(subscript.get("y")) > float(p.get("y")) and float(subscript.get("x")) > float(p.get("x"))
+
+
+def test_a_users_own_p_B_stays_as_typed(overdose):
+    assert "On p_B" in text_of(overdose, "observed", title="On p_B")
+
+
+@pytest.mark.parametrize("figure", FIGURES)
+def test_greyscale_has_no_colour(sids, figure):
+    image = Image.open(io.BytesIO(make_file(sids, f"{figure}.png", Layout(width=85, greyscale=True))))
+    assert np.ptp(np.asarray(image.convert("RGB")), axis=2).max() <= 1
+
+
+def test_the_font_size_the_width_and_the_labels_are_as_asked(sids):
+    layout = Layout("", 85, 10, axis_label="Excess risk")
+    svg = make_file(sids, "intervals.svg", layout).decode()
+    assert 'width="240.94' in svg and ">Excess risk<" in svg and "Sudden" not in svg_text(io.StringIO(svg))
+    assert set(re.findall(r"([\d.]+)px", svg)) == {
+        "10",
+        "7.5",
+        "9",
+        "6.75",
+    }  # with subscripts, and the caveat's
+    assert make_figure(sids, "summary", Layout(width=85)).get_figheight() < 200 / 25.4
+
+
+@pytest.mark.parametrize("look", [{"font_size": 30}, {"hide": ["stars"]}, {"width": 20}])
+def test_a_bad_layout_is_refused(look):
+    with pytest.raises(InputError):
+        Layout(**look)
+
+
+def test_the_caption_has_the_method_and_the_caveats_and_only_the_marks_that_are_drawn(sids):
+    caption = make_caption(sids, "summary")
+    for words in (
+        "fuse and merge with 10% held back",
+        "seed 0",
+        "σ = 1",
+        "Bonferroni",
+        "Fewer than 5",
+        "Dots",
+        "heavy border",
+    ):
+        assert words in caption
+    bare = Layout(hide=("uncertain", "pair", "caveat"))
+    assert not re.search("Dots|heavy border|Report", make_caption(sids, "summary", bare))
+    assert "Fewer than 5" in make_caption(sids, "summary", bare)
+    assert not re.search("Uncertain|Compared", text_of(sids, "summary", hide=bare.hide))
+
+
+@pytest.mark.parametrize("regions", [8, 14, 40])
+@pytest.mark.parametrize(("greyscale", "least"), [(False, 40), (True, 35)])
+def test_regions_that_touch_can_be_told_apart_without_red_and_green(counties, regions, greyscale, least):
+    analysis = Analysis(counties, Settings(regions=regions, method="merge"))
+    colours = colours_of(analysis, greyscale)
+    touching = {(a, b) for a, b in analysis.fit.labels[counties.edges].tolist() if a != b}
+    assert min(contrast(colours[a - 1], colours[b - 1]) for a, b in touching) >= least
+
+
+def test_a_figure_that_the_user_saves_keeps_its_text(tmp_path):
+    result = gfl.analyze(awkward_dataset().areas, value="value", regions=3, region_names={1: "East"})
+    result.plot("summary", width=85).savefig(tmp_path / "mine.svg")
+    result.save(tmp_path / "saved.svg", figure="summary", width=85)
+    assert "East" in svg_text(tmp_path / "mine.svg") == svg_text(tmp_path / "saved.svg")
