@@ -68,4 +68,4 @@ def bridge_lines(dataset: Dataset, with_insets: bool = False) -> Any:
 def border_weight(analysis: Analysis) -> float:
     """From 1 down. A heavy line would clog the coasts of a map of the world."""
     length = float(np.sum(shapely.length(region_outlines(analysis)))) / SPAN
-    return float(np.clip(np.sqrt(9 / max(length, 1)), 0.45, 1))
+    return round(float(np.clip(np.sqrt(9 / max(length, 1)), 0.5, 1)), 1)

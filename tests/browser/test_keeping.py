@@ -80,7 +80,7 @@ def test_a_running_study_survives_them_too(wired_tab, new_tab):
     second = new_tab(f"simulations?session={token}").page
     goes_on(second, done + 100)
     second.get_by_role("button", name="Stop").click()
-    expect(second.get_by_text(re.compile("Stopped after"))).to_be_visible()
+    expect(second.get_by_text(re.compile("^Stopped after"))).to_be_visible()
 
 
 def test_two_users_never_see_each_others_data_and_an_evicted_token_says_so(

@@ -72,7 +72,7 @@ def test_markup_in_names_appears_as_typed_and_fetches_nothing(new_tab):
         page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
         expect(page.locator(".hovertext")).to_contain_text(names[position])
     page.get_by_role("button", name="Find regions").click()
-    expect(page.get_by_text("Click a region")).to_be_visible()
+    expect(page.get_by_text("Click one region")).to_be_visible()
     for text in MARKUP:
         expect(page.locator(".gfl-legend")).to_contain_text(text[:15])
     expect(page.locator("img[src*='127.0.0.1:9/'], .katex")).to_have_count(0)

@@ -38,8 +38,9 @@ def show(session: Session) -> None:
             f'<p class="gfl-small gfl-rule" title="{exactly}">{markup(plain_rule_text(analysis))}</p>',
             width="content",
         )
+    story = st.empty()
     if name := example_name(analysis.dataset):
-        st.html(f'<p class="gfl-story">{markup(EXAMPLES[name].story)}</p>')
+        story.html(f'<p class="gfl-story">{markup(EXAMPLES[name].story)}</p>')
     if (error := session.error) is not None:
         session.error = None
         st.error(plain(without_flags(str(error))))
@@ -78,10 +79,11 @@ def _rule(session: Session) -> None:
     )
     rule = "regions" if settings.method == "merge" else way_of(settings)
     look = {"width": 130, "label_visibility": "visible" if settings.method == "merge" else "collapsed"}
-    if settings.method == "path":
-        widgets.select(
-            "Stop at", STOPS, session.setting("rule", rule, go_by), width=185 if rule == "lam" else 130
-        )
+    with st.empty():  # Always here, or what follows would move, and show twice for a moment.
+        if settings.method == "path":
+            widgets.select(
+                "Stop at", STOPS, session.setting("rule", rule, go_by), width=185 if rule == "lam" else 130
+            )
     setting = session.setting(rule, fit.n_regions if settings.rule.is_auto else getattr(settings, rule))
     if rule == "lam":
         step = 10.0 ** (math.floor(math.log10(setting.value)) - 1)
