@@ -107,6 +107,10 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
         lines.append(
             "p_spatial is small but p_B is not, as they size the noise differently. A step must pass both."
         )
+    if pair.hyun.pvalue <= 1 - level < test.pvalue_bounds[0]:
+        lines.append(
+            "p_Hyun is small but p_B is not. The verdict goes by p_B: taking the smaller of the two would not be valid."
+        )
     low, high = test.confidence_interval(level)
     if analysis.is_settled(test) and (test.pvalue <= 1 - level) == (low <= 0 <= high):
         lines.append(

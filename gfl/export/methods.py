@@ -100,13 +100,15 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         if analysis.is_against_rest
         else "Regions' means were compared"
     )
+    source = cite("chen2021graphfusedlasso")
     if settings.method == "path":
         given = f"{'the region' if analysis.is_against_rest else 'both regions'} having been found"
     else:
+        source = f"(adapted from {source[1:]}"
         given = "the fused groups, the signs of their jumps and the order of merges"
         given += f", by data carving {cite('fithian2014')}" * bool(settings.hold_back)
     yield (
-        f"{what} by a selective p-value, p_B {cite('chen2021graphfusedlasso')}, which conditions on {given}, with "
+        f"{what} by a selective p-value, p_B {source}, which conditions on {given}, with "
         f"equal-tailed {percent(settings.level)} selective confidence intervals. Both take the noise to be "
         "independent and normal."
     )

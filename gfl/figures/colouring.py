@@ -6,26 +6,26 @@ from gfl.analysis import Analysis
 from gfl.figures import palette
 
 # So many steps of one scale can be told apart.
-MOST_IN_ORDER, MOST_GREYS = 7, 5
+MOST_IN_ORDER = 7
+_GREYS = 6
+UNORDERED = "Shades only tell neighbours apart"
 _PLAIN = 45.0  # a contrast past which more does not help
 
 
 def colours_of(analysis: Analysis, greyscale: bool = False) -> list[str]:
     """Darker for a higher mean while there are few. With more, regions that touch get colours far apart."""
     count, total = analysis.fit.n_regions, len(analysis.fit.sizes)
-    if are_in_order(analysis, greyscale):
+    if are_in_order(analysis):
         return palette.region_colors(count, total, palette.GREY_SCALE if greyscale else palette.REGION_SCALE)
-    choices = (
-        palette.region_colors(MOST_GREYS + 1, scale=palette.GREY_SCALE) if greyscale else palette.DISTINCT
-    )
+    choices = palette.region_colors(_GREYS, scale=palette.GREY_SCALE) if greyscale else palette.DISTINCT
     apart = np.array([[contrast(one, other) for other in choices] for one in choices])
     return [choices[at] for at in _spread_out(_neighbours(analysis), apart)] + [palette.TOO_SMALL] * (
         total - count
     )
 
 
-def are_in_order(analysis: Analysis, greyscale: bool = False) -> bool:
-    return analysis.fit.n_regions <= (MOST_GREYS if greyscale else MOST_IN_ORDER)
+def are_in_order(analysis: Analysis) -> bool:
+    return analysis.fit.n_regions <= MOST_IN_ORDER
 
 
 def contrast(one: str, other: str) -> float:

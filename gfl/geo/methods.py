@@ -17,7 +17,7 @@ FROM_POPULATIONS = (
 def on_values(options: DataOptions) -> Iterator[str]:
     if options.map_name in BUILTIN_MAPS:
         source = "Natural Earth" if options.map_name == "countries" else "the US Census Bureau"
-        yield f"Boundaries were those of {BUILTIN_MAPS[options.map_name]}, generalised from {source}."
+        yield f"Boundaries were those of {BUILTIN_MAPS[options.map_name]}, from {source}'s generalised maps."
     if options.where:
         yield f"Only the rows with {' and '.join(map(quoted, options.where))} were used."
     if options.value is None:

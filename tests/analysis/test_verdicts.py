@@ -77,3 +77,10 @@ def test_where_there_is_no_value_the_command_says_why(capsys):
     (pair,) = result["pairs"]
     assert pair["spatial"]["pvalue"] is None and "--min-size 4" in pair["spatial"]["reason"]
     assert any(pair["spatial"]["reason"] in line for line in pair["warnings"])
+
+
+def test_a_small_p_hyun_beside_no_evidence_is_explained():
+    analysis = Analysis(load_example("leukaemia"), Settings(regions=3, method="merge"))
+    pair = analysis.result((2, 3))
+    assert pair.hyun.pvalue < 0.05 and wording.verdict(analysis, pair).startswith("No evidence")
+    assert any("goes by p_B" in line for line in wording.caveats(analysis, pair))

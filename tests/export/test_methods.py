@@ -42,7 +42,7 @@ def test_it_follows_the_data_and_the_settings(options, said, unsaid):
     paragraph, *references = result.methods().split("\n\n")
     assert [words for words in said if words not in paragraph] == []
     assert [words for words in unsaid if words in paragraph] == []
-    cited = set(re.findall(r"(?:\(|; )([A-Z][\w']+)[^();]*? (\d{4})(?=[);])", paragraph))
+    cited = set(re.findall(r"(?:\(|; |adapted from )([A-Z][\w']+)[^();]*? (\d{4})(?=[);])", paragraph))
     assert cited == {re.match(r"([\w']+).*?\((\d{4})\)", line).groups() for line in references}
     assert make_file(open_bytes(save(result.analysis)), "methods.txt").decode().strip() == result.methods()
 

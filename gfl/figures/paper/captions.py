@@ -13,14 +13,14 @@ from gfl.analysis.units import percent
 from gfl.analysis.verdicts import has_shared_noise, stated
 from gfl.core.results import PairResult
 from gfl.figures import series
-from gfl.figures.colouring import are_in_order
+from gfl.figures.colouring import UNORDERED, are_in_order
 from gfl.figures.outlines import bridge_lines
 from gfl.figures.paper.layout import Layout
 from gfl.geo.wording import counted
 
 _WITH_A_TABLE = ("summary", "panel")
 _WITH_PAIRS = (*_WITH_A_TABLE, "intervals")
-_DRAWN_BY_THE_DATA = "The same data drew the regions, so an ordinary test between them is not valid."
+_DRAWN_BY_THE_DATA = "The data drew these regions, so ordinary tests of them are not valid."
 
 
 def caveat(analysis: Analysis, figure: str) -> str:
@@ -44,7 +44,7 @@ def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str
         yield "p_B and its interval assume independent noise."
     if found and {"tails", "spread"} & set(found.failed):
         yield "Uneven or heavy-tailed noise may make any p-value too small."
-    if figure in _WITH_A_TABLE:
+    if figure in _WITH_A_TABLE and pairs[0].n_pairs > 1:
         yield f"Adj.: allowing for {wording.family(pairs[0])}."
     if any(not pair.selective.exact for pair in pairs):
         yield f"{BOUND_MARK} Upper bound." if figure in _WITH_A_TABLE else "The results for p_B are bounds."
@@ -90,7 +90,7 @@ def _pairs_in(analysis: Analysis, figure: str) -> Sequence[PairResult]:
 
 def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[str]:
     effect, level = wording.effect_name(analysis), percent(analysis.settings.level)
-    observed = f"{analysis.value_label} in each area{', on a log scale' * analysis.dataset.log}."
+    observed = f"The value in each area{', on a log scale' * analysis.dataset.log}."
     intervals = (
         f"The {effect} of the regions' means, with each test's {level} confidence interval. An arrow marks one that "
         "runs off the axis."
@@ -113,11 +113,12 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
 
 
 def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
-    shades = ", which is the darkest" * are_in_order(analysis, layout.greyscale)
+    shades = ", which is the darkest" * are_in_order(analysis)
     yield (
         f"Regions are numbered from the highest mean{shades}, and the key gives each one's "
         f"{series.kind_of_mean(analysis.dataset)}."
     )
+    yield f"{UNORDERED}." * (not shades)
     if analysis.pair and layout.shows("pair"):
         yield f"A heavy border marks the comparison of {wording.compared(ordered(analysis.pair))}."
     if layout.shows("uncertain") and uncertain_areas(analysis.fit).any():
@@ -171,7 +172,7 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
         yield f"p_naive ignores that, and is not valid. p_Hyun is {whose} Hyun, G'Sell and Tibshirani (2018)."
         yield "p_LeDuy is that of Le Duy and Takeuchi (2022)." * (pairs[0].le_duy is not None)
     yield "p_spatial tests for a step beyond a smooth drift; its level rests on simulation."
-    if figure in _WITH_A_TABLE:
+    if figure in _WITH_A_TABLE and pairs[0].n_pairs > 1:
         yield f"Adj. is the p-value to its left, allowing for {wording.family(pairs[0])} (Bonferroni)."
     if any(not pair.selective.exact for pair in pairs):
         which = f"Where marked {BOUND_MARK}, the" if figure in _WITH_A_TABLE else "A"

@@ -36,7 +36,7 @@ def axis_title(sheet: Sheet, title: str, left: float, bottom: float, width: floa
 
 
 def _effect_axis(sheet: Sheet, axes: Any, analysis: Analysis, low: float, high: float, width: float) -> None:
-    ticks, labels = axis_ticks(low, high, analysis.dataset.log, most=max(2, int(width / sheet.line / 4.2)))
+    ticks, labels = axis_ticks(low, high, analysis.dataset.log, most=max(2, int(width / sheet.line / 3.4)))
     axes.set_xticks(ticks, list(map(minus, labels)))
     axes.set_xlim(low - 0.02 * (high - low), high + 0.02 * (high - low))
 
@@ -91,7 +91,7 @@ def pvalue_table(
 ) -> float:
     """Every test. Beside :func:`intervals`, their rows line up."""
     tests = [TEST_LABELS[name] for name in pairs[0].tests]
-    columns = ["Regions", *tests, "Adjusted p", "p_spatial", "Adj. spatial"]
+    columns = ["Regions", *tests[:-1], *_to_report(pairs)]
     step = _row_height(sheet, pairs) if width < sheet.width else 1.25 * sheet.line
     return _table(sheet, pairs_for_reading(analysis, pairs, stars=False)[columns], step, left, top, width)
 
@@ -101,9 +101,15 @@ def results_table(
 ) -> float:
     """Only what is to be reported."""
     effect = [effect_name(analysis).capitalize(), f"{percent(analysis.settings.level)} interval"]
-    columns = ["Regions", *effect, "p_B", "Adjusted p", "p_spatial", "Adj. spatial"]
+    columns = ["Regions", *effect, *_to_report(pairs)]
     return _table(
         sheet, pairs_for_reading(analysis, pairs, stars=False)[columns], 1.25 * sheet.line, left, top, width
+    )
+
+
+def _to_report(pairs: Sequence[PairResult]) -> list[str]:
+    return (
+        ["p_B", "Adjusted p", "p_spatial", "Adj. spatial"] if pairs[0].n_pairs > 1 else ["p_B", "p_spatial"]
     )
 
 
@@ -115,7 +121,7 @@ def _table(sheet: Sheet, table: Any, step: float, left: float, top: float, width
     """Its type shrinks if it would not fit."""
     columns = [[_SHORT_HEADINGS.get(name, name), *map(_cell, table[name])] for name in table]
     widths = np.array([max(line_width(text, sheet.size) for text in column) for column in columns])
-    scale = min(1.0, width / (widths.sum() + 0.45 * sheet.line * (len(columns) - 1)))
+    scale = min(1.0, width / (widths.sum() + 0.55 * sheet.line * (len(columns) - 1)))
     gap = (width - scale * widths.sum()) / (len(columns) - 1)
     header = _HEADER * sheet.line
     height = header + len(table) * step + 0.02
@@ -148,7 +154,7 @@ def null_distributions(sheet: Sheet, analysis: Analysis, pair: PairResult, top: 
     axes.spines["left"].set_visible(False)
     _effect_axis(sheet, axes, analysis, low, high, sheet.width)
     title = sheet.layout.axis_label or f"{series.effect_axis_title(analysis)}, {compared((pair.a, pair.b))}"
-    return axis_title(sheet, title, 0, top + step * len(pair.tests), sheet.width)
+    return axis_title(sheet, title, 0, top + step * len(pair.tests), sheet.width) + 0.08
 
 
 def residual_quantiles(sheet: Sheet, residuals: Floats, left: float, top: float, width: float) -> float:

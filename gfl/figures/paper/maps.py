@@ -16,7 +16,7 @@ from gfl.core.contrast import ordered, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.figures import palette, series
-from gfl.figures.colouring import colours_of
+from gfl.figures.colouring import UNORDERED, are_in_order, colours_of
 from gfl.figures.labels import Label, frame_with, labelled_regions, region_labels
 from gfl.figures.outlines import (
     analysed_shapes,
@@ -133,7 +133,10 @@ def regions_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width
     axes, top = _base(sheet, analysis, np.array(colours)[analysis.fit.labels - 1], frame, left, top, width)
     marks = _add_borders(sheet, axes, analysis, width) + _add_marks(sheet, axes, analysis, colours, width)
     _add_numbers(sheet, axes, labels, colours, diameter)
-    top = sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width) + 0.03
+    heading = series.means_caption(analysis.dataset, analysis.value_label)
+    top = (
+        sheet.text(heading if are_in_order(analysis) else f"{heading}. {UNORDERED}.", left, top, width) + 0.03
+    )
     if regions := _region_entries(analysis, colours):
         top = map_legend(sheet, regions, left, top, width) + 0.03
     return marks_legend(sheet, _other_entries(analysis) + marks, left, top, width)

@@ -7,7 +7,7 @@ from gfl.analysis.notes import uncertain_areas
 from gfl.core.contrast import regions_in
 from gfl.core.support.digits import format_number
 from gfl.figures import palette
-from gfl.figures.colouring import colours_of
+from gfl.figures.colouring import UNORDERED, are_in_order, colours_of
 from gfl.figures.labels import labelled_regions
 from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen.base import MAP_CONFIG
@@ -109,6 +109,7 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
     if len(bridge_lines(dataset)):
         entries.append('<span><span class="gfl-bridge"></span>Link between separate pieces</span>')
     credit = EXAMPLES[name].credit if (name := example_name(dataset)) else ""
+    credit = f"{UNORDERED}. " * (coloured and not are_in_order(analysis)) + credit
     caption = markup(f"{means_caption(dataset, analysis.value_label)}. {credit}")
     key = 'class="gfl-legend" role="group" aria-label="Key to the map" tabindex="0"'  # On a phone it may scroll.
     return f'<div {key}>{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

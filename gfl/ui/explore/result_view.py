@@ -1,5 +1,6 @@
 """The chosen pair's result: one sentence, then the tests side by side."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -67,6 +68,7 @@ def _result(session: Session) -> None:
         return
     pair = analysis.result(analysis.pair)
     headline, grounds = markup(verdicts.verdict(analysis, pair)), as_html(verdicts.grounds(analysis, pair))
+    grounds = re.sub(r"\(<i>p</i>[^()]*\)", r'<span class="gfl-whole">\g<0></span>', grounds)
     lead = f'<b class="headline">{headline}.</b> {grounds}'
     cards = "".join(_card(analysis, pair, name) for name in pair.tests) + _spatial_card(analysis, pair)
     pending = session.tasks.job_error("checks") or "Checking the assumptions…" * (
