@@ -102,6 +102,14 @@ class Settings:
 FLAGS = {field.name: field.name.replace("_", "-") for field in fields(Settings)} | {"lam": "lambda"}
 
 
+def settings_of(given: dict[str, Any]) -> Settings:
+    if not given.keys() & set(RULES):
+        raise InputError(
+            "Say how to choose the regions: --regions L, --regions auto, --steps K or --lambda X."
+        )
+    return Settings(**given)
+
+
 def default_settings(dataset: Dataset, method: str = "path") -> Settings:
     """An example's own settings. Otherwise a few regions, with islands and specks not using them up."""
     if (name := example_name(dataset)) is not None:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from gfl.analysis.analysis import Analysis
-from gfl.analysis.settings import RULES, Settings, default_settings
+from gfl.analysis.settings import RULES, Settings, default_settings, settings_of
 from gfl.core.fit import Fit
 from gfl.errors import InPieces, InputError
 
@@ -39,6 +41,21 @@ def switched(analysis: Analysis, way: str) -> Analysis:
     return with_changes(
         analysis, **{way: count if way == "regions" else fit.steps if way == "steps" else _short_lambda(fit)}
     )
+
+
+def changed(
+    analysis: Analysis, given: dict[str, Any], connects: bool = False, reset: bool = False
+) -> Analysis:
+    """A saved analysis under the settings ``given``. It keeps its others, unless they are ``reset``."""
+    from gfl.geo.neighbours.connect import connected
+
+    has_rule = bool(given.keys() & set(RULES))
+    if given.get("method") == "merge" and analysis.settings.regions is None and not has_rule:
+        given = given | {"regions": max(analysis.fit.n_regions, 2)}
+    settings = settings_of(given) if reset else analysis.settings.changed(**given)
+    dataset = connected(analysis.dataset) if connects else analysis.dataset
+    is_same = settings == analysis.settings and dataset is analysis.dataset
+    return analysis if is_same else Analysis(dataset, settings, analysis)
 
 
 def _short_lambda(fit: Fit) -> float:

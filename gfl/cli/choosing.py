@@ -3,8 +3,9 @@
 import argparse
 from typing import Any
 
-from gfl.analysis import Analysis, Settings, default_settings
-from gfl.analysis.settings import FLAGS, RULES, number_or_word
+from gfl.analysis import Analysis, default_settings
+from gfl.analysis.settings import FLAGS, number_or_word, settings_of
+from gfl.analysis.switching import changed
 from gfl.cli.console import tell
 from gfl.core.rule import METHODS
 from gfl.errors import InputError
@@ -66,22 +67,13 @@ def analysis_from(args: argparse.Namespace) -> Analysis:
         )
     elif args.map.lower().endswith(SAVED_SUFFIX):
         from gfl.export.saved import open_file
-        from gfl.geo.neighbours.connect import connected
 
-        connects, args.islands = (
-            args.islands == "connect",
-            "keep" if args.islands == "connect" else args.islands,
-        )
+        if connects := args.islands == "connect":
+            args.islands = "keep"
         _refuse_data_arguments(args, "A saved analysis", args.table)
-        analysis = open_file(args.map)
-        if args.method == "merge" and analysis.settings.regions is None and not given.keys() & set(RULES):
-            given["regions"] = max(analysis.fit.n_regions, 2)
-        settings = _own_settings(given) if args.reset else analysis.settings.changed(**given)
-        dataset = connected(analysis.dataset) if connects else analysis.dataset
-        if settings != analysis.settings or dataset is not analysis.dataset:
-            analysis = Analysis(dataset, settings, previous=analysis)
+        analysis = changed(open_file(args.map), given, connects, args.reset)
     else:
-        settings = _own_settings(given)
+        settings = settings_of(given)
         if args.method == "merge" and not getattr(args, "islands_given", False):
             args.islands = "connect"
         analysis = Analysis(dataset_from_arguments(args), settings)
@@ -95,14 +87,6 @@ def point_to_merging(args: argparse.Namespace) -> None:
         tell(
             "These are the regions of the paper's path. --method merge --regions L usually finds truer ones, faster."
         )
-
-
-def _own_settings(given: dict[str, Any]) -> Settings:
-    if not given.keys() & set(RULES):
-        raise InputError(
-            "Say how to choose the regions: --regions L, --regions auto, --steps K or --lambda X."
-        )
-    return Settings(**given)
 
 
 def _refuse_data_arguments(args: argparse.Namespace, source: str, file: str | None) -> None:

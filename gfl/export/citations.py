@@ -54,6 +54,8 @@ WORKS = {
         2018,
         "Exact post-selection inference for the generalized lasso path",
         "Electronic Journal of Statistics",
+        "12",
+        "1053--1097",
     ),
     "leduy2022": Work(
         ("Le Duy, V. N.", "Takeuchi, I."),

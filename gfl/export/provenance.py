@@ -61,7 +61,8 @@ def python(analysis: Analysis) -> str:
     if name := example_name(dataset):
         files, keywords = [], {"example": name}
     elif is_from_saved_file(analysis):
-        files, keywords = [dataset.arguments[0]], {"islands": "connect"} if dataset.arguments[1:] else {}
+        files, keywords = [dataset.arguments[0]], {"reset": True}
+        keywords |= {"islands": "connect"} if dataset.arguments[1:] else {}
     else:
         map_name, table_name, options = options_from_arguments(dataset.arguments)
         files = [name for name in (map_name, table_name) if name]

@@ -15,6 +15,7 @@ from pandas import DataFrame
 
 from gfl.analysis import Analysis, Settings, default_settings
 from gfl.analysis.settings import RULES
+from gfl.analysis.switching import changed
 from gfl.core.contrast import Pair
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
@@ -23,7 +24,6 @@ from gfl.geo.dataset import Dataset
 from gfl.geo.examples import load_example
 from gfl.geo.files.uploads import read_file, read_map_files
 from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files
-from gfl.geo.neighbours.connect import connected
 from gfl.notebook.frames import FrameSources, table_file
 from gfl.notebook.progress import progress_bar
 from gfl.notebook.result import Result
@@ -44,6 +44,7 @@ def analyze(
     value_name: str | None = None,
     unit: str | None = None,
     region_names: Mapping[int, str] | None = None,
+    reset: bool = False,
     **options: Any,
 ) -> Result:
     """Find regions on a map, ready to compare, plot and save. Frames are never changed.
@@ -61,6 +62,8 @@ def analyze(
         The comparison to show: two regions, or one and ``"rest"``. The default is the two largest.
     title, value_name, unit, region_names
         What to call the data, the value and the regions, by their numbers, in every figure and table.
+    reset
+        Whether to ignore a saved analysis's own settings. Otherwise it keeps those that are not given.
     options
         The flags of ``gfl analyze`` that choose the data and the settings, such as ``value``, ``count``, ``expected``,
         ``covariate``, ``baseline``, ``log``, ``map``, ``regions`` and ``sigma``. The method is ``"merge"``, unless
@@ -88,7 +91,7 @@ def analyze(
         elif isinstance(data, str | PathLike) and fspath(data).lower().endswith(SAVED_SUFFIX):
             connects = options.get("islands") == "connect" and bool(options.pop("islands"))
             _refuse_data("A saved analysis", {"a table": table, "graph": graph} | options)
-            analysis = _reopened(open_file(fspath(data)), connects, method, given)
+            analysis = changed(open_file(fspath(data)), given, connects, reset)
         else:
             chosen = DataOptions(**{"islands": "connect" if method == "merge" else "keep"} | options)
             dataset, rows = _loaded(data, table, graph, chosen)
@@ -122,20 +125,6 @@ def _settings(dataset: Dataset, method: str, given: dict[str, Any]) -> Settings:
     if any(given.get(name) is not None for name in RULES):
         return Settings(**given | {"method": method})
     return default_settings(dataset, method).changed(**given)
-
-
-def _reopened(saved: Analysis, connects: bool, method: str, given: dict[str, Any]) -> Analysis:
-    """A new rule or method starts the settings afresh."""
-    dataset = connected(saved.dataset) if connects else saved.dataset
-    is_afresh = (
-        given.keys() & set(RULES) or given.get("method", saved.settings.method) != saved.settings.method
-    )
-    settings = _settings(dataset, method, given) if is_afresh else saved.settings.changed(**given)
-    return (
-        saved
-        if settings == saved.settings and dataset is saved.dataset
-        else Analysis(dataset, settings, saved)
-    )
 
 
 def _loaded(data: Any, table: Any, graph: Any, options: DataOptions) -> tuple[Dataset, list[list[int]]]:

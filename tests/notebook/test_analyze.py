@@ -1,3 +1,5 @@
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -90,3 +92,13 @@ def test_long_work_shows_a_bar(gdf, capsys, monkeypatch):
 def test_refusals(gdf, options, cause):
     with pytest.raises(gfl.InputError, match=cause):
         gfl.analyze(gdf, **options)
+
+
+def test_a_saved_analysis_keeps_the_settings_that_are_not_changed_as_in_the_command(tmp_path, capsys):
+    gfl.analyze(example="overdose", method="path", regions=4, level=0.9, sigma="sample").save(
+        path := tmp_path / "a.gfl"
+    )
+    settings = gfl.analyze(path, regions=3).analysis.settings
+    assert (settings.method, settings.level, settings.sigma, settings.regions) == ("path", 0.9, "sample", 3)
+    assert asdict(settings) == run_json(capsys, "analyze", path, "--regions", 3)["settings"]
+    assert gfl.analyze(path, regions=3, reset=True).analysis.settings.level == 0.95
