@@ -86,7 +86,7 @@ class Assumptions:
             "p-values are likely too small" if "correlation" in failed else "p-values may be too small"
         )
         where = "" if "correlation" in failed else " for small or noisy regions"
-        answer = " p_spatial allows for the likeness." * ("correlation" in failed)
+        answer = " p_spatial allows for noise that neighbours share." * ("correlation" in failed)
         *others, last = (faults[name] for name in failed)
         return (
             f"The residuals are {', '.join(others)}{' and ' * bool(others)}{last}, so {consequence}{where}."

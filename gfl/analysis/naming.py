@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -24,16 +25,17 @@ class Names:
     """The user's words. Each is empty until it is given.
 
     ``regions`` goes by the keys of a region's areas, not by its number. So a name never passes to other areas when the
-    settings change, and comes back if its region does.
+    settings change, and comes back if its region does. ``look`` holds the options that were chosen for the figures.
     """
 
     title: str = ""
     value: str = ""
     unit: str = ""
     regions: dict[frozenset[str], str] = field(default_factory=dict)
+    look: dict[str, Any] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.title or self.value or self.unit or self.regions)
+        return bool(self.title or self.value or self.unit or self.regions or self.look)
 
     @property
     def state(self) -> object:

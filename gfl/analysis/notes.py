@@ -13,7 +13,7 @@ from gfl.core.fit import Fit
 from gfl.core.jitter import jitter_size
 from gfl.core.merged_fit import MergedFit
 from gfl.geo.dataset import Dataset
-from gfl.geo.wording import counted
+from gfl.geo.wording import counted, listed
 
 # An area is uncertain if it stays with its region in less than this share of the draws.
 CERTAIN = 0.75
@@ -33,6 +33,7 @@ def notes_on(fit: Fit | MergedFit, settings: Settings, dataset: Dataset) -> Iter
         )
     if isinstance(fit, MergedFit):
         yield from _on_merging(fit, settings)
+    yield from _on_far_links(fit, dataset)
     if settings.jitter is not None:
         size = jitter_size(dataset.analysed["value"])
         yield f"Values were jittered by up to {size:.3g} (seed {settings.jitter}) to break ties."
@@ -46,6 +47,20 @@ def notes_on(fit: Fit | MergedFit, settings: Settings, dataset: Dataset) -> Iter
             f"The map starts in {pieces:,} separate pieces that count as regions.",
             "To keep islands from using up "
             "L, link the pieces (--islands connect), raise the smallest region size or leave them out.",
+        )
+
+
+def _on_far_links(fit: Fit | MergedFit, dataset: Dataset) -> Iterator[str]:
+    """An island takes the region of whatever is nearest, however unlike the two are."""
+    from gfl.geo.neighbours.connect import far_links
+
+    ends = fit.labels[dataset.bridges]
+    far = far_links(dataset, dataset.bridges[ends[:, 0] == ends[:, 1]])
+    if len(far):
+        names = (" – ".join(pair) for pair in dataset.analysed["name"].to_numpy()[far])
+        yield advised(
+            f"Some regions hold distant pieces only because they were linked to the nearest area: {listed(names, 2)}.",
+            "The Data page can leave them out or edit the links (--islands).",
         )
 
 

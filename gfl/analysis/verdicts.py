@@ -41,12 +41,13 @@ def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
     second = "the rest of the map" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
     means = analysis.in_data_units(np.array(analysis.fit.means_of(pair.a, pair.b)))
     if analysis.dataset.is_over_expected and not analysis.dataset.log:
-        high, low = map(format_number, means)
-        return f"{first} has {high} times its expected count, and {second} {low} times"
+        high, low, gap = map(format_number, (*means, abs(pair.difference)))
+        return f"{first} has {high} times its expected count, and {second} {low} times, a gap of {gap}"
     if analysis.dataset.log:
         relation = f"{analysis.effect(pair.difference)} times as high as"
     else:
-        relation = f"{analysis.effect(abs(pair.difference))} {_way(pair).lower()} than"
+        points = " percentage points" * (analysis.names.unit == "%")
+        relation = f"{analysis.effect(abs(pair.difference))}{points} {_way(pair).lower()} than"
     unit = "times the expected count" if analysis.dataset.is_over_expected else analysis.names.unit
     unit = unit if unit in ("", "%") else f" {unit}"
     if since := analysis.dataset.baseline:

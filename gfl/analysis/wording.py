@@ -6,6 +6,7 @@ import re
 from gfl.analysis.analysis import PENDING, Analysis
 from gfl.analysis.facts import advised, with_fact
 from gfl.analysis.units import format_interval, percent
+from gfl.analysis.verdicts import STEP
 from gfl.analysis.verdicts import doubt as doubt
 from gfl.analysis.verdicts import family as family
 from gfl.analysis.verdicts import gap_sentence as gap_sentence
@@ -16,6 +17,7 @@ from gfl.core.contrast import REST, Pair
 from gfl.core.noisy_results import FissionResult
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
+from gfl.geo.dataset import Dataset
 from gfl.geo.wording import counted
 
 CITATION = (
@@ -38,7 +40,7 @@ TEST_MEANINGS = {
     "spatial": "Also allows for noise that neighbours share.",
 }
 _MEANINGS_WHEN_MERGING = {
-    "hyun": "Our analogue: uses only what was held back.",
+    "hyun": "Our version: ignores all that drew the regions.",
     "selective": "Allows for the way the regions were found.",
 }
 SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given": "given"}
@@ -107,6 +109,8 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
         lines.append(
             "p_spatial is small but p_B is not, as they size the noise differently. A step must pass both."
         )
+    if verdict(analysis, pair).startswith(STEP) and not _do_touch(analysis, pair):
+        lines.append("These regions do not touch, so the test does not say where between them the step lies.")
     if pair.hyun.pvalue <= 1 - level < test.pvalue_bounds[0]:
         lines.append(
             "p_Hyun is small but p_B is not. The verdict goes by p_B: taking the smaller of the two would not be valid."
@@ -118,6 +122,11 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
             "while the interval takes each tail on its own."
         )
     return [line for line in lines if line]
+
+
+def _do_touch(analysis: Analysis, pair: PairResult) -> bool:
+    ends = analysis.fit.labels[analysis.dataset.edges]
+    return pair.b == REST or bool(((ends == pair.a).any(axis=1) & (ends == pair.b).any(axis=1)).any())
 
 
 def rule_text(analysis: Analysis) -> str:
@@ -148,6 +157,18 @@ def sigma_text(analysis: Analysis) -> str:
     if analysis.dataset.se is not None and analysis.noise.method == "given" and analysis.noise.value == 1:
         return "sigma = 1 (the standard errors as they are)"
     return f"sigma = {format_number(analysis.noise.value)} ({SIGMA_NAMES[analysis.noise.method]})"
+
+
+def left_out_sentence(dataset: Dataset) -> str:
+    reasons = dataset.areas["left_out"][dataset.areas["left_out"] != ""].value_counts()
+    if not len(reasons):
+        return ""
+    why = [
+        str(reason)[0].lower() + str(reason)[1:] + f", {count:,}" * (len(reasons) > 1)
+        for reason, count in reasons[:3].items()
+    ]
+    others = counted(int(reasons.sum()), "other area was", "other areas were")
+    return f"{others} left out ({'; '.join(why)}{'; and other reasons' * (len(reasons) > 3)})."
 
 
 def why_caption(pair: PairResult) -> str:

@@ -19,6 +19,7 @@ from gfl.core.results import AllPairs
 from gfl.core.support.checks import non_negative_number
 from gfl.export import files
 from gfl.export.writing import check_folder, write_files
+from gfl.figures.paper.layout import Layout
 
 _LEAST_FOR_CHECKS = 10  # seconds
 
@@ -47,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    layout = terminal.layout_from(args)
+    Layout(**terminal.look_from(args))  # A bad option is refused before any work.
     if args.budget is not None:
         non_negative_number("--budget", args.budget)
     if args.out is not None:
@@ -63,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(terminal.printable(as_text(analysis, pairs)))
     if args.out is not None:
-        made = files.make_all(analysis, layout)
+        made = files.make_all(analysis)
         write_files(args.out, made, args.force)
         terminal.tell(f"Wrote {len(made)} files to {args.out}.")
         for name in (name for name in files.FILES if name not in made):
@@ -79,6 +80,8 @@ def _name(analysis: Analysis, args: argparse.Namespace) -> None:
         number_or_word(region): name for region, name in given.get("region_name") or ()
     }
     analysis.rename(regions, title=args.title or None, value=given.get("value_name"), unit=given.get("unit"))
+    look = ({} if given.get("reset") else analysis.names.look) | terminal.look_from(args)
+    analysis.names.look = Layout(**look | ({"title": None} if args.title else {})).chosen()
     if note := analysis.unused_names_note:
         terminal.tell(note)
 

@@ -12,6 +12,7 @@ from gfl.core.results import PVALUE_LABELS
 from gfl.core.sigma import ESTIMATORS
 from gfl.errors import InputError
 from gfl.export.writing import check_folder, write_files
+from gfl.figures.paper.layout import Layout
 from gfl.simulate import DESIGNS, Study, StudyResult, design_of, paper_design, run_study
 from gfl.simulate.noise import NOISE_KINDS
 from gfl.simulate.paper import paper_studies
@@ -39,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from gfl.export.study import STUDY_FILES, study_file
 
-    layout, groups = terminal.layout_from(args), _groups(args)
+    layout, groups = Layout(**terminal.look_from(args)), _groups(args)
     names = {(group, file): f"{group}-{file}".lstrip("-") for group in groups for file in STUDY_FILES}
     if args.out is not None:
         check_folder(args.out, names.values(), args.force)

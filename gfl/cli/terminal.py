@@ -15,7 +15,8 @@ from gfl.cli.console import tell as tell
 from gfl.cli.interrupts import process_pool
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
-from gfl.figures.paper.layout import FONT_SIZE, ONE_COLUMN, OPTIONAL, TWO_COLUMNS, Layout
+from gfl.figures.paper.layout import FONT_SIZE, ONE_COLUMN, OPTIONAL, TWO_COLUMNS
+from gfl.geo.arguments import Noted
 
 _MOST_PROCESSES = 61 if sys.platform == "win32" else 1024
 
@@ -41,11 +42,11 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> Any:
     group.add_argument("--force", action="store_true", help="let --out overwrite files")
     group.add_argument("--title", help="the title of the figures and the report; '' for none in the figures")
     widths = f"the figures' width: {ONE_COLUMN} for one column, {TWO_COLUMNS} for two (the default)"
-    group.add_argument("--width", type=float, default=TWO_COLUMNS, metavar="MM", help=widths)
+    group.add_argument("--width", type=float, default=TWO_COLUMNS, action=Noted, metavar="MM", help=widths)
+    group.add_argument("--font-size", type=float, metavar="PT", help=f"(default: {FONT_SIZE})")
     group.add_argument(
-        "--font-size", type=float, default=FONT_SIZE, metavar="PT", help=f"(default: {FONT_SIZE})"
+        "--greyscale", action=argparse.BooleanOptionalAction, help="draw the figures without colour"
     )
-    group.add_argument("--greyscale", action="store_true", help="draw the figures without colour")
     group.add_argument(
         "--hide",
         choices=list(OPTIONAL),
@@ -55,14 +56,13 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
-def layout_from(args: argparse.Namespace) -> Layout:
-    """A program's own namespace may lack the later options."""
-    later = ("font_size", "greyscale", "hide", "axis_label")
-    return Layout(
-        args.title,
-        args.width,
-        **{name: given for name in later if (given := getattr(args, name, None)) is not None},
-    )
+def look_from(args: argparse.Namespace) -> dict[str, Any]:
+    """The figures' options that were given."""
+    names = ("title", "width", "font_size", "greyscale", "hide", "axis_label")
+    look = {name: given for name in names if (given := getattr(args, name, None)) is not None}
+    if look.get("width") == TWO_COLUMNS and not getattr(args, "width_given", False):
+        del look["width"]
+    return look
 
 
 def add_worker_arguments(parser: argparse.ArgumentParser) -> None:

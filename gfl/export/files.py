@@ -6,7 +6,7 @@ import io
 import zipfile
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import ordered
@@ -63,6 +63,11 @@ def prepare(analysis: Analysis, name: str) -> None:
         analysis.fit.drift.prepare()
 
 
+def layout_of(analysis: Analysis, **changes: Any) -> Layout:
+    """The figures' options that are kept with an analysis."""
+    return Layout(**analysis.names.look | changes)
+
+
 def make_figure(analysis: Analysis, figure: str, layout: Layout | None = None) -> Figure:
     """One of ``FIGURES``."""
     from gfl.figures.paper import figures
@@ -71,7 +76,7 @@ def make_figure(analysis: Analysis, figure: str, layout: Layout | None = None) -
     make_caption(
         analysis, figure
     )  # It waits for the checks, which must not be done under the lock for drawing.
-    return drawn(lambda: getattr(figures, figure)(analysis, layout or Layout()))
+    return drawn(lambda: getattr(figures, figure)(analysis, layout or layout_of(analysis)))
 
 
 def make_caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> str:
@@ -80,7 +85,7 @@ def make_caption(analysis: Analysis, figure: str, layout: Layout | None = None) 
     if figure not in FIGURES:
         raise InputError(f"There is no figure {figure!r}. Choose from {', '.join(FIGURES)}.")
     prepare(analysis, f"{figure}.png")
-    return caption(analysis, figure, layout)
+    return caption(analysis, figure, layout or layout_of(analysis))
 
 
 def _captions(analysis: Analysis, layout: Layout | None) -> str:

@@ -35,9 +35,7 @@ def with_references(analysis: Analysis) -> list[str]:
 def _data(analysis: Analysis) -> Iterator[str]:
     dataset = analysis.dataset
     yield f"We analysed {'the logarithm of ' * dataset.log}“{analysis.value_label}” in {len(dataset.analysed):,} areas."
-    if left_out := len(dataset.areas) - len(dataset.analysed):
-        were = "was" if left_out == 1 else "were"
-        yield f"Of the map's {len(dataset.areas):,} areas, {left_out:,} had no usable value or {were} left out."
+    yield wording.left_out_sentence(dataset)
     yield from dataset.methods
     if len(dataset.bridges):
         yield f"Separate pieces were joined to their nearest by {counted(len(dataset.bridges), 'link')}."
@@ -72,7 +70,8 @@ def _regions(analysis: Analysis) -> Iterator[str]:
             )
         asked = f"; {settings.regions} were asked for" * (settings.regions not in ("auto", fit.n_regions))
         yield (
-            f"The graph fused lasso {cite('tibshirani2011')} was fitted at λ = {format_number(fit.lam)}, and "
+            f"The graph fused lasso {cite('tibshirani2011')} was fitted at λ = {format_number(fit.lam)}, "
+            "which a fixed rule sets from the noise and the size of the map, and "
             f"adjacent groups were merged by Ward's criterion {cite('ward1963')} into "
             f"{counted(fit.n_regions, 'region')}"
             f"{f' of at least {fit.min_size} areas' * (fit.min_size > 1)}{asked}."
@@ -122,7 +121,7 @@ def _tests(analysis: Analysis) -> Iterator[str]:
     if any(pair.spatial.pvalue is not None for pair in pairs):
         yield (
             "A further test, p_spatial, asked whether a difference is a step beyond a smooth drift. It keeps the "
-            f"conditioning of p_B, and averages over {covariances.COUNT} covariances on the graph of neighbours; its "
+            f"conditioning of p_B, and averages over {covariances.COUNT} models of how neighbours share noise; its "
             "level was checked by simulation, and is not proved."
         )
     if len(pairs) < analysis.n_pairs:
@@ -144,4 +143,4 @@ def _checks(analysis: Analysis) -> Iterator[str]:
         f"Residuals were compared with those of {DRAWS} simulated datasets for spatial correlation (Moran's I), heavy "
         "tails and unequal variance."
     )
-    yield found.warning or "None was found."
+    yield found.warning or "No check failed, which does not rule these out."

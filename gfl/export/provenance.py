@@ -2,6 +2,7 @@
 
 import platform
 import shlex
+from collections.abc import Iterator
 from importlib.metadata import version
 
 import gfl
@@ -46,7 +47,14 @@ def command(analysis: Analysis) -> str:
         words.append(f"--{flag.replace('_', '-')}={text}")
     for region, name in analysis.given_names.items():
         words += ["--region-name", str(region), f" {name}" if name.startswith("-") else name]
-    return shlex.join(words)
+    return shlex.join([*words, *_figure_flags(analysis)])
+
+
+def _figure_flags(analysis: Analysis) -> Iterator[str]:
+    for name, chosen in analysis.names.look.items():
+        flag = f"--{name.replace('_', '-')}"
+        for value in chosen if name == "hide" else [chosen]:
+            yield flag if value is True else f"{flag}={value}"
 
 
 def _names(analysis: Analysis) -> dict[str, str]:

@@ -23,6 +23,7 @@ from gfl.core.support import sets
 from gfl.core.support.sets import Intervals
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
+from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import Dataset
 from gfl.geo.files.limits import MAX_AREAS
 
@@ -186,6 +187,7 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
     analysis.names.regions = {
         frozenset(map(str, each["keys"])): str(each["name"]) for each in names["regions"]
     }
+    analysis.names.look = Layout(**names["look"]).chosen()
     analysis.rename(title=names["title"], value=names["value"], unit=names["unit"])
     if analysis.fit.labels.tolist() != manifest["labels"]:
         analysis.extra_notes = (
@@ -216,7 +218,13 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
 
 def _names_to_json(names: Names) -> dict[str, Any]:
     regions = [{"name": name, "keys": sorted(keys)} for keys, name in names.regions.items()]
-    return {"title": names.title, "value": names.value, "unit": names.unit, "regions": regions}
+    return {
+        "title": names.title,
+        "value": names.value,
+        "unit": names.unit,
+        "regions": regions,
+        "look": names.look,
+    }
 
 
 def _stability_to_json(pair: Pair, traced: Stability) -> dict[str, Any]:

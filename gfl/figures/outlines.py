@@ -69,3 +69,10 @@ def border_weight(analysis: Analysis) -> float:
     """From 1 down. A heavy line would clog the coasts of a map of the world."""
     length = float(np.sum(shapely.length(region_outlines(analysis)))) / SPAN
     return round(float(np.clip(np.sqrt(9 / max(length, 1)), 0.5, 1)), 1)
+
+
+def without_specks(shape: Any) -> Any:
+    """A heavy border would blot out a small island."""
+    parts = shapely.get_parts(shape)
+    areas = shapely.area(parts)
+    return shapely.multipolygons(parts[areas >= min((SPAN / 40) ** 2, areas.max())]) if len(parts) else shape

@@ -72,6 +72,8 @@ def interval_offset(place: int, count: int) -> float:
 
 
 def kind_of_mean(dataset: Dataset) -> str:
+    if dataset.is_over_expected and not (dataset.log or dataset.adjusted_for):
+        return "ratio of totals"  # which is what the weights make of it
     return f"{'weighted ' * (dataset.se is not None)}{'geometric ' * dataset.log}mean"
 
 
@@ -82,7 +84,8 @@ def means_caption(dataset: Dataset, label: str | None = None) -> str:
 def effect_axis_title(analysis: Analysis) -> str:
     if analysis.dataset.log:
         return "Ratio of the regions' means"
-    return "Difference of the regions' means" + f" ({analysis.names.unit})" * bool(analysis.names.unit)
+    unit = "percentage points" if analysis.names.unit == "%" else analysis.names.unit
+    return "Difference of the regions' means" + f" ({unit})" * bool(unit)
 
 
 def steps_shown(fit: Fit) -> int:

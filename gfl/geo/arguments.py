@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from gfl.geo.dataset import Dataset
 
 
-class _Noted(argparse.Action):
-    """Notes that the flag was given, since its default depends on the method."""
+class Noted(argparse.Action):
+    """Notes that the flag was given, where its default depends on something else."""
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
         setattr(namespace, self.dest, values)
@@ -118,7 +118,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         "keep (the default), drop or link areas with no neighbour; keep the largest piece; or connect all pieces "
         "(the default with --method merge)",
         choices=ISLAND_RULES,
-        action=_Noted,
+        action=Noted,
     )
     flag("--add-link", ("KEY", "KEY"), "make two areas neighbours; may be repeated", nargs=2)
     flag("--remove-link", ("KEY", "KEY"), "part two neighbours; may be repeated", nargs=2)

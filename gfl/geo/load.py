@@ -222,7 +222,7 @@ class Sources(Joining):
         return edges, replace(options, neighbors=self.neighbour_file.name, neighbor_ids=ids)
 
     def _neighbour_rule(self, options: DataOptions) -> str:
-        return methods.on_neighbours(options, self.map(options).points is not None)
+        return methods.on_neighbours(options, self.map(options), self.contiguity(options))
 
     @property
     def _main_map_file(self) -> Upload:

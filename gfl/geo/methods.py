@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from gfl.geo.maps.read import MapFile
+from gfl.geo.neighbours.contiguity import Contiguity
 from gfl.geo.neighbours.nearest import DEFAULT_NEAREST
 from gfl.geo.options import BUILTIN_MAPS, DataOptions
 from gfl.geo.wording import counted, quoted
 
 BY_BORDER = "Areas were neighbours if they shared a stretch of border (rook contiguity)."
+_BY_CONTACT = "Areas were neighbours if they shared a border or a corner (queen contiguity)."
 FROM_POPULATIONS = (
     "Standard errors were those of Poisson counts, at each area's population times the pooled rate."
 )
@@ -43,16 +46,20 @@ def on_values(options: DataOptions) -> Iterator[str]:
         yield f"Standard errors were taken from {quoted(options.se)}."
 
 
-def on_neighbours(options: DataOptions, are_points: bool) -> str:
+def on_neighbours(options: DataOptions, source: MapFile, contiguity: Contiguity) -> str:
     if options.neighbors == "nearest":
         return f"Each area was a neighbour of the {options.nearest or DEFAULT_NEAREST:g} nearest to it."
     if options.neighbors not in ("rook", "queen", "voronoi"):
         return f"Neighbours were read from {quoted(options.neighbors)}."
-    if are_points:
+    if source.points is not None:
         return "Points were neighbours if their Voronoi cells touched."
-    if options.neighbors == "queen":
-        return "Areas were neighbours if they shared a border or a corner (queen contiguity)."
-    return BY_BORDER
+    repairs = "Invalid outlines were repaired. " * any(note.startswith("Repaired") for note in source.notes)
+    gaps = f" Outlines within {contiguity.tolerance:,g} {contiguity.unit} of each other counted as touching."
+    return (
+        repairs
+        + (_BY_CONTACT if options.neighbors == "queen" else BY_BORDER)
+        + gaps * bool(contiguity.tolerance)
+    )
 
 
 def on_edits(options: DataOptions) -> Iterator[str]:

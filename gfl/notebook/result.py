@@ -22,7 +22,7 @@ from gfl.errors import InputError
 from gfl.export import files, tables
 from gfl.export.methods import with_references
 from gfl.export.writing import write_files
-from gfl.figures.paper.layout import FORMATS, TWO_COLUMNS, Layout
+from gfl.figures.paper.layout import FORMATS, Layout
 from gfl.notebook.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -110,13 +110,16 @@ class Result:
         self.analysis.rename(regions, **names)
 
     def plot(
-        self, figure: str = "regions", title: str | None = None, width: float = TWO_COLUMNS, **look: Any
+        self, figure: str = "regions", title: str | None = None, width: float | None = None, **look: Any
     ) -> Figure:
         """A Matplotlib figure, ``width`` mm wide: regions, summary, observed, panel, intervals, why or assumptions.
 
         ``look`` may hold ``font_size``, ``greyscale``, ``hide`` and ``axis_label``.
         """
-        layout = Layout(title, width, **look)
+        given: dict[str, Any] = {
+            name: value for name, value in (("title", title), ("width", width)) if value is not None
+        }
+        layout = files.layout_of(self.analysis, **given, **look)
         self._test_for(figure)
         with progress_bar():
             return files.make_figure(self.analysis, figure, layout)
@@ -125,7 +128,7 @@ class Result:
         """That figure's caption, with the method, the settings and every caveat."""
         self._test_for(figure)
         with progress_bar():
-            return files.make_caption(self.analysis, figure, Layout(**look))
+            return files.make_caption(self.analysis, figure, files.layout_of(self.analysis, **look))
 
     def methods(self) -> str:
         """A methods paragraph, and its references."""
@@ -146,7 +149,7 @@ class Result:
 
         ``look`` is as for :meth:`plot`.
         """
-        path, layout = Path(path), Layout(**look)
+        path, layout = Path(path), files.layout_of(self.analysis, **look)
         exports = _BY_SUFFIX | {f".{suffix}": f"{figure}.{suffix}" for suffix in FORMATS}
         if path.suffix and path.suffix.lower() not in exports:
             raise InputError(f"Cannot save as {path.suffix}. Name a folder, or end in {', '.join(exports)}.")

@@ -6,9 +6,13 @@ import shlex
 import geopandas as gpd
 import pandas as pd
 import pytest
+import shapely.affinity
 
 import gfl
 from gfl.analysis import Analysis, Settings, wording
+from gfl.cli import analyze as cli
+from gfl.cli import choosing
+from gfl.cli.commands import make_parser
 from gfl.export import files, provenance
 from gfl.export.saved import open_bytes, save
 from gfl.geo.examples import EXAMPLES, load_example
@@ -92,3 +96,40 @@ def test_each_story_says_where_and_when():
 def test_an_error_in_python_names_the_keyword():
     with pytest.raises(gfl.InputError, match="Here, --value is value="):
         gfl.analyze(awkward_dataset().areas, value="nope")
+
+
+def test_the_figures_options_are_saved_and_repeated_and_flags_change_them(overdose, tmp_path, capsys):
+    overdose.names.look = {"title": "", "width": 85, "greyscale": True, "hide": ("caveat", "pair")}
+    (path := tmp_path / "a.gfl").write_bytes(save(overdose))
+    assert gfl.analyze(path).plot().get_figwidth() == 85 / 25.4
+
+    def look_after(*words):
+        args = make_parser().parse_args(list(map(str, words)))
+        cli._name(analysis := choosing.analysis_from(args), args)
+        return analysis.names.look
+
+    assert (
+        look_after(*shlex.split(provenance.command(overdose))[1:])
+        == look_after("analyze", path)
+        == overdose.names.look
+    )
+    assert look_after("analyze", path, "--width", 180, "--no-greyscale", "--title", "T") == {
+        "hide": ("caveat", "pair")
+    }
+
+
+def test_a_region_that_spans_a_long_added_link_says_so():
+    areas = awkward_dataset().areas
+    areas.loc[0, "geometry"] = shapely.affinity.translate(areas.geometry[0], -30_000)
+    near, far = (
+        gfl.analyze(frame, value="value", regions=3).notes for frame in (awkward_dataset().areas, areas)
+    )
+    assert any("distant pieces" in note and "=SUM" in note for note in far)
+    assert not any("distant pieces" in note for note in near)
+
+
+def test_a_step_between_regions_that_do_not_touch_says_so():
+    analysis = Analysis(awkward_dataset(), Settings(regions=3, method="merge"))
+    for pair, said in (((1, 3), True), ((1, 2), False)):
+        assert wording.verdict(analysis, result := analysis.result(pair)) == "A clear step"
+        assert any("do not touch" in line for line in wording.caveats(analysis, result)) == said

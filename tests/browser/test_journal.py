@@ -58,3 +58,5 @@ def test_names_reach_the_figure_and_outlive_a_reload_a_change_and_saving(new_tab
         other.page.keyboard.press("Enter")
         expect(other.rule).to_contain_text(f"after {steps} steps")
         expect(other.page.locator(".gfl-legend").get_by_text("North-east")).to_have_count(count)
+    other.go_to("Export")
+    expect(other.page.get_by_text("85 × ")).to_be_visible()

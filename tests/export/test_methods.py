@@ -20,7 +20,16 @@ COUNTS = {"count": "SID74", "population": "BIR74", "per": 1000, "regions": 3}
     [
         (
             COUNTS,
-            ["per 1,000 of “BIR74”", "rook", "Poisson", "Ward 1963", "seed 0", "Fithian", "3 pairs"],
+            [
+                "per 1,000 of “BIR74”",
+                "rook",
+                "Outlines within 40 m",
+                "Poisson",
+                "Ward 1963",
+                "seed 0",
+                "Fithian",
+                "3 pairs",
+            ],
             ["dual path", "logarithm"],
         ),
         (
@@ -56,3 +65,8 @@ def test_a_given_graph_is_not_called_rook():
 
 def test_the_bibliography_has_every_work():
     assert re.findall(r"@\w+\{(\w+),", citations.as_bibtex()) == [*citations.WORKS, "gfl"]
+
+
+def test_it_says_how_wide_a_gap_counted_as_a_border():
+    assert "within 25 m of each other" in gfl.analyze(SIDS, tolerance=25, **COUNTS).methods()
+    assert "counted as touching" not in gfl.analyze(SIDS, tolerance=0, **COUNTS).methods()

@@ -114,4 +114,5 @@ def test_a_version_3_file_opens_with_its_names():
     assert (analysis.title, analysis.value_label) == ("Three bands", "Cases (per 1,000)")
     assert analysis.given_names == {1: "East"} and not analysis.extra_notes
     assert analysis.dataset.methods == ("Neighbours were those of a grid.",)
+    assert analysis.names.look == {"width": 85, "hide": ("caveat",)}
     assert "Middle and west" in analysis.unused_names_note

@@ -6,8 +6,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from gfl.geo.load import Upload
+from gfl.geo.wording import without_flags
 from gfl.ui.data.draft import Draft
-from gfl.ui.page import without_flags
 from tests.geo.files import CLEAN, CODES, NAMES, RATES, VALUES, column, frame, geojson, written
 from tests.geo.formats import MAPS, TABLES
 from tests.ui.widgets import current
@@ -226,3 +226,14 @@ def test_a_table_with_shapes_is_the_table_once_a_map_comes():
     assert draft.sources.map_files == (table,)
     draft.add(geojson())
     assert draft.sources.table_file == table
+
+
+@pytest.mark.parametrize("way", ["se", "moe", "limits", "count", "expected"])
+def test_a_precision_that_is_half_chosen_stops_the_way_on(page, way):
+    drop(page, *geojson(), CLEAN)
+    current(page.selectbox, "data_precision").select(way).run()
+    if first := {"limits": "lower", "count": "count", "expected": "count"}.get(way):
+        current(page.selectbox, f"data_{first}").select("rate").run()
+    assert button(page, "Find regions").disabled and "Choose the columns" in page.info[0].value
+    current(page.selectbox, "data_precision").select("").run()
+    assert not button(page, "Find regions").disabled

@@ -74,6 +74,7 @@ def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> st
     else:
         pairs = _pairs_in(analysis, figure)
         lines += _on_the_tests(analysis, pairs, figure)
+        lines += _verdict(analysis, pairs) if layout.shows("pair") or figure == "why" else ()
         caveats = qualifiers.of_table(analysis, list(pairs))
     return _joined([*lines, *map(fact_in, caveats)])
 
@@ -100,7 +101,7 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
     if figure in ("regions", *_WITH_A_TABLE):
         yield "(b) " * (figure == "panel") + _joined(_on_the_map(analysis, layout))
     if figure == "summary" and analysis.tested():
-        yield f"The table gives the {effect} of the regions' means, with the {level} confidence interval of p_B."
+        yield f"The table gives the {effect} of the regions' means, with its selective {level} confidence interval."
     elif figure == "panel" and analysis.tested():
         yield f"(c) P-values for a difference between regions. (d) {intervals}"
     elif figure == "intervals":
@@ -136,8 +137,7 @@ def _on_the_data(analysis: Analysis) -> Iterator[str]:
     )
     weighted = ", weighted by their precision" * (dataset.se is not None)
     yield f"The analysis is of {value} in {len(dataset.analysed):,} areas{weighted}."
-    if left_out := len(dataset.areas) - len(dataset.analysed):
-        yield f"Another {left_out:,} had no usable value or {'was' if left_out == 1 else 'were'} left out."
+    yield wording.left_out_sentence(dataset)
     if len(dataset.bridges):
         yield f"Separate pieces of the map were joined by {counted(len(dataset.bridges), 'link')}."
 
@@ -148,9 +148,8 @@ def _on_the_regions(analysis: Analysis) -> str:
         how = f"the graph fused lasso ({wording.rule_text(analysis)}, seed {settings.seed}"
     else:
         how = f"the path of the graph fused lasso ({wording.rule_text(analysis)}"
-    return wording.in_greek(
-        f"Regions were found with {how}). The noise level was {wording.sigma_text(analysis)}."
-    )
+    noise = wording.sigma_text(analysis).replace("(MAD)", "(estimated from differences between neighbours)")
+    return wording.in_greek(f"Regions were found with {how}). The noise level was {noise}.")
 
 
 def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
@@ -177,8 +176,11 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
     if any(not pair.selective.exact for pair in pairs):
         which = f"Where marked {BOUND_MARK}, the" if figure in _WITH_A_TABLE else "A"
         yield f"{which} search stopped early: p-values are then upper bounds, and the exact intervals are no wider."
+
+
+def _verdict(analysis: Analysis, pairs: Sequence[PairResult]) -> Iterator[str]:
     for pair in pairs:
-        if ordered((pair.a, pair.b)) == ordered(analysis.pair):
+        if analysis.pair and ordered((pair.a, pair.b)) == ordered(analysis.pair):
             verdict = wording.verdict(analysis, pair)
             sides = (
                 wording.compared((pair.a, pair.b)).replace("regions", "region").replace(" and ", " against ")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from gfl.errors import InputError
 
@@ -60,3 +61,8 @@ class Layout:
 
     def shows(self, part: str) -> bool:
         return part not in self.hide
+
+    def chosen(self) -> dict[str, Any]:
+        """The options that are not at their defaults."""
+        defaults = asdict(Layout())
+        return {name: value for name, value in asdict(self).items() if value != defaults[name]}

@@ -25,6 +25,7 @@ from gfl.figures.outlines import (
     outlines_of,
     region_outlines,
     uncertain_dots,
+    without_specks,
 )
 from gfl.figures.paper.legends import Entry, map_legend, marks_legend
 from gfl.figures.paper.lettering import minus
@@ -70,7 +71,10 @@ def _base(
     )
     axes.set(xlim=(x0, x1), ylim=(y0, y1))
     shapes, gaps = analysed_shapes(analysis.dataset), _gaps(analysis)
-    border = float(np.clip(0.5 * width / np.sqrt(len(shapes)), 0.04, 0.4))
+    # A white border must not wash out a small area.
+    border = np.minimum(
+        np.clip(0.5 * width / np.sqrt(len(shapes)), 0.04, 0.4), 1.2 * np.sqrt(shapely.area(shapes)) / units
+    )
     _add_shapes(axes, [outline(gaps)] if len(gaps) else [], **_HATCHED)
     _add_shapes(axes, shapes, facecolor=colors, edgecolor=WHITE, linewidth=border)
     insets = [shapely.box(*box) for box in drawing_of(analysis.dataset).insets]
@@ -147,7 +151,7 @@ def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float) -> l
     _add_shapes(axes, outlines, facecolor="none", edgecolor=BLACK, linewidth=max(heavy / 3.5, 0.2))
     if analysis.pair is None or not sheet.layout.shows("pair"):
         return []
-    chosen = [outlines[region - 1] for region in regions_in(analysis.pair)]
+    chosen = [without_specks(outlines[region - 1]) for region in regions_in(analysis.pair)]
     # The white edge keeps a heavy border visible beside the darkest region.
     _add_shapes(axes, chosen, facecolor="none", edgecolor=WHITE, linewidth=1.7 * heavy)
     _add_shapes(axes, chosen, facecolor="none", edgecolor=BLACK, linewidth=heavy)
@@ -161,7 +165,9 @@ def _add_marks(sheet: Sheet, axes: Any, analysis: Analysis, colours: list[str], 
         dot = np.clip(9 * width / np.sqrt(len(analysis.fit.labels)), 0.6, 2.6)
         axes.scatter(*points.T, s=dot**2, c=inks, linewidths=0, zorder=2)
         entries.append(
-            Entry("Uncertain area", mark={"marker": "o", "ms": 2, "color": BLACK, "linestyle": ""})
+            Entry(
+                "Uncertain area", mark={"marker": "o", "ms": max(dot, 1.4), "color": BLACK, "linestyle": ""}
+            )
         )
     if len(lines := bridge_lines(analysis.dataset)) and sheet.layout.shows("links"):
         style = {

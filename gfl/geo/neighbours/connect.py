@@ -87,6 +87,19 @@ def _gaps(shapes: Shapes, links: Edges, in_degrees: bool) -> list[float]:
     return np.linalg.norm(ends[::2] - ends[1::2], axis=1).tolist()
 
 
+def far_links(dataset: Dataset, links: Edges) -> Edges:
+    """Those between areas whose middles are over five usual areas' widths apart, the longest first."""
+    if not len(links):
+        return links
+    shapes, crs = dataset.analysed.geometry.to_numpy(), dataset.areas.crs
+    middles = shapely.get_coordinates(shapely.point_on_surface(shapes[links.ravel()]))
+    width = float(np.sqrt(np.median(shapely.area(shapes))))
+    if crs is not None and crs.is_geographic:
+        middles, width = on_globe(middles), float(np.radians(width))
+    lengths = np.linalg.norm(middles[::2] - middles[1::2], axis=1)
+    return links[np.argsort(-lengths, kind="stable")[: (lengths > 5 * width).sum()]]
+
+
 def bridges_note(names: list[tuple[str, str]]) -> str:
     pairs = listed(" – ".join(pair) for pair in names)
     links = counted(len(names), "link")

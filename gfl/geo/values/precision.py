@@ -79,7 +79,7 @@ def rates_from_counts(
         notes.append(f"Counts of zero are kept as rates of zero, in {counted(zeros, 'area')}.")
     if small := int((expected < SMALL_EXPECTED_COUNT).sum()):
         notes.append(
-            f"{FEW_EVENTS} in {counted(small, 'area')}. They are kept, with little weight, but their noise is not "
+            f"{FEW_EVENTS} in {counted(small, 'area')}. Such areas count for little, but their noise is not "
             "normal: p-values for regions made of them are approximate."
         )
     if log:

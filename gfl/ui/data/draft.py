@@ -21,6 +21,9 @@ from gfl.ui.widgets import Setting
 
 Result = TypeVar("Result")
 
+_LAST_COLUMN = {
+    "limits": "upper"
+}  # Every other way to give the precision is called after an option that it needs.
 _MAP_CHOICES = ("layer", "crs", "map_encoding", "only")
 
 
@@ -179,6 +182,13 @@ class Draft:
         try:
             if self.cleared:
                 raise NeedsChoice("Choose the column that identifies an area.", "table_key")
+            if (
+                self.precision
+                and getattr(self.options, _LAST_COLUMN.get(self.precision, self.precision)) is None
+            ):
+                raise NeedsChoice(
+                    "Choose the columns under “Counts, and unequal precision”, or take that choice back."
+                )
             report = self.sources.load(replace(self.options, value=self.value()))
         except InputError as error:
             problem = error

@@ -79,6 +79,8 @@ def _summary(report: Report) -> str:
         f"{counted(len(dataset.edges), 'pair')} of neighbours, {report.mean_neighbours:.1f} an area · "
         f"{counted(report.pieces, 'piece')} · {counted(len(report.islands), 'island')}"
     )
+    if len(dataset.bridges):
+        graph += f", after adding {counted(len(dataset.bridges), 'link')} across gaps"
     return f'<p class="gfl-lead" style="margin: 0" role="status">{lead}</p><p class="gfl-small">{markup(graph)}</p>'
 
 

@@ -1,24 +1,19 @@
 """Download buttons. Each file is made when it is clicked."""
 
 import mimetypes
-from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
 from gfl.analysis import Analysis
 from gfl.export.files import make_file, why_unavailable
-from gfl.figures.paper.layout import Layout
 
 
-def button(
-    analysis: Analysis, name: str, label: str, layout: Callable[[], Layout] = Layout, kind: Any = "secondary"
-) -> None:
-    """The layout is asked for at the click, so that an entry made just before it counts."""
+def button(analysis: Analysis, name: str, label: str, kind: Any = "secondary") -> None:
     reason = why_unavailable(analysis, name)
     st.download_button(
         label,
-        lambda: make_file(analysis, name, layout()),
+        lambda: make_file(analysis, name),
         name,
         mimetypes.guess_type(name)[0] or "application/octet-stream",
         key=f"download_{name}",

@@ -1,13 +1,15 @@
 """A figure for a journal: its options, a preview at its printed size, and its caption."""
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import streamlit as st
 
-from gfl.export.files import make_figure, why_unavailable
+from gfl.export.files import layout_of, make_figure, why_unavailable
 from gfl.figures.paper import layout as limits
-from gfl.figures.paper.layout import FIGURES, FORMATS, OPTIONAL, Layout
+from gfl.figures.paper.layout import FIGURES, FORMATS, OPTIONAL
 from gfl.figures.paper.sheet import render
+from gfl.geo.examples import example_name
 from gfl.ui import names, widgets
 from gfl.ui.export.downloads import button
 from gfl.ui.session import Session
@@ -25,29 +27,29 @@ class Preview(NamedTuple):
 
 
 def _entries(session: Session) -> dict[str, widgets.Setting]:
-    defaults = {
-        "width": limits.TWO_COLUMNS,
-        "font_size": limits.FONT_SIZE,
-        "greyscale": False,
-        "axis_label": "",
+    layout = layout_of(session.analysis)
+
+    def choose(name: str, value: Any) -> None:
+        hidden = set(layout_of(session.analysis).hide)
+        if name in OPTIONAL:
+            name, value = "hide", sorted(hidden - {name} if value else hidden | {name})
+        elif name == "title":
+            value = None if value else ""
+        elif name == "axis_label":
+            value = value or None
+        session.analysis.names.look = layout_of(session.analysis, **{name: value}).chosen()
+        session.workspace.keep()
+
+    values = {
+        "width": round(layout.width),
+        "font_size": float(layout.font_size),
+        "greyscale": layout.greyscale,
     }
-    defaults |= dict.fromkeys(("title", *OPTIONAL), True)
-    about = {"axis_label": session.analysis.dataset.value_name}
+    values |= {"title": layout.title != ""} | {part: layout.shows(part) for part in OPTIONAL}
+    shown = values | {"axis_label": layout.axis_label or ""}
     return {
-        name: session.entry(f"figure_{name}", default, about.get(name)) for name, default in defaults.items()
+        name: session.setting(f"figure_{name}", value, partial(choose, name)) for name, value in shown.items()
     }
-
-
-def layout_of(session: Session) -> Layout:
-    chosen = {name: setting.value for name, setting in _entries(session).items()}
-    return Layout(
-        None if chosen["title"] else "",
-        chosen["width"],
-        chosen["font_size"],
-        chosen["greyscale"],
-        tuple(part for part in OPTIONAL if not chosen[part]),
-        chosen["axis_label"] or None,
-    )
 
 
 def _figure(session: Session) -> tuple[widgets.Setting, dict[str, str]]:
@@ -66,7 +68,12 @@ def options(session: Session) -> None:
     with st.container(horizontal=True, wrap=False):
         widgets.number("Width (mm)", width, min_value=limits.NARROWEST, max_value=limits.WIDEST, step=5)
         widgets.number(
-            "Font (pt)", entries["font_size"], min_value=limits.SMALLEST_FONT, max_value=limits.LARGEST_FONT
+            "Font (pt)",
+            entries["font_size"],
+            format="%g",
+            step=1.0,
+            min_value=float(limits.SMALLEST_FONT),
+            max_value=float(limits.LARGEST_FONT),
         )
     widgets.segments(
         "Colours",
@@ -98,7 +105,7 @@ def _could_show(session: Session, figure: str, part: str) -> bool:
 
 
 def preview(session: Session) -> None:
-    analysis, layout, name = session.analysis, layout_of(session), _figure(session)[0].value
+    analysis, layout, name = session.analysis, layout_of(session.analysis), _figure(session)[0].value
 
     def draw() -> Preview:
         figure = make_figure(analysis, name, layout)
@@ -107,13 +114,15 @@ def preview(session: Session) -> None:
     downloads = st.container(horizontal=True, vertical_alignment="center")
     with downloads:
         for suffix in FORMATS:
-            button(analysis, f"{name}.{suffix}", suffix.upper(), lambda: layout_of(session), "primary")
+            button(analysis, f"{name}.{suffix}", suffix.upper(), "primary")
     with st.container(key="preview"), st.spinner("Drawing…"):
         shown: Preview = session.latest("preview", draw, name, layout)
         with st.container(border=True, width=round(_PIXELS_A_MM * layout.width) + 32):
             st.image(shown.png, width="stretch", alt=f"Preview: {FIGURES[name]}. Its caption follows.")
     with downloads:
         small_print(f"{layout.width:g} × {shown.height:.0f} mm. Text stays editable in SVG and PDF.")
+    if not (analysis.names.title or example_name(analysis.dataset)):
+        small_print("The title is your file's name until you give one.")
     if shown.height > limits.PAGE_HEIGHT:
         st.warning(
             "This is taller than a page. Choose two columns, a smaller font, fewer regions or another figure."

@@ -9,7 +9,6 @@ from gfl.export.methods import with_references
 from gfl.ui import page
 from gfl.ui.explore import pairs_view
 from gfl.ui.export.downloads import button
-from gfl.ui.export.figure_view import layout_of
 from gfl.ui.page import live
 from gfl.ui.session import Session
 from gfl.ui.text import copyable, heading, small_print
@@ -50,7 +49,7 @@ def status(session: Session) -> None:
 
 
 def other_files(session: Session) -> None:
-    button(session.analysis, ARCHIVE, "Download all (zip)", lambda: layout_of(session))
+    button(session.analysis, ARCHIVE, "Download all (zip)")
     for title, files in _GROUPS.items():
         heading(title)
         with st.container(horizontal=True, gap="xsmall"):
