@@ -8,8 +8,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from gfl.core.contrast import REST, Side
 from gfl.core.fit import Fit
 from gfl.core.merged_fit import MergedFit
@@ -58,12 +56,9 @@ def _after_largest_areas(dataset: Dataset, regions: list[Integers]) -> list[str]
     areas, names = dataset.analysed, []
     sizes, area_names = area_sizes(areas.geometry), areas["name"].to_numpy()
     for members in regions:
-        largest = [str(name) for name in area_names[members[np.argsort(-sizes[members], kind="stable")[:2]]]]
-        if len(", ".join(largest)) > 26:
-            largest = [largest[0] if len(largest[0]) <= 40 else largest[0][:39] + "…"]
-        rest = len(members) - len(largest)
+        largest, rest = str(area_names[members[sizes[members].argmax()]]), len(members) - 1
         names.append(
-            (" / " if "," in "".join(largest) else ", ").join(largest) + f" and {rest:,} more" * bool(rest)
+            (largest if len(largest) <= 40 else largest[:39] + "…") + f" and {rest:,} more" * bool(rest)
         )
     return names
 

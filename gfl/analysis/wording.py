@@ -33,11 +33,11 @@ TEST_VERDICTS = {
     "spatial": "Allows for a trend",
 }
 TEST_MEANINGS = {
-    "naive": "Ignores that the same data drew the regions.",
-    "hyun": "Allows for every step that led to the regions.",
-    "le_duy": "Allows for all the regions being found.",
-    "selective": "Allows only for these two regions being found.",
-    "spatial": "Also allows for noise that neighbours share.",
+    "naive": "The same data drew the regions.",
+    "hyun": "Allows for every step taken.",
+    "le_duy": "Allows for finding all the regions.",
+    "selective": "Allows for finding these two regions.",
+    "spatial": "Also allows for shared noise.",
 }
 _MEANINGS_WHEN_MERGING = {
     "hyun": "Our version: ignores all that drew the regions.",

@@ -40,7 +40,7 @@ def resolve_sigma(sigma: str | float, problem: Problem, pieces: Integers | None 
             "Fuse and merge, and an automatic L, need a sigma that does not depend on the regions, as the "
             "residual one does. Use 'mad', 'sample' or a number."
         )
-    note = "The noise is estimated within regions, which runs low, so p_B runs small."
+    note = "Noise estimated within regions runs low, so p_B runs small."
     return Sigma(_spread_about_means(problem, pieces), "residual", note)
 
 

@@ -45,7 +45,7 @@ EXAMPLES = {
         "overdose_deaths",
         log=True,
         settings=_AS_IN_THE_PAPER,
-        story="Overdose death rates in 48 US states in 2018 were twice as high in the north-east as in the west.",
+        story="In 48 US states in 2018, overdose deaths were twice as common in the north-east as the west.",
     ),
     "teen-births": Example(
         "Teen births, US states, 2018",

@@ -21,7 +21,7 @@ def with_values(values, **changes):
 
 def test_it_opens_on_the_two_largest_regions_with_their_names(overdose):
     assert overdose.pair == (2, 5)
-    assert overdose.region_names[0] == "Ohio" and overdose.region_names[4] == "Texas, California and 23 more"
+    assert overdose.region_names[0] == "Ohio" and overdose.region_names[4] == "Texas and 24 more"
 
 
 def test_new_settings_reuse_the_path_and_keep_the_pair_if_it_survives(overdose):

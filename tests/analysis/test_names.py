@@ -34,7 +34,7 @@ def test_a_name_keeps_to_its_areas_whatever_their_number(overdose):
         assert ((more.fit.labels == region) == (overdose.fit.labels == was)).all()
     assert Analysis(overdose.dataset, overdose.settings, more).region_name(2) == "North-east"
     overdose.rename({2: " "})
-    assert overdose.region_name(2) == "New York, Pennsylvania and 10 more"
+    assert overdose.region_name(2) == "New York and 11 more"
     assert not Analysis(load_example("overdose")).names
 
 
@@ -124,7 +124,7 @@ def test_a_region_that_spans_a_long_added_link_says_so():
     near, far = (
         gfl.analyze(frame, value="value", regions=3).notes for frame in (awkward_dataset().areas, areas)
     )
-    assert any("distant pieces" in note and "=SUM" in note for note in far)
+    assert any("distant pieces" in note and "00000" in note for note in far)
     assert not any("distant pieces" in note for note in near)
 
 

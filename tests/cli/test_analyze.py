@@ -16,10 +16,7 @@ from tests.export.test_saved import VERSION_1
 def test_the_table(capsys):
     assert main(["analyze", "--example", "overdose", "--steps", "30"]) == 0
     text = " ".join(capsys.readouterr().out.split())
-    assert (
-        "2 vs 4 1.61 0.005 0.82 0.031 * 0.968 to 4.27 0.31" in text
-        and "within regions, which runs low" in text
-    )
+    assert "2 vs 4 1.61 0.005 0.82 0.031 * 0.968 to 4.27 0.31" in text and "within regions runs low" in text
 
 
 def test_json(capsys):

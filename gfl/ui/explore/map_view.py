@@ -78,9 +78,9 @@ def redraw_for_pair(session: Session) -> None:
 def _prompt(session: Session) -> None:
     pair, first = session.analysis.pair, session.first_click
     if first is not None:
-        text = f"Region {first} is chosen. Click another to compare the two."
+        text = f"Region {first} is chosen. Click another to compare."
     else:
-        text = "Click one region, or two, to compare." if pair else "The map has no two regions to compare."
+        text = "Click one region, or two." if pair else "The map has no two regions to compare."
     style = highlight_css(".st-key-map", regions_in(pair), border_weight(session.analysis))
     st.html(f'<p class="gfl-prompt" role="status">{text}</p><style>{style}</style>', width="content")
 
