@@ -73,9 +73,8 @@ def make_figure(analysis: Analysis, figure: str, layout: Layout | None = None) -
     from gfl.figures.paper import figures
     from gfl.figures.paper.sheet import drawn
 
-    make_caption(
-        analysis, figure
-    )  # It waits for the checks, which must not be done under the lock for drawing.
+    # The caption waits for the checks, which must not be done under the lock for drawing.
+    make_caption(analysis, figure)
     return drawn(lambda: getattr(figures, figure)(analysis, layout or layout_of(analysis)))
 
 
@@ -132,9 +131,9 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
 def make_all(analysis: Analysis, layout: Layout | None = None) -> dict[str, bytes]:
     from gfl.figures.paper.sheet import render
 
-    figure_of = lru_cache(1)(
-        lambda stem: make_figure(analysis, stem, layout)
-    )  # Its three formats come in a row.
+    @lru_cache(1)  # A figure's three formats come in a row.
+    def figure_of(stem: str) -> Figure:
+        return make_figure(analysis, stem, layout)
 
     def made(name: str) -> bytes:
         stem, suffix = name.split(".")

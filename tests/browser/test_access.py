@@ -94,3 +94,15 @@ def test_the_keyboard_reaches_everything_and_the_focus_shows(new_tab):
     page.keyboard.press("Enter")
     page.get_by_role("searchbox").press_sequentially("new ")
     expect(page.get_by_text(re.compile("^4 areas$"))).to_be_visible()
+
+
+def test_the_focus_shows_all_through_the_export_page(new_tab):
+    page, stops = new_tab("export").page, []
+    page.get_by_text("Repeat this analysis").wait_for()
+    page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")
+    while not stops or "Download all" not in stops[-1][0]:
+        page.keyboard.press("Tab")
+        stops.append(page.evaluate(FOCUS))
+        assert len(stops) < 60
+    assert {"Figure", "Title", "Short caveat", "Copy"} <= {name for name, _ in stops}
+    assert [name for name, shows in stops if not shows] == []

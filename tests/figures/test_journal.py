@@ -39,6 +39,7 @@ def test_symbols_are_set_and_there_is_no_star_flag_or_long_note(overdose, figure
 def test_a_symbol_is_an_italic_p_and_a_lower_smaller_subscript(overdose):
     texts = list(ElementTree.fromstring(make_file(overdose, "why.svg")).iterfind(".//{*}text"))
     p, subscript = next(pair for pair in zip(texts, texts[1:], strict=False) if pair[1].text == "Hyun")
+    assert "sans-serif" in p.get("style")
     assert p.text == "p" and "italic" in p.get("style") and "6px" in subscript.get("style")
     assert float(subscript.get("y")) > float(p.get("y")) and float(subscript.get("x")) > float(p.get("x"))
 

@@ -94,3 +94,24 @@ def test_a_page_is_not_drawn_inside_the_fragment_that_ran_last():
 
     app = AppTest.from_function(script, default_timeout=60).run()
     assert [text.value for text in app.main.markdown] == ["On the page"]
+
+
+def test_the_why_tab_offers_its_figure():
+    app = opened()
+    app.session_state["tab"] = "Why"
+    assert [button.proto.label for button in app.run().get("download_button")] == ["Download this figure"]
+
+
+def test_each_option_of_the_figure_reaches_the_preview():
+    app = opened().switch_page("pages/export.py").run()
+    enter(app, "number_input", "figure_width", 120)
+    enter(app, "number_input", "figure_font_size", 9.0)
+    enter(app, "checkbox", "figure_pair", False)
+    assert "120 × " in text_of(app) and "heavy border" not in text_of(app)
+    assert app.session_state["gfl_session"].analysis.names.look == {
+        "width": 120,
+        "font_size": 9,
+        "hide": ("pair",),
+    }
+    enter(enter(app, "selectbox", "figure", "panel"), "segmented_control", "figure_columns", 85)
+    assert "taller than a page" in app.warning[0].value

@@ -167,5 +167,6 @@ def render(draw: Callable[[], Figure], file_format: str) -> bytes:
     figure.savefig(file, format=file_format, dpi=300, facecolor="white", metadata=metadata[file_format])
     if file_format != "svg":
         return file.getvalue()
-    # Whoever opens the file is likelier to have Arial than its twin.
-    return re.sub(rb"""(<text style="[^"]*?)('Liberation Sans')""", rb"\1'Arial', \2", file.getvalue())
+    # Whoever opens the file may lack these fonts, and is likelier to have Arial than its twin.
+    svg = re.sub(rb"""(<text style="[^"]*?font-family: [^;"]*)""", rb"\1, sans-serif", file.getvalue())
+    return re.sub(rb"""(<text style="[^"]*?)('Liberation Sans')""", rb"\1'Arial', \2", svg)

@@ -11,6 +11,7 @@ from gfl.core.results import PairResult
 from gfl.figures import series
 from gfl.figures.screen.charts import why_chart
 from gfl.figures.screen.maps import moved_map
+from gfl.ui.downloads import button
 from gfl.ui.page import show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
@@ -51,6 +52,7 @@ def show(session: Session) -> None:
     with right:
         show_figure(why_chart(analysis, pair, phi), "Each test's null distribution", "why")
         small_print(wording.why_caption(pair))
+        button(analysis, "why.pdf", "Download this figure")
 
 
 def _stops(pair: PairResult) -> tuple[list[float], int]:

@@ -11,7 +11,7 @@ from gfl.figures.paper.layout import FIGURES, FORMATS, OPTIONAL
 from gfl.figures.paper.sheet import render
 from gfl.geo.examples import example_name
 from gfl.ui import names, widgets
-from gfl.ui.export.downloads import button
+from gfl.ui.downloads import button
 from gfl.ui.session import Session
 from gfl.ui.text import copyable, small_print
 

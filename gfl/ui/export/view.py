@@ -7,8 +7,8 @@ from gfl.export import provenance
 from gfl.export.files import ARCHIVE, prepare
 from gfl.export.methods import with_references
 from gfl.ui import page
+from gfl.ui.downloads import button
 from gfl.ui.explore import pairs_view
-from gfl.ui.export.downloads import button
 from gfl.ui.page import live
 from gfl.ui.session import Session
 from gfl.ui.text import copyable, heading, small_print
