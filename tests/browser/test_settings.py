@@ -24,7 +24,7 @@ WATCH = """() => {
 STATES = {
     "Drug overdose": "K = 30 steps, giving L = 5 regions; sigma = 0.339 (residual)",
     "Sudden infant": "L = 4 regions of at least 4 areas, by fuse and merge with 10% held back; sigma = 1 (",
-    "Teen births": "K = 30 steps, giving L = 5 regions; sigma = 0.3",
+    "Teen births": "K = 30 steps, giving L = 5 regions; sigma = 0.214 (residual)",
     "Your data": "L = ",
 }
 
