@@ -157,7 +157,9 @@ def map_frame(figure: go.Figure, key: str) -> DeltaGenerator:
     height = (
         f"min({layout.height}px, calc(var(--map-width) * {(top - bottom) / (right - left):.3f} + {around}px))"
     )
-    st.html(f"<style>:has(> .st-key-{key}) {{ height: {height} !important; flex: none !important; }}</style>")
+    st.html(
+        f"<style>div:has(> .st-key-{key}) {{ height: {height} !important; flex: none !important; }}</style>"
+    )
     return st.container(key=key, height=layout.height, border=False)
 
 
