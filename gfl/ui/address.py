@@ -12,21 +12,28 @@ from gfl.geo.examples import example_name, load_example
 TOKEN, OWN, MOVE = "session", "data", "moved"
 
 # A rerun that is late carries an old URL, just as one after Back does. So on Back and Forward, this has Streamlit read
-# the URL once more, with a mark on it.
+# the URL once more, with a mark on it. Streamlit can drop that request for one that comes just after, so it is sent
+# again until the page shows the mark.
 MARK_MOVES = f"""<script>
 if (!window.gflMarksMoves) {{
   window.gflMarksMoves = true;
+  let timer;
   addEventListener("popstate", (event) => {{
     if (!event.isTrusted) return;
-    const plain = location.href, marked = new URL(plain);
-    marked.searchParams.set("{MOVE}", Math.random().toString(36).slice(2));
-    history.replaceState(history.state, "", marked);
-    dispatchEvent(new PopStateEvent("popstate"));
-    history.replaceState(history.state, "", plain);
+    const plain = location.href, marked = new URL(plain), mark = Math.random().toString(36).slice(2);
+    marked.searchParams.set("{MOVE}", mark);
+    const send = (triesLeft) => {{
+      if (location.href !== plain || document.querySelector(".gfl-move")?.textContent === mark) return;
+      history.replaceState(history.state, "", marked);
+      dispatchEvent(new PopStateEvent("popstate"));
+      history.replaceState(history.state, "", plain);
+      if (triesLeft) timer = setTimeout(send, 3000, triesLeft - 1);
+    }};
+    clearTimeout(timer);
+    send(3);
   }});
 }}
 </script>"""
-
 _read: Callable[[str], Any] = number_or_word
 
 

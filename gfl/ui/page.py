@@ -41,11 +41,12 @@ def page(title: str) -> Iterator[Session]:
         page_title=f"{title} · gfl", page_icon=Path(__file__).with_name("icon.svg"), layout="wide"
     )
     st.html(_tagged("style", "style.css"))
-    with st.container(key="script"):
+    with (unseen := st.container(key="script")):
         st.html(address.MARK_MOVES + _tagged("script", "copy.js"), unsafe_allow_javascript=True)
     if (session := state.current_session()) is None:
         _data_are_gone()
         st.stop()
+    unseen.html(f'<p class="gfl-move">{markup(session.last_move)}</p>')
     with st.container(key="waiting"):
         _bring_up_to_date(session, needs_analysis=title not in ("Data", "Method"))
     _navigation(session, title)

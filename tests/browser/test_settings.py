@@ -124,6 +124,20 @@ def test_back_and_forward_restore_the_settings_and_the_pair(new_tab):
     assert "moved" not in page.url
 
 
+def test_a_back_that_the_server_misses_is_sent_again(new_tab):
+    (tab := new_tab()).wait_until_drawn()
+    set_confidence(tab.page, "90%")
+    expect(tab.page.locator(".gfl-tests")).to_contain_text("90% interval")
+    expect(tab.page.get_by_text("Checking the assumptions")).to_have_count(0)
+    tab.page.evaluate("""() => {
+      const send = WebSocket.prototype.send;
+      WebSocket.prototype.send = () => {};
+      addEventListener("popstate", () => setTimeout(() => (WebSocket.prototype.send = send), 1000));
+    }""")
+    tab.page.go_back()
+    expect(tab.page.locator(".gfl-tests")).to_contain_text("95% interval")
+
+
 @pytest.fixture
 def busy_computer():
     spinning = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(4)]
