@@ -35,8 +35,7 @@ def notes_on(fit: Fit | MergedFit, settings: Settings, dataset: Dataset) -> Iter
         yield from _on_merging(fit, settings)
     yield from _on_far_links(fit, dataset)
     if settings.jitter is not None:
-        size = jitter_size(dataset.analysed["value"])
-        yield f"Values were jittered by up to {size:.3g} (seed {settings.jitter}) to break ties."
+        yield jitter_note(dataset, settings.jitter)
     if small := len(fit.sizes) - fit.n_regions:
         yield (
             f"Regions of fewer than {fit.min_size} areas are not counted or compared. This map "
@@ -96,3 +95,8 @@ def _on_merging(fit: MergedFit, settings: Settings) -> Iterator[str]:
             f"The seed is {settings.seed}, not the default.",
             "If it was picked among several, the p-values are not valid.",
         )
+
+
+def jitter_note(dataset: Dataset, seed: int) -> str:
+    size = jitter_size(dataset.analysed["value"])
+    return f"Values were jittered by up to {size:.3g} (seed {seed}) to break ties."

@@ -6,6 +6,7 @@ import gfl
 from gfl.analysis import Analysis, wording
 from gfl.analysis.assumptions import DRAWS
 from gfl.analysis.facts import fact_in
+from gfl.analysis.notes import jitter_note
 from gfl.analysis.units import percent
 from gfl.core.laws import covariances
 from gfl.core.support.digits import format_number
@@ -49,7 +50,7 @@ def _data(analysis: Analysis) -> Iterator[str]:
         )
     yield "Each area was weighted by the inverse of its squared standard error." * (dataset.se is not None)
     if (seed := analysis.settings.jitter) is not None:
-        yield f"Values were jittered by up to half their rounding unit to break ties (seed {seed})."
+        yield jitter_note(dataset, seed)
     yield from map(fact_in, dataset.warnings)
 
 

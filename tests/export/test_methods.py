@@ -70,3 +70,12 @@ def test_the_bibliography_has_every_work():
 def test_it_says_how_wide_a_gap_counted_as_a_border():
     assert "within 25 m of each other" in gfl.analyze(SIDS, tolerance=25, **COUNTS).methods()
     assert "counted as touching" not in gfl.analyze(SIDS, tolerance=0, **COUNTS).methods()
+
+
+@pytest.mark.parametrize(("values", "size"), [([1.0, 2.0, 12.0], "0.5"), ([0.0, 1 / 3, 10.0], "1e-05")])
+def test_it_gives_the_size_of_the_jitter_that_was_used(values, size):
+    frame = load_example("sids").areas[["key", "geometry"]].iloc[:99].assign(rate=values * 33)
+    result = gfl.analyze(frame, value="rate", method="path", regions=1, sigma=1.0, jitter=4)
+    sentence = f"Values were jittered by up to {size} (seed 4) to break ties."
+    assert sentence in result.notes
+    assert sentence in result.methods()
