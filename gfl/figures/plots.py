@@ -50,10 +50,8 @@ def plots_of(result: StudyResult) -> list[Plot]:
         return {name: tuple((rows * [1, 1, 1.96]).T) for name, rows in finite.items()}
 
     scale, tests = " (log scale)" * result.study.design.log, result.tests
-    valid, delta = (
-        [name for name in result.pvalue_names if name != "naive"],
-        f"Size of the signal, delta{scale}",
-    )
+    valid = [name for name in result.pvalue_names if name != "naive"]
+    delta = f"Size of the signal, delta{scale}"
     alarms = series("false_alarms", result.pvalue_names)
     side_by_side = {name: (x + at, y, error) for at, (name, (x, y, error)) in enumerate(alarms.items())}
     names = tuple(PVALUE_LABELS[name] for name in alarms)

@@ -75,9 +75,7 @@ class Joining:
             raise InputError(
                 "--map names a built-in map, for a table alone. Leave it out, or the map's file."
             )
-        as_table = None if self.table_file else DataOptions(**how_to_read_a_table(options))
-        if as_table and options.map_encoding:
-            as_table = replace(as_table, encoding=options.map_encoding)
+        as_table = None if self.table_file else how_to_read_a_map_table(options)
         inputs = (options.layer, options.crs, options.map_encoding, as_table)
         return self._step("map", inputs, lambda: read_map(self.map_files, options, as_table))
 
@@ -187,6 +185,12 @@ def how_to_read_a_table(options: DataOptions) -> dict[str, Any]:
         name: getattr(options, name)
         for name in ("sheet", "encoding", "separator", "skip_rows", "header_rows")
     }
+
+
+def how_to_read_a_map_table(options: DataOptions) -> DataOptions:
+    """For a table that stands in the map's place, where the map's encoding comes first."""
+    encoding = options.map_encoding or options.encoding
+    return DataOptions(**how_to_read_a_table(options) | {"encoding": encoding})
 
 
 def column_names(table: Table, columns: Sequence[int]) -> tuple[str, ...]:

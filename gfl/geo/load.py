@@ -20,7 +20,7 @@ from gfl.geo.files.roles import role
 from gfl.geo.files.uploads import GEODATABASE_PARTS, Upload, read_file, read_map_files
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.rows import Join
-from gfl.geo.joining import Joining, column_names, how_to_read_a_table
+from gfl.geo.joining import Joining, column_names, how_to_read_a_map_table
 from gfl.geo.maps.shapes_in_table import table_layers
 from gfl.geo.neighbours.contiguity import Edges
 from gfl.geo.neighbours.links import settle_links
@@ -89,10 +89,7 @@ def _is_table_alone(files: Sequence[Upload], options: DataOptions) -> bool:
         return files[0].suffix == ".dbf"
     if role(files[0]) != "table":
         return False
-    reading = how_to_read_a_table(options) | (
-        {"encoding": options.map_encoding} if options.map_encoding else {}
-    )
-    return options.map_name is not None or not table_layers(files[0], DataOptions(**reading))
+    return options.map_name is not None or not table_layers(files[0], how_to_read_a_map_table(options))
 
 
 class Sources(Joining):

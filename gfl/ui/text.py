@@ -8,6 +8,8 @@ import streamlit as st
 
 from gfl.analysis.wording import as_html
 
+BRIDGE_ENTRY = '<span><span class="gfl-bridge"></span>Link between separate pieces</span>'  # in a map's key
+
 
 def plain(text: object) -> str:
     """Text that Markdown shows as typed: no emphasis, link, image, emoji or formula."""

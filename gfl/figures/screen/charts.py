@@ -103,10 +103,8 @@ def regions_against_steps(analysis: Analysis) -> go.Figure:
 
 def fitted_against_lambda(analysis: Analysis) -> go.Figure:
     lambdas, fitted, areas = series.fitted_against_lambda(analysis)
-    fit, figure = (
-        analysis.fit,
-        chart(280, showlegend=False, xaxis_title="Smoothing (lambda)", yaxis_title="Fitted value"),
-    )
+    fit = analysis.fit
+    figure = chart(280, showlegend=False, xaxis_title="Smoothing (lambda)", yaxis_title="Fitted value")
     colors = colours_of(analysis)[: fit.n_regions] + [palette.NO_DATA] * (len(fit.sizes) - fit.n_regions)
     for region in np.unique(fit.labels[areas]):
         lines = fitted[:, fit.labels[areas] == region].T

@@ -17,7 +17,7 @@ from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.page import show_figure
 from gfl.ui.session import Session
-from gfl.ui.text import bullets, markup, plain, small_print
+from gfl.ui.text import BRIDGE_ENTRY, bullets, markup, plain, small_print
 
 _PREVIEW_ROWS = 50
 _PREVIEW_COLUMNS = 150
@@ -58,9 +58,8 @@ def show(session: Session, draft: Draft, report: Report) -> None:
         for label, members in classes(dataset).items()
         if members.any()
     ]
-    entries += ['<span><span class="gfl-bridge"></span>Link between separate pieces</span>'] * bool(
-        len(dataset.bridges)
-    )
+    if len(dataset.bridges):
+        entries.append(BRIDGE_ENTRY)
     if entries:
         st.html(f'<div class="gfl-legend">{"".join(entries)}</div>')
     _lists(draft, report)

@@ -17,7 +17,7 @@ from gfl.geo.examples import EXAMPLES, example_name
 from gfl.ui import widgets
 from gfl.ui.page import map_frame
 from gfl.ui.session import Session
-from gfl.ui.text import markup
+from gfl.ui.text import BRIDGE_ENTRY, markup
 
 _MOST_IN_LEGEND = 12
 
@@ -107,7 +107,7 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
     if coloured and uncertain_areas(fit).any():
         entries.append('<span><span class="gfl-dot"></span>Uncertain area</span>')
     if len(bridge_lines(dataset)):
-        entries.append('<span><span class="gfl-bridge"></span>Link between separate pieces</span>')
+        entries.append(BRIDGE_ENTRY)
     credit = EXAMPLES[name].credit if (name := example_name(dataset)) else ""
     credit = f"{UNORDERED}. " * (coloured and not are_in_order(analysis)) + credit
     caption = markup(f"{means_caption(dataset, analysis.value_label)}. {credit}")
