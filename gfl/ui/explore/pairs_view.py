@@ -1,5 +1,7 @@
 """All pairs: a table that fills as the searches end, and their intervals."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from gfl.analysis import Analysis, wording
@@ -91,7 +93,7 @@ def _table_and_chart(session: Session) -> None:
             height="content" if len(table) <= 15 else 560,
             key=key,
             alt="Every pair's tests. The two select boxes above choose a pair without it.",
-            on_select=lambda: _on_row(session, analysis, key, listed),
+            on_select=_row_chooser(session, key, listed),
             selection_mode=["single-row", "single-cell"],
         )
         legend = table_legend(analysis, pairs, stars=False)
@@ -102,10 +104,19 @@ def _table_and_chart(session: Session) -> None:
         small_print(f"An arrow marks an interval that runs off the axis. {note}")
 
 
-def _on_row(session: Session, clicked: Analysis, key: str, listed: list[Pair]) -> None:
-    if clicked is not session.analysis:
-        return
-    selection = st.session_state[key]["selection"]
-    for row in [*(cell[0] for cell in selection["cells"]), *selection["rows"]][:1]:
-        session.choose(*listed[row])
-    redraw_for_pair(session)
+def _row_chooser(session: Session, key: str, listed: list[Pair]) -> Callable[[], None]:
+    """A table that was replaced can send its last click again, which must not undo a later choice."""
+    shown, last_row = session.analysis, None
+
+    def on_select() -> None:
+        nonlocal last_row
+        if shown is not session.analysis:
+            return
+        selection = st.session_state[key]["selection"]
+        rows = [*(cell[0] for cell in selection["cells"]), *selection["rows"]]
+        if rows and rows[0] != last_row:
+            last_row = rows[0]
+            session.choose(*listed[last_row])
+            redraw_for_pair(session)
+
+    return on_select
