@@ -16,7 +16,7 @@ from gfl.analysis.naming import Named, Names
 from gfl.analysis.notes import notes_on
 from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
-from gfl.analysis.units import format_effect, format_ratio
+from gfl.analysis.units import format_effect, format_ratio, log_of
 from gfl.core.contrast import REST, Side, in_order, regions_in
 from gfl.core.contrast import Pair as Pair
 from gfl.core.contrast import ordered as ordered
@@ -106,7 +106,7 @@ class Analysis(Named):
         if self.settings.jitter is not None:
             values = jitter(dataset.analysed["value"], self.settings.jitter)
             y = np.log(values) if dataset.log else values
-        return Problem(y, Graph(len(y), dataset.edges), dataset.se)
+        return Problem(y, Graph(len(y), dataset.edges), dataset.se, dataset.counts)
 
     def _two_largest(self) -> Pair | None:
         largest = np.argsort(-self.fit.sizes[: self.fit.n_regions], kind="stable")[:2] + 1
@@ -306,6 +306,26 @@ class Analysis(Named):
 
     def effect(self, difference: float) -> str:
         return format_effect(difference, self.dataset.log)
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether comparisons are shown as ratios: of risks for counts, or else of geometric means."""
+        return self.dataset.log or self.dataset.has_counts
+
+    def size_of(self, pair: PairResult) -> float:
+        """The difference, or the log of the ratio, that is shown."""
+        return log_of(pair.tally.ratio) if self.dataset.has_counts and pair.tally else pair.difference
+
+    def interval_of(self, test: TestResult, level: float | None = None) -> sets.Interval:
+        """On the scale of :meth:`size_of`."""
+        level = level or self.settings.level
+        if not self.dataset.has_counts:
+            return test.confidence_interval(level)
+        low, high = test.ratio_interval(level)
+        return log_of(low), log_of(high)
+
+    def size_text(self, pair: PairResult) -> str:
+        return format_effect(self.size_of(pair), self.is_ratio)
 
     def in_data_units(self, values: Floats) -> Floats:
         return np.exp(values) if self.dataset.log else values

@@ -19,6 +19,7 @@ from gfl.core.problem import Problem
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.progress import report
 from gfl.core.support.threads import never
+from gfl.errors import InputError
 
 DRAWS = 59
 _LEAST_FREEDOM = 10
@@ -112,10 +113,10 @@ def check_assumptions(fit: Partition, stop: Callable[[], bool] = never) -> Assum
         report("Checking the assumptions", draw / DRAWS)
         if stop():
             return None
-        y = fit.means[fit.labels - 1] + sigma * np.sqrt(problem.variances) * generator.normal(
-            size=problem.graph.n
-        )
-        drawn = Problem(y, problem.graph, problem.se)
+        try:
+            drawn = _drawn(fit, sigma, generator)
+        except InputError:  # Few counts can all come out as zero.
+            continue
         statistics = _statistics(drawn, fit.labels_for(drawn, generator), quick_morans_i)
         if statistics is not None:
             simulated.append(statistics)
@@ -129,19 +130,28 @@ def check_assumptions(fit: Partition, stop: Callable[[], bool] = never) -> Assum
     return Assumptions(residuals / sigma, checks)
 
 
+def _drawn(fit: Partition, sigma: float, generator: np.random.Generator) -> Problem:
+    problem, counts, pieces = fit.problem, fit.problem.counts, fit.labels - 1
+    if counts is not None and sigma == 1:
+        rates = np.bincount(pieces, counts.observed) / np.bincount(pieces, counts.expected)
+        return Problem.of_counts(counts.drawn(counts.expected * rates[pieces], generator), problem.graph)
+    noise = sigma * problem.noise_sizes(fit.labels) * generator.normal(size=len(pieces))
+    return Problem(fit.means[pieces] + noise, problem.graph, problem.se, counts)
+
+
 def unchecked(fit: Partition) -> Assumptions:
     return Assumptions(_residuals(fit.problem, fit.labels) / fit.noise().value, {}, ran_out_of_time=True)
 
 
 def _residuals(problem: Problem, labels: Integers) -> Floats:
-    return (problem.y - problem.region_means(labels - 1, problem.y)[labels - 1]) * np.sqrt(problem.weights)
+    return (problem.y - problem.region_means(labels - 1, problem.y)[labels - 1]) / problem.noise_sizes(labels)
 
 
 def _statistics(
     problem: Problem, labels: Integers, moran: Callable[[Floats, Graph], float]
 ) -> tuple[float, float, float] | None:
     residuals, graph = _residuals(problem, labels), problem.graph
-    is_flat = np.abs(residuals / np.sqrt(problem.weights)).max() < 1e-12 * problem.scale
+    is_flat = np.abs(residuals * problem.noise_sizes(labels)).max() < 1e-12 * problem.scale
     if graph.n - labels.max() < _LEAST_FREEDOM or not graph.n_edges or is_flat:
         return None
     residuals /= residuals.std()

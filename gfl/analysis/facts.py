@@ -1,6 +1,7 @@
 """A warning has two readers: the analyst, who can act on it, and a paper's reader, who needs only the fact."""
 
 from gfl.geo.wording import without_flags
+from gfl.notes import Note
 
 
 class Advice(str):
@@ -24,4 +25,12 @@ def fact_in(line: str) -> str:
     >>> fact_in(advised("The noise is uneven.", "Give standard errors (--se)."))
     'The noise is uneven.'
     """
-    return line.fact if isinstance(line, Advice) else without_flags(line)
+    return (
+        line.fact
+        if isinstance(line, Advice)
+        else without_flags(
+            line.replace(f" {line.advice}".rstrip(". "), "")
+            if isinstance(line, Note) and line.advice
+            else line
+        )
+    )

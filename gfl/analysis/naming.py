@@ -94,7 +94,11 @@ class Named:
 
     @property
     def title(self) -> str:
-        return self.names.title or self.dataset.title
+        return self.with_period(self.names.title or self.dataset.title)
+
+    def with_period(self, title: str) -> str:
+        period = self.dataset.period
+        return title if period in title else f"{title}, {period}"
 
     @property
     def value_label(self) -> str:

@@ -5,7 +5,7 @@ from gfl.analysis.analysis import Analysis, ordered
 from gfl.analysis.facts import advised, fact_in, with_fact
 from gfl.analysis.verdicts import advice
 from gfl.core.results import PairResult
-from gfl.geo.wording import FEW_EVENTS
+from gfl.notes import CAVEAT
 
 EXACT, BOUND, UNDETERMINED, NOT_SEARCHED = "exact", "bound", "undetermined", "not searched"
 STATUS_MEANINGS = {
@@ -57,7 +57,7 @@ def warnings(analysis: Analysis) -> list[str]:
 def remarks(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
     """Which number to report, and what is approximate in one pair's numbers, if one is given, and in all pairs'."""
     which = [advice(analysis)] if analysis.pair else []
-    few_events = [note for note in analysis.dataset.notes if note.startswith(FEW_EVENTS)] if which else []
+    few_events = analysis.dataset.notes_of(CAVEAT) if which else ()
     return [*which, *(wording.caveats(analysis, pair) if pair else ()), *few_events, *analysis.method_notes]
 
 

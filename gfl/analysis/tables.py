@@ -29,14 +29,16 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
     level, rows = analysis.settings.level, []
     for pair in pairs:
         row = {"Regions": f"{pair.a} vs {pair.b}"}
-        row[wording.effect_name(analysis).capitalize()] = analysis.effect(pair.difference)
+        row[wording.effect_name(analysis).capitalize()] = analysis.size_text(pair)
         for name, test in pair.tests.items():
             marks = GAIN_MARK * (stars and name == "selective" and is_gain(pair, level))
             marks += BOUND_MARK * (not test.exact) + TIE_MARK * test.undetermined
             row[TEST_LABELS[name]] = f"{wording.pvalue_text(test)} {marks}".strip()
         row[f"{percent(level)} interval"] = wording.interval_text(analysis, pair.selective)
         row["Adjusted p"] = wording.pvalue_text(pair.selective, pair.n_pairs)
-        row["Simultaneous"] = format_interval(pair.simultaneous_interval(level), analysis.dataset.log)
+        row["Simultaneous"] = format_interval(
+            analysis.interval_of(pair.selective, pair.simultaneous_level(level)), analysis.is_ratio
+        )
         spatial = analysis.spatial(pair)
         row["p_spatial"] = wording.pvalue_text(spatial)
         row["Adj. spatial"] = wording.pvalue_text(spatial, pair.n_pairs)

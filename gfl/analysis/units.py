@@ -12,6 +12,8 @@ def format_ratio(difference: float) -> str:
     >>> [format_ratio(x) for x in (0.477, -0.03, 19.4, -111.6, math.inf)]
     ['1.61', '0.970', '> 1,000', '< 0.001', '∞']
     """
+    if math.isnan(difference):
+        return "none"
     if math.isinf(difference):
         return "∞" if difference > 0 else "0"
     if abs(difference) > math.log(1000):
@@ -20,7 +22,19 @@ def format_ratio(difference: float) -> str:
 
 
 def as_ratio(difference: float) -> float:
-    return math.exp(difference) if difference < 709 else math.inf
+    return math.exp(difference) if not difference >= 709 else math.inf
+
+
+def log_of(ratio: float) -> float:
+    return math.log(ratio) if ratio else -math.inf
+
+
+def format_count(count: float) -> str:
+    """
+    >>> [format_count(count) for count in (45.0, 19.04, 8522.88, 0.312)]
+    ['45', '19.0', '8,523', '0.312']
+    """
+    return f"{count:,.0f}" if count >= 100 or abs(count - round(count)) < 1e-9 else format_number(count)
 
 
 def format_effect(difference: float, log: bool) -> str:

@@ -6,6 +6,8 @@ import numpy as np
 
 from gfl.analysis.analysis import PENDING, Analysis
 from gfl.analysis.facts import with_fact
+from gfl.analysis.regions import counts_of
+from gfl.analysis.units import format_count
 from gfl.core.contrast import REST
 from gfl.core.results import PairResult, TestResult
 from gfl.core.spatial import SpatialResult
@@ -40,6 +42,10 @@ def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
     first = f"Region {pair.a} ({analysis.region_name(pair.a)})"
     second = "the rest of the map" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
     means = analysis.in_data_units(np.array(analysis.fit.means_of(pair.a, pair.b)))
+    if analysis.dataset.has_counts:
+        observed, expected = (format_count(column[pair.a - 1]) for column in counts_of(analysis))
+        risk = f"{analysis.size_text(pair)} times the risk of {second}"
+        return f"{first} has {observed} events where {expected} are expected: {risk}"
     if analysis.dataset.is_over_expected and not analysis.dataset.log:
         high, low, gap = map(format_number, (*means, abs(pair.difference)))
         return f"{first} has {high} times its expected count, and {second} {low} times, a gap of {gap}"

@@ -47,11 +47,13 @@ SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given"
 
 
 def effect_name(analysis: Analysis) -> str:
-    return "ratio" if analysis.dataset.log else "difference"
+    return (
+        "relative risk" if analysis.dataset.has_counts else "ratio" if analysis.dataset.log else "difference"
+    )
 
 
 def interval_text(analysis: Analysis, test: TestResult) -> str:
-    return format_interval(test.confidence_interval(analysis.settings.level), analysis.dataset.log)
+    return format_interval(analysis.interval_of(test), analysis.is_ratio)
 
 
 def test_meaning(analysis: Analysis, name: str) -> str:
@@ -115,12 +117,12 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
         lines.append(
             "p_Hyun is small but p_B is not. The verdict goes by p_B: taking the smaller of the two would not be valid."
         )
-    low, high = test.confidence_interval(level)
+    low, high = analysis.interval_of(test)
     if analysis.is_settled(test) and (test.pvalue <= 1 - level) == (low <= 0 <= high):
-        lines.append(
-            f"p_B and its interval disagree at {percent(1 - level)}: p_B counts large gaps of either sign, "
-            "while the interval takes each tail on its own."
-        )
+        why = "p_B counts large gaps of either sign, while the interval takes each tail on its own"
+        if analysis.dataset.has_counts and analysis.dataset.log:
+            why = "under a log, p_B compares geometric means, while the interval compares totals"
+        lines.append(f"p_B and its interval disagree at {percent(1 - level)}: {why}.")
     return [line for line in lines if line]
 
 

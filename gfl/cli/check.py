@@ -65,7 +65,9 @@ def as_json(report: Report) -> dict[str, Any]:
     }
     if dataset.se is not None:
         result["se"] = dict(zip(keys, dataset.se.tolist(), strict=True))
-    return result
+    for column in ("observed", "expected") if dataset.has_counts else ():
+        result[column] = dict(zip(keys, dataset.analysed[column].tolist(), strict=True))
+    return result | {"period": dataset.period}
 
 
 def as_text(report: Report) -> str:
@@ -81,6 +83,10 @@ def as_text(report: Report) -> str:
         f"{report.mean_neighbours:.1f} an area, {counted(report.pieces, 'piece')}, "
         f"{counted(len(report.islands), 'island')}",
     ]
+    if dataset.has_counts:
+        lines.insert(2, f"Counts      {dataset.analysed['observed'].sum():,.10g} events in all")
+    if dataset.period:
+        lines.insert(2, f"Period      {dataset.period}")
     lines += [f"\n{textwrap.fill(warning, 100)}" for warning in dataset.warnings]
     lines += _joined_rows(report)
     left_out = [

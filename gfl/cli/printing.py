@@ -9,12 +9,12 @@ from typing import Any
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.notes import uncertain_areas
+from gfl.analysis.regions import regions_for_reading, regions_table
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import as_ratio
 from gfl.analysis.verdicts import advice
 from gfl.core.results import AllPairs, PairResult
-from gfl.core.support.digits import format_number
 
 
 def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
@@ -37,6 +37,10 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
     for test in tests.values() if ratio else ():
         for interval in ("ci", "simultaneous_ci"):
             test[f"ratio_{interval}"] = [as_ratio(end) for end in test[interval]]
+    if analysis.dataset.has_counts:
+        ratio["relative_risk"] = as_ratio(analysis.size_of(pair))
+        for name, result in pair.tests.items():
+            tests[name]["relative_risk_ci"] = result.ratio_interval(level)
     return (
         ratio
         | {
@@ -78,6 +82,8 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
         "settings": asdict(analysis.settings),
         "regions": [keys[members].tolist() for members in fit.regions],
         "region_names": analysis.region_names,
+        "region_table": regions_table(analysis).to_dict("records"),
+        "period": analysis.dataset.period,
         "pair": analysis.pair,
         "pairs": [_pair_json(analysis, pair) for pair in pairs],
         "assumptions": {name: asdict(check) | {"fails": check.fails} for name, check in checks.items()},
@@ -90,27 +96,27 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
     }
 
 
+def _aligned(table: Any) -> str:
+    widths = [max(map(len, [name, *table[name]])) for name in table]
+    return "\n".join(
+        "  ".join(map(str.ljust, row, widths)).rstrip() for row in [table.columns, *table.to_numpy()]
+    )
+
+
 def as_text(analysis: Analysis, pairs: AllPairs) -> str:
-    fit, dataset, means = analysis.fit, analysis.dataset, analysis.in_data_units(analysis.fit.means)
-    scale = " on the log scale" * dataset.log
+    scale = " on the log scale" * analysis.dataset.log
     blocks = [
         f"{analysis.title}: {analysis.value_label}\n"
         f"{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"
     ]
-    regions = [
-        f"{at + 1:>6}  {fit.sizes[at]:>5,}  {format_number(means[at]):>8}  {analysis.region_name(at + 1)}"
-        for at in range(fit.n_regions)
-    ]
-    blocks.append("\n".join(["Region  Areas      Mean  Name", *regions]))
+    blocks.append(_aligned(regions_for_reading(analysis)))
     notes = dict.fromkeys([*qualifiers.warnings(analysis), *analysis.notes])
     if analysis.pair is None:
         blocks.append(wording.no_pair_sentence(analysis))
     else:
         pair, table = analysis.result(analysis.pair), pairs_for_reading(analysis, pairs)
-        widths = [max(map(len, [name, *table[name]])) for name in table]
-        rows = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in [table.columns, *table.to_numpy()]]
         blocks += [
-            "\n".join(rows),
+            _aligned(table),
             textwrap.fill(f"p_naive is not valid. {table_legend(analysis, pairs)}", 100),
         ]
         blocks.append(

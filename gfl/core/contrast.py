@@ -8,6 +8,7 @@ import numpy as np
 
 from gfl.core.problem import Problem
 from gfl.core.support.arrays import Floats, Integers
+from gfl.core.tally import Tally
 
 REST = "rest"
 Side = int | str  # a region, or REST for all areas outside the first
@@ -41,6 +42,10 @@ class Contrast:
         self.difference = float(np.sum(self.nu * problem.centred))
         self.norm = math.sqrt(variance)
         self.direction = (self.in_first / first - self.in_second / second) / variance
+
+    def tally(self, sigma: float = 1.0) -> Tally | None:
+        counts = self.problem.counts
+        return None if counts is None else counts.tally(self.in_first, self.in_second, sigma)
 
     def data_at(self, phi: float) -> Floats:
         return self.problem.y + (phi - self.difference) * self.direction

@@ -9,15 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gfl.core.contrast import Side
+from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.merged_fit import MergedFit
 from gfl.core.partition import Partition
 from gfl.core.path.selection import select
 from gfl.core.path.steps import Path
-from gfl.core.problem import Problem
+from gfl.core.problem import Problem, checked_graph
 from gfl.core.rule import DEFAULT_CAP, DEFAULT_HOLD_BACK, Rule
 from gfl.core.search import Progress, Search
 from gfl.core.support.arrays import Floats, Integers
+from gfl.errors import InputError
 
 
 def fit(
@@ -34,6 +36,8 @@ def fit(
     method: str = "path",
     hold_back: float = DEFAULT_HOLD_BACK,
     seed: int = 0,
+    expected: ArrayLike | None = None,
+    trials: ArrayLike | None = None,
 ) -> Any:
     """Find regions by minimising ``sum (y_j - beta_j)^2 / (2 se_j^2) + lambda sum |beta_i - beta_j|``.
 
@@ -58,6 +62,11 @@ def fit(
     hold_back, seed
         When merging, regions are found in a noisy copy of ``y``, which holds this share of the information
         back for the test. Leave the seed as it is: picking among seeds makes the p-values invalid.
+    expected
+        Expected counts or populations, on any scale. ``y`` then holds counts, means and differences are in units of
+        the whole map's rate, and each test has a ``ratio_interval``.
+    trials
+        For counts of a common outcome, how many could have had it. They serve as ``expected`` if that is left out.
 
     References
     ----------
@@ -71,7 +80,13 @@ def fit(
     >>> found.compare(1, 2, sigma=1.0).selective.pvalue < 0.001
     True
     """
-    problem = Problem(y, graph, se)
+    if expected is None and trials is None:
+        problem = Problem(y, graph, se)
+    elif se is not None:
+        raise InputError("Counts bring their own standard errors. Give se or expected, not both.")
+    else:
+        counts = Counts.checked(y, trials if expected is None else expected, trials, checked_graph(graph).n)  # type: ignore[arg-type]
+        problem = Problem.of_counts(counts, graph)
     return fit_by_rule(
         problem, Rule(steps, regions, lam, min_size, max_regions, method, hold_back, seed), sigma
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -114,7 +115,7 @@ class ClosedForm:
     def __init__(self, fit: MergedFit, a: int, b: Side, noise: Sigma) -> None:
         self.a, self.b, self.noise, self.n_pairs = a, b, noise, fit.family_size(a, b)
         line, self._drift = Contrast(fit.problem, fit.labels, a, b), fit.drift
-        self._difference, self._norm = line.difference, line.norm
+        self._line = line
         self._noisy_difference = line.difference + float(line.nu @ (fit.noisy - fit.problem.y))
         self._added_noise = noise_ratio(fit.rule.hold_back) * fit.merged.sigma
         speed = np.zeros(len(fit.sizes) + 1)
@@ -128,17 +129,20 @@ class ClosedForm:
         return self._result if noise is None else self._tests(noise)
 
     def _tests(self, noise: Sigma) -> PairResult:
-        found, g = self.progress.found, self._added_noise / noise.value
-        statistic = self._difference, noise.value * self._norm
+        found, naive = self.progress.found, TestResult.untruncated(self._line, noise.value)
+        statistic, tally = (naive.difference, naive.standard_error), naive.tally
+        g = self._added_noise * self._line.norm / naive.standard_error
         only_observed = ((self._noisy_difference, self._noisy_difference),)
         return PairResult(
             self.a,
             self.b,
             noise,
             self.n_pairs,
-            naive=TestResult(*statistic, sets.WHOLE_LINE),
-            hyun=FissionResult(*statistic, only_observed, (), g, self._noisy_difference),
-            selective=CarvedResult(*statistic, found, (), g) if g else TestResult(*statistic, found),
+            naive,
+            hyun=FissionResult(*statistic, only_observed, (), g, self._noisy_difference, tally=tally),
+            selective=CarvedResult(*statistic, found, (), g, tally=tally)
+            if g
+            else replace(naive, truncation_set=found),
             drift=self._drift,
         )
 

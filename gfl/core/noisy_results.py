@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri
@@ -12,8 +12,7 @@ from scipy.special import log_ndtr, ndtri
 from gfl.core.laws import carved
 from gfl.core.results import TestResult
 from gfl.core.support.arrays import Floats
-from gfl.core.support.checks import confidence_level
-from gfl.core.support.sets import Interval
+from gfl.core.support.sets import Interval, Intervals
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class CarvedResult(TestResult):
     """
 
     added_noise: float = 1.0
+    _has_law = True
 
     @property
     def undetermined(self) -> bool:
@@ -38,18 +38,13 @@ class CarvedResult(TestResult):
         log_pvalue = carved.log_pvalue(self._pieces, self.difference / self.standard_error, self.added_noise)
         return log_pvalue, log_pvalue
 
-    @cached_property
-    def _intervals(self) -> dict[float, Interval]:
-        return {}
+    def _log_odds_below(self, intervals: Intervals, mean: float, sd: float) -> float:
+        pieces, noise = np.array(self._offsets(intervals, sd)), self.added_noise * self.standard_error / sd
+        return carved.log_odds_below(pieces, (self.difference - mean) / sd, noise)
 
-    def _interval(self, level: float, outer: bool) -> Interval:
-        if (tail := (1 - confidence_level(level)) / 2) not in self._intervals:
-            low, high = (
-                carved.distance_at_probability(self._pieces, self.added_noise, *sides)
-                for sides in ((1 - tail, tail), (tail, 1 - tail))
-            )
-            self._intervals[tail] = tuple(self.difference - end * self.standard_error for end in (low, high))  # type: ignore[assignment]
-        return self._intervals[tail]
+    @lru_cache(maxsize=2**13)  # noqa: B019 - results are small, and the cache is bounded
+    def _distance(self, intervals: Intervals, below: float, above: float) -> float:  # type: ignore[override]
+        return carved.distance_at_probability(self._pieces, self.added_noise, below, above)
 
     def null_log_density(self, differences: Floats) -> Floats:
         offsets = (differences - self.difference) / self.standard_error
@@ -87,13 +82,26 @@ class FissionResult(TestResult):
         )
         return log_pvalue, log_pvalue
 
-    def _interval(self, level: float, outer: bool) -> Interval:
-        quantile, g = -float(ndtri((1 - confidence_level(level)) / 2)), self.added_noise
-        if not g:
-            return -math.inf, math.inf
-        centre = self.difference + (self.difference - self.noisy_difference) / g**2
-        reach = quantile * self.standard_error * math.sqrt(1 + g**2) / g
-        return centre - reach, centre + reach
+    @property
+    def _has_law(self) -> bool:
+        return bool(self.added_noise)
+
+    def _log_odds_below(self, intervals: Intervals, mean: float, sd: float) -> float:
+        g = self.added_noise * self.standard_error / sd
+        z = (
+            (self.difference - mean + (self.difference - self.noisy_difference) / g**2)
+            * g
+            / math.hypot(1, g)
+            / sd
+        )
+        return float(log_ndtr(z) - log_ndtr(-z))
+
+    def _distance(self, intervals: Intervals, below: float, above: float) -> float:
+        g, quantile = self.added_noise, math.copysign(float(ndtri(min(below, above))), below - above)
+        return (
+            quantile * math.hypot(1, g) / g
+            - (self.difference - self.noisy_difference) / g**2 / self.standard_error
+        )
 
     def null_log_density(self, differences: Floats) -> Floats:
         mean, spread = self._null_law

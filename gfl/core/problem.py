@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import value_per_area
@@ -13,15 +14,15 @@ from gfl.errors import InputError
 
 
 class Problem:
-    """Kernels see ``y`` scaled into [-1, 1] and weights with mean 1, so that tolerances are relative."""
+    """Kernels see ``y`` scaled into [-1, 1] and weights with mean 1, so that tolerances are relative.
 
-    def __init__(self, y: ArrayLike, graph: Graph, se: ArrayLike | None = None) -> None:
-        if not isinstance(graph, Graph):
-            raise InputError(
-                f"graph must be a gfl.Graph, but got {type(graph).__name__}. "
-                "Build one with gfl.Graph(n, edges) or gfl.Graph.from_libpysal(w)."
-            )
-        self.graph = graph
+    ``counts`` are those behind ``y`` and ``se``, if any. They change the tests, and not the regions.
+    """
+
+    def __init__(
+        self, y: ArrayLike, graph: Graph, se: ArrayLike | None = None, counts: Counts | None = None
+    ) -> None:
+        self.graph, self.counts = checked_graph(graph), counts
         self.y = value_per_area("y", y, graph.n)
         self.se = None if se is None else _checked_standard_errors(se, graph.n)
         self.variances = np.ones(graph.n) if self.se is None else self.se**2
@@ -35,6 +36,10 @@ class Problem:
                 "Choose a value that varies."
             )
         self.lambda_unit = self.scale * float(self.weights.mean())
+
+    @classmethod
+    def of_counts(cls, counts: Counts, graph: Graph) -> "Problem":
+        return cls(counts.y, graph, counts.se, counts)
 
     @property
     def order(self) -> Integers:
@@ -65,6 +70,20 @@ class Problem:
         """The weighted mean of ``values`` in each of the regions numbered from 0 in ``pieces``."""
         return np.bincount(pieces, self.weights * values) / np.bincount(pieces, self.weights)
 
+    def noise_sizes(self, labels: Integers) -> Floats:
+        """Each area's standard error, if its region's mean is the truth. That of a count follows its rate."""
+        if (counts := self.counts) is None:
+            return np.sqrt(self.variances)
+        means = (
+            counts.expected
+            * (
+                (np.bincount(labels, counts.observed) + 0.5)
+                / np.bincount(labels, counts.expected).clip(1e-300)
+            )[labels]
+        )
+        variances = means if counts.trials is None else means * np.maximum(1 - means / counts.trials, 1e-3)
+        return np.sqrt(variances) / (means if counts.log else counts.expected / counts.unit)
+
     def numbered(self, pieces: Integers, min_size: int) -> Integers:
         """Number regions from the highest mean down, with those too small to count last."""
         means = np.round(self.region_means(pieces, self.centred / self.scale), 12)
@@ -77,6 +96,15 @@ class Problem:
     def step_limit(self) -> int:
         """Far more steps than any path takes, unless ties send it round in a circle."""
         return 50 * self.graph.n_edges + 100
+
+
+def checked_graph(graph: Graph) -> Graph:
+    if not isinstance(graph, Graph):
+        raise InputError(
+            f"graph must be a gfl.Graph, but got {type(graph).__name__}. "
+            "Build one with gfl.Graph(n, edges) or gfl.Graph.from_libpysal(w)."
+        )
+    return graph
 
 
 def circling_error() -> InputError:

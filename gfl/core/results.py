@@ -8,13 +8,19 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
+from scipy.special import ndtri
+
+from gfl.core.contrast import Contrast
 from gfl.core.laws import truncnorm
+from gfl.core.laws.solving import root_of_rising
 from gfl.core.sigma import Sigma
 from gfl.core.spatial import Drift, SpatialResult
 from gfl.core.support import sets
 from gfl.core.support.checks import confidence_level
 from gfl.core.support.digits import format_number, read_alike
 from gfl.core.support.sets import Interval, Intervals
+from gfl.core.tally import Law, Tally
+from gfl.errors import InputError
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -38,6 +44,8 @@ class TestResult:
     unsearched
         The part of the line that a search cut short did not reach. If there is any, ``pvalue`` is an upper
         bound and ``confidence_interval`` contains the exact interval, so both stay valid.
+    tally
+        For counts, the two sides' totals. ``standard_error`` is then that at equal rates.
     """
 
     __test__ = False  # not a test case, whatever pytest makes of the name
@@ -46,6 +54,13 @@ class TestResult:
     standard_error: float
     truncation_set: Intervals
     unsearched: Intervals = ()
+    tally: Tally | None = field(default=None, kw_only=True)
+
+    @staticmethod
+    def untruncated(line: Contrast, sigma: float) -> TestResult:
+        tally = line.tally(sigma)
+        error = sigma * line.norm if tally is None or tally.is_blank else tally.at_ratio(0.0)[1]
+        return TestResult(line.difference, error, sets.WHOLE_LINE, tally=tally)
 
     @property
     def exact(self) -> bool:
@@ -59,9 +74,16 @@ class TestResult:
     def _is_inside(self, intervals: Intervals) -> bool:
         return sets.contains(intervals, self.difference, TIE_MARGIN * self.standard_error)
 
-    def _offsets(self, intervals: Intervals) -> Intervals:
-        t, sd = self.difference, self.standard_error
+    @property
+    def _is_blank(self) -> bool:
+        return self.tally is not None and self.tally.is_blank
+
+    def _offsets(self, intervals: Intervals, sd: float | None = None) -> Intervals:
+        t, sd = self.difference, sd or self.standard_error
         return tuple(((low - t) / sd, (high - t) / sd) for low, high in intervals)
+
+    def _log_odds_below(self, intervals: Intervals, mean: float, sd: float) -> float:
+        return truncnorm.log_odds_below(self._offsets(intervals, sd), (self.difference - mean) / sd)
 
     @cached_property
     def _log_bounds(self) -> Interval:
@@ -74,7 +96,7 @@ class TestResult:
     @property
     def log_pvalue(self) -> float:
         """The natural log of ``pvalue``, which is finite where that underflows."""
-        return self._log_bounds[1]
+        return 0.0 if self._is_blank else self._log_bounds[1]
 
     @property
     def pvalue(self) -> float:
@@ -82,7 +104,7 @@ class TestResult:
 
     @property
     def pvalue_bounds(self) -> Interval:
-        return math.exp(self._log_bounds[0]), self.pvalue
+        return 1.0 if self._is_blank else math.exp(self._log_bounds[0]), self.pvalue
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
         """The equal-tailed interval for the difference of the two regions' true means."""
@@ -92,23 +114,82 @@ class TestResult:
         """The highest that the exact interval's lower end can be, and the lowest for its upper end."""
         return self._interval(confidence_level, outer=False)
 
-    def _interval(self, level: float, outer: bool) -> Interval:
+    def ratio_interval(self, confidence_level: float = 0.95) -> Interval:
+        """For counts, the equal-tailed interval for the relative risk."""
+        return self._ratio_interval(confidence_level, outer=True)
+
+    def _ratio_interval(self, level: float, outer: bool) -> Interval:
+        if self.tally is None:
+            raise InputError("A ratio's interval needs counts. Give their expected counts or populations.")
+        low, high = self._interval(level, outer, of_ratio=True)
+        return math.exp(low), math.exp(high)
+
+    @property
+    def _has_law(self) -> bool:
+        return self._is_inside(self.truncation_set)
+
+    def _interval(self, level: float, outer: bool, of_ratio: bool = False) -> Interval:
         tail = (1 - confidence_level(level)) / 2
-        if not self._is_inside(self.truncation_set):
-            return (-math.inf, math.inf) if outer or self.undetermined else (math.inf, -math.inf)
-        found, unsearched = self._offsets(self.truncation_set), self._offsets(self.unsearched)
-        below, above = sets.within(unsearched, -math.inf, 0.0), sets.within(unsearched, 0.0, math.inf)
-        low = _distance_at_probability(found + (above if outer else below), 1 - tail, tail)
-        high = _distance_at_probability(found + (below if outer else above), tail, 1 - tail)
-        return self.difference - low * self.standard_error, self.difference - high * self.standard_error
+        if self._is_blank or not self._has_law:
+            is_open = outer or self.exact or self.undetermined or self._is_blank
+            return (-math.inf, math.inf) if is_open else (math.inf, -math.inf)
+        below = self.truncation_set + sets.within(self.unsearched, -math.inf, self.difference)
+        above = self.truncation_set + sets.within(self.unsearched, self.difference, math.inf)
+        ends = (above if outer else below, 1 - tail, tail), (below if outer else above, tail, 1 - tail)
+        if self.tally is None:
+            low, high = (self.difference - self._distance(*end) * self.standard_error for end in ends)
+        else:
+            low, high = (_end_for_counts(self, self.tally, *end, of_ratio) for end in ends)
+        return low, high
+
+    def _distance(self, intervals: Intervals, below: float, above: float) -> float:
+        """How many standard errors the difference lies above the mean that gives it these two tails."""
+        return _distance_at_probability(self._offsets(intervals), below, above)
 
     def pvalue_is_settled(self, times: int = 1) -> bool:
         """Whether more searching could not change the digits shown of the p-value, multiplied by ``times``."""
         return read_alike(self.pvalue_bounds, times)
 
     def interval_is_settled(self, level: float = 0.95, show: Callable[[float], str] = format_number) -> bool:
-        ends = zip(self.confidence_interval(level), self.inner_interval(level), strict=True)
-        return self.exact or all(show(outer) == show(inner) for outer, inner in ends)
+        if self.exact:
+            return True
+        ends = [*zip(self.confidence_interval(level), self.inner_interval(level), strict=True)]
+        if self.tally is not None:
+            ratios = self.ratio_interval(level), self._ratio_interval(level, outer=False)
+            if any(
+                format_number(outer) != format_number(inner) for outer, inner in zip(*ratios, strict=True)
+            ):
+                return False
+        return all(show(outer) == show(inner) for outer, inner in ends)
+
+
+@lru_cache(maxsize=2**13)
+def _end_for_counts(
+    test: TestResult, tally: Tally, intervals: Intervals, below: float, above: float, of_ratio: bool
+) -> float:
+    """The difference, or the log of the ratio, at which the observed one has these two tails."""
+    target, (a, b), way = math.log(below / above), tally.observed, 1 if below < above else -1
+    if of_ratio and not (b if way > 0 else a):
+        return way * math.inf
+    # Under a log the statistic is a ratio of geometric means, which moves with the ratio of the totals.
+    shift = test.difference - tally.log_ratio if of_ratio and tally.log else 0.0
+    if is_log := of_ratio or tally.log:
+        start = tally.log_ratio if of_ratio else test.difference
+        step = 0.4 * math.sqrt(1 / (a + 0.5) + 1 / (b + 0.5))
+    else:
+        start, step = test.difference, 0.4 * test.standard_error
+
+    def law(steps: float) -> Law:
+        return (tally.at_ratio if of_ratio else tally.at_difference)(start + step * steps)
+
+    def excess(steps: float) -> float:
+        mean, sd = law(steps)
+        return target - test._log_odds_below(intervals, mean + shift, sd)
+
+    lowest, highest = tally.difference_limits(-float(ndtri(min(below, above))))
+    farthest = 20 if is_log else 2 * (highest - lowest)
+    end = start + step * root_of_rising(excess, farthest / step, xtol=1e-8, rtol=1e-10, growth=1.6)
+    return end if is_log else min(max(end, lowest), highest)
 
 
 @dataclass(frozen=True)
@@ -153,6 +234,11 @@ class PairResult:
         return self.naive.standard_error
 
     @property
+    def tally(self) -> Tally | None:
+        """For counts: each side's ``observed`` and ``expected``, and the ``ratio`` of their risks."""
+        return self.naive.tally
+
+    @property
     def sigma(self) -> float:
         return self.noise.value
 
@@ -167,7 +253,10 @@ class PairResult:
 
     def simultaneous_interval(self, level: float = 0.95, test: str = "selective") -> Interval:
         """With probability ``level``, these cover for all the pairs at once."""
-        return self.tests[test].confidence_interval(1 - (1 - confidence_level(level)) / self.n_pairs)
+        return self.tests[test].confidence_interval(self.simultaneous_level(level))
+
+    def simultaneous_level(self, level: float) -> float:
+        return 1 - (1 - confidence_level(level)) / self.n_pairs
 
     def to_row(self, level: float = 0.95) -> dict[str, Any]:
         row: dict[str, Any] = {"a": self.a, "b": self.b, "difference": self.difference}

@@ -116,7 +116,7 @@ class Search:
         if self._following is not None and self.progress.all_found is None:
             self.run()  # Nobody has set a budget.
         line, progress, noise = self.line, self.progress, noise or self.noise
-        naive = TestResult(line.difference, noise.value * line.norm, sets.WHOLE_LINE)
+        naive = TestResult.untruncated(line, noise.value)
         # Hyun's set lies inside the selective one, so it is known before any search.
         known = () if progress.searched == sets.WHOLE_LINE else self._hyun_set
         unsearched = sets.complement(line.join(progress.searched, known))

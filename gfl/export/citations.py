@@ -1,10 +1,10 @@
 """How to cite the methods and the software."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import gfl
 from gfl.analysis.wording import CITATION
+from gfl.geo.wording import in_words
 
 _SOFTWARE = "gfl: regions by the graph fused lasso, with valid p-values"
 
@@ -21,19 +21,14 @@ class Work(NamedTuple):
 
     @property
     def cited(self) -> str:
-        return f"{_with_and([author.partition(',')[0] for author in self.authors])} {self.year}"
+        return f"{in_words([author.partition(',')[0] for author in self.authors])} {self.year}"
 
     @property
     def reference(self) -> str:
         place = ", ".join(
             filter(None, [f"{self.source} {self.volume}".strip(), self.pages.replace("--", "–")])
         )
-        return f"{_with_and(self.authors)} ({self.year}). {self.title}. {place}."
-
-
-def _with_and(names: Iterable[str]) -> str:
-    *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last
+        return f"{in_words(self.authors)} ({self.year}). {self.title}. {place}."
 
 
 WORKS = {

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import ordered
+from gfl.analysis.regions import regions_table
 from gfl.errors import InputError
 from gfl.export.writing import check_folder as check_folder
 from gfl.export.writing import write_files as write_files
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 OTHER_FILES = (
-    *("pairs.csv", "areas.csv", "stability.csv", "results.xlsx", "pairs.tex"),
+    *("pairs.csv", "regions.csv", "areas.csv", "stability.csv", "results.xlsx", "pairs.tex"),
     *("layers.gpkg", "areas.geojson", "regions.geojson", "report.html", "analysis.gfl"),
     *("captions.txt", "methods.txt", "citations.txt", "citations.bib"),
 )
@@ -111,6 +112,7 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
     prepare(analysis, name)
     makers: dict[str, Callable[[], bytes]] = {
         "pairs.csv": lambda: tables.to_csv(tables.pairs_table(analysis)),
+        "regions.csv": lambda: tables.to_csv(tables.with_region_warnings(analysis, regions_table(analysis))),
         "areas.csv": lambda: tables.to_csv(tables.areas_table(analysis)),
         "stability.csv": lambda: tables.to_csv(tables.stability_table(analysis)),
         "results.xlsx": lambda: tables.workbook(analysis),

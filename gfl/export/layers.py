@@ -9,6 +9,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from gfl.analysis import Analysis
+from gfl.analysis.regions import regions_table
 from gfl.export.tables import areas_table, with_region_warnings
 
 
@@ -20,14 +21,10 @@ def areas_layer(analysis: Analysis) -> GeoDataFrame:
 def regions_layer(analysis: Analysis) -> GeoDataFrame:
     fit, geometry = analysis.fit, analysis.dataset.analysed.geometry
     shapes = shapely.make_valid(geometry.to_numpy(), method="structure", keep_collapsed=False)
-    columns = {
-        "region": range(1, len(fit.sizes) + 1),
-        "name": analysis.region_names,
-        "areas": fit.sizes,
-        "mean": analysis.in_data_units(fit.means),
-        "fitted": analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted)),
-        "counts_towards_l": fit.sizes >= fit.min_size,
-    }
+    columns = regions_table(analysis).assign(
+        fitted=analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted)),
+        counts_towards_l=fit.sizes >= fit.min_size,
+    )
     merged = [shapely.union_all(shapes[members]) for members in fit.regions]
     return with_region_warnings(analysis, GeoDataFrame(columns, geometry=merged, crs=geometry.crs))
 

@@ -44,11 +44,15 @@ def _data(analysis: Analysis) -> Iterator[str]:
     if dataset.baseline:
         yield f"Each value was taken as its {'ratio to' if dataset.log else 'change since'} {dataset.baseline}."
     if dataset.adjusted_for:
-        yield (
-            f"Values were adjusted for {' and '.join(dataset.adjusted_for)} by one least-squares regression, which the "
-            "tests take as fixed."
-        )
-    yield "Each area was weighted by the inverse of its squared standard error." * (dataset.se is not None)
+        what, how = ("Expected counts", "Poisson") if dataset.has_counts else ("Values", "least-squares")
+        how = "logistic" if "trials" in dataset.areas else how
+        covariates = " and ".join(dataset.adjusted_for)
+        yield f"{what} were adjusted for {covariates} by one {how} regression, which the tests take as fixed."
+    if dataset.counts is not None:
+        yield "Each comparison took its variance from the two sides' own counts, at the ratio under test."
+    yield "Each area was weighted by the inverse of its squared standard error." * (
+        dataset.se is not None and dataset.counts is None
+    )
     if (seed := analysis.settings.jitter) is not None:
         yield jitter_note(dataset, seed)
     yield from map(fact_in, dataset.warnings)

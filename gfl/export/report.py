@@ -8,13 +8,13 @@ import plotly.graph_objects as go
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.notes import uncertain_areas
+from gfl.analysis.regions import regions_for_reading
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import percent
 from gfl.analysis.wording import as_html as escape
 from gfl.core.contrast import regions_in
 from gfl.core.results import TEST_LABELS
-from gfl.core.support.digits import format_number
 from gfl.export import citations, provenance
 from gfl.export.methods import methods_paragraph as methods_paragraph
 from gfl.export.methods import with_references
@@ -65,15 +65,13 @@ def _plot(figure: go.Figure, name: str, with_library: bool = False) -> str:
 
 
 def _regions(analysis: Analysis) -> list[str]:
-    fit, means = analysis.fit, analysis.in_data_units(analysis.fit.means)
+    fit, table = analysis.fit, regions_for_reading(analysis)
     rows = [
         [
-            f'<span class="swatch" style="background: {color}; color: {palette.text_color_on(color)}">{at + 1}</span>',
-            escape(analysis.region_name(at + 1)),
-            f"{fit.sizes[at]:,}",
-            format_number(means[at]),
+            f'<span class="swatch" style="background: {color}; color: {palette.text_color_on(color)}">{number}</span>',
+            *map(escape, cells),
         ]
-        for at, color in enumerate(colours_of(analysis)[: fit.n_regions])
+        for color, (number, *cells) in zip(colours_of(analysis), table.to_numpy(), strict=False)
     ]
     caption = f"{series.means_caption(analysis.dataset, analysis.value_label)}."
     caption += " The compared regions have a heavy border."
@@ -84,7 +82,7 @@ def _regions(analysis: Analysis) -> list[str]:
     return [
         f"<style>{maps.highlight_css('#map', regions_in(analysis.pair), border_weight(analysis))}</style>",
         _plot(maps.regions_map(analysis), "map", with_library=True),
-        _table(["Region", "Name", "Areas", "Mean"], rows),
+        _table(table.columns, rows),
         _paragraph(caption, "small"),
     ]
 

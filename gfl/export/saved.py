@@ -24,11 +24,23 @@ from gfl.core.support.sets import Intervals
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
 from gfl.figures.paper.layout import Layout
-from gfl.geo.dataset import Dataset
+from gfl.geo.dataset import COLUMNS, Dataset
 from gfl.geo.files.limits import MAX_AREAS
+from gfl.geo.wording import FEW_EVENTS
+from gfl.notes import CAVEAT, Note, as_note, from_released_text
 
-FORMAT, VERSION = "gfl-analysis", 3
+FORMAT, VERSION = "gfl-analysis", 4
 _MOST_BYTES = 2**30
+_FROM_COUNTS = (
+    "Standard errors come from each area's expected count",
+    "Standard errors come from the expected counts",
+)
+_NO_COUNTS = Note(
+    "This analysis was saved without its counts, so its tests take standard errors from the whole map's rate. Where "
+    "the rate is high, p-values are too small and intervals too narrow.",
+    advice="Load the original files again, for the right tests and for relative risks.",
+    kind=CAVEAT,
+)
 
 
 def save(analysis: Analysis) -> bytes:
@@ -58,7 +70,8 @@ def save(analysis: Analysis) -> bytes:
         "title": dataset.title,
         "value_name": dataset.value_name,
         "log": dataset.log,
-        "notes": [*dataset.notes, *origin],
+        "notes": [as_note(note).to_json() for note in (*dataset.notes, *origin)],
+        "period": dataset.period,
         "settings": asdict(analysis.settings),
         "pair": analysis.pair,
         "labels": analysis.fit.labels.tolist(),
@@ -130,6 +143,11 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         }
     if manifest["version"] <= 2:
         manifest = manifest | {"methods": [], "names": _names_to_json(Names())}
+    if manifest["version"] <= 3:  # Its notes were text, and it kept no counts.
+        notes = [from_released_text(str(note)) for note in manifest["notes"]]
+        notes = [Note(note.fact, kind=CAVEAT) if note.startswith(FEW_EVENTS) else note for note in notes]
+        notes += [_NO_COUNTS] * any(note.startswith(_FROM_COUNTS) for note in notes)
+        manifest = manifest | {"notes": [note.to_json() for note in notes], "period": ""}
     return manifest
 
 
@@ -144,22 +162,13 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
     if metadata.num_rows > MAX_AREAS or unpacked > _MOST_BYTES:
         raise ValueError(f"it holds more than {MAX_AREAS:,} areas or 1 GB of shapes")
     areas = gpd.read_parquet(io.BytesIO(table))
-    areas = areas[
-        [
-            "key",
-            "name",
-            "value",
-            *(name for name in ("se", "unadjusted") if name in areas),
-            "left_out",
-            "geometry",
-        ]
-    ]
+    areas = areas[[name for name in COLUMNS if name in areas or name in ("key", "name", "value", "left_out")]]
     edges = pd.read_csv(io.BytesIO(archive.read("edges.csv")), dtype=np.int64)[["from", "to"]].to_numpy()
     name = name if name.lower().endswith(SAVED_SUFFIX) else name + SAVED_SUFFIX
     title, value_name, notes = (
         str(manifest["title"]),
         str(manifest["value_name"]),
-        tuple(map(str, manifest["notes"])),
+        tuple(map(Note.from_json, manifest["notes"])),
     )
     bridges = np.array(manifest["bridges"], dtype=np.int64).reshape(-1, 2)
     if not set(map(tuple, bridges.tolist())) <= set(map(tuple, edges.tolist())):
@@ -178,6 +187,7 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
         tuple(map(str, manifest["adjusted_for"])),
         str(manifest["baseline"]),
         tuple(map(str, manifest["methods"])),
+        str(manifest["period"]),
     )
 
 

@@ -10,8 +10,10 @@ from typing import Any
 from pandas import DataFrame
 
 from gfl.analysis import Analysis, qualifiers, wording
+from gfl.analysis.regions import regions_table
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.units import as_ratio
+from gfl.core.results import PairResult
 from gfl.export import citations
 from gfl.export.latex import pairs_latex as pairs_latex
 from gfl.export.provenance import settings_and_versions
@@ -30,6 +32,8 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     table = table.assign(level=analysis.settings.level, scale="log" if analysis.dataset.log else "data")
     for column in [name for name in table if name.startswith("ci_") and analysis.dataset.log]:
         table[column.replace("ci_", "ratio_")] = table[column].map(as_ratio)
+    if analysis.dataset.has_counts:
+        table = table.join(DataFrame([_risks(analysis, pair) for pair in pairs]))
     table["status"] = [qualifiers.status(analysis, pair) for pair in pairs]
     from_search = [name for name in table if re.search("selective|adjusted|simultaneous|p_spatial", name)]
     table.loc[table["status"] == qualifiers.NOT_SEARCHED, from_search] = math.nan
@@ -40,8 +44,17 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     return table
 
 
+def _risks(analysis: Analysis, pair: PairResult) -> dict[str, float]:
+    level, row = analysis.settings.level, {"relative_risk": as_ratio(analysis.size_of(pair))}
+    intervals = {name: test.ratio_interval(level) for name, test in pair.tests.items()}
+    intervals["simultaneous"] = pair.selective.ratio_interval(pair.simultaneous_level(level))
+    for name, ends in intervals.items():
+        row[f"relative_risk_low_{name}"], row[f"relative_risk_high_{name}"] = ends
+    return row
+
+
 def areas_table(analysis: Analysis) -> DataFrame:
-    table = analysis.areas.copy()
+    table = analysis.areas.drop(columns=[] if analysis.dataset.has_counts else ["expected"], errors="ignore")
     table["region"] = table["region"].astype("Int64").mask(table["region"] == 0)
     if analysis.given_names:
         table["region_name"] = table["region"].map(dict(enumerate(analysis.region_names, 1)))
@@ -51,6 +64,8 @@ def areas_table(analysis: Analysis) -> DataFrame:
         "value",
         "unadjusted",
         "se",
+        "observed",
+        "expected",
         "region",
         "region_name",
         "region_mean",
@@ -128,5 +143,9 @@ def workbook(analysis: Analysis) -> bytes:
     about += [("Assumptions", line) for line in ([found.warning, *found.summary] if found else []) if line]
     about += [(f"Status: {name}", meaning) for name, meaning in qualifiers.STATUS_MEANINGS.items()]
     about += [("Please cite", line) for line in citations.as_text().splitlines() if line]
-    sheets = {"Pairs": pairs_table(analysis), "Areas": areas_table(analysis)}
+    sheets = {
+        "Pairs": pairs_table(analysis),
+        "Areas": areas_table(analysis),
+        "Regions": regions_table(analysis),
+    }
     return to_xlsx(sheets | {"About": DataFrame(about, columns=["item", "value"])})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import ndtri
@@ -36,10 +36,12 @@ def normal_quantiles(residuals: Floats) -> tuple[Floats, Floats]:
     return ndtri((np.arange(len(residuals)) + 0.5) / len(residuals)), np.sort(residuals)
 
 
-def interval_range(pairs: Sequence[PairResult], level: float) -> Interval:
+def interval_range(
+    pairs: Sequence[PairResult], level: float, of: Callable[..., Interval] = TestResult.confidence_interval
+) -> Interval:
     """An axis that holds zero, every naive interval, and as much of the p_B intervals as is useful."""
-    naive = [end for pair in pairs for end in pair.naive.confidence_interval(level)]
-    selective = [end for pair in pairs for end in pair.selective.confidence_interval(level)]
+    naive = [end for pair in pairs for end in of(pair.naive, level) if np.isfinite(end)] or [-1.0, 1.0]
+    selective = [end for pair in pairs for end in of(pair.selective, level)]
     low, high = min(0.0, *naive), max(0.0, *naive)
     width = high - low
     return max(min(low, *selective), low - width) - 0.08 * width, min(
@@ -72,13 +74,20 @@ def interval_offset(place: int, count: int) -> float:
 
 
 def kind_of_mean(dataset: Dataset) -> str:
-    if dataset.is_over_expected and not (dataset.log or dataset.adjusted_for):
+    if dataset.has_counts and not (dataset.log or dataset.is_over_expected):
+        return "overall rate"
+    if dataset.is_over_expected and not dataset.log and (dataset.has_counts or not dataset.adjusted_for):
         return "ratio of totals"  # which is what the weights make of it
     return f"{'weighted ' * (dataset.se is not None)}{'geometric ' * dataset.log}mean"
 
 
 def means_caption(dataset: Dataset, label: str | None = None) -> str:
-    return f"{label or dataset.value_name}, as each region's {kind_of_mean(dataset)}"
+    when = f", {dataset.period}" * bool(dataset.period)
+    return f"{label or dataset.value_name}{when}, as each region's {kind_of_mean(dataset)}"
+
+
+def size_axis_title(analysis: Analysis) -> str:
+    return "Relative risk" if analysis.dataset.has_counts else effect_axis_title(analysis)
 
 
 def effect_axis_title(analysis: Analysis) -> str:

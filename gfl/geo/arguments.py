@@ -132,13 +132,22 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--lower", "COL", "each value's lower confidence limit")
     flag("--upper", "COL", "each value's upper confidence limit")
     flag("--limits-level", "LEVEL", "the limits' confidence level (default: 0.95)", type=float)
+
+    group = parser.add_argument_group("counts")
     flag("--count", "COL", "counts of events; the value is their rate unless --value is given")
-    flag("--population", "COL", "the population at risk behind each count")
+    flag("--population", "COL", "the population at risk, in the table, the map or --population-file")
     flag("--expected", "COL", "in place of --population: expected counts, to analyse observed over expected")
     flag("--per", "N", "express the rate per N of the population (default: 100000)", type=float)
+    flag("--sum", None, "add up an area's rows: counts, and populations as person-time", action="store_true")
+    flag("--count-rows", None, "each row is one event", action="store_true")
+    flag("--strata", "COL", "expect each stratum's rate on the whole map, as by age; may be repeated")
+    flag("--absent-zero", None, "an area with no row has no events", action="store_true")
+    flag("--population-file", "FILE", "populations from a second table, or SaTScan's .pop")
+    flag("--population-key", "COL", "that table's column that identifies an area (default: detected)")
+    flag("--binomial", None, "for a common outcome: standard errors from p (1 - p) / n", action="store_true")
 
     group = parser.add_argument_group("adjustment and change")
-    flag("--covariate", "COL", "take out the part of the value that this column explains; may be repeated")
+    flag("--covariate", "COL", "adjust the value, or the expected counts, for this column; may be repeated")
     flag(
         "--baseline", "COL|COL=VALUE", "analyse the change since this column or period; with --log, the ratio"
     )

@@ -9,10 +9,25 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from gfl.geo.wording import WARNING
+from gfl.core.counts import Counts
+from gfl.notes import WARNING, Note, from_released_text
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+
+
+COLUMNS = (
+    "key",
+    "name",
+    "value",
+    "se",
+    "unadjusted",
+    "observed",
+    "expected",
+    "trials",
+    "left_out",
+    "geometry",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +43,8 @@ class Dataset:
         ``value`` (in the data's units; NaN if there is none), ``left_out`` (why the area is not analysed;
         empty if it is) and ``geometry`` (unsimplified; may be empty; the CRS may be None). With unequal
         precision there is also ``se``, the standard error of the analysed value (of its log, under ``log``).
+        Counts add ``observed``, ``expected`` and, if binomial, ``trials``. A rate that was given beside its counts
+        has no ``observed``.
     edges
         Shape (m, 2): neighbours, as positions in ``analysed``. The lower comes first, and rows are sorted.
     log
@@ -46,6 +63,8 @@ class Dataset:
         The name of the column or period that the value is set against, if any.
     methods
         How the value, its precision and the neighbours were made, as sentences for a paper.
+    period
+        When the rows of a long table were measured, in words.
     """
 
     title: str
@@ -60,11 +79,19 @@ class Dataset:
     adjusted_for: tuple[str, ...] = ()
     baseline: str = ""
     methods: tuple[str, ...] = ()
+    period: str = ""
+
+    def __post_init__(self) -> None:
+        notes = tuple(note if isinstance(note, Note) else from_released_text(note) for note in self.notes)
+        object.__setattr__(self, "notes", notes)
+
+    def notes_of(self, kind: str) -> tuple[Note, ...]:
+        return tuple(note for note in self.notes if isinstance(note, Note) and note.kind == kind)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The notes that cast doubt on the data."""
-        return tuple(note for note in self.notes if note.startswith(WARNING))
+        return self.notes_of(WARNING)
 
     @cached_property
     def analysed(self) -> GeoDataFrame:
@@ -83,3 +110,24 @@ class Dataset:
     @property
     def se(self) -> NDArray[np.float64] | None:
         return self.analysed["se"].to_numpy(dtype=float) if "se" in self.areas else None
+
+    @property
+    def has_counts(self) -> bool:
+        return "observed" in self.areas
+
+    @cached_property
+    def counts(self) -> Counts | None:
+        """A rate that was given beside its counts stands for the counts that would make it."""
+        if "expected" not in self.areas:
+            return None
+        areas = self.analysed
+        value, expected = (areas[name].to_numpy(dtype=float) for name in ("value", "expected"))
+        trials = areas["trials"].to_numpy(dtype=float) if "trials" in areas else None
+        if self.has_counts:
+            observed = areas["observed"].to_numpy(dtype=float)
+            expected = expected * (observed.sum() / expected.sum())
+            unit = value @ expected / (observed + 0.5 * self.log).sum()
+        else:
+            unit = value @ expected / expected.sum()
+            observed = np.minimum(value * expected / unit, np.inf if trials is None else trials)
+        return Counts(observed, expected, trials, float(unit), self.log)

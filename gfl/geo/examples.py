@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfl.errors import InputError
-from gfl.geo.dataset import Dataset
+from gfl.geo.dataset import COLUMNS, Dataset
 from gfl.geo.wording import counted
 from gfl.locations import APP_ROOT
 
@@ -139,11 +139,7 @@ def load_example(name: str) -> Dataset:
     edges = np.searchsorted(areas["key"][linked].to_numpy(dtype=str), links.to_numpy(dtype=str)).astype(
         np.int64
     )
-    columns = [
-        column
-        for column in ("key", "name", "value", "se", "unadjusted", "left_out", "geometry")
-        if column in areas
-    ]
+    columns = [column for column in COLUMNS if column in areas]
     return Dataset(
         example.title,
         example.value_name,
@@ -158,17 +154,20 @@ def load_example(name: str) -> Dataset:
 
 
 def _rates_from_counts(areas: GeoDataFrame, example: Example) -> tuple[str, ...]:
-    from gfl.geo.values.covariates import adjusted
+    from gfl.geo.values.covariates import fitted_counts
     from gfl.geo.values.precision import rates_from_counts
 
     if example.population is None:
         return ()
     column, per = example.population
-    rates, se, notes = rates_from_counts(
-        areas[example.column].to_numpy(), areas[column].to_numpy(), per, False
-    )
-    areas["value"], areas["se"] = rates, se
+    counts, people = (areas[name].to_numpy(dtype=float) for name in (example.column, column))
+    pooled = counts.sum() / people.sum()
     if example.covariates:
-        covariates = {name: areas[name].to_numpy() for name in example.covariates}
-        areas["unadjusted"], areas["value"] = rates, adjusted(rates, covariates, se)[0]
+        areas["unadjusted"] = counts / people * per
+        people = (
+            fitted_counts(counts, people, {name: areas[name].to_numpy() for name in example.covariates})
+            / pooled
+        )
+    areas["value"], areas["se"], notes = rates_from_counts(counts, people, per, False)
+    areas["observed"], areas["expected"] = counts, pooled * people
     return tuple(notes)

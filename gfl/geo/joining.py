@@ -19,9 +19,11 @@ from gfl.geo.neighbours.contiguity import Contiguity, find_contiguity, tidy_edge
 from gfl.geo.neighbours.nearest import voronoi_neighbours
 from gfl.geo.options import BUILTIN_MAPS, DataOptions
 from gfl.geo.tables.columns import value_candidates
+from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.read import TableFile, read_table
 from gfl.geo.tables.table import Table
 from gfl.geo.wording import listed, quoted
+from gfl.notes import Note
 
 Result = TypeVar("Result")
 
@@ -30,11 +32,16 @@ class Joining:
     """Each step keeps its last result, so that changing an option is quick. With no map, a built-in one serves."""
 
     def __init__(
-        self, map_files: Sequence[Upload], table: Upload | None = None, neighbours: Upload | None = None
+        self,
+        map_files: Sequence[Upload],
+        table: Upload | None = None,
+        neighbours: Upload | None = None,
+        populations: Upload | None = None,
     ) -> None:
         self.map_files = tuple(map_files)
         self.table_file = table
         self.neighbour_file = neighbours
+        self.population_file = populations
         self._last: dict[str, tuple[Hashable, Any]] = {}
 
     def _step(self, name: str, inputs: Hashable, compute: Callable[[], Result]) -> Result:
@@ -161,6 +168,56 @@ class Joining:
         choices = (options.where, options.match, options.accept_near, options.skip_namesakes, left_out)
         return self._step(step, (areas, are_named, *choices), build)
 
+    def second_table(self) -> TableFile | None:
+        if (file := self.population_file) is None:
+            return None
+        return self._step("second", None, lambda: read_table(file, DataOptions()))
+
+    def second_join(self, options: DataOptions) -> Join | None:
+        """The second table's rows for each area. The choices of rows and matches apply as far as it has them."""
+        if (file := self.second_table()) is None:
+            return None
+        areas, attributes, table = (
+            self.areas(options),
+            self.map(options).attributes,
+            replace(file.table, source="second table"),
+        )
+        first = self.value_table(options)
+        where = [
+            each
+            for each in options.where
+            if table.has(name := first.names[column := first.condition(each, "--where")[0]])
+            and not is_period_column(first, column)
+            and name not in options.table_key
+        ]
+
+        def build() -> Join:
+            map_key, key = (
+                self.keys(options)[0],
+                tuple(table.find(name, "--population-key") for name in options.population_key),
+            )
+            if not key and table.satscan:
+                key = (0,)
+            elif not key or not map_key:
+                key = propose.propose_keys(attributes, table, map_key, key)[1]
+            kept, keys = table.take(table.select(where, "--where")), set(table.text(key[0]))
+            asked = DataOptions(
+                match=[pair for pair in options.match if pair[0] in keys],
+                map_key=options.population_key,
+                table_key=options.population_key,
+                skip_namesakes=True,
+            )
+            found = join_table(areas, kept, key, asked)
+            note = f"It is joined on {listed(column_names(table, key))}."
+            return replace(found, notes=(Note(note, "population_key"), *found.notes))
+
+        try:
+            return self._step(
+                "second join", (areas, tuple(where), options.match, options.population_key), build
+            )
+        except InputError as error:
+            raise InputError(f"In the table of populations: {error.note.fact}", "population_key") from None
+
     def contiguity(self, options: DataOptions) -> Contiguity:
         areas, source = self.join(options).areas, self.map(options)
         rule = "rook" if options.neighbors in ("rook", "voronoi") else "queen"
@@ -183,7 +240,7 @@ class Joining:
 def how_to_read_a_table(options: DataOptions) -> dict[str, Any]:
     return {
         name: getattr(options, name)
-        for name in ("sheet", "encoding", "separator", "skip_rows", "header_rows")
+        for name in ("sheet", "encoding", "separator", "skip_rows", "header_rows", "count_rows")
     }
 
 

@@ -13,6 +13,7 @@ import geopandas
 import numpy as np
 import shapely
 
+from gfl.core.support.arrays import Integers
 from gfl.errors import InputError
 from gfl.geo import methods
 from gfl.geo.dataset import Dataset
@@ -29,11 +30,17 @@ from gfl.geo.neighbours.read import read_neighbours
 from gfl.geo.options import CONTIGUITY_RULES, NEIGHBOUR_RULES, DataOptions, NeedsChoice, to_arguments
 from gfl.geo.report import Report, join_notes, joined_rows, offer_labels, stray_rows
 from gfl.geo.tables.columns import name_column, only_value
+from gfl.geo.tables.periods import in_time_order, period_column, span_of, year_in
+from gfl.geo.tables.table import as_text
 from gfl.geo.values.change import baseline_options, is_period, leave_out_without
 from gfl.geo.values.measure import Baseline, measured
+from gfl.geo.values.mistakes import doubts_on_zeros
+from gfl.geo.values.populations import Elsewhere, with_what_files_say
 from gfl.geo.values.raw_counts import population_behind
 from gfl.geo.values.read import Values, read_values, settle_nonpositive
+from gfl.geo.values.totals import TOTAL
 from gfl.geo.wording import counted, listed, quoted
+from gfl.notes import as_note
 
 __all__ = ["DataOptions", "Report", "Sources", "Upload", "check_files", "load_dataset"]
 
@@ -63,14 +70,14 @@ def check_files(
 
 
 def open_files(
-    map_path: FilePath, table_path: FilePath | None, options: DataOptions
+    map_path: FilePath, table_path: FilePath | None, options: DataOptions, people: Upload | None = None
 ) -> tuple[Sources, DataOptions]:
     neighbours, options = neighbour_file(options)
     table = read_file(table_path) if table_path is not None else None
     files = read_map_files(map_path)
     if table is None and _is_table_alone(files, options):
         files, table = [], files[0]
-    return Sources(files, table, neighbours), options
+    return Sources(files, table, neighbours, people or population_file(options)), options
 
 
 def neighbour_file(options: DataOptions) -> tuple[Upload | None, DataOptions]:
@@ -82,6 +89,10 @@ def neighbour_file(options: DataOptions) -> tuple[Upload | None, DataOptions]:
             f"--neighbors takes nearest, voronoi, rook, queen or a file, and there is no file “{options.neighbors}”."
         )
     return read_file(options.neighbors), options
+
+
+def population_file(options: DataOptions) -> Upload | None:
+    return None if options.population_file is None else read_file(options.population_file)
 
 
 def _is_table_alone(files: Sequence[Upload], options: DataOptions) -> bool:
@@ -102,14 +113,14 @@ class Sources(Joining):
         source, join = self.map(options), self.join(options)
         notes = self._reading_notes(options)
         filled = self._with_detected(options, notes)
-        values = read_values(join, join.areas, filled)
+        values = self._values(join, filled)
         areas = self._with_table_names(join.areas, join, values, options)
         chosen = [areas.find(key, "--leave-out") for key in options.leave_out if key not in areas.cropped]
         values.leave_out(np.isin(np.arange(len(areas)), chosen), "Left out by choice")
 
         if options.neighbors in NEIGHBOUR_RULES:
             values.leave_out(shapely.is_empty(areas.shapes), "No shape on the map")
-        analysed = settle_nonpositive(values, areas, options)
+        analysed = settle_nonpositive(values, areas, filled)
         baseline = self._baseline(join, values, areas, filled)
         _check_enough(values)
         edges, detected = self._neighbours(areas, values, options)
@@ -124,7 +135,13 @@ class Sources(Joining):
                 f"Consider their rate, per {quoted(population)} "
                 f"({shlex.join(['--count', str(filled.value), '--population', population])}, with no --value)."
             )
-        numbers = measured(values, analysed, baseline, options)
+        numbers = measured(values, analysed, baseline, filled)
+        shown = joined_rows(join, values) if filled.strata else shown
+        values.notes += doubts_on_zeros(
+            values,
+            areas.names,
+        )
+        period, periods = _periods(join, filled)
         columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
         frame = geopandas.GeoDataFrame(columns | numbers, geometry=areas.shapes, crs=source.crs)
         dataset = Dataset(
@@ -140,10 +157,11 @@ class Sources(Joining):
                 self.table_file.name if self.table_file and self.map_files else None,
                 filled,
             ),
-            is_over_expected=options.expected is not None and options.value is None and baseline is None,
+            is_over_expected=filled.is_over_expected and baseline is None,
             adjusted_for=tuple(values.covariates),
             baseline=baseline.name if baseline else "",
             methods=(*methods.on_values(filled), self._neighbour_rule(filled), *methods.on_edits(filled)),
+            period=period,
         )
         return Report(
             dataset,
@@ -160,7 +178,25 @@ class Sources(Joining):
             shown,
             offer_labels(join),
             population,
+            periods,
         )
+
+    def _values(self, join: Join, options: DataOptions) -> Values:
+        own, areas, second = self.areas(options), join.areas, self.second_join(options)
+
+        def places(keys: Sequence[str]) -> Integers:
+            return np.array(
+                [areas.position[key if key in areas.position else areas.aliases[key]] for key in keys]
+            )
+
+        on_map = Elsewhere(self.map(options).attributes, own.rows, places(own.keys))
+        people = Elsewhere(second.table, second.rows, places(second.areas.keys)) if second else None
+        values = read_values(join, areas, options, on_map, people)
+        if second is not None and (file := self.second_table()):
+            values.notes += [
+                as_note(note).after("In the table of populations: ") for note in (*file.notes, *second.notes)
+            ]
+        return values
 
     def _baseline(self, join: Join, values: Values, areas: Areas, options: DataOptions) -> Baseline | None:
         """Areas that lack it are left out of ``values``."""
@@ -174,7 +210,7 @@ class Sources(Joining):
                 raise InputError("The two periods group the areas differently. Leave out those that differ.")
         else:
             name = table.label(table.find(options.baseline, "--baseline"))
-        baseline = read_values(join, areas, earlier)
+        baseline = self._values(join, earlier)
         baseline.leave_out(~values.used, "Left out")
         analysed = settle_nonpositive(baseline, areas, earlier)
         leave_out_without(values, baseline)
@@ -247,8 +283,13 @@ class Sources(Joining):
         """The options with what was detected written in, so that they build the same dataset again."""
         source, file, table = self.map(options), self.table(options), self.join(options).table
         map_key, table_key, _ = self.keys(options)
+        second = self.second_table()
+        options = replace(
+            options, population_file=self.population_file.name if self.population_file else None
+        )
+        options = with_what_files_say(options, table, second.table if second else None, notes)
         value = options.value
-        if value is None and options.count is None:
+        if value is None and options.count is None and not options.count_rows:
             precision = [
                 table.find(name, "--se")
                 for name in (
@@ -259,7 +300,7 @@ class Sources(Joining):
                     options.baseline_se,
                     *options.covariate,
                 )
-                if name is not None
+                if name is not None and table.has(name)
             ]
             if options.baseline is not None and not is_period(table, options.baseline):
                 precision.append(table.find(options.baseline, "--baseline"))
@@ -294,6 +335,25 @@ class Sources(Joining):
         if is_optional and len(set(names)) <= len(set(areas.names)):
             return areas
         return replace(areas, names=names)
+
+
+def _periods(join: Join, options: DataOptions) -> tuple[str, dict[str, str]]:
+    """The period of a long table's rows in words, and the condition that chooses each of its periods."""
+    table, rows = join.table, [row for group in join.rows for row in group]
+    chosen = {table.condition(condition, "--where")[0] for condition in options.where}
+    column = period_column(table, sorted(chosen))
+    if column is None and options.adds_rows:
+        column = period_column(table)
+    if column is None:
+        return "", {}
+    offered = [
+        each for each in in_time_order((table.whole or table).text(column)) if not TOTAL.fullmatch(each)
+    ]
+    span = span_of(set(map(as_text, table.cells[rows, column])) & set(offered), offered)
+    name = table.names[column]
+    return span if year_in(span) or not span else f"{name} {span}", {
+        each: f"{name}={each}" for each in offered
+    }
 
 
 def _check_enough(values: Values) -> None:

@@ -12,9 +12,7 @@ from gfl.geo.wording import counted, quoted
 
 BY_BORDER = "Areas were neighbours if they shared a stretch of border (rook contiguity)."
 _BY_CONTACT = "Areas were neighbours if they shared a border or a corner (queen contiguity)."
-FROM_POPULATIONS = (
-    "Standard errors were those of Poisson counts, at each area's population times the pooled rate."
-)
+FROM_POPULATIONS = "Counts were taken to be Poisson, and areas were weighted by their expected counts."
 
 
 def on_values(options: DataOptions) -> Iterator[str]:
@@ -23,21 +21,33 @@ def on_values(options: DataOptions) -> Iterator[str]:
         yield f"Boundaries were those of {BUILTIN_MAPS[options.map_name]}, from {source}'s generalised maps."
     if options.where:
         yield f"Only the rows with {' and '.join(map(quoted, options.where))} were used."
-    if options.value is None:
-        over = "over the expected count" if options.expected else f"per {options.per:,.10g} of"
+    if options.count_rows:
+        yield "Each row of the table was one event."
+    elif options.adds_rows:
+        yield "Each area's rows were added up, without any totals among them."
+    if options.absent_zero:
+        yield "An area with no row had no events."
+    if options.population_file:
+        yield f"Populations came from {quoted(options.population_file)}, interpolated for any year that it lacks."
+    if options.strata:
+        yield f"Expected counts came from indirect standardisation by {' and '.join(map(quoted, options.strata))}."
+    if options.value is None and options.has_counts:
+        people = (
+            f"over the expected count {quoted(options.expected)}"
+            if options.expected
+            else "over its expected count"
+        )
+        people = (
+            people if options.is_over_expected else f"per {options.per:,.10g} of {quoted(options.population)}"
+        )
         yield (
-            f"The value was the count {quoted(options.count)} {over} {quoted(options.expected or options.population)}"
+            f"The value was the count {f'{quoted(options.count)} ' * bool(options.count)}{people}"
             f"{', with half an event added to every count' * options.log}."
         )
     elif options.log and options.nonpositive == "half":
         yield "Any value of zero was replaced by half the smallest positive value."
-    if options.expected:
-        yield (
-            "Standard errors were those of Poisson counts, at each area's expected count times the whole map's "
-            "observed over expected."
-        )
-    elif options.count:
-        yield FROM_POPULATIONS
+    if options.has_counts:
+        yield FROM_POPULATIONS.replace("Poisson", "binomial") if options.binomial else FROM_POPULATIONS
     elif options.moe:
         yield f"Standard errors were derived from {100 * options.moe_level:g}% margins of error."
     elif options.lower:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from gfl.errors import InputError
+from gfl.notes import flag_of as flag_of
 
 ISLAND_RULES = ("keep", "drop", "link", "largest", "connect")
 CONNECT = ("--islands", "connect")
@@ -100,6 +101,26 @@ class DataOptions:
     baseline: str | None = None
     baseline_se: str | None = None
     baseline_population: str | None = None
+    sum: bool = False
+    count_rows: bool = False
+    strata: Sequence[str] = ()
+    absent_zero: bool = False
+    population_file: str | None = None
+    population_key: Sequence[str] = ()
+    binomial: bool = False
+
+    @property
+    def has_counts(self) -> bool:
+        """Whether there are events, and something to set them against."""
+        return (self.count is not None or self.count_rows) and (self.population or self.expected) is not None
+
+    @property
+    def adds_rows(self) -> bool:
+        return self.sum or self.count_rows or bool(self.strata)
+
+    @property
+    def is_over_expected(self) -> bool:
+        return self.value is None and (self.expected is not None or bool(self.strata))
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -110,6 +131,8 @@ class DataOptions:
                 object.__setattr__(self, field.name, str(given))
         self._check_choices()
         self._check_precision()
+        if self.population_file is None:  # That file may settle the rest.
+            self.check_counts()
 
     def _check_choices(self) -> None:
         marks = (None, *DECIMAL_MARKS, *DECIMAL_MARKS.values())
@@ -140,16 +163,33 @@ class DataOptions:
         if self.nearest is not None and not (self.nearest == int(self.nearest) and 1 <= self.nearest <= 50):
             raise InputError(f"--nearest must be a whole number from 1 to 50, not {self.nearest}.")
 
+    def check_counts(self) -> None:
+        has_events = self.count is not None or self.count_rows
+        if self.expected is not None and (not has_events or self.population is not None):
+            raise InputError(
+                "Expected counts go with observed ones, in place of populations.", "count", "expected"
+            )
+        if not self.has_counts and (self.count is not None or self.population is not None):
+            raise InputError(
+                "Counts need their populations, or their expected counts: choose both columns.",
+                *("count", "population", "expected"),
+            )
+        for option, needs in (("strata", "Adjusting for strata"), ("binomial", "A binomial outcome")):
+            if getattr(self, option) and self.population is None:
+                raise InputError(f"{needs} needs counts and their populations.", "count", "population")
+        if self.count_rows and self.count is not None:
+            raise InputError(
+                "Each row is one event, or a column holds the counts, not both. That column can be added up.",
+                "sum",
+            )
+        if self.adds_rows and (self.se or self.moe or self.lower or (self.value and has_events)):
+            raise InputError(
+                "Only counts can be added up, not rates or estimates. Leave the value and its precision out, or "
+                "choose one row for each area.",
+                "where",
+            )
+
     def _check_precision(self) -> None:
-        if self.expected is not None and (self.count is None or self.population is not None):
-            raise InputError(
-                "Expected counts go with observed ones, in place of populations (--count and --expected)."
-            )
-        if (self.count is None) != (self.population is None) and self.expected is None:
-            raise InputError(
-                "Counts need their populations, or their expected counts: choose both columns (--count and "
-                "--population, or --expected)."
-            )
         if (self.lower is None) != (self.upper is None):
             raise InputError("Confidence limits come in twos: choose both columns (--lower and --upper).")
         if sum(column is not None for column in (self.se, self.moe, self.count, self.lower)) > 1:
@@ -183,10 +223,6 @@ def changed_options(options: DataOptions) -> dict[str, Any]:
     """The fields that differ from their defaults: the keywords that build ``options`` again."""
     given = ((field, getattr(options, field.name)) for field in fields(options))
     return {field.name: value for field, value in given if value != field.default}
-
-
-def flag_of(option: str) -> str:
-    return "--map" if option == "map_name" else "--" + option.replace("_", "-")
 
 
 def to_arguments(map_name: str, table_name: str | None, options: DataOptions) -> tuple[str, ...]:

@@ -59,6 +59,8 @@ class Report:
         Each of the offers in words, with the name where the keys are codes.
     population
         The column that would make a rate of the value, if that looks like counts.
+    periods
+        In a long table, each period and the condition for ``where`` that chooses it.
     """
 
     dataset: Dataset
@@ -71,6 +73,7 @@ class Report:
     joined_rows: tuple[JoinedRow, ...] = ()
     offer_labels: dict[tuple[str, str], str] = field(default_factory=dict)
     population: str | None = None
+    periods: dict[str, str] = field(default_factory=dict)
 
     @property
     def joined_columns(self) -> dict[str, list[str]]:

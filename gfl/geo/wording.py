@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from gfl import notes
+from gfl.notes import Note, Remedy
+
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     """``1 area``, ``3,220 areas``."""
@@ -23,16 +26,22 @@ def listed(items: Iterable[object], most: int = 5) -> str:
     return shown if len(everything) <= most else f"{shown} and {len(everything) - most:,} more"
 
 
-WARNING = "Warning: "
+def in_words(items: Iterable[str], joint: str = "and") -> str:
+    """
+    >>> in_words(["age", "sex", "race"])
+    'age, sex and race'
+    """
+    *others, last = list(items) or [""]
+    return f"{', '.join(others)} {joint} {last}" if others else last
+
+
 SMALL_EXPECTED_COUNT = 5
-FEW_EVENTS = (
-    f"Fewer than {SMALL_EXPECTED_COUNT} events are expected"  # starts a note that stands beside results
-)
+WARNING, FEW_EVENTS = "Warning: ", f"Fewer than {SMALL_EXPECTED_COUNT} events are expected"
 
 
-def warning(text: str) -> str:
+def warning(text: str, *remedies: Remedy | str, advice: str = "") -> Note:
     """A note that casts doubt on the data. It is shown beside every result."""
-    return WARNING + text
+    return Note(text, *remedies, advice=advice, kind=notes.WARNING)
 
 
 def without_flags(message: str) -> str:

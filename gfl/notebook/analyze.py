@@ -22,8 +22,8 @@ from gfl.export.provenance import SAVED_SUFFIX
 from gfl.export.saved import open_file
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import load_example
-from gfl.geo.files.uploads import read_file, read_map_files
-from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files
+from gfl.geo.files.uploads import Upload, read_file, read_map_files
+from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files, population_file
 from gfl.notebook.frames import FrameSources, table_file
 from gfl.notebook.progress import progress_bar
 from gfl.notebook.result import Result
@@ -82,7 +82,10 @@ def analyze(
         raise InputError(f"gfl.analyze has no option {name!r}.{close}")
     given = {name: options.pop(name) for name in options.keys() & _SETTINGS}
     method = given.get("method", "path" if given.get("steps") is not None or given.get("lam") else "merge")
-    rows = None
+    rows, people = None, None
+    if isinstance(options.get("population_file"), DataFrame):
+        people = Upload("populations.parquet", table_file(options["population_file"]).data)
+        options["population_file"] = people.name
     with progress_bar(), _flags_as_keywords():
         if example is not None:
             _refuse_data("An example", {"a map": data, "a table": table, "graph": graph} | options)
@@ -94,7 +97,7 @@ def analyze(
             analysis = changed(open_file(fspath(data)), given, connects, reset)
         else:
             chosen = DataOptions(**{"islands": "connect" if method == "merge" else "keep"} | options)
-            dataset, rows = _loaded(data, table, graph, chosen)
+            dataset, rows = _loaded(data, table, graph, chosen, people)
             analysis = Analysis(dataset, _settings(dataset, method, given))
         if pair is not None:
             analysis.choose(*pair)
@@ -127,13 +130,16 @@ def _settings(dataset: Dataset, method: str, given: dict[str, Any]) -> Settings:
     return default_settings(dataset, method).changed(**given)
 
 
-def _loaded(data: Any, table: Any, graph: Any, options: DataOptions) -> tuple[Dataset, list[list[int]]]:
+def _loaded(
+    data: Any, table: Any, graph: Any, options: DataOptions, people: Upload | None
+) -> tuple[Dataset, list[list[int]]]:
     """The dataset, and each area's rows in the map."""
     for source in (data, *([] if table is None else [table])):
         if not isinstance(source, DataFrame | str | PathLike):
             raise InputError(f"Give a GeoDataFrame, a DataFrame or a path, not {type(source).__name__}.")
+    people = people or population_file(options)
     if not isinstance(data, DataFrame) and not isinstance(table, DataFrame):
-        files, options = open_files(data, table, options)
+        files, options = open_files(data, table, options, people)
     else:
         if isinstance(data, DataFrame) and not isinstance(data, GeoDataFrame):
             if table is not None:
@@ -143,6 +149,8 @@ def _loaded(data: Any, table: Any, graph: Any, options: DataOptions) -> tuple[Da
         rows = (
             None if table is None else table_file(table) if isinstance(table, DataFrame) else read_file(table)
         )
-        files = Sources(read_map_files(data) if isinstance(data, str | PathLike) else [], rows, neighbours)
+        files = Sources(
+            read_map_files(data) if isinstance(data, str | PathLike) else [], rows, neighbours, people
+        )
     sources = FrameSources(files, data if isinstance(data, GeoDataFrame) else None, graph)
     return sources.load(options).dataset, [list(rows) for rows in sources.join(options).areas.rows]

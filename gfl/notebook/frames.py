@@ -47,7 +47,7 @@ class FrameSources(Sources):
 
     def __init__(self, files: Sources, frame: GeoDataFrame | None = None, graph: Any = None) -> None:
         map_files = files.map_files if frame is None else [Upload(FRAME_FILE, b"")]
-        super().__init__(map_files, files.table_file, files.neighbour_file)
+        super().__init__(map_files, files.table_file, files.neighbour_file, files.population_file)
         self._frame, self._graph = frame, graph
 
     def map(self, options: DataOptions) -> MapFile:

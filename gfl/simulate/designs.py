@@ -9,6 +9,7 @@ import numpy as np
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import ordered
 from gfl.core.contrast import Contrast
+from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.rule import Rule
 from gfl.core.support.arrays import Floats
@@ -25,7 +26,8 @@ DESIGNS = {
 class Design:
     """The true means are ``delta * signal``. ``rule``, ``noise`` and ``deltas`` are a study's defaults.
 
-    With ``log``, a gap is the log of a ratio. With ``adjacent_only``, tested regions share a border.
+    With ``log``, a gap is the log of a ratio. With ``adjacent_only``, tested regions share a border. With ``counts``,
+    a study of independent noise of size 1 draws counts, about the map's own rate.
     """
 
     title: str
@@ -37,6 +39,7 @@ class Design:
     se: Floats | None = None
     log: bool = False
     adjacent_only: bool = False
+    counts: Counts | None = None
 
 
 def paper_design(name: str) -> Design:
@@ -70,5 +73,13 @@ def design_of(analysis: Analysis) -> Design:
         error = noise * Contrast(fit.problem, fit.labels, a, b).norm
         deltas += [float(f"{error * multiple:.2g}") for multiple in (2, 4, 7, 12)]
     return Design(
-        analysis.title, fit.problem.graph, signal, fit.rule, tuple(deltas), noise, dataset.se, dataset.log
+        analysis.title,
+        fit.problem.graph,
+        signal,
+        fit.rule,
+        tuple(deltas),
+        noise,
+        dataset.se,
+        dataset.log,
+        counts=dataset.counts,
     )

@@ -18,6 +18,7 @@ from gfl.core.rule import Rule
 from gfl.core.search import EXACT_UP_TO
 from gfl.core.sigma import ESTIMATORS
 from gfl.core.spatial import Drift
+from gfl.core.support.arrays import Floats
 from gfl.core.support.checks import (
     LARGEST,
     confidence_level,
@@ -107,6 +108,8 @@ class Study:
             "shared": f", plus {SHARE} times the neighbours' mean noise",
             "heavy": ", as Student's t with 3 df",
         }
+        if self.draws_counts:
+            return f"{rule}; counts about the map's own rate; {draws}"
         return f"{rule}; true sigma {self.noise:.3g}{kind.get(self.noise_kind, '')}, tested with {sigma}; {draws}"
 
     @property
@@ -118,11 +121,15 @@ class Study:
     def draw(self, delta: float, number: int, stop: Callable[[], bool] = never) -> dict[str, Any]:
         """One dataset, seeded by its own delta and number, so it is the same wherever and whenever it runs."""
         assert self.rule is not None and self.noise is not None
-        design, truth = self.design, delta * self.design.signal
+        design = self.design
         generator = np.random.default_rng([self.seed, int(np.float64(delta).view(np.uint64)), number])
-        noise = self.noise * draw_noise(self.noise_kind, design.graph, generator)
-        noise *= 1.0 if design.se is None else design.se
-        problem = Problem(truth + noise, design.graph, design.se)
+        row: dict[str, Any] = {"delta": delta, "draw": number, "regions": 1, "detected": False}
+        try:
+            problem, truth = self._data(delta, generator)
+        except InputError:
+            if not self.draws_counts:
+                raise
+            return row  # Few counts can all come out as zero.
         rule = self.rule
         if rule.method == "merge":  # The tests are valid over the held-back noise too, so it is drawn afresh.
             rule = replace(rule, seed=int(generator.integers(2**32)))
@@ -130,7 +137,7 @@ class Study:
             problem, rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True
         )
         fit.drift = Drift(problem, fit.labels, _DENSE_UP_TO)
-        row: dict[str, Any] = {"delta": delta, "draw": number, "regions": fit.n_regions, "detected": False}
+        row["regions"] = fit.n_regions
         pairs = _adjacent_pairs(fit) if design.adjacent_only else fit.pairs
         if not pairs:
             return row
@@ -145,6 +152,24 @@ class Study:
             row[f"p_{name}"] = test.pvalue
             row[f"ci_low_{name}"], row[f"ci_high_{name}"] = test.confidence_interval(self.level)
         return row | {"p_spatial": np.nan if pair.spatial.pvalue is None else pair.spatial.pvalue}
+
+    @property
+    def draws_counts(self) -> bool:
+        return self.design.counts is not None and self.noise == 1 and self.noise_kind == "independent"
+
+    def _data(self, delta: float, generator: np.random.Generator) -> tuple[Problem, Floats]:
+        """And the true means."""
+        design, counts, truth = self.design, self.design.counts, delta * self.design.signal
+        if counts is None or not self.draws_counts:
+            noise = self.noise * draw_noise(self.noise_kind, design.graph, generator)  # type: ignore[operator]
+            return Problem(
+                truth + noise * (1.0 if design.se is None else design.se), design.graph, design.se
+            ), truth
+        truth = truth - np.average(truth, weights=counts.expected)
+        risks = np.exp(np.minimum(truth, 10)) if counts.log else np.maximum(1 + truth / counts.unit, 0.01)
+        risks = risks if counts.trials is None else np.minimum(risks, counts.trials / counts.expected)
+        problem = Problem.of_counts(counts.drawn(counts.expected * risks, generator), design.graph)
+        return problem, np.log(risks) if counts.log else counts.unit * risks
 
     def _compare(self, fit: Partition, a: int, b: Side, stop: Callable[[], bool]) -> PairResult:
         search = fit.search(a, b)

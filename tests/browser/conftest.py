@@ -5,6 +5,7 @@ import os
 import pytest
 
 from tests.browser.driver import Tab, chromium_options, dashboard
+from tests.browser.logs import LogPart
 from tests.browser.wire import Wire
 
 
@@ -37,7 +38,12 @@ def server(browser, tmp_path_factory):
 
 
 @pytest.fixture
-def new_tab(browser, server):
+def log(server):
+    return LogPart(server.log)
+
+
+@pytest.fixture
+def new_tab(browser, server, log):
     """Opens a page in a browser session of its own. No page may ask an outside host or cause a traceback."""
     tabs = []
 
@@ -49,12 +55,13 @@ def new_tab(browser, server):
     for tab in tabs:
         tab.close()
     assert [url for tab in tabs for url in tab.outside_requests] == []
-    assert "Traceback" not in server.log.read_text()
+    assert log.faults() == []
 
 
 @pytest.fixture
-def wired_tab(new_tab, server):
+def wired_tab(new_tab, server, log):
     """Opens a page through a relay, and returns both."""
     wire = Wire(server.url)
     yield lambda path="": (new_tab(path, wire.url), wire)
+    log.was_cut = True  # Closing the relay cuts it too.
     wire.close()

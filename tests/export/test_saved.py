@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from geopandas.testing import assert_geodataframe_equal
 
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis, Settings, qualifiers
 from gfl.errors import InputError
 from gfl.export.saved import open_bytes, open_file, save
 from gfl.geo.examples import load_example
@@ -74,8 +74,8 @@ def test_a_version_1_file_opens():
 
 
 def test_a_newer_file_asks_for_an_upgrade():
-    with pytest.raises(InputError, match="newer gfl, in format 4.*upgrade"):
-        open_bytes(edited(VERSION_1.read_bytes(), version=4))
+    with pytest.raises(InputError, match="newer gfl, in format 5.*upgrade"):
+        open_bytes(edited(VERSION_1.read_bytes(), version=5))
 
 
 @pytest.mark.parametrize(
@@ -116,3 +116,14 @@ def test_a_version_3_file_opens_with_its_names():
     assert analysis.dataset.methods == ("Neighbours were those of a grid.",)
     assert analysis.names.look == {"width": 85, "hide": ("caveat",)}
     assert "Middle and west" in analysis.unused_names_note
+
+
+def test_counts_saved_before_format_4_keep_their_tests_and_say_what_to_do():
+    """Never regenerate this file. The figures are those that its release gave."""
+    analysis = open_file(VERSION_1.with_name("version_3_counts.gfl"))
+    pair = analysis.result((1, "rest"))
+    assert pair.tally is None and pair.selective.confidence_interval() == pytest.approx(
+        (1.702312358633895, 4.024112126120088), rel=1e-5
+    )
+    for opened in (analysis, open_bytes(save(analysis))):
+        assert sum("Load the original files again" in line for line in qualifiers.remarks(opened)) == 1

@@ -104,14 +104,15 @@ def log_pvalue(offsets: Floats, z: float, g: float) -> float:
     return min(float(outside - np.logaddexp(log_tail(offsets, z, g, high, -1.0), above)), 0.0)
 
 
+def log_odds_below(offsets: Floats, z: float, g: float) -> float:
+    """Of a draw below the statistic, against one above it."""
+    return log_tail(offsets, z, g, 0.0, -1.0) - log_tail(offsets, z, g, 0.0, 1.0)
+
+
 def distance_at_probability(offsets: Floats, g: float, below: float, above: float) -> float:
     """The ``z`` at which the statistic has the probabilities ``below`` and ``above`` on its two sides."""
     target = math.log(below / above)
-
-    def excess(z: float) -> float:
-        return log_tail(offsets, z, g, 0.0, -1.0) - log_tail(offsets, z, g, 0.0, 1.0) - target
-
-    return root_of_rising(excess, 1e9, xtol=1e-8, rtol=1e-10)
+    return root_of_rising(lambda z: log_odds_below(offsets, z, g) - target, 1e9, xtol=1e-8, rtol=1e-10)
 
 
 def log_chance_of_selection(offsets: Floats, g: float, x: Floats) -> Floats:

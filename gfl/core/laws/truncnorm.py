@@ -52,12 +52,12 @@ def log_pvalue(offsets: Intervals, z: float) -> float:
     return outside - _log_sum([inside, outside])
 
 
+def log_odds_below(offsets: Intervals, z: float) -> float:
+    """Of a draw below the statistic, against one above it."""
+    return log_mass(within(offsets, -math.inf, 0.0), z) - log_mass(within(offsets, 0.0, math.inf), z)
+
+
 def distance_at_probability(offsets: Intervals, below: float, above: float) -> float:
     """The ``z`` at which the statistic has the probabilities ``below`` and ``above`` on its two sides."""
-    left, right = within(offsets, -math.inf, 0.0), within(offsets, 0.0, math.inf)
     target = math.log(below / above)
-
-    def excess(z: float) -> float:
-        return log_mass(left, z) - log_mass(right, z) - target
-
-    return root_of_rising(excess, 1e15, xtol=1e-11, rtol=1e-12)
+    return root_of_rising(lambda z: log_odds_below(offsets, z) - target, 1e15, xtol=1e-11, rtol=1e-12)

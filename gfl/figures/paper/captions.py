@@ -55,7 +55,7 @@ def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str
 def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> str:
     """What is drawn, how it was made, and every caveat. It speaks to a paper's reader, so it advises nothing."""
     layout = layout or Layout()
-    title = (layout.title or analysis.title).rstrip(".")
+    title = analysis.with_period((layout.title or analysis.title).rstrip("."))
     lines = [f"{title}.", *_what_is_drawn(analysis, figure, layout), *_on_the_data(analysis)]
     if figure == "observed":
         return _joined([*lines, *map(fact_in, analysis.dataset.warnings)])

@@ -35,8 +35,8 @@ def axis_title(sheet: Sheet, title: str, left: float, bottom: float, width: floa
     return sheet.text(title, left, bottom + 0.07 + sheet.line, width, align="center") + 0.04
 
 
-def _effect_axis(sheet: Sheet, axes: Any, analysis: Analysis, low: float, high: float, width: float) -> None:
-    ticks, labels = axis_ticks(low, high, analysis.dataset.log, most=max(2, int(width / sheet.line / 3.4)))
+def _effect_axis(sheet: Sheet, axes: Any, log: bool, low: float, high: float, width: float) -> None:
+    ticks, labels = axis_ticks(low, high, log, most=max(2, int(width / sheet.line / 3.4)))
     axes.set_xticks(ticks, list(map(minus, labels)))
     axes.set_xlim(low - 0.02 * (high - low), high + 0.02 * (high - low))
 
@@ -55,7 +55,7 @@ def intervals(
     sheet: Sheet, analysis: Analysis, pairs: Sequence[PairResult], left: float, top: float, width: float
 ) -> float:
     level, names = analysis.settings.level, list(pairs[0].tests)
-    low, high = series.interval_range(pairs, level)
+    low, high = series.interval_range(pairs, level, analysis.interval_of)
     rows, height = [f"{pair.a} vs {pair.b}" for pair in pairs], len(pairs) * _row_height(sheet, pairs)
     indent = max(text_width(row, sheet.size) for row in rows) + 0.1
     styles = {TEST_LABELS[name]: style_of(name, sheet) for name in names}
@@ -69,20 +69,20 @@ def intervals(
         for place, (name, test) in enumerate(pair.tests.items()):
             if not series.has_interval(analysis, pair, name):
                 continue
-            start, end = test.confidence_interval(level)
+            start, end = analysis.interval_of(test)
             y, style = row + series.interval_offset(place, len(names)), style_of(name, sheet)
             axes.plot(
                 np.clip([start, end], low, high), [y, y], **style | {"marker": ""}, solid_capstyle="butt"
             )
-            axes.plot(pair.difference, y, **style)
+            axes.plot(analysis.size_of(pair), y, **style)
             for edge, arrow in ((low, "<"), (high, ">")):
                 if start < edge < end:
                     axes.plot(edge, y, arrow, color=style["color"], ms=4, mew=0)
     axes.axvline(0, **GUIDE)
     axes.set_yticks(range(len(pairs)), rows)
     axes.set_ylim(len(pairs) - 0.5, -0.5)
-    _effect_axis(sheet, axes, analysis, low, high, width - indent)
-    title = sheet.layout.axis_label or f"{series.effect_axis_title(analysis)}, {percent(level)} interval"
+    _effect_axis(sheet, axes, analysis.is_ratio, low, high, width - indent)
+    title = sheet.layout.axis_label or f"{series.size_axis_title(analysis)}, {percent(level)} interval"
     return axis_title(sheet, title, left + indent, top + height, width - indent)
 
 
@@ -152,7 +152,7 @@ def null_distributions(sheet: Sheet, analysis: Analysis, pair: PairResult, top: 
     axes.text(pair.difference, 1.01, "observed", **above)
     axes.set(yticks=[], ylim=(-1.7 * len(pair.tests) + 1.4, 1.4))
     axes.spines["left"].set_visible(False)
-    _effect_axis(sheet, axes, analysis, low, high, sheet.width)
+    _effect_axis(sheet, axes, analysis.dataset.log, low, high, sheet.width)
     title = sheet.layout.axis_label or f"{series.effect_axis_title(analysis)}, {compared((pair.a, pair.b))}"
     return axis_title(sheet, title, 0, top + step * len(pair.tests), sheet.width) + 0.08
 

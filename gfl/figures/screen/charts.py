@@ -22,17 +22,17 @@ from gfl.figures.screen.base import chart, literal, subscripted
 _GUIDE = {"color": "#6b7280", "width": 1, "dash": "dash"}
 
 
-def _effect_axis(figure: go.Figure, analysis: Analysis, low: float, high: float) -> None:
-    ticks, labels = axis_ticks(low, high, analysis.dataset.log)
+def _effect_axis(figure: go.Figure, title: str, log: bool, low: float, high: float) -> None:
+    ticks, labels = axis_ticks(low, high, log)
     margin = 0.02 * (high - low)
-    title = literal(series.effect_axis_title(analysis))
+    title = literal(title)
     figure.update_xaxes(range=[low - margin, high + margin], tickvals=ticks, ticktext=labels, title=title)
 
 
 def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figure:
     """Each pair's intervals. An arrow marks one that runs off the axis."""
     level, names = analysis.settings.level, list(pairs[0].tests)
-    low, high = series.interval_range(pairs, level)
+    low, high = series.interval_range(pairs, level, analysis.interval_of)
     figure = chart(110 + len(pairs) * 11 * len(names) + 30 * (len(pairs) < 4))
     for place, name in enumerate(names):
         xs: list[float | None] = []
@@ -40,13 +40,13 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
         for row, pair in enumerate(pairs):
             if not series.has_interval(analysis, pair, name):
                 continue
-            start, end = interval = pair.tests[name].confidence_interval(level)
+            start, end = interval = analysis.interval_of(pair.tests[name])
             # A valid interval need not hold the observed difference, so its marker stands apart.
-            xs += [*np.clip([start, end], low, high), None, pair.difference, None]
+            xs += [*np.clip([start, end], low, high), None, analysis.size_of(pair), None]
             ys += [row + series.interval_offset(place, len(names))] * 5
             symbols += ["triangle-left", "triangle-right", "circle", palette.TEST_MARKERS[name][1], "circle"]
             sizes += [9 * (start < low), 9 * (end > high), 0, 7, 0]
-            hover += [literal(f"{pair.a} vs {pair.b}: {format_interval(interval, analysis.dataset.log)}")] * 5
+            hover += [literal(f"{pair.a} vs {pair.b}: {format_interval(interval, analysis.is_ratio)}")] * 5
         figure.add_scatter(
             x=xs,
             y=ys,
@@ -68,7 +68,7 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
     figure.add_vline(0, line=_GUIDE, opacity=1).update_layout(
         legend={"itemclick": False, "itemdoubleclick": False}
     )
-    _effect_axis(figure, analysis, low, high)
+    _effect_axis(figure, series.size_axis_title(analysis), analysis.is_ratio, low, high)
     rows = [f"{pair.a} vs {pair.b}" for pair in pairs]
     return figure.update_yaxes(
         tickvals=list(range(len(pairs))), ticktext=rows, range=[len(pairs) - 0.5, -0.5]
@@ -141,7 +141,7 @@ def why_chart(analysis: Analysis, pair: PairResult, phi: float | None = None) ->
     )
     if phi is not None and abs(phi - pair.difference) > 1e-9 * (high - low):
         figure.add_vline(phi, line={"color": palette.WARNING, "width": 2}, opacity=1)
-    _effect_axis(figure, analysis, low, high)
+    _effect_axis(figure, series.effect_axis_title(analysis), analysis.dataset.log, low, high)
     return figure.update_yaxes(visible=False, range=[-1.6 * len(tests) + 1.3, 1.4])
 
 

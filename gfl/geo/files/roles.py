@@ -9,12 +9,12 @@ from gfl.geo.files.uploads import GEODATABASE_PARTS, SHAPEFILE_PARTS, Upload
 
 _ONLY_MAPS = (
     *(".shp", ".shx", ".prj", ".geojson", ".geojsonl", ".geojsons", ".geojsonseq", ".topojson", ".esrijson"),
-    *(".gpkg", ".gpkg-wal", ".geoparquet", ".kml", ".kmz", *GEODATABASE_PARTS),
+    *(".gpkg", ".gpkg-wal", ".geoparquet", ".kml", ".kmz", ".geo", *GEODATABASE_PARTS),
 )
 _MAPS_OR_TABLES = (".json", ".jsonl", ".ndjson", ".parquet")
 _SPREADSHEETS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MAP_SUFFIXES = tuple(dict.fromkeys((*SHAPEFILE_PARTS, *_ONLY_MAPS, *_MAPS_OR_TABLES)))
-PLAIN_TABLE_SUFFIXES = (*_SPREADSHEETS, ".tab", ".txt", ".dat", ".prn", ".psv")
+PLAIN_TABLE_SUFFIXES = (*_SPREADSHEETS, ".tab", ".txt", ".dat", ".prn", ".psv", ".cas")
 TABLE_SUFFIXES = (*PLAIN_TABLE_SUFFIXES, ".dbf", *_MAPS_OR_TABLES)
 NEIGHBOUR_SUFFIXES = (".gal", ".gwt", ".kwt", ".swm", ".mtx")
 _SIDECARS = (
@@ -37,7 +37,7 @@ _SHAPES_INSIDE = re.compile(
 
 
 def role(upload: Upload) -> str:
-    """What a dropped file is: ``map``, ``table``, ``neighbours``, ``litter`` or ``unknown``.
+    """What a dropped file is: ``map``, ``table``, ``neighbours``, ``populations``, ``litter`` or ``unknown``.
 
     A loose .dbf counts as a part of a map here; whether it has a .shp is for the caller to see.
     """
@@ -61,6 +61,7 @@ def role(upload: Upload) -> str:
         ("map", (".zip",)),
         ("table", TABLE_SUFFIXES),
         ("neighbours", NEIGHBOUR_SUFFIXES),
+        ("populations", (".pop",)),
     ):
         if has(suffixes):
             return kind

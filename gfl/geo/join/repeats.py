@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gfl.errors import InputError
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.keys import is_placeholder
 from gfl.geo.join.rows import (
@@ -16,11 +16,36 @@ from gfl.geo.join.rows import (
 from gfl.geo.options import NeedsChoice
 from gfl.geo.tables.printed import is_marker
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import counted, listed, quoted
+from gfl.geo.wording import counted, listed, quoted, warning
+from gfl.notes import Note, Remedy
 
 
-def single_rows(join: Join, areas: Areas, used: Sequence[int], notes: list[str]) -> NDArray[np.int64]:
-    """Each area's one row, or -1. Repeated rows must agree in the ``used`` columns: nothing is averaged."""
+class SeveralRows(NeedsChoice):
+    """Areas have up to ``most`` rows. ``columns`` tell them apart, and ``choices`` has the first of those.
+
+    ``is_a_list`` if the rows look like one case each.
+    """
+
+    def __init__(
+        self, message: str, sizes: Sequence[int], columns: Sequence[str], is_a_list: bool = False
+    ) -> None:
+        super().__init__(message, "where" if columns else "sum", columns[:1])
+        self.most, self.is_even = max(sizes), len(set(sizes)) == 1
+        self.columns, self.is_a_list = tuple(columns), is_a_list
+
+
+def single_rows(
+    join: Join,
+    areas: Areas,
+    used: Sequence[int],
+    notes: list[str],
+    amount: int | None = None,
+    is_count: bool = False,
+) -> NDArray[np.int64]:
+    """Each area's one row, or -1. Repeated rows must agree in the ``used`` columns: nothing is averaged.
+
+    ``amount`` is the column that may hold counts, or does if ``is_count``. Like rows of counts need not be repeats.
+    """
     table = join.table
     rows_of = list(join.rows)
     for area, rows in enumerate(rows_of):
@@ -33,14 +58,25 @@ def single_rows(join: Join, areas: Areas, used: Sequence[int], notes: list[str])
     clashing = [
         area for area, rows in repeated.items() if len({tuple(table.cells[r, used]) for r in rows}) > 1
     ]
-    if clashing:
-        raise _repeated_rows(table, areas, {area: repeated[area] for area in clashing}, used)
+    amounts = set() if amount is None else {as_text(table.cells[rows[0], amount]) for rows in rows_of if rows}
+    if clashing or (repeated and amounts == {"1"}):
+        raise _repeated_rows(table, areas, repeated, clashing, used)
     if repeated and table.source == "table":
         keys = listed(areas.keys[area] for area in repeated)
-        notes.append(
-            f"The table repeats {counted(len(repeated), 'area')} with the same value, used once: {keys}."
-        )
+        fact = f"The table repeats {counted(len(repeated), 'area')} with the same value, used once: {keys}."
+        if is_count or (amount is not None and _are_small_counts(table, repeated, amount)):
+            notes.append(
+                warning(fact, Remedy("sum", True, "Add them up"), advice="If they are counts, add them up.")
+            )
+        else:
+            notes.append(fact)
     return np.array([rows[0] if rows else -1 for rows in rows_of], dtype=np.int64)
+
+
+def _are_small_counts(table: Table, repeated: dict[int, list[int]], column: int) -> bool:
+    return all(
+        re.fullmatch("[0-9]{1,2}", as_text(table.cells[rows[0], column])) for rows in repeated.values()
+    )
 
 
 def distinguishing_columns(table: Table, groups: Sequence[Sequence[int]], used: Sequence[int]) -> list[int]:
@@ -70,25 +106,28 @@ def distinguishing_columns(table: Table, groups: Sequence[Sequence[int]], used: 
 
 
 def _repeated_rows(
-    table: Table, areas: Areas, clashing: dict[int, list[int]], used: Sequence[int]
-) -> InputError:
-    area, rows = next(iter(clashing.items()))
+    table: Table, areas: Areas, repeated: dict[int, list[int]], clashing: list[int], used: Sequence[int]
+) -> SeveralRows:
+    area, sizes = (clashing or list(repeated))[0], list(map(len, repeated.values()))
     start = (
-        f"The {table.source} has several rows with different values for {counted(len(clashing), 'area')}, "
-        f"such as {len(rows)} for {quoted(areas.keys[area])}."
+        f"The {table.source} has several rows{' with different values' * bool(clashing)} for "
+        f"{counted(len(clashing or repeated), 'area')}, such as {len(repeated[area])} for {quoted(areas.keys[area])}."
     )
-    columns = distinguishing_columns(table, list(clashing.values()), used)
+    if not clashing:
+        advice = "Each holds a 1, so they look like a list of cases. Add them up."
+        return SeveralRows(Note(start, Remedy("sum", True), advice=advice), sizes, (), True)
+    groups = [repeated[area] for area in clashing]
+    columns = distinguishing_columns(table, groups, used)
     if not columns:
-        lines = ", ".join(str(line) for line in table.lines[rows[:6]])
-        return InputError(
-            f"{start} No other column tells them apart: keep one of rows {lines}, and so for the rest."
-        )
-    name = table.names[columns[0]]
-    values = sorted({as_text(table.cells[row, columns[0]]) for group in clashing.values() for row in group})
-    others = f", with {listed(table.names[column] for column in columns[1:])}," if columns[1:] else ""
-    return NeedsChoice(
-        f"{start} The column {quoted(name)}{others} tells them apart; it holds {listed(values, 8)}. "
-        f'Choose one (--where "{name}={values[-1]}"), or add the column to the key.',
-        "where",
-        [name],
+        lines = ", ".join(str(line) for line in table.lines[repeated[area][:6]])
+        advice = f"No other column tells them apart: keep one of rows {lines}, and so for the rest; or add up counts."
+        return SeveralRows(Note(start, Remedy("sum", True), advice=advice), sizes, (), True)
+    names = [table.names[column] for column in columns]
+    values = sorted({as_text(table.cells[row, columns[0]]) for group in groups for row in group})
+    others = f", with {listed(names[1:])}," if names[1:] else ""
+    note = Note(
+        f"{start} The column {quoted(names[0])}{others} tells them apart; it holds {listed(values, 8)}.",
+        *(Remedy("where", f"{names[0]}={values[-1]}"), Remedy("sum", True), "strata"),
+        advice="Choose one, or add the column to the key. Counts can also be added up, or adjusted for strata.",
     )
+    return SeveralRows(note, sizes, names, max(sizes) > 3 * min(sizes))

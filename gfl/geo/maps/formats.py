@@ -82,7 +82,7 @@ def _layers_of(file: Upload, encoding: str | None, as_table: DataOptions) -> lis
     except (TooLarge, NeedsChoice):
         raise
     except InputError:
-        if file.suffix in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
+        if file.suffix in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".geo"):
             raise
     if is_json(file):
         raise not_a_json_map(file)

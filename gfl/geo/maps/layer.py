@@ -19,7 +19,8 @@ Shapes = NDArray[Any]
 class RawLayer:
     """Shapes and attributes as the file has them. ``crs`` is whatever text or object names it.
 
-    A map that is itself a table gives ``table`` in place of ``columns``.
+    A map that is itself a table gives ``table`` in place of ``columns``. SaTScan's coordinates are
+    ``latitude_first`` if they are in degrees, which their file does not say.
     """
 
     shapes: NDArray[np.object_]
@@ -27,6 +28,7 @@ class RawLayer:
     crs: Any = None
     notes: list[str] = field(default_factory=list)
     table: Table | None = None
+    latitude_first: bool = False
 
 
 @dataclass(frozen=True)

@@ -17,12 +17,13 @@ from gfl.geo.files.roles import MAP_SUFFIXES, TABLE_SUFFIXES
 from gfl.geo.files.uploads import Upload, reading
 from gfl.geo.maps.crs import settle_crs
 from gfl.geo.maps.formats import MAP_KINDS, find_layers
-from gfl.geo.maps.layer import Layer, Shapes
+from gfl.geo.maps.layer import Layer, RawLayer, Shapes
 from gfl.geo.maps.points import voronoi_cells
 from gfl.geo.maps.repair import points_of, polygonal, repair
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table, table_of, unique_names
 from gfl.geo.wording import listed, quoted
+from gfl.notes import Note, Remedy
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ def map_of(layers: dict[str, Layer], notes: list[str], options: DataOptions) -> 
     raw = layers[name].read()
     notes += raw.notes
     with reading(name, "a map"):
+        if raw.latitude_first and options.crs in (None, "EPSG:4326"):
+            _put_longitude_first(raw, notes)
         points = points_of(raw.shapes, name, notes)
         shapes = repair(raw.shapes, name, notes) if points is None else points
         crs = settle_crs(raw.crs, options.crs, shapely.total_bounds(shapes), notes)
@@ -60,6 +63,13 @@ def map_of(layers: dict[str, Layer], notes: list[str], options: DataOptions) -> 
         attributes = raw.table or table_of("map", raw.columns, len(shapes))
     usable = tuple(other for other, layer in layers.items() if layer.has_polygons or points is not None)
     return MapFile(shapes, attributes, crs, usable, name, tuple(notes), points)
+
+
+def _put_longitude_first(raw: RawLayer, notes: list[str]) -> None:
+    if (np.abs(shapely.get_coordinates(raw.shapes)) <= (90, 180)).all():
+        raw.shapes, raw.crs = shapely.transform(raw.shapes, lambda places: places[:, ::-1]), "EPSG:4326"
+        fact = "The coordinates could be latitude and then longitude, and are read so."
+        notes.append(Note(fact, Remedy("crs", "none"), advice="If they are Cartesian, say so."))
 
 
 def _layers(

@@ -92,7 +92,14 @@ def _read(file: Upload, read: TableFile) -> RawLayer:
         xy = coordinates(table, axes)
         shapes = np.where(np.isfinite(xy).all(axis=1), shapely.points(xy), shapely.Point())
         note = f"The places are taken from the columns {listed(table.names[column] for column in axes)}."
-    return RawLayer(shapes, {}, crs, [*read.notes, note], replace(table.without(columns), source="map"))
+    return RawLayer(
+        shapes,
+        {},
+        crs,
+        [*read.notes, note],
+        replace(table.without(columns), source="map"),
+        bool(table.satscan),
+    )
 
 
 def _parsed(file: Upload, table: Table, cells: list[str]) -> Shapes:

@@ -30,6 +30,11 @@ UNIT_HEADING = re.compile(
     r"|canton|estado|^uf$|oblast|prefect|(adm\w*|name)_?[01]",
     re.IGNORECASE,
 )
+POPULATION_HEADING = re.compile(
+    r"(?<![a-z])pop(?!ul[ae]r)|totpop|births|^bir\d|denominator|residents|inhabitants|person.?years|at.?risk"
+    r"|labou?r.?force|einwohner|bev[öo]lkerung|habitant|poblaci[oó]n|inwoners",
+    re.IGNORECASE,
+)
 _WANTED = re.compile(
     r"rate|ratio\b|per\b|percent|pct|%|value|median|mean|preval|quote|taux|tasa|taxa|valor", re.I
 )

@@ -16,6 +16,7 @@ from gfl.geo.files.limits import check_cell_count, check_size
 from gfl.geo.files.roles import PLAIN_TABLE_SUFFIXES, TABLE_SUFFIXES
 from gfl.geo.files.uploads import Upload, reading
 from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.tables import satscan
 from gfl.geo.tables.dbf import is_dbf, read_dbf
 from gfl.geo.tables.headers import Row, column_names, find_header
 from gfl.geo.tables.json_table import read_json
@@ -24,6 +25,7 @@ from gfl.geo.tables.table import Columns, Table, as_cell, table_of, unique_names
 from gfl.geo.tables.text import split_text
 from gfl.geo.tables.workbooks import is_spreadsheet, open_workbook
 from gfl.geo.wording import counted, listed, quoted, warning
+from gfl.notes import Remedy
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,7 @@ def read_table(upload: Upload, options: DataOptions) -> TableFile:
     file, sheets, sheet = _from_archive(upload, options.sheet)
     separator = guessed = ""
     percentages: set[int] = set()
+    least = 1 if options.count_rows else 2  # columns
     content: Columns | Sequence[Row]
     if is_spreadsheet(file):
         book = open_workbook(file)
@@ -67,6 +70,14 @@ def read_table(upload: Upload, options: DataOptions) -> TableFile:
                     warning("The server sent only the first rows of this table. Download all of it.")
                 )
             content = found if isinstance(found, dict) else [list(map(as_cell, row)) for row in found]
+        elif file.suffix in satscan.SUFFIXES and (
+            found_columns := satscan.read_satscan(text, file.name, file.suffix)
+        ):
+            notes.append(
+                f"{quoted(file.name)} is read as SaTScan's, with the columns {listed(found_columns, 8)}."
+            )
+            table = replace(_from_columns(found_columns, file.name), satscan=file.suffix, separator=" ")
+            return TableFile(table, sheets, sheet, guessed, 0, 0, tuple(notes))
         else:
             content, separator = split_text(text, file.name, options.separator)
     if guessed:
@@ -74,9 +85,9 @@ def read_table(upload: Upload, options: DataOptions) -> TableFile:
     if len(sheets) > 1 and options.sheet is None:
         notes.append(f"Of {listed(sheets)} in the table's file, {quoted(sheet)} is used (--sheet).")
     if isinstance(content, dict):
-        return TableFile(_from_columns(content, file.name), sheets, sheet, guessed, 0, 1, tuple(notes))
+        return TableFile(_from_columns(content, file.name, least), sheets, sheet, guessed, 0, 1, tuple(notes))
     skip, header = _header_position(content, options)
-    table = _build(content, skip, header, separator, file.name)
+    table = _build(content, skip, header, separator, file.name, least)
     table = replace(
         table, percentages=frozenset(name for i, name in enumerate(table.names) if i in percentages)
     )
@@ -94,9 +105,9 @@ def _header_notes(rows: Sequence[Row], skip: int, header: int) -> Iterator[str]:
         yield "The table has no header row, so its columns are called #1, #2 and so on (--header-rows)."
 
 
-def _from_columns(columns: Columns, name: str) -> Table:
+def _from_columns(columns: Columns, name: str, least: int = 2) -> Table:
     rows = max(map(len, columns.values()), default=0)
-    if not rows or len(columns) < 2:
+    if not rows or len(columns) < least:
         raise InputError(
             f"{quoted(name)} has {counted(rows, 'row')} and {counted(len(columns), 'column')}, and a table "
             "needs a key and a value for each area. Check the file."
@@ -143,7 +154,7 @@ def _header_position(rows: Sequence[Row], options: DataOptions) -> tuple[int, in
     return skip, header if options.header_rows is None else options.header_rows
 
 
-def _build(rows: Sequence[Row], skip: int, header_rows: int, separator: str, name: str) -> Table:
+def _build(rows: Sequence[Row], skip: int, header_rows: int, separator: str, name: str, least: int) -> Table:
     start = skip + header_rows
     header = rows[skip:start]
     body = [
@@ -161,10 +172,12 @@ def _build(rows: Sequence[Row], skip: int, header_rows: int, separator: str, nam
     names, headings = column_names(header, width)
     while width > 1 and not names[width - 1] and not (cells[:, width - 1] != "").any():
         width -= 1
-    if width < 2:
+    if width < least:
         raise InputError(
             f"{quoted(name)} has {counted(width, 'column')}, and a table needs a key and a value. "
-            "If it has more, choose what separates them (--separator)."
+            "If it has more, choose what separates them. If it lists one case a row, say so.",
+            "separator",
+            Remedy("count_rows", True, "Count each row as one case"),
         )
     overlong: frozenset[int] = frozenset()
     if separator and header:

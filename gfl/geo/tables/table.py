@@ -74,6 +74,8 @@ class Table:
         Names of the columns whose numbers a spreadsheet shows as percentages.
     whole
         The table from which these rows were taken, if they were.
+    satscan
+        The ending of the kind of SaTScan's files that it is, if it is one.
     """
 
     source: str
@@ -86,6 +88,7 @@ class Table:
     above: tuple[Sequence[Cell], ...] = ()
     percentages: frozenset[str] = frozenset()
     whole: Table | None = None
+    satscan: str = ""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -135,6 +138,12 @@ class Table:
             f"The {self.source} has no column {quoted(wanted)} ({flag}).{hint} "
             f"Its {len(self.names)} columns are {listed(self.names, 15)}."
         )
+
+    def has(self, wanted: str) -> bool:
+        try:
+            return self.find(wanted, "") >= 0
+        except InputError:
+            return False
 
     def select(self, conditions: Sequence[str], flag: str) -> NDArray[np.bool_]:
         """The rows that meet ``COL=VALUE`` conditions. Several values of one column are alternatives."""

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit, logit
 
 from gfl.errors import InputError
 from gfl.geo.values.precision import Floats
@@ -22,9 +24,67 @@ def adjusted(y: Floats, covariates: Mapping[str, Floats], se: Floats | None) -> 
     array([4.6, 5.8, 5. , 4.2, 5.4])
     """
     weights = np.ones(len(y)) if se is None else (se.min() / se) ** 2
-    if len(y) < len(covariates) + 3:
+    centred, roots = _design(covariates, weights), np.sqrt(weights)
+    design, target = roots[:, None] * centred, roots * (y - np.average(y, weights=weights))
+    slopes = np.linalg.lstsq(design, target)[0]
+    left = float(np.linalg.norm(target - design @ slopes) / (np.linalg.norm(target) or 1))
+    if left < 1e-8:
         raise InputError(
-            f"{counted(len(y), 'area')} are too few for {counted(len(covariates), 'covariate')}. "
+            f"The value follows from {listed(covariates)}, so nothing is left to map. Choose other covariates.",
+            "covariate",
+        )
+    return y - centred @ slopes, 1 - left**2
+
+
+def fitted_counts(
+    counts: Floats, people: Floats, covariates: Mapping[str, Floats], trials: Floats | None = None
+) -> Floats:
+    """By Poisson regression with the log of ``people`` as the offset, or by logistic regression of ``trials``.
+
+    Examples
+    --------
+    >>> fitted_counts(np.array([1.0, 3, 10, 14]), np.ones(4), {"town": np.array([0.0, 0, 1, 1])}).round(6)
+    array([ 2.,  2., 12., 12.])
+    """
+    total, shares = counts.sum(), people / people.sum()
+    design = np.column_stack([np.ones(len(counts)), _design(covariates, shares)])
+    offset = (
+        np.log(total * shares) if trials is None else logit(np.minimum(total * shares / trials, 1 - 1e-9))
+    )
+
+    def means(slopes: Floats) -> Floats:
+        linear = offset + design @ slopes
+        return np.exp(np.minimum(linear, 300)) if trials is None else trials * expit(linear)
+
+    def loss(slopes: Floats) -> float:
+        linear = offset + design @ slopes
+        cumulant = means(slopes) if trials is None else trials * np.logaddexp(0, linear)
+        return float(cumulant.sum() - counts @ linear) / total
+
+    def gradient(slopes: Floats) -> Floats:
+        return design.T @ (means(slopes) - counts) / total
+
+    def curvature(slopes: Floats) -> Floats:
+        variances = means(slopes) * (1 if trials is None else 1 - means(slopes) / trials)
+        return design.T @ (variances[:, None] * design) / total
+
+    start = np.zeros(design.shape[1])
+    slopes = minimize(loss, start, jac=gradient, hess=curvature, method="trust-exact", tol=1e-11).x
+    fitted = means(slopes)
+    if np.abs(gradient(slopes)).max() > 1e-6 or (fitted < 1e-6 * total * shares).any():
+        raise InputError(
+            f"Under {listed(covariates)} some areas are expected to have no events at all, so the regression has no "
+            "answer. Choose other covariates, or leave out the areas with extreme ones.",
+            "covariate",
+        )
+    return fitted
+
+
+def _design(covariates: Mapping[str, Floats], weights: Floats) -> Floats:
+    """The covariates, centred and scaled, if their effects can be told apart."""
+    if len(weights) < len(covariates) + 3:
+        raise InputError(
+            f"{counted(len(weights), 'area')} are too few for {counted(len(covariates), 'covariate')}. "
             "Choose fewer (--covariate)."
         )
     roots, names = np.sqrt(weights), list(covariates)
@@ -44,11 +104,4 @@ def adjusted(y: Floats, covariates: Mapping[str, Floats], se: Floats | None) -> 
                 f"The covariate {quoted(names[at])} follows from {others}, so their effects cannot be told apart. "
                 "Leave one out (--covariate)."
             )
-    target = roots * (y - np.average(y, weights=weights))
-    slopes = np.linalg.lstsq(design, target)[0]
-    left = float(np.linalg.norm(target - design @ slopes) / (np.linalg.norm(target) or 1))
-    if left < 1e-8:
-        raise InputError(
-            f"The value follows from {listed(names)}, so nothing is left to map. Choose other covariates (--covariate)."
-        )
-    return y - centred @ slopes, 1 - left**2
+    return centred

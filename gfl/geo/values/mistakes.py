@@ -1,12 +1,16 @@
 """Columns that look mistaken for one another. Each may be right, so they are warned of and not refused."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
+from gfl.geo.values.columns import NO_ROW, Values
 from gfl.geo.values.precision import Floats
-from gfl.geo.values.read import Values
-from gfl.geo.wording import warning
+from gfl.geo.wording import listed, warning
+from gfl.notes import CAVEAT, Note, Remedy
 
 _FAR = 5  # times
+_MANY_EXPECTED = 50
 
 
 def _are_whole(numbers: Floats) -> bool:
@@ -17,7 +21,7 @@ def doubts_on_counts(values: Values) -> list[str]:
     columns = {role: numbers[values.used] for role, numbers in values.columns.items()}
     if (counts := columns.get("count")) is None:
         return []
-    if (expected := columns.get("expected")) is not None:
+    if (expected := columns.get("expected")) is not None and not values.strata:
         if _are_whole(expected) and not _are_whole(counts):
             return [
                 warning("The expected counts are whole numbers and the observed are not. Check their order.")
@@ -37,6 +41,34 @@ def doubts_on_counts(values: Values) -> list[str]:
             )
         ]
     return []
+
+
+def doubts_on_zeros(values: Values, names: Sequence[str]) -> Iterator[str]:
+    """Zeros that are too many to be true, and zeros that seem to have been left out."""
+    are_counts, counts = "count" in values.columns, values.columns.get("count", values.raw)
+    if (expected := values.kept.get("expected")) is not None:
+        empty = np.flatnonzero(values.used & (counts == 0) & (expected >= _MANY_EXPECTED))
+        if len(empty):
+            empty = empty[np.argsort(-expected[empty])]
+            yield warning(
+                f"There are no events in {listed(names[area] for area in empty.tolist())}, though up to "
+                f"{expected[empty[0]]:,.0f} are expected.",
+                "leave_out",
+                advice="They may be reported elsewhere or withheld. If so, leave those areas out.",
+            )
+    absent, known = int((values.reasons == NO_ROW).sum()), counts[values.used]
+    # With no small counts, the table more likely covers a part of the map.
+    are_few = known.min() < 5 and (
+        are_counts or (list(values.columns) == ["value"] and not (known % 1).any())
+    )
+    if absent >= max(2, len(counts) / 20) and known.min() > 0 and (are_counts or are_few):
+        yield Note(
+            f"No count is zero, and {absent:,} areas have no row and are left out. If they had no events, the map's "
+            "rate runs high.",
+            Remedy("absent_zero", True, "Count them as zero"),
+            advice="They can count as zero, given their populations.",
+            kind=CAVEAT * bool(are_few and are_counts),
+        )
 
 
 def doubts_on_baseline(value: Floats, baseline: Floats) -> list[str]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from gfl.core.support.arrays import Floats as Floats
 from gfl.errors import InputError
 from gfl.geo.wording import FEW_EVENTS, SMALL_EXPECTED_COUNT, counted
+from gfl.notes import CAVEAT, Note
 
 
 def se_from_margin(margins: ArrayLike, level: float) -> Floats:
@@ -66,8 +67,8 @@ def rates_from_counts(
         )
     pooled = events.sum() / people.sum()
     expected = pooled * people
-    notes = [
-        "Standard errors come from each area's expected count: its population times the pooled rate, "
+    notes: list[str] = [
+        "Areas are weighted by their expected counts: the population times the pooled rate, "
         f"{pooled * per:,.4g} per {per:,.10g}."
     ]
     zeros = int((events == 0).sum())
@@ -78,10 +79,11 @@ def rates_from_counts(
     elif zeros:
         notes.append(f"Counts of zero are kept as rates of zero, in {counted(zeros, 'area')}.")
     if small := int((expected < SMALL_EXPECTED_COUNT).sum()):
-        notes.append(
+        fact = (
             f"{FEW_EVENTS} in {counted(small, 'area')}. Such areas count for little, but their noise is not "
-            "normal: p-values for regions made of them are approximate."
+            "normal: p_B for regions made of them is approximate."
         )
+        notes.append(Note(fact, kind=CAVEAT))
     if log:
         return (events + 0.5) / people * per, 1 / np.sqrt(expected), notes
     return events / people * per, np.sqrt(expected) / people * per, notes

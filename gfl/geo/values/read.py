@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
+from pandas import Series
 
 from gfl.errors import InputError
 from gfl.geo.join.areas import Areas
@@ -14,11 +14,16 @@ from gfl.geo.join.repeats import single_rows
 from gfl.geo.join.rows import Join
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.values.numbers import read_numbers
-from gfl.geo.values.precision import Floats, rates_from_counts, se_from_limits, se_from_margin
-from gfl.geo.wording import counted, listed, quoted
+from gfl.geo.values import adding
+from gfl.geo.values.columns import NO_ROW as NO_ROW
+from gfl.geo.values.columns import Values as Values
+from gfl.geo.values.populations import Elsewhere
+from gfl.geo.values.precision import Floats, se_from_limits, se_from_margin
+from gfl.geo.values.rates import rates_of
+from gfl.geo.values.totals import TOTAL
+from gfl.geo.wording import counted, listed, quoted, warning
+from gfl.notes import Note
 
-NO_ROW = "No row in the table"
 _CALLED = {
     "se": "standard error",
     "moe": "margin of error",
@@ -30,96 +35,178 @@ _CALLED = {
 }
 
 
-@dataclass
-class Values:
-    """Columns over the areas. ``raw`` is the value as read; ``reasons`` is empty for an area that is used."""
-
-    name: str
-    rows: NDArray[np.int64]
-    raw: Floats
-    reasons: NDArray[np.object_]
-    columns: dict[str, Floats] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    bridges: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
-    covariates: dict[str, Floats] = field(default_factory=dict)
-
-    @property
-    def used(self) -> NDArray[np.bool_]:
-        return self.reasons == ""
-
-    def leave_out(self, which: NDArray[np.bool_], reason: str) -> None:
-        self.reasons[which & self.used] = reason
-
-
-def read_values(join: Join, areas: Areas, options: DataOptions) -> Values:
-    table = join.table
-    wanted = {role: getattr(options, role) for role in ("value", *_CALLED)}
-    columns = {role: table.find(name, f"--{role}") for role, name in wanted.items() if name is not None}
-    covariates = {
-        table.label(at): at for at in (table.find(name, "--covariate") for name in options.covariate)
+def read_values(
+    join: Join,
+    areas: Areas,
+    options: DataOptions,
+    on_map: Elsewhere | None = None,
+    second: Elsewhere | None = None,
+) -> Values:
+    """What the table lacks may be ``on_map``. A ``second`` table holds the populations or expected counts."""
+    table, notes = join.table, list[str]()
+    wanted = {role: name for role in ("value", *_CALLED) if (name := getattr(options, role)) is not None}
+    wanted |= {f"covariate {_label(name, table, on_map)}": name for name in options.covariate}
+    people = "expected" if options.expected is not None else "population"
+    of_map = {
+        role: name
+        for role, name in wanted.items()
+        if role.startswith((people, "covariate"))
+        and _is_only_on(on_map, table, name)
+        and not (second and role == people)
     }
-    columns |= {f"covariate {quoted(name)}": at for name, at in covariates.items()}
-    notes: list[str] = []
-    rows = single_rows(join, areas, list(columns.values()), notes)
-    if "value" in columns:
-        name = _value_name(table, columns["value"], rows[rows >= 0])
-    elif "expected" in columns:
-        name = f"{table.label(columns['count'])}, observed over expected"
-    else:
-        name = f"{table.label(columns['count'])} per {options.per:,.10g}"
+    columns = {
+        role: table.find(name, f"--{role.split()[0]}")
+        for role, name in wanted.items()
+        if role not in of_map and not (second and role == people)
+    }
+    groups = join.rows
+    if not options.adds_rows:
+        amount = columns.get("count", columns.get("value"))
+        singles = single_rows(join, areas, list(columns.values()), notes, amount, "count" in columns)
+        groups = [[row] * (row >= 0) for row in singles.tolist()]
+    rows = np.array([group[0] if group else -1 for group in groups], dtype=np.int64)
+    name = _name(table, columns, rows, options)
     values = Values(
-        name, rows, np.full(len(areas), np.nan), np.full(len(areas), "", dtype=object), notes=notes
+        name, rows, np.full(len(areas), np.nan), _reasons_for_no_row(join, areas, rows), notes=notes
     )
-    for area in np.flatnonzero(rows < 0):
-        key = areas.keys[area]
-        if key in areas.twins:
-            values.reasons[area] = "It shares its name with another area"
-        elif key in join.contested:
-            values.reasons[area] = (
-                f"Its key fits {listed(join.contested[key])} in the table, but not uniquely"
-            )
-        else:
-            values.reasons[area] = "No key on the map" if key in areas.unkeyed else NO_ROW
-
-    joined = np.flatnonzero(rows >= 0)
-    for role, column in columns.items():
-        numbers = read_numbers(table, column, rows[joined].tolist(), options)
-        cells = [as_text(cell) for cell in table.cells[rows[joined], column]]
-        if np.isnan(numbers.values).all():
-            holds = (
-                listed(sorted(set(cells)))
-                if any(cells)
-                else "nothing"
-                + " (formulas need to be saved with their results)"
-                * bool(table.above and not table.separator)
-            )
-            raise InputError(
-                f"{quoted(table.names[column])} has no number for any area; it holds {holds}. "
-                f"Choose another column (--{role.split()[0]})."
-            )
-        notes += numbers.notes
-        values.columns[role] = np.full(len(areas), np.nan)
-        values.columns[role][joined] = numbers.values
-        for area, cell, number in zip(joined, cells, numbers.values, strict=True):
-            if np.isnan(number) and not values.reasons[area]:
-                values.reasons[area] = (
-                    f"The {_CALLED.get(role, role)} is {quoted(cell, 30) if cell else 'blank'}"
-                )
-    values.covariates = {name: values.columns.pop(f"covariate {quoted(name)}") for name in covariates}
+    parts = _read_rows(values, table, groups, columns, options)
+    if options.absent_zero:
+        _count_absent_as_zero(values, join)
+    _read_elsewhere(values, parts, of_map, on_map, second, options)
+    for role in [role for role in values.columns if role.startswith("covariate")]:
+        values.covariates[role.removeprefix("covariate ")] = values.columns.pop(role)
     _check_precision(values)
-    if "value" in columns:
-        values.raw = values.columns["value"].copy()
+    if options.has_counts and "value" not in columns:
+        used, per = values.used, 1.0 if options.expected is not None else options.per
+        values.raw[used] = values.columns["count"][used] / values.columns[people][used] * per
     else:
-        used = values.used
-        people, per = _denominators(values, options)
-        values.raw[used] = values.columns["count"][used] / people[used] * per
+        values.raw = values.columns["value" if "value" in columns else "count"].copy()
     return values
 
 
-def _denominators(values: Values, options: DataOptions) -> tuple[Floats, float]:
-    """An expected count is a population whose rate should be one."""
-    columns = values.columns
-    return (columns["expected"], 1.0) if "expected" in columns else (columns["population"], options.per)
+def _is_only_on(on_map: Elsewhere | None, table: Table, name: str) -> bool:
+    return on_map is not None and not table.has(name) and on_map.table.has(name) and not name.startswith("#")
+
+
+def _label(name: str, table: Table, on_map: Elsewhere | None) -> str:
+    holder = on_map.table if on_map and _is_only_on(on_map, table, name) else table
+    return holder.label(holder.find(name, "--covariate"))
+
+
+def _name(table: Table, columns: dict[str, int], rows: NDArray[np.int64], options: DataOptions) -> str:
+    if "value" in columns:
+        return _value_name(table, columns["value"], rows[rows >= 0])
+    events = table.label(columns["count"]) if "count" in columns else "Cases"
+    if options.is_over_expected:
+        return f"{events}, observed over expected" + f" by {' and '.join(options.strata)}" * bool(
+            options.strata
+        )
+    return f"{events} per {options.per:,.10g}" if options.has_counts else events
+
+
+def _reasons_for_no_row(join: Join, areas: Areas, rows: NDArray[np.int64]) -> NDArray[np.object_]:
+    reasons = np.full(len(areas), "", dtype=object)
+    for area in np.flatnonzero(rows < 0):
+        key = areas.keys[area]
+        if key in areas.twins:
+            reasons[area] = "It shares its name with another area"
+        elif key in join.contested:
+            reasons[area] = f"Its key fits {listed(join.contested[key])} in the table, but not uniquely"
+        else:
+            reasons[area] = "No key on the map" if key in areas.unkeyed else NO_ROW
+    return reasons
+
+
+def _read_rows(
+    values: Values, table: Table, groups: list[list[int]], columns: dict[str, int], options: DataOptions
+) -> Table:
+    """Returns the rows that count. An area is left out if any lacks a number, or a part would pass for the whole."""
+    numbers = adding.numbers_in(table, groups, columns, options, values.notes)
+    strata = [table.find(name, "--strata") for name in options.strata]
+    if options.count_rows:
+        numbers = adding.one_event_a_row(table, numbers, strata, values.notes)
+    elif options.adds_rows:
+        numbers = adding.parts_to_add(table, numbers, columns, values.notes)
+        values.notes += adding.on_adding(table, numbers, columns)
+    for role in numbers.columns[1:]:
+        is_amount = options.adds_rows and role in adding.AMOUNTS
+        for row, area in numbers["area"][numbers[role].isna() | (is_amount & (numbers[role] < 0))].items():
+            cell = as_text(table.cells[row, columns[role]])
+            why = f"The {_called(role)} is {quoted(cell, 30) if cell else 'blank'}"
+            values.reasons[area] = values.reasons[area] or why
+            numbers.loc[row, role] = np.nan
+        of_areas = numbers[role].groupby(numbers["area"])
+        if role.startswith("covariate") and options.adds_rows and of_areas.nunique().max() > 1:
+            values.notes.append(f"The {_called(role)} differs between an area's rows, so their mean is used.")
+        found = of_areas.agg("sum" if is_amount else "mean").where(of_areas.count() == of_areas.size())
+        values.columns[role] = _spread(found, len(groups))
+    labels = adding.labels_of(table, numbers.index, strata) if strata else None
+    for role in ("count", "population") if strata else ():
+        if role in numbers:
+            values.strata[role] = adding.by_stratum(numbers[role], numbers["area"], labels, len(groups))
+    return table.take(numbers.index.tolist())
+
+
+def _called(role: str) -> str:
+    kind, _, name = role.partition(" ")
+    return f"{kind} {quoted(name)}" if name else _CALLED.get(role, role)
+
+
+def _spread(known: Series, count: int) -> Floats:
+    return np.array(known.reindex(range(count)), dtype=float)
+
+
+def _count_absent_as_zero(values: Values, join: Join) -> None:
+    absent = values.reasons == NO_ROW
+    if not absent.any():
+        return
+    if len(values.columns) > 1:
+        raise InputError(
+            "An area with no row has no population, precision or covariate in the table either, so it cannot count "
+            "as zero. Take those from the map, or the populations from a second table.",
+            *("population", "population_file"),
+        )
+    for _, key in join.offers:
+        area = join.areas.position[key]
+        values.reasons[area], absent[area] = "A row nearly matches it, so it may not be zero", False
+    values.reasons[absent] = ""
+    values.columns["count" if "count" in values.columns else "value"][absent] = 0.0
+    fact = f"{counted(int(absent.sum()), 'area has', 'areas have')} no row, which counts as no events."
+    if strays := sorted({key for _, key in join.stray if key and not TOTAL.fullmatch(key)}):
+        advice = "Check that none of them is such an area under another name."
+        values.notes.append(
+            warning(f"{fact} But the rows of {listed(strays)} found no area.", "match", advice=advice)
+        )
+    else:
+        values.notes.append(Note(fact, "absent_zero"))
+
+
+def _read_elsewhere(
+    values: Values,
+    table: Table,
+    of_map: dict[str, str],
+    on_map: Elsewhere | None,
+    second: Elsewhere | None,
+    options: DataOptions,
+) -> None:
+    people = "expected" if options.expected is not None else "population"
+    if options.strata and people in of_map:
+        raise InputError(
+            "Adjusting for strata needs each stratum's population, and the map has only the whole area's. Give "
+            "them in the table, or in a second one.",
+            "population_file",
+        )
+    for role, name in of_map.items():
+        assert on_map is not None
+        values.columns[role] = _spread(on_map.per_area(name, role, options, values.notes), len(values.raw))
+        values.leave_out(np.isnan(values.columns[role]), f"The {_called(role)} is not on the map")
+    if second is not None:
+        found = second.by_stratum(people, table, options, values.notes)
+        values.columns[people] = _spread(found.sum(axis=1, skipna=False), len(values.raw))
+        values.strata |= {people: found} if options.strata else {}
+        values.leave_out(
+            np.isnan(values.columns[people]), f"The {_called(people)} is not in the second table"
+        )
 
 
 def _value_name(table: Table, column: int, rows: NDArray[np.int64]) -> str:
@@ -158,7 +245,7 @@ def settle_nonpositive(values: Values, areas: Areas, options: DataOptions) -> Fl
     """The values to analyse. Under a log, those of zero or less are refused, left out or replaced."""
     analysed = values.raw.copy()
     unfit = values.used & (analysed <= 0)
-    if not options.log or "value" not in values.columns or not unfit.any():
+    if not options.log or (options.has_counts and options.value is None) or not unfit.any():
         return analysed
     which = listed(areas.names[area] for area in np.flatnonzero(unfit))
     positive = analysed[values.used & ~unfit]
@@ -184,31 +271,11 @@ def settle_nonpositive(values: Values, areas: Areas, options: DataOptions) -> Fl
 
 
 def standard_errors(values: Values, analysed: Floats, options: DataOptions) -> Floats | None:
-    """The standard error of each analysed value. With counts under a log, ``analysed`` is adjusted in place."""
+    """The standard error of each analysed value. With counts, ``analysed`` is adjusted in place."""
     used, columns = values.used, values.columns
     se = np.full(len(analysed), np.nan)
-    if "count" in columns:
-        people, per = _denominators(values, options)
-        counts, people = columns["count"][used], people[used]
-        own_value = "value" in columns
-        rates, se[used], notes = rates_from_counts(counts, people, per, options.log and not own_value)
-        if "expected" in columns:
-            notes[0] = (
-                "Standard errors come from the expected counts, times the whole map's observed over expected, "
-                f"{counts.sum() / people.sum():.4g}."
-            )
-        values.notes += notes
-        if own_value:
-            # The value may be on any scale, so only the count's relative error carries over.
-            relative = se[used] / (counts.sum() / people.sum() * per)
-            if (analysed[used] < 0).any():
-                raise InputError(
-                    f"{quoted(values.name)} has negative values, so it is not a rate of the counts."
-                )
-            se[used] = relative if options.log else relative * np.average(analysed[used], weights=people)
-        else:
-            analysed[used] = rates
-        return se
+    if options.has_counts:
+        return rates_of(values, analysed, options)
     if "lower" in columns:
         lower, upper = columns["lower"][used], columns["upper"][used]
         se[used], notes = se_from_limits(analysed[used], lower, upper, options.limits_level, options.log)

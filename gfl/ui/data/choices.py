@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import Table
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
@@ -37,6 +38,7 @@ def show(session: Session, draft: Draft) -> None:
         )
         pressed = st.button("Find regions", type="primary", disabled=draft.report is None, width=170)
     if pressed and draft.report is not None:
+        session.workspace.remember(draft.sources, draft.report)
         session.use_dataset(draft.report.dataset)
         explore(session)
 
@@ -80,6 +82,14 @@ def _keys(draft: Draft, table: Table) -> None:
             )
 
 
+def _from_counts(options: DataOptions) -> str:
+    if not options.has_counts:
+        return (
+            "The number of rows" if options.count_rows else "From the counts" * bool(options.population_file)
+        )
+    return "Observed over expected" if options.expected or options.strata else "The rate, from the counts"
+
+
 def _value(draft: Draft, table: Table) -> None:
     names, value = draft.value_choices(), draft.value()
     if draft.options.value is not None and draft.options.value not in names:
@@ -88,8 +98,7 @@ def _value(draft: Draft, table: Table) -> None:
         "Value to analyse",
         {name: column_label(table, name) for name in sorted(names, key=table.names.index)},
         draft.option("value", value),
-        none=("Observed over expected" if draft.options.expected else "The rate, from the counts")
-        * bool(draft.options.count),
+        none=_from_counts(draft.options),
         placeholder="No column of numbers",
     )
     if value is not None and len(label := column_label(table, value)) > _FITS_THE_BOX:
@@ -98,16 +107,18 @@ def _value(draft: Draft, table: Table) -> None:
 
 def _row_filters(draft: Draft, table: Table) -> None:
     for number, name in enumerate(draft.filter_columns):
-        others = [condition for condition in draft.options.where if not condition.startswith(name + "=")]
-        chosen = next((text[len(name) + 1 :] for text in draft.options.where if text not in others), None)
+        label, chosen = f"Use the rows where {plain(name)} is", draft.rows_chosen(name)
+        levels = sorted(set(table.text(table.names.index(name))))
 
-        def apply(value: str | None, name: str = name) -> None:
+        def apply(values: list[str] | str | None, name: str = name) -> None:
             others = [condition for condition in draft.options.where if not condition.startswith(name + "=")]
-            draft.change(where=others + ([] if value is None else [f"{name}={value}"]))
+            values = [values] if isinstance(values, str) else values or []
+            draft.change(where=others + [f"{name}={value}" for value in values])
 
-        widgets.select(
-            f"Use the rows where {plain(name)} is",
-            sorted(set(table.text(table.names.index(name)))),
-            draft.setting(f"where_{number}", chosen, apply),
-            none="Choose one",
-        )
+        if draft.options.adds_rows:
+            widgets.several(
+                label, levels, draft.setting(f"where_any_{number}", chosen, apply), placeholder="Any"
+            )
+        else:
+            setting = draft.setting(f"where_{number}", next(iter(chosen), None), apply)
+            widgets.select(label, levels, setting, none="Choose one")

@@ -21,9 +21,12 @@ from gfl.ui.widgets import Setting
 
 Result = TypeVar("Result")
 
-_LAST_COLUMN = {
-    "limits": "upper"
-}  # Every other way to give the precision is called after an option that it needs.
+EACH_ROW = "\x00each row"  # in place of a column of counts
+_NO_COUNTS: dict[str, Any] = dict.fromkeys(("count", "population", "expected")) | {
+    "strata": (),
+    "binomial": False,
+    "count_rows": False,
+}
 _MAP_CHOICES = ("layer", "crs", "map_encoding", "only")
 
 
@@ -35,6 +38,7 @@ class Draft:
         self.only_column: str | None = None
         self.precision = ""
         self.paired_columns: dict[str, str | None] = {}
+        self.answers: dict[str, str | None] = {}  # the columns chosen in the question on several rows
         self.turned_away: list[str] = []
         self.cleared: set[str] = set()
         # Kept apart from the files' contents, so that after an unreadable choice another can be made.
@@ -48,7 +52,12 @@ class Draft:
 
     @property
     def has_files(self) -> bool:
-        return bool(self.sources.map_files or self.sources.table_file or self.sources.neighbour_file)
+        return bool(
+            self.sources.map_files
+            or self.sources.table_file
+            or self.sources.neighbour_file
+            or self.sources.population_file
+        )
 
     @property
     def has_map(self) -> bool:
@@ -60,13 +69,14 @@ class Draft:
         """The option that has to be chosen before anything can go on."""
         return self.problem.option if isinstance(self.problem, NeedsChoice) else ""
 
-    def add(self, files: Sequence[Upload], as_neighbours: bool = False) -> None:
-        """Sort dropped files into map, table and neighbours. A new map or table replaces the old one."""
+    def add(self, files: Sequence[Upload], as_neighbours: bool = False, kind: str = "") -> None:
+        """Sort dropped files by their role, unless their ``kind`` is known. A new map or table replaces the old one."""
         self.turned_away = []
         found: dict[str, list[Upload]] = {
             "map": [],
             "table": [],
             "neighbours": [],
+            "populations": [],
             "litter": [],
             "unknown": [],
         }
@@ -74,7 +84,7 @@ class Draft:
             try:
                 if file.data or not file.is_part:
                     check_size(file.name, len(file.data))
-                found["neighbours" if as_neighbours else role(file)].append(file)
+                found["neighbours" if as_neighbours else kind or role(file)].append(file)
             except InputError as error:
                 self.turned_away.append(str(error))
         if found["unknown"]:
@@ -95,10 +105,29 @@ class Draft:
             self.only_column = None if is_new_map else self.only_column
         if not found["neighbours"] and old.map_files and not set(old.map_files) <= set(map_files):
             neighbours = None
-        if found["map"] or found["table"] or found["neighbours"]:
+        # Populations that came first wait for their counts. Otherwise they go with the table that they came for.
+        waiting = old.population_file if not (found["table"] and old.table_file) else None
+        people = self._one_of(found["populations"], "table of populations") or waiting
+        if any(found[kind] for kind in ("map", "table", "neighbours", "populations")):
             self.sources = Sources(map_files, table, neighbours)
+            self.use_populations(people)
             if neighbours:
                 self.change(neighbors=neighbours.name, neighbor_ids=None)
+
+    def use_populations(self, file: Upload | None) -> None:
+        old = self.sources
+        if file is not old.population_file:
+            self.sources = Sources(old.map_files, old.table_file, old.neighbour_file, file)
+        if file is not None and file.name != self.options.population_file:
+            self.paired_columns = {"count": self.paired_columns.get("count")}
+            self.change(population_file=file.name, population=None, expected=None, value=None)
+            self.use_counts(self.paired_columns["count"])
+        elif file is None:
+            self.options = (
+                replace(self.options, **_NO_COUNTS, population_file=None)
+                if self.options.population_file
+                else self.options
+            )
 
     def _one_of(self, files: list[Upload], kind: str) -> Upload | None:
         chosen = max(files, key=lambda file: len(file.data), default=None)
@@ -116,7 +145,7 @@ class Draft:
     def reread(self, **changes: Any) -> None:
         """Change how a file is read. Its columns may differ then, so the choices among them are forgotten."""
         reading = (*_MAP_CHOICES[:3], "sheet", "encoding", "separator", "decimal", "skip_rows", "header_rows")
-        kept = (*reading, "log", "neighbors", "tolerance", "islands", "map_name")
+        kept = (*reading, "log", "neighbors", "tolerance", "islands", "map_name", "population_file")
         self.options = DataOptions(**{name: getattr(self.options, name) for name in kept})
         self.only_column = None
         self._forget_columns()
@@ -124,11 +153,34 @@ class Draft:
 
     def _forget_columns(self) -> None:
         self.filter_columns, self.cleared, self.precision, self.paired_columns = [], set(), "", {}
-        self.link, self.epoch = [], object()
+        self.link, self.epoch, self.answers = [], object(), {}
 
-    def use_rate(self, count: str | None, population: str) -> None:
-        self.precision, self.paired_columns = "count", {"count": count, "population": population}
-        self.change(value=None, **dict.fromkeys(("se", "moe", "lower", "upper")), **self.paired_columns)
+    def use_counts(self, count: str | None, **people: str | None) -> None:
+        """``people`` is the ``population`` or the ``expected`` count. Nothing is analysed until both are chosen."""
+        self.precision = "expected" if "expected" in people else "count"
+        self.paired_columns = {"count": count, **people}
+        if self.sources.population_file is None and not all(self.paired_columns.values()):
+            self.change(**_NO_COUNTS)
+            return
+        events = {"count": None if count == EACH_ROW else count, "count_rows": count == EACH_ROW}
+        self.change(**dict.fromkeys(("value", "se", "moe", "lower", "upper")) | events | people)
+
+    def add_up(self, count: str, strata: Sequence[str] = (), **people: str | None) -> None:
+        if any(people.values()):
+            self.use_counts(count, **people)
+        else:
+            self.precision = ""
+            self.change(
+                **_NO_COUNTS
+                | {"count_rows": count == EACH_ROW, "value": None if count == EACH_ROW else count}
+            )
+        self.change(sum=count != EACH_ROW and not strata, strata=strata)
+        self.filter_columns = [name for name in self.filter_columns if self.rows_chosen(name)]
+
+    def rows_chosen(self, column: str) -> list[str]:
+        return [
+            text.removeprefix(f"{column}=") for text in self.options.where if text.startswith(f"{column}=")
+        ]
 
     def choose_key(self, option: str, names: list[str]) -> None:
         """An emptied box stays empty until a column is chosen: filling it again would fight the user."""
@@ -163,7 +215,8 @@ class Draft:
 
     def value(self) -> str | None:
         """The chosen value, or else the proposed one. Counts bring their own."""
-        if self.options.value is not None or self.options.count is not None:
+        options = self.options
+        if options.value or options.count or options.count_rows or options.population_file:
             return self.options.value
         others = (
             self.options.se,
@@ -175,6 +228,8 @@ class Draft:
             *self.options.covariate,
             *self.filter_columns,
         )
+        if (table := self.attempt(self.sources.value_table)) and table.satscan:
+            return "cases"
         return next((name for name in self.value_choices() if name not in others), None)
 
     def load(self) -> None:
@@ -182,10 +237,11 @@ class Draft:
         try:
             if self.cleared:
                 raise NeedsChoice("Choose the column that identifies an area.", "table_key")
-            if (
-                self.precision
-                and getattr(self.options, _LAST_COLUMN.get(self.precision, self.precision)) is None
-            ):
+            options = self.options
+            is_chosen = (
+                options.has_counts or options.population_file or options.se or options.moe or options.upper
+            )
+            if self.precision and not is_chosen:
                 raise NeedsChoice(
                     "Choose the columns under “Counts, and unequal precision”, or take that choice back."
                 )
@@ -195,8 +251,19 @@ class Draft:
         if report is not self.report:
             self.figures = {}
         self.report, self.problem = report, problem
+        if report is not None and self.sources.population_file:
+            self._show_what_the_files_settled(report.options)
         if isinstance(self.problem, NeedsChoice) and self.question == "where":
             self.filter_columns += [name for name in self.problem.choices if name not in self.filter_columns]
+
+    def _show_what_the_files_settled(self, found: DataOptions) -> None:
+        settled = {
+            name: getattr(found, name) for name in ("count", "population", "strata", "sum", "absent_zero")
+        }
+        self.change(**settled)
+        if found.population is not None:
+            self.precision = "count"
+            self.paired_columns = {"count": found.count or EACH_ROW, "population": found.population}
 
 
 def draft_of(session: Session) -> Draft:

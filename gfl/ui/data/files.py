@@ -24,9 +24,9 @@ _LARGE_DROP_ZONE = """<style>.st-key-data_start [data-testid="stFileUploaderDrop
   min-height: 9rem; align-items: center; padding-left: 2rem; border: 2px dashed #9db4d0; }</style>"""
 
 
-def drop_zone(session: Session, label: str, as_neighbours: bool = False) -> None:
+def drop_zone(session: Session, label: str, kind: str = "") -> None:
     """The files move into the workspace and a new, empty zone takes over, so that none is received twice."""
-    key = f"data_{'neighbour_' * as_neighbours}drop_{st.session_state.setdefault(_ZONE, uuid.uuid4().hex)}"
+    key = f"data_{kind and kind[:-1] + '_'}drop_{st.session_state.setdefault(_ZONE, uuid.uuid4().hex)}"
 
     def receive() -> None:
         files = [
@@ -38,7 +38,7 @@ def drop_zone(session: Session, label: str, as_neighbours: bool = False) -> None
             return
         st.session_state[_ZONE] = uuid.uuid4().hex
         saved = [file for file in files if file.suffix == SAVED_SUFFIX]
-        draft_of(session).add([file for file in files if file not in saved], as_neighbours)
+        draft_of(session).add([file for file in files if file not in saved], kind=kind)
         st.session_state[_SAVED] = saved
         session.workspace.keep()
 
@@ -70,6 +70,8 @@ def show(session: Session, draft: Draft) -> None:
     }
     if sources.neighbour_file:
         lines["Neighbours"] = sources.neighbour_file.name
+    if sources.population_file:
+        lines["Populations"] = sources.population_file.name
     with st.container(horizontal=True, vertical_alignment="top"):
         rows = "<br>".join(f"<b>{kind}</b> {markup(names)}" for kind, names in lines.items())
         st.html(f'<p class="gfl-small" style="overflow-wrap: anywhere">{rows}</p>')
@@ -106,7 +108,8 @@ def introduction(session: Session, draft: Draft) -> None:
         )
         right.markdown(
             "**A table with a number for each area**\n\nCSV, Excel, OpenDocument, JSON, .dbf or Parquet, with a "
-            "column of codes or names that the map has too. Titles, footnotes and totals can stay."
+            "column of codes or names that the map has too. Titles, footnotes and totals can stay. Counts may be by age "
+            "or year, or SaTScan's files."
         )
         show(session, draft)
         small_print(

@@ -45,13 +45,13 @@ def show(session: Session, draft: Draft) -> None:
     areas, table = draft.attempt(draft.sources.areas), draft.attempt(draft.sources.value_table)
     with st.expander("Counts, and unequal precision"):
         if table is not None:
-            precision.show(draft, table)
+            precision.show(session, draft, table)
     with st.expander("Adjust for covariates, or map a change"):
         if table is not None:
             adjusting.show(draft, table)
     with st.expander("Neighbours and islands"):
         _neighbours(draft, areas)
-        drop_zone(session, "Or use a file: GAL, GWT, .swm, a matrix or a list of pairs", as_neighbours=True)
+        drop_zone(session, "Or use a file: GAL, GWT, .swm, a matrix or a list of pairs", "neighbours")
     with st.expander("Leave out areas or rows"):
         _parts(draft, areas, table)
     with st.expander("How the files are read"):

@@ -8,10 +8,13 @@ import pandas as pd
 import streamlit as st
 
 from gfl.geo.join.namesakes import WhichNamesake
+from gfl.geo.join.repeats import SeveralRows
 from gfl.geo.join.verdict import DoubtfulJoin, Keys
 from gfl.geo.options import NeedsChoice
 from gfl.geo.wording import without_flags
+from gfl.notes import Remedy
 from gfl.ui import widgets
+from gfl.ui.data import counts
 from gfl.ui.data.draft import Draft
 from gfl.ui.text import plain
 from gfl.ui.widgets import Setting
@@ -29,10 +32,19 @@ def show(draft: Draft) -> None:
         _doubtful_join(draft, problem)
     elif isinstance(problem, WhichNamesake):
         _namesakes(draft, problem)
+    elif isinstance(problem, SeveralRows):
+        counts.ask(draft, problem)
     elif isinstance(problem, NeedsChoice):
         _choice(draft, problem)
     else:
         st.error(plain(without_flags(str(problem))))
+        for remedy in problem.note.remedies if problem else ():
+            remedy_button(draft, remedy)
+
+
+def remedy_button(draft: Draft, remedy: Remedy) -> None:
+    if remedy.label:
+        st.button(remedy.label, on_click=draft.change, kwargs={remedy.option: remedy.value})
 
 
 def _doubtful_join(draft: Draft, problem: DoubtfulJoin) -> None:
@@ -70,11 +82,6 @@ def _namesakes(draft: Draft, problem: WhichNamesake) -> None:
 
 def _choice(draft: Draft, problem: NeedsChoice) -> None:
     message = plain(without_flags(str(problem)))
-    if problem.option == "where":
-        column = plain(problem.choices[0])
-        message = (
-            f"Each area has several rows, told apart by **{column}**. Choose which rows to use, on the left."
-        )
     st.info(message)
     with st.container(horizontal=True):
         for choice in problem.choices if problem.option in ANSWERS else ():
@@ -84,5 +91,7 @@ def _choice(draft: Draft, problem: NeedsChoice) -> None:
     if problem.option == "accept_near":
         st.dataframe({"Table → map": problem.choices}, hide_index=True, height=250)
         st.button("Accept these matches", on_click=draft.change, kwargs={"accept_near": True})
+    if problem.option in ("count", "population"):
+        st.markdown("Choose it under **Counts, and unequal precision**, on the left.")
     if problem.option == "neighbor_ids":
         widgets.select("The neighbour file's ids are", problem.choices, draft.option("neighbor_ids"))

@@ -8,13 +8,17 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from gfl import notes
+from gfl.analysis.units import format_count
 from gfl.figures.palette import WARNING
 from gfl.figures.screen import data_map
 from gfl.geo.load import Report
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.wording import counted, without_flags
+from gfl.notes import as_note
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
+from gfl.ui.data.questions import remedy_button
 from gfl.ui.page import show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import BRIDGE_ENTRY, bullets, markup, plain, small_print
@@ -38,7 +42,16 @@ def show(session: Session, draft: Draft, report: Report) -> None:
             text = "These look like counts, and a map of counts mostly shows where people live."
             st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{text}</p>', width="content")
             label = plain(f"Use the rate per {report.population}")
-            st.button(label, on_click=draft.use_rate, args=(report.options.value, report.population))
+            st.button(
+                label, on_click=partial(draft.use_counts, report.options.value, population=report.population)
+            )
+    for note in map(as_note, dataset.notes):
+        if any(remedy.label for remedy in note.remedies):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                if note.kind != notes.WARNING:
+                    st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{markup(note.fact)}</p>')
+                for remedy in note.remedies:
+                    remedy_button(draft, remedy)
     _joined_rows(report)
     _many_pieces(draft, report)
     if report.offers or draft.options.match:
@@ -74,6 +87,9 @@ def _summary(report: Report) -> str:
         else f"<b>All {total:,} areas</b> have a value"
     )
     lead += f", and {analysed:,} are analysed." if analysed < matched else "."
+    if dataset.has_counts:
+        when = f", {dataset.period}" * bool(dataset.period)
+        lead += markup(f" They had {format_count(dataset.analysed['observed'].sum())} events{when}.")
     graph = (
         f"{counted(len(dataset.edges), 'pair')} of neighbours, {report.mean_neighbours:.1f} an area · "
         f"{counted(report.pieces, 'piece')} · {counted(len(report.islands), 'island')}"
@@ -127,11 +143,11 @@ def _lists(draft: Draft, report: Report) -> None:
     dataset = report.dataset
     left_out = dataset.areas.loc[dataset.areas["left_out"] != "", ["key", "name", "left_out"]]
     guesses = [note for note in dataset.notes if note not in dataset.warnings]
-    if draft.options.value is None and draft.options.count is None:
+    if draft.options.value is None and draft.value() is not None:
         guesses.insert(
             0, f"The value, “{draft.value()}”, is only proposed. Check that it is the one you mean."
         )
-    notes, areas, rows, files = st.tabs(
+    guessed, areas, rows, files = st.tabs(
         [
             f"Guessed, dropped or mended ({len(guesses)})",
             f"Areas left out ({len(left_out):,})",
@@ -139,7 +155,7 @@ def _lists(draft: Draft, report: Report) -> None:
             "The files as read",
         ]
     )
-    with notes:
+    with guessed:
         st.html(bullets(map(without_flags, guesses or ["Nothing was guessed, dropped or mended."])))
     with areas:
         _list(pd.DataFrame(left_out).set_axis(["Key", "Name", "Why"], axis=1), "Every area is analysed.")

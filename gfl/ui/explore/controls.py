@@ -11,7 +11,7 @@ from gfl.geo.examples import EXAMPLES, example_name, load_example
 from gfl.geo.neighbours.connect import can_connect
 from gfl.geo.wording import without_flags
 from gfl.ui import widgets
-from gfl.ui.explore import settings_view
+from gfl.ui.explore import period_view, settings_view
 from gfl.ui.session import Session
 from gfl.ui.text import markup, plain
 from gfl.ui.widgets import Setting
@@ -30,6 +30,8 @@ def show(session: Session) -> None:
     analysis = session.analysis
     with st.container(key="controls", horizontal=True, vertical_alignment="bottom"):
         _data(session)
+        with st.empty():
+            period_view.show(session)
         _rule(session)
         with st.popover("More", key="more"):
             settings_view.show(session)

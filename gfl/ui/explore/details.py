@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gfl.analysis.regions import regions_for_reading
 from gfl.core.merged_fit import MergedFit
 from gfl.figures.screen import charts, maps
 from gfl.geo.wording import without_flags
@@ -47,6 +48,11 @@ def _steps(session: Session) -> None:
         _path(session)
 
 
+def _regions(session: Session) -> None:
+    table = session.latest("regions", lambda: regions_for_reading(session.analysis))
+    st.dataframe(table, hide_index=True, alt="Each region's counts and relative risk")
+
+
 def _data_notes(session: Session) -> None:
     dataset = session.analysis.dataset
     counts = f"{len(dataset.analysed):,} of {len(dataset.areas):,} areas are analysed"
@@ -65,6 +71,7 @@ def show(session: Session) -> None:
     if session.drawn not in (None, map_view.shown(session)):
         st.rerun()  # A name has changed.
     views = {
+        **({"Regions": _regions} if session.analysis.dataset.has_counts else {}),
         "All pairs": pairs_view.show,
         "Names and areas": areas_view.show,
         "Why": why_view.show,

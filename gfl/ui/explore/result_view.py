@@ -88,7 +88,7 @@ def _result(session: Session) -> None:
 
 def _card(analysis: Analysis, pair: PairResult, name: str) -> str:
     test = pair.tests[name]
-    what = f"{'Ratio' if analysis.dataset.log else 'Gap'}, {percent(analysis.settings.level)} interval"
+    what = f"{'Ratio' if analysis.is_ratio else 'Gap'}, {percent(analysis.settings.level)} interval"
     return (
         f'<div class="gfl-test {name}" style="--color: {TEST_COLORS[name]}">'
         f'<p class="name">{as_html(TEST_LABELS[name])}</p>'

@@ -28,9 +28,10 @@ def show(session: Session) -> None:
     left, right = st.columns([11, 9], gap="medium")
     with left:
         stops, observed = _stops(pair)
+        moved = "ratio" if analysis.dataset.log else "difference"
         labels = [f"{math.exp(min(phi, 700)) if analysis.dataset.log else phi:,.4g}" for phi in stops]
         stop = st.select_slider(
-            f"Move the {wording.effect_name(analysis)} between {wording.compared((pair.a, pair.b))}",
+            f"Move the {moved} between {wording.compared((pair.a, pair.b))}",
             range(len(stops)),
             value=observed,
             format_func=lambda at: labels[at] + " (observed)" * (at == observed),

@@ -1,0 +1,127 @@
+"""Rows that are the total of other rows, and so must not be added to them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from pandas import DataFrame, Series
+
+from gfl.geo.join.repeats import distinguishing_columns
+from gfl.geo.options import NeedsChoice
+from gfl.geo.tables.table import Table, as_text
+from gfl.geo.wording import counted, listed, quoted, warning
+from gfl.notes import Note, Remedy
+
+TOTAL = re.compile(
+    r"(?!.*\bother)(.*\b(sub)?total[ei]?\b.*|(all|both|alle|tous|toutes|tod[oa]s|amb[oa]s|tutt[ie])\b.*"
+    r"|overall|persons|people|combined|ensemble|(ins)?gesamt|zusammen|totaal|_?t|tot|btsx)",
+    re.IGNORECASE,
+)
+_MOST_LEVELS = 300
+
+
+def without_totals(table: Table, numbers: DataFrame, used: Sequence[int], notes: list[str]) -> DataFrame:
+    """``numbers`` has a row for each of the table's that is to be added, on its position: ``area``, then amounts.
+
+    A total stays where its parts are absent. ``used`` are the columns that are no labels.
+    """
+    labels = _label_columns(table, numbers, used)
+    totals = {column: _totals_in(table, column, numbers, labels[column]) for column in labels}
+    if not any(totals.values()):
+        return numbers
+    groups = [list(rows) for rows in numbers.groupby("area").groups.values()]
+    plain = [at for at in distinguishing_columns(table, groups, used) if at in labels and not totals[at]]
+    for column, levels in totals.items():
+        is_total = labels[column][numbers.index].isin(levels)
+        others = (labels[at][numbers.index] for at in plain)
+        shared = [each for each in others if set(each[is_total]) & set(each[~is_total])]
+        is_spare = is_total & ~is_total.groupby([numbers["area"], *shared]).transform("all")
+        if is_spare.any():
+            notes.append(_on_totals(table.names[column], labels[column], numbers, is_spare, shared))
+            numbers = numbers[~is_spare]
+    return numbers
+
+
+def _label_columns(table: Table, numbers: DataFrame, used: Sequence[int]) -> dict[int, Series]:
+    """Those that differ between an area's rows, and have too few values to be measurements."""
+    labels, most = {}, min(_MOST_LEVELS, 2 * numbers["area"].value_counts().max())
+    for column in sorted(set(range(len(table.names))) - set(used)):
+        cells = table.cells[numbers.index, column]
+        if 1 < len(set(cells)) <= most:
+            text = Series(list(map(as_text, cells)), numbers.index, dtype=object)
+            if text.groupby(numbers["area"]).nunique().max() > 1:
+                labels[column] = text
+    return labels
+
+
+def _totals_in(table: Table, column: int, numbers: DataFrame, labels: Series) -> set[str]:
+    """The levels that are called a total, that span others, or that are their sum in area after area."""
+    sums = numbers.groupby(["area", labels]).sum().unstack()
+    amounts, levels = [sums[name] for name in numbers.columns[1:]], sorted(set(labels))
+
+    def is_sum(level: str, parts: list[str], least_areas: int) -> bool:
+        both = amounts[0][level].notna() & amounts[0][parts].notna().any(axis=1)
+        both &= sum(each[level] for each in amounts) > 0
+        agree = [np.isclose(each[level], each[parts].sum(axis=1), rtol=2e-3)[both] for each in amounts]
+        return bool(both.sum() >= least_areas and np.all(agree, axis=0).mean() >= 0.9)
+
+    def is_largest(level: str) -> bool:
+        """ALL is a leukaemia too."""
+        return bool((amounts[-1][level] < amounts[-1].max(axis=1)).mean() < 0.25)
+
+    totals = {level for level in levels if TOTAL.fullmatch(level) and (" " in level or is_largest(level))}
+    spans = {level: span for level in levels if (span := _span(level))}
+    for level, (low, high) in sorted(spans.items(), key=lambda item: (item[1][1], -item[1][0])):
+        inside = [
+            each for each, span in spans.items() if span != (low, high) and low <= span[0] and span[1] <= high
+        ]
+        inside = [each for each in inside if each not in totals]
+        if len(inside) > 1 or any(spans[each][0] < spans[each][1] for each in inside):
+            if level not in totals and not is_sum(level, inside, 1):
+                name = table.names[column]
+                fact = f"In {quoted(name)}, {quoted(level)} overlaps {listed(inside, 3)}, so they cannot be added up."
+                raise NeedsChoice(
+                    Note(fact, "where", advice="Choose the rows that do not overlap."), "where", [name]
+                )
+            totals.add(level)
+    parts = [level for level in levels if level not in totals]
+    if len(parts) > 2:
+        largest = amounts[-1][parts].mean().idxmax()
+        totals |= {largest} if is_sum(largest, [each for each in parts if each != largest], 3) else set()
+    return totals
+
+
+def _span(level: str) -> tuple[float, float] | None:
+    """
+    >>> [_span(level) for level in ("5 to 9", "65+", "<15", "2018", "2018-03")]
+    [(5, 9), (65, inf), (0, 14), (2018, 2018), None]
+    """
+    text = re.sub(r"(?i)^(ages?d?|y_?)\s*|\s*(years?|yrs?)( old)?", "", level)
+    if found := re.fullmatch(r"(\d{1,4})(?:\s*(?:[-–]|to)\s*(\d{1,4}))?", text):
+        low, high = int(found[1]), int(found[2] or found[1])
+        return (low, math.inf if low < 99 <= high < 200 else high) if low <= high else None
+    if found := re.fullmatch(r"(?i)(\d{1,3})\s*(?:\+|(?:and|or) (?:over|older|more))", text):
+        return int(found[1]), math.inf
+    found = re.fullmatch(r"(?i)(?:<|under)\s*(\d{1,3})", text)
+    return (0, int(found[1]) - 1) if found else None
+
+
+def _on_totals(name: str, labels: Series, numbers: DataFrame, is_spare: Series, shared: list[Series]) -> Note:
+    levels, amount, groups = labels[numbers.index][is_spare], numbers.columns[1], [numbers["area"], *shared]
+    fact = (
+        f"{counted(len(levels), 'row')} with {listed(sorted(set(levels)))} under {quoted(name)} are totals, and are "
+        "not added to their parts."
+    )
+    of_parts = numbers[amount].where(~is_spare, 0).groupby(groups).sum()
+    of_totals = numbers[amount].where(is_spare, 0).groupby(groups).sum()
+    is_off = (of_totals > 0) & ~np.isclose(of_totals, of_parts, rtol=2e-3)
+    if levels.nunique() > 1 or _span(levels.iloc[0]) or not is_off.any():
+        return Note(fact)
+    areas = counted(is_off[is_off].index.get_level_values(0).nunique(), "area")
+    remedy = Remedy("where", f"{name}={levels.iloc[0]}")
+    return warning(
+        f"{fact} In {areas} the parts do not add up to them.", remedy, advice="You can use the totals."
+    )

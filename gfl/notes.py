@@ -1,0 +1,107 @@
+"""What a user is told, as data: a kind, a fact, and remedies that each front end words in its own way."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+# A warning casts doubt on the data. A caveat qualifies the tests. Both stand beside every result.
+WARNING, CAVEAT = "warning", "caveat"
+_WARNING_START = "Warning: "
+_SPELLINGS = {"map_name": "map", "lam": "lambda"}
+
+
+def flag_of(option: str) -> str:
+    return "--" + _SPELLINGS.get(option, option).replace("_", "-")
+
+
+class Remedy(NamedTuple):
+    """An option that bears on a note, and the value that would mend it. A page offers one with a ``label``."""
+
+    option: str
+    value: Any = None
+    label: str = ""
+
+    def as_flag(self) -> str:
+        if self.value is None or self.value is True:
+            return flag_of(self.option)
+        word = str(self.value)
+        return flag_of(self.option) + ("=" if word.startswith("-") else " ") + shlex.quote(word)
+
+    def as_keyword(self) -> str:
+        name = "map" if self.option == "map_name" else self.option
+        return f"{name}=" + ("" if self.value is None else repr(self.value))
+
+
+class Note(str):
+    """As a string it reads as the command prints it.
+
+    ``fact`` is all that a paper's reader needs, and ``advice`` is for the analyst. A remedy may be an option's name.
+
+    >>> note = Note("The noise is uneven.", "se", advice="Give standard errors.")
+    >>> note, note.plain, note.worded(Remedy.as_keyword)
+    ('The noise is uneven. Give standard errors (--se).', 'The noise is uneven. Give standard errors.', 'The noise is uneven. Give standard errors (se=).')
+    """  # noqa: E501
+
+    fact: str
+    advice: str
+    kind: str
+    remedies: tuple[Remedy, ...]
+
+    def __new__(cls, fact: str, *remedies: Remedy | str, advice: str = "", kind: str = "") -> Note:
+        given = tuple(Remedy(each) if isinstance(each, str) else each for each in remedies)
+        plain = _WARNING_START * (kind == WARNING) + f"{fact} {advice}".strip()
+        note = super().__new__(cls, _with_remedies(plain, given, Remedy.as_flag))
+        note.fact, note.advice, note.kind, note.remedies = fact, advice, kind, given
+        return note
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Note.from_json, (self.to_json(),)
+
+    @property
+    def plain(self) -> str:
+        """For a page, which has its own controls."""
+        return _WARNING_START * (self.kind == WARNING) + f"{self.fact} {self.advice}".strip()
+
+    def worded(self, word: Callable[[Remedy], str]) -> str:
+        return _with_remedies(self.plain, self.remedies, word)
+
+    def after(self, start: str) -> Note:
+        return Note(start + self.fact, *self.remedies, advice=self.advice, kind=self.kind)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"kind": self.kind, "fact": self.fact, "advice": self.advice, "remedies": self.remedies}
+
+    @staticmethod
+    def from_json(fields: dict[str, Any]) -> Note:
+        remedies = (Remedy(str(option), value, str(label)) for option, value, label in fields["remedies"])
+        return Note(str(fields["fact"]), *remedies, advice=str(fields["advice"]), kind=str(fields["kind"]))
+
+
+def _with_remedies(text: str, remedies: tuple[Remedy, ...], word: Callable[[Remedy], str]) -> str:
+    if not remedies:
+        return text
+    return (
+        f"{text.removesuffix('.')} ({', '.join(dict.fromkeys(map(word, remedies)))})"
+        + "." * text.endswith(".")
+    )
+
+
+def as_note(line: str) -> Note:
+    """A bare string is a fact with no remedy."""
+    return line if isinstance(line, Note) else Note(line)
+
+
+def from_released_text(line: str) -> Note:
+    """A note as saved analyses before format 4 hold it, and programs of that time write it: as the command's text."""
+    hints = r' \((--[a-z](?:[^()"]|"[^"]*")*)\)'
+    flags = (
+        flag
+        for hint in re.findall(hints, line)
+        for flag in re.findall(r"--([a-z-]+)(?: (\w+)(?=,|$))?", hint)
+    )
+    remedies = (Remedy(flag.replace("-", "_"), value or None) for flag, value in flags)
+    kind = WARNING * line.startswith(_WARNING_START)
+    return Note(re.sub(hints, "", line).removeprefix(_WARNING_START), *remedies, kind=kind)

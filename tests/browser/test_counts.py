@@ -1,0 +1,32 @@
+"""Counts as health departments hold them, from the files to a map."""
+
+from playwright.sync_api import expect
+
+from tests.shared import SHARED, needs_shared
+
+REAL = SHARED / "data" / "real"
+
+
+@needs_shared
+def test_ohio_from_its_files_to_an_adjusted_map_of_each_year(new_tab):
+    tab = new_tab("data")
+    page = tab.page
+    page.locator("input[type=file]").first.set_input_files(sorted((REAL / "ohio_lung_cancer").iterdir()))
+    expect(page.get_by_text("Each area has 84 rows")).to_be_visible()
+    page.get_by_role("button", name="Adjust for gender and race").click()
+    expect(page.get_by_text("They had 103,235 events, 1968 to 1988")).to_be_visible()
+    page.get_by_role("button", name="Find regions").click()
+    expect(tab.lead).to_contain_text("expected")
+    page.get_by_role("combobox", name="Period").click()
+    page.get_by_role("option", name="1970").click()
+    expect(page.locator(".gfl-legend + .gfl-small")).to_contain_text("1970")
+    tab.go_to("Export")
+    expect(page.locator(".gfl-copyable").first).to_contain_text("1970")
+
+
+@needs_shared
+def test_satscans_three_files_need_no_choice(new_tab):
+    page = new_tab("data").page
+    page.locator("input[type=file]").first.set_input_files(sorted((REAL / "new_mexico_satscan").iterdir()))
+    expect(page.get_by_text("They had 1,175 events, 1973 to 1991")).to_be_visible()
+    expect(page.get_by_role("button", name="Find regions")).to_be_enabled()
