@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gfl.errors import InputError
+from gfl.locations import VERSION
 from gfl.moved import keep_old_paths
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ __all__ = [
     "fit",
     "jitter",
 ]
-__version__ = "0.1.0"
+__version__ = VERSION
 
 # Loaded on first use, so that the command answers Ctrl-C before it has imported Numba.
 _HOMES = {

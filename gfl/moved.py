@@ -10,6 +10,7 @@ from typing import Any
 
 # For each package: an old module, and the modules that now hold its names.
 _MOVES = {
+    "gfl": {"export.citations": "citations", "geo.wording": "phrases"},
     "gfl.core": {
         "auto": "path.auto sweep.auto",
         **{name: f"path.{name}" for name in ("events", "factor", "selection", "state")},

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 # A warning casts doubt on the data. A caveat qualifies the tests. Both stand beside every result.
-WARNING, CAVEAT = "warning", "caveat"
+WARNING, CAVEAT, REPAIR = "warning", "caveat", "repair"
 _WARNING_START = "Warning: "
 _SPELLINGS = {"map_name": "map", "lam": "lambda"}
 
@@ -23,10 +23,13 @@ class Remedy(NamedTuple):
     option: str
     value: Any = None
     label: str = ""
+    also: tuple[Any, ...] = ()  # other remedies, which go with this one
 
     def as_flag(self) -> str:
         if self.value is None or self.value is True:
             return flag_of(self.option)
+        if isinstance(self.value, tuple | list):
+            return shlex.join([flag_of(self.option), *self.value])
         word = str(self.value)
         return flag_of(self.option) + ("=" if word.startswith("-") else " ") + shlex.quote(word)
 
@@ -38,7 +41,7 @@ class Remedy(NamedTuple):
 class Note(str):
     """As a string it reads as the command prints it.
 
-    ``fact`` is all that a paper's reader needs, and ``advice`` is for the analyst. A remedy may be an option's name.
+    ``fact`` is all that a paper's reader needs, and ``advice`` is for the analyst. A remedy may be an option's name or flag.
 
     >>> note = Note("The noise is uneven.", "se", advice="Give standard errors.")
     >>> note, note.plain, note.worded(Remedy.as_keyword)
@@ -51,7 +54,11 @@ class Note(str):
     remedies: tuple[Remedy, ...]
 
     def __new__(cls, fact: str, *remedies: Remedy | str, advice: str = "", kind: str = "") -> Note:
-        given = tuple(Remedy(each) if isinstance(each, str) else each for each in remedies)
+        given = tuple(
+            Remedy(each.lstrip("-").replace("-", "_")) if isinstance(each, str) else each
+            for each in remedies
+            if each
+        )
         plain = _WARNING_START * (kind == WARNING) + f"{fact} {advice}".strip()
         note = super().__new__(cls, _with_remedies(plain, given, Remedy.as_flag))
         note.fact, note.advice, note.kind, note.remedies = fact, advice, kind, given
@@ -72,7 +79,12 @@ class Note(str):
         return Note(start + self.fact, *self.remedies, advice=self.advice, kind=self.kind)
 
     def to_json(self) -> dict[str, Any]:
-        return {"kind": self.kind, "fact": self.fact, "advice": self.advice, "remedies": self.remedies}
+        return {
+            "kind": self.kind,
+            "fact": self.fact,
+            "advice": self.advice,
+            "remedies": [each[:3] for each in self.remedies],
+        }
 
     @staticmethod
     def from_json(fields: dict[str, Any]) -> Note:
@@ -83,15 +95,24 @@ class Note(str):
 def _with_remedies(text: str, remedies: tuple[Remedy, ...], word: Callable[[Remedy], str]) -> str:
     if not remedies:
         return text
-    return (
-        f"{text.removesuffix('.')} ({', '.join(dict.fromkeys(map(word, remedies)))})"
-        + "." * text.endswith(".")
-    )
+    ways = (" ".join(map(word, (remedy, *remedy.also))) for remedy in remedies)
+    return f"{text.removesuffix('.')} ({', '.join(dict.fromkeys(ways))})" + "." * text.endswith(".")
 
 
-def as_note(line: str) -> Note:
+def as_note(line: object) -> Note:
     """A bare string is a fact with no remedy."""
-    return line if isinstance(line, Note) else Note(line)
+    return line if isinstance(line, Note) else Note(str(line))
+
+
+def on_page(line: object) -> str:
+    """A note or an error, without its remedies."""
+    return as_note(getattr(line, "note", line)).plain
+
+
+def fact_in(line: str) -> str:
+    """For a paper's reader, who needs no advice."""
+    note = as_note(line)
+    return _WARNING_START * (note.kind == WARNING) + note.fact
 
 
 def from_released_text(line: str) -> Note:

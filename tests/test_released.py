@@ -8,14 +8,17 @@ import pytest
 
 from gfl.moved import SUCCESSORS
 
-LINES = Path(__file__).with_name("released_names.txt").read_text(encoding="utf-8").splitlines()[1:]
-RELEASED = {module: names for module, *names in map(str.split, LINES)}
+LINES = [
+    line.split()
+    for file in sorted(Path(__file__).parent.glob("released_names*.txt"))
+    for line in file.read_text(encoding="utf-8").splitlines()[1:]
+]
 
 
-@pytest.mark.parametrize("path", RELEASED)
-def test_released_names_and_arguments(path):
-    module = importlib.import_module(path)
-    for entry in RELEASED[path]:
+@pytest.mark.parametrize("line", LINES, ids=lambda line: line[0])
+def test_released_names_and_arguments(line):
+    module = importlib.import_module(line[0])
+    for entry in line[1:]:
         name, is_function, arguments = entry.rstrip(")").partition("(")
         found = getattr(module, name)
         if is_function:

@@ -6,6 +6,7 @@ import copy
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -20,10 +21,9 @@ from gfl.analysis.units import format_effect, format_ratio, log_of
 from gfl.core.contrast import REST, Side, in_order, regions_in
 from gfl.core.contrast import Pair as Pair
 from gfl.core.contrast import ordered as ordered
-from gfl.core.fit import Fit, fit_by_rule
-from gfl.core.graph import Graph
+from gfl.core.fit import fit_by_rule
 from gfl.core.jitter import jitter
-from gfl.core.merged_fit import ClosedForm, MergedFit
+from gfl.core.merged_fit import ClosedForm
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled, remaining
@@ -72,8 +72,9 @@ class Analysis(Named):
         ):
             previous = None
         problem = previous.fit.problem if previous else self._problem()
-        path = previous.fit.path if previous and isinstance(previous.fit, Fit) else None
-        self.fit: Fit | MergedFit = fit_by_rule(problem, settings.rule, settings.sigma, path=path)
+        self.fit = fit_by_rule(
+            problem, settings.rule, settings.sigma, path=previous.fit.path if previous else None
+        )
         self.noise = self.fit.noise()
         self.pair: Pair | None = self._carried_pair(previous) or self._two_largest()
         self.stopped: set[Pair] = set()
@@ -102,11 +103,10 @@ class Analysis(Named):
         self._found["assumptions"] = found
 
     def _problem(self) -> Problem:
-        dataset, y = self.dataset, self.dataset.y
-        if self.settings.jitter is not None:
-            values = jitter(dataset.analysed["value"], self.settings.jitter)
-            y = np.log(values) if dataset.log else values
-        return Problem(y, Graph(len(y), dataset.edges), dataset.se, dataset.counts)
+        if self.settings.jitter is None:
+            return self.dataset.problem()
+        values = jitter(self.dataset.analysed["value"], self.settings.jitter)
+        return self.dataset.problem(np.log(values) if self.dataset.log else values)
 
     def _two_largest(self) -> Pair | None:
         largest = np.argsort(-self.fit.sizes[: self.fit.n_regions], kind="stable")[:2] + 1
@@ -128,7 +128,7 @@ class Analysis(Named):
     def _has_same_sets_as(self, other: Analysis) -> bool:
         mine, theirs = self.settings, other.settings
         sigma_matters = mine.rule.is_auto or mine.early_stop is not None
-        same_rule = (mine.rule, mine.early_stop) == (theirs.rule, theirs.early_stop)
+        same_rule = replace(mine, level=theirs.level, sigma=theirs.sigma) == theirs
         return same_rule and not (sigma_matters and self.noise != other.noise)
 
     def choose(self, a: int, b: Side) -> None:
@@ -154,9 +154,7 @@ class Analysis(Named):
     @property
     def is_quick(self) -> bool:
         """Whether searching all the pairs takes no more than a few seconds."""
-        if isinstance(self.fit, MergedFit):
-            return True
-        return self.is_small and self.n_pairs * self.fit.selection.steps_seen * len(self.fit.labels) < 5e5
+        return self.fit.is_quick(self.n_pairs)
 
     @property
     def too_many_pairs(self) -> str:
@@ -297,7 +295,7 @@ class Analysis(Named):
         self, budget: float | None = None, stop: Callable[[], bool] = never
     ) -> Stability | None:
         """Trace the chosen pair over K, once. Returns None if stopped, or if there is no pair or no K."""
-        if self.pair is None or not isinstance(self.fit, Fit):
+        if self.pair is None or self.fit.steps is None:
             return None
         pair = ordered(self.pair)
         if pair not in self.stability and (traced := trace_stability(self.fit, pair, budget, stop)):
@@ -339,7 +337,7 @@ class Analysis(Named):
         table.loc[analysed, "region"] = self.fit.labels
         table.loc[analysed, "region_mean"] = self.in_data_units(self.fit.means[self.fit.labels - 1])
         table.loc[analysed, "fitted"] = self.in_data_units(self.fit.fitted)
-        if isinstance(self.fit, MergedFit):
+        if self.fit.certainty is not None:
             table.loc[analysed, "certainty"] = self.fit.certainty
         return table
 

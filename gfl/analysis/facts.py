@@ -1,36 +1,16 @@
-"""A warning has two readers: the analyst, who can act on it, and a paper's reader, who needs only the fact."""
+"""Released names. `gfl.notes` holds what they became."""
 
-from gfl.geo.wording import without_flags
 from gfl.notes import Note
+from gfl.notes import fact_in as fact_in
 
-
-class Advice(str):
-    """The whole line, as the analyst reads it."""
-
-    fact: str
+Advice = Note
 
 
 def advised(fact: str, next_step: str) -> str:
-    return with_fact(f"{fact} {next_step}", fact)
+    return Note(fact, advice=next_step)
 
 
 def with_fact(line: str, fact: str) -> str:
-    advice = Advice(line)
-    advice.fact = fact
-    return advice
-
-
-def fact_in(line: str) -> str:
-    """
-    >>> fact_in(advised("The noise is uneven.", "Give standard errors (--se)."))
-    'The noise is uneven.'
-    """
-    return (
-        line.fact
-        if isinstance(line, Advice)
-        else without_flags(
-            line.replace(f" {line.advice}".rstrip(". "), "")
-            if isinstance(line, Note) and line.advice
-            else line
-        )
-    )
+    note = Note(line)
+    note.fact = fact
+    return note

@@ -34,7 +34,7 @@ class Job:
         try:
             self.result = work(self._should_stop)
         except InputError as error:
-            self.error, self.refusal = str(error), error
+            self.error, self.refusal = error.note.plain, error
         except Exception as error:
             if not self._should_stop():
                 self.error = f"The computation failed ({type(error).__name__}: {error})."

@@ -9,13 +9,11 @@ from functools import cached_property
 from typing import Any
 
 from gfl.core.contrast import REST, Side
-from gfl.core.fit import Fit
-from gfl.core.merged_fit import MergedFit
 from gfl.core.support.arrays import Integers
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.geo.wording import listed
+from gfl.phrases import listed
 
 
 @dataclass
@@ -67,7 +65,7 @@ class Named:
     """The part of an analysis that says what things are called."""
 
     dataset: Dataset
-    fit: Fit | MergedFit
+    fit: Any  # a Partition, whose `views` say what more it has
     names: Names
 
     def rename(

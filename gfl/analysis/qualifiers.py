@@ -2,10 +2,9 @@
 
 from gfl.analysis import wording
 from gfl.analysis.analysis import Analysis, ordered
-from gfl.analysis.facts import advised, fact_in, with_fact
 from gfl.analysis.verdicts import advice
 from gfl.core.results import PairResult
-from gfl.notes import CAVEAT
+from gfl.notes import CAVEAT, Note, as_note
 
 EXACT, BOUND, UNDETERMINED, NOT_SEARCHED = "exact", "bound", "undetermined", "not searched"
 STATUS_MEANINGS = {
@@ -33,22 +32,24 @@ def warnings(analysis: Analysis) -> list[str]:
     if found is None:
         return lines
     if found.ran_out_of_time:
-        lines.append(advised(found.warning, "Give a larger one (--budget)."))
+        lines.append(Note(found.warning, "budget", advice="Give a larger one."))
     if "tails" in found.failed:
         name = analysis.dataset.analysed["name"].iloc[found.furthest_out[0]]
         lines.append(
-            advised(
+            Note(
                 "The noise is heavy-tailed, so p_B may be too small, and p_spatial somewhat so.",
-                f"Check the values of the areas that stand out, starting with {name}.",
+                advice=f"Check the values of the areas that stand out, starting with {name}.",
             )
         )
     if "spread" in found.failed:
         logs = ", or take logs" * (not analysis.dataset.log)
         step = "Give each area's" if analysis.dataset.se is None else "Check each area's"
         lines.append(
-            advised(
+            Note(
                 "The noise is uneven across the map, so p-values may be too small where it is large.",
-                f"{step} standard error or population{logs} (--se, --population).",
+                "se",
+                "population",
+                advice=f"{step} standard error or population{logs}.",
             )
         )
     return lines
@@ -84,8 +85,7 @@ def of_table(analysis: Analysis, pairs: list[PairResult]) -> list[str]:
         ):
             named.setdefault(line, []).append(f"{pair.a} vs {pair.b}")
     return of_results(analysis) + [
-        with_fact(f"{_some(names)}: {line}", f"For {_some(names)}: {fact_in(line)}")
-        for line, names in named.items()
+        as_note(line).after(f"For {_some(names)}: ") for line, names in named.items()
     ]
 
 

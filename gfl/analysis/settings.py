@@ -3,135 +3,97 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
+from functools import partial, wraps
 from typing import Any
 
-import numpy as np
-
-from gfl.core.graph import Graph
-from gfl.core.path.auto import DEFAULT_CAP
-from gfl.core.path.steps import Path
-from gfl.core.problem import Problem
-from gfl.core.rule import DEFAULT_HOLD_BACK, Rule
-from gfl.core.support.checks import confidence_level, non_negative_number, positive_number, whole_number
-from gfl.errors import InputError
+from gfl.core.rule import Rule, count, method_of, methods_with, setting
+from gfl.core.support.checks import non_negative_number, positive_number
+from gfl.declaring import changed_fields
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import EXAMPLES, example_name
+from gfl.notes import flag_of
 
 RULES = ("steps", "regions", "lam")
+_POSITIONS = (*RULES, *"sigma min_size max_regions level jitter early_stop method hold_back seed".split())
 
 
+def _sigma(value: Any) -> str | float:
+    return value if isinstance(value, str) else positive_number("sigma", value)
+
+
+def _with_released_positions(kind: Any) -> Any:
+    by_name = kind.__init__
+    kind.__init__ = wraps(by_name)(
+        lambda self, *given, **more: by_name(self, **dict(zip(_POSITIONS, given, strict=False)), **more)
+    )
+    return kind
+
+
+@_with_released_positions
 @dataclass(frozen=True)
-class Settings:
-    """The arguments of :func:`gfl.fit`, and then:
+class Settings(Rule):
+    """A `Rule`, and what else an analysis is given. Tests are read at one less the ``level``."""
 
-    level
-        The confidence level. Tests are read at one less this.
-    jitter
-        The seed of a jitter that breaks ties, or None for no jitter.
-    early_stop
-        The paper's rule: search only this many standard errors beyond the observed difference.
-    """
-
-    steps: int | None = None
-    regions: int | str | None = None
-    lam: float | None = None
-    sigma: str | float | None = None
-    min_size: int | None = None
-    max_regions: int = DEFAULT_CAP
-    level: float = 0.95
-    jitter: int | None = None
-    early_stop: float | None = None
-    method: str = "path"
-    hold_back: float = DEFAULT_HOLD_BACK
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        checked = asdict(self.rule) | {"level": confidence_level(self.level)}
-        if self.sigma is not None and not isinstance(self.sigma, str):
-            checked["sigma"] = positive_number("sigma", self.sigma)
-        if self.jitter is not None:
-            checked["jitter"] = whole_number("The jitter's seed", self.jitter, least=0)
-        if self.early_stop is not None:
-            if self.method == "merge":
-                raise InputError("Fuse and merge has no search to stop early. Leave that out (--early-stop).")
-            checked["early_stop"] = non_negative_number("early_stop", self.early_stop)
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-
-    @property
-    def rule(self) -> Rule:
-        return Rule(
-            self.steps,
-            self.regions,
-            self.lam,
-            self.min_size,
-            self.max_regions,
-            self.method,
-            self.hold_back,
-            self.seed,
-        )
+    sigma: str | float | None = setting(
+        None, "S", "mad (default), residual, sample or a number; 1 with standard errors", check=_sigma
+    )
+    jitter: int | None = setting(
+        None, "SEED", "break ties with a jitter", check=count("The jitter's seed", 0), nargs="?", const=0
+    )
+    early_stop: float | None = setting(
+        None,
+        "SE",
+        "on the path: search only this far past the observed difference",
+        check=partial(non_negative_number, "early_stop"),
+    )
 
     def changed(self, **changes: Any) -> Settings:
         """A copy, in which a new stopping rule replaces the old one, and a new method what only the old one had."""
-        if any(changes.get(name) is not None for name in ("steps", "lam")):
-            changes = {"method": "path"} | changes
-        if changes.get("method", self.method) != self.method:
-            changes = {
-                "min_size": None,
-                "early_stop": None,
-                "hold_back": DEFAULT_HOLD_BACK,
-                "seed": 0,
-            } | changes
+        changes = {"method": implied_method(changes, self.method)} | changes
+        method = method_of(changes["method"])
+        if changes["method"] != self.method:
+            foreign = (
+                each for each in fields(self) if methods_with(each.name) and each.name not in method.settings
+            )
+            changes = {"min_size": None} | {each.name: each.default for each in foreign} | changes
         if any(changes.get(name) is not None for name in RULES):
             changes = dict.fromkeys(RULES) | changes
-        if (
-            changes.get("regions") == "auto" or changes.get("method") == "merge"
-        ) and self.sigma == "residual":
-            changes = {"sigma": "mad"} | changes  # the residual sigma would depend on L
+        if self.sigma == "residual" and (changes.get("regions") == "auto" or method.needs_sigma_first):
+            changes = {"sigma": "mad"} | changes  # the residual sigma would depend on the regions
         return replace(self, **changes)
 
     def chosen(self) -> dict[str, Any]:
         """The settings that are not at their defaults."""
-        defaults = {field.name: field.default for field in fields(self)}
-        defaults |= {"min_size": 1} if self.method == "path" else {}
-        return {name: value for name, value in asdict(self).items() if value != defaults[name]}
+        unasked = method_of(self.method).defaults
+        changed = {name: value for name, value in changed_fields(self).items() if unasked.get(name) != value}
+        return {name: changed[name] for name in (*_POSITIONS, *changed) if name in changed}
 
 
 # What each setting is called in a command and in a URL.
-FLAGS = {field.name: field.name.replace("_", "-") for field in fields(Settings)} | {"lam": "lambda"}
+FLAGS = {each.name: flag_of(each.name)[2:] for each in fields(Settings) if each.metadata}
+
+
+def implied_method(given: dict[str, Any], usual: str) -> str:
+    """The ``usual`` one, unless a setting that calls for another is given."""
+    for name in (
+        name for name, value in given.items() if value is not None and name not in method_of(usual).settings
+    ):
+        for method in reversed(methods_with(name)):
+            if name in method_of(method).called_for_by:
+                return method
+    return usual
 
 
 def settings_of(given: dict[str, Any]) -> Settings:
-    if not given.keys() & set(RULES):
-        raise InputError(
-            "Say how to choose the regions: --regions L, --regions auto, --steps K or --lambda X."
-        )
-    return Settings(**given)
+    return Settings(**{"method": implied_method(given, "path")} | given)
 
 
 def default_settings(dataset: Dataset, method: str = "path") -> Settings:
-    """An example's own settings. Otherwise a few regions, with islands and specks not using them up."""
-    if (name := example_name(dataset)) is not None:
-        example = EXAMPLES[name]
-        return Settings(
-            **example.settings if method == "path" else {"regions": example.merged_regions}, method=method
-        )
-    graph = Graph(len(dataset.analysed), dataset.edges)
-    sizes = np.sort(np.bincount(graph.pieces()))[::-1]
-    if method != "path":
-        further_pieces = int((sizes[1:] >= 4).sum())
-        return Settings(regions=int(np.clip(graph.n // 8, 2, 5)) + further_pieces, method=method)
-    min_size = 1
-    if len(sizes) > 3:
-        # Larger than any speck, and than all but the six largest pieces.
-        specks = sizes[(sizes < 0.01 * graph.n + 1) | (np.arange(len(sizes)) >= 6)]
-        min_size = int(min(specks.max(initial=0) + 1, sizes[0]))
-    pieces = int((sizes >= min_size).sum())
-    wanted = pieces + int(np.clip(graph.n // 8, 1, 3))
-    path = Path(Problem(dataset.y, graph, dataset.se))
-    path.first_step_with(wanted, min_size)
-    return Settings(regions=min(wanted, int(path.region_counts(min_size).max())), min_size=min_size)
+    """An example's own settings, or else the method's for this map."""
+    name = example_name(dataset)
+    own = EXAMPLES[name].settings_by_method.get(method) if name else None
+    return Settings(**own or method_of(method).usual(dataset.problem()), method=method)
 
 
 def starting_settings(dataset: Dataset) -> Settings:

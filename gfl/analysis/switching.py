@@ -6,41 +6,37 @@ from typing import Any
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.settings import RULES, Settings, default_settings, settings_of
-from gfl.core.fit import Fit
+from gfl.core.rule import METHODS, method_of
 from gfl.errors import InPieces, InputError
 
 
 def way_of(settings: Settings) -> str:
-    """``"merge"``, or the path's rule."""
-    return (
-        "merge"
-        if settings.method == "merge"
-        else next(name for name in RULES if getattr(settings, name) is not None)
-    )
+    """The method or, where that has several ways to stop, the one that is used."""
+    ways = [name for name in RULES if name in method_of(settings.method).settings]
+    return next(name for name in ways if getattr(settings, name) is not None) if ways[1:] else settings.method
 
 
 def switched(analysis: Analysis, way: str) -> Analysis:
-    def with_changes(previous: Analysis, **changes: object) -> Analysis:
-        return Analysis(analysis.dataset, previous.settings.changed(**changes), previous)
-
-    fit, settings = analysis.fit, analysis.settings
-    count = "auto" if settings.rule.is_auto and way in ("merge", "regions") else max(fit.n_regions, 1)
-    if way == "merge":
-        return with_changes(analysis, method="merge", regions=2 if count == 1 else count)
-    if not isinstance(fit, Fit):
+    """``way`` is a method, or one of the path's ways to stop."""
+    method, dataset = way if way in METHODS else "path", analysis.dataset
+    if method != analysis.settings.method:
+        usual = default_settings(dataset, method)
+        changes = {
+            name: getattr(usual, name) for name in method_of(method).settings if name in (*RULES, "min_size")
+        }
+        regions = analysis.fit.value_of("regions") if "regions" in changes else None
         try:
-            analysis = with_changes(analysis, method="path", regions=count)
-        except InputError as error:
-            if way == "regions" and isinstance(error, InPieces):
-                raise
-            usual = default_settings(analysis.dataset)
-            analysis = with_changes(
-                analysis, method="path", **{name: getattr(usual, name) for name in (*RULES, "min_size")}
+            kept = (
+                {"regions": max(regions, 2) if isinstance(regions, int) else regions} if regions else changes
             )
-        return analysis if way == way_of(analysis.settings) else switched(analysis, way)
-    return with_changes(
-        analysis, **{way: count if way == "regions" else fit.steps if way == "steps" else _short_lambda(fit)}
-    )
+            analysis = Analysis(dataset, analysis.settings.changed(method=method, **kept), analysis)
+        except InputError as error:
+            if way in (method, "regions") and isinstance(error, InPieces):
+                raise
+            analysis = Analysis(dataset, analysis.settings.changed(method=method, **changes), analysis)
+    if way in (method, way_of(analysis.settings)):
+        return analysis
+    return Analysis(dataset, analysis.settings.changed(**{way: analysis.fit.value_of(way)}), analysis)
 
 
 def changed(
@@ -49,18 +45,11 @@ def changed(
     """A saved analysis under the settings ``given``. It keeps its others, unless they are ``reset``."""
     from gfl.geo.neighbours.connect import connected
 
-    has_rule = bool(given.keys() & set(RULES))
-    if given.get("method") == "merge" and analysis.settings.regions is None and not has_rule:
+    method = given.get("method", analysis.settings.method)
+    lacks_a_rule = analysis.settings.regions is None and not given.keys() & set(RULES)
+    if method != analysis.settings.method and "regions" in method_of(method).settings and lacks_a_rule:
         given = given | {"regions": max(analysis.fit.n_regions, 2)}
     settings = settings_of(given) if reset else analysis.settings.changed(**given)
     dataset = connected(analysis.dataset) if connects else analysis.dataset
     is_same = settings == analysis.settings and dataset is analysis.dataset
     return analysis if is_same else Analysis(dataset, settings, analysis)
-
-
-def _short_lambda(fit: Fit) -> float:
-    """A lambda with few digits that gives the current regions."""
-    rounded = (float(f"{fit.lam:.{digits}g}") for digits in range(2, 7))
-    return next(
-        (lam for lam in rounded if lam > 0 and fit.path.steps_above(lam) == fit.steps), fit.lam or 1.0
-    )

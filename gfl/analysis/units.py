@@ -3,6 +3,7 @@
 import math
 
 from gfl.core.support.digits import format_number
+from gfl.core.support.digits import percent as percent
 from gfl.core.support.sets import Interval
 
 
@@ -43,7 +44,3 @@ def format_effect(difference: float, log: bool) -> str:
 
 def format_interval(interval: Interval, log: bool) -> str:
     return " to ".join(format_effect(end, log) for end in interval)
-
-
-def percent(level: float) -> str:
-    return f"{100 * level:.10g}%"

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from gfl.analysis.analysis import PENDING, Analysis
-from gfl.analysis.facts import with_fact
 from gfl.analysis.regions import counts_of
 from gfl.analysis.units import format_count
 from gfl.core.contrast import REST
 from gfl.core.results import PairResult, TestResult
 from gfl.core.spatial import SpatialResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
-from gfl.geo.wording import counted
+from gfl.notes import Note
+from gfl.phrases import counted
 
 STEP, NO_EVIDENCE = "A clear step", "No evidence of a difference"
 _CAUSES = {"spread": "uneven noise", "tails": "an extreme value"}
@@ -132,11 +132,10 @@ def advice(analysis: Analysis) -> str:
     """Which number to report, and when."""
     if has_shared_noise(analysis):
         fact = "Neighbours here share noise, which makes p_B too small and its interval too narrow."
-        return with_fact(f"Report p_spatial. {fact}", fact)
-    return with_fact(
-        "Report p_spatial to claim a step. Report p_B and its interval if neighbours' noise is independent, "
-        "as sampling error is.",
+        return Note(fact, advice="Report p_spatial.")
+    return Note(
         "p_B and its interval hold only if neighbours' noise is independent.",
+        advice="Report p_spatial to claim a step.",
     )
 
 

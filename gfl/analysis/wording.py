@@ -4,7 +4,6 @@ import html
 import re
 
 from gfl.analysis.analysis import PENDING, Analysis
-from gfl.analysis.facts import advised, with_fact
 from gfl.analysis.units import format_interval, percent
 from gfl.analysis.verdicts import STEP
 from gfl.analysis.verdicts import doubt as doubt
@@ -13,36 +12,20 @@ from gfl.analysis.verdicts import gap_sentence as gap_sentence
 from gfl.analysis.verdicts import lead_sentence as lead_sentence
 from gfl.analysis.verdicts import pvalue_text as pvalue_text
 from gfl.analysis.verdicts import verdict as verdict
+from gfl.citations import CITATION as CITATION
+from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST, Pair
 from gfl.core.noisy_results import FissionResult
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
 from gfl.geo.dataset import Dataset
-from gfl.geo.wording import counted
+from gfl.notes import Note, as_note
+from gfl.phrases import counted
 
-CITATION = (
-    "Chen, Y., Jewell, S. and Witten, D. More powerful selective inference for the graph fused lasso. "
-    "arXiv:2109.10451."
-)
-SYMBOL = re.compile(r"\bp_(naive|Hyun|LeDuy|B|spatial)\b")
-TEST_VERDICTS = {
-    "naive": "Not valid",
-    "hyun": "Valid, but weak",
-    "le_duy": "Valid",
-    "selective": "Valid if independent",
-    "spatial": "Allows for a trend",
-}
-TEST_MEANINGS = {
-    "naive": "The same data drew the regions.",
-    "hyun": "Allows for every step taken.",
-    "le_duy": "Allows for finding all the regions.",
-    "selective": "Allows for finding these two regions.",
-    "spatial": "Also allows for shared noise.",
-}
-_MEANINGS_WHEN_MERGING = {
-    "hyun": "Our version: ignores all that drew the regions.",
-    "selective": "Allows for the way the regions were found.",
-}
+SUBSCRIPTS = "|".join(test.symbol[2:] for test in TESTS.values())
+SYMBOL = re.compile(rf"\bp_({SUBSCRIPTS})\b")
+TEST_VERDICTS = {name: test.standing for name, test in TESTS.items()}
+TEST_MEANINGS = {name: test.meaning for name, test in TESTS.items()}
 SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given": "given"}
 
 
@@ -57,9 +40,7 @@ def interval_text(analysis: Analysis, test: TestResult) -> str:
 
 
 def test_meaning(analysis: Analysis, name: str) -> str:
-    if analysis.settings.method == "merge":
-        return (TEST_MEANINGS | _MEANINGS_WHEN_MERGING)[name]
-    meaning = TEST_MEANINGS[name]
+    meaning = (TEST_MEANINGS | analysis.fit.meanings)[name]
     return meaning.replace("these two regions", "this region") if analysis.is_against_rest else meaning
 
 
@@ -68,11 +49,7 @@ def compared(pair: Pair) -> str:
 
 
 def no_pair_sentence(analysis: Analysis) -> str:
-    if analysis.settings.rule.is_auto:
-        return "No evidence of separate regions: one region fits these data as well as several do."
-    if analysis.settings.method == "merge" and analysis.settings.regions != 1:
-        return "The map fuses into one region: no two parts differ by much more than the noise."
-    return "There are not two regions to compare yet. Ask for more regions or steps, or for less smoothing."
+    return analysis.fit.why_no_pair()
 
 
 def bound_sentence(analysis: Analysis, test: TestResult) -> str:
@@ -96,17 +73,14 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
     lines = [bound_sentence(analysis, test)] * with_bounds
     if tied := [TEST_LABELS[name] for name, result in pair.tests.items() if result.undetermined]:
         lines.append(
-            advised(
+            Note(
                 f"{' and '.join(tied)}: undetermined because of ties, and so given as 1.",
-                "A small jitter breaks ties.",
+                advice="A small jitter breaks ties.",
             )
         )
     spatial = analysis.spatial(pair)
     if spatial.pvalue is None and spatial is not PENDING:
-        cause = str(spatial.reason).partition(". ")[0].rstrip(".")
-        lines.append(
-            with_fact(f"p_spatial has no value. {spatial.reason}", f"p_spatial has no value. {cause}.")
-        )
+        lines.append(as_note(spatial.reason).after("p_spatial has no value. "))
     elif spatial.pvalue is not None and spatial.pvalue <= 1 - level < test.pvalue_bounds[0]:
         lines.append(
             "p_spatial is small but p_B is not, as they size the noise differently. A step must pass both."
@@ -132,27 +106,11 @@ def _do_touch(analysis: Analysis, pair: PairResult) -> bool:
 
 
 def rule_text(analysis: Analysis) -> str:
-    """How the regions were chosen, with what follows from it."""
-    fit, settings = analysis.fit, analysis.settings
-    regions = f"L = {fit.n_regions} region{'' if fit.n_regions == 1 else 's'}"
-    regions += f" of at least {fit.min_size} areas" * (fit.min_size > 1)
-    if settings.method == "merge":
-        regions += f", chosen automatically from up to {settings.max_regions}" * settings.rule.is_auto
-        return f"{regions}, by fuse and merge with {percent(settings.hold_back)} held back"
-    steps = f"K = {fit.steps} step{'' if fit.steps == 1 else 's'}"
-    if settings.rule.is_auto:
-        return f"{regions}, chosen automatically from up to {settings.max_regions}, after {steps}"
-    if settings.lam is not None:
-        return f"lambda = {settings.lam:g} gives {regions}, after {steps}"
-    return f"{steps}, giving {regions}" if settings.steps is not None else f"{regions}, reached after {steps}"
+    return analysis.fit.in_full()
 
 
 def plain_rule_text(analysis: Analysis) -> str:
-    """The same without symbols."""
-    fit, settings = analysis.fit, analysis.settings
-    regions = counted(fit.n_regions, "region") + f" of at least {fit.min_size} areas" * (fit.min_size > 1)
-    regions += ", chosen automatically" * settings.rule.is_auto
-    return f"{regions}, by merging" if fit.steps is None else f"{regions}, after {counted(fit.steps, 'step')}"
+    return analysis.fit.in_brief()
 
 
 def sigma_text(analysis: Analysis) -> str:

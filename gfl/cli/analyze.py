@@ -20,6 +20,7 @@ from gfl.core.support.checks import non_negative_number
 from gfl.export import files
 from gfl.export.writing import check_folder, write_files
 from gfl.figures.paper.layout import Layout
+from gfl.notes import Note
 
 _LEAST_FOR_CHECKS = 10  # seconds
 
@@ -94,7 +95,9 @@ def _check(analysis: Analysis, budget: float | None) -> None:
         return lambda: time.monotonic() > deadline
 
     if analysis.pair and not analysis.fit.drift.prepare(past_its_time()):
-        analysis.fit.drift.given_up = "It would have passed the budget. Give a larger one (--budget)."
+        analysis.fit.drift.given_up = Note(
+            "It would have passed the budget.", "budget", advice="Give a larger one."
+        )
     if analysis.check_assumptions(past_its_time()) is None:
         analysis.assumptions = unchecked(analysis.fit)
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from gfl.cli.console import printable, tell
 from gfl.errors import InputError
 from gfl.geo.arguments import add_data_arguments, options_from_namespace
-from gfl.geo.wording import counted, listed
+from gfl.phrases import counted, listed
 
 if TYPE_CHECKING:
     from gfl.geo.report import Report

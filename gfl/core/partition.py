@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -17,7 +17,7 @@ import numpy as np
 from gfl.core.contrast import REST, Contrast, Pair, Side, regions_in
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult
-from gfl.core.rule import Rule
+from gfl.core.rule import Rule, method_of
 from gfl.core.search import Progress, remaining
 from gfl.core.sigma import ESTIMATORS, Sigma, resolve_sigma
 from gfl.core.spatial import Drift
@@ -25,10 +25,20 @@ from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import whole_number
 from gfl.core.support.threads import never, run_on, run_on_threads
 from gfl.errors import InputError
+from gfl.notes import Note
+from gfl.phrases import counted, in_words
+
+
+def one_way_to_stop(rule: Rule) -> None:
+    given = [name for name in ("steps", "regions", "lam") if getattr(rule, name) is not None]
+    if len(given) != 1:
+        ways = [name for name in ("regions", "steps", "lam") if name in method_of(rule.method).settings]
+        how = f"Give exactly one of {in_words(ways)}" if ways[1:] else "Give the number of regions, or 'auto'"
+        raise InputError(f"{how}, but got {' and '.join(given) or 'none'}.", *ways)
 
 
 class Partition(ABC):
-    """What both methods give.
+    """What every method gives. A subclass is a method, and states all that the rest of gfl needs to know of it.
 
     Attributes
     ----------
@@ -40,7 +50,38 @@ class Partition(ABC):
         Of regions 1, 2, ..., with the means weighted if there are standard errors.
     """
 
-    min_size: int
+    title: str  # in a sentence
+    label: str  # on a button
+    about: str  # after its label
+    settings: tuple[str, ...] = ()  # its own, beside those that every method takes
+    called_for_by: tuple[str, ...] = ()  # settings that choose it, where no method is named
+    defaults: dict[str, Any] = {}
+    views: tuple[str, ...] = ()  # what more can be drawn of it
+    meanings: dict[str, str] = {}  # of the tests, where they differ from the usual
+    islands = "keep"  # the rule for them, if none is named
+    needs_sigma_first = False
+    min_size = 1
+    steps: int | None = None
+    path: Any = None
+    lam: Any = None
+    fitted: Any
+    certainty: Any = None
+
+    @classmethod
+    def completed(cls, rule: Rule) -> dict[str, Any]:
+        """Refuse a rule that lacks something, or return what to fill in."""
+        return {}
+
+    @classmethod
+    def usual(cls, problem: Problem) -> dict[str, Any]:
+        """Settings to start with."""
+        return {}
+
+    @classmethod
+    def find(
+        cls, problem: Problem, rule: Rule, sigma: str | float | None, may_end_sooner: bool, path: Any
+    ) -> Partition:
+        return cls(problem, rule, sigma)
 
     def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None) -> None:
         self.problem, self.rule = problem, rule
@@ -67,8 +108,57 @@ class Partition(ABC):
         """The regions that the same rule and sigma give on other data. ``generator`` draws any noise afresh."""
 
     @abstractmethod
+    def in_brief(self) -> str:
+        """How the regions were chosen, without symbols."""
+
+    @abstractmethod
+    def in_full(self) -> str:
+        """The same with its settings, and what follows from them."""
+
+    @abstractmethod
+    def on_finding(self) -> Iterator[str]:
+        """Sentences for a paper's methods."""
+
+    def on_conditioning(self, of_one: bool) -> tuple[str, str]:
+        """For a paper: the source of p_B and what it conditions on, and the other selective tests."""
+        return "", ""
+
+    def notes(self) -> Iterator[str]:
+        """What a reader must be told about these regions."""
+        yield from ()
+
+    def why_no_pair(self) -> Note:
+        if self.rule.is_auto:
+            return Note("No evidence of separate regions: one region fits these data as well as several do.")
+        return Note(
+            "There are not two regions to compare yet.",
+            advice="Ask for more regions or steps, or for less smoothing.",
+        )
+
+    def _regions_in_brief(self) -> str:
+        return (
+            counted(self.n_regions, "region")
+            + self._of_at_least()
+            + ", chosen automatically" * self.rule.is_auto
+        )
+
+    def _regions_in_full(self) -> str:
+        return f"L = {self._regions_in_brief()}" + f" from up to {self.rule.max_regions}" * self.rule.is_auto
+
+    def _of_at_least(self) -> str:
+        return f" of at least {self.min_size} areas" * (self.min_size > 1)
+
+    def value_of(self, name: str) -> Any:
+        """What a setting would have to be, to give about these regions. None if nothing here says."""
+        return ("auto" if self.rule.is_auto else max(self.n_regions, 1)) if name == "regions" else None
+
     def is_closed_form(self) -> bool:
         """Whether comparisons need no search."""
+        return True
+
+    def is_quick(self, comparisons: int) -> bool:
+        """Whether so many take no more than a few seconds."""
+        return True
 
     @property
     def regions(self) -> list[Integers]:
@@ -94,7 +184,7 @@ class Partition(ABC):
 
     def _regions_for_sigma(self) -> Integers | None:
         """None where sigma helps to find them."""
-        return None if self.rule.is_auto else self.labels - 1
+        return None if self.rule.is_auto or self.needs_sigma_first else self.labels - 1
 
     def checked_pair(self, a: Side, b: Side) -> Pair:
         if REST in (a, b) and not isinstance(b, str):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from scipy.special import ndtri
 
+from gfl.core.catalogue import TESTS
 from gfl.core.contrast import Contrast
 from gfl.core.laws import truncnorm
 from gfl.core.laws.solving import root_of_rising
@@ -21,12 +22,13 @@ from gfl.core.support.digits import format_number, read_alike
 from gfl.core.support.sets import Interval, Intervals
 from gfl.core.tally import Law, Tally
 from gfl.errors import InputError
+from gfl.notes import Note
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-TEST_LABELS = {"naive": "p_naive", "hyun": "p_Hyun", "le_duy": "p_LeDuy", "selective": "p_B"}
-PVALUE_LABELS = TEST_LABELS | {"spatial": "p_spatial"}
+PVALUE_LABELS = {name: test.symbol for name, test in TESTS.items()}
+TEST_LABELS = {name: test.symbol for name, test in TESTS.items() if test.work is None}  # the paper's
 # In standard errors. The model gives a statistic this near an end of its set no probability; ties do.
 TIE_MARGIN = 1e-7
 
@@ -219,7 +221,9 @@ class PairResult:
         if self.drift is None:
             return SpatialResult(reason="This result does not know its map.")
         if test.undetermined:
-            return SpatialResult(reason="Ties leave it undetermined. A small jitter breaks them (--jitter).")
+            return SpatialResult(
+                reason=Note("Ties leave it undetermined.", "jitter", advice="A small jitter breaks them.")
+            )
         found, unsearched = map(test._offsets, (test.truncation_set, test.unsearched))
         blur = getattr(test, "added_noise", 0.0)
         return self.drift.test(self.a, self.b, test.standard_error, found, unsearched, blur)

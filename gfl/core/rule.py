@@ -1,73 +1,114 @@
-"""How regions are chosen: the method, and when it stops."""
+"""How regions are chosen: the methods, and their settings."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import partial
+from importlib import import_module
+from typing import Any
 
-from gfl.core.support.checks import non_negative_number, positive_number, whole_number
+from gfl.core.support.checks import confidence_level, non_negative_number, positive_number, whole_number
+from gfl.declaring import changed_fields, check_fields, option
 from gfl.errors import InputError
+from gfl.notes import Remedy
 
-METHODS = ("path", "merge")
+# Each way of finding regions, and the `Partition` that states all else about it. It is imported when first needed.
+_HOMES = {
+    "path": "path_fit.Fit",
+    "merge": "merged_fit.MergedFit",
+}
+METHODS = tuple(_HOMES)
 DEFAULT_CAP = 8
 DEFAULT_HOLD_BACK = 0.1
+setting = partial(option, group="regions and tests")
+
+
+def method_of(name: str) -> Any:
+    if name not in METHODS:
+        raise InputError(f"The method must be one of {', '.join(METHODS)}, but got {name!r}.", "method")
+    module, kind = _HOMES[name].split(".")
+    return getattr(import_module(f"gfl.core.{module}"), kind)
+
+
+def methods_with(name: str) -> list[str]:
+    """Those that take a setting. Every method takes one that none lists."""
+    return [method for method in METHODS if name in method_of(method).settings]
+
+
+def count(name: str, least: int, most: float = 2**60) -> Any:
+    """A check of a whole number."""
+
+    def check(value: Any) -> int:
+        if (number := whole_number(name, value, least)) > most:
+            raise InputError(f"{name} is {number:,}, which is more than it can be. Choose at most {most:,}.")
+        return number
+
+    return check
+
+
+def _regions(value: Any) -> int | str:
+    return value if value == "auto" else count("L (regions), if not 'auto',", 1)(value)
+
+
+def _share_held_back(value: Any) -> float:
+    if (share := non_negative_number("The share held back", value)) and not 1e-6 <= share <= 0.99:
+        raise InputError(f"The share held back must be 0, or from 0.000001 to 0.99, but got {share:g}.")
+    return share
 
 
 @dataclass(frozen=True)
 class Rule:
-    """The fields are the arguments of :func:`gfl.fit`. ``min_size`` stays None only where merging sets it."""
+    """The settings of :func:`gfl.fit`. ``min_size`` stays None only where the method sets it."""
 
-    steps: int | None = None
-    regions: int | str | None = None
-    lam: float | None = None
-    min_size: int | None = None
-    max_regions: int = DEFAULT_CAP
-    method: str = "path"
-    hold_back: float = DEFAULT_HOLD_BACK
-    seed: int = 0
+    steps: int | None = setting(None, "K", "stop the path after K steps", check=count("K (steps)", 0))
+    regions: int | str | None = setting(None, "L", "stop at L regions, or 'auto'", check=_regions)
+    lam: float | None = setting(
+        None, "X", "stop the path at this lambda", check=partial(positive_number, "lambda")
+    )
+    min_size: int | None = setting(
+        None, "N", "count only regions of at least N areas", check=count("The smallest region size", 1)
+    )
+    max_regions: int = setting(
+        DEFAULT_CAP,
+        "N",
+        "the cap on an automatic L (default: 8)",
+        check=count("The cap on an automatic L", 2),
+    )
+    method: str = setting(
+        "path", None, "merge: fuse and merge; path: the paper's rule (the default)", choices=METHODS
+    )
+    hold_back: float = setting(
+        DEFAULT_HOLD_BACK,
+        "H",
+        "with merge: the share of the information kept for the test (default: 0.1)",
+        check=_share_held_back,
+    )
+    seed: int = setting(
+        0,
+        "N",
+        "with merge: the held-back noise's seed; picking among seeds spoils p_B",
+        check=count("The seed", 0, 2**32 - 1),
+        dest="noise_seed",
+    )
+    level: float = setting(0.95, "P", "the confidence level (default: 0.95)", check=confidence_level)
 
     def __post_init__(self) -> None:
-        given = [name for name in ("steps", "regions", "lam") if getattr(self, name) is not None]
-        if len(given) != 1:
-            raise InputError(
-                f"Give exactly one of steps, regions and lam, but got {' and '.join(given) or 'none'}."
-            )
-        checked: dict[str, float] = {
-            **self._checked_method(),
-            "max_regions": whole_number("The cap on an automatic L", self.max_regions, least=2),
-        }
-        if self.min_size is not None or self.method == "path":
-            size = 1 if self.min_size is None else self.min_size
-            checked["min_size"] = whole_number("The smallest region size", size, least=1)
-        if self.steps is not None:
-            checked["steps"] = whole_number("K (steps)", self.steps, least=0)
-        elif self.lam is not None:
-            checked["lam"] = positive_number("lambda", self.lam)
-        elif not self.is_auto:
-            checked["regions"] = whole_number("L (regions), if not 'auto',", self.regions, least=1)
-        for name, value in checked.items():
-            if name != "lam" and value > 2**60:
-                raise InputError(f"{name} is {value:,}, which is more than any map could have. Choose fewer.")
+        method = method_of(self.method)
+        check_fields(self)
+        for name in changed_fields(self):
+            if name not in method.settings and (others := methods_with(name)):
+                raise InputError(
+                    f"{method.title.capitalize()} does not take this setting, which belongs to "
+                    f"{method_of(others[0]).title}. Leave it out, or choose that method.",
+                    *(name, Remedy("method", others[0])),
+                )
+        for name, value in method.completed(self).items():
             object.__setattr__(self, name, value)
 
-    def _checked_method(self) -> dict[str, float]:
-        if self.method not in METHODS:
-            raise InputError(f"The method must be 'merge' or 'path', but got {self.method!r}.")
-        if self.method == "merge" and self.regions is None:
-            raise InputError(
-                "K and lambda belong to the path. Fuse and merge takes a number of regions, or 'auto'."
-            )
-        if self.method == "path" and (self.hold_back, self.seed) != (DEFAULT_HOLD_BACK, 0):
-            raise InputError(
-                "Only fuse and merge holds noise back and has a seed. Choose it (--method merge)."
-            )
-        hold_back = non_negative_number("The share held back", self.hold_back)
-        if not (hold_back == 0 or 1e-6 <= hold_back <= 0.99):
-            raise InputError(
-                f"The share held back must be 0, or from 0.000001 to 0.99, but got {hold_back:g}."
-            )
-        if (seed := whole_number("The seed", self.seed, least=0)) >= 2**32:
-            raise InputError(f"The seed must be below 2^32, but got {seed}.")
-        return {"hold_back": hold_back, "seed": seed}
+    @property
+    def rule(self) -> Rule:
+        """Without what a subclass adds."""
+        return Rule(**{each.name: getattr(self, each.name) for each in fields(Rule)})
 
     @property
     def is_auto(self) -> bool:

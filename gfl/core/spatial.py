@@ -21,6 +21,7 @@ from gfl.core.support.digits import read_alike
 from gfl.core.support.progress import report
 from gfl.core.support.sets import Interval, Intervals
 from gfl.core.support.threads import never
+from gfl.notes import Note, Remedy
 
 LEAST_AREAS = 4
 DENSE_UP_TO = 400
@@ -83,11 +84,15 @@ class Drift:
         """Why no comparison on this map has a value."""
         n, regions = len(self.labels), len(self._means)
         if (pieces := self.problem.graph.n_pieces) > 1:
-            return f"The map is in {pieces:,} separate pieces. Link them (--islands connect)."
+            return Note(
+                f"The map is in {pieces:,} separate pieces.",
+                Remedy("islands", "connect"),
+                advice="Link them.",
+            )
         if n - regions < 2 or np.abs(self._residuals).max() < 1e-12:
             return "The values do not vary enough within regions to show what the noise is like."
         if regions > _MOST_REGIONS or n * regions > _MOST_CELLS:
-            return f"{regions:,} regions are too many for it on this map. Choose fewer."
+            return Note(f"{regions:,} regions are too many for it on this map.", advice="Choose fewer.")
         return self.given_up
 
     @property
@@ -130,8 +135,11 @@ class Drift:
             return SpatialResult(reason=self.obstacle)
         if (least := min(line.in_first.sum(), line.in_second.sum())) < LEAST_AREAS:
             return SpatialResult(
-                reason=f"It needs {LEAST_AREAS} areas on each side, and one side has {least}. "
-                f"Raise the smallest region size (--min-size {LEAST_AREAS})."
+                reason=Note(
+                    f"It needs {LEAST_AREAS} areas on each side, and one side has {least}.",
+                    Remedy("min_size", LEAST_AREAS),
+                    advice="Raise the smallest region size.",
+                )
             )
         self.prepare()
         direction, nu = np.zeros(len(self._means)), np.bincount(self.labels - 1, line.nu)

@@ -15,6 +15,7 @@ from gfl.errors import InputError
 from gfl.export.writing import check_folder as check_folder
 from gfl.export.writing import write_files as write_files
 from gfl.figures.paper.layout import FIGURES, FORMATS, Layout
+from gfl.notes import Note, as_note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,20 +41,22 @@ def why_unavailable(analysis: Analysis, name: str) -> str:
     if analysis.too_many_pairs and name.startswith(_NEED_EVERY_PAIR):
         return analysis.too_many_pairs
     if name.endswith(".geojson") and analysis.dataset.areas.crs is None:
-        return "GeoJSON needs a CRS, and this map has none. Give it one with --crs or on the Data page."
+        return Note(
+            "GeoJSON needs a CRS, and this map has none.", "crs", advice="Give it one when loading it."
+        )
     if (
         name == "stability.csv"
         and not analysis.is_quick
         and ordered(analysis.pair or (0, 0)) not in analysis.stability
     ):
-        return "Trace the pair first, with --stability or on the Stability tab."
+        return Note("Trace the pair's stability first.", "stability")
     return ""
 
 
 def prepare(analysis: Analysis, name: str) -> None:
     """Do the work that a file needs, as far as that is quick."""
     if reason := why_unavailable(analysis, name):
-        raise InputError(f"Cannot make {name}. {reason}")
+        raise InputError(as_note(reason).after(f"Cannot make {name}. "))
     pair = analysis.pair
     if name.startswith(_USE_TESTED_PAIRS) and analysis.is_quick and not analysis.too_many_pairs:
         analysis.run_all()
@@ -98,7 +101,8 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
 
     Otherwise their status says what they are.
     """
-    from gfl.export import citations, latex, layers, methods, report, saved, tables
+    from gfl import citations
+    from gfl.export import latex, layers, methods, report, saved, tables
     from gfl.figures.paper.sheet import render
 
     if name == ARCHIVE:

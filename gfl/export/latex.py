@@ -8,8 +8,8 @@ from anyascii import anyascii
 from pandas import DataFrame
 
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.facts import fact_in
 from gfl.analysis.tables import BOUND_MARK, TIE_MARK, pairs_for_reading, table_legend
+from gfl.notes import fact_in
 
 # A float cannot break across pages, so a long table is several. Each row may take two lines.
 _ROWS_A_TABLE = 20
@@ -66,7 +66,7 @@ def _latex(text: str) -> str:
         )
         for word in unicodedata.normalize("NFC", text).split()
     ]
-    line = re.sub(r"\bp\\_(naive|Hyun|LeDuy|B|spatial)\b", r"$p_{\\mathrm{\1}}$", " ".join(words))
+    line = re.sub(rf"\bp\\_({wording.SUBSCRIPTS})\b", r"$p_{\\mathrm{\1}}$", " ".join(words))
     return re.sub(r"(?<!\\)\$\$", "", re.sub(r"(?<!\S)-(?=\d|\$)", "$-$", line))
 
 

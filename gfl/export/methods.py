@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import gfl
 from gfl.analysis import Analysis, wording
 from gfl.analysis.assumptions import DRAWS
-from gfl.analysis.facts import fact_in
 from gfl.analysis.notes import jitter_note
 from gfl.analysis.units import percent
+from gfl.citations import references_in
 from gfl.core.laws import covariances
 from gfl.core.support.digits import format_number
-from gfl.export.citations import cite, references_in
-from gfl.geo.wording import counted
+from gfl.notes import fact_in
+from gfl.phrases import counted
 
 _ESTIMATORS = {
     "mad": "estimated from the median absolute difference between neighbours",
@@ -59,33 +59,8 @@ def _data(analysis: Analysis) -> Iterator[str]:
 
 
 def _regions(analysis: Analysis) -> Iterator[str]:
-    settings, fit, noise = analysis.settings, analysis.fit, analysis.noise
-    if settings.method == "path":
-        lasso = f"the dual path of the graph fused lasso {cite('tibshirani2011')}"
-        yield f"Regions were found with {lasso}: {wording.in_greek(wording.rule_text(analysis))}."
-        yield (
-            "Their number was chosen by a BIC-type rule, on which the tests condition."
-            * settings.rule.is_auto
-        )
-    else:
-        if settings.hold_back:
-            yield (
-                f"Regions were found in a copy of the data with normal noise added (seed {settings.seed}), which held "
-                f"back {percent(settings.hold_back)} of the information for testing {cite('tian2018')}."
-            )
-        asked = f"; {settings.regions} were asked for" * (settings.regions not in ("auto", fit.n_regions))
-        yield (
-            f"The graph fused lasso {cite('tibshirani2011')} was fitted at λ = {format_number(fit.lam)}, "
-            "which a fixed rule sets from the noise and the size of the map, and "
-            f"adjacent groups were merged by Ward's criterion {cite('ward1963')} into "
-            f"{counted(fit.n_regions, 'region')}"
-            f"{f' of at least {fit.min_size} areas' * (fit.min_size > 1)}{asked}."
-        )
-        if settings.rule.is_auto:
-            yield (
-                f"Merging stopped, with at most {settings.max_regions} regions, at a cost set by simulating pure noise "
-                "on the map, on which the tests condition."
-            )
+    noise = analysis.noise
+    yield from map(wording.in_greek, analysis.fit.on_finding())
     # Where most neighbours are equal, the estimate falls back on their mean squared difference.
     how = _ESTIMATORS[noise.method].replace(
         "median absolute", "mean squared" if noise.note else "median absolute"
@@ -104,24 +79,11 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         if analysis.is_against_rest
         else "Regions' means were compared"
     )
-    source = cite("chen2021graphfusedlasso")
-    if settings.method == "path":
-        given = f"{'the region' if analysis.is_against_rest else 'both regions'} having been found"
-    else:
-        source = f"(adapted from {source[1:]}"
-        given = "the fused groups, the signs of their jumps and the order of merges"
-        given += f", by data carving {cite('fithian2014')}" * bool(settings.hold_back)
+    source, others = analysis.fit.on_conditioning(analysis.is_against_rest)
     yield (
-        f"{what} by a selective p-value, p_B {source}, which conditions on {given}, with "
-        f"equal-tailed {percent(settings.level)} selective confidence intervals. Both take the noise to be "
-        "independent and normal."
+        f"{what} by a selective p-value, p_B {source}, with equal-tailed {percent(settings.level)} selective "
+        "confidence intervals. Both take the noise to be independent and normal."
     )
-    if settings.method == "path":
-        others = f"p_Hyun {cite('hyun2018')}" + f", p_LeDuy {cite('leduy2022')}" * (
-            pairs[0].le_duy is not None
-        )
-    else:
-        others = f"p_Hyun, an analogue by data fission {cite('rasines2023')} of an earlier test {cite('hyun2018')},"
     yield f"For comparison, we computed {others} and the ordinary z-test, p_naive, which is not valid here."
     if any(pair.spatial.pvalue is not None for pair in pairs):
         yield (

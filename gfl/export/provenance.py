@@ -35,11 +35,7 @@ def command(analysis: Analysis) -> str:
         words += [f"--{FLAGS[field]}", str(value)]
     if is_from_saved_file(analysis):
         words.append("--reset")
-    elif (
-        analysis.settings.method == "merge"
-        and "--islands" not in words
-        and not example_name(analysis.dataset)
-    ):
+    elif analysis.fit.islands != "keep" and "--islands" not in words and not example_name(analysis.dataset):
         words += ["--islands", "keep"]
     if analysis.pair:
         words += ["--pair", *map(str, analysis.pair)]
@@ -77,7 +73,7 @@ def python(analysis: Analysis) -> str:
         keywords = {
             "map" if key == "map_name" else key: value for key, value in changed_options(options).items()
         }
-        keywords |= {"islands": options.islands} if settings.method == "merge" else {}
+        keywords |= {"islands": options.islands} if analysis.fit.islands != "keep" else {}
     keywords |= (
         settings.chosen() | {"method": settings.method} | ({"pair": analysis.pair} if analysis.pair else {})
     )

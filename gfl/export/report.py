@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import plotly.graph_objects as go
 
+from gfl import citations
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.notes import uncertain_areas
@@ -15,7 +16,7 @@ from gfl.analysis.units import percent
 from gfl.analysis.wording import as_html as escape
 from gfl.core.contrast import regions_in
 from gfl.core.results import TEST_LABELS
-from gfl.export import citations, provenance
+from gfl.export import provenance
 from gfl.export.methods import methods_paragraph as methods_paragraph
 from gfl.export.methods import with_references
 from gfl.figures import palette, series
@@ -23,7 +24,7 @@ from gfl.figures.colouring import colours_of
 from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen import charts, maps
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
-from gfl.geo.wording import without_flags
+from gfl.notes import on_page
 
 # The policy makes the browser itself refuse any request, whatever a name in the data holds.
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
@@ -45,7 +46,7 @@ pre { background: #f4f5f7; padding: 0.8rem; white-space: pre-wrap; }
 
 
 def _paragraph(text: str, style: str = "") -> str:
-    return f'<p class="{style}">{escape(without_flags(text))}</p>' if text else ""
+    return f'<p class="{style}">{escape(on_page(text))}</p>' if text else ""
 
 
 def _list(lines: Iterable[str]) -> str:

@@ -26,8 +26,8 @@ from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
 from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import COLUMNS, Dataset
 from gfl.geo.files.limits import MAX_AREAS
-from gfl.geo.wording import FEW_EVENTS
 from gfl.notes import CAVEAT, Note, as_note, from_released_text
+from gfl.phrases import FEW_EVENTS
 
 FORMAT, VERSION = "gfl-analysis", 4
 _MOST_BYTES = 2**30

@@ -9,12 +9,12 @@ from typing import Any
 
 from pandas import DataFrame
 
+from gfl import citations
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.regions import regions_table
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.units import as_ratio
 from gfl.core.results import PairResult
-from gfl.export import citations
 from gfl.export.latex import pairs_latex as pairs_latex
 from gfl.export.provenance import settings_and_versions
 

@@ -23,7 +23,7 @@ def check_folder(folder: Path, names: Iterable[str], force: bool) -> None:
     if taken and not force:
         more = f" and {len(taken) - 1} more" if len(taken) > 1 else ""
         raise InputError(
-            f"{folder} already holds {taken[0]}{more}. Choose another folder, or add --force to overwrite."
+            f"{folder} already holds {taken[0]}{more}. Choose another folder, or overwrite them.", "force"
         )
 
 

@@ -131,7 +131,6 @@ def null_density(test: TestResult, low: float, high: float) -> tuple[Floats, Flo
 def fitted_against_lambda(analysis: Analysis, most_areas: int = 150) -> tuple[Floats, Floats, Integers]:
     """Lambdas, the fitted values at each (a row for each lambda), and the areas that the columns belong to."""
     fit = analysis.fit
-    assert isinstance(fit, Fit)
     last = steps_shown(fit)
     knots = fit.path.knots[:last]
     knots = knots[np.unique(np.linspace(0, last - 1, 60).round().astype(int))] if last else knots

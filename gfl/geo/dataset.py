@@ -15,6 +15,8 @@ from gfl.notes import WARNING, Note, from_released_text
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+    from gfl.core.problem import Problem
+
 
 COLUMNS = (
     "key",
@@ -131,3 +133,12 @@ class Dataset:
             unit = value @ expected / expected.sum()
             observed = np.minimum(value * expected / unit, np.inf if trials is None else trials)
         return Counts(observed, expected, trials, float(unit), self.log)
+
+    def problem(self, y: NDArray[np.float64] | None = None) -> Problem:
+        """What the core works on: these values, or others in their place."""
+        from gfl.core.graph import Graph
+        from gfl.core.problem import Problem
+
+        return Problem(
+            self.y if y is None else y, Graph(len(self.analysed), self.edges), self.se, self.counts
+        )

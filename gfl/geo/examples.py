@@ -10,8 +10,8 @@ import numpy as np
 
 from gfl.errors import InputError
 from gfl.geo.dataset import COLUMNS, Dataset
-from gfl.geo.wording import counted
 from gfl.locations import APP_ROOT
+from gfl.phrases import counted
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -33,6 +33,10 @@ class Example:
     population: tuple[str, int] | None = None  # its column, and how many the rate is per
     covariates: dict[str, str] = field(default_factory=dict)
     story: str = ""  # what was measured, where and when, and what to notice
+
+    @property
+    def settings_by_method(self) -> dict[str, dict[str, Any]]:
+        return {"path": self.settings, "merge": {"regions": self.merged_regions}}
 
 
 _AS_IN_THE_PAPER = {"steps": 30, "sigma": "residual"}

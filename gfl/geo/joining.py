@@ -22,8 +22,8 @@ from gfl.geo.tables.columns import value_candidates
 from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.read import TableFile, read_table
 from gfl.geo.tables.table import Table
-from gfl.geo.wording import listed, quoted
 from gfl.notes import Note
+from gfl.phrases import listed, quoted
 
 Result = TypeVar("Result")
 
@@ -70,7 +70,7 @@ class Joining:
         if options.map_name in BUILTIN_MAPS:
             return (
                 options.map_name,
-                f"The map is the built-in one of {BUILTIN_MAPS[options.map_name]} (--map).",
+                Note(f"The map is the built-in one of {BUILTIN_MAPS[options.map_name]}.", "map_name"),
             )
         asked = DataOptions(**{name: getattr(options, name) for name in ("map_name", "map_key", "table_key")})
         return self._step("builtin", (file.table, asked), lambda: recognise(file.table, asked))
@@ -80,7 +80,7 @@ class Joining:
             return builtin_map(self.builtin(options)[0])
         if options.map_name is not None:
             raise InputError(
-                "--map names a built-in map, for a table alone. Leave it out, or the map's file."
+                "A built-in map is for a table alone. Leave it out, or the map's file.", "map_name"
             )
         as_table = None if self.table_file else how_to_read_a_map_table(options)
         inputs = (options.layer, options.crs, options.map_encoding, as_table)
@@ -111,15 +111,17 @@ class Joining:
                 if map_key
                 else "numbered from west to east"
             )
-            return map_key, (), f"The areas are {how} (--map-key)."
+            return map_key, (), Note(f"The areas are {how}.", "map_key")
         if map_key and table_key:
             return map_key, table_key, ""
         inputs = (attributes, table, map_key, table_key, DataOptions(where=options.where, only=options.only))
         map_key, table_key, remark = self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
-        note = (
+        note = Note(
             f"The map's {listed(column_names(attributes, map_key))} and the table's "
             f"{listed(column_names(table, table_key))} "
-            f"match best, and are used as the keys (--map-key, --table-key).{remark}"
+            f"match best, and are used as the keys.{remark}",
+            "map_key",
+            "table_key",
         )
         return map_key, table_key, note
 

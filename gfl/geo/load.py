@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -39,8 +38,8 @@ from gfl.geo.values.populations import Elsewhere, with_what_files_say
 from gfl.geo.values.raw_counts import population_behind
 from gfl.geo.values.read import Values, read_values, settle_nonpositive
 from gfl.geo.values.totals import TOTAL
-from gfl.geo.wording import counted, listed, quoted
-from gfl.notes import as_note
+from gfl.notes import Note, Remedy, as_note
+from gfl.phrases import counted, listed, quoted
 
 __all__ = ["DataOptions", "Report", "Sources", "Upload", "check_files", "load_dataset"]
 
@@ -86,7 +85,8 @@ def neighbour_file(options: DataOptions) -> tuple[Upload | None, DataOptions]:
         return None, replace(options, neighbors=options.neighbors.lower())
     if not Path(options.neighbors).exists():
         raise InputError(
-            f"--neighbors takes nearest, voronoi, rook, queen or a file, and there is no file “{options.neighbors}”."
+            f"Neighbours are nearest, voronoi, rook, queen or a file, and there is no file “{options.neighbors}”.",
+            "neighbors",
         )
     return read_file(options.neighbors), options
 
@@ -131,9 +131,11 @@ class Sources(Joining):
         shown = joined_rows(join, values)
         if population := population_behind(join.table, values, filled):
             values.notes.append(
-                f"{quoted(values.name)} looks like counts, and a map of counts mostly shows where people live. "
-                f"Consider their rate, per {quoted(population)} "
-                f"({shlex.join(['--count', str(filled.value), '--population', population])}, with no --value)."
+                Note(
+                    f"{quoted(values.name)} looks like counts, and a map of counts mostly shows where people live.",
+                    Remedy("count", filled.value, also=(Remedy("population", population),)),
+                    advice=f"Consider their rate, per {quoted(population)}, in the value's place.",
+                )
             )
         numbers = measured(values, analysed, baseline, filled)
         shown = joined_rows(join, values) if filled.strata else shown
@@ -220,10 +222,14 @@ class Sources(Joining):
         """The links between all areas, and the options with what was detected about a neighbour file."""
         source, contiguity = self.map(options), self.contiguity(options)
         if options.nearest is not None and options.neighbors != "nearest":
-            raise InputError("--nearest says how many neighbours --neighbors nearest takes. Give both.")
+            raise InputError(
+                "A number of neighbours goes with linking the nearest. Give both.",
+                "nearest",
+                Remedy("neighbors", "nearest"),
+            )
         if options.neighbors == "voronoi" and source.points is None:
             raise InputError(
-                "Voronoi cells are for a map of points, and this one has areas (--neighbors rook)."
+                "Voronoi cells are for a map of points, and this one has areas.", Remedy("neighbors", "rook")
             )
         if options.neighbors == "nearest":
             used, count = np.flatnonzero(values.used), int(options.nearest or DEFAULT_NEAREST)
@@ -232,14 +238,14 @@ class Sources(Joining):
                 if source.points is None
                 else [shapely.union_all(source.points[rows]) for rows in areas.rows]
             )
-            values.notes.append(f"Each area is linked to the {count} nearest that have a value (--nearest).")
+            values.notes.append(
+                Note(f"Each area is linked to the {count} nearest that have a value.", "nearest")
+            )
             return used[nearest_neighbours(shapely.centroid(shapes)[used], source.crs, count)], options
         if options.neighbors in NEIGHBOUR_RULES:
             values.notes += contiguity.notes
             if source.points is not None:
-                values.notes.append(
-                    "Points are neighbours if their cells touch (--neighbors nearest, or a file)."
-                )
+                values.notes.append(Note("Points are neighbours if their cells touch.", "neighbors"))
             return contiguity.edges, options
         if self.neighbour_file is None:
             raise NeedsChoice("Add a file of neighbours, or choose a rule for them.", "neighbors")
@@ -305,7 +311,9 @@ class Sources(Joining):
             if options.baseline is not None and not is_period(table, options.baseline):
                 precision.append(table.find(options.baseline, "--baseline"))
             value = table.names[only_value(table, [*(table_key if file else map_key), *precision])]
-            notes.append(f"The value is {quoted(value)}, the only column of numbers that varies (--value).")
+            notes.append(
+                Note(f"The value is {quoted(value)}, the only column of numbers that varies.", "value")
+            )
         return replace(
             options,
             value=value,

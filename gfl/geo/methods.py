@@ -8,7 +8,8 @@ from gfl.geo.maps.read import MapFile
 from gfl.geo.neighbours.contiguity import Contiguity
 from gfl.geo.neighbours.nearest import DEFAULT_NEAREST
 from gfl.geo.options import BUILTIN_MAPS, DataOptions
-from gfl.geo.wording import counted, quoted
+from gfl.notes import REPAIR, as_note
+from gfl.phrases import counted, quoted
 
 BY_BORDER = "Areas were neighbours if they shared a stretch of border (rook contiguity)."
 _BY_CONTACT = "Areas were neighbours if they shared a border or a corner (queen contiguity)."
@@ -63,7 +64,7 @@ def on_neighbours(options: DataOptions, source: MapFile, contiguity: Contiguity)
         return f"Neighbours were read from {quoted(options.neighbors)}."
     if source.points is not None:
         return "Points were neighbours if their Voronoi cells touched."
-    repairs = "Invalid outlines were repaired. " * any(note.startswith("Repaired") for note in source.notes)
+    repairs = "Invalid outlines were repaired. " * any(as_note(note).kind == REPAIR for note in source.notes)
     gaps = f" Outlines within {contiguity.tolerance:,g} {contiguity.unit} of each other counted as touching."
     return (
         repairs

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
+from gfl.declaring import changed_fields, option
 from gfl.errors import InputError
 from gfl.notes import flag_of as flag_of
 
@@ -24,6 +26,14 @@ BUILTIN_MAPS = {
     "countries": "countries",
 }
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+_KEYS = partial(option, group="values and keys (a column is a name, or a position such as '#3')")
+_READING = partial(option, group="reading the files (default: detected)")
+_NEIGHBOURS = partial(option, group="neighbours")
+_PRECISION = partial(option, group="unequal precision")
+_COUNTS = partial(option, group="counts")
+_CHANGE = partial(option, group="adjustment and change")
 
 
 class NeedsChoice(InputError):
@@ -48,66 +58,128 @@ class DataOptions:
     ('YEAR=2018',)
     """
 
-    value: str | None = None
-    map_key: Sequence[str] = ()
-    table_key: Sequence[str] = ()
-    where: Sequence[str] = ()
-    log: bool = False
-    nonpositive: str = "refuse"
-    name: str | None = None
-    match: Sequence[tuple[str, str]] = ()
-    accept_near: bool = False
-    merge_repeated: bool = False
+    value: str | None = _KEYS(None, "COL", "the column to analyse")
+    map_key: Sequence[str] = _KEYS((), "COL", "the map's column that identifies an area (default: detected)")
+    table_key: Sequence[str] = _KEYS(
+        (), "COL", "the same in the table; repeat either for a key in several columns"
+    )
+    where: Sequence[str] = _KEYS((), "COL=VALUE", "use only these rows of a long table; may be repeated")
+    log: bool = _KEYS(False, None, "analyse the logarithm, so that differences are ratios")
+    nonpositive: str = _KEYS(
+        "refuse",
+        None,
+        "under --log: refuse values of zero or less, drop them, or make zeros half the smallest value",
+        choices=NONPOSITIVE_RULES,
+    )
+    name: str | None = _KEYS(None, "COL", "the column that holds the areas' names (default: detected)")
+    match: Sequence[tuple[str, str]] = _KEYS(
+        (), ("TABLE_KEY", "MAP_KEY"), "join these two keys; one row matched to several areas merges them"
+    )
+    accept_near: bool = _KEYS(False, None, "join every near match of names that is offered")
+    merge_repeated: bool = _KEYS(False, None, "merge map rows with one name even if they look unrelated")
 
-    layer: str | None = None
-    crs: str | None = None
-    map_encoding: str | None = None
+    layer: str | None = _READING(None, "NAME", "the layer of a map that has several")
+    crs: str | None = _READING(None, "CRS", "the map's coordinate system, such as EPSG:25833, or 'none'")
+    map_encoding: str | None = _READING(None, "NAME", "the text encoding of the map's attributes")
 
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    skip_rows: int | None = None
-    header_rows: int | None = None
-    missing: Sequence[str] = ()
-    brackets: str | None = None
+    sheet: str | None = _READING(None, "NAME", "the sheet of a workbook, or the file in a zipped table")
+    encoding: str | None = _READING(None, "NAME", "the table's text encoding, such as cp1252")
+    separator: str | None = _READING(None, "SEP", "comma, semicolon, tab, pipe, space, or any one character")
+    decimal: str | None = _READING(None, "MARK", "the decimal mark: point or comma")
+    skip_rows: int | None = _READING(None, "N", "rows above the header", type=int)
+    header_rows: int | None = _READING(None, "N", "rows that hold the column names", type=int)
+    missing: Sequence[str] = _READING(
+        (), "NUMBER", "a number that means 'no value', or 'none'; may be repeated"
+    )
+    brackets: str | None = _READING(
+        None, None, "what a number in brackets, such as (3.5), is", choices=BRACKET_RULES
+    )
 
-    neighbors: str = "rook"
-    neighbor_ids: str | None = None
-    tolerance: float | None = None
-    islands: str = "keep"
-    add_link: Sequence[tuple[str, str]] = ()
-    remove_link: Sequence[tuple[str, str]] = ()
-    only: Sequence[str] = ()
-    leave_out: Sequence[str] = ()
+    neighbors: str = _NEIGHBOURS(
+        "rook",
+        "RULE|FILE",
+        "rook (a shared border; the default), queen (any contact), nearest, voronoi (for points), or a file",
+    )
+    neighbor_ids: str | None = _NEIGHBOURS(
+        None, "COL", "what the file's ids are: a column, 'map-rows' or 'table-rows'"
+    )
+    tolerance: float | None = _NEIGHBOURS(
+        None, "METRES", "the widest gap that counts as touching (map units without a CRS)", type=float
+    )
+    islands: str = _NEIGHBOURS(
+        "keep",
+        None,
+        "keep (the default), drop or link areas with no neighbour; keep the largest piece; or connect all",
+        choices=ISLAND_RULES,
+    )
+    add_link: Sequence[tuple[str, str]] = _NEIGHBOURS(
+        (), ("KEY", "KEY"), "make two areas neighbours; may be repeated"
+    )
+    remove_link: Sequence[tuple[str, str]] = _NEIGHBOURS(
+        (), ("KEY", "KEY"), "part two neighbours; may be repeated"
+    )
+    only: Sequence[str] = _NEIGHBOURS((), "COL=VALUE", "keep only this part of the map; may be repeated")
+    leave_out: Sequence[str] = _NEIGHBOURS((), "KEY", "leave an area out; may be repeated")
 
-    se: str | None = None
-    moe: str | None = None
-    moe_level: float = 0.90
-    count: str | None = None
-    population: str | None = None
-    per: float = 100_000
+    se: str | None = _PRECISION(None, "COL", "each value's standard error")
+    moe: str | None = _PRECISION(None, "COL", "each value's margin of error")
+    moe_level: float = _PRECISION(
+        0.90, "LEVEL", "the margins' confidence level (default: 0.90, as in the ACS)", type=float
+    )
+    count: str | None = _COUNTS(
+        None, "COL", "counts of events; the value is their rate unless --value is given"
+    )
+    population: str | None = _COUNTS(
+        None, "COL", "the population at risk, in the table, the map or --population-file"
+    )
+    per: float = _COUNTS(
+        100_000, "N", "express the rate per N of the population (default: 100000)", type=float
+    )
 
     # New fields go last, so that the positions of the others hold.
-    zero: Sequence[str] = ()
-    lower: str | None = None
-    upper: str | None = None
-    limits_level: float = 0.95
-    nearest: int | None = None
-    skip_namesakes: bool = False
-    map_name: str | None = None  # --map
-    expected: str | None = None
-    covariate: Sequence[str] = ()
-    baseline: str | None = None
-    baseline_se: str | None = None
-    baseline_population: str | None = None
-    sum: bool = False
-    count_rows: bool = False
-    strata: Sequence[str] = ()
-    absent_zero: bool = False
-    population_file: str | None = None
-    population_key: Sequence[str] = ()
-    binomial: bool = False
+    zero: Sequence[str] = _READING(
+        (), "TEXT", "a cell's text that means zero, as in --zero=-; may be repeated"
+    )
+    lower: str | None = _PRECISION(None, "COL", "each value's lower confidence limit")
+    upper: str | None = _PRECISION(None, "COL", "each value's upper confidence limit")
+    limits_level: float = _PRECISION(
+        0.95, "LEVEL", "the limits' confidence level (default: 0.95)", type=float
+    )
+    nearest: int | None = _NEIGHBOURS(
+        None, "K", "with --neighbors nearest: link each area to so many (default: 6)", type=int
+    )
+    skip_namesakes: bool = _KEYS(False, None, "give no value to areas that share their name")
+    map_name: str | None = _KEYS(
+        None,
+        "NAME",
+        "for a table alone: us-states, us-counties[-2017|-2023] or countries (default: detected)",
+    )
+    expected: str | None = _COUNTS(
+        None, "COL", "in place of --population: expected counts, to analyse observed over expected"
+    )
+    covariate: Sequence[str] = _CHANGE(
+        (), "COL", "adjust the value, or the expected counts, for this column; may be repeated"
+    )
+    baseline: str | None = _CHANGE(
+        None, "COL|COL=VALUE", "analyse the change since this column or period; with --log, the ratio"
+    )
+    baseline_se: str | None = _CHANGE(
+        None, "COL", "a baseline column's standard error, or its margin if the value has --moe"
+    )
+    baseline_population: str | None = _CHANGE(
+        None, "COL", "a baseline count's population or expected count, if it is another"
+    )
+    sum: bool = _COUNTS(False, None, "add up an area's rows: counts, and populations as person-time")
+    count_rows: bool = _COUNTS(False, None, "each row is one event")
+    strata: Sequence[str] = _COUNTS(
+        (), "COL", "expect each stratum's rate on the whole map, as by age; may be repeated"
+    )
+    absent_zero: bool = _COUNTS(False, None, "an area with no row has no events")
+    population_file: str | None = _COUNTS(None, "FILE", "populations from a second table, or SaTScan's .pop")
+    population_key: Sequence[str] = _COUNTS(
+        (), "COL", "that table's column that identifies an area (default: detected)"
+    )
+    binomial: bool = _COUNTS(False, None, "for a common outcome: standard errors from p (1 - p) / n")
 
     @property
     def has_counts(self) -> bool:
@@ -135,33 +207,36 @@ class DataOptions:
             self.check_counts()
 
     def _check_choices(self) -> None:
-        marks = (None, *DECIMAL_MARKS, *DECIMAL_MARKS.values())
-        for flag, allowed in (
-            ("islands", ISLAND_RULES),
-            ("nonpositive", NONPOSITIVE_RULES),
-            ("decimal", marks),
-            ("brackets", (None, *BRACKET_RULES)),
-        ):
-            if getattr(self, flag) not in allowed:
-                words = ", ".join(word for word in allowed if word and word.isalpha())
-                raise InputError(f"--{flag} must be one of {words}, not “{getattr(self, flag)}”.")
-        if self.map_name not in (None, "us-counties", *BUILTIN_MAPS):
-            raise InputError(
-                f"--map must be one of us-counties, {', '.join(BUILTIN_MAPS)}, not “{self.map_name}”."
+        allowed: dict[str, Sequence[str | None]] = {
+            "islands": ISLAND_RULES,
+            "nonpositive": NONPOSITIVE_RULES,
+            "decimal": (None, *DECIMAL_MARKS, *DECIMAL_MARKS.values()),
+            "brackets": (None, *BRACKET_RULES),
+            "map_name": (None, "us-counties", *BUILTIN_MAPS),
+        }
+        for name, words in allowed.items():
+            self._require(
+                name,
+                words.__contains__,
+                "one of " + ", ".join(w for w in words if w and w[0].isalpha()),
             )
+        self._require(
+            "separator",
+            lambda mark: len(SEPARATORS.get(mark, mark)) == 1,
+            f"one character or one of {', '.join(SEPARATORS)}",
+        )
+        for name in ("skip_rows", "header_rows", "tolerance"):
+            self._require(name, lambda number: 0 <= number < math.inf, "zero or more")
+        for name in ("moe_level", "limits_level"):
+            self._require(name, lambda level: 0.001 < level < 1 - 1e-12, "between 0 and 1, such as 0.90")
+        self._require("nearest", lambda count: count in range(1, 51), "a whole number from 1 to 50")
+        self._require("per", lambda per: 0 < per < math.inf, "a positive number, such as 100000")
         if self.baseline is None and (self.baseline_se or self.baseline_population):
-            raise InputError("The baseline's precision needs a baseline: choose its column (--baseline).")
-        if self.separator is not None and len(SEPARATORS.get(self.separator, self.separator)) != 1:
-            raise InputError(
-                f"--separator must be one character or one of {', '.join(SEPARATORS)}, not "
-                f"“{self.separator}”."
-            )
-        for flag in ("skip_rows", "header_rows", "tolerance"):
-            number = getattr(self, flag)
-            if number is not None and not 0 <= number < math.inf:
-                raise InputError(f"--{flag.replace('_', '-')} must be zero or more, not {number}.")
-        if self.nearest is not None and not (self.nearest == int(self.nearest) and 1 <= self.nearest <= 50):
-            raise InputError(f"--nearest must be a whole number from 1 to 50, not {self.nearest}.")
+            raise InputError("The baseline's precision needs a baseline: choose its column.", "baseline")
+
+    def _require(self, name: str, is_right: Callable[[Any], bool], rule: str) -> None:
+        if (given := getattr(self, name)) is not None and not is_right(given):
+            raise InputError(f"“{given}” will not do: it must be {rule}.", name)
 
     def check_counts(self) -> None:
         has_events = self.count is not None or self.count_rows
@@ -174,8 +249,8 @@ class DataOptions:
                 "Counts need their populations, or their expected counts: choose both columns.",
                 *("count", "population", "expected"),
             )
-        for option, needs in (("strata", "Adjusting for strata"), ("binomial", "A binomial outcome")):
-            if getattr(self, option) and self.population is None:
+        for name, needs in (("strata", "Adjusting for strata"), ("binomial", "A binomial outcome")):
+            if getattr(self, name) and self.population is None:
                 raise InputError(f"{needs} needs counts and their populations.", "count", "population")
         if self.count_rows and self.count is not None:
             raise InputError(
@@ -191,26 +266,18 @@ class DataOptions:
 
     def _check_precision(self) -> None:
         if (self.lower is None) != (self.upper is None):
-            raise InputError("Confidence limits come in twos: choose both columns (--lower and --upper).")
+            raise InputError("Confidence limits come in twos: choose both columns.", "lower", "upper")
         if sum(column is not None for column in (self.se, self.moe, self.count, self.lower)) > 1:
-            raise InputError(
-                "Give the precision in one way only (--se, --moe, --lower with --upper, or --count with "
-                "--population)."
-            )
-        for flag, level in (("moe-level", self.moe_level), ("limits-level", self.limits_level)):
-            if not 0.001 < level < 1 - 1e-12:
-                raise InputError(f"--{flag} must lie between 0 and 1, such as 0.90, not {level:g}.")
-        if not 0 < self.per < math.inf:
-            raise InputError(f"--per must be a positive number, such as 100000, not {self.per:g}.")
+            raise InputError("Give the precision in one way only.", "se", "moe", "lower", "count")
 
 
-def _as_tuple(option: str, given: object) -> tuple:
+def _as_tuple(name: str, given: object) -> tuple:
     if given is None:
         return ()
-    if option in ("match", "add_link", "remove_link"):
+    if name in ("match", "add_link", "remove_link"):
         pairs = list(given.items() if isinstance(given, Mapping) else given)  # type: ignore[call-overload]
         if any(isinstance(pair, str) or len(pair) != 2 for pair in pairs):
-            raise InputError(f"{option} takes pairs of keys, such as [('a', 'b')], not {given!r}.")
+            raise InputError(f"{name} takes pairs of keys, such as [('a', 'b')], not {given!r}.")
         return tuple((str(first), str(second)) for first, second in pairs)
     if isinstance(given, Mapping):
         return tuple(f"{column}={value}" for column, value in given.items())
@@ -220,16 +287,14 @@ def _as_tuple(option: str, given: object) -> tuple:
 
 
 def changed_options(options: DataOptions) -> dict[str, Any]:
-    """The fields that differ from their defaults: the keywords that build ``options`` again."""
-    given = ((field, getattr(options, field.name)) for field in fields(options))
-    return {field.name: value for field, value in given if value != field.default}
+    return changed_fields(options)
 
 
 def to_arguments(map_name: str, table_name: str | None, options: DataOptions) -> tuple[str, ...]:
     """The words after ``gfl check`` that give these options."""
     words = [f"./{name}" if name.startswith("-") else name for name in (map_name, table_name) if name]
-    for option, value in changed_options(options).items():
-        flag = flag_of(option)
+    for name, value in changed_options(options).items():
+        flag = flag_of(name)
         for item in value if isinstance(value, tuple) else [value]:
             if item is True:
                 words.append(flag)

@@ -14,7 +14,8 @@ from gfl.geo.neighbours.links import piece_labels
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import as_text
 from gfl.geo.values import Values
-from gfl.geo.wording import counted, listed
+from gfl.notes import Note
+from gfl.phrases import counted, listed
 
 
 @dataclass(frozen=True)
@@ -169,7 +170,10 @@ def join_notes(join: Join, values: Values) -> list[str]:
     if join.offers:
         pairs = listed(offer_labels(join).values())
         notes.append(
-            f"Some rows may belong to areas that have none. They are not joined unless you "
-            f"accept them: {pairs} (--match)."
+            Note(
+                f"Some rows may belong to areas that have none. They are not joined unless you "
+                f"accept them: {pairs}.",
+                "match",
+            )
         )
     return notes

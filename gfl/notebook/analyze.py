@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import difflib
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from os import PathLike, fspath
@@ -14,9 +13,10 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from gfl.analysis import Analysis, Settings, default_settings
-from gfl.analysis.settings import RULES
+from gfl.analysis.settings import RULES, implied_method
 from gfl.analysis.switching import changed
 from gfl.core.contrast import Pair
+from gfl.core.rule import method_of
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
 from gfl.export.saved import open_file
@@ -27,6 +27,7 @@ from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files, popul
 from gfl.notebook.frames import FrameSources, table_file
 from gfl.notebook.progress import progress_bar
 from gfl.notebook.result import Result
+from gfl.notes import Remedy
 
 Source: TypeAlias = DataFrame | str | PathLike[str]
 
@@ -81,12 +82,12 @@ def analyze(
         )
         raise InputError(f"gfl.analyze has no option {name!r}.{close}")
     given = {name: options.pop(name) for name in options.keys() & _SETTINGS}
-    method = given.get("method", "path" if given.get("steps") is not None or given.get("lam") else "merge")
+    method = given.get("method", implied_method(given, "merge"))
     rows, people = None, None
     if isinstance(options.get("population_file"), DataFrame):
         people = Upload("populations.parquet", table_file(options["population_file"]).data)
         options["population_file"] = people.name
-    with progress_bar(), _flags_as_keywords():
+    with progress_bar(), _remedies_as_keywords():
         if example is not None:
             _refuse_data("An example", {"a map": data, "a table": table, "graph": graph} | options)
             dataset = load_example(example)
@@ -96,7 +97,7 @@ def analyze(
             _refuse_data("A saved analysis", {"a table": table, "graph": graph} | options)
             analysis = changed(open_file(fspath(data)), given, connects, reset)
         else:
-            chosen = DataOptions(**{"islands": "connect" if method == "merge" else "keep"} | options)
+            chosen = DataOptions(**{"islands": method_of(method).islands} | options)
             dataset, rows = _loaded(data, table, graph, chosen, people)
             analysis = Analysis(dataset, _settings(dataset, method, given))
         if pair is not None:
@@ -106,16 +107,11 @@ def analyze(
 
 
 @contextlib.contextmanager
-def _flags_as_keywords() -> Iterator[None]:
-    """Messages name the command's flags."""
+def _remedies_as_keywords() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        flags = dict.fromkeys(re.findall(r"(?<![\w-])--[a-z][a-z-]*", str(error)))
-        if keywords := [
-            f"{flag} is {flag[2:].replace('-', '_').replace('lambda', 'lam')}=" for flag in flags
-        ]:
-            error.args = (f"{error} Here, {', '.join(keywords)}.",)
+        error.args = (error.note.worded(Remedy.as_keyword),)
         raise
 
 

@@ -14,7 +14,7 @@ from gfl.core.fit import fit_by_rule
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult
-from gfl.core.rule import Rule
+from gfl.core.rule import Rule, method_of
 from gfl.core.search import EXACT_UP_TO
 from gfl.core.sigma import ESTIMATORS
 from gfl.core.spatial import Drift
@@ -72,8 +72,8 @@ class Study:
             object.__setattr__(self, name, value)
         if not self.deltas or max(self.deltas) > LARGEST:
             raise InputError("Give at least one delta, and only finite ones. 0 is pure noise.")
-        if self.rule is not None and self.rule.method == "merge" and self.early_stop:
-            raise InputError("Fuse and merge has no search to stop early. Leave that out.")
+        if self.early_stop:
+            Settings(**asdict(self.rule), early_stop=10)  # type: ignore[arg-type]  # Not every method searches.
         if self.noise_kind not in NOISE_KINDS:
             raise InputError(
                 f"The kind of noise must be one of {', '.join(NOISE_KINDS)}, but got {self.noise_kind!r}."
@@ -103,7 +103,7 @@ class Study:
         )
         sigma = {"true": "that value", "mad": "the MAD"}.get(self.sigma, f"the {self.sigma} estimate")
         draws = f"{self.draws:,} draws a size, seed {self.seed}"
-        rule += ", by fuse and merge" * ("method" in self.settings)
+        rule += f", by {method_of(self.settings.get('method', 'path')).title}" * ("method" in self.settings)
         kind = {
             "shared": f", plus {SHARE} times the neighbours' mean noise",
             "heavy": ", as Student's t with 3 df",
@@ -116,7 +116,11 @@ class Study:
     def is_exact(self) -> bool:
         """If not, each search stops once the digits of p_B are settled, and its interval is a bound."""
         assert self.rule is not None
-        return self.design.graph.n <= EXACT_UP_TO or self.rule.lam is not None or self.rule.method == "merge"
+        return (
+            self.design.graph.n <= EXACT_UP_TO
+            or self.rule.lam is not None
+            or "early_stop" not in method_of(self.rule.method).settings
+        )
 
     def draw(self, delta: float, number: int, stop: Callable[[], bool] = never) -> dict[str, Any]:
         """One dataset, seeded by its own delta and number, so it is the same wherever and whenever it runs."""
@@ -131,7 +135,9 @@ class Study:
                 raise
             return row  # Few counts can all come out as zero.
         rule = self.rule
-        if rule.method == "merge":  # The tests are valid over the held-back noise too, so it is drawn afresh.
+        if (
+            "seed" in method_of(rule.method).settings
+        ):  # The tests are valid over the held-back noise too, so it is drawn afresh.
             rule = replace(rule, seed=int(generator.integers(2**32)))
         fit = fit_by_rule(
             problem, rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True

@@ -7,6 +7,7 @@ import streamlit as st
 
 from gfl.analysis import Analysis
 from gfl.export.files import make_file, why_unavailable
+from gfl.notes import on_page
 
 
 def button(analysis: Analysis, name: str, label: str, kind: Any = "secondary") -> None:
@@ -21,5 +22,5 @@ def button(analysis: Analysis, name: str, label: str, kind: Any = "secondary") -
         icon=":material/download:",
         type=kind,
         disabled=bool(reason),
-        help=reason or None,
+        help=on_page(reason) or None,
     )

@@ -13,8 +13,8 @@ from streamlit.delta_generator import DeltaGenerator
 from gfl.core.warmup import warm_up_in_background
 from gfl.export.saved import open_bytes
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
-from gfl.geo.wording import without_flags
 from gfl.locations import APP_ROOT
+from gfl.notes import on_page
 from gfl.ui import address, state
 from gfl.ui.session import Session
 from gfl.ui.text import markup, plain
@@ -117,7 +117,7 @@ def explore(session: Session) -> None:
     if (error := session.error) is None:
         st.switch_page("pages/explore.py", query_params=session.parameters)
     session.error = None
-    st.error(plain(without_flags(str(error))))
+    st.error(plain(on_page(error)))
 
 
 def open_saved(session: Session, content: bytes, name: str) -> None:

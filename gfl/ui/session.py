@@ -92,7 +92,7 @@ class Session:
         except InputError as error:
             latest = own[max(own)] if own and "example" not in parameters else None
             instead = "your latest data are" if latest else "the first example is"
-            self.error = InputError(f"This link cannot be opened, so {instead} shown. {error}")
+            self.error = InputError(f"This link cannot be opened, so {instead} shown. {error.note.plain}")
             return latest or Analysis(load_example("overdose"))
 
     def _analysed(self, dataset: Dataset, settings: Settings, previous: Analysis | None) -> Analysis:

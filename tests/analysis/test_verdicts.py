@@ -5,7 +5,7 @@ import pytest
 
 from gfl.analysis import Analysis, Settings, qualifiers, verdicts, wording
 from gfl.geo.examples import load_example
-from gfl.geo.wording import warning
+from gfl.phrases import warning
 from tests.datasets import awkward_dataset, run_json
 
 TREND = "Higher, but it could be part of a gradual trend"

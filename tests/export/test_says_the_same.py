@@ -23,8 +23,8 @@ from gfl.core.support.digits import format_pvalue
 from gfl.export import files
 from gfl.export.saved import open_bytes
 from gfl.geo.examples import load_example
-from gfl.geo.wording import warning
 from gfl.locations import APP_ROOT
+from gfl.phrases import warning
 from tests.datasets import run_json
 from tests.export.test_formats import svg_text
 from tests.export.test_latex import compiled

@@ -6,7 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from gfl.geo.load import Upload
-from gfl.geo.wording import without_flags
+from gfl.phrases import without_flags
 from gfl.ui.data.draft import Draft
 from tests.geo.files import CLEAN, CODES, NAMES, RATES, VALUES, column, frame, geojson, written
 from tests.geo.formats import MAPS, TABLES

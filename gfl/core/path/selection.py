@@ -12,6 +12,7 @@ from gfl.core.rule import Rule
 from gfl.core.sigma import resolve_sigma
 from gfl.core.support.arrays import Integers
 from gfl.errors import InPieces, InputError
+from gfl.notes import Remedy
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +64,12 @@ def _regions_at_start(path: Path, rule: Rule) -> int:
         what = "a cap" if rule.is_auto else "L"
         raise InPieces(
             f"{'A cap of' if rule.is_auto else 'L ='} {most} is out of reach: the graph starts in {pieces} "
-            f"separate pieces{_counted(rule)}, and each is a region. Link the pieces (--islands connect), "
-            f"choose {what} of {pieces} or more, raise the smallest region size (--min-size), or leave the small "
-            "pieces out (--islands largest)."
+            f"separate pieces{_counted(rule)}, and each is a region. Link the pieces, "
+            f"choose {what} of {pieces} or more, raise the smallest region size, or leave the small "
+            "pieces out.",
+            Remedy("islands", "connect"),
+            "min_size",
+            Remedy("islands", "largest"),
         )
     return pieces
 
@@ -77,7 +81,8 @@ def _steps_for_regions(path: Path, rule: Rule, may_end_sooner: bool) -> int:
         most = path.region_counts(_size(rule)).max()
         raise InputError(
             f"L = {rule.regions} is out of reach: the path never has more than {most} regions{_counted(rule)}. "
-            + (f"Choose L of {most} or fewer." if most else "Lower the smallest region size (--min-size).")
+            + (f"Choose L of {most} or fewer." if most else "Lower the smallest region size."),
+            "regions" if most else "min_size",
         )
     return len(path) if steps is None else steps
 

@@ -44,3 +44,7 @@ def format_number(value: float) -> str:
     if not 1e-4 <= abs(rounded) < 1e9:
         return f"{rounded:.3g}"
     return f"{rounded:,.{max(0, 2 - math.floor(math.log10(abs(rounded))))}f}"
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:.10g}%"

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
-from gfl.analysis.facts import fact_in
 from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.tables import BOUND_MARK, TIE_MARK
 from gfl.analysis.units import percent
@@ -16,7 +15,8 @@ from gfl.figures import series
 from gfl.figures.colouring import UNORDERED, are_in_order
 from gfl.figures.outlines import bridge_lines
 from gfl.figures.paper.layout import Layout
-from gfl.geo.wording import counted
+from gfl.notes import fact_in
+from gfl.phrases import counted
 
 _WITH_A_TABLE = ("summary", "panel")
 _WITH_PAIRS = (*_WITH_A_TABLE, "intervals")
@@ -143,13 +143,12 @@ def _on_the_data(analysis: Analysis) -> Iterator[str]:
 
 
 def _on_the_regions(analysis: Analysis) -> str:
-    settings = analysis.settings
-    if settings.method == "merge":
-        how = f"the graph fused lasso ({wording.rule_text(analysis)}, seed {settings.seed}"
-    else:
-        how = f"the path of the graph fused lasso ({wording.rule_text(analysis)}"
+    seed = f", seed {analysis.settings.seed}" * ("seed" in analysis.fit.settings)
     noise = wording.sigma_text(analysis).replace("(MAD)", "(estimated from differences between neighbours)")
-    return wording.in_greek(f"Regions were found with {how}). The noise level was {noise}.")
+    return wording.in_greek(
+        f"Regions were found with the graph fused lasso ({wording.rule_text(analysis)}{seed}). "
+        f"The noise level was {noise}."
+    )
 
 
 def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
@@ -164,7 +163,7 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
         "regions."
     )
     if figure != "summary":
-        is_merged = analysis.settings.method == "merge"
+        is_merged = "hyun" in analysis.fit.meanings
         whose = (
             "an analogue, by data fission, of the test of" if is_merged else "the weaker selective test of"
         )

@@ -9,7 +9,6 @@ from gfl.analysis import Analysis
 from gfl.analysis.stability import Stability
 from gfl.analysis.units import format_interval
 from gfl.analysis.wording import pvalue_text
-from gfl.core.fit import Fit
 from gfl.core.merged_fit import MergedFit
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.core.support.arrays import Floats
@@ -90,7 +89,6 @@ def merges_chart(fit: MergedFit) -> go.Figure:
 
 def regions_against_steps(analysis: Analysis) -> go.Figure:
     fit = analysis.fit
-    assert isinstance(fit, Fit)
     last = series.steps_shown(fit)
     counts = fit.path.region_counts(fit.min_size)[: last + 1]
     figure = chart(280, showlegend=False, xaxis_title="Steps (K)", yaxis_title="Regions (L)")

@@ -15,7 +15,7 @@ from gfl.geo.files.limits import (
     check_unzipped_size,
 )
 from gfl.geo.files.uploads import Upload, reading
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 _ZIPS = (".zip", ".kmz")
 _OTHER_ARCHIVES = (b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh91AY")

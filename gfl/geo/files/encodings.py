@@ -9,7 +9,8 @@ from collections import Counter
 from charset_normalizer import from_bytes
 
 from gfl.errors import InputError
-from gfl.geo.wording import quoted
+from gfl.notes import Note
+from gfl.phrases import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,14 +57,16 @@ def decode(data: bytes, name: str, encoding: str | None = None, flag: str = "--e
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"Line {line:,} of {quoted(name)} is not {encoding} text. Choose another encoding ({flag})."
+            f"Line {line:,} of {quoted(name)} is not {encoding} text. Choose another encoding.", flag
         ) from None
 
 
 def decode_map(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
     """A map in a format that should be UTF-8, and a note if it is not."""
     text, guessed = decode(data, name, encoding, "--map-encoding")
-    return text, [f"The map's text is not UTF-8; it is read as {guessed} (--map-encoding)."] * bool(guessed)
+    return text, [Note(f"The map's text is not UTF-8; it is read as {guessed}.", "map_encoding")] * bool(
+        guessed
+    )
 
 
 def check_encoding(encoding: str, flag: str) -> str:
@@ -71,7 +74,7 @@ def check_encoding(encoding: str, flag: str) -> str:
         b"ab".decode(encoding, "ignore")
     except (LookupError, ValueError):
         raise InputError(
-            f"{quoted(encoding)} is not a known encoding. Try utf-8, cp1252 or utf-16 ({flag})."
+            f"{quoted(encoding)} is not a known encoding. Try utf-8, cp1252 or utf-16.", flag
         ) from None
     return encoding
 

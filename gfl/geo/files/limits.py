@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gfl.errors import InputError
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 MAX_FILE_BYTES = 200 * 2**20
 MAX_UNZIPPED_BYTES = 2**30

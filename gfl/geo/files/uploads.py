@@ -16,7 +16,7 @@ from gfl.geo.files.limits import (
     check_size,
     check_unzipped_size,
 )
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 GEODATABASE_PARTS = (".gdbtable", ".gdbtablx")

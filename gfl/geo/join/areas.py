@@ -20,7 +20,8 @@ from gfl.geo.maps.repair import polygonal
 from gfl.geo.tables.columns import name_column
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import counted, listed, quoted
+from gfl.notes import Note
+from gfl.phrases import counted, listed, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +78,10 @@ class Areas:
             if found:
                 keys = listed(self.keys[position] for position in found)
                 raise InputError(
-                    f"Several areas are called {quoted(wanted)} ({flag}). Use one of the keys {keys}."
+                    f"Several areas are called {quoted(wanted)}. Use one of the keys {keys}.", flag
                 )
         raise InputError(
-            f"The map has no area {quoted(wanted)} ({flag}). Its keys look like {listed(self.keys, 3)}."
+            f"The map has no area {quoted(wanted)}. Its keys look like {listed(self.keys, 3)}.", flag
         )
 
 
@@ -126,8 +127,11 @@ def build_areas(
     twins, aliases = _part_namesakes(groups, namesakes, attributes)
     if namesakes:
         notes.append(
-            f"The map has several places with the key {listed(sorted(namesakes))}. They are kept apart, as "
-            f"{listed(twins, 2)} (--merge-repeated)."
+            Note(
+                f"The map has several places with the key {listed(sorted(namesakes))}. They are kept apart, as "
+                f"{listed(twins, 2)}.",
+                "merge_repeated",
+            )
         )
     keys = sorted(groups)
     shapes = np.array([_merged(source.shapes[groups[text]]) for text in keys], dtype=object)

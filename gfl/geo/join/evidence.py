@@ -19,7 +19,7 @@ from gfl.geo.join.units import shared_units
 from gfl.geo.maps.shapes_in_table import coordinate_columns, coordinates
 from gfl.geo.tables.columns import KEY_HEADING
 from gfl.geo.tables.spelling import loose
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 # A pair of keys, with what the table and the map say beside them.
 Findings = dict[Pair, tuple[str, str]]

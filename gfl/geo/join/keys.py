@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from gfl.errors import InputError
 from gfl.geo.tables.spelling import loose, unpunctuated, written_out
-from gfl.geo.wording import counted, quoted
+from gfl.phrases import counted, quoted
 
 _PLACEHOLDER = re.compile(
     r"[\W_]*|-\d+|0+|9{2,}|x{2,}|z{2,}|#?n/?a|n\.[ad]\.|nan|<?null>?|none|unknown|missing", re.I

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 
 import numpy as np
 import shapely
@@ -21,7 +20,8 @@ from gfl.geo.tables.columns import (
     is_words,
 )
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import listed, quoted
+from gfl.notes import Note, Remedy
+from gfl.phrases import listed, quoted
 
 
 class WhichNamesake(NeedsChoice):
@@ -34,10 +34,12 @@ class WhichNamesake(NeedsChoice):
             f"apart: {listed(places, 3)}, the largest first."
         ) + f" So it is with {listed(others)}." * bool(others)
         super().__init__(
-            f"{self.cause} Which is the table's {quoted(row)}? Say so (--match {shlex.join([row, places[0]])}), "
-            "use keys that are unique (--map-key, --table-key), keep one part of the map (--only), or leave such "
-            "places without a value (--skip-namesakes). If each name really is one area, merge its parts "
-            "(--merge-repeated).",
+            Note(
+                f"{self.cause} Which is the table's {quoted(row)}? Say so, use keys that are unique, keep one part of "
+                "the map, or leave such places without a value. If each name really is one area, merge its parts.",
+                Remedy("match", (row, places[0])),
+                *("map_key", "table_key", "only", "skip_namesakes", "merge_repeated"),
+            ),
             "merge_repeated",
             places,
         )

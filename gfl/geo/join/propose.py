@@ -20,6 +20,7 @@ from gfl.geo.tables.columns import (
     whole_numbers,
 )
 from gfl.geo.tables.table import Table
+from gfl.notes import Note
 
 
 def propose_keys(
@@ -55,9 +56,13 @@ def propose_keys(
             for area in areas:
                 check_not_rounded(row.parts[0][:2000], area.codes)
         raise NeedsChoice(
-            "No column of the table matches a column of the map. Check that both cover the same kind of area, "
-            f"or choose the keys (--map-key, --table-key). The map has {_examples(attributes)}; "
-            f"the table has {_examples(table)}.",
+            Note(
+                "No column of the table matches a column of the map. Check that both cover the same kind of area, "
+                f"or choose the keys. The map has {_examples(attributes)}; "
+                f"the table has {_examples(table)}.",
+                "map_key",
+                "table_key",
+            ),
             "table_key",
         )
     cropped = attributes.take(attributes.select(options.only, "--only"))

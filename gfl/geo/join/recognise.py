@@ -18,6 +18,7 @@ from gfl.geo.maps.builtin import builtin_map
 from gfl.geo.options import BUILTIN_MAPS, DataOptions, NeedsChoice
 from gfl.geo.tables.columns import name_column
 from gfl.geo.tables.table import Table
+from gfl.notes import Note, Remedy
 
 _COUNTIES = "us-counties"
 _SAMPLE = 400
@@ -50,8 +51,11 @@ def recognise(table: Table, options: DataOptions) -> tuple[str, str]:
             else ""
         )
         raise NeedsChoice(
-            f"The table holds no map, and is not clearly about US states, US counties or countries.{nearest} Add "
-            f"its map, or name a built-in one (--map {' | '.join(BUILTIN_MAPS)}).",
+            Note(
+                f"The table holds no map, and is not clearly about US states, US counties or countries.{nearest} Add "
+                "its map, or name a built-in one.",
+                *(Remedy("map_name", name) for name in BUILTIN_MAPS),
+            ),
             "map_name",
             list(BUILTIN_MAPS),
         )
@@ -61,8 +65,12 @@ def recognise(table: Table, options: DataOptions) -> tuple[str, str]:
         fit for fit in rivals if not (fit.name.startswith(_COUNTIES) and best.name.startswith(_COUNTIES))
     ]:
         raise NeedsChoice(
-            f"The table's keys fit both {BUILTIN_MAPS[best.name]} and {BUILTIN_MAPS[rivals[0].name]}. "
-            f"Choose one (--map {best.name} | {rivals[0].name}).",
+            Note(
+                f"The table's keys fit both {BUILTIN_MAPS[best.name]} and {BUILTIN_MAPS[rivals[0].name]}. "
+                "Choose one.",
+                Remedy("map_name", best.name),
+                Remedy("map_name", rivals[0].name),
+            ),
             "map_name",
             [best.name, rivals[0].name],
         )
@@ -72,8 +80,11 @@ def recognise(table: Table, options: DataOptions) -> tuple[str, str]:
         if fit.name.startswith(_COUNTIES) and best.name.startswith(_COUNTIES)
     )
     return best.name, (
-        f"The map is the built-in one of {BUILTIN_MAPS[best.name]}, which has {best.found:,} of the table's "
-        f"{best.keys:,} keys{others} (--map)."
+        Note(
+            f"The map is the built-in one of {BUILTIN_MAPS[best.name]}, which has {best.found:,} of the table's "
+            f"{best.keys:,} keys{others}.",
+            "map_name",
+        )
     )
 
 

@@ -16,8 +16,8 @@ from gfl.geo.join.rows import (
 from gfl.geo.options import NeedsChoice
 from gfl.geo.tables.printed import is_marker
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import counted, listed, quoted, warning
 from gfl.notes import Note, Remedy
+from gfl.phrases import counted, listed, quoted, warning
 
 
 class SeveralRows(NeedsChoice):

@@ -23,7 +23,8 @@ from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import counted, listed, quoted
+from gfl.notes import Note
+from gfl.phrases import counted, listed, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,9 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
     row_keys = combine([table.text(column) for column in key], map_keys)
     if not any(row_keys):
         names = listed(table.names[column] for column in key)
-        raise NeedsChoice(f"The table's key, {names}, is empty. Choose another (--table-key).", "table_key")
+        raise NeedsChoice(
+            Note(f"The table's key, {names}, is empty. Choose another.", "table_key"), "table_key"
+        )
     chosen = _chosen(options.match, set(row_keys), areas)
     free = {*map_keys, *areas.cropped} - {area for _, area in chosen}
     matches = _match(set(row_keys) - {row for row, _ in chosen}, free)
@@ -82,7 +85,7 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
     notes += judge(areas.side, side, found, len(offers) + len(chosen), evidence, options)
     if options.accept_near and offers:
         notes.append(
-            f"Accepted every near match: {listed(map(' → '.join, offers), len(offers))} (--accept-near)."
+            Note(f"Accepted every near match: {listed(map(' → '.join, offers), len(offers))}.", "accept_near")
         )
         chosen, offers = chosen + offers, []
     if not options.skip_namesakes:
@@ -116,7 +119,7 @@ def _chosen(matches: Sequence[tuple[str, str]], row_keys: set[str], areas: Areas
     for row_key, map_key in matches:
         if row_key.strip() not in row_keys - {""}:
             raise InputError(
-                f"The table has no key {quoted(row_key)} (--match). Give the table's key, then the map's."
+                f"The table has no key {quoted(row_key)}. Give the table's key, then the map's.", "match"
             )
         if map_key.strip() not in areas.cropped:
             chosen.add((row_key.strip(), areas.keys[areas.find(map_key, "--match")]))
@@ -144,17 +147,25 @@ def _check_any_match(
 ) -> None:
     if offers and len(pairs) < 2 and not options.accept_near:
         raise NeedsChoice(
-            f"The names in the table are spelled differently from the map's, but {len(offers):,} nearly match, "
-            f"such as {listed(map(' → '.join, offers), 3)}. Accept them if they are the same places "
-            "(--accept-near, or --match for each), or choose other keys.",
+            Note(
+                f"The names in the table are spelled differently from the map's, but {len(offers):,} nearly match, "
+                f"such as {listed(map(' → '.join, offers), 3)}. Accept them if they are the same places, "
+                "or choose other keys.",
+                "accept_near",
+                "match",
+            ),
             "accept_near",
             [" → ".join(pair) for pair in offers],
         )
     if not pairs and not offers:
         raise NeedsChoice(
-            "No key of the table matches a key of the map. The table's look like "
-            f"{listed(sorted(set(row_keys) - {''})[:3])}, and the map's like {listed(map_keys[:3])}. "
-            "Choose columns that hold the same codes or names (--map-key, --table-key).",
+            Note(
+                "No key of the table matches a key of the map. The table's look like "
+                f"{listed(sorted(set(row_keys) - {''})[:3])}, and the map's like {listed(map_keys[:3])}. "
+                "Choose columns that hold the same codes or names.",
+                "map_key",
+                "table_key",
+            ),
             "table_key",
         )
 
@@ -170,7 +181,8 @@ def _one_area_a_row(areas: Areas, pairs: list[Pair], notes: list[str]) -> tuple[
         if taken := [key for key in keys if rows_of[key] > 1]:
             raise InputError(
                 f"The row {quoted(row)} covers {quoted(taken[0])} among others, and so does another row. "
-                "Match each area to one row (--match)."
+                "Match each area to one row.",
+                "match",
             )
         notes.append(f"The row {quoted(row)} covers {listed(keys)}, so they are merged into one area.")
     if shared:
@@ -201,8 +213,12 @@ def _check_header(table: Table, key: Sequence[int], lonely: list[str]) -> None:
             and any(map(is_number, others))
         ):
             raise NeedsChoice(
-                f"Row {line} of the table was taken for a title or header, but it holds the area "
-                f"{quoted(as_text(row[key[0]]))}. Say where the header is (--skip-rows, --header-rows).",
+                Note(
+                    f"Row {line} of the table was taken for a title or header, but it holds the area "
+                    f"{quoted(as_text(row[key[0]]))}. Say where the header is.",
+                    "skip_rows",
+                    "header_rows",
+                ),
                 "header_rows",
             )
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Sequence
 
 from gfl.geo.join.chance import why_chance
@@ -11,7 +10,8 @@ from gfl.geo.join.evidence import Evidence, Findings
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.columns import NAME_HEADING
-from gfl.geo.wording import counted, quoted, warning
+from gfl.notes import Note, Remedy
+from gfl.phrases import counted, quoted, warning
 
 Keys = tuple[tuple[str, ...], tuple[str, ...]]
 
@@ -30,17 +30,19 @@ class DoubtfulJoin(NeedsChoice):
     def __init__(self, doubt: str, examples: Findings, keys: Keys, by_names: Keys | None) -> None:
         self.doubt, self.keys, self.by_names = doubt, keys, by_names
         self.examples = [(row, mine, area, theirs) for (row, area), (mine, theirs) in examples.items()][:3]
-        names = f"Join on the names ({_flags(by_names)}), choose" if by_names else "Choose"
-        super().__init__(
-            f"{doubt}{_such_as(examples)} {names} other keys or files, or confirm these keys if they are right "
-            f"({_flags(keys)}).",
-            "keys",
-        )
+        names = "Join on the names, or confirm" if by_names else "Confirm"
+        advice = f"{names} these keys if they are right, or choose other keys or files."
+        remedies = [_naming(each) for each in (by_names, keys) if each]
+        super().__init__(Note(doubt + _such_as(examples), *remedies, advice=advice), "keys")
 
 
-def _flags(keys: Keys) -> str:
-    flags = zip(("--map-key", "--table-key"), keys, strict=True)
-    return shlex.join(word for flag, columns in flags for column in columns for word in (flag, column))
+def _naming(keys: Keys) -> Remedy:
+    first, *others = (
+        Remedy(side, name)
+        for side, names in zip(("map_key", "table_key"), keys, strict=True)
+        for name in names
+    )
+    return first._replace(also=tuple(others))
 
 
 def _such_as(findings: Findings) -> str:
@@ -82,8 +84,11 @@ def judge(
     notes = [f"{keys} {chance}. No other column confirms them: check a few joined rows."] if chance else []
     if evidence.differences:
         notes.append(
-            f"The keys match but another column differs in {counted(len(evidence.differences), 'row')}."
-            f"{_such_as(evidence.differences)} If one is another place, leave it out (--leave-out)."
+            Note(
+                f"The keys match but another column differs in {counted(len(evidence.differences), 'row')}."
+                f"{_such_as(evidence.differences)} If one is another place, leave it out.",
+                "leave_out",
+            )
         )
     return notes
 

@@ -11,7 +11,8 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from gfl.errors import InputError
-from gfl.geo.wording import quoted
+from gfl.notes import Note
+from gfl.phrases import quoted
 
 
 def settle_crs(stated: Any, given: str | None, bounds: NDArray[np.float64], notes: list[str]) -> CRS | None:
@@ -32,9 +33,9 @@ def settle_crs(stated: Any, given: str | None, bounds: NDArray[np.float64], note
             return crs
         problem = f"The map does not fit its stated coordinate system, {crs.name}"
     if could_be_degrees:
-        notes.append(f"{problem}. It looks like longitude and latitude, and is read so (--crs).")
+        notes.append(Note(f"{problem}. It looks like longitude and latitude, and is read so.", "crs"))
         return CRS.from_epsg(4326)
-    notes.append(f"{problem}. It is drawn as it is, and distances are in its own units (--crs).")
+    notes.append(Note(f"{problem}. It is drawn as it is, and distances are in its own units.", "crs"))
     return None
 
 
@@ -64,12 +65,13 @@ def _given_crs(given: str, bounds: NDArray[np.float64], could_be_degrees: bool) 
         crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
         raise InputError(
-            f"{quoted(given)} is not a known coordinate system. Give a code such as EPSG:4326 (--crs)."
+            f"{quoted(given)} is not a known coordinate system. Give a code such as EPSG:4326.", "crs"
         )
     if crs.is_geographic and not could_be_degrees:
         raise InputError(
             f"{quoted(given)} is in degrees, but the map's coordinates reach {np.abs(bounds).max():,.0f}. "
-            "Give the map's projected system, or none (--crs)."
+            "Give the map's projected system, or none.",
+            "crs",
         )
     return crs
 

@@ -12,7 +12,7 @@ from gfl.geo.files.uploads import on_disk
 from gfl.geo.maps.geojson import Json
 from gfl.geo.maps.layer import Layer, RawLayer
 from gfl.geo.tables.table import columns_of_records
-from gfl.geo.wording import counted, warning
+from gfl.phrases import counted, warning
 
 
 def is_esri(document: Json) -> bool:

@@ -24,7 +24,7 @@ from gfl.geo.maps.shapefile import missing_part, shapefile_layer
 from gfl.geo.maps.shapes_in_table import table_layers
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.parquet import PARQUET_START
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 MAP_KINDS = (
     "a shapefile, GeoJSON, TopoJSON, Esri JSON, KML, GeoPackage, GeoParquet, a zipped geodatabase, or a table "
@@ -66,7 +66,7 @@ def find_layers(
             problems.append(missing_part(next(iter(parts.values())), ".shp"))
     if not layers and problems:
         raise problems[0]
-    return layers, [str(problem) for problem in problems]
+    return layers, [problem.note for problem in problems]
 
 
 def _layers_of(file: Upload, encoding: str | None, as_table: DataOptions) -> list[Layer]:

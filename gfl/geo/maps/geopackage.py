@@ -12,7 +12,7 @@ import pyogrio
 from gfl.errors import InputError
 from gfl.geo.files.uploads import Upload, on_disk, reading
 from gfl.geo.maps.layer import Layer, RawLayer, from_frame
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 SQLITE_START = b"SQLite format 3\x00"
 

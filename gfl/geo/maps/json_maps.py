@@ -16,7 +16,7 @@ from gfl.geo.maps.esri_json import esri_layers, is_esri
 from gfl.geo.maps.geojson import geojson_layers, shape_while_parsing
 from gfl.geo.maps.layer import Layer, RawLayer
 from gfl.geo.maps.topojson import topojson_layers
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 _KINDS = "GeoJSON, TopoJSON or Esri JSON"
 

@@ -19,7 +19,7 @@ from gfl.geo.files.limits import check_area_count
 from gfl.geo.files.uploads import Upload, on_disk, reading
 from gfl.geo.maps.layer import Layer, RawLayer
 from gfl.geo.tables.table import columns_of_records
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 _GEOMETRY = (
     *("MultiGeometry", "Polygon", "outerBoundaryIs", "innerBoundaryIs", "LinearRing"),

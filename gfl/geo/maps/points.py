@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from gfl.errors import InputError
 from gfl.geo.maps.layer import Shapes
-from gfl.geo.wording import counted, quoted
+from gfl.phrases import counted, quoted
 
 
 def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str]) -> Shapes:

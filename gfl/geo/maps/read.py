@@ -22,8 +22,8 @@ from gfl.geo.maps.points import voronoi_cells
 from gfl.geo.maps.repair import points_of, polygonal, repair
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table, table_of, unique_names
-from gfl.geo.wording import listed, quoted
-from gfl.notes import Note, Remedy
+from gfl.notes import Note, Remedy, as_note
+from gfl.phrases import listed, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,9 @@ def _layers(
         raise InputError(
             f"{quoted(files[0].name)} holds no map. Use {MAP_KINDS}; the map comes before the table."
         )
-    return _by_name(found), [f"A file beside the map is passed over. {problem}" for problem in problems]
+    return _by_name(found), [
+        as_note(problem).after("A file beside the map is passed over. ") for problem in problems
+    ]
 
 
 def _by_name(layers: list[Layer]) -> dict[str, Layer]:
@@ -102,13 +104,13 @@ def _choose_layer(layers: dict[str, Layer], wanted: str | None, notes: list[str]
             if wanted == name or (wanted not in layers and wanted.lower() in spellings):
                 return name
         raise NeedsChoice(
-            f"The map has no layer {quoted(wanted)} (--layer). It has {listed(layers, 15)}.",
+            Note(f"The map has no layer {quoted(wanted)}. It has {listed(layers, 15)}.", "layer"),
             "layer",
             list(layers),
         )
     name = max(layers, key=lambda name: (layers[name].has_polygons, layers[name].size))
     if len(layers) > 1:
         notes.append(
-            f"Of the layers {listed(layers)}, {quoted(name)} has the most areas and is used (--layer)."
+            Note(f"Of the layers {listed(layers)}, {quoted(name)} has the most areas and is used.", "layer")
         )
     return name

@@ -10,7 +10,8 @@ from gfl.errors import InputError
 from gfl.geo.files import limits
 from gfl.geo.maps.antimeridian import cut_where_they_jump
 from gfl.geo.maps.layer import Shapes
-from gfl.geo.wording import counted, quoted
+from gfl.notes import REPAIR, Note
+from gfl.phrases import counted, quoted
 
 
 def polygonal(shape: shapely.Geometry | None) -> shapely.Geometry:
@@ -83,10 +84,8 @@ def repair(raw: Shapes, layer: str, notes: list[str]) -> Shapes:
     if invalid.any():
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
         shapes[invalid] = np.array([polygonal(shape) for shape in shapes[invalid]], dtype=object)
-        notes.append(
-            f"Repaired {counted(int(invalid.sum()), 'invalid shape')}, such as an outline that "
-            "crosses itself."
-        )
+        shapes_mended = counted(int(invalid.sum()), "invalid shape")
+        notes.append(Note(f"Repaired {shapes_mended}, such as an outline that crosses itself.", kind=REPAIR))
     if empty := int(shapely.is_empty(shapes).sum()):
         notes.append(f"The map has {counted(empty, 'row')} with no polygon (empty, or a point or a line).")
     return shapes

@@ -10,7 +10,8 @@ from gfl.errors import InputError
 from gfl.geo.files.uploads import Upload, on_disk, reading
 from gfl.geo.maps.layer import Layer, RawLayer, from_frame
 from gfl.geo.tables.dbf import KEEPS_BYTES, decoded_columns, record_count
-from gfl.geo.wording import quoted
+from gfl.notes import Note
+from gfl.phrases import quoted
 
 _START = b"\x00\x00\x27\x0a"
 _POLYGONS = (5, 15, 25, 31)
@@ -57,5 +58,5 @@ def _read(parts: dict[str, Upload], size: int, encoding: str | None) -> RawLayer
         layer.columns, parts[".dbf"], cpg, encoding, "--map-encoding"
     )
     if guessed:
-        layer.notes.append(f"The map's text {why}; it is read as {guessed} (--map-encoding).")
+        layer.notes.append(Note(f"The map's text {why}; it is read as {guessed}.", "map_encoding"))
     return layer

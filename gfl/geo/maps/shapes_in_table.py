@@ -18,7 +18,7 @@ from gfl.geo.options import DataOptions
 from gfl.geo.tables.printed import is_marker, read_cell
 from gfl.geo.tables.read import TableFile, read_table
 from gfl.geo.tables.table import Table
-from gfl.geo.wording import listed, quoted
+from gfl.phrases import listed, quoted
 
 _WKT = r"(?:SRID=(\d+);)?((?:MULTI)?(?:POLYGON|POINT|LINESTRING)|GEOMETRYCOLLECTION)\s*(?:[ZM]{1,2}\s*)?(?:\(|EMPTY)"
 _SHAPE = re.compile(rf'{_WKT}|0[01][0-9A-F]{{40}}|\{{\s*"(?:type|coordinates)"\s*:', re.I)

@@ -17,7 +17,8 @@ from gfl.geo.maps.layer import Shapes
 from gfl.geo.neighbours.contiguity import Edges, piece_labels, tidy_edges
 from gfl.geo.neighbours.nearest import on_globe
 from gfl.geo.options import CONNECT
-from gfl.geo.wording import counted, listed
+from gfl.notes import Note, as_note
+from gfl.phrases import counted, listed
 
 _POINTS = 60_000
 _RIVALS = 4  # of the candidates between two pieces, so many are measured exactly
@@ -103,7 +104,7 @@ def far_links(dataset: Dataset, links: Edges) -> Edges:
 def bridges_note(names: list[tuple[str, str]]) -> str:
     pairs = listed(" – ".join(pair) for pair in names)
     links = counted(len(names), "link")
-    return f"Joined the map's separate pieces by {links} to the nearest area: {pairs} (--islands)."
+    return Note(f"Joined the map's separate pieces by {links} to the nearest area: {pairs}.", "islands")
 
 
 def can_connect(dataset: Dataset) -> bool:
@@ -124,7 +125,9 @@ def connected(dataset: Dataset) -> Dataset:
             )
         return dataset
     names = areas["name"].to_numpy()[added].tolist()
-    notes = (note for note in dataset.notes if "(--islands" not in note)
+    notes = (
+        note for note in dataset.notes if all(remedy.option != "islands" for remedy in as_note(note).remedies)
+    )
     return replace(
         dataset,
         edges=tidy_edges(np.concatenate([dataset.edges, added])),

@@ -15,7 +15,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gfl.geo.maps.layer import Shapes
-from gfl.geo.wording import counted
+from gfl.notes import Note
+from gfl.phrases import counted
 
 Edges = NDArray[np.int64]
 
@@ -85,13 +86,19 @@ def find_contiguity(shapes: Shapes, crs: CRS | None, rule: str, tolerance: float
     notes = []
     if bridged := len(edges) - len(tidy_edges(owners[exact])):
         notes.append(
-            f"Found {counted(bridged, 'pair')} of neighbours whose outlines do not meet exactly, "
-            f"by allowing gaps of up to {tolerance:,g} {unit} (--tolerance)."
+            Note(
+                f"Found {counted(bridged, 'pair')} of neighbours whose outlines do not meet exactly, "
+                f"by allowing gaps of up to {tolerance:,g} {unit}.",
+                "tolerance",
+            )
         )
     if covered := _count_covered(shapes):
         notes.append(
-            f"Other areas cover the middle of {counted(covered, 'area')}. If the map holds several levels, "
-            "such as countries and their provinces, keep only one level (--only)."
+            Note(
+                f"Other areas cover the middle of {counted(covered, 'area')}. If the map holds several levels, "
+                "such as countries and their provinces, keep only one level.",
+                "only",
+            )
         )
     return Contiguity(edges, tolerance, unit, tuple(notes))
 

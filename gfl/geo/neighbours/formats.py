@@ -20,7 +20,7 @@ from gfl.geo.neighbours.swm import parse_swm
 from gfl.geo.tables.dbf import is_dbf, read_dbf
 from gfl.geo.tables.table import as_cell, as_text
 from gfl.geo.tables.workbooks import is_spreadsheet, open_workbook
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 
 def parse_neighbours(file: Upload, known: Collection[str]) -> Listing:

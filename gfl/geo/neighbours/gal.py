@@ -6,7 +6,7 @@ import re
 
 from gfl.errors import InputError
 from gfl.geo.neighbours.listing import Listing
-from gfl.geo.wording import listed, quoted
+from gfl.phrases import listed, quoted
 
 
 def parse_gal(name: str, header: list[str], words: list[str], id_column: str) -> Listing:

@@ -12,7 +12,8 @@ from gfl.geo.neighbours.connect import bridges, bridges_note
 from gfl.geo.neighbours.contiguity import Edges, nearest_areas, piece_labels, tidy_edges
 from gfl.geo.options import DataOptions
 from gfl.geo.values.read import Values
-from gfl.geo.wording import counted, listed, quoted
+from gfl.notes import Note, Remedy
+from gfl.phrases import counted, listed, quoted
 
 
 def _among(edges: Edges, used: NDArray[np.bool_]) -> Edges:
@@ -50,7 +51,7 @@ def settle_links(edges: Edges, areas: Areas, values: Values, crs: CRS | None, op
         pairs = listed(f"{areas.names[island]} – {areas.names[other]}" for island, other in added)
         values.notes.append(f"Linked {counted(len(added), 'island')} to the nearest area: {pairs}.")
     elif count:
-        values.notes.append(f"Kept {counted(count, 'area')} with no neighbour: {names} (--islands).")
+        values.notes.append(Note(f"Kept {counted(count, 'area')} with no neighbour: {names}.", "islands"))
 
     labels, whole_labels = piece_labels(len(areas), edges), piece_labels(len(areas), whole_map)
     pieces, before = len(set(labels[values.used])), len(set(whole_labels[values.used]))
@@ -59,9 +60,13 @@ def settle_links(edges: Edges, areas: Areas, values: Values, crs: CRS | None, op
             "The map is in" if pieces <= before else f"Leaving areas out breaks the map from {before:,} into"
         )
         values.notes.append(
-            f"{how} {pieces:,} separate pieces, the largest with {np.bincount(labels[values.used]).max():,} "
-            f"of {int(values.used.sum()):,} areas. No region spans two pieces. "
-            "You can link them (--islands connect), or keep the largest alone (--islands largest)."
+            Note(
+                f"{how} {pieces:,} separate pieces, the largest with {np.bincount(labels[values.used]).max():,} "
+                f"of {int(values.used.sum()):,} areas. No region spans two pieces. "
+                "You can link them, or keep the largest alone.",
+                Remedy("islands", "connect"),
+                Remedy("islands", "largest"),
+            )
         )
     return edges
 
@@ -75,9 +80,7 @@ def _edit(edges: Edges, areas: Areas, values: Values, options: DataOptions) -> E
             first, second = sorted(areas.find(key, flag) for key in pair)
             both = f"{quoted(areas.names[first])} and {quoted(areas.names[second])}"
             if first == second:
-                raise InputError(
-                    f"A link joins two different areas, not {quoted(pair[0])} to itself ({flag})."
-                )
+                raise InputError(f"A link joins two different areas, not {quoted(pair[0])} to itself.", flag)
             if flag == "--remove-link":
                 was_linked = (first, second) in links
                 links.discard((first, second))

@@ -15,7 +15,7 @@ from gfl.geo.files.uploads import reading
 from gfl.geo.neighbours.listing import Listing
 from gfl.geo.tables.printed import is_marker, read_cell
 from gfl.geo.tables.spelling import loose
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 _TRUTH = {"true": 1.0, "false": 0.0}
 

@@ -19,7 +19,8 @@ from gfl.geo.tables.columns import is_serial
 from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import counted, listed, quoted
+from gfl.notes import Note
+from gfl.phrases import counted, listed, quoted
 
 _NO_AREA = -1
 _CONVINCING_SHARE = 0.6
@@ -39,8 +40,9 @@ def read_neighbours(
         chosen = next((name for name in readings if wanted.lower() == name.lower()), None)
         if chosen is None:
             raise InputError(
-                f"{quoted(wanted)} is not a column with one id for each area (--neighbor-ids). "
-                f"Choose from {listed(readings, 12)}."
+                f"{quoted(wanted)} is not a column with one id for each area. "
+                f"Choose from {listed(readings, 12)}.",
+                "neighbor_ids",
             )
         readings = {chosen: readings[chosen]}
     listing = _without_header(listing, readings)
@@ -84,10 +86,13 @@ def read_neighbours(
         best = max(declared, key=lambda name: agreement[name])
     elif not convincing and wanted is None:
         raise NeedsChoice(
-            f"The ids in {quoted(file.name)} could be {listed(fitting)}, but under none of these "
-            "do most of its "
-            "links join areas that touch. Say what the ids are (--neighbor-ids), or use a file "
-            "made for this map.",
+            Note(
+                f"The ids in {quoted(file.name)} could be {listed(fitting)}, but under none of these "
+                "do most of its "
+                "links join areas that touch. Say what the ids are, or use a file "
+                "made for this map.",
+                "neighbor_ids",
+            ),
             "neighbor_ids",
             fitting,
         )
@@ -140,10 +145,13 @@ def _notes(
         "map-rows": "row numbers of the map",
         "table-rows": "row numbers of the table",
     }
-    notes = [
-        f"The ids in {quoted(file.name)} are read as "
-        f"{meanings.get(reading, f'the column {quoted(reading)}')} "
-        f"(--neighbor-ids); {touching:,} of its {counted(links, 'link')} join areas that touch."
+    notes: list[str] = [
+        Note(
+            f"The ids in {quoted(file.name)} are read as "
+            f"{meanings.get(reading, f'the column {quoted(reading)}')}"
+            f"; {touching:,} of its {counted(links, 'link')} join areas that touch.",
+            "neighbor_ids",
+        )
     ]
     if listing.note:
         notes.append(listing.note)

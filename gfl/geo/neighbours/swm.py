@@ -7,7 +7,7 @@ import struct
 from gfl.errors import InputError
 from gfl.geo.files.uploads import Upload, reading
 from gfl.geo.neighbours.listing import Listing
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 
 def parse_swm(file: Upload) -> Listing:

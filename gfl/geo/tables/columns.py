@@ -9,7 +9,8 @@ from gfl.geo.options import NeedsChoice
 from gfl.geo.tables.printed import is_marker, is_number
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import listed
+from gfl.notes import Note
+from gfl.phrases import listed
 
 KEY_HEADING = re.compile(
     r"fips|geo|code|key|iso|nuts|insee|schl|postal|abbr|usps|\bzip|uid|(^|[\W_])(id|cd|nr|ags|ars|cod|cve|dep)"
@@ -121,7 +122,7 @@ def only_value(table: Table, taken: Sequence[int]) -> int:
             else "Check the sheet and the header."
         )
         raise NeedsChoice(f"The {table.source} has no column of numbers beside its key. {mend}", "value")
-    raise NeedsChoice(f"Choose the column to analyse (--value): {listed(names, 12)}.", "value", names)
+    raise NeedsChoice(Note(f"Choose the column to analyse: {listed(names, 12)}.", "value"), "value", names)
 
 
 def name_column(table: Table, rows: Sequence[int] | None = None) -> int | None:

@@ -11,7 +11,7 @@ from gfl.geo.files.encodings import check_encoding, guess_legacy_encoding, is_ut
 from gfl.geo.files.limits import check_cell_count
 from gfl.geo.files.uploads import Upload, on_disk, reading
 from gfl.geo.tables.table import Columns, columns_of
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 # Latin-1 keeps every byte, so that the real encoding can be chosen after seeing all the text.
 KEEPS_BYTES = "ISO-8859-1"

@@ -10,7 +10,7 @@ from gfl.geo.files.json_text import parse_documents
 from gfl.geo.files.limits import check_cell_count
 from gfl.geo.files.uploads import reading
 from gfl.geo.tables.table import Columns, columns_of_records
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 _DEEPEST = 4
 

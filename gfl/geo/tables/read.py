@@ -24,8 +24,8 @@ from gfl.geo.tables.parquet import PARQUET_START, read_parquet
 from gfl.geo.tables.table import Columns, Table, as_cell, table_of, unique_names
 from gfl.geo.tables.text import split_text
 from gfl.geo.tables.workbooks import is_spreadsheet, open_workbook
-from gfl.geo.wording import counted, listed, quoted, warning
-from gfl.notes import Remedy
+from gfl.notes import Note, Remedy
+from gfl.phrases import counted, listed, quoted, warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +81,9 @@ def read_table(upload: Upload, options: DataOptions) -> TableFile:
         else:
             content, separator = split_text(text, file.name, options.separator)
     if guessed:
-        notes.append(f"The table does not state its encoding; it is read as {guessed} (--encoding).")
+        notes.append(Note(f"The table does not state its encoding; it is read as {guessed}.", "encoding"))
     if len(sheets) > 1 and options.sheet is None:
-        notes.append(f"Of {listed(sheets)} in the table's file, {quoted(sheet)} is used (--sheet).")
+        notes.append(Note(f"Of {listed(sheets)} in the table's file, {quoted(sheet)} is used.", "sheet"))
     if isinstance(content, dict):
         return TableFile(_from_columns(content, file.name, least), sheets, sheet, guessed, 0, 1, tuple(notes))
     skip, header = _header_position(content, options)
@@ -98,11 +98,11 @@ def read_table(upload: Upload, options: DataOptions) -> TableFile:
 
 def _header_notes(rows: Sequence[Row], skip: int, header: int) -> Iterator[str]:
     if any(cell != "" for row in rows[:skip] for cell in row):
-        yield f"The table starts on row {skip + 1}; the rows above are skipped as titles (--skip-rows)."
+        yield Note(f"The table starts on row {skip + 1}; the rows above are skipped as titles.", "skip_rows")
     if header > 1:
-        yield f"The column names are taken from rows {skip + 1} to {skip + header} (--header-rows)."
+        yield Note(f"The column names are taken from rows {skip + 1} to {skip + header}.", "header_rows")
     if header == 0:
-        yield "The table has no header row, so its columns are called #1, #2 and so on (--header-rows)."
+        yield Note("The table has no header row, so its columns are called #1, #2 and so on.", "header_rows")
 
 
 def _from_columns(columns: Columns, name: str, least: int = 2) -> Table:
@@ -140,7 +140,7 @@ def _find_sheet(wanted: str, names: Sequence[str]) -> int:
         if wanted.strip().casefold() in (name.strip().casefold(), f"#{position + 1}"):
             return position
     raise NeedsChoice(
-        f"There is no sheet {quoted(wanted)} (--sheet). There are {listed(names, 15)}.", "sheet", names
+        Note(f"There is no sheet {quoted(wanted)}. There are {listed(names, 15)}.", "sheet"), "sheet", names
     )
 
 

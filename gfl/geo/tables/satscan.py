@@ -8,7 +8,7 @@ from gfl.errors import InputError
 from gfl.geo.tables.periods import year_in
 from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.table import Columns
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 CASES, POPULATIONS, COORDINATES = ".cas", ".pop", ".geo"
 _LEADING = {

@@ -14,7 +14,7 @@ from functools import cache
 from xml.etree import ElementTree
 
 from gfl.geo.files import limits
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"([^>/]*)>')
 _ERROR = re.compile(rb'r="([A-Z]+)([0-9]+)"[^>]*t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)<')

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from gfl.errors import InputError
 from gfl.geo.files.limits import check_cell_count
 from gfl.geo.tables.spelling import loose
-from gfl.geo.wording import listed, quoted
+from gfl.phrases import listed, quoted
 
 # A float is a number that its file stored as one, so that no decimal mark has to be guessed for it.
 Cell = str | float
@@ -130,13 +130,15 @@ class Table:
                 positions = " or ".join(f"#{column + 1}" for column in found[:6])
                 raise InputError(
                     f"The {self.source} has {len(found)} columns called {quoted(wanted)}. "
-                    f"Choose one by its position, {positions} ({flag})."
+                    f"Choose one by its position, {positions}.",
+                    flag,
                 )
         close = difflib.get_close_matches(wanted, self.names, n=1)
         hint = f" Did you mean {quoted(close[0])}?" if close else ""
         raise InputError(
-            f"The {self.source} has no column {quoted(wanted)} ({flag}).{hint} "
-            f"Its {len(self.names)} columns are {listed(self.names, 15)}."
+            f"The {self.source} has no column {quoted(wanted)}.{hint} "
+            f"Its {len(self.names)} columns are {listed(self.names, 15)}.",
+            flag,
         )
 
     def has(self, wanted: str) -> bool:
@@ -158,18 +160,19 @@ class Table:
             if not equal:
                 raise InputError(
                     f"No row of the {self.source} has {quoted(wanted)} under {quoted(self.names[column])} "
-                    f"({flag}). That column holds {listed(sorted(present - {''}), 12)}."
+                    f". That column holds {listed(sorted(present - {''}), 12)}.",
+                    flag,
                 )
             chosen[column] = np.array([cell in equal for cell in text]) | chosen.get(column, False)
         rows = np.logical_and.reduce([np.ones(len(self), dtype=bool), *chosen.values()])
         if conditions and not rows.any():
-            raise InputError(f"No row of the {self.source} meets all of {listed(conditions)} ({flag}).")
+            raise InputError(f"No row of the {self.source} meets all of {listed(conditions)}.", flag)
         return rows
 
     def condition(self, condition: str, flag: str) -> tuple[int, str]:
         """The column and the value in ``COL=VALUE``."""
         if "=" not in condition:
-            raise InputError(f"{flag} takes COLUMN=VALUE, such as YEAR=2018, not {quoted(condition)}.")
+            raise InputError(f"Give COLUMN=VALUE, such as YEAR=2018, not {quoted(condition)}.", flag)
         names = [name for name in self.names if condition.startswith(name + "=")]
         name = max(names, key=len) if names else condition.partition("=")[0]
         return self.find(name, flag), condition[len(name) + 1 :].strip()

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from gfl.errors import InputError
 from gfl.geo.files.limits import check_cell_count
 from gfl.geo.options import SEPARATORS
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 _WORD = re.compile(r'"[^"]*"|\S+')
 _PHRASE = re.compile(r"\S+(?: \S+)*")

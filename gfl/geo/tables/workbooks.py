@@ -15,7 +15,7 @@ from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.superscripts import raised, with_real_superscripts
 from gfl.geo.tables.survey import Survey, shows_percent, survey_ods, survey_xlsx
 from gfl.geo.tables.table import Cell, as_cell
-from gfl.geo.wording import quoted
+from gfl.phrases import quoted
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SAMPLE_ROWS = 400

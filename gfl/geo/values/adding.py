@@ -15,8 +15,8 @@ from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.values.numbers import read_numbers
 from gfl.geo.values.totals import without_totals
-from gfl.geo.wording import counted, listed, quoted, warning
 from gfl.notes import CAVEAT, Note
+from gfl.phrases import counted, listed, quoted, warning
 
 AMOUNTS = ("value", "count", "population", "expected")
 RATE_HEADING = re.compile(

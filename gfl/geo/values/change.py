@@ -12,6 +12,7 @@ from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import Table
 from gfl.geo.values.precision import Floats
 from gfl.geo.values.read import Values
+from gfl.notes import Note, Remedy
 
 
 def is_period(table: Table, baseline: str) -> bool:
@@ -28,21 +29,25 @@ def baseline_options(table: Table, options: DataOptions) -> DataOptions:
     column = options.baseline
     for condition in options.where if column not in table.names else ():
         if column in table.text(at := table.condition(condition, "--where")[0]):
-            raise InputError(f"Give the period's column too (--baseline {table.names[at]}={column}).")
+            raise InputError(
+                "Give the period's column too.", Remedy("baseline", f"{table.names[at]}={column}")
+            )
     if table.find(column, "--baseline") == table.find(str(options.value or options.count), "--value"):
-        raise InputError("The baseline is the value's own column. Choose another (--baseline).")
+        raise InputError("The baseline is the value's own column. Choose another.", "baseline")
     if options.value is None:
         role = "expected" if options.expected else "population"
         people: dict[str, Any] = {role: options.baseline_population or getattr(options, role)}
         return replace(plain, count=column, **people)
     if options.baseline_population is not None:
-        raise InputError("--baseline-population goes with counts (--count), and no --value. Leave it out.")
+        raise InputError(
+            "The baseline's population goes with counts, and no value. Leave it out.", "baseline_population"
+        )
     precision: dict[str, Any] = dict.fromkeys(
         ("se", "moe", "lower", "upper", "count", "population", "expected")
     )
     if options.baseline_se is not None and not any(getattr(options, role) for role in precision):
         raise InputError(
-            "The baseline has a precision, and the value none. Give the value's too (--se or --moe)."
+            "The baseline has a precision, and the value none. Give the value's too.", "se", "moe"
         )
     precision["moe" if options.moe else "se"] = options.baseline_se
     return replace(plain, value=column, **precision)
@@ -58,10 +63,11 @@ def _of_another_period(table: Table, options: DataOptions, plain: DataOptions) -
     others = [each for each in options.where if table.condition(each, "--where")[0] != column]
     if len(others) == len(options.where):
         raise InputError(
-            f"The baseline is {condition}. Choose the period to set against it (--where {table.names[column]}=...)."
+            f"The baseline is {condition}. Choose the period to set against it.",
+            Remedy("where", f"{table.names[column]}=..."),
         )
     if (table.select([condition], "--baseline") & table.select(options.where, "--where")).any():
-        raise InputError(f"{condition} is the value's own period. Choose another (--baseline).")
+        raise InputError(f"{condition} is the value's own period. Choose another.", "baseline")
     return replace(plain, where=[*others, condition])
 
 
@@ -87,7 +93,11 @@ def changes(
         return (
             change,
             se,
-            ["The baseline is taken as exact. If it is an estimate, give its precision (--baseline-se)."],
+            [
+                Note(
+                    "The baseline is taken as exact. If it is an estimate, give its precision.", "baseline_se"
+                )
+            ],
         )
     note = "The errors of the value and its baseline are taken as independent, so their variances add."
     return change, np.hypot(se, baseline_se), [note]

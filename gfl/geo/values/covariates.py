@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 
 from gfl.errors import InputError
 from gfl.geo.values.precision import Floats
-from gfl.geo.wording import counted, listed, quoted
+from gfl.phrases import counted, listed, quoted
 
 _COLLINEAR = 1e-4  # of a covariate's spread, what must be left once the others have explained it
 
@@ -85,7 +85,8 @@ def _design(covariates: Mapping[str, Floats], weights: Floats) -> Floats:
     if len(weights) < len(covariates) + 3:
         raise InputError(
             f"{counted(len(weights), 'area')} are too few for {counted(len(covariates), 'covariate')}. "
-            "Choose fewer (--covariate)."
+            "Choose fewer.",
+            "covariate",
         )
     roots, names = np.sqrt(weights), list(covariates)
     centred = np.column_stack([x - np.average(x, weights=weights) for x in covariates.values()])
@@ -102,6 +103,7 @@ def _design(covariates: Mapping[str, Floats], weights: Floats) -> Floats:
             others = listed(name for name, share in zip(names, shares, strict=False) if abs(share) > 1e-3)
             raise InputError(
                 f"The covariate {quoted(names[at])} follows from {others}, so their effects cannot be told apart. "
-                "Leave one out (--covariate)."
+                "Leave one out.",
+                "covariate",
             )
     return centred

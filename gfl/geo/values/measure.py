@@ -13,8 +13,8 @@ from gfl.geo.values.mistakes import doubts_on_baseline, doubts_on_counts
 from gfl.geo.values.precision import Floats
 from gfl.geo.values.rates import standardise
 from gfl.geo.values.read import Values, standard_errors
-from gfl.geo.wording import listed
 from gfl.notes import CAVEAT, Note, as_note
+from gfl.phrases import listed
 
 POOLED_ERRORS = Note(
     "This value is not a plain rate of the counts, so its tests take standard errors from the whole map's rate. "

@@ -6,8 +6,8 @@ import numpy as np
 
 from gfl.geo.values.columns import NO_ROW, Values
 from gfl.geo.values.precision import Floats
-from gfl.geo.wording import listed, warning
 from gfl.notes import CAVEAT, Note, Remedy
+from gfl.phrases import listed, warning
 
 _FAR = 5  # times
 _MANY_EXPECTED = 50
@@ -29,15 +29,15 @@ def doubts_on_counts(values: Values) -> list[str]:
         if not 1 / _FAR < (ratio := counts.sum() / expected.sum()) < _FAR:
             return [
                 warning(
-                    f"The counts are {ratio:.2g} times the expected in all. Check that column (--expected)."
+                    f"The counts are {ratio:.2g} times the expected in all. Check that column.", "expected"
                 )
             ]
     elif np.median(counts / columns["population"]) > 100:
-        return [warning("The counts are over 100 times their populations. Check their order (--count).")]
+        return [warning("The counts are over 100 times their populations. Check their order.", "count")]
     if not _are_whole(counts):
         return [
             warning(
-                "Most counts are not whole numbers. If they are rates, choose them as the value (--value)."
+                "Most counts are not whole numbers. If they are rates, choose them as the value.", "value"
             )
         ]
     return []
@@ -78,6 +78,7 @@ def doubts_on_baseline(value: Floats, baseline: Floats) -> list[str]:
     return [
         warning(
             f"The value is about {now:,.3g} and its baseline about {then:,.3g}. Check that both measure the same "
-            "thing; with counts, the baseline is the earlier count (--baseline)."
+            "thing; with counts, the baseline is the earlier count.",
+            "baseline",
         )
     ]

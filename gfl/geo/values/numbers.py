@@ -19,7 +19,8 @@ from gfl.geo.tables.printed import (
     read_cell,
 )
 from gfl.geo.tables.table import Cell, Table, as_text
-from gfl.geo.wording import counted, listed, quoted
+from gfl.notes import Note, Remedy
+from gfl.phrases import counted, listed, quoted
 
 _DASHES = "-−–—‒‐－"
 _SENTINEL = re.compile(r"-9{2,}(?:\.9+)?|-([1-8])\1{3,}")
@@ -48,8 +49,11 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
     if misfits:
         line = table.lines[rows[list(cells).index(misfits[0])]]
         raise NeedsChoice(
-            f"{name} is read with a decimal {'point' if mark == '.' else 'comma'}, but row {line:,} holds "
-            f"{quoted(misfits[0])}. Write the column one way, or choose the other decimal mark (--decimal).",
+            Note(
+                f"{name} is read with a decimal {'point' if mark == '.' else 'comma'}, but row {line:,} holds "
+                f"{quoted(misfits[0])}. Write the column one way, or choose the other decimal mark.",
+                "decimal",
+            ),
             "decimal",
             list(DECIMAL_MARKS),
         )
@@ -57,13 +61,16 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
     if zeros:
         count = sum(cell in zeros for cell in cells)
         shown = listed(sorted(map(as_text, zeros)))
-        notes.append(f"In {name}, {shown} is read as zero in {counted(count, 'row')} (--zero).")
+        notes.append(Note(f"In {name}, {shown} is read as zero in {counted(count, 'row')}.", "zero"))
     elif (
         dashes := sorted(cell for cell in map(as_text, readings) if cell and not cell.strip(_DASHES))
     ) and any(reading.point < 20 or reading.comma < 20 for reading in readings.values()):
         notes.append(
-            f"In {name}, {quoted(dashes[0])} is read as no value. Some agencies print it for zero: if this "
-            f"one does, say so (--zero={dashes[0]})."
+            Note(
+                f"In {name}, {quoted(dashes[0])} is read as no value. Some agencies print it for zero: if this "
+                "one does, say so.",
+                Remedy("zero", dashes[0]),
+            )
         )
     values = np.array([readings[cell][mark == ","] for cell in cells], dtype=float)
 
@@ -91,8 +98,10 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
     for code in _missing_codes(values, options.missing, name, notes):
         if count := int((values == code).sum()):
             notes.append(
-                f"In {name}, {as_text(code)} is taken to mean “no value” in "
-                f"{counted(count, 'row')} (--missing)."
+                Note(
+                    f"In {name}, {as_text(code)} is taken to mean “no value” in {counted(count, 'row')}.",
+                    "missing",
+                )
             )
             values[values == code] = np.nan
     return Numbers(values, tuple(notes))
@@ -120,14 +129,16 @@ def _bracketed(cells: Iterable[Cell], rule: str | None, name: str, notes: list[s
         return {}
     if rule is None:
         raise NeedsChoice(
-            f"{name} has numbers in brackets, such as {quoted(max(found, key=len))}. They may be negative, "
-            "ordinary numbers marked as uncertain, or not values at all. Say which "
-            "(--brackets negative, plain or missing).",
+            Note(
+                f"{name} has numbers in brackets, such as {quoted(max(found, key=len))}. They may be negative, "
+                "ordinary numbers marked as uncertain, or not values at all. Say which.",
+                *(Remedy("brackets", each) for each in BRACKET_RULES),
+            ),
             "brackets",
             BRACKET_RULES,
         )
     notes.append(
-        f"In {name}, numbers in brackets, such as {quoted(found[0])}, are read as {rule} (--brackets)."
+        Note(f"In {name}, numbers in brackets, such as {quoted(found[0])}, are read as {rule}.", "brackets")
     )
     readings = [read_cell(inside[cell]) for cell in found]
     return dict(zip(found, map(_negated, readings) if rule == "negative" else readings, strict=True))
@@ -159,7 +170,7 @@ def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], note
     name = quoted(table.names[column])
     points, commas = _needing(readings, "."), _needing(readings, ",")
     if len(commas) > len(points):
-        notes.append(f"{name} is read with a decimal comma, as in {quoted(commas[0])} (--decimal).")
+        notes.append(Note(f"{name} is read with a decimal comma, as in {quoted(commas[0])}.", "decimal"))
         return ","
     doubtful = sorted(
         as_text(cell) for cell, reading in readings.items() if abs(reading.point - reading.comma) > 0
@@ -179,14 +190,21 @@ def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], note
         )
     else:
         raise NeedsChoice(
-            f"In {name}, {quoted(doubtful[0])} could be {as_text(example.point)} (with a decimal point) or "
-            f"{as_text(example.comma)} (with a decimal comma), and nothing in the table says which. "
-            "Choose the decimal mark (--decimal point or --decimal comma).",
+            Note(
+                f"In {name}, {quoted(doubtful[0])} could be {as_text(example.point)} (with a decimal point) or "
+                f"{as_text(example.comma)} (with a decimal comma), and nothing in the table says which. "
+                "Choose the decimal mark.",
+                Remedy("decimal", "point"),
+                Remedy("decimal", "comma"),
+            ),
             "decimal",
             list(DECIMAL_MARKS),
         )
     notes.append(
-        f"In {name}, {quoted(doubtful[0])} is read as {as_text(example[mark == ','])}, as {why} (--decimal)."
+        Note(
+            f"In {name}, {quoted(doubtful[0])} is read as {as_text(example[mark == ','])}, as {why}.",
+            "decimal",
+        )
     )  # type: ignore[arg-type]
     return mark
 
@@ -218,7 +236,8 @@ def _missing_codes(
         codes = [read_cell(text).point for text in given if text.lower() != "none"]
         if any(map(math.isnan, codes)):
             raise InputError(
-                f"--missing takes numbers, such as -999, not {listed(given)}. Text is never read as a value."
+                f"Codes for no value are numbers, such as -999, not {listed(given)}. Text is never read as a value.",
+                "missing",
             )
         return codes
     distinct = np.unique(values[~np.isnan(values)]).tolist()
@@ -226,7 +245,10 @@ def _missing_codes(
     others = [value for value in distinct if value not in codes]
     if len(others) > 3 and re.fullmatch(r"9{3,}(\.9+)?", as_text(others[-1])) and others[-1] > 5 * others[-2]:
         notes.append(
-            f"{name} holds {as_text(others[-1])}, far above its other values. It is used as a value; "
-            "if it means “no value”, say so (--missing)."
+            Note(
+                f"{name} holds {as_text(others[-1])}, far above its other values. It is used as a value; "
+                "if it means “no value”, say so.",
+                "missing",
+            )
         )
     return [code for code in codes if others and code < 5 * min(others[0], 0)]

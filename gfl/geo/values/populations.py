@@ -17,8 +17,8 @@ from gfl.geo.tables.columns import POPULATION_HEADING, value_candidates
 from gfl.geo.tables.periods import period_column, year_in
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.values.adding import by_stratum, labels_of, numbers_in, parts_to_add
-from gfl.geo.wording import listed, quoted
 from gfl.notes import Note
+from gfl.phrases import listed, quoted
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from gfl.core.support.arrays import Floats as Floats
 from gfl.errors import InputError
-from gfl.geo.wording import FEW_EVENTS, SMALL_EXPECTED_COUNT, counted
 from gfl.notes import CAVEAT, Note
+from gfl.phrases import FEW_EVENTS, SMALL_EXPECTED_COUNT, counted
 
 
 def se_from_margin(margins: ArrayLike, level: float) -> Floats:
@@ -23,7 +23,9 @@ def se_from_limits(
 ) -> tuple[Floats, list[str]]:
     """The standard errors behind confidence limits, on the analysed scale, and notes on them."""
     se = se_from_margin((upper - lower) / 2, level)
-    notes = [f"Standard errors come from the width of {level * 100:g}% confidence limits (--limits-level)."]
+    notes: list[str] = [
+        Note(f"Standard errors come from the width of {level * 100:g}% confidence limits.", "limits_level")
+    ]
     if log:
         se, positive = se / values, lower > 0
         se[positive] = se_from_margin(np.log(upper[positive] / lower[positive]) / 2, level)

@@ -9,8 +9,8 @@ from gfl.geo.options import DataOptions
 from gfl.geo.values.columns import Values
 from gfl.geo.values.covariates import fitted_counts
 from gfl.geo.values.precision import Floats, rates_from_counts
-from gfl.geo.wording import counted, listed, quoted
 from gfl.notes import CAVEAT, Note, Remedy
+from gfl.phrases import counted, listed, quoted
 
 _COMMON = 0.1
 

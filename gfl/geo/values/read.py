@@ -21,8 +21,8 @@ from gfl.geo.values.populations import Elsewhere
 from gfl.geo.values.precision import Floats, se_from_limits, se_from_margin
 from gfl.geo.values.rates import rates_of
 from gfl.geo.values.totals import TOTAL
-from gfl.geo.wording import counted, listed, quoted, warning
-from gfl.notes import Note
+from gfl.notes import Note, Remedy
+from gfl.phrases import counted, listed, quoted, warning
 
 _CALLED = {
     "se": "standard error",
@@ -234,8 +234,9 @@ def _check_precision(values: Values) -> None:
             at = int(outside.argmax())
             raise InputError(
                 f"Most values are not between their lower and upper limits, as with {value[at]:g} and the limits "
-                f"{lower[at]:g} and {upper[at]:g}. Choose the limits of this value, the lower first (--lower, "
-                "--upper)."
+                f"{lower[at]:g} and {upper[at]:g}. Choose the limits of this value, the lower first.",
+                "lower",
+                "upper",
             )
         values.leave_out(outside, "The value is outside its confidence limits")
         values.leave_out(lower == upper, "The confidence limits are equal")
@@ -259,11 +260,14 @@ def settle_nonpositive(values: Values, areas: Areas, options: DataOptions) -> Fl
             f"in {counted(int(unfit.sum()), 'area')}: {which}."
         )
     else:
-        halve = ", replace zeros by half the smallest value (--nonpositive half)" if can_halve else ""
+        halve = ", replace zeros by half the smallest value" if can_halve else ""
         raise NeedsChoice(
-            f"The log needs values above zero, but the value is zero or negative in "
-            f"{counted(int(unfit.sum()), 'area')}: {which}. Leave them out (--nonpositive drop){halve}, "
-            "or do without the log.",
+            Note(
+                f"The log needs values above zero, but the value is zero or negative in "
+                f"{counted(int(unfit.sum()), 'area')}: {which}. Leave them out{halve}, "
+                "or do without the log.",
+                *(Remedy("nonpositive", way) for way in ("drop", "half")[: 1 + can_halve]),
+            ),
             "nonpositive",
             ["drop", "half"] if can_halve else ["drop"],
         )
@@ -284,8 +288,10 @@ def standard_errors(values: Values, analysed: Floats, options: DataOptions) -> F
     if "moe" in columns:
         se[used] = se_from_margin(columns["moe"][used], options.moe_level)
         values.notes.append(
-            f"Standard errors come from margins of error at the {options.moe_level * 100:g}% level "
-            "(--moe-level)."
+            Note(
+                f"Standard errors come from margins of error at the {options.moe_level * 100:g}% level.",
+                "moe_level",
+            )
         )
     elif "se" in columns:
         se[used] = columns["se"][used]

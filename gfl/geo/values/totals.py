@@ -12,8 +12,8 @@ from pandas import DataFrame, Series
 from gfl.geo.join.repeats import distinguishing_columns
 from gfl.geo.options import NeedsChoice
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import counted, listed, quoted, warning
 from gfl.notes import Note, Remedy
+from gfl.phrases import counted, listed, quoted, warning
 
 TOTAL = re.compile(
     r"(?!.*\bother)(.*\b(sub)?total[ei]?\b.*|(all|both|alle|tous|toutes|tod[oa]s|amb[oa]s|tutt[ie])\b.*"

@@ -11,7 +11,7 @@ from gfl.geo.tables.columns import POPULATION_HEADING, value_candidates
 from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.table import Table
 from gfl.geo.values.raw_counts import likely_counts
-from gfl.geo.wording import in_words
+from gfl.phrases import in_words
 from gfl.ui import widgets
 from gfl.ui.data.choices import column_label
 from gfl.ui.data.draft import EACH_ROW, Draft

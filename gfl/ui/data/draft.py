@@ -14,7 +14,8 @@ from gfl.geo.files.uploads import Upload
 from gfl.geo.load import Report, Sources
 from gfl.geo.maps.formats import MAP_KINDS
 from gfl.geo.options import DataOptions, NeedsChoice
-from gfl.geo.wording import listed, quoted, without_flags
+from gfl.notes import on_page
+from gfl.phrases import listed, quoted
 from gfl.ui.data.sorting import sort_files
 from gfl.ui.session import Session
 from gfl.ui.widgets import Setting
@@ -86,7 +87,7 @@ class Draft:
                     check_size(file.name, len(file.data))
                 found["neighbours" if as_neighbours else kind or role(file)].append(file)
             except InputError as error:
-                self.turned_away.append(str(error))
+                self.turned_away.append(on_page(error))
         if found["unknown"]:
             self.turned_away.append(
                 f"Not used: {listed(file.name for file in found['unknown'])}. A map is {MAP_KINDS}. A table is "
@@ -140,7 +141,7 @@ class Draft:
         try:
             self.options = replace(self.options, **changes)
         except InputError as error:
-            self.turned_away = [without_flags(str(error))]
+            self.turned_away = [on_page(error)]
 
     def reread(self, **changes: Any) -> None:
         """Change how a file is read. Its columns may differ then, so the choices among them are forgotten."""

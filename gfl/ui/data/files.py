@@ -11,7 +11,7 @@ from gfl.export.provenance import SAVED_SUFFIX
 from gfl.geo.files import limits
 from gfl.geo.files.uploads import Upload
 from gfl.geo.options import BUILTIN_MAPS, NeedsChoice
-from gfl.geo.wording import without_flags
+from gfl.notes import on_page
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft, draft_of
 from gfl.ui.page import open_saved
@@ -85,7 +85,7 @@ def _builtin_map(draft: Draft) -> None:
     try:
         name = draft.sources.builtin(draft.options)[0]
     except InputError as error:
-        (st.info if isinstance(error, NeedsChoice) else st.error)(plain(without_flags(str(error))))
+        (st.info if isinstance(error, NeedsChoice) else st.error)(plain(on_page(error)))
     maps = {key: title[0].upper() + title[1:] for key, title in BUILTIN_MAPS.items()}
     widgets.select(
         "Built-in map", maps, draft.option("map_name", name, rereads=True), placeholder="Choose one"
@@ -108,8 +108,8 @@ def introduction(session: Session, draft: Draft) -> None:
         )
         right.markdown(
             "**A table with a number for each area**\n\nCSV, Excel, OpenDocument, JSON, .dbf or Parquet, with a "
-            "column of codes or names that the map has too. Titles, footnotes and totals can stay. Counts may be by age "
-            "or year, or SaTScan's files."
+            "column of codes or names that the map has too. Titles, footnotes and totals can stay. Counts may "
+            "be by age or year, or SaTScan's files."
         )
         show(session, draft)
         small_print(

@@ -11,8 +11,7 @@ from gfl.geo.join.namesakes import WhichNamesake
 from gfl.geo.join.repeats import SeveralRows
 from gfl.geo.join.verdict import DoubtfulJoin, Keys
 from gfl.geo.options import NeedsChoice
-from gfl.geo.wording import without_flags
-from gfl.notes import Remedy
+from gfl.notes import Remedy, on_page
 from gfl.ui import widgets
 from gfl.ui.data import counts
 from gfl.ui.data.draft import Draft
@@ -37,7 +36,7 @@ def show(draft: Draft) -> None:
     elif isinstance(problem, NeedsChoice):
         _choice(draft, problem)
     else:
-        st.error(plain(without_flags(str(problem))))
+        st.error(plain(on_page(problem)))
         for remedy in problem.note.remedies if problem else ():
             remedy_button(draft, remedy)
 
@@ -81,7 +80,7 @@ def _namesakes(draft: Draft, problem: WhichNamesake) -> None:
 
 
 def _choice(draft: Draft, problem: NeedsChoice) -> None:
-    message = plain(without_flags(str(problem)))
+    message = plain(on_page(problem))
     st.info(message)
     with st.container(horizontal=True):
         for choice in problem.choices if problem.option in ANSWERS else ():

@@ -14,8 +14,8 @@ from gfl.figures.palette import WARNING
 from gfl.figures.screen import data_map
 from gfl.geo.load import Report
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.wording import counted, without_flags
-from gfl.notes import as_note
+from gfl.notes import as_note, on_page
+from gfl.phrases import counted
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.data.questions import remedy_button
@@ -36,7 +36,7 @@ def show(session: Session, draft: Draft, report: Report) -> None:
         widgets.segments("Show", ["Values", "Neighbours"], setting, label_visibility="collapsed")
     view = setting.value
     for warning in dataset.warnings:
-        st.warning(plain(without_flags(warning)))
+        st.warning(plain(on_page(warning)))
     if report.population is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             text = "These look like counts, and a map of counts mostly shows where people live."
@@ -156,7 +156,7 @@ def _lists(draft: Draft, report: Report) -> None:
         ]
     )
     with guessed:
-        st.html(bullets(map(without_flags, guesses or ["Nothing was guessed, dropped or mended."])))
+        st.html(bullets(map(on_page, guesses or ["Nothing was guessed, dropped or mended."])))
     with areas:
         _list(pd.DataFrame(left_out).set_axis(["Key", "Name", "Why"], axis=1), "Every area is analysed.")
     with rows:

@@ -7,7 +7,7 @@ from anyascii import anyascii
 from pandas import DataFrame
 
 from gfl.analysis import Analysis
-from gfl.geo.wording import counted
+from gfl.phrases import counted
 from gfl.ui import names, widgets
 from gfl.ui.session import Session
 from gfl.ui.text import small_print

@@ -6,7 +6,6 @@ from gfl.analysis import wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.notes import CERTAIN
 from gfl.analysis.stability import DESCRIPTION_ONLY
-from gfl.core.merged_fit import MergedFit
 from gfl.figures.screen.charts import residual_quantiles, stability_chart
 from gfl.figures.screen.maps import certainty_map, residual_map
 from gfl.ui.page import live, show_figure
@@ -37,7 +36,8 @@ def _assumptions(session: Session) -> None:
         small_print("Normal noise follows the line. Ends that bend away from it are heavy tails.")
 
 
-def _certainty(session: Session, fit: MergedFit) -> None:
+def certainty(session: Session) -> None:
+    fit = session.analysis.fit
     left, right = st.columns([11, 9], gap="medium")
     with left:
         figure = session.kept("certainty", lambda: certainty_map(session.analysis, fit.certainty))
@@ -64,9 +64,6 @@ def stability(session: Session) -> None:
     analysis = session.analysis
     if analysis.pair is None:
         small_print(wording.no_pair_sentence(analysis))
-        return
-    if isinstance(analysis.fit, MergedFit):
-        _certainty(session, analysis.fit)
         return
     pair = ordered(analysis.pair)
     is_due = pair not in analysis.stability and not session.tasks.is_running("stability")

@@ -6,10 +6,11 @@ import streamlit as st
 
 from gfl.analysis.switching import switched, way_of
 from gfl.analysis.wording import plain_rule_text, rule_text, sigma_text
+from gfl.core.rule import METHODS, method_of
 from gfl.errors import InPieces
 from gfl.geo.examples import EXAMPLES, example_name, load_example
 from gfl.geo.neighbours.connect import can_connect
-from gfl.geo.wording import without_flags
+from gfl.notes import on_page
 from gfl.ui import widgets
 from gfl.ui.explore import period_view, settings_view
 from gfl.ui.session import Session
@@ -17,13 +18,8 @@ from gfl.ui.text import markup, plain
 from gfl.ui.widgets import Setting
 
 STOPS = {"regions": "Regions (L)", "steps": "Steps (K)", "lam": "Smoothing (lambda)"}
-_METHODS = {"merge": "Merging", "path": "Splitting"}
-_METHOD_HELP = (
-    "**Merging** smooths the map a little, then joins the most alike neighbours. It follows the values best and is "
-    "quick on any map, so use it on your own.\n\n**Splitting** cuts the map up, step by step, as the paper does. It "
-    "stops at a number of regions or of steps, or at a strength of smoothing.\n\n"
-    "Choose before you look at the p-values."
-)
+_METHODS = {name: method_of(name) for name in reversed(METHODS)}
+_METHOD_HELP = "\n\n".join(f"**{method.label}** {method.about}" for method in _METHODS.values())
 
 
 def show(session: Session) -> None:
@@ -45,7 +41,7 @@ def show(session: Session) -> None:
         story.html(f'<p class="gfl-story">{markup(EXAMPLES[name].story)}</p>')
     if (error := session.error) is not None:
         session.error = None
-        st.error(plain(without_flags(str(error))))
+        st.error(plain(on_page(error)))
         if isinstance(error, InPieces) and can_connect(analysis.dataset):
             st.button("Link the pieces", key="connect_after_refusal", on_click=session.connect_pieces)
 
@@ -74,15 +70,19 @@ def _rule(session: Session) -> None:
     fit, settings = session.analysis.fit, session.analysis.settings
 
     def go_by(way: str) -> None:
-        session.derive(lambda latest: switched(latest, "regions" if way == "path" else way))
+        session.derive(lambda latest: switched(latest, way))
 
     widgets.segments(
-        "Find regions by", _METHODS, session.setting("method", settings.method, go_by), help=_METHOD_HELP
+        "Find regions by",
+        {name: method.label for name, method in _METHODS.items()},
+        session.setting("method", settings.method, go_by),
+        help=_METHOD_HELP,
     )
-    rule = "regions" if settings.method == "merge" else way_of(settings)
-    look = {"width": 130, "label_visibility": "visible" if settings.method == "merge" else "collapsed"}
+    has_ways = (rule := way_of(settings)) in STOPS
+    rule = rule if has_ways else "regions"
+    look = {"width": 130, "label_visibility": "collapsed" if has_ways else "visible"}
     with st.empty():  # Always here, or what follows would move, and show twice for a moment.
-        if settings.method == "path":
+        if has_ways:
             widgets.select(
                 "Stop at", STOPS, session.setting("rule", rule, go_by), width=185 if rule == "lam" else 130
             )

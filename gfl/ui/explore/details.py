@@ -3,9 +3,8 @@
 import streamlit as st
 
 from gfl.analysis.regions import regions_for_reading
-from gfl.core.merged_fit import MergedFit
 from gfl.figures.screen import charts, maps
-from gfl.geo.wording import without_flags
+from gfl.notes import on_page
 from gfl.ui.explore import areas_view, checks_view, map_view, pairs_view, why_view
 from gfl.ui.page import show_figure
 from gfl.ui.session import Session
@@ -24,7 +23,8 @@ def _path(session: Session) -> None:
         show_figure(figure, "Fitted values against lambda")
 
 
-def _merges(session: Session, fit: MergedFit) -> None:
+def _merges(session: Session) -> None:
+    fit = session.analysis.fit
     left, right = st.columns([11, 9], gap="medium")
     with left:
         small_print(
@@ -40,14 +40,6 @@ def _merges(session: Session, fit: MergedFit) -> None:
         show_figure(charts.merges_chart(fit), "Each merge's gap")
 
 
-def _steps(session: Session) -> None:
-    fit = session.analysis.fit
-    if isinstance(fit, MergedFit):
-        _merges(session, fit)
-    else:
-        _path(session)
-
-
 def _regions(session: Session) -> None:
     table = session.latest("regions", lambda: regions_for_reading(session.analysis))
     st.dataframe(table, hide_index=True, alt="Each region's counts and relative risk")
@@ -60,24 +52,32 @@ def _data_notes(session: Session) -> None:
         bullets(
             [
                 f"{counts}, with {len(dataset.edges):,} links between neighbours.",
-                *map(without_flags, session.analysis.notes),
+                *map(on_page, session.analysis.notes),
             ]
         )
     )
+
+
+_OWN_VIEWS = {
+    "why": ("Why", why_view.show),
+    "path": ("Steps", _path),
+    "merges": ("Steps", _merges),
+    "certainty": ("Stability", checks_view.certainty),
+    "over steps": ("Stability", checks_view.stability),
+}
 
 
 @st.fragment(key="details")
 def show(session: Session) -> None:
     if session.drawn not in (None, map_view.shown(session)):
         st.rerun()  # A name has changed.
+    own = dict(_OWN_VIEWS[name] for name in session.analysis.fit.views)
     views = {
         **({"Regions": _regions} if session.analysis.dataset.has_counts else {}),
         "All pairs": pairs_view.show,
         "Names and areas": areas_view.show,
-        "Why": why_view.show,
-        "Steps": _steps,
+        **own,
         "Assumptions": checks_view.assumptions,
-        "Stability": checks_view.stability,
         "Data notes": _data_notes,
     }
     for tab, view in zip(st.tabs(list(views), key="tab", on_change="rerun"), views.values(), strict=True):

@@ -13,7 +13,7 @@ from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.figures.palette import TEST_COLORS
 from gfl.geo.neighbours.connect import can_connect
-from gfl.geo.wording import without_flags
+from gfl.notes import on_page
 from gfl.ui import state, widgets
 from gfl.ui.explore.map_view import redraw_for_pair
 from gfl.ui.page import live
@@ -61,9 +61,9 @@ def _pair_boxes(session: Session, pair: Pair) -> None:
 
 def _result(session: Session) -> None:
     analysis = session.analysis
-    warnings = map(without_flags, qualifiers.warnings(analysis))
+    warnings = map(on_page, qualifiers.warnings(analysis))
     if analysis.pair is None:
-        remarks = bullets(map(without_flags, qualifiers.remarks(analysis)), *warnings)
+        remarks = bullets(map(on_page, qualifiers.remarks(analysis)), *warnings)
         st.html(f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{remarks}')
         return
     pair = analysis.result(analysis.pair)
@@ -74,7 +74,7 @@ def _result(session: Session) -> None:
     pending = session.tasks.job_error("checks") or "Checking the assumptions…" * (
         analysis.assumptions is None
     )
-    notes = bullets([pending, *map(without_flags, qualifiers.remarks(analysis, pair))], *warnings)
+    notes = bullets([pending, *map(on_page, qualifiers.remarks(analysis, pair))], *warnings)
     st.html(f'<p class="gfl-lead" role="status">{lead}</p><div class="gfl-tests">{cards}</div>{notes}')
     _next_steps(session)
     _search_controls(session, pair)

@@ -43,8 +43,11 @@ def _noise(session: Session) -> None:
         given = 1.0 if analysis.dataset.se is not None else float(f"{noise.value:.3g}")
         session.change(sigma=given if method == "given" else method)
 
-    is_merged = analysis.settings.method == "merge"
-    ways = {name: label for name, label in ESTIMATES.items() if not (is_merged and name == "residual")}
+    ways = {
+        name: label
+        for name, label in ESTIMATES.items()
+        if not (analysis.fit.needs_sigma_first and name == "residual")
+    }
     ways["given"] = "A given size" if analysis.dataset.se is None else "A multiple of the standard errors"
     widgets.select(
         "Size of the noise (sigma)", ways, session.setting("sigma", noise.method, switch), help=_NOISE_HELP
@@ -98,13 +101,14 @@ def _search(session: Session) -> None:
             f"{name}_on", is_on, lambda on: session.change(**{name: when_on if on else None})
         )
 
-    if settings.method == "path" or settings.jitter is not None:  # Merging has no ties to break.
+    has_search = "early_stop" in session.analysis.fit.settings
+    if has_search or settings.jitter is not None:  # Only a search meets ties.
         widgets.toggle(
             "Jitter the values to break ties",
             on_or_off("jitter", 0),
             help="Adds seeded noise of up to half the rounding unit. Use it if a test is undetermined.",
         )
-    if settings.method == "path":
+    if has_search:
         widgets.toggle(
             "Stop searching early",
             on_or_off("early_stop", 10.0),

@@ -98,7 +98,7 @@ def _could_show(session: Session, figure: str, part: str) -> bool:
     analysis = session.analysis
     on_the_map = {
         "pair": analysis.pair is not None,
-        "uncertain": analysis.settings.method == "merge",
+        "uncertain": "certainty" in analysis.fit.views,
         "links": bool(len(analysis.dataset.bridges)),
     }
     return part not in on_the_map or (figure in _WITH_REGIONS and on_the_map[part])

@@ -10,7 +10,7 @@ import streamlit as st
 from gfl.analysis import wording
 from gfl.analysis.jobs import Job
 from gfl.analysis.wording import as_html
-from gfl.core.rule import Rule
+from gfl.core.rule import Rule, method_of
 from gfl.core.search import EXACT_UP_TO
 from gfl.errors import InputError
 from gfl.export.study import STUDY_FILES, study_file
@@ -104,13 +104,13 @@ def controls(session: Session) -> None:
                 Study(design, chosen, _numbers(deltas), None, sigma, draws, seed, level, False, noise_kind),
             )
         except InputError as error:
-            st.error(plain(error))
+            st.error(plain(error.note.plain))
         else:
             st.rerun()
 
 
 def _usual_draws(design: Design) -> int:
-    if design.rule.method == "merge":
+    if "early_stop" not in method_of(design.rule.method).settings:
         return 100 if design.graph.n <= 4000 else 5
     return 100 if design.graph.n <= 200 else 30 if design.graph.n <= EXACT_UP_TO else 5
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 
 from gfl import notes
@@ -45,5 +44,5 @@ def warning(text: str, *remedies: Remedy | str, advice: str = "") -> Note:
 
 
 def without_flags(message: str) -> str:
-    """A note or an error without its hints for the command line."""
-    return re.sub(r' \(--[a-z](?:[^()"]|"[^"]*")*\)', "", message)
+    """For text that has lost its remedies as data."""
+    return notes.from_released_text(message).plain

@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
-import gfl
-from gfl.analysis.wording import CITATION
-from gfl.geo.wording import in_words
+from gfl.locations import VERSION
+from gfl.phrases import in_words
 
+CITATION = (
+    "Chen, Y., Jewell, S. and Witten, D. More powerful selective inference for the graph fused lasso. "
+    "arXiv:2109.10451."
+)
 _SOFTWARE = "gfl: regions by the graph fused lasso, with valid p-values"
 
 
@@ -100,7 +103,7 @@ def cite(*keys: str) -> str:
 
 
 def software() -> str:
-    return f"The gfl developers (2026). {_SOFTWARE}. Version {gfl.__version__}."
+    return f"The gfl developers (2026). {_SOFTWARE}. Version {VERSION}."
 
 
 def references_in(text: str) -> list[str]:
@@ -123,7 +126,7 @@ def as_bibtex() -> str:
             fields |= {"journal": work.source, "volume": work.volume, "pages": work.pages}
         entries.append(_entry("misc" if is_preprint else "article", key, fields))
     own = {"author": "{The gfl developers}", "title": "{gfl}" + _SOFTWARE.removeprefix("gfl"), "year": "2026"}
-    return "\n".join([*entries, _entry("misc", "gfl", own | {"note": f"Version {gfl.__version__}"})])
+    return "\n".join([*entries, _entry("misc", "gfl", own | {"note": f"Version {VERSION}"})])
 
 
 def _entry(kind: str, key: str, fields: dict[str, str]) -> str:

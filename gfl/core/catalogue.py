@@ -1,0 +1,49 @@
+"""The tests. Pages, tables, figures, studies and exports loop over these."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+
+class Test(NamedTuple):
+    """A comparison has each as the attribute of its name, which is None where the method has no such test.
+
+    Attributes
+    ----------
+    standing, meaning
+        Whether it is valid, and one line on what it allows for.
+    work
+        From a fit, the work that all of its comparisons share, with ``is_ready`` and ``prepare(stop)``.
+    covers_picking
+        Whether it needs no adjustment for the choice of a comparison.
+    in_methods
+        A sentence for a paper, unless the method states its own.
+    """
+
+    symbol: str
+    standing: str
+    meaning: str
+    has_interval: bool = True
+    work: Callable[[Any], Any] | None = None
+    covers_picking: bool = False
+    in_methods: str = ""
+
+
+TESTS = {
+    "naive": Test("p_naive", "Not valid", "The same data drew the regions."),
+    "hyun": Test("p_Hyun", "Valid, but weak", "Allows for every step taken."),
+    "le_duy": Test("p_LeDuy", "Valid", "Allows for finding all the regions."),
+    "selective": Test("p_B", "Valid if independent", "Allows for finding these two regions."),
+    "spatial": Test(
+        "p_spatial",
+        "Allows for a trend",
+        "Also allows for shared noise.",
+        has_interval=False,
+        work=attrgetter("drift"),
+        in_methods="A further test, p_spatial, asked whether a difference is a step beyond a smooth drift. It keeps "
+        "the conditioning of p_B, and averages over 23 models of how neighbours share noise; its level was checked "
+        "by simulation, and is not proved.",
+    ),
+}
