@@ -4,6 +4,7 @@ A connected set is one plateau if flows of at most lambda an edge can level it a
 drained lies above the mean, behind saturated edges. Those are cut, and each side goes on from the flows that it has.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from gfl.core.graph import Graph
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.jit import entry_kernel, kernel
-from gfl.core.support.pattern import Indices
+from gfl.core.support.pattern import Arcs, Indices
 
 # As shares of the data's range. Less than this is rounding.
 _NO_EXCESS, _NO_JUMP = 1e-14, 1e-10
@@ -160,6 +161,20 @@ def _solve(net: Network, work: Work, tolerance: float) -> None:
         is_split = _cut_at_mean(net, work, low, high, tolerance)
 
 
+def _work(n: int) -> Work:
+    order, waiting = np.arange(n, dtype=np.uint32), np.empty((n, 2), np.int64)
+    return Work(order, waiting, np.zeros(n, np.int32), np.empty(n, np.uint32))
+
+
+def fuse_nodes(arcs: Arcs, excess: Floats, weights: Floats, lambdas: list[float]) -> Iterator[Floats]:
+    """The fit to ``excess / weights`` at each lambda, by node."""
+    n, weights, tolerance = len(excess), weights.copy(), _NO_EXCESS * float(np.abs(excess).max())
+    for lam in lambdas:
+        net = Network(*arcs[1:], np.full(len(arcs.head), lam), weights, excess.copy(), np.zeros(n))
+        _solve(net, _work(n), tolerance)
+        yield net.level
+
+
 def fuse(y: Floats, weights: Floats, graph: Graph, lam: float) -> tuple[Floats, Integers]:
     """Minimise ``sum w (y - beta)^2 / 2 + lam sum |beta_i - beta_j|``. Returns beta, and each area's plateau."""
     n, arcs, centre, unit = graph.n, graph.arcs, float(y.mean()), float(weights.mean())
@@ -167,13 +182,7 @@ def fuse(y: Floats, weights: Floats, graph: Graph, lam: float) -> tuple[Floats, 
     weight = weights[arcs.areas] / unit
     room = np.full(len(arcs.head), lam / unit / scale)
     net = Network(*arcs[1:], room, weight, weight * (y[arcs.areas] - centre) / scale, np.zeros(n))
-    work = Work(
-        np.arange(n, dtype=np.uint32),
-        np.empty((n, 2), np.int64),
-        np.zeros(n, np.int32),
-        np.empty(n, np.uint32),
-    )
-    _solve(net, work, _NO_EXCESS)
+    _solve(net, _work(n), _NO_EXCESS)
     level = np.empty(n)
     level[arcs.areas] = net.level
     first, second = graph.edges.T

@@ -1,0 +1,185 @@
+"""The best scores of pure noise on a map, and the p-values and critical values that follow from them."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gfl.core.scan.candidates import candidates
+from gfl.core.scan.models import Model
+from gfl.core.support.arrays import Floats
+from gfl.core.support.checks import confidence_level
+from gfl.core.support.progress import report
+from gfl.core.support.threads import never, run_on, worker_pool
+from gfl.errors import InputError
+
+DIRECTIONS = {"high": (1,), "low": (-1,), "both": (1, -1)}
+EXACT_FROM = 999
+_DOING = "Scanning pure noise on this map"
+_STREAM = 7226
+_TIE = 1e-8  # A draw this close below a score may be equal to it, and so counts against it.
+_BATCH, _QUICK = 10_000, 120_000  # in areas times draws
+_KEPT = 16
+
+
+def directions(look_for: str) -> tuple[int, ...]:
+    if not isinstance(look_for, str) or look_for not in DIRECTIONS:
+        raise InputError(f"look_for must be 'high', 'low' or 'both', but got {look_for!r}.")
+    return DIRECTIONS[look_for]
+
+
+def best_scores(model: Model, numbers: range) -> Floats:
+    """Each draw's best high and best low score, or minus infinity if it has no such candidate."""
+    best, stream = np.full((len(numbers), 2), -np.inf), np.random.RandomState(0)
+    for row, number in zip(best, numbers, strict=True):
+        stream.seed([number, _STREAM])
+        for found in candidates(model.arcs, model.terms(model.noise(stream))):
+            side = int(found.direction < 0)
+            row[side] = found.scores.max(initial=row[side])
+    return best
+
+
+class _Draws:
+    """The draws so far, in order. Whoever holds the lock is adding to them."""
+
+    def __init__(self, scores: Floats) -> None:
+        self.scores, self.lock = scores, threading.Lock()
+
+
+_shared: OrderedDict[str, _Draws] = OrderedDict()
+_sharing = threading.Lock()
+
+
+def _shared_draws(key: str, scores: Floats) -> _Draws:
+    """The draws that this process has for the key, or else new ones that start from these scores."""
+    with _sharing:
+        draws = _shared.setdefault(key, _Draws(scores))
+        _shared.move_to_end(key)
+        if len(_shared) > _KEPT:
+            _shared.popitem(last=False)
+        return draws
+
+
+class Null:
+    """One scanner's view of the draws, which all with the same ``key`` share. They are made when first needed.
+
+    With 999 draws or more, p is a rank among them. With fewer, Gumbel's law is fitted to them.
+    """
+
+    def __init__(self, model: Model, draws: int | None = None) -> None:
+        self.model = model
+        self.draws = draws or min(max(500_000 // len(model.weights), 39), EXACT_FROM)
+        self.key, self._is_restored = f"{model.digest()}-{self.draws}", False
+        self._made = _shared_draws(self.key, np.empty((0, 2)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_made": self._made.scores}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _made=_Draws(scores := state["_made"]))
+        if not self._is_restored and len((shared := _shared_draws(self.key, scores)).scores) >= len(scores):
+            self._made = shared
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.draws < EXACT_FROM
+
+    @property
+    def share_done(self) -> float:
+        return len(self._made.scores) / self.draws
+
+    @property
+    def is_ready(self) -> bool:
+        return len(self._made.scores) == self.draws
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether what is left would take under about half a second."""
+        return (self.draws - len(self._made.scores)) * len(self.model.weights) <= _QUICK
+
+    @property
+    def scores(self) -> Floats:
+        """Each draw's best high and best low score."""
+        self.prepare()
+        return self._made.scores.copy()
+
+    def restore(self, scores: ArrayLike) -> None:
+        """Use saved scores. They may have been edited, so no other scanner sees them."""
+        with contextlib.suppress(TypeError, ValueError, OverflowError):
+            saved = np.array(scores, dtype=float)
+            if saved.shape == (self.draws, 2) and ((np.abs(saved) < 1e100) | (saved == -np.inf)).all():
+                self._made, self._is_restored = _Draws(saved), True
+                return
+        raise InputError(
+            f"The saved scan of pure noise must hold a high and a low score for {self.draws} draws."
+        )
+
+    def prepare(
+        self, stop: Callable[[], bool] = never, threads: int | None = None, executor: Executor | None = None
+    ) -> bool:
+        """Make the draws that are left, or wait for the thread that is making them. Returns False if stopped."""
+        made = self._made
+        while not self.is_ready and not stop():
+            report(_DOING, self.share_done)
+            if made.lock.acquire(timeout=0.05):
+                try:
+                    with contextlib.nullcontext(executor) if executor else worker_pool(threads) as pool:
+                        self._draw(made, pool, stop)
+                finally:
+                    made.lock.release()
+                break
+        return self.is_ready
+
+    def _draw(self, made: _Draws, pool: Executor, stop: Callable[[], bool]) -> None:
+        left, size = range(len(made.scores), self.draws), min(max(_BATCH // len(self.model.weights), 1), 100)
+        batches = [left[at : at + size] for at in range(0, len(left), size)]
+        with contextlib.closing(run_on(pool, partial(best_scores, self.model), batches)) as results:
+            for scores in results:
+                made.scores = np.concatenate([made.scores, scores])
+                report(_DOING, self.share_done)
+                if stop():
+                    return
+
+    def _law(self, look_for: str) -> tuple[Floats, tuple[float, float] | None]:
+        """The best scores in rising order, and Gumbel's location and scale if his law is to be used."""
+        sides = [int(direction < 0) for direction in directions(look_for)]
+        best = np.sort(self.scores[:, sides].max(axis=1))
+        best = np.maximum(best + _TIE, best * (1 + _TIE))
+        finite = best[np.isfinite(best)]
+        if not self.is_fitted or len(finite) < 2 or np.ptp(finite) < _TIE:
+            return best, None
+        scale = float(finite.std(ddof=1)) * math.sqrt(6) / math.pi
+        return best, (float(finite.mean()) - np.euler_gamma * scale, scale)
+
+    def pvalue(self, score: float, look_for: str = "both") -> float:
+        best, gumbel = self._law(look_for)
+        if gumbel is None:
+            return (1 + int((best >= score).sum())) / (self.draws + 1)
+        return -math.expm1(-math.exp(min((gumbel[0] - score) / gumbel[1], 700)))
+
+    def log_pvalue(self, score: float, look_for: str = "both") -> float:
+        """The natural log, which stays finite where a fitted p underflows."""
+        pvalue, gumbel = self.pvalue(score, look_for), self._law(look_for)[1]
+        return (gumbel[0] - score) / gumbel[1] if gumbel and pvalue < 1e-300 else math.log(pvalue)
+
+    def is_least(self, score: float, look_for: str = "both") -> bool:
+        """Whether p is the least that the draws can give. A fitted law has no least."""
+        best, gumbel = self._law(look_for)
+        return gumbel is None and bool(score > best[-1])
+
+    def critical_value(self, level: float = 0.95, look_for: str = "both") -> float:
+        """A score has ``p <= 1 - level`` if and only if it is above this, which is infinite if none can."""
+        level, (best, gumbel) = confidence_level(level), self._law(look_for)
+        if gumbel is not None:
+            return gumbel[0] - gumbel[1] * math.log(-math.log(level))
+        rank = min(math.floor((1 - level) * (self.draws + 1) + 1e-9), self.draws)
+        return float(best[-rank]) if rank else math.inf

@@ -1,0 +1,122 @@
+"""The scan of one dataset: hot spots, and a test of any two regions. docs/scan.md has the method."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gfl.core.graph import Graph
+from gfl.core.scan.bounds import ScanResult, region
+from gfl.core.scan.candidates import Candidates, candidates
+from gfl.core.scan.models import Model, Terms
+from gfl.core.scan.null import Null, directions
+from gfl.core.scan.spots import Spots, choose_spots
+from gfl.core.support.arrays import Floats
+from gfl.core.support.checks import whole_number
+from gfl.errors import InputError
+
+_ROUNDING = 1e-13  # as a share of the values' size
+
+
+class Scanner:
+    """Nothing is computed until it is asked for. The arrays must have been checked.
+
+    Values have the standard deviation ``sigma * se``; with no ``sigma``, it is estimated area by area. With
+    ``expected``, on any scale, ``y`` holds Poisson counts, or binomial ones if there are ``trials`` too.
+
+    Examples
+    --------
+    >>> counts = np.array([4, 6, 5, 21, 24, 3, 5, 4, 6, 5])
+    >>> scanner = Scanner(Graph.chain(10), counts, expected=np.ones(10))
+    >>> [(spot.areas.tolist(), spot.pvalue) for spot in scanner.spots("high").spots]
+    [([3, 4], 0.001)]
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        y: Floats,
+        *,
+        se: Floats | None = None,
+        sigma: float | None = None,
+        expected: Floats | None = None,
+        trials: Floats | None = None,
+        draws: int | None = None,
+    ) -> None:
+        self.graph, self._draws = graph, None if draws is None else whole_number("draws", draws, least=2)
+        self._y, self._centre, self._unit = np.array(y, dtype=float), 0.0, 1.0
+        self._total, self._trials = 0.0, None if trials is None else np.array(trials, dtype=float)
+        self._is_local = expected is None and sigma is None
+        if expected is not None:
+            self._total = float(self._y.sum())
+            self._weights = expected / np.sum(expected) * self._total
+            return
+        # Scores do not depend on the units, so one null serves for every sigma.
+        se = np.ones(graph.n) if se is None else se
+        self._weights, middle = (se.min() / se) ** 2, float(np.median(self._y))
+        shift = float(np.average(self._y - middle, weights=self._weights))
+        self._centre, self._y = middle + shift, self._y - middle - shift
+        spread = float(np.abs(self._y).max()) or 1.0
+        self._unit = spread if sigma is None else max(sigma * float(se.min()), 1e-100 * spread)
+        self._y /= self._unit
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model(self.graph.arcs, self._weights, self._total, self._trials, self._is_local)
+
+    @cached_property
+    def terms(self) -> Terms:
+        return self._model.terms(self._y)
+
+    @cached_property
+    def _fault(self) -> tuple[str, str] | None:
+        """Why there is no scan, and the mend."""
+        if not self.graph.n_edges:
+            return "No two areas are neighbours, so there are no connected sets to scan.", "Link the areas."
+        if self._total and not round(self._total):
+            return "The counts add up to less than one event.", "Give numbers of events, not rates."
+        if self._trials is not None and (self._weights >= self._trials * (1 - _ROUNDING)).any():
+            return "In some area every trial is expected to be an event.", "Check the counts and the trials."
+        if self._is_local:
+            rounding = _ROUNDING * (1 + min(abs(self._centre) / self._unit, 1e20) / 100)
+            if self.terms.whole.v <= rounding**2 * float(np.square(self._weights).sum()):
+                return (
+                    "Every area has the value of at least half of its neighbours, so the noise cannot be estimated.",
+                    "Give sigma, standard errors or counts.",
+                )
+        return None
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why this map has no scan. If it has none, ``null``, ``spots`` and ``compare`` raise InputError."""
+        return self._fault[0] if self._fault else None
+
+    @cached_property
+    def null(self) -> Null:
+        if self._fault:
+            raise InputError(" ".join(self._fault))
+        return Null(self._model, self._draws)
+
+    @cached_property
+    def _candidates(self) -> list[Candidates]:
+        return list(candidates(self.graph.arcs, self.terms))
+
+    def spots(self, look_for: str = "both", level: float = 0.95, max_regions: int = 8) -> Spots:
+        """The spots that pass, or else the best candidate alone, marked as not significant."""
+        null, wanted, most = (
+            self.null,
+            directions(look_for),
+            whole_number("max_regions", max_regions, least=1),
+        )
+        layers = [found for found in self._candidates if found.direction in wanted]
+        return choose_spots(self.graph, self.terms.whole, layers, null, look_for, level, most)
+
+    def compare(
+        self, first: NDArray[np.bool_], second: NDArray[np.bool_], look_for: str = "both"
+    ) -> ScanResult:
+        """Test two regions, given as masks. Only a hot spot against the rest may look for one direction."""
+        null, _ = self.null, directions(look_for)
+        if not first.any() or not second.any() or (first & second).any():
+            raise InputError("The two regions must each have an area, and share none.")
+        regions = region(self.graph, self.terms, first), region(self.graph, self.terms, second)
+        return ScanResult(*regions, null, look_for, self._centre, self._unit)

@@ -1,0 +1,102 @@
+"""A connected set's score: the log likelihood ratio that it gains, less a penalty on its border.
+
+A set is a row of sums over its areas. For counts, X is the count and W the expected count. For values, X is
+``sum w (y - weighted mean)``. V is the variance of X, N the trials, and CUT the number of edges that leave.
+"""
+
+import math
+from typing import NamedTuple
+
+from gfl.core.support.arrays import Floats
+from gfl.core.support.jit import entry_kernel, kernel
+
+X, W, V, N, CUT = range(5)
+HALF = 0.5 + 1e-12  # Exactly half of the map counts as light, however its weights round.
+NO_EXCESS = 1e-9  # in standard deviations; less is rounding
+
+
+class Whole(NamedTuple):
+    """The sums over the map. ``x`` is 0 unless the data are counts, and ``trials`` is 0 unless they are binomial."""
+
+    x: float
+    w: float
+    v: float
+    trials: float
+    areas: float
+    degree: float
+
+
+@kernel
+def _cell(seen: float, expected: float) -> float:
+    """``seen log(seen / expected)``, in a form that keeps its digits when the counts are large."""
+    if seen <= 1e-15 * abs(expected):
+        return 0.0
+    return seen * math.log1p((seen - expected) / expected) if expected > 0 else math.inf
+
+
+@kernel
+def _count_gain(whole: Whole, count: float, expected: float, trials: float) -> float:
+    """The log likelihood ratio of a set's count against an expected one, given the map's total."""
+    gain = _cell(count, expected) + _cell(whole.x - count, whole.x - expected)
+    if whole.trials:
+        spare = whole.trials - trials - whole.x
+        gain += _cell(trials - count, trials - expected) + _cell(spare + count, spare + expected)
+    return gain
+
+
+@kernel
+def _variance(whole: Whole, sums: Floats) -> float:
+    share = sums[W] / whole.w
+    return sums[V] * (1 - share) * (1 - share) + max(whole.v - sums[V], 0.0) * share * share
+
+
+@kernel
+def _penalty(whole: Whole, sums: Floats, border: float) -> float:
+    return border * 1.15 * (sums[CUT] / whole.degree) ** 1.1 - math.log(sums[W] / whole.w * whole.areas) / 2
+
+
+@kernel
+def is_candidate(whole: Whole, sums: Floats, direction: int) -> bool:
+    """Whether the set has at most half of the weight, and departs from the map's mean in that direction."""
+    excess = direction * (sums[X] - sums[W] if whole.x else sums[X])
+    return sums[W] <= HALF * whole.w and excess > NO_EXCESS * math.sqrt(sums[V])
+
+
+@kernel
+def score(whole: Whole, sums: Floats) -> float:
+    if whole.x:
+        return _count_gain(whole, sums[X], sums[W], sums[N]) - _penalty(whole, sums, 1.0)
+    return sums[X] * sums[X] / (2 * _variance(whole, sums)) - _penalty(whole, sums, 1.0)
+
+
+@kernel
+def _farthest_count(whole: Whole, sums: Floats, gain: float, direction: int) -> float:
+    """By bisection, the farthest expected count against which the set's count gains no more than ``gain``."""
+    near, far = sums[X], whole.x if direction > 0 else 0.0
+    if whole.trials:
+        far = min(far, sums[N]) if direction > 0 else max(far, whole.x - whole.trials + sums[N])
+    for _ in range(80):
+        middle = (near + far) / 2
+        if middle in (near, far):
+            break
+        if _count_gain(whole, sums[X], middle, sums[N]) <= gain:
+            near = middle
+        else:
+            far = middle
+    return far
+
+
+@entry_kernel
+def fill_margins(
+    whole: Whole, sets: Floats, c: float, border: float, direction: int, margins: Floats
+) -> None:
+    """How far each set's true X may lie in that direction from the one seen, if its score about it is at most c."""
+    for at in range(len(sets)):
+        sums = sets[at]
+        gain = c + _penalty(whole, sums, border)
+        if gain <= 0:
+            margins[at] = 0.0
+        elif whole.x:
+            margins[at] = abs(_farthest_count(whole, sums, gain, direction) - sums[X])
+        else:
+            margins[at] = math.sqrt(2 * gain) * math.sqrt(_variance(whole, sums))

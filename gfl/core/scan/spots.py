@@ -1,0 +1,116 @@
+"""From the candidates that pass to a few hot spots that lie apart."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gfl.core.graph import Graph
+from gfl.core.scan.bounds import margins
+from gfl.core.scan.candidates import Candidates
+from gfl.core.scan.null import Null
+from gfl.core.scan.score import W, Whole, X
+from gfl.core.support.arrays import Floats, Integers
+
+# The best score alone picks an octopus that joins separate clusters, so the ranking charges more for a border.
+_BORDER = 1.5
+_WIDESPREAD_FROM = 20  # areas
+
+
+@dataclass(frozen=True, eq=False)
+class Spot:
+    """A connected set whose mean is high (``direction`` 1) or low (-1). Not each of its areas need be.
+
+    From 20 areas up, it is widespread if it has over a third of the map's areas, or if the ranking's stricter
+    interval holds no difference. Its outline then says little.
+    """
+
+    areas: Integers
+    direction: int
+    score: float
+    pvalue: float
+    is_significant: bool
+    is_widespread: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Spots:
+    """``pvalue`` is that the map has any such spot, and ``left`` counts the spots past ``max_regions``."""
+
+    spots: tuple[Spot, ...]
+    pvalue: float
+    left: int = 0
+
+
+def near_ends(whole: Whole, sums: Floats, direction: int) -> Floats:
+    """How far each set's stricter interval against the rest stays from no difference; of the log ratio, for counts."""
+    x = sums[:, X] - direction * margins(whole, sums, math.log(whole.areas), -direction, _BORDER)
+    inside, outside = x / sums[:, W], (whole.x - x) / (whole.w - sums[:, W])
+    if whole.x:
+        inside, outside = np.log(np.maximum([inside, outside], 1e-300))
+    return direction * (inside - outside)
+
+
+class Ranked(NamedTuple):
+    near_end: float
+    score: float
+    layer: int
+    first: int
+    size: int
+
+
+def _ranked(layers: list[Candidates], whole: Whole, least: float) -> list[Ranked]:
+    """The candidates that score at least this, with the farthest from no difference first."""
+    rows: list[Ranked] = []
+    for layer, found in enumerate(layers):
+        passes = np.flatnonzero(found.scores >= least)
+        ends = near_ends(whole, found.sums[passes], found.direction)
+        columns = (
+            ends,
+            found.scores[passes],
+            np.full(len(passes), layer),
+            found.first[passes],
+            found.size[passes],
+        )
+        rows += map(Ranked._make, zip(*(column.tolist() for column in columns), strict=True))
+    return sorted(rows, reverse=True)
+
+
+def _apart(graph: Graph, layers: list[Candidates], ranked: list[Ranked]) -> Iterator[tuple[Ranked, Integers]]:
+    """Each candidate that overlaps no earlier one of these, and touches none of its direction, with its areas."""
+    arcs, orders = graph.arcs, np.array([found.order for found in layers])
+    places, is_barred = np.argsort(orders), np.zeros(orders.shape, dtype=bool)
+    direction = np.array([found.direction for found in layers])
+    for each in ranked:
+        stretch = each.layer, slice(each.first, each.first + each.size)
+        if not is_barred[stretch].any():
+            nodes, alike = orders[stretch], np.flatnonzero(direction == direction[each.layer])
+            beside = np.concatenate([arcs.head[arcs.start[node] : arcs.start[node + 1]] for node in nodes])
+            np.put_along_axis(is_barred, places[:, nodes], True, axis=1)
+            is_barred[alike[:, None], places[np.ix_(alike, beside)]] = True
+            yield each, np.sort(arcs.areas[nodes])
+
+
+def choose_spots(
+    graph: Graph, whole: Whole, layers: list[Candidates], null: Null, look_for: str, level: float, most: int
+) -> Spots:
+    c = null.critical_value(level, look_for)
+    best = float(max(found.scores.max(initial=-math.inf) for found in layers))
+    ranked = (
+        _ranked(layers, whole, math.nextafter(c, math.inf)) if best > c else _ranked(layers, whole, best)[:1]
+    )
+    kept = list(_apart(graph, layers, ranked))
+    spots = tuple(
+        Spot(
+            areas,
+            layers[each.layer].direction,
+            each.score,
+            null.pvalue(each.score, look_for),
+            is_significant=best > c,
+            is_widespread=each.size >= _WIDESPREAD_FROM and (3 * each.size > graph.n or each.near_end <= 0),
+        )
+        for each, areas in kept[:most]
+    )
+    return Spots(spots, null.pvalue(best, look_for), len(kept) - len(spots))
