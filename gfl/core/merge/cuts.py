@@ -4,7 +4,6 @@ A connected set is one plateau if flows of at most lambda an edge can level it a
 drained lies above the mean, behind saturated edges. Those are cut, and each side goes on from the flows that it has.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +12,14 @@ from numpy.typing import NDArray
 from gfl.core.graph import Graph
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.jit import entry_kernel, kernel
-from gfl.core.support.pattern import Arcs, Indices
+from gfl.core.support.pattern import Indices
 
 # As shares of the data's range. Less than this is rounding.
-_NO_EXCESS, _NO_JUMP = 1e-14, 1e-10
+NO_EXCESS, _NO_JUMP = 1e-14, 1e-10
 
 
 class Network(NamedTuple):
-    """Each edge is two arcs, which are listed by node. A cut edge has no room either way."""
+    """Each edge is two arcs, which are listed by node. A cut edge has no room down, and minus its room up."""
 
     start: Indices
     head: Indices
@@ -36,6 +35,7 @@ class Work(NamedTuple):
     waiting: Integers  # the ends of those stretches
     label: NDArray[np.int32]  # a lower bound on the number of arcs to a node with a deficit
     queue: Indices
+    leader: Indices  # by node: the first node of its set
 
 
 @kernel
@@ -93,9 +93,28 @@ def _push_downhill(net: Network, work: Work, size: int, count: int, tolerance: f
 
 
 @kernel
-def _cut_at_mean(net: Network, work: Work, low: int, high: int, tolerance: float) -> bool:
-    """Level a connected set at its mean as far as the flows allow. Return whether that splits it."""
-    size, total, weight = high - low, 0.0, 0.0
+def _drain_to_first(net: Network, work: Work, low: int, high: int) -> float:
+    """Pass each node's excess or deficit to neighbours before it, where most cancel. Return the most left behind."""
+    most = 0.0
+    for at in range(high - 1, low, -1):
+        node = work.order[at]
+        excess, work.label[node] = net.excess[node], 0
+        for arc in range(net.start[node], net.start[node + 1]):
+            other, room, back = net.head[arc], net.room[arc], net.room[net.twin[arc]]
+            if (work.label[other] < 0) & (room + back > 0):
+                amount = max(min(excess, room), -back)
+                net.room[arc], net.room[net.twin[arc]] = room - amount, back + amount
+                net.excess[other] += amount
+                excess -= amount
+                if excess == 0:
+                    break
+        net.excess[node], most = excess, max(most, abs(excess))
+    return most
+
+
+@kernel
+def _shift_to_mean(net: Network, work: Work, low: int, high: int) -> None:
+    total, weight = 0.0, 0.0
     for at in range(low, high):
         total += net.excess[work.order[at]]
         weight += net.weight[work.order[at]]
@@ -103,7 +122,12 @@ def _cut_at_mean(net: Network, work: Work, low: int, high: int, tolerance: float
         node = work.order[at]
         net.excess[node] -= net.weight[node] * (total / weight)
         net.level[node] += total / weight
-    reached, active = 0, int(size > 1)
+
+
+@kernel
+def _cut_at_mean(net: Network, work: Work, low: int, high: int, tolerance: float) -> bool:
+    """Level a connected set at its mean as far as the flows allow. Return whether that splits it."""
+    size, reached, active = high - low, 0, 1
     while active:
         reached, active = _label_from_deficits(net, work, low, high, tolerance), 0
         for at in range(reached):
@@ -119,7 +143,7 @@ def _cut_at_mean(net: Network, work: Work, low: int, high: int, tolerance: float
         node = work.order[at]
         for arc in range(net.start[node], net.start[node + 1]):
             if work.label[node] == size and work.label[net.head[arc]] != size:
-                net.room[arc] = net.room[net.twin[arc]] = 0.0
+                net.room[net.twin[arc]] = -abs(net.room[net.twin[arc]])
     return True
 
 
@@ -135,6 +159,7 @@ def _part(net: Network, work: Work, low: int, high: int, waiting: int) -> int:
         filled += 1
         while done < filled:
             node = work.queue[done]
+            work.leader[node] = work.queue[first]
             done += 1
             for arc in range(net.start[node], net.start[node + 1]):
                 other = net.head[arc]
@@ -149,8 +174,9 @@ def _part(net: Network, work: Work, low: int, high: int, waiting: int) -> int:
 
 
 @entry_kernel
-def _solve(net: Network, work: Work, tolerance: float) -> None:
-    low, high, waiting, is_split = 0, len(work.order), 0, True
+def solve(net: Network, work: Work, count: int, tolerance: float) -> None:
+    """Split the first ``count`` nodes of the order into plateaus. They start at one level, with no negative label."""
+    low, high, waiting, is_split = 0, count, 0, True
     while True:
         if is_split:
             waiting = _part(net, work, low, high, waiting)
@@ -158,21 +184,14 @@ def _solve(net: Network, work: Work, tolerance: float) -> None:
             return
         waiting -= 1
         low, high = work.waiting[waiting, 0], work.waiting[waiting, 1]
-        is_split = _cut_at_mean(net, work, low, high, tolerance)
+        _shift_to_mean(net, work, low, high)
+        is_uneven = high - low > 1 and _drain_to_first(net, work, low, high) > tolerance
+        is_split = is_uneven and _cut_at_mean(net, work, low, high, tolerance)
 
 
-def _work(n: int) -> Work:
+def new_work(n: int) -> Work:
     order, waiting = np.arange(n, dtype=np.uint32), np.empty((n, 2), np.int64)
-    return Work(order, waiting, np.zeros(n, np.int32), np.empty(n, np.uint32))
-
-
-def fuse_nodes(arcs: Arcs, excess: Floats, weights: Floats, lambdas: list[float]) -> Iterator[Floats]:
-    """The fit to ``excess / weights`` at each lambda, by node."""
-    n, weights, tolerance = len(excess), weights.copy(), _NO_EXCESS * float(np.abs(excess).max())
-    for lam in lambdas:
-        net = Network(*arcs[1:], np.full(len(arcs.head), lam), weights, excess.copy(), np.zeros(n))
-        _solve(net, _work(n), tolerance)
-        yield net.level
+    return Work(order, waiting, np.zeros(n, np.int32), np.empty(n, np.uint32), np.empty(n, np.uint32))
 
 
 def fuse(y: Floats, weights: Floats, graph: Graph, lam: float) -> tuple[Floats, Integers]:
@@ -182,7 +201,7 @@ def fuse(y: Floats, weights: Floats, graph: Graph, lam: float) -> tuple[Floats, 
     weight = weights[arcs.areas] / unit
     room = np.full(len(arcs.head), lam / unit / scale)
     net = Network(*arcs[1:], room, weight, weight * (y[arcs.areas] - centre) / scale, np.zeros(n))
-    _solve(net, _work(n), _NO_EXCESS)
+    solve(net, new_work(n), n, NO_EXCESS)
     level = np.empty(n)
     level[arcs.areas] = net.level
     first, second = graph.edges.T

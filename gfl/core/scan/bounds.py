@@ -42,8 +42,8 @@ class Region(NamedTuple):
 
 
 def region(graph: Graph, terms: Terms, inside: NDArray[np.bool_]) -> Region:
-    rows = np.empty_like(terms.rows)
-    rows[graph.arcs.areas] = terms.rows
+    rows = np.empty((graph.n, CUT + 1))
+    rows[graph.arcs.areas, :CUT] = terms.rows
     first, second = graph.edges.T
     is_cut = inside[first] != inside[second]
     rows[:, CUT] = np.bincount(graph.edges[is_cut].ravel(), minlength=graph.n)

@@ -2,10 +2,12 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from gfl.core.scan.levels import Links, list_links
 from gfl.core.scan.score import Whole
 from gfl.core.scan.variances import local_variances
 from gfl.core.support.arrays import Floats, Integers
@@ -13,7 +15,7 @@ from gfl.core.support.pattern import Arcs
 
 
 class Terms(NamedTuple):
-    rows: Floats  # each node's sums, as a set of its own
+    rows: Floats  # each node's X, W, V and N
     whole: Whole
 
 
@@ -30,6 +32,14 @@ class Model:
     total: float = 0.0
     trials: Floats | None = None
     is_local: bool = False
+
+    @cached_property
+    def links(self) -> Links:
+        return list_links(self.arcs)
+
+    @cached_property
+    def typical_weight(self) -> float:
+        return float(np.median(self.weights))
 
     def digest(self) -> str:
         arrays = (*self.arcs, self.weights, *(() if self.trials is None else (self.trials,)))
@@ -50,7 +60,7 @@ class Model:
         if not self.total:
             x = w * (x - (w * x).sum() / w.sum())
         whole = Whole(self.total, w.sum(), v.sum(), trials.sum(), float(n), len(arcs.head) / n)
-        return Terms(np.column_stack([x, w, v, trials, np.diff(arcs.start)]), whole)
+        return Terms(np.column_stack([x, w, v, trials]), whole)
 
     def noise(self, stream: np.random.RandomState) -> Floats:
         if not self.total:

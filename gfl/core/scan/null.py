@@ -42,7 +42,7 @@ def best_scores(model: Model, numbers: range) -> Floats:
     best, stream = np.full((len(numbers), 2), -np.inf), np.random.RandomState(0)
     for row, number in zip(best, numbers, strict=True):
         stream.seed([number, _STREAM])
-        for found in candidates(model.arcs, model.terms(model.noise(stream))):
+        for found in candidates(model, model.terms(model.noise(stream))):
             side = int(found.direction < 0)
             row[side] = found.scores.max(initial=row[side])
     return best

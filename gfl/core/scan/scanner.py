@@ -99,7 +99,7 @@ class Scanner:
 
     @cached_property
     def _candidates(self) -> list[Candidates]:
-        return list(candidates(self.graph.arcs, self.terms))
+        return list(candidates(self._model, self.terms))
 
     def spots(self, look_for: str = "both", level: float = 0.95, max_regions: int = 8) -> Spots:
         """The spots that pass, or else the best candidate alone, marked as not significant."""

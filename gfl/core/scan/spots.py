@@ -80,13 +80,12 @@ def _ranked(layers: list[Candidates], whole: Whole, least: float) -> list[Ranked
 
 def _apart(graph: Graph, layers: list[Candidates], ranked: list[Ranked]) -> Iterator[tuple[Ranked, Integers]]:
     """Each candidate that overlaps no earlier one of these, and touches none of its direction, with its areas."""
-    arcs, orders = graph.arcs, np.array([found.order for found in layers])
-    places, is_barred = np.argsort(orders), np.zeros(orders.shape, dtype=bool)
-    direction = np.array([found.direction for found in layers])
+    arcs, places = graph.arcs, np.array([found.place for found in layers])
+    direction, is_barred = np.array([found.direction for found in layers]), np.zeros(places.shape, dtype=bool)
     for each in ranked:
-        stretch = each.layer, slice(each.first, each.first + each.size)
-        if not is_barred[stretch].any():
-            nodes, alike = orders[stretch], np.flatnonzero(direction == direction[each.layer])
+        if not is_barred[each.layer, each.first : each.first + each.size].any():
+            place, alike = places[each.layer], np.flatnonzero(direction == direction[each.layer])
+            nodes = np.flatnonzero((place >= each.first) & (place < each.first + each.size))
             beside = np.concatenate([arcs.head[arcs.start[node] : arcs.start[node + 1]] for node in nodes])
             np.put_along_axis(is_barred, places[:, nodes], True, axis=1)
             is_barred[alike[:, None], places[np.ix_(alike, beside)]] = True
@@ -109,7 +108,7 @@ def choose_spots(
             each.score,
             null.pvalue(each.score, look_for),
             is_significant=best > c,
-            is_widespread=each.size >= _WIDESPREAD_FROM and (3 * each.size > graph.n or each.near_end <= 0),
+            is_widespread=len(areas) >= _WIDESPREAD_FROM and (3 * len(areas) > graph.n or each.near_end <= 0),
         )
         for each, areas in kept[:most]
     )
