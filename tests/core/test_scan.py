@@ -223,6 +223,18 @@ def test_trials_may_be_fractional_or_total_billions(each):
     assert spot.is_significant and spot.areas.tolist() == np.flatnonzero(CORNER).tolist()
 
 
+def test_huge_counts_keep_the_scores_digits():
+    """So many events are normal, with their mean as the variance."""
+    counts = np.round(1e12 + 1e6 * VALUES)
+    exact, normal = (
+        Scanner(GRID, counts, expected=np.ones(36)),
+        Scanner(GRID, counts, sigma=counts.mean() ** 0.5),
+    )
+    assert exact.compare(CORNER, ~CORNER).score == pytest.approx(
+        normal.compare(CORNER, ~CORNER).score, rel=2e-6
+    )
+
+
 @pytest.mark.parametrize("kind", ["values", "poisson", "binomial"])
 def test_intervals_cover_under_a_strong_signal(kind):
     generator, ones, covered = np.random.default_rng(5), np.ones(36), []

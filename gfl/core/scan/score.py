@@ -27,20 +27,23 @@ class Whole(NamedTuple):
 
 
 @kernel
-def _cell(seen: float, expected: float) -> float:
-    """``seen log(seen / expected)``, in a form that keeps its digits when the counts are large."""
-    if seen <= 1e-15 * abs(expected):
+def _cell(seen: float, expected: float, excess: float) -> float:
+    """``seen log(seen / expected)``. With their difference given, it keeps its digits when the counts are large."""
+    if min(seen, expected + excess) <= 1e-15 * abs(expected):
         return 0.0
-    return seen * math.log1p((seen - expected) / expected) if expected > 0 else math.inf
+    return seen * math.log1p(excess / expected) if expected > 0 else math.inf
 
 
 @kernel
 def _count_gain(whole: Whole, count: float, expected: float, trials: float) -> float:
     """The log likelihood ratio of a set's count against an expected one, given the map's total."""
-    gain = _cell(count, expected) + _cell(whole.x - count, whole.x - expected)
+    excess = count - expected
+    gain = _cell(count, expected, excess) + _cell(whole.x - count, whole.x - expected, -excess)
     if whole.trials:
         spare = whole.trials - trials - whole.x
-        gain += _cell(trials - count, trials - expected) + _cell(spare + count, spare + expected)
+        gain += _cell(trials - count, trials - expected, -excess) + _cell(
+            spare + count, spare + expected, excess
+        )
     return gain
 
 
