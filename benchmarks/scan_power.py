@@ -1,0 +1,135 @@
+"""Hot spots beside circles on the north-eastern US benchmark: ``python -m benchmarks.scan_power north_east.npz``.
+
+The data are those of Joshua French's R package neastbenchmark. Both methods look for high rates only, at 5%.
+"""
+
+import sys
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import xlogy
+
+from gfl.core.graph import Graph
+from gfl.core.scan.scanner import Scanner
+
+CASES = 600
+GROUPS = {
+    "Circular": ("rural", "mixed", "urban"),
+    "Several circles": ("rurmixurb", "rururb"),
+    "Long and ring-shaped": tuple("abcdefghijk"),
+    "Irregular": ("irural", "imixed", "iurban"),
+}
+
+
+class Circles:
+    """Kulldorff (1997): about each area, the nearest ones, up to half of the population."""
+
+    def __init__(self, xy, population):
+        self.nearest = np.argsort(cdist(xy, xy), axis=1, kind="stable")
+        share = np.cumsum(population[self.nearest], axis=1) / population.sum()
+        self.centre, self.last = np.nonzero(share <= 0.5)
+        self.expected = CASES * share[share <= 0.5]
+        noise = np.random.default_rng(1997).multinomial(CASES, population / population.sum(), 9999)
+        self.critical = np.sort([self.ratios(counts).max() for counts in noise])[-500]
+
+    def ratios(self, counts):
+        a, e = np.cumsum(counts[self.nearest], axis=1)[self.centre, self.last], self.expected
+        return (a > e) * (xlogy(a, a / e) + xlogy(CASES - a, (CASES - a) / (CASES - e)))
+
+    def clusters(self, counts):
+        """The significant circles, best first, leaving out each that overlaps a better one."""
+        ratios, kept, taken = self.ratios(counts), [], np.zeros(len(counts), dtype=bool)
+        for circle in np.argsort(-ratios)[: (ratios > self.critical).sum()]:
+            areas = self.nearest[self.centre[circle], : self.last[circle] + 1]
+            if not taken[areas].any():
+                taken[areas] = True
+                kept.append(np.isin(np.arange(len(counts)), areas))
+        return kept
+
+
+def ratio(counts, population, inside):
+    return (
+        counts[inside].sum() / population[inside].sum() / (counts[~inside].sum() / population[~inside].sum())
+    )
+
+
+def usual_interval(counts, population, inside):
+    """Wald's, which ignores how the cluster was picked."""
+    error = np.sqrt(1 / counts[inside].sum() + 1 / counts[~inside].sum())
+    return ratio(counts, population, inside) * np.exp([-1.96 * error, 1.96 * error])
+
+
+def true_means(name, datasets, truth, graph, population):
+    """The file has no risks, so each cluster's is that of all 180,000 cases."""
+    part = truth * 1
+    if name.rstrip("0123456789") in GROUPS["Several circles"]:
+        part = truth * (1 + graph.pieces(truth[graph.edges].all(axis=1)))
+    part = np.unique(part, return_inverse=True)[1]
+    return population * (np.bincount(part, datasets.sum(axis=0)) / np.bincount(part, population))[part]
+
+
+def judged(found, intervals, truth, means, population):
+    """Whether anything is found, its overlap with the truth, and whether every interval covers."""
+    if not found:
+        return 0, 0, np.nan
+    union = np.any(found, axis=0)
+    covers = all(
+        low <= ratio(means, population, each) <= high
+        for each, (low, high) in zip(found, intervals, strict=True)
+    )
+    return 1, population[union & truth].sum() / population[union | truth].sum(), covers
+
+
+def model_row(name, data, graph, circles):
+    population, datasets, rows = data["population"].astype(float), data[name].astype(float), []
+    truth = np.isin(np.arange(graph.n), data[f"{name}_truth"])
+    known = truth, true_means(name, datasets, truth, graph, population), population
+    for counts in datasets:
+        scanner, theirs = Scanner(graph, counts, expected=population), circles.clusters(counts)
+        ours = [
+            np.isin(np.arange(graph.n), spot.areas)
+            for spot in scanner.spots("high").spots
+            if spot.is_significant
+        ]
+        rows.append(
+            [
+                judged(theirs, [usual_interval(counts, population, each) for each in theirs], *known),
+                judged(
+                    ours, [scanner.compare(each, ~each, "high").ratio_interval() for each in ours], *known
+                ),
+            ]
+        )
+    return np.nanmean(rows, axis=0).T.ravel()
+
+
+def show(name, row):
+    print(f"| {name} | {' | '.join(f'{100 * each:.1f}' for each in row)} |", flush=True)
+
+
+def main(path):
+    data = dict(np.load(path))
+    population = data["population"].astype(float)
+    graph, circles = Graph(len(population), data["edges"]), Circles(data["xy"], population)
+    noise = np.random.default_rng(0).multinomial(CASES, population / population.sum(), 4000).astype(float)
+    theirs = np.mean([circles.ratios(counts).max() > circles.critical for counts in noise])
+    ours = np.mean(
+        [Scanner(graph, counts, expected=population).spots("high").pvalue <= 0.05 for counts in noise]
+    )
+    print(
+        f"Critical value of circles: {circles.critical:.2f}. False alarms: circles {theirs:.1%}, scan {ours:.1%}\n"
+    )
+    print(
+        f"| Model | Power: circles | scan | Overlap: circles | scan | Coverage: circles | scan |\n|---|{'--:|' * 6}"
+    )
+    rows = {}
+    for name in (key.removesuffix("_truth") for key in data if key.endswith("_truth")):
+        rows[name] = model_row(name, data, graph, circles)
+        show(name, rows[name])
+    for group, stems in GROUPS.items():
+        members = [row for name, row in rows.items() if name.rstrip("0123456789") in stems]
+        show(f"{group} ({len(members)})", np.mean(members, axis=0))
+    show(f"All {len(rows)}", np.mean(list(rows.values()), axis=0))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
