@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gfl.core.jitter import jitter
     from gfl.core.merged_fit import MergedFit
     from gfl.core.results import AllPairs, PairResult, TestResult
+    from gfl.core.scan_fit import ScanFit
     from gfl.core.search import Search
     from gfl.notebook.analyze import analyze
 
@@ -23,6 +24,7 @@ __all__ = [
     "InputError",
     "MergedFit",
     "PairResult",
+    "ScanFit",
     "Search",
     "TestResult",
     "analyze",
@@ -38,6 +40,7 @@ _HOMES = {
     "core.jitter": ("jitter",),
     "core.merged_fit": ("MergedFit",),
     "core.results": ("AllPairs", "PairResult", "TestResult"),
+    "core.scan_fit": ("ScanFit",),
     "core.search": ("Search",),
     "notebook.analyze": ("analyze",),
 }

@@ -5,15 +5,11 @@ from typing import NamedTuple
 from gfl.locations import VERSION
 from gfl.phrases import in_words
 
-CITATION = (
-    "Chen, Y., Jewell, S. and Witten, D. More powerful selective inference for the graph fused lasso. "
-    "arXiv:2109.10451."
-)
 _SOFTWARE = "gfl: regions by the graph fused lasso, with valid p-values"
 
 
 class Work(NamedTuple):
-    """``authors`` are written as ``Surname, I.``. A preprint has no ``volume``."""
+    """``authors`` are written as ``Surname, I.``. ``preprint`` is a number at arXiv."""
 
     authors: tuple[str, ...]
     year: int
@@ -21,6 +17,8 @@ class Work(NamedTuple):
     source: str
     volume: str = ""
     pages: str = ""
+    doi: str = ""
+    preprint: str = ""
 
     @property
     def cited(self) -> str:
@@ -31,21 +29,44 @@ class Work(NamedTuple):
         place = ", ".join(
             filter(None, [f"{self.source} {self.volume}".strip(), self.pages.replace("--", "–")])
         )
-        return f"{in_words(self.authors)} ({self.year}). {self.title}. {place}."
+        return (
+            f"{in_words(self.authors)} ({self.year}). {self.title}. {place}."
+            + f" doi:{self.doi}" * bool(self.doi)
+            + f" arXiv:{self.preprint}" * bool(self.preprint)
+        )
 
 
 WORKS = {
     "chen2021graphfusedlasso": Work(
         ("Chen, Y.", "Jewell, S.", "Witten, D."),
-        2021,
+        2023,
         "More powerful selective inference for the graph fused lasso",
-        "arXiv:2109.10451",
+        "Journal of Computational and Graphical Statistics",
+        preprint="2109.10451",
+    ),
+    "chambolle2009": Work(
+        ("Chambolle, A.", "Darbon, J."),
+        2009,
+        "On total variation minimization and surface evolution using parametric maximum flows",
+        "International Journal of Computer Vision",
+        "84",
+        "288--307",
+        "10.1007/s11263-009-0238-9",
     ),
     "fithian2014": Work(
         ("Fithian, W.", "Sun, D.", "Taylor, J."),
         2014,
         "Optimal inference after model selection",
         "arXiv:1410.2597",
+    ),
+    "greig1989": Work(
+        ("Greig, D. M.", "Porteous, B. T.", "Seheult, A. H."),
+        1989,
+        "Exact maximum a posteriori estimation for binary images",
+        "Journal of the Royal Statistical Society, Series B",
+        "51",
+        "271--279",
+        "10.1111/j.2517-6161.1989.tb01764.x",
     ),
     "hyun2018": Work(
         ("Hyun, S.", "G'Sell, M.", "Tibshirani, R. J."),
@@ -55,6 +76,15 @@ WORKS = {
         "12",
         "1053--1097",
     ),
+    "kulldorff1997": Work(
+        ("Kulldorff, M.",),
+        1997,
+        "A spatial scan statistic",
+        "Communications in Statistics: Theory and Methods",
+        "26",
+        "1481--1496",
+        "10.1080/03610929708831995",
+    ),
     "leduy2022": Work(
         ("Le Duy, V. N.", "Takeuchi, I."),
         2022,
@@ -63,6 +93,15 @@ WORKS = {
         "23",
         "1--37",
     ),
+    "leiner2025": Work(
+        ("Leiner, J.", "Duan, B.", "Wasserman, L.", "Ramdas, A."),
+        2025,
+        "Data fission: splitting a single data point",
+        "Journal of the American Statistical Association",
+        "120",
+        "135--146",
+        "10.1080/01621459.2023.2270748",
+    ),
     "rasines2023": Work(
         ("Rasines, D. G.", "Young, G. A."),
         2023,
@@ -70,6 +109,14 @@ WORKS = {
         "Biometrika",
         "110",
         "597--614",
+        "10.1093/biomet/asac070",
+    ),
+    "sharpnack2013": Work(
+        ("Sharpnack, J.", "Krishnamurthy, A.", "Singh, A."),
+        2013,
+        "Near-optimal anomaly detection in graphs using Lovász extended scan statistic",
+        "Advances in Neural Information Processing Systems",
+        "26",
     ),
     "tian2018": Work(
         ("Tian, X.", "Taylor, J."),
@@ -78,6 +125,7 @@ WORKS = {
         "Annals of Statistics",
         "46",
         "679--710",
+        "10.1214/17-AOS1564",
     ),
     "tibshirani2011": Work(
         ("Tibshirani, R. J.", "Taylor, J."),
@@ -86,6 +134,7 @@ WORKS = {
         "Annals of Statistics",
         "39",
         "1335--1371",
+        "10.1214/11-AOS878",
     ),
     "ward1963": Work(
         ("Ward, J. H.",),
@@ -96,6 +145,9 @@ WORKS = {
         "236--244",
     ),
 }
+
+
+CITATION = WORKS["chen2021graphfusedlasso"].reference
 
 
 def cite(*keys: str) -> str:
@@ -123,7 +175,13 @@ def as_bibtex() -> str:
         if is_preprint := work.source.startswith("arXiv:"):
             fields |= {"howpublished": work.source, "eprint": work.source[6:], "archivePrefix": "arXiv"}
         else:
-            fields |= {"journal": work.source, "volume": work.volume, "pages": work.pages}
+            fields |= {
+                "journal": work.source,
+                "volume": work.volume,
+                "pages": work.pages,
+                "doi": work.doi,
+                "eprint": work.preprint,
+            }
         entries.append(_entry("misc" if is_preprint else "article", key, fields))
     own = {"author": "{The gfl developers}", "title": "{gfl}" + _SOFTWARE.removeprefix("gfl"), "year": "2026"}
     return "\n".join([*entries, _entry("misc", "gfl", own | {"note": f"Version {VERSION}"})])

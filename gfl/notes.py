@@ -7,8 +7,8 @@ import shlex
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-# A warning casts doubt on the data. A caveat qualifies the tests. Both stand beside every result.
-WARNING, CAVEAT, REPAIR = "warning", "caveat", "repair"
+# A warning casts doubt on the data. A caveat qualifies every test, and a note on p_B only that one.
+WARNING, CAVEAT, ON_P_B, REPAIR = "warning", "caveat", "p_B", "repair"
 _WARNING_START = "Warning: "
 _SPELLINGS = {"map_name": "map", "lam": "lambda"}
 

@@ -13,11 +13,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfl.analysis.assumptions import Assumptions, check_assumptions
-from gfl.analysis.naming import Named, Names
+from gfl.analysis.naming import Named, Names, labels_of
 from gfl.analysis.notes import notes_on
 from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
 from gfl.analysis.units import format_effect, format_ratio, log_of
+from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST, Side, in_order, regions_in
 from gfl.core.contrast import Pair as Pair
 from gfl.core.contrast import ordered as ordered
@@ -26,7 +27,11 @@ from gfl.core.jitter import jitter
 from gfl.core.merged_fit import ClosedForm
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult, TestResult
+from gfl.core.rule import method_of
+from gfl.core.scan.null import Null
+from gfl.core.scan_test import scanner_of
 from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled, remaining
+from gfl.core.sigma import usual_sigma
 from gfl.core.spatial import SpatialResult
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats
@@ -45,38 +50,60 @@ PENDING = SpatialResult(reason="It is being computed.")
 class Analysis(Named):
     """Finds the regions at once, and searches pairs when asked. ``previous`` lends the work that still holds.
 
+    ``before_fit`` is handed the scan's null, to restore it or to work it out elsewhere.
+
     Attributes
     ----------
     pair
         The chosen two regions, at first the two largest, or one and ``"rest"``. None if there is only one.
+    is_chosen
+        Whether the user chose that pair. If not, the answer is about the strongest finding: see :meth:`at_finding`.
     names
         The user's words for the data and the regions. Give them with :meth:`rename`.
     stopped
         Pairs whose search ended, by itself or by a budget or a Stop. :meth:`run_all` leaves them as they are.
     waits
-        Whether :meth:`spatial` waits for its work. A page does not, and has that done in the background.
+        Whether :meth:`outcome` waits for its work. A page does not, and has that done in the background.
     """
 
     waits = True
 
     def __init__(
-        self, dataset: Dataset, settings: Settings | None = None, previous: Analysis | None = None
+        self,
+        dataset: Dataset,
+        settings: Settings | None = None,
+        previous: Analysis | None = None,
+        *,
+        names: Names | None = None,
+        before_fit: Callable[[Null], object] | None = None,
     ) -> None:
         self.dataset = dataset
         self.settings = settings = settings or default_settings(dataset)
-        self.names: Names = (
-            previous.names if previous and previous.dataset.areas is dataset.areas else Names()
-        )
+        if names is None:
+            names = previous.names if previous and previous.dataset.areas is dataset.areas else Names()
+        self.names, self.drawn = names, names.drawn
         if previous is not None and (
             previous.dataset is not dataset or previous.settings.jitter != settings.jitter
         ):
             previous = None
         problem = previous.fit.problem if previous else self._problem()
-        self.fit = fit_by_rule(
-            problem, settings.rule, settings.sigma, path=previous.fit.path if previous else None
-        )
+        rule = settings.rule
+        if rule.labels is None and "labels" in method_of(rule.method).settings:
+            rule = replace(rule, labels=labels_of(dataset, names))
+        if (
+            before_fit
+            and not (
+                scanner := scanner_of(problem, usual_sigma(settings.sigma, problem), rule.draws)
+            ).obstacle
+        ):
+            before_fit(scanner.null)
+        self.fit = fit_by_rule(problem, rule, settings.sigma, path=previous.fit.path if previous else None)
         self.noise = self.fit.noise()
-        self.pair: Pair | None = self._carried_pair(previous) or self._two_largest()
+        self.pair: Pair | None = self._carried_pair(previous)
+        self.is_chosen: bool = bool(self.pair and previous and previous.is_chosen)
+        self.pair = self.pair or (
+            self._two_largest() if "selective" in self.fit.tests else self.fit.strongest
+        )
         self.stopped: set[Pair] = set()
         self._found: dict[str, Any] = {}  # shared with every view
         self.stability: dict[Pair, Stability] = {}
@@ -90,8 +117,34 @@ class Analysis(Named):
         """The same regions and searches, with a pair of its own: that of ``previous``, if it is here too."""
         view = copy.copy(self)
         if previous is not None and previous.dataset is self.dataset:
-            view.pair = self._carried_pair(previous) or self.pair
+            carried = self._carried_pair(previous)
+            view.pair, view.is_chosen = (
+                (carried, previous.is_chosen) if carried else (self.pair, self.is_chosen)
+            )
         return view
+
+    def waiting(self) -> Analysis:
+        """A view that waits for every test, as an export must."""
+        view = self.view()
+        view.waits = True
+        return view
+
+    def at_finding(self) -> Analysis:
+        """A view on the comparison that the user chose, or else on the strongest."""
+        view = self.view()
+        view.pair = self.pair if self.is_chosen else self.fit.strongest
+        return view
+
+    def with_family(self, is_against_rest: bool) -> Analysis:
+        """A view whose ``pairs`` are each region against the rest, or all pairs."""
+        view = self.view()
+        if self.pair is not None and is_against_rest != self.is_against_rest:
+            view.pair = (self.pair[0], REST) if is_against_rest else self._two_largest()
+        return view
+
+    def is_current(self, names: Names) -> bool:
+        """Whether it has the regions as they are now drawn, if it goes by those."""
+        return "labels" not in self.fit.settings or self.drawn == names.drawn
 
     @property
     def assumptions(self) -> Assumptions | None:
@@ -136,7 +189,7 @@ class Analysis(Named):
         pair = self.fit.checked_pair(a, b)
         if (last := max(regions_in(pair))) > self.fit.n_regions:
             raise InputError(f"Region {last} is too small to count. Choose from 1 to {self.fit.n_regions}.")
-        self.pair = pair
+        self.pair, self.is_chosen = pair, True
 
     @property
     def is_against_rest(self) -> bool:
@@ -189,7 +242,16 @@ class Analysis(Named):
         return self.search(pair).result()
 
     def spatial(self, pair: PairResult) -> SpatialResult:
-        return pair.spatial if self.waits or self.fit.drift.is_ready else PENDING
+        return self.outcome(pair, "spatial")
+
+    def outcome(self, pair: PairResult, test: str) -> Any:
+        """One of the tests, or `PENDING`."""
+        return getattr(pair, test) if self.waits or test not in self.unprepared() else PENDING
+
+    def unprepared(self) -> dict[str, Any]:
+        """The shared work that is still to be done for each test, with the verdict's first."""
+        works = {name: work(self.fit) for name in reversed(self.fit.tests) if (work := TESTS[name].work)}
+        return {name: work for name, work in works.items() if not work.is_ready}
 
     def progress(self) -> dict[Pair, Progress]:
         return self._progress | {pair: search.progress for pair, search in list(self._searches.items())}
@@ -246,7 +308,7 @@ class Analysis(Named):
                 self.run(pair, budget, exact, threads, stop)
                 on_pair(pair)
 
-        if executor is None:
+        if executor is None or self.fit.is_closed_form():
             run_on_threads(run_here, waiting, threads, stop)
         else:
             options = self._search_options(budget, exact)
@@ -270,9 +332,11 @@ class Analysis(Named):
             return self.pairs
         return self.in_family(pair for pair, progress in self.progress().items() if progress.searched)
 
-    def is_settled(self, test: TestResult) -> bool:
+    def is_settled(self, test: TestResult | None) -> bool:
         """Whether more searching could not change the digits shown."""
-        return test.pvalue_is_settled() and test.interval_is_settled(self.settings.level, self._shown)
+        return test is None or (
+            test.pvalue_is_settled() and test.interval_is_settled(self.settings.level, self._shown)
+        )
 
     def cut_short(self) -> set[Pair]:
         """The pairs that a budget or a Stop ended before their digits were settled."""
@@ -314,7 +378,7 @@ class Analysis(Named):
         """The difference, or the log of the ratio, that is shown."""
         return log_of(pair.tally.ratio) if self.dataset.has_counts and pair.tally else pair.difference
 
-    def interval_of(self, test: TestResult, level: float | None = None) -> sets.Interval:
+    def interval_of(self, test: Any, level: float | None = None) -> sets.Interval:
         """On the scale of :meth:`size_of`."""
         level = level or self.settings.level
         if not self.dataset.has_counts:
@@ -329,7 +393,21 @@ class Analysis(Named):
         return np.exp(values) if self.dataset.log else values
 
     @cached_property
+    def region_counts(self) -> tuple[Any, Any]:
+        """Each region's observed and expected counts."""
+        areas, pieces = self.dataset.analysed, self.fit.labels - 1
+        return np.bincount(pieces, areas["observed"]), np.bincount(pieces, areas["expected"])
+
+    @cached_property
     def areas(self) -> DataFrame:
+        """:attr:`placed`, with each area's ``certainty`` where the method has one. That takes some more fits."""
+        table = self.placed.copy()
+        if self.fit.certainty is not None:
+            table.loc[table["region"] > 0, "certainty"] = self.fit.certainty
+        return table
+
+    @cached_property
+    def placed(self) -> DataFrame:
         """Every area on the map, with its region (0 if it is left out) and fitted value in the data's units."""
         table = self.dataset.areas.drop(columns=self.dataset.areas.geometry.name).reset_index(drop=True)
         analysed = (table["left_out"] == "").to_numpy()
@@ -337,8 +415,6 @@ class Analysis(Named):
         table.loc[analysed, "region"] = self.fit.labels
         table.loc[analysed, "region_mean"] = self.in_data_units(self.fit.means[self.fit.labels - 1])
         table.loc[analysed, "fitted"] = self.in_data_units(self.fit.fitted)
-        if self.fit.certainty is not None:
-            table.loc[analysed, "certainty"] = self.fit.certainty
         return table
 
     @property

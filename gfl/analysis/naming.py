@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from gfl.analysis.places import place_names
 from gfl.core.contrast import REST, Side
-from gfl.core.support.arrays import Integers
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
@@ -21,7 +21,8 @@ class Names:
     """The user's words. Each is empty until it is given.
 
     ``regions`` goes by the keys of a region's areas, not by its number. So a name never passes to other areas when the
-    settings change, and comes back if its region does. ``look`` holds the options that were chosen for the figures.
+    settings change, and comes back if its region does. ``look`` holds the options that were chosen for the figures,
+    and ``drawn`` the keys of each region that was drawn.
     """
 
     title: str = ""
@@ -29,9 +30,10 @@ class Names:
     unit: str = ""
     regions: dict[frozenset[str], str] = field(default_factory=dict)
     look: dict[str, Any] = field(default_factory=dict)
+    drawn: tuple[frozenset[str], ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.title or self.value or self.unit or self.regions or self.look)
+        return bool(self.title or self.value or self.unit or self.regions or self.look or self.drawn)
 
     @property
     def state(self) -> object:
@@ -46,19 +48,6 @@ def _one_line(text: object) -> str:
     'Ohio valley'
     """
     return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in str(text)).split())
-
-
-def _after_largest_areas(dataset: Dataset, regions: list[Integers]) -> list[str]:
-    from gfl.geo.maps.display import area_sizes
-
-    areas, names = dataset.analysed, []
-    sizes, area_names = area_sizes(areas.geometry), areas["name"].to_numpy()
-    for members in regions:
-        largest, rest = str(area_names[members[sizes[members].argmax()]]), len(members) - 1
-        names.append(
-            (largest if len(largest) <= 40 else largest[:39] + "…") + f" and {rest:,} more" * bool(rest)
-        )
-    return names
 
 
 class Named:
@@ -92,7 +81,8 @@ class Named:
 
     @property
     def title(self) -> str:
-        return self.with_period(self.names.title or self.dataset.title)
+        usual = f"{self.fit.heading} {self.value_label}" if self.dataset.title_is_file else self.dataset.title
+        return self.with_period(self.names.title or usual)
 
     def with_period(self, title: str) -> str:
         period = self.dataset.period
@@ -109,7 +99,8 @@ class Named:
 
     @cached_property
     def default_names(self) -> list[str]:
-        return _after_largest_areas(self.dataset, self.fit.regions)
+        own = [name if name[:1].isalpha() else f"Labelled {name}" for name in self.fit.given_names]
+        return own + place_names(self.dataset, self.fit.regions, self.fit.background)[len(own) :]
 
     @property
     def given_names(self) -> dict[int, str]:
@@ -145,3 +136,29 @@ class Named:
 
     def region_label(self, region: Side) -> str:
         return f"{region}: " * (region != REST) + self.region_name(region)
+
+
+def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> tuple[frozenset[str], ...]:
+    """Regions from their areas' keys or names."""
+    areas, regions = dataset.analysed, list(regions)
+    if any(isinstance(region, str) for region in regions):
+        raise InputError("Give each drawn region as a list of its areas.", "draw")
+    unique = areas.drop_duplicates("name", keep=False)
+    keys = dict(zip(unique["name"], unique["key"], strict=True)) | {key: key for key in areas["key"]}
+    words = [[str(word).strip() for word in region] for region in regions]
+    if unknown := [word for region in words for word in region if word not in keys]:
+        raise InputError(f"No one analysed area has the key or name {listed(unknown)}.", "draw")
+    drawn = tuple(frozenset(keys[word] for word in region) for region in words)
+    if sum(map(len, drawn)) > len(frozenset().union(*drawn)):
+        raise InputError("An area is in two of the drawn regions. Give each area one.", "draw")
+    return drawn
+
+
+def labels_of(dataset: Dataset, names: Names) -> tuple[str, ...]:
+    """The regions that were drawn, or else those of the files, or else none."""
+    keys = dataset.analysed["key"]
+    if not names.drawn and "given" in dataset.areas:
+        return tuple(dataset.analysed["given"])
+    present = [region for region in names.drawn if not region.isdisjoint(keys)]
+    numbers = {key: str(number) for number, region in enumerate(present, 1) for key in region}
+    return tuple(numbers.get(key, "") for key in keys)

@@ -28,7 +28,8 @@ def notes_on(fit: Partition, settings: Settings, dataset: Dataset) -> Iterator[s
             "A covariate that follows a true border takes some of the step with it."
         )
     yield from fit.notes()
-    yield from _on_far_links(fit, dataset)
+    if not dataset.has_far_pieces:
+        yield from _on_far_links(fit, dataset)
     if settings.jitter is not None:
         yield jitter_note(dataset, settings.jitter)
     if small := len(fit.sizes) - fit.n_regions:
@@ -36,7 +37,11 @@ def notes_on(fit: Partition, settings: Settings, dataset: Dataset) -> Iterator[s
             f"Regions of fewer than {fit.min_size} areas are not counted or compared. This map "
             f"has {small:,}, which hold {counted(int(fit.sizes[fit.n_regions :].sum()), 'area')}."
         )
-    if (pieces := int((np.bincount(fit.problem.graph.pieces()) >= fit.min_size).sum())) > 1:
+    if (
+        (pieces := int((np.bincount(fit.problem.graph.pieces()) >= fit.min_size).sum())) > 1
+        and "regions" in fit.settings
+        and not dataset.has_far_pieces
+    ):
         yield Note(
             f"The map starts in {pieces:,} separate pieces that count as regions.",
             Remedy("islands", "connect"),

@@ -1,10 +1,13 @@
 """Whatever qualifies a number. The page and every export take it from here, so that they say the same."""
 
+from collections.abc import Iterator
+
 from gfl.analysis import wording
-from gfl.analysis.analysis import Analysis, ordered
-from gfl.analysis.verdicts import advice
-from gfl.core.results import PairResult
-from gfl.notes import CAVEAT, Note, as_note
+from gfl.analysis.analysis import PENDING, Analysis, ordered
+from gfl.analysis.verdicts import CHANCE, PROBABLY, advice, answer, has_shared_noise
+from gfl.core.contrast import REST
+from gfl.core.results import NO_SELECTION, PairResult
+from gfl.notes import CAVEAT, ON_P_B, Note, Remedy, as_note
 
 EXACT, BOUND, UNDETERMINED, NOT_SEARCHED = "exact", "bound", "undetermined", "not searched"
 STATUS_MEANINGS = {
@@ -18,17 +21,22 @@ STATUS_MEANINGS = {
 def status(analysis: Analysis, pair: PairResult) -> str:
     """Of p_B, and all that follows from it."""
     test = pair.selective
+    if test is None:
+        return EXACT
     if not test.exact and not analysis.search((pair.a, pair.b)).progress.searched:
         return NOT_SEARCHED
     return UNDETERMINED if test.undetermined else EXACT if test.exact else BOUND
 
 
 def warnings(analysis: Analysis) -> list[str]:
-    """Doubts, each with a next step. Those from the assumptions come once they have been checked.
+    """Doubts about the data, and then about the noise."""
+    return [*analysis.dataset.warnings, *_on_the_noise(analysis)]
 
-    Shared noise is not among them: p_spatial answers it.
-    """
-    lines, found = list(analysis.dataset.warnings), analysis.assumptions
+
+def _on_the_noise(analysis: Analysis) -> list[str]:
+    """Once the assumptions have been checked. p_scan sizes the noise area by area, so these are about p_B."""
+    lines: list[str] = []
+    found = analysis.assumptions if "selective" in analysis.fit.tests else None
     if found is None:
         return lines
     if found.ran_out_of_time:
@@ -46,7 +54,7 @@ def warnings(analysis: Analysis) -> list[str]:
         step = "Give each area's" if analysis.dataset.se is None else "Check each area's"
         lines.append(
             Note(
-                "The noise is uneven across the map, so p-values may be too small where it is large.",
+                "The noise is uneven across the map, so p_B may be too small where it is large.",
                 "se",
                 "population",
                 advice=f"{step} standard error or population{logs}.",
@@ -55,16 +63,60 @@ def warnings(analysis: Analysis) -> list[str]:
     return lines
 
 
+def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
+    """What bears on the verdict, the gravest first."""
+    found, dataset, scan = answer(analysis, pair), analysis.dataset, analysis.outcome(pair, "scan")
+    lines = [*dataset.warnings, *dataset.notes_of(CAVEAT)]
+    lines += [analysis.fit.remark_on(pair.a)] * (pair.b == REST)
+    if scan.pvalue is None and scan is not PENDING:
+        lines.append(as_note(scan.reason).after("p_scan has no value. "))
+    if found.test == "selective" and found.kind == PROBABLY:
+        lines += [
+            *_on_the_noise(analysis),
+            *[advice(analysis)] * has_shared_noise(analysis),
+            analysis.noise.note,
+        ]
+    if found.kind == CHANCE and analysis.fit.sizes[pair.a - 1] == 1 and analysis.noise.method != "given":
+        fact = "One area alone can seldom be told from noise, unless the size of the noise is known."
+        lines.append(Note(fact, "count", "se", advice="Give counts or standard errors."))
+    return list(filter(None, lines))
+
+
+def on_p_b(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
+    if "selective" not in analysis.fit.tests or analysis.pair is None:
+        return []
+    lines = [*_on_the_noise(analysis), advice(analysis), *(wording.caveats(analysis, pair) if pair else ())]
+    return list(filter(None, [*lines, *analysis.dataset.notes_of(ON_P_B), analysis.noise.note]))
+
+
+def on_other_tests(analysis: Analysis, pair: PairResult) -> Iterator[str]:
+    scan, spatial = analysis.outcome(pair, "scan"), analysis.spatial(pair)
+    if scan.pvalue is not None and not scan.pvalue_is_settled():
+        yield f"p_scan is the least that {scan.result.null.draws:,} draws of pure noise can give."
+    if pair.selective is None:
+        yield Note(NO_SELECTION, Remedy("method", "merge"))
+    elif spatial.pvalue is None and spatial is not PENDING:
+        yield as_note(spatial.reason).after("p_spatial has no value. ")
+
+
+def of_pair(analysis: Analysis, pair: PairResult) -> list[str]:
+    """What holds for this pair, and not for all."""
+    shared = {*warnings(analysis), *remarks(analysis)}
+    return [line for line in remarks(analysis, pair) if line not in shared]
+
+
 def remarks(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
-    """Which number to report, and what is approximate in one pair's numbers, if one is given, and in all pairs'."""
-    which = [advice(analysis)] if analysis.pair else []
-    few_events = analysis.dataset.notes_of(CAVEAT) if which else ()
-    return [*which, *(wording.caveats(analysis, pair) if pair else ()), *few_events, *analysis.method_notes]
+    """All but the warnings: on one pair's numbers, if one is given, and on all pairs'."""
+    lines = [*beside_verdict(analysis, pair), *on_other_tests(analysis, pair)] if pair else []
+    lines += [*analysis.dataset.notes_of(CAVEAT), *on_p_b(analysis, pair), *analysis.method_notes]
+    grave = warnings(analysis)
+    return [line for line in dict.fromkeys(lines) if line not in grave]
 
 
 def of_results(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
     """All that stands beside a result on the page. It waits for the checks."""
-    analysis.check_assumptions()
+    if "selective" in analysis.fit.tests:
+        analysis.check_assumptions()
     return warnings(analysis) + remarks(analysis, pair)
 
 
@@ -80,9 +132,11 @@ def of_table(analysis: Analysis, pairs: list[PairResult]) -> list[str]:
     """For several pairs in one figure or table: what holds for all, then each remark with its pairs."""
     named: dict[str, list[str]] = {}
     for pair in pairs:
-        for line in wording.caveats(
-            analysis, pair, with_bounds=(pair.a, pair.b) == ordered(analysis.pair or (0, 0))
-        ):
+        is_chosen = (pair.a, pair.b) == ordered(analysis.pair or (0, 0))
+        bound = (
+            "" if is_chosen or pair.selective is None else wording.bound_sentence(analysis, pair.selective)
+        )
+        for line in (line for line in of_pair(analysis, pair) if line != bound):
             named.setdefault(line, []).append(f"{pair.a} vs {pair.b}")
     return of_results(analysis) + [
         as_note(line).after(f"For {_some(names)}: ") for line, names in named.items()

@@ -66,7 +66,11 @@ class Settings(Rule):
     def chosen(self) -> dict[str, Any]:
         """The settings that are not at their defaults."""
         unasked = method_of(self.method).defaults
-        changed = {name: value for name, value in changed_fields(self).items() if unasked.get(name) != value}
+        changed = {
+            name: value
+            for name, value in changed_fields(self).items()
+            if unasked.get(name) != value and name in FLAGS
+        }
         return {name: changed[name] for name in (*_POSITIONS, *changed) if name in changed}
 
 
@@ -97,9 +101,12 @@ def default_settings(dataset: Dataset, method: str = "path") -> Settings:
 
 
 def starting_settings(dataset: Dataset) -> Settings:
-    """What the dashboard opens a dataset with: merging, unless it is one of the paper's examples."""
-    name = example_name(dataset)
-    return default_settings(dataset, EXAMPLES[name].starts_with if name else "merge")
+    """What the dashboard opens a dataset with: the regions that it brings, hot spots of a rare event, or merging."""
+    name, usual = (
+        example_name(dataset),
+        "given" if "given" in dataset.areas else "scan" if dataset.is_rare else "merge",
+    )
+    return default_settings(dataset, EXAMPLES[name].starts_with if name else usual)
 
 
 def number_or_word(text: str) -> int | float | str:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.naming import Names, drawn_from
 from gfl.analysis.settings import RULES, Settings, default_settings, settings_of
-from gfl.core.rule import METHODS, method_of
+from gfl.core.rule import METHODS, method_of, methods_with
 from gfl.errors import InPieces, InputError
+from gfl.geo.dataset import Dataset
 
 
 def way_of(settings: Settings) -> str:
@@ -39,8 +42,31 @@ def switched(analysis: Analysis, way: str) -> Analysis:
     return Analysis(dataset, analysis.settings.changed(**{way: analysis.fit.value_of(way)}), analysis)
 
 
+def with_own_regions(given: dict[str, Any], draw: Any, regions_from: str | None) -> dict[str, Any]:
+    """Regions that are drawn or read call for the method that takes them."""
+    if draw is None and regions_from is None:
+        return given
+    if draw is not None and regions_from is not None:
+        raise InputError("Draw the regions or read them from a column, not both.", "draw", "regions_from")
+    if given.get("method", method := methods_with("labels")[0]) != method:
+        raise InputError("Regions of your own need no method to find them. Leave that out.", "method")
+    return given | {"method": method}
+
+
+def begun(
+    dataset: Dataset, settings: Settings, draw: Any, before_fit: Any = None, names: Names | None = None
+) -> Analysis:
+    """For a caller who cannot draw regions afterwards."""
+    names = replace(names or Names(), drawn=drawn_from(dataset, draw)) if draw else names
+    if "labels" in method_of(settings.method).settings and not (
+        draw or settings.labels or "given" in dataset.areas
+    ):
+        raise InputError("Say which regions to test.", "regions_from", "draw")
+    return Analysis(dataset, settings, names=names, before_fit=before_fit)
+
+
 def changed(
-    analysis: Analysis, given: dict[str, Any], connects: bool = False, reset: bool = False
+    analysis: Analysis, given: dict[str, Any], connects: bool = False, reset: bool = False, draw: Any = None
 ) -> Analysis:
     """A saved analysis under the settings ``given``. It keeps its others, unless they are ``reset``."""
     from gfl.geo.neighbours.connect import connected
@@ -51,5 +77,7 @@ def changed(
         given = given | {"regions": max(analysis.fit.n_regions, 2)}
     settings = settings_of(given) if reset else analysis.settings.changed(**given)
     dataset = connected(analysis.dataset) if connects else analysis.dataset
+    if draw:
+        return begun(dataset, settings, draw, names=analysis.names)
     is_same = settings == analysis.settings and dataset is analysis.dataset
     return analysis if is_same else Analysis(dataset, settings, analysis)

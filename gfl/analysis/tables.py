@@ -15,11 +15,12 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 GAIN_MARK, BOUND_MARK, TIE_MARK = "*", "†", "‡"
+SCAN_INTERVAL = "Scan interval"
 
 
 def is_gain(pair: PairResult, level: float) -> bool:
     """Whether p_B rejects and p_Hyun does not."""
-    return pair.selective.pvalue <= 1 - level < pair.hyun.pvalue
+    return pair.selective is not None and pair.selective.pvalue <= 1 - level < pair.hyun.pvalue
 
 
 def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bool = True) -> DataFrame:
@@ -34,34 +35,48 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
             marks = GAIN_MARK * (stars and name == "selective" and is_gain(pair, level))
             marks += BOUND_MARK * (not test.exact) + TIE_MARK * test.undetermined
             row[TEST_LABELS[name]] = f"{wording.pvalue_text(test)} {marks}".strip()
-        row[f"{percent(level)} interval"] = wording.interval_text(analysis, pair.selective)
-        row["Adjusted p"] = wording.pvalue_text(pair.selective, pair.n_pairs)
-        row["Simultaneous"] = format_interval(
-            analysis.interval_of(pair.selective, pair.simultaneous_level(level)), analysis.is_ratio
-        )
-        spatial = analysis.spatial(pair)
-        row["p_spatial"] = wording.pvalue_text(spatial)
-        row["Adj. spatial"] = wording.pvalue_text(spatial, pair.n_pairs)
-        if status(analysis, pair) == NOT_SEARCHED:
-            row |= dict.fromkeys(list(row)[-5:], "") | {"p_B": NOT_SEARCHED}
+        if pair.selective is not None:
+            row |= _from_the_search(analysis, pair)
+        scan = analysis.outcome(pair, "scan")
+        row |= {"p_scan": wording.pvalue_text(scan), SCAN_INTERVAL: wording.interval_text(analysis, scan)}
         rows.append(row)
     return DataFrame(rows)
+
+
+def _from_the_search(analysis: Analysis, pair: PairResult) -> dict[str, str]:
+    level, test, spatial = analysis.settings.level, pair.selective, analysis.spatial(pair)
+    cells = {
+        f"{percent(level)} interval": wording.interval_text(analysis, test),
+        "Adjusted p": wording.pvalue_text(test, pair.n_pairs),
+        "Simultaneous": format_interval(
+            analysis.interval_of(test, pair.simultaneous_level(level)), analysis.is_ratio
+        ),
+        "p_spatial": wording.pvalue_text(spatial),
+        "Adj. spatial": wording.pvalue_text(spatial, pair.n_pairs),
+    }
+    return (
+        dict.fromkeys(cells, "") | {"p_B": NOT_SEARCHED} if status(analysis, pair) == NOT_SEARCHED else cells
+    )
 
 
 def table_legend(
     analysis: Analysis, pairs: Sequence[PairResult], with_intervals: bool = True, stars: bool = True
 ) -> str:
+    on_scan = "p_scan and its interval allow for any way of picking the regions."
+    if "selective" not in analysis.fit.tests:
+        return on_scan
     covered = wording.family(pairs[0]) if len(pairs) else "all pairs"
     parts = [
         f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not." * stars,
         f"Adjusted p is p_B allowing for {covered} (Bonferroni)"
         + (
-            ", and Adj. spatial is p_spatial doing so. Both intervals are p_B's; the simultaneous one holds for all of "
-            "these at once"
+            ", and Adj. spatial is p_spatial doing so. The first two intervals are p_B's; the simultaneous "
+            "one holds for all of these at once"
         )
         * with_intervals
         + ".",
         "p_spatial tests for a step beyond a smooth drift.",
+        on_scan,
     ]
     if "hyun" in analysis.fit.meanings:
         parts.append("p_Hyun is our analogue of Hyun's test, known as data fission.")

@@ -43,4 +43,15 @@ def format_effect(difference: float, log: bool) -> str:
 
 
 def format_interval(interval: Interval, log: bool) -> str:
-    return " to ".join(format_effect(end, log) for end in interval)
+    """An end that would read as a ratio of 1 gets the digits that tell its side.
+
+    >>> format_interval((0.0012, 1.5), log=True)
+    '1.001 to 4.48'
+    """
+    ends = (
+        f"{math.exp(end):.{math.ceil(-math.log10(abs(end)))}f}"
+        if log and 1e-7 < abs(end) < 0.005
+        else format_effect(end, log)
+        for end in interval
+    )
+    return " to ".join(ends)

@@ -1,34 +1,54 @@
-"""What a comparison comes to, in one verdict that nothing else on the page takes back."""
+"""The answer to "is it really higher?", in one of three ways, and the one sentence to report."""
 
 from __future__ import annotations
+
+import math
+import re
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gfl.analysis.analysis import PENDING, Analysis
-from gfl.analysis.regions import counts_of
-from gfl.analysis.units import format_count
+from gfl.analysis.units import format_count, format_interval, percent
 from gfl.core.contrast import REST
-from gfl.core.results import PairResult, TestResult
-from gfl.core.spatial import SpatialResult
+from gfl.core.results import PairResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
+from gfl.core.support.sets import Interval
 from gfl.notes import Note
 from gfl.phrases import counted
 
-STEP, NO_EVIDENCE = "A clear step", "No evidence of a difference"
-_CAUSES = {"spread": "uneven noise", "tails": "an extreme value"}
+DIFFERS, PROBABLY, CHANCE = "differs", "probably", "chance"
+STEP, NO_EVIDENCE = "A clear step", "Could be chance"
 
 
-def pvalue_text(test: TestResult | SpatialResult, times: int = 1) -> str:
-    """The p-value as shown, with ``≤`` where more searching could still lower it."""
+class Answer(NamedTuple):
+    """``kind`` is empty while there is none. The interval is on the scale of `Analysis.size_of`, and agrees with p."""
+
+    kind: str = ""
+    test: str = ""
+    pvalue: float = math.nan
+    interval: Interval = (math.nan, math.nan)
+    shown: str = ""  # the p-value
+
+
+def pvalue_text(test: Any, times: int = 1) -> str:
+    """The p-value as shown, with ``≤`` where more searching or more draws could still lower it."""
     if test.pvalue is None:
         return "…" if test is PENDING else "none"
     p = min(1.0, times * test.pvalue)
-    return format_pvalue(p) if test.pvalue_is_settled(times) else f"≤ {format_upper_bound(p)}"
+    return (
+        format_pvalue(p)
+        if test.pvalue_is_settled(times)
+        else f"≤ {format_upper_bound(p)}".replace("≤ <", "<")
+    )
 
 
-def stated(name: str, test: TestResult | SpatialResult, times: int = 1) -> str:
-    text = pvalue_text(test, times)
-    return "adjusted " * (times > 1) + (f"{name} {text}" if text[0] in "<≤" else f"{name} = {text}")
+def stated(name: str, test: Any, times: int = 1) -> str:
+    return "adjusted " * (times > 1) + _equated(name, pvalue_text(test, times))
+
+
+def _equated(name: str, text: str) -> str:
+    return f"{name} {text}" if text[0] in "<≤" else f"{name} = {text}"
 
 
 def family(pair: PairResult) -> str:
@@ -38,67 +58,118 @@ def family(pair: PairResult) -> str:
     return counted(pair.n_pairs, "pair")
 
 
+def answer(analysis: Analysis, pair: PairResult) -> Answer:
+    level, scan, test = analysis.settings.level, analysis.outcome(pair, "scan"), pair.selective
+    if scan is PENDING:
+        return Answer()
+
+    def by(kind: str, name: str, interval: Interval) -> Answer:
+        p, shown = pair.adjusted_pvalue(name), pvalue_text(getattr(pair, name), pair.times(name))
+        if (float(shown.strip("<≤ ")) <= 1 - level + 1e-12) != (
+            kind != CHANCE
+        ):  # Rounding must not cross the level.
+            shown = f"{p:.5g}"
+        return Answer(kind, name, p, interval, shown)
+
+    if scan.score > scan.critical_value(level):
+        return by(DIFFERS, "scan", analysis.interval_of(scan))
+    rejects = pair.adjusted_pvalue() <= 1 - level
+    if test is not None and (rejects or scan.pvalue is None):
+        low, high = test.dual_interval(pair.simultaneous_level(level), analysis.dataset.has_counts)
+        if rejects == (low > 0 or high < 0):
+            return by(PROBABLY if rejects else CHANCE, "selective", (low, high))
+    return Answer() if scan.pvalue is None else by(CHANCE, "scan", analysis.interval_of(scan))
+
+
+def brief_verdict(analysis: Analysis, pair: PairResult) -> str:
+    way = "lower" if analysis.size_of(pair) < 0 else "higher"
+    waiting = "Testing…" if analysis.outcome(pair, "scan") is PENDING else "No verdict"
+    words = {DIFFERS: way.capitalize(), PROBABLY: f"Probably {way}", CHANCE: NO_EVIDENCE}
+    return words.get(answer(analysis, pair).kind, waiting)
+
+
+def verdict(analysis: Analysis, pair: PairResult) -> str:
+    other = "the rest of the map" if pair.b == REST else f"region {pair.b}"
+    return brief_verdict(analysis, pair) + f" than {other}" * (
+        answer(analysis, pair).kind in (DIFFERS, PROBABLY)
+    )
+
+
 def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
+    dataset, size = analysis.dataset, analysis.size_text(pair)
     first = f"Region {pair.a} ({analysis.region_name(pair.a)})"
-    second = "the rest of the map" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
-    means = analysis.in_data_units(np.array(analysis.fit.means_of(pair.a, pair.b)))
-    if analysis.dataset.has_counts:
-        observed, expected = (format_count(column[pair.a - 1]) for column in counts_of(analysis))
-        risk = f"{analysis.size_text(pair)} times the risk of {second}"
-        return f"{first} has {observed} events where {expected} are expected: {risk}"
-    if analysis.dataset.is_over_expected and not analysis.dataset.log:
-        high, low, gap = map(format_number, (*means, abs(pair.difference)))
-        return f"{first} has {high} times its expected count, and {second} {low} times, a gap of {gap}"
-    if analysis.dataset.log:
-        relation = f"{analysis.effect(pair.difference)} times as high as"
-    else:
-        points = " percentage points" * (analysis.names.unit == "%")
-        relation = f"{analysis.effect(abs(pair.difference))}{points} {_way(pair).lower()} than"
-    unit = "times the expected count" if analysis.dataset.is_over_expected else analysis.names.unit
-    unit = unit if unit in ("", "%") else f" {unit}"
-    if since := analysis.dataset.baseline:
-        second += f" in its {'ratio to' if analysis.dataset.log else 'change since'} {since}"
-    return f"{first} is {relation} {second}, {' against '.join(map(format_number, means))}{unit}"
-
-
-def _way(pair: PairResult) -> str:
-    return "Lower" if pair.difference < 0 else "Higher"
-
-
-def _judged(analysis: Analysis, pair: PairResult) -> tuple[str, str]:
-    """The verdict, and its grounds. A step must pass both tests, allowing for the choice of the comparison."""
-    test, alpha, count = pair.selective, 1 - analysis.settings.level, pair.n_pairs
-    p_b, picking = stated("p_B", test), f"allowing for picking one of {family(pair)}"
-    if test.undetermined:
-        return "No verdict", "Ties in the values leave the test undetermined"
-    if test.pvalue_bounds[0] <= alpha < test.pvalue:
-        return "No verdict yet", f"The search has not yet shown whether that is more than chance ({p_b})"
-    if test.pvalue > alpha:
-        reason = " when the data draw the regions" * (pair.naive.pvalue <= alpha)
-        return NO_EVIDENCE, f"Chance can give such a gap{reason} ({p_b})"
-    spatial, trend = analysis.spatial(pair), f"{_way(pair)}, but it could be part of a gradual trend"
-    beyond_noise = f"That is more than independent noise would give ({p_b})"
-    if pair.adjusted_pvalue() > alpha:
+    second = "the rest" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
+    if dataset.has_counts:
+        observed, expected = (format_count(column[pair.a - 1]) for column in analysis.region_counts)
+        noun = (re.findall("death|case", (analysis.names.value or dataset.value_name).lower()) or ["event"])[
+            0
+        ]
+        had = f"{first} had {observed} {noun}{'s' * (observed != '1')} where {expected} were expected"
         return (
-            f"{trend}, or chance",
-            f"{beyond_noise}, but not after {picking} ({stated('p_B', test, count)})",
+            f"{had}, and {second} had none either"
+            if size == "none"
+            else f"{had}: {size} times the risk in {second}"
         )
-    if spatial is PENDING:
-        return _way(pair), f"{beyond_noise}. Checking whether it is a step or a gradual trend"
-    if spatial.pvalue is None:
-        return trend, f"{beyond_noise}, but the test for a step cannot be made here"
-    if count * spatial.pvalue <= alpha:
-        even = f", even {picking}" * (count > 1)
-        return (
-            STEP,
-            f"Neither chance nor a smooth drift explains that{even} ({stated('p_spatial', spatial, count)})",
-        )
-    if is_open(analysis, pair):
-        so_far = stated("p_spatial", spatial, count)
-        return trend, f"{beyond_noise}, but the search has not yet shown a step ({so_far})"
-    times = count if spatial.pvalue <= alpha else 1
-    drift = "but a smooth drift over the map could give it" + f", {picking}" * (times > 1)
-    return trend, f"{beyond_noise}, {drift} ({stated('p_spatial', spatial, times)})"
+    high, low = map(format_number, analysis.in_data_units(np.array(analysis.fit.means_of(pair.a, pair.b))))
+    unit = "times the expected count" if dataset.is_over_expected else _unit(analysis)
+    unit = "" if dataset.log and dataset.baseline else unit if unit in ("", "%") else f" {unit}"
+    since = f" {'times its value in' if dataset.log else 'change since'} {dataset.baseline}" * bool(
+        dataset.baseline
+    )
+    gap = (
+        f"{size} times as high"
+        if dataset.log
+        else f"a difference of {size}{' percentage points' * (unit == '%')}"
+    )
+    return f"{first} averages {high}{unit}{since}, against {low}{unit * (unit == '%')} in {second}: {gap}"
+
+
+def _unit(analysis: Analysis) -> str:
+    """The user's, or else what the value's name ends with."""
+    stated_unit = re.search(r"\((%)\)$|\b(per [\d,]+)\b", analysis.dataset.value_name)
+    return analysis.names.unit or (stated_unit[1] or stated_unit[2] if stated_unit else "")
+
+
+def grounds(analysis: Analysis, pair: PairResult) -> str:
+    """The size, its interval and its p."""
+    found, gap = answer(analysis, pair), gap_sentence(analysis, pair)
+    if not found.kind:
+        return f"{gap}."
+    ending = {
+        DIFFERS: f"allowing for how {'it was' if pair.b == REST else 'they were'} picked",
+        PROBABLY: "if the settings were fixed beforehand",
+        CHANCE: "which chance can give somewhere on a map",
+    }
+    interval = (
+        f"{percent(analysis.settings.level)} interval {format_interval(found.interval, analysis.is_ratio)}"
+    )
+    return f"{gap} ({interval}, {_equated('p', found.shown)}), {ending[found.kind]}."
+
+
+def lead_sentence(analysis: Analysis, pair: PairResult) -> str:
+    return f"{verdict(analysis, pair).rstrip('…')}. {grounds(analysis, pair)}"
+
+
+def not_ruled_out(analysis: Analysis, pair: PairResult) -> str:
+    differs = answer(analysis, pair).kind in (DIFFERS, PROBABLY)
+    return "It does not rule out a smooth drift, or errors that neighbours share." * differs
+
+
+def on_the_border(analysis: Analysis, pair: PairResult) -> str:
+    """Only for regions that touch and differ."""
+    ends, spatial = analysis.fit.labels[analysis.dataset.edges], analysis.spatial(pair)
+    others = (ends != pair.a) if pair.b == REST else (ends == pair.b)
+    do_touch = ((ends == pair.a).any(axis=1) & others.any(axis=1)).any()
+    if spatial.pvalue is None or not do_touch or not not_ruled_out(analysis, pair):
+        return ""
+    alpha = 1 - analysis.settings.level
+    is_sharp = max(pair.adjusted_pvalue("spatial"), pair.adjusted_pvalue()) <= alpha
+    if not is_sharp and pair.adjusted_pvalue("spatial") <= alpha:
+        return "The border may be gradual: a sharp one needs p_B too."
+    times = pair.n_pairs if spatial.pvalue <= alpha else 1
+    return (
+        f"The border {'is sharp' if is_sharp else 'may be gradual'} ({stated('p_spatial', spatial, times)})."
+    )
 
 
 def is_open(analysis: Analysis, pair: PairResult) -> bool:
@@ -108,35 +179,17 @@ def is_open(analysis: Analysis, pair: PairResult) -> bool:
 
 
 def doubt(analysis: Analysis, pair: PairResult) -> str:
-    """The conditions that a verdict of evidence carries, where a warning puts them in question."""
-    failed, headline = analysis.assumptions.failed if analysis.assumptions else [], _judged(analysis, pair)[0]
-    causes = [cause for check, cause in _CAUSES.items() if check in failed and headline == STEP]
-    conditions = ["the data were read rightly"] * bool(analysis.dataset.warnings)
-    conditions += [f"{cause} is not the cause" for cause in causes[:1]]
-    return f", if {' and '.join(conditions)}" if conditions and not headline.startswith("No ") else ""
-
-
-def verdict(analysis: Analysis, pair: PairResult) -> str:
-    return _judged(analysis, pair)[0] + doubt(analysis, pair)
-
-
-def grounds(analysis: Analysis, pair: PairResult) -> str:
-    return f"{gap_sentence(analysis, pair)}. {_judged(analysis, pair)[1]}."
-
-
-def lead_sentence(analysis: Analysis, pair: PairResult) -> str:
-    return f"{verdict(analysis, pair)}. {grounds(analysis, pair)}"
+    """A clause for a verdict that is quoted without its warnings."""
+    return ", if the data were read rightly" * bool(
+        analysis.dataset.warnings and not_ruled_out(analysis, pair)
+    )
 
 
 def advice(analysis: Analysis) -> str:
-    """Which number to report, and when."""
     if has_shared_noise(analysis):
-        fact = "Neighbours here share noise, which makes p_B too small and its interval too narrow."
-        return Note(fact, advice="Report p_spatial.")
-    return Note(
-        "p_B and its interval hold only if neighbours' noise is independent.",
-        advice="Report p_spatial to claim a step.",
-    )
+        fact = "Neighbours here are alike within regions. If that is shared error, p_B is too small."
+        return Note(fact, advice="For smoothed or modelled estimates, p_spatial is the test.")
+    return "p_B and its interval hold only if neighbours' noise is independent."
 
 
 def has_shared_noise(analysis: Analysis) -> bool:

@@ -2,10 +2,10 @@
 
 import html
 import re
+from typing import Any
 
-from gfl.analysis.analysis import PENDING, Analysis
+from gfl.analysis.analysis import Analysis
 from gfl.analysis.units import format_interval, percent
-from gfl.analysis.verdicts import STEP
 from gfl.analysis.verdicts import doubt as doubt
 from gfl.analysis.verdicts import family as family
 from gfl.analysis.verdicts import gap_sentence as gap_sentence
@@ -19,7 +19,7 @@ from gfl.core.noisy_results import FissionResult
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
 from gfl.geo.dataset import Dataset
-from gfl.notes import Note, as_note
+from gfl.notes import Note
 from gfl.phrases import counted
 
 SUBSCRIPTS = "|".join(test.symbol[2:] for test in TESTS.values())
@@ -35,7 +35,9 @@ def effect_name(analysis: Analysis) -> str:
     )
 
 
-def interval_text(analysis: Analysis, test: TestResult) -> str:
+def interval_text(analysis: Analysis, test: Any) -> str:
+    if test.pvalue is None:
+        return ""
     return format_interval(analysis.interval_of(test), analysis.is_ratio)
 
 
@@ -68,8 +70,10 @@ def bound_sentence(analysis: Analysis, test: TestResult) -> str:
 
 
 def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> list[str]:
-    """What must be read beside this pair's numbers."""
+    """What must be read beside this pair's p_B."""
     test, level = pair.selective, analysis.settings.level
+    if test is None:
+        return []
     lines = [bound_sentence(analysis, test)] * with_bounds
     if tied := [TEST_LABELS[name] for name, result in pair.tests.items() if result.undetermined]:
         lines.append(
@@ -78,19 +82,8 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
                 advice="A small jitter breaks ties.",
             )
         )
-    spatial = analysis.spatial(pair)
-    if spatial.pvalue is None and spatial is not PENDING:
-        lines.append(as_note(spatial.reason).after("p_spatial has no value. "))
-    elif spatial.pvalue is not None and spatial.pvalue <= 1 - level < test.pvalue_bounds[0]:
-        lines.append(
-            "p_spatial is small but p_B is not, as they size the noise differently. A step must pass both."
-        )
-    if verdict(analysis, pair).startswith(STEP) and not _do_touch(analysis, pair):
-        lines.append("These regions do not touch, so the test does not say where between them the step lies.")
     if pair.hyun.pvalue <= 1 - level < test.pvalue_bounds[0]:
-        lines.append(
-            "p_Hyun is small but p_B is not. The verdict goes by p_B: taking the smaller of the two would not be valid."
-        )
+        lines.append("p_Hyun is small but p_B is not. Taking the smaller of the two would not be valid.")
     low, high = analysis.interval_of(test)
     if analysis.is_settled(test) and (test.pvalue <= 1 - level) == (low <= 0 <= high):
         why = "p_B counts large gaps of either sign, while the interval takes each tail on its own"
@@ -98,11 +91,6 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
             why = "under a log, p_B compares geometric means, while the interval compares totals"
         lines.append(f"p_B and its interval disagree at {percent(1 - level)}: {why}.")
     return [line for line in lines if line]
-
-
-def _do_touch(analysis: Analysis, pair: PairResult) -> bool:
-    ends = analysis.fit.labels[analysis.dataset.edges]
-    return pair.b == REST or bool(((ends == pair.a).any(axis=1) & (ends == pair.b).any(axis=1)).any())
 
 
 def rule_text(analysis: Analysis) -> str:
@@ -114,6 +102,8 @@ def plain_rule_text(analysis: Analysis) -> str:
 
 
 def sigma_text(analysis: Analysis) -> str:
+    if analysis.noise.method != "given" and "selective" not in analysis.fit.tests:
+        return "sigma estimated area by area, from its neighbours"
     if analysis.dataset.se is not None and analysis.noise.method == "given" and analysis.noise.value == 1:
         return "sigma = 1 (the standard errors as they are)"
     return f"sigma = {format_number(analysis.noise.value)} ({SIGMA_NAMES[analysis.noise.method]})"

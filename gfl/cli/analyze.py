@@ -7,6 +7,7 @@ import json
 import math
 import time
 from collections.abc import Callable
+from concurrent.futures import Executor
 from typing import Any
 
 from gfl.analysis import Analysis, wording
@@ -14,7 +15,8 @@ from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.assumptions import unchecked
 from gfl.analysis.settings import number_or_word
 from gfl.cli import choosing, console, terminal
-from gfl.cli.printing import as_json, as_text
+from gfl.cli.printing import answer_text, as_json, details_text
+from gfl.cli.printing import as_text as as_text
 from gfl.core.results import AllPairs
 from gfl.core.support.checks import non_negative_number
 from gfl.export import files
@@ -54,21 +56,31 @@ def run(args: argparse.Namespace) -> int:
         non_negative_number("--budget", args.budget)
     if args.out is not None:
         check_folder(args.out, files.FILES, args.force)
-    analysis = choosing.analysis_from(args)
-    _name(analysis, args)
-    pairs = _search(analysis, args)
-    _check(analysis, args.budget)
+    with terminal.executor_from(args) as executor:
+        workers = {"threads": args.threads, "executor": executor}
+        analysis = choosing.analysis_from(
+            args, lambda null: null.prepare(_past_its_time(args.budget), **workers)
+        )
+        _name(analysis, args)
+        _give_up_if_late(analysis.fit.scans, lambda: args.budget is not None)
+        if not args.json:  # The answer needs none of the slow work that follows.
+            print(terminal.printable(answer_text(analysis)), end="\n\n", flush=True)
+        pairs = _search(analysis, args, executor)
+    for work in analysis.unprepared().values() if analysis.pair else ():
+        _give_up_if_late(work, _past_its_time(args.budget))
+    if "selective" in analysis.fit.tests and analysis.check_assumptions(_past_its_time(args.budget)) is None:
+        analysis.assumptions = unchecked(analysis.fit)
     if args.stability and analysis.pair:
         analysis.trace_stability(args.budget)
     if args.json:
         print(json.dumps(terminal.finite_or_null(as_json(analysis, pairs)), allow_nan=False))
     else:
-        print(terminal.printable(as_text(analysis, pairs)))
+        print(terminal.printable(details_text(analysis, pairs)))
     if args.out is not None:
         made = files.make_all(analysis)
         write_files(args.out, made, args.force)
         terminal.tell(f"Wrote {len(made)} files to {args.out}.")
-        for name in (name for name in files.FILES if name not in made):
+        for name in (name for name in files.FILES if name not in made and files.is_of_method(analysis, name)):
             stale = " The one there is from an earlier run." * (args.out / name).exists()
             terminal.tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}{stale}")
     choosing.point_to_merging(args)
@@ -87,22 +99,18 @@ def _name(analysis: Analysis, args: argparse.Namespace) -> None:
         terminal.tell(note)
 
 
-def _check(analysis: Analysis, budget: float | None) -> None:
-    """The shared noise, and the assumptions. Under a budget each gets as long as a pair, and at least a few seconds."""
-
-    def past_its_time() -> Callable[[], bool]:
-        deadline = time.monotonic() + (math.inf if budget is None else max(budget, _LEAST_FOR_CHECKS))
-        return lambda: time.monotonic() > deadline
-
-    if analysis.pair and not analysis.fit.drift.prepare(past_its_time()):
-        analysis.fit.drift.given_up = Note(
-            "It would have passed the budget.", "budget", advice="Give a larger one."
-        )
-    if analysis.check_assumptions(past_its_time()) is None:
-        analysis.assumptions = unchecked(analysis.fit)
+def _past_its_time(budget: float | None) -> Callable[[], bool]:
+    """Under a budget, each piece of shared work gets as long as a pair, and at least a few seconds."""
+    deadline = time.monotonic() + (math.inf if budget is None else max(budget, _LEAST_FOR_CHECKS))
+    return lambda: time.monotonic() > deadline
 
 
-def _search(analysis: Analysis, args: argparse.Namespace) -> AllPairs:
+def _give_up_if_late(work: Any, stop: Callable[[], bool]) -> None:
+    if not work.prepare(stop):
+        work.given_up = Note("It would have passed the budget.", "budget", advice="Give a larger one.")
+
+
+def _search(analysis: Analysis, args: argparse.Namespace, executor: Executor | None) -> AllPairs:
     if args.budget is not None or args.exact:
         analysis.stopped.clear()  # a saved search goes on
     if args.one_pair and analysis.pair:
@@ -119,13 +127,14 @@ def _search(analysis: Analysis, args: argparse.Namespace) -> AllPairs:
     total, report = len(analysis.pairs), terminal.progress_teller("pairs searched")
     waiting = total - len(analysis.in_family(analysis.stopped))
     if not analysis.is_small and args.budget is None and waiting > 0:
-        terminal.tell(f"Searching {waiting:,} pairs. --budget or --one-pair makes this quicker.")
+        terminal.tell(
+            f"Searching {waiting:,} pairs on the path, which takes minutes. --method merge answers in a second."
+        )
 
     def on_pair(_: Pair) -> None:
         report(len(analysis.in_family(analysis.stopped)), total)
 
-    with terminal.executor_from(args) as executor:
-        return analysis.run_all(args.budget, args.exact, args.threads, executor=executor, on_pair=on_pair)
+    return analysis.run_all(args.budget, args.exact, args.threads, executor=executor, on_pair=on_pair)
 
 
 def _telling(analysis: Analysis) -> Callable[[], bool]:

@@ -1,14 +1,16 @@
 """The arguments that choose the data and the settings, for ``analyze`` and ``simulate``."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
 from gfl.analysis import Analysis, Settings, default_settings
 from gfl.analysis.settings import RULES, implied_method, number_or_word, settings_of
-from gfl.analysis.switching import changed
+from gfl.analysis.switching import begun, changed, with_own_regions
 from gfl.cli.console import tell
 from gfl.core.rule import method_of
+from gfl.core.scan.null import Null
 from gfl.declaring import add_flags
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
@@ -25,8 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser, with_seed: bool = True) -> No
     group.add_argument(
         "--example", choices=list(EXAMPLES), help="a built-in dataset, in place of MAP and TABLE"
     )
-    pair = "two regions, or one and 'rest', to describe and draw (default: the two largest)"
+    pair = "two regions, or one and 'rest', to describe and draw (default: the strongest finding)"
     group.add_argument("--pair", type=number_or_word, nargs=2, metavar=("A", "B"), help=pair)
+    drawn = "test the region made of these areas, by key or name; may be repeated"
+    group.add_argument("--draw", nargs="+", action="append", metavar="AREA", help=drawn)
     group.add_argument("--reset", action="store_true", help="ignore a saved analysis's own settings")
     add_data_arguments(parser)
 
@@ -38,14 +42,15 @@ def settings_given(args: argparse.Namespace) -> dict[str, Any]:
     return {field: value for field, value in given.items() if value is not None}
 
 
-def analysis_from(args: argparse.Namespace) -> Analysis:
-    given = settings_given(args)
+def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object] | None = None) -> Analysis:
+    given = with_own_regions(settings_given(args), draw := getattr(args, "draw", None), args.regions_from)
     if args.example is not None:
         _refuse_data_arguments(args, "--example", args.map)
         dataset = load_example(args.example)
-        analysis = Analysis(
-            dataset, default_settings(dataset, args.method or implied_method(given, "path")).changed(**given)
+        settings = default_settings(dataset, given.get("method", implied_method(given, "path"))).changed(
+            **given
         )
+        analysis = begun(dataset, settings, draw, before_fit)
     elif args.map is None:
         raise InputError(
             "Name a map and a table, a table alone, a saved analysis, or an example such as --example overdose."
@@ -56,12 +61,12 @@ def analysis_from(args: argparse.Namespace) -> Analysis:
         if connects := args.islands == "connect":
             args.islands = "keep"
         _refuse_data_arguments(args, "A saved analysis", args.table)
-        analysis = changed(open_file(args.map), given, connects, args.reset)
+        analysis = changed(open_file(args.map), given, connects, args.reset, draw)
     else:
         settings = settings_of(given)
         if not getattr(args, "islands_given", False):
             args.islands = method_of(settings.method).islands
-        analysis = Analysis(dataset_from_arguments(args), settings)
+        analysis = begun(dataset_from_arguments(args), settings, draw, before_fit)
     if args.pair is not None:
         analysis.choose(*args.pair)
     return analysis

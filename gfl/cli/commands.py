@@ -9,7 +9,7 @@ from gfl.errors import InputError
 
 _COMMANDS = {
     "check": (check, "read a map and a table, and report the join and the neighbours"),
-    "analyze": (analyze, "find regions, and test every pair of them"),
+    "analyze": (analyze, "find regions or hot spots, and say whether they are really higher"),
     "simulate": (simulate, "measure false alarms, power and coverage by simulation"),
 }
 

@@ -3,46 +3,56 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.notes import uncertain_areas
-from gfl.analysis.regions import regions_for_reading, regions_table
+from gfl.analysis.regions import answer_columns, regions_for_reading, regions_legend, regions_table
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import as_ratio
-from gfl.analysis.verdicts import advice
+from gfl.analysis.verdicts import grounds, not_ruled_out, on_the_border
+from gfl.core.catalogue import TESTS
 from gfl.core.results import AllPairs, PairResult
 
 
-def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
-    level, spatial = analysis.settings.level, pair.spatial
-    tests: dict[str, dict[str, Any]] = {
-        name: {
-            "pvalue": test.pvalue,
+def _test_json(analysis: Analysis, pair: PairResult, name: str) -> dict[str, Any] | None:
+    if (test := getattr(pair, name)) is None:
+        return None
+    level, has_value = analysis.settings.level, test.pvalue is not None
+    fields = {"pvalue": test.pvalue, "adjusted_pvalue": pair.adjusted_pvalue(name)} | test.details(level)
+    fields["pvalue_bounds"] = test.pvalue_bounds if has_value else None
+    if TESTS[name].has_interval:
+        intervals = {
             "ci": test.confidence_interval(level),
-            "log_pvalue": test.log_pvalue,
-            "pvalue_bounds": test.pvalue_bounds,
-            "exact": test.exact,
-            "undetermined": test.undetermined,
-            "set": test.truncation_set,
-            "adjusted_pvalue": pair.adjusted_pvalue(name),
             "simultaneous_ci": pair.simultaneous_interval(level, name),
         }
-        for name, test in pair.tests.items()
-    }
-    ratio = {"ratio": as_ratio(pair.difference)} if analysis.dataset.log else {}
-    for test in tests.values() if ratio else ():
-        for interval in ("ci", "simultaneous_ci"):
-            test[f"ratio_{interval}"] = [as_ratio(end) for end in test[interval]]
-    if analysis.dataset.has_counts:
-        ratio["relative_risk"] = as_ratio(analysis.size_of(pair))
-        for name, result in pair.tests.items():
-            tests[name]["relative_risk_ci"] = result.ratio_interval(level)
+        if analysis.dataset.log:
+            intervals |= {
+                f"ratio_{key}": (as_ratio(low), as_ratio(high)) for key, (low, high) in intervals.items()
+            }
+        if analysis.dataset.has_counts:
+            intervals["relative_risk_ci"] = test.ratio_interval(level)
+            if not analysis.dataset.log:
+                intervals["ratio_ci"] = intervals["relative_risk_ci"]
+        fields |= intervals if has_value else dict.fromkeys(intervals)
+    return fields
+
+
+def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
+    sizes = (
+        {"ratio": as_ratio(pair.difference if analysis.dataset.log else analysis.size_of(pair))}
+        if analysis.is_ratio
+        else {}
+    )
+    sizes |= {"relative_risk": as_ratio(analysis.size_of(pair))} if analysis.dataset.has_counts else {}
+    tests = {name: _test_json(analysis, pair, name) for name in TESTS if name != "le_duy" or pair.le_duy}
     return (
-        ratio
+        sizes
+        | tests
         | {
             "status": qualifiers.status(analysis, pair),
             "warnings": qualifiers.of_results(analysis, pair),
@@ -52,21 +62,26 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
             "difference": pair.difference,
             "standard_error": pair.standard_error,
             "verdict": wording.verdict(analysis, pair),
-            "spatial": {
-                "pvalue": spatial.pvalue,
-                "reason": spatial.reason,
-                "adjusted_pvalue": pair.adjusted_pvalue("spatial"),
-                "pvalue_bounds": None if spatial.pvalue is None else spatial.pvalue_bounds,
-            },
+            "answer": {"sentence": grounds(analysis, pair)} | answer_columns(analysis, pair),
         }
-        | tests
     )
 
 
+def _spot_json(keys: Any, spot: Any) -> dict[str, Any]:
+    return asdict(spot) | {"areas": keys[spot.areas].tolist()}
+
+
 def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
+    region_table = regions_table(analysis).to_dict("records")
     fit, keys, found = analysis.fit, analysis.dataset.analysed["key"].to_numpy(), analysis.assumptions
-    checks = found.checks if found else {}
-    return {
+    checks, finding = found.checks if found else {}, analysis.at_finding().pair
+    spots = (
+        {"pvalue": fit.pvalue, "spots": [_spot_json(keys, spot) for spot in fit.spots]}
+        if hasattr(fit, "spots")
+        else {}
+    )
+    return spots | {
+        "finding": finding and _pair_json(analysis, analysis.result(finding)),
         "method": analysis.settings.method,
         "min_size": fit.min_size,
         "uncertain": keys[uncertain_areas(fit)].tolist(),
@@ -82,7 +97,7 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
         "settings": asdict(analysis.settings),
         "regions": [keys[members].tolist() for members in fit.regions],
         "region_names": analysis.region_names,
-        "region_table": regions_table(analysis).to_dict("records"),
+        "region_table": region_table,
         "period": analysis.dataset.period,
         "pair": analysis.pair,
         "pairs": [_pair_json(analysis, pair) for pair in pairs],
@@ -103,40 +118,57 @@ def _aligned(table: Any) -> str:
     )
 
 
-def as_text(analysis: Analysis, pairs: AllPairs) -> str:
-    scale = " on the log scale" * analysis.dataset.log
-    blocks = [
-        f"{analysis.title}: {analysis.value_label}\n"
-        f"{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"
-    ]
-    blocks.append(_aligned(regions_for_reading(analysis)))
-    notes = dict.fromkeys([*qualifiers.warnings(analysis), *analysis.notes])
-    if analysis.pair is None:
-        blocks.append(wording.no_pair_sentence(analysis))
-    else:
-        pair, table = analysis.result(analysis.pair), pairs_for_reading(analysis, pairs)
-        blocks += [
-            _aligned(table),
-            textwrap.fill(f"p_naive is not valid. {table_legend(analysis, pairs)}", 100),
-        ]
-        blocks.append(
-            textwrap.fill(
-                " ".join(
-                    [
-                        wording.lead_sentence(analysis, pair),
-                        advice(analysis),
-                        *wording.caveats(analysis, pair),
-                    ]
-                ),
-                100,
+def _filled(*lines: str) -> str:
+    return textwrap.fill(" ".join(filter(None, lines)), 100, break_on_hyphens=False)
+
+
+def _listed(notes: Iterable[str]) -> str:
+    style: dict[str, Any] = {"initial_indent": "- ", "subsequent_indent": "  ", "break_on_hyphens": False}
+    return "\n".join(textwrap.fill(note, 100, **style) for note in dict.fromkeys(notes) if note)
+
+
+def answer_text(analysis: Analysis) -> str:
+    """The answer and the regions, which wait for no slow search, spatial test or check."""
+    name, view = analysis.with_period(analysis.names.title or analysis.dataset.title), analysis.at_finding()
+    scale = " on the log scale" * (analysis.dataset.log and "selective" in analysis.fit.tests)
+    heading = f"{name}: {analysis.value_label}\n{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"
+    table = _aligned(regions_for_reading(analysis))
+    if view.pair is None:
+        return "\n\n".join(
+            filter(
+                None, [heading, wording.no_pair_sentence(analysis), _listed(analysis.dataset.warnings), table]
             )
         )
+    pair = view.run(view.pair) if view.is_small else view.result(view.pair)
+    lead = [wording.verdict(view, pair), _filled(grounds(view, pair), not_ruled_out(view, pair))]
+    lead = list(filter(None, [*lead, _listed(qualifiers.beside_verdict(view, pair))]))
+    return "\n\n".join(
+        [
+            heading,
+            "\n".join(lead),
+            f"{table}\n{_filled('Each is set against the rest.', regions_legend(view))}",
+        ]
+    )
+
+
+def details_text(analysis: Analysis, pairs: AllPairs) -> str:
+    view, blocks, notes = analysis.at_finding(), [], [*qualifiers.warnings(analysis), *analysis.notes]
+    if view.pair is not None and analysis.pair is not None:
+        pair = view.result(view.pair)
+        blocks += [
+            _aligned(pairs_for_reading(analysis, pairs)),
+            _filled("p_naive is not valid.", table_legend(analysis, pairs)),
+        ]
+        own = [on_the_border(view, pair), *qualifiers.of_pair(view, pair)]
+        blocks.append(_filled(f"On {wording.compared(view.pair)}:", *own) * any(own))
+        notes += qualifiers.remarks(view)
         if traced := analysis.stability.get(ordered(analysis.pair)):
             values = [f"  K = {k}: p_B {wording.pvalue_text(test)}" for k, test in traced.tests.items()]
-            blocks.append("\n".join([textwrap.fill(f"{traced.sentence} {DESCRIPTION_ONLY}", 100), *values]))
-    blocks.append(
-        "\n".join(
-            textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes if note
-        )
+            blocks.append("\n".join([_filled(traced.sentence, DESCRIPTION_ONLY), *values]))
+    return "\n\n".join(
+        filter(None, [*blocks, _listed(note for note in notes if note not in analysis.dataset.warnings)])
     )
-    return "\n\n".join(block for block in blocks if block)
+
+
+def as_text(analysis: Analysis, pairs: AllPairs) -> str:
+    return f"{answer_text(analysis)}\n\n{details_text(analysis, pairs)}"

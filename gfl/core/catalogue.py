@@ -46,4 +46,16 @@ TESTS = {
         "the conditioning of p_B, and averages over 23 models of how neighbours share noise; its level was checked "
         "by simulation, and is not proved.",
     ),
+    "scan": Test(
+        "p_scan",
+        "Valid if independent",
+        "Allows for any way of picking the regions.",
+        work=attrgetter("scans"),
+        covers_picking=True,
+        in_methods="The main test, p_scan, bounds the noise over all connected sets of areas at once, so it and its "
+        "interval hold however the regions were picked. It is a scan statistic (Kulldorff 1997; Sharpnack, "
+        "Krishnamurthy and Singh 2013) with a penalty on a set's border, maximised over the level sets of the fused "
+        "lasso (Greig, Porteous and Seheult 1989; Chambolle and Darbon 2009). It takes the noise to be independent, "
+        "and so counts a smooth drift, or error that neighbours share, as a real pattern.",
+    ),
 }

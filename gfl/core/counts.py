@@ -76,8 +76,12 @@ class Counts:
         trials = (np.inf, np.inf) if self.trials is None else totals(self.trials)
         return Tally(totals(self.observed), totals(self.expected), trials, self.unit, self.log, sigma)
 
-    def drawn(self, means: Floats, generator: np.random.Generator) -> Counts:
+    def drawn(self, means: Floats, generator: np.random.Generator, keeps_total: bool = False) -> Counts:
         """Fresh counts with these means. Values keep their unit, so the expected follow the new total."""
+        if self.trials is None and keeps_total:  # so that one null of the scan serves every draw
+            total = self.observed.sum()
+            observed = generator.multinomial(max(round(total), 1), means / means.sum()).astype(float)
+            return replace(self, observed=observed * (total / observed.sum()))
         if self.trials is None:
             observed = generator.poisson(means).astype(float)
         else:

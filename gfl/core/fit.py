@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
+from gfl.core.merge.regions import smallest_size
 from gfl.core.path.steps import Path
 from gfl.core.path_fit import Fit as Fit
 from gfl.core.problem import Problem, checked_graph
 from gfl.core.rule import Rule, method_of
+from gfl.core.scan_test import scanner_of
+from gfl.core.sigma import usual_sigma
 from gfl.errors import InputError
 
 
@@ -23,6 +29,7 @@ def fit(
     sigma: str | float | None = None,
     expected: ArrayLike | None = None,
     trials: ArrayLike | None = None,
+    executor: Executor | None = None,
     **settings: Any,
 ) -> Any:
     """Find regions by minimising ``sum (y_j - beta_j)^2 / (2 se_j^2) + lambda sum |beta_i - beta_j|``.
@@ -45,6 +52,13 @@ def fit(
     method
         ``"path"`` is the paper's rule, and gives a `Fit`. ``"merge"`` fuses lightly and merges the plateaus
         into ``regions``, which finds truer regions and needs no search. It gives a `MergedFit`.
+        ``"scan"`` finds hot spots, and gives a `ScanFit`. ``"given"`` takes the regions from ``labels``.
+    look_for, level, max_regions
+        For hot spots: ``"high"``, ``"low"`` or ``"both"``; the confidence that one needs; and the most to keep.
+    labels
+        Each area's region. 1 to L keep their numbers, and areas with 0 or none make the last.
+    draws, executor
+        How many draws of pure noise p_scan rests on, and where to make them at once instead of when first needed.
     hold_back, seed
         When merging, regions are found in a noisy copy of ``y``, which holds this share of the information
         back for the test. Leave the seed as it is: picking among seeds makes the p-values invalid.
@@ -56,7 +70,8 @@ def fit(
 
     References
     ----------
-    Chen, Jewell and Witten, "More powerful selective inference for the graph fused lasso", arXiv:2109.10451.
+    Chen, Jewell and Witten, "More powerful selective inference for the graph fused lasso", Journal of Computational
+    and Graphical Statistics (2023).
 
     Examples
     --------
@@ -73,7 +88,13 @@ def fit(
     else:
         counts = Counts.checked(y, trials if expected is None else expected, trials, checked_graph(graph).n)  # type: ignore[arg-type]
         problem = Problem.of_counts(counts, graph)
-    return fit_by_rule(problem, Rule(**settings), sigma)
+    rule = Rule(**settings)
+    if (
+        executor is not None
+        and not (scanner := scanner_of(problem, usual_sigma(sigma, problem), rule.draws)).obstacle
+    ):
+        scanner.null.prepare(executor=executor)
+    return fit_by_rule(problem, rule, sigma)
 
 
 def fit_by_rule(
@@ -84,4 +105,14 @@ def fit_by_rule(
     path: Path | None = None,
 ) -> Any:
     """``path`` is one that was followed on this problem before, and lends its steps."""
-    return method_of(rule.method).find(problem, rule, sigma, may_end_sooner, path)
+    far = 0
+    if problem.has_far_pieces and rule.regions is not None:
+        min_size = smallest_size(rule, problem.graph.n)
+        far = int((np.sort(np.bincount(problem.graph.pieces()))[:-1] >= min_size).sum())
+        counted = (
+            {"max_regions": rule.max_regions + far} if rule.is_auto else {"regions": int(rule.regions) + far}
+        )
+        rule = replace(rule, min_size=min_size, **counted)  # type: ignore[arg-type]
+    found = method_of(rule.method).find(problem, rule, sigma, may_end_sooner, path)
+    found.far_regions = far
+    return found

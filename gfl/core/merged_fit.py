@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -21,15 +20,12 @@ from gfl.core.partition import Partition, one_way_to_stop
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult, TestResult
 from gfl.core.rule import Rule
-from gfl.core.search import Progress
+from gfl.core.search import Complete, Progress
 from gfl.core.sigma import Sigma
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats, Integers
-from gfl.core.support.checks import non_negative_number
 from gfl.core.support.digits import format_number, percent
 from gfl.core.support.progress import report
-from gfl.core.support.threads import thread_count
-from gfl.errors import InputError
 from gfl.notes import Note
 from gfl.phrases import counted
 
@@ -51,13 +47,13 @@ class MergedFit(Partition):
         Each area's group of one fitted value, from 0. Regions are unions of them.
     """
 
-    title, label = "fuse and merge", "Merging"
+    title, label, rank = "fuse and merge", "Merging", 2
     about = "smooths the map a little, then joins the most alike neighbours. It follows the values best, on any map."
     settings, called_for_by = ("regions", "min_size", "max_regions", "hold_back", "seed"), ("regions",)
-    views, islands, needs_sigma_first = ("merges", "certainty", "why"), "connect", True
+    views, islands, needs_sigma_first = ("merges", "certainty", "why"), "near", True
     meanings = {
-        "hyun": "Our version: ignores all that drew the regions.",
-        "selective": "Allows for the way the regions were found.",
+        "hyun": "Our version, by data fission.",
+        "selective": "Allows for how the regions were found.",
     }
 
     @classmethod
@@ -68,7 +64,10 @@ class MergedFit(Partition):
     @classmethod
     def usual(cls, problem: Problem) -> dict[str, Any]:
         further_pieces = int((np.sort(np.bincount(problem.graph.pieces()))[:-1] >= 4).sum())
-        return {"regions": int(np.clip(problem.graph.n // 8, 2, 5)) + further_pieces}
+        return {
+            "regions": int(np.clip(problem.graph.n // 8, 2, 5))
+            + further_pieces * (not problem.has_far_pieces)
+        }
 
     def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
         super().__init__(problem, rule, sigma)
@@ -129,7 +128,9 @@ class MergedFit(Partition):
                 f"Regions were found in a copy of the data with normal noise added (seed {rule.seed}), which held "
                 f"back {percent(rule.hold_back)} of the information for testing {cite('tian2018')}."
             )
-        asked = f"; {rule.regions} were asked for" * (rule.regions not in ("auto", self.n_regions))
+        asked = f"; {rule.regions} were asked for" * (
+            rule.regions not in ("auto", self.n_regions) and not self.far_regions
+        )
         yield (
             f"The graph fused lasso {cite('tibshirani2011')} was fitted at λ = {format_number(self.lam)}, which a "
             "fixed rule sets from the noise and the size of the map, and adjacent groups were merged by Ward's "
@@ -144,7 +145,8 @@ class MergedFit(Partition):
     def on_conditioning(self, of_one: bool) -> tuple[str, str]:
         given = "the fused groups, the signs of their jumps and the order of merges"
         given += f", by data carving {cite('fithian2014')}" * bool(self.rule.hold_back)
-        others = f"p_Hyun, an analogue by data fission {cite('rasines2023')} of an earlier test {cite('hyun2018')},"
+        fission = cite("leiner2025", "rasines2023")
+        others = f"p_Hyun, an analogue by data fission {fission} of an earlier test {cite('hyun2018')},"
         return f"(adapted from {cite('chen2021graphfusedlasso')[1:]}, which conditions on {given}", others
 
     def why_no_pair(self) -> Note:
@@ -157,7 +159,7 @@ class MergedFit(Partition):
         if isinstance(rule.regions, int) and self.n_regions < rule.regions:
             yield (
                 f"The fusion left only {counted(self.n_regions, 'group')} of at least "
-                f"{counted(self.min_size, 'area')}, so there are fewer than the {rule.regions} regions asked for."
+                f"{counted(self.min_size, 'area')}, so there are fewer regions than were asked for."
             )
         if (
             rule.is_auto
@@ -174,12 +176,7 @@ class MergedFit(Partition):
         if not rule.hold_back:
             yield "Nothing was held back, so p_Hyun is 1, and p_B can be large even for a plain gap."
         elif self.n_regions > 1:
-            moving = int((self.certainty < CERTAIN).sum())
-            which = f"{counted(moving, 'area is', 'areas are')} uncertain: in" if moving else "No area is in"
-            yield (
-                "Borders and p-values depend on a little random noise, added so that some information is held back "
-                f"for the test. {which} another region in over a quarter of {self.certainty_draws} other draws."
-            )
+            yield "Borders and p_B depend on a little random noise, added so that some information is held back."
         if rule.seed:
             yield Note(
                 f"The seed is {rule.seed}, not the default.",
@@ -198,13 +195,13 @@ def _agrees(labels: Integers, others: Integers) -> Any:
     return partner[mine] == theirs
 
 
-class ClosedForm:
-    """A comparison that needs no search. It answers as a `gfl.Search` that is complete."""
+class ClosedForm(Complete):
+    """A comparison whose set is known at once."""
 
     def __init__(self, fit: MergedFit, a: int, b: Side, noise: Sigma) -> None:
         self.a, self.b, self.noise, self.n_pairs = a, b, noise, fit.family_size(a, b)
         line, self._drift = Contrast(fit.problem, fit.labels, a, b), fit.drift
-        self._line = line
+        self._line, self._scans = line, fit.scans
         self._noisy_difference = line.difference + float(line.nu @ (fit.noisy - fit.problem.y))
         self._added_noise = noise_ratio(fit.rule.hold_back) * fit.merged.sigma
         speed = np.zeros(len(fit.sizes) + 1)
@@ -233,21 +230,5 @@ class ClosedForm:
             if g
             else replace(naive, truncation_set=found),
             drift=self._drift,
+            scans=self._scans,
         )
-
-    def run(
-        self,
-        budget: float | None = None,
-        *,
-        exact: bool | None = None,
-        early_stop: float | None = None,
-        until: Callable[[PairResult], bool] | None = None,
-        threads: int | None = None,
-        stop: Callable[[], bool] | None = None,
-    ) -> PairResult:
-        """Takes the options of `gfl.Search.run`, so that one program serves both methods."""
-        non_negative_number("budget", math.inf if budget is None else budget)
-        thread_count(threads)
-        if early_stop is not None:
-            raise InputError("Fuse and merge has no search to stop early. Leave that out.")
-        return self._result

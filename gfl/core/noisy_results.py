@@ -10,9 +10,9 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from gfl.core.laws import carved
-from gfl.core.results import TestResult
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import Interval, Intervals
+from gfl.core.truncated import TestResult
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,12 @@ class CarvedResult(TestResult):
         pieces, noise = np.array(self._offsets(intervals, sd)), self.added_noise * self.standard_error / sd
         return carved.log_odds_below(pieces, (self.difference - mean) / sd, noise)
 
+    def _log_pvalue_at(self, mean: float, sd: float) -> float:
+        pieces = np.array(self._offsets(self.truncation_set, sd))
+        return carved.log_pvalue(
+            pieces, (self.difference - mean) / sd, self.added_noise * self.standard_error / sd
+        )
+
     @lru_cache(maxsize=2**13)  # noqa: B019 - results are small, and the cache is bounded
     def _distance(self, intervals: Intervals, below: float, above: float) -> float:  # type: ignore[override]
         return carved.distance_at_probability(self._pieces, self.added_noise, below, above)
@@ -54,7 +60,7 @@ class CarvedResult(TestResult):
 
 @dataclass(frozen=True)
 class FissionResult(TestResult):
-    """Given the whole noisy copy (data fission: Rasines and Young 2023; Leiner et al. 2023).
+    """Given the whole noisy copy (data fission: Leiner et al. 2025; see also Rasines and Young 2023).
 
     Only what was held back is left to test with. If that is nothing, p is 1.
     """

@@ -8,18 +8,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST, Contrast, Pair, Side, regions_in
 from gfl.core.problem import Problem
-from gfl.core.results import AllPairs, PairResult
+from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.rule import Rule, method_of
-from gfl.core.search import Progress, remaining
-from gfl.core.sigma import ESTIMATORS, Sigma, resolve_sigma
+from gfl.core.scan_test import Scans
+from gfl.core.search import Complete, Progress, remaining
+from gfl.core.sigma import Sigma, resolve_sigma, usual_sigma
 from gfl.core.spatial import Drift
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import whole_number
@@ -28,9 +30,13 @@ from gfl.errors import InputError
 from gfl.notes import Note
 from gfl.phrases import counted, in_words
 
+_MOST_RIVALS = 30
+
 
 def one_way_to_stop(rule: Rule) -> None:
     given = [name for name in ("steps", "regions", "lam") if getattr(rule, name) is not None]
+    if rule.max_regions < 2:
+        raise InputError("The cap on an automatic L must be a whole number of at least 2.", "max_regions")
     if len(given) != 1:
         ways = [name for name in ("regions", "steps", "lam") if name in method_of(rule.method).settings]
         how = f"Give exactly one of {in_words(ways)}" if ways[1:] else "Give the number of regions, or 'auto'"
@@ -52,7 +58,10 @@ class Partition(ABC):
 
     title: str  # in a sentence
     label: str  # on a button
+    rank: int  # among the buttons
     about: str  # after its label
+    heading = "Regions by"  # a figure's title, before the value's name
+    tests: tuple[str, ...] = tuple(TESTS)
     settings: tuple[str, ...] = ()  # its own, beside those that every method takes
     called_for_by: tuple[str, ...] = ()  # settings that choose it, where no method is named
     defaults: dict[str, Any] = {}
@@ -66,6 +75,9 @@ class Partition(ABC):
     lam: Any = None
     fitted: Any
     certainty: Any = None
+    far_regions = 0  # those added to L for far pieces
+    background: int | None = None  # the region that is only what the others leave
+    given_names: Sequence[str] = ()
 
     @classmethod
     def completed(cls, rule: Rule) -> dict[str, Any]:
@@ -85,27 +97,29 @@ class Partition(ABC):
 
     def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None) -> None:
         self.problem, self.rule = problem, rule
-        self.sigma = sigma if sigma is not None else "mad" if problem.se is None else 1.0
+        self.sigma = usual_sigma(sigma, problem)
         self._noises: dict[str | float, Sigma] = {}
-        if self.sigma not in ESTIMATORS:
-            resolve_sigma(self.sigma, problem)
 
-    def _set_labels(self, labels: Integers) -> None:
+    def _set_labels(self, labels: Integers, spots: int = 0) -> None:
         self.labels, self.sizes = labels, np.bincount(labels - 1)
         self.means = self.problem.region_means(labels - 1, self.problem.y)
         self.n_regions = int((self.sizes >= self.min_size).sum())
         self.n_pairs = math.comb(self.n_regions, 2)
         self.drift = Drift(self.problem, labels)
+        self.scans = Scans(self.problem, labels, self.sigma, self.rule.draws, spots, self.rule.look_for)
 
-    @abstractmethod
     def search(
         self, a: int, b: Side, sigma: str | float | None = None, progress: Progress | None = None
     ) -> Any:
-        """Start a comparison."""
+        """Start a comparison. Without the paper's kind of selection, it is complete at once."""
+        a, b = self.checked_pair(a, b)
+        noise, line = self.noise(sigma), Contrast(self.problem, self.labels, a, b)
+        naive = TestResult.untruncated(line, noise.value)
+        return Complete(PairResult(a, b, noise, self.family_size(a, b), naive, None, None, scans=self.scans))
 
-    @abstractmethod
     def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
         """The regions that the same rule and sigma give on other data. ``generator`` draws any noise afresh."""
+        return self.labels
 
     @abstractmethod
     def in_brief(self) -> str:
@@ -126,6 +140,14 @@ class Partition(ABC):
     def notes(self) -> Iterator[str]:
         """What a reader must be told about these regions."""
         yield from ()
+
+    def remark_on(self, region: int) -> str:
+        """What must stand beside a verdict on it."""
+        return ""
+
+    def is_faint(self, region: int) -> bool:
+        """Whether a map should play it down."""
+        return False
 
     def why_no_pair(self) -> Note:
         if self.rule.is_auto:
@@ -150,7 +172,11 @@ class Partition(ABC):
 
     def value_of(self, name: str) -> Any:
         """What a setting would have to be, to give about these regions. None if nothing here says."""
-        return ("auto" if self.rule.is_auto else max(self.n_regions, 1)) if name == "regions" else None
+        return (
+            ("auto" if self.rule.is_auto else max(self.n_regions - self.far_regions, 1))
+            if name == "regions"
+            else None
+        )
 
     def is_closed_form(self) -> bool:
         """Whether comparisons need no search."""
@@ -172,6 +198,22 @@ class Partition(ABC):
     @property
     def against_rest(self) -> list[Pair]:
         return [(region, REST) for region in range(1, self.n_regions + 1) if len(self.sizes) > 1]
+
+    @cached_property
+    def strongest(self) -> Pair | None:
+        """The region that stands out most from the rest. No pair can have a higher score than it has."""
+        regions = (
+            [region for region, _ in self.against_rest if region != self.background] if self.pairs else []
+        )
+        weights = np.bincount(self.labels - 1, self.problem.weights)
+        gaps = np.abs(self.means - np.average(self.means, weights=weights)) * np.sqrt(weights)
+        likely = sorted(regions, key=lambda region: -gaps[region - 1])[:_MOST_RIVALS]
+
+        def strength(region: int) -> tuple[float, float]:
+            # The larger of two regions says no more than the smaller.
+            return round(self.scans.test(region, REST, self.noise()).score, 6), gaps[region - 1]
+
+        return (max(likely, key=strength), REST) if likely else None
 
     def noise(self, sigma: str | float | None = None) -> Sigma:
         """Estimate sigma, or check a given one."""
@@ -236,10 +278,13 @@ class Partition(ABC):
         task = partial(self._compare_pair, sigma=sigma, budget=budget, **options)
 
         def reported(result: PairResult) -> PairResult:
-            on_result(result := replace(result, drift=self.drift))  # not a copy from another process
+            on_result(
+                result := replace(result, drift=result.drift and self.drift, scans=self.scans)
+            )  # not a copy from another process
             return result
 
         if executor is not None:
+            self.scans.prepare(stop, executor=executor)
             return AllPairs(tuple(map(reported, run_on(executor, task, pairs))))
         return AllPairs(tuple(run_on_threads(lambda *call: reported(task(*call)), pairs, threads, stop)))
 

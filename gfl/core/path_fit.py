@@ -23,7 +23,7 @@ from gfl.phrases import counted
 class Fit(Partition):
     """The regions that :func:`fit` found on the path. ``steps`` is K, the number of steps that led to them."""
 
-    title, label = "the path", "Splitting"
+    title, label, rank = "the path", "Splitting", 3
     about = (
         "cuts the map up, step by step, as the paper does. It stops at a number of regions or of steps, or at a "
         "strength of smoothing."
@@ -55,7 +55,10 @@ class Fit(Partition):
             # Larger than any speck, and than all but the six largest pieces.
             specks = sizes[(sizes < 0.01 * n + 1) | (np.arange(len(sizes)) >= 6)]
             min_size = int(min(specks.max(initial=0) + 1, sizes[0]))
-        wanted, path = int((sizes >= min_size).sum() + np.clip(n // 8, 1, 3)), Path(problem)
+        wanted, path = (
+            int((1 if problem.has_far_pieces else (sizes >= min_size).sum()) + np.clip(n // 8, 1, 3)),
+            Path(problem),
+        )
         path.first_step_with(wanted, min_size)
         return {"regions": min(wanted, int(path.region_counts(min_size).max())), "min_size": min_size}
 
@@ -101,7 +104,9 @@ class Fit(Partition):
     ) -> Search:
         """Start a comparison, or take one up from its ``progress``, to run and pause at will."""
         a, b = self.checked_pair(a, b)
-        return Search(self.selection, a, b, self.noise(sigma), self.family_size(a, b), progress, self.drift)
+        return Search(
+            self.selection, a, b, self.noise(sigma), self.family_size(a, b), progress, self.drift, self.scans
+        )
 
     def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
         sigma = self.noise().value if self.rule.is_auto else 1.0

@@ -1,6 +1,7 @@
 """Checked data on a graph, in the units and order that the kernels use."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,13 +17,21 @@ from gfl.errors import InputError
 class Problem:
     """Kernels see ``y`` scaled into [-1, 1] and weights with mean 1, so that tolerances are relative.
 
-    ``counts`` are those behind ``y`` and ``se``, if any. They change the tests, and not the regions.
+    ``counts`` are those behind ``y`` and ``se``, if any. They change the tests, and not the regions. With
+    ``has_far_pieces``, the graph's smaller pieces are known to lie far off, and do not count towards L.
     """
 
     def __init__(
-        self, y: ArrayLike, graph: Graph, se: ArrayLike | None = None, counts: Counts | None = None
+        self,
+        y: ArrayLike,
+        graph: Graph,
+        se: ArrayLike | None = None,
+        counts: Counts | None = None,
+        has_far_pieces: bool = False,
     ) -> None:
         self.graph, self.counts = checked_graph(graph), counts
+        self.scanners: dict[Any, Any] = {}
+        self.has_far_pieces = has_far_pieces
         self.y = value_per_area("y", y, graph.n)
         self.se = None if se is None else _checked_standard_errors(se, graph.n)
         self.variances = np.ones(graph.n) if self.se is None else self.se**2

@@ -5,23 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from scipy.special import ndtri
-
 from gfl.core.catalogue import TESTS
-from gfl.core.contrast import Contrast
-from gfl.core.laws import truncnorm
-from gfl.core.laws.solving import root_of_rising
+from gfl.core.scan_test import Scans, ScanTest
 from gfl.core.sigma import Sigma
 from gfl.core.spatial import Drift, SpatialResult
-from gfl.core.support import sets
 from gfl.core.support.checks import confidence_level
-from gfl.core.support.digits import format_number, read_alike
-from gfl.core.support.sets import Interval, Intervals
-from gfl.core.tally import Law, Tally
-from gfl.errors import InputError
+from gfl.core.support.digits import format_number, format_pvalue
+from gfl.core.support.sets import Interval
+from gfl.core.tally import Tally
+from gfl.core.truncated import TIE_MARGIN as TIE_MARGIN
+from gfl.core.truncated import TestResult as TestResult
 from gfl.notes import Note
 
 if TYPE_CHECKING:
@@ -29,176 +24,15 @@ if TYPE_CHECKING:
 
 PVALUE_LABELS = {name: test.symbol for name, test in TESTS.items()}
 TEST_LABELS = {name: test.symbol for name, test in TESTS.items() if test.work is None}  # the paper's
-# In standard errors. The model gives a statistic this near an end of its set no probability; ties do.
-TIE_MARGIN = 1e-7
-
-_distance_at_probability = lru_cache(maxsize=2**15)(truncnorm.distance_at_probability)
+NO_SELECTION = "p_Hyun, p_B and p_spatial need regions that were found by merging or splitting."
 
 
-@dataclass(frozen=True)
-class TestResult:
-    """A normal test of no difference, truncated to a set.
-
-    Attributes
-    ----------
-    truncation_set
-        The differences at which the same selection is made, as far as they have been found.
-    unsearched
-        The part of the line that a search cut short did not reach. If there is any, ``pvalue`` is an upper
-        bound and ``confidence_interval`` contains the exact interval, so both stay valid.
-    tally
-        For counts, the two sides' totals. ``standard_error`` is then that at equal rates.
-    """
-
-    __test__ = False  # not a test case, whatever pytest makes of the name
-
-    difference: float
-    standard_error: float
-    truncation_set: Intervals
-    unsearched: Intervals = ()
-    tally: Tally | None = field(default=None, kw_only=True)
-
-    @staticmethod
-    def untruncated(line: Contrast, sigma: float) -> TestResult:
-        tally = line.tally(sigma)
-        error = sigma * line.norm if tally is None or tally.is_blank else tally.at_ratio(0.0)[1]
-        return TestResult(line.difference, error, sets.WHOLE_LINE, tally=tally)
-
-    @property
-    def exact(self) -> bool:
-        return not self.unsearched
-
-    @property
-    def undetermined(self) -> bool:
-        """Whether ties put the difference on an end of the set. Then p is 1 and the interval unbounded."""
-        return not self._is_inside(sets.union(self.truncation_set, self.unsearched))
-
-    def _is_inside(self, intervals: Intervals) -> bool:
-        return sets.contains(intervals, self.difference, TIE_MARGIN * self.standard_error)
-
-    @property
-    def _is_blank(self) -> bool:
-        return self.tally is not None and self.tally.is_blank
-
-    def _offsets(self, intervals: Intervals, sd: float | None = None) -> Intervals:
-        t, sd = self.difference, sd or self.standard_error
-        return tuple(((low - t) / sd, (high - t) / sd) for low, high in intervals)
-
-    def _log_odds_below(self, intervals: Intervals, mean: float, sd: float) -> float:
-        return truncnorm.log_odds_below(self._offsets(intervals, sd), (self.difference - mean) / sd)
-
-    @cached_property
-    def _log_bounds(self) -> Interval:
-        if not self._is_inside(self.truncation_set):
-            return (0.0 if self.undetermined else -math.inf), 0.0
-        z, found = self.difference / self.standard_error, self._offsets(self.truncation_set)
-        inside, outside = truncnorm.split_at_statistic(self._offsets(self.unsearched), z)
-        return truncnorm.log_pvalue(found + inside, z), truncnorm.log_pvalue(found + outside, z)
-
-    @property
-    def log_pvalue(self) -> float:
-        """The natural log of ``pvalue``, which is finite where that underflows."""
-        return 0.0 if self._is_blank else self._log_bounds[1]
-
-    @property
-    def pvalue(self) -> float:
-        return math.exp(self.log_pvalue)
-
-    @property
-    def pvalue_bounds(self) -> Interval:
-        return 1.0 if self._is_blank else math.exp(self._log_bounds[0]), self.pvalue
-
-    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """The equal-tailed interval for the difference of the two regions' true means."""
-        return self._interval(confidence_level, outer=True)
-
-    def inner_interval(self, confidence_level: float = 0.95) -> Interval:
-        """The highest that the exact interval's lower end can be, and the lowest for its upper end."""
-        return self._interval(confidence_level, outer=False)
-
-    def ratio_interval(self, confidence_level: float = 0.95) -> Interval:
-        """For counts, the equal-tailed interval for the relative risk."""
-        return self._ratio_interval(confidence_level, outer=True)
-
-    def _ratio_interval(self, level: float, outer: bool) -> Interval:
-        if self.tally is None:
-            raise InputError("A ratio's interval needs counts. Give their expected counts or populations.")
-        low, high = self._interval(level, outer, of_ratio=True)
-        return math.exp(low), math.exp(high)
-
-    @property
-    def _has_law(self) -> bool:
-        return self._is_inside(self.truncation_set)
-
-    def _interval(self, level: float, outer: bool, of_ratio: bool = False) -> Interval:
-        tail = (1 - confidence_level(level)) / 2
-        if self._is_blank or not self._has_law:
-            is_open = outer or self.exact or self.undetermined or self._is_blank
-            return (-math.inf, math.inf) if is_open else (math.inf, -math.inf)
-        below = self.truncation_set + sets.within(self.unsearched, -math.inf, self.difference)
-        above = self.truncation_set + sets.within(self.unsearched, self.difference, math.inf)
-        ends = (above if outer else below, 1 - tail, tail), (below if outer else above, tail, 1 - tail)
-        if self.tally is None:
-            low, high = (self.difference - self._distance(*end) * self.standard_error for end in ends)
-        else:
-            low, high = (_end_for_counts(self, self.tally, *end, of_ratio) for end in ends)
-        return low, high
-
-    def _distance(self, intervals: Intervals, below: float, above: float) -> float:
-        """How many standard errors the difference lies above the mean that gives it these two tails."""
-        return _distance_at_probability(self._offsets(intervals), below, above)
-
-    def pvalue_is_settled(self, times: int = 1) -> bool:
-        """Whether more searching could not change the digits shown of the p-value, multiplied by ``times``."""
-        return read_alike(self.pvalue_bounds, times)
-
-    def interval_is_settled(self, level: float = 0.95, show: Callable[[float], str] = format_number) -> bool:
-        if self.exact:
-            return True
-        ends = [*zip(self.confidence_interval(level), self.inner_interval(level), strict=True)]
-        if self.tally is not None:
-            ratios = self.ratio_interval(level), self._ratio_interval(level, outer=False)
-            if any(
-                format_number(outer) != format_number(inner) for outer, inner in zip(*ratios, strict=True)
-            ):
-                return False
-        return all(show(outer) == show(inner) for outer, inner in ends)
-
-
-@lru_cache(maxsize=2**13)
-def _end_for_counts(
-    test: TestResult, tally: Tally, intervals: Intervals, below: float, above: float, of_ratio: bool
-) -> float:
-    """The difference, or the log of the ratio, at which the observed one has these two tails."""
-    target, (a, b), way = math.log(below / above), tally.observed, 1 if below < above else -1
-    if of_ratio and not (b if way > 0 else a):
-        return way * math.inf
-    # Under a log the statistic is a ratio of geometric means, which moves with the ratio of the totals.
-    shift = test.difference - tally.log_ratio if of_ratio and tally.log else 0.0
-    if is_log := of_ratio or tally.log:
-        start = tally.log_ratio if of_ratio else test.difference
-        step = 0.4 * math.sqrt(1 / (a + 0.5) + 1 / (b + 0.5))
-    else:
-        start, step = test.difference, 0.4 * test.standard_error
-
-    def law(steps: float) -> Law:
-        return (tally.at_ratio if of_ratio else tally.at_difference)(start + step * steps)
-
-    def excess(steps: float) -> float:
-        mean, sd = law(steps)
-        return target - test._log_odds_below(intervals, mean + shift, sd)
-
-    lowest, highest = tally.difference_limits(-float(ndtri(min(below, above))))
-    farthest = 20 if is_log else 2 * (highest - lowest)
-    end = start + step * root_of_rising(excess, farthest / step, xtol=1e-8, rtol=1e-10, growth=1.6)
-    return end if is_log else min(max(end, lowest), highest)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class PairResult:
     """The tests of region ``a`` against region ``b``, or ``"rest"``. ``naive`` is not valid.
 
-    Report ``selective`` where neighbours' noise is independent, and ``spatial`` to claim a step.
+    ``scan`` holds however the regions were picked, and ``selective`` if the settings were fixed beforehand.
+    ``spatial`` is the test for a step. ``hyun`` and ``selective`` are None for hot spots and given regions.
 
     ``n_pairs`` is the number of comparisons that could have been chosen (pairs, or regions against the rest),
     for Bonferroni's adjustment.
@@ -209,15 +43,46 @@ class PairResult:
     noise: Sigma
     n_pairs: int
     naive: TestResult
-    hyun: TestResult
-    selective: TestResult
+    hyun: Any  # a TestResult, or None
+    selective: Any
     le_duy: TestResult | None = None
     drift: Drift | None = field(default=None, compare=False, repr=False)
+    scans: Scans | None = field(default=None, compare=False, repr=False)
+    in_words: Callable[[PairResult], str] | None = field(default=None, compare=False, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"in_words": None}
+
+    def __repr__(self) -> str:
+        """It starts no long work, unless it is to give the answer in words."""
+        lines = [f"Region {self.a} against {self.b}: a difference of {format_number(self.difference)}"]
+        lines = [self.in_words(self)] if self.in_words else lines
+        size = "ratio" if self.tally else "difference"
+        for name, test in TESTS.items():
+            is_slow = test.work is not None and (work := test.work(self)) is not None and not work.is_ready
+            if not is_slow and (found := getattr(self, name)) is not None and found.pvalue is not None:
+                ends = (
+                    (found.ratio_interval if self.tally else found.confidence_interval)()
+                    if test.has_interval
+                    else ()
+                )
+                interval = f"95% interval of the {size}: {' to '.join(map(format_number, ends))}" * bool(ends)
+                lines.append(f"  {test.symbol:<10}{format_pvalue(found.pvalue):<9}{interval}".rstrip())
+        return "\n".join(lines)
+
+    @property
+    def scan(self) -> ScanTest:
+        """The test that allows for any way of picking the regions."""
+        if self.scans is None:
+            return ScanTest(reason="This result does not know its map.")
+        return self.scans.test(self.a, self.b, self.noise)
 
     @property
     def spatial(self) -> SpatialResult:
         """The test for a step, which allows for noise that neighbours share. It is computed when first asked for."""
         test = self.selective
+        if test is None:
+            return SpatialResult(reason=NO_SELECTION)
         if self.drift is None:
             return SpatialResult(reason="This result does not know its map.")
         if test.undetermined:
@@ -248,37 +113,56 @@ class PairResult:
 
     @property
     def tests(self) -> dict[str, TestResult]:
+        """Those of the paper. `gfl.core.catalogue.TESTS` names all."""
         return {name: test for name in TEST_LABELS if (test := getattr(self, name)) is not None}
 
+    def times(self, test: str = "selective") -> int:
+        """The number of comparisons that a test must still allow for."""
+        return 1 if TESTS[test].covers_picking else self.n_pairs
+
     def adjusted_pvalue(self, test: str = "selective") -> float:
-        """Valid also if this pair was picked for its large gap. NaN for a ``"spatial"`` that has no value."""
-        pvalue = self.spatial.pvalue if test == "spatial" else self.tests[test].pvalue
-        return math.nan if pvalue is None else min(1.0, self.n_pairs * pvalue)
+        """Valid also if this pair was picked for its large gap. NaN for a test that has no value."""
+        pvalue = getattr(getattr(self, test), "pvalue", None)
+        return math.nan if pvalue is None else min(1.0, self.times(test) * pvalue)
 
     def simultaneous_interval(self, level: float = 0.95, test: str = "selective") -> Interval:
         """With probability ``level``, these cover for all the pairs at once."""
-        return self.tests[test].confidence_interval(self.simultaneous_level(level))
+        found = getattr(self, test)
+        return (
+            (math.nan, math.nan)
+            if found is None
+            else found.confidence_interval(self.simultaneous_level(level, test))
+        )
 
-    def simultaneous_level(self, level: float) -> float:
-        return 1 - (1 - confidence_level(level)) / self.n_pairs
+    def simultaneous_level(self, level: float, test: str = "selective") -> float:
+        return 1 - (1 - confidence_level(level)) / self.times(test)
+
+    def pvalues_and_intervals(self, level: float) -> dict[str, float]:
+        """NaN where a test has no value."""
+        row = {}
+        for name, test in TESTS.items():
+            if (found := getattr(self, name)) is not None:
+                row[f"p_{name}"] = math.nan if found.pvalue is None else found.pvalue
+                if test.has_interval:
+                    ends = (math.nan,) * 2 if found.pvalue is None else found.confidence_interval(level)
+                    row[f"ci_low_{name}"], row[f"ci_high_{name}"] = ends
+        return row
 
     def to_row(self, level: float = 0.95) -> dict[str, Any]:
         row: dict[str, Any] = {"a": self.a, "b": self.b, "difference": self.difference}
         row |= {"standard_error": self.standard_error, "sigma": self.sigma}
-        for name, test in self.tests.items():
-            row[f"p_{name}"] = test.pvalue
-            row[f"ci_low_{name}"], row[f"ci_high_{name}"] = test.confidence_interval(level)
-        row["p_adjusted"] = self.adjusted_pvalue()
-        row["ci_low_simultaneous"], row["ci_high_simultaneous"] = self.simultaneous_interval(level)
-        row["log_p_selective"] = self.selective.log_pvalue
-        row["exact"], row["p_selective_at_least"] = self.selective.exact, self.selective.pvalue_bounds[0]
-        row["undetermined"] = " ".join(name for name, test in self.tests.items() if test.undetermined)
-        spatial = self.spatial
-        row["p_spatial"] = math.nan if spatial.pvalue is None else spatial.pvalue
-        row["p_spatial_adjusted"] = self.adjusted_pvalue("spatial")
-        row["p_spatial_at_least"] = math.nan if spatial.at_least is None else spatial.at_least
-        row["spatial_reason"] = spatial.reason or ""
-        return row
+        found, test, spatial = self.pvalues_and_intervals(level), self.selective, self.spatial
+        row |= {column: value for column, value in found.items() if column.endswith(tuple(TEST_LABELS))}
+        if test is not None:
+            row["p_adjusted"] = self.adjusted_pvalue()
+            row["ci_low_simultaneous"], row["ci_high_simultaneous"] = self.simultaneous_interval(level)
+            row["log_p_selective"] = test.log_pvalue
+            row["exact"], row["p_selective_at_least"] = test.exact, test.pvalue_bounds[0]
+            row["undetermined"] = " ".join(name for name, each in self.tests.items() if each.undetermined)
+            row["p_spatial"], row["p_spatial_adjusted"] = found["p_spatial"], self.adjusted_pvalue("spatial")
+            row["p_spatial_at_least"] = math.nan if spatial.at_least is None else spatial.at_least
+            row["spatial_reason"] = spatial.reason or ""
+        return row | found
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -16,8 +17,11 @@ from gfl.notes import Remedy
 _HOMES = {
     "path": "path_fit.Fit",
     "merge": "merged_fit.MergedFit",
+    "scan": "scan_fit.ScanFit",
+    "given": "given_fit.GivenFit",
 }
 METHODS = tuple(_HOMES)
+LOOK_FOR = ("high", "low", "both")
 DEFAULT_CAP = 8
 DEFAULT_HOLD_BACK = 0.1
 setting = partial(option, group="regions and tests")
@@ -50,6 +54,20 @@ def _regions(value: Any) -> int | str:
     return value if value == "auto" else count("L (regions), if not 'auto',", 1)(value)
 
 
+def _as_words(labels: Any) -> tuple[str, ...]:
+    """Empty where there is none."""
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        raise InputError(f"labels must hold one region for each area, but got {labels!r}.")
+    words = (str(label).strip().removesuffix(".0") for label in labels)
+    return tuple("" if word in ("None", "nan", "<NA>") else word for word in words)
+
+
+def _look_for(value: Any) -> str:
+    if value not in LOOK_FOR:
+        raise InputError(f"Look for 'high', 'low' or 'both', not {value!r}.", "look_for")
+    return value
+
+
 def _share_held_back(value: Any) -> float:
     if (share := non_negative_number("The share held back", value)) and not 1e-6 <= share <= 0.99:
         raise InputError(f"The share held back must be 0, or from 0.000001 to 0.99, but got {share:g}.")
@@ -71,11 +89,14 @@ class Rule:
     max_regions: int = setting(
         DEFAULT_CAP,
         "N",
-        "the cap on an automatic L (default: 8)",
-        check=count("The cap on an automatic L", 2),
+        "the cap on hot spots or an automatic L (default: 8)",
+        check=count("The cap on the number of regions", 1),
     )
     method: str = setting(
-        "path", None, "merge: fuse and merge; path: the paper's rule (the default)", choices=METHODS
+        "path",
+        None,
+        "scan: hot spots; merge: fuse and merge; path: the paper's rule (the default); given: your own",
+        choices=METHODS,
     )
     hold_back: float = setting(
         DEFAULT_HOLD_BACK,
@@ -91,10 +112,27 @@ class Rule:
         dest="noise_seed",
     )
     level: float = setting(0.95, "P", "the confidence level (default: 0.95)", check=confidence_level)
+    look_for: str = setting(
+        "high",
+        None,
+        "with scan: high spots (the default), low ones, or both",
+        check=_look_for,
+        choices=LOOK_FOR,
+    )
+    draws: int | None = setting(
+        None,
+        "N",
+        "draws of pure noise for p_scan (default: 39 to 999, by the map's size)",
+        check=count("The number of draws", 19, 10**6),
+        dest="null_draws",
+    )
+    labels: tuple[str, ...] | None = field(default=None, repr=False)  # each area's region, if they are given
 
     def __post_init__(self) -> None:
         method = method_of(self.method)
         check_fields(self)
+        if self.labels is not None:
+            object.__setattr__(self, "labels", _as_words(self.labels))
         for name in changed_fields(self):
             if name not in method.settings and (others := methods_with(name)):
                 raise InputError(

@@ -16,6 +16,7 @@ from gfl.core.contrast import Side
 from gfl.core.path.events import FAR
 from gfl.core.path.selection import Selection
 from gfl.core.results import PairResult, TestResult
+from gfl.core.scan_test import Scans
 from gfl.core.sigma import Sigma, resolve_sigma
 from gfl.core.spatial import Drift
 from gfl.core.support import sets
@@ -66,6 +67,35 @@ def _pvalues_settled(pair: PairResult) -> bool:
     return pair.selective.pvalue_is_settled() and pair.selective.pvalue_is_settled(pair.n_pairs)
 
 
+class Complete:
+    """A comparison that needs no search. It answers as a `Search` that has ended."""
+
+    progress = Progress((), sets.WHOLE_LINE)
+
+    def __init__(self, result: PairResult) -> None:
+        self._result = result
+
+    def result(self) -> PairResult:
+        return self._result
+
+    def run(
+        self,
+        budget: float | None = None,
+        *,
+        exact: bool | None = None,
+        early_stop: float | None = None,
+        until: Until | None = None,
+        threads: int | None = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> PairResult:
+        """Takes the options of `Search.run`, so that one program serves every method."""
+        non_negative_number("budget", math.inf if budget is None else budget)
+        thread_count(threads)
+        if early_stop is not None:
+            raise InputError("This method has no search to stop early. Leave that out.")
+        return self._result
+
+
 class Search:
     """A search that can be paused and resumed. :meth:`result` may be called at any time, from any thread.
 
@@ -81,8 +111,9 @@ class Search:
         n_pairs: int,
         progress: Progress | None = None,
         drift: Drift | None = None,
+        scans: Scans | None = None,
     ) -> None:
-        self._drift = drift
+        self._drift, self._scans = drift, scans
         self.a, self.b, self.noise, self.n_pairs = a, b, noise, n_pairs
         self.line = Line(selection, a, b)
         self.progress = progress or Progress()
@@ -132,6 +163,7 @@ class Search:
             if progress.all_found is None
             else replace(naive, truncation_set=line.join(progress.all_found, known), unsearched=unsearched),
             drift=self._drift,
+            scans=self._scans,
         )
 
     @property

@@ -23,6 +23,14 @@ class Sigma:
     note: str = ""
 
 
+def usual_sigma(sigma: str | float | None, problem: Problem) -> str | float:
+    """Standard errors are taken as they are, unless another sigma is given."""
+    sigma = sigma if sigma is not None else "mad" if problem.se is None else 1.0
+    if sigma not in ESTIMATORS:
+        resolve_sigma(sigma, problem)
+    return sigma
+
+
 def resolve_sigma(sigma: str | float, problem: Problem, pieces: Integers | None = None) -> Sigma:
     """``pieces`` numbers each area's region from 0, and is None where sigma helps to choose the regions."""
     if not isinstance(sigma, str):
@@ -37,8 +45,8 @@ def resolve_sigma(sigma: str | float, problem: Problem, pieces: Integers | None 
         )
     if pieces is None:
         raise InputError(
-            "Fuse and merge, and an automatic L, need a sigma that does not depend on the regions, as the "
-            "residual one does. Use 'mad', 'sample' or a number."
+            "Fuse and merge, hot spots and an automatic L need a sigma that does not depend on the regions, as "
+            "the residual one does. Use 'mad', 'sample' or a number."
         )
     note = "Noise estimated within regions runs low, so p_B runs small."
     return Sigma(_spread_about_means(problem, pieces), "residual", note)

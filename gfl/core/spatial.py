@@ -57,6 +57,9 @@ class SpatialResult:
         """Whether more searching could not change the digits shown of the p-value, multiplied by ``times``."""
         return read_alike(self.pvalue_bounds, times)
 
+    def details(self, level: float) -> dict[str, Any]:
+        return {"reason": self.reason}
+
 
 class Drift:
     """The work that all of a fit's spatial tests share: under each covariance, the regions' and the data's Gram matrix.
@@ -83,7 +86,7 @@ class Drift:
     def obstacle(self) -> str | None:
         """Why no comparison on this map has a value."""
         n, regions = len(self.labels), len(self._means)
-        if (pieces := self.problem.graph.n_pieces) > 1:
+        if (pieces := self.problem.graph.n_pieces) > 1 and not self.problem.has_far_pieces:
             return Note(
                 f"The map is in {pieces:,} separate pieces.",
                 Remedy("islands", "connect"),

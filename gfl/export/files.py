@@ -31,7 +31,11 @@ ARCHIVE = "gfl-results.zip"
 
 _NEED_A_PAIR = ("intervals.", "why.", "stability.", "pairs.tex")
 _NEED_EVERY_PAIR = ("panel.", "intervals.", "pairs.", "results.", "report.")
-_USE_TESTED_PAIRS = (*_NEED_EVERY_PAIR, "summary.", "methods.")
+_USE_TESTED_PAIRS = (*_NEED_EVERY_PAIR, "methods.")
+
+
+def is_of_method(analysis: Analysis, name: str) -> bool:
+    return "why" in analysis.fit.views or not name.startswith(("why.", "stability."))
 
 
 def why_unavailable(analysis: Analysis, name: str) -> str:
@@ -40,6 +44,8 @@ def why_unavailable(analysis: Analysis, name: str) -> str:
         return "There are not two regions to compare."
     if analysis.too_many_pairs and name.startswith(_NEED_EVERY_PAIR):
         return analysis.too_many_pairs
+    if not is_of_method(analysis, name):
+        return "It is only for regions that were found by merging or splitting."
     if name.endswith(".geojson") and analysis.dataset.areas.crs is None:
         return Note(
             "GeoJSON needs a CRS, and this map has none.", "crs", advice="Give it one when loading it."
@@ -53,6 +59,15 @@ def why_unavailable(analysis: Analysis, name: str) -> str:
     return ""
 
 
+def _view_for(analysis: Analysis, name: str) -> Analysis:
+    """Until the user chooses a comparison, tables list all pairs, and maps mark the strongest finding."""
+    view = analysis.waiting()
+    if name.startswith(("regions.", "summary.")):
+        return view.at_finding()
+    lists_pairs = name.startswith(("pairs.", "results.", "report.")) and "selective" in view.fit.tests
+    return view.with_family(False) if lists_pairs and not view.is_chosen else view
+
+
 def prepare(analysis: Analysis, name: str) -> None:
     """Do the work that a file needs, as far as that is quick."""
     if reason := why_unavailable(analysis, name):
@@ -61,10 +76,11 @@ def prepare(analysis: Analysis, name: str) -> None:
     if name.startswith(_USE_TESTED_PAIRS) and analysis.is_quick and not analysis.too_many_pairs:
         analysis.run_all()
     is_due = pair is not None and analysis.is_small and ordered(pair) not in analysis.stopped
-    if pair and is_due and name.startswith((*_USE_TESTED_PAIRS, "why.")):
+    if pair and is_due and name.startswith((*_USE_TESTED_PAIRS, "why.", "summary.")):
         analysis.run(pair)
     if name.startswith((*_NEED_A_PAIR, *_USE_TESTED_PAIRS)) and pair:
-        analysis.fit.drift.prepare()
+        for work in analysis.unprepared().values():
+            work.prepare()
 
 
 def layout_of(analysis: Analysis, **changes: Any) -> Layout:
@@ -77,6 +93,7 @@ def make_figure(analysis: Analysis, figure: str, layout: Layout | None = None) -
     from gfl.figures.paper import figures
     from gfl.figures.paper.sheet import drawn
 
+    analysis = _view_for(analysis, f"{figure}.png")
     # The caption waits for the checks, which must not be done under the lock for drawing.
     make_caption(analysis, figure)
     return drawn(lambda: getattr(figures, figure)(analysis, layout or layout_of(analysis)))
@@ -87,7 +104,7 @@ def make_caption(analysis: Analysis, figure: str, layout: Layout | None = None) 
 
     if figure not in FIGURES:
         raise InputError(f"There is no figure {figure!r}. Choose from {', '.join(FIGURES)}.")
-    prepare(analysis, f"{figure}.png")
+    prepare(analysis := _view_for(analysis, f"{figure}.png"), f"{figure}.png")
     return caption(analysis, figure, layout or layout_of(analysis))
 
 
@@ -105,6 +122,7 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
     from gfl.export import latex, layers, methods, report, saved, tables
     from gfl.figures.paper.sheet import render
 
+    analysis = _view_for(analysis, name)
     if name == ARCHIVE:
         return _zipped(analysis, layout)
     if name not in FILES:

@@ -8,14 +8,15 @@ from anyascii import anyascii
 from pandas import DataFrame
 
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.tables import BOUND_MARK, TIE_MARK, pairs_for_reading, table_legend
+from gfl.analysis.regions import regions_for_reading, regions_legend
+from gfl.analysis.tables import BOUND_MARK, SCAN_INTERVAL, TIE_MARK, pairs_for_reading, table_legend
 from gfl.notes import fact_in
 
 # A float cannot break across pages, so a long table is several. Each row may take two lines.
 _ROWS_A_TABLE = 20
 _DIGITS_A_LINE = 68  # in footnote size, on the standard classes' narrow page
 _MOST_NAMED_REGIONS = 12
-_ADJUSTED = ["Adjusted p", "Simultaneous", "Adj. spatial"]
+_ADJUSTED = ["Adjusted p", "Simultaneous", "Adj. spatial", "p_scan", SCAN_INTERVAL]
 
 _SYMBOLS = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -109,7 +110,7 @@ def _row(cells: Sequence[str]) -> str:
 
 
 def pairs_latex(analysis: Analysis) -> bytes:
-    """One table of the tests, and one that allows for picking a comparison. Together they would need tiny type."""
+    """The regions, the tests, and those that allow for picking a comparison. Together they would need tiny type."""
     pairs = analysis.results()
     table = pairs_for_reading(analysis, pairs, stars=False)
     regions = range(1, analysis.fit.n_regions + 1)
@@ -125,12 +126,20 @@ def pairs_latex(analysis: Analysis) -> bytes:
     again = (
         f"The same comparisons, allowing for {wording.family(pairs[0])}. The notes of the table before apply."
     )
-    body = "\n".join(
-        [
-            *_floats(table.drop(columns=_ADJUSTED), caption, " ".join(notes)),
-            *_floats(table.loc[table["Adjusted p"] != "", ["Regions", *_ADJUSTED]], again, ""),
-        ]
-    )
+    of_regions = regions_for_reading(analysis).drop(columns=["Name", "Verdict"], errors="ignore")
+    floats = [
+        *_floats(
+            of_regions,
+            f"{analysis.title}. Each region against the rest of the map.",
+            regions_legend(analysis),
+        )
+    ]
+    if pairs[0].selective is None:
+        floats += _floats(table, caption, " ".join(notes))
+    else:
+        floats += _floats(table.drop(columns=_ADJUSTED), caption, " ".join(notes))
+        floats += _floats(table[["Regions", *_ADJUSTED]], again, "")
+    body = "\n".join(floats)
     return "\n".join(
         [r"% Needs \usepackage{booktabs}.", *[_OTHER_SCRIPTS] * (r"\gfltext" in body), body, ""]
     ).encode()

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 import gfl
-from gfl.analysis import Analysis, wording
+from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.assumptions import DRAWS
 from gfl.analysis.notes import jitter_note
 from gfl.analysis.units import percent
 from gfl.citations import references_in
-from gfl.core.laws import covariances
+from gfl.core.catalogue import TESTS
 from gfl.core.support.digits import format_number
 from gfl.notes import fact_in
 from gfl.phrases import counted
@@ -22,8 +22,8 @@ _ESTIMATORS = {
 
 
 def methods_paragraph(analysis: Analysis) -> str:
-    parts = (_data(analysis), _regions(analysis), _tests(analysis), _checks(analysis))
-    sentences = [sentence for part in parts for sentence in part if sentence]
+    parts = (_data(analysis), _regions(analysis), _tests(analysis), _checks(analysis), _caveats(analysis))
+    sentences = dict.fromkeys(sentence for part in parts for sentence in part if sentence)
     return " ".join([*sentences, f"Computations used gfl {gfl.__version__} (The gfl developers 2026)."])
 
 
@@ -34,8 +34,9 @@ def with_references(analysis: Analysis) -> list[str]:
 
 
 def _data(analysis: Analysis) -> Iterator[str]:
-    dataset = analysis.dataset
-    yield f"We analysed {'the logarithm of ' * dataset.log}“{analysis.value_label}” in {len(dataset.analysed):,} areas."
+    dataset, when = analysis.dataset, f", for {analysis.dataset.period}" * bool(analysis.dataset.period)
+    value = f"{'the logarithm of ' * dataset.log}“{analysis.value_label}”"
+    yield f"We analysed {value} in {len(dataset.analysed):,} areas{when}."
     yield wording.left_out_sentence(dataset)
     yield from dataset.methods
     if len(dataset.bridges):
@@ -61,6 +62,8 @@ def _data(analysis: Analysis) -> Iterator[str]:
 def _regions(analysis: Analysis) -> Iterator[str]:
     noise = analysis.noise
     yield from map(wording.in_greek, analysis.fit.on_finding())
+    if "selective" not in analysis.fit.tests and noise.method != "given":
+        return
     # Where most neighbours are equal, the estimate falls back on their mean squared difference.
     how = _ESTIMATORS[noise.method].replace(
         "median absolute", "mean squared" if noise.note else "median absolute"
@@ -74,10 +77,19 @@ def _tests(analysis: Analysis) -> Iterator[str]:
     if not len(pairs):
         yield "No regions were compared."
         return
+    if (scan := analysis.fit.scans).obstacle is None:
+        null = scan.scanner.null
+        yield TESTS["scan"].in_methods
+        yield f"Its null came from {null.draws:,} simulated maps of noise{', by a Gumbel fit' * null.is_fitted}."
+        yield "It took each area's variance from its neighbours' differences." * (
+            analysis.noise.method != "given"
+        )
+    if pairs[0].selective is None:
+        return
     what = (
-        "Each region's mean was compared with the rest of the map's"
+        "Each region's mean was also compared with the rest of the map's"
         if analysis.is_against_rest
-        else "Regions' means were compared"
+        else "Regions' means were also compared"
     )
     source, others = analysis.fit.on_conditioning(analysis.is_against_rest)
     yield (
@@ -86,11 +98,7 @@ def _tests(analysis: Analysis) -> Iterator[str]:
     )
     yield f"For comparison, we computed {others} and the ordinary z-test, p_naive, which is not valid here."
     if any(pair.spatial.pvalue is not None for pair in pairs):
-        yield (
-            "A further test, p_spatial, asked whether a difference is a step beyond a smooth drift. It keeps the "
-            f"conditioning of p_B, and averages over {covariances.COUNT} models of how neighbours share noise; its "
-            "level was checked by simulation, and is not proved."
-        )
+        yield TESTS["spatial"].in_methods
     if len(pairs) < analysis.n_pairs:
         yield f"We tested {len(pairs):,} of the {analysis.n_pairs:,} possible comparisons."
     if pairs[0].n_pairs > 1:
@@ -102,7 +110,17 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         )
 
 
+def _caveats(analysis: Analysis) -> Iterator[str]:
+    view = analysis.at_finding()
+    shared = qualifiers.of_results(view)
+    yield from map(fact_in, shared)
+    if view.pair and (own := qualifiers.of_pair(view, view.result(view.pair))):
+        yield f"On {wording.compared(view.pair)}: {' '.join(map(fact_in, own))}"
+
+
 def _checks(analysis: Analysis) -> Iterator[str]:
+    if "selective" not in analysis.fit.tests:
+        return
     if (found := analysis.check_assumptions()) is None or not found.checks:
         yield "The assumptions were not checked."
         return

@@ -37,13 +37,20 @@ def command(analysis: Analysis) -> str:
         words.append("--reset")
     elif analysis.fit.islands != "keep" and "--islands" not in words and not example_name(analysis.dataset):
         words += ["--islands", "keep"]
-    if analysis.pair:
+    for keys in _drawn(analysis):
+        words += ["--draw", *(f" {key}" if key.startswith("-") else key for key in keys)]
+    if analysis.pair and analysis.is_chosen:
         words += ["--pair", *map(str, analysis.pair)]
     for flag, text in _names(analysis).items():
         words.append(f"--{flag.replace('_', '-')}={text}")
     for region, name in analysis.given_names.items():
         words += ["--region-name", str(region), f" {name}" if name.startswith("-") else name]
     return shlex.join([*words, *_figure_flags(analysis)])
+
+
+def _drawn(analysis: Analysis) -> list[list[str]]:
+    keys = frozenset(analysis.dataset.analysed["key"] if "labels" in analysis.fit.settings else ())
+    return [sorted(region & keys) for region in analysis.drawn if region & keys]
 
 
 def _figure_flags(analysis: Analysis) -> Iterator[str]:
@@ -75,9 +82,11 @@ def python(analysis: Analysis) -> str:
         }
         keywords |= {"islands": options.islands} if analysis.fit.islands != "keep" else {}
     keywords |= (
-        settings.chosen() | {"method": settings.method} | ({"pair": analysis.pair} if analysis.pair else {})
+        settings.chosen()
+        | {"method": settings.method}
+        | ({"pair": analysis.pair} if analysis.pair and analysis.is_chosen else {})
     )
-    keywords |= _names(analysis)
+    keywords |= _names(analysis) | ({"draw": _drawn(analysis)} if _drawn(analysis) else {})
     keywords |= {"region_names": analysis.given_names} if analysis.given_names else {}
     arguments = ", ".join([*map(repr, files), _keywords(keywords)])
     return f"import gfl\n\nanalysis = gfl.analyze({arguments})\ntable = analysis.to_frame()\nprint(table)"

@@ -8,19 +8,19 @@ import plotly.graph_objects as go
 from gfl import citations
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
-from gfl.analysis.notes import uncertain_areas
-from gfl.analysis.regions import regions_for_reading
+from gfl.analysis.regions import regions_for_reading, regions_legend
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import percent
+from gfl.analysis.verdicts import not_ruled_out, on_the_border
 from gfl.analysis.wording import as_html as escape
+from gfl.core.catalogue import TESTS
 from gfl.core.contrast import regions_in
-from gfl.core.results import TEST_LABELS
 from gfl.export import provenance
 from gfl.export.methods import methods_paragraph as methods_paragraph
 from gfl.export.methods import with_references
 from gfl.figures import palette, series
-from gfl.figures.colouring import colours_of
+from gfl.figures.colouring import colour_key, colours_of
 from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen import charts, maps
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
@@ -75,10 +75,11 @@ def _regions(analysis: Analysis) -> list[str]:
         for color, (number, *cells) in zip(colours_of(analysis), table.to_numpy(), strict=False)
     ]
     caption = f"{series.means_caption(analysis.dataset, analysis.value_label)}."
-    caption += " The compared regions have a heavy border."
+    caption += (
+        f" {colour_key(analysis)}. A heavy border marks the comparison above. {regions_legend(analysis)}"
+    )
     caption += " Grey areas have no data or were left out." * (len(fit.labels) < len(analysis.areas))
     caption += " White regions are too small to count." * (len(fit.sizes) > fit.n_regions)
-    caption += " Dots mark uncertain areas." * bool(uncertain_areas(fit).any())
     caption += " Dotted lines link separate pieces." * bool(len(bridge_lines(analysis.dataset)))
     return [
         f"<style>{maps.highlight_css('#map', regions_in(analysis.pair), border_weight(analysis))}</style>",
@@ -91,26 +92,26 @@ def _regions(analysis: Analysis) -> list[str]:
 def _chosen_pair(analysis: Analysis) -> list[str]:
     if analysis.pair is None:
         return [_paragraph(wording.no_pair_sentence(analysis), "lead")]
-    pair = analysis.result(analysis.pair)
+    pair = analysis.run(analysis.pair) if analysis.is_small else analysis.result(analysis.pair)
     rows = [
         map(
             escape,
             [
-                TEST_LABELS[name],
+                TESTS[name].symbol,
                 wording.pvalue_text(test),
-                wording.interval_text(analysis, test),
+                wording.interval_text(analysis, test) if TESTS[name].has_interval else "",
                 f"{wording.TEST_VERDICTS[name]}. {wording.test_meaning(analysis, name)}",
             ],
         )
-        for name, test in pair.tests.items()
+        for name in analysis.fit.tests
+        if (test := getattr(pair, name)) is not None
     ]
-    meaning = f"{wording.TEST_VERDICTS['spatial']}. {wording.TEST_MEANINGS['spatial']}"
-    rows.append(map(escape, ["p_spatial", wording.pvalue_text(pair.spatial), "", meaning]))
     interval = f"{percent(analysis.settings.level)} interval of the {wording.effect_name(analysis)}"
     return [
         _paragraph(wording.lead_sentence(analysis, pair), "lead"),
+        _paragraph(f"{not_ruled_out(analysis, pair)} {on_the_border(analysis, pair)}".strip()),
         _table(["Test", "P-value", interval, ""], rows),
-        _paragraph(" ".join(qualifiers.remarks(analysis, pair)), "small"),
+        _paragraph(" ".join(map(on_page, qualifiers.remarks(analysis, pair))), "small"),
     ]
 
 
@@ -119,16 +120,13 @@ def _all_pairs(analysis: Analysis) -> list[str]:
         return []
     pairs = analysis.results()
     table = pairs_for_reading(analysis, pairs, stars=False)
+    shared = qualifiers.of_results(analysis)
+    own_notes = [line for line in qualifiers.of_table(analysis, list(pairs)) if line not in shared]
     plotted, selection = series.plotted_pairs(analysis)
     parts = [
         f"<h2>{'Each region against the rest' if analysis.is_against_rest else 'All pairs'}</h2>",
         _table(table.columns, table.map(escape).to_numpy()),
-        _paragraph(
-            " ".join(
-                [table_legend(analysis, pairs, stars=False), *qualifiers.of_table(analysis, list(pairs))]
-            ),
-            "small",
-        ),
+        _paragraph(" ".join([table_legend(analysis, pairs, stars=False), *map(on_page, own_notes)]), "small"),
         _plot(charts.intervals_chart(analysis, plotted), "intervals") if len(plotted) else "",
         _paragraph(f"An arrow marks an interval that runs off the axis. {selection}", "small"),
     ]
@@ -151,9 +149,9 @@ def report(analysis: Analysis) -> bytes:
     settings = provenance.settings_and_versions(analysis)
     parts = [
         f"{_HEAD}<title>{title}</title><body><h1>{title}</h1>",
-        *_chosen_pair(analysis),
+        *_chosen_pair(analysis.at_finding()),
         *(_paragraph(warning, "warning") for warning in qualifiers.warnings(analysis)),
-        *_regions(analysis),
+        *_regions(analysis.at_finding()),
         *_all_pairs(analysis),
         "<h2>Do the assumptions hold?</h2>",
         _list(filter(None, [found.warning, *found.summary])),

@@ -18,6 +18,7 @@ from gfl.analysis.naming import Names
 from gfl.analysis.stability import Stability
 from gfl.core.contrast import REST, Pair, in_order
 from gfl.core.results import TestResult
+from gfl.core.scan.null import Null
 from gfl.core.search import Progress
 from gfl.core.support import sets
 from gfl.core.support.sets import Intervals
@@ -26,11 +27,12 @@ from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
 from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import COLUMNS, Dataset
 from gfl.geo.files.limits import MAX_AREAS
-from gfl.notes import CAVEAT, Note, as_note, from_released_text
+from gfl.notes import CAVEAT, ON_P_B, Note, as_note, from_released_text
 from gfl.phrases import FEW_EVENTS
 
 FORMAT, VERSION = "gfl-analysis", 4
 _MOST_BYTES = 2**30
+_SINCE_4 = {"period": str, "title_is_file": bool, "has_far_pieces": bool, "is_rare": bool}
 _FROM_COUNTS = (
     "Standard errors come from each area's expected count",
     "Standard errors come from the expected counts",
@@ -52,7 +54,9 @@ def save(analysis: Analysis) -> bytes:
     kept = (
         pair
         for pair in analysis.started()
-        if not (analysis.is_small and analysis.result(pair).selective.exact)
+        if not (
+            analysis.fit.is_closed_form() or (analysis.is_small and analysis.result(pair).selective.exact)
+        )
     )
     searches = [
         {
@@ -71,7 +75,9 @@ def save(analysis: Analysis) -> bytes:
         "value_name": dataset.value_name,
         "log": dataset.log,
         "notes": [as_note(note).to_json() for note in (*dataset.notes, *origin)],
-        "period": dataset.period,
+        **{name: getattr(dataset, name) for name in _SINCE_4},
+        "is_chosen": analysis.is_chosen,
+        "null": _null_to_json(analysis),
         "settings": asdict(analysis.settings),
         "pair": analysis.pair,
         "labels": analysis.fit.labels.tolist(),
@@ -145,9 +151,15 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         manifest = manifest | {"methods": [], "names": _names_to_json(Names())}
     if manifest["version"] <= 3:  # Its notes were text, and it kept no counts.
         notes = [from_released_text(str(note)) for note in manifest["notes"]]
-        notes = [Note(note.fact, kind=CAVEAT) if note.startswith(FEW_EVENTS) else note for note in notes]
+        notes = [Note(note.fact, kind=ON_P_B) if note.startswith(FEW_EVENTS) else note for note in notes]
         notes += [_NO_COUNTS] * any(note.startswith(_FROM_COUNTS) for note in notes)
-        manifest = manifest | {"notes": [note.to_json() for note in notes], "period": ""}
+        manifest = manifest | {"notes": [note.to_json() for note in notes], "is_chosen": True, "null": None}
+        manifest |= {name: kind() for name, kind in _SINCE_4.items()} | {
+            "names": manifest["names"] | {"drawn": []}
+        }
+        manifest["title_is_file"] = any(
+            f"{manifest['title']}." in note for note in notes if "Saved from" in note
+        )
     return manifest
 
 
@@ -187,13 +199,17 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
         tuple(map(str, manifest["adjusted_for"])),
         str(manifest["baseline"]),
         tuple(map(str, manifest["methods"])),
-        str(manifest["period"]),
+        **{name: kind(manifest[name]) for name, kind in _SINCE_4.items()},
     )
 
 
 def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
-    analysis = Analysis(dataset, Settings(**manifest["settings"]))
-    names = manifest["names"]
+    def restore(null: Null) -> None:
+        null.restore([[-math.inf if score is None else score for score in draw] for draw in manifest["null"]])
+
+    names, settings = manifest["names"], Settings(**manifest["settings"])
+    drawn = Names(drawn=tuple(frozenset(map(str, keys)) for keys in names["drawn"]))
+    analysis = Analysis(dataset, settings, names=drawn, before_fit=restore if manifest["null"] else None)
     analysis.names.regions = {
         frozenset(map(str, each["keys"])): str(each["name"]) for each in names["regions"]
     }
@@ -206,6 +222,7 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
         return analysis
     if manifest["pair"] is not None:
         analysis.choose(*manifest["pair"])
+        analysis.is_chosen = bool(manifest["is_chosen"])
     for search in manifest["searches"]:
         all_found = None if search["all_found"] is None else _from_json(search["all_found"])
         progress = Progress(_from_json(search["found"]), _from_json(search["searched"]), all_found)
@@ -226,6 +243,12 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
     return analysis
 
 
+def _null_to_json(analysis: Analysis) -> list[list[float | None]] | None:
+    """Each draw's best high and low score, if they have been made."""
+    scans = analysis.fit.scans
+    return _to_json(scans.scanner.null.scores.tolist()) if scans.is_ready and scans.obstacle is None else None
+
+
 def _names_to_json(names: Names) -> dict[str, Any]:
     regions = [{"name": name, "keys": sorted(keys)} for keys, name in names.regions.items()]
     return {
@@ -234,6 +257,7 @@ def _names_to_json(names: Names) -> dict[str, Any]:
         "unit": names.unit,
         "regions": regions,
         "look": names.look,
+        "drawn": list(map(sorted, names.drawn)),
     }
 
 

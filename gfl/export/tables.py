@@ -11,7 +11,7 @@ from pandas import DataFrame
 
 from gfl import citations
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.regions import regions_table
+from gfl.analysis.regions import answer_columns, regions_table
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.units import as_ratio
 from gfl.core.results import PairResult
@@ -37,17 +37,28 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     table["status"] = [qualifiers.status(analysis, pair) for pair in pairs]
     from_search = [name for name in table if re.search("selective|adjusted|simultaneous|p_spatial", name)]
     table.loc[table["status"] == qualifiers.NOT_SEARCHED, from_search] = math.nan
-    table["warnings"] = [" ".join(qualifiers.of_results(analysis, pair)) for pair in pairs]
+    # What holds for all the rows stands once, in the first.
+    lines = [
+        qualifiers.of_pair(analysis, pair) if at else qualifiers.of_results(analysis, pair)
+        for at, pair in enumerate(pairs)
+    ]
+    table["warnings"] = list(map(" ".join, lines))
     table["verdict"] = [wording.verdict(analysis, pair) for pair in pairs]
     table["adjusted_for"] = [wording.family(pair) for pair in pairs]
     table["method"] = analysis.settings.method
-    return table
+    answers = DataFrame([answer_columns(analysis, pair) for pair in pairs])
+    return table.join(answers[[name for name in answers if name not in table]])
 
 
 def _risks(analysis: Analysis, pair: PairResult) -> dict[str, float]:
     level, row = analysis.settings.level, {"relative_risk": as_ratio(analysis.size_of(pair))}
-    intervals = {name: test.ratio_interval(level) for name, test in pair.tests.items()}
-    intervals["simultaneous"] = pair.selective.ratio_interval(pair.simultaneous_level(level))
+    intervals = {
+        name: test.ratio_interval(level)
+        for name, test in (pair.tests | {"scan": pair.scan}).items()
+        if test.pvalue is not None
+    }
+    if pair.selective is not None:
+        intervals["simultaneous"] = pair.selective.ratio_interval(pair.simultaneous_level(level))
     for name, ends in intervals.items():
         row[f"relative_risk_low_{name}"], row[f"relative_risk_high_{name}"] = ends
     return row
@@ -77,8 +88,14 @@ def areas_table(analysis: Analysis) -> DataFrame:
 
 
 def with_region_warnings(analysis: Analysis, table: DataFrame) -> DataFrame:
-    lines = qualifiers.of_regions(analysis)
-    return table.assign(warnings=" ".join(lines)) if lines else table
+    return _with_warnings(table, qualifiers.of_regions(analysis))
+
+
+def _with_warnings(table: DataFrame, lines: list[str]) -> DataFrame:
+    """Once, in the first row."""
+    return (
+        table.assign(warnings=[" ".join(lines), *[""] * (len(table) - 1)][: len(table)]) if lines else table
+    )
 
 
 def stability_table(analysis: Analysis) -> DataFrame:
@@ -90,9 +107,7 @@ def stability_table(analysis: Analysis) -> DataFrame:
         qualifiers.UNDETERMINED if test.undetermined else qualifiers.EXACT if test.exact else qualifiers.BOUND
         for test in traced.tests.values()
     ]
-    return table.assign(
-        status=statuses, warnings=" ".join([DESCRIPTION_ONLY, *qualifiers.of_results(analysis)])
-    )
+    return _with_warnings(table.assign(status=statuses), [DESCRIPTION_ONLY, *qualifiers.of_results(analysis)])
 
 
 def _cells(table: DataFrame) -> list[list[Any]]:

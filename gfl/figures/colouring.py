@@ -1,60 +1,54 @@
-"""Each region's colour, on the screen and in print."""
+"""Each region's colour, on the screen and in print: how it stands against the whole map."""
 
 import numpy as np
 
 from gfl.analysis import Analysis
+from gfl.core.support.arrays import Floats
 from gfl.figures import palette
 
-# So many steps of one scale can be told apart.
-MOST_IN_ORDER = 7
-_GREYS = 6
-UNORDERED = "Shades only tell neighbours apart"
-_PLAIN = 45.0  # a contrast past which more does not help
+MOST_IN_ORDER, UNORDERED = np.inf, ""  # Released; every number of regions is now in order.
+_FAINT = 0.3
+
+
+def standings(analysis: Analysis) -> Floats:
+    """From -1 to 1, with 0 for the whole map's mean, or for no change. A gap that noise could give stays pale."""
+    fit, counted = analysis.fit, slice(analysis.fit.n_regions)
+    weights = np.bincount(fit.labels - 1, fit.problem.weights)
+    centre = 0.0 if analysis.dataset.baseline else np.average(fit.means, weights=weights)
+    gaps, errors = (fit.means - centre)[counted], analysis.noise.value / np.sqrt(weights[counted])
+    if analysis.dataset.has_counts and not analysis.dataset.log:
+        gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
+    shares = np.sign(gaps) * (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
+    most = [_FAINT if fit.is_faint(region) else 1.0 for region in range(1, len(gaps) + 1)]
+    return shares * np.minimum(most, np.abs(gaps / errors).max(initial=0) / 4)
 
 
 def colours_of(analysis: Analysis, greyscale: bool = False) -> list[str]:
-    """Darker for a higher mean while there are few. With more, regions that touch get colours far apart."""
-    count, total = analysis.fit.n_regions, len(analysis.fit.sizes)
-    if are_in_order(analysis):
-        return palette.region_colors(count, total, palette.GREY_SCALE if greyscale else palette.REGION_SCALE)
-    choices = palette.region_colors(_GREYS, scale=palette.GREY_SCALE) if greyscale else palette.DISTINCT
-    apart = np.array([[contrast(one, other) for other in choices] for one in choices])
-    return [choices[at] for at in _spread_out(_neighbours(analysis), apart)] + [palette.TOO_SMALL] * (
-        total - count
+    """Red is high and blue low; in greys, darker is higher. Hot spots and drawn regions stand on a pale ground."""
+    fit, places = analysis.fit, (standings(analysis) + 1) / 2
+    if greyscale and len(places) > 1 and np.ptp(places):
+        places = (places - places.min()) / np.ptp(places)
+    colours = palette.on_scale(places, palette.GREY_SCALE if greyscale else palette.STANDING_SCALE)
+    if fit.background is not None and not greyscale:
+        colours[fit.background - 1] = palette.GROUND
+    return colours + [palette.TOO_SMALL] * (len(fit.sizes) - fit.n_regions)
+
+
+def colour_key(analysis: Analysis, greyscale: bool = False) -> str:
+    if greyscale:
+        return "Darker is higher"
+    return (
+        "Red is a rise, and blue a fall"
+        if analysis.dataset.baseline
+        else "Red is above the whole map, and blue below"
     )
 
 
 def are_in_order(analysis: Analysis) -> bool:
-    return analysis.fit.n_regions <= MOST_IN_ORDER
+    return True
 
 
 def contrast(one: str, other: str) -> float:
     """The distance in lightness and from yellow to blue, which red-green colour blindness leaves as they are."""
     red, green, blue = np.subtract(palette.channels(one), palette.channels(other))
     return float(np.hypot(palette.lightness(one) - palette.lightness(other), (blue - (red + green) / 2) / 2))
-
-
-def _neighbours(analysis: Analysis) -> list[list[int]]:
-    fit = analysis.fit
-    touching: list[list[int]] = [[] for _ in range(fit.n_regions)]
-    for one, other in np.unique(np.sort(fit.labels[analysis.dataset.edges] - 1, axis=1), axis=0).tolist():
-        if one < other < fit.n_regions:
-            touching[one].append(other)
-            touching[other].append(one)
-    return touching
-
-
-def _spread_out(neighbours: list[list[int]], apart: np.ndarray) -> list[int]:
-    """Greedily, with the region of fewest neighbours last, in which order six colours do for any flat map."""
-    degrees, order = np.array([len(each) for each in neighbours], dtype=float), []
-    for _ in neighbours:
-        order.append(region := int(degrees.argmin()))
-        degrees[region] = np.inf
-        degrees[neighbours[region]] -= 1
-    chosen, uses = np.full(len(neighbours), -1), np.zeros(len(apart))
-    for region in reversed(order):
-        beside = [chosen[other] for other in neighbours[region] if chosen[other] >= 0]
-        nearest = apart[:, beside].min(axis=1, initial=_PLAIN)
-        chosen[region] = np.lexsort((uses, -nearest))[0]
-        uses[chosen[region]] += 1
-    return chosen.tolist()

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from gfl.analysis import Analysis
 from gfl.analysis.notes import uncertain_areas
@@ -14,8 +15,12 @@ from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
 from gfl.geo.dataset import Dataset
 from gfl.geo.maps.display import SPAN, drawing_of, outline
+from gfl.geo.neighbours.connect import main_bodies
 
-_outlines: WeakKeyDictionary[Analysis, list[Any]] = WeakKeyDictionary()
+_outlines: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+_borders: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+_coasts: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+_unit_borders: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 
 
 def analysed_shapes(dataset: Dataset) -> Any:
@@ -28,16 +33,72 @@ def outlines_of(dataset: Dataset, labels: Integers) -> list[Any]:
 
 
 def region_outlines(analysis: Analysis) -> list[Any]:
-    if analysis not in _outlines:
-        _outlines[analysis] = outlines_of(analysis.dataset, analysis.fit.labels)
-    return _outlines[analysis]
+    if analysis.fit not in _outlines:
+        _outlines[analysis.fit] = outlines_of(analysis.dataset, analysis.fit.labels)
+    return _outlines[analysis.fit]
+
+
+def coast_of(dataset: Dataset) -> Any:
+    """The outline of all that is analysed, as lines."""
+    if dataset not in _coasts:
+        _coasts[dataset] = shapely.boundary(outline(analysed_shapes(dataset)))
+    return _coasts[dataset]
+
+
+def inland(dataset: Dataset, shape: Any) -> Any:
+    """A shape's border without its coast, where a heavy line would clog."""
+    points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(shape)), return_index=True)
+    sides = np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
+    # A prepared shape builds its index when first asked, so threads cannot share one.
+    shapely.prepare(coast := shapely.transform(coast_of(dataset), lambda places: places))
+    sides = sides[~shapely.dwithin(coast, shapely.points(sides.mean(axis=1)), SPAN / 2000)]
+    return (
+        shapely.line_merge(shapely.multilinestrings(shapely.linestrings(sides)))
+        if len(sides)
+        else shapely.LineString()
+    )
+
+
+def region_borders(analysis: Analysis) -> list[Any]:
+    """As lines. A region that borders none has its coast."""
+    if analysis.fit not in _borders:
+        borders = ((inland(analysis.dataset, each), each) for each in region_outlines(analysis))
+        _borders[analysis.fit] = [
+            line
+            if not line.is_empty or number > analysis.fit.n_regions or len(analysis.fit.sizes) == 1
+            else without_specks(each).boundary
+            for number, (line, each) in enumerate(borders, 1)
+        ]
+    return _borders[analysis.fit]
+
+
+def unit_borders(dataset: Dataset) -> list[Any]:
+    """The lines between larger units, such as states: the sides that areas of two units share."""
+    if "unit" not in dataset.areas:
+        return []
+    if dataset not in _unit_borders:
+        parts, area = shapely.get_parts(analysed_shapes(dataset), return_index=True)
+        rings, part = shapely.get_rings(parts, return_index=True)
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        is_side = ring[:-1] == ring[1:]
+        sides, units = (
+            np.stack([points[:-1], points[1:]], axis=1)[is_side],
+            dataset.analysed["unit"].factorize()[0],
+        )
+        units, middles = units[area[part[ring[:-1][is_side]]]], sides.mean(axis=1)
+        twins = KDTree(middles).query_pairs(SPAN / 20_000, output_type="ndarray").reshape(-1, 2)
+        between = sides[twins[units[twins[:, 0]] != units[twins[:, 1]], 0]]
+        _unit_borders[dataset] = (
+            [shapely.line_merge(shapely.multilinestrings(shapely.linestrings(between)))]
+            if len(between)
+            else []
+        )
+    return _unit_borders[dataset]
 
 
 def inner_points(shapes: Any) -> Floats:
     """A point in each shape's largest polygon, so that France's is in Europe. NaN for an empty shape."""
-    parts, owners = shapely.get_parts(shapes, return_index=True)
-    main, smallest_first = shapes.copy(), np.argsort(shapely.area(parts))
-    main[owners[smallest_first]] = parts[smallest_first]
+    main = main_bodies(shapes)
     points = np.full((len(shapes), 2), np.nan)
     inside, owners = shapely.get_coordinates(shapely.point_on_surface(main), return_index=True)
     points[owners] = inside
@@ -66,8 +127,8 @@ def bridge_lines(dataset: Dataset, with_insets: bool = False) -> Any:
 
 
 def border_weight(analysis: Analysis) -> float:
-    """From 1 down. A heavy line would clog the coasts of a map of the world."""
-    length = float(np.sum(shapely.length(region_outlines(analysis)))) / SPAN
+    """From 1 down. A heavy line would clog a map with many borders."""
+    length = float(np.sum(shapely.length(region_borders(analysis)))) / SPAN
     return round(float(np.clip(np.sqrt(9 / max(length, 1)), 0.5, 1)), 1)
 
 

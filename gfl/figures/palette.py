@@ -1,55 +1,40 @@
 """The colours of every figure. Those that must be told apart differ in lightness, or from blue to yellow."""
 
 from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 
+from gfl.core.catalogue import TESTS
+
 INK = "#1b1f24"
-NO_DATA = "#d9d9d9"
+NO_DATA = "#b9bdc2"
+GROUND = "#f0eee9"
+COAST, UNIT_BORDER = "#9aa0a6", "#6f757c"
 TOO_SMALL = "#ffffff"
 AREA_BORDER = "#ffffff"
 BRIDGE = "#b4379b"
 WARNING = "#9a3412"
 
 REGION_SCALE = ("#ece58c", "#94d3a2", "#45b0bd", "#2b74b0", "#2a2f7f")
-# For more regions than one scale can tell apart: from Paul Tol's schemes for colour-blind readers.
-DISTINCT = (
-    *("#332288", "#ddcc77", "#44aa99", "#882255", "#88ccee", "#999933"),
-    *("#aa4499", "#117733", "#ee8866", "#0077bb", "#ffaabb", "#cc6677"),
-)
+DISTINCT = ("#332288", "#ddcc77", "#44aa99", "#882255", "#88ccee", "#999933")  # from Paul Tol's schemes
+STANDING_SCALE = ("#2a67a8", "#8fbcdb", "#e9e6df", "#f0a582", "#b8302f")
 GREY_SCALE = ("#ececec", "#383838")
 VALUE_SCALE = ("#fff3d6", "#fdc982", "#f28a4b", "#c8432f", "#6e0f28")
 RESIDUAL_SCALE = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 
-TEST_COLORS = {
-    "naive": "#9aa0a6",
-    "hyun": "#d98a00",
-    "le_duy": "#009e73",
-    "selective": "#0b3d91",
-    "spatial": "#8e2a7e",
-}
-TEST_GREYS = {
-    "naive": "#9a9a9a",
-    "hyun": "#6a6a6a",
-    "le_duy": "#444444",
-    "selective": "#000000",
-    "spatial": "#333333",
-}
-# The Matplotlib and the Plotly name of each test's marker and dash.
-TEST_MARKERS = {
-    "naive": ("x", "x"),
-    "hyun": ("s", "square"),
-    "le_duy": ("^", "triangle-up"),
-    "selective": ("o", "circle"),
-    "spatial": ("D", "diamond"),
-}
-TEST_DASHES = {
-    "naive": (":", "dot"),
-    "hyun": ("--", "dash"),
-    "le_duy": ("-.", "dashdot"),
-    "selective": ("-", "solid"),
-    "spatial": ("-.", "longdash"),
-}
+# For each test in turn: its colour, its grey, and the Matplotlib and the Plotly name of its marker and of its dash.
+_TEST_STYLES = (
+    ("#9aa0a6", "#9a9a9a", ("x", "x"), (":", "dot")),
+    ("#d98a00", "#6a6a6a", ("s", "square"), ("--", "dash")),
+    ("#009e73", "#444444", ("^", "triangle-up"), ("-.", "dashdot")),
+    ("#0b3d91", "#000000", ("o", "circle"), ("-", "solid")),
+    ("#8e2a7e", "#333333", ("D", "diamond"), ("-.", "longdash")),
+    ("#b8302f", "#222222", ("v", "triangle-down"), ("--", "longdashdot")),
+)
+_BY_TEST: list[dict[str, Any]] = [dict(zip(TESTS, cycle(part))) for part in zip(*_TEST_STYLES, strict=True)]
+TEST_COLORS, TEST_GREYS, TEST_MARKERS, TEST_DASHES = _BY_TEST
 
 
 def channels(color: str) -> list[int]:
@@ -59,13 +44,16 @@ def channels(color: str) -> list[int]:
 def region_colors(counted: int, total: int = 0, scale: Sequence[str] = REGION_SCALE) -> list[str]:
     """Region 1, the highest, is the darkest. Regions past ``counted`` are too small to count."""
     positions = np.linspace(1, 0, counted) if counted > 1 else np.full(counted, 0.5)
+    return on_scale(positions, scale) + [TOO_SMALL] * (total - counted)
+
+
+def on_scale(positions: Any, scale: Sequence[str]) -> list[str]:
+    """The colours at places from 0 to 1."""
     stops = np.array([channels(color) for color in scale])
     mixed = np.transpose(
         [np.interp(positions, np.linspace(0, 1, len(stops)), channel) for channel in stops.T]
     )
-    return ["#" + bytes(row.round().astype(int).tolist()).hex() for row in mixed] + [TOO_SMALL] * (
-        total - counted
-    )
+    return ["#" + bytes(row.round().astype(int).tolist()).hex() for row in mixed]
 
 
 def lightness(color: str) -> float:

@@ -49,7 +49,7 @@ def plots_of(result: StudyResult) -> list[Plot]:
         finite = {name: rows[np.isfinite(rows).all(axis=1)] for name, rows in columns.items() if len(rows)}
         return {name: tuple((rows * [1, 1, 1.96]).T) for name, rows in finite.items()}
 
-    scale, tests = " (log scale)" * result.study.design.log, result.tests
+    scale, tests = " (log scale)" * result.study.design.log, result.interval_names
     valid = [name for name in result.pvalue_names if name != "naive"]
     delta = f"Size of the signal, delta{scale}"
     alarms = series("false_alarms", result.pvalue_names)
@@ -82,8 +82,10 @@ def _null_plot(result: StudyResult) -> Plot:
     uniform = ranks / (count + 1)
     band = (uniform, betaincinv(ranks, count + 1 - ranks, 0.025), betaincinv(ranks, count + 1 - ranks, 0.975))
     series = {name: (uniform, result.null_pvalues(name)[ranks - 1], None) for name in result.tests if count}
-    if "spatial" in result.pvalue_names and len(spatial := result.null_pvalues("spatial")):
-        series["spatial"] = (uniform, np.quantile(spatial, uniform), None)
+    for name in (
+        name for name in result.pvalue_names if name not in series and len(result.null_pvalues(name))
+    ):
+        series[name] = (uniform, np.quantile(result.null_pvalues(name), uniform), None)
     return Plot("P-values on pure noise", "Uniform quantile", "P-value", series, band=band)
 
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
+from gfl.figures import palette
+from gfl.geo.dataset import Dataset
 
 
 def _round_numbers(low: float, high: float, most: int) -> list[float]:
@@ -40,3 +43,12 @@ def colour_range(values: Floats) -> tuple[float, float]:
     """On a large map a few extreme areas would wash out the rest, so they take the end colours."""
     low, high = np.quantile(values, [0.005, 0.995] if len(values) > 500 else [0, 1])
     return (float(low), float(high)) if high > low else (float(values.min()), float(values.max()))
+
+
+def value_scale(dataset: Dataset, values: Floats) -> tuple[Sequence[str], tuple[float, float]]:
+    """The colours and their two ends. A change diverges about zero."""
+    low, high = colour_range(values)
+    reach = max(-low, high)
+    return (
+        (palette.STANDING_SCALE, (-reach, reach)) if dataset.baseline else (palette.VALUE_SCALE, (low, high))
+    )

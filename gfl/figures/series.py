@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -10,6 +11,7 @@ from scipy.special import ndtri
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import Pair
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
+from gfl.core.catalogue import TESTS
 from gfl.core.contrast import in_order
 from gfl.core.fit import Fit
 from gfl.core.merged_fit import MergedFit
@@ -41,7 +43,7 @@ def interval_range(
 ) -> Interval:
     """An axis that holds zero, every naive interval, and as much of the p_B intervals as is useful."""
     naive = [end for pair in pairs for end in of(pair.naive, level) if np.isfinite(end)] or [-1.0, 1.0]
-    selective = [end for pair in pairs for end in of(pair.selective, level)]
+    selective = [end for pair in pairs for end in of(pair.selective or pair.scan, level)]
     low, high = min(0.0, *naive), max(0.0, *naive)
     width = high - low
     return max(min(low, *selective), low - width) - 0.08 * width, min(
@@ -64,8 +66,15 @@ def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tu
     return analysis.results(sorted(nearest, key=in_order)), " ".join(notes)
 
 
+def with_intervals(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
+    """The tests that an interval chart has a place for."""
+    tests = {name: analysis.outcome(pair, name) for name in analysis.fit.tests if TESTS[name].has_interval}
+    return {name: test for name, test in tests.items() if test is not None}
+
+
 def has_interval(analysis: Analysis, pair: PairResult, test: str) -> bool:
-    return test != "selective" or status(analysis, pair) != NOT_SEARCHED
+    is_searched = test != "selective" or status(analysis, pair) != NOT_SEARCHED
+    return is_searched and analysis.outcome(pair, test).pvalue is not None
 
 
 def interval_offset(place: int, count: int) -> float:
@@ -78,7 +87,7 @@ def kind_of_mean(dataset: Dataset) -> str:
         return "overall rate"
     if dataset.is_over_expected and not dataset.log and (dataset.has_counts or not dataset.adjusted_for):
         return "ratio of totals"  # which is what the weights make of it
-    return f"{'weighted ' * (dataset.se is not None)}{'geometric ' * dataset.log}mean"
+    return f"{'geometric ' * dataset.log}mean{', weighted by precision' * (dataset.se is not None)}"
 
 
 def means_caption(dataset: Dataset, label: str | None = None) -> str:

@@ -27,6 +27,8 @@ COLUMNS = (
     "observed",
     "expected",
     "trials",
+    "unit",
+    "given",
     "left_out",
     "geometry",
 )
@@ -46,7 +48,8 @@ class Dataset:
         empty if it is) and ``geometry`` (unsimplified; may be empty; the CRS may be None). With unequal
         precision there is also ``se``, the standard error of the analysed value (of its log, under ``log``).
         Counts add ``observed``, ``expected`` and, if binomial, ``trials``. A rate that was given beside its counts
-        has no ``observed``.
+        has no ``observed``. ``unit`` is an area's larger unit, such as its state, and ``given`` its region in the
+        user's files.
     edges
         Shape (m, 2): neighbours, as positions in ``analysed``. The lower comes first, and rows are sorted.
     log
@@ -67,6 +70,9 @@ class Dataset:
         How the value, its precision and the neighbours were made, as sentences for a paper.
     period
         When the rows of a long table were measured, in words.
+    title_is_file, has_far_pieces, is_rare
+        Whether the title is only a file's name; whether short gaps were linked, so that any pieces lie far apart; and
+        whether the counts are of a rare event.
     """
 
     title: str
@@ -82,6 +88,9 @@ class Dataset:
     baseline: str = ""
     methods: tuple[str, ...] = ()
     period: str = ""
+    title_is_file: bool = False
+    has_far_pieces: bool = False
+    is_rare: bool = False
 
     def __post_init__(self) -> None:
         notes = tuple(note if isinstance(note, Note) else from_released_text(note) for note in self.notes)
@@ -140,5 +149,9 @@ class Dataset:
         from gfl.core.problem import Problem
 
         return Problem(
-            self.y if y is None else y, Graph(len(self.analysed), self.edges), self.se, self.counts
+            self.y if y is None else y,
+            Graph(len(self.analysed), self.edges),
+            self.se,
+            self.counts,
+            self.has_far_pieces,
         )

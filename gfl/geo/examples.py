@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +32,7 @@ class Example:
     starts_with: str = "path"  # in the dashboard
     population: tuple[str, int] | None = None  # its column, and how many the rate is per
     covariates: dict[str, str] = field(default_factory=dict)
+    adjusted: str = ""  # the example that is this one, adjusted
     story: str = ""  # what was measured, where and when, and what to notice
 
     @property
@@ -49,7 +50,7 @@ EXAMPLES = {
         "overdose_deaths",
         log=True,
         settings=_AS_IN_THE_PAPER,
-        story="In 48 US states in 2018, overdose deaths were twice as common in the north-east as the west.",
+        story="Overdose deaths were about twice as common in the north-east as further west.",
     ),
     "teen-births": Example(
         "Teen births, US states, 2018",
@@ -59,8 +60,7 @@ EXAMPLES = {
         "teen_births",
         log=True,
         settings=_AS_IN_THE_PAPER,
-        story="Birth rates among teenagers in 48 US states in 2018 were highest in the south, and lowest in the "
-        "north-east.",
+        story="Births to teenagers were commonest in the south, and rarest in the north-east.",
     ),
     "counties": Example(
         "Unemployment, US counties, about 2009",
@@ -71,8 +71,7 @@ EXAMPLES = {
         log=True,
         settings={"regions": 5},
         starts_with="merge",
-        story="Unemployment in 3,104 US counties, in the recession of about 2009, was nearly three times as high in "
-        "the far west and the south-east as on the Plains.",
+        story="The recession of 2009 hit the far west and the south-east, and spared the Plains.",
     ),
     "sids": Example(
         "Sudden infant deaths, North Carolina, 1974-78",
@@ -83,10 +82,9 @@ EXAMPLES = {
         log=False,
         settings={"regions": 3},
         merged_regions=4,
-        starts_with="merge",
+        starts_with="scan",
         population=("births", 1000),
-        story="Sudden infant deaths in North Carolina's 100 counties, from 1974 to 1978, stand out in two small "
-        "clusters, in the north-east and the south.",
+        story="Sudden infant deaths clustered in the south and the north-east of the state.",
     ),
     "leukaemia": Example(
         "Leukaemia, upstate New York, 1978-82",
@@ -97,13 +95,19 @@ EXAMPLES = {
         log=False,
         settings={"regions": 3, "min_size": 4},
         merged_regions=3,
-        starts_with="merge",
+        starts_with="scan",
         population=("population", 100_000),
         covariates={"over_65": "age over 65", "own_home": "home ownership"},
-        story="Leukaemia in 281 census tracts of upstate New York, from 1978 to 1982, looks high around Cortland and "
-        "Binghamton, but cases are too few to rule out chance.",
+        story="Allowing for age and home ownership, the excess of leukaemia is spread thinly.",
     ),
 }
+EXAMPLES["leukaemia-unadjusted"] = replace(
+    EXAMPLES["leukaemia"],
+    value_name="Cases per 100,000 in five years",
+    covariates={},
+    adjusted="leukaemia",
+    story="Leukaemia was commoner than chance allows around Binghamton.",
+)
 
 
 def example_name(dataset: Dataset) -> str | None:
@@ -121,6 +125,7 @@ def load_example(name: str) -> Dataset:
     import geopandas as gpd
     import pandas as pd
 
+    from gfl.geo.groupings import us_states_of
     from gfl.geo.methods import BY_BORDER, FROM_POPULATIONS
 
     if name not in EXAMPLES:
@@ -130,6 +135,8 @@ def load_example(name: str) -> Dataset:
     if example.map_name == "states":
         areas = areas.merge(pd.read_csv(_DATA / "state_rates_2018.csv"), on="key")
     areas["value"] = areas[example.column]
+    if example.map_name == "counties":
+        areas["unit"] = us_states_of(areas["key"].str[:2].tolist())
     notes = _rates_from_counts(areas, example)
     links = pd.read_csv(_DATA / f"{example.map_name}_neighbors.csv", dtype=str)
     linked = areas["key"].isin(links.to_numpy().ravel())
@@ -154,6 +161,7 @@ def load_example(name: str) -> Dataset:
         ("--example", name),
         adjusted_for=tuple(example.covariates.values()),
         methods=(FROM_POPULATIONS, BY_BORDER) if example.population else (BY_BORDER,),
+        is_rare=example.population is not None,
     )
 
 

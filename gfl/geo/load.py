@@ -18,6 +18,7 @@ from gfl.geo import methods
 from gfl.geo.dataset import Dataset
 from gfl.geo.files.roles import role
 from gfl.geo.files.uploads import GEODATABASE_PARTS, Upload, read_file, read_map_files
+from gfl.geo.groupings import given_regions, larger_units
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.rows import Join
 from gfl.geo.joining import Joining, column_names, how_to_read_a_map_table
@@ -125,7 +126,11 @@ class Sources(Joining):
         _check_enough(values)
         edges, detected = self._neighbours(areas, values, options)
         filled = replace(filled, neighbors=detected.neighbors, neighbor_ids=detected.neighbor_ids)
-        contiguity = self.contiguity(options)
+        contiguity, groups = self.contiguity(options), {}
+        if units := larger_units(join, source.attributes, edges):
+            groups["unit"] = units
+        if options.regions_from is not None:
+            groups["given"] = given_regions(options.regions_from, join, source.attributes, notes)
         edges = settle_links(edges, areas, values, source.crs, options)
         _check_enough(values)
         shown = joined_rows(join, values)
@@ -145,7 +150,7 @@ class Sources(Joining):
         )
         period, periods = _periods(join, filled)
         columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
-        frame = geopandas.GeoDataFrame(columns | numbers, geometry=areas.shapes, crs=source.crs)
+        frame = geopandas.GeoDataFrame(columns | numbers | groups, geometry=areas.shapes, crs=source.crs)
         dataset = Dataset(
             title=(self.table_file or self._main_map_file).stem,
             value_name=values.name,
@@ -164,6 +169,9 @@ class Sources(Joining):
             baseline=baseline.name if baseline else "",
             methods=(*methods.on_values(filled), self._neighbour_rule(filled), *methods.on_edits(filled)),
             period=period,
+            title_is_file=True,
+            has_far_pieces=options.islands == "near",
+            is_rare=_is_rare(values, filled),
         )
         return Report(
             dataset,
@@ -304,6 +312,7 @@ class Sources(Joining):
                     options.lower,
                     options.upper,
                     options.baseline_se,
+                    options.regions_from,
                     *options.covariate,
                 )
                 if name is not None and table.has(name)
@@ -343,6 +352,15 @@ class Sources(Joining):
         if is_optional and len(set(names)) <= len(set(areas.names)):
             return areas
         return replace(areas, names=names)
+
+
+def _is_rare(values: Values, options: DataOptions) -> bool:
+    if "observed" not in values.kept or options.baseline is not None or options.binomial:
+        return False
+    people = values.columns.get("population")
+    return people is None or bool(
+        values.columns["count"][values.used].sum() < 0.01 * people[values.used].sum()
+    )
 
 
 def _periods(join: Join, options: DataOptions) -> tuple[str, dict[str, str]]:

@@ -12,7 +12,7 @@ from gfl.declaring import changed_fields, option
 from gfl.errors import InputError
 from gfl.notes import flag_of as flag_of
 
-ISLAND_RULES = ("keep", "drop", "link", "largest", "connect")
+ISLAND_RULES = ("keep", "drop", "link", "largest", "connect", "near")
 CONNECT = ("--islands", "connect")
 NONPOSITIVE_RULES = ("refuse", "drop", "half")
 BRACKET_RULES = ("negative", "plain", "missing")
@@ -109,7 +109,7 @@ class DataOptions:
     islands: str = _NEIGHBOURS(
         "keep",
         None,
-        "keep (the default), drop or link areas with no neighbour; keep the largest piece; or connect all",
+        "near: link short gaps (not the path's default, which is keep); connect all; largest; drop; link",
         choices=ISLAND_RULES,
     )
     add_link: Sequence[tuple[str, str]] = _NEIGHBOURS(
@@ -180,6 +180,9 @@ class DataOptions:
         (), "COL", "that table's column that identifies an area (default: detected)"
     )
     binomial: bool = _COUNTS(False, None, "for a common outcome: standard errors from p (1 - p) / n")
+    regions_from: str | None = _KEYS(
+        None, "COL", "test the regions in this column, such as SaTScan's clusters or districts"
+    )
 
     @property
     def has_counts(self) -> bool:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import difflib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from os import PathLike, fspath
 from typing import Any, TypeAlias
@@ -12,11 +11,12 @@ from typing import Any, TypeAlias
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from gfl.analysis import Analysis, Settings, default_settings
+from gfl.analysis import Settings, default_settings
 from gfl.analysis.settings import RULES, implied_method
-from gfl.analysis.switching import changed
+from gfl.analysis.switching import begun, changed, with_own_regions
 from gfl.core.contrast import Pair
 from gfl.core.rule import method_of
+from gfl.declaring import described
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
 from gfl.export.saved import open_file
@@ -27,7 +27,6 @@ from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files, popul
 from gfl.notebook.frames import FrameSources, table_file
 from gfl.notebook.progress import progress_bar
 from gfl.notebook.result import Result
-from gfl.notes import Remedy
 
 Source: TypeAlias = DataFrame | str | PathLike[str]
 
@@ -46,6 +45,7 @@ def analyze(
     unit: str | None = None,
     region_names: Mapping[int, str] | None = None,
     reset: bool = False,
+    draw: Sequence[Sequence[str]] | None = None,
     **options: Any,
 ) -> Result:
     """Find regions on a map, ready to compare, plot and save. Frames are never changed.
@@ -60,15 +60,17 @@ def analyze(
     graph
         A libpysal ``Graph`` or ``W`` on the frame's index, in place of shared borders.
     pair
-        The comparison to show: two regions, or one and ``"rest"``. The default is the two largest.
+        The comparison to show: two regions, or one and ``"rest"``. The default is the strongest finding.
     title, value_name, unit, region_names
         What to call the data, the value and the regions, by their numbers, in every figure and table.
     reset
         Whether to ignore a saved analysis's own settings. Otherwise it keeps those that are not given.
+    draw
+        Regions of your own to test, each a list of its areas' keys or names.
     options
-        The flags of ``gfl analyze`` that choose the data and the settings, such as ``value``, ``count``, ``expected``,
-        ``covariate``, ``baseline``, ``log``, ``map``, ``regions`` and ``sigma``. The method is ``"merge"``, unless
-        ``steps`` or ``lam`` asks for the path.
+        Those below, which are the flags of ``gfl analyze``. Here the method is ``"merge"`` unless a setting calls for
+        another, and ``population_file`` may be a DataFrame.
+    OPTIONS
 
     Examples
     --------
@@ -82,37 +84,34 @@ def analyze(
         )
         raise InputError(f"gfl.analyze has no option {name!r}.{close}")
     given = {name: options.pop(name) for name in options.keys() & _SETTINGS}
-    method = given.get("method", implied_method(given, "merge"))
     rows, people = None, None
     if isinstance(options.get("population_file"), DataFrame):
         people = Upload("populations.parquet", table_file(options["population_file"]).data)
         options["population_file"] = people.name
-    with progress_bar(), _remedies_as_keywords():
+    with progress_bar():
+        given = with_own_regions(given, draw, options.get("regions_from"))
+        method = given.get("method", implied_method(given, "merge"))
         if example is not None:
             _refuse_data("An example", {"a map": data, "a table": table, "graph": graph} | options)
             dataset = load_example(example)
-            analysis = Analysis(dataset, default_settings(dataset, method).changed(**given))
+            analysis = begun(dataset, default_settings(dataset, method).changed(**given), draw)
         elif isinstance(data, str | PathLike) and fspath(data).lower().endswith(SAVED_SUFFIX):
             connects = options.get("islands") == "connect" and bool(options.pop("islands"))
             _refuse_data("A saved analysis", {"a table": table, "graph": graph} | options)
-            analysis = changed(open_file(fspath(data)), given, connects, reset)
+            analysis = changed(open_file(fspath(data)), given, connects, reset, draw)
         else:
             chosen = DataOptions(**{"islands": method_of(method).islands} | options)
             dataset, rows = _loaded(data, table, graph, chosen, people)
-            analysis = Analysis(dataset, _settings(dataset, method, given))
+            analysis = begun(dataset, _settings(dataset, method, given), draw)
         if pair is not None:
             analysis.choose(*pair)
         analysis.rename(region_names, title=title, value=value_name, unit=unit)
         return Result(analysis, data.copy() if isinstance(data, GeoDataFrame) else None, rows)
 
 
-@contextlib.contextmanager
-def _remedies_as_keywords() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        error.args = (error.note.worded(Remedy.as_keyword),)
-        raise
+analyze.__doc__ = (analyze.__doc__ or "").replace(
+    "OPTIONS", "\n".join([*described(Settings), *described(DataOptions)]).lstrip()
+)
 
 
 def _refuse_data(source: str, given: dict[str, Any]) -> None:

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from tqdm import tqdm
 
 from gfl.core.support.progress import Watcher, watched_by
+from gfl.errors import InputError
+from gfl.notes import Remedy
 
 DELAY = 1.0  # seconds
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Watcher]:
+def _bar() -> Iterator[Watcher]:
     with tqdm(total=1.0, delay=DELAY, leave=False, miniters=0) as bar:
 
         def show(doing: str, share: float | None) -> None:
@@ -24,3 +26,14 @@ def progress_bar() -> Iterator[Watcher]:
 
         with watched_by(show):
             yield show
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Watcher]:
+    """Around any work that a notebook asks for. Errors then name keywords, and not flags."""
+    try:
+        with _bar() as show:
+            yield show
+    except InputError as error:
+        error.args = (error.note.worded(Remedy.as_keyword),)
+        raise

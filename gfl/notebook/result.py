@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import base64
+import textwrap
 from collections.abc import Mapping
+from dataclasses import replace
 from html import escape
 from os import PathLike
 from pathlib import Path
@@ -15,7 +17,8 @@ from pandas import DataFrame
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
-from gfl.analysis.tables import pairs_for_reading, table_legend
+from gfl.analysis.regions import regions_for_reading, regions_table
+from gfl.analysis.verdicts import grounds, not_ruled_out
 from gfl.core.contrast import Side
 from gfl.core.results import PairResult
 from gfl.errors import InputError
@@ -24,6 +27,7 @@ from gfl.export.methods import with_references
 from gfl.export.writing import write_files
 from gfl.figures.paper.layout import FORMATS, Layout
 from gfl.notebook.progress import progress_bar
+from gfl.notes import Remedy, as_note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +42,16 @@ _BY_SUFFIX = {
     ".geojson": "areas.geojson",
     ".zip": files.ARCHIVE,
 }
-_MOST_SHOWN = 28
+
+
+class _Printed(str):
+    """Shows itself without quotes."""
+
+    __repr__ = str.__str__
+
+
+def _worded(line: str) -> str:
+    return as_note(line).worded(Remedy.as_keyword)
 
 
 class Result:
@@ -66,11 +79,42 @@ class Result:
                 show(f"Testing {wording.compared((a, b))}", None)
                 return False
 
-            if (a, b) == ordered((a, b)):
-                return analysis.run((a, b), budget, stop=stop)
-            return analysis.fit.compare(
-                a, b, budget=budget, stop=stop
-            )  # The analysis keeps the higher first.
+            # The analysis keeps the lower number first.
+            is_kept = (a, b) == ordered((a, b))
+            pair = (
+                analysis.run((a, b), budget, stop=stop)
+                if is_kept
+                else analysis.fit.compare(a, b, budget=budget, stop=stop)
+            )
+        return replace(pair, in_words=self._in_words)
+
+    def _in_words(self, pair: PairResult) -> str:
+        with progress_bar():
+            notes = (f"- {_worded(line)}" for line in qualifiers.beside_verdict(self.analysis, pair))
+            return "\n".join(
+                [
+                    wording.verdict(self.analysis, pair),
+                    textwrap.fill(grounds(self.analysis, pair), 100),
+                    *notes,
+                ]
+            )
+
+    def regions(self) -> DataFrame:
+        """A row for each region: its size, mean and any counts, and the answer on it against the rest."""
+        with progress_bar():
+            return regions_table(self.analysis)
+
+    def summary(self) -> str:
+        """The answer on the chosen comparison, or else the strongest finding, and the table of regions."""
+        view = self.analysis.at_finding()
+        with progress_bar():
+            table = regions_for_reading(view).to_string(index=False)
+            lead = (
+                self._in_words(view.result(view.pair))
+                if view.pair
+                else wording.no_pair_sentence(view).strip()
+            )
+        return _Printed(f"{view.title}\n\n{lead}\n\n{table}")
 
     def to_frame(self, budget: float | None = None) -> DataFrame:
         """One row for each pair or, after a comparison with the rest, each region. ``budget`` is seconds for each."""
@@ -125,19 +169,19 @@ class Result:
             return files.make_figure(self.analysis, figure, layout)
 
     def caption(self, figure: str = "regions", **look: Any) -> str:
-        """That figure's caption, with the method, the settings and every caveat."""
+        """That figure's caption."""
         self._test_for(figure)
         with progress_bar():
             return files.make_caption(self.analysis, figure, files.layout_of(self.analysis, **look))
 
     def methods(self) -> str:
         """A methods paragraph, and its references."""
-        self._test_for("summary")
+        self._test_for("panel")
         with progress_bar():
             return "\n\n".join(with_references(self.analysis))
 
     def _test_for(self, figure: str) -> None:
-        if figure in ("summary", "panel", "intervals") and not self.analysis.too_many_pairs:
+        if figure in ("panel", "intervals") and not self.analysis.too_many_pairs:
             self.to_frame()
         elif figure in ("summary", "why") and self.analysis.pair:
             self.analysis.run(self.analysis.pair)
@@ -157,7 +201,7 @@ class Result:
         if not overwrite and (taken := [name for name in names if (folder / name).exists()]):
             raise InputError(f"{folder / taken[0]} exists. Choose another name, or give overwrite=True.")
         if path.suffix.lower() not in (".gfl", ".gpkg", ".geojson"):
-            self._test_for(figure if path.suffix[1:].lower() in FORMATS else "summary")
+            self._test_for(figure if path.suffix[1:].lower() in FORMATS else "panel")
         with progress_bar():
             if path.suffix:
                 made = {path.name: files.make_file(self.analysis, exports[path.suffix.lower()], layout)}
@@ -170,23 +214,23 @@ class Result:
 
     def _repr_html_(self) -> str:
         """The map is an image, and all text is escaped."""
-        analysis, pair, table = self.analysis, None, ""
-        lead = wording.no_pair_sentence(analysis)
-        if analysis.pair is not None:
-            pair = self.compare(*ordered(analysis.pair))
+        view = self.analysis.at_finding()
         with progress_bar():
-            lines = dict.fromkeys([*qualifiers.of_results(analysis, pair), *analysis.dataset.notes])
-            image = base64.b64encode(files.make_file(analysis, "regions.png", Layout(None, 150))).decode()
-        if pair is not None:
-            lead = wording.lead_sentence(analysis, pair)
-            is_listed = analysis.is_quick and analysis.n_pairs <= _MOST_SHOWN
-            pairs = list(analysis.run_all()) if is_listed else [pair]
-            table = pairs_for_reading(analysis, pairs, stars=False).to_html(index=False, border=0)
-            table += f"<p><small>{escape(table_legend(analysis, pairs, stars=False))}</small></p>"
-        notes = "".join(f"<li>{escape(line)}</li>" for line in lines)
+            table = regions_for_reading(view).to_html(index=False, border=0)
+            pair = view.pair and view.result(view.pair)
+            lead = wording.lead_sentence(view, pair) if pair else wording.no_pair_sentence(view)
+            lines = (
+                [*qualifiers.beside_verdict(view, pair), not_ruled_out(view, pair)]
+                if pair
+                else list(view.dataset.warnings)
+            )
+            others = "".join(f"<li>{escape(_worded(line))}</li>" for line in view.notes if line not in lines)
+            image = base64.b64encode(files.make_file(view, "regions.png", Layout(None, 150))).decode()
+        notes = "".join(f"<li>{escape(_worded(line))}</li>" for line in lines if line)
         # The classes keep Jupyter from setting what stands between two dollar signs as a formula.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore" style="max-width: 56rem"><p><b>{escape(lead)}</b></p>'
             f'<img alt="Map of the regions" width="640" src="data:image/png;base64,{image}">{table}'
-            f'<ul style="font-size: 0.9em">{notes}</ul></div>'
+            f'<ul style="font-size: 0.9em">{notes}</ul>'
+            f"<details><summary>Notes</summary><ul>{others}</ul></details></div>"
         )

@@ -134,7 +134,11 @@ class Study:
             if not self.draws_counts:
                 raise
             return row  # Few counts can all come out as zero.
-        rule = self.rule
+        rule = replace(self.rule, level=self.level)
+        if (
+            problem.counts is not None and problem.counts.trials is not None
+        ):  # Each total has a null of its own.
+            rule = replace(rule, draws=rule.draws or 39)
         if (
             "seed" in method_of(rule.method).settings
         ):  # The tests are valid over the held-back noise too, so it is drawn afresh.
@@ -145,19 +149,21 @@ class Study:
         fit.drift = Drift(problem, fit.labels, _DENSE_UP_TO)
         row["regions"] = fit.n_regions
         pairs = _adjacent_pairs(fit) if design.adjacent_only else fit.pairs
+        if fit.background is not None:
+            pairs = [pair for pair in fit.against_rest if pair[0] != fit.background]
         if not pairs:
             return row
         a, b = pairs[generator.integers(len(pairs))]
-        pair, true_means = self._compare(fit, a, b, stop), problem.region_means(fit.labels - 1, truth)
+        fit.scans.prepare(stop, threads=1)
+        if stop():
+            return row
+        pair, (high, low) = self._compare(fit, a, b, stop), fit.means_of(a, b, truth)
         first, second = design.graph.edges.T
         row["detected"] = bool(delta) and fit.finds_pair(
             a, b, design.graph.pieces(truth[first] == truth[second])
         )
-        row |= {"effect": true_means[a - 1] - true_means[int(b) - 1], "difference": pair.difference}
-        for name, test in pair.tests.items():
-            row[f"p_{name}"] = test.pvalue
-            row[f"ci_low_{name}"], row[f"ci_high_{name}"] = test.confidence_interval(self.level)
-        return row | {"p_spatial": np.nan if pair.spatial.pvalue is None else pair.spatial.pvalue}
+        row |= {"effect": high - low, "difference": pair.difference}
+        return row | pair.pvalues_and_intervals(self.level)
 
     @property
     def draws_counts(self) -> bool:
@@ -174,7 +180,10 @@ class Study:
         truth = truth - np.average(truth, weights=counts.expected)
         risks = np.exp(np.minimum(truth, 10)) if counts.log else np.maximum(1 + truth / counts.unit, 0.01)
         risks = risks if counts.trials is None else np.minimum(risks, counts.trials / counts.expected)
-        problem = Problem.of_counts(counts.drawn(counts.expected * risks, generator), design.graph)
+        means = counts.expected * risks
+        if counts.trials is None:
+            risks = risks * (counts.expected.sum() / means.sum())
+        problem = Problem.of_counts(counts.drawn(means, generator, keeps_total=True), design.graph)
         return problem, np.log(risks) if counts.log else counts.unit * risks
 
     def _compare(self, fit: Partition, a: int, b: Side, stop: Callable[[], bool]) -> PairResult:

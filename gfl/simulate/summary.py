@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfl.analysis.units import format_effect, percent
+from gfl.core.catalogue import TESTS
 from gfl.core.results import PVALUE_LABELS, TEST_LABELS
 from gfl.simulate.plan import Study
 
@@ -62,10 +63,12 @@ class StudyResult:
 
     @property
     def pvalue_names(self) -> list[str]:
-        """The tests, and p_spatial, which has no interval, if any draw gave it a value."""
-        return self.tests + ["spatial"] * bool(
-            "p_spatial" in self.draws and self.draws["p_spatial"].notna().any()
-        )
+        """Every test to which any draw gave a value."""
+        return [name for name in TESTS if f"p_{name}" in self.draws and self.draws[f"p_{name}"].notna().any()]
+
+    @property
+    def interval_names(self) -> list[str]:
+        return [name for name in self.pvalue_names if TESTS[name].has_interval]
 
     @cached_property
     def tested(self) -> DataFrame:
@@ -89,7 +92,7 @@ class StudyResult:
                 rows.append(
                     ("conditional_power" if delta else "false_alarms", name, delta, *share(pvalues <= alpha))
                 )
-            for name in self.tests:
+            for name in self.interval_names:
                 low, high = tested[f"ci_low_{name}"], tested[f"ci_high_{name}"]
                 rows.append(
                     ("coverage", name, delta, *share((low <= tested["effect"]) & (tested["effect"] <= high)))
@@ -121,7 +124,7 @@ class StudyResult:
         """The answers in plain words."""
         lines = [
             self._false_alarms(),
-            " ".join(filter(None, map(self._detectable_gap, ("selective", "spatial")))),
+            " ".join(filter(None, map(self._detectable_gap, ("scan", "selective", "spatial")))),
         ]
         if self.study.sigma == "residual" and lines[0]:
             lines[0] += (
@@ -135,7 +138,7 @@ class StudyResult:
             lines.append(
                 "Searches stopped early, so p_B and p_spatial are upper bounds, and intervals too wide."
             )
-        if without := int(self.tested["p_spatial"].isna().sum()) if "p_spatial" in self.draws else 0:
+        if without := int(self.tested["p_spatial"].isna().sum()) if "p_selective" in self.draws else 0:
             lines.append(
                 f"p_spatial leaves out {without:,} of the {len(self.tested):,} tests, in which it had no value: "
                 "it needs four areas a side, and a map in one piece."

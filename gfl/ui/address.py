@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from gfl.analysis import Analysis, Settings, default_settings
-from gfl.analysis.settings import FLAGS, RULES, number_or_word
+from gfl.analysis.settings import FLAGS, RULES, implied_method, number_or_word
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import example_name, load_example
@@ -41,7 +41,11 @@ def parameters_of(analysis: Analysis, own_number: int | None = None) -> dict[str
     name = example_name(analysis.dataset)
     source = {"example": name} if name else {OWN: str(own_number)}
     chosen = {FLAGS[field]: str(value) for field, value in analysis.settings.chosen().items()}
-    return source | chosen | ({"pair": "-".join(map(str, analysis.pair))} if analysis.pair else {})
+    return (
+        source
+        | chosen
+        | ({"pair": "-".join(map(str, analysis.pair))} if analysis.pair and analysis.is_chosen else {})
+    )
 
 
 def dataset_from(parameters: Mapping[str, str], own: Mapping[int, Analysis]) -> Dataset:
@@ -56,7 +60,9 @@ def settings_from(parameters: Mapping[str, str], dataset: Dataset) -> Settings:
     changes = {field: _read(parameters[flag]) for field, flag in FLAGS.items() if flag in parameters}
     if example_name(dataset) is None and changes.keys() & set(RULES):
         return Settings(**changes)
-    return default_settings(dataset, changes.get("method", "path")).changed(**changes)
+    return default_settings(dataset, changes.get("method", implied_method(changes, "path"))).changed(
+        **changes
+    )
 
 
 def choose_pair(parameters: Mapping[str, str], analysis: Analysis) -> None:

@@ -40,5 +40,5 @@ class Fitting:
         watcher("Finding regions", None)
         with watched_by(watcher):
             analysis = make((earlier and earlier.job.result) or shown)
-            analysis.notes  # noqa: B018 - they take a moment on a large map, and every page shows them
+            analysis.at_finding()  # It takes a moment on a large map, and every page shows it.
         return analysis

@@ -12,7 +12,7 @@ _AT_A_TIME = 12
 def of_the_data(session: Session) -> None:
     analysis = session.analysis
     boxes = (
-        ("title", "Title", analysis.dataset.title),
+        ("title", "Title", analysis.title),
         ("value", "The value's name", analysis.dataset.value_name),
         ("unit", "Its unit", "Such as per 100,000"),
     )

@@ -20,7 +20,7 @@ from gfl.ui.session import Session
 from gfl.ui.text import markup, plain
 from gfl.ui.workspace import store
 
-PURPOSE = "Find regions on a map, and test whether they differ."
+PURPOSE = "Where on the map is it really higher?"
 PAGES = {
     title: APP_ROOT / "pages" / f"{title.lower()}.py"
     for title in ("Explore", "Data", "Export", "Simulations", "Method")

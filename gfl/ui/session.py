@@ -97,7 +97,11 @@ class Session:
 
     def _analysed(self, dataset: Dataset, settings: Settings, previous: Analysis | None) -> Analysis:
         work = self.workspace.find(dataset, settings)
-        return work.analysis.view(previous) if work else Analysis(dataset, settings, previous)
+        return (
+            work.analysis.view(previous)
+            if work
+            else Analysis(dataset, settings, previous, names=self.workspace.names_of(dataset))
+        )
 
     def request(self, make: Make, is_other_data: bool = False) -> None:
         """Start on the analysis that the user asked for. The page waits for it, and then calls `settle`."""
@@ -137,7 +141,8 @@ class Session:
                 earlier.work.cancel()  # Work on settings that the user has left is of no more use.
             else:
                 self.epoch = self.view
-        self.analysis.pair, self.analysis.waits = analysis.pair, False
+        view = self.analysis
+        view.pair, view.is_chosen, view.waits = analysis.at_finding().pair, analysis.is_chosen, False
         self._asked, self.first_click, self.last_clicked = None, None, None
         if self.workspace.own:
             self.workspace.keep()
@@ -146,7 +151,7 @@ class Session:
         return time.monotonic() < self.seen_at + _PATIENCE
 
     def use_dataset(self, dataset: Dataset) -> None:
-        self.request(lambda _: Analysis(dataset, starting_settings(dataset)), is_other_data=True)
+        self.request(lambda _: self._analysed(dataset, starting_settings(dataset), None), is_other_data=True)
 
     def derive(self, make: Callable[[Analysis], Analysis]) -> None:
         """Request an analysis that follows from the latest one."""
@@ -157,7 +162,9 @@ class Session:
         self.derive(lambda latest: self._analysed(latest.dataset, latest.settings.changed(**changes), latest))
 
     def connect_pieces(self, **changes: Any) -> None:
-        self.derive(lambda latest: Analysis(connected(latest.dataset), latest.settings.changed(**changes)))
+        self.derive(
+            lambda latest: Analysis(connected(latest.dataset), latest.settings.changed(**changes), latest)
+        )
 
     def setting(self, name: str, value: Any, apply: Callable[[Any], object] | None = None) -> Setting:
         """For a widget. Without ``apply``, it is the field of the settings that has this name."""
@@ -170,7 +177,7 @@ class Session:
 
     def choose(self, a: int, b: Side) -> None:
         self.analysis.choose(a, b)
-        self.tasks.work.analysis.pair = self.analysis.pair  # for coming back to it
+        self.tasks.work.analysis.choose(a, b)  # for coming back to it
         self.first_click = None
 
     def rename(self, regions: Mapping[int, str] | None = None, **names: str) -> None:

@@ -8,7 +8,12 @@ from typing import Any
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.jobs import Job, Stop
+from gfl.core.support.threads import lower_priority
 from gfl.ui.workspace import Work
+
+
+def family_job(analysis: Analysis) -> str:
+    return "all against the rest" if analysis.is_against_rest else "all pairs"
 
 
 class Tasks:
@@ -32,7 +37,9 @@ class Tasks:
     def jobs(self) -> dict[str, Job]:
         return self._unasked_jobs | self.work.jobs
 
-    def start(self, name: str, work: Callable[[Stop], Any], is_asked_for: bool = False) -> Job:
+    def start(
+        self, name: str, work: Callable[[Stop], Any], is_asked_for: bool = False, is_urgent: bool = False
+    ) -> Job:
         """Work that the user asked for goes on without the tab."""
         if name in self.jobs:
             self.jobs[name].cancel()
@@ -42,7 +49,7 @@ class Tasks:
             job = self.work.jobs[name] = Job(work)
         else:
             self.work.jobs.pop(name, None)
-            job = self._unasked_jobs[name] = Job(work, self._is_watched)
+            job = self._unasked_jobs[name] = Job(work, self._is_watched, is_urgent)
         return job
 
     def is_running(self, *names: str) -> bool:
@@ -71,7 +78,7 @@ class Tasks:
 
     def stop_search(self) -> None:
         """Stop the chosen pair's search where it is, also if it runs as one of all the pairs."""
-        for name in ("pair", self.family_job):
+        for name in ("pair", family_job(self.analysis)):
             self.stop(name)
         if self.analysis.pair is not None:
             self.analysis.stopped.add(ordered(self.analysis.pair))
@@ -81,13 +88,9 @@ class Tasks:
             self.jobs[name].cancel()
             self.jobs[name].wait(2.0)
 
-    @property
-    def family_job(self) -> str:
-        return "all against the rest" if self.analysis.is_against_rest else "all pairs"
-
-    def search_all_pairs(self, is_asked_for: bool) -> Job:
-        analysis = self.analysis.view()  # Its family stays, whatever is clicked meanwhile.
-        return self.start(self.family_job, lambda stop: analysis.run_all(stop=stop), is_asked_for)
+    def search_family(self, view: Analysis, is_asked_for: bool) -> Job:
+        analysis = view.view()  # Its family stays, whatever is clicked meanwhile.
+        return self.start(family_job(view), lambda stop: analysis.run_all(stop=stop), is_asked_for)
 
     def check_assumptions(self) -> None:
         if (
@@ -97,10 +100,24 @@ class Tasks:
         ):
             self.start("checks", self.analysis.check_assumptions)
 
-    def prepare_spatial(self) -> None:
-        drift = self.analysis.fit.drift
-        if not (drift.is_ready or self.is_running("spatial") or self.job_error("spatial")):
-            self.start("spatial", drift.prepare)
+    def prepare_tests(self) -> None:
+        """One after another, so that the verdict waits for nothing else. Then the checks, which bear on p_B alone."""
+        analysis = self.analysis
+        is_unchecked = analysis.assumptions is None and "selective" in analysis.fit.tests
+
+        def prepare(stop: Stop) -> None:
+            for work in analysis.unprepared().values():
+                work.prepare(stop)
+                lower_priority()
+            if is_unchecked:
+                analysis.check_assumptions(stop)
+
+        if (analysis.unprepared() or is_unchecked) and not (
+            self.is_running("tests") or self.job_error("tests")
+        ):
+            self.start("tests", prepare, is_urgent=not analysis.fit.scans.is_ready).wait(
+                0.6 if analysis.is_small else 0
+            )
 
     def search_whole_line(self) -> None:
         analysis = self.analysis.view()

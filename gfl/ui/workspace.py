@@ -92,7 +92,12 @@ class Workspace:
     def find(self, dataset: Dataset, settings: Settings) -> Work | None:
         analyses = ((work, work.analysis) for work in list(self._works))
         return next(
-            (work for work, each in analyses if each.dataset is dataset and each.settings == settings), None
+            (
+                work
+                for work, each in analyses
+                if each.dataset is dataset and each.settings == settings and each.is_current(each.names)
+            ),
+            None,
         )
 
     def hold(self, analysis: Analysis) -> Work:
@@ -111,13 +116,14 @@ class Workspace:
                     self._works.remove(old)
             return work
 
+    def names_of(self, dataset: Dataset) -> Names:
+        """Names follow the same values through any change of settings or neighbours."""
+        return self._names.setdefault(_values_of(dataset), Names())
+
     def _share_names(self, analysis: Analysis) -> None:
-        """Names follow the same values through any change of settings or neighbours. A saved analysis has its own."""
-        dataset = analysis.dataset
-        values = dataset.title, dataset.value_name, hash(dataset.areas["value"].to_numpy().tobytes())
-        if analysis.names or values not in self._names:
-            self._names[values] = analysis.names
-        analysis.names = self._names[values]
+        if analysis.names:  # A saved analysis has its own.
+            self._names[_values_of(analysis.dataset)] = analysis.names
+        analysis.names = self.names_of(analysis.dataset)
 
     def size(self) -> int:
         analyses = {*(work.analysis for work in list(self._works)), *list(self.own.values())}
@@ -142,6 +148,10 @@ class Workspace:
             if self.study is not None:
                 self.study.cancel()
             self._empty()
+
+
+def _values_of(dataset: Dataset) -> object:
+    return dataset.title, dataset.value_name, hash(dataset.areas["value"].to_numpy().tobytes())
 
 
 def _dataset_size(dataset: Dataset) -> int:

@@ -7,7 +7,7 @@ import math
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -19,7 +19,7 @@ from gfl.core.scan.models import Model
 from gfl.core.support.arrays import Floats
 from gfl.core.support.checks import confidence_level
 from gfl.core.support.progress import report
-from gfl.core.support.threads import never, run_on, worker_pool
+from gfl.core.support.threads import never, run_on, thread_count
 from gfl.errors import InputError
 
 DIRECTIONS = {"high": (1,), "low": (-1,), "both": (1, -1)}
@@ -46,6 +46,11 @@ def best_scores(model: Model, numbers: range) -> Floats:
             side = int(found.direction < 0)
             row[side] = found.scores.max(initial=row[side])
     return best
+
+
+def _urgent_pool(threads: int | None) -> Executor:
+    """The verdict waits for these draws, so unlike a search they do not give way to other work."""
+    return ThreadPoolExecutor(thread_count(threads), "gfl-scan")
 
 
 class _Draws:
@@ -132,7 +137,7 @@ class Null:
             report(_DOING, self.share_done)
             if made.lock.acquire(timeout=0.05):
                 try:
-                    with contextlib.nullcontext(executor) if executor else worker_pool(threads) as pool:
+                    with contextlib.nullcontext(executor) if executor else _urgent_pool(threads) as pool:
                         self._draw(made, pool, stop)
                 finally:
                     made.lock.release()

@@ -1,4 +1,7 @@
-"""A printed figure's words: a caption that says everything, and the short caveat that stays in the image."""
+"""A printed figure's words: its caption, and the short caveat that stays in the image.
+
+The summary's caption is short, and leaves the full caveats to the methods paragraph and the report.
+"""
 
 from __future__ import annotations
 
@@ -6,19 +9,28 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
-from gfl.analysis.notes import uncertain_areas
+from gfl.analysis.regions import against_the_rest
 from gfl.analysis.tables import BOUND_MARK, TIE_MARK
 from gfl.analysis.units import percent
-from gfl.analysis.verdicts import has_shared_noise, stated
+from gfl.analysis.verdicts import (
+    PROBABLY,
+    answer,
+    brief_verdict,
+    grounds,
+    has_shared_noise,
+    not_ruled_out,
+    stated,
+)
 from gfl.core.results import PairResult
 from gfl.figures import series
-from gfl.figures.colouring import UNORDERED, are_in_order
+from gfl.figures.colouring import colour_key
 from gfl.figures.outlines import bridge_lines
 from gfl.figures.paper.layout import Layout
-from gfl.notes import fact_in
+from gfl.notes import CAVEAT, fact_in
 from gfl.phrases import counted
 
-_WITH_A_TABLE = ("summary", "panel")
+PROBABLE_MARK, MOST_WORDS = "†", 120
+_WITH_A_TABLE = ("panel",)
 _WITH_PAIRS = (*_WITH_A_TABLE, "intervals")
 _DRAWN_BY_THE_DATA = "The data drew these regions, so ordinary tests of them are not valid."
 
@@ -28,6 +40,8 @@ def caveat(analysis: Analysis, figure: str) -> str:
     lines = ["The data are in doubt: see the caption."] * bool(analysis.dataset.warnings)
     if figure == "regions":
         lines += [_DRAWN_BY_THE_DATA] * (analysis.pair is not None)
+    elif figure == "summary":
+        lines += _under_the_table(analysis)
     elif figure == "assumptions":
         lines.append(found.warning if (found := analysis.check_assumptions()) else "")
     elif pairs := _pairs_in(analysis, figure):
@@ -35,15 +49,70 @@ def caveat(analysis: Analysis, figure: str) -> str:
     return _joined(lines)
 
 
-def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
-    found = analysis.check_assumptions()
-    yield "p_naive is not valid." * (figure != "summary")
-    if has_shared_noise(analysis):
-        yield "Neighbours share noise, so p_B is too small and its interval too narrow."
+def chosen_pairs(analysis: Analysis) -> list[PairResult]:
+    """Two regions that the user set against each other get a row of their own."""
+    is_wanted = analysis.is_chosen and analysis.pair is not None and not analysis.is_against_rest
+    return [analysis.result(analysis.pair)] if is_wanted and analysis.pair else []
+
+
+def _under_the_table(analysis: Analysis) -> Iterator[str]:
+    if analysis.pair is None:
+        yield fact_in(wording.no_pair_sentence(analysis))
+        return
+    size = (
+        "RR: relative risk"
+        if analysis.dataset.has_counts
+        else f"{wording.effect_name(analysis).capitalize()}s are"
+    )
+    yield f"{size} against the rest of the map. Intervals and p allow for how the regions were picked."
+    if any(
+        answer(analysis, pair).kind == PROBABLY
+        for pair in [*against_the_rest(analysis), *chosen_pairs(analysis)]
+    ):
+        yield f"{PROBABLE_MARK} By the adjusted p_B, for settings fixed beforehand."
+
+
+def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
+    """Sentences in their order, of which the later ranks go first if it is too long."""
+    dataset, view = analysis.dataset, analysis.at_finding()
+    value = f"“{analysis.value_label}”" + f", adjusted for {' and '.join(dataset.adjusted_for)}" * bool(
+        dataset.adjusted_for and analysis.names.value
+    )
+    what = "observed and expected counts" if dataset.has_counts else series.kind_of_mean(dataset)
+    ranked = [
+        (0, f"{title}."),
+        (1, f"The map shows {value} in {len(dataset.analysed):,} areas: {analysis.fit.in_brief().lower()}."),
+        (4, f"{colour_key(analysis, layout.greyscale)}."),
+        (2, f"Rows give each region's {what}{', and its standing against the rest' * bool(view.pair)}."),
+    ]
+    if view.pair is None:
+        ranked.append((1, fact_in(wording.no_pair_sentence(analysis))))
     else:
-        yield "p_B and its interval assume independent noise."
+        pair = analysis.result(view.pair)
+        ranked += [
+            (1, grounds(analysis, pair)),
+            (1, analysis.fit.remark_on(pair.a)),
+            (3, not_ruled_out(analysis, pair)),
+        ]
+    doubts = [*dataset.warnings, *dataset.notes_of(CAVEAT)]
+    ranked += [(0, "The data are in doubt: see the methods." * bool(dataset.warnings))]
+    ranked += [(2 if line in dataset.warnings else 5, fact_in(line)) for line in doubts]
+    while len((text := _joined(line for _, line in ranked)).split()) > MOST_WORDS and max(ranked)[0]:
+        ranked.remove(max(ranked, key=lambda each: (each[0], len(each[1]))))
+    return text
+
+
+def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
+    yield "p_naive is not valid."
+    if pairs[0].selective is None:
+        return
+    found = analysis.check_assumptions()
+    if has_shared_noise(analysis):
+        yield "If neighbours share error, p_B and p_scan are too small."
+    else:
+        yield "p_B and p_scan assume independent noise."
     if found and {"tails", "spread"} & set(found.failed):
-        yield "Uneven or heavy-tailed noise may make any p-value too small."
+        yield "Uneven or heavy-tailed noise may make p_B too small."
     if figure in _WITH_A_TABLE and pairs[0].n_pairs > 1:
         yield f"Adj.: allowing for {wording.family(pairs[0])}."
     if any(not pair.selective.exact for pair in pairs):
@@ -56,6 +125,8 @@ def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> st
     """What is drawn, how it was made, and every caveat. It speaks to a paper's reader, so it advises nothing."""
     layout = layout or Layout()
     title = analysis.with_period((layout.title or analysis.title).rstrip("."))
+    if figure == "summary":
+        return _summary_caption(analysis, title, layout)
     lines = [f"{title}.", *_what_is_drawn(analysis, figure, layout), *_on_the_data(analysis)]
     if figure == "observed":
         return _joined([*lines, *map(fact_in, analysis.dataset.warnings)])
@@ -100,9 +171,7 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
         yield "(a) " * (figure == "panel") + observed
     if figure in ("regions", *_WITH_A_TABLE):
         yield "(b) " * (figure == "panel") + _joined(_on_the_map(analysis, layout))
-    if figure == "summary" and analysis.tested():
-        yield f"The table gives the {effect} of the regions' means, with its selective {level} confidence interval."
-    elif figure == "panel" and analysis.tested():
+    if figure == "panel" and analysis.tested():
         yield f"(c) P-values for a difference between regions. (d) {intervals}"
     elif figure == "intervals":
         yield intervals
@@ -114,16 +183,10 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
 
 
 def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
-    shades = ", which is the darkest" * are_in_order(analysis)
-    yield (
-        f"Regions are numbered from the highest mean{shades}, and the key gives each one's "
-        f"{series.kind_of_mean(analysis.dataset)}."
-    )
-    yield f"{UNORDERED}." * (not shades)
+    yield f"{colour_key(analysis, layout.greyscale)}."
+    yield f"The key gives each region's {series.kind_of_mean(analysis.dataset)}."
     if analysis.pair and layout.shows("pair"):
         yield f"A heavy border marks the comparison of {wording.compared(ordered(analysis.pair))}."
-    if layout.shows("uncertain") and uncertain_areas(analysis.fit).any():
-        yield "Dots mark areas whose region is uncertain."
     if layout.shows("links") and len(bridge_lines(analysis.dataset)):
         yield "Dotted lines link separate pieces."
 
@@ -145,33 +208,29 @@ def _on_the_data(analysis: Analysis) -> Iterator[str]:
 def _on_the_regions(analysis: Analysis) -> str:
     seed = f", seed {analysis.settings.seed}" * ("seed" in analysis.fit.settings)
     noise = wording.sigma_text(analysis).replace("(MAD)", "(estimated from differences between neighbours)")
-    return wording.in_greek(
-        f"Regions were found with the graph fused lasso ({wording.rule_text(analysis)}{seed}). "
-        f"The noise level was {noise}."
-    )
+    return wording.in_greek(f"The regions: {wording.rule_text(analysis)}{seed}. The noise level was {noise}.")
 
 
 def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
     if analysis.pair is None:
-        yield wording.no_pair_sentence(analysis).partition(". ")[0].rstrip(".") + "."
+        yield fact_in(wording.no_pair_sentence(analysis))
         return
     yield series.plotted_pairs(analysis)[1] if figure in _WITH_PAIRS else ""
     if not pairs:
         return
-    yield (
-        "p_B is a selective p-value after Chen, Jewell and Witten (2021), which allows for the data having drawn the "
-        "regions."
+    yield "p_scan allows for any way of picking the regions." * (figure != "why")
+    yield "p_naive ignores that the data drew them, and is not valid."
+    if pairs[0].selective is None:
+        return
+    yield "p_B is a selective p-value after Chen, Jewell and Witten (2023), for settings that were fixed beforehand."
+    whose = (
+        "an analogue, by data fission, of the" if "hyun" in analysis.fit.meanings else "the weaker selective"
     )
-    if figure != "summary":
-        is_merged = "hyun" in analysis.fit.meanings
-        whose = (
-            "an analogue, by data fission, of the test of" if is_merged else "the weaker selective test of"
-        )
-        yield f"p_naive ignores that, and is not valid. p_Hyun is {whose} Hyun, G'Sell and Tibshirani (2018)."
-        yield "p_LeDuy is that of Le Duy and Takeuchi (2022)." * (pairs[0].le_duy is not None)
+    yield f"p_Hyun is {whose} test of Hyun, G'Sell and Tibshirani (2018)."
+    yield "p_LeDuy is that of Le Duy and Takeuchi (2022)." * (pairs[0].le_duy is not None)
     yield "p_spatial tests for a step beyond a smooth drift; its level rests on simulation."
     if figure in _WITH_A_TABLE and pairs[0].n_pairs > 1:
-        yield f"Adj. is the p-value to its left, allowing for {wording.family(pairs[0])} (Bonferroni)."
+        yield f"Adj. p_B allows for {wording.family(pairs[0])} (Bonferroni)."
     if any(not pair.selective.exact for pair in pairs):
         which = f"Where marked {BOUND_MARK}, the" if figure in _WITH_A_TABLE else "A"
         yield f"{which} search stopped early: p-values are then upper bounds, and the exact intervals are no wider."
@@ -180,7 +239,7 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
 def _verdict(analysis: Analysis, pairs: Sequence[PairResult]) -> Iterator[str]:
     for pair in pairs:
         if analysis.pair and ordered((pair.a, pair.b)) == ordered(analysis.pair):
-            verdict = wording.verdict(analysis, pair)
+            verdict = brief_verdict(analysis, pair)
             sides = (
                 wording.compared((pair.a, pair.b)).replace("regions", "region").replace(" and ", " against ")
             )

@@ -5,29 +5,36 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.patches import Rectangle
+from pandas import concat
 
 from gfl.analysis import Analysis
+from gfl.analysis.regions import against_the_rest, answers_for_reading, regions_for_reading
 from gfl.analysis.tables import pairs_for_reading
 from gfl.analysis.units import percent
-from gfl.analysis.verdicts import stated
+from gfl.analysis.verdicts import PROBABLY, answer, stated
 from gfl.analysis.wording import compared, effect_name
-from gfl.core.results import TEST_LABELS, PairResult
+from gfl.core.results import PVALUE_LABELS, PairResult
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import within
 from gfl.figures import palette, series
+from gfl.figures.colouring import colours_of
+from gfl.figures.labels import labelled_regions
+from gfl.figures.paper.captions import PROBABLE_MARK
 from gfl.figures.paper.legends import tests_legend
-from gfl.figures.paper.lettering import line_width, minus, text_width
+from gfl.figures.paper.lettering import line_width, minus, text_width, wrapped
 from gfl.figures.paper.sheet import BLACK, Sheet
 from gfl.figures.scales import axis_ticks
 
 GUIDE = {"color": "#555555", "linewidth": 0.6, "linestyle": (0, (4, 3))}
 AXIS_ROOM = 0.42  # inches under a chart, for its ticks and title, at the usual size of font
+_SIZES = {"Relative risk": "RR", "Difference": "Diff."}
 _HEADER = 1.7  # lines
-_SHORT_HEADINGS = {"Adjusted p": "Adj.", "Adj. spatial": "Adj."}
+_SHORT_HEADINGS = {"Adjusted p": "Adj. p_B"}
 
 
 def _row_height(sheet: Sheet, pairs: Sequence[PairResult]) -> float:
-    return max(0.075 * len(pairs[0].tests) * (1.6 if len(pairs) < 4 else 1), 1.25 * sheet.line)
+    return max(0.07 * (len(pairs[0].tests) + 1) * (1.6 if len(pairs) < 4 else 1), 1.25 * sheet.line)
 
 
 def axis_title(sheet: Sheet, title: str, left: float, bottom: float, width: float) -> float:
@@ -54,11 +61,11 @@ def style_of(name: str, sheet: Sheet | None = None) -> dict[str, Any]:
 def intervals(
     sheet: Sheet, analysis: Analysis, pairs: Sequence[PairResult], left: float, top: float, width: float
 ) -> float:
-    level, names = analysis.settings.level, list(pairs[0].tests)
+    level, names = analysis.settings.level, list(series.with_intervals(analysis, pairs[0]))
     low, high = series.interval_range(pairs, level, analysis.interval_of)
     rows, height = [f"{pair.a} vs {pair.b}" for pair in pairs], len(pairs) * _row_height(sheet, pairs)
     indent = max(text_width(row, sheet.size) for row in rows) + 0.1
-    styles = {TEST_LABELS[name]: style_of(name, sheet) for name in names}
+    styles = {PVALUE_LABELS[name]: style_of(name, sheet) for name in names}
     top = max(
         tests_legend(sheet, styles, left + indent, top + 0.03, width - indent), top + _HEADER * sheet.line
     )
@@ -66,7 +73,7 @@ def intervals(
     for row, pair in enumerate(pairs):
         if row % 2 == 0:
             axes.axhspan(row - 0.5, row + 0.5, color="#f4f4f4", linewidth=0)
-        for place, (name, test) in enumerate(pair.tests.items()):
+        for place, (name, test) in enumerate(series.with_intervals(analysis, pair).items()):
             if not series.has_interval(analysis, pair, name):
                 continue
             start, end = analysis.interval_of(test)
@@ -90,27 +97,66 @@ def pvalue_table(
     sheet: Sheet, analysis: Analysis, pairs: Sequence[PairResult], left: float, top: float, width: float
 ) -> float:
     """Every test. Beside :func:`intervals`, their rows line up."""
-    tests = [TEST_LABELS[name] for name in pairs[0].tests]
-    columns = ["Regions", *tests[:-1], *_to_report(pairs)]
+    table, wanted = pairs_for_reading(analysis, pairs, stars=False), {"Regions", *PVALUE_LABELS.values()}
+    columns = [name for name in table if name in wanted or (name == "Adjusted p" and pairs[0].n_pairs > 1)]
     step = _row_height(sheet, pairs) if width < sheet.width else 1.25 * sheet.line
-    return _table(sheet, pairs_for_reading(analysis, pairs, stars=False)[columns], step, left, top, width)
+    return _table(sheet, table[columns], step, left, top, width)
 
 
 def results_table(
     sheet: Sheet, analysis: Analysis, pairs: Sequence[PairResult], left: float, top: float, width: float
 ) -> float:
-    """Only what is to be reported."""
-    effect = [effect_name(analysis).capitalize(), f"{percent(analysis.settings.level)} interval"]
-    columns = ["Regions", *effect, *_to_report(pairs)]
-    return _table(
-        sheet, pairs_for_reading(analysis, pairs, stars=False)[columns], 1.25 * sheet.line, left, top, width
+    """The key to the map, with what is to be reported: each numbered region against the rest, then these pairs."""
+    table, colours = regions_for_reading(analysis), colours_of(analysis, sheet.layout.greyscale)
+    shown = [region - 1 for region in labelled_regions(analysis)]
+    extra = answers_for_reading(analysis, pairs).rename(columns={"Regions": "Name"}).assign(Region="")
+    table = concat([table.iloc[shown], extra] if len(pairs) else [table.iloc[shown]]).fillna("")
+    size, interval = effect_name(analysis).capitalize(), f"{percent(analysis.settings.level)} interval"
+    amounts = {"Observed": "Obs.", "Expected": "Exp."} if analysis.dataset.has_counts else {"Mean": "Mean"}
+    headings = amounts | (
+        {size: _SIZES.get(size, size), interval: interval, "p": "p"} if size in table else {}
     )
+    marks = [PROBABLE_MARK * verdict for verdict in _are_probable(analysis, shown, pairs)]
+    table = table.assign(p=table["p"] + marks) if "p" in table else table
+    columns = [[heading, *map(_cell, table[name])] for name, heading in headings.items()]
+    font, line = sheet.size - 0.5 * (width < 4), sheet.line
+    widths = np.array([max(text_width(text, font) for text in column) + 0.55 * line for column in columns])
+    scale = min(1.0, 0.68 * width / widths.sum())
+    font, indent = round(font * scale, 1), 1.6 * line
+    ends = left + width - scale * (widths.sum() - np.cumsum(widths))
+    room = width - scale * widths.sum() - indent
+    names = [wrapped(name, room, font).splitlines() or [""] for name in table["Name"]]
+    tops = _HEADER * line + 0.04 + np.cumsum([0, *((0.92 * len(name) + 0.3) * line for name in names)])
+    axes = sheet.axes(left, top, width, tops[-1], blank=True)
+    axes.hlines(
+        [0, _HEADER * line, tops[-1]], 0, width, color=BLACK, linewidth=[0.8, 0.4, 0.8], clip_on=False
+    )
+    middles = top + np.array([_HEADER * line / 2, *(tops[:-1] + 0.55 * line)])
+    sheet.write("Region", left, middles[0], font)
+    for end, column in zip(ends, columns, strict=True):
+        for middle, text in zip(middles, column, strict=True):
+            sheet.write(text, end, middle, font, align="right")
+    for middle, number, name in zip(middles[1:], table["Region"], names, strict=True):
+        if number:
+            colour, corner = colours[int(number) - 1], (0.01, middle - top - 0.42 * line)
+            axes.add_patch(Rectangle(corner, 1.25 * line, 0.84 * line, fc=colour, ec=BLACK, lw=0.4))
+            sheet.write(
+                number,
+                left + 0.01 + 0.62 * line,
+                middle,
+                font - 1,
+                "bold",
+                "center",
+                colour=palette.text_color_on(colour),
+            )
+        for row, part in enumerate(name):
+            sheet.write(part, left + indent, middle + 0.92 * row * line, font)
+    return top + tops[-1] + 0.04
 
 
-def _to_report(pairs: Sequence[PairResult]) -> list[str]:
-    return (
-        ["p_B", "Adjusted p", "p_spatial", "Adj. spatial"] if pairs[0].n_pairs > 1 else ["p_B", "p_spatial"]
-    )
+def _are_probable(analysis: Analysis, rows: Sequence[int], pairs: Sequence[PairResult]) -> list[bool]:
+    probable = {pair.a for pair in against_the_rest(analysis) if answer(analysis, pair).kind == PROBABLY}
+    return [row + 1 in probable for row in rows] + [answer(analysis, pair).kind == PROBABLY for pair in pairs]
 
 
 def _cell(text: str) -> str:
@@ -146,7 +192,7 @@ def null_distributions(sheet: Sheet, analysis: Analysis, pair: PairResult, top: 
         for pieces, bar in ((test.unsearched, palette.NO_DATA), (test.truncation_set, color)):
             for start, end in within(pieces, low, high):
                 axes.fill_between([start, end], base - 0.17, base - 0.08, color=bar, linewidth=0.6)
-        sheet.write(stated(TEST_LABELS[name], test), margin, top + (row + 0.1) * step, symbols=True)
+        sheet.write(stated(PVALUE_LABELS[name], test), margin, top + (row + 0.1) * step, symbols=True)
     axes.axvline(pair.difference, **GUIDE)
     above = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "bottom", "size": sheet.size}
     axes.text(pair.difference, 1.01, "observed", **above)

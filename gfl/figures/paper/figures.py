@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 from gfl.analysis import Analysis, wording
 from gfl.figures import palette, series
 from gfl.figures.paper import charts, maps
-from gfl.figures.paper.captions import caption, caveat
+from gfl.figures.paper.captions import caption, caveat, chosen_pairs
 from gfl.figures.paper.layout import Layout
 from gfl.figures.paper.sheet import Sheet
+from gfl.notes import fact_in
 
 Part = Callable[[float, float, float], float]
 
@@ -38,7 +39,7 @@ def _finished(sheet: Sheet, analysis: Analysis, figure: str) -> Figure:
 def _of_pairs(draw: Callable[..., float], sheet: Sheet, analysis: Analysis) -> Part:
     """A table or a chart of the pairs that were tested, or a line that says why there are none."""
     if analysis.pair is None:
-        return partial(sheet.text, wording.no_pair_sentence(analysis))
+        return partial(sheet.text, fact_in(wording.no_pair_sentence(analysis)))
     pairs = series.plotted_pairs(analysis)[0]
     return (
         partial(draw, sheet, analysis, pairs)
@@ -60,12 +61,12 @@ def regions(analysis: Analysis, layout: Layout) -> Figure:
 
 
 def summary(analysis: Analysis, layout: Layout) -> Figure:
-    """The regions, and the numbers that are to be reported."""
+    """The map, and a row for each region with what is to be reported."""
     sheet = Sheet(layout, analysis.title)
     _add_row(
         sheet,
-        ("", partial(maps.regions_map, sheet, analysis)),
-        ("", _of_pairs(charts.results_table, sheet, analysis)),
+        ("", partial(maps.regions_map, sheet, analysis, with_key=False)),
+        ("", partial(charts.results_table, sheet, analysis, chosen_pairs(analysis))),
     )
     return _finished(sheet, analysis, "summary")
 

@@ -8,7 +8,7 @@ from typing import Any
 from gfl.errors import InputError
 
 FIGURES = {
-    "summary": "Regions and their tests",
+    "summary": "Map and answers",
     "panel": "Combined panel",
     "observed": "Observed map",
     "regions": "Regions map",
@@ -23,7 +23,7 @@ FONT_SIZE, SMALLEST_FONT, LARGEST_FONT = 8, 6, 12
 OPTIONAL = {
     "caveat": "Short caveat",
     "pair": "Border of the compared regions",
-    "uncertain": "Dots on uncertain areas",
+    "uncertain": "Dots on uncertain areas",  # which no figure has any more; the choice is still taken
     "links": "Links between pieces",
 }
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.path import Path
 
@@ -16,21 +16,20 @@ from gfl.core.contrast import ordered, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.figures import palette, series
-from gfl.figures.colouring import UNORDERED, are_in_order, colours_of
+from gfl.figures.colouring import colours_of
 from gfl.figures.labels import Label, frame_with, labelled_regions, region_labels
 from gfl.figures.outlines import (
     analysed_shapes,
     border_weight,
     bridge_lines,
-    outlines_of,
-    region_outlines,
-    uncertain_dots,
-    without_specks,
+    coast_of,
+    region_borders,
+    unit_borders,
 )
 from gfl.figures.paper.legends import Entry, map_legend, marks_legend
 from gfl.figures.paper.lettering import minus
 from gfl.figures.paper.sheet import BLACK, WHITE, Sheet
-from gfl.figures.scales import axis_ticks, colour_range
+from gfl.figures.scales import axis_ticks, value_scale
 from gfl.geo.maps.display import Box, drawing_of, outline
 
 _HATCHED = {"facecolor": WHITE, "edgecolor": "#8c8c8c", "hatch": "////////", "linewidth": 0.2}
@@ -49,9 +48,17 @@ def _add_shapes(axes: Any, shapes: Sequence[Any], **style: Any) -> None:
     axes.add_collection(paths, autolim=False)
 
 
+def _add_lines(axes: Any, lines: Sequence[Any], color: str, width: float) -> None:
+    parts = [shapely.get_coordinates(part) for part in shapely.get_parts(lines) if not part.is_empty]
+    axes.add_collection(
+        LineCollection(parts, colors=color, linewidths=width, joinstyle="round", capstyle="round"),
+        autolim=False,
+    )
+
+
 def _gaps(analysis: Analysis) -> Any:
     shapes = drawing_of(analysis.dataset).shapes
-    return shapes[(analysis.areas["region"] == 0).to_numpy() & ~shapely.is_empty(shapes)]
+    return shapes[(analysis.placed["region"] == 0).to_numpy() & ~shapely.is_empty(shapes)]
 
 
 def _units(frame: Box, width: float) -> float:
@@ -77,6 +84,8 @@ def _base(
     )
     _add_shapes(axes, [outline(gaps)] if len(gaps) else [], **_HATCHED)
     _add_shapes(axes, shapes, facecolor=colors, edgecolor=WHITE, linewidth=border)
+    _add_lines(axes, [coast_of(analysis.dataset)], "#999999", 0.25)
+    _add_lines(axes, unit_borders(analysis.dataset), "#707070", 0.3)
     insets = [shapely.box(*box) for box in drawing_of(analysis.dataset).insets]
     _add_shapes(axes, insets, facecolor="none", edgecolor="#999999", linewidth=0.4)
     return axes, top + (y1 - y0) / units
@@ -100,12 +109,7 @@ def scale_map(
         sheet, analysis, mapper.to_rgba(values), drawing_of(analysis.dataset).frame, left, top, width
     )
     if with_regions:
-        thin = 0.5 * border_weight(analysis)
-        _add_shapes(axes, region_outlines(analysis), facecolor="none", edgecolor=BLACK, linewidth=thin)
-    else:
-        land = outlines_of(analysis.dataset, np.ones(len(values), dtype=np.int64))
-        _add_shapes(axes, land, facecolor="none", edgecolor="#707070", linewidth=0.25)
-
+        _add_lines(axes, region_borders(analysis), BLACK, 0.5 * border_weight(analysis))
     bar_width = min(width - 3 * sheet.line, 20 * sheet.line)
     top, start = sheet.text(title, left, top, width, align="center"), left + (width - bar_width) / 2
     beyond = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
@@ -121,11 +125,14 @@ def scale_map(
 
 def observed_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width: float) -> float:
     dataset = analysis.dataset
-    scale = (analysis.value_label, palette.VALUE_SCALE, colour_range(dataset.y), dataset.log)
+    scale = (analysis.value_label, *value_scale(dataset, dataset.y), dataset.log)
     return scale_map(sheet, analysis, dataset.y, scale, left, top, width)
 
 
-def regions_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width: float) -> float:
+def regions_map(
+    sheet: Sheet, analysis: Analysis, left: float, top: float, width: float, with_key: bool = True
+) -> float:
+    """Without the key to its regions, it marks none of them as compared."""
     colours, frame = colours_of(analysis, sheet.layout.greyscale), drawing_of(analysis.dataset).frame
     diameter = sheet.size + 3  # of a number's disc, in points
     for _ in range(2):  # Numbers outside the frame shrink the map, and so take more of it.
@@ -135,40 +142,30 @@ def regions_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width
         if _units(frame, width) <= 1.01 * _units(earlier, width):
             break
     axes, top = _base(sheet, analysis, np.array(colours)[analysis.fit.labels - 1], frame, left, top, width)
-    marks = _add_borders(sheet, axes, analysis, width) + _add_marks(sheet, axes, analysis, colours, width)
+    marks = _add_borders(sheet, axes, analysis, width, with_key) + _add_marks(sheet, axes, analysis)
     _add_numbers(sheet, axes, labels, colours, diameter)
-    heading = series.means_caption(analysis.dataset, analysis.value_label)
-    top = (
-        sheet.text(heading if are_in_order(analysis) else f"{heading}. {UNORDERED}.", left, top, width) + 0.03
-    )
+    if not with_key:
+        return marks_legend(sheet, _other_entries(analysis) + marks, left, top, width)
+    top = sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width) + 0.03
     if regions := _region_entries(analysis, colours):
         top = map_legend(sheet, regions, left, top, width) + 0.03
     return marks_legend(sheet, _other_entries(analysis) + marks, left, top, width)
 
 
-def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float) -> list[Entry]:
-    outlines, heavy = region_outlines(analysis), min(1.6, 0.5 + 0.17 * width) * border_weight(analysis)
-    _add_shapes(axes, outlines, facecolor="none", edgecolor=BLACK, linewidth=max(heavy / 3.5, 0.2))
-    if analysis.pair is None or not sheet.layout.shows("pair"):
+def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float, marks_pair: bool) -> list[Entry]:
+    borders, heavy = region_borders(analysis), min(1.6, 0.5 + 0.17 * width) * border_weight(analysis)
+    _add_lines(axes, borders, BLACK, max(heavy / 2.5, 0.3))
+    if analysis.pair is None or not (marks_pair and sheet.layout.shows("pair")):
         return []
-    chosen = [without_specks(outlines[region - 1]) for region in regions_in(analysis.pair)]
-    # The white edge keeps a heavy border visible beside the darkest region.
-    _add_shapes(axes, chosen, facecolor="none", edgecolor=WHITE, linewidth=1.7 * heavy)
-    _add_shapes(axes, chosen, facecolor="none", edgecolor=BLACK, linewidth=heavy)
+    chosen = [borders[region - 1] for region in regions_in(analysis.pair)]
+    _add_lines(axes, chosen, WHITE, 1.7 * heavy)  # so that it shows beside the darkest region
+    _add_lines(axes, chosen, BLACK, heavy)
     border = {"facecolor": WHITE, "edgecolor": BLACK, "linewidth": max(heavy, 1)}
     return [Entry(f"Compared: {compared(ordered(analysis.pair))}", border)]
 
 
-def _add_marks(sheet: Sheet, axes: Any, analysis: Analysis, colours: list[str], width: float) -> list[Entry]:
-    entries, (points, inks) = [], uncertain_dots(analysis, colours)
-    if inks and sheet.layout.shows("uncertain"):
-        dot = np.clip(9 * width / np.sqrt(len(analysis.fit.labels)), 0.6, 2.6)
-        axes.scatter(*points.T, s=dot**2, c=inks, linewidths=0, zorder=2)
-        entries.append(
-            Entry(
-                "Uncertain area", mark={"marker": "o", "ms": max(dot, 1.4), "color": BLACK, "linestyle": ""}
-            )
-        )
+def _add_marks(sheet: Sheet, axes: Any, analysis: Analysis) -> list[Entry]:
+    entries = []
     if len(lines := bridge_lines(analysis.dataset)) and sheet.layout.shows("links"):
         style = {
             "color": BLACK if sheet.layout.greyscale else palette.BRIDGE,

@@ -50,6 +50,14 @@ def add_areas(
     figure.add_trace(shapes_trace(shapes, rows.tolist(), z, colors, list(hover), **style))
 
 
+def drawn_with(drawing: Drawing, rows: Integers, regions: Integers, picked: Sequence[int]) -> Integers:
+    """The ``picked`` rows, with all that `add_areas` draws as one with them."""
+    if len(rows) <= MOST_SHAPES:
+        return np.intersect1d(rows, picked)
+    wanted, groups = set(picked), (rows[members] for members in _groups(drawing.shapes[rows], regions))
+    return np.concatenate([rows[:0], *(group for group in groups if group[0] in wanted)])
+
+
 def _groups(shapes: Any, regions: Integers) -> list[Integers]:
     """Those of a region whose middles share a cell, in the finest grid that has few enough cells in use."""
     middles, side = np.nan_to_num(shapely.bounds(shapes).reshape(-1, 2, 2).mean(axis=1)), SPAN / 300

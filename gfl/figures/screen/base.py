@@ -77,7 +77,9 @@ def base_map(drawing: Drawing, height: int = 520) -> go.Figure:
 
 def lines_trace(lines: Sequence[Any], color: str, width: float) -> go.Scattergeo:
     """Shapely line strings, as one trace that takes no clicks."""
-    points, line = shapely.get_coordinates(np.array(lines, dtype=object), return_index=True)
+    points, line = shapely.get_coordinates(
+        shapely.get_parts(np.array(lines, dtype=object)), return_index=True
+    )
     points = np.insert(points.round(4), np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0)
     style = {"color": color, "width": width}
     return go.Scattergeo(lon=points[:, 0], lat=points[:, 1], mode="lines", line=style, hoverinfo="skip")

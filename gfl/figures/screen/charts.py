@@ -10,7 +10,7 @@ from gfl.analysis.stability import Stability
 from gfl.analysis.units import format_interval
 from gfl.analysis.wording import pvalue_text
 from gfl.core.merged_fit import MergedFit
-from gfl.core.results import TEST_LABELS, PairResult
+from gfl.core.results import PVALUE_LABELS, PairResult
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import within
 from gfl.figures import palette, series
@@ -30,7 +30,7 @@ def _effect_axis(figure: go.Figure, title: str, log: bool, low: float, high: flo
 
 def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figure:
     """Each pair's intervals. An arrow marks one that runs off the axis."""
-    level, names = analysis.settings.level, list(pairs[0].tests)
+    level, names = analysis.settings.level, list(series.with_intervals(analysis, pairs[0]))
     low, high = series.interval_range(pairs, level, analysis.interval_of)
     figure = chart(110 + len(pairs) * 11 * len(names) + 30 * (len(pairs) < 4))
     for place, name in enumerate(names):
@@ -39,7 +39,7 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
         for row, pair in enumerate(pairs):
             if not series.has_interval(analysis, pair, name):
                 continue
-            start, end = interval = analysis.interval_of(pair.tests[name])
+            start, end = interval = analysis.interval_of(analysis.outcome(pair, name))
             # A valid interval need not hold the observed difference, so its marker stands apart.
             xs += [*np.clip([start, end], low, high), None, analysis.size_of(pair), None]
             ys += [row + series.interval_offset(place, len(names))] * 5
@@ -49,7 +49,7 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
         figure.add_scatter(
             x=xs,
             y=ys,
-            name=subscripted(TEST_LABELS[name]),
+            name=subscripted(PVALUE_LABELS[name]),
             text=hover,
             hoverinfo="text+name",
             mode="lines+markers",
@@ -60,7 +60,7 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
         figure.add_scatter(
             x=[None],
             y=[None],
-            name=subscripted(TEST_LABELS[name]),
+            name=subscripted(PVALUE_LABELS[name]),
             line_color=palette.TEST_COLORS[name],
             marker={"symbol": palette.TEST_MARKERS[name][1], "size": 7},
         )
@@ -129,7 +129,7 @@ def why_chart(analysis: Analysis, pair: PairResult, phi: float | None = None) ->
                 figure.add_shape(
                     x0=start, x1=end, y0=base - 0.17, y1=base - 0.07, fillcolor=bar, line=edge, opacity=1
                 )
-        text = f"<b>{subscripted(TEST_LABELS[name])}</b>  {literal(pvalue_text(test))}"
+        text = f"<b>{subscripted(PVALUE_LABELS[name])}</b>  {literal(pvalue_text(test))}"
         figure.add_annotation(
             x=low, y=base + 1.15, text=text, xanchor="left", showarrow=False, bgcolor="white"
         )

@@ -8,15 +8,23 @@ import plotly.graph_objects as go
 import shapely
 
 from gfl.analysis import Analysis
-from gfl.analysis.notes import CERTAIN
 from gfl.core.contrast import Pair, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.figures import palette
 from gfl.figures.colouring import colours_of
-from gfl.figures.labels import Label, frame_with, region_labels
-from gfl.figures.outlines import border_weight, bridge_lines, outlines_of, region_outlines, uncertain_dots
-from gfl.figures.scales import axis_ticks, colour_range
+from gfl.figures.labels import Label, frame_with, labelled_regions, region_labels
+from gfl.figures.outlines import (
+    border_weight,
+    bridge_lines,
+    coast_of,
+    outlines_of,
+    region_borders,
+    region_outlines,
+    uncertain_dots,
+    unit_borders,
+)
+from gfl.figures.scales import axis_ticks, colour_range, value_scale
 from gfl.figures.screen.areas import add_areas
 from gfl.figures.screen.base import base_map, lines_trace, literal, shapes_trace
 from gfl.geo.dataset import Dataset
@@ -29,7 +37,7 @@ _UNDIMMED: dict[str, Any] = {state: {"marker": {"opacity": 1}} for state in ("se
 
 def _hover(analysis: Analysis) -> list[str]:
     lines, given = [], analysis.given_names
-    for area in analysis.areas.itertuples():
+    for area in analysis.placed.itertuples():
         value = "" if np.isnan(area.value) else f"<br>{literal(analysis.value_label)}: {area.value:,.6g}"
         if not area.region:
             rest = f"Left out: {literal(area.left_out)}"
@@ -37,9 +45,7 @@ def _hover(analysis: Analysis) -> list[str]:
             rest = "In a region too small to count"
         else:
             named = f" ({literal(given[area.region])})" if area.region in given else ""
-            rest = f"Region {area.region}{named}, fitted {format_number(area.fitted)}"
-            if (certainty := getattr(area, "certainty", 1)) < CERTAIN:
-                rest += f"<br>Uncertain: in this region in {certainty:.0%} of draws"
+            rest = f"Region {area.region}{named}, mean {format_number(area.region_mean)}"
         lines.append(f"<b>{literal(area.name)}</b>{value}<br>{rest}")
     return lines
 
@@ -47,7 +53,7 @@ def _hover(analysis: Analysis) -> list[str]:
 def _areas_map(analysis: Analysis, z: Any, colors: Sequence[str], height: int, **style: Any) -> go.Figure:
     """Analysed areas coloured by ``z``, and the rest in grey. An area's id is its row in the dataset."""
     drawing, hover = drawing_of(analysis.dataset), np.array(_hover(analysis), dtype=object)
-    analysed = analysis.areas["region"].to_numpy() > 0
+    analysed = analysis.placed["region"].to_numpy() > 0
     figure, rows = base_map(drawing, height), np.flatnonzero(analysed)
     add_areas(figure, drawing, rows, z, colors, hover[rows], analysis.fit.labels, **style)
     if len(rows := np.flatnonzero(~analysed & ~shapely.is_empty(drawing.shapes))):
@@ -103,6 +109,23 @@ def _add_leaders(figure: go.Figure, labels: list[Label]) -> None:
         figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=end, hoverinfo="skip", **_UNDIMMED)
 
 
+def _ink_of(region: int) -> str:
+    """Next to black, and each region's own, by which a style rule finds its border."""
+    return f"rgb({24 + region % 8}, {28 + region // 8 % 8}, {30 + region // 64 % 16})"
+
+
+def _add_borders(figure: go.Figure, analysis: Analysis) -> None:
+    dataset, borders, weight = analysis.dataset, region_borders(analysis), border_weight(analysis)
+    numbered = labelled_regions(analysis)
+    others = [line for region, line in enumerate(borders, 1) if region not in numbered]
+    layers = [([coast_of(dataset)], palette.COAST, 0.5), (unit_borders(dataset), palette.UNIT_BORDER, 0.6)]
+    layers += [
+        (others, palette.INK, weight),
+        *(([borders[region - 1]], _ink_of(region), weight) for region in numbered),
+    ]
+    figure.add_traces([lines_trace(*layer) for layer in layers if not shapely.is_empty(layer[0]).all()])
+
+
 def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -> go.Figure:
     """The main map. It does not depend on the chosen pair, so a click keeps its zoom: see ``highlight_css``."""
     fit, dataset, colors = analysis.fit, analysis.dataset, colours_of(analysis)
@@ -111,16 +134,10 @@ def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -
     else:
         values = dataset.y if layer == "Observed" else fit.fitted
         title = analysis.value_label if layer == "Observed" else f"{analysis.value_label}, fitted"
-        scale = colour_scale(title, *colour_range(values), dataset.log)
-        figure = _areas_map(analysis, values, palette.VALUE_SCALE, height, **scale)
-    figure.add_trace(_outlines_trace(region_outlines(analysis), border_weight(analysis)))
+        shades, ends = value_scale(dataset, values)
+        figure = _areas_map(analysis, values, shades, height, **colour_scale(title, *ends, dataset.log))
+    _add_borders(figure, analysis)
     add_bridges(figure, dataset)
-    points, inks = uncertain_dots(analysis, colors)
-    if layer == "Regions" and inks:
-        size = float(np.clip(100 / np.sqrt(len(fit.labels)), 1.8, 6.5 * border_weight(analysis)))
-        dots = {"size": size, "color": inks, "opacity": 1, "line": {"width": 0}}
-        x, y = points.round(4).T
-        figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=dots, hoverinfo="skip", **_UNDIMMED)
     _add_numbers(figure, analysis, colors if layer == "Regions" else ["#ffffff"] * len(colors))
     return figure
 
@@ -134,6 +151,9 @@ def add_bridges(figure: go.Figure, dataset: Dataset, with_insets: bool = False) 
 def certainty_map(analysis: Analysis, certainty: Floats, height: int = 420) -> go.Figure:
     scale = colour_scale("Draws in which the area changes region (%)", 0, 100, log=False)
     figure = _areas_map(analysis, 100 * (1 - certainty), palette.VALUE_SCALE, height, **scale)
+    x, y = uncertain_dots(analysis, colours_of(analysis))[0].round(4).T
+    dots = {"size": float(np.clip(100 / np.sqrt(len(certainty)), 1.8, 6)), "color": palette.INK}
+    figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=dots, hoverinfo="skip")
     return figure.add_trace(_outlines_trace(region_outlines(analysis), 1.0))
 
 
@@ -146,9 +166,8 @@ def plateaus_map(analysis: Analysis, height: int = 380) -> go.Figure:
 
 def highlight_css(scope: str, regions: Sequence[int], weight: float = 1.0) -> str:
     """Style rules that draw a heavy border round these regions of the ``regions_map`` inside ``scope``."""
-    heavy = f"stroke-width: calc({3.5 * weight:.2g} * var(--border, 1px)) !important; stroke-linejoin: round;"
-    outlines = f"{scope} .choroplethlayer .trace:last-child path"
-    return "".join(f"{outlines}:nth-child({region}) {{{heavy}}}" for region in regions)
+    heavy = f"stroke-width: calc({3.2 * weight:.2g} * var(--border, 1px)) !important; stroke-linejoin: round;"
+    return "".join(f'{scope} path[style*="stroke: {_ink_of(region)}"] {{{heavy}}}' for region in regions)
 
 
 def moved_map(analysis: Analysis, y: Floats, labels: Any, pair: Pair, height: int = 400) -> go.Figure:

@@ -17,3 +17,5 @@ STATE_NUMBERS = {
     loose(form): entry.split()[0] for entry in _STATES.split(",") for form in entry.split(maxsplit=2)
 }
 STATE_ABBREVIATIONS = {int(entry.split()[0]): entry.split()[1] for entry in _STATES.split(",")}
+
+STATE_NAMES = {entry.split()[0]: entry.split(maxsplit=2)[2] for entry in _STATES.split(",")}

@@ -24,15 +24,18 @@ _POINTS = 60_000
 _RIVALS = 4  # of the candidates between two pieces, so many are measured exactly
 
 
-def bridges(shapes: Shapes, crs: CRS | None, edges: Edges) -> Edges:
+def bridges(shapes: Shapes, crs: CRS | None, edges: Edges, only_near: bool = False) -> Edges:
     """The shortest links that make one piece: a minimum spanning tree of the pieces, by the gaps between outlines.
 
     Such a tree is part of the Delaunay triangulation of the outlines' points, which gives the candidates.
+    With ``only_near``, gaps are between the areas' main bodies, and long ones stay open.
     """
     pieces = piece_labels(len(shapes), edges)
     if len(set(pieces[~shapely.is_empty(shapes)])) < 2:
         return tidy_edges([])
     in_degrees = crs is not None and crs.is_geographic
+    shapes = main_bodies(shapes) if only_near else shapes
+    longest = _short_gap(shapes, in_degrees) if only_near else np.inf
     points, owner = _outline_points(shapes)
     places = on_globe(points) if in_degrees else points
     sides = Delaunay(_flattened(places), qhull_options="QJ").simplices[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2)
@@ -51,7 +54,27 @@ def bridges(shapes: Shapes, crs: CRS | None, edges: Edges) -> Edges:
         (float(f"{min(gaps[link], gap):.6g}"), link) for link, gap in zip(gaps, exact, strict=True)
     )
     joined = DisjointSet(np.unique(pieces).tolist())
-    return tidy_edges([link for _, link in measured if joined.merge(pieces[link[0]], pieces[link[1]])])
+    return tidy_edges(
+        [link for gap, link in measured if gap <= longest and joined.merge(pieces[link[0]], pieces[link[1]])]
+    )
+
+
+def main_bodies(shapes: Shapes) -> Shapes:
+    """Each shape's largest polygon, so that France is in Europe."""
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    main, smallest_first = shapes.copy(), np.argsort(shapely.area(parts))
+    main[owners[smallest_first]] = parts[smallest_first]
+    return main
+
+
+def _short_gap(shapes: Shapes, in_degrees: bool) -> float:
+    """One and a half usual areas' widths, or 3% of the way across the map, if that is more."""
+    shapes = shapes[~shapely.is_empty(shapes)]
+    middles, sizes = shapely.bounds(shapes).reshape(-1, 2, 2).mean(axis=1), shapely.area(shapes)
+    if in_degrees:
+        middles, sizes = on_globe(middles), sizes * np.cos(np.radians(middles[:, 1])) * np.radians(1) ** 2
+    across = np.linalg.norm(np.ptp(np.percentile(middles, [2.5, 97.5], axis=0), axis=0))
+    return float(max(1.5 * np.sqrt(np.median(sizes)), 0.03 * across))
 
 
 def _outline_points(shapes: Shapes) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
@@ -104,7 +127,7 @@ def far_links(dataset: Dataset, links: Edges) -> Edges:
 def bridges_note(names: list[tuple[str, str]]) -> str:
     pairs = listed(" – ".join(pair) for pair in names)
     links = counted(len(names), "link")
-    return Note(f"Joined the map's separate pieces by {links} to the nearest area: {pairs}.", "islands")
+    return Note(f"Joined separate pieces of the map by {links} to the nearest area: {pairs}.", "islands")
 
 
 def can_connect(dataset: Dataset) -> bool:
@@ -134,4 +157,5 @@ def connected(dataset: Dataset) -> Dataset:
         bridges=tidy_edges(np.concatenate([dataset.bridges, added])),
         notes=(*notes, bridges_note(names)),
         arguments=(*dataset.arguments, *CONNECT),
+        has_far_pieces=False,
     )

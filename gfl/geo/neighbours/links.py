@@ -35,9 +35,11 @@ def settle_links(edges: Edges, areas: Areas, values: Values, crs: CRS | None, op
         outside = values.used & (labels != np.bincount(labels[values.used]).argmax())
         values.leave_out(outside, "Outside the largest piece")
         edges = _among(edges, values.used)
-    elif options.islands == "connect":
+    elif options.islands in ("connect", "near"):
         kept = np.flatnonzero(values.used)
-        values.bridges = kept[bridges(areas.shapes[kept], crs, np.searchsorted(kept, edges))]
+        values.bridges = kept[
+            bridges(areas.shapes[kept], crs, np.searchsorted(kept, edges), options.islands == "near")
+        ]
         edges = tidy_edges(np.concatenate([edges, values.bridges]))
         if len(values.bridges):
             values.notes.append(bridges_note([(areas.names[i], areas.names[j]) for i, j in values.bridges]))
@@ -55,7 +57,14 @@ def settle_links(edges: Edges, areas: Areas, values: Values, crs: CRS | None, op
 
     labels, whole_labels = piece_labels(len(areas), edges), piece_labels(len(areas), whole_map)
     pieces, before = len(set(labels[values.used])), len(set(whole_labels[values.used]))
-    if pieces > 1:
+    if pieces > 1 and options.islands == "near":
+        far = np.flatnonzero(values.used & (labels != np.bincount(labels[values.used]).argmax()))
+        fact = (
+            f"{counted(len(far), 'area lies', 'areas lie')} far from the rest, and share no region with it: "
+            f"{listed((areas.names[area] for area in far), 3)}. Far pieces do not count towards the number of regions."
+        )
+        values.notes.append(Note(fact, Remedy("islands", "connect")))
+    elif pieces > 1:
         how = (
             "The map is in" if pieces <= before else f"Leaving areas out breaks the map from {before:,} into"
         )

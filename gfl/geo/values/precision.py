@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from gfl.core.support.arrays import Floats as Floats
 from gfl.errors import InputError
-from gfl.notes import CAVEAT, Note
+from gfl.notes import ON_P_B, Note
 from gfl.phrases import FEW_EVENTS, SMALL_EXPECTED_COUNT, counted
 
 
@@ -85,7 +85,7 @@ def rates_from_counts(
             f"{FEW_EVENTS} in {counted(small, 'area')}. Such areas count for little, but their noise is not "
             "normal: p_B for regions made of them is approximate."
         )
-        notes.append(Note(fact, kind=CAVEAT))
+        notes.append(Note(fact, kind=ON_P_B))
     if log:
         return (events + 0.5) / people * per, 1 / np.sqrt(expected), notes
     return events / people * per, np.sqrt(expected) / people * per, notes

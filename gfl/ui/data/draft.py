@@ -34,7 +34,7 @@ _MAP_CHOICES = ("layer", "crs", "map_encoding", "only")
 class Draft:
     def __init__(self) -> None:
         self.sources = Sources([])
-        self.options = DataOptions(islands="connect")  # as the command does when it merges
+        self.options = DataOptions(islands="near")  # as the command does when it merges
         self.filter_columns: list[str] = []
         self.only_column: str | None = None
         self.precision = ""
@@ -100,7 +100,7 @@ class Draft:
         neighbours = self._one_of(found["neighbours"], "neighbour file") or old.neighbour_file
         if found["map"] or found["table"]:
             kept = {} if is_new_map else {name: getattr(self.options, name) for name in _MAP_CHOICES}
-            self.options = DataOptions(**kept, islands="connect")
+            self.options = DataOptions(**kept, islands="near")
             self.layers, self.sheets = (), ()
             self._forget_columns()
             self.only_column = None if is_new_map else self.only_column
@@ -226,6 +226,7 @@ class Draft:
             self.options.upper,
             self.options.baseline,
             self.options.baseline_se,
+            self.options.regions_from,
             *self.options.covariate,
             *self.filter_columns,
         )

@@ -26,6 +26,7 @@ _NEIGHBOURS = {
 }
 _NEIGHBOURS_OF_POINTS = {"rook": "Have Voronoi cells that touch", "nearest": _NEIGHBOURS["nearest"]}
 _ISLANDS = {
+    "near": "Link across short gaps",
     "connect": "Link all pieces into one",
     "keep": "Keep them",
     "drop": "Leave them out",
@@ -49,6 +50,13 @@ def show(session: Session, draft: Draft) -> None:
     with st.expander("Adjust for covariates, or map a change"):
         if table is not None:
             adjusting.show(draft, table)
+    with st.expander("Test regions from elsewhere"):
+        if table is not None and (source := draft.attempt(draft.sources.map)):
+            names = list(dict.fromkeys((*table.names, *source.attributes.names)))
+            help = "Such as clusters from SaTScan or GeoDa, or health districts. To draw your own, go on to Explore."
+            widgets.select(
+                "Each area's region is in", names, draft.option("regions_from"), "No column", help=help
+            )
     with st.expander("Neighbours and islands"):
         _neighbours(draft, areas)
         drop_zone(session, "Or use a file: GAL, GWT, .swm, a matrix or a list of pairs", "neighbours")

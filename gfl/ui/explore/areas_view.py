@@ -31,7 +31,7 @@ def show(session: Session) -> None:
 def _areas(session: Session) -> None:
     analysis = session.analysis
     choices = {region: analysis.region_label(region) for region in range(1, analysis.fit.n_regions + 1)}
-    choices |= {_LEFT_OUT: "Left out"} if len(analysis.dataset.analysed) < len(analysis.areas) else {}
+    choices |= {_LEFT_OUT: "Left out"} if len(analysis.dataset.analysed) < len(analysis.placed) else {}
     region, words = (
         session.entry("areas_in", None, session.view),
         session.entry("area_search", "", session.epoch),
@@ -54,7 +54,7 @@ def _areas(session: Session) -> None:
 
 def listed_areas(analysis: Analysis, region: int | None, search: str) -> DataFrame:
     """Those with every word of the search in their name or key, whatever the case and the accents."""
-    areas = analysis.areas if region is None else analysis.areas[analysis.areas["region"] == region]
+    areas = analysis.placed if region is None else analysis.placed[analysis.placed["region"] == region]
     if words := anyascii(search).casefold().split():
         texts = (
             anyascii(f"{name} {key}").casefold()

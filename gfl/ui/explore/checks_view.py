@@ -14,6 +14,7 @@ from gfl.ui.text import bullets, plain, small_print
 
 
 def assumptions(session: Session) -> None:
+    session.tasks.check_assumptions()
     live(lambda: _assumptions(session), lambda: session.tasks.is_running("checks"))
 
 
@@ -23,6 +24,14 @@ def _assumptions(session: Session) -> None:
         small_print(session.tasks.job_error("checks") or "Comparing the residuals with simulated noise…")
         return
     st.html(bullets(found.summary, found.warning))
+    if "tails" in found.failed:
+        areas = analysis.dataset.analysed.iloc[found.furthest_out]
+        lines = (
+            f"{area.name}: {area.value:,.6g}, which is {abs(z):.1f} standard deviations "
+            f"{'above' if z > 0 else 'below'} its region"
+            for area, z in zip(areas.itertuples(), found.residuals[found.furthest_out], strict=True)
+        )
+        st.popover("Areas that stand out").html(bullets(lines))
     left, right = st.columns([11, 9], gap="medium")
     with left:
         show_figure(
@@ -46,7 +55,8 @@ def certainty(session: Session) -> None:
         small_print(
             "Regions are found in a copy of the data with a little random noise added, which keeps some information "
             f"back for the test. Here they were found again under {fit.certainty_draws} other draws of that noise. "
-            "Dark areas often change region, so do not lean on which side of a border they lie. This describes the "
+            "Dotted areas change region in over a quarter of them, so "
+            "do not lean on which side of a border they lie. This describes the "
             "borders; the tests already allow for the noise."
         )
         areas = session.analysis.areas.loc[lambda areas: areas["certainty"] < CERTAIN]

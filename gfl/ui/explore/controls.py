@@ -4,13 +4,15 @@ import math
 
 import streamlit as st
 
+from gfl.analysis import Analysis
 from gfl.analysis.switching import switched, way_of
 from gfl.analysis.wording import plain_rule_text, rule_text, sigma_text
-from gfl.core.rule import METHODS, method_of
+from gfl.core.rule import LOOK_FOR, METHODS, method_of
 from gfl.errors import InPieces
 from gfl.geo.examples import EXAMPLES, example_name, load_example
 from gfl.geo.neighbours.connect import can_connect
 from gfl.notes import on_page
+from gfl.phrases import in_words
 from gfl.ui import widgets
 from gfl.ui.explore import period_view, settings_view
 from gfl.ui.session import Session
@@ -18,7 +20,7 @@ from gfl.ui.text import markup, plain
 from gfl.ui.widgets import Setting
 
 STOPS = {"regions": "Regions (L)", "steps": "Steps (K)", "lam": "Smoothing (lambda)"}
-_METHODS = {name: method_of(name) for name in reversed(METHODS)}
+_METHODS = {name: method_of(name) for name in sorted(METHODS, key=lambda name: method_of(name).rank)}
 _METHOD_HELP = "\n\n".join(f"**{method.label}** {method.about}" for method in _METHODS.values())
 
 
@@ -31,6 +33,7 @@ def show(session: Session) -> None:
         _rule(session)
         with st.popover("More", key="more"):
             settings_view.show(session)
+        _adjustment(session)
         exactly = markup(f"{rule_text(analysis)}; {sigma_text(analysis)}")
         st.html(
             f'<p class="gfl-small gfl-rule" title="{exactly}">{markup(plain_rule_text(analysis))}</p>',
@@ -51,7 +54,7 @@ def _data(session: Session) -> None:
     shown = example_name(dataset) or workspace.number_of(dataset)
     latest = max(workspace.own, default=None)
     own = {
-        number: f"Your {'data' if number == latest else 'earlier data'}: {analysis.title}"
+        number: f"Your {'earlier ' * (number != latest)}data: {analysis.names.title or analysis.dataset.title}"
         for number, analysis in workspace.own.items()
         if number in (shown, latest)
     }
@@ -62,8 +65,24 @@ def _data(session: Session) -> None:
         else:
             session.use_dataset(load_example(choice))
 
-    titles = own | {name: example.title for name, example in EXAMPLES.items()}
-    widgets.select("Data", titles, Setting("data", shown, switch), width=350)
+    # An example that has an adjusted twin is listed once.
+    twins = {example.adjusted: name for name, example in EXAMPLES.items() if example.adjusted}
+    shown = twins.get(str(shown), shown)
+    titles = own | {name: example.title for name, example in EXAMPLES.items() if name not in twins}
+    widgets.select("Data", titles, Setting("data", shown, switch), width=330)
+
+
+def _adjustment(session: Session) -> None:
+    shown = example_name(session.analysis.dataset)
+    with st.empty():
+        for name, example in EXAMPLES.items():
+            if example.adjusted and shown in (name, example.adjusted):
+
+                def switch(is_on: bool, twins: tuple[str, str] = (name, example.adjusted)) -> None:
+                    session.derive(lambda latest: Analysis(load_example(twins[is_on]), latest.settings))
+
+                label = f"Adjust for {in_words(EXAMPLES[example.adjusted].covariates.values())}"
+                widgets.toggle(label, session.setting("adjusted", shown != name, switch))
 
 
 def _rule(session: Session) -> None:
@@ -86,6 +105,11 @@ def _rule(session: Session) -> None:
             widgets.select(
                 "Stop at", STOPS, session.setting("rule", rule, go_by), width=185 if rule == "lam" else 130
             )
+    if "look_for" in fit.settings:
+        ways = {way: way.capitalize() for way in LOOK_FOR}
+        widgets.segments("Look for", ways, session.setting("look_for", settings.look_for))
+    if rule not in fit.settings:
+        return
     setting = session.setting(rule, fit.n_regions if settings.rule.is_auto else getattr(settings, rule))
     if rule == "lam":
         step = 10.0 ** (math.floor(math.log10(setting.value)) - 1)

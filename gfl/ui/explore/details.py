@@ -1,8 +1,10 @@
 """The tabs under the map. Only the open one is computed."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
-from gfl.analysis.regions import regions_for_reading
 from gfl.figures.screen import charts, maps
 from gfl.notes import on_page
 from gfl.ui.explore import areas_view, checks_view, map_view, pairs_view, why_view
@@ -40,11 +42,6 @@ def _merges(session: Session) -> None:
         show_figure(charts.merges_chart(fit), "Each merge's gap")
 
 
-def _regions(session: Session) -> None:
-    table = session.latest("regions", lambda: regions_for_reading(session.analysis))
-    st.dataframe(table, hide_index=True, alt="Each region's counts and relative risk")
-
-
 def _data_notes(session: Session) -> None:
     dataset = session.analysis.dataset
     counts = f"{len(dataset.analysed):,} of {len(dataset.areas):,} areas are analysed"
@@ -72,9 +69,9 @@ def show(session: Session) -> None:
     if session.drawn not in (None, map_view.shown(session)):
         st.rerun()  # A name has changed.
     own = dict(_OWN_VIEWS[name] for name in session.analysis.fit.views)
-    views = {
-        **({"Regions": _regions} if session.analysis.dataset.has_counts else {}),
-        "All pairs": pairs_view.show,
+    views: dict[str, Any] = {
+        "Regions": partial(pairs_view.show, is_against_rest=True),
+        "All pairs": partial(pairs_view.show, is_against_rest=False),
         "Names and areas": areas_view.show,
         **own,
         "Assumptions": checks_view.assumptions,

@@ -1,13 +1,13 @@
 """The clickable map and its legend."""
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from gfl.analysis import Analysis
-from gfl.analysis.notes import uncertain_areas
 from gfl.core.contrast import regions_in
 from gfl.core.support.digits import format_number
 from gfl.figures import palette
-from gfl.figures.colouring import UNORDERED, are_in_order, colours_of
+from gfl.figures.colouring import colours_of
 from gfl.figures.labels import labelled_regions
 from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen.base import MAP_CONFIG
@@ -15,6 +15,7 @@ from gfl.figures.screen.maps import LAYERS, highlight_css, regions_map
 from gfl.figures.series import means_caption
 from gfl.geo.examples import EXAMPLES, example_name
 from gfl.ui import widgets
+from gfl.ui.explore import drawing
 from gfl.ui.page import map_frame
 from gfl.ui.session import Session
 from gfl.ui.text import BRIDGE_ENTRY, markup
@@ -28,9 +29,24 @@ def show(session: Session) -> None:
         key="above_map", horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
     ):
         _prompt(session)
-        widgets.segments("Colour by", LAYERS, _layer(session), label_visibility="collapsed")
-    layer, key = _layer(session).value, f"map_{session.view}"
-    figure = session.kept(layer, lambda: regions_map(analysis, layer, height=500))
+        widgets.segments(
+            "Colour by",
+            LAYERS[: 2 + (analysis.fit.lam is not None)],
+            _layer(session),
+            label_visibility="collapsed",
+        )
+    with st.empty():  # Always here, or the map would be drawn anew below it.
+        if "labels" in analysis.fit.settings:
+            with st.container(key="drawing", horizontal=True, vertical_alignment="center"):
+                drawing.controls(session)
+    layer, tool = _layer(session).value, drawing.tool_in_use(session)
+    key, has_lasso = f"map_{session.view}_{tool}", tool == drawing.CIRCLE
+
+    def draw() -> go.Figure:
+        figure = regions_map(analysis, layer, height=450 if "labels" in analysis.fit.settings else 500)
+        return figure.update_layout(dragmode="lasso" if has_lasso else "pan")
+
+    figure = session.kept((layer, tool), draw)
     with map_frame(figure, "map"):
         st.plotly_chart(
             figure,
@@ -39,28 +55,39 @@ def show(session: Session) -> None:
             theme=None,
             config=MAP_CONFIG,
             on_select=lambda: _on_click(session, analysis, key),
-            selection_mode="points",
+            selection_mode=["points", "lasso"] if has_lasso else "points",
             alt="Map of the regions. The two select boxes choose a pair without it.",
         )
     st.html(_legend(analysis, coloured=layer == "Regions"))
 
 
 def _layer(session: Session) -> widgets.Setting:
-    return session.entry("layer", LAYERS[0])
+    """Whoever draws a region needs to see the values."""
+    usual = LAYERS[drawing.tool_in_use(session) != drawing.COMPARE]
+    return session.entry("layer", usual, usual)
 
 
 def shown(session: Session) -> object:
     """What the page as a whole depends on."""
-    return session.view, session.epoch, _layer(session).value, session.analysis.names.state
+    return (
+        session.view,
+        session.epoch,
+        _layer(session).value,
+        drawing.tool_in_use(session),
+        session.analysis.names.state,
+    )
 
 
 def _on_click(session: Session, clicked: Analysis, key: str) -> None:
     if clicked is not session.analysis:
         return  # the click was on a map that is being replaced
     points = st.session_state[key]["selection"]["points"]
+    if drawing.tool_in_use(session) != drawing.COMPARE:
+        drawing.on_selection(session, [int(point["location"]) for point in points if "location" in point])
+        return
     # A second click on the same shape comes as an empty selection.
     if points and points[0].get("location") is not None:
-        session.last_clicked = int(session.analysis.areas["region"].iloc[int(points[0]["location"])])
+        session.last_clicked = int(session.analysis.placed["region"].iloc[int(points[0]["location"])])
     elif points:
         session.last_clicked = labelled_regions(session.analysis)[points[0]["point_index"]]
     if session.last_clicked is not None:
@@ -77,7 +104,9 @@ def redraw_for_pair(session: Session) -> None:
 @st.fragment(key="prompt")
 def _prompt(session: Session) -> None:
     pair, first = session.analysis.pair, session.first_click
-    if first is not None:
+    if (tool := drawing.tool_in_use(session)) != drawing.COMPARE:
+        text = drawing.PROMPTS[tool]
+    elif first is not None:
         text = f"Region {first} is chosen. Click another to compare."
     else:
         text = "Click one region, or two." if pair else "The map has no two regions to compare."
@@ -104,12 +133,9 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
         entries.append(_entry(palette.TOO_SMALL, "", "Too small to count"))
     if len(dataset.analysed) < len(dataset.areas):
         entries.append(_entry(palette.NO_DATA, "", "No data, or left out"))
-    if coloured and uncertain_areas(fit).any():
-        entries.append('<span><span class="gfl-dot"></span>Uncertain area</span>')
     if len(bridge_lines(dataset)):
         entries.append(BRIDGE_ENTRY)
     credit = EXAMPLES[name].credit if (name := example_name(dataset)) else ""
-    credit = f"{UNORDERED}. " * (coloured and not are_in_order(analysis)) + credit
     caption = markup(f"{means_caption(dataset, analysis.value_label)}. {credit}")
     key = 'class="gfl-legend" role="group" aria-label="Key to the map" tabindex="0"'  # On a phone it may scroll.
     return f'<div {key}>{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

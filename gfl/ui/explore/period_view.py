@@ -30,9 +30,7 @@ def show(session: Session) -> None:
                 asked if latest.dataset is report.dataset else replace(asked, islands="connect")
             )
             session.workspace.remember(sources, found)
-            analysis = Analysis(found.dataset, latest.settings)
-            analysis.names = latest.names
-            return analysis
+            return Analysis(found.dataset, latest.settings, names=latest.names)
 
         session.derive(analysed)
 

@@ -70,9 +70,15 @@ def _estimates(analysis: Analysis) -> str:
 def _regions(session: Session) -> None:
     analysis = session.analysis
     settings = analysis.settings
+    if "regions" not in analysis.fit.settings:
+        if "max_regions" in analysis.fit.settings:
+            widgets.number(
+                "Most spots to show", session.setting("max_regions", settings.max_regions), min_value=1
+            )
+        return
 
     def set_auto(on: bool) -> None:
-        session.change(regions="auto" if on else max(analysis.fit.n_regions, 1))
+        session.change(regions="auto" if on else max(analysis.fit.n_regions - analysis.fit.far_regions, 1))
 
     widgets.toggle(
         "Choose the number of regions for me",

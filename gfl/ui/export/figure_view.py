@@ -9,7 +9,6 @@ from gfl.export.files import layout_of, make_figure, why_unavailable
 from gfl.figures.paper import layout as limits
 from gfl.figures.paper.layout import FIGURES, FORMATS, OPTIONAL
 from gfl.figures.paper.sheet import render
-from gfl.geo.examples import example_name
 from gfl.ui import names, widgets
 from gfl.ui.downloads import button
 from gfl.ui.session import Session
@@ -97,8 +96,8 @@ def options(session: Session) -> None:
 def _could_show(session: Session, figure: str, part: str) -> bool:
     analysis = session.analysis
     on_the_map = {
-        "pair": analysis.pair is not None,
-        "uncertain": "certainty" in analysis.fit.views,
+        "pair": analysis.pair is not None and figure != "summary",
+        "uncertain": False,
         "links": bool(len(analysis.dataset.bridges)),
     }
     return part not in on_the_map or (figure in _WITH_REGIONS and on_the_map[part])
@@ -121,8 +120,6 @@ def preview(session: Session) -> None:
             st.image(shown.png, width="stretch", alt=f"Preview: {FIGURES[name]}. Its caption follows.")
     with downloads:
         small_print(f"{layout.width:g} × {shown.height:.0f} mm. Text stays editable in SVG and PDF.")
-    if not (analysis.names.title or example_name(analysis.dataset)):
-        small_print("The title is your file's name until you give one.")
     if shown.height > limits.PAGE_HEIGHT:
         st.warning(
             "This is taller than a page. Choose two columns, a smaller font, fewer regions or another figure."

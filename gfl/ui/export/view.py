@@ -11,14 +11,16 @@ from gfl.ui.downloads import button
 from gfl.ui.explore import pairs_view
 from gfl.ui.page import live
 from gfl.ui.session import Session
+from gfl.ui.tasks import family_job
 from gfl.ui.text import copyable, heading, small_print
 
 _GROUPS = {
     "Keep or share": {"analysis.gfl": "Saved analysis (.gfl)", "report.html": "Report (HTML)"},
     "Tables": {
         "results.xlsx": "All (Excel)",
+        "regions.csv": "Regions (CSV)",
         "pairs.csv": "Pairs (CSV)",
-        "pairs.tex": "Pairs (LaTeX)",
+        "pairs.tex": "Tables (LaTeX)",
         "areas.csv": "Areas (CSV)",
         "stability.csv": "Stability (CSV)",
     },
@@ -38,14 +40,14 @@ def status(session: Session) -> None:
     def waiting_pairs() -> None:
         if (waiting := pairs_view.unfinished(analysis)) and not analysis.too_many_pairs:
             st.info(
-                f"Pairs not yet tested in full: {waiting:,}. Figures leave them out and tables leave their p-values "
-                "empty, or both mark them as bounds."
+                f"Pairs not yet tested in full: {waiting:,}. Their p_B is left empty, or marked as a bound. "
+                "p_scan needs no search."
             )
-        pairs_view.search_controls(session)
+        pairs_view.search_controls(session, analysis)
 
     if not analysis.is_quick:
         tasks.search_chosen_pair()
-        live(waiting_pairs, lambda: tasks.is_running(tasks.family_job, "pair"))
+        live(waiting_pairs, lambda: tasks.is_running(family_job(analysis), "pair"))
 
 
 def other_files(session: Session) -> None:
@@ -68,8 +70,8 @@ def methods(session: Session) -> None:
     analysis = session.analysis
 
     def write() -> list[str]:
-        prepare(analysis, "methods.txt")
-        return with_references(analysis)
+        prepare(view := analysis.waiting(), "methods.txt")
+        return with_references(view)
 
     with st.spinner("Writing…"):
         copyable("Methods paragraph", session.latest("methods", write))

@@ -10,7 +10,7 @@ import streamlit as st
 from gfl.analysis import wording
 from gfl.analysis.jobs import Job
 from gfl.analysis.wording import as_html
-from gfl.core.rule import Rule, method_of
+from gfl.core.rule import METHODS, Rule, method_of
 from gfl.core.search import EXACT_UP_TO
 from gfl.errors import InputError
 from gfl.export.study import STUDY_FILES, study_file
@@ -27,7 +27,7 @@ from gfl.ui.text import bullets, copyable, plain, small_print
 
 _MINE = "mine"
 _SIGMAS = {"true": "Known exactly"} | ESTIMATES
-_RULES = {"merge": "Merging"} | {
+_RULES = {"scan": "Hot spots", "merge": "Merging"} | {
     name: f"Splitting: {label[0].lower()}{label[1:]}" for name, label in STOPS.items()
 }
 _FIRST_VALUES = {
@@ -56,15 +56,11 @@ def controls(session: Session) -> None:
         if not is_mine:
             kind = entered(widgets.select, "Regions by", "steps", options=_RULES, width=240)
             style = "%g" if kind == "lam" else None
-            rule, kind = ({"method": "merge"}, "regions") if kind == "merge" else ({}, kind)
-            rule[kind] = entered(
-                widgets.number,
-                STOPS[kind],
-                _FIRST_VALUES[name][kind],
-                name,
-                format=style,
-                width=140,
-            )
+            rule, kind = ({"method": kind}, "regions") if kind in METHODS else ({}, kind)
+            if kind in method_of(rule.get("method", "path")).settings:
+                rule[kind] = entered(
+                    widgets.number, STOPS[kind], _FIRST_VALUES[name][kind], name, format=style, width=140
+                )
         noise_kind = entered(widgets.select, "Kind of noise", "independent", options=NOISE_KINDS, width=225)
         usual = analysis.noise.method if is_mine and analysis.noise.method in _SIGMAS else "true"
         sigma = entered(widgets.select, "Size of the noise (sigma)", usual, usual, options=_SIGMAS, width=230)

@@ -1,0 +1,86 @@
+"""Drawing regions of one's own: with a lasso, by clicking areas, or from their list."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import streamlit as st
+
+from gfl.analysis import Analysis
+from gfl.figures.screen.areas import drawn_with
+from gfl.geo.maps.display import drawing_of
+from gfl.ui import widgets
+from gfl.ui.session import Session
+
+CIRCLE, CLICK, COMPARE = "Circle", "Click", "Compare"
+PROMPTS = {CIRCLE: "Circle areas to add them.", CLICK: "Click an area to add it or take it out."}
+
+
+def _tool(session: Session) -> widgets.Setting:
+    usual = COMPARE if "given" in session.analysis.dataset.areas else CIRCLE
+    return session.entry("tool", usual, usual)
+
+
+def tool_in_use(session: Session) -> str:
+    return _tool(session).value if "labels" in session.analysis.fit.settings else COMPARE
+
+
+def _region(session: Session) -> widgets.Setting:
+    """The region that is being drawn, from 1. The one past the last is a new one."""
+    entry = session.entry("drawn_region", 1, session.epoch)
+    return widgets.Setting(
+        entry.name, min(entry.value, len(session.analysis.names.drawn) + 1), entry.apply, entry.about
+    )
+
+
+def controls(session: Session) -> None:
+    drawn, areas = session.analysis.names.drawn, session.analysis.dataset.analysed
+    widgets.segments("Tool", [CIRCLE, CLICK, COMPARE], _tool(session), label_visibility="collapsed")
+    if tool_in_use(session) == COMPARE:
+        return
+    region = _region(session)
+    labels = {number: f"Region {number}" for number in range(1, len(drawn) + 1)} | {
+        len(drawn) + 1: "A new region"
+    }
+    widgets.select("Region to draw", labels, region, width=145, label_visibility="collapsed")
+    with st.popover("List"):
+        names = {
+            key: key if name == key else f"{name} ({key})"
+            for key, name in zip(areas["key"], areas["name"], strict=True)
+        }
+        members = session.setting("drawn_areas", sorted(_members(session)), lambda keys: _set(session, keys))
+        widgets.several("The region's areas", names, members, placeholder="Type a name or a code", width=360)
+    st.button("Clear", disabled=not _members(session), on_click=_set, args=(session, ()))
+
+
+def _members(session: Session) -> frozenset[str]:
+    return (*session.analysis.names.drawn, frozenset[str]())[_region(session).value - 1]
+
+
+def _set(session: Session, keys: Iterable[str]) -> None:
+    """Areas leave any other region that they were in."""
+    names, number, members = session.analysis.names, _region(session).value, frozenset(keys)
+    regions = [each - members for each in (*names.drawn, frozenset())]
+    regions[number - 1] = members
+    names.drawn = tuple(filter(None, regions))
+    if members:
+        _region(session).apply(number := names.drawn.index(members) + 1)
+    session.workspace.keep()
+
+    def redrawn(latest: Analysis) -> Analysis:
+        analysis = Analysis(latest.dataset, latest.settings, latest)
+        if members and analysis.pair and number <= analysis.fit.n_regions:
+            analysis.choose(number, "rest")
+        return analysis
+
+    session.derive(redrawn)
+
+
+def on_selection(session: Session, picked: Sequence[int]) -> None:
+    """``picked`` are rows of the dataset."""
+    analysis, members = session.analysis, _members(session)
+    areas = analysis.placed
+    rows = drawn_with(
+        drawing_of(analysis.dataset), np.flatnonzero(areas["region"] > 0), analysis.fit.labels, picked
+    )
+    if keys := frozenset(areas["key"].iloc[rows]):
+        _set(session, members - keys if tool_in_use(session) == CLICK and keys <= members else members | keys)
