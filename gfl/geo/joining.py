@@ -18,7 +18,7 @@ from gfl.geo.maps.read import MapFile, read_map
 from gfl.geo.neighbours.contiguity import Contiguity, find_contiguity, tidy_edges
 from gfl.geo.neighbours.nearest import voronoi_neighbours
 from gfl.geo.options import BUILTIN_MAPS, DataOptions
-from gfl.geo.tables.columns import value_candidates
+from gfl.geo.tables.columns import tell_rows_apart, value_candidates
 from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.read import TableFile, read_table
 from gfl.geo.tables.table import Table
@@ -128,7 +128,15 @@ class Joining:
     def value_candidates(self, options: DataOptions) -> list[str]:
         """The columns of numbers, likeliest first."""
         table = self.value_table(options)
-        return list(column_names(table, self._step("values", table, lambda: value_candidates(table))))
+        try:
+            key = self.keys(options)[1]
+        except InputError:
+            key = ()
+
+        def ranked() -> list[int]:
+            return sorted(value_candidates(table), key=tell_rows_apart(table, key).__contains__)
+
+        return list(column_names(table, self._step("values", (table, key), ranked)))
 
     def areas(self, options: DataOptions) -> Areas:
         source, table = self.map(options), self.value_table(options)

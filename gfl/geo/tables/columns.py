@@ -86,6 +86,19 @@ def value_candidates(table: Table, taken: Sequence[int] = ()) -> list[int]:
     return sorted(varying or [i for i in numeric_columns(table) if i not in taken], key=merit, reverse=True)
 
 
+def tell_rows_apart(table: Table, key: Sequence[int]) -> set[int]:
+    """In a table with several rows an area: the columns that name the area, or its rows as every area's do."""
+    areas = list(zip(*(table.cells[:, column] for column in key), strict=True))
+    if not areas or len(areas) < 2 * (n_areas := len(set(areas))):
+        return set()
+    found = set()
+    for column, cells in enumerate(table.cells.T):
+        pairs, kinds = len(set(zip(areas, cells, strict=True))), len(set(cells))
+        if pairs == n_areas * kinds or (pairs == n_areas and is_serial(set(table.text(column)))):
+            found.add(column)
+    return found
+
+
 def _numbers_the_rows(table: Table, column: int) -> bool:
     return bool(ROW_NUMBER_HEADING.fullmatch(table.names[column])) and is_serial(set(table.text(column)))
 

@@ -1,6 +1,7 @@
 """The row of settings above the map. Those that few change are behind its last button."""
 
 import math
+from typing import Any
 
 import streamlit as st
 
@@ -99,17 +100,21 @@ def _rule(session: Session) -> None:
     )
     has_ways = (rule := way_of(settings)) in STOPS
     rule = rule if has_ways else "regions"
-    look = {"width": 130, "label_visibility": "collapsed" if has_ways else "visible"}
     with st.empty():  # Always here, or what follows would move, and show twice for a moment.
         if has_ways:
             widgets.select(
                 "Stop at", STOPS, session.setting("rule", rule, go_by), width=185 if rule == "lam" else 130
             )
-    if "look_for" in fit.settings:
-        ways = {way: way.capitalize() for way in LOOK_FOR}
-        widgets.segments("Look for", ways, session.setting("look_for", settings.look_for))
-    if rule not in fit.settings:
-        return
+    with st.empty():
+        if "look_for" in fit.settings:
+            ways = {way: way.capitalize() for way in LOOK_FOR}
+            widgets.segments("Look for", ways, session.setting("look_for", settings.look_for))
+        elif rule in fit.settings:
+            _amount(session, rule, width=130, label_visibility="collapsed" if has_ways else "visible")
+
+
+def _amount(session: Session, rule: str, **look: Any) -> None:
+    fit, settings = session.analysis.fit, session.analysis.settings
     setting = session.setting(rule, fit.n_regions if settings.rule.is_auto else getattr(settings, rule))
     if rule == "lam":
         step = 10.0 ** (math.floor(math.log10(setting.value)) - 1)
