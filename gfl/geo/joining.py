@@ -10,12 +10,12 @@ from gfl.errors import InputError
 from gfl.geo.files.uploads import Upload
 from gfl.geo.join import propose
 from gfl.geo.join.areas import Areas, build_areas
-from gfl.geo.join.recognise import recognise
+from gfl.geo.join.recognise import one_state, recognise
 from gfl.geo.join.rows import Join, join_own_rows, join_table
 from gfl.geo.join.sides import Columns
-from gfl.geo.maps.builtin import LABEL, builtin_map, short_borders
+from gfl.geo.maps.builtin import LABEL, builtin_map, stored_links
 from gfl.geo.maps.read import MapFile, read_map
-from gfl.geo.neighbours.contiguity import Contiguity, find_contiguity, tidy_edges
+from gfl.geo.neighbours.contiguity import Contiguity, default_tolerance, find_contiguity, tidy_edges
 from gfl.geo.neighbours.nearest import voronoi_neighbours
 from gfl.geo.options import BUILTIN_MAPS, DataOptions
 from gfl.geo.tables.columns import tell_rows_apart, value_candidates
@@ -75,6 +75,14 @@ class Joining:
         asked = DataOptions(**{name: getattr(options, name) for name in ("map_name", "map_key", "table_key")})
         return self._step("builtin", (file.table, asked), lambda: recognise(file.table, asked))
 
+    def only(self, options: DataOptions) -> Sequence[str]:
+        """The part of the map that is asked for, or the one state whose counties a table names."""
+        if options.only or self.map_files or not self.builtin(options)[0].startswith("us-counties"):
+            return options.only
+        attributes, table = self.map(options).attributes, self.value_table(options)
+        inputs = (attributes, table, tuple(options.map_key), tuple(options.table_key))
+        return self._step("state", inputs, lambda: one_state(attributes, table, options))
+
     def map(self, options: DataOptions) -> MapFile:
         if not self.map_files:
             return builtin_map(self.builtin(options)[0])
@@ -114,7 +122,13 @@ class Joining:
             return map_key, (), Note(f"The areas are {how}.", "map_key")
         if map_key and table_key:
             return map_key, table_key, ""
-        inputs = (attributes, table, map_key, table_key, DataOptions(where=options.where, only=options.only))
+        inputs = (
+            attributes,
+            table,
+            map_key,
+            table_key,
+            DataOptions(where=options.where, only=self.only(options)),
+        )
         map_key, table_key, remark = self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
         note = Note(
             f"The map's {listed(column_names(attributes, map_key))} and the table's "
@@ -148,13 +162,13 @@ class Joining:
             name = source.attributes.names.index(LABEL)
 
         def build() -> Areas:
-            kept = source.attributes.select(options.only, "--only")
+            kept = source.attributes.select(self.only(options), "--only")
             table_keys = set(table.text(table_key[0])) if table_key else ()
             return build_areas(source, map_key, kept, name, table_keys, options.merge_repeated)
 
         return self._step(
             "areas",
-            (source, table, map_key, table_key, name, tuple(options.only), options.merge_repeated),
+            (source, table, map_key, table_key, name, tuple(self.only(options)), options.merge_repeated),
             build,
         )
 
@@ -229,22 +243,44 @@ class Joining:
             raise InputError(f"In the table of populations: {error.note.fact}", "population_key") from None
 
     def contiguity(self, options: DataOptions) -> Contiguity:
-        areas, source = self.join(options).areas, self.map(options)
+        join, source = self.join(options), self.map(options)
+        areas = join.areas
         rule = "rook" if options.neighbors in ("rook", "voronoi") else "queen"
 
         def find() -> Contiguity:
             if source.points is not None:
                 return voronoi_neighbours(areas.shapes, source.crs, rule)
-            found = find_contiguity(areas.shapes, source.crs, rule, options.tolerance)
             if self.map_files:
-                return found
-            area_of = {row: area for area, rows in enumerate(areas.rows) for row in rows}
-            short = [
-                (area_of[a], area_of[b]) for a, b in short_borders(source.layer) if {a, b} <= area_of.keys()
-            ]
-            return replace(found, edges=tidy_edges([*found.edges.tolist(), *short]))
+                return find_contiguity(areas.shapes, source.crs, rule, options.tolerance)
+            return _builtin_contiguity(join, source, rule, options.tolerance)
 
-        return self._step("contiguity", (areas, rule, options.tolerance), find)
+        return self._step("contiguity", (areas if self.map_files else join, rule, options.tolerance), find)
+
+
+def _builtin_contiguity(join: Join, source: MapFile, rule: str, tolerance: float | None) -> Contiguity:
+    areas = join.areas
+    area_of = {row: area for area, rows in enumerate(areas.rows) for row in rows}
+
+    def links(*kinds: str) -> set[tuple[int, ...]]:
+        pairs = [
+            (area_of[a], area_of[b])
+            for a, b in stored_links(source.layer, *kinds)
+            if a in area_of and b in area_of
+        ]
+        return set(map(tuple, tidy_edges(pairs).tolist()))
+
+    if tolerance is None:
+        found = Contiguity(tidy_edges([]), default_tolerance(source.shapes, source.crs), "m", ())
+        edges = links("border", "unseen", *["corner"] * (rule == "queen"))
+    else:
+        found = find_contiguity(areas.shapes, source.crs, rule, tolerance)
+        edges = {*map(tuple, found.edges.tolist()), *links("unseen")} - links("apart")
+    notes = tuple(
+        Note(f"{areas.names[a]} and {areas.names[b]} meet only overseas, and are not neighbours.", "add_link")
+        for a, b in sorted(links("apart"))
+        if join.rows[a] and join.rows[b]
+    )
+    return replace(found, edges=tidy_edges(sorted(edges)), notes=found.notes + notes)
 
 
 def how_to_read_a_table(options: DataOptions) -> dict[str, Any]:

@@ -36,6 +36,7 @@ from gfl.geo.values.change import baseline_options, is_period, leave_out_without
 from gfl.geo.values.measure import Baseline, measured
 from gfl.geo.values.mistakes import doubts_on_zeros
 from gfl.geo.values.populations import Elsewhere, with_what_files_say
+from gfl.geo.values.precision import with_stated_level
 from gfl.geo.values.raw_counts import population_behind
 from gfl.geo.values.read import Values, read_values, settle_nonpositive
 from gfl.geo.values.totals import TOTAL
@@ -283,6 +284,10 @@ class Sources(Joining):
         notes = [*source.notes, *(file.notes if file else ()), self.keys(options)[2], *areas.notes]
         if not self.map_files:
             notes.insert(0, self.builtin(options)[1])
+        if not options.only and (state := self.only(options)):
+            notes.append(
+                Note(f"The table names counties alone. Only {state[0][-2:]} has so many of them.", "only")
+            )
         if options.only:
             rows = sum(map(len, areas.rows))
             notes.append(
@@ -324,8 +329,8 @@ class Sources(Joining):
                 Note(f"The value is {quoted(value)}, the only column of numbers that varies.", "value")
             )
         return replace(
-            options,
-            value=value,
+            with_stated_level(replace(options, value=value), table, notes),
+            only=self.only(options),
             map_name=None if self.map_files else self.builtin(options)[0],
             map_key=options.map_key or column_names(source.attributes, map_key),
             table_key=options.table_key or column_names(table, table_key),

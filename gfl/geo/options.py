@@ -23,6 +23,7 @@ BUILTIN_MAPS = {
     "us-states": "US states",
     "us-counties-2023": "US counties as of 2023",
     "us-counties-2017": "US counties as of 2017",
+    "us-counties-2020": "US counties as of 2020",
     "countries": "countries",
 }
 DECIMAL_MARKS = {"point": ".", "comma": ","}

@@ -94,7 +94,9 @@ class Trial:
         self.area, self.row = area, row
         self._map_keys = combine(area.parts)
         self._row_keys = combine(row.parts, self._map_keys)
-        self.pairs: list[Pair] = sorted(match_keys(self._row_keys, self._map_keys).pairs.items())
+        self.pairs: list[Pair] = sorted(
+            match_keys(self._row_keys, self._map_keys, (row.name, area.name)).pairs.items()
+        )
 
     def __len__(self) -> int:
         return len(self.pairs)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -12,7 +12,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from gfl.geo.join.chance import is_run
-from gfl.geo.join.keys import is_placeholder
+from gfl.geo.join.countries import as_countries, country_named
+from gfl.geo.join.keys import is_placeholder, usual_length
 from gfl.geo.join.names import Likeness, NameIndex, likeness, names_of
 from gfl.geo.join.sides import Pair, Side, are_words, spread
 from gfl.geo.join.units import shared_units
@@ -141,6 +142,12 @@ def _compare_names(areas: Side, rows: Side, columns: tuple[int, int], pairs: Seq
     """A row is crossed if it and another area are more alike than either is to its own partner."""
     theirs, mine = areas.names(columns[0]), rows.names(columns[1])
     levels = {(r, a): likeness(mine[r], theirs[a]) for r, a in pairs if r in mine and a in theirs}
+    if on_map := as_countries(set(areas.column(columns[0]).values())):
+        levels |= {
+            (row, area): Likeness.SAME
+            for row, area in levels
+            if country_named(rows.cell(row, columns[1])) == on_map.get(areas.cell(area, columns[0]))
+        }
     held = {area: level for (_, area), level in levels.items()}
     index, repeats = NameIndex(theirs), Counter(name.whole for name in theirs.values())
 
@@ -252,3 +259,35 @@ def without_impostors(areas: Side, rows: Side, pairs: list[Pair]) -> tuple[Side,
         return rows, pairs
     kept = Side(rows.table, rows.key, {key: group for key, group in groups.items() if group})
     return kept, [pair for pair in pairs if pair[0] in kept.rows]
+
+
+def parts_with_a_code(rows: Side, pairs: Sequence[Pair], evidence: Evidence) -> Findings:
+    """Wards and districts that are numbered on from their state's code, and so bear a county's by chance.
+
+    Their names are not their areas', and the rows beside them find no area or do not fit theirs either.
+    """
+    if (
+        not evidence.support
+        or evidence.name_columns is None
+        or not (evidence.conflicts or evidence.differences)
+    ):
+        return {}
+    doubted = evidence.conflicts | evidence.differences
+    names, stray = rows.column(evidence.name_columns[1]), set(rows.keys) - {row for row, _ in pairs}
+    misfits, width = stray | {row for row, _ in doubted}, usual_length(rows.keys)
+
+    def family(row: str) -> str:
+        numbered, count = re.subn(r"\d+|(?<= )[A-Z]$|(?<= )[IVX]+$", "#", names.get(row, ""))
+        return numbered if count else row.zfill(width)[:2] if row.isdigit() and width > 3 else row
+
+    families = defaultdict(set)
+    for row in rows.keys:
+        families[family(row)].add(row)
+
+    def is_a_part(row: str) -> bool:
+        members = families[family(row)]
+        return len(members & misfits) > max(1, 0.8 * len(members)) and bool(
+            members & stray or "#" in family(row)
+        )
+
+    return {pair: words for pair, words in doubted.items() if is_a_part(pair[0])}

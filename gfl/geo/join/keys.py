@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field
 
 from gfl.errors import InputError
+from gfl.geo.join.countries import are_codes, are_us_codes, as_countries, countries_of
 from gfl.geo.tables.spelling import loose, unpunctuated, written_out
 from gfl.phrases import counted, quoted
 
@@ -36,11 +37,16 @@ def keys_listed(text: str, by_code: Mapping[str, str]) -> list[str]:
 
 def check_not_rounded(table_keys: Iterable[str], map_keys: Iterable[str]) -> None:
     """E notation hides whether a code ends in zeros or lost its last digits. The map's codes show which."""
-    full = {digits: key for key in sorted(set(table_keys)) if (digits := written_out(key))}
+    keys = sorted(set(table_keys))
+    full = {digits: key for key in keys if (digits := written_out(key))}
     if not full:
         return
     precision = max(len(digits.rstrip("0")) for digits in full)
-    for code in map(loose, map_keys):
+    codes = sorted(map(loose, map_keys))
+    # R writes only round numbers so. A spreadsheet would have rounded the other codes of that length too.
+    spared = {len(key) for key in keys if key.isdigit() and len(key.rstrip("0")) > precision}
+    full = {digits: key for digits, key in full.items() if len(digits) not in spared or digits not in codes}
+    for code in codes:
         if code.isascii() and code.isdigit() and len(code) < 30:
             unit = 10 ** max(len(code) - precision, 0)
             rounded = str((int(code) + unit // 2) // unit * unit)
@@ -61,10 +67,12 @@ class Matches:
     contested: dict[str, list[str]] = field(default_factory=dict)
 
 
-def match_keys(table_keys: Iterable[str], map_keys: Iterable[str]) -> Matches:
+def match_keys(
+    table_keys: Iterable[str], map_keys: Iterable[str], headings: tuple[str, str] = ("", "")
+) -> Matches:
     """Match exactly, then loosely; if that mostly fails, look for one side's code inside the other's."""
     table, areas = sorted(set(table_keys) - {""}), sorted(set(map_keys) - {""})
-    best = _match_plain(table, areas)
+    best = _match_countries(table, areas, headings) or _match_plain(table, areas)
     enough = min(len(table), len(areas)) / 2
     if len(best.pairs) >= enough:
         return best
@@ -74,6 +82,29 @@ def match_keys(table_keys: Iterable[str], map_keys: Iterable[str]) -> Matches:
             found.notes.append(_repair_note(found.pairs, how))
             best = found
     return best
+
+
+def _match_countries(table: list[str], areas: list[str], headings: tuple[str, str]) -> Matches | None:
+    """On a map of countries, a key goes to the country that it names, in whatever spelling or code."""
+    on_map = as_countries(areas, headings[1])
+    if not on_map or len(table) > 2000 or (by_code := are_codes(areas)) != are_codes(table):
+        return None
+    is_recoded = by_code and (is_us := are_us_codes(table, headings[0])) != are_us_codes(areas, headings[1])
+    result = Matches() if is_recoded else _match_plain(table, areas)
+    claims = Counter(on_map.values())
+    area_of = {country: key for key, country in on_map.items() if claims[country] == 1}
+    others = {
+        key: area_of[country]
+        for key, country in countries_of(table, headings[0]).items()
+        if key not in result.pairs and country in area_of
+    }
+    result.pairs |= others
+    if changed := {key: area for key, area in others.items() if key != area}:
+        how = "looking up the countries' other names and codes"
+        if is_recoded:
+            how = f"reading the {'table' if is_us else 'map'}'s codes as the US government's (FIPS), not as ISO's"
+        result.notes.append(_repair_note(changed, how))
+    return result
 
 
 def _match_plain(table: list[str], areas: list[str]) -> Matches:

@@ -9,11 +9,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from gfl.geo.join.areas import Areas
+from gfl.geo.join.countries import as_countries, country_named, is_aggregate
 from gfl.geo.join.evidence import Evidence
 from gfl.geo.join.keys import keys_listed
 from gfl.geo.join.names import Likeness, Name, NameIndex, names_of, without_code
 from gfl.geo.join.sides import Pair, Side
-from gfl.geo.join.units import shared_units, unit_names
+from gfl.geo.join.units import shared_units, unit_names, units_in_codes
 from gfl.geo.tables.spelling import loose
 
 Allowed = Callable[[str, str], bool]
@@ -43,9 +44,14 @@ def find_offers(
     row_names, area_names = names_of(mine), names_of(theirs)
     sure = _same_cores(row_names, area_names, lambda row, area: True) if are_named else []
     units = shared_units(areas.side, rows, sorted({*found, *sure}))
+    barriers = [*units, *units_in_codes(areas.side, rows, sorted({*found, *sure}))]
+    countries = as_countries(set(theirs.values()))
 
     def allowed(row: str, area: str) -> bool:
-        return not any(unit.parts(row, area) for unit in units)
+        country = countries.get(theirs[area])
+        if country and (is_aggregate(mine[row]) or country_named(mine[row]) not in ("", country)):
+            return False
+        return not any(unit.parts(row, area) for unit in barriers)
 
     def is_total(row: str) -> bool:
         """Whether a row may be a state's, and not that of the county which is called like it."""
@@ -63,11 +69,10 @@ def find_offers(
         return sorted(offers + [pair for pair in fresh if pair[0] in stray and pair[1] in lonely])
     offers += _same_words(rest(row_names, stray, 0), rest(area_names, lonely, 1), allowed)
     offers += _same_cores(rest(row_names, stray, 0), rest(area_names, lonely, 1), allowed)
+    bare = [mine, theirs]
     if units:
-        mine, theirs = (
-            {key: text.rpartition(",")[0] or text for key, text in each.items()} for each in (mine, theirs)
-        )
-    return sorted(offers + _alike(rest(mine, stray, 0), rest(theirs, lonely, 1), allowed))
+        bare = [{key: text.rpartition(",")[0] or text for key, text in each.items()} for each in bare]
+    return sorted(offers + _alike(rest(bare[0], stray, 0), rest(bare[1], lonely, 1), allowed))
 
 
 def _name_part(side: Side) -> dict[str, str]:

@@ -76,8 +76,12 @@ def _likeliest(keys: list[Key]) -> list[Key]:
 
 
 def _codes_before_names(tried: list[Trial]) -> Trial:
-    """The best, or codes that tell the same story as its names and reach at least as many areas."""
+    """The best, or codes that tell the same story as its names and reach at least as many areas.
+
+    Where the map's names repeat, a name finds some area even if its place is gone, so codes may reach a few less.
+    """
     best = tried[0]
+    has_namesakes = len(best.area.codes) < 0.9 * len(best.area.parts[0])
     for trial in sorted(tried, key=lambda trial: -len(trial)) if best.area.kind == "text" else ():
         agreeing = sum(trial.links.get(area) == rows for area, rows in best.links.items())
         is_code = all(
@@ -85,6 +89,13 @@ def _codes_before_names(tried: list[Trial]) -> Trial:
             for key in (trial.area, trial.row)
         )
         if is_code and agreeing >= 0.98 * len(best) and len(trial) >= len(best):
+            return trial
+        if (
+            is_code
+            and has_namesakes
+            and len(trial.area.codes) > len(best.area.codes)
+            and len(trial) >= min(0.9 * len(best), len(best) - 1)
+        ):
             return trial
     return best
 

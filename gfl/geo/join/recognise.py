@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from gfl.errors import InputError
 from gfl.geo.join.candidates import Trial, key_of
+from gfl.geo.join.countries import is_aggregate
 from gfl.geo.join.evidence import weigh
 from gfl.geo.join.names import Likeness, NameIndex, names_of
 from gfl.geo.join.propose import propose_keys
@@ -17,6 +19,7 @@ from gfl.geo.join.sides import Columns
 from gfl.geo.maps.builtin import builtin_map
 from gfl.geo.options import BUILTIN_MAPS, DataOptions, NeedsChoice
 from gfl.geo.tables.columns import name_column
+from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table
 from gfl.notes import Note, Remedy
 
@@ -74,18 +77,42 @@ def recognise(table: Table, options: DataOptions) -> tuple[str, str]:
             "map_name",
             [best.name, rivals[0].name],
         )
-    others = "".join(
-        f", against {fit.found:,} in {fit.name[-4:]}"
+    others = " and ".join(
+        f"{fit.found:,} in {fit.name[-4:]}"
         for fit in likely[1:]
         if fit.name.startswith(_COUNTIES) and best.name.startswith(_COUNTIES)
     )
     return best.name, (
         Note(
             f"The map is the built-in one of {BUILTIN_MAPS[best.name]}, which has {best.found:,} of the table's "
-            f"{best.keys:,} keys{others}.",
+            f"{best.keys:,} keys{', against ' * bool(others)}{others}.",
             "map_name",
         )
     )
+
+
+def one_state(counties: Table, table: Table, options: DataOptions) -> tuple[str, ...]:
+    """The condition for ``only`` if a table has counties' names and no codes or states, and they are one state's."""
+    column = table.find(options.table_key[0], "--table-key") if options.table_key else name_column(table)
+    if column is None or len(options.table_key) > 1 or set(options.map_key) - {"NAME", "NAMELSAD"}:
+        return ()
+    names = set(map(loose, table.text(column))) - {""}
+    if len(names) > 300:
+        return ()
+    codes, short, full, states = (
+        counties.text(counties.names.index(name)) for name in ("GEOID", "NAME", "NAMELSAD", "STUSPS")
+    )
+    found: dict[str, set[str]] = defaultdict(set)
+    for state, *spellings in zip(states, short, full, strict=True):
+        found[state] |= names.intersection(map(loose, spellings))
+    best, second = sorted(found, key=lambda state: -len(found[state]))[:2]
+    if len(found[best]) < max(0.85 * len(names), 3) or len(found[second]) > 0.7 * len(found[best]):
+        return ()
+    own = {loose(code) for code, state in zip(codes, states, strict=True) if state == best}
+    has_codes = any(
+        len(own.intersection(map(loose, table.text(at)))) > len(names) / 2 for at in range(len(table.names))
+    )
+    return () if has_codes else (f"STUSPS={best}",)
 
 
 def _fits(names: list[str], table: Table, options: DataOptions) -> Iterator[_Fit]:
@@ -133,4 +160,5 @@ def _fit(name: str, table: Table, area: Columns, row: Columns) -> _Fit | None:
     )
     # A state's name is not enough for a county: half of them have one called like it.
     is_borne_out = bool(evidence.support) or is_headed or (are_names and not name.startswith(_COUNTIES))
-    return _Fit(name, found, len(trial.row.codes), is_borne_out)
+    groups = sum(map(is_aggregate, set(trial.row.parts[0]))) if name == "countries" else 0
+    return _Fit(name, found, max(len(trial.row.codes) - groups, found), is_borne_out)

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from gfl.errors import InputError
 from gfl.geo.join.areas import Areas, merge_areas
-from gfl.geo.join.evidence import Evidence, weigh, without_impostors
+from gfl.geo.join.countries import as_countries, is_aggregate
+from gfl.geo.join.evidence import Evidence, parts_with_a_code, weigh, without_impostors
 from gfl.geo.join.keys import Matches, check_not_rounded, combine, keys_listed, match_keys
 from gfl.geo.join.names import NameIndex, names_of
 from gfl.geo.join.namesakes import WhichNamesake
@@ -24,7 +25,7 @@ from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
 from gfl.notes import Note
-from gfl.phrases import counted, listed, quoted
+from gfl.phrases import counted, listed, quoted, warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,8 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
         )
     chosen = _chosen(options.match, set(row_keys), areas)
     free = {*map_keys, *areas.cropped} - {area for _, area in chosen}
-    matches = _match(set(row_keys) - {row for row, _ in chosen}, free)
+    headings = (" ".join(table.names[column] for column in key), areas.side.heading)
+    matches = _match(set(row_keys) - {row for row, _ in chosen}, free, headings)
     notes = list(matches.notes)
     if chosen:
         notes.append(f"Joined as you asked: {listed(map(' → '.join, chosen))}.")
@@ -79,6 +81,14 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
     found = sorted((row, area) for row, area in matches.pairs.items() if row not in elsewhere)
     side, found = without_impostors(areas.side, side, found)
     evidence = weigh(areas.side, side, found)
+    if parts := parts_with_a_code(side, found, evidence):
+        found = [pair for pair in found if pair not in parts]
+        evidence = weigh(areas.side, side, found)
+        which = listed(f"{mine} ({row}) is not {theirs}" for (row, _), (mine, theirs) in parts.items())
+        fact = f"Left out {counted(len(parts), 'row')} whose code is an area's only by chance: {which}."
+        notes.append(
+            warning(fact, "match", advice="Add up an area's parts first, or match a row that is the area.")
+        )
     left_out = {areas.aliases.get(text, text) for text in options.leave_out}
     offers = find_offers(areas, side, found, chosen, evidence, left_out)
     _check_any_match(found + chosen, offers, options, row_keys, map_keys)
@@ -97,6 +107,8 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
         rows[areas.position[area]] = sorted(rows[areas.position[area]] + side.rows[text])
     placed = {row for group in rows for row in group}
     stray = [(row, text) for row, text in enumerate(row_keys) if row not in placed and text not in elsewhere]
+    stray = _without_aggregates(areas, side, stray, notes)
+    _warn_of_rows_under_a_key(table, key, row_keys, placed, notes)
     _check_shifted_rows(table, rows)
     if options.skip_rows is None and options.header_rows is None:
         _check_header(table, key, [text for text, group in zip(areas.keys, rows, strict=True) if not group])
@@ -126,11 +138,11 @@ def _chosen(matches: Sequence[tuple[str, str]], row_keys: set[str], areas: Areas
     return sorted(chosen)
 
 
-def _match(row_keys: set[str], map_keys: set[str]) -> Matches:
+def _match(row_keys: set[str], map_keys: set[str], headings: tuple[str, str]) -> Matches:
     check_not_rounded(row_keys, map_keys)
     codes = {loose(key): key for key in map_keys if re.search(r"\d", key)}
     matches = match_keys(
-        (text for text in row_keys if text in map_keys or not keys_listed(text, codes)), map_keys
+        (text for text in row_keys if text in map_keys or not keys_listed(text, codes)), map_keys, headings
     )
     # One area may be spelled two ways in one table (01001 and 1001): those are repeated rows, not strays.
     spellings = defaultdict(list)
@@ -188,6 +200,38 @@ def _one_area_a_row(areas: Areas, pairs: list[Pair], notes: list[str]) -> tuple[
     if shared:
         areas = merge_areas(areas, shared.values())
     return areas, {row: areas.aliases[area] if row in shared else area for row, area in pairs}
+
+
+def _without_aggregates(
+    areas: Areas, rows: Side, stray: list[tuple[int, str]], notes: list[str]
+) -> list[tuple[int, str]]:
+    if not stray or not as_countries(set(areas.names)):
+        return stray
+    names = {
+        text: (*(rows.cell(text, column) for column in rows.name_columns[:1]), text)
+        for _, text in stray
+        if text
+    }
+    groups = {text: each[0] for text, each in names.items() if any(map(is_aggregate, each))}
+    if groups:
+        notes.append(f"Left out {counted(len(groups), 'group')} of countries: {listed(groups.values(), 3)}.")
+    return [(row, text) for row, text in stray if text not in groups]
+
+
+def _warn_of_rows_under_a_key(
+    table: Table, key: Sequence[int], row_keys: Sequence[str], placed: set[int], notes: list[str]
+) -> None:
+    """A key may be written once above its rows, as when a workbook with merged cells is saved as text."""
+    under = [row + 1 for row in sorted(placed) if row + 1 < len(table) and not row_keys[row + 1]]
+    if len(under := [row for row in under if any(map(is_number, table.cells[row]))]) > max(
+        2, len(placed) / 2
+    ):
+        notes.append(
+            warning(
+                f"Most areas have a row of numbers under them with no key, such as row {table.lines[under[0]]:,}. Only "
+                f"rows with a key are used. If the others are the area's too, fill in {quoted(table.names[key[0]])}."
+            )
+        )
 
 
 def _check_shifted_rows(table: Table, rows: list[list[int]]) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from gfl.geo.join.keys import usual_length
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.join.us_states import STATE_NUMBERS
 from gfl.geo.tables.columns import KEY_HEADING, PERIOD_HEADING, UNIT_HEADING
@@ -139,3 +140,24 @@ def _translation(seen: list[tuple[str, str]]) -> dict[str, str]:
     agreeing = sum(words[mine] == theirs for mine, theirs in seen)
     is_sure = len(seen) >= 2 * len(words) > 2 and agreeing >= 0.75 * len(seen)
     return words if is_sure and len(set(words.values())) == len(words) else {}
+
+
+def units_in_codes(areas: Side, rows: Side, anchors: Sequence[Pair]) -> Iterator[Unit]:
+    """A code's first two digits are its state's, if the ``anchors`` bear that out."""
+    on_map = list(_first_digits(areas))
+    for of_row in _first_digits(rows) if on_map else ():
+        for of_area in on_map:
+            same = [
+                of_row[row] == of_area[area] for row, area in anchors if row in of_row and area in of_area
+            ]
+            if same and sum(same) >= 0.9 * len(same):
+                yield Unit(of_area, of_row, None, True, (None, None))
+
+
+def _first_digits(side: Side) -> Iterator[dict[str, str]]:
+    coded = (side.column(at) for at, heading in enumerate(side.table.names) if KEY_HEADING.search(heading))
+    for texts in ({key: key for key in side.keys}, *coded):
+        codes = {key: found[-1] for key, text in texts.items() if (found := re.findall(r"[0-9]{4,}", text))}
+        if len(set(codes.values())) > len(side.keys) / 2:
+            width = usual_length(codes.values())
+            yield {key: code.zfill(width)[:2] for key, code in codes.items()}

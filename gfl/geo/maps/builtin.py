@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import csv
 from functools import cache
 
 import geopandas
+import pandas
 
 from gfl.geo.maps.read import MapFile
 from gfl.geo.tables.table import columns_of, table_of
@@ -22,7 +22,15 @@ def builtin_map(name: str) -> MapFile:
     return MapFile(frame.geometry.to_numpy(), attributes, frame.crs, (name,), name, ())
 
 
+@cache
+def stored_links(name: str, *kinds: str) -> list[tuple[int, int]]:
+    """Pairs of rows. data/build_boundaries.py says what the ``kinds`` are."""
+    links = pandas.read_parquet(
+        _FOLDER / "links.parquet", filters=[("map", "=", name), ("kind", "in", kinds)]
+    )
+    return list(zip(links["from"].tolist(), links["to"].tolist(), strict=True))
+
+
 def short_borders(name: str) -> list[tuple[int, int]]:
-    """Pairs of rows that border each other in the source, by too little for their outlines to show it."""
-    with (_FOLDER / "short_borders.csv").open(encoding="utf-8") as file:
-        return [(int(row["from"]), int(row["to"])) for row in csv.DictReader(file) if row["map"] == name]
+    """Pairs of rows that are neighbours, although their outlines do not show it."""
+    return stored_links(name, "unseen")

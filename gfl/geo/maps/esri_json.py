@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import json
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pyogrio
 
 from gfl.geo.files.uploads import on_disk
+from gfl.geo.maps.curves import straightened
 from gfl.geo.maps.geojson import Json
 from gfl.geo.maps.layer import Layer, RawLayer
 from gfl.geo.tables.table import columns_of_records
@@ -24,18 +26,27 @@ def is_esri(document: Json) -> bool:
 
 def esri_layers(name: str, document: Json) -> list[Layer]:
     features = document["features"]
-    has_polygons = any("rings" in (feature.get("geometry") or {}) for feature in features)
+    has_polygons = any({"rings", "curveRings"} & set(feature.get("geometry") or {}) for feature in features)
     return [Layer(name, len(features), has_polygons, partial(_read, document))]
 
 
-def _numbers_only(geometry: Json) -> Json | None:
+def _numbers_only(geometry: Json, transform: Json | None) -> Json | None:
+    def placed(line: list[Any]) -> list[list[float]]:
+        points = straightened(line)
+        if not transform:
+            return points
+        # Each vertex is a step from the last, on a grid whose rows count down from the top unless it says otherwise.
+        up = 1 if transform.get("originPosition") in ("lowerLeft", "bottomLeft") else -1
+        scale = np.multiply(transform["scale"][:2], (1, up))
+        return (np.cumsum(np.reshape(points, (-1, 2)), axis=0) * scale + transform["translate"][:2]).tolist()
+
     for member in ("rings", "paths"):
-        if geometry.get(member):
-            return {member: [[[float(x), float(y)] for x, y, *_ in line] for line in geometry[member]]}
+        if lines := geometry.get(member) or geometry.get(f"curve{member.title()}"):
+            return {member: list(map(placed, lines))}
     if geometry.get("points"):
-        return {"points": [[float(x), float(y)] for x, y, *_ in geometry["points"]]}
+        return {"points": placed(geometry["points"])}
     is_point = isinstance(geometry.get("x"), int | float)
-    return {"x": float(geometry["x"]), "y": float(geometry["y"])} if is_point else None
+    return dict(zip("xy", placed([[geometry["x"], geometry["y"]]])[0], strict=True)) if is_point else None
 
 
 def _read(document: Json) -> RawLayer:
@@ -44,7 +55,10 @@ def _read(document: Json) -> RawLayer:
     bare = {
         "geometryType": "esriGeometryPolygon",
         "fields": [],
-        "features": [{"attributes": {}, "geometry": _numbers_only(geometry)} for geometry in geometries],
+        "features": [
+            {"attributes": {}, "geometry": _numbers_only(geometry, document.get("transform"))}
+            for geometry in geometries
+        ],
     }
     with on_disk({"layer.json": json.dumps(bare, allow_nan=False).encode()}) as folder:
         shapes = pyogrio.read_dataframe(f"ESRIJSON:{folder / 'layer.json'}", on_invalid="fix").geometry

@@ -71,7 +71,17 @@ def _with_edits(file: Upload, log: Upload) -> bytes:
         on_disk({"layer.gpkg": file.data, "layer.gpkg-wal": log.data}) as folder,
         closing(sqlite3.connect(folder / "layer.gpkg")) as database,
     ):
-        return database.serialize()
+        data = database.serialize()
+        saved = database.execute("PRAGMA wal_checkpoint").fetchone()[1]
+    # Frames with other salts than the header's are left over from before the last checkpoint.
+    size = 24 + int.from_bytes(log.data[8:12])
+    frames = sum(log.data[at + 8 : at + 16] == log.data[16:24] for at in range(32, len(log.data), size))
+    if (len(log.data) - 32) % size or frames > max(saved, 0):
+        raise InputError(
+            f"{quoted(log.name)} is cut short, or holds edits that are not yet saved. Close the program that has the "
+            "map open, and use the .gpkg alone."
+        )
+    return data
 
 
 def _checked_tables(file: Upload, database: sqlite3.Connection) -> set[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -49,8 +50,15 @@ def kml_layers(file: Upload, encoding: str | None) -> list[Layer]:
     if not placemarks:
         links = " It only links to another file, and links are not followed." * ("NetworkLink" in text)
         raise InputError(f"{quoted(file.name)} holds no shapes.{links} Export the map with its data inside.")
+    decimals = {
+        each.get("name", "")
+        for each in root.iter("SimpleField")
+        if each.get("type", "").endswith(("double", "float"))
+    }
     has_polygons = root.find(".//Polygon") is not None
-    return [Layer(file.stem, len(placemarks), has_polygons, partial(_read, file, placemarks, notes))]
+    return [
+        Layer(file.stem, len(placemarks), has_polygons, partial(_read, file, placemarks, decimals, notes))
+    ]
 
 
 def _placemarks(parent: Element, folder: str) -> Iterator[tuple[Element, str]]:
@@ -82,7 +90,9 @@ def _coordinates_only(element: Element) -> str:
     )
 
 
-def _read(file: Upload, placemarks: list[tuple[Element, str]], notes: list[str]) -> RawLayer:
+def _read(
+    file: Upload, placemarks: list[tuple[Element, str]], decimals: set[str], notes: list[str]
+) -> RawLayer:
     with reading(file.name, "KML"):
         bare = "".join(
             f"<Placemark><name>{number}</name>{coordinates}</Placemark>"
@@ -96,6 +106,9 @@ def _read(file: Upload, placemarks: list[tuple[Element, str]], notes: list[str])
                 frame = pyogrio.read_dataframe(folder / "layer.kml", on_invalid="fix", force_2d=True)
             shapes[frame["Name"].astype(int)] = np.asarray(frame.geometry.array, dtype=object)
     columns = columns_of_records([_attributes(placemark) for placemark, _ in placemarks])
+    for name in decimals & columns.keys():
+        with suppress(ValueError):  # Some programs write their own decimal comma all the same.
+            columns[name] = [float(cell) if cell else None for cell in columns[name]]
     if len(set(folders := [name for _, name in placemarks])) > 1:
         columns.setdefault("Folder", folders)
     return RawLayer(shapes, columns, "EPSG:4326", list(notes))

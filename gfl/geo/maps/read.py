@@ -23,7 +23,7 @@ from gfl.geo.maps.repair import points_of, polygonal, repair
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table, table_of, unique_names
 from gfl.notes import Note, Remedy, as_note
-from gfl.phrases import listed, quoted
+from gfl.phrases import counted, listed, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,8 @@ def map_of(layers: dict[str, Layer], notes: list[str], options: DataOptions) -> 
     with reading(name, "a map"):
         if raw.latitude_first and options.crs in (None, "EPSG:4326"):
             _put_longitude_first(raw, notes)
+        if raw.table is None:
+            _drop_labels(raw, notes)
         points = points_of(raw.shapes, name, notes)
         shapes = repair(raw.shapes, name, notes) if points is None else points
         crs = settle_crs(raw.crs, options.crs, shapely.total_bounds(shapes), notes)
@@ -63,6 +65,26 @@ def map_of(layers: dict[str, Layer], notes: list[str], options: DataOptions) -> 
         attributes = raw.table or table_of("map", raw.columns, len(shapes))
     usable = tuple(other for other, layer in layers.items() if layer.has_polygons or points is not None)
     return MapFile(shapes, attributes, crs, usable, name, tuple(notes), points)
+
+
+def _drop_labels(raw: RawLayer, notes: list[str]) -> None:
+    """Points that only carry the polygons' names are no areas. What the polygons lack, they take from them."""
+    dimensions = np.where(shapely.is_empty(raw.shapes), -1, shapely.get_dimensions(raw.shapes))
+    points, polygons = (np.flatnonzero(dimensions == each).tolist() for each in (0, 2))
+    for cells in raw.columns.values() if points and polygons else ():
+        owner = {str(cells[row]): row for row in polygons if cells[row] not in (None, "")}
+        labels = {row: owner[str(cells[row])] for row in points if str(cells[row]) in owner}
+        are_inside = shapely.intersects(raw.shapes[list(labels)], raw.shapes[list(labels.values())])
+        if len(owner) > len(polygons) / 2 and are_inside.sum() > len(points) / 2:
+            kept = [row for row in range(len(raw.shapes)) if row not in labels]
+            for name, column in raw.columns.items():
+                if all(column[row] in (None, "") for row in polygons) and len(owner) == len(polygons):
+                    for point, polygon in labels.items():
+                        column[polygon] = column[point]
+                raw.columns[name] = [column[row] for row in kept]
+            raw.shapes = raw.shapes[kept]
+            notes.append(f"Left out {counted(len(labels), 'point')} that only label the areas.")
+            return
 
 
 def _put_longitude_first(raw: RawLayer, notes: list[str]) -> None:

@@ -45,8 +45,13 @@ def parse_neighbours(file: Upload, known: Collection[str]) -> Listing:
     has_header |= len(header) >= 4 and header[0] == "0" and not re.fullmatch(r"[-+\d.eE\s]+", lines[0])
     id_column = header[-1] if has_header and len(header) > 1 else ""
     is_gwt = file.suffix in (".gwt", ".kwt") or (has_header and len(lines) > 1 and len(lines[1].split()) == 3)
-    if lines and (file.suffix == ".gal" or (has_header and not is_gwt)):
-        return parse_gal(file.name, header, " ".join(lines[1:]).split(), id_column)
+    if lines and (file.suffix == ".gal" or has_header) and file.suffix not in (".gwt", ".kwt"):
+        try:
+            return parse_gal(file.name, header, " ".join(lines[1:]).split(), id_column)
+        except InputError:
+            # An INLA graph has GAL's words, and starts with a line of three if that area has one neighbour.
+            if file.suffix == ".gal" or not is_gwt or len({len(line.split()) for line in lines[1:]}) > 1:
+                raise
     rows = _split(file.name, lines[has_header:])
     if is_gwt:
         return parse_list(file.name, rows, id_column, known, are_distances=_are_distances(rows))

@@ -16,16 +16,18 @@ def parse_swm(file: Upload) -> Listing:
     parts = line.decode("utf-8", "replace").strip().split(";")
     stated = dict(part.partition("@")[::2] for part in parts)
     has_one_weight = stated.get("FIXEDWEIGHTS", "").lower() == "true"
+    signed, count_of = "qQ" if stated.get("HASID64", "").lower() == "true" else "iI"
+    pair = struct.Struct(f"<{signed}{count_of}")
     ids, links = [], []
     weights: set[float] = set()
     with reading(file.name, "an ArcGIS weights file"):
-        (size, _), position = struct.unpack_from("<2i", data), 8
+        (size, _), position = pair.unpack_from(data), pair.size
         for _ in range(size):
-            area, count = struct.unpack_from("<iI", data, position)
-            position += 8
+            area, count = pair.unpack_from(data, position)
+            position += pair.size
             ids.append(str(area))
             if count:
-                layout = struct.Struct(f"<{count}i{1 if has_one_weight else count}dd")
+                layout = struct.Struct(f"<{count}{signed}{1 if has_one_weight else count}dd")
                 numbers = layout.unpack_from(data, position)
                 position += layout.size
                 links += [(str(area), str(other)) for other in numbers[:count]]

@@ -22,6 +22,9 @@ _DRIVERS = {
     "cp850": (2, 10, 14, 16, 18, 20, 22, 26, 29, 37, 55),
     "cp1252": (3, 88, 89),
     "mac_roman": (4,),
+    "mac_cyrillic": (150,),
+    "mac_latin2": (151,),
+    "mac_greek": (152,),
     "cp852": (31, 34, 35, 64, 100, 135),
     "cp865": (8, 23, 102),
     "cp866": (38, 101),
@@ -42,6 +45,10 @@ _DRIVERS = {
     "cp1255": (125,),
     "cp1256": (126,),
     "cp1257": (204,),
+}
+_MAC_PAGES = {"10000": "mac_roman", "10006": "mac_greek", "10007": "mac_cyrillic", "10029": "mac_latin2"} | {
+    "10079": "mac_iceland",
+    "10081": "mac_turkish",
 }
 # Programs write these whatever the text is in, so they count only if the text bears them out.
 _WRITTEN_BY_DEFAULT = ("cp437", "cp850", "cp1252")
@@ -104,6 +111,7 @@ def decoded_columns(
 def _in_cpg(cpg: bytes) -> str | None:
     name = cpg.decode("ascii", "ignore").strip().removeprefix("ANSI ").removeprefix("OEM ")
     name = re.sub(r"^8859[-_]?", "iso8859-", name)
+    name = _MAC_PAGES.get(name.lower().removeprefix("cp"), name)
     with suppress(InputError):
         return (
             codecs.lookup(check_encoding(f"cp{name}" if name.isdigit() else name, "")).name if name else None

@@ -27,9 +27,24 @@ def read_json(text: str, name: str) -> Columns | list[list[Any]]:
     if not tables:
         raise InputError(f"{quoted(name)} is JSON, but holds no list of rows. Download the table as CSV.")
     # Services put their rows beside small tables of their own, such as the columns' descriptions.
+    data = [
+        table
+        for table in tables
+        if not any(_describes(table, other) for other in tables if other is not table)
+    ]
     return max(
-        tables, key=lambda table: len(table if isinstance(table, list) else next(iter(table.values())))
+        data or tables,
+        key=lambda table: len(table if isinstance(table, list) else next(iter(table.values()))),
     )
+
+
+def _describes(table: Columns | list[list[Any]], other: Columns | list[list[Any]]) -> bool:
+    """Whether it has a row for each column of the other."""
+    if isinstance(table, list):
+        return False
+    if isinstance(other, list):
+        return "name" in table and len(table["name"]) == len(other[0]) and "type" in "".join(table).lower()
+    return any(len(other.keys() & set(map(str, cells))) > len(other) / 2 for cells in table.values())
 
 
 def _is_plain(value: Any) -> bool:

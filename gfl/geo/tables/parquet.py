@@ -7,7 +7,7 @@ from typing import Any
 
 from gfl.geo.files.limits import check_cell_count, check_unzipped_size
 from gfl.geo.files.uploads import Upload, reading
-from gfl.geo.tables.table import Columns
+from gfl.geo.tables.table import Columns, is_binary
 
 PARQUET_START = b"PAR1"
 
@@ -26,14 +26,13 @@ def checked_metadata(file: Upload) -> Any:
 
 def read_parquet(file: Upload) -> Columns:
     """Every stored column, an index among them, other than binary ones such as shapes."""
-    from pyarrow import parquet, types
+    from pyarrow import parquet
 
     checked_metadata(file)
     with reading(file.name, "Parquet"):
         table = parquet.ParquetFile(io.BytesIO(file.data)).read()
         table.validate(full=True)
-        return {
-            name: column.to_pylist()
-            for name, column in zip(table.column_names, table.columns, strict=True)
-            if not (types.is_binary(column.type) or types.is_large_binary(column.type))
+        columns = {
+            name: column.to_pylist() for name, column in zip(table.column_names, table.columns, strict=True)
         }
+    return {name: cells for name, cells in columns.items() if not any(map(is_binary, cells))}

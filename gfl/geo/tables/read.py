@@ -22,8 +22,8 @@ from gfl.geo.tables.headers import Row, column_names, find_header
 from gfl.geo.tables.json_table import read_json
 from gfl.geo.tables.parquet import PARQUET_START, read_parquet
 from gfl.geo.tables.table import Columns, Table, as_cell, table_of, unique_names
-from gfl.geo.tables.text import split_text
-from gfl.geo.tables.workbooks import is_spreadsheet, open_workbook
+from gfl.geo.tables.text import Regrouped, split_text
+from gfl.geo.tables.workbooks import fill_merged, is_spreadsheet, open_workbook
 from gfl.notes import Note, Remedy
 from gfl.phrases import counted, listed, quoted, warning
 
@@ -55,7 +55,11 @@ def read_table(upload: Upload, options: DataOptions) -> TableFile:
             raise InputError(f"{quoted(file.name)} has several sheets. Unzip it, so that one can be chosen.")
         wanted = None if sheets else options.sheet
         chosen = book.likeliest_sheet() if wanted is None else _find_sheet(wanted, book.sheets)
-        content, percentages = book.read(chosen)
+        content, percentages = rows, _ = book.read(chosen)
+        if book.merged.get(chosen) and fill_merged(
+            rows, book.merged[chosen], sum(_header_position(rows, options))
+        ):
+            notes.append("A label in a merged cell counts for each of the rows that it covers.")
         sheets, sheet = (sheets, sheet) if sheets else (book.sheets, book.sheets[chosen])
     elif file.data.startswith(PARQUET_START):
         content = read_parquet(file)
@@ -99,6 +103,8 @@ def read_table(upload: Upload, options: DataOptions) -> TableFile:
 def _header_notes(rows: Sequence[Row], skip: int, header: int) -> Iterator[str]:
     if any(cell != "" for row in rows[:skip] for cell in row):
         yield Note(f"The table starts on row {skip + 1}; the rows above are skipped as titles.", "skip_rows")
+    if header and isinstance(rows[skip], Regrouped):
+        yield f"The header has more words than a row has cells. The columns are read as {listed(rows[skip], 8)}."
     if header > 1:
         yield Note(f"The column names are taken from rows {skip + 1} to {skip + header}.", "header_rows")
     if header == 0:

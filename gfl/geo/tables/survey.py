@@ -11,6 +11,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import product
 from xml.etree import ElementTree
 
 from gfl.geo.files import limits
@@ -18,15 +19,22 @@ from gfl.phrases import quoted
 
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"([^>/]*)>')
 _ERROR = re.compile(rb'r="([A-Z]+)([0-9]+)"[^>]*t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)<')
-_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*|/?)>")
+_ODS_TAG = re.compile(
+    rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*|/?)>"
+    rb"(?:\s*<text:p[^>]*>(#[^#<\d][^<]*|\w+:5\d\d)<)?"
+)
 
 
 @dataclass
 class Survey:
-    """``percentages`` are columns, and ``errors`` maps (row, column) to text such as #N/A. All count from 0."""
+    """``percentages`` are columns, and ``errors`` maps (row, column) to text such as #N/A. All count from 0.
+
+    ``merged`` has the row, the column and the height of each merged cell, for OpenDocument alone.
+    """
 
     percentages: set[int] = field(default_factory=set)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
 
 
 def shows_percent(number_format: str) -> bool:
@@ -114,18 +122,24 @@ def survey_ods(archive: zipfile.ZipFile, name: str) -> list[Survey]:
         cells += chunk.count(b"office:value-type=")
         limits.check_cell_count(name, cells)
     surveys: list[Survey] = []
-    row = column = width = 0
+    top = row = column = width = 0
     for chunk in _chunks(archive, "content.xml", b"table-row>"):
-        for tag, attributes in _ODS_TAG.findall(chunk):
+        for tag, attributes, error in _ODS_TAG.findall(chunk):
             if tag == b"table":
                 surveys.append(Survey())
                 row = width = 0
             elif tag == b"table-row":
-                row, column = row + _repeats(attributes), 0
+                top, row, column = row, row + _repeats(attributes), 0
             else:
                 first, column = column, column + (_repeats(attributes) if b"-repeated" in attributes else 1)
                 if b"value-type" in attributes:
                     _check_extent(name, row, width := max(width, column))
                     if b'"percentage"' in attributes:
                         surveys[-1].percentages.update(range(first, column))
+                    if error:  # It is stored as the number 0.
+                        surveys[-1].errors |= dict.fromkeys(
+                            product(range(top, row), range(first, column)), error.decode()
+                        )
+                if span := re.search(rb"rows-spanned=[\"']([0-9]+)", attributes):
+                    surveys[-1].merged.append((top, first, int(span[1])))
     return surveys

@@ -27,8 +27,15 @@ def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
+def is_binary(value: object) -> bool:
+    """Some programs store text as bare bytes. Text has no control characters, but for the padding at its end."""
+    return isinstance(value, bytes) and bool(re.search(rb"[\x00-\x08]", value.rstrip(b"\x00")))
+
+
 def as_cell(value: object) -> Cell:
     """A typed value from a workbook or a map as a cell. Nothing becomes empty text."""
+    if isinstance(value, bytes) and not is_binary(value):
+        value = value.rstrip(b"\x00").decode("utf-8", "replace")
     if isinstance(value, str):
         # JSON can hold half a surrogate pair, which nothing could print or save.
         return (value if value.isascii() else value.encode("utf-8", "replace").decode()).strip()

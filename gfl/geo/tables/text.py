@@ -128,10 +128,34 @@ def _split_aligned(lines: list[str]) -> list[list[str]]:
         (min(row[column].start() for row in full), max(row[column].end() for row in full))
         for column in range(width if full else 0)
     ]
-    return [
+    rows = [
         [token[0].strip('"') for token in row] if len(row) == width else _place(line, spans)
         for line, row in zip(lines, tokens, strict=True)
     ]
+    above = [at for at in range(tokens.index(full[0]) if full else 0) if re.search(r"\w", lines[at])]
+    if above and (names := _regrouped(lines[above[-1]], width)) and names != rows[above[-1]]:
+        rows[above[-1]] = names
+    return rows
+
+
+class Regrouped(list[str]):
+    """A header in which some words were joined, to give one name to a column."""
+
+
+def _regrouped(line: str, width: int) -> Regrouped | None:
+    """By wide gaps, by capitals as in ``Area code Deaths``, or by a first word for the row's number."""
+    words = line.split()
+    if len(words) <= width or line.startswith("#"):
+        return None
+    is_numbered = re.fullmatch(r"(?i)row|no\.?|nr\.?|id|obs", words[0]) or re.fullmatch(
+        r"(?i)code|id|name|no\.?", words[1]
+    )
+    ways = [
+        _PHRASE.findall(line),
+        re.split(r" (?![a-z(])", " ".join(words)),
+        [" ".join(words[:2]), *words[2:]] if is_numbered else [],
+    ]
+    return next((Regrouped(names) for names in ways if len(names) == width), None)
 
 
 def _place(line: str, spans: list[tuple[int, int]]) -> list[str]:

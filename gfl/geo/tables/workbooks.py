@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from gfl.errors import InputError
@@ -22,12 +22,16 @@ _SAMPLE_ROWS = 400
 
 
 class Workbook(NamedTuple):
-    """``open_sheet`` gives a sheet's rows, and the columns that it shows as percentages."""
+    """``open_sheet`` gives a sheet's rows, and the columns that it shows as percentages.
+
+    It also fills in ``merged``: for each sheet, the row, the column and the height of its merged cells.
+    """
 
     name: str
     sheets: tuple[str, ...]
     hidden: set[str]
     open_sheet: Callable[[int], tuple[Iterator[list[Cell]], set[int]]]
+    merged: Mapping[int, list[tuple[int, int, int]]] = {}
 
     def likeliest_sheet(self) -> int:
         """Covers and notes have few rows with a number: take the first sheet that has plenty."""
@@ -87,17 +91,22 @@ def _open_zipped(upload: Upload) -> Workbook:
     surveys = survey_ods(archive, upload.name) if is_ods else []
     book = CalamineWorkbook.from_filelike(io.BytesIO(with_real_superscripts(upload)))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    merged: dict[int, list[tuple[int, int, int]]] = {}
 
     def open_sheet(position: int) -> tuple[Iterator[list[Cell]], set[int]]:
         name = sheets[position].name
         survey: Survey = surveys[position] if is_ods else survey_xlsx(archive, upload.name, name)
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        sheet = book.get_sheet_by_name(name)
+        rows = sheet.to_python(skip_empty_area=False)
+        ranges = sheet.merged_cell_ranges or ()
+        merged[position] = survey.merged or [(top, left, end - top + 1) for (top, left), (end, _) in ranges]
         for (row, column), text in survey.errors.items():
-            rows[row][column] = text
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
         return ([as_cell(value) for value in row] for row in rows), survey.percentages
 
     hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
-    return Workbook(upload.name, tuple(sheet.name for sheet in sheets), hidden, open_sheet)
+    return Workbook(upload.name, tuple(sheet.name for sheet in sheets), hidden, open_sheet, merged)
 
 
 def _open_xls(upload: Upload) -> Workbook:
@@ -133,4 +142,27 @@ def _open_xls(upload: Upload) -> Workbook:
         return ([as_cell(value(cell)) for cell in row] for row in rows), percentages
 
     hidden = {sheet.name for sheet in book.sheets() if sheet.visibility}
-    return Workbook(upload.name, tuple(book.sheet_names()), hidden, open_sheet)
+    merged = {
+        position: [(top, left, end - top) for top, end, left, _ in sheet.merged_cells]
+        for position, sheet in enumerate(book.sheets())
+    }
+    return Workbook(upload.name, tuple(book.sheet_names()), hidden, open_sheet, merged)
+
+
+def fill_merged(rows: list[list[Cell]], merged: Sequence[tuple[int, int, int]], start: int) -> int:
+    """Give each row from ``start`` the labels that are merged over it, and count them.
+
+    A number to the right of a row's own label is one measurement, which must not be counted twice.
+    """
+    filled = 0
+    for top, column, height in sorted(merged, key=lambda each: -each[1]):
+        if not start <= top < len(rows) or column >= len(rows[top]) or (cell := rows[top][column]) == "":
+            continue
+        for row in rows[top + 1 : top + height]:
+            if any(row) and not (
+                is_number(cell) and any(each and not is_number(each) for each in row[:column])
+            ):
+                row += [""] * (column + 1 - len(row))
+                row[column] = cell
+                filled += 1
+    return filled

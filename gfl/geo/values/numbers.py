@@ -23,7 +23,7 @@ from gfl.notes import Note, Remedy
 from gfl.phrases import counted, listed, quoted
 
 _DASHES = "-−–—‒‐－"
-_SENTINEL = re.compile(r"-9{2,}(?:\.9+)?|-([1-8])\1{3,}")
+_SENTINEL = re.compile(r"-9{2,}(?:\.9+)?|-([1-8])\1{3,}|-3\.4\d*e\+38")
 
 
 @dataclass(frozen=True)
@@ -95,16 +95,27 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
             f"{name} is formatted as a percentage. Its stored fractions are used: "
             f"{100 * max(stored):.4g}% is read as {max(stored):.4g}."
         )
-    for code in _missing_codes(values, options.missing, name, notes):
-        if count := int((values == code).sum()):
+    written = _as_written(values)
+    for code in _missing_codes(written, options.missing, name, notes):
+        if count := int((is_code := (values == code) | (written == code)).sum()):
             notes.append(
                 Note(
                     f"In {name}, {as_text(code)} is taken to mean “no value” in {counted(count, 'row')}.",
                     "missing",
                 )
             )
-            values[values == code] = np.nan
+            values[is_code] = np.nan
     return Numbers(values, tuple(notes))
+
+
+def _as_written(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A column of 32 bits holds -999.9 as -999.9000244."""
+    with np.errstate(over="ignore"):
+        narrow = values.astype(np.float32)
+    is_narrow = np.isclose(narrow, values, rtol=1e-9, atol=0) & ((values % 1 != 0) | (np.abs(values) > 1e20))
+    written = values.copy()
+    written[is_narrow] = narrow[is_narrow].astype(str).astype(float)
+    return written
 
 
 def _zeros(cells: Iterable[Cell], texts: Sequence[str]) -> set[Cell]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+import re
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -9,8 +12,12 @@ from numpy.typing import ArrayLike
 
 from gfl.core.support.arrays import Floats as Floats
 from gfl.errors import InputError
+from gfl.geo.options import DataOptions
+from gfl.geo.tables.table import Table
 from gfl.notes import ON_P_B, Note
-from gfl.phrases import FEW_EVENTS, SMALL_EXPECTED_COUNT, counted
+from gfl.phrases import FEW_EVENTS, SMALL_EXPECTED_COUNT, counted, quoted, warning
+
+_LEVELS = {68, 80, 90, 95, 98, 99, 99.8, 99.9}
 
 
 def se_from_margin(margins: ArrayLike, level: float) -> Floats:
@@ -89,3 +96,31 @@ def rates_from_counts(
     if log:
         return (events + 0.5) / people * per, 1 / np.sqrt(expected), notes
     return events / people * per, np.sqrt(expected) / people * per, notes
+
+
+def with_stated_level(options: DataOptions, table: Table, notes: list[str]) -> DataOptions:
+    """The headings' confidence level in place of the default. One that the user gave stands, with a warning."""
+    name, columns = (
+        ("moe_level", [options.moe]) if options.moe else ("limits_level", [options.lower, options.upper])
+    )
+    if not all(column and table.has(column) for column in columns):
+        return options
+
+    def numbers(column: str | None) -> set[float]:
+        heading = " ".join(table.headings[table.find(column, "")]) if column and table.has(column) else ""
+        return {float(each.replace(",", ".")) for each in re.findall(r"\d+(?:[.,]\d+)?", heading)}
+
+    # A number that the value's heading has too is a year or an age.
+    found = [numbers(column) - numbers(options.value) for column in columns]
+    tails = {high - low for low in found[0] for high in found[-1] if low + high == 100}
+    stated = (set.intersection(*found) | tails) & _LEVELS
+    if len(stated) != 1 or math.isclose(level := min(stated) / 100, getattr(options, name)):
+        return options
+    fact = f"{quoted(str(columns[0]))} is headed as at the {level * 100:g}% level"
+    if getattr(options, name) != getattr(DataOptions(), name):
+        notes.append(warning(f"{fact}, but is read at the level that you gave.", name))
+        return options
+    notes.append(
+        Note(f"{fact}, and is read so.", name, advice="If that number is no level, rename the column.")
+    )
+    return replace(options, moe_level=level) if options.moe else replace(options, limits_level=level)

@@ -1,0 +1,125 @@
+"""Countries by the names and codes that the world uses. data/README.md has the sources."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache, lru_cache
+
+from gfl.geo.tables.spelling import loose
+from gfl.locations import APP_ROOT
+
+_EUROSTAT = {"EL": "GRC", "UK": "GBR"}
+_US_CODES_HEADING = re.compile(r"fips|(?<![a-z])(gec|cia)(?![a-z])", re.IGNORECASE)
+_IN_FULL = {
+    "dem": "democratic",
+    "rep": "republic",
+    "fed": "federal",
+    "federated": "federal",
+    "st": "saint",
+} | {
+    "sts": "states",
+    "is": "islands",
+    "isl": "islands",
+}
+_FORMS_OF_STATE = frozenset({"republic", "democratic", "peoples", "pdr"})
+# The World Bank's, Eurostat's and WHO's groups, which CLDR does not name.
+_GROUP = re.compile(
+    r"\b(income|world|global|total|oecd|ida|ibrd|dividend|small states|countries|situations|not classified|euro area"
+    r"|european union|excluding|region|baltics|south asia|east asia|middle east|central asia|latin america"
+    r"|sub-saharan|western pacific|eastern mediterranean)\b|^africa |^E[AU]\d\d",
+    re.IGNORECASE,
+)
+
+
+@cache
+def listed(kind: str) -> list[tuple[str, str]]:
+    """Pairs of a country, by ISO's three letters, and its ``name``, ``iso`` or ``fips`` code, or ``region``."""
+    with (APP_ROOT / "data" / "boundaries" / "country_names.csv").open(encoding="utf-8") as file:
+        return [(country, text) for country, its_kind, text in csv.reader(file) if its_kind == kind]
+
+
+def _words(name: str) -> frozenset[str]:
+    words = map(loose, re.split(r"[\s,()/&-]+|(?<=\w\w)\.", name))
+    return frozenset(_IN_FULL.get(word, word) for word in words) - {"", "the", "of", "and"}
+
+
+def _unrivalled(claims: Iterable[tuple[object, str]]) -> dict[object, str]:
+    """A spelling that two countries claim is neither's."""
+    countries = defaultdict(set)
+    for spelling, country in claims:
+        countries[spelling].add(country)
+    return {spelling: min(each) if len(each) == 1 else "" for spelling, each in countries.items()}
+
+
+@cache
+def _by_name() -> dict[object, str]:
+    codes = [(country, text) for country, letters in listed("iso") for text in (letters, country)]
+    rivals = _unrivalled((loose(text), country) for country, text in (*listed("name"), *codes))
+    names = [(country, text) for country, text in listed("name") if len(text) > 3 or rivals[loose(text)]]
+    return (
+        _unrivalled((_words(text) - _FORMS_OF_STATE, country) for country, text in names)
+        | _unrivalled((_words(text), country) for country, text in names)
+        | _unrivalled((loose(text), country) for country, text in names)
+    )
+
+
+@lru_cache(maxsize=2**12)
+def country_named(name: str) -> str:
+    """Its three letters, or nothing.
+
+    >>> [country_named(name) for name in ("Congo, Dem. Rep.", "Swaziland", "Korea", "Texas")]
+    ['COD', 'SWZ', '', '']
+    """
+    return _by_name().get(loose(name), _by_name().get(_words(name), ""))
+
+
+@cache
+def _by_code(is_us_code: bool) -> dict[str, str]:
+    iso = {code: country for country, code in listed("iso")}
+    if not is_us_code:
+        return iso | _EUROSTAT
+    differing = {code: country for country, code in listed("fips")}
+    return {code: country for code, country in iso.items() if country not in differing.values()} | differing
+
+
+def are_us_codes(codes: Collection[str], heading: str) -> bool:
+    """The US government's codes share their form with ISO's, and often mean another country."""
+    known = [{code.upper() for code in codes} & _by_code(is_us).keys() for is_us in (False, True)]
+    lead = len(known[1]) - len(known[0])
+    return (
+        lead >= 0
+        if _US_CODES_HEADING.search(heading)
+        else lead > 1 or lead == 1 and len(known[1]) == len(codes)
+    )
+
+
+@cache
+def _aggregates() -> frozenset[str]:
+    return frozenset(loose(text) for _, text in listed("aggregate"))
+
+
+def is_aggregate(name: str) -> bool:
+    return not country_named(name) and (loose(name) in _aggregates() or bool(_GROUP.search(name)))
+
+
+def are_codes(keys: Collection[str]) -> bool:
+    return sum(len(key) == 2 for key in keys) > len(keys) / 2
+
+
+def countries_of(keys: Collection[str], heading: str = "") -> Mapping[str, str]:
+    """Each key's country, if it has one. The keys are names, or else codes of two letters."""
+    if are_codes(keys):
+        codes = _by_code(are_us_codes(keys, heading))
+        return {key: codes[key.upper()] for key in keys if key.upper() in codes}
+    return {key: country for key in keys if (country := country_named(key))}
+
+
+def as_countries(keys: Collection[str], heading: str = "") -> Mapping[str, str]:
+    """The same if nearly all are countries, and else nothing: half of the US states' codes are some country's."""
+    if not 4 <= len(keys) <= 400 or sum(key.isdigit() for key in keys) > len(keys) / 2:
+        return {}
+    found = countries_of(keys, heading)
+    return found if len(found) >= (max(0.9 * len(keys), 8) if are_codes(keys) else 0.75 * len(keys)) else {}
