@@ -36,7 +36,7 @@ def warnings(analysis: Analysis) -> list[str]:
 def _on_the_noise(analysis: Analysis) -> list[str]:
     """Once the assumptions have been checked. p_scan sizes the noise area by area, so these are about p_B."""
     lines: list[str] = []
-    found = analysis.assumptions if "selective" in analysis.fit.tests else None
+    found = analysis.assumptions if "selective" in analysis.fit.tests and analysis.pair else None
     if found is None:
         return lines
     if found.ran_out_of_time:

@@ -119,7 +119,7 @@ def _caveats(analysis: Analysis) -> Iterator[str]:
 
 
 def _checks(analysis: Analysis) -> Iterator[str]:
-    if "selective" not in analysis.fit.tests:
+    if "selective" not in analysis.fit.tests or analysis.pair is None:
         return
     if (found := analysis.check_assumptions()) is None or not found.checks:
         yield "The assumptions were not checked."

@@ -228,15 +228,16 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
         progress = Progress(_from_json(search["found"]), _from_json(search["searched"]), all_found)
         analysis.restore(analysis.fit.checked_pair(*search["pair"]), progress)
     for traced in manifest["stability"]:
+        pair = analysis.fit.checked_pair(*traced["pair"])
         tests = {
             int(test["k"]): TestResult(
                 float(test["difference"]),
                 float(test["standard_error"]),
                 *map(_from_json, (test["found"], test["unsearched"])),
+                tally=analysis.result(pair).tally,
             )
             for test in traced["tests"]
         }
-        pair = analysis.fit.checked_pair(*traced["pair"])
         analysis.stability[pair] = Stability(
             tuple(map(int, traced["steps"])), int(traced["looked_until"]), tests, pair[1] != REST
         )

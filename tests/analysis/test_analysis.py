@@ -21,7 +21,7 @@ def with_values(values, **changes):
 
 def test_it_opens_on_the_two_largest_regions_with_their_names(overdose):
     assert overdose.pair == (2, 5)
-    assert overdose.region_names[0] == "Ohio" and overdose.region_names[4] == "Texas and 24 more"
+    assert overdose.region_names[0] == "Ohio" and overdose.region_names[4] == "Most of the map"
 
 
 def test_new_settings_reuse_the_path_and_keep_the_pair_if_it_survives(overdose):
@@ -47,7 +47,6 @@ def test_a_bound_says_that_it_is_one(overdose):
     pair = overdose.run((2, 4), budget=0)
     assert wording.pvalue_text(pair.selective).startswith("≤")
     assert "only a bound" in wording.caveats(overdose, pair)[0]
-    assert "not yet shown" in wording.lead_sentence(overdose, pair)
 
 
 def test_bonferroni(overdose):

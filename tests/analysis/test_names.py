@@ -1,6 +1,7 @@
 """The user's names reach every export, and stay with their areas."""
 
 import io
+import re
 import shlex
 
 import geopandas as gpd
@@ -9,7 +10,7 @@ import pytest
 import shapely.affinity
 
 import gfl
-from gfl.analysis import Analysis, Settings, wording
+from gfl.analysis import Analysis, Settings, verdicts, wording
 from gfl.cli import analyze as cli
 from gfl.cli import choosing
 from gfl.cli.commands import make_parser
@@ -34,14 +35,16 @@ def test_a_name_keeps_to_its_areas_whatever_their_number(overdose):
         assert ((more.fit.labels == region) == (overdose.fit.labels == was)).all()
     assert Analysis(overdose.dataset, overdose.settings, more).region_name(2) == "North-east"
     overdose.rename({2: " "})
-    assert overdose.region_name(2) == "New York and 11 more"
+    assert overdose.region_name(2) == "The north-east"
     assert not Analysis(load_example("overdose")).names
 
 
 def test_names_are_in_the_verdict_and_every_kind_of_export(overdose):
     overdose.rename({2: "North-east"}, **NAMES)
-    assert "(North-east) is 2.22 times" in (lead := wording.lead_sentence(overdose, overdose.run((2, 5))))
-    assert "32.7 against 14.7 per 100,000." in lead
+    assert "(North-east) averages 32.7 per 100,000, against 14.7" in (
+        lead := wording.lead_sentence(overdose, overdose.run((2, 5)))
+    )
+    assert "2.22 times as high" in lead
     every = ("My title", "Overdose deaths (per 100,000)", "North-east")
 
     def made(name):
@@ -88,13 +91,12 @@ def test_areas_are_found_by_name_or_key_whatever_the_case_and_accents():
     assert listed_areas(analysis, 1, "Peñasco").empty
 
 
-def test_each_story_says_where_and_when():
-    for name, example in EXAMPLES.items():
-        assert f"{len(load_example(name).analysed):,} " in example.story and example.story.count(". ") == 0
+def test_each_example_says_when_it_is_from():
+    assert all(re.search(r"(19|20)\d\d", example.title) for example in EXAMPLES.values())
 
 
 def test_an_error_in_python_names_the_keyword():
-    with pytest.raises(gfl.InputError, match="Here, --value is value="):
+    with pytest.raises(gfl.InputError, match=r"no column “nope”.*\(value=\)"):
         gfl.analyze(awkward_dataset().areas, value="nope")
 
 
@@ -122,14 +124,20 @@ def test_a_region_that_spans_a_long_added_link_says_so():
     areas = awkward_dataset().areas
     areas.loc[0, "geometry"] = shapely.affinity.translate(areas.geometry[0], -30_000)
     near, far = (
-        gfl.analyze(frame, value="value", regions=3).notes for frame in (awkward_dataset().areas, areas)
+        gfl.analyze(frame, value="value", regions=3, islands="connect").notes
+        for frame in (awkward_dataset().areas, areas)
     )
     assert any("distant pieces" in note and "00000" in note for note in far)
     assert not any("distant pieces" in note for note in near)
 
 
-def test_a_step_between_regions_that_do_not_touch_says_so():
-    analysis = Analysis(awkward_dataset(), Settings(regions=3, method="merge"))
-    for pair, said in (((1, 3), True), ((1, 2), False)):
-        assert wording.verdict(analysis, result := analysis.result(pair)) == "A clear step"
-        assert any("do not touch" in line for line in wording.caveats(analysis, result)) == said
+def test_only_regions_that_touch_have_a_border():
+    analysis = Analysis(awkward_dataset(side=12), Settings(regions=3, method="merge"))
+    assert verdicts.on_the_border(analysis, analysis.result((1, 3))) == ""
+    assert verdicts.on_the_border(analysis, analysis.result((1, 2))).startswith("The border is sharp")
+
+
+def test_regions_are_named_by_where_they_are(counties):
+    names = Analysis(counties, Settings(regions=5, method="merge")).region_names
+    assert "Most of the map" in names and any("Michigan" in name for name in names)
+    assert not any(" more" in name for name in names) and len(set(names)) == len(names)

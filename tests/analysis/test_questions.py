@@ -55,7 +55,9 @@ def test_expected_counts():
         areas, count="hidden", **crude
     )
     result = gfl.analyze(areas, count="hidden", regions=2, **standardised)
-    assert "times its expected count" in verdicts.gap_sentence(result.analysis, result.compare(1, 2))
+    assert "were expected: 1.94 times the risk" in verdicts.gap_sentence(
+        result.analysis, result.compare(1, 2)
+    )
 
 
 FOUR = {

@@ -1,28 +1,24 @@
+import itertools
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from gfl.analysis import Analysis, Settings, qualifiers, verdicts, wording
+from gfl.analysis.settings import starting_settings
 from gfl.geo.examples import load_example
 from gfl.phrases import warning
 from tests.datasets import awkward_dataset, run_json
 
-TREND = "Higher, but it could be part of a gradual trend"
 MERGED = Settings(regions=3, method="merge")
 
 
 @pytest.mark.parametrize(
     ("pair", "verdict", "grounds"),
     [
-        ((2, 5), TREND, "a smooth drift over the map could give it (p_spatial = "),
-        (
-            (2, 4),
-            f"{TREND}, or chance",
-            "not after allowing for picking one of 10 pairs (adjusted p_B = 0.31)",
-        ),
-        ((5, "rest"), TREND.replace("Higher", "Lower"), "(p_spatial = "),
-        ((1, 2), "No evidence of a difference", "Chance can give such a gap"),
+        ((2, 5), "Higher than region 5", "2.22 times as high (95% interval 1.41 to 3.50, p ≤ 0.001)"),
+        ((2, 4), "Could be chance", "which chance can give"),
+        ((5, "rest"), "Lower than the rest of the map", "allowing for how it was picked"),
     ],
 )
 def test_the_verdicts_on_overdose_deaths(overdose, pair, verdict, grounds):
@@ -30,25 +26,61 @@ def test_the_verdicts_on_overdose_deaths(overdose, pair, verdict, grounds):
     assert verdicts.verdict(overdose, result) == verdict and grounds in verdicts.grounds(overdose, result)
 
 
-def test_a_planted_step_is_clear_and_a_ramp_is_not():
+def test_a_step_and_a_ramp_are_both_higher_and_only_the_step_is_sharp():
     dataset = awkward_dataset(side=12)
     ramp = 0.5 * (np.arange(144) % 12) + np.random.default_rng(0).normal(size=144)
-    steps, slope = (
-        Analysis(each, MERGED) for each in (dataset, replace(dataset, areas=dataset.areas.assign(value=ramp)))
-    )
-    assert verdicts.verdict(steps, steps.run((1, 3))) == "A clear step"
-    assert verdicts.verdict(slope, slope.run((1, 3))) == TREND
+    for each, border in (
+        (dataset, "is sharp"),
+        (replace(dataset, areas=dataset.areas.assign(value=ramp)), "may be gradual"),
+    ):
+        analysis = Analysis(each, MERGED)
+        pair = analysis.result((1, "rest"))
+        assert verdicts.brief_verdict(analysis, pair) == "Higher" and border in verdicts.on_the_border(
+            analysis, pair
+        )
 
 
-def test_a_doubt_about_the_data_is_part_of_the_verdict():
+@pytest.mark.parametrize("name", ["overdose", "sids"])
+def test_the_interval_and_the_p_of_every_answer_agree(name):
+    kinds = set()
+    for regions, level in itertools.product(range(2, 9), (0.8, 0.95)):
+        analysis = Analysis(load_example(name), Settings(regions=regions, method="merge", level=level))
+        for pair in analysis.results(analysis.fit.pairs + analysis.fit.against_rest):
+            found = verdicts.answer(analysis, pair)
+            differs, (low, high) = found.kind != verdicts.CHANCE, found.interval
+            assert differs == (found.pvalue <= 1 - level + 1e-12) == (low > 0 or high < 0)
+            assert (found.kind == verdicts.DIFFERS) == (pair.scan.pvalue <= 1 - level + 1e-12)
+            kinds.add(found.kind)
+    assert kinds == {verdicts.DIFFERS, verdicts.PROBABLY, verdicts.CHANCE}
+
+
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [
+        ("overdose", "north-east"),
+        ("teen-births", "north-east"),
+        ("counties", ""),
+        ("sids", "South"),
+        ("leukaemia", "Binghamton"),
+    ],
+)
+def test_each_example_opens_on_a_finding_in_few_words(name, place):
+    dataset = load_example(name)
+    analysis = Analysis(dataset, starting_settings(dataset)).at_finding()
+    lead = verdicts.lead_sentence(analysis, analysis.run(analysis.pair))
+    assert lead.startswith(("Higher", "Lower")) and place in lead and len(lead.split()) <= 45
+
+
+def test_a_doubt_about_the_data_stands_first_beside_the_verdict():
     analysis = Analysis(replace(awkward_dataset(side=12), notes=(warning("The keys may be wrong."),)), MERGED)
-    assert verdicts.verdict(analysis, analysis.run((1, 3))) == "A clear step, if the data were read rightly"
+    assert qualifiers.beside_verdict(analysis, analysis.run((1, 3))) == ["Warning: The keys may be wrong."]
 
 
-def test_shared_noise_changes_the_advice_and_is_no_warning(overdose):
-    assert "Report p_B and its interval if" in verdicts.advice(overdose)
+def test_shared_noise_goes_with_p_b_and_is_no_warning(overdose):
+    assert "only if neighbours' noise is independent" in verdicts.advice(overdose)
     assert overdose.check_assumptions().failed == ["correlation"]
-    assert "Neighbours here share noise" in verdicts.advice(overdose) and qualifiers.warnings(overdose) == []
+    assert "shared error" in verdicts.advice(overdose) and qualifiers.warnings(overdose) == []
+    assert qualifiers.beside_verdict(overdose, overdose.run((2, 5))) == []
 
 
 def test_the_other_warnings_name_a_next_step():
@@ -60,16 +92,15 @@ def test_the_other_warnings_name_a_next_step():
     )
     uneven = Analysis(replace(dataset, areas=dataset.areas.assign(value=values)), MERGED)
     assert any("Give each area's standard error" in line for line in qualifiers.of_results(uneven))
-    assert verdicts.verdict(uneven, uneven.run((1, 3))) == "A clear step, if uneven noise is not the cause"
 
 
-def test_a_page_does_not_wait_for_p_spatial(counties):
-    analysis = Analysis(counties, Settings(regions=5, method="merge"))
-    analysis.waits, pair = False, analysis.result((1, 5))
-    assert verdicts.verdict(analysis, pair) == "Higher" and wording.caveats(analysis, pair) == []
-    assert not analysis.fit.drift.is_ready
-    analysis.fit.drift.prepare()
-    assert analysis.spatial(pair).pvalue is not None
+def test_a_page_waits_for_neither_p_scan_nor_p_spatial():
+    analysis = Analysis(awkward_dataset(side=11), MERGED)  # No other test has this map's null.
+    analysis.waits, pair = False, analysis.result((1, 3))
+    assert verdicts.verdict(analysis, pair) == "Testing…" and pair.selective.pvalue < 0.001
+    assert list(analysis.unprepared()) == ["scan", "spatial"]
+    analysis.fit.scans.prepare()
+    assert verdicts.verdict(analysis, pair) == "Higher than region 3" and not analysis.fit.drift.is_ready
 
 
 def test_where_there_is_no_value_the_command_says_why(capsys):
@@ -79,8 +110,8 @@ def test_where_there_is_no_value_the_command_says_why(capsys):
     assert any(pair["spatial"]["reason"] in line for line in pair["warnings"])
 
 
-def test_a_small_p_hyun_beside_no_evidence_is_explained():
+def test_a_small_p_hyun_beside_a_large_p_b_is_explained():
     analysis = Analysis(load_example("leukaemia"), Settings(regions=3, method="merge"))
     pair = analysis.result((2, 3))
-    assert pair.hyun.pvalue < 0.05 and wording.verdict(analysis, pair).startswith("No evidence")
-    assert any("goes by p_B" in line for line in wording.caveats(analysis, pair))
+    assert pair.hyun.pvalue < 0.05 < pair.selective.pvalue
+    assert any("smaller of the two" in line for line in wording.caveats(analysis, pair))

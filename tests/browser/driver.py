@@ -82,7 +82,7 @@ class Tab:
         self.page.locator(".st-key-map .scatterlayer text").first.wait_for()
         self.page.get_by_role("tab").first.wait_for()
         self.page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")
-        for role in ("combobox", "radio", "spinbutton"):
+        for role in ("combobox", "radio", *["spinbutton"] * (" after " in self.rule.inner_text())):
             self.page.get_by_role(role).first.wait_for()
 
     def area(self, position):
@@ -114,6 +114,16 @@ class Tab:
         self.clicked_at = time.perf_counter()
         self.page.mouse.click(x, y)
 
+    def circle(self, *corners):
+        """Draw a lasso through places on the map, given as shares of its width and height."""
+        box = self.page.locator(".st-key-map .geo .bg rect").bounding_box()
+        first, *others = ((box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in corners)
+        self.page.mouse.move(*first)
+        self.page.mouse.down()
+        for corner in (*others, first):
+            self.page.mouse.move(*corner, steps=6)
+        self.page.mouse.up()
+
     def compare(self, a, b):
         from playwright.sync_api import expect
 
@@ -134,4 +144,4 @@ class Tab:
     @property
     def pvalues(self):
         """p_naive, p_Hyun and p_B as shown."""
-        return self.page.locator(".gfl-test:not(.spatial) .pvalue")
+        return self.page.locator(".gfl-test .pvalue")

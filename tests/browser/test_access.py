@@ -65,10 +65,10 @@ def test_axe_finds_no_serious_fault_on_any_page(new_tab):
 
 
 def test_the_keyboard_reaches_everything_and_the_focus_shows(new_tab):
-    (tab := new_tab()).wait_until_drawn()
+    (tab := new_tab("?pair=2-5")).wait_until_drawn()
     page, stops = tab.page, []
     expect(page.get_by_test_id("stDataFrame")).to_be_visible()
-    while not stops or stops[-1][0] != "All pairs":
+    while not stops or stops[-1][0] != "Regions" or "Second region" not in dict(stops):
         page.keyboard.press("Tab")
         stops.append(page.evaluate(FOCUS))
         assert len(stops) < 50
@@ -85,7 +85,7 @@ def test_the_keyboard_reaches_everything_and_the_focus_shows(new_tab):
     assert [name for name, shows in stops if not shows] == []
 
     box = page.get_by_role("combobox", name="Second region")
-    box.press_sequentially("Georgia")
+    box.press_sequentially("south-east")
     expect(page.get_by_role("option")).to_have_count(1)
     box.press("Enter")
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)

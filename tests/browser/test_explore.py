@@ -13,10 +13,19 @@ from gfl.export.files import make_file
 from tests.browser.driver import dashboard
 
 NORTHEAST_AGAINST_SOUTHEAST = ["0.005", "0.82", "0.031"]
+WORDS_IN_VIEW = """() => {
+  const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), seen = [];
+  for (let node; (node = texts.nextNode()); ) {
+    const parent = node.parentElement, box = parent.getBoundingClientRect();
+    if (parent.checkVisibility() && box.width > 1 && box.top < innerHeight && !parent.closest("canvas"))
+      seen.push(parent.closest("sub") ? "" : node.data);
+  }
+  return seen.join(" ").replace(/(^|\\s)[^\\p{L}\\d\\s]+(?=\\s|$)/gu, "");
+}"""
 
 
 def test_click_two_regions(new_tab, overdose):
-    tab, keys = new_tab(), overdose.dataset.analysed["key"].tolist()
+    tab, keys = new_tab("?pair=2-5"), overdose.dataset.analysed["key"].tolist()
     expect(tab.pvalues).to_have_text(["< 0.001", "0.90", "< 0.001"])
     for part in (".st-key-map", ".gfl-tests"):
         expect(tab.page.locator(part)).to_be_in_viewport(ratio=1)
@@ -31,17 +40,20 @@ def test_click_two_regions(new_tab, overdose):
 
 
 def test_a_row_of_the_table_and_the_select_boxes_choose_a_pair(new_tab):
-    tab = new_tab()
+    (tab := new_tab()).wait_until_drawn()
     table = tab.page.get_by_test_id("stDataFrame")
+    expect(table.locator("tbody tr")).to_have_count(5)
+    tab.page.get_by_role("tab", name="All pairs").click()
+    table = tab.page.get_by_role("tabpanel", name="All pairs").get_by_test_id("stDataFrame")
     expect(table.locator("tbody tr")).to_have_count(10)
     table.scroll_into_view_if_needed()
     table.click(position={"x": 120, "y": 35 * 6.5}, delay=100)
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
-    outlines = tab.page.locator(".st-key-map .choroplethlayer .trace").last.locator("path")
-    expect(outlines.nth(3)).to_have_css("stroke-width", "3.5px")
-    expect(outlines.nth(4)).to_have_css("stroke-width", "1px")
-    tab.page.get_by_role("combobox", name="First region").press_sequentially("Michigan")
-    tab.page.get_by_role("option", name="3: Michigan").click()
+    for region, width in ((4, "3.2px"), (5, "1px")):
+        border = tab.page.locator(f'.st-key-map path[style*="stroke: rgb({24 + region}, 28, 30)"]')
+        expect(border.first).to_have_css("stroke-width", width)
+    tab.page.get_by_role("combobox", name="First region").press_sequentially("3:")
+    tab.page.get_by_role("option", name="3: ").click()
     expect(tab.pvalues).to_have_text(["0.39", "0.60", "0.24"])
 
 
@@ -113,10 +125,12 @@ def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_z
     zoomed = tab.area(0).bounding_box()
     tab.compare(1, 12)
     assert tab.area(0).bounding_box() == zoomed
+    page.get_by_role("tab", name="All pairs").click()
     # The result above grows as the search and the checks report, which moves the button from under a mouse.
     page.get_by_role("button", name="Test all 66 pairs").press("Enter")
     expect(page).to_have_url(re.compile("session="))
     page.reload()
+    page.get_by_role("tab", name="All pairs").press("Enter")
     expect(page.get_by_text("of 66 pairs searched")).to_be_visible()
     page.locator(".st-key-stop_all_pairs button").click()
     expect(page.get_by_role("button", name="Test all 66 pairs")).to_be_visible()
@@ -160,36 +174,67 @@ def test_settings_in_the_closed_fold_do_not_come_back_as_input(new_tab):
     choose(page, "Stop at", "Steps (K)")
     expect(page).to_have_url(re.compile("steps="))
     choose(page, "Data", "Sudden infant")
-    expect(summary).to_contain_text("4 regions of at least 4 areas, by merging")
+    expect(summary).to_have_text("3 hot spots")
     set_confidence(page, "90%")
-    expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
-    expect(summary).to_contain_text("4 regions of at least 4 areas, by merging")
+    expect(tab.lead).to_contain_text("90% interval")
+    expect(summary).to_have_text("3 hot spots")
 
 
 def test_the_first_click_sets_a_region_against_the_rest(new_tab):
     tab = new_tab()
-    tab.click_number(2)
-    expect(tab.lead).to_contain_text(re.compile("Region 2 .* the rest of the map"))
-    expect(tab.page).to_have_url(re.compile("pair=2-rest"))
-    expect(tab.page.get_by_text("5 regions to set against the rest").first).to_be_visible()
     tab.click_number(4)
+    expect(tab.lead).to_contain_text(re.compile("Region 4 .* in the rest"))
+    expect(tab.page).to_have_url(re.compile("pair=4-rest"))
+    tab.click_number(2)
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
 
 
-def test_both_methods_are_one_click_apart_and_every_tab_works_with_merging(new_tab):
-    page = new_tab().page
-    summary = page.locator(".gfl-rule")
+def test_the_ways_are_one_click_apart_and_every_tab_works_with_hot_spots_and_merging(new_tab):
+    page = (tab := new_tab()).page
     choose(page, "Data", "Sudden infant")
-    expect(summary).to_contain_text("by merging")
-    expect(page.get_by_text("Uncertain area", exact=True)).to_be_visible()
-    for name in page.get_by_role("tab").all_inner_texts():
-        page.get_by_role("tab", name=name).click()
-        expect(
-            page.get_by_role("tabpanel", name=name).locator("canvas, .js-plotly-plot, li").first
-        ).to_be_visible()
-    for way, text in (("Splitting", "4 regions, after"), ("Merging", "by merging")):
+    for way, text in (("Hot spots", "3 hot spots"), ("Merging", "by merging")):
         page.get_by_role("radio", name=way).click()
-        expect(summary).to_contain_text(text)
+        expect(tab.rule).to_contain_text(text)
+        expect(page.get_by_role("tab", name="Stability")).to_have_count(way == "Merging")
+        for name in page.get_by_role("tab").all_inner_texts():
+            page.get_by_role("tab", name=name).click()
+            expect(
+                page.get_by_role("tabpanel", name=name).locator("canvas, .js-plotly-plot, li").first
+            ).to_be_visible()
+    page.get_by_role("radio", name="Splitting").click()
+    expect(tab.rule).to_contain_text("regions, after")
+
+
+def test_the_first_screen_has_few_words(new_tab):
+    (tab := new_tab()).wait_until_drawn()
+    expect(tab.lead).to_contain_text("p ≤ 0.001")
+    assert 100 < len(tab.page.evaluate(WORDS_IN_VIEW).split()) <= 200
+
+
+def test_a_region_is_drawn_by_lasso_click_and_list_and_is_kept(new_tab):
+    (tab := new_tab("?example=sids&method=scan")).wait_until_drawn()
+    page = tab.page
+    page.get_by_role("radio", name="Your own").click()
+    expect(page.locator(".st-key-map .colorbar")).to_be_visible()
+    page.wait_for_function("!document.querySelector('[data-stale=true]')")
+    tab.circle((0.68, 0.08), (0.9, 0.08), (0.9, 0.35), (0.68, 0.35))
+
+    def deaths_after(before):
+        expect(tab.lead).to_contain_text(re.compile(rf"had (?!{before} )\d+ deaths"))
+        return int(re.search(r"had (\d+)", tab.lead.inner_text())[1])
+
+    circled = deaths_after(0)
+    page.get_by_role("radio", name="Click").click()
+    expect(page.get_by_text("Click an area to add it")).to_be_visible()
+    page.wait_for_function("!document.querySelector('[data-stale=true]')")
+    tab.click_area(3)
+    assert deaths_after(circled) == circled + 15  # Anson's
+    page.get_by_role("button", name="List").press("Enter")
+    choose(page, "The region's areas", "Robeson", typed=True)
+    assert deaths_after(circled + 15) == circled + 15 + 31
+    expect(page).to_have_url(re.compile("session="))
+    page.reload()
+    expect(tab.lead).to_contain_text(f"had {circled + 46} deaths")
 
 
 def test_a_link_that_names_no_method_means_the_path(new_tab):
@@ -212,8 +257,8 @@ def test_a_slow_fit_shows_progress_and_can_be_stopped(new_tab, tmp_path):
         expect(page.locator(".gfl-rule")).to_contain_text("4 regions")
 
 
-def test_p_spatial_follows_on_a_large_map(new_tab):
+def test_the_verdict_and_then_the_border_follow_on_a_large_map(new_tab):
     tab = new_tab("?example=counties&method=merge&regions=5")
-    expect(tab.page.locator(".gfl-test.spatial .pvalue")).to_have_text(re.compile(r"\d"))
-    expect(tab.page.get_by_text("Report p_spatial. Neighbours here share noise")).to_be_visible()
+    expect(tab.lead).to_contain_text("allowing for how it was picked")
+    expect(tab.page.get_by_text(re.compile("^The border (is sharp|may be gradual)"))).to_be_visible()
     expect(tab.page.locator(".gfl-tests")).to_be_in_viewport(ratio=1)

@@ -14,22 +14,22 @@ def enter(page, label, text):
 
 
 def test_names_reach_the_figure_and_outlive_a_reload_a_change_and_saving(new_tab, tmp_path):
-    (tab := new_tab()).wait_until_drawn()
+    (tab := new_tab("?pair=2-5")).wait_until_drawn()
     page = tab.page
     page.get_by_role("tab", name="Names and areas").click()
     enter(page, "Region 2", "North-east <b>")
     enter(page, "Its unit", "a year")
-    expect(tab.lead).to_contain_text(re.compile("North-east <b>.*14.7 a year"))
+    expect(tab.lead).to_contain_text(re.compile("North-east <b>.*32.7 a year"))
     expect(page.locator(".gfl-legend")).to_contain_text("North-east <b>: 32.7")
     expect(page).to_have_url(re.compile("session="))
     page.reload()
     expect(tab.lead).to_contain_text("North-east")
     tab.wait_until_drawn()
     choose(page, "Data", "Teen births")
-    expect(page.locator(".gfl-legend")).to_contain_text("New Jersey")
+    expect(page.locator(".gfl-legend")).not_to_contain_text("North-east <b>")
     expect(tab.lead).not_to_contain_text("a year")
     choose(page, "Data", "Drug overdose")
-    expect(tab.lead).to_contain_text("North-east")
+    expect(page.locator(".gfl-legend")).to_contain_text("North-east <b>")
 
     tab.go_to("Export")
     page.get_by_text("Repeat this analysis").wait_for()
@@ -40,7 +40,7 @@ def test_names_reach_the_figure_and_outlive_a_reload_a_change_and_saving(new_tab
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_title("Copy the caption").click()
     expect(page.get_by_title("Copy the caption")).to_have_text("Copied")
-    assert re.match(r"My title\..* p_B is a selective", page.evaluate("navigator.clipboard.readText()"))
+    assert re.match(r"My title\..* allowing for how", page.evaluate("navigator.clipboard.readText()"))
     for label, name in (("SVG", "figure.svg"), ("Saved analysis", "mine.gfl")):
         with page.expect_download() as download:
             page.get_by_role("button", name=label).click()
@@ -57,6 +57,6 @@ def test_names_reach_the_figure_and_outlive_a_reload_a_change_and_saving(new_tab
         other.page.get_by_role("spinbutton", name="Steps (K)").fill(steps)
         other.page.keyboard.press("Enter")
         expect(other.rule).to_contain_text(f"after {steps} steps")
-        expect(other.page.locator(".gfl-legend").get_by_text("North-east")).to_have_count(count)
+        expect(other.page.locator(".gfl-legend").get_by_text("North-east <b>")).to_have_count(count)
     other.go_to("Export")
     expect(other.page.get_by_text("85 × ")).to_be_visible()

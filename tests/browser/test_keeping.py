@@ -94,7 +94,8 @@ def test_two_users_never_see_each_others_data_and_an_evicted_token_says_so(
         assert token_of(ann) != token_of(bob)
         for tab, own, other in ((ann, "Ann", "Bob"), (bob, "Bob", "Ann")):
             tab.page.reload()
-            expect(tab.lead).to_contain_text(own)
+            tab.click_area(0)
+            expect(tab.page.locator(".hovertext")).to_contain_text(own)
             assert other + " 0" not in tab.page.content()
         expect(eve.page.get_by_text("Use your own data")).to_be_visible()
         for guess in ("?data=1", "?session=", f"data?session={token_of(ann)[:-1]}"):
@@ -117,7 +118,8 @@ def test_two_users_never_see_each_others_data_and_an_evicted_token_says_so(
         expect(ann.page.get_by_text("drop your files or a saved analysis")).to_be_visible()
         expect(ann.page.locator(".gfl-tests, .js-plotly-plot")).to_have_count(0)
         bob.page.reload()
-        expect(bob.lead).to_contain_text("Bob")
+        bob.click_area(0)
+        expect(bob.page.locator(".hovertext")).to_contain_text("Bob")
         for tab in (ann, bob, eve):
             tab.close()
     assert "Traceback" not in server.log.read_text()

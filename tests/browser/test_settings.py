@@ -23,7 +23,7 @@ WATCH = """() => {
 }"""
 STATES = {
     "Drug overdose": "K = 30 steps, giving L = 5 regions; sigma = 0.339 (residual)",
-    "Sudden infant": "L = 4 regions of at least 4 areas, by fuse and merge with 10% held back; sigma = 1 (",
+    "Sudden infant": "3 hot spots at 5%, by the scan; sigma = 1 (",
     "Teen births": "K = 30 steps, giving L = 5 regions; sigma = 0.214 (residual)",
     "Your data": "L = ",
 }
@@ -103,7 +103,7 @@ def test_back_and_forward_restore_the_settings_and_the_pair(new_tab):
     tab.go_to("Method")
     expect(page.get_by_text("What the guarantee covers")).to_be_visible()
     page.go_back()
-    expect(summary(page)).to_contain_text("by merging")
+    expect(summary(page)).to_contain_text("hot spots")
     page.go_back()
     expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
@@ -120,7 +120,7 @@ def test_back_and_forward_restore_the_settings_and_the_pair(new_tab):
     page.go_forward()
     expect(page.locator(".gfl-tests")).to_contain_text("90% interval")
     page.go_forward()
-    expect(summary(page)).to_contain_text("by merging")
+    expect(summary(page)).to_contain_text("hot spots")
     assert "moved" not in page.url
 
 

@@ -55,7 +55,7 @@ def test_upload_click_two_regions_and_read_the_result(new_tab):
     tab.compare(1, 2)
     expect(tab.pvalues).to_have_count(3)
     expect(tab.pvalues.first).to_contain_text("< 0.001")
-    expect(tab.lead).to_contain_text("Area 000")
+    expect(tab.lead).to_contain_text("Region 1 (The east)")
     tab.go_to("Data")
     expect(tab.page.get_by_text("All 36 areas")).to_be_visible()
 
@@ -73,8 +73,9 @@ def test_markup_in_names_appears_as_typed_and_fetches_nothing(new_tab):
         expect(page.locator(".hovertext")).to_contain_text(names[position])
     page.get_by_role("button", name="Find regions").click()
     expect(page.get_by_text("Click one region")).to_be_visible()
-    for text in MARKUP:
-        expect(page.locator(".gfl-legend")).to_contain_text(text[:15])
+    expect(page.locator(".gfl-legend + .gfl-small")).to_contain_text(MARKUP[1])
+    page.get_by_role("tab", name="Names and areas").click()
+    expect(page.get_by_role("tabpanel", name="Names and areas").get_by_test_id("stDataFrame")).to_be_visible()
     expect(page.locator("img[src*='127.0.0.1:9/'], .katex")).to_have_count(0)
     assert tab.outside_requests == []
 

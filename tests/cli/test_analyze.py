@@ -40,7 +40,7 @@ def test_lambda_auto_and_a_budget(capsys):
     [
         ("", "Name a map"),
         ("--example overdose --steps 9999", "past the end of the path"),
-        ("--example overdose --steps 3 --regions 2", "not allowed with"),
+        ("--example overdose --steps 3 --regions 2", "exactly one of regions, steps and lam"),
         ("--example overdose --regions five", "if not 'auto'"),
         ("--example overdose --sigma -1", "sigma must be a positive"),
         ("--example overdose --level 95", "between 0 and 1"),
@@ -48,7 +48,7 @@ def test_lambda_auto_and_a_budget(capsys):
         ("--example overdose --log", "--log cannot apply"),
         ("--example overdose --width 5", "from 80 to 400 mm"),
         ("--example overdose --regions auto --sigma residual", "does not depend on the regions"),
-        ("map.zip table.csv", "Say how to choose the regions"),
+        ("map.zip table.csv", "got none (--regions, --steps, --lambda)"),
         ("absent.gfl", "Cannot read absent.gfl"),
     ],
 )

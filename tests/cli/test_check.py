@@ -94,7 +94,11 @@ def test_every_option_survives_the_command_line():
     }
     for field in fields(DataOptions):
         value = [("a b", "c")] if "tuple" in field.type else by_type.get(field.type, "-x y")
-        partner = {"count": "n", "population": "p"} if field.name in ("count", "population") else {}
+        partner = (
+            {"count": "n", "population": "p"}
+            if field.name in ("count", "population", "strata", "binomial")
+            else {}
+        )
         partner |= {"lower": "l", "upper": "u"} if field.name in ("lower", "upper") else {}
         partner |= {"count": "n"} if field.name == "expected" else {}
         partner |= {"baseline": "b"} if field.name.startswith("baseline") else {}

@@ -25,20 +25,21 @@ def archipelago(tmp_path):
 def test_the_command_gives_the_librarys_numbers(capsys):
     words = ("--regions", 4, "--hold-back", 0.2, "--seed", 3, "--pair", 1, "rest")
     result, data = run_json(capsys, "analyze", "--example", "sids", *MERGE, *words), load_example("sids")
+    counts, graph = data.counts, gfl.Graph(100, data.edges)
     fit = gfl.fit(
-        data.y, gfl.Graph(100, data.edges), regions=4, se=data.se, method="merge", hold_back=0.2, seed=3
+        counts.observed, graph, expected=counts.expected, regions=4, method="merge", hold_back=0.2, seed=3
     )
     assert [(pair["a"], pair["b"]) for pair in result["pairs"]] == fit.against_rest
     for pair in result["pairs"]:
         expected = fit.compare(pair["a"], "rest").selective.pvalue
-        assert pair["selective"]["pvalue"] == expected
-        assert pair["selective"]["adjusted_pvalue"] == min(1, 4 * expected)
+        assert pair["selective"]["pvalue"] == pytest.approx(expected, rel=1e-9)  # Its unit is another.
+        assert pair["selective"]["adjusted_pvalue"] == min(1, 4 * pair["selective"]["pvalue"])
         assert pair["adjusted_for"] == "4 regions to set against the rest"
     assert any("picked among several" in note for note in result["notes"])
 
 
 def test_merging_links_the_islands_and_the_path_names_the_way_past_them(capsys, archipelago):
-    merged = run_json(capsys, *archipelago, *MERGE)
+    merged = run_json(capsys, *archipelago, *MERGE, "--islands", "connect")
     assert merged["regions"][0] == [f"A{i}" for i in range(24, 40)]
     assert any("4 links" in note for note in merged["notes"])
     assert "--islands connect" in refusal(capsys, *archipelago)
@@ -64,7 +65,7 @@ def test_no_method_means_the_path_and_points_to_merging_on_ones_own_map(capsys, 
         ((*MERGE, "--steps", 5), "path"),
         ((*MERGE, "--sigma", "residual"), "residual"),
         ((*MERGE, "--hold-back", 1), "held back"),
-        ((*MERGE, "--early-stop", 2), "no search"),
+        ((*MERGE, "--early-stop", 2), "belongs to the path"),
         (("--hold-back", 0.2), "merge"),
         (("--pair", "rest", "rest"), "region"),
     ],

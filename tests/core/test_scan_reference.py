@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+import gfl
 from gfl.core.graph import Graph
 from gfl.core.scan.scanner import Scanner
 from gfl.core.scan.score import V
@@ -65,3 +66,18 @@ def test_the_comparisons(name):
         first = labels == expected["a"]
         second = ~first if expected["b"] == "rest" else labels == expected["b"]
         assert_matches(scanner.compare(first, second), expected, case)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_same_through_fit(name):
+    case = load(name)[0]
+    data, expected = (case["y"], Graph(len(case["y"]), case["edges"])), case["expected"]
+    found = gfl.fit(*data, method="scan", look_for="both", **case["fit"])
+    assert [spot.areas.tolist() for spot in found.spots] == [
+        spot["areas"] for spot in expected["spots"]["both"]
+    ]
+    for region, spot in enumerate(expected["spots"]["both"], 1):
+        assert_matches(found.compare(region, "rest").scan, spot, case)
+    given = gfl.fit(*data, method="given", labels=case["labels"], **case["fit"])
+    for each in expected["comparisons"]:
+        assert_matches(given.compare(each["a"], each["b"]).scan, each, case)

@@ -17,7 +17,7 @@ from gfl.analysis import Analysis, Settings
 from gfl.errors import InputError
 from gfl.export import files
 from gfl.export.files import make_file
-from gfl.figures import palette
+from gfl.figures.colouring import colours_of
 from gfl.figures.paper.layout import Layout
 from gfl.geo.examples import load_example
 from tests.datasets import NAMES, awkward_dataset
@@ -42,11 +42,13 @@ def test_png_has_the_width_the_resolution_and_the_screens_colours(analysis):
     used = {
         "#" + bytes(color).hex() for count, color in image.convert("RGB").getcolors(2**24) if count > 50_000
     }
-    assert set(palette.region_colors(3)) <= used
+    assert set(colours_of(analysis)) <= used
 
 
 def test_svg_text_is_editable_and_as_typed(analysis):
-    text = svg_text(read(analysis, "panel.svg"))
+    named = Analysis(analysis.dataset, analysis.settings)
+    named.rename({1: "$x^$ & 100%"})
+    text = svg_text(read(named, "panel.svg"))
     assert "Title with $x^$ & <i>tags</i>" in text and "$x^$ & 100%" in text and "Rate_1 (%)" in text
     assert "My own" in svg_text(read(analysis, "observed.svg", Layout("My own")))
 

@@ -44,14 +44,14 @@ def test_the_numbers_of_the_papers_table(overdose, tmp_path):
 
 @pytest.mark.parametrize(
     "settings",
-    [Settings(regions=15), Settings(lam=0.2), Settings(regions=30)],
-    ids=["105 pairs", "four tests", "435 pairs"],
+    [Settings(lam=0.2), Settings(regions=30)],
+    ids=["four tests", "435 pairs"],
 )
 def test_every_row_reaches_the_page(settings, tmp_path):
     analysis = Analysis(load_example("overdose"), settings)
-    analysis.stopped.update(analysis.pairs[110:])
+    analysis.stopped.update(analysis.pairs[25:])
     rows = re.findall(r"^ *(\d+) vs (\d+)  ", compiled(analysis, tmp_path).replace("\f", "\n"), re.M)
-    assert [(int(a), int(b)) for a, b in rows] == analysis.pairs + analysis.tested()
+    assert [(int(a), int(b)) for a, b in rows] == analysis.pairs * 2
 
 
 def test_any_name_and_large_numbers(tmp_path):

@@ -127,3 +127,12 @@ def test_counts_saved_before_format_4_keep_their_tests_and_say_what_to_do():
     )
     for opened in (analysis, open_bytes(save(analysis))):
         assert sum("Load the original files again" in line for line in qualifiers.remarks(opened)) == 1
+
+
+def test_a_version_4_file_opens_with_its_counts_its_null_and_its_drawn_region():
+    """Never regenerate this file."""
+    analysis = open_file(VERSION_1.with_name("version_4.gfl"))
+    pair = analysis.result(analysis.pair)
+    assert analysis.fit.scans.is_ready and not analysis.extra_notes and analysis.dataset.period == "2019"
+    assert analysis.fit.sizes.tolist() == [4, 32] and pair.tally.observed == (108, 314)
+    assert pair.scan.ratio_interval() == pytest.approx((1.7685905, 4.156159))

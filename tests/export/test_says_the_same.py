@@ -43,16 +43,26 @@ def letters(text):
 def on_the_page(analysis):
     app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=120).run()
     app.session_state["gfl_session"].use(analysis)
-    (result,) = (
+    analysis.fit.scans.prepare()
+    analysis.fit.drift.prepare()
+    result = "".join(
         each.proto.body
         for each in app.run().get("html")
-        if "gfl-tests" in each.proto.body and "<style" not in each.proto.body
+        if re.match('<\\w+ class="gfl-(lead|tests|foot)', each.proto.body)
     )
 
     def found(pattern):
         return [html.unescape(text) for text in re.findall(pattern, without_symbols(result))]
 
-    return found('class="pvalue">(.*?)<'), found('class="interval">(.*?)<'), found("<li[^>]*>(.*?)</li>")
+    return (
+        found('class="pvalue">(.*?)<'),
+        found(" interval</span> <span>(.*?)<"),
+        [
+            note
+            for note in found("<li[^>]*>(.*?)</li>")
+            if not re.match("For smoothed|Allowing for any", note)
+        ],
+    )
 
 
 @pytest.mark.parametrize(("method", "pair"), [("path", (2, 4)), ("merge", (1, "rest"))])
@@ -63,8 +73,8 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     analysis.choose(*pair)
     analysis.check_assumptions()
     pvalues, intervals, notes = on_the_page(analysis)
-    assert pvalues == ["0.005", "0.82", "0.031", "1.00"] or method == "merge"
-    words = ("share noise", "disagree", "runs low") if method == "path" else ("held back",)
+    assert pvalues == ["0.005", "0.82", "0.031"] or method == "merge"
+    words = ("shared error", "disagree", "runs low") if method == "path" else ("held back",)
     assert notes[0] == DOUBT and all(any(word in note for note in notes) for word in words)
 
     archive = zipfile.ZipFile(io.BytesIO(files.make_file(analysis, files.ARCHIVE)))
@@ -104,7 +114,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
 
     # What is printed for a paper's reader gives each fact, without the analyst's next step.
     facts = {line: fact_in(line) for line in qualifiers.of_results(analysis, analysis.result(pair))}
-    with_pair = ("summary", "captions", "panel", "intervals", "why", "pairs", "results", "report", "analysis")
+    with_pair = ("summary", "methods", "panel", "intervals", "why", "pairs", "results", "report", "analysis")
     for name in sorted(
         set(files.FILES) - {"citations.txt", "citations.bib"}, key=lambda name: name != "pairs.tex"
     ):
@@ -113,7 +123,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
         expected = (
             notes if stem in with_pair else warnings if stem in ("stability", "assumptions") else [DOUBT]
         )
-        if stem in (*files.FIGURES, "captions") or name == "pairs.tex":
+        if stem in (*files.FIGURES, "captions", "methods") or name == "pairs.tex":
             expected = [facts[note] for note in expected]
         assert [note for note in expected if letters(note) not in letters(text)] == [], name
         if name in ("pairs.tex", "report.html", "analysis.gfl") or re.fullmatch(
@@ -129,7 +139,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     ):
         row = table.set_index(["a", "b"]).loc[pair]
         tests = ("naive", "hyun", "selective")
-        assert [format_pvalue(row[f"p_{test}"]) for test in (*tests, "spatial")] == pvalues
+        assert [format_pvalue(row[f"p_{test}"]) for test in tests] == pvalues
         ends = [
             [format_ratio(math.log(row[f"ratio_{end}_{test}"])) for end in ("low", "high")] for test in tests
         ]
@@ -174,6 +184,6 @@ def test_the_commands_json_has_ratios_status_and_warnings(capsys):
     (pair,) = result["pairs"]
     assert pair["selective"]["ratio_ci"] == pytest.approx([0.968, 4.27], rel=2e-3)
     assert pair["status"] == "exact" and "alike between neighbours" in result["warning"]
-    assert "share noise" in pair["warnings"][0] and "gradual trend" in pair["verdict"]
+    assert "shared error" in pair["warnings"][0] and pair["verdict"].startswith("Could be chance")
     assert (pair["spatial"]["pvalue"], pair["spatial"]["reason"]) == (1, None)
     assert json.dumps(pair["warnings"]).count("disagree") == 1

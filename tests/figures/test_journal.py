@@ -9,9 +9,11 @@ import pytest
 from PIL import Image
 
 import gfl
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis, Settings, verdicts
+from gfl.analysis.settings import default_settings
 from gfl.errors import InputError
 from gfl.export.files import make_caption, make_figure, make_file
+from gfl.figures import palette
 from gfl.figures.colouring import colours_of, contrast
 from gfl.figures.paper.layout import FIGURES, Layout
 from gfl.geo.examples import load_example
@@ -73,31 +75,31 @@ def test_a_bad_layout_is_refused(look):
         Layout(**look)
 
 
-def test_the_caption_has_the_method_and_the_caveats_and_only_the_marks_that_are_drawn(sids):
-    caption = make_caption(sids, "summary")
-    for words in (
-        "fuse and merge with 10% held back",
-        "seed 0",
-        "σ = 1",
-        "Bonferroni",
-        "Fewer than 5",
-        "Dots",
-        "heavy border",
-    ):
-        assert words in caption
-    bare = Layout(hide=("uncertain", "pair", "caveat"))
-    assert not re.search("Dots|heavy border|Report", make_caption(sids, "summary", bare))
-    assert "Fewer than 5" in make_caption(sids, "summary", bare)
-    assert not re.search("Uncertain|Compared", text_of(sids, "summary", hide=bare.hide))
+@pytest.mark.parametrize("method", ["scan", "merge", "path"])
+def test_the_default_caption_is_short_and_has_the_answer(method):
+    dataset = load_example("sids")
+    analysis = Analysis(dataset, default_settings(dataset, method)).at_finding()
+    caption = make_caption(analysis, "summary")
+    assert len(caption.split()) <= 120 and verdicts.grounds(analysis, analysis.run(analysis.pair)) in caption
+    assert "Adj." not in text_of(analysis, "summary", width=85)
 
 
-@pytest.mark.parametrize("regions", [8, 14, 40])
-@pytest.mark.parametrize(("greyscale", "least"), [(False, 40), (True, 35)])
-def test_regions_that_touch_can_be_told_apart_without_red_and_green(counties, regions, greyscale, least):
+def test_no_title_starts_with_a_files_name(tmp_path):
+    awkward_dataset().areas.rename(columns={"value": "v_1"}).to_file(path := tmp_path / "tl_2020.gpkg")
+    caption = make_caption(gfl.analyze(path, value="v_1", regions=3).analysis, "summary")
+    assert not caption.startswith(("tl_2020", "v_1")) and "tl_2020" not in caption
+
+
+@pytest.mark.parametrize("regions", [8, 40])
+def test_regions_are_coloured_by_how_they_stand_against_the_map(counties, regions):
     analysis = Analysis(counties, Settings(regions=regions, method="merge"))
-    colours = colours_of(analysis, greyscale)
-    touching = {(a, b) for a, b in analysis.fit.labels[counties.edges].tolist() if a != b}
-    assert min(contrast(colours[a - 1], colours[b - 1]) for a, b in touching) >= least
+    colours, fit = colours_of(analysis), analysis.fit
+    redness = np.array([red - blue for red, _, blue in map(palette.channels, colours)])[: fit.n_regions]
+    gaps = fit.means[: fit.n_regions] - counties.y.mean()
+    assert (redness[gaps > 2] > 20).all() and (redness[gaps < -2] < 0).all()
+    assert contrast(colours[0], colours[fit.n_regions - 1]) > 40
+    greys = [palette.lightness(colour) for colour in colours_of(analysis, True)[: fit.n_regions]]
+    assert greys == sorted(greys) and greys[-1] - greys[0] > 150
 
 
 def test_a_figure_that_the_user_saves_keeps_its_text(tmp_path):

@@ -143,7 +143,7 @@ def test_unrelated_files_are_refused():
 
 def test_a_value_left_out_is_asked_for():
     table = "code,rate,deaths\n" + "".join(f"{c},{r},{i}\n" for i, (c, r) in enumerate(VALUES.items()))
-    with pytest.raises(InputError, match=r"\(--value\): “rate”, “deaths”"):
+    with pytest.raises(InputError, match=r"“rate”, “deaths” \(--value\)"):
         load(table)
 
 

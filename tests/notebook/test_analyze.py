@@ -68,9 +68,7 @@ def test_plot_save_and_reopen(gdf, tmp_path):
 
 
 def test_markup_stays_text_in_the_view(gdf):
-    view = gfl.analyze(
-        gdf.assign(name="<script>x</script>" + gdf["key"]), value="value", name="name", regions=3
-    )._repr_html_()
+    view = gfl.analyze(gdf, value="value", regions=3, region_names={1: "<script>x</script>"})._repr_html_()
     assert "&lt;script&gt;" in view and "<script" not in view
     assert view.count("<img") == view.count("<table") == 1
 

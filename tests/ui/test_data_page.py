@@ -148,7 +148,7 @@ def test_every_choice_reaches_the_command_line(page):
     current(page.button_group, "data_view").set_value("Neighbours").run()
     assert " ".join(report(page).dataset.arguments) == (
         "map.geojson table.csv --map-key code --table-key code --crs EPSG:4269 --neighbors queen "
-        "--tolerance 5 --islands connect "
+        "--tolerance 5 --islands near "
         "--remove-link 01001 01003 --only all=yes --leave-out 01005 --count deaths --population people"
     )
     assert len(report(page).dataset.se) == 4

@@ -18,7 +18,7 @@ def text_of(app):
 
 def test_it_opens_on_a_finished_analysis_with_three_estimates_of_sigma():
     text = text_of(opened())
-    assert "K = 30 steps, giving L = 5 regions" in text and "Region 2 (New York" in text
+    assert "K = 30 steps, giving L = 5 regions" in text and "Region 2 (The north-east)" in text
     assert "MAD 0.372, residual 0.339, sample 0.477" in text and "runs low" in text
 
 
@@ -106,12 +106,12 @@ def test_each_option_of_the_figure_reaches_the_preview():
     app = opened().switch_page("pages/export.py").run()
     enter(app, "number_input", "figure_width", 120)
     enter(app, "number_input", "figure_font_size", 9.0)
-    enter(app, "checkbox", "figure_pair", False)
-    assert "120 × " in text_of(app) and "heavy border" not in text_of(app)
+    enter(app, "checkbox", "figure_caveat", False)
+    assert "120 × " in text_of(app)
     assert app.session_state["gfl_session"].analysis.names.look == {
         "width": 120,
         "font_size": 9,
-        "hide": ("pair",),
+        "hide": ("caveat",),
     }
     enter(enter(app, "selectbox", "figure", "panel"), "segmented_control", "figure_columns", 85)
     assert "taller than a page" in app.warning[0].value

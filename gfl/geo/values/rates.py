@@ -14,6 +14,15 @@ from gfl.phrases import counted, listed, quoted
 
 _COMMON = 0.1
 
+_STRONG_PATTERN = 2  # times the variance that chance gives
+_SLOPES_MAY_BE_OFF = Note(
+    "The covariates' slopes may have taken up some of this map's strong pattern, which no test allows for.",
+    "expected",
+    "strata",
+    advice="Expected counts from strata or from outside avoid that.",
+    kind=CAVEAT,
+)
+
 
 def standardise(values: Values) -> None:
     """Indirectly: each stratum's people at that stratum's rate in all the areas that are used."""
@@ -55,6 +64,8 @@ def rates_of(values: Values, analysed: Floats, options: DataOptions) -> Floats:
         fitted = fitted_counts(
             counts, people, {name: x[used] for name, x in values.covariates.items()}, trials
         )
+        if np.mean((counts - fitted) ** 2 / fitted) > _STRONG_PATTERN:
+            values.notes.append(_SLOPES_MAY_BE_OFF)
         people = fitted if is_ratio else fitted * people.sum() / counts.sum()
         values.raw = values.of_used(counts / people * per)
     rates, se, notes = rates_from_counts(counts, people, per, log)

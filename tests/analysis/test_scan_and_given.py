@@ -1,0 +1,78 @@
+"""Hot spots and regions of one's own, from the command and from Python."""
+
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+import gfl
+from gfl.analysis import Analysis, Settings, qualifiers, verdicts
+from gfl.export import provenance
+from gfl.export.saved import open_bytes, save
+from tests.datasets import awkward_dataset, refusal, run_json
+from tests.geo.files import frame, squares
+
+SOUTH = ["Bladen", "Columbus", "Hoke", "Robeson", "Scotland"]
+
+
+def test_the_command_finds_the_clusters_of_sudden_infant_deaths(capsys):
+    result = run_json(capsys, "analyze", "--example", "sids", "--method", "scan")
+    assert list(map(len, result["regions"])) == [1, 5, 5, 89]
+    rows = result["region_table"][:3]
+    assert [row["observed"] for row in rows] == [15, 44, 69] and {row["verdict"] for row in rows} == {
+        "Higher"
+    }
+    assert all(row["relative_risk_low"] > 1 and row["p"] <= 0.05 for row in rows)
+
+
+def test_no_hot_spot_is_a_result():
+    dataset = awkward_dataset()
+    noise = np.where(dataset.areas["left_out"] == "", np.random.default_rng(3).normal(size=36), np.nan)
+    analysis = Analysis(replace(dataset, areas=dataset.areas.assign(value=noise)), Settings(method="scan"))
+    pair = analysis.result(analysis.pair)
+    assert not analysis.fit.spots and analysis.fit.likeliest.pvalue > 0.05
+    assert verdicts.verdict(analysis, pair) == "Could be chance"
+    assert "only the likeliest" in qualifiers.beside_verdict(analysis, pair)[0]
+    assert pair.selective is None and any("merg" in line for line in qualifiers.remarks(analysis, pair))
+
+
+def test_a_drawn_region_is_tested_saved_and_repeated(capsys):
+    result = gfl.analyze(example="sids", draw=[SOUTH])
+    pair = result.compare(1, "rest")
+    assert pair.tally.observed[0] == 69 and pair.scan.ratio_interval()[0] > 1
+    again = open_bytes(save(result.analysis))
+    assert (again.fit.labels == result.analysis.fit.labels).all() and again.result(
+        (1, "rest")
+    ).scan.pvalue == pair.scan.pvalue
+    repeated = run_json(capsys, *shlex.split(provenance.command(result.analysis))[1:])
+    assert repeated["pairs"][0]["scan"]["pvalue"] == pair.scan.pvalue
+    assert "no area “Atlantis”" in refusal(capsys, "analyze", "--example", "sids", "--draw", "Atlantis")
+
+
+def test_regions_from_a_column_keep_their_names():
+    areas = awkward_dataset().areas.assign(district=["West", "West", "Mid", "Mid", "East", "East"] * 6)
+    result = gfl.analyze(areas, value="value", regions_from="district")
+    assert result.analysis.region_names == ["East", "Mid", "West"]
+    assert result.compare(1, 3).scan.confidence_interval()[0] > 20
+    with pytest.raises(gfl.InputError, match="regions_from"):
+        gfl.analyze(areas, value="value", method="given")
+
+
+def test_a_far_piece_shares_no_region_and_uses_up_none():
+    shapes = [*squares(36, 6), shapely.box(6.2, 0, 7.2, 1), shapely.box(80, 0, 81, 1)]
+    values = np.random.default_rng(0).normal(size=38) + 9 * np.append(np.arange(36) % 6 > 2, [1, 0])
+    areas = frame(shapes, 25833, code=[f"A{at:02}" for at in range(38)], rate=values)
+    labels = gfl.analyze(areas, value="rate", regions=2).analysis.fit.labels
+    assert labels[36] == labels[5] == 1 and labels[0] == 2 and labels[37] == 3
+    assert gfl.analyze(areas, value="rate", regions=2, islands="connect").analysis.fit.labels.max() == 2
+
+
+def test_the_notebook_prints_the_answer_and_lists_every_option():
+    result = gfl.analyze(example="sids", method="scan")
+    assert repr(result.compare(1, "rest")).startswith("Higher than the rest") and "p =" in repr(
+        result.compare(1, "rest")
+    )
+    assert "Higher" in str(result.summary()) and result.regions()["observed"].sum() == 667
+    assert all(name in gfl.analyze.__doc__ for name in ("look_for", "strata", "hold_back", "regions_from"))
