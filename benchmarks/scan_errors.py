@@ -86,7 +86,11 @@ ROWS = {
         "Binomial": partial(binomial, has_strata=False),
         "Binomial, strata": partial(binomial, has_strata=True),
     },
-    "shared": {f"Shared, rho = {rho}": partial(values, rho=rho) for rho in (0.3, 0.6, 0.9)},
+    "limits": {f"Shared, rho = {rho}": partial(values, rho=rho) for rho in (0.3, 0.6, 0.9)}
+    | {
+        "Rounded to 4 sigma, so 95% are equal": partial(values, rounding=4),
+        "Student's t, known standard errors": partial(values, noise=NOISES["Student's t, 3 df"], has_se=True),
+    },
 }
 
 
@@ -183,7 +187,7 @@ def errors(table, signals=(1, 2)):
 TABLES = {
     "values": ("False alarms / misses with a weak / a strong signal", errors("values")),
     "counts": ("False alarms / misses with a weak / a strong signal", errors("counts")),
-    "shared": ("Some spot passes", errors("shared", ())),
+    "limits": ("Some spot passes", errors("limits", ())),
     "merged": (
         "p_scan / adjusted p_B",
         {"False alarms, best of five L": [partial(best_of_five)]}
