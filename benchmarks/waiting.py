@@ -1,0 +1,96 @@
+"""From the files to an answer, against a plain script that reads, merges and finds neighbours.
+
+``python -m benchmarks.waiting [WORKBOOK]``. Without the BLS's county workbook, one in its layout is made. Each is timed
+in a process of its own, in processor seconds, after the imports and the compiled kernels have been loaded.
+"""
+
+import multiprocessing
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+from libpysal.graph import Graph
+
+import gfl
+from benchmarks.reading import write_files
+from gfl.geo.load import load_dataset
+from gfl.locations import APP_ROOT
+
+COUNTIES = APP_ROOT / "data" / "boundaries" / "us-counties-2017.parquet"
+RATE = "Unemployment Rate (%)"
+
+
+def write_workbook(path):
+    areas = pd.read_parquet(COUNTIES)
+    force = np.random.default_rng(0).integers(1000, 100_000, len(areas))
+    rate = np.random.default_rng(1).lognormal(1.3 + (areas["STATEFP"] == "72"), 0.2).round(1)
+    columns = {
+        "LAUS Code": "CN" + areas["GEOID"] + "00000000",
+        "State FIPS Code": areas["STATEFP"],
+        "County FIPS Code": areas["GEOID"].str[2:],
+        "County Name/State Abbreviation": areas["NAMELSAD"] + ", " + areas["STUSPS"],
+        "Year": "2019",
+        "": "",
+        "Labor Force": force,
+        "Employed": force - (unemployed := (force * rate / 100).round()),
+        "Unemployed": unemployed,
+        RATE: rate,
+    }
+    pd.DataFrame(columns).to_excel(path, index=False, startrow=5)
+
+
+def plain_files(folder):
+    areas, table = geopandas.read_file(folder / "map.zip"), pd.read_csv(folder / "table.csv")
+    Graph.build_contiguity(areas.assign(fips=areas["GEOID"].astype(int)).merge(table, on="fips"))
+
+
+def plain_workbook(path):
+    table = pd.read_excel(path, header=None, skiprows=6, dtype={1: str, 2: str}, engine="openpyxl")
+    Graph.build_contiguity(geopandas.read_parquet(COUNTIES).merge(table.assign(GEOID=table[1] + table[2])))
+
+
+def loading(folder):
+    load_dataset(folder / "map.zip", folder / "table.csv")
+
+
+def to_p_scan(folder):
+    assert gfl.analyze(folder / "map.zip", folder / "table.csv", regions=5).compare(1, "rest").scan.pvalue < 0.05
+
+
+def workbook(path):
+    gfl.analyze(path, value=RATE, regions=5)
+
+
+def timed(work, source):
+    import openpyxl  # noqa: F401
+
+    assert gfl.analyze(example="overdose", regions=3).compare(1, "rest").scan.pvalue
+    began = time.process_time()
+    work(source)
+    return time.process_time() - began
+
+
+def main(book=None):
+    with (
+        tempfile.TemporaryDirectory() as name,
+        multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
+    ):
+        write_files(folder := Path(name), 30_000, slivers=False, step=1)
+        if book is None:
+            write_workbook(book := folder / "counties.xlsx")
+        plain = {folder: pool.apply(timed, (plain_files, folder)), book: pool.apply(timed, (plain_workbook, book))}
+        for label, work, source, aim in (
+            ("Loading 30,000 areas", loading, folder, 1.5),
+            ("The county workbook alone, to its regions", workbook, book, 2),
+            ("30,000 areas, from the files to p_scan", to_p_scan, folder, 6),
+        ):
+            seconds = pool.apply(timed, (work, source))
+            print(f"{label}: {seconds / plain[source]:.2f} times the plain script ({seconds:.1f} s; at most {aim})")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
