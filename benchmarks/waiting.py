@@ -58,7 +58,9 @@ def loading(folder):
 
 
 def to_p_scan(folder):
-    assert gfl.analyze(folder / "map.zip", folder / "table.csv", regions=5).compare(1, "rest").scan.pvalue < 0.05
+    assert (
+        gfl.analyze(folder / "map.zip", folder / "table.csv", regions=5).compare(1, "rest").scan.pvalue < 0.05
+    )
 
 
 def workbook(path):
@@ -82,14 +84,19 @@ def main(book=None):
         write_files(folder := Path(name), 30_000, slivers=False, step=1)
         if book is None:
             write_workbook(book := folder / "counties.xlsx")
-        plain = {folder: pool.apply(timed, (plain_files, folder)), book: pool.apply(timed, (plain_workbook, book))}
+        plain = {
+            folder: pool.apply(timed, (plain_files, folder)),
+            book: pool.apply(timed, (plain_workbook, book)),
+        }
         for label, work, source, aim in (
             ("Loading 30,000 areas", loading, folder, 1.5),
             ("The county workbook alone, to its regions", workbook, book, 2),
             ("30,000 areas, from the files to p_scan", to_p_scan, folder, 6),
         ):
             seconds = pool.apply(timed, (work, source))
-            print(f"{label}: {seconds / plain[source]:.2f} times the plain script ({seconds:.1f} s; at most {aim})")
+            print(
+                f"{label}: {seconds / plain[source]:.2f} times the plain script ({seconds:.1f} s; at most {aim})"
+            )
 
 
 if __name__ == "__main__":

@@ -105,7 +105,7 @@ def check_assumptions(fit: Partition, stop: Callable[[], bool] = never) -> Assum
     """Seeded, so the same fit gives the same answer. Returns None if stopped."""
     problem, sigma = fit.problem, fit.noise().value
     residuals = _residuals(problem, fit.labels)
-    observed = _statistics(problem, fit.labels, morans_i)
+    observed = _statistics(problem, fit.labels)
     if observed is None:
         return Assumptions(residuals / sigma, {})
     generator, simulated = np.random.default_rng(0), []
@@ -117,7 +117,7 @@ def check_assumptions(fit: Partition, stop: Callable[[], bool] = never) -> Assum
             drawn = _drawn(fit, sigma, generator)
         except InputError:  # Few counts can all come out as zero.
             continue
-        statistics = _statistics(drawn, fit.labels_for(drawn, generator), quick_morans_i)
+        statistics = _statistics(drawn, fit.labels_for(drawn, generator))
         if statistics is not None:
             simulated.append(statistics)
     if len(simulated) < DRAWS / 2:
@@ -147,9 +147,7 @@ def _residuals(problem: Problem, labels: Integers) -> Floats:
     return (problem.y - problem.region_means(labels - 1, problem.y)[labels - 1]) / problem.noise_sizes(labels)
 
 
-def _statistics(
-    problem: Problem, labels: Integers, moran: Callable[[Floats, Graph], float]
-) -> tuple[float, float, float] | None:
+def _statistics(problem: Problem, labels: Integers) -> tuple[float, float, float] | None:
     residuals, graph = _residuals(problem, labels), problem.graph
     is_flat = np.abs(residuals * problem.noise_sizes(labels)).max() < 1e-12 * problem.scale
     if graph.n - labels.max() < _LEAST_FREEDOM or not graph.n_edges or is_flat:
@@ -160,7 +158,11 @@ def _statistics(
     groupings = [labels]
     if problem.se is not None:
         groupings.append(np.searchsorted(np.quantile(problem.se, [1 / 3, 2 / 3]), problem.se))
-    return moran(residuals, graph), kurtosis, max(_spread_ratio(residuals, groups) for groups in groupings)
+    return (
+        quick_morans_i(residuals, graph),
+        kurtosis,
+        max(_spread_ratio(residuals, groups) for groups in groupings),
+    )
 
 
 def _spread_ratio(residuals: Floats, groups: Integers) -> float:
@@ -184,6 +186,6 @@ def morans_i(values: Floats, graph: Graph) -> float:
 
 
 def quick_morans_i(values: Floats, graph: Graph) -> float:
-    """The same number for simulated data, without the moments that esda works out on every call."""
+    """The same number, without the seconds that esda takes to load."""
     centred = values - values.mean()
     return float(centred[graph.edges].prod(axis=1).mean() / centred.var())

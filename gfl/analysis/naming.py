@@ -147,7 +147,9 @@ def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> tuple[f
     keys = dict(zip(unique["name"], unique["key"], strict=True)) | {key: key for key in areas["key"]}
     words = [[str(word).strip() for word in region] for region in regions]
     if unknown := [word for region in words for word in region if word not in keys]:
-        raise InputError(f"No one analysed area has the key or name {listed(unknown)}.", "draw")
+        raise InputError(
+            f"No analysed area, or more than one, has the key or name {listed(unknown)}.", "draw"
+        )
     drawn = tuple(frozenset(keys[word] for word in region) for region in words)
     if sum(map(len, drawn)) > len(frozenset().union(*drawn)):
         raise InputError("An area is in two of the drawn regions. Give each area one.", "draw")

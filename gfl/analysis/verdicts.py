@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +59,11 @@ def family(pair: PairResult) -> str:
     return counted(pair.n_pairs, "pair")
 
 
+@lru_cache(maxsize=512)  # Every remark and export asks for the answer again.
+def _dual_interval(test: Any, level: float, of_ratio: bool) -> Interval:
+    return test.dual_interval(level, of_ratio)
+
+
 def answer(analysis: Analysis, pair: PairResult) -> Answer:
     level, scan, test = analysis.settings.level, analysis.outcome(pair, "scan"), pair.selective
     if scan is PENDING:
@@ -75,7 +81,7 @@ def answer(analysis: Analysis, pair: PairResult) -> Answer:
         return by(DIFFERS, "scan", analysis.interval_of(scan))
     rejects = pair.adjusted_pvalue() <= 1 - level
     if test is not None and (rejects or scan.pvalue is None):
-        low, high = test.dual_interval(pair.simultaneous_level(level), analysis.dataset.has_counts)
+        low, high = _dual_interval(test, pair.simultaneous_level(level), analysis.dataset.has_counts)
         if rejects == (low > 0 or high < 0):
             return by(PROBABLY if rejects else CHANCE, "selective", (low, high))
     return Answer() if scan.pvalue is None else by(CHANCE, "scan", analysis.interval_of(scan))

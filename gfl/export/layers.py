@@ -4,6 +4,7 @@ import tempfile
 import warnings
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import shapely
 from geopandas import GeoDataFrame
@@ -11,6 +12,8 @@ from geopandas import GeoDataFrame
 from gfl.analysis import Analysis
 from gfl.analysis.regions import regions_table
 from gfl.export.tables import areas_table, with_region_warnings
+
+_merged: WeakKeyDictionary[Any, list[Any]] = WeakKeyDictionary()
 
 
 def areas_layer(analysis: Analysis) -> GeoDataFrame:
@@ -20,13 +23,14 @@ def areas_layer(analysis: Analysis) -> GeoDataFrame:
 
 def regions_layer(analysis: Analysis) -> GeoDataFrame:
     fit, geometry = analysis.fit, analysis.dataset.analysed.geometry
-    shapes = shapely.make_valid(geometry.to_numpy(), method="structure", keep_collapsed=False)
+    if fit not in _merged:
+        shapes = shapely.make_valid(geometry.to_numpy(), method="structure", keep_collapsed=False)
+        _merged[fit] = [shapely.union_all(shapes[members]) for members in fit.regions]
     columns = regions_table(analysis).assign(
         fitted=analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted)),
         counts_towards_l=fit.sizes >= fit.min_size,
     )
-    merged = [shapely.union_all(shapes[members]) for members in fit.regions]
-    return with_region_warnings(analysis, GeoDataFrame(columns, geometry=merged, crs=geometry.crs))
+    return with_region_warnings(analysis, GeoDataFrame(columns, geometry=_merged[fit], crs=geometry.crs))
 
 
 def _written(name: str, layers: dict[str, GeoDataFrame], **options: Any) -> bytes:

@@ -10,7 +10,7 @@ from gfl.errors import InputError
 from gfl.geo.files.uploads import Upload
 from gfl.geo.join import propose
 from gfl.geo.join.areas import Areas, build_areas
-from gfl.geo.join.recognise import one_state, recognise
+from gfl.geo.join.recognise import known_keys, one_state, recognise
 from gfl.geo.join.rows import Join, join_own_rows, join_table
 from gfl.geo.join.sides import Columns
 from gfl.geo.maps.builtin import LABEL, builtin_map, stored_links
@@ -21,7 +21,9 @@ from gfl.geo.options import BUILTIN_MAPS, DataOptions
 from gfl.geo.tables.columns import tell_rows_apart, value_candidates
 from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.read import TableFile, read_table
+from gfl.geo.tables.read import how_to_read_a_table as how_to_read_a_table
 from gfl.geo.tables.table import Table
+from gfl.geo.thrift import without_collecting
 from gfl.notes import Note
 from gfl.phrases import listed, quoted
 
@@ -48,7 +50,8 @@ class Joining:
         last = self._last.get(name)  # Two tabs may be here at once.
         if last is None or last[0] != inputs:
             try:
-                last = (inputs, compute())
+                with without_collecting():
+                    last = (inputs, compute())
             except InputError as error:
                 last = (inputs, error)
             self._last[name] = last
@@ -129,7 +132,11 @@ class Joining:
             table_key,
             DataOptions(where=options.where, only=self.only(options)),
         )
-        map_key, table_key, remark = self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
+        is_recognised = not (self.map_files or options.map_name or map_key or table_key or options.only)
+        known = known_keys(attributes, table, DataOptions()) if is_recognised else None
+        map_key, table_key, remark = (
+            (*known, "") if known else self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
+        )
         note = Note(
             f"The map's {listed(column_names(attributes, map_key))} and the table's "
             f"{listed(column_names(table, table_key))} "
@@ -281,13 +288,6 @@ def _builtin_contiguity(join: Join, source: MapFile, rule: str, tolerance: float
         if join.rows[a] and join.rows[b]
     )
     return replace(found, edges=tidy_edges(sorted(edges)), notes=found.notes + notes)
-
-
-def how_to_read_a_table(options: DataOptions) -> dict[str, Any]:
-    return {
-        name: getattr(options, name)
-        for name in ("sheet", "encoding", "separator", "skip_rows", "header_rows", "count_rows")
-    }
 
 
 def how_to_read_a_map_table(options: DataOptions) -> DataOptions:

@@ -23,7 +23,7 @@ from gfl.geo.join.areas import Areas
 from gfl.geo.join.rows import Join
 from gfl.geo.joining import Joining, column_names, how_to_read_a_map_table
 from gfl.geo.maps.shapes_in_table import table_layers
-from gfl.geo.neighbours.contiguity import Edges
+from gfl.geo.neighbours.contiguity import Contiguity, Edges
 from gfl.geo.neighbours.links import settle_links
 from gfl.geo.neighbours.nearest import DEFAULT_NEAREST, nearest_neighbours
 from gfl.geo.neighbours.read import read_neighbours
@@ -168,7 +168,11 @@ class Sources(Joining):
             is_over_expected=filled.is_over_expected and baseline is None,
             adjusted_for=tuple(values.covariates),
             baseline=baseline.name if baseline else "",
-            methods=(*methods.on_values(filled), self._neighbour_rule(filled), *methods.on_edits(filled)),
+            methods=(
+                *methods.on_values(filled),
+                self._neighbour_rule(filled, contiguity),
+                *methods.on_edits(filled),
+            ),
             period=period,
             title_is_file=True,
             has_far_pieces=options.islands == "near",
@@ -269,8 +273,8 @@ class Sources(Joining):
         values.notes += notes
         return edges, replace(options, neighbors=self.neighbour_file.name, neighbor_ids=ids)
 
-    def _neighbour_rule(self, options: DataOptions) -> str:
-        return methods.on_neighbours(options, self.map(options), self.contiguity(options))
+    def _neighbour_rule(self, options: DataOptions, contiguity: Contiguity) -> str:
+        return methods.on_neighbours(options, self.map(options), contiguity)
 
     @property
     def _main_map_file(self) -> Upload:

@@ -16,7 +16,7 @@ from gfl.geo.join.areas import Areas
 from gfl.geo.load import Sources
 from gfl.geo.maps.layer import Layer, from_frame
 from gfl.geo.maps.read import MapFile, map_of
-from gfl.geo.neighbours.contiguity import Edges, tidy_edges
+from gfl.geo.neighbours.contiguity import Contiguity, Edges, tidy_edges
 from gfl.geo.options import DataOptions
 from gfl.geo.values.read import Values
 
@@ -82,9 +82,9 @@ class FrameSources(Sources):
         )
         return readings[name], options
 
-    def _neighbour_rule(self, options: DataOptions) -> str:
+    def _neighbour_rule(self, options: DataOptions, contiguity: Contiguity) -> str:
         given = "Neighbours were those of a given graph, without its weights."
-        return super()._neighbour_rule(options) if self._graph is None else given
+        return super()._neighbour_rule(options, contiguity) if self._graph is None else given
 
     def _readings(self, areas: Areas, rows: int) -> dict[str, Any]:
         """For each way to read the graph's ids that finds them all, their areas, or -1 for one that was cut out."""

@@ -139,5 +139,5 @@ def test_only_regions_that_touch_have_a_border():
 
 def test_regions_are_named_by_where_they_are(counties):
     names = Analysis(counties, Settings(regions=5, method="merge")).region_names
-    assert "Most of the map" in names and any("Michigan" in name for name in names)
+    assert "Most of the map" in names and any("California" in name for name in names)
     assert not any(" more" in name for name in names) and len(set(names)) == len(names)

@@ -48,7 +48,9 @@ def test_a_drawn_region_is_tested_saved_and_repeated(capsys):
     ).scan.pvalue == pair.scan.pvalue
     repeated = run_json(capsys, *shlex.split(provenance.command(result.analysis))[1:])
     assert repeated["pairs"][0]["scan"]["pvalue"] == pair.scan.pvalue
-    assert "no area “Atlantis”" in refusal(capsys, "analyze", "--example", "sids", "--draw", "Atlantis")
+    assert "has the key or name “Atlantis”" in refusal(
+        capsys, "analyze", "--example", "sids", "--draw", "Atlantis"
+    )
 
 
 def test_regions_from_a_column_keep_their_names():

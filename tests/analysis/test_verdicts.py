@@ -58,10 +58,11 @@ def test_the_interval_and_the_p_of_every_answer_agree(name):
     ("name", "place"),
     [
         ("overdose", "north-east"),
-        ("teen-births", "north-east"),
-        ("counties", ""),
+        ("teen-births", "south"),
+        ("counties", "west"),
         ("sids", "South"),
-        ("leukaemia", "Binghamton"),
+        ("leukaemia", "1.48 times"),
+        ("leukaemia-unadjusted", "Binghamton"),
     ],
 )
 def test_each_example_opens_on_a_finding_in_few_words(name, place):
@@ -94,13 +95,16 @@ def test_the_other_warnings_name_a_next_step():
     assert any("Give each area's standard error" in line for line in qualifiers.of_results(uneven))
 
 
-def test_a_page_waits_for_neither_p_scan_nor_p_spatial():
+def test_a_page_waits_for_neither_p_scan_nor_p_spatial(counties):
     analysis = Analysis(awkward_dataset(side=11), MERGED)  # No other test has this map's null.
     analysis.waits, pair = False, analysis.result((1, 3))
     assert verdicts.verdict(analysis, pair) == "Testing…" and pair.selective.pvalue < 0.001
-    assert list(analysis.unprepared()) == ["scan", "spatial"]
+    assert "scan" in analysis.unprepared()
     analysis.fit.scans.prepare()
-    assert verdicts.verdict(analysis, pair) == "Higher than region 3" and not analysis.fit.drift.is_ready
+    assert verdicts.verdict(analysis, pair) == "Higher than region 3"
+    large = Analysis(counties, MERGED)
+    large.waits = False
+    assert verdicts.on_the_border(large, large.result((1, "rest"))) == "" and not large.fit.drift.is_ready
 
 
 def test_where_there_is_no_value_the_command_says_why(capsys):

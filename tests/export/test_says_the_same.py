@@ -114,7 +114,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
 
     # What is printed for a paper's reader gives each fact, without the analyst's next step.
     facts = {line: fact_in(line) for line in qualifiers.of_results(analysis, analysis.result(pair))}
-    with_pair = ("summary", "methods", "panel", "intervals", "why", "pairs", "results", "report", "analysis")
+    with_pair = ("captions", "methods", "panel", "intervals", "why", "pairs", "results", "report", "analysis")
     for name in sorted(
         set(files.FILES) - {"citations.txt", "citations.bib"}, key=lambda name: name != "pairs.tex"
     ):

@@ -109,7 +109,14 @@ PLACE_CODES = [f"{11 + at // 6}{at % 6:02}1" for at in range(12)]
 
 def joined(rows, **options):
     table = "code,name,rate\n" + "".join(f"{code},{name},{at}.5\n" for at, (code, name) in enumerate(rows))
-    return load(table, frame(code=PLACE_CODES, name=PLACES), **options)
+    return load(
+        table,
+        frame(code=PLACE_CODES, name=PLACES),
+        value="rate",
+        map_key=["code"],
+        table_key=["code"],
+        **options,
+    )
 
 
 @pytest.mark.parametrize(("code", "is_offered"), [("11991", True), ("13991", False)])

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.collections import PathCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba_array
 from matplotlib.path import Path
 
 from gfl.analysis import Analysis
 from gfl.analysis.wording import compared
 from gfl.core.contrast import ordered, regions_in
-from gfl.core.support.arrays import Floats
+from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.digits import format_number
 from gfl.figures import palette, series
 from gfl.figures.colouring import colours_of
@@ -38,22 +38,34 @@ _EDGED = {"edgecolor": BLACK, "linewidth": 0.4}
 _TALLEST = 4.3  # inches
 
 
-def _path(shape: Any) -> Path:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
-    return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
+def _paths(shapes: Any, groups: Integers) -> list[Path]:
+    """One for each group, from 0. A path for each area would take seconds to write."""
+    order = np.argsort(groups, kind="stable")
+    parts, owner = shapely.get_parts(shapely.orient_polygons(shapes)[order], return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    codes = np.where(np.diff(ring, prepend=-1), Path.MOVETO, Path.LINETO)
+    codes[np.diff(ring, append=-1) != 0] = Path.CLOSEPOLY
+    ends = np.searchsorted(groups[order][owner[part[ring]]], np.arange(1, groups.max() + 1))
+    return list(map(Path, np.split(points, ends), np.split(codes, ends)))
 
 
-def _add_shapes(axes: Any, shapes: Sequence[Any], **style: Any) -> None:
-    paths = PathCollection([_path(shape) for shape in shapes], joinstyle="round", **style)
-    axes.add_collection(paths, autolim=False)
+def _add_shapes(axes: Any, shapes: Any, groups: Integers | None = None, **style: Any) -> None:
+    if len(shapes):
+        paths = _paths(np.array(shapes), np.arange(len(shapes)) if groups is None else groups)
+        axes.add_collection(PathCollection(paths, joinstyle="round", **style), autolim=False)
 
 
 def _add_lines(axes: Any, lines: Sequence[Any], color: str, width: float) -> None:
-    parts = [shapely.get_coordinates(part) for part in shapely.get_parts(lines) if not part.is_empty]
-    axes.add_collection(
-        LineCollection(parts, colors=color, linewidths=width, joinstyle="round", capstyle="round"),
-        autolim=False,
-    )
+    points, part = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+    path = Path(points, np.where(np.diff(part, prepend=-1), Path.MOVETO, Path.LINETO))
+    style: dict[str, Any] = {
+        "edgecolor": color,
+        "linewidth": width,
+        "joinstyle": "round",
+        "capstyle": "round",
+    }
+    axes.add_collection(PathCollection([path], facecolor="none", **style), autolim=False)
 
 
 def _gaps(analysis: Analysis) -> Any:
@@ -82,8 +94,10 @@ def _base(
     border = np.minimum(
         np.clip(0.5 * width / np.sqrt(len(shapes)), 0.04, 0.4), 1.2 * np.sqrt(shapely.area(shapes)) / units
     )
-    _add_shapes(axes, [outline(gaps)] if len(gaps) else [], **_HATCHED)
-    _add_shapes(axes, shapes, facecolor=colors, edgecolor=WHITE, linewidth=border)
+    _add_shapes(axes, [outline(gaps)] if len(gaps) else [], None, **_HATCHED)
+    widths = 2 ** (np.log2(np.maximum(border, 0.01)).round())
+    looks, groups = np.unique(np.column_stack([to_rgba_array(colors), widths]), axis=0, return_inverse=True)
+    _add_shapes(axes, shapes, groups, facecolor=looks[:, :4], edgecolor=WHITE, linewidth=looks[:, 4])
     _add_lines(axes, [coast_of(analysis.dataset)], "#999999", 0.25)
     _add_lines(axes, unit_borders(analysis.dataset), "#707070", 0.3)
     insets = [shapely.box(*box) for box in drawing_of(analysis.dataset).insets]

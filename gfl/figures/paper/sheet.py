@@ -156,6 +156,19 @@ def drawn(draw: Callable[[], Figure]) -> Figure:
         return draw()
 
 
+@contextlib.contextmanager
+def _without_layout_tables() -> Iterator[None]:
+    """A PDF places its glyphs itself. Cutting these tables down for it took most of the time to write one."""
+    from fontTools.subset import Options
+
+    dropped, unused = getattr(Options, "_drop_tables_default", []), ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+    dropped += unused
+    try:
+        yield
+    finally:
+        del dropped[-len(unused) :]
+
+
 def render(draw: Callable[[], Figure], file_format: str) -> bytes:
     figure, file = drawn(draw), io.BytesIO()
     caption = figure.get_label()
@@ -164,7 +177,11 @@ def render(draw: Callable[[], Figure], file_format: str) -> bytes:
         "svg": {"Description": caption, "Date": None},
         "pdf": {"Subject": caption, "CreationDate": None},
     }
-    figure.savefig(file, format=file_format, dpi=300, facecolor="white", metadata=metadata[file_format])
+    quickly: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if file_format == "png" else {}
+    with _drawing, _without_layout_tables():
+        figure.savefig(
+            file, format=file_format, dpi=300, facecolor="white", metadata=metadata[file_format], **quickly
+        )
     if file_format != "svg":
         return file.getvalue()
     # Whoever opens the file may lack these fonts, and is likelier to have Arial than its twin.

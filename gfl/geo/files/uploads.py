@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from gfl.errors import InputError
 from gfl.geo.files.limits import (
@@ -29,6 +30,7 @@ class Upload:
 
     name: str
     data: bytes = field(repr=False)
+    last_read: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def suffix(self) -> str:

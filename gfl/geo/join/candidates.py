@@ -19,6 +19,7 @@ from gfl.geo.tables.columns import (
 )
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
+from gfl.geo.thrift import kept_with_the_table
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,12 @@ class Key:
     codes: frozenset[str]
     kind: str
 
+    @cached_property
+    def combined(self) -> list[str]:
+        return combine(self.parts)
 
+
+@kept_with_the_table
 def key_of(table: Table, columns: Columns) -> Key:
     parts = [table.text(column) for column in columns]
     distinct = set(combine(parts))
@@ -45,6 +51,7 @@ def key_of(table: Table, columns: Columns) -> Key:
     return Key(columns, name, parts, codes, kind)
 
 
+@kept_with_the_table
 def single_keys(table: Table) -> list[Key]:
     keys = []
     for column in range(len(table.names)):
@@ -92,7 +99,7 @@ class Trial:
 
     def __init__(self, area: Key, row: Key) -> None:
         self.area, self.row = area, row
-        self._map_keys = combine(area.parts)
+        self._map_keys = area.combined
         self._row_keys = combine(row.parts, self._map_keys)
         self.pairs: list[Pair] = sorted(
             match_keys(self._row_keys, self._map_keys, (row.name, area.name)).pairs.items()

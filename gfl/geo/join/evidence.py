@@ -123,7 +123,7 @@ def _name_witnesses(areas: Side, rows: Side, pairs: Sequence[Pair]) -> Iterator[
         for side in (areas, rows)
     )
     for column in in_table if on_map and pairs else ():
-        fits = {other: _fit(areas, rows, (other, column), pairs) for other in on_map}
+        fits = {other: _fit(areas, rows, (other, column), pairs) if on_map[1:] else 0 for other in on_map}
         yield _compare_names(areas, rows, (max(fits, key=fits.__getitem__), column), pairs)
 
 
@@ -149,9 +149,12 @@ def _compare_names(areas: Side, rows: Side, columns: tuple[int, int], pairs: Seq
             if country_named(rows.cell(row, columns[1])) == on_map.get(areas.cell(area, columns[0]))
         }
     held = {area: level for (_, area), level in levels.items()}
-    index, repeats = NameIndex(theirs), Counter(name.whole for name in theirs.values())
-
-    word_counts = Counter(word for name in mine.values() for word in name.words)
+    repeats, doubted = (
+        Counter(name.whole for name in theirs.values()),
+        min(levels.values(), default=0) < Likeness.SAME,
+    )
+    index = NameIndex(theirs if doubted else {})
+    word_counts = Counter(word for name in (mine.values() if doubted else ()) for word in name.words)
 
     def is_crossed(row: str, level: Likeness) -> bool:
         least = Likeness(max(level + 1, Likeness.SAME_CORE)) if level else Likeness.CONTAINED

@@ -16,6 +16,7 @@ from gfl.phrases import counted, quoted
 _PLACEHOLDER = re.compile(
     r"[\W_]*|-\d+|0+|9{2,}|x{2,}|z{2,}|#?n/?a|n\.[ad]\.|nan|<?null>?|none|unknown|missing", re.I
 )
+_NUMBER = re.compile(r"[0-9]+[a-z]?")
 _CODE = r"[A-Za-z]*[0-9][\w.-]*?|[A-Z]{2,5}"
 _CODE_FIRST = re.compile(rf"[(\[]?({_CODE})(?:[\s:)\]|,]+|[-–_](?=[^\W\d]{{2}})).*[^\W\d].*")
 _CODE_LAST = re.compile(rf".*[^\W\d].*?[\s:(\[|,]({_CODE})[)\]]?")
@@ -28,6 +29,8 @@ def is_placeholder(key: str) -> bool:
 
 def keys_listed(text: str, by_code: Mapping[str, str]) -> list[str]:
     """The map's keys if a row's key lists several, as ``K505+K606`` does, with or without a name after them."""
+    if text.isalnum():
+        return []
     parts = re.split(
         r"\s*[+,;/&]\s*|\s+and\s+", re.split(r"\s[-–:(]|(?<=\d):?\s+(?!and)(?=[^\W\d]{3})", text)[0]
     )
@@ -119,7 +122,8 @@ def _match_plain(table: list[str], areas: list[str]) -> Matches:
         ("ignoring accents, punctuation or number format", unpunctuated),
         ("restoring leading zeros", loose),
     ]
-    for how, simplify in rungs:
+    are_digits = all(map(str.isdigit, itertools.chain(table, areas))) and "".join([*table, *areas]).isascii()
+    for how, simplify in rungs[2:] if are_digits else rungs:
         taken = set(result.pairs.values())
         rest = [key for key in table if key not in result.pairs]
         if simplify is loose and zeros_kept:
@@ -139,18 +143,19 @@ def _one_to_one(
     map_code: Callable[[str], str],
     final: Callable[[str], str] = loose,
 ) -> Matches:
-    rows, shapes = defaultdict(list), defaultdict(list)
-    for key in table:
-        rows[final(table_code(key))].append(key)
-    for key in areas:
-        shapes[final(map_code(key))].append(key)
-    result = Matches()
+    mine, theirs = list(map(final, map(table_code, table))), list(map(final, map(map_code, areas)))
+    shared, result = set(mine).intersection(theirs) - {""}, Matches()
+    rows: dict[str, list[str]] = defaultdict(list)
+    shapes: dict[str, list[str]] = defaultdict(list)
+    for groups, keys, codes in ((rows, table, mine), (shapes, areas, theirs)) if shared else ():
+        for key, code in zip(keys, codes, strict=True):
+            if code in shared:
+                groups[code].append(key)
     for code, keys in rows.items():
-        if code and code in shapes:
-            if len(keys) == len(shapes[code]) == 1:
-                result.pairs[keys[0]] = shapes[code][0]
-            else:
-                result.contested |= dict.fromkeys(shapes[code], keys)
+        if len(keys) == len(shapes[code]) == 1:
+            result.pairs[keys[0]] = shapes[code][0]
+        else:
+            result.contested |= dict.fromkeys(shapes[code], keys)
     return result
 
 
@@ -187,12 +192,12 @@ def _group(pattern: re.Pattern[str], key: str) -> str:
 def _extractors(longer: list[str], shorter: list[str]) -> Iterator[tuple[str, Extractor]]:
     """Ways to take a code like those in ``shorter`` out of the keys in ``longer``."""
     sample = longer[:: len(longer) // 300 + 1]
-    known = {loose(key) for key in shorter}
+    known = set(map(loose, shorter))
     for pattern in (_CODE_FIRST, _CODE_LAST):
         if any(loose(_group(pattern, key)) in known for key in sample):
             yield "parting the code from the name", lambda key, pattern=pattern: _group(pattern, key)  # type: ignore[misc]
 
-    if sum(bool(re.fullmatch(_CODE, key)) for key in shorter) < len(shorter) / 2:
+    if sum(map(bool, map(re.compile(_CODE).fullmatch, shorter))) < len(shorter) / 2:
         return  # Cutting "County" off a name makes a near match, which is for the user to accept.
 
     # What surrounds the code must be the same in every row, so that 0400000US36 is not taken for a county.
@@ -225,29 +230,28 @@ def combine(parts: Sequence[Sequence[str]], target: Collection[str] = ()) -> lis
     """One key from several columns. Numbers are padded and run together, to fit ``target`` if it is given."""
     if len(parts) == 1:
         return list(parts[0])
-    digits = [[unpunctuated(cell) for cell in part] for part in parts]
-    complete = [all(row) for row in zip(*digits, strict=True)]
-    are_codes = [
-        sum(bool(re.fullmatch(r"[0-9]+[a-z]?", cell)) for cell in part) > 0.8 * sum(map(bool, part))
-        for part in digits
-    ]
-    if not all(are_codes):
+    digits = [list(map(unpunctuated, part)) for part in parts]
+    if not all(sum(map(bool, map(_NUMBER.fullmatch, part))) > 0.8 * sum(map(bool, part)) for part in digits):
         return [", ".join(row) if all(row) else "" for row in zip(*parts, strict=True)]
+    complete = list(map(all, zip(*digits, strict=True)))
+    bare = [[cell.upper().lstrip("0") for cell in part] for part in digits]
 
     def padded(widths: Sequence[int]) -> list[str]:
+        filled = [[cell.zfill(width) for cell in part] for part, width in zip(bare, widths, strict=True)]
         return [
-            "".join(cell.upper().lstrip("0").zfill(width) for cell, width in zip(row, widths, strict=True))
-            if whole
-            else ""
-            for row, whole in zip(zip(*digits, strict=True), complete, strict=True)
+            key * whole for key, whole in zip(map("".join, zip(*filled, strict=True)), complete, strict=True)
         ]
 
     def widest(part: Iterable[str]) -> int:
-        return max((len(cell) for cell in part if cell.isdigit()), default=1)
+        return max(map(len, filter(str.isdigit, part)), default=1)
 
-    options = [[widest(part) for part in digits]]
+    options = [tuple(map(widest, digits))]
     if target and len(parts) <= 3:
-        least = [widest(cell.lstrip("0") for cell in part) for part in digits[1:]]
-        options += [[options[0][0], *rest] for rest in itertools.product(*(range(w, w + 4) for w in least))]
-    known = {loose(key) for key in target}
-    return max(map(padded, options), key=lambda keys: len(known & set(map(loose, keys))) if known else 0)
+        widths = (range(least, least + 4) for least in map(widest, bare[1:]))
+        options += [
+            each for rest in itertools.product(*widths) if (each := (options[0][0], *rest)) != options[0]
+        ]
+    known = set(map(loose, target))
+    return max(
+        map(padded, options), key=lambda keys: len(known.intersection(map(loose, keys))) if known else 0
+    )

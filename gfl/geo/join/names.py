@@ -7,6 +7,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from enum import IntEnum
+from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from gfl.geo.tables.spelling import loose
@@ -43,26 +45,32 @@ def without_code(text: str) -> str:
 
 
 def _words(text: str) -> list[str]:
-    return [word for word in map(loose, _WORD.findall(text)) if word]
+    return list(filter(None, map(loose, _WORD.findall(text))))
 
 
 def names_of(texts: Mapping[str, str]) -> dict[str, Name]:
     """The names in one column. A word that many of them share says nothing about any one."""
+    names = _names(frozenset(texts.values()))
+    return {key: names[text] for key, text in texts.items() if names[text].whole}
+
+
+@lru_cache(maxsize=12)  # A join is weighed when it is proposed, and again when it is made.
+def _names(texts: frozenset[str]) -> dict[str, Name]:
     parsed = {}
-    for text in set(texts.values()):
-        bare = _FOOTNOTE.sub(" ", without_code(text))
-        words = _words(bare)
-        parsed[text] = (
-            words,
-            _words(_ASIDE.sub(" ", bare).partition(",")[0]) if re.search(r"[,(\[]", bare) else words,
-        )
-    counts = Counter(word for _, core in parsed.values() for word in set(core))
+    for text in texts:
+        bare = without_code(text)
+        if "(" in bare or "[" in bare:
+            bare = _FOOTNOTE.sub(" ", bare)
+            parsed[text] = _words(bare), _words(_ASIDE.sub(" ", bare).partition(",")[0])
+        else:
+            parsed[text] = (words := _words(bare)), _words(bare.partition(",")[0]) if "," in bare else words
+    counts = Counter(chain.from_iterable(set(core) for _, core in parsed.values()))
     common = _KINDS_OF_PLACE | {word for word, count in counts.items() if count > max(2, 0.4 * len(parsed))}
     names = {}
     for text, (words, core) in parsed.items():
         core = [word for word in core if word not in common] or core or words
         names[text] = Name("".join(words), "".join(core), frozenset(core), frozenset(words))
-    return {key: names[text] for key, text in texts.items() if names[text].whole}
+    return names
 
 
 def likeness(one: Name, other: Name) -> Likeness:

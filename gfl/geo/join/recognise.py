@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,11 +16,12 @@ from gfl.geo.join.evidence import weigh
 from gfl.geo.join.names import Likeness, NameIndex, names_of
 from gfl.geo.join.propose import propose_keys
 from gfl.geo.join.sides import Columns
-from gfl.geo.maps.builtin import builtin_map
+from gfl.geo.maps.builtin import builtin_attributes
 from gfl.geo.options import BUILTIN_MAPS, DataOptions, NeedsChoice
 from gfl.geo.tables.columns import name_column
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table
+from gfl.geo.thrift import kept_with_the_table
 from gfl.notes import Note, Remedy
 
 _COUNTIES = "us-counties"
@@ -29,12 +30,14 @@ _SAMPLE = 400
 
 @dataclass(frozen=True)
 class _Fit:
-    """``found`` of the table's ``keys`` are on the map."""
+    """``found`` of the table's ``keys`` are on the map, ``exactly`` of them with no near match."""
 
     name: str
     found: int
     keys: int
     is_supported: bool
+    columns: tuple[Columns, Columns]
+    exactly: int
 
     @property
     def is_likely(self) -> bool:
@@ -44,8 +47,7 @@ class _Fit:
 
 def recognise(table: Table, options: DataOptions) -> tuple[str, str]:
     """The map's name, and a note."""
-    names = [name for name in BUILTIN_MAPS if name.startswith(options.map_name or "")]
-    fits = sorted(_fits(names, table, options), key=lambda fit: -fit.found)
+    fits = _ranked(table, options)
     likely = fits if options.map_name else [fit for fit in fits if fit.is_likely]
     if not likely:
         nearest = (
@@ -115,25 +117,52 @@ def one_state(counties: Table, table: Table, options: DataOptions) -> tuple[str,
     return () if has_codes else (f"STUSPS={best}",)
 
 
+@kept_with_the_table
+def _ranked(table: Table, options: DataOptions) -> list[_Fit]:
+    names = [name for name in BUILTIN_MAPS if name.startswith(options.map_name or "")]
+    return sorted(_fits(names, table, options), key=lambda fit: -fit.found)
+
+
 def _fits(names: list[str], table: Table, options: DataOptions) -> Iterator[_Fit]:
-    """Keys are looked for in a sample of the rows, and once for both sets of counties, which have the same columns."""
+    """Keys are looked for in a sample of the rows. A map that cannot rival one that fits is not tried."""
     sample = table.take(np.unique(np.linspace(0, len(table) - 1, _SAMPLE).astype(int)))
     table_key = tuple(table.find(column, "--table-key") for column in options.table_key)
-    keys: dict[tuple[str, ...], tuple[Columns, Columns]] = {}
-    for name in names:
-        attributes = builtin_map(name).attributes
-        try:
-            map_key = tuple(attributes.find(column, "--map-key") for column in options.map_key)
-            found = keys.get(attributes.names) or propose_keys(attributes, sample, map_key, table_key)[:2]
-        except InputError:
-            continue
-        if (fit := _fit(name, table, *found)) and fit.found:
-            keys |= {attributes.names: found} if fit.is_likely else {}
-            yield fit
+    known: _Fit | None = None
+    for name in sorted(names, key=lambda name: name.startswith(_COUNTIES) != (len(table) > _SAMPLE)):
+        attributes = builtin_attributes(name)
+        if known is not None and name.startswith(_COUNTIES):  # They have the same columns.
+            area, row = known.columns
+            found = len(Trial(key_of(attributes, area), key_of(table, row)))
+            yield replace(known, name=name, found=known.found + found - known.exactly, exactly=found)
+        elif known is None or known.found <= len(attributes):
+            try:
+                map_key = tuple(attributes.find(column, "--map-key") for column in options.map_key)
+                fit = _fit(name, table, *propose_keys(attributes, sample, map_key, table_key)[:2])
+            except InputError:
+                continue
+            if fit and fit.found:
+                known = fit if fit.is_likely and name.startswith(_COUNTIES) else known
+                yield fit
+                if fit.is_likely and name == "countries" and fit.found > 100:
+                    return
+
+
+def known_keys(attributes: Table, table: Table, options: DataOptions) -> tuple[Columns, Columns] | None:
+    """The keys by which the table was recognised, if they are codes that leave little room for better ones."""
+    for fit in _ranked(table, options):
+        area = key_of(attributes, fit.columns[0]) if builtin_attributes(fit.name) is attributes else None
+        if (
+            area
+            and area.kind == "code"
+            and len(area.codes) == len(attributes)
+            and fit.exactly >= 0.9 * len(attributes)
+        ):
+            return fit.columns
+    return None
 
 
 def _fit(name: str, table: Table, area: Columns, row: Columns) -> _Fit | None:
-    attributes = builtin_map(name).attributes
+    attributes = builtin_attributes(name)
     trial = Trial(key_of(attributes, area), key_of(table, row))
     if len(trial.area.codes) < len(attributes) / 2:
         return None  # The counties' column of states.
@@ -161,4 +190,4 @@ def _fit(name: str, table: Table, area: Columns, row: Columns) -> _Fit | None:
     # A state's name is not enough for a county: half of them have one called like it.
     is_borne_out = bool(evidence.support) or is_headed or (are_names and not name.startswith(_COUNTIES))
     groups = sum(map(is_aggregate, set(trial.row.parts[0]))) if name == "countries" else 0
-    return _Fit(name, found, max(len(trial.row.codes) - groups, found), is_borne_out)
+    return _Fit(name, found, max(len(trial.row.codes) - groups, found), is_borne_out, (area, row), len(trial))

@@ -68,7 +68,12 @@ class Side:
 
     def column(self, column: int) -> dict[str, str]:
         if column not in self._columns:
-            self._columns[column] = {key: text for key in self.keys if (text := self.cell(key, column))}
+            texts = self.table.text(column)
+            self._columns[column] = {
+                key: text
+                for key in self.keys
+                if (text := self.cell(key, column) if len(rows := self.rows[key]) > 1 else texts[rows[0]])
+            }
         return self._columns[column]
 
     def names(self, column: int) -> dict[str, Name]:

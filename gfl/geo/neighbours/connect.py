@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 from scipy.cluster.hierarchy import DisjointSet
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, KDTree
 
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
@@ -20,7 +20,7 @@ from gfl.geo.options import CONNECT
 from gfl.notes import Note, as_note
 from gfl.phrases import counted, listed
 
-_POINTS = 60_000
+_POINTS, _FACING = 60_000, 60
 _RIVALS = 4  # of the candidates between two pieces, so many are measured exactly
 
 
@@ -38,6 +38,11 @@ def bridges(shapes: Shapes, crs: CRS | None, edges: Edges, only_near: bool = Fal
     longest = _short_gap(shapes, in_degrees) if only_near else np.inf
     points, owner = _outline_points(shapes)
     places = on_globe(points) if in_degrees else points
+    # Of the largest piece, only the points that face another can be the end of a link.
+    is_main = pieces[owner] == np.bincount(pieces[owner]).argmax()
+    nearest = KDTree(places[is_main]).query(places[~is_main], min(_FACING, is_main.sum()))[1]
+    kept = np.union1d(np.flatnonzero(~is_main), np.flatnonzero(is_main)[nearest])
+    places, owner = places[kept], owner[kept]
     sides = Delaunay(_flattened(places), qhull_options="QJ").simplices[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2)
     sides = sides[pieces[owner[sides[:, 0]]] != pieces[owner[sides[:, 1]]]]
     lengths = np.linalg.norm(places[sides[:, 0]] - places[sides[:, 1]], axis=1)

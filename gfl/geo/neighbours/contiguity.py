@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
 
-import geopandas
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
@@ -35,7 +33,9 @@ class Contiguity:
 def tidy_edges(pairs: ArrayLike) -> Edges:
     """Pairs without loops or repeats, the lower first, in order."""
     edges = np.sort(np.asarray(pairs, dtype=np.int64).reshape(-1, 2), axis=1)
-    return np.unique(edges[edges[:, 0] != edges[:, 1]], axis=0)
+    edges, size = edges[edges[:, 0] != edges[:, 1]], edges.max(initial=0) + 1
+    codes = np.sort(edges[:, 0] * size + edges[:, 1])
+    return np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) != 0], size))
 
 
 def piece_labels(size: int, edges: Edges) -> NDArray[np.int32]:
@@ -69,15 +69,16 @@ def find_contiguity(shapes: Shapes, crs: CRS | None, rule: str, tolerance: float
         pieces = np.concatenate([pieces, shapely.transform(pieces[at_edge], lambda xy: xy - (360, 0))])
         owners = np.concatenate([owners, owners[at_edge]])
 
-    touching = _touching(pieces)
-    exact = touching
-    if rule == "rook":
-        first, second = pieces[touching.T]
-        exact = touching[
-            shapely.relate_pattern(first, second, "****1****")
-            | shapely.overlaps(first, second) & (reach == 0)
-        ]
-    near = _near(pieces, reach, exact)
+    exact, close = _touching_or_close(pieces, reach)
+    first, second = pieces[close.T]
+    do_touch = (
+        shapely.relate_pattern(first, second, "****1****")
+        if rule == "rook"
+        else shapely.intersects(first, second)
+    )
+    if rule == "rook" and reach == 0:
+        do_touch |= shapely.overlaps(first, second)
+    exact, near = np.concatenate([exact, close[do_touch]]), close[~do_touch & (reach > 0)]
     if rule == "rook":
         near = near[_share_a_border(pieces[near[:, 0]], pieces[near[:, 1]], reach)]
     edges = tidy_edges(owners[np.concatenate([exact, near])])
@@ -108,29 +109,36 @@ def _count_covered(shapes: Shapes) -> int:
     return len(np.unique(middle[covering != middle]))
 
 
-def _touching(shapes: Shapes) -> Edges:
-    """Pairs with a point in common. libpysal's vertex matching would miss T-junctions and overlaps."""
-    if len(shapes) < 2:
-        return tidy_edges([])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        from libpysal.graph import Graph  # Slow to import.
+def _touching_or_close(shapes: Shapes, reach: float) -> tuple[Edges, Edges]:
+    """The pairs that have a side in common, which settles most; and any others within ``reach`` of each other.
 
-        links = Graph.build_fuzzy_contiguity(geopandas.GeoSeries(shapes)).adjacency.index
-    return tidy_edges(np.column_stack([links.get_level_values(0), links.get_level_values(1)]))
-
-
-def _near(shapes: Shapes, reach: float, known: Edges) -> Edges:
-    """Pairs within ``reach`` of each other, other than those ``known``."""
-    if reach == 0:
-        return tidy_edges([])
+    libpysal's matching of vertices would miss T-junctions and overlaps.
+    """
+    known = _with_a_side_in_common(shapes)
     boxes = shapely.box(*(shapely.bounds(shapes) + [-reach, -reach, reach, reach]).T)
     pairs = tidy_edges(shapely.STRtree(shapes).query(boxes).T)
     pairs = pairs[~np.isin(pairs @ [len(shapes), 1], known @ [len(shapes), 1])]
     shapely.prepare(shapes)
     close = shapely.dwithin(shapes[pairs[:, 0]], shapes[pairs[:, 1]], reach)
     shapely.destroy_prepared(shapes)
-    return pairs[close]
+    return known, pairs[close]
+
+
+def _with_a_side_in_common(shapes: Shapes) -> Edges:
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    places = points[:, 0] + 1j * points[:, 1]
+    starts = np.flatnonzero((ring[1:] == ring[:-1]) & (places[1:] != places[:-1]))
+    middles = points[starts] + points[starts + 1]
+    # Equal sides come together in this order. One that is parted from its twin is still found, more slowly.
+    starts = starts[np.argsort(middles[:, 0] + math.pi * middles[:, 1])]
+    one, other = places[starts], places[starts + 1]
+    same = ((one[1:] == other[:-1]) & (other[1:] == one[:-1])) | (
+        (one[1:] == one[:-1]) & (other[1:] == other[:-1])
+    )
+    areas = owner[part[ring[starts]]]
+    return tidy_edges(np.column_stack([areas[:-1][same], areas[1:][same]]))
 
 
 def _share_a_border(first: Shapes, second: Shapes, reach: float) -> NDArray[np.bool_]:

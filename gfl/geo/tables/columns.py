@@ -9,6 +9,7 @@ from gfl.geo.options import NeedsChoice
 from gfl.geo.tables.printed import is_marker, is_number
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
+from gfl.geo.thrift import kept_with_the_table
 from gfl.notes import Note
 from gfl.phrases import listed
 
@@ -47,10 +48,12 @@ _UNWANTED = re.compile(
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
+@kept_with_the_table
 def distinct_sample(table: Table, column: int) -> list:
     """Some distinct cells, chosen without regard to row order."""
-    cells = sorted(set(table.cells[:, column]), key=lambda cell: (len(text := as_text(cell)), text))
-    return [cell for cell in cells[:: len(cells) // 200 + 1] if not is_marker(cell)]
+    cells = dict(zip(table.text(column), table.cells[:, column].tolist(), strict=True))
+    texts = sorted(sorted(cells), key=len)
+    return [cells[text] for text in texts[:: len(texts) // 200 + 1] if not is_marker(cells[text])]
 
 
 def numeric_columns(table: Table) -> list[int]:
@@ -105,6 +108,8 @@ def _numbers_the_rows(table: Table, column: int) -> bool:
 
 def is_serial(keys: Collection[str]) -> bool:
     """Whether keys count up from 0 or 1, without leading zeros. The last fifth may be totals."""
+    if not any(loose(key) in ("0", "1") for key in keys):
+        return False
     numbers = whole_numbers(keys)
     most = int(0.8 * len(numbers))
     return bool(numbers) and numbers[0] <= 1 and numbers[most] <= most + 1 and not is_padded(keys)
@@ -113,7 +118,7 @@ def is_serial(keys: Collection[str]) -> bool:
 def whole_numbers(keys: Iterable[str]) -> list[int]:
     """The distinct keys as numbers, in order, or nothing unless most are whole numbers."""
     codes = set(map(loose, keys)) - {""}
-    numbers = sorted(int(code) for code in codes if code.isascii() and code.isdigit() and len(code) < 18)
+    numbers = sorted([int(code) for code in filter(str.isdigit, codes) if code.isascii() and len(code) < 18])
     return numbers if len(numbers) > 0.8 * len(codes) else []
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,22 @@ class TableFile:
     notes: tuple[str, ...]
 
 
+def how_to_read_a_table(options: DataOptions) -> dict[str, Any]:
+    return {
+        name: getattr(options, name)
+        for name in ("sheet", "encoding", "separator", "skip_rows", "header_rows", "count_rows")
+    }
+
+
 def read_table(upload: Upload, options: DataOptions) -> TableFile:
+    """A table alone is read once to look for shapes in it, and need not be read again."""
+    if (file := upload.last_read.get(how := tuple(how_to_read_a_table(options).values()))) is None:
+        upload.last_read.clear()
+        file = upload.last_read[how] = _read(upload, options)
+    return file
+
+
+def _read(upload: Upload, options: DataOptions) -> TableFile:
     check_size(upload.name, len(upload.data))
     notes: list[str] = []
     file, sheets, sheet = _from_archive(upload, options.sheet)

@@ -9,6 +9,7 @@ from functools import lru_cache
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe", "ð": "d"})
 _WHOLE_NUMBER = re.compile(r"""(?:'|=")?([0-9]+)(?:[.,]0{1,2}|\.0{4,})?"?|([0-9]{4,}|0)\.000""")
 _PLAIN_WORDS = re.compile(r"[A-Za-z][A-Za-z0-9 ]*")
+_PLAIN_NAME, _NO_MARKS = re.compile(r"[A-Za-z ,.'()/-]+"), str.maketrans("", "", " ,.'()/-")
 _GROUPED_DIGITS = re.compile(r"[0-9]{1,3}(?:,[0-9]{3})+")
 
 
@@ -37,6 +38,8 @@ def unpunctuated(key: str) -> str:
         return number[1] or number[2]
     if digits := written_out(key):
         return digits
+    if _PLAIN_NAME.fullmatch(key):
+        return key.translate(_NO_MARKS).lower()
     text = unicodedata.normalize("NFKD", key).casefold().translate(_PLAIN_LETTERS)
     if _GROUPED_DIGITS.fullmatch(text):
         return text.replace(",", "")

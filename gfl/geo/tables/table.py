@@ -6,7 +6,7 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from gfl.errors import InputError
 from gfl.geo.files.limits import check_cell_count
 from gfl.geo.tables.spelling import loose
+from gfl.geo.thrift import kept_with_the_table
 from gfl.phrases import listed, quoted
 
 # A float is a number that its file stored as one, so that no decimal mark has to be guessed for it.
@@ -96,12 +97,17 @@ class Table:
     percentages: frozenset[str] = frozenset()
     whole: Table | None = None
     satscan: str = ""
+    kept: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.cells)
 
     def text(self, column: int) -> list[str]:
-        return [as_text(cell) for cell in self.cells[:, column]]
+        return list(self._text(column))
+
+    @kept_with_the_table
+    def _text(self, column: int) -> list[str]:
+        return [cell if isinstance(cell, str) else as_text(cell) for cell in self.cells[:, column].tolist()]
 
     def take(self, rows: NDArray | Sequence[int]) -> Table:
         return replace(self, cells=self.cells[rows], lines=self.lines[rows], whole=self.whole or self)
