@@ -17,6 +17,8 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 benchmark: .venv/installed-dev
+	$(BIN)/python -m benchmarks.waiting
+	$(BIN)/python -m benchmarks.scan_speed draws growth memory
 	$(BIN)/python -m benchmarks.merge_speed
 	$(BIN)/python -m benchmarks.speed
 

@@ -93,6 +93,9 @@ def on_other_tests(analysis: Analysis, pair: PairResult) -> Iterator[str]:
     scan, spatial = analysis.outcome(pair, "scan"), analysis.spatial(pair)
     if scan.pvalue is not None and not scan.pvalue_is_settled():
         yield f"p_scan is the least that {scan.result.null.draws:,} draws of pure noise can give."
+    if scan.pvalue is not None and analysis.noise.method == "given" and not analysis.dataset.has_counts:
+        fact = "p_scan trusts the size of the noise as given, so an outlier beyond it counts as a real difference."
+        yield Note(fact, Remedy("sigma", "mad"), advice="If in doubt, have it estimated.")
     if pair.selective is None:
         yield Note(NO_SELECTION, Remedy("method", "merge"))
     elif spatial.pvalue is None and spatial is not PENDING:

@@ -128,7 +128,7 @@ def _search(analysis: Analysis, args: argparse.Namespace, executor: Executor | N
     waiting = total - len(analysis.in_family(analysis.stopped))
     if not analysis.is_small and args.budget is None and waiting > 0:
         terminal.tell(
-            f"Searching {waiting:,} pairs on the path, which takes minutes. --method merge answers in a second."
+            f"Searching {waiting:,} pairs for p_B. --budget or --one-pair would shorten that."
         )
 
     def on_pair(_: Pair) -> None:

@@ -11,10 +11,12 @@ from gfl.analysis.switching import begun, changed, with_own_regions
 from gfl.cli.console import tell
 from gfl.core.rule import method_of
 from gfl.core.scan.null import Null
+from gfl.core.search import EXACT_UP_TO
 from gfl.declaring import add_flags
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
 from gfl.geo.arguments import add_data_arguments, dataset_from_arguments, options_from_namespace
+from gfl.geo.dataset import Dataset
 from gfl.geo.examples import EXAMPLES, load_example
 from gfl.geo.options import changed_options, flag_of
 
@@ -50,6 +52,7 @@ def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object]
         settings = default_settings(dataset, given.get("method", implied_method(given, "path"))).changed(
             **given
         )
+        _tell_if_slow(args, dataset, settings)
         analysis = begun(dataset, settings, draw, before_fit)
     elif args.map is None:
         raise InputError(
@@ -66,10 +69,16 @@ def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object]
         settings = settings_of(given)
         if not getattr(args, "islands_given", False):
             args.islands = method_of(settings.method).islands
-        analysis = begun(dataset_from_arguments(args), settings, draw, before_fit)
+        _tell_if_slow(args, dataset := dataset_from_arguments(args), settings)
+        analysis = begun(dataset, settings, draw, before_fit)
     if args.pair is not None:
         analysis.choose(*args.pair)
     return analysis
+
+
+def _tell_if_slow(args: argparse.Namespace, dataset: Dataset, settings: Settings) -> None:
+    if args.method is None and "steps" in method_of(settings.method).settings and len(dataset.y) > EXACT_UP_TO:
+        tell(f"On {len(dataset.y):,} areas the path takes minutes. --method merge answers in a second.")
 
 
 def point_to_merging(args: argparse.Namespace) -> None:

@@ -153,7 +153,7 @@ class DataOptions:
     map_name: str | None = _KEYS(
         None,
         "NAME",
-        "for a table alone: us-states, us-counties[-2017|-2023] or countries (default: detected)",
+        "for a table alone: us-states, us-counties[-2017|-2020|-2023] or countries (default: detected)",
     )
     expected: str | None = _COUNTS(
         None, "COL", "in place of --population: expected counts, to analyse observed over expected"
