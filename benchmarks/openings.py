@@ -19,8 +19,10 @@ CASES = (
 
 def opening(data, graph, settings, generator):
     """Whether the verdict is "Higher" or "Lower", and whether it is "Probably" so."""
-    if data.has_counts:
-        fit = gfl.fit(generator.poisson(data.counts.expected), graph, expected=data.counts.expected, **settings)
+    if data.has_counts:  # The null depends on the total, so that is kept.
+        expected = data.counts.expected
+        counts = generator.multinomial(round(expected.sum()), expected / expected.sum())
+        fit = gfl.fit(counts, graph, expected=expected, **settings)
     else:
         fit = gfl.fit(generator.normal(size=graph.n), graph, **settings)
     if fit.strongest is None:
@@ -35,7 +37,10 @@ def main(draws=1000):
         data, generator = load_example(name), np.random.default_rng(0)
         graph = gfl.Graph(len(data.y), data.edges)
         shares = 100 * np.mean([opening(data, graph, settings, generator) for _ in range(draws)], axis=0)
-        print(f"{label}, {settings['method']}: higher or lower {shares[0]:.1f}%, probably {shares[1]:.1f}%", flush=True)
+        print(
+            f"{label}, {settings['method']}: higher or lower {shares[0]:.1f}%, probably {shares[1]:.1f}%",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -127,9 +127,7 @@ def _search(analysis: Analysis, args: argparse.Namespace, executor: Executor | N
     total, report = len(analysis.pairs), terminal.progress_teller("pairs searched")
     waiting = total - len(analysis.in_family(analysis.stopped))
     if not analysis.is_small and args.budget is None and waiting > 0:
-        terminal.tell(
-            f"Searching {waiting:,} pairs for p_B. --budget or --one-pair would shorten that."
-        )
+        terminal.tell(f"Searching {waiting:,} pairs for p_B. --budget or --one-pair would shorten that.")
 
     def on_pair(_: Pair) -> None:
         report(len(analysis.in_family(analysis.stopped)), total)

@@ -77,7 +77,11 @@ def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object]
 
 
 def _tell_if_slow(args: argparse.Namespace, dataset: Dataset, settings: Settings) -> None:
-    if args.method is None and "steps" in method_of(settings.method).settings and len(dataset.y) > EXACT_UP_TO:
+    if (
+        args.method is None
+        and "steps" in method_of(settings.method).settings
+        and len(dataset.y) > EXACT_UP_TO
+    ):
         tell(f"On {len(dataset.y):,} areas the path takes minutes. --method merge answers in a second.")
 
 

@@ -167,7 +167,8 @@ def map_frame(figure: go.Figure, key: str) -> DeltaGenerator:
 def live(draw: Callable[[], None], is_running: Callable[[], bool], every: float = 0.7) -> None:
     """Draw something, and draw it again and again for as long as work goes on in the background."""
     if not is_running():
-        draw()
+        with st.container():  # As a fragment has. In another place, it would show twice for a moment.
+            draw()
         return
     first_run = [True]
 

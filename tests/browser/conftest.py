@@ -1,6 +1,7 @@
 """A dashboard on loopback, and Chromium to drive it."""
 
 import os
+import urllib.request
 
 import pytest
 
@@ -52,10 +53,13 @@ def new_tab(browser, server, log):
         return tabs[-1]
 
     yield open_tab
+    log.was_cut |= any(len(tab.connections) > 1 or tab.page.is_closed() for tab in tabs)  # as by a reload
+    while_open, log.was_cut = log.faults(), True
     for tab in tabs:
         tab.close()
+    urllib.request.urlopen(server.url + "_stcore/health").close()  # The server has now seen them go.
     assert [url for tab in tabs for url in tab.outside_requests] == []
-    assert log.faults() == []
+    assert while_open + log.faults() == []
 
 
 @pytest.fixture

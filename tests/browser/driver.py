@@ -65,6 +65,8 @@ class Tab:
         self._context.set_default_timeout(PATIENCE)
         self._context.route(lambda address: not address.startswith((url, "data:", "blob:")), self._refuse)
         self.page = self._context.new_page()
+        self.connections = []
+        self.page.on("websocket", lambda socket: self.connections.append(socket.url))
         self.page.goto(url + path)
 
     def _refuse(self, route):

@@ -195,7 +195,7 @@ def test_the_ways_are_one_click_apart_and_every_tab_works_with_hot_spots_and_mer
     for way, text in (("Hot spots", "3 hot spots"), ("Merging", "by merging")):
         page.get_by_role("radio", name=way).click()
         expect(tab.rule).to_contain_text(text)
-        expect(page.get_by_role("tab", name="Stability")).to_have_count(way == "Merging")
+        expect(page.get_by_role("tab", name="Stability")).to_have_count(int(way == "Merging"))
         for name in page.get_by_role("tab").all_inner_texts():
             page.get_by_role("tab", name=name).click()
             expect(

@@ -244,3 +244,17 @@ def test_new_mexico_agrees_with_satscan(capsys, monkeypatch):
         counts = pd.Series(found[column])
         assert [counts["Chaves"], counts[cluster].sum(), counts.sum()] == pytest.approx(figures, rel=1e-3)
     assert run_json(capsys, "check", *found["arguments"])["values"] == found["values"]
+
+
+@pytest.mark.parametrize(
+    ("spelling", "is_the_same"), [("Young.", True), ("ｙｏｕｎｇ", True), ("yuong", False)]
+)
+def test_a_stratum_that_is_spelled_otherwise_once(spelling, is_the_same):
+    rows = "".join(f"{code},young,{at},900\n{code},old,9,{500 + at}\n" for at, code in enumerate(CODES, 1))
+    usual, odd = (
+        load(f"code,age,cases,people\n{text}", count="cases", population="people", strata=["age"])
+        for text in (rows, rows.replace("young", spelling, 1))
+    )
+    assert (
+        (odd.values == usual.values) == is_the_same != any(spelling in line for line in odd.dataset.warnings)
+    )

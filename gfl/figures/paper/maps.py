@@ -159,6 +159,11 @@ def regions_map(
     marks = _add_borders(sheet, axes, analysis, width, with_key) + _add_marks(sheet, axes, analysis)
     _add_numbers(sheet, axes, labels, colours, diameter)
     if not with_key:
+        if not analysis.dataset.has_counts:
+            top = (
+                sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width)
+                + 0.03
+            )
         return marks_legend(sheet, _other_entries(analysis) + marks, left, top, width)
     top = sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width) + 0.03
     if regions := _region_entries(analysis, colours):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -97,7 +98,9 @@ def labels_of(table: Table, rows: Sequence[int], columns: Sequence[int]) -> Seri
     """Each row's stratum, spelled so that two files agree."""
 
     def plain(cell: str | float) -> str:
-        text = " ".join(as_text(cell).casefold().replace("–", "-").split())
+        text = " ".join(
+            unicodedata.normalize("NFKC", as_text(cell)).casefold().replace("–", "-").split()
+        ).rstrip(".\x00")
         return str(int(text)) if text.isascii() and text.isdigit() else text
 
     cells = table.cells[np.ix_(list(rows), list(columns))]

@@ -10,7 +10,7 @@ from gfl.geo.values.columns import Values
 from gfl.geo.values.covariates import fitted_counts
 from gfl.geo.values.precision import Floats, rates_from_counts
 from gfl.notes import CAVEAT, Note, Remedy
-from gfl.phrases import counted, listed, quoted
+from gfl.phrases import counted, listed, quoted, warning
 
 _COMMON = 0.1
 
@@ -47,6 +47,13 @@ def standardise(values: Values) -> None:
     with np.errstate(divide="ignore", invalid="ignore"):
         values.raw = np.where(
             np.isnan(values.raw) | ~(expected > 0), np.nan, values.columns["count"] / expected
+        )
+    if len(lone := people.columns[(people > 0).sum() == 1]):
+        fact = (
+            f"Only one area has people in {listed(lone)}, so its events there count as just what is expected."
+        )
+        values.notes.append(
+            warning(fact, "strata", advice="If that is a misspelt stratum, write it like the others.")
         )
     strata = counted(int((at_risk > 0).sum()), "stratum", "strata")
     values.notes.append(Note(f"Expected counts are at the whole map's rate in each of {strata}.", "strata"))

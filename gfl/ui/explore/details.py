@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from gfl.figures.screen import charts, maps
+from gfl.geo.examples import EXAMPLES, example_name
 from gfl.notes import on_page
 from gfl.ui.explore import areas_view, checks_view, map_view, pairs_view, why_view
 from gfl.ui.page import show_figure
@@ -49,6 +50,7 @@ def _data_notes(session: Session) -> None:
         bullets(
             [
                 f"{counts}, with {len(dataset.edges):,} links between neighbours.",
+                *([EXAMPLES[name].credit] if (name := example_name(dataset)) else ()),
                 *map(on_page, session.analysis.notes),
             ]
         )

@@ -13,7 +13,6 @@ from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen.base import MAP_CONFIG
 from gfl.figures.screen.maps import LAYERS, highlight_css, regions_map
 from gfl.figures.series import means_caption
-from gfl.geo.examples import EXAMPLES, example_name
 from gfl.ui import widgets
 from gfl.ui.explore import drawing
 from gfl.ui.page import map_frame
@@ -135,7 +134,6 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
         entries.append(_entry(palette.NO_DATA, "", "No data, or left out"))
     if len(bridge_lines(dataset)):
         entries.append(BRIDGE_ENTRY)
-    credit = EXAMPLES[name].credit if (name := example_name(dataset)) else ""
-    caption = markup(f"{means_caption(dataset, analysis.value_label)}. {credit}")
+    caption = markup(f"{means_caption(dataset, analysis.value_label)}.")
     key = 'class="gfl-legend" role="group" aria-label="Key to the map" tabindex="0"'  # On a phone it may scroll.
     return f'<div {key}>{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

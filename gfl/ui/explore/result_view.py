@@ -59,7 +59,12 @@ def _pair_boxes(session: Session, pair: Pair) -> None:
             name, pair[place], partial(choose, place), lambda: (session.view, session.epoch)
         )
         with row:
-            widgets.select(label, {side: analysis.region_label(side) for side in sides}, setting)
+            widgets.select(
+                label,
+                {side: analysis.region_label(side) for side in sides},
+                setting,
+                label_visibility="collapsed",
+            )
 
 
 def _result(session: Session) -> None:
@@ -83,8 +88,9 @@ def _result(session: Session) -> None:
         f"{markup(verdicts.grounds(analysis, pair))}</p>"
         f'<p class="gfl-small">{limit}</p>' + bullets((), *map(on_page, beside)) * bool(beside)
     )
+    waiting = st.empty()
     if not analysis.fit.scans.is_ready and session.tasks.is_running("tests"):
-        st.progress(analysis.fit.scans.share_done, "Scanning pure noise on this map, once…")
+        waiting.progress(analysis.fit.scans.share_done, "Scanning pure noise on this map, once…")
     if pair.selective is None:
         _way_to_the_papers_tests(session)
     else:
