@@ -48,7 +48,11 @@ class _Places:
         self.units = (
             areas["unit"].to_numpy(dtype=object) if "unit" in areas else np.full(len(areas), "", dtype=object)
         )
-        middles = shapely.bounds(main_bodies(areas.geometry.to_numpy())).reshape(-1, 2, 2).mean(axis=1)
+        middles = (
+            shapely.bounds(bodies := main_bodies(areas.geometry.to_numpy())).reshape(-1, 2, 2).mean(axis=1)
+        )
+        # The eye weighs areas by their size, but a few giants should not decide.
+        self.sizes = np.minimum(sizes := shapely.area(bodies), np.percentile(sizes, 95)) + 1e-300
         self.middles = np.nan_to_num(
             middles, nan=float(np.nanmedian(middles)) if np.isfinite(middles).any() else 0.0
         )
@@ -77,7 +81,7 @@ class _Places:
         """A point of the compass, or nothing if they lie all over."""
         low, high = np.percentile(self.middles[whole], [3, 97], axis=0)
         places: Floats = (2 * self.middles[members] - low - high) / np.maximum(high - low, 1e-300)
-        east, north = np.clip(places, -1, 1).mean(axis=0)
+        east, north = np.average(np.clip(places, -1, 1), axis=0, weights=self.sizes[members])
         least = max(0.25, 0.35 * max(abs(east), abs(north)))
         ways = {"north": north, "south": -north, "east": east, "west": -east}
         return "-".join(way for way, lean in ways.items() if lean > least) or "centre" * bool(
@@ -107,9 +111,10 @@ class _Places:
         if not units or not all(map(_is_word, units)) or len(name := in_words(units)) > _LONGEST:
             return ""
         whole = np.flatnonzero(np.isin(self.units, units))
-        if sum(count for _, count in counts[:enough]) >= 0.7 * len(whole):
-            return name
+        if (share := sum(count for _, count in counts[:enough]) / len(whole)) >= 0.7:
+            return "Most of " * (share < 0.9 and enough == 1) + name
         part = self._part(members, whole) if enough == 1 else ""
+        part *= " " not in name or not name.startswith(("North ", "South ", "West "))
         return (
             f"{'Central' if part == 'centre' else part.capitalize() + 'ern'} {name}"
             if part

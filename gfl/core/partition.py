@@ -161,6 +161,7 @@ class Partition(ABC):
         return (
             counted(self.n_regions, "region")
             + self._of_at_least()
+            + f" ({self.far_regions:,} more than asked for, as some lie far off)" * bool(self.far_regions)
             + ", chosen automatically" * self.rule.is_auto
         )
 
@@ -201,7 +202,10 @@ class Partition(ABC):
 
     @cached_property
     def strongest(self) -> Pair | None:
-        """The region that stands out most from the rest. No pair can have a higher score than it has."""
+        """The region with the highest score against the rest, which no pair can exceed.
+
+        A large region scores high with a slight gap. So of those beyond all doubt, the surely widest gap goes first.
+        """
         regions = (
             [region for region, _ in self.against_rest if region != self.background] if self.pairs else []
         )
@@ -209,9 +213,12 @@ class Partition(ABC):
         gaps = np.abs(self.means - np.average(self.means, weights=weights)) * np.sqrt(weights)
         likely = sorted(regions, key=lambda region: -gaps[region - 1])[:_MOST_RIVALS]
 
-        def strength(region: int) -> tuple[float, float]:
+        def strength(region: int) -> tuple[float, float, float]:
+            test, usual = self.scans.test(region, REST, self.noise()), math.log(len(self.labels))
+            is_sure = self.background is None and test.score > 2 * usual + 4
+            least = test.result.least_gap(usual) if test.result and is_sure else 0.0
             # The larger of two regions says no more than the smaller.
-            return round(self.scans.test(region, REST, self.noise()).score, 6), gaps[region - 1]
+            return round(least, 9), round(test.score, 6), gaps[region - 1]
 
         return (max(likely, key=strength), REST) if likely else None
 

@@ -65,10 +65,18 @@ def larger_units(join: Join, attributes: Table, edges: Edges) -> list[str] | Non
         if found := max(filter(is_a_unit, _candidates(table, rows)), key=merit, default=None):
             return found
     if countries := as_countries(set(join.areas.names)):
-        regions = dict(listed("region"))
+        regions = {country: _continent(region) for country, region in listed("region")}
         units = [regions.get(countries.get(name, ""), "") for name in join.areas.names]
         return units if len(edges) and is_a_unit(units) else None
     return None
+
+
+def _continent(region: str) -> str:
+    """Of one of the UN's regions, such as Western Africa."""
+    last = region.split()[-1]
+    if last in ("America", "Caribbean"):
+        return region if region == "South America" else "North America"
+    return last if last in ("Africa", "Asia", "Europe") else "Oceania"
 
 
 def _candidates(table: Table, rows: Sequence[Sequence[int]]) -> Iterator[list[str]]:

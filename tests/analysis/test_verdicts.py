@@ -58,8 +58,8 @@ def test_the_interval_and_the_p_of_every_answer_agree(name):
     ("name", "place"),
     [
         ("overdose", "north-east"),
-        ("teen-births", "south"),
-        ("counties", "west"),
+        ("teen-births", "north-east"),
+        ("counties", "Nebraska"),
         ("sids", "South"),
         ("leukaemia", "1.48 times"),
         ("leukaemia-unadjusted", "Binghamton"),
@@ -119,3 +119,15 @@ def test_a_small_p_hyun_beside_a_large_p_b_is_explained():
     pair = analysis.result((2, 3))
     assert pair.hyun.pvalue < 0.05 < pair.selective.pvalue
     assert any("smaller of the two" in line for line in wording.caveats(analysis, pair))
+
+
+def test_a_small_region_with_a_wide_gap_opens_before_a_large_one_with_a_slight_gap():
+    dataset, place = awkward_dataset(side=24), np.arange(576)
+    values = (
+        np.random.default_rng(0).normal(size=576)
+        + 2.5 * (place % 24 < 10)
+        + 9 * ((place % 24 > 20) & (place < 72))
+    )
+    analysis = Analysis(replace(dataset, areas=dataset.areas.assign(value=values)), MERGED)
+    scores = [analysis.result(pair).scan.score for pair in analysis.fit.against_rest]
+    assert analysis.fit.strongest == (1, "rest") and analysis.fit.sizes[0] == 9 and scores[0] < max(scores)

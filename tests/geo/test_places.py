@@ -129,7 +129,7 @@ def test_a_near_match_stays_in_the_state_of_its_code(code, is_offered):
 def test_a_ward_that_bears_a_countys_code_is_not_that_county(parts):
     rows = [*zip(("11001", "11002"), parts, strict=True), *zip(PLACE_CODES[1:], PLACES[1:], strict=True)]
     report = joined(rows)
-    assert "11001" not in report.values and parts[0] in report.dataset.warnings[0]
+    assert "11001" not in report.values and f"{parts[0]} (11001) is not Alder" in notes(report)
     assert "11001" in joined(rows, match=[("11001", "11001")]).values
     assert "11001" in joined([("11001", "Renamed"), *rows[2:]]).values
 

@@ -75,14 +75,15 @@ class ScanResult:
         error = math.hypot(math.sqrt(first[V]) / first[W], math.sqrt(second[V]) / second[W])
         return int(np.sign(difference)) if abs(difference) > NO_EXCESS * error / 2 else 0
 
+    def least_gap(self, c: float) -> float:
+        """The end of the interval at this critical value that is nearest to no difference."""
+        high, low = (self.first, self.second)[:: self._sign or 1]
+        return high.bound(c, -1) - low.bound(c, 1)
+
     @cached_property
     def score(self) -> float:
         """The c at which the interval just reaches no difference: minus infinity if the means are equal."""
-        high, low = (self.first, self.second)[:: self._sign or 1]
-
-        def gap(c: float) -> float:
-            return high.bound(c, -1) - low.bound(c, 1)
-
+        gap = self.least_gap
         below, above = -1.0, 1.0
         while self._sign and gap(below) <= 0 and below > -1e300:
             below, above = 4 * below, below

@@ -125,7 +125,11 @@ def results_table(
     font, indent = round(font * scale, 1), 1.6 * line
     ends = left + width - scale * (widths.sum() - np.cumsum(widths))
     room = width - scale * widths.sum() - indent
-    names = [wrapped(name, room, font).splitlines() or [""] for name in table["Name"]]
+    # A long name has the whole width, and its numbers go under it.
+    names = [
+        [name] if text_width(name, font) <= room else [*wrapped(name, width - indent, font).splitlines(), ""]
+        for name in table["Name"]
+    ]
     tops = _HEADER * line + 0.04 + np.cumsum([0, *((0.92 * len(name) + 0.3) * line for name in names)])
     axes = sheet.axes(left, top, width, tops[-1], blank=True)
     axes.hlines(
@@ -134,8 +138,8 @@ def results_table(
     middles = top + np.array([_HEADER * line / 2, *(tops[:-1] + 0.55 * line)])
     sheet.write("Region", left, middles[0], font)
     for end, column in zip(ends, columns, strict=True):
-        for middle, text in zip(middles, column, strict=True):
-            sheet.write(text, end, middle, font, align="right")
+        for middle, name, text in zip(middles, [[""], *names], column, strict=True):
+            sheet.write(text, end, middle + 0.92 * (len(name) - 1) * line, font, align="right")
     for middle, number, name in zip(middles[1:], table["Region"], names, strict=True):
         if number:
             colour, corner = colours[int(number) - 1], (0.01, middle - top - 0.42 * line)

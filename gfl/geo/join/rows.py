@@ -87,7 +87,7 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
         which = listed(f"{mine} ({row}) is not {theirs}" for (row, _), (mine, theirs) in parts.items())
         fact = f"Left out {counted(len(parts), 'row')} whose code is an area's only by chance: {which}."
         notes.append(
-            warning(fact, "match", advice="Add up an area's parts first, or match a row that is the area.")
+            Note(fact, "match", advice="Add up an area's parts first, or match a row that is the area.")
         )
     left_out = {areas.aliases.get(text, text) for text in options.leave_out}
     offers = find_offers(areas, side, found, chosen, evidence, left_out)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from datetime import date
 
 from gfl.geo.options import NeedsChoice
 from gfl.geo.tables.printed import is_marker, is_number
@@ -74,7 +75,9 @@ def value_candidates(table: Table, taken: Sequence[int] = ()) -> list[int]:
         )
         score += 1.5 * ("median" in name.lower())
         year = _YEAR.search(name)
-        return score - 6 * is_code(column), int(year[0]) if year else 0
+        return score - 6 * is_code(column), int(year[0]) if year and int(
+            year[0]
+        ) < date.today().year else 0  # Later years are projections.
 
     def is_code(column: int) -> bool:
         name = table.names[column]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -28,6 +29,7 @@ _NO_COUNTS: dict[str, Any] = dict.fromkeys(("count", "population", "expected")) 
     "binomial": False,
     "count_rows": False,
 }
+_OBSERVED_AND_EXPECTED = ("obs|observed|cases|deaths", "exp|expected")
 _MAP_CHOICES = ("layer", "crs", "map_encoding", "only")
 
 
@@ -47,6 +49,7 @@ class Draft:
         self.sheets: tuple[str, ...] = ()
         self.link: list[str] = []
         self.epoch = object()  # changes with the files and how they are read
+        self._proposed_in: object = None
         self.report: Report | None = None
         self.problem: InputError | None = None
         self.figures: dict[str, Any] = {}
@@ -236,6 +239,7 @@ class Draft:
 
     def load(self) -> None:
         report, problem = None, None
+        self._propose_observed_and_expected()
         try:
             if self.cleared:
                 raise NeedsChoice("Choose the column that identifies an area.", "table_key")
@@ -257,6 +261,17 @@ class Draft:
             self._show_what_the_files_settled(report.options)
         if isinstance(self.problem, NeedsChoice) and self.question == "where":
             self.filter_columns += [name for name in self.problem.choices if name not in self.filter_columns]
+
+    def _propose_observed_and_expected(self) -> None:
+        """Once for each table, so that the user can choose otherwise."""
+        if self._proposed_in is not self.epoch and (names := self.value_choices()):
+            self._proposed_in = self.epoch
+            found = [
+                [name for name in names if re.fullmatch(f"(?i){word}", name)]
+                for word in _OBSERVED_AND_EXPECTED
+            ]
+            if list(map(len, found)) == [1, 1] and not (self.options.value or self.precision):
+                self.use_counts(found[0][0], expected=found[1][0])
 
     def _show_what_the_files_settled(self, found: DataOptions) -> None:
         settled = {
