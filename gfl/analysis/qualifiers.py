@@ -79,6 +79,9 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
     if found.kind == CHANCE and analysis.fit.sizes[pair.a - 1] == 1 and analysis.noise.method != "given":
         fact = "One area alone can seldom be told from noise, unless the size of the noise is known."
         lines.append(Note(fact, "count", "se", advice="Give counts or standard errors."))
+    elif found.kind == CHANCE and "labels" in analysis.fit.settings and pair.naive.pvalue < 0.001:
+        fact = "A long border and ordinary areas both weaken a region."
+        lines.append(Note(fact, advice="You may redraw it: the test allows for that."))
     return list(filter(None, lines))
 
 

@@ -141,10 +141,11 @@ def grounds(analysis: Analysis, pair: PairResult) -> str:
     found, gap = answer(analysis, pair), gap_sentence(analysis, pair)
     if not found.kind:
         return f"{gap}."
+    picked = f"allowing for how {'it was' if pair.b == REST else 'they were'} picked"
     ending = {
-        DIFFERS: f"allowing for how {'it was' if pair.b == REST else 'they were'} picked",
-        PROBABLY: "if the settings were fixed beforehand",
-        CHANCE: "which chance can give somewhere on a map",
+        DIFFERS: picked,
+        PROBABLY: "if the number of regions and other settings were fixed beforehand",
+        CHANCE: f"which could be chance, {picked}",
     }
     interval = (
         f"{percent(analysis.settings.level)} interval {format_interval(found.interval, analysis.is_ratio)}"

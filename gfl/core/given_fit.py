@@ -62,5 +62,10 @@ class GivenFit(Partition):
     def on_finding(self) -> Iterator[str]:
         yield f"The {self.n_regions:,} regions were given, and may have been picked with the data in view."
 
+    def remark_on(self, region: int) -> str:
+        graph, inside = self.problem.graph, self.labels == region
+        parts = len(set(graph.pieces(inside[graph.edges].all(axis=1))[inside]))
+        return f"This region is in {parts:,} separate parts." * (parts > 1 and region != self.background)
+
     def why_no_pair(self) -> Note:
-        return Note("There are not two regions to compare yet.", advice="Circle or click areas on the map.")
+        return Note("There is no region to test yet.", advice="Circle or click areas on the map.")

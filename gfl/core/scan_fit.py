@@ -91,6 +91,12 @@ class ScanFit(Partition):
     def remark_on(self, region: int) -> str:
         if self.likeliest is not None and region == 1:
             return f"No {self._noun}: this is only the likeliest, and it is not significant."
+        if region <= len(self.spots) and (wider := self.spots[region - 1].peak_of):
+            return Note(
+                f"This spot is the peak of a wider one, of {wider:,} areas, which also stands out.",
+                Remedy("method", "merge"),
+                advice="Merging may show all of it.",
+            )
         is_widespread = region <= len(self.spots) and self.spots[region - 1].is_widespread
         return (
             "This spot is widespread: its outline says little, and many areas in it may be ordinary."

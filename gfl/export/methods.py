@@ -9,6 +9,7 @@ from gfl.analysis.notes import jitter_note
 from gfl.analysis.units import percent
 from gfl.citations import references_in
 from gfl.core.catalogue import TESTS
+from gfl.core.results import NO_SELECTION
 from gfl.core.support.digits import format_number
 from gfl.notes import fact_in
 from gfl.phrases import counted
@@ -114,7 +115,8 @@ def _caveats(analysis: Analysis) -> Iterator[str]:
     view = analysis.at_finding()
     shared = qualifiers.of_results(view)
     yield from map(fact_in, shared)
-    if view.pair and (own := qualifiers.of_pair(view, view.result(view.pair))):
+    own = qualifiers.of_pair(view, view.result(view.pair)) if view.pair else []
+    if view.pair and (own := [line for line in own if fact_in(line) != NO_SELECTION]):
         yield f"On {wording.compared(view.pair)}: {' '.join(map(fact_in, own))}"
 
 

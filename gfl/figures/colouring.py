@@ -37,11 +37,12 @@ def colours_of(analysis: Analysis, greyscale: bool = False) -> list[str]:
 def colour_key(analysis: Analysis, greyscale: bool = False) -> str:
     if greyscale:
         return "Darker is higher"
-    return (
-        "Red is a rise, and blue a fall"
-        if analysis.dataset.baseline
-        else "Red is above the whole map, and blue below"
+    has_blue = bool(
+        (standings(analysis)[np.arange(analysis.fit.n_regions) + 1 != analysis.fit.background] < 0).any()
     )
+    if analysis.dataset.baseline:
+        return "Red is a rise" + ", and blue a fall" * has_blue
+    return "Red is above the whole map" + ", and blue below" * has_blue
 
 
 def are_in_order(analysis: Analysis) -> bool:

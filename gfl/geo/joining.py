@@ -79,12 +79,11 @@ class Joining:
         return self._step("builtin", (file.table, asked), lambda: recognise(file.table, asked))
 
     def only(self, options: DataOptions) -> Sequence[str]:
-        """The part of the map that is asked for, or the one state whose counties a table names."""
+        """The part of the map that is asked for, or the one state whose counties a table has."""
         if options.only or self.map_files or not self.builtin(options)[0].startswith("us-counties"):
             return options.only
         attributes, table = self.map(options).attributes, self.value_table(options)
-        inputs = (attributes, table, tuple(options.map_key), tuple(options.table_key))
-        return self._step("state", inputs, lambda: one_state(attributes, table, options))
+        return self._step("state", (attributes, table), lambda: one_state(attributes, table))
 
     def map(self, options: DataOptions) -> MapFile:
         if not self.map_files:

@@ -290,7 +290,10 @@ class Sources(Joining):
             notes.insert(0, self.builtin(options)[1])
         if not options.only and (state := self.only(options)):
             notes.append(
-                Note(f"The table names counties alone. Only {state[0][-2:]} has so many of them.", "only")
+                Note(
+                    f"The map is cut down to {state[0][-2:]}, the only state that has all the table's counties.",
+                    "only",
+                )
             )
         if options.only:
             rows = sum(map(len, areas.rows))

@@ -25,7 +25,7 @@ def on_values(options: DataOptions) -> Iterator[str]:
     if options.count_rows:
         yield "Each row of the table was one event."
     elif options.adds_rows:
-        yield "Each area's rows were added up, without any totals among them."
+        yield "Each area's rows were added up, leaving out any that were totals of others."
     if options.absent_zero:
         yield "An area with no row had no events."
     if options.population_file:

@@ -29,7 +29,7 @@ class Fitting:
 
         while warm_up_in_background().is_alive():
             watcher(
-                "Getting the numerical code ready. The first start compiles it, which takes about 25 seconds",
+                "Getting the numerical code ready. The first start compiles it, which takes about 30 seconds",
                 None,
             )
             warm_up_in_background().join(0.1)

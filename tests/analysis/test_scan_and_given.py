@@ -78,3 +78,16 @@ def test_the_notebook_prints_the_answer_and_lists_every_option():
     )
     assert "Higher" in str(result.summary()) and result.regions()["observed"].sum() == 667
     assert all(name in gfl.analyze.__doc__ for name in ("look_for", "strata", "hold_back", "regions_from"))
+
+
+def test_a_spot_that_is_the_peak_of_a_wider_one_says_so():
+    place = np.arange(100)
+    counts = 100 + 50 * ((place % 10 < 3) & (place < 30)) + 130 * (place == 11)
+    fit = gfl.fit(counts, gfl.Graph.grid(10, 10), expected=np.ones(100), method="scan")
+    assert fit.spots[0].areas.tolist() == [11] and "of 9 areas" in fit.remark_on(1)
+    assert not any(spot.peak_of for spot in gfl.analyze(example="sids", method="scan").fit.spots)
+
+
+def test_a_drawn_region_in_two_parts_says_so():
+    fit = gfl.analyze(example="sids", draw=[[*SOUTH, "Halifax"], ["Wake"]]).fit
+    assert [fit.remark_on(region) for region in (1, 2, 3)] == ["This region is in 2 separate parts.", "", ""]

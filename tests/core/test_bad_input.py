@@ -25,7 +25,7 @@ Y, CHAIN = [0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6)
         (Y, {"regions": "many"}, "'auto'"),
         (Y, {"regions": "auto", "sigma": "residual"}, "does not depend on the regions"),
         (Y, {"lam": 0}, "lambda must be a positive"),
-        (Y, {}, "exactly one of steps, regions and lam, but got none"),
+        (Y, {}, "exactly one of regions, steps and lam, but got none"),
         (Y, {"steps": 1, "lam": 1}, "got steps and lam"),
         (Y, {"steps": 1, "sigma": "iqr"}, "sigma must be 'mad'"),
         (Y, {"steps": 1, "se": [1, 1, 0, 1, 1, 1]}, "se must be positive, but is 0 at position 2"),

@@ -145,3 +145,10 @@ def test_public_tables():
     assert len(report("who_road_deaths", "First Tooltip").values) == 175
     values = report("county_election", "per_gop").values
     assert len(values) == 3112 and not any(key.startswith(("02", "11")) for key in values)
+
+
+def test_the_map_is_cut_down_only_if_all_the_counties_are_one_states():
+    assert len(alone("FIPS", "44001 44003 44005 44007".split()).dataset.areas) == 5
+    assert len(alone("FIPS", "44001 44003 44005 44007 44009 25005".split()).values) == 6
+    names = [f"{name};RI" for name in "Bristol Kent Newport Providence Washington".split()]
+    assert len(alone("county;state", [*names, "Bristol;MA"]).values) == 6

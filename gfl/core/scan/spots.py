@@ -24,7 +24,8 @@ class Spot:
     """A connected set whose mean is high (``direction`` 1) or low (-1). Not each of its areas need be.
 
     From 20 areas up, it is widespread if it has over a third of the map's areas, or if the ranking's stricter
-    interval holds no difference. Its outline then says little.
+    interval holds no difference. Its outline then says little. It may be only the ``peak_of`` a set of so many areas,
+    which scores far above all the spots in it.
     """
 
     areas: Integers
@@ -33,6 +34,7 @@ class Spot:
     pvalue: float
     is_significant: bool
     is_widespread: bool
+    peak_of: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +94,19 @@ def _apart(graph: Graph, layers: list[Candidates], ranked: list[Ranked]) -> Iter
             yield each, np.sort(arcs.areas[nodes])
 
 
+def _hidden_by(
+    kept: list[tuple[Ranked, Integers]],
+    graph: Graph,
+    layers: list[Candidates],
+    ranked: list[Ranked],
+    c: float,
+) -> Integers:
+    """The best-scoring set's areas, if what it has beyond the kept spots would pass by itself."""
+    ((best, areas),) = _apart(graph, layers, [max(ranked, key=lambda each: each.score)])
+    inside = sum(each.score for each, own in kept if np.isin(own, areas).any())
+    return areas if best.score - inside > max(c, inside / 2) else areas[:0]
+
+
 def choose_spots(
     graph: Graph, whole: Whole, layers: list[Candidates], null: Null, look_for: str, level: float, most: int
 ) -> Spots:
@@ -101,6 +116,7 @@ def choose_spots(
         _ranked(layers, whole, math.nextafter(c, math.inf)) if best > c else _ranked(layers, whole, best)[:1]
     )
     kept = list(_apart(graph, layers, ranked))
+    wider = _hidden_by(kept, graph, layers, ranked, c) if kept else np.empty(0)
     spots = tuple(
         Spot(
             areas,
@@ -109,6 +125,7 @@ def choose_spots(
             null.pvalue(each.score, look_for),
             is_significant=best > c,
             is_widespread=len(areas) >= _WIDESPREAD_FROM and (3 * len(areas) > graph.n or each.near_end <= 0),
+            peak_of=len(wider) if np.isin(areas, wider).all() else 0,
         )
         for each, areas in kept[:most]
     )

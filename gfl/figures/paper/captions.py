@@ -78,10 +78,11 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     value = f"“{analysis.value_label}”" + f", adjusted for {' and '.join(dataset.adjusted_for)}" * bool(
         dataset.adjusted_for and analysis.names.value
     )
+    value = f"{value} in " * (analysis.value_label not in title)
     what = "observed and expected counts" if dataset.has_counts else series.kind_of_mean(dataset)
     ranked = [
         (0, f"{title}."),
-        (1, f"The map shows {value} in {len(dataset.analysed):,} areas: {analysis.fit.in_brief().lower()}."),
+        (1, f"The map shows {value}{len(dataset.analysed):,} areas: {analysis.fit.in_brief().lower()}."),
         (4, f"{colour_key(analysis, layout.greyscale)}."),
         (2, f"Rows give each region's {what}{', and its standing against the rest' * bool(view.pair)}."),
     ]

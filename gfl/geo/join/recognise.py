@@ -93,28 +93,25 @@ def recognise(table: Table, options: DataOptions) -> tuple[str, str]:
     )
 
 
-def one_state(counties: Table, table: Table, options: DataOptions) -> tuple[str, ...]:
-    """The condition for ``only`` if a table has counties' names and no codes or states, and they are one state's."""
-    column = table.find(options.table_key[0], "--table-key") if options.table_key else name_column(table)
-    if column is None or len(options.table_key) > 1 or set(options.map_key) - {"NAME", "NAMELSAD"}:
+def one_state(counties: Table, table: Table) -> tuple[str, ...]:
+    """The condition for ``only``, if a table's codes are all of one state, or its names are, and fit no other."""
+    columns = [set(map(loose, set(table.text(at)))) - {""} for at in range(len(table.names))]
+    is_of_states = [re.search(r"(?i)state|^st($|usps|abb)", name) for name in table.names]
+    if any(len(cells) > 1 and is_so for cells, is_so in zip(columns, is_of_states, strict=True)):
         return ()
-    names = set(map(loose, table.text(column))) - {""}
-    if len(names) > 300:
-        return ()
-    codes, short, full, states = (
-        counties.text(counties.names.index(name)) for name in ("GEOID", "NAME", "NAMELSAD", "STUSPS")
-    )
-    found: dict[str, set[str]] = defaultdict(set)
-    for state, *spellings in zip(states, short, full, strict=True):
-        found[state] |= names.intersection(map(loose, spellings))
-    best, second = sorted(found, key=lambda state: -len(found[state]))[:2]
-    if len(found[best]) < max(0.85 * len(names), 3) or len(found[second]) > 0.7 * len(found[best]):
-        return ()
-    own = {loose(code) for code, state in zip(codes, states, strict=True) if state == best}
-    has_codes = any(
-        len(own.intersection(map(loose, table.text(at)))) > len(names) / 2 for at in range(len(table.names))
-    )
-    return () if has_codes else (f"STUSPS={best}",)
+    for kinds in (("GEOID",), ("NAME", "NAMELSAD")):
+        by_state: dict[str, set[str]] = defaultdict(set)
+        for kind in kinds:
+            states, keys = (counties.text(counties.names.index(name)) for name in ("STUSPS", kind))
+            for state, key in zip(states, keys, strict=True):
+                by_state[state].add(loose(key))
+        known = set().union(*by_state.values())
+        cells = max(columns, key=lambda cells: len(cells & known) * (len(cells & known) >= 0.85 * len(cells)))
+        if len(found := cells & known) >= max(3, 0.85 * len(cells)):
+            best, second = sorted(by_state, key=lambda state: -len(found & by_state[state]))[:2]
+            is_clear = found <= by_state[best] and len(found & by_state[second]) <= 0.7 * len(found)
+            return (f"STUSPS={best}",) * is_clear
+    return ()
 
 
 @kept_with_the_table

@@ -98,9 +98,8 @@ def _name(table: Table, columns: dict[str, int], rows: NDArray[np.int64], option
         return _value_name(table, columns["value"], rows[rows >= 0])
     events = table.label(columns["count"]) if "count" in columns else "Cases"
     if options.is_over_expected:
-        return f"{events}, observed over expected" + f" by {' and '.join(options.strata)}" * bool(
-            options.strata
-        )
+        adjusted = f", adjusted for {' and '.join(options.strata)}" * bool(options.strata)
+        return f"{events}{adjusted}, observed over expected"
     return f"{events} per {options.per:,.10g}" if options.has_counts else events
 
 

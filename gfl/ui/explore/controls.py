@@ -41,7 +41,7 @@ def show(session: Session) -> None:
             width="content",
         )
     story = st.empty()
-    if name := example_name(analysis.dataset):
+    if (name := example_name(analysis.dataset)) and "labels" not in analysis.fit.settings:
         story.html(f'<p class="gfl-story">{markup(EXAMPLES[name].story)}</p>')
     if (error := session.error) is not None:
         session.error = None

@@ -108,7 +108,7 @@ def _result(session: Session) -> None:
 def _way_to_the_papers_tests(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.html(
-            f'<p class="gfl-small">{as_html("p_Hyun and p_B need regions found by merging or splitting.")}</p>'
+            f'<p class="gfl-small">{as_html("p_Hyun and p_B are only for regions found by merging or splitting.")}</p>'
         )
         if st.button("Use merging"):
             session.derive(lambda latest: switched(latest, "merge"))
@@ -134,6 +134,15 @@ def _fold(lines: list[str], noun: str) -> str:
     return f"{fold}{bullets(map(on_page, lines))}</details>" * bool(lines)
 
 
+def _adjusted(analysis: Analysis, pair: PairResult) -> str:
+    """Where p_B alone would tell another story than the verdict."""
+    is_small = pair.selective.pvalue <= 1 - analysis.settings.level
+    if not is_small or pair.n_pairs == 1 or verdicts.answer(analysis, pair).kind in ("", verdicts.DIFFERS):
+        return ""
+    shown = markup(wording.pvalue_text(pair.selective, pair.n_pairs))
+    return f'<p class="gfl-small">As one of {pair.n_pairs:,} comparisons: <b>{shown}</b></p>'
+
+
 def _card(analysis: Analysis, pair: PairResult, name: str, notes: list[str]) -> str:
     test, meaning = pair.tests[name], wording.test_meaning(analysis, name)
     return (
@@ -143,5 +152,5 @@ def _card(analysis: Analysis, pair: PairResult, name: str, notes: list[str]) -> 
         f'<p class="pvalue">{markup(wording.pvalue_text(test))}</p>'
         f'<p class="interval"><span class="gfl-small">{percent(analysis.settings.level)} interval</span> '
         f"<span>{markup(wording.interval_text(analysis, test))}</span></p>"
-        f"{_fold(notes, 'note')}</div>"
+        f"{_adjusted(analysis, pair) * (name == 'selective')}{_fold(notes, 'note')}</div>"
     )
