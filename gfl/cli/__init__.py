@@ -1,6 +1,8 @@
 """The ``gfl`` command."""
 
+import atexit
 import contextlib
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -18,6 +20,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if argv is None:
             lend_a_home()
+            # Searching the libraries' million lasting objects for cycles took seconds, and one more at the exit.
+            gc.set_threshold(200_000)
+            atexit.register(gc.freeze)
         # A program that passes its own arguments keeps its own signals.
         with watch if argv is None else contextlib.nullcontext():
             console.set_up()

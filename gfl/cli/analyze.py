@@ -15,6 +15,7 @@ from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.assumptions import unchecked
 from gfl.analysis.settings import number_or_word
 from gfl.cli import choosing, console, terminal
+from gfl.cli.exporting import all_files
 from gfl.cli.printing import answer_text, as_json, details_text
 from gfl.cli.printing import as_text as as_text
 from gfl.core.results import AllPairs
@@ -77,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(terminal.printable(details_text(analysis, pairs)))
     if args.out is not None:
-        made = files.make_all(analysis)
+        made = all_files(analysis, args.threads)
         write_files(args.out, made, args.force)
         terminal.tell(f"Wrote {len(made)} files to {args.out}.")
         for name in (name for name in files.FILES if name not in made and files.is_of_method(analysis, name)):

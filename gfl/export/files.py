@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -83,6 +83,11 @@ def prepare(analysis: Analysis, name: str) -> None:
             work.prepare()
 
 
+def prepare_all(analysis: Analysis) -> None:
+    for name in (name for name in FILES if not why_unavailable(analysis, name)):
+        prepare(_view_for(analysis, name), name)
+
+
 def layout_of(analysis: Analysis, **changes: Any) -> Layout:
     """The figures' options that are kept with an analysis."""
     return Layout(**analysis.names.look | changes)
@@ -152,7 +157,9 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
     return makers[name]()
 
 
-def make_all(analysis: Analysis, layout: Layout | None = None) -> dict[str, bytes]:
+def make_all(
+    analysis: Analysis, layout: Layout | None = None, names: Sequence[str] = FILES
+) -> dict[str, bytes]:
     from gfl.figures.paper.sheet import render
 
     @lru_cache(1)  # A figure's three formats come in a row.
@@ -167,7 +174,7 @@ def make_all(analysis: Analysis, layout: Layout | None = None) -> dict[str, byte
             else make_file(analysis, name, layout)
         )
 
-    return {name: made(name) for name in FILES if not why_unavailable(analysis, name)}
+    return {name: made(name) for name in names if not why_unavailable(analysis, name)}
 
 
 def _zipped(analysis: Analysis, layout: Layout | None) -> bytes:

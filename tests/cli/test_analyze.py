@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from gfl.analysis import Analysis, Settings
-from gfl.cli import main
+from gfl.cli import exporting, main
 from gfl.export import files, provenance
 from gfl.export.saved import open_file
 from gfl.geo.examples import load_example
@@ -98,3 +98,10 @@ def test_the_generated_command_and_python_repeat_the_analysis(
     assert [pair["selective"]["ci"][0] for pair in result["pairs"]] == expected["ci_low_selective"].tolist()
     exec(provenance.python(analysis), names := {})
     assert names["table"][expected.columns].equals(expected)
+
+
+def test_files_made_on_two_cores_are_those_made_on_one(overdose, monkeypatch):
+    monkeypatch.setattr(exporting, "_LARGE", 0)
+    monkeypatch.setattr(files, "FILES", ("observed.svg", "intervals.svg", "pairs.csv"))
+    monkeypatch.setattr(exporting, "_FORKED", files.FILES[:2])
+    assert exporting.all_files(overdose, 2) == files.make_all(overdose, names=files.FILES)

@@ -85,6 +85,7 @@ class Null:
         self.draws = draws or min(max(500_000 // len(model.weights), 39), EXACT_FROM)
         self.key, self._is_restored = f"{model.digest()}-{self.draws}", False
         self._made = _shared_draws(self.key, np.empty((0, 2)))
+        self._laws: dict[str, tuple[Floats, tuple[float, float] | None]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_made": self._made.scores}
@@ -122,7 +123,7 @@ class Null:
         with contextlib.suppress(TypeError, ValueError, OverflowError):
             saved = np.array(scores, dtype=float)
             if saved.shape == (self.draws, 2) and ((np.abs(saved) < 1e100) | (saved == -np.inf)).all():
-                self._made, self._is_restored = _Draws(saved), True
+                self._made, self._is_restored, self._laws = _Draws(saved), True, {}
                 return
         raise InputError(
             f"The saved scan of pure noise must hold a high and a low score for {self.draws} draws."
@@ -155,6 +156,11 @@ class Null:
                     return
 
     def _law(self, look_for: str) -> tuple[Floats, tuple[float, float] | None]:
+        if look_for not in self._laws:
+            self._laws[look_for] = self._fitted(look_for)
+        return self._laws[look_for]
+
+    def _fitted(self, look_for: str) -> tuple[Floats, tuple[float, float] | None]:
         """The best scores in rising order, and Gumbel's location and scale if his law is to be used."""
         sides = [int(direction < 0) for direction in directions(look_for)]
         best = np.sort(self.scores[:, sides].max(axis=1))
