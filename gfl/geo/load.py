@@ -28,10 +28,9 @@ from gfl.geo.neighbours.links import settle_links
 from gfl.geo.neighbours.nearest import DEFAULT_NEAREST, nearest_neighbours
 from gfl.geo.neighbours.read import read_neighbours
 from gfl.geo.options import CONTIGUITY_RULES, NEIGHBOUR_RULES, DataOptions, NeedsChoice, to_arguments
+from gfl.geo.period import periods_of
 from gfl.geo.report import Report, join_notes, joined_rows, offer_labels, stray_rows
 from gfl.geo.tables.columns import name_column, only_value
-from gfl.geo.tables.periods import in_time_order, period_column, span_of, year_in
-from gfl.geo.tables.table import as_text
 from gfl.geo.values.change import baseline_options, is_period, leave_out_without
 from gfl.geo.values.measure import Baseline, measured
 from gfl.geo.values.mistakes import doubts_on_zeros
@@ -39,7 +38,6 @@ from gfl.geo.values.populations import Elsewhere, with_what_files_say
 from gfl.geo.values.precision import with_stated_level
 from gfl.geo.values.raw_counts import population_behind
 from gfl.geo.values.read import Values, read_values, settle_nonpositive
-from gfl.geo.values.totals import TOTAL
 from gfl.notes import Note, Remedy, as_note
 from gfl.phrases import counted, listed, quoted
 
@@ -149,7 +147,7 @@ class Sources(Joining):
             values,
             areas.names,
         )
-        period, periods = _periods(join, filled)
+        period, periods = periods_of(join, filled)
         columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
         frame = geopandas.GeoDataFrame(columns | numbers | groups, geometry=areas.shapes, crs=source.crs)
         dataset = Dataset(
@@ -373,25 +371,6 @@ def _is_rare(values: Values, options: DataOptions) -> bool:
     return people is None or bool(
         values.columns["count"][values.used].sum() < 0.01 * people[values.used].sum()
     )
-
-
-def _periods(join: Join, options: DataOptions) -> tuple[str, dict[str, str]]:
-    """The period of a long table's rows in words, and the condition that chooses each of its periods."""
-    table, rows = join.table, [row for group in join.rows for row in group]
-    chosen = {table.condition(condition, "--where")[0] for condition in options.where}
-    column = period_column(table, sorted(chosen))
-    if column is None and options.adds_rows:
-        column = period_column(table)
-    if column is None:
-        return "", {}
-    offered = [
-        each for each in in_time_order((table.whole or table).text(column)) if not TOTAL.fullmatch(each)
-    ]
-    span = span_of(set(map(as_text, table.cells[rows, column])) & set(offered), offered)
-    name = table.names[column]
-    return span if year_in(span) or not span else f"{name} {span}", {
-        each: f"{name}={each}" for each in offered
-    }
 
 
 def _check_enough(values: Values) -> None:

@@ -104,7 +104,7 @@ def _hidden_by(
     """The best-scoring set's areas, if what it has beyond the kept spots would pass by itself."""
     ((best, areas),) = _apart(graph, layers, [max(ranked, key=lambda each: each.score)])
     inside = sum(each.score for each, own in kept if np.isin(own, areas).any())
-    return areas if best.score - inside > max(c, inside / 2) else areas[:0]
+    return areas if best.score - inside > c else areas[:0]
 
 
 def choose_spots(
