@@ -99,6 +99,8 @@ def _name(table: Table, columns: dict[str, int], rows: NDArray[np.int64], option
     events = table.label(columns["count"]) if "count" in columns else "Cases"
     if options.is_over_expected:
         adjusted = f", adjusted for {' and '.join(options.strata)}" * bool(options.strata)
+        if events.lower() in ("obs", "observed"):
+            return f"Observed over expected{adjusted}"
         return f"{events}{adjusted}, observed over expected"
     return f"{events} per {options.per:,.10g}" if options.has_counts else events
 
