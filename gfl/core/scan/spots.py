@@ -25,7 +25,7 @@ class Spot:
 
     From 20 areas up, it is widespread if it has over a third of the map's areas, or if the ranking's stricter
     interval holds no difference. Its outline then says little. It may be only the ``peak_of`` a set of so many areas,
-    which scores far above all the spots in it.
+    which beats the spots in it by more than the critical value.
     """
 
     areas: Integers
