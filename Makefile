@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/installed
 	$(BIN)/gfl
 
+# The workers fill the cores, where threads of BLAS would only spin.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not load"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not load"
 	$(BIN)/pytest -m load tests/browser
 
 lint: .venv/installed-dev

@@ -110,22 +110,6 @@ def dashboard():
     )
 
 
-def compiling():
-    script = """
-import time, gfl
-y, graph, began = [0.0, 0.3, 2.0, 2.4], gfl.Graph.chain(4), time.process_time()
-gfl.fit(y, graph, steps=1).compare(1, 2), gfl.fit(y, graph, lam=0.5).compare(1, 2)
-path = time.process_time() - began
-gfl.fit(y, graph, regions=2, sigma=0.1, method="merge").compare(1, 2).selective.confidence_interval()
-merge = time.process_time() - began - path
-print(f"Compiling: {path:.1f} s for the path, and {merge:.1f} s ({merge / path:.0%}) more for merging")
-"""
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(
-            [sys.executable, "-c", script], env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True
-        )
-
-
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("counties", "growth", "compiling", "command", "dashboard"):
+    for part in sys.argv[1:] or ("counties", "growth", "command", "dashboard"):
         globals()[part]()

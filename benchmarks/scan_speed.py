@@ -1,9 +1,6 @@
 """The scan's speed, as ratios of processor time within one run: ``python -m benchmarks.scan_speed [PART ...]``."""
 
-import os
-import subprocess
 import sys
-import tempfile
 import time
 from unittest.mock import patch
 
@@ -133,24 +130,6 @@ def memory():
     )
 
 
-def compiling():
-    script = """
-import time, numpy as np, gfl
-from gfl.core.scan.scanner import Scanner
-y, graph, began = np.array([0.0, 0.3, 2.0, 2.4]), gfl.Graph.chain(4), time.process_time()
-gfl.fit(y, graph, steps=1).compare(1, 2), gfl.fit(y, graph, lam=0.5).compare(1, 2)
-gfl.fit(y, graph, regions=2, sigma=0.1, method="merge").compare(1, 2).selective.confidence_interval()
-before = time.process_time() - began
-Scanner(graph, y, draws=2).spots()
-scan = time.process_time() - began - before
-print(f"Compiling: {before:.1f} s for the path and merging, and {scan:.1f} s ({scan / before:.0%}) more for the scan")
-"""
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(
-            [sys.executable, "-c", script], env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True
-        )
-
-
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("draws", "growth", "ideas", "memory", "compiling"):
+    for part in sys.argv[1:] or ("draws", "growth", "ideas", "memory"):
         globals()[part]()

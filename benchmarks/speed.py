@@ -57,11 +57,27 @@ def scipy_solve():
     return seconds(lambda: splu(laplacian).solve(problem.y[1:]), 51)
 
 
+FIRST_USES = """
+import time, gfl
+y, graph, clock = [0.0, 0.3, 2.0, 2.4], gfl.Graph.chain(4), [time.process_time()]
+gfl.fit(y, graph, steps=1).compare(1, 2), gfl.fit(y, graph, lam=0.5).compare(1, 2)
+clock.append(time.process_time())
+gfl.fit(y, graph, regions=2, sigma=0.1, method="merge").compare(1, 2).selective.confidence_interval()
+clock.append(time.process_time())
+gfl.fit(y, graph, method="scan", draws=19).compare(1, 2).scan.confidence_interval()
+clock.append(time.process_time())
+path, merge, scan = (end - start for start, end in zip(clock, clock[1:]))
+print(f"{path:.1f} s for the path, {merge / path:.0%} more for merging, and {scan / (path + merge):.0%} more for the scan")
+"""  # noqa: E501
+
+
 def compiling():
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-c", "from gfl.core.warmup import warm_up; warm_up()"]
-        start = lambda: subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True)  # noqa: E731
-        print(f"First start {seconds(start):.1f} s; later starts {seconds(start):.1f} s")
+        for start in ("First start:", "Later starts:"):
+            print(start, end=" ", flush=True)
+            subprocess.run(
+                [sys.executable, "-c", FIRST_USES], env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True
+            )
 
 
 def overdose():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 from gfl import notes
@@ -11,6 +12,15 @@ from gfl.notes import Note, Remedy
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     """``1 area``, ``3,220 areas``."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def one_line(text: object) -> str:
+    """Without line breaks, or the characters that XML and other formats do not take.
+
+    >>> one_line(" Ohio\\n valley\\x00\\uffff ")
+    'Ohio valley'
+    """
+    return " ".join(re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", str(text)).split())
 
 
 def quoted(text: object, width: int = 70) -> str:
@@ -43,6 +53,7 @@ def warning(text: str, *remedies: Remedy | str, advice: str = "") -> Note:
     return Note(text, *remedies, advice=advice, kind=notes.WARNING)
 
 
+# Released, and no longer used.
 def without_flags(message: str) -> str:
     """For text that has lost its remedies as data."""
     return notes.from_released_text(message).plain

@@ -8,16 +8,17 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gfl.analysis.assumptions import Assumptions, check_assumptions
+from gfl.analysis.measuring import Measured
 from gfl.analysis.naming import Named, Names, labels_of
 from gfl.analysis.notes import notes_on
 from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
-from gfl.analysis.units import format_effect, format_ratio, log_of
+from gfl.analysis.units import format_ratio
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST, Side, in_order, regions_in
 from gfl.core.contrast import Pair as Pair
@@ -29,25 +30,20 @@ from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.rule import method_of
 from gfl.core.scan.null import Null
-from gfl.core.scan_test import scanner_of
+from gfl.core.scan_test import null_of
 from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled, remaining
-from gfl.core.sigma import usual_sigma
 from gfl.core.spatial import SpatialResult
 from gfl.core.support import sets
-from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.core.support.threads import never, run_on_threads
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
 MOST_PAIRS = 5000
 PENDING = SpatialResult(reason="It is being computed.")
 
 
-class Analysis(Named):
+class Analysis(Named, Measured):
     """Finds the regions at once, and searches pairs when asked. ``previous`` lends the work that still holds.
 
     ``before_fit`` is handed the scan's null, to restore it or to work it out elsewhere.
@@ -90,13 +86,8 @@ class Analysis(Named):
         rule = settings.rule
         if rule.labels is None and "labels" in method_of(rule.method).settings:
             rule = replace(rule, labels=labels_of(dataset, names))
-        if (
-            before_fit
-            and not (
-                scanner := scanner_of(problem, usual_sigma(settings.sigma, problem), rule.draws)
-            ).obstacle
-        ):
-            before_fit(scanner.null)
+        if before_fit and (null := null_of(problem, settings.sigma, rule.draws)):
+            before_fit(null)
         self.fit = fit_by_rule(problem, rule, settings.sigma, path=previous.fit.path if previous else None)
         self.noise = self.fit.noise()
         self.pair: Pair | None = self._carried_pair(previous)
@@ -365,57 +356,6 @@ class Analysis(Named):
         if pair not in self.stability and (traced := trace_stability(self.fit, pair, budget, stop)):
             self.stability[pair] = traced
         return self.stability.get(pair)
-
-    def effect(self, difference: float) -> str:
-        return format_effect(difference, self.dataset.log)
-
-    @property
-    def is_ratio(self) -> bool:
-        """Whether comparisons are shown as ratios: of risks for counts, or else of geometric means."""
-        return self.dataset.log or self.dataset.has_counts
-
-    def size_of(self, pair: PairResult) -> float:
-        """The difference, or the log of the ratio, that is shown."""
-        return log_of(pair.tally.ratio) if self.dataset.has_counts and pair.tally else pair.difference
-
-    def interval_of(self, test: Any, level: float | None = None) -> sets.Interval:
-        """On the scale of :meth:`size_of`."""
-        level = level or self.settings.level
-        if not self.dataset.has_counts:
-            return test.confidence_interval(level)
-        low, high = test.ratio_interval(level)
-        return log_of(low), log_of(high)
-
-    def size_text(self, pair: PairResult) -> str:
-        return format_effect(self.size_of(pair), self.is_ratio)
-
-    def in_data_units(self, values: Floats) -> Floats:
-        return np.exp(values) if self.dataset.log else values
-
-    @cached_property
-    def region_counts(self) -> tuple[Any, Any]:
-        """Each region's observed and expected counts."""
-        areas, pieces = self.dataset.analysed, self.fit.labels - 1
-        return np.bincount(pieces, areas["observed"]), np.bincount(pieces, areas["expected"])
-
-    @cached_property
-    def areas(self) -> DataFrame:
-        """:attr:`placed`, with each area's ``certainty`` where the method has one. That takes some more fits."""
-        table = self.placed.copy()
-        if self.fit.certainty is not None:
-            table.loc[table["region"] > 0, "certainty"] = self.fit.certainty
-        return table
-
-    @cached_property
-    def placed(self) -> DataFrame:
-        """Every area on the map, with its region (0 if it is left out) and fitted value in the data's units."""
-        table = self.dataset.areas.drop(columns=self.dataset.areas.geometry.name).reset_index(drop=True)
-        analysed = (table["left_out"] == "").to_numpy()
-        table["region"], table["region_mean"], table["fitted"] = 0, np.nan, np.nan
-        table.loc[analysed, "region"] = self.fit.labels
-        table.loc[analysed, "region_mean"] = self.in_data_units(self.fit.means[self.fit.labels - 1])
-        table.loc[analysed, "fitted"] = self.in_data_units(self.fit.fitted)
-        return table
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -6,12 +6,10 @@ the assumptions: the regions' means plus fresh noise, put through the same rule.
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from gfl.core.graph import Graph
 from gfl.core.partition import Partition
@@ -159,7 +157,7 @@ def _statistics(problem: Problem, labels: Integers) -> tuple[float, float, float
     if problem.se is not None:
         groupings.append(np.searchsorted(np.quantile(problem.se, [1 / 3, 2 / 3]), problem.se))
     return (
-        quick_morans_i(residuals, graph),
+        morans_i(residuals, graph),
         kurtosis,
         max(_spread_ratio(residuals, groups) for groups in groupings),
     )
@@ -174,18 +172,9 @@ def _spread_ratio(residuals: Floats, groups: Integers) -> float:
 
 
 def morans_i(values: Floats, graph: Graph) -> float:
-    """With binary weights."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # on import, and about islands, which are allowed here
-        from esda.moran import Moran
-        from libpysal.weights import WSP
-
-    links = sparse.csr_matrix((np.ones(graph.n_edges), tuple(graph.edges.T)), shape=(graph.n, graph.n))
-    weights = WSP(links + links.T).to_W(silence_warnings=True)
-    return float(Moran(values, weights, transformation="O", permutations=0).I)
-
-
-def quick_morans_i(values: Floats, graph: Graph) -> float:
-    """The same number, without the seconds that esda takes to load."""
+    """With binary weights. esda gives the same number, and takes seconds to load."""
     centred = values - values.mean()
     return float(centred[graph.edges].prod(axis=1).mean() / centred.var())
+
+
+quick_morans_i = morans_i  # Released, and no longer used.

@@ -11,6 +11,11 @@ from gfl.errors import InputError
 Stop = Callable[[], bool]
 
 
+def _is_exiting() -> bool:
+    """Python waits for a pool's queued work while the main thread still counts as alive."""
+    return getattr(threading, "_SHUTTING_DOWN", False) or not threading.main_thread().is_alive()
+
+
 class Job:
     """Runs ``work(stop)`` on a thread. The work asks ``stop()`` often, and returns when that is true."""
 
@@ -41,7 +46,7 @@ class Job:
                 logging.getLogger("gfl").error(self.error)
 
     def _should_stop(self) -> bool:
-        if not self._cancelled.is_set() and not (threading.main_thread().is_alive() and self._is_wanted()):
+        if not self._cancelled.is_set() and (_is_exiting() or not self._is_wanted()):
             self._cancelled.set()
         return self._cancelled.is_set()
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,7 +12,7 @@ from gfl.core.contrast import REST, Side
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.phrases import listed
+from gfl.phrases import listed, one_line
 
 
 @dataclass
@@ -41,15 +40,6 @@ class Names:
         return self.title, self.value, self.unit, frozenset(self.regions.items())
 
 
-def _one_line(text: object) -> str:
-    """Without line breaks, or the control characters that no file format takes.
-
-    >>> _one_line(" Ohio\\n valley ")
-    'Ohio valley'
-    """
-    return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in str(text)).split())
-
-
 class Named:
     """The part of an analysis that says what things are called."""
 
@@ -72,12 +62,12 @@ class Named:
                     f"There is no region {region} to name. Choose from 1 to {self.fit.n_regions}."
                 )
         given = {
-            self.region_keys[int(region) - 1]: _one_line(name) for region, name in (regions or {}).items()
+            self.region_keys[int(region) - 1]: one_line(name) for region, name in (regions or {}).items()
         }
         self.names.regions = {keys: name for keys, name in (self.names.regions | given).items() if name}
         for name, text in (("title", title), ("value", value), ("unit", unit)):
             if text is not None:
-                setattr(self.names, name, _one_line(text))
+                setattr(self.names, name, one_line(text))
 
     @property
     def title(self) -> str:

@@ -19,7 +19,8 @@ from gfl.notes import Note
 from gfl.phrases import counted
 
 DIFFERS, PROBABLY, CHANCE = "differs", "probably", "chance"
-STEP, NO_EVIDENCE = "A clear step", "Could be chance"
+NO_EVIDENCE = "Could be chance"
+STEP = "A clear step"  # Released, and no longer used.
 
 
 class Answer(NamedTuple):

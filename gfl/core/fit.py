@@ -16,8 +16,7 @@ from gfl.core.path.steps import Path
 from gfl.core.path_fit import Fit as Fit
 from gfl.core.problem import Problem, checked_graph
 from gfl.core.rule import Rule, method_of
-from gfl.core.scan_test import scanner_of
-from gfl.core.sigma import usual_sigma
+from gfl.core.scan_test import null_of
 from gfl.errors import InputError
 
 
@@ -89,11 +88,8 @@ def fit(
         counts = Counts.checked(y, trials if expected is None else expected, trials, checked_graph(graph).n)  # type: ignore[arg-type]
         problem = Problem.of_counts(counts, graph)
     rule = Rule(**settings)
-    if (
-        executor is not None
-        and not (scanner := scanner_of(problem, usual_sigma(sigma, problem), rule.draws)).obstacle
-    ):
-        scanner.null.prepare(executor=executor)
+    if executor is not None and (null := null_of(problem, sigma, rule.draws)):
+        null.prepare(executor=executor)
     return fit_by_rule(problem, rule, sigma)
 
 

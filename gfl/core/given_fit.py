@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -49,9 +48,6 @@ class GivenFit(Partition):
 
     def __repr__(self) -> str:
         return f"GivenFit(areas={len(self.labels)}, regions={self.n_regions})"
-
-    def value_of(self, name: str) -> Any:
-        return None
 
     def in_brief(self) -> str:
         return f"{self._regions_in_brief()}, as given" if self.n_regions > 1 else "No region yet"

@@ -49,7 +49,7 @@ class CarvedResult(TestResult):
         )
 
     @lru_cache(maxsize=2**13)  # noqa: B019 - results are small, and the cache is bounded
-    def _distance(self, intervals: Intervals, below: float, above: float) -> float:  # type: ignore[override]
+    def _distance(self, intervals: Intervals, below: float, above: float) -> float:
         return carved.distance_at_probability(self._pieces, self.added_noise, below, above)
 
     def null_log_density(self, differences: Floats) -> Floats:

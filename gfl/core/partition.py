@@ -173,11 +173,9 @@ class Partition(ABC):
 
     def value_of(self, name: str) -> Any:
         """What a setting would have to be, to give about these regions. None if nothing here says."""
-        return (
-            ("auto" if self.rule.is_auto else max(self.n_regions - self.far_regions, 1))
-            if name == "regions"
-            else None
-        )
+        if name != "regions" or name not in self.settings:
+            return None
+        return "auto" if self.rule.is_auto else max(self.n_regions - self.far_regions, 1)
 
     def is_closed_form(self) -> bool:
         """Whether comparisons need no search."""
@@ -285,9 +283,8 @@ class Partition(ABC):
         task = partial(self._compare_pair, sigma=sigma, budget=budget, **options)
 
         def reported(result: PairResult) -> PairResult:
-            on_result(
-                result := replace(result, drift=result.drift and self.drift, scans=self.scans)
-            )  # not a copy from another process
+            # This fit's own shared work, and not a copy from another process.
+            on_result(result := replace(result, drift=result.drift and self.drift, scans=self.scans))
             return result
 
         if executor is not None:

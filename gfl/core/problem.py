@@ -1,5 +1,6 @@
 """Checked data on a graph, in the units and order that the kernels use."""
 
+import hashlib
 from functools import cached_property
 from typing import Any
 
@@ -58,6 +59,11 @@ class Problem:
     @property
     def pattern(self) -> Pattern:
         return self.graph.elimination[1]
+
+    @property
+    def shape_digest(self) -> bytes:
+        """The same for all data on this graph with these weights, so that they can share work."""
+        return hashlib.sha256(self.graph.edges.tobytes() + self.weights.tobytes()).digest()
 
     @cached_property
     def ground(self) -> Indices:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -62,9 +61,6 @@ class ScanFit(Partition):
     @property
     def _noun(self) -> str:
         return {"high": "hot spot", "low": "cold spot", "both": "hot or cold spot"}[self.rule.look_for]
-
-    def value_of(self, name: str) -> Any:
-        return None
 
     def in_brief(self) -> str:
         return counted(len(self.spots), self._noun) if self.spots else f"No {self._noun}"

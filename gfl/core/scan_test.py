@@ -10,8 +10,9 @@ from typing import Any
 from gfl.core.contrast import REST, Contrast, Side
 from gfl.core.problem import Problem
 from gfl.core.scan.bounds import ScanResult
+from gfl.core.scan.null import Null
 from gfl.core.scan.scanner import Scanner
-from gfl.core.sigma import Sigma
+from gfl.core.sigma import Sigma, usual_sigma
 from gfl.core.support.arrays import Integers
 from gfl.core.support.sets import Interval
 from gfl.core.support.threads import never
@@ -102,6 +103,12 @@ def scanner_of(problem: Problem, sigma: str | float, draws: int | None) -> Scann
             found = Scanner(graph, counts.observed / counts.expected, se=se, sigma=given, draws=draws)
         problem.scanners.setdefault((given, draws), found)
     return problem.scanners[given, draws]
+
+
+def null_of(problem: Problem, sigma: str | float | None, draws: int | None) -> Null | None:
+    """To restore it, or to work it out elsewhere, before a fit needs it. None if the map has no scan."""
+    scanner = scanner_of(problem, usual_sigma(sigma, problem), draws)
+    return None if scanner.obstacle else scanner.null
 
 
 class Scans:

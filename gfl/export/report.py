@@ -78,7 +78,7 @@ def _regions(analysis: Analysis) -> list[str]:
     caption += (
         f" {colour_key(analysis)}. A heavy border marks the comparison above. {regions_legend(analysis)}"
     )
-    caption += " Grey areas have no data or were left out." * (len(fit.labels) < len(analysis.areas))
+    caption += " Grey areas have no data or were left out." * (len(fit.labels) < len(analysis.placed))
     caption += " White regions are too small to count." * (len(fit.sizes) > fit.n_regions)
     caption += " Dotted lines link separate pieces." * bool(len(bridge_lines(analysis.dataset)))
     return [
@@ -145,7 +145,7 @@ def _all_pairs(analysis: Analysis) -> list[str]:
 def report(analysis: Analysis) -> bytes:
     title, found = html.escape(analysis.title), analysis.check_assumptions()
     assert found is not None
-    left_out = analysis.areas[analysis.areas["region"] == 0][["key", "name", "left_out"]]
+    left_out = analysis.placed[analysis.placed["region"] == 0][["key", "name", "left_out"]]
     settings = provenance.settings_and_versions(analysis)
     parts = [
         f"{_HEAD}<title>{title}</title><body><h1>{title}</h1>",

@@ -6,7 +6,7 @@ from gfl.analysis import Analysis
 from gfl.core.support.arrays import Floats
 from gfl.figures import palette
 
-MOST_IN_ORDER, UNORDERED = np.inf, ""  # Released; every number of regions is now in order.
+MOST_IN_ORDER, UNORDERED = np.inf, ""  # Released, and no longer used.
 _FAINT = 0.3
 
 
@@ -45,6 +45,7 @@ def colour_key(analysis: Analysis, greyscale: bool = False) -> str:
     return "Red is above the whole map" + ", and blue below" * has_blue
 
 
+# Released, and no longer used.
 def are_in_order(analysis: Analysis) -> bool:
     return True
 

@@ -15,6 +15,7 @@ from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
 from gfl.geo.dataset import Dataset
 from gfl.geo.maps.display import SPAN, drawing_of, outline
+from gfl.geo.maps.rings import sides_of
 from gfl.geo.neighbours.connect import main_bodies
 
 _outlines: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
@@ -47,16 +48,16 @@ def coast_of(dataset: Dataset) -> Any:
 
 def inland(dataset: Dataset, shape: Any) -> Any:
     """A shape's border without its coast, where a heavy line would clog."""
-    points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(shape)), return_index=True)
-    sides = np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
+    sides = sides_of(shape)[0]
     # A prepared shape builds its index when first asked, so threads cannot share one.
     shapely.prepare(coast := shapely.transform(coast_of(dataset), lambda places: places))
-    sides = sides[~shapely.dwithin(coast, shapely.points(sides.mean(axis=1)), SPAN / 2000)]
-    return (
-        shapely.line_merge(shapely.multilinestrings(shapely.linestrings(sides)))
-        if len(sides)
-        else shapely.LineString()
-    )
+    return _as_lines(sides[~shapely.dwithin(coast, shapely.points(sides.mean(axis=1)), SPAN / 2000)])
+
+
+def _as_lines(sides: Floats) -> Any:
+    if not len(sides):
+        return shapely.LineString()
+    return shapely.line_merge(shapely.multilinestrings(shapely.linestrings(sides)))
 
 
 def region_borders(analysis: Analysis) -> list[Any]:
@@ -77,22 +78,11 @@ def unit_borders(dataset: Dataset) -> list[Any]:
     if "unit" not in dataset.areas:
         return []
     if dataset not in _unit_borders:
-        parts, area = shapely.get_parts(analysed_shapes(dataset), return_index=True)
-        rings, part = shapely.get_rings(parts, return_index=True)
-        points, ring = shapely.get_coordinates(rings, return_index=True)
-        is_side = ring[:-1] == ring[1:]
-        sides, units = (
-            np.stack([points[:-1], points[1:]], axis=1)[is_side],
-            dataset.analysed["unit"].factorize()[0],
-        )
-        units, middles = units[area[part[ring[:-1][is_side]]]], sides.mean(axis=1)
+        sides, area = sides_of(analysed_shapes(dataset))
+        units, middles = dataset.analysed["unit"].factorize()[0][area], sides.mean(axis=1)
         twins = KDTree(middles).query_pairs(SPAN / 20_000, output_type="ndarray").reshape(-1, 2)
         between = sides[twins[units[twins[:, 0]] != units[twins[:, 1]], 0]]
-        _unit_borders[dataset] = (
-            [shapely.line_merge(shapely.multilinestrings(shapely.linestrings(between)))]
-            if len(between)
-            else []
-        )
+        _unit_borders[dataset] = [_as_lines(between)] if len(between) else []
     return _unit_borders[dataset]
 
 

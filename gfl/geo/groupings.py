@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gfl.errors import InputError
-from gfl.geo.join.countries import as_countries, listed
+from gfl.geo.join.countries import as_countries, entries
 from gfl.geo.join.rows import Join
 from gfl.geo.join.us_states import STATE_NAMES, STATE_NUMBERS
 from gfl.geo.neighbours.contiguity import Edges
@@ -65,7 +65,7 @@ def larger_units(join: Join, attributes: Table, edges: Edges) -> list[str] | Non
         if found := max(filter(is_a_unit, _candidates(table, rows)), key=merit, default=None):
             return found
     if countries := as_countries(set(join.areas.names)):
-        regions = {country: _continent(region) for country, region in listed("region")}
+        regions = {country: _continent(region) for country, region in entries("region")}
         units = [regions.get(countries.get(name, ""), "") for name in join.areas.names]
         return units if len(edges) and is_a_unit(units) else None
     return None

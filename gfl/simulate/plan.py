@@ -98,12 +98,13 @@ class Study:
     @property
     def description(self) -> str:
         symbols = {"steps": "K", "regions": "L", "lambda": "lambda", "min-size": "smallest region"}
-        rule = ", ".join(
+        parts = [
             f"{symbol} = {self.settings[flag]}" for flag, symbol in symbols.items() if flag in self.settings
-        )
+        ]
+        parts += [f"by {method_of(self.settings['method']).title}"] if "method" in self.settings else []
+        rule = ", ".join(parts)
         sigma = {"true": "that value", "mad": "the MAD"}.get(self.sigma, f"the {self.sigma} estimate")
         draws = f"{self.draws:,} draws a size, seed {self.seed}"
-        rule += f", by {method_of(self.settings.get('method', 'path')).title}" * ("method" in self.settings)
         kind = {
             "shared": f", plus {SHARE} times the neighbours' mean noise",
             "heavy": ", as Student's t with 3 df",
@@ -135,13 +136,10 @@ class Study:
                 raise
             return row  # Few counts can all come out as zero.
         rule = replace(self.rule, level=self.level)
-        if (
-            problem.counts is not None and problem.counts.trials is not None
-        ):  # Each total has a null of its own.
-            rule = replace(rule, draws=rule.draws or 39)
-        if (
-            "seed" in method_of(rule.method).settings
-        ):  # The tests are valid over the held-back noise too, so it is drawn afresh.
+        if problem.counts is not None and problem.counts.trials is not None:
+            rule = replace(rule, draws=rule.draws or 39)  # Each total has a null of its own.
+        if "seed" in method_of(rule.method).settings:
+            # The tests are valid over the held-back noise too, so it is drawn afresh.
             rule = replace(rule, seed=int(generator.integers(2**32)))
         fit = fit_by_rule(
             problem, rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True

@@ -161,10 +161,8 @@ class Session:
     def change(self, **changes: Any) -> None:
         self.derive(lambda latest: self._analysed(latest.dataset, latest.settings.changed(**changes), latest))
 
-    def connect_pieces(self, **changes: Any) -> None:
-        self.derive(
-            lambda latest: Analysis(connected(latest.dataset), latest.settings.changed(**changes), latest)
-        )
+    def connect_pieces(self) -> None:
+        self.derive(lambda latest: Analysis(connected(latest.dataset), latest.settings, latest))
 
     def setting(self, name: str, value: Any, apply: Callable[[Any], object] | None = None) -> Setting:
         """For a widget. Without ``apply``, it is the field of the settings that has this name."""

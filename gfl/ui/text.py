@@ -3,10 +3,12 @@
 import html
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import streamlit as st
 
 from gfl.analysis.wording import as_html
+from gfl.figures.palette import WARNING
 
 BRIDGE_ENTRY = '<span><span class="gfl-bridge"></span>Link between separate pieces</span>'  # in a map's key
 
@@ -25,6 +27,15 @@ def markup(text: object) -> str:
 
 def small_print(text: str) -> None:
     st.html(f'<p class="gfl-small">{as_html(text)}</p>')
+
+
+def caution(text: str, width: Any = "content") -> None:
+    """Beside the button that mends it."""
+    st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{markup(text)}</p>', width=width)
+
+
+def area_labels(keys: Iterable[str], names: Iterable[str]) -> dict[str, str]:
+    return {key: key if name == key else f"{name} ({key})" for key, name in zip(keys, names, strict=True)}
 
 
 def bullets(lines: Iterable[str], *warnings: str) -> str:

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 from dataclasses import replace
 
@@ -6,7 +8,7 @@ import pytest
 
 import gfl
 from gfl.analysis import Analysis, Settings, default_settings, wording
-from gfl.analysis.assumptions import check_assumptions, morans_i, quick_morans_i
+from gfl.analysis.assumptions import check_assumptions, morans_i
 from gfl.analysis.jobs import Job
 from gfl.geo.examples import load_example
 from tests.datasets import awkward_dataset
@@ -123,9 +125,13 @@ def test_the_warning_names_what_is_wrong(kind, words):
     assert words in warning and bool(words) == bool(warning)
 
 
-def test_the_quick_morans_i_is_esdas():
-    graph, values = gfl.Graph(227, GRID.edges), np.random.default_rng(0).normal(size=227)
-    assert quick_morans_i(values, graph) == pytest.approx(morans_i(values, graph), rel=1e-12)
+def test_morans_i_is_esdas():
+    from esda.moran import Moran
+    from libpysal.weights import lat2W
+
+    values = np.random.default_rng(0).normal(size=225)
+    theirs = Moran(values, lat2W(15, 15), transformation="B", permutations=0).I
+    assert morans_i(values, GRID) == pytest.approx(theirs, rel=1e-12)
 
 
 def test_a_job_that_nobody_waits_for_ends_its_search(counties):
@@ -136,6 +142,23 @@ def test_a_job_that_nobody_waits_for_ends_its_search(counties):
     is_wanted.clear()
     assert job.wait(60) and not job.error and not job.result.selective.exact
     assert not analysis.stopped and not any(t.name.startswith("gfl-worker") for t in threading.enumerate())
+
+
+ENDLESS_STUDY = """
+import threading
+from gfl.analysis.jobs import Job
+from gfl.simulate import Study, paper_design, run_study
+
+study, has_begun = Study(paper_design("grid"), draws=20_000), threading.Event()
+Job(lambda stop: run_study(study, stop=stop, on_progress=lambda *_: has_begun.set()))
+has_begun.wait()
+"""
+
+
+def test_a_running_study_does_not_keep_the_process_from_ending():
+    """Its 100,000 draws would take most of an hour."""
+    ended = subprocess.run([sys.executable, "-c", ENDLESS_STUDY], capture_output=True, timeout=180)
+    assert (ended.returncode, ended.stderr) == (0, b"")
 
 
 def test_thousands_of_regions_allow_one_pair_but_no_list_of_all(counties):

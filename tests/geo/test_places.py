@@ -22,25 +22,25 @@ def alone(heading, keys, **options):
 
 
 def test_every_name_reaches_its_own_country_or_none():
-    found = [(country, countries.country_named(name)) for country, name in countries.listed("name")]
+    found = [(country, countries.country_named(name)) for country, name in countries.entries("name")]
     assert all(reached in (country, "") for country, reached in found)
     assert sum(bool(reached) for _, reached in found) > 0.98 * len(found)
     assert [countries.country_named(name) for name in NAMES] == THREE
 
 
 @given(
-    st.lists(st.sampled_from(countries.listed("name")), min_size=1, max_size=60),
+    st.lists(st.sampled_from(countries.entries("name")), min_size=1, max_size=60),
     st.sampled_from([str, str.upper]),
 )
 def test_any_mix_of_spellings_joins_rightly(rows, case):
     pairs = match_keys([*AFRICA, *(case(name) for _, name in rows), *NAMES[:70]], NAMES).pairs
-    claims = {(case(name), country) for country, name in countries.listed("name")}
+    claims = {(case(name), country) for country, name in countries.entries("name")}
     assert all((key, THREE[NAMES.index(area)]) in claims for key, area in pairs.items() if key not in NAMES)
 
 
 @pytest.mark.parametrize(("kind", "heading"), [("iso", "code"), ("fips", "code"), ("fips", "FIPS")])
 def test_every_code_reaches_its_own_country_or_none(kind, heading):
-    codes = {code: country for country, code in countries.listed(kind)}
+    codes = {code: country for country, code in countries.entries(kind)}
     pairs = match_keys(codes, TWO, (heading, "ISO_A2")).pairs
     assert all(THREE[TWO.index(area)] == codes[code] for code, area in pairs.items())
     assert len(pairs) == len(set(codes.values()) & set(THREE))

@@ -130,3 +130,14 @@ def test_other_noise_misleads_p_b_and_not_p_spatial(capsys, kind):
     rates = {row["test"]: row["estimate"] for row in result["summary"] if row["measure"] == "false_alarms"}
     assert rates["spatial"] <= 0.07 < rates["selective"]
     assert result["settings"]["noise-kind"] == kind and "p_spatial" in result["findings"][0]
+
+
+@pytest.mark.parametrize(
+    ("rule", "start"),
+    [
+        (Rule(method="scan"), "by the scan for hot spots; "),
+        (Rule(regions=3, method="merge"), "L = 3, by fuse and merge; "),
+    ],
+)
+def test_a_study_says_how_its_regions_were_found(rule, start):
+    assert Study(paper_design("grid"), rule).description.startswith(start)

@@ -5,7 +5,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import threading
 from collections.abc import Iterator
 from typing import Any
@@ -80,7 +79,7 @@ def dense_form(problem: Problem, basis: Floats) -> Iterator[tuple[Floats, float]
 
 
 def _spectrum(problem: Problem) -> list[tuple[Floats, Floats]]:
-    key = hashlib.sha256(problem.graph.edges.tobytes() + problem.weights.tobytes()).digest()
+    key = problem.shape_digest
     with _lock:
         if key not in _spectra:
             n, roots = problem.graph.n, np.sqrt(_variances(problem))

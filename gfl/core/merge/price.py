@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 import threading
 from collections.abc import Callable
@@ -27,8 +26,7 @@ _lock = threading.Lock()
 def merge_price(problem: Problem, rule: Rule, sigma: str | float) -> float:
     """From the graph, the weights and the rule alone. Where sigma is estimated, so it is in each draw."""
     estimator = sigma if isinstance(sigma, str) else 1.0
-    shape = hashlib.sha256(problem.graph.edges.tobytes() + problem.weights.tobytes()).digest()
-    key = shape, replace(rule, seed=0), estimator
+    key = problem.shape_digest, replace(rule, seed=0), estimator
     with _lock:
         price = _known.get(key)
     if price is None:

@@ -106,6 +106,7 @@ def follow_one_way(
         yield stretches
 
 
+# Released, and no longer used.
 def follow_line(state: State, signs: Signs, observed: Observed, lam: float, step_limit: int) -> Floats:
     """Every stretch of the line."""
     ways = (follow_one_way(state, signs, observed, lam, way, step_limit) for way in (-1.0, 1.0))

@@ -30,8 +30,7 @@ from gfl.notes import CAVEAT, fact_in
 from gfl.phrases import counted
 
 PROBABLE_MARK, MOST_WORDS = "†", 120
-_WITH_A_TABLE = ("panel",)
-_WITH_PAIRS = (*_WITH_A_TABLE, "intervals")
+_WITH_PAIRS = ("panel", "intervals")
 _DRAWN_BY_THE_DATA = "The data drew these regions, so ordinary tests of them are not valid."
 
 
@@ -114,11 +113,11 @@ def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str
         yield "p_B and p_scan assume independent noise."
     if found and {"tails", "spread"} & set(found.failed):
         yield "Uneven or heavy-tailed noise may make p_B too small."
-    if figure in _WITH_A_TABLE and pairs[0].n_pairs > 1:
+    if figure == "panel" and pairs[0].n_pairs > 1:
         yield f"Adj.: allowing for {wording.family(pairs[0])}."
     if any(not pair.selective.exact for pair in pairs):
-        yield f"{BOUND_MARK} Upper bound." if figure in _WITH_A_TABLE else "The results for p_B are bounds."
-    if figure in _WITH_A_TABLE and any(test.undetermined for pair in pairs for test in pair.tests.values()):
+        yield f"{BOUND_MARK} Upper bound." if figure == "panel" else "The results for p_B are bounds."
+    if figure == "panel" and any(test.undetermined for pair in pairs for test in pair.tests.values()):
         yield f"{TIE_MARK} Undetermined."
 
 
@@ -170,7 +169,7 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
     )
     if figure in ("observed", "panel"):
         yield "(a) " * (figure == "panel") + observed
-    if figure in ("regions", *_WITH_A_TABLE):
+    if figure in ("regions", "panel"):
         yield "(b) " * (figure == "panel") + _joined(_on_the_map(analysis, layout))
     if figure == "panel" and analysis.tested():
         yield f"(c) P-values for a difference between regions. (d) {intervals}"
@@ -230,10 +229,10 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
     yield f"p_Hyun is {whose} test of Hyun, G'Sell and Tibshirani (2018)."
     yield "p_LeDuy is that of Le Duy and Takeuchi (2022)." * (pairs[0].le_duy is not None)
     yield "p_spatial tests for a step beyond a smooth drift; its level rests on simulation."
-    if figure in _WITH_A_TABLE and pairs[0].n_pairs > 1:
+    if figure == "panel" and pairs[0].n_pairs > 1:
         yield f"Adj. p_B allows for {wording.family(pairs[0])} (Bonferroni)."
     if any(not pair.selective.exact for pair in pairs):
-        which = f"Where marked {BOUND_MARK}, the" if figure in _WITH_A_TABLE else "A"
+        which = f"Where marked {BOUND_MARK}, the" if figure == "panel" else "A"
         yield f"{which} search stopped early: p-values are then upper bounds, and the exact intervals are no wider."
 
 

@@ -27,7 +27,7 @@ from gfl.figures.paper.sheet import BLACK, Sheet
 from gfl.figures.scales import axis_ticks
 
 GUIDE = {"color": "#555555", "linewidth": 0.6, "linestyle": (0, (4, 3))}
-AXIS_ROOM = 0.42  # inches under a chart, for its ticks and title, at the usual size of font
+AXIS_ROOM = 0.42  # Released, and no longer used.
 _SIZES = {"Relative risk": "RR", "Difference": "Diff."}
 _HEADER = 1.7  # lines
 _SHORT_HEADINGS = {"Adjusted p": "Adj. p_B"}

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from gfl.analysis.wording import SYMBOL
 from gfl.figures.paper.layout import FONT_SIZE
+from gfl.phrases import one_line
 
 LINE = 1.3 * FONT_SIZE / 72  # inches
 _AS_JOURNALS_ASK = ("Arial", "Liberation Sans")  # The two have the same widths.
@@ -43,9 +43,9 @@ def text_width(text: str, size: float = FONT_SIZE, weight: str = "normal") -> fl
 
 
 def wrapped(text: str, inches: float, size: float = FONT_SIZE, weight: str = "normal") -> str:
-    """Text broken into lines that fit, without the control characters that would break an SVG file."""
+    """Text broken into lines that fit."""
     lines = [""]
-    for word in "".join(" " if unicodedata.category(c) == "Cc" else c for c in text).split():
+    for word in one_line(text).split():
         if lines[-1] and text_width(f"{lines[-1]} {word}", size, weight) > inches:
             lines.append("")
         lines[-1] = f"{lines[-1]} {word}".strip()
@@ -55,6 +55,7 @@ def wrapped(text: str, inches: float, size: float = FONT_SIZE, weight: str = "no
     return "\n".join(lines)
 
 
+# Released, and no longer used.
 def height_of(text: str, size: float = FONT_SIZE) -> float:
     return (text.count("\n") + 1) * LINE * size / FONT_SIZE if text else 0.0
 

@@ -31,6 +31,7 @@ from gfl.figures.paper.lettering import minus
 from gfl.figures.paper.sheet import BLACK, WHITE, Sheet
 from gfl.figures.scales import axis_ticks, value_scale
 from gfl.geo.maps.display import Box, drawing_of, outline
+from gfl.geo.maps.rings import ring_points
 
 _HATCHED = {"facecolor": WHITE, "edgecolor": "#8c8c8c", "hatch": "////////", "linewidth": 0.2}
 _NO_DATA = Entry("No data, or left out", _HATCHED)
@@ -41,12 +42,10 @@ _TALLEST = 4.3  # inches
 def _paths(shapes: Any, groups: Integers) -> list[Path]:
     """One for each group, from 0. A path for each area would take seconds to write."""
     order = np.argsort(groups, kind="stable")
-    parts, owner = shapely.get_parts(shapely.orient_polygons(shapes)[order], return_index=True)
-    rings, part = shapely.get_rings(parts, return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
+    points, ring, owner = ring_points(shapely.orient_polygons(shapes)[order])
     codes = np.where(np.diff(ring, prepend=-1), Path.MOVETO, Path.LINETO)
     codes[np.diff(ring, append=-1) != 0] = Path.CLOSEPOLY
-    ends = np.searchsorted(groups[order][owner[part[ring]]], np.arange(1, groups.max() + 1))
+    ends = np.searchsorted(groups[order][owner], np.arange(1, groups.max() + 1))
     return list(map(Path, np.split(points, ends), np.split(codes, ends)))
 
 
@@ -156,17 +155,13 @@ def regions_map(
         if _units(frame, width) <= 1.01 * _units(earlier, width):
             break
     axes, top = _base(sheet, analysis, np.array(colours)[analysis.fit.labels - 1], frame, left, top, width)
-    marks = _add_borders(sheet, axes, analysis, width, with_key) + _add_marks(sheet, axes, analysis)
+    marks = _add_borders(sheet, axes, analysis, width, with_key) + _add_links(sheet, axes, analysis)
     _add_numbers(sheet, axes, labels, colours, diameter)
-    if not with_key:
-        if not analysis.dataset.has_counts:
-            top = (
-                sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width)
-                + 0.03
-            )
-        return marks_legend(sheet, _other_entries(analysis) + marks, left, top, width)
-    top = sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width) + 0.03
-    if regions := _region_entries(analysis, colours):
+    if with_key or not analysis.dataset.has_counts:
+        top = (
+            sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width) + 0.03
+        )
+    if with_key and (regions := _region_entries(analysis, colours)):
         top = map_legend(sheet, regions, left, top, width) + 0.03
     return marks_legend(sheet, _other_entries(analysis) + marks, left, top, width)
 
@@ -183,18 +178,13 @@ def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float, mark
     return [Entry(f"Compared: {compared(ordered(analysis.pair))}", border)]
 
 
-def _add_marks(sheet: Sheet, axes: Any, analysis: Analysis) -> list[Entry]:
-    entries = []
-    if len(lines := bridge_lines(analysis.dataset)) and sheet.layout.shows("links"):
-        style = {
-            "color": BLACK if sheet.layout.greyscale else palette.BRIDGE,
-            "linewidth": 0.6,
-            "linestyle": ":",
-        }
-        for line in lines:
-            axes.plot(*line.xy, **style)
-        entries.append(Entry("Link between separate pieces", mark=style))
-    return entries
+def _add_links(sheet: Sheet, axes: Any, analysis: Analysis) -> list[Entry]:
+    if not len(lines := bridge_lines(analysis.dataset)) or not sheet.layout.shows("links"):
+        return []
+    style = {"color": BLACK if sheet.layout.greyscale else palette.BRIDGE, "linewidth": 0.6, "linestyle": ":"}
+    for line in lines:
+        axes.plot(*line.xy, **style)
+    return [Entry("Link between separate pieces", mark=style)]
 
 
 def _add_numbers(sheet: Sheet, axes: Any, labels: list[Label], colours: list[str], diameter: float) -> None:

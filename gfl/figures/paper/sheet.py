@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from gfl.figures import palette
 from gfl.figures.paper.layout import FONT_SIZE, Layout
 from gfl.figures.paper.lettering import LINE, Run, fonts, with_symbols, wrapped
+from gfl.phrases import one_line
 
 BLACK, WHITE = "#000000", "#ffffff"
 # Matplotlib's settings are global, and downloads are made on several threads.
@@ -142,12 +143,8 @@ class Sheet:
             axes.set_position((left / width, 1 - (top + tall) / height, wide / width, tall / height))
         for text, x, baseline in self._texts:
             text.set_position((x / width, 1 - baseline / height))
-        self.figure.set_label(_printable(caption or note))
+        self.figure.set_label(one_line(caption or note))
         return self.figure
-
-
-def _printable(text: str) -> str:
-    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
 
 
 def drawn(draw: Callable[[], Figure]) -> Figure:

@@ -35,7 +35,7 @@ _GROUP = re.compile(
 
 
 @cache
-def listed(kind: str) -> list[tuple[str, str]]:
+def entries(kind: str) -> list[tuple[str, str]]:
     """Pairs of a country, by ISO's three letters, and its ``name``, ``iso`` or ``fips`` code, or ``region``."""
     with (APP_ROOT / "data" / "boundaries" / "country_names.csv").open(encoding="utf-8") as file:
         return [(country, text) for country, its_kind, text in csv.reader(file) if its_kind == kind]
@@ -56,9 +56,9 @@ def _unrivalled(claims: Iterable[tuple[object, str]]) -> dict[object, str]:
 
 @cache
 def _by_name() -> dict[object, str]:
-    codes = [(country, text) for country, letters in listed("iso") for text in (letters, country)]
-    rivals = _unrivalled((loose(text), country) for country, text in (*listed("name"), *codes))
-    names = [(country, text) for country, text in listed("name") if len(text) > 3 or rivals[loose(text)]]
+    codes = [(country, text) for country, letters in entries("iso") for text in (letters, country)]
+    rivals = _unrivalled((loose(text), country) for country, text in (*entries("name"), *codes))
+    names = [(country, text) for country, text in entries("name") if len(text) > 3 or rivals[loose(text)]]
     return (
         _unrivalled((_words(text) - _FORMS_OF_STATE, country) for country, text in names)
         | _unrivalled((_words(text), country) for country, text in names)
@@ -78,10 +78,10 @@ def country_named(name: str) -> str:
 
 @cache
 def _by_code(is_us_code: bool) -> dict[str, str]:
-    iso = {code: country for country, code in listed("iso")}
+    iso = {code: country for country, code in entries("iso")}
     if not is_us_code:
         return iso | _EUROSTAT
-    differing = {code: country for country, code in listed("fips")}
+    differing = {code: country for country, code in entries("fips")}
     return {code: country for code, country in iso.items() if country not in differing.values()} | differing
 
 
@@ -98,7 +98,7 @@ def are_us_codes(codes: Collection[str], heading: str) -> bool:
 
 @cache
 def _aggregates() -> frozenset[str]:
-    return frozenset(loose(text) for _, text in listed("aggregate"))
+    return frozenset(loose(text) for _, text in entries("aggregate"))
 
 
 def is_aggregate(name: str) -> bool:

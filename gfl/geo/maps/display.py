@@ -88,6 +88,7 @@ def draw(geometry: GeoSeries) -> Drawing:
     return Drawing(_simplified(shapes), tuple(box.bounds for box in boxes))
 
 
+# Released, and no longer used.
 def area_sizes(geometry: GeoSeries) -> NDArray[np.float64]:
     """Roughly how much ground each shape covers, for telling which are the largest."""
     geometry, in_degrees = _degrees_unless_well_projected(geometry)

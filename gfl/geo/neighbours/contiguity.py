@@ -13,6 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gfl.geo.maps.layer import Shapes
+from gfl.geo.maps.rings import ring_points
 from gfl.notes import Note
 from gfl.phrases import counted
 
@@ -125,9 +126,7 @@ def _touching_or_close(shapes: Shapes, reach: float) -> tuple[Edges, Edges]:
 
 
 def _with_a_side_in_common(shapes: Shapes) -> Edges:
-    parts, owner = shapely.get_parts(shapes, return_index=True)
-    rings, part = shapely.get_rings(parts, return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
+    points, ring, owner = ring_points(shapes)
     places = points[:, 0] + 1j * points[:, 1]
     starts = np.flatnonzero((ring[1:] == ring[:-1]) & (places[1:] != places[:-1]))
     middles = points[starts] + points[starts + 1]
@@ -137,7 +136,7 @@ def _with_a_side_in_common(shapes: Shapes) -> Edges:
     same = ((one[1:] == other[:-1]) & (other[1:] == one[:-1])) | (
         (one[1:] == one[:-1]) & (other[1:] == other[:-1])
     )
-    areas = owner[part[ring[starts]]]
+    areas = owner[starts]
     return tidy_edges(np.column_stack([areas[:-1][same], areas[1:][same]]))
 
 

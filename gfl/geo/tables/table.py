@@ -172,8 +172,8 @@ class Table:
             }
             if not equal:
                 raise InputError(
-                    f"No row of the {self.source} has {quoted(wanted)} under {quoted(self.names[column])} "
-                    f". That column holds {listed(sorted(present - {''}), 12)}.",
+                    f"No row of the {self.source} has {quoted(wanted)} under {quoted(self.names[column])}. "
+                    f"That column holds {listed(sorted(present - {''}), 12)}.",
                     flag,
                 )
             chosen[column] = np.array([cell in equal for cell in text]) | chosen.get(column, False)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import Table
-from gfl.geo.values.precision import Floats
 from gfl.geo.values.read import Values
 from gfl.notes import Note, Remedy
 

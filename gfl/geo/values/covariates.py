@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 
+from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
-from gfl.geo.values.precision import Floats
 from gfl.phrases import counted, listed, quoted
 
 _COLLINEAR = 1e-4  # of a covariate's spread, what must be left once the others have explained it

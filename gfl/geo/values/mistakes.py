@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gfl.core.support.arrays import Floats
 from gfl.geo.values.columns import NO_ROW, Values
-from gfl.geo.values.precision import Floats
 from gfl.notes import CAVEAT, Note, Remedy
 from gfl.phrases import listed, warning
 

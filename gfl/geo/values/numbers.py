@@ -216,7 +216,7 @@ def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], note
             f"In {name}, {quoted(doubtful[0])} is read as {as_text(example[mark == ','])}, as {why}.",
             "decimal",
         )
-    )  # type: ignore[arg-type]
+    )
     return mark
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
 from gfl.geo.options import DataOptions
 from gfl.geo.values.columns import Values
 from gfl.geo.values.covariates import fitted_counts
-from gfl.geo.values.precision import Floats, rates_from_counts
+from gfl.geo.values.precision import rates_from_counts
 from gfl.notes import CAVEAT, Note, Remedy
 from gfl.phrases import counted, listed, quoted, warning
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pandas import Series
 
+from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.repeats import single_rows
@@ -18,7 +19,7 @@ from gfl.geo.values import adding
 from gfl.geo.values.columns import NO_ROW as NO_ROW
 from gfl.geo.values.columns import Values as Values
 from gfl.geo.values.populations import Elsewhere
-from gfl.geo.values.precision import Floats, se_from_limits, se_from_margin
+from gfl.geo.values.precision import se_from_limits, se_from_margin
 from gfl.geo.values.rates import rates_of
 from gfl.geo.values.totals import TOTAL
 from gfl.notes import Note, Remedy

@@ -3,14 +3,17 @@
 from gfl.geo.tables.table import Table
 from gfl.geo.values.change import is_period
 from gfl.ui import widgets
-from gfl.ui.data.choices import column_label
+from gfl.ui.data.choices import number_columns
 from gfl.ui.data.draft import Draft
 
 
 def show(draft: Draft, table: Table) -> None:
     options, value = draft.options, draft.value()
-    names = sorted(set(draft.value_choices()) - {value, options.count}, key=table.names.index)
-    columns = {name: column_label(table, name) for name in names}
+    columns = {
+        name: label
+        for name, label in number_columns(draft, table).items()
+        if name not in (value, options.count)
+    }
 
     def keeping_the_value(option: str, shown: object = None, **cleared: None) -> widgets.Setting:
         """A value that was only proposed would move on, once its rivals are taken."""

@@ -23,6 +23,11 @@ def column_label(table: Table, name: str) -> str:
     return name if description == name else f"{description} ({name})"
 
 
+def number_columns(draft: Draft, table: Table) -> dict[str, str]:
+    """Each with its label, in the table's order."""
+    return {name: column_label(table, name) for name in sorted(draft.value_choices(), key=table.names.index)}
+
+
 def show(session: Session, draft: Draft) -> None:
     _layer_and_sheet(draft)
     table = draft.attempt(draft.sources.value_table)

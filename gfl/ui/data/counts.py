@@ -13,15 +13,11 @@ from gfl.geo.tables.table import Table
 from gfl.geo.values.raw_counts import likely_counts
 from gfl.phrases import in_words
 from gfl.ui import widgets
-from gfl.ui.data.choices import column_label
+from gfl.ui.data.choices import number_columns
 from gfl.ui.data.draft import EACH_ROW, Draft
 from gfl.ui.data.files import drop_zone
 from gfl.ui.session import Session
 from gfl.ui.text import plain, small_print
-
-
-def _own_columns(draft: Draft, table: Table) -> dict[str, str]:
-    return {name: column_label(table, name) for name in sorted(draft.value_choices(), key=table.names.index)}
 
 
 def people_columns(draft: Draft, table: Table) -> dict[str, str]:
@@ -30,7 +26,7 @@ def people_columns(draft: Draft, table: Table) -> dict[str, str]:
         return {
             second.table.names[at]: second.table.names[at] for at in sorted(value_candidates(second.table))
         }
-    source, own = draft.attempt(draft.sources.map), _own_columns(draft, table)
+    source, own = draft.attempt(draft.sources.map), number_columns(draft, table)
     names = (
         [source.attributes.names[at] for at in sorted(value_candidates(source.attributes))] if source else []
     )
@@ -46,7 +42,10 @@ def show(session: Session, draft: Draft, table: Table, role: str) -> None:
         )
 
     boxes = {
-        "count": ("Observed count" if role == "expected" else "Count of events", _own_columns(draft, table)),
+        "count": (
+            "Observed count" if role == "expected" else "Count of events",
+            number_columns(draft, table),
+        ),
         role: ("Expected count" if role == "expected" else "Population", people_columns(draft, table)),
     }
     for option, (label, columns) in boxes.items():
@@ -85,7 +84,7 @@ def ask(draft: Draft, problem: SeveralRows) -> None:
     """One question, whose answers are adding up, adjusting for strata, and choosing a row."""
     table, options = draft.sources.value_table(draft.options), draft.options
     strata = [name for name in problem.columns if not is_period_column(table, table.names.index(name))]
-    own = {name: label for name, label in _own_columns(draft, table).items() if name not in problem.columns}
+    own = {name: label for name, label in number_columns(draft, table).items() if name not in problem.columns}
     people = {
         name: label for name, label in people_columns(draft, table).items() if name not in problem.columns
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -73,22 +74,15 @@ class Draft:
         """The option that has to be chosen before anything can go on."""
         return self.problem.option if isinstance(self.problem, NeedsChoice) else ""
 
-    def add(self, files: Sequence[Upload], as_neighbours: bool = False, kind: str = "") -> None:
+    def add(self, files: Sequence[Upload], kind: str = "") -> None:
         """Sort dropped files by their role, unless their ``kind`` is known. A new map or table replaces the old one."""
         self.turned_away = []
-        found: dict[str, list[Upload]] = {
-            "map": [],
-            "table": [],
-            "neighbours": [],
-            "populations": [],
-            "litter": [],
-            "unknown": [],
-        }
+        found: dict[str, list[Upload]] = defaultdict(list)
         for file in files:
             try:
                 if file.data or not file.is_part:
                     check_size(file.name, len(file.data))
-                found["neighbours" if as_neighbours else kind or role(file)].append(file)
+                found[kind or role(file)].append(file)
             except InputError as error:
                 self.turned_away.append(on_page(error))
         if found["unknown"]:

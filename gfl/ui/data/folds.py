@@ -17,7 +17,7 @@ from gfl.ui.data.draft import Draft
 from gfl.ui.data.files import drop_zone
 from gfl.ui.data.questions import ANSWERS
 from gfl.ui.session import Session
-from gfl.ui.text import small_print
+from gfl.ui.text import area_labels, small_print
 
 _NEIGHBOURS = {
     "rook": "Share a border (rook)",
@@ -66,13 +66,6 @@ def show(session: Session, draft: Draft) -> None:
         _reading(draft, table)
 
 
-def _area_labels(areas: Areas) -> dict[str, str]:
-    return {
-        key: key if name == key else f"{name} ({key})"
-        for key, name in zip(areas.keys, areas.names, strict=True)
-    }
-
-
 def _neighbours(draft: Draft, areas: Areas | None) -> None:
     file, source = draft.sources.neighbour_file, draft.attempt(draft.sources.map)
     has_points, rule = source is not None and source.points is not None, draft.options.neighbors
@@ -113,7 +106,11 @@ def _neighbours(draft: Draft, areas: Areas | None) -> None:
 def _link_editor(draft: Draft, areas: Areas) -> None:
     setting = draft.setting("link", draft.link, lambda keys: setattr(draft, "link", keys))
     widgets.several(
-        "Add or remove a link", _area_labels(areas), setting, max_selections=2, placeholder="Choose two areas"
+        "Add or remove a link",
+        area_labels(areas.keys, areas.names),
+        setting,
+        max_selections=2,
+        placeholder="Choose two areas",
     )
 
     def edit(option: str, opposite: str) -> None:
@@ -165,7 +162,10 @@ def _parts(draft: Draft, areas: Areas | None, table: Table | None) -> None:
         )
     if areas is not None:
         widgets.several(
-            "Leave out these areas", _area_labels(areas), draft.option("leave_out", []), placeholder="None"
+            "Leave out these areas",
+            area_labels(areas.keys, areas.names),
+            draft.option("leave_out", []),
+            placeholder="None",
         )
     filters = draft.setting("filter_columns", list(draft.filter_columns), filter_by)
     widgets.several(

@@ -7,7 +7,7 @@ from functools import partial
 from gfl.geo.tables.table import Table
 from gfl.ui import widgets
 from gfl.ui.data import counts
-from gfl.ui.data.choices import column_label
+from gfl.ui.data.choices import number_columns
 from gfl.ui.data.draft import Draft
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
@@ -38,7 +38,7 @@ def show(session: Session, draft: Draft, table: Table) -> None:
         both = {each: draft.paired_columns.get(each) for each in ("lower", "upper")}
         draft.change(**both if all(both.values()) else dict.fromkeys(both))
 
-    names = {name: column_label(table, name) for name in sorted(draft.value_choices(), key=table.names.index)}
+    names = number_columns(draft, table)
     way, none = draft.precision, "Choose a column"
     level = {"min_value": 0.5, "max_value": 0.999, "step": 0.01}
     small_print(

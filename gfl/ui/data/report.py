@@ -10,7 +10,6 @@ import streamlit as st
 
 from gfl import notes
 from gfl.analysis.units import format_count
-from gfl.figures.palette import WARNING
 from gfl.figures.screen import data_map
 from gfl.geo.load import Report
 from gfl.geo.tables.table import Table, as_text
@@ -21,7 +20,7 @@ from gfl.ui.data.draft import Draft
 from gfl.ui.data.questions import remedy_button
 from gfl.ui.page import show_figure
 from gfl.ui.session import Session
-from gfl.ui.text import BRIDGE_ENTRY, bullets, markup, plain, small_print
+from gfl.ui.text import BRIDGE_ENTRY, bullets, caution, markup, plain, small_print
 
 _PREVIEW_ROWS = 50
 _PREVIEW_COLUMNS = 150
@@ -39,8 +38,7 @@ def show(session: Session, draft: Draft, report: Report) -> None:
         st.warning(plain(on_page(warning)))
     if report.population is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
-            text = "These look like counts, and a map of counts mostly shows where people live."
-            st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{text}</p>', width="content")
+            caution("These look like counts, and a map of counts mostly shows where people live.")
             label = plain(f"Use the rate per {report.population}")
             st.button(
                 label, on_click=partial(draft.use_counts, report.options.value, population=report.population)
@@ -49,7 +47,7 @@ def show(session: Session, draft: Draft, report: Report) -> None:
         if any(remedy.label for remedy in note.remedies):
             with st.container(horizontal=True, vertical_alignment="center"):
                 if note.kind != notes.WARNING:
-                    st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{markup(note.fact)}</p>')
+                    caution(note.fact, "stretch")
                 for remedy in note.remedies:
                     remedy_button(draft, remedy)
     _joined_rows(report)
@@ -113,8 +111,7 @@ def _many_pieces(draft: Draft, report: Report) -> None:
     largest = int(data_map.graph_classes(report.dataset)["Largest piece"].sum())
     if report.pieces > 10 and largest < 0.8 * len(report.dataset.analysed):
         with st.container(horizontal=True, vertical_alignment="center"):
-            text = f"These areas fall into {report.pieces:,} separate pieces, and no region can span two."
-            st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{text}</p>', width="content")
+            caution(f"These areas fall into {report.pieces:,} separate pieces, and no region can span two.")
             st.button("Link them", on_click=draft.change, kwargs={"islands": "connect"})
             st.button("Keep the largest piece", on_click=draft.change, kwargs={"islands": "largest"})
 

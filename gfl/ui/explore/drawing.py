@@ -10,6 +10,7 @@ from gfl.figures.screen.areas import drawn_with
 from gfl.geo.maps.display import drawing_of
 from gfl.ui import widgets
 from gfl.ui.session import Session
+from gfl.ui.text import area_labels
 
 CIRCLE, CLICK, COMPARE = "Circle", "Click", "Compare"
 PROMPTS = {CIRCLE: "Circle areas to add them.", CLICK: "Click an area to add it or take it out."}
@@ -43,10 +44,7 @@ def controls(session: Session) -> None:
     }
     widgets.select("Region to draw", labels, region, width=145, label_visibility="collapsed")
     with st.popover("List"):
-        names = {
-            key: key if name == key else f"{name} ({key})"
-            for key, name in zip(areas["key"], areas["name"], strict=True)
-        }
+        names = area_labels(areas["key"], areas["name"])
         members = session.setting("drawn_areas", sorted(_members(session)), lambda keys: _set(session, keys))
         widgets.several("The region's areas", names, members, placeholder="Type a name or a code", width=360)
     st.button("Clear", disabled=not _members(session), on_click=_set, args=(session, ()))

@@ -1,0 +1,77 @@
+"""Results in the data's own units: differences or ratios, counts, and each area's row."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gfl.analysis.settings import Settings
+from gfl.analysis.units import format_effect, log_of
+from gfl.core.results import PairResult
+from gfl.core.support import sets
+from gfl.core.support.arrays import Floats
+from gfl.geo.dataset import Dataset
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Measured:
+    """The part of an analysis that takes numbers from the analysed scale to the one that is shown."""
+
+    dataset: Dataset
+    settings: Settings
+    fit: Any
+
+    def effect(self, difference: float) -> str:
+        return format_effect(difference, self.dataset.log)
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether comparisons are shown as ratios: of risks for counts, or else of geometric means."""
+        return self.dataset.log or self.dataset.has_counts
+
+    def size_of(self, pair: PairResult) -> float:
+        """The difference, or the log of the ratio, that is shown."""
+        return log_of(pair.tally.ratio) if self.dataset.has_counts and pair.tally else pair.difference
+
+    def interval_of(self, test: Any, level: float | None = None) -> sets.Interval:
+        """On the scale of :meth:`size_of`."""
+        level = level or self.settings.level
+        if not self.dataset.has_counts:
+            return test.confidence_interval(level)
+        low, high = test.ratio_interval(level)
+        return log_of(low), log_of(high)
+
+    def size_text(self, pair: PairResult) -> str:
+        return format_effect(self.size_of(pair), self.is_ratio)
+
+    def in_data_units(self, values: Floats) -> Floats:
+        return np.exp(values) if self.dataset.log else values
+
+    @cached_property
+    def region_counts(self) -> tuple[Any, Any]:
+        """Each region's observed and expected counts."""
+        areas, pieces = self.dataset.analysed, self.fit.labels - 1
+        return np.bincount(pieces, areas["observed"]), np.bincount(pieces, areas["expected"])
+
+    @cached_property
+    def areas(self) -> DataFrame:
+        """:attr:`placed`, with each area's ``certainty`` where the method has one. That takes some more fits."""
+        table = self.placed.copy()
+        if self.fit.certainty is not None:
+            table.loc[table["region"] > 0, "certainty"] = self.fit.certainty
+        return table
+
+    @cached_property
+    def placed(self) -> DataFrame:
+        """Every area on the map, with its region (0 if it is left out) and fitted value in the data's units."""
+        table = self.dataset.areas.drop(columns=self.dataset.areas.geometry.name).reset_index(drop=True)
+        analysed = (table["left_out"] == "").to_numpy()
+        table["region"], table["region_mean"], table["fitted"] = 0, np.nan, np.nan
+        table.loc[analysed, "region"] = self.fit.labels
+        table.loc[analysed, "region_mean"] = self.in_data_units(self.fit.means[self.fit.labels - 1])
+        table.loc[analysed, "fitted"] = self.in_data_units(self.fit.fitted)
+        return table
