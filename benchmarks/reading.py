@@ -22,16 +22,19 @@ from gfl.geo.files.uploads import read_file, read_map_files
 from gfl.geo.load import DataOptions, Sources
 
 
-def write_files(folder: Path, size: int, slivers: bool, step: float = 0) -> None:
-    """Voronoi cells of about 40 vertices as a zipped shapefile, and a CSV whose keys lost their zeros.
+def write_files(folder: Path, size: int, slivers: bool, step: float = 0, side_length: float = 100) -> None:
+    """Voronoi cells as a zipped shapefile, and a CSV whose keys lost their zeros.
 
-    The rate rises by ``step`` at each fifth of the way east.
+    A cell has about 40 vertices, or six if its sides may have any length. The rate rises by ``step`` at each fifth of
+    the way east.
     """
     random = np.random.default_rng(size)
     side = 1000 * size**0.5
     points = shapely.multipoints(random.random((size, 2)) * side)
     cells = shapely.clip_by_rect(shapely.get_parts(shapely.voronoi_polygons(points)), 0, 0, side, side)
-    cells = shapely.segmentize(shapely.buffer(cells, -0.05, join_style="mitre") if slivers else cells, 100)
+    cells = shapely.segmentize(
+        shapely.buffer(cells, -0.05, join_style="mitre") if slivers else cells, side_length
+    )
     columns = {"GEOID": [f"{i:06}" for i in range(size)], "NAME": [f"District {i}" for i in range(size)]}
     (folder / "map").mkdir()
     geopandas.GeoDataFrame(columns, geometry=cells, crs=5070).to_file(folder / "map" / "map.shp")

@@ -1,7 +1,8 @@
 """From the files to an answer, against a plain script that reads, merges and finds neighbours.
 
 ``python -m benchmarks.waiting [WORKBOOK]``. Without the BLS's county workbook, one in its layout is made. Each is timed
-in a process of its own, in processor seconds, after the imports and the compiled kernels have been loaded.
+in a process of its own, in processor seconds, after the imports and the compiled kernels have been loaded. The least of
+three runs counts.
 """
 
 import multiprocessing
@@ -81,21 +82,29 @@ def main(book=None):
         tempfile.TemporaryDirectory() as name,
         multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
     ):
-        write_files(folder := Path(name), 30_000, slivers=False, step=1)
+
+        def compare(source, plain, *works):
+            runs = [
+                [pool.apply(timed, (work, source)) for work in (plain, *(each[1] for each in works))]
+                for _ in range(3)
+            ]
+            unit, *times = np.min(runs, axis=0)
+            for (label, _, aim), seconds in zip(works, times, strict=True):
+                print(
+                    f"  {label}: {seconds / unit:.2f} times the plain script ({seconds:.1f} s; at most {aim})",
+                    flush=True,
+                )
+
         if book is None:
-            write_workbook(book := folder / "counties.xlsx")
-        plain = {
-            folder: pool.apply(timed, (plain_files, folder)),
-            book: pool.apply(timed, (plain_workbook, book)),
-        }
-        for label, work, source, aim in (
-            ("Loading 30,000 areas", loading, folder, 1.5),
-            ("The county workbook alone, to its regions", workbook, book, 2),
-            ("30,000 areas, from the files to p_scan", to_p_scan, folder, 6),
-        ):
-            seconds = pool.apply(timed, (work, source))
-            print(
-                f"{label}: {seconds / plain[source]:.2f} times the plain script ({seconds:.1f} s; at most {aim})"
+            write_workbook(book := Path(name, "counties.xlsx"))
+        print("The county workbook alone")
+        compare(book, plain_workbook, ("To its regions", workbook, 2))
+        for vertices, side_length in ((6, 1e9), (40, 100)):
+            (folder := Path(name, str(vertices))).mkdir()
+            write_files(folder, 30_000, slivers=False, step=1, side_length=side_length)
+            print(f"30,000 areas of about {vertices} vertices")
+            compare(
+                folder, plain_files, ("Loading", loading, 1.5), ("From the files to p_scan", to_p_scan, 6)
             )
 
 

@@ -143,10 +143,7 @@ class Sources(Joining):
             )
         numbers = measured(values, analysed, baseline, filled)
         shown = joined_rows(join, values) if filled.strata else shown
-        values.notes += doubts_on_zeros(
-            values,
-            areas.names,
-        )
+        values.notes += doubts_on_zeros(values, areas.names)
         period, periods = periods_of(join, filled)
         columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
         frame = geopandas.GeoDataFrame(columns | numbers | groups, geometry=areas.shapes, crs=source.crs)
@@ -350,7 +347,8 @@ class Sources(Joining):
         if self._table_has_name(options):
             column = join.table.find(str(options.name), "--name")
         elif join.table.source == "table" and (not areas.has_names or options.name is None):
-            is_optional = areas.has_names
+            if (is_optional := areas.has_names) and len(set(areas.names)) == len(areas):
+                return areas
             column = name_column(join.table, values.rows[values.rows >= 0].tolist())
         if column is None:
             return areas

@@ -10,8 +10,11 @@ from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
 from gfl.errors import InputError
+from gfl.geo.join import evidence
+from gfl.geo.join.sides import Side
 from gfl.geo.join.verdict import DoubtfulJoin
 from gfl.geo.options import NeedsChoice
+from gfl.geo.tables.table import table_of
 from tests.geo.files import (
     CODES,
     NAMES,
@@ -385,3 +388,25 @@ def test_shortened_and_reordered_names_go_before_contained_ones():
     areas = frame(name=[*SIX, "Guinea", "Eq. Guinea", "Congo", "Dem. Rep. Congo"])
     report = load(column(range(8), [*SIX, "Equatorial Guinea", "Congo, Dem. Rep."]), areas)
     assert dict(report.offers) == {"Equatorial Guinea": "Eq. Guinea", "Congo, Dem. Rep.": "Dem. Rep. Congo"}
+
+
+@pytest.mark.parametrize(
+    "names", [SIX, [*SIX[:5], SIX[0]], [*SIX[:5], "(1)"]], ids=["unique", "repeated", "blank"]
+)
+def test_the_very_same_names_weigh_as_they_would_if_taken_apart(names, monkeypatch):
+    """The first row is in another state than its area, which only a name of its own excuses."""
+    codes = [f"K{at}" for at in range(24)]
+    columns = {"code": codes, "name": [*names, *PLACES[:18]], "state": ["North"] * 12 + ["South"] * 12}
+
+    def side(**changes):
+        return Side.of(table_of("table", columns | changes, 24), (0,), codes)
+
+    def weighed():
+        return evidence.weigh(
+            side(), side(state=["South", *columns["state"][1:]]), list(zip(codes, codes, strict=True))
+        )
+
+    quickly = weighed()
+    monkeypatch.setattr(evidence, "_are_the_very_same", lambda *_: False)
+    assert quickly == weighed() and quickly.support
+    assert list(quickly.conflicts) == [("K0", "K0")] * (names.count(SIX[0]) > 1)

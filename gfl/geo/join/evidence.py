@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 import shapely
@@ -24,6 +25,7 @@ from gfl.phrases import quoted
 
 # A pair of keys, with what the table and the map say beside them.
 Findings = dict[Pair, tuple[str, str]]
+_LETTER = re.compile("[A-Za-z]")
 
 
 @dataclass(frozen=True)
@@ -53,20 +55,23 @@ class Evidence:
 
 @dataclass
 class _Witness:
-    """A column of the map and one of the table that tell areas apart. ``vouched`` agree in a unique value."""
+    """A column of the map and one of the table that tell areas apart."""
 
     columns: tuple[int, int]
     agreeing: set[Pair]
-    vouched: set[Pair]
+    is_unique: Callable[[str], bool]  # whether no other area has this one's value
     crossed: set[Pair]
     differing: set[Pair]
 
-    def share(self, pairs: set[Pair]) -> float:
-        return len(pairs) / max(len(self.agreeing | self.crossed | self.differing), 1)
+    def vouches(self, pair: Pair) -> bool:
+        return pair in self.agreeing and self.is_unique(pair[1])
+
+    def share(self, *groups: set[Pair]) -> float:
+        return sum(map(len, groups)) / max(len(self.agreeing) + len(self.crossed) + len(self.differing), 1)
 
     @property
     def relevance(self) -> float:
-        return self.share(self.agreeing | self.crossed)
+        return self.share(self.agreeing, self.crossed)
 
 
 def weigh(areas: Side, rows: Side, pairs: Sequence[Pair]) -> Evidence:
@@ -80,18 +85,21 @@ def weigh(areas: Side, rows: Side, pairs: Sequence[Pair]) -> Evidence:
     least = max(0.5, 0.8 * named[0].relevance) if named else 0
     related = [witness for witness in named if witness.relevance >= least]
     witnesses = related + list(_code_witnesses(areas, rows, pairs))
-    vouched = {pair for witness in witnesses for pair in witness.vouched}
+
+    def unvouched(doubted: Iterable[Pair]) -> set[Pair]:
+        return {pair for pair in doubted if not any(witness.vouches(pair) for witness in witnesses)}
+
     conflicts: Findings = {}
     differences: Findings = {}
     support = ""
     for witness in reversed(witnesses):
         conflicts |= findings(witness.columns, witness.crossed)
-        differences |= findings(witness.columns, witness.differing - vouched)
+        differences |= findings(witness.columns, unvouched(witness.differing))
         if witness.share(witness.agreeing) >= 0.8 and len(witness.agreeing) >= len(pairs) / 2:
             support = f"the table's {quoted(rows.table.names[witness.columns[1]])}"
     for unit in shared_units(areas, rows, pairs):
         if unit.is_administrative:
-            conflicts |= findings(unit.shown, {pair for pair in pairs if unit.parts(*pair)} - vouched)
+            conflicts |= findings(unit.shown, unvouched(pair for pair in pairs if unit.parts(*pair)))
             # Two lists that are sorted by state agree on the states, whatever their order within each.
             support = support or "the larger units" * areas.has_named_keys
     if not support and _lie_in_their_areas(areas, rows, pairs):
@@ -140,6 +148,16 @@ def _fit(areas: Side, rows: Side, columns: tuple[int, int], pairs: Sequence[Pair
 
 def _compare_names(areas: Side, rows: Side, columns: tuple[int, int], pairs: Sequence[Pair]) -> _Witness:
     """A row is crossed if it and another area are more alike than either is to its own partner."""
+
+    @cache
+    def repeats() -> Counter[str]:
+        return Counter(name.whole for name in areas.names(columns[0]).values())
+
+    def is_unique(area: str) -> bool:
+        return repeats()[areas.names(columns[0])[area].whole] == 1
+
+    if _are_the_very_same(areas.column(columns[0]), rows.column(columns[1]), pairs):
+        return _Witness(columns, set(pairs), is_unique, set(), set())
     theirs, mine = areas.names(columns[0]), rows.names(columns[1])
     levels = {(r, a): likeness(mine[r], theirs[a]) for r, a in pairs if r in mine and a in theirs}
     if on_map := as_countries(set(areas.column(columns[0]).values())):
@@ -149,10 +167,7 @@ def _compare_names(areas: Side, rows: Side, columns: tuple[int, int], pairs: Seq
             if country_named(rows.cell(row, columns[1])) == on_map.get(areas.cell(area, columns[0]))
         }
     held = {area: level for (_, area), level in levels.items()}
-    repeats, doubted = (
-        Counter(name.whole for name in theirs.values()),
-        min(levels.values(), default=0) < Likeness.SAME,
-    )
+    doubted = min(levels.values(), default=0) < Likeness.SAME
     index = NameIndex(theirs if doubted else {})
     word_counts = Counter(word for name in (mine.values() if doubted else ()) for word in name.words)
 
@@ -171,8 +186,15 @@ def _compare_names(areas: Side, rows: Side, columns: tuple[int, int], pairs: Seq
 
     crossed = {pair for pair, level in levels.items() if level < Likeness.SAME and is_crossed(pair[0], level)}
     agreeing = {pair for pair, level in levels.items() if level} - crossed
-    vouched = {(row, area) for row, area in agreeing if repeats[theirs[area].whole] == 1}
-    return _Witness(columns, agreeing, vouched, crossed, set(levels) - agreeing - crossed)
+    return _Witness(columns, agreeing, is_unique, crossed, set(levels) - agreeing - crossed)
+
+
+def _are_the_very_same(theirs: dict[str, str], mine: dict[str, str], pairs: Sequence[Pair]) -> bool:
+    """Then no name need be taken apart. One with a letter in it always leaves something to compare."""
+    return all(
+        (text := mine.get(row, "")) == theirs.get(area) and _LETTER.search(text, 0, 200)
+        for row, area in pairs
+    )
 
 
 def _identifying(side: Side) -> list[int]:
@@ -225,7 +247,7 @@ def _compare_codes(
     others = set(compared) - agreeing
     crossed = {pair for pair in others if compared[pair] in unclaimed}
     crossed = crossed if len(crossed) >= max(2, len(others) / 2) else set()
-    return _Witness(columns, agreeing, agreeing, crossed, others - crossed)
+    return _Witness(columns, agreeing, lambda area: True, crossed, others - crossed)
 
 
 def _lie_in_their_areas(areas: Side, rows: Side, pairs: Sequence[Pair]) -> bool:

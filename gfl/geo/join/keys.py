@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -144,18 +144,18 @@ def _one_to_one(
     final: Callable[[str], str] = loose,
 ) -> Matches:
     mine, theirs = list(map(final, map(table_code, table))), list(map(final, map(map_code, areas)))
-    shared, result = set(mine).intersection(theirs) - {""}, Matches()
-    rows: dict[str, list[str]] = defaultdict(list)
-    shapes: dict[str, list[str]] = defaultdict(list)
-    for groups, keys, codes in ((rows, table, mine), (shapes, areas, theirs)) if shared else ():
-        for key, code in zip(keys, codes, strict=True):
-            if code in shared:
-                groups[code].append(key)
-    for code, keys in rows.items():
-        if len(keys) == len(shapes[code]) == 1:
-            result.pairs[keys[0]] = shapes[code][0]
-        else:
-            result.contested |= dict.fromkeys(shapes[code], keys)
+    rows, shapes = Counter(mine), Counter(theirs)
+    area_of, result = dict(zip(theirs, areas, strict=True)), Matches()
+    rivals: dict[str, list[str]] = {}
+    for key, code in zip(table, mine, strict=True):
+        if code and code in area_of:
+            if rows[code] == shapes[code] == 1:
+                result.pairs[key] = area_of[code]
+            else:
+                rivals.setdefault(code, []).append(key)
+    result.contested = {
+        area: rivals[code] for area, code in zip(areas, theirs, strict=True) if code in rivals
+    }
     return result
 
 

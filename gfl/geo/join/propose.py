@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from itertools import starmap
 
 from gfl.geo.join.candidates import Key, Trial, key_of, paired_keys, single_keys, trust
 from gfl.geo.join.chance import why_chance
@@ -40,9 +42,12 @@ def propose_keys(
     if first is None or first.score < 0.75 * possible or _is_chance(first, attributes, table):
         more_areas = _likeliest(areas) + ([] if map_key else paired_keys(attributes, areas)[:2])
         more_rows = _likeliest(rows) + ([] if table_key else paired_keys(table, rows))
-        tried += [Trial(a, r) for a in more_areas for r in more_rows if trust(a, r) > 0.6]
+        more = [(a, r) for a in more_areas for r in more_rows if trust(a, r) > 0.6]
+        tried += _worth_trying(more, attributes, table) if len(kept) == len(table) else starmap(Trial, more)
     # A column that --where fixes cannot tell the rows apart.
-    tried = [t for t in tried if table_key or len({tuple(row) for row in kept.cells[:, t.row.columns]}) > 1]
+    tried = [
+        t for t in tried if table_key or (kept.cells[:, t.row.columns] != kept.cells[0, t.row.columns]).any()
+    ]
     tried = sorted((t for t in tried if len(t) >= max(2, 0.1 * possible)), key=lambda trial: -trial.score)
     best = _codes_before_names(tried) if tried else None
     if best is None or _is_chance(best, attributes, table):
@@ -73,6 +78,16 @@ def propose_keys(
 
 def _likeliest(keys: list[Key]) -> list[Key]:
     return sorted(keys, key=lambda key: (key.kind in ("serial", "measure"), -len(key.codes)))[:4]
+
+
+def _worth_trying(keys: list[tuple[Key, Key]], attributes: Table, table: Table) -> Iterator[Trial]:
+    """Not those that would lose to sound codes even if every row matched."""
+    to_beat = 0.0
+    for area, row in keys:
+        if len(set(zip(*row.parts, strict=True))) * trust(area, row) + 1 > to_beat:
+            yield (trial := Trial(area, row))
+            is_best = area.kind == "code" and trial.score > max(to_beat, 0.9 * len(row.codes))
+            to_beat = trial.score if is_best and not _is_chance(trial, attributes, table) else to_beat
 
 
 def _codes_before_names(tried: list[Trial]) -> Trial:

@@ -104,7 +104,9 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
     areas, pairs = _one_area_a_row(areas, found + chosen, notes)
     rows: list[list[int]] = [[] for _ in areas.keys]
     for text, area in pairs.items():
-        rows[areas.position[area]] = sorted(rows[areas.position[area]] + side.rows[text])
+        rows[areas.position[area]] += side.rows[text]
+    for group in rows:
+        group.sort()
     placed = {row for group in rows for row in group}
     stray = [(row, text) for row, text in enumerate(row_keys) if row not in placed and text not in elsewhere]
     stray = _without_aggregates(areas, side, stray, notes)
@@ -140,15 +142,18 @@ def _chosen(matches: Sequence[tuple[str, str]], row_keys: set[str], areas: Areas
 
 def _match(row_keys: set[str], map_keys: set[str], headings: tuple[str, str]) -> Matches:
     check_not_rounded(row_keys, map_keys)
-    codes = {loose(key): key for key in map_keys if re.search(r"\d", key)}
+    could_list = [text for text in row_keys - map_keys if not text.isalnum()]
+    codes = {loose(key): key for key in (map_keys if could_list else ()) if re.search(r"\d", key)}
     matches = match_keys(
-        (text for text in row_keys if text in map_keys or not keys_listed(text, codes)), map_keys, headings
+        row_keys - {text for text in could_list if keys_listed(text, codes)}, map_keys, headings
     )
+    if not (unmatched := row_keys - matches.pairs.keys() - {""}):
+        return matches
     # One area may be spelled two ways in one table (01001 and 1001): those are repeated rows, not strays.
     spellings = defaultdict(list)
     for text, area in matches.pairs.items():
         spellings[loose(text)].append(area)
-    for text in row_keys - {*matches.pairs, ""}:
+    for text in unmatched:
         if len(same := spellings.get(loose(text), [])) == 1 and not text.isdigit():
             matches.pairs[text] = same[0]
     return matches

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
+from functools import lru_cache
 
 from gfl.geo.options import NeedsChoice
 from gfl.geo.tables.printed import is_marker, is_number
@@ -120,6 +121,11 @@ def is_serial(keys: Collection[str]) -> bool:
 
 def whole_numbers(keys: Iterable[str]) -> list[int]:
     """The distinct keys as numbers, in order, or nothing unless most are whole numbers."""
+    return list(_whole_numbers(frozenset(keys)))
+
+
+@lru_cache(maxsize=8)  # Judging a join asks about the same keys many times.
+def _whole_numbers(keys: frozenset[str]) -> list[int]:
     codes = set(map(loose, keys)) - {""}
     numbers = sorted([int(code) for code in filter(str.isdigit, codes) if code.isascii() and len(code) < 18])
     return numbers if len(numbers) > 0.8 * len(codes) else []
