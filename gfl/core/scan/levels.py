@@ -16,7 +16,10 @@ from gfl.core.support.jit import entry_kernel, kernel
 from gfl.core.support.pattern import Arcs, Indices
 
 # These change only the speed. The sweeps are by lambda: most where noise starts to fuse into large plateaus.
-_SWEEPS, _OVERSHOOT, _CLEARLY, _ROUNDS = (4, 5, 10, 32, 16, 4), 1.6, 0.01, 12
+_SWEEPS, _OVERSHOOT, _CLEARLY, _ROUNDS = (4, 5, 10, 64, 4), 1.6, 0.01, 12
+_GUESSED = (
+    4  # lambdas. Past these, one plateau spans the map, and a wrong guess means solving all of it again.
+)
 _NO_JUMP = 1e-10  # Levels closer than this, as a share of their size, differ by rounding.
 _GATHERED = -2  # a label that the minimum cuts never give
 
@@ -137,7 +140,7 @@ def _refit(
     _guess_cuts(links, flows, net, lam)
     count = len(net.level)
     for attempt in range(rounds + 1):
-        if attempt == rounds:  # The guess is not mending, so solve without one.
+        if attempt == rounds:  # The guess is not mending, or is not wanted, so solve without one.
             count = len(net.level)
             for arc in range(len(net.room)):
                 net.room[arc] = abs(net.room[arc])
@@ -166,7 +169,7 @@ def fit_plateaus(
     unit, tolerance = lambdas[0] * n / weights.sum(), NO_EXCESS * np.abs(excess).max()
     for k, lam in enumerate(lambdas):
         sweeps = _SWEEPS[min(k, len(_SWEEPS) - 1)]
-        count = _refit(links, flows, net, work, lam, sweeps, _ROUNDS, unit, tolerance)
+        count = _refit(links, flows, net, work, lam, sweeps, _ROUNDS * (k < _GUESSED), unit, tolerance)
         yield Plateaus(net.level, work.leader, flows.border[:count], unit)
         if not count:
             return
