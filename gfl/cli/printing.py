@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+import shutil
+import sys
 import textwrap
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -112,9 +115,21 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
 
 
 def _aligned(table: Any) -> str:
-    widths = [max(map(len, [name, *table[name]])) for name in table]
-    return "\n".join(
-        "  ".join(map(str.ljust, row, widths)).rstrip() for row in [table.columns, *table.to_numpy()]
+    """In a terminal that is too narrow, the later columns go in a second table. A pipe gets them in one."""
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    widths = {name: max(map(len, [name, *table[name]])) for name in table}
+    first, *others = table.columns
+    parts = [[first]]
+    for name in others:
+        if parts[-1][1:] and sum(widths[each] + 2 for each in parts[-1]) + widths[name] > room:
+            parts.append([first])
+        parts[-1].append(name)
+
+    def line(cells: Iterable[str], names: list[str]) -> str:
+        return "  ".join(map(str.ljust, cells, map(widths.__getitem__, names))).rstrip()
+
+    return "\n\n".join(
+        "\n".join(line(row, names) for row in [names, *table[names].to_numpy()]) for names in parts
     )
 
 

@@ -105,3 +105,16 @@ def test_files_made_on_two_cores_are_those_made_on_one(overdose, monkeypatch):
     monkeypatch.setattr(files, "FILES", ("observed.svg", "intervals.svg", "pairs.csv"))
     monkeypatch.setattr(exporting, "_FORKED", files.FILES[:2])
     assert exporting.all_files(overdose, 2) == files.make_all(overdose, names=files.FILES)
+
+
+def test_a_narrow_terminal_gets_every_cell_and_no_broken_row(capsys, monkeypatch):
+    def rows():
+        assert main(["analyze", "--example", "overdose", "--steps", "30"]) == 0
+        return [line for line in capsys.readouterr().out.splitlines() if line.startswith("2 vs 4")]
+
+    monkeypatch.setenv("COLUMNS", "80")
+    (whole,) = rows()
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    parts = rows()
+    assert len(whole) > 80 >= max(map(len, parts))
+    assert [word for part in parts for word in part.split()[3:]] == whole.split()[3:]
