@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         _name(analysis, args)
         _give_up_if_late(analysis.fit.scans, lambda: args.budget is not None)
         if not args.json:  # The answer needs none of the slow work that follows.
-            print(terminal.printable(answer_text(analysis)), end="\n\n", flush=True)
+            console.show(answer_text(analysis) + "\n", args.out is not None)
         pairs = _search(analysis, args, executor)
     for work in analysis.unprepared().values() if analysis.pair else ():
         _give_up_if_late(work, _past_its_time(args.budget))
@@ -74,9 +74,10 @@ def run(args: argparse.Namespace) -> int:
     if args.stability and analysis.pair:
         analysis.trace_stability(args.budget)
     if args.json:
-        print(json.dumps(terminal.finite_or_null(as_json(analysis, pairs)), allow_nan=False))
+        text = json.dumps(terminal.finite_or_null(as_json(analysis, pairs)), allow_nan=False)
     else:
-        print(terminal.printable(details_text(analysis, pairs)))
+        text = details_text(analysis, pairs)
+    console.show(text, args.out is not None)
     if args.out is not None:
         made = all_files(analysis, args.threads)
         write_files(args.out, made, args.force)

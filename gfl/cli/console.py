@@ -2,10 +2,12 @@
 
 import codecs
 import io
+import os
 import sys
 import time
 import unicodedata
 from collections.abc import Callable
+from typing import TextIO
 
 # A question mark in place of ≤ would turn a bound into an exact number.
 _SPELLED = {"≤": "<=", "≥": ">=", "→": "->", "∞": "inf", "±": "+/-", "…": "...", "†": "+", "‡": "#", "·": "-"}
@@ -33,8 +35,22 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
 
 
+def silence(stream: TextIO) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def show(text: str, must_go_on: bool, stream: TextIO | None = None) -> None:
+    """A reader that has left, as ``head`` does, ends the command, unless it has more to do than print."""
+    try:
+        print(printable(text), file=stream, flush=True)
+    except BrokenPipeError:
+        if not must_go_on:
+            raise
+        silence(stream or sys.stdout)
+
+
 def tell(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    show(message, True, sys.stderr)
 
 
 def every_few_seconds() -> Callable[[str, float | None], None]:

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import asdict
 
 from gfl.analysis import Settings
-from gfl.cli import choosing, terminal
+from gfl.cli import choosing, console, terminal
 from gfl.core.results import PVALUE_LABELS
 from gfl.core.sigma import ESTIMATORS
 from gfl.errors import InputError
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
             result = _pooled(studies, executor, args.threads, group)
             reports[group] = as_json(result)
             if not args.json:
-                print(terminal.printable(as_text(result, group)), flush=True)
+                console.show(as_text(result, group), args.out is not None)
             if args.out is not None:
                 made = {names[group, file]: study_file(result, file, layout) for file in STUDY_FILES}
                 write_files(args.out, made, args.force)

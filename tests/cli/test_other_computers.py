@@ -199,3 +199,15 @@ def test_nonsense_in_a_flag_gives_a_result_or_a_message(command, flag, tmp_path,
             value,
             capsys.readouterr().err,
         )
+
+
+@posix_only
+def test_the_files_are_written_though_nobody_reads_what_is_printed(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*GFL, "analyze", "--example", "overdose", "--regions", "2", "--out", tmp_path]
+    status = subprocess.run(
+        command, env=environment(), stdout=writer, stderr=writer, timeout=PATIENCE
+    ).returncode
+    os.close(writer)
+    assert status == 0 and (tmp_path / "summary.pdf").stat().st_size
