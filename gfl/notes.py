@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-# A warning casts doubt on the data. A caveat qualifies every test, and a note on p_B only that one.
-WARNING, CAVEAT, ON_P_B, REPAIR = "warning", "caveat", "p_B", "repair"
+# A warning casts doubt on the data. A caveat qualifies every test, and a note on p_B only that one. A hint is for the
+# analyst alone, and stays out of the text for a paper.
+WARNING, CAVEAT, ON_P_B, REPAIR, HINT = "warning", "caveat", "p_B", "repair", "hint"
 _WARNING_START = "Warning: "
 _SPELLINGS = {"map_name": "map", "lam": "lambda"}
 
@@ -113,6 +114,10 @@ def fact_in(line: str) -> str:
     """For a paper's reader, who needs no advice."""
     note = as_note(line)
     return _WARNING_START * (note.kind == WARNING) + note.fact
+
+
+def facts_in(lines: Iterable[str]) -> list[str]:
+    return [fact_in(line) for line in lines if as_note(line).kind != HINT]
 
 
 def from_released_text(line: str) -> Note:

@@ -46,6 +46,9 @@ def in_words(items: Iterable[str], joint: str = "and") -> str:
 
 SMALL_EXPECTED_COUNT = 5
 WARNING, FEW_EVENTS = "Warning: ", f"Fewer than {SMALL_EXPECTED_COUNT} events are expected"
+DRAWN_AS_CELLS = (
+    "The map holds points. Each is drawn and exported as the ground that is nearest to it (its Voronoi cell)."
+)
 
 
 def warning(text: str, *remedies: Remedy | str, advice: str = "") -> Note:

@@ -71,8 +71,13 @@ class Named:
 
     @property
     def title(self) -> str:
-        usual = f"{self.fit.heading} {self.value_label}" if self.dataset.title_is_file else self.dataset.title
+        usual = f"{self.fit.heading} {self.subject}" if self.dataset.title_is_file else self.dataset.title
         return self.with_period(self.names.title or usual)
+
+    @property
+    def subject(self) -> str:
+        """What a title says that the map is of."""
+        return self.value_label.removesuffix(", observed over expected")
 
     def with_period(self, title: str) -> str:
         period = self.dataset.period

@@ -7,8 +7,9 @@ from gfl.analysis.analysis import PENDING, Analysis, ordered
 from gfl.analysis.verdicts import CHANCE, PROBABLY, advice, answer, has_shared_noise
 from gfl.core.contrast import REST
 from gfl.core.results import NO_SELECTION, PairResult
-from gfl.notes import CAVEAT, ON_P_B, Note, Remedy, as_note
+from gfl.notes import CAVEAT, HINT, ON_P_B, Note, Remedy, as_note
 
+USUAL_DRAWS = (999, 9_999)
 EXACT, BOUND, UNDETERMINED, NOT_SEARCHED = "exact", "bound", "undetermined", "not searched"
 STATUS_MEANINGS = {
     EXACT: "The search for p_B was complete.",
@@ -70,6 +71,7 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
     lines += [analysis.fit.remark_on(pair.a)] * (pair.b == REST)
     if scan.pvalue is None and scan is not PENDING:
         lines.append(as_note(scan.reason).after("p_scan has no value. "))
+    lines.append(close_call(analysis, pair))
     if found.test == "selective" and found.kind == PROBABLY:
         lines += [
             *_on_the_noise(analysis),
@@ -81,14 +83,27 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
         lines.append(Note(fact, "count", "se", advice="Give counts or standard errors."))
     elif found.kind == CHANCE and "labels" in analysis.fit.settings and pair.naive.pvalue < 0.001:
         fact = "A long border and ordinary areas both weaken a region."
-        lines.append(Note(fact, advice="You may redraw it: the test allows for that."))
+        lines.append(Note(fact, advice="You may redraw it: the test allows for that.", kind=HINT))
     return list(filter(None, lines))
+
+
+def close_call(analysis: Analysis, pair: PairResult) -> str:
+    scan = analysis.outcome(pair, "scan")
+    if scan.pvalue is None or not scan.is_close(analysis.settings.level):
+        return ""
+    draws = scan.result.null.draws
+    fact = (
+        f"The result is close: p_scan rests on {draws:,} draws of noise, and others could change the verdict."
+    )
+    if more := next((each for each in USUAL_DRAWS if each > draws), None):
+        return Note(fact, Remedy("draws", more), advice="Use more draws, and report whatever they give.")
+    return Note(fact)
 
 
 def on_p_b(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
     if "selective" not in analysis.fit.tests or analysis.pair is None:
         return []
-    lines = [*_on_the_noise(analysis), advice(analysis), *(wording.caveats(analysis, pair) if pair else ())]
+    lines = [*(wording.caveats(analysis, pair) if pair else ()), *_on_the_noise(analysis), advice(analysis)]
     return list(filter(None, [*lines, *analysis.dataset.notes_of(ON_P_B), analysis.noise.note]))
 
 
@@ -100,7 +115,7 @@ def on_other_tests(analysis: Analysis, pair: PairResult) -> Iterator[str]:
         fact = "p_scan trusts the size of the noise as given, so an outlier beyond it counts as a real difference."
         yield Note(fact, Remedy("sigma", "mad"), advice="If in doubt, have it estimated.")
     if pair.selective is None:
-        yield Note(NO_SELECTION, Remedy("method", "merge"))
+        yield Note(NO_SELECTION, Remedy("method", "merge"), kind=HINT)
     elif spatial.pvalue is None and spatial is not PENDING:
         yield as_note(spatial.reason).after("p_spatial has no value. ")
 

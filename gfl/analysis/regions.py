@@ -13,6 +13,7 @@ from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST
 from gfl.core.results import PairResult
 from gfl.core.support.digits import format_number
+from gfl.geo.dataset import Dataset
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -75,6 +76,12 @@ def answers_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> Data
     return DataFrame([{"Regions": f"{pair.a} vs {pair.b}"} | answer_cells(analysis, pair) for pair in pairs])
 
 
+def _mean_heading(dataset: Dataset) -> str:
+    if not dataset.has_counts or dataset.log:
+        return "Mean"
+    return "Obs. / exp." if dataset.is_over_expected else "Rate"
+
+
 def regions_for_reading(analysis: Analysis) -> DataFrame:
     from pandas import DataFrame
 
@@ -86,7 +93,7 @@ def regions_for_reading(analysis: Analysis) -> DataFrame:
             "Name": analysis.region_name(region),
             "Areas": f"{fit.sizes[region - 1]:,}",
         }
-        row["Mean"] = format_number(mean)
+        row[_mean_heading(analysis.dataset)] = format_number(mean)
         if analysis.dataset.has_counts:
             row["Observed"], row["Expected"] = (
                 format_count(each[region - 1]) for each in analysis.region_counts

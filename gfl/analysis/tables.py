@@ -43,6 +43,23 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
     return DataFrame(rows)
 
 
+def tests_for_reading(analysis: Analysis, pair: PairResult) -> DataFrame:
+    """The paper's tests of one comparison, each with its interval."""
+    from pandas import DataFrame
+
+    rows = [
+        (
+            TEST_LABELS[name],
+            wording.pvalue_text(test),
+            wording.interval_text(analysis, test),
+            "Undetermined" if test.undetermined else wording.TEST_VERDICTS[name],
+        )
+        for name, test in pair.tests.items()
+    ]
+    sides = wording.compared((pair.a, pair.b)).capitalize()
+    return DataFrame(rows, columns=[sides, "p", f"{percent(analysis.settings.level)} interval", "Standing"])
+
+
 def _from_the_search(analysis: Analysis, pair: PairResult) -> dict[str, str]:
     level, test, spatial = analysis.settings.level, pair.selective, analysis.spatial(pair)
     cells = {

@@ -108,9 +108,9 @@ def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
     second = "the rest" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
     if dataset.has_counts:
         observed, expected = (format_count(column[pair.a - 1]) for column in analysis.region_counts)
-        noun = (re.findall("death|case", (analysis.names.value or dataset.value_name).lower()) or ["event"])[
-            0
-        ]
+        noun = (
+            re.findall("death|case", f"{analysis.names.value} {dataset.value_name}".lower()) or ["event"]
+        )[0]
         had = f"{first} had {observed} {noun}{'s' * (observed != '1')} where {expected} were expected"
         return (
             f"{had}, and {second} had none either"

@@ -84,21 +84,37 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
         )
     if pair.hyun.pvalue <= 1 - level < test.pvalue_bounds[0]:
         lines.append("p_Hyun is small but p_B is not. Taking the smaller of the two would not be valid.")
+    return [line for line in (*lines, disagreement(analysis, pair)) if line]
+
+
+def disagreement(analysis: Analysis, pair: PairResult) -> str:
+    """Empty unless just one of p_B and its interval shows a difference."""
+    test, alpha = pair.selective, 1 - analysis.settings.level
     low, high = analysis.interval_of(test)
-    if analysis.is_settled(test) and (test.pvalue <= 1 - level) == (low <= 0 <= high):
-        why = "p_B counts large gaps of either sign, while the interval takes each tail on its own"
-        if analysis.dataset.has_counts and analysis.dataset.log:
-            why = "under a log, p_B compares geometric means, while the interval compares totals"
-        lines.append(f"p_B and its interval disagree at {percent(1 - level)}: {why}.")
-    return [line for line in lines if line]
+    if not analysis.is_settled(test) or (test.pvalue <= alpha) != (low <= 0 <= high):
+        return ""
+    why = (
+        f"the interval allows {percent(alpha / 2)} of error on each side, while p_B may spend the whole "
+        f"{percent(alpha)} on one"
+    )
+    if analysis.dataset.has_counts and analysis.dataset.log:
+        why = "under a log, p_B compares geometric means, while the interval compares totals"
+    return f"p_B and its interval disagree at {percent(alpha)}: {why}."
 
 
 def rule_text(analysis: Analysis) -> str:
-    return analysis.fit.in_full()
+    return by_hand(analysis) or analysis.fit.in_full()
 
 
 def plain_rule_text(analysis: Analysis) -> str:
-    return analysis.fit.in_brief()
+    return by_hand(analysis) or analysis.fit.in_brief()
+
+
+def by_hand(analysis: Analysis) -> str:
+    """The regions that the user drew or listed, in words. Empty if they came some other way."""
+    fit = analysis.fit
+    count = (fit.n_regions - (fit.background is not None)) * bool(analysis.drawn and "labels" in fit.settings)
+    return f"{counted(count, 'region')} chosen by hand" * bool(count)
 
 
 def sigma_text(analysis: Analysis) -> str:

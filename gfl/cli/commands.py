@@ -1,6 +1,7 @@
 """The commands and their arguments."""
 
 import argparse
+import re
 from typing import NoReturn
 
 import gfl
@@ -16,6 +17,8 @@ _COMMANDS = {
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if re.match(r"unrecognized arguments: [^-\s].*\.\w+$", message):
+            message += ". Name one map and one table; a table of populations follows --population-file"
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 

@@ -15,7 +15,7 @@ from gfl.analysis.analysis import ordered
 from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.regions import answer_columns, regions_for_reading, regions_legend, regions_table
 from gfl.analysis.stability import DESCRIPTION_ONLY
-from gfl.analysis.tables import pairs_for_reading, table_legend
+from gfl.analysis.tables import pairs_for_reading, table_legend, tests_for_reading
 from gfl.analysis.units import as_ratio
 from gfl.analysis.verdicts import grounds, not_ruled_out, on_the_border
 from gfl.core.catalogue import TESTS
@@ -171,6 +171,7 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
     if view.pair is not None and analysis.pair is not None:
         pair = view.result(view.pair)
         blocks += [
+            _aligned(tests_for_reading(view, pair)) if pair.selective is not None else "",
             _aligned(pairs_for_reading(analysis, pairs)),
             _filled("p_naive is not valid.", table_legend(analysis, pairs)),
         ]

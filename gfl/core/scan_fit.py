@@ -11,7 +11,7 @@ from gfl.core.problem import Problem
 from gfl.core.rule import Rule
 from gfl.core.scan_test import scanner_of
 from gfl.core.support.digits import percent
-from gfl.notes import Note, Remedy
+from gfl.notes import HINT, Note, Remedy
 from gfl.phrases import counted
 
 _WAYS = {"high": "high", "low": "low", "both": "high or low"}
@@ -70,11 +70,15 @@ class ScanFit(Partition):
         return f"{self.in_brief()} at {percent(1 - self.rule.level)}, by the scan{shown}"
 
     def on_finding(self) -> Iterator[str]:
+        problem = self.problem
+        whole = "the areas" if problem.se is None else "the total precision"
         yield (
-            f"We scanned for connected sets of areas, of up to half the map's weight, that were "
-            f"{_WAYS[self.rule.look_for]}, and found {self.in_brief().lower()} at {percent(1 - self.rule.level)}."
+            f"We searched for {_WAYS[self.rule.look_for]} values in connected sets of areas, of any shape, that held "
+            f"up to half of {whole if problem.counts is None else 'the expected count'}, and found "
+            f"{self.in_brief().lower()} at the {percent(1 - self.rule.level)} level."
         )
-        yield "Overlapping sets were ranked by the near end of their interval." * bool(self.spots)
+        yield "The set that came nearest is shown." * (self.likeliest is not None)
+        yield "Where sets overlapped, we kept the one most surely far from the rest." * bool(self.spots)
 
     def why_no_pair(self) -> Note:
         return Note(f"No {self._noun}: no part of the map stands out in that direction at all.")
@@ -86,7 +90,7 @@ class ScanFit(Partition):
 
     def remark_on(self, region: int) -> str:
         if self.likeliest is not None and region == 1:
-            return f"No {self._noun}: this is only the likeliest, and it is not significant."
+            return Note(f"No {self._noun}: this is only the likeliest, and it is not significant.", kind=HINT)
         if region <= len(self.spots) and (wider := self.spots[region - 1].peak_of):
             return Note(
                 f"This spot is the peak of a wider one, of {wider:,} areas, which also stands out.",

@@ -55,6 +55,10 @@ class ScanTest:
     def critical_value(self, level: float = 0.95) -> float:
         return self.result.critical_value(level) if self.result else math.inf
 
+    def is_close(self, level: float = 0.95) -> bool:
+        """Whether more draws might well put p on the other side of one less the level."""
+        return self.result is not None and self.result.null.is_close(self.score, level, self.result.look_for)
+
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
         """For the difference of the means. For counts under a log, it is for the log of the relative risk."""
         if self.is_log_of_counts:
@@ -156,7 +160,9 @@ class Scans:
             return ScanTest(reason=reason)
         if (key := (a, b, noise)) not in self._known:
             line, counts = Contrast(self.problem, self.labels, a, b), self.problem.counts
-            look_for = self._look_for if b == REST and a <= self._spots else "both"
+            # With one spot, every comparison is that spot against the rest, whichever way it is put.
+            is_of_spot = self._spots == 1 or (b == REST and a <= self._spots)
+            look_for = self._look_for if is_of_spot else "both"
             units = (counts.unit, counts.log) if counts else ()
             self._known[key] = ScanTest(
                 scanner.compare(line.in_first, line.in_second, look_for), None, *units

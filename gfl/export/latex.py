@@ -10,7 +10,7 @@ from pandas import DataFrame
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.regions import regions_for_reading, regions_legend
 from gfl.analysis.tables import BOUND_MARK, SCAN_INTERVAL, TIE_MARK, pairs_for_reading, table_legend
-from gfl.notes import fact_in
+from gfl.notes import facts_in
 
 # A float cannot break across pages, so a long table is several. Each row may take two lines.
 _ROWS_A_TABLE = 20
@@ -120,7 +120,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
         "p_naive is not valid.",
         table_legend(analysis, pairs, stars=False),
     ]
-    notes += map(fact_in, qualifiers.of_table(analysis, list(pairs)))
+    notes += facts_in(qualifiers.of_table(analysis, list(pairs)))
     caption = f"{analysis.title}: {analysis.value_label}. "
     caption += wording.in_greek(f"{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}.")
     again = (

@@ -9,9 +9,8 @@ from gfl.analysis.notes import jitter_note
 from gfl.analysis.units import percent
 from gfl.citations import references_in
 from gfl.core.catalogue import TESTS
-from gfl.core.results import NO_SELECTION
 from gfl.core.support.digits import format_number
-from gfl.notes import fact_in
+from gfl.notes import fact_in, facts_in
 from gfl.phrases import counted
 
 _ESTIMATORS = {
@@ -50,7 +49,7 @@ def _data(analysis: Analysis) -> Iterator[str]:
         how = "logistic" if "trials" in dataset.areas else how
         covariates = " and ".join(dataset.adjusted_for)
         yield f"{what} were adjusted for {covariates} by one {how} regression, which the tests take as fixed."
-    if dataset.counts is not None:
+    if dataset.counts is not None and "selective" in analysis.fit.tests:
         yield "Each comparison took its variance from the two sides' own counts, at the ratio under test."
     yield "Each area was weighted by the inverse of its squared standard error." * (
         dataset.se is not None and dataset.counts is None
@@ -62,7 +61,18 @@ def _data(analysis: Analysis) -> Iterator[str]:
 
 def _regions(analysis: Analysis) -> Iterator[str]:
     noise = analysis.noise
-    yield from map(wording.in_greek, analysis.fit.on_finding())
+    if drawn := wording.by_hand(analysis):
+        yield f"We tested {drawn}, by a test that allows for choosing with the data in view."
+    else:
+        yield from map(wording.in_greek, analysis.fit.on_finding())
+    if analysis.dataset.se is not None and (noise.method, noise.value) == ("given", 1):
+        is_of_counts = analysis.dataset.counts is not None
+        yield (
+            "No overdispersion was allowed for."
+            if is_of_counts
+            else "The standard errors were taken as known."
+        )
+        return
     if "selective" not in analysis.fit.tests and noise.method != "given":
         return
     # Where most neighbours are equal, the estimate falls back on their mean squared difference.
@@ -81,7 +91,7 @@ def _tests(analysis: Analysis) -> Iterator[str]:
     if (scan := analysis.fit.scans).obstacle is None:
         null = scan.scanner.null
         yield TESTS["scan"].in_methods
-        yield f"Its null came from {null.draws:,} simulated maps of noise{', by a Gumbel fit' * null.is_fitted}."
+        yield f"Its p-values came from {null.draws:,} simulated maps of noise{', by a Gumbel fit' * null.is_fitted}."
         yield "It took each area's variance from its neighbours' differences." * (
             analysis.noise.method != "given"
         )
@@ -113,11 +123,9 @@ def _tests(analysis: Analysis) -> Iterator[str]:
 
 def _caveats(analysis: Analysis) -> Iterator[str]:
     view = analysis.at_finding()
-    shared = qualifiers.of_results(view)
-    yield from map(fact_in, shared)
-    own = qualifiers.of_pair(view, view.result(view.pair)) if view.pair else []
-    if view.pair and (own := [line for line in own if fact_in(line) != NO_SELECTION]):
-        yield f"On {wording.compared(view.pair)}: {' '.join(map(fact_in, own))}"
+    yield from facts_in(qualifiers.of_results(view))
+    if view.pair and (own := facts_in(qualifiers.of_pair(view, view.result(view.pair)))):
+        yield f"On {wording.compared(view.pair)}: {' '.join(own)}"
 
 
 def _checks(analysis: Analysis) -> Iterator[str]:

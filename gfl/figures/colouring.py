@@ -42,7 +42,7 @@ def colour_key(analysis: Analysis, greyscale: bool = False) -> str:
     )
     if analysis.dataset.baseline:
         return "Red is a rise" + ", and blue a fall" * has_blue
-    return "Red is above the whole map" + ", and blue below" * has_blue
+    return "Red is higher than the map as a whole" + ", and blue lower" * has_blue
 
 
 # Released, and no longer used.

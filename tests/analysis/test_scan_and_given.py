@@ -11,6 +11,7 @@ import gfl
 from gfl.analysis import Analysis, Settings, qualifiers, verdicts
 from gfl.export import provenance
 from gfl.export.saved import open_bytes, save
+from gfl.figures.paper.captions import caption
 from tests.datasets import awkward_dataset, refusal, run_json
 from tests.geo.files import frame, squares
 
@@ -91,3 +92,36 @@ def test_a_spot_that_is_the_peak_of_a_wider_one_says_so():
 def test_a_drawn_region_in_two_parts_says_so():
     fit = gfl.analyze(example="sids", draw=[[*SOUTH, "Halifax"], ["Wake"]]).fit
     assert [fit.remark_on(region) for region in (1, 2, 3)] == ["This region is in 2 separate parts.", "", ""]
+
+
+def test_one_spot_gets_one_answer_however_the_comparison_is_put():
+    counts = 100 + 16 * ((np.arange(100) % 10 < 3) & (np.arange(100) < 30))
+    fit = gfl.fit(counts, gfl.Graph.grid(10, 10), expected=np.ones(100), method="scan")
+    spot, others, pair = (fit.compare(*sides).scan for sides in ((1, "rest"), (2, "rest"), (1, 2)))
+    assert fit.n_regions == 2 and 0.001 < spot.pvalue == others.pvalue == pair.pvalue < 0.5
+    assert others.ratio_interval()[::-1] == pytest.approx(np.reciprocal(spot.ratio_interval()))
+
+
+def test_a_close_result_says_so_and_how_to_settle_it():
+    def close_calls(**settings):
+        analysis = gfl.analyze(example="sids", draw=[SOUTH[:4]], **settings).analysis
+        pair = analysis.result((1, "rest"))
+        return pair.scan.pvalue, [
+            line for line in qualifiers.beside_verdict(analysis, pair) if "close" in line
+        ]
+
+    p, lines = close_calls()
+    assert not lines
+    (line,) = close_calls(level=1 - p)[1]
+    assert "999 draws" in line and "--draws 9999" in line
+
+
+def test_a_papers_text_says_how_the_region_was_picked_and_leaves_out_hints():
+    result = gfl.analyze(example="sids", draw=[[*SOUTH, "Halifax", "Nash", "Wake"]])
+    hints = qualifiers.beside_verdict(result.analysis, result.analysis.result((1, "rest")))
+    assert any("long border" in line for line in hints)
+    for text in (result.methods(), caption(result.analysis, "summary"), caption(result.analysis, "panel")):
+        assert "1 region chosen by hand" in text and "long border" not in text and "merging" not in text
+    assert all(name in caption(result.analysis, "summary") for name in SOUTH)
+    result.analysis.rename(value="SIDS")
+    assert " deaths where" in verdicts.grounds(result.analysis, result.analysis.result((1, "rest")))

@@ -118,3 +118,15 @@ def test_a_narrow_terminal_gets_every_cell_and_no_broken_row(capsys, monkeypatch
     parts = rows()
     assert len(whole) > 80 >= max(map(len, parts))
     assert [word for part in parts for word in part.split()[3:]] == whole.split()[3:]
+
+
+def test_the_chosen_pair_has_each_of_the_papers_tests_with_its_interval(capsys):
+    assert main(["analyze", "--example", "overdose", "--steps", "30", "--pair", "2", "4"]) == 0
+    rows = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    assert rows[(at := rows.index("p_naive 0.005 1.16 to 2.25 Not valid")) + 1].startswith("p_Hyun 0.82 <")
+    assert rows[at + 2].startswith("p_B 0.031 0.968 to 4.27")
+
+
+def test_a_third_file_is_told_where_it_goes(capsys):
+    assert "--population-file" in refusal(capsys, "analyze", "nm.geo", "nm.cas", "nm.pop")
+    assert "--population-file" not in refusal(capsys, "analyze", "nm.geo", "nm.cas", "--nope=1.5")

@@ -294,3 +294,20 @@ def test_bad_arguments_are_named():
     ]:
         with pytest.raises(InputError, match=name):
             ask()
+
+
+@pytest.mark.parametrize("draws", [39, 999])
+def test_a_verdict_that_other_draws_would_change_is_called_close(draws):
+    many = Scanner(GRID, VALUES, sigma=1.0, draws=9999).null
+    stream, few = np.random.default_rng(0), Scanner(GRID, VALUES, sigma=1.0, draws=draws).null
+    scores = {p: many.critical_value(1 - p) for p in (0.0002, 0.02, 0.04, 0.06, 0.1, 0.6)}
+    wrong, unwarned, warned = (dict.fromkeys(scores, 0) for _ in range(3))
+    for _ in range(400):
+        few.restore(stream.choice(many.scores, draws))
+        for p, score in scores.items():
+            is_wrong, is_close = (score > few.critical_value()) != (p < 0.05), few.is_close(score)
+            wrong[p] += is_wrong
+            warned[p] += is_close
+            unwarned[p] += is_wrong and not is_close
+    assert max(wrong.values()) > 20 and max(unwarned.values()) <= 20
+    assert warned[0.0002] + warned[0.6] <= 20

@@ -115,3 +115,8 @@ def test_each_option_of_the_figure_reaches_the_preview():
     }
     enter(enter(app, "selectbox", "figure", "panel"), "segmented_control", "figure_columns", 85)
     assert "taller than a page" in app.warning[0].value
+
+
+def test_more_draws_can_be_asked_for():
+    app = enter(opened(example="sids", method="scan", draws="39"), "selectbox", "draws", 999)
+    assert not app.exception and app.session_state["gfl_session"].analysis.fit.scans.scanner.null.draws == 999

@@ -187,6 +187,17 @@ class Null:
         best, gumbel = self._law(look_for)
         return gumbel is None and bool(score > best[-1])
 
+    def is_close(self, score: float, level: float = 0.95, look_for: str = "both") -> bool:
+        """Whether the score is within two simulation errors of the critical value."""
+        if (gumbel := self._law(look_for)[1]) is None:
+            error = math.sqrt(level * (1 - level) / self.draws)
+            return abs(self.pvalue(score, look_for) - (1 - level)) < 2 * error
+        (location, scale), critical = gumbel, self.critical_value(level, look_for)
+        spread = scale * math.pi / math.sqrt(6)
+        z = (critical - location - np.euler_gamma * scale) / spread
+        # The error of mean + z sd, for Gumbel's skewness of 1.14 and kurtosis of 5.4.
+        return abs(score - critical) < 2 * spread * math.sqrt((1 + 1.14 * z + 1.1 * z * z) / self.draws)
+
     def critical_value(self, level: float = 0.95, look_for: str = "both") -> float:
         """A score has ``p <= 1 - level`` if and only if it is above this, which is infinite if none can."""
         level, (best, gumbel) = confidence_level(level), self._law(look_for)

@@ -26,10 +26,11 @@ from gfl.figures import series
 from gfl.figures.colouring import colour_key
 from gfl.figures.outlines import bridge_lines
 from gfl.figures.paper.layout import Layout
-from gfl.notes import CAVEAT, fact_in
-from gfl.phrases import counted
+from gfl.notes import CAVEAT, fact_in, facts_in
+from gfl.phrases import DRAWN_AS_CELLS, counted, in_words
 
 PROBABLE_MARK, MOST_WORDS = "†", 120
+_MOST_LISTED = 8
 _WITH_PAIRS = ("panel", "intervals")
 _DRAWN_BY_THE_DATA = "The data drew these regions, so ordinary tests of them are not valid."
 
@@ -63,7 +64,8 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
         if analysis.dataset.has_counts
         else f"{wording.effect_name(analysis).capitalize()}s are"
     )
-    yield f"{size} against the rest of the map. Intervals and p allow for how the regions were picked."
+    but = "".join(f", except for {pair.a} vs {pair.b}" for pair in chosen_pairs(analysis))
+    yield f"{size} against the rest of the map{but}. Intervals and p allow for how the regions were picked."
     if any(
         answer(analysis, pair).kind == PROBABLY
         for pair in [*against_the_rest(analysis), *chosen_pairs(analysis)]
@@ -77,11 +79,13 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     value = f"“{analysis.value_label}”" + f", adjusted for {' and '.join(dataset.adjusted_for)}" * bool(
         dataset.adjusted_for and analysis.names.value
     )
-    value = f"{value} in " * (analysis.value_label not in title)
+    value = f"{value} in " * (analysis.subject not in title)
+    found = wording.plain_rule_text(analysis).lower()
     what = "observed and expected counts" if dataset.has_counts else series.kind_of_mean(dataset)
     ranked = [
         (0, f"{title}."),
-        (1, f"The map shows {value}{len(dataset.analysed):,} areas: {analysis.fit.in_brief().lower()}."),
+        (1, f"The map shows {value}{len(dataset.analysed):,} areas, with {found}."),
+        (2, _on_the_shapes(analysis)),
         (4, f"{colour_key(analysis, layout.greyscale)}."),
         (2, f"Rows give each region's {what}{', and its standing against the rest' * bool(view.pair)}."),
     ]
@@ -92,7 +96,9 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         ranked += [
             (1, grounds(analysis, pair)),
             (1, analysis.fit.remark_on(pair.a)),
+            (2, fact_in(qualifiers.close_call(analysis, pair))),
             (3, not_ruled_out(analysis, pair)),
+            (4, _members(analysis, pair.a)),
         ]
     doubts = [*dataset.warnings, *dataset.notes_of(CAVEAT)]
     ranked += [(0, "The data are in doubt: see the methods." * bool(dataset.warnings))]
@@ -100,6 +106,21 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     while len((text := _joined(line for _, line in ranked)).split()) > MOST_WORDS and max(ranked)[0]:
         ranked.remove(max(ranked, key=lambda each: (each[0], len(each[1]))))
     return text
+
+
+def _on_the_shapes(analysis: Analysis) -> str:
+    return "Shapes are not borders: each is the ground nearest to a point." * (
+        DRAWN_AS_CELLS in analysis.dataset.notes
+    )
+
+
+def _members(analysis: Analysis, region: int) -> str:
+    """For a region of a few areas. One of fewer is named after them."""
+    names = analysis.dataset.analysed["name"].iloc[analysis.fit.regions[region - 1]]
+    if not 2 < len(names) <= _MOST_LISTED:
+        return ""
+    listing = "; ".join(names) if names.str.contains(",").any() else in_words(names)
+    return f"Region {region} holds {listing}."
 
 
 def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
@@ -147,7 +168,7 @@ def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> st
         lines += _on_the_tests(analysis, pairs, figure)
         lines += _verdict(analysis, pairs) if layout.shows("pair") or figure == "why" else ()
         caveats = qualifiers.of_table(analysis, list(pairs))
-    return _joined([*lines, *map(fact_in, caveats)])
+    return _joined([*lines, *facts_in(caveats)])
 
 
 def _joined(lines: Iterable[str]) -> str:
@@ -201,6 +222,7 @@ def _on_the_data(analysis: Analysis) -> Iterator[str]:
     weighted = ", weighted by their precision" * (dataset.se is not None)
     yield f"The analysis is of {value} in {len(dataset.analysed):,} areas{weighted}."
     yield wording.left_out_sentence(dataset)
+    yield _on_the_shapes(analysis)
     if len(dataset.bridges):
         yield f"Separate pieces of the map were joined by {counted(len(dataset.bridges), 'link')}."
 

@@ -122,14 +122,16 @@ def results_table(
     font, line = sheet.size - 0.5 * (width < 4), sheet.line
     widths = np.array([max(text_width(text, font) for text in column) + 0.55 * line for column in columns])
     scale = min(1.0, 0.68 * width / widths.sum())
-    font, indent = round(font * scale, 1), 1.6 * line
-    ends = left + width - scale * (widths.sum() - np.cumsum(widths))
-    room = width - scale * widths.sum() - indent
-    # A long name has the whole width, and its numbers go under it.
-    names = [
-        [name] if text_width(name, font) <= room else [*wrapped(name, width - indent, font).splitlines(), ""]
-        for name in table["Name"]
-    ]
+    font, indent, widths = round(font * scale, 1), 1.6 * line, scale * widths
+    room = width - widths.sum() - indent
+    names = [wrapped(name, room, font).splitlines() for name in table["Name"]]
+    if is_stacked := any(
+        len(lines) > 2 or " ".join(lines) != name for lines, name in zip(names, table["Name"], strict=True)
+    ):
+        # Each name has the whole width, and the numbers spread out under it.
+        names = [[*wrapped(name, width - indent, font).splitlines(), ""] for name in table["Name"]]
+        widths = widths + min(room / len(widths), line)
+    ends = left + width - (widths.sum() - np.cumsum(widths))
     tops = _HEADER * line + 0.04 + np.cumsum([0, *((0.92 * len(name) + 0.3) * line for name in names)])
     axes = sheet.axes(left, top, width, tops[-1], blank=True)
     axes.hlines(
@@ -139,7 +141,7 @@ def results_table(
     sheet.write("Region", left, middles[0], font)
     for end, column in zip(ends, columns, strict=True):
         for middle, name, text in zip(middles, [[""], *names], column, strict=True):
-            sheet.write(text, end, middle + 0.92 * (len(name) - 1) * line, font, align="right")
+            sheet.write(text, end, middle + 0.92 * (len(name) - 1) * line * is_stacked, font, align="right")
     for middle, number, name in zip(middles[1:], table["Region"], names, strict=True):
         if number:
             colour, corner = colours[int(number) - 1], (0.01, middle - top - 0.42 * line)

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from gfl.errors import InputError
 from gfl.geo.maps.layer import Shapes
-from gfl.phrases import counted, quoted
+from gfl.phrases import DRAWN_AS_CELLS, counted, quoted
 
 
 def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str]) -> Shapes:
@@ -37,9 +37,7 @@ def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str])
     shapes[placed] = shapely.transform(cells, lambda xy: _back(xy / scale + centre, in_degrees))[
         place_of.ravel()
     ]
-    notes.append(
-        "The map holds points. Each is drawn and exported as the ground that is nearest to it (its Voronoi cell)."
-    )
+    notes.append(DRAWN_AS_CELLS)
     if shared := int(placed.sum()) - len(places):
         notes.append(f"The place of {counted(shared, 'point')} is another's too, so they share a cell.")
     return shapes

@@ -23,7 +23,7 @@ from gfl.geo.values.precision import se_from_limits, se_from_margin
 from gfl.geo.values.rates import rates_of
 from gfl.geo.values.totals import TOTAL
 from gfl.notes import Note, Remedy
-from gfl.phrases import counted, listed, quoted, warning
+from gfl.phrases import counted, in_words, listed, quoted, warning
 
 _CALLED = {
     "se": "standard error",
@@ -99,7 +99,7 @@ def _name(table: Table, columns: dict[str, int], rows: NDArray[np.int64], option
         return _value_name(table, columns["value"], rows[rows >= 0])
     events = table.label(columns["count"]) if "count" in columns else "Cases"
     if options.is_over_expected:
-        adjusted = f", adjusted for {' and '.join(options.strata)}" * bool(options.strata)
+        adjusted = f", adjusted for {in_words(options.strata).replace('_', ' ')}" * bool(options.strata)
         if events.lower() in ("obs", "observed"):
             return f"Observed over expected{adjusted}"
         return f"{events}{adjusted}, observed over expected"

@@ -7,13 +7,17 @@ import streamlit as st
 
 from gfl.analysis import Analysis
 from gfl.figures.screen.areas import drawn_with
+from gfl.geo.dataset import Dataset
 from gfl.geo.maps.display import drawing_of
 from gfl.ui import widgets
 from gfl.ui.session import Session
 from gfl.ui.text import area_labels
 
 CIRCLE, CLICK, COMPARE = "Circle", "Click", "Compare"
-PROMPTS = {CIRCLE: "Circle areas to add them.", CLICK: "Click an area to add it or take it out."}
+PROMPTS = {
+    CIRCLE: "Circle a region. A circle elsewhere starts another.",
+    CLICK: "Click an area to add it or take it out.",
+}
 
 
 def _tool(session: Session) -> widgets.Setting:
@@ -39,10 +43,10 @@ def controls(session: Session) -> None:
     if tool_in_use(session) == COMPARE:
         return
     region = _region(session)
-    labels = {number: f"Region {number}" for number in range(1, len(drawn) + 1)} | {
+    labels = {number: f"Add to region {number}" for number in range(1, len(drawn) + 1)} | {
         len(drawn) + 1: "A new region"
     }
-    widgets.select("Region to draw", labels, region, width=145, label_visibility="collapsed")
+    widgets.select("Region to draw", labels, region, width=165, label_visibility="collapsed")
     with st.popover("List"):
         names = area_labels(areas["key"], areas["name"])
         members = session.setting("drawn_areas", sorted(_members(session)), lambda keys: _set(session, keys))
@@ -80,5 +84,14 @@ def on_selection(session: Session, picked: Sequence[int]) -> None:
     rows = drawn_with(
         drawing_of(analysis.dataset), np.flatnonzero(areas["region"] > 0), analysis.fit.labels, picked
     )
-    if keys := frozenset(areas["key"].iloc[rows]):
-        _set(session, members - keys if tool_in_use(session) == CLICK and keys <= members else members | keys)
+    if not (keys := frozenset(areas["key"].iloc[rows])):
+        return
+    if tool_in_use(session) == CIRCLE and not _do_touch(analysis.dataset, members, keys):
+        _region(session).apply(len(analysis.names.drawn) + 1)
+        members = frozenset()
+    _set(session, members - keys if tool_in_use(session) == CLICK and keys <= members else members | keys)
+
+
+def _do_touch(dataset: Dataset, first: frozenset[str], second: frozenset[str]) -> bool:
+    one, other = (dataset.analysed["key"].isin(keys).to_numpy()[dataset.edges] for keys in (first, second))
+    return not first.isdisjoint(second) or bool((one.any(axis=1) & other.any(axis=1)).any())

@@ -80,9 +80,13 @@ def _result(session: Session) -> None:
         qualifiers.beside_verdict(analysis, pair)[:_MOST_BESIDE],
         qualifiers.on_p_b(analysis, pair),
     )
-    headline, kind = markup(verdicts.verdict(analysis, pair)), verdicts.answer(analysis, pair).kind
+    found = verdicts.answer(analysis, pair)
+    headline, kind = markup(verdicts.verdict(analysis, pair)), found.kind
     limit = verdicts.not_ruled_out(analysis, pair) or "It does not show that there is no difference."
-    limit = f"<b>Report this sentence.</b> {limit}" * bool(kind)
+    is_one_of_many = pair.selective is not None and kind == verdicts.CHANCE and found.test == "scan"
+    limit = f"<b>Report this sentence.</b> {as_html('Its p is p_scan. ') * is_one_of_many}{limit}" * bool(
+        kind
+    )
     st.html(
         f'<p class="gfl-lead {kind}" role="status"><b class="headline">{headline}</b> '
         f"{markup(verdicts.grounds(analysis, pair))}</p>"
@@ -98,9 +102,8 @@ def _result(session: Session) -> None:
         st.html(f'<div class="gfl-tests">{cards}</div>')
         search_view.show(session, pair)
     border = f'<p class="gfl-small">{as_html(verdicts.on_the_border(analysis, pair))}</p>'
-    st.html(
-        f'<div class="gfl-foot">{border}{_fold(_other_notes(analysis, pair, [*beside, *on_p_b]), "more note")}</div>'
-    )
+    others = _other_notes(analysis, pair, [*beside, *on_p_b])
+    st.html(f'<div class="gfl-foot">{border}{_fold(others, counted(len(others), "more note"))}</div>')
     if error := session.tasks.job_error("pair") or session.tasks.job_error("tests"):
         st.error(plain(error))
 
@@ -129,8 +132,8 @@ def _other_notes(analysis: Analysis, pair: PairResult, shown: list[str]) -> list
     return lines + [line for line in notes if line not in shown]
 
 
-def _fold(lines: list[str], noun: str) -> str:
-    fold = f'<details class="gfl-small"><summary>{counted(len(lines), noun)}</summary>'
+def _fold(lines: list[str], label: str) -> str:
+    fold = f'<details class="gfl-small"><summary>{label}</summary>'
     return f"{fold}{bullets(map(on_page, lines))}</details>" * bool(lines)
 
 
@@ -145,6 +148,9 @@ def _adjusted(analysis: Analysis, pair: PairResult) -> str:
 
 def _card(analysis: Analysis, pair: PairResult, name: str, notes: list[str]) -> str:
     test, meaning = pair.tests[name], wording.test_meaning(analysis, name)
+    label = counted(len(notes), "note")
+    if notes and wording.disagreement(analysis, pair):
+        label = f"p and interval disagree: {label}"
     return (
         f'<div class="gfl-test {name}" style="--color: {TEST_COLORS[name]}" title="{meaning}">'
         f'<p class="name">{as_html(TEST_LABELS[name])}</p>'
@@ -152,5 +158,5 @@ def _card(analysis: Analysis, pair: PairResult, name: str, notes: list[str]) -> 
         f'<p class="pvalue">{markup(wording.pvalue_text(test))}</p>'
         f'<p class="interval"><span class="gfl-small">{percent(analysis.settings.level)} interval</span> '
         f"<span>{markup(wording.interval_text(analysis, test))}</span></p>"
-        f"{_adjusted(analysis, pair) * (name == 'selective')}{_fold(notes, 'note')}</div>"
+        f"{_adjusted(analysis, pair) * (name == 'selective')}{_fold(notes, label)}</div>"
     )

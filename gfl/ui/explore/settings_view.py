@@ -3,6 +3,7 @@
 import contextlib
 
 from gfl.analysis import Analysis
+from gfl.analysis.qualifiers import USUAL_DRAWS
 from gfl.analysis.units import percent
 from gfl.analysis.wording import SIGMA_NAMES, rule_text
 from gfl.core.sigma import ESTIMATORS
@@ -29,10 +30,21 @@ def show(session: Session) -> None:
     level = session.analysis.settings.level
     levels = {each: percent(each) for each in sorted({0.8, 0.9, 0.95, 0.99, level})}
     widgets.select("Confidence", levels, session.setting("level", level))
+    _draws(session)
     _noise(session)
     _regions(session)
     _search(session)
     small_print(f"In full: {rule_text(session.analysis)}.")
+
+
+def _draws(session: Session) -> None:
+    widgets.select(
+        "Draws of noise",
+        {draws: f"{draws:,}" for draws in USUAL_DRAWS},
+        session.setting("draws", session.analysis.settings.draws),
+        none="By the map's size",
+        help="Your map is set against this many maps of pure noise. More settle a close result, but take longer.",
+    )
 
 
 def _noise(session: Session) -> None:
