@@ -103,7 +103,7 @@ def close_call(analysis: Analysis, pair: PairResult) -> str:
 def on_p_b(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
     if "selective" not in analysis.fit.tests or analysis.pair is None:
         return []
-    lines = [*(wording.caveats(analysis, pair) if pair else ()), *_on_the_noise(analysis), advice(analysis)]
+    lines = [*_on_the_noise(analysis), advice(analysis), *(wording.caveats(analysis, pair) if pair else ())]
     return list(filter(None, [*lines, *analysis.dataset.notes_of(ON_P_B), analysis.noise.note]))
 
 

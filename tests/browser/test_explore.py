@@ -236,6 +236,10 @@ def test_a_region_is_drawn_by_lasso_click_and_list_and_is_kept(new_tab):
     page.reload()
     expect(tab.lead).to_contain_text(f"had {circled + 46} deaths")
     tab.wait_until_drawn()
+    page.get_by_role("radio", name="Circle").click()
+    page.wait_for_function(
+        "document.querySelector('.st-key-map .js-plotly-plot')?._fullLayout?.dragmode == 'lasso'"
+    )
     page.wait_for_function("!document.querySelector('[data-stale=true]')")
     tab.circle((0.1, 0.1), (0.35, 0.1), (0.35, 0.5), (0.1, 0.5))
     expect(tab.lead).to_contain_text("Region 2 (West")
