@@ -52,7 +52,7 @@ def tests_for_reading(analysis: Analysis, pair: PairResult) -> DataFrame:
             TEST_LABELS[name],
             wording.pvalue_text(test),
             wording.interval_text(analysis, test),
-            "Undetermined" if test.undetermined else wording.TEST_VERDICTS[name],
+            wording.standing(name, test),
         )
         for name, test in pair.tests.items()
     ]

@@ -46,6 +46,10 @@ def test_meaning(analysis: Analysis, name: str) -> str:
     return meaning.replace("these two regions", "this region") if analysis.is_against_rest else meaning
 
 
+def standing(name: str, test: Any) -> str:
+    return "Undetermined" if test.undetermined else TEST_VERDICTS[name]
+
+
 def compared(pair: Pair) -> str:
     return f"region {pair[0]} and the rest" if pair[1] == REST else f"regions {pair[0]} and {pair[1]}"
 

@@ -170,8 +170,9 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
     view, blocks, notes = analysis.at_finding(), [], [*qualifiers.warnings(analysis), *analysis.notes]
     if view.pair is not None and analysis.pair is not None:
         pair = view.result(view.pair)
+        has_p_b = pair.selective is not None and qualifiers.status(view, pair) != qualifiers.NOT_SEARCHED
         blocks += [
-            _aligned(tests_for_reading(view, pair)) if pair.selective is not None else "",
+            _aligned(tests_for_reading(view, pair)) if has_p_b else "",
             _aligned(pairs_for_reading(analysis, pairs)),
             _filled("p_naive is not valid.", table_legend(analysis, pairs)),
         ]

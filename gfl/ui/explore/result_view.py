@@ -154,7 +154,7 @@ def _card(analysis: Analysis, pair: PairResult, name: str, notes: list[str]) -> 
     return (
         f'<div class="gfl-test {name}" style="--color: {TEST_COLORS[name]}" title="{meaning}">'
         f'<p class="name">{as_html(TEST_LABELS[name])}</p>'
-        f'<p class="verdict">{"Undetermined" if test.undetermined else wording.TEST_VERDICTS[name]}</p>'
+        f'<p class="verdict">{wording.standing(name, test)}</p>'
         f'<p class="pvalue">{markup(wording.pvalue_text(test))}</p>'
         f'<p class="interval"><span class="gfl-small">{percent(analysis.settings.level)} interval</span> '
         f"<span>{markup(wording.interval_text(analysis, test))}</span></p>"
