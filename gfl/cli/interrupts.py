@@ -51,6 +51,8 @@ class Watch:
     def __exit__(self, *error: object) -> None:
         if self.was_interrupted:
             self._remove_scratch()
+            # Python counts a Ctrl-C inside exec(text) as unhandled, and dies of it at the exit. This clears that.
+            exec("")
         else:
             self.stand_down()
 

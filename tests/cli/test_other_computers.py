@@ -100,6 +100,23 @@ sys.exit(main())
         press_ctrl_c(process, tmp_path)
 
 
+@posix_only
+def test_ctrl_c_while_python_builds_a_dataclass(tmp_path, monkeypatch):
+    """A dataclass's methods are made by running a string, which is where Ctrl-C can fall during an import."""
+    (tmp_path / "building.py").write_text("""
+import sys
+from gfl.cli import check, main
+check.run = lambda args: exec("import time; print(flush=True); time.sleep(1000)")
+sys.argv = ["gfl", "check"]
+sys.exit(main())
+""")
+    monkeypatch.chdir(tmp_path)
+    (scratch := tmp_path / "scratch").mkdir()
+    with running([sys.executable, "-m", "building"], scratch) as process:
+        process.stdout.readline()
+        press_ctrl_c(process, scratch)
+
+
 def test_a_cp1252_console(tmp_path):
     names = ["Łódź", "東京", "Köln", "Lake"]
     (tmp_path / "map.geojson").write_bytes(geojson(frame(name=names))[0].data)
