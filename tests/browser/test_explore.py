@@ -192,11 +192,13 @@ def test_the_first_click_sets_a_region_against_the_rest(new_tab):
 def test_the_ways_are_one_click_apart_and_every_tab_works_with_hot_spots_and_merging(new_tab):
     page = (tab := new_tab()).page
     choose(page, "Data", "Sudden infant")
-    for way, text in (("Hot spots", "3 hot spots"), ("Merging", "by merging")):
+    ways = (("Hot spots", "3 hot spots", []), ("Merging", "by merging", ["Steps", "Stability", "Why"]))
+    for way, text, own in ways:
         page.get_by_role("radio", name=way).click()
         expect(tab.rule).to_contain_text(text)
-        expect(page.get_by_role("tab", name="Stability")).to_have_count(int(way == "Merging"))
-        for name in page.get_by_role("tab").all_inner_texts():
+        names = ["Regions", "All pairs", "Names and areas", *own, "Assumptions", "Data notes"]
+        expect(page.get_by_role("tab")).to_have_text(names)
+        for name in names:
             page.get_by_role("tab", name=name).click()
             expect(
                 page.get_by_role("tabpanel", name=name).locator("canvas, .js-plotly-plot, li").first
