@@ -6,9 +6,10 @@ BIN := .venv/bin
 run: .venv/installed
 	$(BIN)/gfl
 
-# The workers fill the cores, where threads of BLAS would only spin.
+# The workers fill the cores, where threads of BLAS would only spin. Stealing work starts them
+# far apart, so that they do not compile the same kernels at once.
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not load"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not load"
 	$(BIN)/pytest -m load tests/browser
 
 lint: .venv/installed-dev

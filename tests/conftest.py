@@ -1,3 +1,6 @@
+import functools
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +13,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Do not search the libraries over and over, for cycles or for Streamlit's components."""
+    from streamlit.components.v2 import manifest_scanner
+
+    manifest_scanner.scan_component_manifests = functools.cache(manifest_scanner.scan_component_manifests)
+    gc.set_threshold(200_000)
+    gc.freeze()
 
 
 @pytest.fixture
