@@ -94,10 +94,10 @@ def test_moving_phi_out_of_the_set_dissolves_the_pair(new_tab):
 
 
 def test_a_small_study(new_tab):
-    page = new_tab("simulations").page
+    page = (tab := new_tab("simulations")).page
     page.get_by_label("Draws of each").fill("30")
     page.get_by_role("button", name="Run").click()
-    expect(page.get_by_text(re.compile(r"raised a false alarm this often in \d+ tries"))).to_be_visible()
+    expect(tab.lead.first).to_contain_text(re.compile(r"raised a false alarm this often in \d+ tries"))
     expect(page.locator(".js-plotly-plot").first).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Every draw").click()
