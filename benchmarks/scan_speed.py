@@ -12,7 +12,7 @@ from benchmarks.calibration import graph_of
 from benchmarks.merge_speed import delaunay
 from benchmarks.peers import planted
 from benchmarks.speed import in_new_process, peak_megabytes
-from gfl.core.merge.cuts import fuse
+from gfl.core.cuts import fuse
 from gfl.core.scan import candidates, levels
 from gfl.core.scan.null import best_scores
 from gfl.core.scan.scanner import Scanner

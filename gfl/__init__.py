@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from gfl.core.fit import Fit, fit
     from gfl.core.graph import Graph
     from gfl.core.jitter import jitter
-    from gfl.core.merged_fit import MergedFit
+    from gfl.core.merge.fit import MergedFit
+    from gfl.core.path.search import Search
+    from gfl.core.peaks.fit import ScanFit
     from gfl.core.results import AllPairs, PairResult, TestResult
-    from gfl.core.scan_fit import ScanFit
-    from gfl.core.search import Search
     from gfl.notebook.analyze import analyze
 
 __all__ = [
@@ -38,10 +38,10 @@ _HOMES = {
     "core.fit": ("Fit", "fit"),
     "core.graph": ("Graph",),
     "core.jitter": ("jitter",),
-    "core.merged_fit": ("MergedFit",),
+    "core.merge.fit": ("MergedFit",),
     "core.results": ("AllPairs", "PairResult", "TestResult"),
-    "core.scan_fit": ("ScanFit",),
-    "core.search": ("Search",),
+    "core.peaks.fit": ("ScanFit",),
+    "core.path.search": ("Search",),
     "notebook.analyze": ("analyze",),
 }
 

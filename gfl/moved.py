@@ -8,14 +8,24 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+_SWEEP = ("cells", "descent", "horizontal", "hyun", "line", "window")
+
 # For each package: an old module, and the modules that now hold its names.
 _MOVES = {
     "gfl": {"export.citations": "citations", "geo.wording": "phrases"},
     "gfl.core": {
-        "auto": "path.auto sweep.auto",
+        "auto": "path.auto path.sweep.auto",
+        "given_fit": "given.fit",
+        "merge.cuts": "cuts",
+        "merged_fit": "merge.fit",
+        "path_fit": "path.fit",
+        "scan_fit": "peaks.fit",
+        "search": "path.search comparing",
+        "sweep": "path.sweep",
+        **{f"sweep.{name}": f"path.sweep.{name}" for name in ("auto", *_SWEEP)},
         **{name: f"path.{name}" for name in ("events", "factor", "selection", "state")},
         **{name: f"support.{name}" for name in ("checks", "digits", "jit", "pattern", "sets", "threads")},
-        **{name: f"sweep.{name}" for name in ("cells", "descent", "horizontal", "hyun", "line", "window")},
+        **{name: f"path.sweep.{name}" for name in _SWEEP},
         "truncnorm": "laws.truncnorm",
     },
     "gfl.geo": {
@@ -78,7 +88,10 @@ class _Finder(MetaPathFinder, Loader):
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        return ModuleSpec(fullname, self) if fullname in SUCCESSORS else None
+        if fullname not in SUCCESSORS:
+            return None
+        is_package = any(old.startswith(f"{fullname}.") for old in SUCCESSORS)
+        return ModuleSpec(fullname, self, is_package=is_package)
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
         return _Forwarder(spec.name)

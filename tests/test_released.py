@@ -33,7 +33,9 @@ def test_released_names_and_arguments(line):
 def test_an_old_path_gives_the_very_objects_of_the_new(path):
     old, new = importlib.import_module(path), importlib.import_module(SUCCESSORS[path][0])
     names = [name for name in vars(new) if not name.startswith("_")]
-    assert names and all(getattr(old, name) is getattr(new, name) for name in names)
+    assert (names or hasattr(new, "__path__")) and all(
+        getattr(old, name) is getattr(new, name) for name in names
+    )
 
 
 def test_a_limit_set_on_the_old_path_holds(monkeypatch):

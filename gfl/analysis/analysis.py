@@ -20,18 +20,19 @@ from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
 from gfl.analysis.units import format_ratio
 from gfl.core.catalogue import TESTS
+from gfl.core.comparing import Progress, remaining
 from gfl.core.contrast import REST, Side, in_order, regions_in
 from gfl.core.contrast import Pair as Pair
 from gfl.core.contrast import ordered as ordered
 from gfl.core.fit import fit_by_rule
 from gfl.core.jitter import jitter
-from gfl.core.merged_fit import ClosedForm
+from gfl.core.merge.fit import ClosedForm
+from gfl.core.path.search import EXACT_UP_TO, Search, digits_settled
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.rule import method_of
 from gfl.core.scan.null import Null
 from gfl.core.scan_test import null_of
-from gfl.core.search import EXACT_UP_TO, Progress, Search, digits_settled, remaining
 from gfl.core.spatial import SpatialResult
 from gfl.core.support import sets
 from gfl.core.support.digits import format_number

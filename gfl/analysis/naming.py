@@ -71,7 +71,9 @@ class Named:
 
     @property
     def title(self) -> str:
-        usual = f"{self.fit.heading} {self.subject}" if self.dataset.title_is_file else self.dataset.title
+        usual = (
+            f"{self.fit.words.heading} {self.subject}" if self.dataset.title_is_file else self.dataset.title
+        )
         return self.with_period(self.names.title or usual)
 
     @property

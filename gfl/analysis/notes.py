@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gfl.analysis.settings import Settings
 from gfl.core.jitter import jitter_size
-from gfl.core.merged_fit import CERTAIN as CERTAIN
+from gfl.core.merge.fit import CERTAIN as CERTAIN
 from gfl.core.partition import Partition
 from gfl.geo.dataset import Dataset
 from gfl.notes import Note, Remedy
@@ -27,7 +27,7 @@ def notes_on(fit: Partition, settings: Settings, dataset: Dataset) -> Iterator[s
             f"Adjusted for {' and '.join(dataset.adjusted_for)}, by one regression that the tests take as fixed. "
             "A covariate that follows a true border takes some of the step with it."
         )
-    yield from fit.notes()
+    yield from fit.words.notes()
     if not dataset.has_far_pieces:
         yield from _on_far_links(fit, dataset)
     if settings.jitter is not None:

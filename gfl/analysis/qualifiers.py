@@ -68,7 +68,7 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
     """What bears on the verdict, the gravest first."""
     found, dataset, scan = answer(analysis, pair), analysis.dataset, analysis.outcome(pair, "scan")
     lines = [*dataset.warnings, *dataset.notes_of(CAVEAT)]
-    lines += [analysis.fit.remark_on(pair.a)] * (pair.b == REST)
+    lines += [analysis.fit.words.remark_on(pair.a)] * (pair.b == REST)
     if scan.pvalue is None and scan is not PENDING:
         lines.append(as_note(scan.reason).after("p_scan has no value. "))
     lines.append(close_call(analysis, pair))

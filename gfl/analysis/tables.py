@@ -95,7 +95,7 @@ def table_legend(
         "p_spatial tests for a step beyond a smooth drift.",
         on_scan,
     ]
-    if "hyun" in analysis.fit.meanings:
+    if "hyun" in analysis.fit.words.meanings:
         parts.append("p_Hyun is our analogue of Hyun's test, known as data fission.")
     if any(not pair.selective.exact and status(analysis, pair) != NOT_SEARCHED for pair in pairs):
         parts.append(

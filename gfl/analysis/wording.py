@@ -42,7 +42,7 @@ def interval_text(analysis: Analysis, test: Any) -> str:
 
 
 def test_meaning(analysis: Analysis, name: str) -> str:
-    meaning = (TEST_MEANINGS | analysis.fit.meanings)[name]
+    meaning = (TEST_MEANINGS | analysis.fit.words.meanings)[name]
     return meaning.replace("these two regions", "this region") if analysis.is_against_rest else meaning
 
 
@@ -55,7 +55,7 @@ def compared(pair: Pair) -> str:
 
 
 def no_pair_sentence(analysis: Analysis) -> str:
-    return analysis.fit.why_no_pair()
+    return analysis.fit.words.why_no_pair()
 
 
 def bound_sentence(analysis: Analysis, test: TestResult) -> str:
@@ -107,11 +107,11 @@ def disagreement(analysis: Analysis, pair: PairResult) -> str:
 
 
 def rule_text(analysis: Analysis) -> str:
-    return by_hand(analysis) or analysis.fit.in_full()
+    return by_hand(analysis) or analysis.fit.words.in_full()
 
 
 def plain_rule_text(analysis: Analysis) -> str:
-    return by_hand(analysis) or analysis.fit.in_brief()
+    return by_hand(analysis) or analysis.fit.words.in_brief()
 
 
 def by_hand(analysis: Analysis) -> str:

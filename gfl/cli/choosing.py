@@ -9,9 +9,9 @@ from gfl.analysis import Analysis, Settings, default_settings
 from gfl.analysis.settings import RULES, implied_method, number_or_word, settings_of
 from gfl.analysis.switching import begun, changed, with_own_regions
 from gfl.cli.console import tell
+from gfl.core.path.search import EXACT_UP_TO
 from gfl.core.rule import method_of
 from gfl.core.scan.null import Null
-from gfl.core.search import EXACT_UP_TO
 from gfl.declaring import add_flags
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.merge.regions import smallest_size
+from gfl.core.path.fit import Fit as Fit
 from gfl.core.path.steps import Path
-from gfl.core.path_fit import Fit as Fit
 from gfl.core.problem import Problem, checked_graph
 from gfl.core.rule import Rule, method_of
 from gfl.core.scan_test import null_of

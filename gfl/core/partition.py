@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cached_property, partial
@@ -15,20 +14,20 @@ from typing import Any
 import numpy as np
 
 from gfl.core.catalogue import TESTS
+from gfl.core.comparing import Complete, Progress, remaining
 from gfl.core.contrast import REST, Contrast, Pair, Side, regions_in
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.rule import Rule, method_of
 from gfl.core.scan_test import Scans
-from gfl.core.search import Complete, Progress, remaining
 from gfl.core.sigma import Sigma, resolve_sigma, usual_sigma
 from gfl.core.spatial import Drift
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import whole_number
 from gfl.core.support.threads import never, run_on, run_on_threads
+from gfl.core.words import HasWords
 from gfl.errors import InputError
-from gfl.notes import Note
-from gfl.phrases import counted, in_words
+from gfl.phrases import in_words
 
 _MOST_RIVALS = 30
 
@@ -43,8 +42,8 @@ def one_way_to_stop(rule: Rule) -> None:
         raise InputError(f"{how}, but got {' and '.join(given) or 'none'}.", *ways)
 
 
-class Partition(ABC):
-    """What every method gives. A subclass is a method, and states all that the rest of gfl needs to know of it.
+class Partition(HasWords):
+    """What every method gives. A subclass is a method; what is said of it is in the `Words` beside it.
 
     Attributes
     ----------
@@ -56,17 +55,12 @@ class Partition(ABC):
         Of regions 1, 2, ..., with the means weighted if there are standard errors.
     """
 
-    title: str  # in a sentence
-    label: str  # on a button
-    rank: int  # among the buttons
-    about: str  # after its label
-    heading = "Regions by"  # a figure's title, before the value's name
+    method: str  # its name in `gfl.core.rule.METHODS`
     tests: tuple[str, ...] = tuple(TESTS)
     settings: tuple[str, ...] = ()  # its own, beside those that every method takes
     called_for_by: tuple[str, ...] = ()  # settings that choose it, where no method is named
     defaults: dict[str, Any] = {}
     views: tuple[str, ...] = ()  # what more can be drawn of it
-    meanings: dict[str, str] = {}  # of the tests, where they differ from the usual
     islands = "keep"  # the rule for them, if none is named
     needs_sigma_first = False
     min_size = 1
@@ -120,56 +114,6 @@ class Partition(ABC):
     def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
         """The regions that the same rule and sigma give on other data. ``generator`` draws any noise afresh."""
         return self.labels
-
-    @abstractmethod
-    def in_brief(self) -> str:
-        """How the regions were chosen, without symbols."""
-
-    @abstractmethod
-    def in_full(self) -> str:
-        """The same with its settings, and what follows from them."""
-
-    @abstractmethod
-    def on_finding(self) -> Iterator[str]:
-        """Sentences for a paper's methods."""
-
-    def on_conditioning(self, of_one: bool) -> tuple[str, str]:
-        """For a paper: the source of p_B and what it conditions on, and the other selective tests."""
-        return "", ""
-
-    def notes(self) -> Iterator[str]:
-        """What a reader must be told about these regions."""
-        yield from ()
-
-    def remark_on(self, region: int) -> str:
-        """What must stand beside a verdict on it."""
-        return ""
-
-    def is_faint(self, region: int) -> bool:
-        """Whether a map should play it down."""
-        return False
-
-    def why_no_pair(self) -> Note:
-        if self.rule.is_auto:
-            return Note("No evidence of separate regions: one region fits these data as well as several do.")
-        return Note(
-            "There are not two regions to compare yet.",
-            advice="Ask for more regions or steps, or for less smoothing.",
-        )
-
-    def _regions_in_brief(self) -> str:
-        return (
-            counted(self.n_regions, "region")
-            + self._of_at_least()
-            + f" ({self.far_regions:,} more than asked for, as some lie far off)" * bool(self.far_regions)
-            + ", chosen automatically" * self.rule.is_auto
-        )
-
-    def _regions_in_full(self) -> str:
-        return f"L = {self._regions_in_brief()}" + f" from up to {self.rule.max_regions}" * self.rule.is_auto
-
-    def _of_at_least(self) -> str:
-        return f" of at least {self.min_size} areas" * (self.min_size > 1)
 
     def value_of(self, name: str) -> Any:
         """What a setting would have to be, to give about these regions. None if nothing here says."""

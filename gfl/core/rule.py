@@ -13,12 +13,13 @@ from gfl.declaring import changed_fields, check_fields, option
 from gfl.errors import InputError
 from gfl.notes import Remedy
 
-# Each way of finding regions, and the `Partition` that states all else about it. It is imported when first needed.
+# Each way of finding regions: its folder, and the `Partition` in that folder's fit.py. Its words.py holds its
+# `MethodWords`. They are imported when first needed.
 _HOMES = {
-    "path": "path_fit.Fit",
-    "merge": "merged_fit.MergedFit",
-    "scan": "scan_fit.ScanFit",
-    "given": "given_fit.GivenFit",
+    "path": ("path", "Fit"),
+    "merge": ("merge", "MergedFit"),
+    "scan": ("peaks", "ScanFit"),
+    "given": ("given", "GivenFit"),
 }
 METHODS = tuple(_HOMES)
 LOOK_FOR = ("high", "low", "both")
@@ -27,11 +28,21 @@ DEFAULT_HOLD_BACK = 0.1
 setting = partial(option, group="regions and tests")
 
 
-def method_of(name: str) -> Any:
+def _home_of(name: str) -> tuple[str, str]:
     if name not in METHODS:
         raise InputError(f"The method must be one of {', '.join(METHODS)}, but got {name!r}.", "method")
-    module, kind = _HOMES[name].split(".")
-    return getattr(import_module(f"gfl.core.{module}"), kind)
+    return _HOMES[name]
+
+
+def method_of(name: str) -> Any:
+    """The method's subclass of `gfl.core.partition.Partition`."""
+    folder, kind = _home_of(name)
+    return getattr(import_module(f"gfl.core.{folder}.fit"), kind)
+
+
+def words_of(name: str) -> Any:
+    """The method's subclass of `gfl.core.words.Words`."""
+    return import_module(f"gfl.core.{_home_of(name)[0]}.words").MethodWords
 
 
 def methods_with(name: str) -> list[str]:
@@ -136,8 +147,8 @@ class Rule:
         for name in changed_fields(self):
             if name not in method.settings and (others := methods_with(name)):
                 raise InputError(
-                    f"{method.title.capitalize()} does not take this setting, which belongs to "
-                    f"{method_of(others[0]).title}. Leave it out, or choose that method.",
+                    f"{words_of(self.method).title.capitalize()} does not take this setting, which belongs to "
+                    f"{words_of(others[0]).title}. Leave it out, or choose that method.",
                     *(name, Remedy("method", others[0])),
                 )
         for name, value in method.completed(self).items():

@@ -64,7 +64,7 @@ def _regions(analysis: Analysis) -> Iterator[str]:
     if drawn := wording.by_hand(analysis):
         yield f"We tested {drawn}, by a test that allows for choosing with the data in view."
     else:
-        yield from map(wording.in_greek, analysis.fit.on_finding())
+        yield from map(wording.in_greek, analysis.fit.words.on_finding())
     if analysis.dataset.se is not None and (noise.method, noise.value) == ("given", 1):
         is_of_counts = analysis.dataset.counts is not None
         yield (
@@ -102,7 +102,7 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         if analysis.is_against_rest
         else "Regions' means were also compared"
     )
-    source, others = analysis.fit.on_conditioning(analysis.is_against_rest)
+    source, others = analysis.fit.words.on_conditioning(analysis.is_against_rest)
     yield (
         f"{what} by a selective p-value, p_B {source}, with equal-tailed {percent(settings.level)} selective "
         "confidence intervals. Both take the noise to be independent and normal."

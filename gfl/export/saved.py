@@ -16,10 +16,10 @@ import numpy as np
 from gfl.analysis import Analysis, Settings
 from gfl.analysis.naming import Names
 from gfl.analysis.stability import Stability
+from gfl.core.comparing import Progress
 from gfl.core.contrast import REST, Pair, in_order
 from gfl.core.results import TestResult
 from gfl.core.scan.null import Null
-from gfl.core.search import Progress
 from gfl.core.support import sets
 from gfl.core.support.sets import Intervals
 from gfl.errors import InputError

@@ -19,7 +19,7 @@ def standings(analysis: Analysis) -> Floats:
     if analysis.dataset.has_counts and not analysis.dataset.log:
         gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
     shares = np.sign(gaps) * (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
-    most = [_FAINT if fit.is_faint(region) else 1.0 for region in range(1, len(gaps) + 1)]
+    most = [_FAINT if fit.words.is_faint(region) else 1.0 for region in range(1, len(gaps) + 1)]
     return shares * np.minimum(most, np.abs(gaps / errors).max(initial=0) / 4)
 
 

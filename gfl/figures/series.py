@@ -14,7 +14,7 @@ from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import in_order
 from gfl.core.fit import Fit
-from gfl.core.merged_fit import MergedFit
+from gfl.core.merge.fit import MergedFit
 from gfl.core.noisy_results import CarvedResult, FissionResult
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.support.arrays import Floats, Integers

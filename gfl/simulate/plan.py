@@ -12,10 +12,10 @@ from gfl.analysis.settings import FLAGS, Settings
 from gfl.core.contrast import Pair, Side
 from gfl.core.fit import fit_by_rule
 from gfl.core.partition import Partition
+from gfl.core.path.search import EXACT_UP_TO
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult
-from gfl.core.rule import Rule, method_of
-from gfl.core.search import EXACT_UP_TO
+from gfl.core.rule import Rule, method_of, words_of
 from gfl.core.sigma import ESTIMATORS
 from gfl.core.spatial import Drift
 from gfl.core.support.arrays import Floats
@@ -101,7 +101,7 @@ class Study:
         parts = [
             f"{symbol} = {self.settings[flag]}" for flag, symbol in symbols.items() if flag in self.settings
         ]
-        parts += [f"by {method_of(self.settings['method']).title}"] if "method" in self.settings else []
+        parts += [f"by {words_of(self.settings['method']).title}"] if "method" in self.settings else []
         rule = ", ".join(parts)
         sigma = {"true": "that value", "mad": "the MAD"}.get(self.sigma, f"the {self.sigma} estimate")
         draws = f"{self.draws:,} draws a size, seed {self.seed}"

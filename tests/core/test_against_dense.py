@@ -8,8 +8,8 @@ from scipy.optimize import lsq_linear
 
 import gfl
 from gfl.core.path.auto import PENALTY_PER_LOG_N
+from gfl.core.path.sweep import window
 from gfl.core.support import sets
-from gfl.core.sweep import window
 from tests.core.cases import cases
 from tests.dense import DenseLine, dual_path, incidence
 

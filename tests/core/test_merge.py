@@ -11,8 +11,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import gfl
+from gfl.core.cuts import fuse
 from gfl.core.laws import carved
-from gfl.core.merge.cuts import fuse
 from gfl.core.merge.regions import find_regions, held_back_noise
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
@@ -50,7 +50,7 @@ def random_fit(seed):
 def a_set_price():
     """Every random graph would need a simulation of its own. Any price gives an exact set."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gfl.core.merged_fit.merge_price", lambda *given: 6.0)
+        patch.setattr("gfl.core.merge.fit.merge_price", lambda *given: 6.0)
         yield
 
 

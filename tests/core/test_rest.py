@@ -48,7 +48,7 @@ def test_a_search_at_a_fixed_lambda_can_be_stopped_and_taken_up():
 
 def test_one_step_of_a_search_can_be_paused():
     """A wide window has thousands of cells in a step, which once ran far past a budget."""
-    from gfl.core.sweep import descent
+    from gfl.core.path.sweep import descent
 
     y = np.random.default_rng(0).normal(size=100_000)
     fit = gfl.fit(y, gfl.Graph.chain(len(y)), steps=30)

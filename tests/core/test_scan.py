@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from gfl.core.cuts import fuse
 from gfl.core.graph import Graph
-from gfl.core.merge.cuts import fuse
 from gfl.core.scan import levels, null
 from gfl.core.scan.scanner import Scanner
 from gfl.core.support.progress import Stopped, watched_by

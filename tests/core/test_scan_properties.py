@@ -12,8 +12,8 @@ from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
 from scipy.special import rel_entr
 
+from gfl.core.cuts import fuse
 from gfl.core.graph import Graph
-from gfl.core.merge.cuts import fuse
 from gfl.core.scan.scanner import Scanner
 
 KINDS = ("sigma", "local", "poisson", "binomial")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gfl.core.merge.cuts import fuse
+from gfl.core.cuts import fuse
 from gfl.core.merge.merging import Merges, merge_plateaus
 from gfl.core.problem import Problem
 from gfl.core.rule import Rule

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfl.core.merge.cuts import NO_EXCESS, Network, Work, new_work, solve
+from gfl.core.cuts import NO_EXCESS, Network, Work, new_work, solve
 from gfl.core.support.arrays import Floats
 from gfl.core.support.jit import entry_kernel, kernel
 from gfl.core.support.pattern import Arcs, Indices

@@ -95,7 +95,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         pair = analysis.result(view.pair)
         ranked += [
             (1, grounds(analysis, pair)),
-            (1, analysis.fit.remark_on(pair.a)),
+            (1, analysis.fit.words.remark_on(pair.a)),
             (2, fact_in(qualifiers.close_call(analysis, pair))),
             (3, not_ruled_out(analysis, pair)),
             (4, _members(analysis, pair.a)),
@@ -246,7 +246,9 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
         return
     yield "p_B is a selective p-value after Chen, Jewell and Witten (2023), for settings that were fixed beforehand."
     whose = (
-        "an analogue, by data fission, of the" if "hyun" in analysis.fit.meanings else "the weaker selective"
+        "an analogue, by data fission, of the"
+        if "hyun" in analysis.fit.words.meanings
+        else "the weaker selective"
     )
     yield f"p_Hyun is {whose} test of Hyun, G'Sell and Tibshirani (2018)."
     yield "p_LeDuy is that of Le Duy and Takeuchi (2022)." * (pairs[0].le_duy is not None)

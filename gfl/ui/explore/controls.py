@@ -8,7 +8,7 @@ import streamlit as st
 from gfl.analysis import Analysis
 from gfl.analysis.switching import switched, way_of
 from gfl.analysis.wording import plain_rule_text, rule_text, sigma_text
-from gfl.core.rule import LOOK_FOR, METHODS, method_of
+from gfl.core.rule import LOOK_FOR, METHODS, words_of
 from gfl.errors import InPieces
 from gfl.geo.examples import EXAMPLES, example_name, load_example
 from gfl.geo.neighbours.connect import can_connect
@@ -21,7 +21,7 @@ from gfl.ui.text import markup, plain
 from gfl.ui.widgets import Setting
 
 STOPS = {"regions": "Regions (L)", "steps": "Steps (K)", "lam": "Smoothing (lambda)"}
-_METHODS = {name: method_of(name) for name in sorted(METHODS, key=lambda name: method_of(name).rank)}
+_METHODS = {name: words_of(name) for name in sorted(METHODS, key=lambda name: words_of(name).rank)}
 _METHOD_HELP = "\n\n".join(f"**{method.label}** {method.about}" for method in _METHODS.values())
 
 

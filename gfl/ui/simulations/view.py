@@ -10,8 +10,8 @@ import streamlit as st
 from gfl.analysis import wording
 from gfl.analysis.jobs import Job
 from gfl.analysis.wording import as_html
+from gfl.core.path.search import EXACT_UP_TO
 from gfl.core.rule import METHODS, Rule, method_of
-from gfl.core.search import EXACT_UP_TO
 from gfl.errors import InputError
 from gfl.export.study import STUDY_FILES, study_file
 from gfl.figures.plots import plots_of, study_caption

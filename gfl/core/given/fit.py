@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.rule import Rule
 from gfl.errors import InputError
-from gfl.notes import Note
 
 
 class GivenFit(Partition):
@@ -20,8 +17,7 @@ class GivenFit(Partition):
     last region, as do those with 0 beside 1 to L.
     """
 
-    title, label, rank = "regions that are given", "Your own", 4
-    about = "tests regions that you draw, or that came from elsewhere. Circle what caught your eye: it is allowed for."
+    method = "given"
     settings = called_for_by = ("labels",)
     tests, islands = ("naive", "scan"), "near"
 
@@ -48,20 +44,3 @@ class GivenFit(Partition):
 
     def __repr__(self) -> str:
         return f"GivenFit(areas={len(self.labels)}, regions={self.n_regions})"
-
-    def in_brief(self) -> str:
-        return f"{self._regions_in_brief()}, as given" if self.n_regions > 1 else "No region yet"
-
-    def in_full(self) -> str:
-        return self.in_brief()
-
-    def on_finding(self) -> Iterator[str]:
-        yield f"The {self.n_regions:,} regions were given, and may have been picked with the data in view."
-
-    def remark_on(self, region: int) -> str:
-        graph, inside = self.problem.graph, self.labels == region
-        parts = len(set(graph.pieces(inside[graph.edges].all(axis=1))[inside]))
-        return f"This region is in {parts:,} separate parts." * (parts > 1 and region != self.background)
-
-    def why_no_pair(self) -> Note:
-        return Note("There is no region to test yet.", advice="Circle or click areas on the map.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from gfl.citations import cite
+from gfl.core.comparing import Complete, Progress
 from gfl.core.contrast import Contrast, Side
 from gfl.core.merge.closed_form import Borders
 from gfl.core.merge.price import merge_price
@@ -20,18 +19,13 @@ from gfl.core.partition import Partition, one_way_to_stop
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult, TestResult
 from gfl.core.rule import Rule
-from gfl.core.search import Complete, Progress
 from gfl.core.sigma import Sigma
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats, Integers
-from gfl.core.support.digits import format_number, percent
 from gfl.core.support.progress import report
-from gfl.notes import Note
-from gfl.phrases import counted
 
 # An area is uncertain if it stays with its region in less than this share of the draws.
 CERTAIN = 0.75
-_SMALL_MAP = 500
 
 
 class MergedFit(Partition):
@@ -47,14 +41,9 @@ class MergedFit(Partition):
         Each area's group of one fitted value, from 0. Regions are unions of them.
     """
 
-    title, label, rank = "fuse and merge", "Merging", 2
-    about = "smooths the map a little, then joins the most alike neighbours. It follows the values best, on any map."
+    method = "merge"
     settings, called_for_by = ("regions", "min_size", "max_regions", "hold_back", "seed"), ("regions",)
     views, islands, needs_sigma_first = ("merges", "certainty", "why"), "near", True
-    meanings = {
-        "hyun": "Our version, by data fission.",
-        "selective": "Allows for how the regions were found.",
-    }
 
     @classmethod
     def completed(cls, rule: Rule) -> dict[str, Any]:
@@ -114,74 +103,6 @@ class MergedFit(Partition):
             report("Finding which areas are uncertain", draw / self.certainty_draws)
             kept += _agrees(self.labels, self.labels_for(self.problem, generator))
         return kept / self.certainty_draws if self.certainty_draws else kept + 1
-
-    def in_brief(self) -> str:
-        return f"{self._regions_in_brief()}, by merging"
-
-    def in_full(self) -> str:
-        return f"{self._regions_in_full()}, by fuse and merge with {percent(self.rule.hold_back)} held back"
-
-    def on_finding(self) -> Iterator[str]:
-        rule = self.rule
-        if rule.hold_back:
-            yield (
-                f"Regions were found in a copy of the data with normal noise added (seed {rule.seed}), which held "
-                f"back {percent(rule.hold_back)} of the information for testing {cite('tian2018')}."
-            )
-        asked = f"; {rule.regions} were asked for" * (
-            rule.regions not in ("auto", self.n_regions) and not self.far_regions
-        )
-        yield (
-            f"The graph fused lasso {cite('tibshirani2011')} was fitted at λ = {format_number(self.lam)}, which a "
-            "fixed rule sets from the noise and the size of the map, and adjacent groups were merged by Ward's "
-            f"criterion {cite('ward1963')} into {counted(self.n_regions, 'region')}{self._of_at_least()}{asked}."
-        )
-        if rule.is_auto:
-            yield (
-                f"Merging stopped, with at most {rule.max_regions} regions, at a cost set by simulating pure noise "
-                "on the map, on which the tests condition."
-            )
-
-    def on_conditioning(self, of_one: bool) -> tuple[str, str]:
-        given = "the fused groups, the signs of their jumps and the order of merges"
-        given += f", by data carving {cite('fithian2014')}" * bool(self.rule.hold_back)
-        fission = cite("leiner2025", "rasines2023")
-        others = f"p_Hyun, an analogue by data fission {fission} of an earlier test {cite('hyun2018')},"
-        return f"(adapted from {cite('chen2021graphfusedlasso')[1:]}, which conditions on {given}", others
-
-    def why_no_pair(self) -> Note:
-        if self.rule.regions in ("auto", 1):
-            return super().why_no_pair()
-        return Note("The map fuses into one region: no two parts differ by much more than the noise.")
-
-    def notes(self) -> Iterator[str]:
-        rule = self.rule
-        if isinstance(rule.regions, int) and self.n_regions < rule.regions:
-            yield (
-                f"The fusion left only {counted(self.n_regions, 'group')} of at least "
-                f"{counted(self.min_size, 'area')}, so there are fewer regions than were asked for."
-            )
-        if (
-            rule.is_auto
-            and self.n_regions > 1
-            and self.noise().method != "given"
-            and len(self.labels) < _SMALL_MAP
-        ):
-            yield Note(
-                "On a small map, choosing the number of regions automatically finds some most readily when the "
-                "estimate of the noise runs low, so p_B runs small.",
-                "sigma",
-                advice="Fix the number beforehand, or give the size of the noise.",
-            )
-        if not rule.hold_back:
-            yield "Nothing was held back, so p_Hyun is 1, and p_B can be large even for a plain gap."
-        elif self.n_regions > 1:
-            yield "Borders and p_B depend on a little random noise, added so that some information is held back."
-        if rule.seed:
-            yield Note(
-                f"The seed is {rule.seed}, not the default.",
-                advice="If it was picked among several, the p-values are not valid.",
-            )
 
 
 def _agrees(labels: Integers, others: Integers) -> Any:

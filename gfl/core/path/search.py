@@ -7,14 +7,17 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
 from functools import cached_property, partial
 
 import numpy as np
 
+from gfl.core.comparing import Progress, Until
 from gfl.core.contrast import Side
 from gfl.core.path.events import FAR
 from gfl.core.path.selection import Selection
+from gfl.core.path.sweep.line import Line
+from gfl.core.path.sweep.window import Window
 from gfl.core.results import PairResult, TestResult
 from gfl.core.scan_test import Scans
 from gfl.core.sigma import Sigma, resolve_sigma
@@ -24,34 +27,12 @@ from gfl.core.support.checks import non_negative_number
 from gfl.core.support.digits import format_number
 from gfl.core.support.sets import Interval, Intervals
 from gfl.core.support.threads import never, thread_count, worker_pool
-from gfl.core.sweep.line import Line
-from gfl.core.sweep.window import Window
 from gfl.errors import InputError
 
 # Maps up to this size are searched over the whole line unless told otherwise.
 EXACT_UP_TO = 500
 # Windows are planned this far ahead whatever the number of threads, so that it cannot change the result.
 _LOOKAHEAD = 4
-
-Until = Callable[[PairResult], bool]
-
-
-@dataclass(frozen=True)
-class Progress:
-    """How far a search has got, in units of the difference. It does not depend on sigma."""
-
-    found: Intervals = ()
-    searched: Intervals = ()
-    all_found: Intervals | None = None  # at a fixed lambda: where all the regions are
-
-
-def remaining(budget: float | None, began: float) -> float | None:
-    """Setting a search up takes from its time."""
-    return (
-        None
-        if budget is None
-        else max(non_negative_number("budget", budget) - (time.monotonic() - began), 0.0)
-    )
 
 
 def digits_settled(level: float = 0.95, show: Callable[[float], str] = format_number) -> Until:
@@ -65,35 +46,6 @@ def _is_settled(pair: PairResult, level: float, show: Callable[[float], str]) ->
 
 def _pvalues_settled(pair: PairResult) -> bool:
     return pair.selective.pvalue_is_settled() and pair.selective.pvalue_is_settled(pair.n_pairs)
-
-
-class Complete:
-    """A comparison that needs no search. It answers as a `Search` that has ended."""
-
-    progress = Progress((), sets.WHOLE_LINE)
-
-    def __init__(self, result: PairResult) -> None:
-        self._result = result
-
-    def result(self) -> PairResult:
-        return self._result
-
-    def run(
-        self,
-        budget: float | None = None,
-        *,
-        exact: bool | None = None,
-        early_stop: float | None = None,
-        until: Until | None = None,
-        threads: int | None = None,
-        stop: Callable[[], bool] | None = None,
-    ) -> PairResult:
-        """Takes the options of `Search.run`, so that one program serves every method."""
-        non_negative_number("budget", math.inf if budget is None else budget)
-        thread_count(threads)
-        if early_stop is not None:
-            raise InputError("This method has no search to stop early. Leave that out.")
-        return self._result
 
 
 class Search:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from gfl.core.path.sweep.cells import ALL_REGIONS, COUNTED, EXPLAINED, HAS_PAIR
+from gfl.core.path.sweep.descent import HIGH, IS_END, LOW
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import Intervals, union
-from gfl.core.sweep.cells import ALL_REGIONS, COUNTED, EXPLAINED, HAS_PAIR
-from gfl.core.sweep.descent import HIGH, IS_END, LOW
 
 
 def where_chosen(outcomes: Floats, price: float) -> Intervals:

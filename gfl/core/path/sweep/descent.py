@@ -11,9 +11,9 @@ import numpy as np
 
 from gfl.core.path.events import END, Lines, are_tied
 from gfl.core.path.state import Signs, State, move_to
+from gfl.core.path.sweep.cells import COUNTED, FULL, SUMMARY_WIDTH, Cells, Goal, add_cell, find_slot
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.jit import entry_kernel, kernel
-from gfl.core.sweep.cells import COUNTED, FULL, SUMMARY_WIDTH, Cells, Goal, add_cell, find_slot
 
 # What a step returns.
 DONE, CELLS_FULL, ROW_FULL, TIME_UP = range(4)

@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from gfl.citations import cite
+from gfl.core.comparing import Progress
 from gfl.core.contrast import Side
 from gfl.core.partition import Partition, one_way_to_stop
+from gfl.core.path.search import EXACT_UP_TO, Search
 from gfl.core.path.selection import select
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
 from gfl.core.rule import Rule
-from gfl.core.search import EXACT_UP_TO, Progress, Search
 from gfl.core.support.arrays import Floats, Integers
-from gfl.phrases import counted
 
 
 class Fit(Partition):
     """The regions that :func:`fit` found on the path. ``steps`` is K, the number of steps that led to them."""
 
-    title, label, rank = "the path", "Splitting", 3
-    about = (
-        "cuts the map up, step by step, as the paper does. It stops at a number of regions or of steps, or at a "
-        "strength of smoothing."
-    )
+    method = "path"
     settings, called_for_by = (
         ("steps", "regions", "lam", "min_size", "max_regions", "early_stop"),
         ("steps", "lam"),
@@ -127,25 +121,3 @@ class Fit(Partition):
         return next(
             (lam for lam in rounded if lam > 0 and self.path.steps_above(lam) == self.steps), self.lam or 1.0
         )
-
-    def in_brief(self) -> str:
-        return f"{self._regions_in_brief()}, after {counted(self.steps, 'step')}"
-
-    def in_full(self) -> str:
-        rule, regions, steps = self.rule, self._regions_in_full(), f"K = {counted(self.steps, 'step')}"
-        if rule.lam is not None:
-            return f"lambda = {rule.lam:g} gives {regions}, after {steps}"
-        if rule.steps is not None:
-            return f"{steps}, giving {regions}"
-        return f"{regions}, {'reached ' * (not rule.is_auto)}after {steps}"
-
-    def on_finding(self) -> Iterator[str]:
-        lasso = f"the dual path of the graph fused lasso {cite('tibshirani2011')}"
-        yield f"Regions were found with {lasso}: {self.in_full()}."
-        if self.rule.is_auto:
-            yield "Their number was chosen by a BIC-type rule, on which the tests condition."
-
-    def on_conditioning(self, of_one: bool) -> tuple[str, str]:
-        given = f"{'the region' if of_one else 'both regions'} having been found"
-        others = f"p_Hyun {cite('hyun2018')}" + f", p_LeDuy {cite('leduy2022')}" * (self.rule.lam is not None)
-        return f"{cite('chen2021graphfusedlasso')}, which conditions on {given}", others

@@ -7,10 +7,10 @@ import numpy as np
 
 from gfl.core.path.events import lines_for
 from gfl.core.path.state import SOLVES, start_state
+from gfl.core.path.sweep.cells import Goal, new_cells
+from gfl.core.path.sweep.descent import CELLS_FULL, DONE, HITS, OUTCOMES, TIME_UP, descend, new_log, new_row
 from gfl.core.problem import Problem, circling_error
 from gfl.core.support.arrays import Floats
-from gfl.core.sweep.cells import Goal, new_cells
-from gfl.core.sweep.descent import CELLS_FULL, DONE, HITS, OUTCOMES, TIME_UP, descend, new_log, new_row
 
 # About 30 MB. A full cache is emptied: the descent seldom comes back to a cell from many steps ago.
 MAX_CELLS = 2**16

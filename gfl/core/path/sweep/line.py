@@ -13,13 +13,13 @@ from gfl.core.path.auto import explained
 from gfl.core.path.events import END, FAR, lines_for
 from gfl.core.path.selection import Selection
 from gfl.core.path.state import start_state
+from gfl.core.path.sweep import auto, horizontal
+from gfl.core.path.sweep.cells import ALL_REGIONS, COUNTED, EXPLAINED, HAS_PAIR, Goal
+from gfl.core.path.sweep.descent import HIGH, IS_END, LOW
+from gfl.core.path.sweep.hyun import hyun_interval
+from gfl.core.path.sweep.window import Window
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import Intervals, union
-from gfl.core.sweep import auto, horizontal
-from gfl.core.sweep.cells import ALL_REGIONS, COUNTED, EXPLAINED, HAS_PAIR, Goal
-from gfl.core.sweep.descent import HIGH, IS_END, LOW
-from gfl.core.sweep.hyun import hyun_interval
-from gfl.core.sweep.window import Window
 
 _NEVER = 2**62
 # In units of u. Ties leave gaps and pieces that are only rounding, and narrower than this.

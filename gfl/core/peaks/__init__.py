@@ -1,0 +1,1 @@
+"""Peaks: the most extreme of the sets that the scan passes."""

@@ -1,0 +1,46 @@
+"""Hot spots: the connected sets that stand out more than any does in pure noise."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gfl.core.partition import Partition
+from gfl.core.problem import Problem
+from gfl.core.rule import Rule
+from gfl.core.scan_test import scanner_of
+
+
+class ScanFit(Partition):
+    """What :func:`gfl.fit` found with ``method="scan"``. Spot k is region k, and all else is the last region.
+
+    Attributes
+    ----------
+    pvalue
+        That the map has any such spot.
+    spots
+        Those that pass, each with its ``areas``, ``direction``, ``score`` and ``pvalue``.
+    likeliest
+        If none passes, the best candidate, which is then region 1.
+    """
+
+    method = "scan"
+    settings, called_for_by = ("look_for", "max_regions"), ("look_for",)
+    tests, islands, needs_sigma_first = ("naive", "scan"), "near", True
+
+    def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
+        super().__init__(problem, rule, sigma)
+        self.noise()
+        found = scanner_of(problem, self.sigma, rule.draws).spots(rule.look_for, rule.level, rule.max_regions)
+        self.pvalue, self.left = found.pvalue, found.left
+        self.spots = tuple(spot for spot in found.spots if spot.is_significant)
+        self.likeliest = None if self.spots else next(iter(found.spots), None)
+        self.background = len(found.spots) + 1
+        labels = np.full(problem.graph.n, self.background, dtype=np.int64)
+        for number, spot in enumerate(found.spots, 1):
+            labels[spot.areas] = number
+        self._set_labels(labels, len(found.spots))
+        self.background = self.background if (labels == self.background).any() else None
+        self.fitted = self.means[labels - 1]
+
+    def __repr__(self) -> str:
+        return f"ScanFit(areas={len(self.labels)}, spots={len(self.spots)}, pvalue={self.pvalue:.3g})"

@@ -1,0 +1,78 @@
+"""What is said of peaks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from gfl.core.peaks.fit import ScanFit
+from gfl.core.support.digits import percent
+from gfl.core.words import Words
+from gfl.notes import HINT, Note, Remedy
+from gfl.phrases import counted
+
+_WAYS = {"high": "high", "low": "low", "both": "high or low"}
+
+
+class MethodWords(Words):
+    title, label, rank = "the scan for hot spots", "Hot spots", 1
+    about = (
+        "finds the places, of any shape, that stand out more than chance allows. There is nothing to tune."
+    )
+    fit: ScanFit
+
+    @property
+    def heading(self) -> str:  # type: ignore[override]
+        return (
+            "Hot and cold spots of" if self.fit.rule.look_for == "both" else f"{self._noun.capitalize()}s of"
+        )
+
+    @property
+    def _noun(self) -> str:
+        return {"high": "hot spot", "low": "cold spot", "both": "hot or cold spot"}[self.fit.rule.look_for]
+
+    def in_brief(self) -> str:
+        return counted(len(self.fit.spots), self._noun) if self.fit.spots else f"No {self._noun}"
+
+    def in_full(self) -> str:
+        shown = "; the likeliest is shown" * (self.fit.likeliest is not None)
+        return f"{self.in_brief()} at {percent(1 - self.fit.rule.level)}, by the scan{shown}"
+
+    def on_finding(self) -> Iterator[str]:
+        problem = self.fit.problem
+        whole = "the areas" if problem.se is None else "the total precision"
+        yield (
+            f"We searched for {_WAYS[self.fit.rule.look_for]} values in connected sets of areas, of any shape, "
+            "that held "
+            f"up to half of {whole if problem.counts is None else 'the expected count'}, and found "
+            f"{self.in_brief().lower()} at the {percent(1 - self.fit.rule.level)} level."
+        )
+        yield "The set that came nearest is shown." * (self.fit.likeliest is not None)
+        yield "Where sets overlapped, we kept the one most surely far from the rest." * bool(self.fit.spots)
+
+    def why_no_pair(self) -> Note:
+        return Note(f"No {self._noun}: no part of the map stands out in that direction at all.")
+
+    def notes(self) -> Iterator[str]:
+        if self.fit.left:
+            more = Remedy("max_regions", self.fit.rule.max_regions + self.fit.left)
+            yield Note(
+                f"{counted(self.fit.left, 'more spot passes', 'more spots pass')}, past the cap.", more
+            )
+
+    def remark_on(self, region: int) -> str:
+        if self.fit.likeliest is not None and region == 1:
+            return Note(f"No {self._noun}: this is only the likeliest, and it is not significant.", kind=HINT)
+        if region <= len(self.fit.spots) and (wider := self.fit.spots[region - 1].peak_of):
+            return Note(
+                f"This spot is the peak of a wider one, of {wider:,} areas, which also stands out.",
+                Remedy("method", "merge"),
+                advice="Merging may show all of it.",
+            )
+        is_widespread = region <= len(self.fit.spots) and self.fit.spots[region - 1].is_widespread
+        return (
+            "This spot is widespread: its outline says little, and many areas in it may be ordinary."
+            * is_widespread
+        )
+
+    def is_faint(self, region: int) -> bool:
+        return self.fit.likeliest is not None

@@ -1,0 +1,102 @@
+"""What is said of a method and of its regions: on buttons, in notes, and in a paper."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+from gfl.core.rule import words_of
+from gfl.notes import Note
+from gfl.phrases import counted
+
+
+class Words(ABC):
+    """Each method's folder has a subclass. The class describes the method, and an instance one ``fit``."""
+
+    title: str  # in a sentence
+    label: str  # on a button
+    rank: int  # among the buttons
+    about: str  # after its label
+    variant_of = ""  # the method whose button it shares
+    heading = "Regions by"  # a figure's title, before the value's name
+    meanings: dict[str, str] = {}  # of the tests, where they differ from the usual
+
+    def __init__(self, fit: Any) -> None:
+        self.fit = fit
+
+    @abstractmethod
+    def in_brief(self) -> str:
+        """How the regions were chosen, without symbols."""
+
+    @abstractmethod
+    def in_full(self) -> str:
+        """The same with its settings, and what follows from them."""
+
+    @abstractmethod
+    def on_finding(self) -> Iterator[str]:
+        """Sentences for a paper's methods."""
+
+    def on_conditioning(self, of_one: bool) -> tuple[str, str]:
+        """For a paper: the source of p_B and what it conditions on, and the other selective tests."""
+        return "", ""
+
+    def notes(self) -> Iterator[str]:
+        """What a reader must be told about these regions."""
+        yield from ()
+
+    def remark_on(self, region: int) -> str:
+        """What must stand beside a verdict on it."""
+        return ""
+
+    def is_faint(self, region: int) -> bool:
+        """Whether a map should play it down."""
+        return False
+
+    def why_no_pair(self) -> Note:
+        if self.fit.rule.is_auto:
+            return Note("No evidence of separate regions: one region fits these data as well as several do.")
+        return Note(
+            "There are not two regions to compare yet.",
+            advice="Ask for more regions or steps, or for less smoothing.",
+        )
+
+    def _regions_in_brief(self) -> str:
+        text = counted(self.fit.n_regions, "region") + self._of_at_least()
+        if self.fit.far_regions:
+            text += f" ({self.fit.far_regions:,} more than asked for, as some lie far off)"
+        return f"{text}, chosen automatically" if self.fit.rule.is_auto else text
+
+    def _regions_in_full(self) -> str:
+        text, rule = f"L = {self._regions_in_brief()}", self.fit.rule
+        return f"{text} from up to {rule.max_regions}" if rule.is_auto else text
+
+    def _of_at_least(self) -> str:
+        return f" of at least {self.fit.min_size} areas" if self.fit.min_size > 1 else ""
+
+
+class HasWords:
+    """The base of every fit."""
+
+    @property
+    def words(self) -> Words:
+        return words_of(self.method)(self)  # type: ignore[attr-defined]
+
+
+class _Forwarded:
+    """A member of `Words` that was released as a member of the fit."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, fit: Any, kind: Any) -> Any:
+        if not hasattr(kind, "method"):
+            return getattr(Words, self.name)
+        return getattr(words_of(kind.method) if fit is None else fit.words, self.name)
+
+
+for _name in (
+    "title label rank about heading meanings in_brief in_full on_finding on_conditioning notes remark_on "
+    "is_faint why_no_pair"
+).split():
+    setattr(HasWords, _name, _Forwarded(_name))
