@@ -1,14 +1,14 @@
 """Hot spots beside circles on the north-eastern US benchmark: ``python -m benchmarks.scan_power north_east.npz``.
 
-The data are those of Joshua French's R package neastbenchmark. Both methods look for high rates only, at 5%.
+The data are those of Joshua French's R package neastbenchmark. All methods look for high rates only, at 5%.
 """
 
 import sys
 
 import numpy as np
-from scipy.spatial.distance import cdist
-from scipy.special import xlogy
 
+import gfl
+from benchmarks.circles import Circles
 from gfl.core.graph import Graph
 from gfl.core.scan.scanner import Scanner
 
@@ -19,32 +19,6 @@ GROUPS = {
     "Long and ring-shaped": tuple("abcdefghijk"),
     "Irregular": ("irural", "imixed", "iurban"),
 }
-
-
-class Circles:
-    """Kulldorff (1997): about each area, the nearest ones, up to half of the population."""
-
-    def __init__(self, xy, population):
-        self.nearest = np.argsort(cdist(xy, xy), axis=1, kind="stable")
-        share = np.cumsum(population[self.nearest], axis=1) / population.sum()
-        self.centre, self.last = np.nonzero(share <= 0.5)
-        self.expected = CASES * share[share <= 0.5]
-        noise = np.random.default_rng(1997).multinomial(CASES, population / population.sum(), 9999)
-        self.critical = np.sort([self.ratios(counts).max() for counts in noise])[-500]
-
-    def ratios(self, counts):
-        a, e = np.cumsum(counts[self.nearest], axis=1)[self.centre, self.last], self.expected
-        return (a > e) * (xlogy(a, a / e) + xlogy(CASES - a, (CASES - a) / (CASES - e)))
-
-    def clusters(self, counts):
-        """The significant circles, best first, leaving out each that overlaps a better one."""
-        ratios, kept, taken = self.ratios(counts), [], np.zeros(len(counts), dtype=bool)
-        for circle in np.argsort(-ratios)[: (ratios > self.critical).sum()]:
-            areas = self.nearest[self.centre[circle], : self.last[circle] + 1]
-            if not taken[areas].any():
-                taken[areas] = True
-                kept.append(np.isin(np.arange(len(counts)), areas))
-        return kept
 
 
 def ratio(counts, population, inside):
@@ -85,31 +59,26 @@ def model_row(name, data, graph, circles):
     truth = np.isin(np.arange(graph.n), data[f"{name}_truth"])
     known = truth, true_means(name, datasets, truth, graph, population), population
     for counts in datasets:
-        scanner, theirs = Scanner(graph, counts, expected=population), circles.clusters(counts)
-        ours = [
-            np.isin(np.arange(graph.n), spot.areas)
-            for spot in scanner.spots("high").spots
-            if spot.is_significant
-        ]
-        rows.append(
-            [
-                judged(theirs, [usual_interval(counts, population, each) for each in theirs], *known),
-                judged(
-                    ours, [scanner.compare(each, ~each, "high").ratio_interval() for each in ours], *known
-                ),
-            ]
-        )
-    return np.nanmean(rows, axis=0).T.ravel()
+        theirs = circles.clusters(counts)
+        row = [judged(theirs, [usual_interval(counts, population, each) for each in theirs], *known)]
+        for method in ("scan", "spots"):
+            fit = gfl.fit(counts, graph, expected=population, method=method)
+            regions = range(1, len(fit.spots) + 1)
+            intervals = [fit.compare(region, "rest").scan.ratio_interval() for region in regions]
+            row.append(judged([fit.labels == region for region in regions], intervals, *known))
+        rows.append(row)
+    return np.nanmean(rows, axis=0).T
 
 
 def show(name, row):
-    print(f"| {name} | {' | '.join(f'{100 * each:.1f}' for each in row)} |", flush=True)
+    cells = (" / ".join(f"{100 * each:.1f}" for each in cell) for cell in row)
+    print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
 def main(path):
     data = dict(np.load(path))
     population = data["population"].astype(float)
-    graph, circles = Graph(len(population), data["edges"]), Circles(data["xy"], population)
+    graph, circles = Graph(len(population), data["edges"]), Circles(data["xy"], population, CASES)
     noise = np.random.default_rng(0).multinomial(CASES, population / population.sum(), 4000).astype(float)
     theirs = np.mean([circles.ratios(counts).max() > circles.critical for counts in noise])
     ours = np.mean(
@@ -118,9 +87,7 @@ def main(path):
     print(
         f"Critical value of circles: {circles.critical:.2f}. False alarms: circles {theirs:.1%}, scan {ours:.1%}\n"
     )
-    print(
-        f"| Model | Power: circles | scan | Overlap: circles | scan | Coverage: circles | scan |\n|---|{'--:|' * 6}"
-    )
+    print(f"| Circles / peaks / hot spots | Power | Overlap | Coverage |\n|---|{'--:|' * 3}")
     rows = {}
     for name in (key.removesuffix("_truth") for key in data if key.endswith("_truth")):
         rows[name] = model_row(name, data, graph, circles)

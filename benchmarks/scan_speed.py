@@ -102,7 +102,7 @@ def ideas():
             return call
 
         with (
-            patch.object(levels, "_refit", timed(levels._refit, "solve")),
+            patch.object(levels, "refit", timed(levels.refit, "solve")),
             patch.object(candidates, "_sweep", timed(candidates._sweep, None)),
         ):
             began, _ = time.perf_counter(), work(1)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gfl.core.path.search import Search
     from gfl.core.peaks.fit import ScanFit
     from gfl.core.results import AllPairs, PairResult, TestResult
+    from gfl.core.spots.fit import SpotsFit
     from gfl.notebook.analyze import analyze
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "PairResult",
     "ScanFit",
     "Search",
+    "SpotsFit",
     "TestResult",
     "analyze",
     "fit",
@@ -42,6 +44,7 @@ _HOMES = {
     "core.results": ("AllPairs", "PairResult", "TestResult"),
     "core.peaks.fit": ("ScanFit",),
     "core.path.search": ("Search",),
+    "core.spots.fit": ("SpotsFit",),
     "notebook.analyze": ("analyze",),
 }
 

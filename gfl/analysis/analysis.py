@@ -19,12 +19,12 @@ from gfl.analysis.notes import notes_on
 from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
 from gfl.analysis.units import format_ratio
-from gfl.core.catalogue import TESTS
+from gfl.core.catalogue import work_of
 from gfl.core.comparing import Progress, remaining
 from gfl.core.contrast import REST, Side, in_order, regions_in
 from gfl.core.contrast import Pair as Pair
 from gfl.core.contrast import ordered as ordered
-from gfl.core.fit import fit_by_rule
+from gfl.core.fit import fit_by_rule, problem_for
 from gfl.core.jitter import jitter
 from gfl.core.merge.fit import ClosedForm
 from gfl.core.path.search import EXACT_UP_TO, Search, digits_settled
@@ -83,8 +83,8 @@ class Analysis(Named, Measured):
             previous.dataset is not dataset or previous.settings.jitter != settings.jitter
         ):
             previous = None
-        problem = previous.fit.problem if previous else self._problem()
         rule = settings.rule
+        problem = problem_for(previous.fit.problem if previous else self._problem(), rule)
         if rule.labels is None and "labels" in method_of(rule.method).settings:
             rule = replace(rule, labels=labels_of(dataset, names))
         if before_fit and (null := null_of(problem, settings.sigma, rule.draws)):
@@ -242,8 +242,8 @@ class Analysis(Named, Measured):
 
     def unprepared(self) -> dict[str, Any]:
         """The shared work that is still to be done for each test, with the verdict's first."""
-        works = {name: work(self.fit) for name in reversed(self.fit.tests) if (work := TESTS[name].work)}
-        return {name: work for name, work in works.items() if not work.is_ready}
+        works = {name: work_of(self.fit, name) for name in ("scan", *self.fit.tests)}
+        return {name: work for name, work in works.items() if work is not None and not work.is_ready}
 
     def progress(self) -> dict[Pair, Progress]:
         return self._progress | {pair: search.progress for pair, search in list(self._searches.items())}

@@ -80,13 +80,16 @@ FLAGS = {each.name: flag_of(each.name)[2:] for each in fields(Settings) if each.
 
 def implied_method(given: dict[str, Any], usual: str) -> str:
     """The ``usual`` one, unless a setting that calls for another is given."""
-    for name in (
-        name for name, value in given.items() if value is not None and name not in method_of(usual).settings
-    ):
-        for method in reversed(methods_with(name)):
-            if name in method_of(method).called_for_by:
-                return method
-    return usual
+    named = [name for name, value in given.items() if value is not None and methods_with(name)]
+    called_for = [
+        method
+        for name in named
+        if name not in method_of(usual).settings
+        for method in reversed(methods_with(name))
+        if name in method_of(method).called_for_by
+    ]
+    take_all = [method for method in called_for if set(named) <= set(method_of(method).settings)]
+    return (take_all or called_for or [usual])[0]
 
 
 def settings_of(given: dict[str, Any]) -> Settings:
@@ -104,7 +107,7 @@ def starting_settings(dataset: Dataset) -> Settings:
     """What the dashboard opens a dataset with: the regions that it brings, hot spots of a rare event, or merging."""
     name, usual = (
         example_name(dataset),
-        "given" if "given" in dataset.areas else "scan" if dataset.is_rare else "merge",
+        "given" if "given" in dataset.areas else "spots" if dataset.is_rare else "merge",
     )
     return default_settings(dataset, EXAMPLES[name].starts_with if name else usual)
 

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import Field, fields
 from typing import Any
 
 from gfl.analysis import Analysis, Settings, default_settings
@@ -21,10 +21,12 @@ from gfl.geo.examples import EXAMPLES, load_example
 from gfl.geo.options import changed_options, flag_of
 
 
+def _usual_arguments(setting: Field) -> dict[str, Any]:
+    return {"default": None} if "action" in setting.metadata else {"type": number_or_word}
+
+
 def add_arguments(parser: argparse.ArgumentParser, with_seed: bool = True) -> None:
-    add_flags(
-        parser, Settings, lambda _: {"type": number_or_word}, without=() if with_seed else ("seed", "draws")
-    )
+    add_flags(parser, Settings, _usual_arguments, without=() if with_seed else ("seed", "draws"))
     group = parser.add_argument_group("what to analyse (MAP may also be a saved analysis)")
     group.add_argument(
         "--example", choices=list(EXAMPLES), help="a built-in dataset, in place of MAP and TABLE"

@@ -20,6 +20,8 @@ class Test(NamedTuple):
         Whether it needs no adjustment for the choice of a comparison.
     in_methods
         A sentence for a paper, unless the method states its own.
+    home, methods
+        For a test in a module of its own: its `gfl.core.added.AddedTest`, and the methods that have it, if not all.
     """
 
     symbol: str
@@ -29,6 +31,8 @@ class Test(NamedTuple):
     work: Callable[[Any], Any] | None = None
     covers_picking: bool = False
     in_methods: str = ""
+    home: str = ""
+    methods: tuple[str, ...] = ()
 
 
 TESTS = {
@@ -58,4 +62,22 @@ TESTS = {
         "lasso (Greig, Porteous and Seheult 1989; Chambolle and Darbon 2009). It takes the noise to be independent, "
         "and so counts a smooth drift, or error that neighbours share, as a real pattern.",
     ),
+    "cluster": Test(
+        "p_cluster",
+        "Checked by simulation",
+        "Also allows for the usual differences between areas.",
+        has_interval=False,
+        covers_picking=True,
+        in_methods="A second test, p_cluster, asked whether a spot is more than independent differences between "
+        "areas could make. It ranks the spot among simulated maps whose true rates vary as much as neighbours' do; "
+        "its level was checked by simulation, and is not proved.",
+        home="gfl.core.spots.cluster.ClusterTest",
+        methods=("spots",),
+    ),
 }
+
+
+def work_of(holder: Any, name: str) -> Any:
+    """A test's shared work, from a fit or a comparison. None if it has none."""
+    test = TESTS[name]
+    return holder.added.get(name) if test.home else test.work and test.work(holder)

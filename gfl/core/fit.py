@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.merge.regions import smallest_size
+from gfl.core.overdispersion import allowing_for_variation
 from gfl.core.path.fit import Fit as Fit
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem, checked_graph
@@ -51,9 +52,14 @@ def fit(
     method
         ``"path"`` is the paper's rule, and gives a `Fit`. ``"merge"`` fuses lightly and merges the plateaus
         into ``regions``, which finds truer regions and needs no search. It gives a `MergedFit`.
-        ``"scan"`` finds hot spots, and gives a `ScanFit`. ``"given"`` takes the regions from ``labels``.
+        ``"spots"`` finds hot spots, and gives a `SpotsFit`. ``"scan"`` finds only their peaks, and gives a `ScanFit`.
+        ``"given"`` takes the regions from ``labels``.
     look_for, level, max_regions
         For hot spots: ``"high"``, ``"low"`` or ``"both"``; the confidence that one needs; and the most to keep.
+    largest
+        With ``"spots"``, the greatest share of the weight that one may have.
+    overdispersed
+        With counts or ``se``, add the variance between neighbours' true rates to each area's own.
     labels
         Each area's region. 1 to L keep their numbers, and areas with 0 or none make the last.
     draws, executor
@@ -88,9 +94,19 @@ def fit(
         counts = Counts.checked(y, trials if expected is None else expected, trials, checked_graph(graph).n)  # type: ignore[arg-type]
         problem = Problem.of_counts(counts, graph)
     rule = Rule(**settings)
-    if executor is not None and (null := null_of(problem, sigma, rule.draws)):
+    if executor is None:
+        return fit_by_rule(problem, rule, sigma)
+    if null := null_of(problem := problem_for(problem, rule), sigma, rule.draws):
         null.prepare(executor=executor)
-    return fit_by_rule(problem, rule, sigma)
+    found = fit_by_rule(problem, rule, sigma)
+    for test in found.added.values():
+        test.prepare(executor=executor)
+    return found
+
+
+def problem_for(problem: Problem, rule: Rule) -> Problem:
+    """The data as the rule would have them weighed."""
+    return allowing_for_variation(problem) if rule.overdispersed else problem.plain or problem
 
 
 def fit_by_rule(
@@ -101,7 +117,9 @@ def fit_by_rule(
     path: Path | None = None,
 ) -> Any:
     """``path`` is one that was followed on this problem before, and lends its steps."""
-    far = 0
+    problem, far = problem_for(problem, rule), 0
+    if path is not None and path.problem is not problem:
+        path = None
     if problem.has_far_pieces and rule.regions is not None:
         min_size = smallest_size(rule, problem.graph.n)
         far = int((np.sort(np.bincount(problem.graph.pieces()))[:-1] >= min_size).sum())

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from gfl.core.added import added_tests
 from gfl.core.catalogue import TESTS
 from gfl.core.comparing import Complete, Progress, remaining
 from gfl.core.contrast import REST, Contrast, Pair, Side, regions_in
@@ -56,7 +57,7 @@ class Partition(HasWords):
     """
 
     method: str  # its name in `gfl.core.rule.METHODS`
-    tests: tuple[str, ...] = tuple(TESTS)
+    tests: tuple[str, ...] = tuple(name for name, test in TESTS.items() if not test.home)
     settings: tuple[str, ...] = ()  # its own, beside those that every method takes
     called_for_by: tuple[str, ...] = ()  # settings that choose it, where no method is named
     defaults: dict[str, Any] = {}
@@ -72,6 +73,8 @@ class Partition(HasWords):
     far_regions = 0  # those added to L for far pieces
     background: int | None = None  # the region that is only what the others leave
     given_names: Sequence[str] = ()
+    cores: Sequence[Any] = ()  # parts of regions that stand out within them
+    left = 0  # regions that were found, and are past the cap
 
     @classmethod
     def completed(cls, rule: Rule) -> dict[str, Any]:
@@ -101,6 +104,8 @@ class Partition(HasWords):
         self.n_pairs = math.comb(self.n_regions, 2)
         self.drift = Drift(self.problem, labels)
         self.scans = Scans(self.problem, labels, self.sigma, self.rule.draws, spots, self.rule.look_for)
+        self.added = added_tests(self)
+        self.tests = (*type(self).tests, *self.added)
 
     def search(
         self, a: int, b: Side, sigma: str | float | None = None, progress: Progress | None = None
@@ -109,7 +114,10 @@ class Partition(HasWords):
         a, b = self.checked_pair(a, b)
         noise, line = self.noise(sigma), Contrast(self.problem, self.labels, a, b)
         naive = TestResult.untruncated(line, noise.value)
-        return Complete(PairResult(a, b, noise, self.family_size(a, b), naive, None, None, scans=self.scans))
+        family = self.family_size(a, b)
+        return Complete(
+            PairResult(a, b, noise, family, naive, None, None, scans=self.scans, added=self.added)
+        )
 
     def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
         """The regions that the same rule and sigma give on other data. ``generator`` draws any noise afresh."""
@@ -228,7 +236,8 @@ class Partition(HasWords):
 
         def reported(result: PairResult) -> PairResult:
             # This fit's own shared work, and not a copy from another process.
-            on_result(result := replace(result, drift=result.drift and self.drift, scans=self.scans))
+            result = replace(result, drift=result.drift and self.drift, scans=self.scans, added=self.added)
+            on_result(result)
             return result
 
         if executor is not None:

@@ -33,6 +33,7 @@ class Problem:
         self.graph, self.counts = checked_graph(graph), counts
         self.scanners: dict[Any, Any] = {}
         self.has_far_pieces = has_far_pieces
+        self.plain: Problem | None = None  # the data as given, if these allow for overdispersion
         self.y = value_per_area("y", y, graph.n)
         self.se = None if se is None else _checked_standard_errors(se, graph.n)
         self.variances = np.ones(graph.n) if self.se is None else self.se**2

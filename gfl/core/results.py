@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from gfl.core.catalogue import TESTS
+from gfl.core.added import AddedTest
+from gfl.core.catalogue import TESTS, work_of
 from gfl.core.scan_test import Scans, ScanTest
 from gfl.core.sigma import Sigma
 from gfl.core.spatial import Drift, SpatialResult
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 PVALUE_LABELS = {name: test.symbol for name, test in TESTS.items()}
-TEST_LABELS = {name: test.symbol for name, test in TESTS.items() if test.work is None}  # the paper's
+TEST_LABELS = {
+    name: test.symbol for name, test in TESTS.items() if not (test.work or test.home)
+}  # the paper's
 NO_SELECTION = "p_Hyun, p_B and p_spatial need regions that were found by merging or splitting."
 
 
@@ -33,6 +36,7 @@ class PairResult:
 
     ``scan`` holds however the regions were picked, and ``selective`` if the settings were fixed beforehand.
     ``spatial`` is the test for a step. ``hyun`` and ``selective`` are None for hot spots and given regions.
+    ``cluster`` is for hot spots alone.
 
     ``n_pairs`` is the number of comparisons that could have been chosen (pairs, or regions against the rest),
     for Bonferroni's adjustment.
@@ -49,6 +53,15 @@ class PairResult:
     drift: Drift | None = field(default=None, compare=False, repr=False)
     scans: Scans | None = field(default=None, compare=False, repr=False)
     in_words: Callable[[PairResult], str] | None = field(default=None, compare=False, repr=False)
+    added: Mapping[str, AddedTest] = field(default_factory=dict, compare=False, repr=False)
+
+    if not TYPE_CHECKING:  # so that a checker still finds a misspelled attribute
+
+        def __getattr__(self, name: str) -> Any:
+            """A test with a module of its own, or None if the method does not have it."""
+            if name not in TESTS:
+                raise AttributeError(f"'PairResult' object has no attribute {name!r}")
+            return self.added[name].test(self.a, self.b, self.noise) if name in self.added else None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"in_words": None}
@@ -59,7 +72,7 @@ class PairResult:
         lines = [self.in_words(self)] if self.in_words else lines
         size = "ratio" if self.tally else "difference"
         for name, test in TESTS.items():
-            is_slow = test.work is not None and (work := test.work(self)) is not None and not work.is_ready
+            is_slow = (work := work_of(self, name)) is not None and not work.is_ready
             if not is_slow and (found := getattr(self, name)) is not None and found.pvalue is not None:
                 ends = (
                     (found.ratio_interval if self.tally else found.confidence_interval)()

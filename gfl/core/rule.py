@@ -20,6 +20,7 @@ _HOMES = {
     "merge": ("merge", "MergedFit"),
     "scan": ("peaks", "ScanFit"),
     "given": ("given", "GivenFit"),
+    "spots": ("spots", "SpotsFit"),
 }
 METHODS = tuple(_HOMES)
 LOOK_FOR = ("high", "low", "both")
@@ -79,6 +80,21 @@ def _look_for(value: Any) -> str:
     return value
 
 
+def _largest(value: Any) -> float:
+    if (share := positive_number("The largest spot's share", value)) > 0.5:
+        raise InputError(
+            f"The largest spot's share can be at most 0.5, such as 0.1 for 10%, but got {share:g}."
+        )
+    return share
+
+
+def _yes_or_no(value: Any) -> bool:
+    """A URL has it as text."""
+    if value not in (True, False, "True", "False"):
+        raise InputError(f"overdispersed must be True or False, but got {value!r}.")
+    return value in (True, "True")
+
+
 def _share_held_back(value: Any) -> float:
     if (share := non_negative_number("The share held back", value)) and not 1e-6 <= share <= 0.99:
         raise InputError(f"The share held back must be 0, or from 0.000001 to 0.99, but got {share:g}.")
@@ -106,7 +122,7 @@ class Rule:
     method: str = setting(
         "path",
         None,
-        "scan: hot spots; merge: fuse and merge; path: the paper's rule (the default); given: your own",
+        "spots: hot spots; scan: their peaks; merge: fuse and merge; path: the paper's rule (the default); given: your own",
         choices=METHODS,
     )
     hold_back: float = setting(
@@ -126,7 +142,7 @@ class Rule:
     look_for: str = setting(
         "high",
         None,
-        "with scan: high spots (the default), low ones, or both",
+        "with spots or scan: high spots (the default), low ones, or both",
         check=_look_for,
         choices=LOOK_FOR,
     )
@@ -138,6 +154,19 @@ class Rule:
         dest="null_draws",
     )
     labels: tuple[str, ...] | None = field(default=None, repr=False)  # each area's region, if they are given
+    largest: float = setting(
+        0.5,
+        "SHARE",
+        "with spots: the most that one may hold of the expected count, precision or areas (default: 0.5)",
+        check=_largest,
+    )
+    overdispersed: bool = setting(
+        False,
+        None,
+        "except for hot spots: allow for areas that differ by more than their counts or standard errors explain",
+        check=_yes_or_no,
+        action="store_true",
+    )
 
     def __post_init__(self) -> None:
         method = method_of(self.method)

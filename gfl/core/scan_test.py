@@ -12,6 +12,7 @@ from gfl.core.problem import Problem
 from gfl.core.scan.bounds import ScanResult
 from gfl.core.scan.null import Null
 from gfl.core.scan.scanner import Scanner
+from gfl.core.scan.varied_null import VariedNull
 from gfl.core.sigma import Sigma, usual_sigma
 from gfl.core.support.arrays import Integers
 from gfl.core.support.sets import Interval
@@ -105,6 +106,9 @@ def scanner_of(problem: Problem, sigma: str | float, draws: int | None) -> Scann
         else:  # Overdispersed counts are values with standard errors.
             se = counts.se / (1.0 if counts.log else counts.unit)
             found = Scanner(graph, counts.observed / counts.expected, se=se, sigma=given, draws=draws)
+        if problem.plain is not None and given == 1:  # The variation was estimated, so each draw's is too.
+            plain = scanner_of(problem.plain, 1.0, None)
+            found.null = VariedNull(plain.sample.model, plain.variation, draws)
         problem.scanners.setdefault((given, draws), found)
     return problem.scanners[given, draws]
 

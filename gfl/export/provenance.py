@@ -32,7 +32,7 @@ def command(analysis: Analysis) -> str:
     """For a POSIX shell, in the folder that holds the files."""
     words = ["gfl", "analyze", *analysis.dataset.arguments]
     for field, value in analysis.settings.chosen().items():
-        words += [f"--{FLAGS[field]}", str(value)]
+        words += [f"--{FLAGS[field]}"] if value is True else [f"--{FLAGS[field]}", str(value)]
     if is_from_saved_file(analysis):
         words.append("--reset")
     elif analysis.fit.islands != "keep" and "--islands" not in words and not example_name(analysis.dataset):

@@ -144,7 +144,7 @@ class Study:
         fit = fit_by_rule(
             problem, rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True
         )
-        fit.drift = Drift(problem, fit.labels, _DENSE_UP_TO)
+        fit.drift = Drift(fit.problem, fit.labels, _DENSE_UP_TO)
         row["regions"] = fit.n_regions
         pairs = _adjacent_pairs(fit) if design.adjacent_only else fit.pairs
         if fit.background is not None:
@@ -152,7 +152,8 @@ class Study:
         if not pairs:
             return row
         a, b = pairs[generator.integers(len(pairs))]
-        fit.scans.prepare(stop, threads=1)
+        for work in (fit.scans, *fit.added.values()):
+            work.prepare(stop, threads=1)
         if stop():
             return row
         pair, (high, low) = self._compare(fit, a, b, stop), fit.means_of(a, b, truth)

@@ -18,7 +18,7 @@ class GivenFit(Partition):
     """
 
     method = "given"
-    settings = called_for_by = ("labels",)
+    settings, called_for_by = ("labels", "overdispersed"), ("labels",)
     tests, islands = ("naive", "scan"), "near"
 
     def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:

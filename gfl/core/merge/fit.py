@@ -42,7 +42,10 @@ class MergedFit(Partition):
     """
 
     method = "merge"
-    settings, called_for_by = ("regions", "min_size", "max_regions", "hold_back", "seed"), ("regions",)
+    settings, called_for_by = (
+        ("regions", "min_size", "max_regions", "hold_back", "seed", "overdispersed"),
+        ("regions",),
+    )
     views, islands, needs_sigma_first = ("merges", "certainty", "why"), "near", True
 
     @classmethod
@@ -122,7 +125,7 @@ class ClosedForm(Complete):
     def __init__(self, fit: MergedFit, a: int, b: Side, noise: Sigma) -> None:
         self.a, self.b, self.noise, self.n_pairs = a, b, noise, fit.family_size(a, b)
         line, self._drift = Contrast(fit.problem, fit.labels, a, b), fit.drift
-        self._line, self._scans = line, fit.scans
+        self._line, self._scans, self._added = line, fit.scans, fit.added
         self._noisy_difference = line.difference + float(line.nu @ (fit.noisy - fit.problem.y))
         self._added_noise = noise_ratio(fit.rule.hold_back) * fit.merged.sigma
         speed = np.zeros(len(fit.sizes) + 1)
@@ -152,4 +155,5 @@ class ClosedForm(Complete):
             else replace(naive, truncation_set=found),
             drift=self._drift,
             scans=self._scans,
+            added=self._added,
         )

@@ -23,7 +23,7 @@ class Fit(Partition):
 
     method = "path"
     settings, called_for_by = (
-        ("steps", "regions", "lam", "min_size", "max_regions", "early_stop"),
+        ("steps", "regions", "lam", "min_size", "max_regions", "early_stop", "overdispersed"),
         ("steps", "lam"),
     )
     defaults = {"min_size": 1}
@@ -99,7 +99,15 @@ class Fit(Partition):
         """Start a comparison, or take one up from its ``progress``, to run and pause at will."""
         a, b = self.checked_pair(a, b)
         return Search(
-            self.selection, a, b, self.noise(sigma), self.family_size(a, b), progress, self.drift, self.scans
+            self.selection,
+            a,
+            b,
+            self.noise(sigma),
+            self.family_size(a, b),
+            progress,
+            self.drift,
+            self.scans,
+            self.added,
         )
 
     def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:

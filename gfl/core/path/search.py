@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
 from dataclasses import astuple, replace
 from functools import cached_property, partial
 
 import numpy as np
 
+from gfl.core.added import AddedTest
 from gfl.core.comparing import Progress, Until
 from gfl.core.contrast import Side
 from gfl.core.path.events import FAR
@@ -64,8 +65,9 @@ class Search:
         progress: Progress | None = None,
         drift: Drift | None = None,
         scans: Scans | None = None,
+        added: Mapping[str, AddedTest] | None = None,
     ) -> None:
-        self._drift, self._scans = drift, scans
+        self._drift, self._scans, self._added = drift, scans, added or {}
         self.a, self.b, self.noise, self.n_pairs = a, b, noise, n_pairs
         self.line = Line(selection, a, b)
         self.progress = progress or Progress()
@@ -116,6 +118,7 @@ class Search:
             else replace(naive, truncation_set=line.join(progress.all_found, known), unsearched=unsearched),
             drift=self._drift,
             scans=self._scans,
+            added=self._added,
         )
 
     @property

@@ -1,4 +1,4 @@
-"""Hot spots: the connected sets that stand out more than any does in pure noise."""
+"""Peaks: of the connected sets that stand out more than any does in pure noise, the most extreme."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ import numpy as np
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.rule import Rule
+from gfl.core.scan.scanner import Scanner
+from gfl.core.scan.spots import Spots
 from gfl.core.scan_test import scanner_of
 
 
@@ -24,13 +26,14 @@ class ScanFit(Partition):
     """
 
     method = "scan"
-    settings, called_for_by = ("look_for", "max_regions"), ("look_for",)
+    settings: tuple[str, ...] = ("look_for", "max_regions")
+    called_for_by = ("look_for",)
     tests, islands, needs_sigma_first = ("naive", "scan"), "near", True
 
     def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
         super().__init__(problem, rule, sigma)
         self.noise()
-        found = scanner_of(problem, self.sigma, rule.draws).spots(rule.look_for, rule.level, rule.max_regions)
+        found = self._find_spots(scanner_of(problem, self.sigma, rule.draws))
         self.pvalue, self.left = found.pvalue, found.left
         self.spots = tuple(spot for spot in found.spots if spot.is_significant)
         self.likeliest = None if self.spots else next(iter(found.spots), None)
@@ -42,5 +45,8 @@ class ScanFit(Partition):
         self.background = self.background if (labels == self.background).any() else None
         self.fitted = self.means[labels - 1]
 
+    def _find_spots(self, scanner: Scanner) -> Spots:
+        return scanner.spots(self.rule.look_for, self.rule.level, self.rule.max_regions)
+
     def __repr__(self) -> str:
-        return f"ScanFit(areas={len(self.labels)}, spots={len(self.spots)}, pvalue={self.pvalue:.3g})"
+        return f"{type(self).__name__}(areas={len(self.labels)}, spots={len(self.spots)}, pvalue={self.pvalue:.3g})"

@@ -14,10 +14,8 @@ _WAYS = {"high": "high", "low": "low", "both": "high or low"}
 
 
 class MethodWords(Words):
-    title, label, rank = "the scan for hot spots", "Hot spots", 1
-    about = (
-        "finds the places, of any shape, that stand out more than chance allows. There is nothing to tune."
-    )
+    title, label, rank, variant_of = "the scan for peaks", "Peaks", 1, "spots"
+    about = "shows only the most extreme part of each place, which may be one area."
     fit: ScanFit
 
     @property
@@ -30,24 +28,32 @@ class MethodWords(Words):
     def _noun(self) -> str:
         return {"high": "hot spot", "low": "cold spot", "both": "hot or cold spot"}[self.fit.rule.look_for]
 
-    def in_brief(self) -> str:
+    def _count(self) -> str:
         return counted(len(self.fit.spots), self._noun) if self.fit.spots else f"No {self._noun}"
 
+    def in_brief(self) -> str:
+        return f"{self._count()}, as peaks" if self.fit.spots else self._count()
+
     def in_full(self) -> str:
-        shown = "; the likeliest is shown" * (self.fit.likeliest is not None)
-        return f"{self.in_brief()} at {percent(1 - self.fit.rule.level)}, by the scan{shown}"
+        text = f"{self._count()} at {percent(1 - self.fit.rule.level)}, by {self.title}"
+        return text if self.fit.likeliest is None else f"{text}; the likeliest is shown"
 
     def on_finding(self) -> Iterator[str]:
-        problem = self.fit.problem
+        problem, rule = self.fit.problem, self.fit.rule
         whole = "the areas" if problem.se is None else "the total precision"
+        share = "half" if rule.largest == 0.5 else percent(rule.largest)
         yield (
-            f"We searched for {_WAYS[self.fit.rule.look_for]} values in connected sets of areas, of any shape, "
-            "that held "
-            f"up to half of {whole if problem.counts is None else 'the expected count'}, and found "
-            f"{self.in_brief().lower()} at the {percent(1 - self.fit.rule.level)} level."
+            f"We searched for {_WAYS[rule.look_for]} values in connected sets of areas, of any shape, that held up "
+            f"to {share} of {whole if problem.counts is None else 'the expected count'}, and found "
+            f"{self._count().lower()} at the {percent(1 - rule.level)} level."
         )
-        yield "The set that came nearest is shown." * (self.fit.likeliest is not None)
-        yield "Where sets overlapped, we kept the one most surely far from the rest." * bool(self.fit.spots)
+        if self.fit.likeliest is not None:
+            yield "The set that came nearest is shown."
+        if self.fit.spots:
+            yield from self._on_outlines()
+
+    def _on_outlines(self) -> Iterator[str]:
+        yield "Where sets overlapped, we kept the one most surely far from the rest."
 
     def why_no_pair(self) -> Note:
         return Note(f"No {self._noun}: no part of the map stands out in that direction at all.")
@@ -65,8 +71,8 @@ class MethodWords(Words):
         if region <= len(self.fit.spots) and (wider := self.fit.spots[region - 1].peak_of):
             return Note(
                 f"This spot is the peak of a wider one, of {wider:,} areas, which also stands out.",
-                Remedy("method", "merge"),
-                advice="Merging may show all of it.",
+                Remedy("method", "spots", "Show whole places"),
+                advice="Look for whole places to see all of it.",
             )
         is_widespread = region <= len(self.fit.spots) and self.fit.spots[region - 1].is_widespread
         return (

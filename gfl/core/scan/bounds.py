@@ -16,8 +16,8 @@ from scipy.optimize import brentq
 from gfl.core.graph import Graph
 from gfl.core.scan.models import Terms
 from gfl.core.scan.null import Null
-from gfl.core.scan.score import CUT, HALF, NO_EXCESS, N, V, W, Whole, X, fill_margins
-from gfl.core.support.arrays import Floats
+from gfl.core.scan.score import CUT, HALF, NO_EXCESS, N, V, W, Whole, X, fill_margins, fill_scores
+from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.sets import Interval
 
 
@@ -55,6 +55,16 @@ def region(graph: Graph, terms: Terms, inside: NDArray[np.bool_]) -> Region:
             sides.append(Region(rows[inside].sum(axis=0), pieces, side, terms.whole))
     # Of two halves, the one in fewer pieces, so that a hot spot keeps its own score.
     return min(sides, key=lambda each: len(each.pieces))
+
+
+def score_of(graph: Graph, terms: Terms, areas: Integers, direction: int) -> float:
+    """A connected set's score, or minus infinity if it is not high (1) or low (-1) as asked."""
+    inside = np.zeros(graph.n, dtype=bool)
+    inside[areas] = True
+    cut = np.count_nonzero(inside[graph.edges[:, 0]] != inside[graph.edges[:, 1]])
+    sums = np.append(terms.rows[inside[graph.arcs.areas]].sum(axis=0), cut)
+    fill_scores(terms.whole, sums[None], direction, 1.0, score := np.empty(1))
+    return float(score[0])
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,7 @@ def _contract(
 
 
 @kernel
-def _root(parent: Indices, plateau: int) -> int:
+def root_of(parent: Indices, plateau: int) -> int:
     while parent[plateau] != plateau:
         parent[plateau] = parent[parent[plateau]]
         plateau = parent[plateau]
@@ -78,7 +78,7 @@ def _reach(forest: Forest, borders: Borders, plateau: int) -> None:
     forest.parent[plateau] = forest.last[plateau] = root = plateau
     forest.size[plateau], edge, inner = 1, borders.latest[plateau], 0
     while edge:
-        other, edge, inner = _root(forest.parent, borders.other[edge]), borders.before[edge], inner + 1
+        other, edge, inner = root_of(forest.parent, borders.other[edge]), borders.before[edge], inner + 1
         if other != root:
             if forest.size[other] > forest.size[root]:
                 root, other = other, root
@@ -129,7 +129,7 @@ def _sweep(
         ):
             continue
         for plateau in range(low, high):
-            root = _root(forest.parent, plateau)
+            root = root_of(forest.parent, plateau)
             size, sums = forest.size[root], forest.sums[root]
             if forest.scored_size[root] != size and is_candidate(whole, sums, found.direction):
                 found.scores[count], found.first[count], found.size[count] = score(whole, sums), root, size

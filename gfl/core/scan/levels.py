@@ -16,7 +16,7 @@ from gfl.core.support.jit import entry_kernel, kernel
 from gfl.core.support.pattern import Arcs, Indices
 
 # These change only the speed. The sweeps are by lambda: most where noise starts to fuse into large plateaus.
-_SWEEPS, _OVERSHOOT, _CLEARLY, _ROUNDS = (4, 5, 10, 64, 4), 1.6, 0.01, 12
+_SWEEPS, OVERSHOOT, _CLEARLY, _ROUNDS = (4, 5, 10, 64, 4), 1.6, 0.01, 12
 _GUESSED = (
     4  # lambdas. Past these, one plateau spans the map, and a wrong guess means solving all of it again.
 )
@@ -124,7 +124,7 @@ def _solve_gathered(net: Network, work: Work, count: int, tolerance: float) -> N
 
 
 @entry_kernel
-def _refit(
+def refit(
     links: Links,
     flows: Flows,
     net: Network,
@@ -163,13 +163,13 @@ def fit_plateaus(
 ) -> Iterator[Plateaus]:
     """The fit to ``excess / weights`` at each lambda, until no edge is cut. Each overwrites the one before."""
     n, spread, work = len(excess), 1 / weights, new_work(len(excess))
-    step = _OVERSHOOT / (spread.take(links.first) + spread.take(links.second))
+    step = OVERSHOOT / (spread.take(links.first) + spread.take(links.second))
     flows = Flows(np.zeros(len(step)), step, spread, np.empty(len(step), np.uint32))
     net = Network(*arcs[1:], np.empty(len(arcs.head)), weights.copy(), np.zeros(n), excess * spread)
     unit, tolerance = lambdas[0] * n / weights.sum(), NO_EXCESS * np.abs(excess).max()
     for k, lam in enumerate(lambdas):
         sweeps = _SWEEPS[min(k, len(_SWEEPS) - 1)]
-        count = _refit(links, flows, net, work, lam, sweeps, _ROUNDS * (k < _GUESSED), unit, tolerance)
+        count = refit(links, flows, net, work, lam, sweeps, _ROUNDS * (k < _GUESSED), unit, tolerance)
         yield Plateaus(net.level, work.leader, flows.border[:count], unit)
         if not count:
             return

@@ -24,7 +24,6 @@ from gfl.errors import InputError
 
 DIRECTIONS = {"high": (1,), "low": (-1,), "both": (1, -1)}
 EXACT_FROM = 999
-_DOING = "Scanning pure noise on this map"
 _STREAM = 7226
 _TIE = 1e-8  # A draw this close below a score may be equal to it, and so counts against it.
 _BATCH, _QUICK = 10_000, 120_000  # in areas times draws
@@ -80,12 +79,21 @@ class Null:
     With 999 draws or more, p is a rank among them. With fewer, Gumbel's law is fitted to them.
     """
 
+    doing = "Scanning pure noise on this map"
+
     def __init__(self, model: Model, draws: int | None = None) -> None:
         self.model = model
         self.draws = draws or min(max(500_000 // len(model.weights), 39), EXACT_FROM)
-        self.key, self._is_restored = f"{model.digest()}-{self.draws}", False
+        self.key, self._is_restored = self._identity(), False
         self._made = _shared_draws(self.key, np.empty((0, 2)))
         self._laws: dict[str, tuple[Floats, tuple[float, float] | None]] = {}
+
+    def _identity(self) -> str:
+        return f"{self.model.digest()}-{self.draws}"
+
+    def _scorer(self) -> Callable[[range], Floats]:
+        """From the numbers of some draws to their scores. It may be sent to another process."""
+        return partial(best_scores, self.model)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_made": self._made.scores}
@@ -135,7 +143,7 @@ class Null:
         """Make the draws that are left, or wait for the thread that is making them. Returns False if stopped."""
         made = self._made
         while not self.is_ready and not stop():
-            report(_DOING, self.share_done)
+            report(self.doing, self.share_done)
             if made.lock.acquire(timeout=0.05):
                 try:
                     with contextlib.nullcontext(executor) if executor else _urgent_pool(threads) as pool:
@@ -148,10 +156,10 @@ class Null:
     def _draw(self, made: _Draws, pool: Executor, stop: Callable[[], bool]) -> None:
         left, size = range(len(made.scores), self.draws), min(max(_BATCH // len(self.model.weights), 1), 100)
         batches = [left[at : at + size] for at in range(0, len(left), size)]
-        with contextlib.closing(run_on(pool, partial(best_scores, self.model), batches)) as results:
+        with contextlib.closing(run_on(pool, self._scorer(), batches)) as results:
             for scores in results:
                 made.scores = np.concatenate([made.scores, scores])
-                report(_DOING, self.share_done)
+                report(self.doing, self.share_done)
                 if stop():
                     return
 

@@ -11,6 +11,7 @@ from gfl.core.scan.candidates import Candidates, candidates
 from gfl.core.scan.models import Model, Terms
 from gfl.core.scan.null import Null, directions
 from gfl.core.scan.spots import Spots, choose_spots
+from gfl.core.scan.variation import Sample, variation_of
 from gfl.core.support.arrays import Floats
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
@@ -64,6 +65,20 @@ class Scanner:
     def _model(self) -> Model:
         return Model(self.graph.arcs, self._weights, self._total, self._trials, self._is_local)
 
+    @property
+    def sample(self) -> Sample:
+        """The data as they are scanned. Values are about their mean, and one of theirs is ``unit`` of the user's."""
+        return Sample(self._model, self._y)
+
+    @property
+    def unit(self) -> float:
+        return self._unit
+
+    @cached_property
+    def variation(self) -> float:
+        """How much true rates differ between neighbours, in the units of `sample`."""
+        return variation_of(self.sample, self.graph.edges)
+
     @cached_property
     def terms(self) -> Terms:
         return self._model.terms(self._y)
@@ -98,7 +113,7 @@ class Scanner:
         return Null(self._model, self._draws)
 
     @cached_property
-    def _candidates(self) -> list[Candidates]:
+    def candidates(self) -> list[Candidates]:
         return list(candidates(self._model, self.terms))
 
     def spots(self, look_for: str = "both", level: float = 0.95, max_regions: int = 8) -> Spots:
@@ -108,7 +123,7 @@ class Scanner:
             directions(look_for),
             whole_number("max_regions", max_regions, least=1),
         )
-        layers = [found for found in self._candidates if found.direction in wanted]
+        layers = [found for found in self.candidates if found.direction in wanted]
         return choose_spots(self.graph, self.terms.whole, layers, null, look_for, level, most)
 
     def compare(

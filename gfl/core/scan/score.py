@@ -13,6 +13,8 @@ from gfl.core.support.jit import entry_kernel, kernel
 X, W, V, N, CUT = range(5)
 HALF = 0.5 + 1e-12  # Exactly half of the map counts as light, however its weights round.
 NO_EXCESS = 1e-9  # in standard deviations; less is rounding
+# Set by simulation. With a weaker or a linear penalty, the best set in pure noise covers half of a large map.
+_BORDER_PRICE, _BORDER_POWER = 1.15, 1.1
 
 
 class Whole(NamedTuple):
@@ -55,7 +57,8 @@ def _variance(whole: Whole, sums: Floats) -> float:
 
 @kernel
 def _penalty(whole: Whole, sums: Floats, border: float) -> float:
-    return border * 1.15 * (sums[CUT] / whole.degree) ** 1.1 - math.log(sums[W] / whole.w * whole.areas) / 2
+    of_border = border * _BORDER_PRICE * (sums[CUT] / whole.degree) ** _BORDER_POWER
+    return of_border - math.log(sums[W] / whole.w * whole.areas) / 2
 
 
 @kernel
@@ -66,10 +69,24 @@ def is_candidate(whole: Whole, sums: Floats, direction: int) -> bool:
 
 
 @kernel
-def score(whole: Whole, sums: Floats) -> float:
+def _gain(whole: Whole, sums: Floats) -> float:
     if whole.x:
-        return _count_gain(whole, sums[X], sums[W], sums[N]) - _penalty(whole, sums, 1.0)
-    return sums[X] * sums[X] / (2 * _variance(whole, sums)) - _penalty(whole, sums, 1.0)
+        return _count_gain(whole, sums[X], sums[W], sums[N])
+    return sums[X] * sums[X] / (2 * _variance(whole, sums))
+
+
+@kernel
+def score(whole: Whole, sums: Floats) -> float:
+    return _gain(whole, sums) - _penalty(whole, sums, 1.0)
+
+
+@entry_kernel
+def fill_scores(whole: Whole, sets: Floats, direction: int, border: float, scores: Floats) -> None:
+    """With the border's term multiplied by ``border``. A set that is no candidate gets minus infinity."""
+    for at in range(len(sets)):
+        scores[at] = -math.inf
+        if is_candidate(whole, sets[at], direction):
+            scores[at] = _gain(whole, sets[at]) - _penalty(whole, sets[at], border)
 
 
 @kernel

@@ -1,9 +1,9 @@
 """From the candidates that pass to a few hot spots that lie apart."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from gfl.core.scan.candidates import Candidates
 from gfl.core.scan.null import Null
 from gfl.core.scan.score import W, Whole, X
 from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.pattern import Arcs
 
 # The best score alone picks an octopus that joins separate clusters, so the ranking charges more for a border.
 _BORDER = 1.5
@@ -80,18 +81,37 @@ def _ranked(layers: list[Candidates], whole: Whole, least: float) -> list[Ranked
     return sorted(rows, reverse=True)
 
 
+class Claims:
+    """A candidate is free if it overlaps no set that was taken, and touches none of its direction."""
+
+    def __init__(self, arcs: Arcs, layers: Sequence[Any]) -> None:
+        self._arcs, self._places = arcs, np.array([layer.place for layer in layers])
+        self._directions = np.array([layer.direction for layer in layers])
+        self._is_barred = np.zeros(self._places.shape, dtype=bool)
+
+    def take(self, layer: int, first: int, stop: int) -> Integers | None:
+        """The areas at these places of a layer, if they are free."""
+        if self._is_barred[layer, first:stop].any():
+            return None
+        arcs, places = self._arcs, self._places
+        nodes = np.flatnonzero((places[layer] >= first) & (places[layer] < stop))
+        beside = np.concatenate([arcs.head[arcs.start[node] : arcs.start[node + 1]] for node in nodes])
+        alike = np.flatnonzero(self._directions == self._directions[layer])
+        np.put_along_axis(self._is_barred, places[:, nodes], True, axis=1)
+        self._is_barred[alike[:, None], places[np.ix_(alike, beside)]] = True
+        return np.sort(arcs.areas[nodes])
+
+
 def _apart(graph: Graph, layers: list[Candidates], ranked: list[Ranked]) -> Iterator[tuple[Ranked, Integers]]:
-    """Each candidate that overlaps no earlier one of these, and touches none of its direction, with its areas."""
-    arcs, places = graph.arcs, np.array([found.place for found in layers])
-    direction, is_barred = np.array([found.direction for found in layers]), np.zeros(places.shape, dtype=bool)
+    """Each candidate that lies apart from the earlier ones of these, with its areas."""
+    claims = Claims(graph.arcs, layers)
     for each in ranked:
-        if not is_barred[each.layer, each.first : each.first + each.size].any():
-            place, alike = places[each.layer], np.flatnonzero(direction == direction[each.layer])
-            nodes = np.flatnonzero((place >= each.first) & (place < each.first + each.size))
-            beside = np.concatenate([arcs.head[arcs.start[node] : arcs.start[node + 1]] for node in nodes])
-            np.put_along_axis(is_barred, places[:, nodes], True, axis=1)
-            is_barred[alike[:, None], places[np.ix_(alike, beside)]] = True
-            yield each, np.sort(arcs.areas[nodes])
+        if (areas := claims.take(each.layer, each.first, each.first + each.size)) is not None:
+            yield each, areas
+
+
+def is_widespread(size: int, n: int, near_end: float) -> bool:
+    return size >= _WIDESPREAD_FROM and (3 * size > n or near_end <= 0)
 
 
 def _hidden_by(
@@ -124,7 +144,7 @@ def choose_spots(
             each.score,
             null.pvalue(each.score, look_for),
             is_significant=best > c,
-            is_widespread=len(areas) >= _WIDESPREAD_FROM and (3 * len(areas) > graph.n or each.near_end <= 0),
+            is_widespread=is_widespread(len(areas), graph.n, each.near_end),
             peak_of=len(wider) if np.isin(areas, wider).all() else 0,
         )
         for each, areas in kept[:most]

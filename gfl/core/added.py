@@ -1,0 +1,76 @@
+"""The base of a test that has a module of its own. Its line in `gfl.core.catalogue` does the rest."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from gfl.core.catalogue import TESTS
+from gfl.core.contrast import Side
+from gfl.core.sigma import Sigma
+from gfl.core.support.sets import Interval
+from gfl.core.support.threads import never
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One comparison's result. A test with an interval adds ``confidence_interval`` and ``ratio_interval``.
+
+    Attributes
+    ----------
+    pvalue, reason
+        None where there is no p-value, and then why.
+    is_least
+        Whether p is the least that the test can give, and so an upper bound.
+    finding
+        What it means, as a sentence without its p-value or its full stop. It stands under the verdict.
+    """
+
+    pvalue: float | None = None
+    reason: str | None = None
+    is_least: bool = False
+    finding: str = ""
+    exact, undetermined = True, False
+
+    @property
+    def pvalue_bounds(self) -> Interval:
+        return (0.0, 1.0) if self.pvalue is None else (self.pvalue, self.pvalue)
+
+    def pvalue_is_settled(self, times: int = 1) -> bool:
+        return not self.is_least
+
+    def details(self, level: float) -> dict[str, Any]:
+        return {"reason": self.reason, "is_least": self.is_least}
+
+
+class AddedTest(ABC):
+    """One for each fit. If its comparisons share slow work, override ``is_ready`` and ``prepare``."""
+
+    given_up: str | None = None  # why, if whoever set a budget has
+
+    def __init__(self, fit: Any) -> None:
+        self.fit = fit
+
+    @property
+    def is_ready(self) -> bool:
+        return True
+
+    def prepare(self, stop: Callable[[], bool] = never, **workers: Any) -> bool:
+        """Do the shared work, on ``threads`` or an ``executor``. Returns False if stopped."""
+        return True
+
+    @abstractmethod
+    def test(self, a: int, b: Side, noise: Sigma) -> Outcome:
+        """Of region ``a`` against region ``b``, or against the rest."""
+
+
+def added_tests(fit: Any) -> dict[str, AddedTest]:
+    tests = {}
+    for name, test in TESTS.items():
+        if test.home and (not test.methods or fit.method in test.methods):
+            module, _, kind = test.home.rpartition(".")
+            tests[name] = getattr(import_module(module), kind)(fit)
+    return tests

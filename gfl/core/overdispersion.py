@@ -1,0 +1,64 @@
+"""Do areas differ by more than their counts or standard errors explain? And data that allow for it if they do."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gfl.core.problem import Problem
+from gfl.core.scan.variation import Differences, differences, kept_shares, thinned
+from gfl.core.scan_test import scanner_of
+from gfl.core.support.arrays import Integers
+from gfl.errors import InputError
+
+# To be worth a word, the excess must be this many standard errors, and the noise this multiple of what is assumed.
+_SURE, _NOTABLE = 2.5, 1.05
+
+
+class NoiseSize(NamedTuple):
+    """``multiple`` is of the noise that is assumed. ``variation`` is as for `gfl.SpotsFit`."""
+
+    multiple: float
+    variation: float
+    is_too_large: bool
+
+
+def noise_size(problem: Problem, labels: Integers, sigma: float = 1.0) -> NoiseSize | None:
+    """None without counts or standard errors. Differences across the regions' borders alone never make it too large."""
+    if problem.se is None or (scanner := scanner_of(problem, 1.0, None)).obstacle:
+        return None
+
+    def against_sigma(edges: Integers) -> Differences:
+        squares, slopes = differences(scanner.sample, edges)
+        return Differences(squares / sigma**2, slopes / sigma**2)
+
+    edges, degree = problem.graph.edges, scanner.terms.whole.degree
+    everywhere, within = against_sigma(edges), against_sigma(edges[np.equal(*labels[edges].T)])
+    multiple = everywhere.multiple()
+    is_too_large = multiple >= _NOTABLE and within.excess(degree) > _SURE
+    return NoiseSize(multiple, everywhere.variation() * scanner.unit, is_too_large)
+
+
+def allowing_for_variation(problem: Problem) -> Problem:
+    """The same values, with the variation between neighbours' true rates added to each area's variance."""
+    if problem.plain is not None:
+        return problem
+    if problem.se is None:
+        raise InputError(
+            "Allowing for overdispersion needs counts or standard errors. Without them, the noise is already "
+            "estimated from how much areas differ. Leave it out.",
+            "overdispersed",
+        )
+    scanner, counts = scanner_of(problem, 1.0, None), problem.counts
+    if scanner.obstacle or not scanner.variation:
+        return problem
+    kept = kept_shares(scanner.sample.model, scanner.variation)
+    if counts is not None:
+        model, observed = thinned(scanner.sample, scanner.variation)
+        unit = counts.unit * model.total / float(counts.expected @ kept)
+        counts = replace(counts, observed=observed, expected=model.weights, trials=model.trials, unit=unit)
+    varied = Problem(problem.y, problem.graph, problem.se / np.sqrt(kept), counts, problem.has_far_pieces)
+    varied.plain = problem
+    return varied

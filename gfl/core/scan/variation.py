@@ -1,0 +1,135 @@
+"""How much true rates differ between neighbours, beyond sampling error, and data that are weighed for it.
+
+The variation, tau, is a standard deviation: a share of the rate for counts, a share of the odds for binomial counts,
+and in the model's units for values.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from gfl.core.scan.models import Model
+from gfl.core.support.arrays import Floats, Integers
+
+# A squared difference counts for no more than this, so that a real border counts little.
+_CAP = 4.0
+_CAPPED_MEAN, _CAPPED_VARIANCE = 0.9205, 1.24  # of a squared standard normal
+_NEARLY_ONE = 1 - 1e-9
+
+
+class Sample(NamedTuple):
+    """A map's counts or values, by area, with the model of their noise."""
+
+    model: Model
+    y: Floats
+
+
+class Differences(NamedTuple):
+    """Between neighbours. At a variation tau, each has the squared z-score ``squares / (1 + tau^2 slopes)``."""
+
+    squares: Floats
+    slopes: Floats
+
+    def variation(self) -> float:
+        """The least tau at which they are no larger than noise."""
+        return math.sqrt(_shrinkage(self.squares, self.slopes))
+
+    def multiple(self) -> float:
+        """How many times their sampling error they are, if that is more than once."""
+        return math.sqrt(1 + _shrinkage(self.squares, np.ones(len(self.squares))))
+
+    def excess(self, degree: float) -> float:
+        """How far they are above sampling error, in standard errors.
+
+        Differences that share an area are correlated, by about a quarter in their squares.
+        """
+        if not len(self.squares):
+            return 0.0
+        variance = _CAPPED_VARIANCE * (1 + max(degree - 1, 0) / 2) / len(self.squares)
+        return float(np.minimum(self.squares, _CAP).mean() - _CAPPED_MEAN) / math.sqrt(variance)
+
+
+def _shrinkage(squares: Floats, slopes: Floats) -> float:
+    """The least ``t >= 0`` at which ``squares / (1 + t slopes)``, capped, has the mean of normal noise."""
+
+    def surplus(log_t: float) -> float:
+        shrunk = squares / (1 + math.exp(log_t) * slopes)
+        return float(np.minimum(shrunk, _CAP).sum()) - _CAPPED_MEAN * len(squares)
+
+    if not len(squares) or surplus(least := -math.log(slopes.max()) - 20) <= 0:
+        return 0.0
+    enough = math.log((squares / slopes).mean() / _CAPPED_MEAN) + 1
+    return math.exp(brentq(surplus, least, enough, xtol=1e-9))
+
+
+def differences(sample: Sample, edges: Integers) -> Differences:
+    """Across these edges, less those whose two areas hold too little to say anything."""
+    (model, y), (first, second) = sample, edges.T
+    if not model.total:
+        variances = 1 / model.weights[first] + 1 / model.weights[second]
+        return Differences((y[first] - y[second]) ** 2 / variances, 2 / variances)
+    # Given the two areas' total, the first one's count is binomial.
+    total, share = y[first] + y[second], model.weights[first] / (model.weights[first] + model.weights[second])
+    spread = share * (1 - share)
+    if model.trials is not None:
+        trials = model.trials[first] + model.trials[second]
+        spread = spread * (trials - total) / np.maximum(trials - 1, 1)
+    says = (total > 1) & (spread > 0)
+    excess, total, spread = (y[first] - total * share)[says], total[says], spread[says]
+    return Differences(excess**2 / (total * spread), 2 * (total - 1) * spread)
+
+
+def variation_of(sample: Sample, edges: Integers) -> float:
+    """Zero where the noise is estimated from the neighbours, which already takes it in."""
+    return 0.0 if sample.model.is_local else differences(sample, edges).variation()
+
+
+def kept_shares(model: Model, tau: float) -> Floats:
+    """Each area's sampling variance, as a share of its variance with tau."""
+    spared = 1.0 if model.trials is None else 1 - model.total / model.trials.sum()
+    return 1 / (1 + tau**2 * model.weights * spared)
+
+
+def thinned(sample: Sample, tau: float) -> Sample:
+    """The same rates, with the information that the variation leaves. A city then weighs little more than a town."""
+    (model, y), kept = sample, kept_shares(sample.model, tau)
+    if not tau:
+        return sample
+    if not model.total:
+        return Sample(replace(model, weights=model.weights * kept), y)
+    trials = None if model.trials is None else model.trials * kept
+    return with_own_total(replace(model, weights=model.weights * kept, trials=trials), y * kept)
+
+
+def with_own_total(model: Model, counts: Floats) -> Sample:
+    """These counts, with the model's expected counts scaled to their total."""
+    total, expected, trials = float(counts.sum()), model.weights, model.trials
+    scaled = expected * (total / expected.sum())
+    if trials is not None and (scaled >= trials * _NEARLY_ONE).any():
+        # Some risk would reach 1, so the trials without an event are scaled down instead.
+        spare = trials - expected
+        scaled = trials - spare * max((trials.sum() - total) / spare.sum(), 1 - _NEARLY_ONE)
+    return Sample(replace(model, weights=scaled, total=total), counts)
+
+
+def varied_noise(model: Model, tau: float, stream: np.random.RandomState) -> Sample:
+    """A map with no cluster, whose areas' true rates differ independently by tau."""
+    normal = stream.standard_normal(len(model.weights))
+    if not model.total:
+        return Sample(model, normal * np.sqrt(1 / model.weights + tau**2))
+    spread = math.sqrt(math.log1p(tau**2))
+    factors = np.exp(spread * normal - spread**2 / 2)  # lognormal, with mean 1
+    if model.trials is None:
+        means, events = model.weights * factors, round(model.total)
+        return Sample(
+            model, stream.multinomial(events, means / means.sum()).astype(float) * (model.total / events)
+        )
+    trials = np.ceil(model.trials)
+    odds = model.weights / (trials - model.weights) * factors
+    counts = stream.binomial(trials.astype(np.int64), odds / (1 + odds)).astype(float)
+    if not 0 < counts.sum() < trials.sum():  # All or nothing has no spot, and nor has the expected map.
+        return Sample(model, model.weights)
+    return with_own_total(replace(model, trials=trials), counts)
