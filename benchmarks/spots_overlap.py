@@ -1,4 +1,4 @@
-"""Overlap with planted clusters, for circles, peaks and hot spots: ``python -m benchmarks.spots_overlap [POPULATIONS]``.
+"""Overlap of circles, peaks and hot spots with planted clusters: ``python -m benchmarks.spots_overlap [POPULATIONS]``.
 
 POPULATIONS is the Census Bureau's co-est2024-alldata.csv; without it, the counties' are lognormal. Each map has one to
 four bent clusters, at 1.4 to 2.6 times the rate. Overlap is each one's best Jaccard index with one spot.
@@ -110,7 +110,7 @@ def of_counts(name, part, path, generator, events, variation):
 
 
 def of_values(name, part, path, generator, step, variation):
-    """Steps are in the median area's noise. With a variation, areas have standard errors, and differ by so many more."""
+    """Steps are in the median area's noise. With a variation, areas have standard errors, and differ by more."""
     graph, _, people = MAPS[name](part, path)
     se = np.ones(graph.n) if variation is None else np.sqrt(np.median(people) / people)
     clusters = planted_clusters(graph, se**-2, generator)

@@ -13,7 +13,8 @@ a highest place. Every p-value here but p_naive allows for that.
 
 ## Four ways to find regions
 
-- **Hot spots** scans all connected sets of areas, of any shape, for those that stand out. Use it for rare events.
+- **Hot spots** scans all connected sets of areas, of any shape, for the places that stand out, and
+  for their cores. *Peaks only* keeps just the most extreme part of each.
 - **Merging** smooths the map lightly, then joins the most alike neighbours into as many regions as you ask for (L).
   Use it to part a whole map.
 - **Splitting** is the paper's method. It cuts the map up until it has L regions, for K steps, or down to a strength of
@@ -28,7 +29,8 @@ a highest place. Every p-value here but p_naive allows for that.
 | **Probably higher** | only the adjusted p_B is small | if the settings were fixed beforehand |
 | **Could be chance** | neither is | but a real gap can go unseen |
 
-Report the sentence under the verdict. “Higher” does not rule out a smooth drift, or errors that neighbours share.
+Report the sentence under the verdict. “Higher” does not rule out a smooth drift, or errors that neighbours share. For
+a hot spot, p_cluster says whether it is also more than the usual differences between areas could make.
 """
 
 _TESTING = f"""
@@ -50,8 +52,8 @@ regions, and a valid test compares the observed gap with those alone. The *Why* 
 
 ## What the guarantee covers
 
-- All but p_spatial take **neighbours' errors to be independent**, as sampling errors are. For smoothed or modelled
-  estimates, report p_spatial, whose level rests on simulation.
+- All but p_spatial take **neighbours' errors to be independent**, as sampling errors are. Mark smoothed or modelled
+  estimates as such on the Data page. The verdict is then p_spatial's, whose level rests on simulation.
 - **Unequal precision**, as between small and large counties, needs counts or standard errors.
 
 ## Please cite

@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from gfl.analysis.assumptions import Assumptions, check_assumptions
+from gfl.analysis.cores import NamedCore, named_cores
 from gfl.analysis.measuring import Measured
 from gfl.analysis.naming import Named, Names, labels_of
+from gfl.analysis.noise import NoiseNotes, noise_notes
 from gfl.analysis.notes import notes_on
 from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
@@ -146,6 +148,26 @@ class Analysis(Named, Measured):
     @assumptions.setter
     def assumptions(self, found: Assumptions | None) -> None:
         self._found["assumptions"] = found
+
+    def _shared(self, name: str, make: Callable[[Any, Dataset], Any]) -> Any:
+        if name not in self._found:
+            self._found[name] = make(self.fit, self.dataset)
+        return self._found[name]
+
+    @property
+    def cores(self) -> tuple[NamedCore, ...]:
+        """Those of the hot spots, by spot."""
+        return self._shared("cores", named_cores)
+
+    @property
+    def noise_notes(self) -> NoiseNotes:
+        return self._shared("noise", noise_notes)
+
+    @property
+    def faint_regions(self) -> list[int]:
+        """Those that a map plays down. For hot spots, it waits for the test for a cluster."""
+        regions = () if self.dataset.is_modelled else range(1, self.fit.n_regions + 1)
+        return list(filter(self.fit.words.is_faint, regions))
 
     def _problem(self) -> Problem:
         if self.settings.jitter is None:
@@ -366,7 +388,8 @@ class Analysis(Named, Measured):
     @property
     def method_notes(self) -> tuple[str, ...]:
         """The notes that come from the settings."""
-        return tuple(note for note in (*self.extra_notes, self.noise.note, *self._notes_on_regions) if note)
+        on_noise = (self.noise.note, self.noise_notes.size, self.noise_notes.lone_area)
+        return tuple(filter(None, (*self.extra_notes, *on_noise, *self._notes_on_regions)))
 
     @cached_property
     def _notes_on_regions(self) -> tuple[str, ...]:

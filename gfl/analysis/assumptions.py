@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gfl.core.graph import Graph
+from gfl.core.overdispersion import NoiseSize, noise_size
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.support.arrays import Floats, Integers
@@ -46,6 +47,7 @@ class Assumptions:
     residuals: Floats
     checks: dict[str, Check]
     ran_out_of_time: bool = False
+    size: NoiseSize | None = None  # of the noise, where that is given and not estimated
 
     @property
     def summary(self) -> list[str]:
@@ -54,6 +56,9 @@ class Assumptions:
         if not self.checks:
             return ["There are too few residuals to check the assumptions."]
         verdict = [] if self.warning else ["No sign of trouble, though a small map can hide a good deal."]
+        if self.size is not None:
+            size = f"{self.size.multiple:.2f} times" if self.size.multiple > 1 else "no more than"
+            verdict.append(f"Size of the noise: {size} what the tests assume.")
         return verdict + [
             f"{check.name}: {check.value:.2f}. Data that meet the assumptions give about {check.usual:.2f}, "
             f"and at most {check.highest:.2f} in {DRAWS} simulations."
@@ -74,6 +79,19 @@ class Assumptions:
         """What fails and what that means for the p-value, or nothing."""
         if self.ran_out_of_time:
             return "The assumptions were not checked, because that would have passed the budget."
+        return f"{self._on_size} {self._on_shape}".strip()
+
+    @property
+    def _on_size(self) -> str:
+        if self.size is None or not self.size.is_too_large:
+            return ""
+        return (
+            f"The noise is {self.size.multiple:.1f} times as large as the tests assume, so a small p alone does not "
+            "show a pattern."
+        )
+
+    @property
+    def _on_shape(self) -> str:
         if not (failed := self.failed):
             return ""
         faults = {
@@ -104,8 +122,10 @@ def check_assumptions(fit: Partition, stop: Callable[[], bool] = never) -> Assum
     problem, sigma = fit.problem, fit.noise().value
     residuals = _residuals(problem, fit.labels)
     observed = _statistics(problem, fit.labels)
+    is_given = fit.noise().method == "given" and problem.plain is None
+    size = noise_size(problem, fit.labels, sigma) if is_given else None
     if observed is None:
-        return Assumptions(residuals / sigma, {})
+        return Assumptions(residuals / sigma, {}, size=size)
     generator, simulated = np.random.default_rng(0), []
     for draw in range(DRAWS):
         report("Checking the assumptions", draw / DRAWS)
@@ -119,13 +139,13 @@ def check_assumptions(fit: Partition, stop: Callable[[], bool] = never) -> Assum
         if statistics is not None:
             simulated.append(statistics)
     if len(simulated) < DRAWS / 2:
-        return Assumptions(residuals / sigma, {})
+        return Assumptions(residuals / sigma, {}, size=size)
     columns = zip(_CHECKS.items(), observed, np.transpose(simulated), strict=True)
     checks = {
         key: Check(name, value, float(np.median(draws)), float(draws.max()), least_excess)
         for (key, (name, least_excess)), value, draws in columns
     }
-    return Assumptions(residuals / sigma, checks)
+    return Assumptions(residuals / sigma, checks, size=size)
 
 
 def _drawn(fit: Partition, sigma: float, generator: np.random.Generator) -> Problem:

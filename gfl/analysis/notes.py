@@ -22,6 +22,8 @@ def uncertain_areas(fit: Partition) -> NDArray[np.bool_]:
 
 
 def notes_on(fit: Partition, settings: Settings, dataset: Dataset) -> Iterator[str]:
+    if dataset.is_modelled:
+        yield "The values are modelled estimates. Every test but p_spatial finds the model's smoothing in them."
     if dataset.adjusted_for:
         yield (
             f"Adjusted for {' and '.join(dataset.adjusted_for)}, by one regression that the tests take as fixed. "

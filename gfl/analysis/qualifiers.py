@@ -4,7 +4,17 @@ from collections.abc import Iterator
 
 from gfl.analysis import wording
 from gfl.analysis.analysis import PENDING, Analysis, ordered
-from gfl.analysis.verdicts import CHANCE, PROBABLY, advice, answer, has_shared_noise
+from gfl.analysis.verdicts import (
+    CHANCE,
+    PROBABLY,
+    advice,
+    answer,
+    differs,
+    findings,
+    has_shared_noise,
+    not_ruled_out,
+)
+from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST
 from gfl.core.results import NO_SELECTION, PairResult
 from gfl.notes import CAVEAT, HINT, ON_P_B, Note, Remedy, as_note
@@ -68,7 +78,15 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
     """What bears on the verdict, the gravest first."""
     found, dataset, scan = answer(analysis, pair), analysis.dataset, analysis.outcome(pair, "scan")
     lines = [*dataset.warnings, *dataset.notes_of(CAVEAT)]
-    lines += [analysis.fit.words.remark_on(pair.a)] * (pair.b == REST)
+    if dataset.is_modelled:
+        return [*lines, *_on_estimates(analysis, pair)]
+    noise = analysis.noise_notes
+    if noise.is_grave:
+        lines.append(noise.lone_area)
+    if pair.b == REST:
+        lines.append(analysis.fit.words.remark_on(pair.a))
+    if as_note(noise.size).remedies and differs(analysis, pair):
+        lines.append(noise.size)
     if scan.pvalue is None and scan is not PENDING:
         lines.append(as_note(scan.reason).after("p_scan has no value. "))
     lines.append(close_call(analysis, pair))
@@ -85,6 +103,16 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
         fact = "A long border and ordinary areas both weaken a region."
         lines.append(Note(fact, advice="You may redraw it: the test allows for that.", kind=HINT))
     return list(filter(None, lines))
+
+
+def _on_estimates(analysis: Analysis, pair: PairResult) -> Iterator[str]:
+    fact = "Modelled estimates borrow from their neighbours, so only p_spatial can give a verdict on them."
+    spatial = analysis.spatial(pair)
+    if pair.selective is None:
+        merge = Remedy("method", "merge", "Use merging")
+        yield Note(fact, merge, advice="It needs regions that were found by merging or splitting.")
+    elif spatial.pvalue is None and spatial is not PENDING:
+        yield as_note(spatial.reason).after(f"{fact} It has no value here. ")
 
 
 def close_call(analysis: Analysis, pair: PairResult) -> str:
@@ -109,6 +137,11 @@ def on_p_b(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
 
 def on_other_tests(analysis: Analysis, pair: PairResult) -> Iterator[str]:
     scan, spatial = analysis.outcome(pair, "scan"), analysis.spatial(pair)
+    if findings(analysis, pair):
+        yield not_ruled_out(analysis, pair)
+    for name, test in pair.added.items():
+        if test.given_up:
+            yield as_note(test.given_up).after(f"{TESTS[name].symbol} has no value. ")
     if scan.pvalue is not None and not scan.pvalue_is_settled():
         yield f"p_scan is the least that {scan.result.null.draws:,} draws of pure noise can give."
     if scan.pvalue is not None and analysis.noise.method == "given" and not analysis.dataset.has_counts:
@@ -131,7 +164,7 @@ def remarks(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
     lines = [*beside_verdict(analysis, pair), *on_other_tests(analysis, pair)] if pair else []
     lines += [*analysis.dataset.notes_of(CAVEAT), *on_p_b(analysis, pair), *analysis.method_notes]
     grave = warnings(analysis)
-    return [line for line in dict.fromkeys(lines) if line not in grave]
+    return [line for line in dict.fromkeys(lines) if line and line not in grave]
 
 
 def of_results(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
@@ -143,9 +176,10 @@ def of_results(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
 
 def of_regions(analysis: Analysis) -> list[str]:
     """What qualifies the regions and their means, where no test is shown."""
+    on_tests = (analysis.noise.note, analysis.noise_notes.size)
     return [
         *analysis.dataset.warnings,
-        *(note for note in analysis.method_notes if note != analysis.noise.note),
+        *(note for note in analysis.method_notes if note not in on_tests),
     ]
 
 

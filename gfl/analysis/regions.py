@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.cores import NamedCore
 from gfl.analysis.units import as_ratio, format_count, format_interval, percent
-from gfl.analysis.verdicts import answer, brief_verdict
+from gfl.analysis.verdicts import answer, brief_verdict, pvalue_text
 from gfl.analysis.wording import effect_name
 from gfl.core.catalogue import TESTS
-from gfl.core.contrast import REST
 from gfl.core.results import PairResult
 from gfl.core.support.digits import format_number
 from gfl.geo.dataset import Dataset
@@ -40,8 +40,9 @@ def answer_columns(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
     return columns | {"p": found.pvalue, "p_from": TESTS[found.test].symbol if found.test else ""}
 
 
-def regions_table(analysis: Analysis) -> DataFrame:
-    from pandas import DataFrame
+def regions_table(analysis: Analysis, with_cores: bool = False) -> DataFrame:
+    """At full precision. A core has a row under its spot's, with its letter in ``core``."""
+    from pandas import DataFrame, concat
 
     fit, means = analysis.fit, analysis.in_data_units(analysis.fit.means)
     table = DataFrame(
@@ -49,12 +50,23 @@ def regions_table(analysis: Analysis) -> DataFrame:
     )
     if analysis.dataset.has_counts:
         table["observed"], table["expected"] = analysis.region_counts
-    rows = [
-        answer_columns(analysis, pair)
-        | {"verdict": brief_verdict(analysis, pair), "p_scan": analysis.outcome(pair, "scan").pvalue}
-        for pair in against_the_rest(analysis)
-    ]
-    return table.join(DataFrame(rows))
+    table = table.join(DataFrame([_tested_columns(analysis, pair) for pair in against_the_rest(analysis)]))
+    if not (with_cores and analysis.cores):
+        return table
+    table.insert(1, "core", "")
+    cores = DataFrame([core_columns(analysis, core) for core in analysis.cores])
+    return concat([table, cores]).sort_values("region", kind="stable", ignore_index=True)
+
+
+def core_columns(analysis: Analysis, core: NamedCore) -> dict[str, Any]:
+    row = {"region": core.region, "core": core.letter, "name": core.name, "areas": len(core.areas)}
+    amounts = dict(zip(("mean", "observed", "expected"), (core.mean, *core.counts), strict=False))
+    return row | amounts | _tested_columns(analysis, core.comparison)
+
+
+def _tested_columns(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
+    pvalues = {TESTS[name].symbol: analysis.outcome(pair, name).pvalue for name in ("scan", *pair.added)}
+    return answer_columns(analysis, pair) | {"verdict": brief_verdict(analysis, pair)} | pvalues
 
 
 def answer_cells(analysis: Analysis, pair: PairResult) -> dict[str, str]:
@@ -62,7 +74,7 @@ def answer_cells(analysis: Analysis, pair: PairResult) -> dict[str, str]:
     return {
         effect_name(analysis).capitalize(): analysis.size_text(pair),
         f"{percent(analysis.settings.level)} interval": format_interval(found.interval, analysis.is_ratio)
-        if found.kind
+        if found.has_interval
         else "",
         "p": found.shown,
         "Verdict": brief_verdict(analysis, pair),
@@ -82,26 +94,57 @@ def _mean_heading(dataset: Dataset) -> str:
     return "Obs. / exp." if dataset.is_over_expected else "Rate"
 
 
+def added_cells(analysis: Analysis, pair: PairResult) -> dict[str, str]:
+    """The p-values of the method's own further tests, where they have any."""
+    outcomes = {TESTS[name].symbol: analysis.outcome(pair, name) for name in pair.added}
+    return {
+        symbol: pvalue_text(outcome) for symbol, outcome in outcomes.items() if outcome.pvalue is not None
+    }
+
+
 def regions_for_reading(analysis: Analysis) -> DataFrame:
+    """``Region`` holds a region's number or, in the rows under a hot spot's, a core's label."""
     from pandas import DataFrame
 
-    fit, rows = analysis.fit, []
-    tested = {(pair.a, pair.b): pair for pair in against_the_rest(analysis) if pair.a != fit.background}
-    for region, mean in enumerate(analysis.in_data_units(fit.means)[: fit.n_regions], 1):
+    fit, dataset, rows = analysis.fit, analysis.dataset, []
+
+    def described(label: str, name: str, size: int, mean: float, counts: Iterable[float]) -> dict[str, str]:
         row = {
-            "Region": str(region),
-            "Name": analysis.region_name(region),
-            "Areas": f"{fit.sizes[region - 1]:,}",
+            "Region": label,
+            "Name": name,
+            "Areas": f"{size:,}",
+            _mean_heading(dataset): format_number(mean),
         }
-        row[_mean_heading(analysis.dataset)] = format_number(mean)
-        if analysis.dataset.has_counts:
-            row["Observed"], row["Expected"] = (
-                format_count(each[region - 1]) for each in analysis.region_counts
-            )
-        rows.append(row | (answer_cells(analysis, tested[region, REST]) if (region, REST) in tested else {}))
+        return row | dict(zip(("Observed", "Expected"), map(format_count, counts), strict=False))
+
+    tested = {pair.a: pair for pair in against_the_rest(analysis) if pair.a != fit.background}
+    for region, mean in enumerate(analysis.in_data_units(fit.means)[: fit.n_regions], 1):
+        counts = [each[region - 1] for each in analysis.region_counts] if dataset.has_counts else []
+        rows.append(described(str(region), analysis.region_name(region), fit.sizes[region - 1], mean, counts))
+        if region in tested:
+            rows[-1] |= answer_cells(analysis, tested[region])
+            rows[-1] |= {} if dataset.is_modelled else added_cells(analysis, tested[region])
+        for core in (core for core in analysis.cores if core.region == region):
+            row = described(core.label, core.name, len(core.areas), core.mean, core.counts)
+            rows.append(row | answer_cells(analysis, core.comparison))
     return DataFrame(rows).fillna("")
 
 
 def regions_legend(analysis: Analysis) -> str:
-    by_p_b = ", or the adjusted p_B where the verdict says “probably”" * ("selective" in analysis.fit.tests)
-    return f"p is p_scan, which allows for how the regions were picked{by_p_b}."
+    if analysis.dataset.is_modelled:
+        parts = ["p is the adjusted p_spatial, the only test that holds for modelled estimates."]
+    else:
+        by_p_b = ", or the adjusted p_B where the verdict says “probably”"
+        ending = by_p_b if "selective" in analysis.fit.tests else ""
+        parts = [
+            f"p is p_scan, which allows for how the regions were picked{ending}.",
+            added_legend(analysis),
+        ]
+    if analysis.cores:
+        parts.append("A letter marks a core: a part that stands out even within its spot.")
+    return " ".join(filter(None, parts))
+
+
+def added_legend(analysis: Analysis) -> str:
+    tests = [TESTS[name] for name in analysis.fit.added]
+    return " ".join(f"{test.symbol} {test.meaning[0].lower()}{test.meaning[1:]}" for test in tests)

@@ -105,11 +105,11 @@ def default_settings(dataset: Dataset, method: str = "path") -> Settings:
 
 def starting_settings(dataset: Dataset) -> Settings:
     """What the dashboard opens a dataset with: the regions that it brings, hot spots of a rare event, or merging."""
-    name, usual = (
-        example_name(dataset),
-        "given" if "given" in dataset.areas else "spots" if dataset.is_rare else "merge",
-    )
-    return default_settings(dataset, EXAMPLES[name].starts_with if name else usual)
+    if name := example_name(dataset):
+        return default_settings(dataset, EXAMPLES[name].starts_with)
+    if "given" in dataset.areas:
+        return default_settings(dataset, "given")
+    return default_settings(dataset, "spots" if dataset.is_rare and not dataset.is_modelled else "merge")
 
 
 def number_or_word(text: str) -> int | float | str:

@@ -11,6 +11,7 @@ from gfl.analysis.settings import RULES, Settings, default_settings, settings_of
 from gfl.core.rule import METHODS, method_of, methods_with
 from gfl.errors import InPieces, InputError
 from gfl.geo.dataset import Dataset
+from gfl.notes import Remedy
 
 
 def way_of(settings: Settings) -> str:
@@ -40,6 +41,14 @@ def switched(analysis: Analysis, way: str) -> Analysis:
     if way in (method, way_of(analysis.settings)):
         return analysis
     return Analysis(dataset, analysis.settings.changed(**{way: analysis.fit.value_of(way)}), analysis)
+
+
+def mended(analysis: Analysis, remedy: Remedy) -> Analysis:
+    """Under the settings that a note offers."""
+    changes = {each.option: each.value for each in (remedy, *remedy.also)}
+    if "method" in changes:
+        analysis = switched(analysis, changes.pop("method"))
+    return Analysis(analysis.dataset, analysis.settings.changed(**changes), analysis) if changes else analysis
 
 
 def with_own_regions(given: dict[str, Any], draw: Any, regions_from: str | None) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from gfl.analysis import wording
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
+from gfl.analysis.regions import added_cells, added_legend
 from gfl.analysis.units import format_interval, percent
 from gfl.core.results import TEST_LABELS, PairResult
 
@@ -39,8 +40,8 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
             row |= _from_the_search(analysis, pair)
         scan = analysis.outcome(pair, "scan")
         row |= {"p_scan": wording.pvalue_text(scan), SCAN_INTERVAL: wording.interval_text(analysis, scan)}
-        rows.append(row)
-    return DataFrame(rows)
+        rows.append(row | added_cells(analysis, pair))
+    return DataFrame(rows).fillna("")
 
 
 def tests_for_reading(analysis: Analysis, pair: PairResult) -> DataFrame:
@@ -80,6 +81,7 @@ def table_legend(
     analysis: Analysis, pairs: Sequence[PairResult], with_intervals: bool = True, stars: bool = True
 ) -> str:
     on_scan = "p_scan and its interval allow for any way of picking the regions."
+    on_scan = f"{on_scan} {added_legend(analysis)}".strip()
     if "selective" not in analysis.fit.tests:
         return on_scan
     covered = wording.family(pairs[0]) if len(pairs) else "all pairs"

@@ -11,6 +11,7 @@ import numpy as np
 
 from gfl.analysis.analysis import PENDING, Analysis
 from gfl.analysis.units import format_count, format_interval, percent
+from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST
 from gfl.core.results import PairResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
@@ -31,6 +32,10 @@ class Answer(NamedTuple):
     pvalue: float = math.nan
     interval: Interval = (math.nan, math.nan)
     shown: str = ""  # the p-value
+
+    @property
+    def has_interval(self) -> bool:
+        return bool(self.kind) and TESTS[self.test].has_interval
 
 
 def pvalue_text(test: Any, times: int = 1) -> str:
@@ -65,12 +70,17 @@ def _dual_interval(test: Any, level: float, of_ratio: bool) -> Interval:
     return test.dual_interval(level, of_ratio)
 
 
+def is_waiting(analysis: Analysis, pair: PairResult) -> bool:
+    """Whether the test that gives the verdict is still being prepared."""
+    return analysis.outcome(pair, "spatial" if analysis.dataset.is_modelled else "scan") is PENDING
+
+
 def answer(analysis: Analysis, pair: PairResult) -> Answer:
     level, scan, test = analysis.settings.level, analysis.outcome(pair, "scan"), pair.selective
-    if scan is PENDING:
+    if is_waiting(analysis, pair):
         return Answer()
 
-    def by(kind: str, name: str, interval: Interval) -> Answer:
+    def by(kind: str, name: str, interval: Interval = (math.nan, math.nan)) -> Answer:
         p, shown = pair.adjusted_pvalue(name), pvalue_text(getattr(pair, name), pair.times(name))
         if (float(shown.strip("<≤ ")) <= 1 - level + 1e-12) != (
             kind != CHANCE
@@ -78,6 +88,10 @@ def answer(analysis: Analysis, pair: PairResult) -> Answer:
             shown = f"{p:.5g}"
         return Answer(kind, name, p, interval, shown)
 
+    if analysis.dataset.is_modelled:
+        if pair.spatial.pvalue is None:
+            return Answer()
+        return by(PROBABLY if pair.adjusted_pvalue("spatial") <= 1 - level else CHANCE, "spatial")
     if scan.score > scan.critical_value(level):
         return by(DIFFERS, "scan", analysis.interval_of(scan))
     rejects = pair.adjusted_pvalue() <= 1 - level
@@ -90,7 +104,7 @@ def answer(analysis: Analysis, pair: PairResult) -> Answer:
 
 def brief_verdict(analysis: Analysis, pair: PairResult) -> str:
     way = "lower" if analysis.size_of(pair) < 0 else "higher"
-    waiting = "Testing…" if analysis.outcome(pair, "scan") is PENDING else "No verdict"
+    waiting = "Testing…" if is_waiting(analysis, pair) else "No verdict"
     words = {DIFFERS: way.capitalize(), PROBABLY: f"Probably {way}", CHANCE: NO_EVIDENCE}
     return words.get(answer(analysis, pair).kind, waiting)
 
@@ -140,6 +154,8 @@ def _unit(analysis: Analysis) -> str:
 def grounds(analysis: Analysis, pair: PairResult) -> str:
     """The size, its interval and its p."""
     found, gap = answer(analysis, pair), gap_sentence(analysis, pair)
+    if analysis.dataset.is_modelled:
+        return _of_estimates(gap, found)
     if not found.kind:
         return f"{gap}."
     picked = f"allowing for how {'it was' if pair.b == REST else 'they were'} picked"
@@ -154,13 +170,44 @@ def grounds(analysis: Analysis, pair: PairResult) -> str:
     return f"{gap} ({interval}, {_equated('p', found.shown)}), {ending[found.kind]}."
 
 
+def _of_estimates(gap: str, found: Answer) -> str:
+    described = f"In the modelled estimates, {gap[0].lower()}{gap[1:]}"
+    if not found.kind:
+        return f"{described}."
+    ending = {
+        PROBABLY: "a sharper step than smoothing makes, if the settings were fixed beforehand",
+        CHANCE: "which the model's smoothing could make",
+    }
+    return f"{described} ({_equated('p', found.shown)}), {ending[found.kind]}."
+
+
 def lead_sentence(analysis: Analysis, pair: PairResult) -> str:
     return f"{verdict(analysis, pair).rstrip('…')}. {grounds(analysis, pair)}"
 
 
+def differs(analysis: Analysis, pair: PairResult) -> bool:
+    return answer(analysis, pair).kind in (DIFFERS, PROBABLY)
+
+
 def not_ruled_out(analysis: Analysis, pair: PairResult) -> str:
-    differs = answer(analysis, pair).kind in (DIFFERS, PROBABLY)
-    return "It does not rule out a smooth drift, or errors that neighbours share." * differs
+    if analysis.dataset.is_modelled or not differs(analysis, pair):
+        return ""
+    return "It does not rule out a smooth drift, or errors that neighbours share."
+
+
+def findings(analysis: Analysis, pair: PairResult) -> str:
+    """What the method's own further tests say, such as whether a hot spot is a cluster."""
+    outcomes = {name: analysis.outcome(pair, name) for name in pair.added if not analysis.dataset.is_modelled}
+    return " ".join(
+        f"{outcome.finding} ({stated(TESTS[name].symbol, outcome, pair.times(name))})."
+        for name, outcome in outcomes.items()
+        if outcome is not PENDING and outcome.finding
+    )
+
+
+def under_verdict(analysis: Analysis, pair: PairResult) -> str:
+    """The one line that follows the sentence to report."""
+    return findings(analysis, pair) or not_ruled_out(analysis, pair)
 
 
 def on_the_border(analysis: Analysis, pair: PairResult) -> str:
@@ -188,9 +235,7 @@ def is_open(analysis: Analysis, pair: PairResult) -> bool:
 
 def doubt(analysis: Analysis, pair: PairResult) -> str:
     """A clause for a verdict that is quoted without its warnings."""
-    return ", if the data were read rightly" * bool(
-        analysis.dataset.warnings and not_ruled_out(analysis, pair)
-    )
+    return ", if the data were read rightly" * bool(analysis.dataset.warnings and differs(analysis, pair))
 
 
 def advice(analysis: Analysis) -> str:

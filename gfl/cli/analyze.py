@@ -64,6 +64,8 @@ def run(args: argparse.Namespace) -> int:
         )
         _name(analysis, args)
         _give_up_if_late(analysis.fit.scans, lambda: args.budget is not None)
+        for test in analysis.fit.added.values():
+            _give_up_if_late(test, _past_its_time(args.budget), **workers)
         if not args.json:  # The answer needs none of the slow work that follows.
             console.show(answer_text(analysis) + "\n", args.out is not None)
         pairs = _search(analysis, args, executor)
@@ -107,8 +109,8 @@ def _past_its_time(budget: float | None) -> Callable[[], bool]:
     return lambda: time.monotonic() > deadline
 
 
-def _give_up_if_late(work: Any, stop: Callable[[], bool]) -> None:
-    if not work.prepare(stop):
+def _give_up_if_late(work: Any, stop: Callable[[], bool], **workers: Any) -> None:
+    if not work.prepare(stop, **workers):
         work.given_up = Note("It would have passed the budget.", "budget", advice="Give a larger one.")
 
 

@@ -7,17 +7,23 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.notes import uncertain_areas
-from gfl.analysis.regions import answer_columns, regions_for_reading, regions_legend, regions_table
+from gfl.analysis.regions import (
+    answer_columns,
+    core_columns,
+    regions_for_reading,
+    regions_legend,
+    regions_table,
+)
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend, tests_for_reading
 from gfl.analysis.units import as_ratio
-from gfl.analysis.verdicts import grounds, not_ruled_out, on_the_border
+from gfl.analysis.verdicts import grounds, on_the_border, under_verdict
 from gfl.core.catalogue import TESTS
 from gfl.core.results import AllPairs, PairResult
 
@@ -26,8 +32,8 @@ def _test_json(analysis: Analysis, pair: PairResult, name: str) -> dict[str, Any
     if (test := getattr(pair, name)) is None:
         return None
     level, has_value = analysis.settings.level, test.pvalue is not None
-    fields = {"pvalue": test.pvalue, "adjusted_pvalue": pair.adjusted_pvalue(name)} | test.details(level)
-    fields["pvalue_bounds"] = test.pvalue_bounds if has_value else None
+    found = {"pvalue": test.pvalue, "adjusted_pvalue": pair.adjusted_pvalue(name)} | test.details(level)
+    found["pvalue_bounds"] = test.pvalue_bounds if has_value else None
     if TESTS[name].has_interval:
         intervals = {
             "ci": test.confidence_interval(level),
@@ -41,8 +47,8 @@ def _test_json(analysis: Analysis, pair: PairResult, name: str) -> dict[str, Any
             intervals["relative_risk_ci"] = test.ratio_interval(level)
             if not analysis.dataset.log:
                 intervals["ratio_ci"] = intervals["relative_risk_ci"]
-        fields |= intervals if has_value else dict.fromkeys(intervals)
-    return fields
+        found |= intervals if has_value else dict.fromkeys(intervals)
+    return found
 
 
 def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
@@ -52,7 +58,8 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
         else {}
     )
     sizes |= {"relative_risk": as_ratio(analysis.size_of(pair))} if analysis.dataset.has_counts else {}
-    tests = {name: _test_json(analysis, pair, name) for name in TESTS if name != "le_duy" or pair.le_duy}
+    names = [name for name, test in TESTS.items() if not test.home and (name != "le_duy" or pair.le_duy)]
+    tests = {name: _test_json(analysis, pair, name) for name in (*names, *pair.added)}
     return (
         sizes
         | tests
@@ -65,25 +72,41 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
             "difference": pair.difference,
             "standard_error": pair.standard_error,
             "verdict": wording.verdict(analysis, pair),
-            "answer": {"sentence": grounds(analysis, pair)} | answer_columns(analysis, pair),
+            "answer": {"sentence": grounds(analysis, pair), "then": under_verdict(analysis, pair)}
+            | answer_columns(analysis, pair),
         }
     )
 
 
-def _spot_json(keys: Any, spot: Any) -> dict[str, Any]:
-    return asdict(spot) | {"areas": keys[spot.areas].tolist()}
+def _spots_json(analysis: Analysis) -> dict[str, Any]:
+    fit, keys = analysis.fit, analysis.dataset.analysed["key"].to_numpy()
+    if not hasattr(fit, "spots"):
+        return {}
+    own = {
+        name: getattr(fit, name) for name in ("pvalue", "variation", "cluster_pvalue") if hasattr(fit, name)
+    }
+    spots = []
+    for region, spot in enumerate(fit.spots, 1):
+        found = {
+            each.name: getattr(spot, each.name) for each in fields(spot) if not each.name.startswith("_")
+        }
+        found["areas"] = keys[spot.areas].tolist()
+        if "cores" in found:
+            found["cluster_pvalue"] = spot.cluster_pvalue
+            found["cores"] = [
+                core_columns(analysis, core) | {"areas": keys[core.areas].tolist()}
+                for core in analysis.cores
+                if core.region == region
+            ]
+        spots.append(found)
+    return own | {"spots": spots, "spots_left_out": fit.left}
 
 
 def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
     region_table = regions_table(analysis).to_dict("records")
     fit, keys, found = analysis.fit, analysis.dataset.analysed["key"].to_numpy(), analysis.assumptions
     checks, finding = found.checks if found else {}, analysis.at_finding().pair
-    spots = (
-        {"pvalue": fit.pvalue, "spots": [_spot_json(keys, spot) for spot in fit.spots]}
-        if hasattr(fit, "spots")
-        else {}
-    )
-    return spots | {
+    return _spots_json(analysis) | {
         "finding": finding and _pair_json(analysis, analysis.result(finding)),
         "method": analysis.settings.method,
         "min_size": fit.min_size,
@@ -106,6 +129,7 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
         "pairs": [_pair_json(analysis, pair) for pair in pairs],
         "assumptions": {name: asdict(check) | {"fails": check.fails} for name, check in checks.items()},
         "warning": found.warning if found else "",
+        "modelled": analysis.dataset.is_modelled,
         "stability": [
             {"pair": pair, "steps": traced.steps, "tests": traced.to_frame().to_dict("records")}
             for pair, traced in analysis.stability.items()
@@ -155,7 +179,7 @@ def answer_text(analysis: Analysis) -> str:
             )
         )
     pair = view.run(view.pair) if view.is_small else view.result(view.pair)
-    lead = [wording.verdict(view, pair), _filled(grounds(view, pair), not_ruled_out(view, pair))]
+    lead = [wording.verdict(view, pair), _filled(grounds(view, pair), under_verdict(view, pair))]
     lead = list(filter(None, [*lead, _listed(qualifiers.beside_verdict(view, pair))]))
     return "\n\n".join(
         [

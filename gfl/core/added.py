@@ -62,6 +62,13 @@ class AddedTest(ABC):
         """Do the shared work, on ``threads`` or an ``executor``. Returns False if stopped."""
         return True
 
+    def to_json(self) -> Any:
+        """The shared work, for a saved analysis. None if there is nothing to keep."""
+        return None
+
+    def restore(self, saved: Any) -> None:  # noqa: B027
+        """Take back what `to_json` gave."""
+
     @abstractmethod
     def test(self, a: int, b: Side, noise: Sigma) -> Outcome:
         """Of region ``a`` against region ``b``, or against the rest."""

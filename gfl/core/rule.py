@@ -122,7 +122,8 @@ class Rule:
     method: str = setting(
         "path",
         None,
-        "spots: hot spots; scan: their peaks; merge: fuse and merge; path: the paper's rule (the default); given: your own",
+        "spots: hot spots; scan: their peaks; merge: fuse and merge; path: the paper's rule (the default); "
+        "given: your own",
         choices=METHODS,
     )
     hold_back: float = setting(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gfl.core.rule import words_of
-from gfl.notes import Note
+from gfl.notes import Note, Remedy
 from gfl.phrases import counted
 
 
@@ -19,6 +19,7 @@ class Words(ABC):
     rank: int  # among the buttons
     about: str  # after its label
     variant_of = ""  # the method whose button it shares
+    faint_means = ""  # in a map's key
     heading = "Regions by"  # a figure's title, before the value's name
     meanings: dict[str, str] = {}  # of the tests, where they differ from the usual
 
@@ -52,6 +53,14 @@ class Words(ABC):
     def is_faint(self, region: int) -> bool:
         """Whether a map should play it down."""
         return False
+
+    def on_variation(self) -> Note:
+        """What follows for these p-values if areas differ by more than their noise, and the mend."""
+        return Note(
+            "Such differences alone can make these p-values small.",
+            Remedy("overdispersed", True, "Allow for them"),
+            advice="Allow for them before you report a region.",
+        )
 
     def why_no_pair(self) -> Note:
         if self.fit.rule.is_auto:

@@ -139,7 +139,9 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
     prepare(analysis, name)
     makers: dict[str, Callable[[], bytes]] = {
         "pairs.csv": lambda: tables.to_csv(tables.pairs_table(analysis)),
-        "regions.csv": lambda: tables.to_csv(tables.with_region_warnings(analysis, regions_table(analysis))),
+        "regions.csv": lambda: tables.to_csv(
+            tables.with_region_warnings(analysis, regions_table(analysis, with_cores=True))
+        ),
         "areas.csv": lambda: tables.to_csv(tables.areas_table(analysis)),
         "stability.csv": lambda: tables.to_csv(tables.stability_table(analysis)),
         "results.xlsx": lambda: tables.workbook(analysis),

@@ -2,6 +2,7 @@
 
 import tempfile
 import warnings
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -22,14 +23,16 @@ def areas_layer(analysis: Analysis) -> GeoDataFrame:
 
 
 def regions_layer(analysis: Analysis) -> GeoDataFrame:
+    """A core follows its spot, and so is drawn over it."""
     fit, geometry = analysis.fit, analysis.dataset.analysed.geometry
     if fit not in _merged:
         shapes = shapely.make_valid(geometry.to_numpy(), method="structure", keep_collapsed=False)
-        _merged[fit] = [shapely.union_all(shapes[members]) for members in fit.regions]
-    columns = regions_table(analysis).assign(
-        fitted=analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted)),
-        counts_towards_l=fit.sizes >= fit.min_size,
-    )
+        parts = [*enumerate(fit.regions, 1), *((core.region, core.areas) for core in analysis.cores)]
+        _merged[fit] = [shapely.union_all(shapes[areas]) for _, areas in sorted(parts, key=itemgetter(0))]
+    columns = regions_table(analysis, with_cores=True)
+    at = columns["region"].to_numpy() - 1
+    columns["fitted"] = analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted))[at]
+    columns["counts_towards_l"] = fit.sizes[at] >= fit.min_size
     return with_region_warnings(analysis, GeoDataFrame(columns, geometry=_merged[fit], crs=geometry.crs))
 
 

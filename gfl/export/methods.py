@@ -7,6 +7,7 @@ from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.assumptions import DRAWS
 from gfl.analysis.notes import jitter_note
 from gfl.analysis.units import percent
+from gfl.analysis.verdicts import findings
 from gfl.citations import references_in
 from gfl.core.catalogue import TESTS
 from gfl.core.support.digits import format_number
@@ -66,9 +67,15 @@ def _regions(analysis: Analysis) -> Iterator[str]:
     else:
         yield from map(wording.in_greek, analysis.fit.words.on_finding())
     if analysis.dataset.se is not None and (noise.method, noise.value) == ("given", 1):
+        if analysis.settings.overdispersed:
+            yield (
+                "The variance between neighbours' true rates was estimated from their differences, and added to "
+                "each area's sampling variance."
+            )
+            return
         is_of_counts = analysis.dataset.counts is not None
         yield (
-            "No overdispersion was allowed for."
+            f"{'In p_scan, no' if analysis.fit.added else 'No'} overdispersion was allowed for."
             if is_of_counts
             else "The standard errors were taken as known."
         )
@@ -95,6 +102,9 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         yield "It took each area's variance from its neighbours' differences." * (
             analysis.noise.method != "given"
         )
+    for name in analysis.fit.added:
+        if any(getattr(pair, name).pvalue is not None for pair in pairs):
+            yield TESTS[name].in_methods
     if pairs[0].selective is None:
         return
     what = (
@@ -124,7 +134,10 @@ def _tests(analysis: Analysis) -> Iterator[str]:
 def _caveats(analysis: Analysis) -> Iterator[str]:
     view = analysis.at_finding()
     yield from facts_in(qualifiers.of_results(view))
-    if view.pair and (own := facts_in(qualifiers.of_pair(view, view.result(view.pair)))):
+    if view.pair is None:
+        return
+    pair = view.result(view.pair)
+    if own := [*filter(None, [findings(view, pair)]), *facts_in(qualifiers.of_pair(view, pair))]:
         yield f"On {wording.compared(view.pair)}: {' '.join(own)}"
 
 

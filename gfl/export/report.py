@@ -12,7 +12,7 @@ from gfl.analysis.regions import regions_for_reading, regions_legend
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.units import percent
-from gfl.analysis.verdicts import not_ruled_out, on_the_border
+from gfl.analysis.verdicts import on_the_border, under_verdict
 from gfl.analysis.wording import as_html as escape
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import regions_in
@@ -20,7 +20,7 @@ from gfl.export import provenance
 from gfl.export.methods import methods_paragraph as methods_paragraph
 from gfl.export.methods import with_references
 from gfl.figures import palette, series
-from gfl.figures.colouring import colour_key, colours_of
+from gfl.figures.colouring import colour_key, colours_by_label, map_remarks
 from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen import charts, maps
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
@@ -65,19 +65,19 @@ def _plot(figure: go.Figure, name: str, with_library: bool = False) -> str:
     return str(figure.to_html(config, include_plotlyjs=with_library, full_html=False, div_id=name))
 
 
+def _swatch(label: str, colour: str) -> str:
+    return f'<span class="swatch" style="background: {colour}; color: {palette.text_color_on(colour)}">{label}</span>'
+
+
 def _regions(analysis: Analysis) -> list[str]:
     fit, table = analysis.fit, regions_for_reading(analysis)
-    rows = [
-        [
-            f'<span class="swatch" style="background: {color}; color: {palette.text_color_on(color)}">{number}</span>',
-            *map(escape, cells),
-        ]
-        for color, (number, *cells) in zip(colours_of(analysis), table.to_numpy(), strict=False)
-    ]
+    colours = colours_by_label(analysis)
+    rows = [[_swatch(label, colours[label]), *map(escape, cells)] for label, *cells in table.to_numpy()]
     caption = f"{series.means_caption(analysis.dataset, analysis.value_label)}."
     caption += (
         f" {colour_key(analysis)}. A heavy border marks the comparison above. {regions_legend(analysis)}"
     )
+    caption += "".join(f" {remark}." for remark in map_remarks(analysis))
     caption += " Grey areas have no data or were left out." * (len(fit.labels) < len(analysis.placed))
     caption += " White regions are too small to count." * (len(fit.sizes) > fit.n_regions)
     caption += " Dotted lines link separate pieces." * bool(len(bridge_lines(analysis.dataset)))
@@ -104,12 +104,12 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
             ],
         )
         for name in analysis.fit.tests
-        if (test := getattr(pair, name)) is not None
+        if (test := getattr(pair, name)) is not None and (test.pvalue is not None or name not in pair.added)
     ]
     interval = f"{percent(analysis.settings.level)} interval of the {wording.effect_name(analysis)}"
     return [
         _paragraph(wording.lead_sentence(analysis, pair), "lead"),
-        _paragraph(f"{not_ruled_out(analysis, pair)} {on_the_border(analysis, pair)}".strip()),
+        _paragraph(f"{under_verdict(analysis, pair)} {on_the_border(analysis, pair)}".strip()),
         _table(["Test", "P-value", interval, ""], rows),
         _paragraph(" ".join(map(on_page, qualifiers.remarks(analysis, pair))), "small"),
     ]

@@ -30,9 +30,10 @@ from gfl.geo.files.limits import MAX_AREAS
 from gfl.notes import CAVEAT, ON_P_B, Note, as_note, from_released_text
 from gfl.phrases import FEW_EVENTS
 
-FORMAT, VERSION = "gfl-analysis", 4
+FORMAT, VERSION = "gfl-analysis", 5
 _MOST_BYTES = 2**30
-_SINCE_4 = {"period": str, "title_is_file": bool, "has_far_pieces": bool, "is_rare": bool}
+_SINCE_4: dict[str, Any] = {"period": str, "title_is_file": bool, "has_far_pieces": bool, "is_rare": bool}
+_SINCE_5: dict[str, Any] = {"is_modelled": bool}
 _FROM_COUNTS = (
     "Standard errors come from each area's expected count",
     "Standard errors come from the expected counts",
@@ -75,9 +76,10 @@ def save(analysis: Analysis) -> bytes:
         "value_name": dataset.value_name,
         "log": dataset.log,
         "notes": [as_note(note).to_json() for note in (*dataset.notes, *origin)],
-        **{name: getattr(dataset, name) for name in _SINCE_4},
+        **{name: getattr(dataset, name) for name in _SINCE_4 | _SINCE_5},
         "is_chosen": analysis.is_chosen,
         "null": _null_to_json(analysis),
+        "tests": {name: test.to_json() for name, test in analysis.fit.added.items()},
         "settings": asdict(analysis.settings),
         "pair": analysis.pair,
         "labels": analysis.fit.labels.tolist(),
@@ -160,6 +162,8 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         manifest["title_is_file"] = any(
             f"{manifest['title']}." in note for note in notes if "Saved from" in note
         )
+    if manifest["version"] <= 4:
+        manifest = manifest | {name: kind() for name, kind in _SINCE_5.items()} | {"tests": {}}
     return manifest
 
 
@@ -199,13 +203,13 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
         tuple(map(str, manifest["adjusted_for"])),
         str(manifest["baseline"]),
         tuple(map(str, manifest["methods"])),
-        **{name: kind(manifest[name]) for name, kind in _SINCE_4.items()},
+        **{name: kind(manifest[name]) for name, kind in (_SINCE_4 | _SINCE_5).items()},
     )
 
 
 def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
     def restore(null: Null) -> None:
-        null.restore([[-math.inf if score is None else score for score in draw] for draw in manifest["null"]])
+        null.restore(manifest["null"])
 
     names, settings = manifest["names"], Settings(**manifest["settings"])
     drawn = Names(drawn=tuple(frozenset(map(str, keys)) for keys in names["drawn"]))
@@ -220,6 +224,9 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
             "These data give other regions than the saved file lists, so all was computed afresh.",
         )
         return analysis
+    for name, test in analysis.fit.added.items():
+        if (saved := manifest["tests"].get(name)) is not None:
+            test.restore(saved)
     if manifest["pair"] is not None:
         analysis.choose(*manifest["pair"])
         analysis.is_chosen = bool(manifest["is_chosen"])
@@ -247,7 +254,7 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
 def _null_to_json(analysis: Analysis) -> list[list[float | None]] | None:
     """Each draw's best high and low score, if they have been made."""
     scans = analysis.fit.scans
-    return _to_json(scans.scanner.null.scores.tolist()) if scans.is_ready and scans.obstacle is None else None
+    return scans.scanner.null.to_json() if scans.is_ready and scans.obstacle is None else None
 
 
 def _names_to_json(names: Names) -> dict[str, Any]:

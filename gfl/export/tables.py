@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from pandas import DataFrame
 
 from gfl import citations
@@ -69,6 +70,10 @@ def areas_table(analysis: Analysis) -> DataFrame:
     table["region"] = table["region"].astype("Int64").mask(table["region"] == 0)
     if analysis.given_names:
         table["region_name"] = table["region"].map(dict(enumerate(analysis.region_names, 1)))
+    if analysis.cores:
+        table["core"], rows = "", np.flatnonzero(table["region"].notna())
+        for core in analysis.cores:
+            table.loc[rows[core.areas], "core"] = core.letter
     order = [
         "key",
         "name",
@@ -78,6 +83,7 @@ def areas_table(analysis: Analysis) -> DataFrame:
         "observed",
         "expected",
         "region",
+        "core",
         "region_name",
         "region_mean",
         "fitted",
@@ -161,6 +167,6 @@ def workbook(analysis: Analysis) -> bytes:
     sheets = {
         "Pairs": pairs_table(analysis),
         "Areas": areas_table(analysis),
-        "Regions": regions_table(analysis),
+        "Regions": regions_table(analysis, with_cores=True),
     }
     return to_xlsx(sheets | {"About": DataFrame(about, columns=["item", "value"])})

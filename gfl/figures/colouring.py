@@ -3,35 +3,73 @@
 import numpy as np
 
 from gfl.analysis import Analysis
-from gfl.core.support.arrays import Floats
+from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
+from gfl.phrases import counted
 
 MOST_IN_ORDER, UNORDERED = np.inf, ""  # Released, and no longer used.
-_FAINT = 0.3
+# Places on the scale, from 0 at its middle to 1 at an end. A spot leaves room for its cores to be darker.
+_FAINT, _SPOT, _CORE = 0.25, 0.55, 1.0
 
 
 def standings(analysis: Analysis) -> Floats:
     """From -1 to 1, with 0 for the whole map's mean, or for no change. A gap that noise could give stays pale."""
-    fit, counted = analysis.fit, slice(analysis.fit.n_regions)
+    fit, shown = analysis.fit, slice(analysis.fit.n_regions)
     weights = np.bincount(fit.labels - 1, fit.problem.weights)
     centre = 0.0 if analysis.dataset.baseline else np.average(fit.means, weights=weights)
-    gaps, errors = (fit.means - centre)[counted], analysis.noise.value / np.sqrt(weights[counted])
+    gaps, errors = (fit.means - centre)[shown], analysis.noise.value / np.sqrt(weights[shown])
     if analysis.dataset.has_counts and not analysis.dataset.log:
         gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
-    shares = np.sign(gaps) * (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
-    most = [_FAINT if fit.words.is_faint(region) else 1.0 for region in range(1, len(gaps) + 1)]
-    return shares * np.minimum(most, np.abs(gaps / errors).max(initial=0) / 4)
+    sizes = (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
+    sizes *= min(1.0, np.abs(gaps / errors).max(initial=0) / 4)
+    spots = slice(len(getattr(fit, "spots", ())))
+    sizes[spots] = _SPOT + (1 - _SPOT) * sizes[spots] ** 2
+    sizes[[core.region - 1 for core in fit.cores]] = _SPOT
+    sizes[[region - 1 for region in analysis.faint_regions]] = _FAINT
+    return np.sign(gaps) * sizes
 
 
-def colours_of(analysis: Analysis, greyscale: bool = False) -> list[str]:
-    """Red is high and blue low; in greys, darker is higher. Hot spots and drawn regions stand on a pale ground."""
-    fit, places = analysis.fit, (standings(analysis) + 1) / 2
+def _colours(analysis: Analysis, greyscale: bool) -> tuple[list[str], list[str]]:
+    """Of the regions, and of the cores."""
+    fit, own = analysis.fit, standings(analysis)
+    darker = [own[core.region - 1] * _CORE / _SPOT for core in fit.cores]
+    places = (np.concatenate([own, darker]) + 1) / 2
     if greyscale and len(places) > 1 and np.ptp(places):
         places = (places - places.min()) / np.ptp(places)
     colours = palette.on_scale(places, palette.GREY_SCALE if greyscale else palette.STANDING_SCALE)
     if fit.background is not None and not greyscale:
         colours[fit.background - 1] = palette.GROUND
-    return colours + [palette.TOO_SMALL] * (len(fit.sizes) - fit.n_regions)
+    return colours[: len(own)] + [palette.TOO_SMALL] * (len(fit.sizes) - fit.n_regions), colours[len(own) :]
+
+
+def colours_of(analysis: Analysis, greyscale: bool = False) -> list[str]:
+    """Red is high and blue low; in greys, darker is higher. Hot spots and drawn regions stand on a pale ground."""
+    return _colours(analysis, greyscale)[0]
+
+
+def colours_by_label(analysis: Analysis, greyscale: bool = False) -> dict[str, str]:
+    """Of the regions, as "1", "2" and so on, and then of the cores, as "1a"."""
+    regions, cores = _colours(analysis, greyscale)
+    labels = [*map(str, range(1, len(regions) + 1)), *(core.label for core in analysis.cores)]
+    return dict(zip(labels, regions + cores, strict=True))
+
+
+def parts_of(analysis: Analysis) -> Integers:
+    """Each area's place among `colours_by_label`, from 1."""
+    parts = analysis.fit.labels.copy()
+    for number, core in enumerate(analysis.fit.cores, len(analysis.fit.sizes) + 1):
+        parts[core.areas] = number
+    return parts
+
+
+def map_remarks(analysis: Analysis) -> list[str]:
+    """What a map's key must say of hot spots, without full stops."""
+    fit, remarks = analysis.fit, []
+    if analysis.faint_regions:
+        remarks.append(f"Faint, with a dotted border: {fit.words.faint_means}")
+    if fit.left:
+        remarks.append(f"{counted(fit.left, 'more spot is', 'more spots are')} not drawn")
+    return remarks
 
 
 def colour_key(analysis: Analysis, greyscale: bool = False) -> str:

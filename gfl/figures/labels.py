@@ -10,6 +10,7 @@ import shapely
 
 from gfl.analysis import Analysis
 from gfl.figures.outlines import (
+    core_outlines,
     region_outlines,
 )
 from gfl.geo.maps.display import Box, drawing_of
@@ -92,9 +93,29 @@ def _free_spots(land: Any, radius: float, frame: Box) -> Any:
 def region_labels(analysis: Analysis, radius: float) -> list[Label]:
     outlines, drawing = region_outlines(analysis), drawing_of(analysis.dataset)
     chosen = {region: outlines[region - 1] for region in labelled_regions(analysis)}
+    for core, shape in zip(analysis.cores, core_outlines(analysis), strict=True):
+        # A spot's number must not hide a core.
+        if core.region in chosen and not (rest := _without(chosen[core.region], shape)).is_empty:
+            chosen[core.region] = rest
     gaps = drawing.shapes[(analysis.dataset.areas["left_out"] != "").to_numpy()]
     insets = [shapely.box(*inset).exterior for inset in drawing.insets]
     return place_labels(chosen, radius, drawing.frame, [*outlines, *gaps, *insets])
+
+
+def _without(shape: Any, part: Any) -> Any:
+    return shapely.difference(*shapely.make_valid([shape, part], method="structure", keep_collapsed=False))
+
+
+def core_letters(analysis: Analysis, radius: float) -> list[tuple[str, tuple[float, float], bool]]:
+    """Each core's letter, its place, and whether that is inside the core. A small core has it just above."""
+    letters = []
+    for core, shape in zip(analysis.cores, core_outlines(analysis), strict=True):
+        if not shape.is_empty:
+            body = max(shapely.get_parts(shape), key=lambda part: part.area)
+            circle = shapely.maximum_inscribed_circle(body, radius / 10)
+            (x, y), fits = circle.coords[0], circle.length > 0.7 * radius
+            letters.append((core.letter, (x, y) if fits else (x + radius, y + circle.length + radius), fits))
+    return letters
 
 
 def frame_with(labels: list[Label], radius: float, frame: Box) -> Box:

@@ -39,6 +39,11 @@ def region_outlines(analysis: Analysis) -> list[Any]:
     return _outlines[analysis.fit]
 
 
+def core_outlines(analysis: Analysis) -> list[Any]:
+    shapes = analysed_shapes(analysis.dataset)
+    return [outline(shapes[core.areas]) for core in analysis.cores]
+
+
 def coast_of(dataset: Dataset) -> Any:
     """The outline of all that is analysed, as lines."""
     if dataset not in _coasts:

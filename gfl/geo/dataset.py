@@ -73,6 +73,8 @@ class Dataset:
     title_is_file, has_far_pieces, is_rare
         Whether the title is only a file's name; whether short gaps were linked, so that any pieces lie far apart; and
         whether the counts are of a rare event.
+    is_modelled
+        Whether the values are estimates that borrow from their neighbours.
     """
 
     title: str
@@ -91,6 +93,7 @@ class Dataset:
     title_is_file: bool = False
     has_far_pieces: bool = False
     is_rare: bool = False
+    is_modelled: bool = False
 
     def __post_init__(self) -> None:
         notes = tuple(note if isinstance(note, Note) else from_released_text(note) for note in self.notes)

@@ -34,6 +34,7 @@ from gfl.geo.tables.columns import name_column, only_value
 from gfl.geo.values.change import baseline_options, is_period, leave_out_without
 from gfl.geo.values.measure import Baseline, measured
 from gfl.geo.values.mistakes import doubts_on_zeros
+from gfl.geo.values.modelled import doubts_on_modelling
 from gfl.geo.values.populations import Elsewhere, with_what_files_say
 from gfl.geo.values.precision import with_stated_level
 from gfl.geo.values.raw_counts import population_behind
@@ -144,11 +145,13 @@ class Sources(Joining):
         numbers = measured(values, analysed, baseline, filled)
         shown = joined_rows(join, values) if filled.strata else shown
         values.notes += doubts_on_zeros(values, areas.names)
+        title = (self.table_file or self._main_map_file).stem
+        values.notes += doubts_on_modelling(join.table, values.name, title, filled)
         period, periods = periods_of(join, filled)
         columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
         frame = geopandas.GeoDataFrame(columns | numbers | groups, geometry=areas.shapes, crs=source.crs)
         dataset = Dataset(
-            title=(self.table_file or self._main_map_file).stem,
+            title=title,
             value_name=values.name,
             areas=frame,
             edges=_renumbered(edges, values),
@@ -172,6 +175,7 @@ class Sources(Joining):
             title_is_file=True,
             has_far_pieces=options.islands == "near",
             is_rare=_is_rare(values, filled),
+            is_modelled=options.modelled,
         )
         return Report(
             dataset,

@@ -184,6 +184,9 @@ class DataOptions:
     regions_from: str | None = _KEYS(
         None, "COL", "test the regions in this column, such as SaTScan's clusters or districts"
     )
+    modelled: bool = _PRECISION(
+        False, None, "the values are smoothed or modelled estimates, so only p_spatial gives a verdict"
+    )
 
     @property
     def has_counts(self) -> bool:

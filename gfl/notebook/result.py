@@ -18,7 +18,7 @@ from pandas import DataFrame
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.regions import regions_for_reading, regions_table
-from gfl.analysis.verdicts import grounds, not_ruled_out
+from gfl.analysis.verdicts import findings, grounds, under_verdict
 from gfl.core.contrast import Side
 from gfl.core.results import PairResult
 from gfl.errors import InputError
@@ -94,15 +94,18 @@ class Result:
             return "\n".join(
                 [
                     wording.verdict(self.analysis, pair),
-                    textwrap.fill(grounds(self.analysis, pair), 100),
+                    textwrap.fill(f"{grounds(self.analysis, pair)} {findings(self.analysis, pair)}", 100),
                     *notes,
                 ]
             )
 
     def regions(self) -> DataFrame:
-        """A row for each region: its size, mean and any counts, and the answer on it against the rest."""
+        """A row for each region: its size, mean and any counts, and the answer on it against the rest.
+
+        The cores of a hot spot follow it, each with its letter in ``core``.
+        """
         with progress_bar():
-            return regions_table(self.analysis)
+            return regions_table(self.analysis, with_cores=True)
 
     def summary(self) -> str:
         """The answer on the chosen comparison, or else the strongest finding, and the table of regions."""
@@ -142,9 +145,9 @@ class Result:
         area_of = np.full(len(self._frame), -1)
         for area, rows in enumerate(self._rows):
             area_of[rows] = area
-        added = table.filter(["region", "region_name", "region_mean", "certainty", "left_out"]).reindex(
-            area_of
-        )
+        added = table.filter(
+            ["region", "core", "region_name", "region_mean", "certainty", "left_out"]
+        ).reindex(area_of)
         added["left_out"] = added["left_out"].fillna("Outside the part of the map that was kept")
         frame = self._frame.rename(columns={name: f"{name}_given" for name in added})
         return frame.assign(**{name: added[name].array for name in added})
@@ -220,7 +223,7 @@ class Result:
             pair = view.pair and view.result(view.pair)
             lead = wording.lead_sentence(view, pair) if pair else wording.no_pair_sentence(view)
             lines = (
-                [*qualifiers.beside_verdict(view, pair), not_ruled_out(view, pair)]
+                [*qualifiers.beside_verdict(view, pair), under_verdict(view, pair)]
                 if pair
                 else list(view.dataset.warnings)
             )

@@ -40,5 +40,6 @@ class Fitting:
         watcher("Finding regions", None)
         with watched_by(watcher):
             analysis = make((earlier and earlier.job.result) or shown)
-            analysis.at_finding()  # It takes a moment on a large map, and every page shows it.
+            # These take a moment on a large map, and every page shows them.
+            _ = analysis.at_finding(), analysis.faint_regions, analysis.cores, analysis.noise_notes
         return analysis

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from gfl.analysis.wording import as_html
-from gfl.figures.palette import WARNING
+from gfl.figures.palette import WARNING, text_color_on
 
 BRIDGE_ENTRY = '<span><span class="gfl-bridge"></span>Link between separate pieces</span>'  # in a map's key
 
@@ -32,6 +32,11 @@ def small_print(text: str) -> None:
 def caution(text: str, width: Any = "content") -> None:
     """Beside the button that mends it."""
     st.html(f'<p class="gfl-prompt" style="color: {WARNING}">{markup(text)}</p>', width=width)
+
+
+def swatch(colour: str, label: object = "", is_dotted: bool = False) -> str:
+    style = f"background: {colour}; color: {text_color_on(colour)}"
+    return f'<span class="gfl-swatch{" dotted" if is_dotted else ""}" style="{style}">{label}</span>'
 
 
 def area_labels(keys: Iterable[str], names: Iterable[str]) -> dict[str, str]:

@@ -80,5 +80,16 @@ class MethodWords(Words):
             * is_widespread
         )
 
+    def on_variation(self) -> Note:
+        return Note(
+            "Such differences alone can make a peak with a small p.",
+            Remedy("method", "spots", "Test for clusters"),
+            advice="Whole places come with a test for that.",
+        )
+
+    @property
+    def faint_means(self) -> str:  # type: ignore[override]
+        return "may be no cluster" if self.fit.spots else "not significant"
+
     def is_faint(self, region: int) -> bool:
-        return self.fit.likeliest is not None
+        return self.fit.likeliest is not None and region != self.fit.background

@@ -126,10 +126,15 @@ class Null:
         self.prepare()
         return self._made.scores.copy()
 
+    def to_json(self) -> list[list[float | None]]:
+        """The scores, with None for minus infinity."""
+        return [[score if math.isfinite(score) else None for score in draw] for draw in self.scores.tolist()]
+
     def restore(self, scores: ArrayLike) -> None:
         """Use saved scores. They may have been edited, so no other scanner sees them."""
         with contextlib.suppress(TypeError, ValueError, OverflowError):
-            saved = np.array(scores, dtype=float)
+            given = np.array(scores, dtype=object)
+            saved = np.where(given == None, -np.inf, given).astype(float)  # noqa: E711
             if saved.shape == (self.draws, 2) and ((np.abs(saved) < 1e100) | (saved == -np.inf)).all():
                 self._made, self._is_restored, self._laws = _Draws(saved), True, {}
                 return

@@ -4,8 +4,7 @@ A plateau can then never split again, so the best score may be a little below th
 if the data and the draws are both scored this way.
 """
 
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -175,7 +174,10 @@ class ShrinkingScan:
 
     def __init__(self, links: Links, n: int) -> None:
         m, self._links = len(links.arc), links
-        indices = partial(np.empty, dtype=np.uint32)
+
+        def indices(size: int) -> Any:
+            return np.empty(size, dtype=np.uint32)
+
         self._graph = _Graph(
             Links(indices(m), indices(m), indices(m)),
             Flows(np.empty(m), np.empty(m), np.empty(n), indices(m)),

@@ -38,6 +38,13 @@ class ClusterTest(AddedTest):
     def prepare(self, stop: Callable[[], bool] = never, **workers: Any) -> bool:
         return self.is_ready or self.null.prepare(stop, **workers)
 
+    def to_json(self) -> Any:
+        is_own = self.null is not self.fit.scans.scanner.null
+        return self.null.to_json() if is_own and self.null.is_ready else None
+
+    def restore(self, saved: Any) -> None:
+        self.null.restore(saved)
+
     @cached_property
     def _best_as_drawn(self) -> float:
         """The data's best score by the draws' own shortcut. No spot counts for more, which keeps the ranks fair."""

@@ -9,6 +9,7 @@ from gfl.core.peaks.words import MethodWords as PeaksWords
 from gfl.core.spots.cluster import NO_CLUSTER
 from gfl.core.spots.fit import SpotsFit
 from gfl.core.spots.outlines import CORES_FROM
+from gfl.notes import Note
 
 
 class MethodWords(PeaksWords):
@@ -35,6 +36,9 @@ class MethodWords(PeaksWords):
         """The cores say better than a remark where a widespread spot is high."""
         has_cores = any(core.region == region for core in self.fit.cores)
         return "" if has_cores else super().remark_on(region)
+
+    def on_variation(self) -> Note:
+        return Note("Such differences alone can make p_scan small. p_cluster allows for them.")
 
     def is_faint(self, region: int) -> bool:
         cluster = self.fit.added["cluster"].test(region, REST, self.fit.noise())

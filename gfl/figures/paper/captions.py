@@ -16,6 +16,7 @@ from gfl.analysis.verdicts import (
     PROBABLY,
     answer,
     brief_verdict,
+    findings,
     grounds,
     has_shared_noise,
     not_ruled_out,
@@ -65,7 +66,13 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
         else f"{wording.effect_name(analysis).capitalize()}s are"
     )
     but = "".join(f", except for {pair.a} vs {pair.b}" for pair in chosen_pairs(analysis))
-    yield f"{size} against the rest of the map{but}. Intervals and p allow for how the regions were picked."
+    yield f"{size} against the rest of the map{but}."
+    if analysis.cores:
+        yield "Letters mark cores, which stand out even within their spot."
+    if analysis.dataset.is_modelled:
+        yield "These are modelled estimates, so p can only be for a sharp step."
+        return
+    yield "Intervals and p allow for how the regions were picked."
     if any(
         answer(analysis, pair).kind == PROBABLY
         for pair in [*against_the_rest(analysis), *chosen_pairs(analysis)]
@@ -95,11 +102,15 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         pair = analysis.result(view.pair)
         ranked += [
             (1, grounds(analysis, pair)),
-            (1, analysis.fit.words.remark_on(pair.a)),
+            (1, findings(analysis, pair)),
+            (1, fact_in(analysis.fit.words.remark_on(pair.a))),
+            (2, fact_in(analysis.noise_notes.size) if not analysis.fit.added else ""),
             (2, fact_in(qualifiers.close_call(analysis, pair))),
             (3, not_ruled_out(analysis, pair)),
             (4, _members(analysis, pair.a)),
         ]
+    if analysis.noise_notes.is_grave:
+        ranked.append((2, fact_in(analysis.noise_notes.lone_area)))
     doubts = [*dataset.warnings, *dataset.notes_of(CAVEAT)]
     ranked += [(0, "The data are in doubt: see the methods." * bool(dataset.warnings))]
     ranked += [(2 if line in dataset.warnings else 5, fact_in(line)) for line in doubts]
@@ -206,6 +217,8 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
 def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
     yield f"{colour_key(analysis, layout.greyscale)}."
     yield f"The key gives each region's {series.kind_of_mean(analysis.dataset)}."
+    if analysis.cores:
+        yield "Letters mark cores, which stand out even within their spot."
     if analysis.pair and layout.shows("pair"):
         yield f"A heavy border marks the comparison of {wording.compared(ordered(analysis.pair))}."
     if layout.shows("links") and len(bridge_lines(analysis.dataset)):
@@ -268,3 +281,4 @@ def _verdict(analysis: Analysis, pairs: Sequence[PairResult]) -> Iterator[str]:
                 wording.compared((pair.a, pair.b)).replace("regions", "region").replace(" and ", " against ")
             )
             yield f"The verdict on {sides}: {verdict[0].lower()}{verdict[1:]}."
+            yield findings(analysis, pair)

@@ -1,7 +1,7 @@
 """Charts and tables for print. Each function draws at a place on a sheet, and returns where it ends."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from matplotlib.patches import Rectangle
 from pandas import concat
 
 from gfl.analysis import Analysis
+from gfl.analysis.cores import region_in
 from gfl.analysis.regions import against_the_rest, answers_for_reading, regions_for_reading
 from gfl.analysis.tables import pairs_for_reading
 from gfl.analysis.units import percent
@@ -18,7 +19,7 @@ from gfl.core.results import PVALUE_LABELS, PairResult
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import within
 from gfl.figures import palette, series
-from gfl.figures.colouring import colours_of
+from gfl.figures.colouring import colours_by_label
 from gfl.figures.labels import labelled_regions
 from gfl.figures.paper.captions import PROBABLE_MARK
 from gfl.figures.paper.legends import tests_legend
@@ -107,16 +108,16 @@ def results_table(
     sheet: Sheet, analysis: Analysis, pairs: Sequence[PairResult], left: float, top: float, width: float
 ) -> float:
     """The key to the map, with what is to be reported: each numbered region against the rest, then these pairs."""
-    table, colours = regions_for_reading(analysis), colours_of(analysis, sheet.layout.greyscale)
-    shown = [region - 1 for region in labelled_regions(analysis)]
+    table, colours = regions_for_reading(analysis), colours_by_label(analysis, sheet.layout.greyscale)
+    table = table[table["Region"].map(region_in).isin(labelled_regions(analysis))]
+    marks = [PROBABLE_MARK if each else "" for each in _are_probable(analysis, table["Region"], pairs)]
     extra = answers_for_reading(analysis, pairs).rename(columns={"Regions": "Name"}).assign(Region="")
-    table = concat([table.iloc[shown], extra] if len(pairs) else [table.iloc[shown]]).fillna("")
+    table = concat([table, extra] if len(pairs) else [table]).fillna("")
     size, interval = effect_name(analysis).capitalize(), f"{percent(analysis.settings.level)} interval"
     amounts = {"Observed": "Obs.", "Expected": "Exp."} if analysis.dataset.has_counts else {"Mean": "Mean"}
     headings = amounts | (
         {size: _SIZES.get(size, size), interval: interval, "p": "p"} if size in table else {}
     )
-    marks = [PROBABLE_MARK * verdict for verdict in _are_probable(analysis, shown, pairs)]
     table = table.assign(p=table["p"] + marks) if "p" in table else table
     columns = [[heading, *map(_cell, table[name])] for name, heading in headings.items()]
     font, line = sheet.size - 0.5 * (width < 4), sheet.line
@@ -144,7 +145,7 @@ def results_table(
             sheet.write(text, end, middle + 0.92 * (len(name) - 1) * line * is_stacked, font, align="right")
     for middle, number, name in zip(middles[1:], table["Region"], names, strict=True):
         if number:
-            colour, corner = colours[int(number) - 1], (0.01, middle - top - 0.42 * line)
+            colour, corner = colours[number], (0.01, middle - top - 0.42 * line)
             axes.add_patch(Rectangle(corner, 1.25 * line, 0.84 * line, fc=colour, ec=BLACK, lw=0.4))
             sheet.write(
                 number,
@@ -160,9 +161,13 @@ def results_table(
     return top + tops[-1] + 0.04
 
 
-def _are_probable(analysis: Analysis, rows: Sequence[int], pairs: Sequence[PairResult]) -> list[bool]:
-    probable = {pair.a for pair in against_the_rest(analysis) if answer(analysis, pair).kind == PROBABLY}
-    return [row + 1 in probable for row in rows] + [answer(analysis, pair).kind == PROBABLY for pair in pairs]
+def _are_probable(analysis: Analysis, labels: Iterable[str], pairs: Sequence[PairResult]) -> list[bool]:
+    if analysis.dataset.is_modelled:  # All its verdicts are of one kind.
+        return [False for _ in (*labels, *pairs)]
+    probable = {str(pair.a) for pair in against_the_rest(analysis) if answer(analysis, pair).kind == PROBABLY}
+    return [label in probable for label in labels] + [
+        answer(analysis, pair).kind == PROBABLY for pair in pairs
+    ]
 
 
 def _cell(text: str) -> str:

@@ -9,6 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba_array
 from matplotlib.path import Path
+from matplotlib.patheffects import Normal, withStroke
 
 from gfl.analysis import Analysis
 from gfl.analysis.wording import compared
@@ -16,8 +17,8 @@ from gfl.core.contrast import ordered, regions_in
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.digits import format_number
 from gfl.figures import palette, series
-from gfl.figures.colouring import colours_of
-from gfl.figures.labels import Label, frame_with, labelled_regions, region_labels
+from gfl.figures.colouring import colours_by_label, colours_of, map_remarks, parts_of
+from gfl.figures.labels import Label, core_letters, frame_with, labelled_regions, region_labels
 from gfl.figures.outlines import (
     analysed_shapes,
     border_weight,
@@ -55,7 +56,7 @@ def _add_shapes(axes: Any, shapes: Any, groups: Integers | None = None, **style:
         axes.add_collection(PathCollection(paths, joinstyle="round", **style), autolim=False)
 
 
-def _add_lines(axes: Any, lines: Sequence[Any], color: str, width: float) -> None:
+def _add_lines(axes: Any, lines: Sequence[Any], color: str, width: float, dash: Any = "-") -> None:
     points, part = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
     path = Path(points, np.where(np.diff(part, prepend=-1), Path.MOVETO, Path.LINETO))
     style: dict[str, Any] = {
@@ -63,6 +64,7 @@ def _add_lines(axes: Any, lines: Sequence[Any], color: str, width: float) -> Non
         "linewidth": width,
         "joinstyle": "round",
         "capstyle": "round",
+        "linestyle": [dash],
     }
     axes.add_collection(PathCollection([path], facecolor="none", **style), autolim=False)
 
@@ -154,21 +156,31 @@ def regions_map(
         frame, earlier = frame_with(labels, radius, drawing_of(analysis.dataset).frame), frame
         if _units(frame, width) <= 1.01 * _units(earlier, width):
             break
-    axes, top = _base(sheet, analysis, np.array(colours)[analysis.fit.labels - 1], frame, left, top, width)
+    by_label = colours_by_label(analysis, sheet.layout.greyscale)
+    fills = np.array(list(by_label.values()))[parts_of(analysis) - 1]
+    axes, top = _base(sheet, analysis, fills, frame, left, top, width)
+    for letter, place, is_inside in core_letters(analysis, 0.45 * radius):
+        font = {"size": sheet.size - 1.5, "weight": "bold", "color": WHITE if is_inside else BLACK}
+        halo = withStroke(linewidth=0.9, foreground=BLACK if is_inside else WHITE)
+        axes.text(*place, letter, font, ha="center", va="center", path_effects=[halo, Normal()])
     marks = _add_borders(sheet, axes, analysis, width, with_key) + _add_links(sheet, axes, analysis)
     _add_numbers(sheet, axes, labels, colours, diameter)
     if with_key or not analysis.dataset.has_counts:
         top = (
             sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width) + 0.03
         )
-    if with_key and (regions := _region_entries(analysis, colours)):
+    if with_key and (regions := _region_entries(analysis, by_label)):
         top = map_legend(sheet, regions, left, top, width) + 0.03
     return marks_legend(sheet, _other_entries(analysis) + marks, left, top, width)
 
 
 def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float, marks_pair: bool) -> list[Entry]:
     borders, heavy = region_borders(analysis), min(1.6, 0.5 + 0.17 * width) * border_weight(analysis)
-    _add_lines(axes, borders, BLACK, max(heavy / 2.5, 0.3))
+    faint, thin = analysis.faint_regions, max(heavy / 2.5, 0.3)
+    # The ground's border is that of the spots, and would fill in the dots.
+    solid = [line for at, line in enumerate(borders, 1) if at not in faint and at != analysis.fit.background]
+    _add_lines(axes, solid, BLACK, thin)
+    _add_lines(axes, [borders[region - 1] for region in faint], BLACK, 1.2 * thin, (0, (0.3, 2.2)))
     if analysis.pair is None or not (marks_pair and sheet.layout.shows("pair")):
         return []
     chosen = [borders[region - 1] for region in regions_in(analysis.pair)]
@@ -207,17 +219,14 @@ def _add_numbers(sheet: Sheet, axes: Any, labels: list[Label], colours: list[str
         axes.text(*label.position, number, font, ha="center", va="center_baseline")
 
 
-def _region_entries(analysis: Analysis, colours: list[str]) -> list[Entry]:
-    means, labelled = analysis.in_data_units(analysis.fit.means), labelled_regions(analysis)
+def _region_entries(analysis: Analysis, colours: dict[str, str]) -> list[Entry]:
+    means, parts = analysis.in_data_units(analysis.fit.means), []
+    for region in labelled_regions(analysis):
+        parts.append((str(region), analysis.region_name(region), means[region - 1]))
+        parts += [(core.label, core.name, core.mean) for core in analysis.cores if core.region == region]
     return [
-        Entry(
-            analysis.region_name(r),
-            _EDGED | {"facecolor": colours[r - 1]},
-            None,
-            str(r),
-            minus(format_number(means[r - 1])),
-        )
-        for r in labelled
+        Entry(name, _EDGED | {"facecolor": colours[label]}, None, label, minus(format_number(mean)))
+        for label, name, mean in parts
     ]
 
 
@@ -227,4 +236,5 @@ def _other_entries(analysis: Analysis) -> list[Entry]:
         entries.append(Entry(f"{fit.n_regions - len(labelled):,} smaller regions have no number"))
     if len(fit.sizes) > fit.n_regions:
         entries.append(Entry("Too small to count", _EDGED | {"facecolor": palette.TOO_SMALL}))
+    entries += map(Entry, map_remarks(analysis))
     return entries + [_NO_DATA] * bool(len(_gaps(analysis)))

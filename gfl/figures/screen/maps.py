@@ -12,8 +12,8 @@ from gfl.core.contrast import Pair, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.figures import palette
-from gfl.figures.colouring import colours_of
-from gfl.figures.labels import Label, frame_with, labelled_regions, region_labels
+from gfl.figures.colouring import colours_by_label, colours_of, parts_of
+from gfl.figures.labels import Label, core_letters, frame_with, labelled_regions, region_labels
 from gfl.figures.outlines import (
     border_weight,
     bridge_lines,
@@ -36,7 +36,8 @@ _UNDIMMED: dict[str, Any] = {state: {"marker": {"opacity": 1}} for state in ("se
 
 
 def _hover(analysis: Analysis) -> list[str]:
-    lines, given = [], analysis.given_names
+    lines, given, rows = [], analysis.given_names, np.flatnonzero(analysis.placed["region"])
+    cores = {row: core for core in analysis.cores for row in rows[core.areas].tolist()}
     for area in analysis.placed.itertuples():
         value = "" if np.isnan(area.value) else f"<br>{literal(analysis.value_label)}: {area.value:,.6g}"
         if not area.region:
@@ -46,6 +47,8 @@ def _hover(analysis: Analysis) -> list[str]:
         else:
             named = f" ({literal(given[area.region])})" if area.region in given else ""
             rest = f"Region {area.region}{named}, mean {format_number(area.region_mean)}"
+        if core := cores.get(area.Index):
+            rest += f"<br>Core {core.label} ({literal(core.name)}), mean {format_number(core.mean)}"
         lines.append(f"<b>{literal(area.name)}</b>{value}<br>{rest}")
     return lines
 
@@ -55,7 +58,7 @@ def _areas_map(analysis: Analysis, z: Any, colors: Sequence[str], height: int, *
     drawing, hover = drawing_of(analysis.dataset), np.array(_hover(analysis), dtype=object)
     analysed = analysis.placed["region"].to_numpy() > 0
     figure, rows = base_map(drawing, height), np.flatnonzero(analysed)
-    add_areas(figure, drawing, rows, z, colors, hover[rows], analysis.fit.labels, **style)
+    add_areas(figure, drawing, rows, z, colors, hover[rows], parts_of(analysis), **style)
     if len(rows := np.flatnonzero(~analysed & ~shapely.is_empty(drawing.shapes))):
         add_areas(figure, drawing, rows, 0 * rows, [palette.NO_DATA], hover[rows])
     return figure
@@ -100,6 +103,14 @@ def _add_numbers(figure: go.Figure, analysis: Analysis, colours: list[str]) -> N
     )
 
 
+def _add_letters(figure: go.Figure, letters: list[tuple[str, tuple[float, float], bool]]) -> None:
+    texts, places, are_inside = zip(*letters, strict=True)
+    inks = ["#ffffff" if is_inside else palette.INK for is_inside in are_inside]
+    x, y = np.transpose(places)
+    font = {"color": inks, "size": 13, "weight": "bold"}
+    figure.add_scattergeo(lon=x, lat=y, text=texts, mode="text", textfont=font, hoverinfo="skip")
+
+
 def _add_leaders(figure: go.Figure, labels: list[Label]) -> None:
     if labels:
         lines = [shapely.LineString([label.position, label.anchor]) for label in labels]
@@ -119,18 +130,22 @@ def _add_borders(figure: go.Figure, analysis: Analysis) -> None:
     numbered = labelled_regions(analysis)
     others = [line for region, line in enumerate(borders, 1) if region not in numbered]
     layers = [([coast_of(dataset)], palette.COAST, 0.5), (unit_borders(dataset), palette.UNIT_BORDER, 0.6)]
-    layers += [
-        (others, palette.INK, weight),
-        *(([borders[region - 1]], _ink_of(region), weight) for region in numbered),
-    ]
+    layers.append((others, palette.INK, weight))
     figure.add_traces([lines_trace(*layer) for layer in layers if not shapely.is_empty(layer[0]).all()])
+    faint = analysis.faint_regions
+    for region in numbered:
+        # The ground's border is that of the spots, and would fill in the dots.
+        if not borders[region - 1].is_empty and not (faint and region == analysis.fit.background):
+            trace = lines_trace([borders[region - 1]], _ink_of(region), weight)
+            figure.add_trace(trace.update(line_dash="2px,2px") if region in faint else trace)
 
 
 def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -> go.Figure:
     """The main map. It does not depend on the chosen pair, so a click keeps its zoom: see ``highlight_css``."""
     fit, dataset, colors = analysis.fit, analysis.dataset, colours_of(analysis)
     if layer == "Regions":
-        figure = _areas_map(analysis, fit.labels, colors, height, zmin=1, zmax=max(len(colors), 2))
+        fills = list(colours_by_label(analysis).values())
+        figure = _areas_map(analysis, parts_of(analysis), fills, height, zmin=1, zmax=max(len(fills), 2))
     else:
         values = dataset.y if layer == "Observed" else fit.fitted
         title = analysis.value_label if layer == "Observed" else f"{analysis.value_label}, fitted"
@@ -138,6 +153,8 @@ def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -
         figure = _areas_map(analysis, values, shades, height, **colour_scale(title, *ends, dataset.log))
     _add_borders(figure, analysis)
     add_bridges(figure, dataset)
+    if layer == "Regions" and (letters := core_letters(analysis, SPAN / 110)):
+        _add_letters(figure, letters)
     _add_numbers(figure, analysis, colors if layer == "Regions" else ["#ffffff"] * len(colors))
     return figure
 

@@ -61,3 +61,8 @@ def show(session: Session, draft: Draft, table: Table) -> None:
         if way:
             counts.show(session, draft, table, "expected" if way == "expected" else "population")
         counts.switches(draft)
+    widgets.checkbox(
+        "These are smoothed or modelled estimates",
+        draft.option("modelled"),
+        help="Such as CDC's PLACES. They borrow from their neighbours, so only p_spatial can give a verdict.",
+    )

@@ -22,7 +22,8 @@ from gfl.ui.widgets import Setting
 
 STOPS = {"regions": "Regions (L)", "steps": "Steps (K)", "lam": "Smoothing (lambda)"}
 _METHODS = {name: words_of(name) for name in sorted(METHODS, key=lambda name: words_of(name).rank)}
-_METHOD_HELP = "\n\n".join(f"**{method.label}** {method.about}" for method in _METHODS.values())
+_BUTTONS = {name: method for name, method in _METHODS.items() if not method.variant_of}
+_METHOD_HELP = "\n\n".join(f"**{method.label}** {method.about}" for method in _BUTTONS.values())
 
 
 def show(session: Session) -> None:
@@ -94,8 +95,8 @@ def _rule(session: Session) -> None:
 
     widgets.segments(
         "Find regions by",
-        {name: method.label for name, method in _METHODS.items()},
-        session.setting("method", settings.method, go_by),
+        {name: method.label for name, method in _BUTTONS.items()},
+        session.setting("method", fit.words.variant_of or settings.method, go_by),
         help=_METHOD_HELP,
     )
     has_ways = (rule := way_of(settings)) in STOPS

@@ -7,7 +7,7 @@ from gfl.analysis import Analysis
 from gfl.core.contrast import regions_in
 from gfl.core.support.digits import format_number
 from gfl.figures import palette
-from gfl.figures.colouring import colours_of
+from gfl.figures.colouring import colours_by_label, colours_of, map_remarks
 from gfl.figures.labels import labelled_regions
 from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen.base import MAP_CONFIG
@@ -17,7 +17,7 @@ from gfl.ui import widgets
 from gfl.ui.explore import drawing
 from gfl.ui.page import map_frame
 from gfl.ui.session import Session
-from gfl.ui.text import BRIDGE_ENTRY, markup
+from gfl.ui.text import BRIDGE_ENTRY, markup, swatch
 
 _MOST_IN_LEGEND = 12
 
@@ -113,27 +113,33 @@ def _prompt(session: Session) -> None:
     st.html(f'<p class="gfl-prompt" role="status">{text}</p><style>{style}</style>', width="content")
 
 
-def _entry(color: str, number: object, text: str) -> str:
-    style = f"background: {color}; color: {palette.text_color_on(color)}"
-    return f'<span><span class="gfl-swatch" style="{style}">{number}</span>{text}</span>'
+def _entry(color: str, number: object, text: str, is_dotted: bool = False) -> str:
+    return f"<span>{swatch(color, number, is_dotted)}{text}</span>"
 
 
 def _legend(analysis: Analysis, coloured: bool) -> str:
     fit, dataset = analysis.fit, analysis.dataset
     colors = colours_of(analysis)[: fit.n_regions] if coloured else ["#ffffff"] * fit.n_regions
-    means = analysis.in_data_units(fit.means)
+    means, faint = analysis.in_data_units(fit.means), analysis.faint_regions
     entries = [
-        _entry(color, at + 1, f"{markup(analysis.region_name(at + 1))}: <b>{format_number(means[at])}</b>")
+        _entry(
+            color,
+            at + 1,
+            f"{markup(analysis.region_name(at + 1))}: <b>{format_number(means[at])}</b>",
+            at + 1 in faint,
+        )
         for at, color in enumerate(colors[:_MOST_IN_LEGEND])
     ]
     if fit.n_regions > _MOST_IN_LEGEND:
         entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more, under Names and areas</span>")
+    if coloured and (cores := analysis.cores):
+        entries.append(_entry(colours_by_label(analysis)[cores[0].label], "a", "A spot's core"))
     if coloured and len(fit.sizes) > fit.n_regions:
         entries.append(_entry(palette.TOO_SMALL, "", "Too small to count"))
     if len(dataset.analysed) < len(dataset.areas):
         entries.append(_entry(palette.NO_DATA, "", "No data, or left out"))
     if len(bridge_lines(dataset)):
         entries.append(BRIDGE_ENTRY)
-    caption = markup(f"{means_caption(dataset, analysis.value_label)}.")
+    caption = markup(". ".join([means_caption(dataset, analysis.value_label), *map_remarks(analysis)]) + ".")
     key = 'class="gfl-legend" role="group" aria-label="Key to the map" tabindex="0"'  # On a phone it may scroll.
     return f'<div {key}>{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

@@ -7,8 +7,10 @@ import streamlit as st
 
 from gfl.analysis import Analysis, wording
 from gfl.analysis.analysis import Pair, ordered
+from gfl.analysis.cores import region_in
 from gfl.analysis.regions import answers_for_reading, regions_for_reading, regions_legend
 from gfl.analysis.tables import pairs_for_reading, table_legend
+from gfl.core.contrast import REST
 from gfl.figures.screen.charts import intervals_chart
 from gfl.figures.series import plotted_pairs
 from gfl.ui import widgets
@@ -69,7 +71,8 @@ def _start(session: Session, view: int, clicked: Analysis) -> None:
 def _table(session: Session, view: Analysis) -> None:
     chosen, in_full = ordered(session.analysis.pair or (0, 0)), session.entry("every_test", False)
     if view.is_against_rest and not in_full.value:
-        table, listed = regions_for_reading(view), view.fit.against_rest
+        table = regions_for_reading(view)
+        listed: list[Pair] = [(region_in(label), REST) for label in table["Region"]]
     else:
         is_all = view.n_pairs <= _MOST_UNASKED and not in_full.value
         listed = (

@@ -6,23 +6,27 @@ from typing import Any
 import streamlit as st
 
 from gfl.analysis import Analysis, qualifiers, verdicts, wording
-from gfl.analysis.switching import switched
+from gfl.analysis.regions import answer_cells
+from gfl.analysis.settings import FLAGS
+from gfl.analysis.switching import mended
 from gfl.analysis.units import percent
 from gfl.analysis.wording import as_html
+from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import TEST_LABELS, PairResult
+from gfl.figures.colouring import colours_by_label
 from gfl.figures.palette import TEST_COLORS
 from gfl.geo.neighbours.connect import can_connect
-from gfl.notes import on_page
+from gfl.notes import as_note, on_page
 from gfl.phrases import counted
 from gfl.ui import state, widgets
 from gfl.ui.explore import search_view
 from gfl.ui.explore.map_view import redraw_for_pair
 from gfl.ui.page import live
 from gfl.ui.session import Session
-from gfl.ui.text import bullets, markup, plain
+from gfl.ui.text import bullets, markup, plain, swatch
 
-_MOST_BESIDE = 2
+_MOST_BESIDE, _MOST_CORES = 2, 8
 
 
 @st.fragment(key="result")
@@ -82,22 +86,19 @@ def _result(session: Session) -> None:
     )
     found = verdicts.answer(analysis, pair)
     headline, kind = markup(verdicts.verdict(analysis, pair)), found.kind
-    limit = verdicts.not_ruled_out(analysis, pair) or "It does not show that there is no difference."
-    is_one_of_many = pair.selective is not None and kind == verdicts.CHANCE and found.test == "scan"
-    limit = f"<b>Report this sentence.</b> {as_html('Its p is p_scan. ') * is_one_of_many}{limit}" * bool(
-        kind
-    )
     st.html(
         f'<p class="gfl-lead {kind}" role="status"><b class="headline">{headline}</b> '
         f"{markup(verdicts.grounds(analysis, pair))}</p>"
-        f'<p class="gfl-small">{limit}</p>' + bullets((), *map(on_page, beside)) * bool(beside)
+        f'<p class="gfl-small">{_under_the_sentence(analysis, pair)}</p>'
+        + _cores(analysis, pair)
+        + (bullets((), *map(on_page, beside)) if beside else "")
     )
+    with st.empty():
+        _remedies(session, beside)
     waiting = st.empty()
     if not analysis.fit.scans.is_ready and session.tasks.is_running("tests"):
         waiting.progress(analysis.fit.scans.share_done, "Scanning pure noise on this map, once…")
-    if pair.selective is None:
-        _way_to_the_papers_tests(session)
-    else:
+    if pair.selective is not None:
         cards = "".join(_card(analysis, pair, name, on_p_b * (name == "selective")) for name in pair.tests)
         st.html(f'<div class="gfl-tests">{cards}</div>')
         search_view.show(session, pair)
@@ -108,24 +109,61 @@ def _result(session: Session) -> None:
         st.error(plain(error))
 
 
-def _way_to_the_papers_tests(session: Session) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.html(
-            f'<p class="gfl-small">{as_html("p_Hyun and p_B are only for regions found by merging or splitting.")}</p>'
+def _under_the_sentence(analysis: Analysis, pair: PairResult) -> str:
+    found, parts = verdicts.answer(analysis, pair), ["<b>Report this sentence.</b>"]
+    if not found.kind:
+        return ""
+    if found.test == "spatial" or (pair.selective is not None and found[:2] == (verdicts.CHANCE, "scan")):
+        parts.append(as_html(f"Its p is {TESTS[found.test].symbol}."))
+    if found.kind == verdicts.CHANCE:
+        parts.append("It does not show that there is no difference.")
+    return " ".join([*parts, as_html(verdicts.under_verdict(analysis, pair))])
+
+
+def _cores(analysis: Analysis, pair: PairResult) -> str:
+    """A broad spot says less than its cores do."""
+    cores = [core for core in analysis.cores if (core.region, REST) == (pair.a, pair.b)]
+    if not cores:
+        return ""
+    colours, rows = colours_by_label(analysis), []
+    size, interval, *_ = answer_cells(analysis, pair)
+    for core in cores[:_MOST_CORES]:
+        cells = answer_cells(analysis, core.comparison)
+        name = swatch(colours[core.label], core.label) + markup(core.name)
+        rows.append(
+            f"<tr><td>{name}</td><td>{markup(cells[size])}</td><td>{markup(cells[interval])}</td></tr>"
         )
-        if st.button("Use merging"):
-            session.derive(lambda latest: switched(latest, "merge"))
-            st.rerun()
+    if more := len(cores[_MOST_CORES:]):
+        rows.append(f'<tr><td colspan="3">and {more} more, in the table below</td></tr>')
+    headings = "".join(f'<th scope="col">{text}</th>' for text in ("Its cores", size, interval))
+    return f'<table class="gfl-joined gfl-cores"><tr>{headings}</tr>{"".join(rows)}</table>'
+
+
+def _remedies(session: Session, notes: list[str]) -> None:
+    """A button for each setting that would mend a doubt."""
+    remedies = {
+        remedy.label: remedy
+        for note in map(as_note, notes)
+        for remedy in note.remedies
+        if remedy.label and remedy.option in FLAGS
+    }
+    if not remedies:
+        return
+    with st.container(horizontal=True):
+        for label, remedy in remedies.items():
+            if st.button(label):
+                session.derive(partial(mended, remedy=remedy))
+                st.rerun()
 
 
 def _other_notes(analysis: Analysis, pair: PairResult, shown: list[str]) -> list[str]:
     spatial, scan, lines = analysis.spatial(pair), analysis.outcome(pair, "scan"), []
-    if spatial.pvalue is not None:
+    if spatial.pvalue is not None and not analysis.dataset.is_modelled:
         adjusted = f", and {verdicts.stated('p_spatial', spatial, pair.n_pairs)}" * (pair.n_pairs > 1)
         lines.append(
             f"For smoothed or modelled estimates, test for a step: {verdicts.stated('p_spatial', spatial)}{adjusted}."
         )
-    if scan.pvalue is not None:
+    if scan.pvalue is not None and not analysis.dataset.is_modelled:
         interval = f"{percent(analysis.settings.level)} interval {wording.interval_text(analysis, scan)}"
         lines.append(f"Allowing for any way of picking, {verdicts.stated('p_scan', scan)} ({interval}).")
     notes = [*qualifiers.warnings(analysis), *qualifiers.remarks(analysis, pair)]

@@ -6,6 +6,7 @@ from gfl.analysis import Analysis
 from gfl.analysis.qualifiers import USUAL_DRAWS
 from gfl.analysis.units import percent
 from gfl.analysis.wording import SIGMA_NAMES, rule_text
+from gfl.core.rule import METHODS, words_of
 from gfl.core.sigma import ESTIMATORS
 from gfl.core.support.digits import format_number
 from gfl.errors import InputError
@@ -22,11 +23,12 @@ ESTIMATES = {
 _NOISE_HELP = (
     "How far one area's value strays by chance. The estimate **from neighbours** is the safest. That **within "
     "regions** runs low, and that **from the whole map** runs high if regions differ. With standard errors, this "
-    "multiplies them: 1 trusts them, and an estimate allows for overdispersion."
+    "multiplies them: 1 trusts them."
 )
 
 
 def show(session: Session) -> None:
+    _variants(session)
     level = session.analysis.settings.level
     levels = {each: percent(each) for each in sorted({0.8, 0.9, 0.95, 0.99, level})}
     widgets.select("Confidence", levels, session.setting("level", level))
@@ -35,6 +37,19 @@ def show(session: Session) -> None:
     _regions(session)
     _search(session)
     small_print(f"In full: {rule_text(session.analysis)}.")
+
+
+def _variants(session: Session) -> None:
+    """A method that shares another's button is a switch here."""
+    method = session.analysis.settings.method
+    for name in METHODS:
+        if (words := words_of(name)).variant_of and method in (name, words.variant_of):
+
+            def switch(is_on: bool, ways: tuple[str, str] = (words.variant_of, name)) -> None:
+                session.change(method=ways[is_on])
+
+            setting = session.setting(f"variant_{name}", method == name, switch)
+            widgets.toggle(f"{words.label} only", setting, help=f"This {words.about}")
 
 
 def _draws(session: Session) -> None:
@@ -68,6 +83,13 @@ def _noise(session: Session) -> None:
         given = session.setting("sigma_value", noise.value, lambda value: session.change(sigma=value))
         widgets.number("Size" if analysis.dataset.se is None else "Multiple", given, format="%g")
     small_print(_estimates(analysis))
+    if "overdispersed" in analysis.fit.settings and analysis.dataset.se is not None:
+        widgets.toggle(
+            "Allow for the usual differences between areas",
+            session.setting("overdispersed", analysis.settings.overdispersed),
+            help="For areas that differ by more than their counts or standard errors explain (overdispersion). "
+            "A large area then counts little more than a small one.",
+        )
 
 
 def _estimates(analysis: Analysis) -> str:
@@ -86,6 +108,14 @@ def _regions(session: Session) -> None:
         if "max_regions" in analysis.fit.settings:
             widgets.number(
                 "Most spots to show", session.setting("max_regions", settings.max_regions), min_value=1
+            )
+        if "largest" in analysis.fit.settings:
+            shares = {each: percent(each) for each in sorted({0.01, 0.05, 0.1, 0.25, 0.5, settings.largest})}
+            widgets.select(
+                "Largest spot",
+                shares,
+                session.setting("largest", settings.largest),
+                help="As a share of the map's expected count, or of its precision or its areas.",
             )
         return
 

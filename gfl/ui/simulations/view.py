@@ -27,7 +27,7 @@ from gfl.ui.text import bullets, copyable, plain, small_print
 
 _MINE = "mine"
 _SIGMAS = {"true": "Known exactly"} | ESTIMATES
-_RULES = {"scan": "Hot spots", "merge": "Merging"} | {
+_RULES = {"spots": "Hot spots", "merge": "Merging"} | {
     name: f"Splitting: {label[0].lower()}{label[1:]}" for name, label in STOPS.items()
 }
 _FIRST_VALUES = {

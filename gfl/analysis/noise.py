@@ -1,0 +1,114 @@
+"""Notes on noise that is not as the tests take it: larger than stated, or one area far out by itself."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gfl.core.overdispersion import NoiseSize, noise_size
+from gfl.core.partition import Partition
+from gfl.core.scan.null import directions
+from gfl.core.support.arrays import Floats
+from gfl.core.support.digits import format_number
+from gfl.geo.dataset import Dataset
+from gfl.notes import Note, Remedy
+from gfl.phrases import counted, listed
+
+# In standard deviations from an area's neighbours. Normal noise never reaches the first; skewed rates often do.
+FAR_OUT, VERY_FAR_OUT = 6.0, 12.0
+
+
+class NoiseNotes(NamedTuple):
+    """Each is empty if there is nothing to say. ``is_grave`` tells whether the lone area belongs beside the verdict."""
+
+    size: str
+    lone_area: str
+    is_grave: bool
+
+
+def noise_notes(fit: Partition, dataset: Dataset) -> NoiseNotes:
+    return NoiseNotes(_on_size(fit, dataset), *_on_lone_areas(fit, dataset))
+
+
+def source_of_noise(dataset: Dataset) -> str:
+    return "standard errors" if dataset.counts is None else "counts"
+
+
+def _by_how_much(size: NoiseSize, dataset: Dataset) -> str:
+    if dataset.counts is not None:
+        what = "rates" if dataset.counts.trials is None else "odds"
+        return f"true {what} vary by about {100 * size.variation:.0f}%"
+    scale = " in the log" if dataset.log else ""
+    return f"true values vary by about {format_number(size.variation)}{scale}"
+
+
+def _on_size(fit: Partition, dataset: Dataset) -> str:
+    noise, source = fit.noise(), source_of_noise(dataset)
+    is_given = noise.method == "given"
+    plain = fit.problem.plain or fit.problem
+    size = noise_size(plain, fit.labels, noise.value if is_given and plain is fit.problem else 1.0)
+    if size is None:
+        return ""
+    if fit.problem.plain is not None:
+        return Note(
+            f"Beyond what the {source} explain, {_by_how_much(size, dataset)}, and the tests allow for that. So "
+            "regions are compared by weighted means, in which a large area counts little more than a small one."
+        )
+    if fit.rule.overdispersed:
+        return Note(
+            f"Areas differ by no more than their {source} explain, so there was nothing to allow for."
+        )
+    if not size.is_too_large:
+        return ""
+    multiplied = f", times {format_number(noise.value)}," if is_given and noise.value != 1 else ""
+    fact = (
+        f"Neighbours differ {size.multiple:.1f} times as much as their {source}{multiplied} explain: "
+        f"{_by_how_much(size, dataset)}."
+    )
+    effect = fit.words.on_variation()
+    if is_given:
+        return effect.after(f"{fact} ")
+    remedies = [remedy._replace(also=(Remedy("sigma", 1),)) for remedy in effect.remedies]
+    return Note(
+        f"{fact} An estimated sigma widens all errors alike, so p can still be too small for large areas.",
+        *remedies or [Remedy("sigma", 1, f"Use the {source} as given")],
+        advice=effect.advice,
+    )
+
+
+def distances_from_neighbours(fit: Partition) -> Floats:
+    """From their median, in standard deviations. An area without neighbours is set against the whole map."""
+    y, edges = fit.problem.y, fit.problem.graph.edges
+    owners, values = edges.ravel(), y[edges[:, ::-1].ravel()]
+    values, degrees = values[np.lexsort((values, owners))], np.bincount(owners, minlength=len(y))
+    medians, linked = np.full(len(y), np.median(y)), degrees > 0
+    first, count = (np.cumsum(degrees) - degrees)[linked], degrees[linked]
+    medians[linked] = (values[first + (count - 1) // 2] + values[first + count // 2]) / 2
+    return (y - medians) / fit.noise("mad").value
+
+
+def _on_lone_areas(fit: Partition, dataset: Dataset) -> tuple[str, bool]:
+    """A scan sizes each area's noise from its own neighbours, so it cannot see one that stands out alone."""
+    if "look_for" not in fit.settings or dataset.se is not None or fit.noise().method == "given":
+        return "", False
+    distances, y = distances_from_neighbours(fit), fit.problem.y
+    side = np.sign(distances)
+    is_lone = (np.abs(distances) > FAR_OUT) & np.isin(side, directions(fit.rule.look_for))
+    is_lone &= side * (y - np.median(y)) > FAR_OUT * fit.noise("mad").value
+    spots = getattr(fit, "spots", ())
+    is_lone &= fit.labels > len(spots)
+    if not is_lone.any():
+        return "", False
+    furthest, *others = sorted(np.flatnonzero(is_lone), key=lambda area: -abs(distances[area]))
+    names, values = (dataset.analysed[column].to_numpy() for column in ("name", "value"))
+    fact = (
+        f"{names[furthest]} stands out alone: its {values[furthest]:,.6g} is {abs(distances[furthest]):,.0f} standard "
+        f"deviations {'above' if side[furthest] > 0 else 'below'} its neighbours. With values alone, that cannot "
+        "be told from one wild error, so it is no spot."
+    )
+    if others:
+        fact += f" Nor {'is' if len(others) == 1 else 'are'} {counted(len(others), 'more such area')}: "
+        fact += f"{listed(names[others], 3)}."
+    note = Note(fact, "count", "se", advice="Check the value, or give counts or standard errors.")
+    return note, not spots or bool(abs(distances[furthest]) > VERY_FAR_OUT)
