@@ -103,9 +103,9 @@ def _on_lone_areas(fit: Partition, dataset: Dataset) -> tuple[str, bool]:
     furthest, *others = sorted(np.flatnonzero(is_lone), key=lambda area: -abs(distances[area]))
     names, values = (dataset.analysed[column].to_numpy() for column in ("name", "value"))
     fact = (
-        f"{names[furthest]} stands out alone: its {values[furthest]:,.6g} is {abs(distances[furthest]):,.0f} standard "
-        f"deviations {'above' if side[furthest] > 0 else 'below'} its neighbours. With values alone, that cannot "
-        "be told from one wild error, so it is no spot."
+        f"{names[furthest]} stands out alone: its {format_number(values[furthest])} is "
+        f"{abs(distances[furthest]):,.0f} standard deviations {'above' if side[furthest] > 0 else 'below'} its "
+        "neighbours. With values alone, that cannot be told from one wild error, so it is no spot."
     )
     if others:
         fact += f" Nor {'is' if len(others) == 1 else 'are'} {counted(len(others), 'more such area')}: "

@@ -9,7 +9,7 @@ from gfl.phrases import counted
 
 MOST_IN_ORDER, UNORDERED = np.inf, ""  # Released, and no longer used.
 # Places on the scale, from 0 at its middle to 1 at an end. A spot leaves room for its cores to be darker.
-_FAINT, _SPOT, _CORE = 0.25, 0.55, 1.0
+_FAINT, _PALEST_SPOT, _DARKEST_BESIDE_CORES = 0.22, 0.45, 0.6
 
 
 def standings(analysis: Analysis) -> Floats:
@@ -23,8 +23,8 @@ def standings(analysis: Analysis) -> Floats:
     sizes = (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
     sizes *= min(1.0, np.abs(gaps / errors).max(initial=0) / 4)
     spots = slice(len(getattr(fit, "spots", ())))
-    sizes[spots] = _SPOT + (1 - _SPOT) * sizes[spots] ** 2
-    sizes[[core.region - 1 for core in fit.cores]] = _SPOT
+    darkest = _DARKEST_BESIDE_CORES if fit.cores else 1.0
+    sizes[spots] = _PALEST_SPOT + (darkest - _PALEST_SPOT) * sizes[spots]
     sizes[[region - 1 for region in analysis.faint_regions]] = _FAINT
     return np.sign(gaps) * sizes
 
@@ -32,7 +32,7 @@ def standings(analysis: Analysis) -> Floats:
 def _colours(analysis: Analysis, greyscale: bool) -> tuple[list[str], list[str]]:
     """Of the regions, and of the cores."""
     fit, own = analysis.fit, standings(analysis)
-    darker = [own[core.region - 1] * _CORE / _SPOT for core in fit.cores]
+    darker = [np.sign(own[core.region - 1]) for core in fit.cores]
     places = (np.concatenate([own, darker]) + 1) / 2
     if greyscale and len(places) > 1 and np.ptp(places):
         places = (places - places.min()) / np.ptp(places)
@@ -68,8 +68,12 @@ def map_remarks(analysis: Analysis) -> list[str]:
     if analysis.faint_regions:
         remarks.append(f"Faint, with a dotted border: {fit.words.faint_means}")
     if fit.left:
-        remarks.append(f"{counted(fit.left, 'more spot is', 'more spots are')} not drawn")
+        remarks.append(left_out_remark(analysis))
     return remarks
+
+
+def left_out_remark(analysis: Analysis) -> str:
+    return f"{counted(analysis.fit.left, 'weaker spot is', 'weaker spots are')} not drawn"
 
 
 def colour_key(analysis: Analysis, greyscale: bool = False) -> str:

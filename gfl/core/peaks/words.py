@@ -74,11 +74,9 @@ class MethodWords(Words):
                 Remedy("method", "spots", "Show whole places"),
                 advice="Look for whole places to see all of it.",
             )
-        is_widespread = region <= len(self.fit.spots) and self.fit.spots[region - 1].is_widespread
-        return (
-            "This spot is widespread: its outline says little, and many areas in it may be ordinary."
-            * is_widespread
-        )
+        if region <= len(self.fit.spots) and self.fit.spots[region - 1].is_widespread:
+            return "This spot is widespread: its outline says little, and many areas in it may be ordinary."
+        return ""
 
     def on_variation(self) -> Note:
         return Note(

@@ -111,7 +111,7 @@ def _apart(graph: Graph, layers: list[Candidates], ranked: list[Ranked]) -> Iter
 
 
 def is_widespread(size: int, n: int, near_end: float) -> bool:
-    return size >= _WIDESPREAD_FROM and (3 * size > n or near_end <= 0)
+    return bool(size >= _WIDESPREAD_FROM and (3 * size > n or near_end <= 0))
 
 
 def _hidden_by(

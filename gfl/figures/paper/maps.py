@@ -17,7 +17,7 @@ from gfl.core.contrast import ordered, regions_in
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.digits import format_number
 from gfl.figures import palette, series
-from gfl.figures.colouring import colours_by_label, colours_of, map_remarks, parts_of
+from gfl.figures.colouring import colours_by_label, colours_of, left_out_remark, parts_of
 from gfl.figures.labels import Label, core_letters, frame_with, labelled_regions, region_labels
 from gfl.figures.outlines import (
     analysed_shapes,
@@ -171,7 +171,7 @@ def regions_map(
         )
     if with_key and (regions := _region_entries(analysis, by_label)):
         top = map_legend(sheet, regions, left, top, width) + 0.03
-    return marks_legend(sheet, _other_entries(analysis) + marks, left, top, width)
+    return marks_legend(sheet, _other_entries(analysis, colours) + marks, left, top, width)
 
 
 def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float, marks_pair: bool) -> list[Entry]:
@@ -230,11 +230,15 @@ def _region_entries(analysis: Analysis, colours: dict[str, str]) -> list[Entry]:
     ]
 
 
-def _other_entries(analysis: Analysis) -> list[Entry]:
+def _other_entries(analysis: Analysis, colours: list[str]) -> list[Entry]:
     fit, labelled, entries = analysis.fit, labelled_regions(analysis), []
     if len(labelled) < fit.n_regions:
         entries.append(Entry(f"{fit.n_regions - len(labelled):,} smaller regions have no number"))
     if len(fit.sizes) > fit.n_regions:
         entries.append(Entry("Too small to count", _EDGED | {"facecolor": palette.TOO_SMALL}))
-    entries += map(Entry, map_remarks(analysis))
+    if faint := analysis.faint_regions:
+        patch = _EDGED | {"facecolor": colours[faint[0] - 1], "linestyle": ":"}
+        entries.append(Entry(fit.words.faint_means.capitalize(), patch))
+    if fit.left:
+        entries.append(Entry(left_out_remark(analysis)))
     return entries + [_NO_DATA] * bool(len(_gaps(analysis)))

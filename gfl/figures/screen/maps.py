@@ -107,7 +107,7 @@ def _add_letters(figure: go.Figure, letters: list[tuple[str, tuple[float, float]
     texts, places, are_inside = zip(*letters, strict=True)
     inks = ["#ffffff" if is_inside else palette.INK for is_inside in are_inside]
     x, y = np.transpose(places)
-    font = {"color": inks, "size": 13, "weight": "bold"}
+    font = {"color": inks, "size": 13, "weight": "bold", "shadow": "auto"}
     figure.add_scattergeo(lon=x, lat=y, text=texts, mode="text", textfont=font, hoverinfo="skip")
 
 
