@@ -102,7 +102,7 @@ def as_text(report: Report) -> str:
         for pair, label in report.offer_labels.items()
     ]
     lines += ["", "Near matches (add those that are right)", *offers] if offers else []
-    way = "" if "given" in areas else "--method scan" if dataset.is_rare else "--method merge --regions 5"
+    way = "" if "given" in areas else "--method spots" if dataset.is_rare else "--method merge --regions 5"
     notes = [note for note in dataset.notes if note not in dataset.warnings]
     lines += _section("Guessed, dropped or repaired", notes, len(notes))
     lines += [

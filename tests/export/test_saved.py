@@ -74,8 +74,8 @@ def test_a_version_1_file_opens():
 
 
 def test_a_newer_file_asks_for_an_upgrade():
-    with pytest.raises(InputError, match="newer gfl, in format 5.*upgrade"):
-        open_bytes(edited(VERSION_1.read_bytes(), version=5))
+    with pytest.raises(InputError, match="newer gfl, in format 6.*upgrade"):
+        open_bytes(edited(VERSION_1.read_bytes(), version=6))
 
 
 @pytest.mark.parametrize(
