@@ -20,6 +20,7 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.waiting
+	$(BIN)/python -m benchmarks.events
 	$(BIN)/python -m benchmarks.scan_speed draws growth memory
 	$(BIN)/python -m benchmarks.spots_speed
 	$(BIN)/python -m benchmarks.merge_speed

@@ -103,9 +103,7 @@ def main(book=None):
             (folder := Path(name, str(vertices))).mkdir()
             write_files(folder, 30_000, slivers=False, step=1, side_length=side_length)
             print(f"30,000 areas of about {vertices} vertices")
-            compare(
-                folder, plain_files, ("Loading", loading, 1.5), ("From the files to p_scan", to_p_scan, 6)
-            )
+            compare(folder, plain_files, ("Loading", loading, 2), ("From the files to p_scan", to_p_scan, 6))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 # analyst alone, and stays out of the text for a paper.
 WARNING, CAVEAT, ON_P_B, REPAIR, HINT = "warning", "caveat", "p_B", "repair", "hint"
 _WARNING_START = "Warning: "
-_SPELLINGS = {"map_name": "map", "lam": "lambda"}
+_SPELLINGS = {"map_name": "map", "lam": "lambda", "since": "from", "until": "to"}
 
 
 def flag_of(option: str) -> str:

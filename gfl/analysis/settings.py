@@ -107,6 +107,8 @@ def starting_settings(dataset: Dataset) -> Settings:
     """What the dashboard opens a dataset with: the regions that it brings, hot spots of a rare event, or merging."""
     if name := example_name(dataset):
         return default_settings(dataset, EXAMPLES[name].starts_with)
+    if dataset.settings:
+        return Settings(**dataset.settings)
     if "given" in dataset.areas:
         return default_settings(dataset, "given")
     return default_settings(dataset, "spots" if dataset.is_rare and not dataset.is_modelled else "merge")

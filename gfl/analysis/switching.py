@@ -75,9 +75,18 @@ def begun(
 
 
 def changed(
-    analysis: Analysis, given: dict[str, Any], connects: bool = False, reset: bool = False, draw: Any = None
+    analysis: Analysis,
+    given: dict[str, Any],
+    connects: bool = False,
+    reset: bool = False,
+    draw: Any = None,
+    periods: tuple[Any, Any, Any] = (None, None, None),
 ) -> Analysis:
-    """A saved analysis under the settings ``given``. It keeps its others, unless they are ``reset``."""
+    """A saved analysis under the settings ``given``. It keeps its others, unless they are ``reset``.
+
+    ``periods`` are the first and the last to use, and what to group them by.
+    """
+    from gfl.geo.assembly import between
     from gfl.geo.neighbours.connect import connected
 
     method = given.get("method", analysis.settings.method)
@@ -85,8 +94,9 @@ def changed(
     if method != analysis.settings.method and "regions" in method_of(method).settings and lacks_a_rule:
         given = given | {"regions": max(analysis.fit.n_regions, 2)}
     settings = settings_of(given) if reset else analysis.settings.changed(**given)
-    dataset = connected(analysis.dataset) if connects else analysis.dataset
+    dataset = between(analysis.dataset, *periods) if any(periods) else analysis.dataset
+    dataset = connected(dataset) if connects else dataset
     if draw:
         return begun(dataset, settings, draw, names=analysis.names)
     is_same = settings == analysis.settings and dataset is analysis.dataset
-    return analysis if is_same else Analysis(dataset, settings, analysis)
+    return analysis if is_same else Analysis(dataset, settings, analysis, names=analysis.names)

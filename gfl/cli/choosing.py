@@ -19,6 +19,7 @@ from gfl.geo.arguments import add_data_arguments, dataset_from_arguments, option
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import EXAMPLES, load_example
 from gfl.geo.options import changed_options, flag_of
+from gfl.geo.parameters import with_settings_in
 
 
 def _usual_arguments(setting: Field) -> dict[str, Any]:
@@ -48,6 +49,7 @@ def settings_given(args: argparse.Namespace) -> dict[str, Any]:
 
 def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object] | None = None) -> Analysis:
     given = with_own_regions(settings_given(args), draw := getattr(args, "draw", None), args.regions_from)
+    given = with_settings_in(given, args.map, args.table)
     if args.example is not None:
         _refuse_data_arguments(args, "--example", args.map)
         dataset = load_example(args.example)
@@ -65,8 +67,9 @@ def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object]
 
         if connects := args.islands == "connect":
             args.islands = "keep"
+        periods, args.since, args.until, args.by = (args.since, args.until, args.by), None, None, None
         _refuse_data_arguments(args, "A saved analysis", args.table)
-        analysis = changed(open_file(args.map), given, connects, args.reset, draw)
+        analysis = changed(open_file(args.map), given, connects, args.reset, draw, periods)
     else:
         settings = settings_of(given)
         if not getattr(args, "islands_given", False):

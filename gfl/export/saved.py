@@ -24,6 +24,7 @@ from gfl.core.support import sets
 from gfl.core.support.sets import Intervals
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
+from gfl.export.saved_timeline import timeline_fields, timeline_from, timeline_members
 from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import COLUMNS, Dataset
 from gfl.geo.files.limits import MAX_AREAS
@@ -94,6 +95,7 @@ def save(analysis: Analysis) -> bytes:
         "baseline": dataset.baseline,
         "methods": dataset.methods,
         "names": _names_to_json(analysis.names),
+        "timeline": dataset.timeline and timeline_fields(dataset.timeline),
     }
     areas, file = io.BytesIO(), io.BytesIO()
     dataset.areas.to_parquet(areas, index=False, compression="zstd")
@@ -102,6 +104,8 @@ def save(analysis: Analysis) -> bytes:
         "areas.parquet": areas.getvalue(),
         "edges.csv": "".join(["from,to\n", *(f"{i},{j}\n" for i, j in dataset.edges.tolist())]).encode(),
     }
+    if dataset.timeline is not None:
+        members |= timeline_members(dataset.timeline)
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
@@ -163,7 +167,9 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
             f"{manifest['title']}." in note for note in notes if "Saved from" in note
         )
     if manifest["version"] <= 4:
-        manifest = manifest | {name: kind() for name, kind in _SINCE_5.items()} | {"tests": {}}
+        manifest = (
+            manifest | {name: kind() for name, kind in _SINCE_5.items()} | {"tests": {}, "timeline": None}
+        )
     return manifest
 
 
@@ -204,6 +210,8 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
         str(manifest["baseline"]),
         tuple(map(str, manifest["methods"])),
         **{name: kind(manifest[name]) for name, kind in (_SINCE_4 | _SINCE_5).items()},
+        timeline=manifest["timeline"]
+        and timeline_from(manifest["timeline"], archive.read, arguments[0], len(areas)),
     )
 
 

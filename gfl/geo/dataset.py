@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
     from gfl.core.problem import Problem
+    from gfl.geo.timeline.timeline import Timeline
 
 
 COLUMNS = (
@@ -75,6 +77,10 @@ class Dataset:
         whether the counts are of a rare event.
     is_modelled
         Whether the values are estimates that borrow from their neighbours.
+    timeline
+        The numbers of every period, if the table has periods. `gfl.geo.assembly.over` gives the dataset of others.
+    settings
+        Those that the files ask for, as SaTScan's parameter file does.
     """
 
     title: str
@@ -94,6 +100,8 @@ class Dataset:
     has_far_pieces: bool = False
     is_rare: bool = False
     is_modelled: bool = False
+    timeline: Timeline | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         notes = tuple(note if isinstance(note, Note) else from_released_text(note) for note in self.notes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -10,14 +11,17 @@ from gfl.errors import InputError
 from gfl.geo.files.uploads import Upload
 from gfl.geo.join import propose
 from gfl.geo.join.areas import Areas, build_areas
+from gfl.geo.join.points import has_a_key, has_known_codes, join_points, place_columns, without_places
 from gfl.geo.join.recognise import known_keys, one_state, recognise
 from gfl.geo.join.rows import Join, join_own_rows, join_table
 from gfl.geo.join.sides import Columns
-from gfl.geo.maps.builtin import LABEL, builtin_map, stored_links
+from gfl.geo.maps.builtin import LABEL, builtin_attributes, builtin_map, stored_links
+from gfl.geo.maps.events import read_points
 from gfl.geo.maps.read import MapFile, read_map
 from gfl.geo.neighbours.contiguity import Contiguity, default_tolerance, find_contiguity, tidy_edges
 from gfl.geo.neighbours.nearest import voronoi_neighbours
 from gfl.geo.options import BUILTIN_MAPS, DataOptions
+from gfl.geo.tables import satscan, wide
 from gfl.geo.tables.columns import tell_rows_apart, value_candidates
 from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.read import TableFile, read_table
@@ -70,12 +74,16 @@ class Joining:
         """The name of the built-in map for a table alone, and a note."""
         if (file := self.table(options)) is None:
             raise InputError("There is no map and no table. Give one of them, or both.")
-        if options.map_name in BUILTIN_MAPS:
-            return (
-                options.map_name,
-                Note(f"The map is the built-in one of {BUILTIN_MAPS[options.map_name]}.", "map_name"),
-            )
         asked = DataOptions(**{name: getattr(options, name) for name in ("map_name", "map_key", "table_key")})
+        name = options.map_name
+        if (
+            name == "us-counties"
+            and place_columns(file.table, options)
+            and not has_known_codes(file.table, asked)
+        ):
+            name = "us-counties-2023"
+        if name in BUILTIN_MAPS:
+            return name, Note(f"The map is the built-in one of {BUILTIN_MAPS[name]}.", "map_name")
         return self._step("builtin", (file.table, asked), lambda: recognise(file.table, asked))
 
     def only(self, options: DataOptions) -> Sequence[str]:
@@ -96,11 +104,62 @@ class Joining:
         inputs = (options.layer, options.crs, options.map_encoding, as_table)
         return self._step("map", inputs, lambda: read_map(self.map_files, options, as_table))
 
-    def table(self, options: DataOptions) -> TableFile | None:
-        if (file := self.table_file) is None:
+    def _table_as_read(self, file: Upload, options: DataOptions) -> TableFile:
+        def read() -> TableFile:
+            found = read_points(file, options.encoding) or read_table(file, options)
+            if not found.table.satscan:
+                return found
+            people = self.second_table()
+            table = satscan.as_populations_show(found.table, people.table) if people else found.table
+            note = f"{quoted(file.name)} is read as SaTScan's, with the columns {listed(table.names, 8)}."
+            return replace(found, table=table, notes=(*found.notes, note))
+
+        return self._step("table", tuple(how_to_read_a_table(options).values()), read)
+
+    def layout(self, options: DataOptions) -> str | None:
+        """``areas`` or ``periods``, if the table has a column for each of those, and is to be made long."""
+        if self.table_file is None or options.wide is not None:
+            return None if options.wide == "no" else options.wide
+        table = self._table_as_read(self.table_file, options).table
+        named = [name for name in (options.value, options.count, *options.table_key) if name]
+        if any(map(table.has, named[: len(named) - len(options.table_key)])):
             return None
-        inputs = tuple(how_to_read_a_table(options).values())
-        return self._step("table", inputs, lambda: read_table(file, options))
+        if wide.could_have_area_columns(table) and not any(map(table.has, named)):
+            maps = [self.map(options).attributes] if self.map_files else map(builtin_attributes, BUILTIN_MAPS)
+            if self._step("layout", (table, *self.map_files), lambda: wide.has_area_columns(table, maps)):
+                return "areas"
+        is_over_time = options.asks_for_periods or options.sum
+        return "periods" if is_over_time and wide.period_columns(table) else None
+
+    def table(self, options: DataOptions) -> TableFile | None:
+        if self.table_file is None:
+            return None
+        file = self._table_as_read(self.table_file, options)
+        if (layout := self.layout(options)) is None:
+            return file
+
+        def made_long() -> TableFile:
+            kind = wide.AREA if layout == "areas" else wide.PERIOD
+            fact = (
+                f"The table has a column for each {kind}. They are stacked, as “{kind}” and “{wide.VALUE}”."
+            )
+            return replace(
+                file, table=wide.stacked(file.table, kind), notes=(*file.notes, Note(fact, "wide"))
+            )
+
+        return self._step("long table", (file, layout), made_long)
+
+    def points(self, options: DataOptions) -> Columns:
+        """The table's columns of places, if its rows go to the areas that those lie in."""
+        file, source = self.table(options), self.map(options)
+        if file is None or options.table_key or source.points is not None:
+            return ()
+        columns = place_columns(file.table, options)
+        if not columns or options.x_column is not None:
+            return columns
+        map_key = tuple(source.attributes.find(name, "--map-key") for name in options.map_key)
+        inputs = (source.attributes, file.table, columns, map_key)
+        return () if self._step("has a key", inputs, lambda: has_a_key(*inputs)) else columns
 
     def value_table(self, options: DataOptions) -> Table:
         """The table, or the map's attributes if there is none."""
@@ -112,16 +171,19 @@ class Joining:
         attributes, table = self.map(options).attributes, self.value_table(options)
         map_key = tuple(attributes.find(name, "--map-key") for name in options.map_key)
         table_key = tuple(table.find(name, "--table-key") for name in options.table_key)
-        if table is attributes:
+        if table is attributes or self.points(options):
             if map_key or table_key:
                 return map_key or table_key, (), ""
-            map_key = self._step("keys", attributes, lambda: propose.own_key(attributes))
+            source = self.map(options)
+            map_key = self._step("keys", source, lambda: self._own_key(source))
             how = (
                 f"identified by {quoted(attributes.names[map_key[0]])}"
                 if map_key
                 else "numbered from west to east"
             )
             return map_key, (), Note(f"The areas are {how}.", "map_key")
+        if table.satscan:  # Its files begin with the location.
+            map_key, table_key = map_key or ((0,) if attributes.satscan else ()), table_key or (0,)
         if map_key and table_key:
             return map_key, table_key, ""
         inputs = (
@@ -145,11 +207,22 @@ class Joining:
         )
         return map_key, table_key, note
 
+    def _own_key(self, source: MapFile) -> Columns:
+        """A second table's key shows which column names the areas."""
+        key = propose.own_key(source.attributes, source.shapes)
+        if key and (second := self.second_table()):
+            with suppress(InputError):
+                shared = propose.propose_keys(source.attributes, second.table, (), ())[0]
+                others = [at for at in range(len(source.attributes.names)) if at not in shared]
+                return shared if propose.own_key(source.attributes.without(others), source.shapes) else key
+        return key
+
     def value_candidates(self, options: DataOptions) -> list[str]:
         """The columns of numbers, likeliest first."""
         table = self.value_table(options)
         try:
-            key = self.keys(options)[1]
+            key, columns = self.keys(options)[1], self.points(options)
+            table = without_places(table, columns) if columns else table
         except InputError:
             key = ()
 
@@ -187,7 +260,11 @@ class Joining:
     def join(self, options: DataOptions, step: str = "join") -> Join:
         areas, table, key = self.areas(options), self.value_table(options), self.keys(options)[1]
 
+        columns = self.points(options)
+
         def build() -> Join:
+            if columns:
+                return join_points(areas, table, columns, self.map(options).crs, options)
             kept = table.select(options.where, "--where")
             if table.source == "map":
                 return join_own_rows(areas, table, kept, options)
@@ -196,7 +273,7 @@ class Joining:
         are_named = bool(options.map_key and options.table_key)
         left_out = tuple(options.leave_out) if areas.twins else ()
         choices = (options.where, options.match, options.accept_near, options.skip_namesakes, left_out)
-        return self._step(step, (areas, are_named, *choices), build)
+        return self._step(step, (areas, are_named, columns, options.points_crs, *choices), build)
 
     def second_table(self) -> TableFile | None:
         if (file := self.population_file) is None:

@@ -2,45 +2,60 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
-import geopandas
 import numpy as np
 import shapely
 
 from gfl.core.support.arrays import Integers
 from gfl.errors import InputError
 from gfl.geo import methods
+from gfl.geo.assembly import Earlier, analysable, earlier_period, measured_fields, with_range
 from gfl.geo.dataset import Dataset
+from gfl.geo.detecting import with_what_to_analyse
+from gfl.geo.files.archives import packed
 from gfl.geo.files.roles import role
 from gfl.geo.files.uploads import GEODATABASE_PARTS, Upload, read_file, read_map_files
 from gfl.geo.groupings import given_regions, larger_units
 from gfl.geo.join.areas import Areas
+from gfl.geo.join.points import has_known_codes
 from gfl.geo.join.rows import Join
 from gfl.geo.joining import Joining, column_names, how_to_read_a_map_table
 from gfl.geo.maps.shapes_in_table import table_layers
 from gfl.geo.neighbours.contiguity import Contiguity, Edges
-from gfl.geo.neighbours.links import settle_links
 from gfl.geo.neighbours.nearest import DEFAULT_NEAREST, nearest_neighbours
 from gfl.geo.neighbours.read import read_neighbours
 from gfl.geo.options import CONTIGUITY_RULES, NEIGHBOUR_RULES, DataOptions, NeedsChoice, to_arguments
+from gfl.geo.parameters import Parameters, file_in, parameters_among
 from gfl.geo.period import periods_of
-from gfl.geo.report import Report, join_notes, joined_rows, offer_labels, stray_rows
-from gfl.geo.tables.columns import name_column, only_value
-from gfl.geo.values.change import baseline_options, is_period, leave_out_without
-from gfl.geo.values.measure import Baseline, measured
-from gfl.geo.values.mistakes import doubts_on_zeros
+from gfl.geo.ranges.columns import time_columns
+from gfl.geo.ranges.lifting import with_all_periods
+from gfl.geo.ranges.reading import read_timeline
+from gfl.geo.ranges.summing import on_periods, values_in
+from gfl.geo.report import Report, joined_rows, offer_labels, on_stray_rows, stray_rows
+from gfl.geo.tables import satscan
+from gfl.geo.tables.columns import name_column
+from gfl.geo.tables.read import read_table
+from gfl.geo.timeline.timeline import Origin, Timeline
+from gfl.geo.values.change import baseline_options, is_period
+from gfl.geo.values.losses import on_stray_events
 from gfl.geo.values.modelled import doubts_on_modelling
 from gfl.geo.values.populations import Elsewhere, with_what_files_say
 from gfl.geo.values.precision import with_stated_level
-from gfl.geo.values.raw_counts import population_behind
-from gfl.geo.values.read import Values, read_values, settle_nonpositive
+from gfl.geo.values.raw_counts import (
+    are_raw_counts,
+    on_counts_behind,
+    on_raw_counts,
+    population_behind,
+    population_on,
+)
+from gfl.geo.values.read import Values, read_values
 from gfl.notes import Note, Remedy, as_note
-from gfl.phrases import counted, listed, quoted
+from gfl.phrases import listed
 
 __all__ = ["DataOptions", "Report", "Sources", "Upload", "check_files", "load_dataset"]
 
@@ -73,11 +88,35 @@ def open_files(
     map_path: FilePath, table_path: FilePath | None, options: DataOptions, people: Upload | None = None
 ) -> tuple[Sources, DataOptions]:
     neighbours, options = neighbour_file(options)
-    table = read_file(table_path) if table_path is not None else None
+    if found := parameters_among(map_path, table_path):
+        parameters, folder = found
+        own_map = [] if table_path is None else read_map_files(map_path)
+        sources = sources_named_by(parameters, partial(file_in, folder), own_map, neighbours)
+        return sources, sources.with_parameters(options)
+    table = read_table_files(table_path) if table_path is not None else None
     files = read_map_files(map_path)
-    if table is None and _is_table_alone(files, options):
+    if table is None and is_table_alone(files, options):
         files, table = [], files[0]
     return Sources(files, table, neighbours, people or population_file(options)), options
+
+
+def read_table_files(path: FilePath) -> Upload:
+    """A shapefile of points brings the parts beside it."""
+    return packed(read_map_files(path)) if Path(path).suffix.lower() == ".shp" else read_file(path)
+
+
+def sources_named_by(
+    parameters: Parameters,
+    find: Callable[[str], Upload | None],
+    own_map: Sequence[Upload],
+    neighbours: Upload | None,
+) -> Sources:
+    """A map of the user's own takes the place of the coordinates."""
+    files = parameters.files(find, bool(own_map))
+    people = files.get(satscan.POPULATIONS) or files.get(satscan.CONTROLS)
+    sources = Sources(own_map or [files[satscan.COORDINATES]], files[satscan.CASES], neighbours, people)
+    sources.parameters = parameters
+    return sources
 
 
 def neighbour_file(options: DataOptions) -> tuple[Upload | None, DataOptions]:
@@ -96,16 +135,31 @@ def population_file(options: DataOptions) -> Upload | None:
     return None if options.population_file is None else read_file(options.population_file)
 
 
-def _is_table_alone(files: Sequence[Upload], options: DataOptions) -> bool:
+def is_table_alone(files: Sequence[Upload], options: DataOptions) -> bool:
+    """Whether it goes with a built-in map. It does with points too, if each only says where a known area is."""
     if {file.suffix for file in files} <= {".dbf", ".cpg"}:
         return files[0].suffix == ".dbf"
     if role(files[0]) != "table":
         return False
-    return options.map_name is not None or not table_layers(files[0], how_to_read_a_map_table(options))
+    how = how_to_read_a_map_table(options)
+    if options.map_name is not None or not (layers := table_layers(files[0], how)):
+        return True
+    if layers[0].has_polygons or options.neighbors in ("voronoi", "nearest") or options.crs is not None:
+        return False
+    return has_known_codes(read_table(files[0], how).table, options)
 
 
 class Sources(Joining):
     """One user's files as bytes, and the dataset that they make under any options."""
+
+    parameters: Parameters | None = None
+
+    def with_parameters(self, options: DataOptions) -> DataOptions:
+        """With those that SaTScan's parameter file gives, if there is one."""
+        if self.parameters is None:
+            return options
+        people = self.population_file.name if self.population_file else None
+        return self.parameters.options(replace(options, population_file=people))
 
     def load(self, options: DataOptions) -> Report:
         return self._step("report", options, lambda: self._load(options))
@@ -114,16 +168,19 @@ class Sources(Joining):
         source, join = self.map(options), self.join(options)
         notes = self._reading_notes(options)
         filled = self._with_detected(options, notes)
-        values = self._values(join, filled)
+        timeline: Timeline | None
+        if options.asks_for_periods:
+            timeline = self._timeline(join, filled)
+            filled, values = with_range(timeline), values_in(timeline, timeline.start, timeline.stop)
+            values.rows = np.array([rows[0] if rows else -1 for rows in join.rows])
+            values.notes[:0] = timeline.origin.notes
+            earlier = earlier_period(timeline)
+        else:
+            values, earlier = self._values(join, filled), self._earlier(join, filled)
+            timeline = self._timeline_if_any(join, filled, values, notes)
         areas = self._with_table_names(join.areas, join, values, options)
-        chosen = [areas.find(key, "--leave-out") for key in options.leave_out if key not in areas.cropped]
-        values.leave_out(np.isin(np.arange(len(areas)), chosen), "Left out by choice")
-
-        if options.neighbors in NEIGHBOUR_RULES:
-            values.leave_out(shapely.is_empty(areas.shapes), "No shape on the map")
-        analysed = settle_nonpositive(values, areas, filled)
-        baseline = self._baseline(join, values, areas, filled)
-        _check_enough(values)
+        analysed, baseline = analysable(values, earlier, areas, filled)
+        known = len(values.notes)
         edges, detected = self._neighbours(areas, values, options)
         filled = replace(filled, neighbors=detected.neighbors, neighbor_ids=detected.neighbor_ids)
         contiguity, groups = self.contiguity(options), {}
@@ -131,54 +188,47 @@ class Sources(Joining):
             groups["unit"] = units
         if options.regions_from is not None:
             groups["given"] = given_regions(options.regions_from, join, source.attributes, notes)
-        edges = settle_links(edges, areas, values, source.crs, options)
-        _check_enough(values)
-        shown = joined_rows(join, values)
-        if population := population_behind(join.table, values, filled):
-            values.notes.append(
-                Note(
-                    f"{quoted(values.name)} looks like counts, and a map of counts mostly shows where people live.",
-                    Remedy("count", filled.value, also=(Remedy("population", population),)),
-                    advice=f"Consider their rate, per {quoted(population)}, in the value's place.",
-                )
+        population, title = population_behind(join.table, values, filled), self._title
+        if population or are_raw_counts(values, filled):
+            population = population or (
+                population_on(source.attributes) if join.table.source == "table" else None
             )
-        numbers = measured(values, analysed, baseline, filled)
-        shown = joined_rows(join, values) if filled.strata else shown
-        values.notes += doubts_on_zeros(values, areas.names)
-        title = (self.table_file or self._main_map_file).stem
-        values.notes += doubts_on_modelling(join.table, values.name, title, filled)
+            notes.append(on_raw_counts(filled, population))
+        notes += [
+            *on_stray_rows(join),
+            *on_stray_events(join, values, filled),
+            *values.notes[known:],
+            *on_counts_behind(join.table, values, filled),
+            *doubts_on_modelling(join.table, values.name, title, filled),
+        ]
+        del values.notes[known:]
+        shown = joined_rows(join, values)
+        fields = measured_fields(values, analysed, baseline, areas, edges, source.crs, groups, filled)
+        files = (
+            self._main_map_file.name,
+            self.table_file.name if self.table_file and self.map_files else None,
+        )
+        on_neighbours = (self._neighbour_rule(filled, contiguity), *methods.on_edits(filled))
         period, periods = periods_of(join, filled)
-        columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
-        frame = geopandas.GeoDataFrame(columns | numbers | groups, geometry=areas.shapes, crs=source.crs)
+        if timeline is not None:
+            origin = Origin(
+                tuple(filter(None, files)), (*notes, *timeline.origin.notes), on_neighbours, edges
+            )
+            timeline = _ready_for_other_periods(timeline, origin, areas, filled)
+            values.notes += [*on_periods(timeline)] if filled.adds_rows or options.asks_for_periods else []
+            period = timeline.in_words() if filled.adds_rows or options.asks_for_periods else period
         dataset = Dataset(
             title=title,
-            value_name=values.name,
-            areas=frame,
-            edges=_renumbered(edges, values),
-            bridges=_renumbered(values.bridges, values),
-            log=options.log,
-            notes=(*notes, *join_notes(join, values), *values.notes),
-            arguments=to_arguments(
-                self._main_map_file.name,
-                self.table_file.name if self.table_file and self.map_files else None,
-                filled,
-            ),
-            is_over_expected=filled.is_over_expected and baseline is None,
-            adjusted_for=tuple(values.covariates),
-            baseline=baseline.name if baseline else "",
-            methods=(
-                *methods.on_values(filled),
-                self._neighbour_rule(filled, contiguity),
-                *methods.on_edits(filled),
-            ),
+            **fields,
+            notes=tuple(dict.fromkeys([*notes, *on_chosen_rows(options), *values.notes])),
+            arguments=to_arguments(*files, filled),
+            methods=(*methods.on_values(filled), *on_neighbours),
             period=period,
             title_is_file=True,
-            has_far_pieces=options.islands == "near",
-            is_rare=_is_rare(values, filled),
-            is_modelled=options.modelled,
+            timeline=timeline,
         )
         return Report(
-            dataset,
+            self.parameters.noted_in(dataset) if self.parameters else dataset,
             filled,
             {
                 key: float(value)
@@ -189,13 +239,14 @@ class Sources(Joining):
             tuple(join.offers),
             contiguity.tolerance if options.neighbors in CONTIGUITY_RULES and source.points is None else None,
             contiguity.unit,
-            shown,
+            joined_rows(join, values) if filled.strata else shown,
             offer_labels(join),
             population,
             periods,
         )
 
-    def _values(self, join: Join, options: DataOptions) -> Values:
+    def _elsewhere(self, join: Join, options: DataOptions) -> tuple[Elsewhere, Elsewhere | None, list[str]]:
+        """The map's columns, any second table's, and the notes on that table."""
         own, areas, second = self.areas(options), join.areas, self.second_join(options)
 
         def places(keys: Sequence[str]) -> Integers:
@@ -204,31 +255,62 @@ class Sources(Joining):
             )
 
         on_map = Elsewhere(self.map(options).attributes, own.rows, places(own.keys))
-        people = Elsewhere(second.table, second.rows, places(second.areas.keys)) if second else None
-        values = read_values(join, areas, options, on_map, people)
-        if second is not None and (file := self.second_table()):
-            values.notes += [
-                as_note(note).after("In the table of populations: ") for note in (*file.notes, *second.notes)
-            ]
+        if second is None or (file := self.second_table()) is None:
+            return on_map, None, []
+        kind = "controls" if options.controls else "populations"
+        notes: list[str] = [
+            as_note(note).after(f"In the table of {kind}: ") for note in (*file.notes, *second.notes)
+        ]
+        return on_map, Elsewhere(second.table, second.rows, places(second.areas.keys)), notes
+
+    def _values(self, join: Join, options: DataOptions) -> Values:
+        on_map, people, notes = self._elsewhere(join, options)
+        values = read_values(join, join.areas, options, on_map, people)
+        values.notes += notes
         return values
 
-    def _baseline(self, join: Join, values: Values, areas: Areas, options: DataOptions) -> Baseline | None:
-        """Areas that lack it are left out of ``values``."""
+    def _timeline(self, join: Join, options: DataOptions, whole: Values | None = None) -> Timeline:
+        if not (columns := time_columns(join.table, options)):
+            note = Note(
+                "The table has no column of dates or periods that gfl can tell.", "time", advice="Choose it."
+            )
+            raise NeedsChoice(note, "time", join.table.names)
+        if options.baseline is not None and not is_period(join.table, options.baseline):
+            raise InputError("With periods, the baseline is one of them, such as YEAR=2014.", "baseline")
+        options = replace(options, time=column_names(join.table, columns))
+        on_map, people, notes = self._elsewhere(join, options)
+        timeline = read_timeline(join, options, on_map, people, whole)
+        return replace(timeline, origin=Origin(notes=(*timeline.origin.notes, *notes)))
+
+    def _timeline_if_any(
+        self, join: Join, options: DataOptions, values: Values, notes: list[str]
+    ) -> Timeline | None:
+        """Nobody asked for periods, so nothing is refused for their sake."""
+        try:
+            if options.adds_rows and options.baseline is None and time_columns(join.table, options):
+                timeline = self._timeline(join, options, values)
+            elif lifted := with_all_periods(join, options, lambda every: self.join(every, "all periods")):
+                timeline = self._timeline(*lifted)
+            else:
+                return None
+        except InputError as error:
+            if isinstance(error, NeedsChoice) and error.option == "dates":
+                notes.append(as_note(error.note).after("There is no trend yet. "))
+            return None
+        return timeline if len(timeline.filled) > 1 else None
+
+    def _earlier(self, join: Join, options: DataOptions) -> Earlier | None:
         if options.baseline is None:
             return None
-        table = self.value_table(options)
+        table, keys = self.value_table(options), join.areas.keys
         earlier = baseline_options(table, options)
         if is_period(table, options.baseline):
             join, name = self.join(earlier, "baseline"), options.baseline.replace("=", " ", 1)
-            if list(join.areas.keys) != list(areas.keys):
+            if list(join.areas.keys) != list(keys):
                 raise InputError("The two periods group the areas differently. Leave out those that differ.")
         else:
             name = table.label(table.find(options.baseline, "--baseline"))
-        baseline = self._values(join, earlier)
-        baseline.leave_out(~values.used, "Left out")
-        analysed = settle_nonpositive(baseline, areas, earlier)
-        leave_out_without(values, baseline)
-        return Baseline(baseline, analysed, earlier, name)
+        return Earlier(self._values(join, earlier), earlier, name)
 
     def _neighbours(self, areas: Areas, values: Values, options: DataOptions) -> tuple[Edges, DataOptions]:
         """The links between all areas, and the options with what was detected about a neighbour file."""
@@ -276,6 +358,10 @@ class Sources(Joining):
         return methods.on_neighbours(options, self.map(options), contiguity)
 
     @property
+    def _title(self) -> str:
+        return (self.table_file or self._main_map_file).stem
+
+    @property
     def _main_map_file(self) -> Upload:
         if self.table_file and not self.map_files:
             return self.table_file
@@ -300,8 +386,6 @@ class Sources(Joining):
                 f"Kept {rows:,} of the map's {len(source.shapes):,} shapes, those with "
                 f"{listed(options.only)}."
             )
-        if options.where:
-            notes.append(f"Only the rows with {listed(options.where)} are used.")
         return [note for note in (*notes, *self.join(options).notes) if note]
 
     def _with_detected(self, options: DataOptions, notes: list[str]) -> DataOptions:
@@ -313,29 +397,13 @@ class Sources(Joining):
             options, population_file=self.population_file.name if self.population_file else None
         )
         options = with_what_files_say(options, table, second.table if second else None, notes)
-        value = options.value
-        if value is None and options.count is None and not options.count_rows:
-            precision = [
-                table.find(name, "--se")
-                for name in (
-                    options.se,
-                    options.moe,
-                    options.lower,
-                    options.upper,
-                    options.baseline_se,
-                    options.regions_from,
-                    *options.covariate,
-                )
-                if name is not None and table.has(name)
-            ]
-            if options.baseline is not None and not is_period(table, options.baseline):
-                precision.append(table.find(options.baseline, "--baseline"))
-            value = table.names[only_value(table, [*(table_key if file else map_key), *precision])]
-            notes.append(
-                Note(f"The value is {quoted(value)}, the only column of numbers that varies.", "value")
-            )
+        options = with_what_to_analyse(options, self.join(options), table_key if file else map_key, notes)
+        if columns := self.points(options):
+            names = column_names(self.value_table(options), columns)
+            options = replace(options, x_column=names[0], y_column=names[1] if names[1:] else None)
         return replace(
-            with_stated_level(replace(options, value=value), table, notes),
+            with_stated_level(options, table, notes),
+            wide=self.layout(options) or options.wide,
             only=self.only(options),
             map_name=None if self.map_files else self.builtin(options)[0],
             map_key=options.map_key or column_names(source.attributes, map_key),
@@ -350,7 +418,11 @@ class Sources(Joining):
         column, is_optional = None, False
         if self._table_has_name(options):
             column = join.table.find(str(options.name), "--name")
-        elif join.table.source == "table" and (not areas.has_names or options.name is None):
+        elif (
+            join.table.source == "table"
+            and not join.is_by_place
+            and (not areas.has_names or options.name is None)
+        ):
             if (is_optional := areas.has_names) and len(set(areas.names)) == len(areas):
                 return areas
             column = name_column(join.table, values.rows[values.rows >= 0].tolist())
@@ -366,25 +438,26 @@ class Sources(Joining):
         return replace(areas, names=names)
 
 
-def _is_rare(values: Values, options: DataOptions) -> bool:
-    if "observed" not in values.kept or options.baseline is not None or options.binomial:
-        return False
-    people = values.columns.get("population")
-    return people is None or bool(
-        values.columns["count"][values.used].sum() < 0.01 * people[values.used].sum()
+def on_chosen_rows(options: DataOptions) -> list[str]:
+    return [f"Only the rows with {listed(options.where)} are used."] if options.where else []
+
+
+def _ready_for_other_periods(
+    timeline: Timeline, origin: Origin, areas: Areas, filled: DataOptions
+) -> Timeline:
+    """With all that `over` needs, which knows areas only by their keys."""
+
+    def key_of(word: str) -> str:
+        return areas.keys[areas.find(word, "")]
+
+    options = replace(
+        timeline.options,
+        neighbors=filled.neighbors,
+        neighbor_ids=filled.neighbor_ids,
+        leave_out=[key_of(word) for word in filled.leave_out if word not in areas.cropped],
+        add_link=[(key_of(a), key_of(b)) for a, b in filled.add_link],
+        remove_link=[(key_of(a), key_of(b)) for a, b in filled.remove_link],
     )
-
-
-def _check_enough(values: Values) -> None:
-    if values.used.sum() < 2:
-        reasons = Counter(filter(None, values.reasons)).most_common(3)
-        why = "".join(f" {reason}: {count:,}." for reason, count in reasons)
-        raise InputError(
-            f"That leaves {counted(int(values.used.sum()), 'area')} to analyse, and it takes at "
-            f"least two.{why} "
-            "Check the keys, the value and the neighbours."
-        )
-
-
-def _renumbered(edges: Edges, values: Values) -> Edges:
-    return (np.cumsum(values.used) - 1)[edges].astype(np.int64)
+    return replace(
+        timeline, options=options, origin=origin._replace(notes=(*origin.notes, *on_chosen_rows(options)))
+    )

@@ -22,13 +22,21 @@ def on_values(options: DataOptions) -> Iterator[str]:
         yield f"Boundaries were those of {BUILTIN_MAPS[options.map_name]}, from {source}'s generalised maps."
     if options.where:
         yield f"Only the rows with {' and '.join(map(quoted, options.where))} were used."
-    if options.count_rows:
+    if options.x_column is not None:
+        yield "Each row was given to the area that its point lay in."
+    if options.since or options.until:
+        yield f"The periods were those from {options.since or 'the first'} to {options.until or 'the last'}."
+    if options.mean:
+        yield "Each area had the mean of its measurements, weighted by their number."
+    if options.case:
+        yield f"Each row was one person, and those with {' and '.join(map(quoted, options.case))} were cases."
+    elif options.count_rows:
         yield "Each row of the table was one event."
     elif options.adds_rows:
         yield "Each area's rows were added up, leaving out any that were totals of others."
     if options.absent_zero:
         yield "An area with no row had no events."
-    if options.population_file:
+    if options.population_file and not options.has_controls:
         yield f"Populations came from {quoted(options.population_file)}, interpolated for any year that it lacks."
     if options.strata:
         yield f"Expected counts came from indirect standardisation by {' and '.join(map(quoted, options.strata))}."
@@ -38,9 +46,9 @@ def on_values(options: DataOptions) -> Iterator[str]:
             if options.expected
             else "over its expected count"
         )
-        people = (
-            people if options.is_over_expected else f"per {options.per:,.10g} of {quoted(options.population)}"
-        )
+        if not options.is_over_expected:
+            at_risk = "the cases and controls" if options.has_controls else quoted(options.population)
+            people = f"per {options.per:,.10g} of {at_risk}"
         yield (
             f"The value was the count {f'{quoted(options.count)} ' * bool(options.count)}{people}"
             f"{', with half an event added to every count' * options.log}."

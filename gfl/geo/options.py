@@ -26,6 +26,10 @@ BUILTIN_MAPS = {
     "us-counties-2020": "US counties as of 2020",
     "countries": "countries",
 }
+DETECTED = "auto"  # in place of the column of dates
+TIME_UNITS = ("day", "week", "month", "quarter", "year")
+DATE_ORDERS = ("day-first", "month-first")
+WIDE_LAYOUTS = ("areas", "periods", "no")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -34,6 +38,8 @@ _READING = partial(option, group="reading the files (default: detected)")
 _NEIGHBOURS = partial(option, group="neighbours")
 _PRECISION = partial(option, group="unequal precision")
 _COUNTS = partial(option, group="counts")
+_POINTS = partial(option, group="events as points, with a map of areas (default: detected)")
+_TIME = partial(option, group="periods")
 _CHANGE = partial(option, group="adjustment and change")
 
 
@@ -188,18 +194,50 @@ class DataOptions:
         False, None, "the values are smoothed or modelled estimates, so only p_spatial gives a verdict"
     )
 
+    controls: str | None = _COUNTS(
+        None, "COL", "in place of --population: those without the outcome, beside the cases in --count"
+    )
+    case: Sequence[str] = _COUNTS(
+        (), "COL=VALUE", "each row is one person; these rows are cases, and the others controls"
+    )
+    mean: bool = _PRECISION(False, None, "each row is one measurement: average an area's rows")
+    x_column: str | None = _POINTS(None, "COL", "each row's longitude or easting, or its point as WKT")
+    y_column: str | None = _POINTS(None, "COL", "each row's latitude or northing")
+    points_crs: str | None = _POINTS(None, "CRS", "the points' coordinate system, such as EPSG:27700")
+    wide: str | None = _READING(
+        None, None, "the table has one column for each area, or for each period", choices=WIDE_LAYOUTS
+    )
+    time: Sequence[str] = _TIME(
+        (), "COL", "the column of dates or periods, or 'auto'; repeat it for a year and a week"
+    )
+    by: str | None = _TIME(None, None, "group the dates (default: as in the file)", choices=TIME_UNITS)
+    since: str | None = _TIME(None, "WHEN", "the first period to use, such as 2024 or 2024-03-04")
+    until: str | None = _TIME(None, "WHEN", "the last period to use")
+    dates: str | None = _TIME(None, None, "how to read a date such as 03/04/2024", choices=DATE_ORDERS)
+
     @property
     def has_counts(self) -> bool:
         """Whether there are events, and something to set them against."""
-        return (self.count is not None or self.count_rows) and (self.population or self.expected) is not None
+        if self.case:
+            return True
+        against = self.population or self.expected or self.controls
+        return (self.count is not None or self.count_rows) and against is not None
+
+    @property
+    def has_controls(self) -> bool:
+        return self.controls is not None or bool(self.case)
 
     @property
     def adds_rows(self) -> bool:
-        return self.sum or self.count_rows or bool(self.strata)
+        return self.sum or self.count_rows or bool(self.strata) or bool(self.case)
+
+    @property
+    def asks_for_periods(self) -> bool:
+        return bool(self.time or self.by or self.since or self.until)
 
     @property
     def is_over_expected(self) -> bool:
-        return self.value is None and (self.expected is not None or bool(self.strata))
+        return self.value is None and self.has_counts and (self.expected is not None or bool(self.strata))
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -220,6 +258,9 @@ class DataOptions:
             "decimal": (None, *DECIMAL_MARKS, *DECIMAL_MARKS.values()),
             "brackets": (None, *BRACKET_RULES),
             "map_name": (None, "us-counties", *BUILTIN_MAPS),
+            "wide": (None, *WIDE_LAYOUTS),
+            "by": (None, *TIME_UNITS),
+            "dates": (None, *DATE_ORDERS),
         }
         for name, words in allowed.items():
             self._require(
@@ -251,14 +292,24 @@ class DataOptions:
             raise InputError(
                 "Expected counts go with observed ones, in place of populations.", "count", "expected"
             )
-        if not self.has_counts and (self.count is not None or self.population is not None):
+        if self.has_controls and (self.population or self.expected or self.value or self.count_rows):
+            raise InputError(
+                "Cases and controls need no value, populations or expected counts. Leave those out.",
+                *("controls", "case"),
+            )
+        if self.case and (self.count or self.controls):
+            raise InputError("Each row is one person, or columns hold the counts, not both.", "case", "count")
+        if not self.has_counts and (self.population or self.controls or (self.count and self.value)):
             raise InputError(
                 "Counts need their populations, or their expected counts: choose both columns.",
                 *("count", "population", "expected"),
             )
         for name, needs in (("strata", "Adjusting for strata"), ("binomial", "A binomial outcome")):
-            if getattr(self, name) and self.population is None:
+            is_for_flares = name == "strata" and self.asks_for_periods and self.expected is None
+            if getattr(self, name) and not (self.population or self.has_controls or is_for_flares):
                 raise InputError(f"{needs} needs counts and their populations.", "count", "population")
+        if self.mean and (self.adds_rows or has_events or self.se or self.moe or self.lower):
+            raise InputError("Measurements are averaged, and counts added up. Choose one.", "mean", "sum")
         if self.count_rows and self.count is not None:
             raise InputError(
                 "Each row is one event, or a column holds the counts, not both. That column can be added up.",

@@ -14,6 +14,7 @@ from gfl.geo.neighbours.links import piece_labels
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import as_text
 from gfl.geo.values import Values
+from gfl.geo.values.losses import on_areas_left_out
 from gfl.notes import Note
 from gfl.phrases import counted, listed
 
@@ -153,11 +154,11 @@ def stray_rows(join: Join) -> tuple[StrayRow, ...]:
 
 
 def join_notes(join: Join, values: Values) -> list[str]:
-    notes = []
-    if reasons := Counter(filter(None, values.reasons)).most_common():
-        why = "; ".join(f"{reason[0].lower()}{reason[1:]} ({count:,})" for reason, count in reasons[:6])
-        more = "; and other reasons" if len(reasons) > 6 else ""
-        notes.append(f"Left out {int((~values.used).sum()):,} of {len(values.used):,} areas: {why}{more}.")
+    return [*on_areas_left_out(values, DataOptions()), *on_stray_rows(join)]
+
+
+def on_stray_rows(join: Join) -> list[str]:
+    notes: list[str] = []
     if join.stray:
         keys = sorted({key for _, key in join.stray} - {""})
         blank = sum(not key for _, key in join.stray)

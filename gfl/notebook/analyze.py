@@ -22,14 +22,16 @@ from gfl.export.provenance import SAVED_SUFFIX
 from gfl.export.saved import open_file
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import load_example
-from gfl.geo.files.uploads import Upload, read_file, read_map_files
-from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files, population_file
+from gfl.geo.files.uploads import Upload, read_map_files
+from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files, population_file, read_table_files
+from gfl.geo.parameters import with_settings_in
 from gfl.notebook.frames import FrameSources, table_file
 from gfl.notebook.progress import progress_bar
 from gfl.notebook.result import Result
 
 Source: TypeAlias = DataFrame | str | PathLike[str]
 
+_OTHER_NAMES = {"map": "map_name", "from": "since", "from_": "since", "to": "until"}
 _SETTINGS, _OPTIONS = ({field.name for field in fields(kind)} for kind in (Settings, DataOptions))
 
 
@@ -53,8 +55,9 @@ def analyze(
     Parameters
     ----------
     data, table
-        A map, as a GeoDataFrame or a path, and a table if the map does not hold the value. In the map's place, a table
-        of US states, US counties or countries, or the path of a saved analysis.
+        A map, as a GeoDataFrame or a path, and a table if the map does not hold the value. That may be events as
+        points. In the map's place, a table of US states, US counties or countries, or the path of a saved analysis or
+        of SaTScan's parameter file.
     example
         A built-in dataset, in place of both.
     graph
@@ -77,7 +80,7 @@ def analyze(
     >>> analyze(example="sids", regions=3).compare(1, "rest").selective.pvalue < 0.01
     True
     """
-    options = {"map_name" if name == "map" else name: value for name, value in options.items()}
+    options = {_OTHER_NAMES.get(name, name): value for name, value in options.items()}
     for name in sorted(options.keys() - _SETTINGS - _OPTIONS):
         close = "".join(
             f" Did you mean {each}?" for each in difflib.get_close_matches(name, _SETTINGS | _OPTIONS, 1)
@@ -90,6 +93,7 @@ def analyze(
         options["population_file"] = people.name
     with progress_bar():
         given = with_own_regions(given, draw, options.get("regions_from"))
+        given = with_settings_in(given, data, table)
         method = given.get("method", implied_method(given, "merge"))
         if example is not None:
             _refuse_data("An example", {"a map": data, "a table": table, "graph": graph} | options)
@@ -97,8 +101,10 @@ def analyze(
             analysis = begun(dataset, default_settings(dataset, method).changed(**given), draw)
         elif isinstance(data, str | PathLike) and fspath(data).lower().endswith(SAVED_SUFFIX):
             connects = options.get("islands") == "connect" and bool(options.pop("islands"))
+            since, until, by = (options.pop(name, None) for name in ("since", "until", "by"))
+            periods = (since and str(since), until and str(until), by)
             _refuse_data("A saved analysis", {"a table": table, "graph": graph} | options)
-            analysis = changed(open_file(fspath(data)), given, connects, reset, draw)
+            analysis = changed(open_file(fspath(data)), given, connects, reset, draw, periods)
         else:
             chosen = DataOptions(**{"islands": method_of(method).islands} | options)
             dataset, rows = _loaded(data, table, graph, chosen, people)
@@ -141,11 +147,12 @@ def _loaded(
                 raise InputError("The first frame has no shapes. Give the map first, and then the table.")
             data, table = None, data
         neighbours, options = neighbour_file(options)
-        rows = (
-            None if table is None else table_file(table) if isinstance(table, DataFrame) else read_file(table)
-        )
+        rows = None
+        if table is not None:
+            rows = table_file(table) if isinstance(table, DataFrame) else read_table_files(table)
         files = Sources(
             read_map_files(data) if isinstance(data, str | PathLike) else [], rows, neighbours, people
         )
     sources = FrameSources(files, data if isinstance(data, GeoDataFrame) else None, graph)
+    sources.parameters = files.parameters
     return sources.load(options).dataset, [list(rows) for rows in sources.join(options).areas.rows]

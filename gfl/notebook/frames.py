@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from geopandas import GeoDataFrame
-from pandas import DataFrame
+from pandas import DataFrame, read_parquet
 
 from gfl.core.graph import Graph
 from gfl.errors import InputError
@@ -33,6 +33,13 @@ def _with_named_index(frame: DataFrame) -> DataFrame:
 
 def table_file(frame: DataFrame) -> Upload:
     """Parquet keeps the columns' types. An index of text counts as a column, named or not."""
+    if isinstance(frame, GeoDataFrame) and set(frame.geom_type.dropna()) == {"Point"}:
+        points = frame.geometry.to_frame("geometry").reset_index(drop=True)
+        columns = read_parquet(
+            io.BytesIO(table_file(DataFrame(frame.drop(columns=frame.geometry.name))).data)
+        )
+        points.join(columns).to_parquet(file := io.BytesIO(), index=False)
+        return Upload("points.parquet", file.getvalue())
     is_labelled = frame.index.names == [None] and frame.index.inferred_type == "string"
     frame = DataFrame(_with_named_index(frame.rename_axis("index") if is_labelled else frame)).rename(
         columns=str

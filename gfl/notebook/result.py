@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from geopandas import GeoDataFrame
 from pandas import DataFrame
+from scipy import sparse
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
@@ -21,6 +22,7 @@ from gfl.analysis.regions import regions_for_reading, regions_table
 from gfl.analysis.verdicts import findings, grounds, under_verdict
 from gfl.core.contrast import Side
 from gfl.core.results import PairResult
+from gfl.core.support.arrays import Integers
 from gfl.errors import InputError
 from gfl.export import files, tables
 from gfl.export.methods import with_references
@@ -30,6 +32,7 @@ from gfl.notebook.progress import progress_bar
 from gfl.notes import Remedy, as_note
 
 if TYPE_CHECKING:
+    from libpysal.graph import Graph
     from matplotlib.figure import Figure
 
 _BY_SUFFIX = {
@@ -142,15 +145,37 @@ class Result:
         table, areas = tables.areas_table(self.analysis), self.analysis.dataset.areas
         if self._frame is None or self._rows is None:
             return GeoDataFrame(table, geometry=areas.geometry.to_numpy(), crs=areas.crs)
-        area_of = np.full(len(self._frame), -1)
-        for area, rows in enumerate(self._rows):
-            area_of[rows] = area
-        added = table.filter(
-            ["region", "core", "region_name", "region_mean", "certainty", "left_out"]
-        ).reindex(area_of)
+        columns = ["region", "core", "region_name", "region_mean", "certainty", "left_out"]
+        added = table.filter(columns).reindex(self._area_of_rows())
         added["left_out"] = added["left_out"].fillna("Outside the part of the map that was kept")
         frame = self._frame.rename(columns={name: f"{name}_given" for name in added})
         return frame.assign(**{name: added[name].array for name in added})
+
+    def to_libpysal(self) -> Graph:
+        """The neighbours that were used, as a ``libpysal.graph.Graph`` on the index of :meth:`to_geodataframe`.
+
+        A row that was left out has no neighbours. Each row of an area that has several gets all of that area's.
+        """
+        from libpysal.graph import Graph
+
+        dataset, area_of = self.analysis.dataset, self._area_of_rows()
+        index = dataset.areas.index if self._frame is None else self._frame.index
+        if not index.is_unique:
+            raise InputError("A graph needs each row to have its own label. Reset the frame's index first.")
+        ends, size = dataset.analysed.index.to_numpy()[dataset.edges], len(dataset.areas)
+        links = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(size, size))
+        rows = np.flatnonzero(area_of >= 0)
+        belongs = sparse.csr_array((np.ones(len(rows)), (rows, area_of[rows])), shape=(len(index), size))
+        return Graph.from_sparse(belongs @ (links + links.T) @ belongs.T, ids=index.to_flat_index())
+
+    def _area_of_rows(self) -> Integers:
+        """For each row of :meth:`to_geodataframe`, its area in the dataset, or -1."""
+        if self._frame is None or self._rows is None:
+            return np.arange(len(self.analysis.dataset.areas))
+        area_of = np.full(len(self._frame), -1)
+        for area, rows in enumerate(self._rows):
+            area_of[rows] = area
+        return area_of
 
     def rename(self, regions: Mapping[int, str] | None = None, **names: str) -> None:
         """Name regions by their numbers, and give the ``title``, the ``value``'s name or its ``unit``."""

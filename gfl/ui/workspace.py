@@ -74,6 +74,7 @@ class Workspace:
             self.token = store().add(self)
         store().trim()
 
+    # Released, and no longer used: a dataset keeps its periods.
     def remember(self, sources: Sources, report: Report) -> None:
         """Keep the files behind a long table's dataset, so that it can be read for another period."""
         if report.periods:
@@ -156,7 +157,8 @@ def _values_of(dataset: Dataset) -> object:
 
 def _dataset_size(dataset: Dataset) -> int:
     """A vertex is held as it was read and as it is drawn."""
-    return 50 * dataset.vertices + 600 * len(dataset.areas)
+    periods = 0 if dataset.timeline is None else 8 * dataset.timeline.rows.size
+    return 50 * dataset.vertices + 600 * len(dataset.areas) + periods
 
 
 def _files_size(sources: Sources) -> int:

@@ -60,7 +60,7 @@ def test_the_interval_and_the_p_of_every_answer_agree(name):
         ("overdose", "north-east"),
         ("teen-births", "north-east"),
         ("counties", "Nebraska"),
-        ("sids", "South"),
+        ("sids", "East"),
         ("leukaemia", "1.48 times"),
         ("leukaemia-unadjusted", "Binghamton"),
     ],

@@ -174,10 +174,10 @@ def test_settings_in_the_closed_fold_do_not_come_back_as_input(new_tab):
     choose(page, "Stop at", "Steps (K)")
     expect(page).to_have_url(re.compile("steps="))
     choose(page, "Data", "Sudden infant")
-    expect(summary).to_have_text("3 hot spots")
+    expect(summary).to_have_text("2 hot spots")
     set_confidence(page, "90%")
     expect(tab.lead).to_contain_text("90% interval")
-    expect(summary).to_have_text("3 hot spots")
+    expect(summary).to_have_text("2 hot spots")
 
 
 def test_the_first_click_sets_a_region_against_the_rest(new_tab):
@@ -192,7 +192,7 @@ def test_the_first_click_sets_a_region_against_the_rest(new_tab):
 def test_the_ways_are_one_click_apart_and_every_tab_works_with_hot_spots_and_merging(new_tab):
     page = (tab := new_tab()).page
     choose(page, "Data", "Sudden infant")
-    ways = (("Hot spots", "3 hot spots", []), ("Merging", "by merging", ["Steps", "Stability", "Why"]))
+    ways = (("Hot spots", "2 hot spots", []), ("Merging", "by merging", ["Steps", "Stability", "Why"]))
     for way, text, own in ways:
         page.get_by_role("radio", name=way).click()
         expect(tab.rule).to_contain_text(text)

@@ -84,6 +84,9 @@ def test_every_option_survives_the_command_line():
         "brackets": "plain",
         "nearest": 4,
         "map_name": "countries",
+        "wide": "areas",
+        "by": "week",
+        "dates": "day-first",
     }
     by_type = {
         "bool": True,
@@ -100,7 +103,7 @@ def test_every_option_survives_the_command_line():
             else {}
         )
         partner |= {"lower": "l", "upper": "u"} if field.name in ("lower", "upper") else {}
-        partner |= {"count": "n"} if field.name == "expected" else {}
+        partner |= {"count": "n"} if field.name in ("expected", "controls") else {}
         partner |= {"baseline": "b"} if field.name.startswith("baseline") else {}
         options = DataOptions(**partner | {field.name: special.get(field.name, value)})
         assert options != DataOptions()

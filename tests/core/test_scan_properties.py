@@ -154,7 +154,7 @@ def small_case(seed, kind, areas=(4, 11)):
 
 
 def best_score(scanner, look_for):
-    wanted = [found.scores for found in scanner._candidates if found.direction in LOOKS[look_for]]
+    wanted = [found.scores for found in scanner.candidates if found.direction in LOOKS[look_for]]
     return np.concatenate(wanted).max(initial=-math.inf)
 
 

@@ -122,7 +122,8 @@ def test_like_rows_of_counts_are_not_quietly_repeats():
     for options in (COUNTS, {"value": "cases"}):
         with pytest.raises(NeedsChoice, match="list of cases"):
             load(rows, **options)
-        assert "used once" in load(rows.assign(cases=[2, 3, 4, 5, 6, 7, 2, 3]), **options).dataset.warnings[0]
+        warnings = load(rows.assign(cases=[2, 3, 4, 5, 6, 7, 2, 3]), **options).dataset.warnings
+        assert "used once" in warnings[-1]
 
 
 def test_a_population_that_each_row_repeats():

@@ -160,3 +160,15 @@ def test_an_outline_that_steps_over_180_degrees_is_not_smeared_over_the_world():
     report = load(areas=frame(shapes, code=CODES[:4]))
     assert report.dataset.edges.tolist() == [[0, 1]] and "Cut 1 shape" in notes(report)
     assert shapely.area(report.dataset.areas.geometry.to_numpy()).tolist() == [4, 1, 1, 360]
+
+
+@pytest.mark.parametrize("rule", ["rook", "queen"])
+def test_strips_and_repeated_corners_leave_the_edges_as_they_are(rule, monkeypatch):
+    from gfl.geo.neighbours import contiguity
+
+    boxes = np.array(squares(36, 6))
+    doubled = np.array([shapely.Polygon(np.repeat(box.exterior.coords, 2, axis=0)) for box in boxes])
+    plain = contiguity.find_contiguity(boxes, None, rule, 0).edges.tolist()
+    monkeypatch.setattr(contiguity, "_VERTICES_AT_ONCE", 40)
+    assert contiguity.find_contiguity(doubled, None, rule, 0).edges.tolist() == plain
+    assert len(plain) == {"rook": 60, "queen": 110}[rule]

@@ -91,7 +91,7 @@ def test_counties_between_two_vintages_and_a_retired_code():
     names = "Shannon Bennett Custer Jackson Meade Pennington Lawrence Haakon Mellette Todd".split()
     codes = "46113 46007 46033 46071 46093 46103 46081 46055 46095 46121".split()
     report = alone("FIPS;county", [f"{code};{name} County" for code, name in zip(codes, names, strict=True)])
-    assert sorted(report.values) == sorted(codes[1:]) and not report.offers
+    assert sorted(report.values) == sorted(codes[1:]) and report.offers == (("46113", "46102"),)
 
 
 @pytest.mark.parametrize("ending", ["", " County"])

@@ -100,3 +100,32 @@ def test_a_saved_analysis_keeps_the_settings_that_are_not_changed_as_in_the_comm
     assert (settings.method, settings.level, settings.sigma, settings.regions) == ("path", 0.9, "sample", 3)
     assert asdict(settings) == run_json(capsys, "analyze", path, "--regions", 3)["settings"]
     assert gfl.analyze(path, regions=3, reset=True).analysis.settings.level == 0.95
+
+
+def test_libpysal_finds_the_neighbours_and_gets_them_back_on_the_frames_index(monkeypatch):
+    import esda
+    import geopandas
+    import libpysal
+
+    frame = (
+        geopandas.read_file(libpysal.examples.get_path("sids2.shp"))
+        .set_index("NAME")
+        .sample(frac=1, random_state=0)
+    )
+    theirs, calls, build = Graph.build_contiguity(frame), [], Graph.build_contiguity
+    monkeypatch.setattr(
+        Graph, "build_contiguity", lambda *given, **more: calls.append(1) or build(*given, **more)
+    )
+    graph = gfl.analyze(frame, value="SIDR74", regions=3).to_libpysal()
+    assert (
+        calls
+        and graph.unique_ids.tolist() == frame.index.tolist()
+        and (graph.sparse != theirs.sparse).nnz == 0
+    )
+    assert (
+        esda.Moran(frame["SIDR74"], graph, permutations=0).I
+        == esda.Moran(frame["SIDR74"], theirs, permutations=0).I
+    )
+    assert gfl.analyze(
+        frame, value="SIDR74", regions=3, leave_out="Wake"
+    ).to_libpysal().isolates.tolist() == ["Wake"]

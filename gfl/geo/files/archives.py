@@ -69,6 +69,16 @@ def unpack(upload: Upload, suffixes: Sequence[str]) -> list[Upload]:
     return sorted(found, key=lambda member: member.name)
 
 
+def packed(parts: Sequence[Upload]) -> Upload:
+    """A shapefile's parts as one file, under the name of its .shp."""
+    if len(parts) == 1:
+        return parts[0]
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for part in parts:
+            archive.writestr(zipfile.ZipInfo(part.name), part.data)
+    return Upload(min(parts, key=lambda part: part.suffix != ".shp").name, content.getvalue())
+
+
 def _members(upload: Upload, suffixes: Sequence[str]) -> list[Upload]:
     with open_zip(upload) as archive, reading(upload.name, "a zip archive"):
         members = []

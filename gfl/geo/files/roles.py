@@ -37,9 +37,9 @@ _SHAPES_INSIDE = re.compile(
 
 
 def role(upload: Upload) -> str:
-    """What a dropped file is: ``map``, ``table``, ``neighbours``, ``populations``, ``litter`` or ``unknown``.
+    """What a dropped file is: ``map``, ``table``, ``neighbours``, ``populations`` or ``parameters``.
 
-    A loose .dbf counts as a part of a map here; whether it has a .shp is for the caller to see.
+    Or else it is ``litter`` or ``unknown``. A loose .dbf counts as a part of a map, whether or not it has a .shp.
     """
     if is_litter(upload.name) or upload.suffix in _SIDECARS:
         return "litter"
@@ -61,7 +61,8 @@ def role(upload: Upload) -> str:
         ("map", (".zip",)),
         ("table", TABLE_SUFFIXES),
         ("neighbours", NEIGHBOUR_SUFFIXES),
-        ("populations", (".pop",)),
+        ("populations", (".pop", ".ctl")),
+        ("parameters", (".prm",)),
     ):
         if has(suffixes):
             return kind

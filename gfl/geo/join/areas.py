@@ -142,6 +142,8 @@ def build_areas(
             f"Merged {merged_rows:,} map rows into {counted(len(repeated), 'area')} by their key: "
             f"{listed(repeated)}."
         )
+    if source.points is not None and (shared := len(keys) - len(set(places_of(shapes)))):
+        notes.append(f"The place of {counted(shared, 'point')} is another's too, so they share a cell.")
     distinct_names = [{row_names[row] for row in groups[text]} - {""} for text in keys]
     return Areas(
         keys,
@@ -191,16 +193,32 @@ def merge_areas(areas: Areas, groups: Collection[Sequence[str]]) -> Areas:
     )
 
 
+def places_of(shapes: Shapes) -> list[int]:
+    """Numbers from west to east. Rows with the same shape have the same, but each that has no shape has its own."""
+    outlines = [
+        (bounds, outline, row if is_empty else -1)
+        for row, (bounds, outline, is_empty) in enumerate(
+            zip(
+                map(tuple, np.nan_to_num(shapely.bounds(shapes)).tolist()),
+                shapely.to_wkb(shapes),
+                shapely.is_empty(shapes),
+                strict=True,
+            )
+        )
+    ]
+    ranks = {place: rank for rank, place in enumerate(sorted(set(outlines)))}
+    return [ranks[place] for place in outlines]
+
+
 def _numbered_by_place(shapes: Shapes) -> list[str]:
     """Keys for a map that has none. They follow the shapes, so that row order does not matter."""
-    places = list(zip(np.nan_to_num(shapely.bounds(shapes)).tolist(), shapely.to_wkb(shapes), strict=True))
-    order = sorted(range(len(shapes)), key=places.__getitem__)
-    return [str(rank + 1).zfill(len(str(len(shapes)))) for rank in np.argsort(order)]
+    places = places_of(shapes)
+    width = len(str(max(places, default=0) + 1))
+    return [str(place + 1).zfill(width) for place in places]
 
 
 def _merged(shapes: Shapes) -> shapely.Geometry:
-    return (
-        shapes[0]
-        if len(shapes) == 1
-        else polygonal(shapely.union_all(sorted(shapes, key=lambda shape: shape.wkb)))
-    )
+    if len(shapes) == 1:
+        return shapes[0]
+    distinct = dict(sorted(zip(shapely.to_wkb(shapes), shapes, strict=True), key=lambda item: item[0]))
+    return shapes[0] if len(distinct) == 1 else polygonal(shapely.union_all(list(distinct.values())))

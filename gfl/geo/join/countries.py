@@ -24,6 +24,30 @@ _IN_FULL = {
     "is": "islands",
     "isl": "islands",
 }
+# Former names, and spellings of the World Bank, the ILO and WHO, that the sources of country_names.csv lack.
+_OTHER_NAMES = {
+    "BEN": ["Dahomey"],
+    "BFA": ["Upper Volta"],
+    "BLR": ["Byelorussia"],
+    "COD": ["Zaire"],
+    "KHM": ["Kampuchea"],
+    "LKA": ["Ceylon"],
+    "MKD": ["Macedonia", "Macedonia, FYR", "The former Yugoslav Republic of Macedonia"],
+    "MMR": ["Burma"],
+    "PSE": ["occupied Palestinian territory, including east Jerusalem"],
+    "THA": ["Siam"],
+    "TWN": ["Chinese Taipei"],
+    "WSM": ["Western Samoa"],
+}
+# A territory is often written with its state, as in “Puerto Rico (US)”. “Georgia (US)” is no country.
+_WRITTEN_WITH = {
+    ("PRI", "GUM", "VIR", "ASM", "MNP"): ("US", "U.S.", "USA", "United States"),
+    ("TWN", "HKG", "MAC"): ("China", "SAR China", "SAR"),
+    ("BMU", "CYM", "GIB", "TCA", "IMN", "AIA", "MSR"): ("UK", "United Kingdom"),
+    ("NCL", "PYF", "WLF", "SPM"): ("France", "Fr."),
+    ("ABW", "CUW"): ("Netherlands", "Neth."),
+    ("GRL", "FRO"): ("Denmark", "Den."),
+}
 _FORMS_OF_STATE = frozenset({"republic", "democratic", "peoples", "pdr"})
 # The World Bank's, Eurostat's and WHO's groups, which CLDR does not name.
 _GROUP = re.compile(
@@ -59,8 +83,16 @@ def _by_name() -> dict[object, str]:
     codes = [(country, text) for country, letters in entries("iso") for text in (letters, country)]
     rivals = _unrivalled((loose(text), country) for country, text in (*entries("name"), *codes))
     names = [(country, text) for country, text in entries("name") if len(text) > 3 or rivals[loose(text)]]
+    names += [(country, text) for country, texts in _OTHER_NAMES.items() for text in texts]
+    with_state = [
+        (_words(f"{text} {state}"), country)
+        for territories, states in _WRITTEN_WITH.items()
+        for country, text in names
+        for state in (states if country in territories else ())
+    ]
     return (
-        _unrivalled((_words(text) - _FORMS_OF_STATE, country) for country, text in names)
+        _unrivalled(with_state)
+        | _unrivalled((_words(text) - _FORMS_OF_STATE, country) for country, text in names)
         | _unrivalled((_words(text), country) for country, text in names)
         | _unrivalled((loose(text), country) for country, text in names)
     )

@@ -19,6 +19,12 @@ from gfl.geo.tables.spelling import loose
 
 Allowed = Callable[[str, str], bool]
 
+# US counties that took a new name and code, and kept their ground.
+_RENAMED_COUNTIES = (
+    (("46113", "Shannon"), ("46102", "Oglala Lakota")),
+    (("2270", "Wade Hampton"), ("2158", "Kusilvak")),
+    (("12025", "Dade"), ("12086", "Miami-Dade")),
+)
 _CONTRASTS = frozenset(
     "north south east west northern southern eastern western upper lower inner outer nord sud sued ost "
     "est ouest norte sur sul este oeste noord zuid oost alto bajo haut haute bas basse".split()
@@ -59,14 +65,14 @@ def find_offers(
 
     larger = unit_names(areas.side) | unit_names(rows)
     lengths = {len(row) + more for row, _ in found for more in (0, 1)}
-    offers = _lists_of_keys(stray, lonely)
+    offers = _lists_of_keys(stray, lonely) + _renamed_counties(stray, lonely)
 
     def rest(texts: Mapping, keys: set[str], side: int) -> dict:
         return {key: texts[key] for key in sorted(keys - {pair[side] for pair in offers}) if key in texts}
 
     if not are_named:
         fresh = [pair for pair in _same_cores(row_names, area_names, allowed) if not is_total(pair[0])]
-        return sorted(offers + [pair for pair in fresh if pair[0] in stray and pair[1] in lonely])
+        return sorted({*offers, *(pair for pair in fresh if pair[0] in stray and pair[1] in lonely)})
     offers += _same_words(rest(row_names, stray, 0), rest(area_names, lonely, 1), allowed)
     offers += _same_cores(rest(row_names, stray, 0), rest(area_names, lonely, 1), allowed)
     bare = [mine, theirs]
@@ -78,6 +84,24 @@ def find_offers(
 def _name_part(side: Side) -> dict[str, str]:
     """Of a key in several columns, the one that names the area."""
     return side.column(max(side.key, key=lambda column: len(set(side.samples[column]))))
+
+
+def _renamed_counties(stray: Collection[str], lonely: Collection[str]) -> list[Pair]:
+    """The table may be older than the map, or newer."""
+
+    def keys_of(county: tuple[str, str], keys: Collection[str]) -> list[str]:
+        code, name = county
+        pattern = re.compile(rf"(.*US)?0?{code[:-3]}\D?{code[-3:]}|(\w+\W+)?{name}\b\D*", re.IGNORECASE)
+        return sorted(filter(pattern.fullmatch, keys))
+
+    pairs = [
+        (row, area)
+        for old, new in _RENAMED_COUNTIES
+        for mine, theirs in ((old, new), (new, old))
+        for area in keys_of(theirs, lonely)
+        for row in keys_of(mine, stray)
+    ]
+    return _one_to_one(pairs)
 
 
 def _lists_of_keys(stray: Collection[str], lonely: Collection[str]) -> list[Pair]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import starmap
 
+from gfl.geo.join.areas import places_of
 from gfl.geo.join.candidates import Key, Trial, key_of, paired_keys, single_keys, trust
 from gfl.geo.join.chance import why_chance
 from gfl.geo.join.evidence import weigh
@@ -14,6 +15,7 @@ from gfl.geo.join.names import NameIndex, names_of
 from gfl.geo.join.near import near_matches
 from gfl.geo.join.sides import Columns, Side
 from gfl.geo.join.units import shared_units
+from gfl.geo.maps.layer import Shapes
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.columns import (
     PERIOD_HEADING,
@@ -33,13 +35,16 @@ def propose_keys(
     kept = table.take(table.select(options.where, "--where"))
     areas = [key_of(attributes, map_key)] if map_key else single_keys(attributes)
     rows = [key_of(table, table_key)] if table_key else single_keys(table)
+    cropped = attributes.take(attributes.select(options.only, "--only"))
     possible = min(len(attributes), max((len(row.codes) for row in rows), default=0))
+    # A long table's measurements have far more values than it has areas.
+    least = 0.1 * min([possible, len(cropped), *[len(row.codes) for row in _likeliest(rows)[:1]]])
     overlaps = sorted(
         ((len(a.codes & r.codes) * trust(a, r), a, r) for a in areas for r in rows), key=lambda item: -item[0]
     )
     tried = [Trial(a, r) for score, a, r in overlaps[:6] if score]
     first = max(tried, key=lambda trial: trial.score, default=None)
-    if first is None or first.score < 0.75 * possible or _is_chance(first, attributes, table):
+    if first is None or first.score < 0.75 * possible or is_chance(first, attributes, table):
         more_areas = _likeliest(areas) + ([] if map_key else paired_keys(attributes, areas)[:2])
         more_rows = _likeliest(rows) + ([] if table_key else paired_keys(table, rows))
         more = [(a, r) for a in more_areas for r in more_rows if trust(a, r) > 0.6]
@@ -48,10 +53,10 @@ def propose_keys(
     tried = [
         t for t in tried if table_key or (kept.cells[:, t.row.columns] != kept.cells[0, t.row.columns]).any()
     ]
-    tried = sorted((t for t in tried if len(t) >= max(2, 0.1 * possible)), key=lambda trial: -trial.score)
+    tried = sorted((t for t in tried if len(t) >= max(2, least)), key=lambda trial: -trial.score)
     best = _codes_before_names(tried) if tried else None
-    if best is None or _is_chance(best, attributes, table):
-        sound = (t for t in tried if t is not best and not _is_chance(t, attributes, table))
+    if best is None or is_chance(best, attributes, table):
+        sound = (t for t in tried if t is not best and not is_chance(t, attributes, table))
         other = next((t for t in sound if best is not None and _can_stand_in(t, best)), None)
         if other is None and (alike := _alike_names(attributes, table, map_key, table_key)):
             other = Trial(key_of(attributes, alike[0]), key_of(table, alike[1]))
@@ -70,7 +75,6 @@ def propose_keys(
             ),
             "table_key",
         )
-    cropped = attributes.take(attributes.select(options.only, "--only"))
     if not (map_key or table_key) and (longer := _with_unit(best, cropped, kept)):
         return *longer, " One column alone is not unique."
     return *best.columns, ""
@@ -87,13 +91,14 @@ def _worth_trying(keys: list[tuple[Key, Key]], attributes: Table, table: Table) 
         if len(set(zip(*row.parts, strict=True))) * trust(area, row) + 1 > to_beat:
             yield (trial := Trial(area, row))
             is_best = area.kind == "code" and trial.score > max(to_beat, 0.9 * len(row.codes))
-            to_beat = trial.score if is_best and not _is_chance(trial, attributes, table) else to_beat
+            to_beat = trial.score if is_best and not is_chance(trial, attributes, table) else to_beat
 
 
 def _codes_before_names(tried: list[Trial]) -> Trial:
     """The best, or codes that tell the same story as its names and reach at least as many areas.
 
-    Where the map's names repeat, a name finds some area even if its place is gone, so codes may reach a few less.
+    Where the map's names repeat, or the table covers more than the map, a name finds some partner even if its own is
+    gone. So codes may then reach a few less.
     """
     best = tried[0]
     has_namesakes = len(best.area.codes) < 0.9 * len(best.area.parts[0])
@@ -105,17 +110,14 @@ def _codes_before_names(tried: list[Trial]) -> Trial:
         )
         if is_code and agreeing >= 0.98 * len(best) and len(trial) >= len(best):
             return trial
-        if (
-            is_code
-            and has_namesakes
-            and len(trial.area.codes) > len(best.area.codes)
-            and len(trial) >= min(0.9 * len(best), len(best) - 1)
-        ):
+        are_finer = has_namesakes and len(trial.area.codes) > len(best.area.codes)
+        covers_more = len(trial.row.codes) > 1.2 * len(best) and agreeing >= 0.98 * len(trial)
+        if is_code and (are_finer or covers_more) and len(trial) >= min(0.9 * len(best), len(best) - 1):
             return trial
     return best
 
 
-def _is_chance(trial: Trial, attributes: Table, table: Table) -> bool:
+def is_chance(trial: Trial, attributes: Table, table: Table) -> bool:
     """Whether the keys could match by chance, and no other column bears them out."""
     areas, rows = trial.sides(attributes, table)
     if not why_chance(areas, rows, trial.pairs):
@@ -126,7 +128,9 @@ def _is_chance(trial: Trial, attributes: Table, table: Table) -> bool:
 
 def _can_stand_in(other: Trial, doubted: Trial) -> bool:
     """A larger unit matches soundly too, but gives each of its areas many rows."""
-    return other.rows_an_area <= 1.2 * doubted.rows_an_area or bool(PERIOD_HEADING.search(doubted.row.name))
+    is_of_each_area = len(other.area.codes) == len(other.area.parts[0])
+    is_no_key = PERIOD_HEADING.search(doubted.row.name) or (is_of_each_area and doubted.row.kind == "serial")
+    return other.rows_an_area <= 1.2 * doubted.rows_an_area or bool(is_no_key)
 
 
 def _with_unit(best: Trial, attributes: Table, table: Table) -> tuple[Columns, Columns] | None:
@@ -189,11 +193,21 @@ def _examples(table: Table) -> str:
     return ", ".join(shown) + (" and more" if len(table.names) > 6 else "") if shown else "no columns"
 
 
-def own_key(attributes: Table) -> Columns:
-    """A key for a map that holds its own values: a column that tells all rows apart, if there is one."""
-    keys = single_keys(attributes)
-    order = {"code": 0, "text": 1, "serial": 2, "measure": 3}
-    unique = [key for key in keys if len(key.codes) == len(attributes) and key.kind != "measure"]
+def own_key(attributes: Table, shapes: Shapes | None = None) -> Columns:
+    """A key for a map that holds its own values: a column that tells all its places apart, if there is one.
+
+    Rows with the same shape are at one place. A few places may have two codes, as postcodes do.
+    """
+    places = list(range(len(attributes))) if shapes is None else places_of(shapes)
+    count = len(set(places))
+
+    def names_the_places(key: Key) -> bool:
+        if key.kind == "measure" or not count <= len(key.codes) <= 1.1 * count:
+            return False
+        return len(set(zip(key.parts[0], places, strict=True))) == len(key.codes)
+
+    order = {"code": 0, "text": 1, "serial": 2}
     official = re.compile(r"^(fips|geo_?id|iso|nuts)|code$", re.IGNORECASE)
-    best = min(unique, key=lambda key: (order[key.kind], not official.search(key.name)), default=None)
+    keys = filter(names_the_places, single_keys(attributes))
+    best = min(keys, key=lambda key: (order[key.kind], not official.search(key.name)), default=None)
     return best.columns if best else ()

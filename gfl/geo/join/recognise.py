@@ -7,8 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from gfl.errors import InputError
 from gfl.geo.join.candidates import Trial, key_of
 from gfl.geo.join.countries import is_aggregate
@@ -93,6 +91,12 @@ def recognise(table: Table, options: DataOptions) -> tuple[str, str]:
     )
 
 
+def recognised_key(table: Table, options: DataOptions) -> Columns:
+    """The table's columns by which `recognise` knows it."""
+    name = recognise(table, options)[0]
+    return next(fit.columns[1] for fit in _ranked(table, options) if fit.name == name)
+
+
 def one_state(counties: Table, table: Table) -> tuple[str, ...]:
     """The condition for ``only``, if a table's codes are all of one state, or its names are, and fit no other."""
     columns = [set(map(loose, set(table.text(at)))) - {""} for at in range(len(table.names))]
@@ -122,7 +126,7 @@ def _ranked(table: Table, options: DataOptions) -> list[_Fit]:
 
 def _fits(names: list[str], table: Table, options: DataOptions) -> Iterator[_Fit]:
     """Keys are looked for in a sample of the rows. A map that cannot rival one that fits is not tried."""
-    sample = table.take(np.unique(np.linspace(0, len(table) - 1, _SAMPLE).astype(int)))
+    sample = table.sample(_SAMPLE)
     table_key = tuple(table.find(column, "--table-key") for column in options.table_key)
     known: _Fit | None = None
     for name in sorted(names, key=lambda name: name.startswith(_COUNTIES) != (len(table) > _SAMPLE)):

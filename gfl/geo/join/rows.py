@@ -46,6 +46,8 @@ class Join:
         The areas, with those that share one row made into one.
     row_keys, names
         The key of each row of the table, and the name that stands beside each key.
+    is_by_place
+        Whether rows went to the areas that their points lie in.
     """
 
     table: Table
@@ -58,6 +60,7 @@ class Join:
     row_keys: Sequence[str] = ()
     names: dict[str, str] = field(default_factory=dict)
     evidence: Evidence = Evidence()
+    is_by_place: bool = False
 
 
 def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOptions) -> Join:

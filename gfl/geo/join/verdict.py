@@ -63,6 +63,8 @@ def judge(
 ) -> list[str]:
     """Notes on the join, or `DoubtfulJoin`."""
     keys = f"The map's {quoted(areas.heading)} and the table's {quoted(rows.heading)}"
+    if areas.table.satscan and rows.table.satscan:  # Their format says that these are the keys.
+        return []
     chance = "" if evidence.support else why_chance(areas, rows, pairs, also_matched)
     doubt, examples = "", evidence.conflicts
     if evidence.conflicts:

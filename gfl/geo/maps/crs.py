@@ -55,9 +55,7 @@ def _names_a_grid(crs: CRS) -> bool:
     return bool(re.search(r"PARAMETERFILE|grids=(?!@null\b)", crs.to_wkt()))
 
 
-def _given_crs(given: str, bounds: NDArray[np.float64], could_be_degrees: bool) -> CRS | None:
-    if given.lower() == "none":
-        return None
+def named_crs(given: str, option: str) -> CRS:
     try:
         # A PROJ string can name files to open, so only codes are taken.
         crs = CRS.from_user_input(given) if re.fullmatch(r"(\w+:)?\w+", given) else None
@@ -65,8 +63,15 @@ def _given_crs(given: str, bounds: NDArray[np.float64], could_be_degrees: bool) 
         crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
         raise InputError(
-            f"{quoted(given)} is not a known coordinate system. Give a code such as EPSG:4326.", "crs"
+            f"{quoted(given)} is not a known coordinate system. Give a code such as EPSG:4326.", option
         )
+    return crs
+
+
+def _given_crs(given: str, bounds: NDArray[np.float64], could_be_degrees: bool) -> CRS | None:
+    if given.lower() == "none":
+        return None
+    crs = named_crs(given, "crs")
     if crs.is_geographic and not could_be_degrees:
         raise InputError(
             f"{quoted(given)} is in degrees, but the map's coordinates reach {np.abs(bounds).max():,.0f}. "

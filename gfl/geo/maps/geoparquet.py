@@ -21,4 +21,7 @@ def geoparquet_layers(file: Upload) -> list[Layer]:
             only_in_index = [name for name in frame.index.names if name and name not in frame]
             return from_frame(frame.reset_index(only_in_index) if only_in_index else frame, frame.crs)
 
-    return [Layer(file.stem, about.num_rows, True, read)] if b"geo" in (about.metadata or {}) else []
+    if (geo := (about.metadata or {}).get(b"geo")) is None:
+        return []
+    has_polygons = b'"Point"' not in geo or b"Polygon" in geo
+    return [Layer(file.stem, about.num_rows, has_polygons, read)]

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from gfl.errors import InputError
 from gfl.geo.maps.layer import Shapes
-from gfl.phrases import DRAWN_AS_CELLS, counted, quoted
+from gfl.phrases import DRAWN_AS_CELLS, quoted
 
 
 def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str]) -> Shapes:
@@ -38,8 +38,6 @@ def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str])
         place_of.ravel()
     ]
     notes.append(DRAWN_AS_CELLS)
-    if shared := int(placed.sum()) - len(places):
-        notes.append(f"The place of {counted(shared, 'point')} is another's too, so they share a cell.")
     return shapes
 
 

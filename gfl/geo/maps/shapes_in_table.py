@@ -9,8 +9,10 @@ from functools import partial
 
 import numpy as np
 import shapely
+from pandas import to_numeric
 
 from gfl.errors import InputError
+from gfl.geo.files.limits import MAX_AREAS
 from gfl.geo.files.uploads import Upload, reading
 from gfl.geo.maps.geojson import shape_of, shape_while_parsing
 from gfl.geo.maps.layer import Layer, RawLayer, Shapes
@@ -37,7 +39,16 @@ def table_layers(file: Upload, options: DataOptions) -> list[Layer]:
     if not in_text and not coordinate_columns(table):
         return []
     has_polygons = any(not re.search("point", _sample(table, column)[0][:60], re.I) for column in in_text)
-    return [Layer(file.stem, len(table), has_polygons, partial(_read, file, read))]
+    size = len(table)
+    if size > MAX_AREAS:  # Rows at one place are one area.
+        size = len(set(zip(*table.cells[:, in_text[:1] or list(coordinate_columns(table))].T, strict=True)))
+    return [Layer(file.stem, size, has_polygons, partial(_read, file, read))]
+
+
+def point_column(table: Table) -> tuple[int, ...]:
+    """The column of points as WKT, if the table has no other shapes."""
+    found = _shape_columns(table)[:1]
+    return tuple(at for at in found if re.match(r"(?i)(SRID=\d+;)?POINT", _sample(table, at)[0]))
 
 
 def _sample(table: Table, column: int) -> list[str]:
@@ -71,7 +82,12 @@ def coordinates(table: Table, columns: tuple[int, ...]) -> np.ndarray:
     def number(cell: str | float) -> float:
         return read_cell(cell.replace(",", ".") if isinstance(cell, str) and "." not in cell else cell).point
 
-    return np.array([[number(cell) for cell in row] for row in table.cells[:, columns]]).reshape(-1, 2)
+    places = np.column_stack([to_numeric(table.cells[:, at], errors="coerce") for at in columns]).astype(
+        float
+    )
+    for row, axis in np.argwhere(np.isnan(places)).tolist():  # Only these need the slow reading.
+        places[row, axis] = number(table.cells[row, columns[axis]])
+    return places
 
 
 def _read(file: Upload, read: TableFile) -> RawLayer:

@@ -144,7 +144,7 @@ def can_connect(dataset: Dataset) -> bool:
 
 def connected(dataset: Dataset) -> Dataset:
     """A dataset with its pieces linked, as ``--islands connect`` would have read it."""
-    areas = dataset.analysed
+    areas, timeline = dataset.analysed, dataset.timeline
     added = bridges(areas.geometry.to_numpy(), areas.crs, dataset.edges)
     if not len(added):
         if piece_labels(len(areas), dataset.edges).max():
@@ -163,4 +163,5 @@ def connected(dataset: Dataset) -> Dataset:
         notes=(*notes, bridges_note(names)),
         arguments=(*dataset.arguments, *CONNECT),
         has_far_pieces=False,
+        timeline=timeline and replace(timeline, options=replace(timeline.options, islands="connect")),
     )

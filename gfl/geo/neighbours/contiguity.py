@@ -1,4 +1,4 @@
-"""Which shapes touch, allowing for the gaps and unshared vertices of real maps."""
+"""Which shapes touch: those that libpysal finds by their vertices, and those that gaps and T-junctions hide from it."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gfl.geo.maps.layer import Shapes
-from gfl.geo.maps.rings import ring_points
 from gfl.notes import Note
 from gfl.phrases import counted
 
@@ -21,6 +20,7 @@ Edges = NDArray[np.int64]
 
 _METRES_PER_DEGREE = 111_320
 _TOLERANCE_SHARE = 1e-3
+_VERTICES_AT_ONCE = 1_000_000  # libpysal needs about 400 MB for so many
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,8 @@ def find_contiguity(shapes: Shapes, crs: CRS | None, rule: str, tolerance: float
         pieces = np.concatenate([pieces, shapely.transform(pieces[at_edge], lambda xy: xy - (360, 0))])
         owners = np.concatenate([owners, owners[at_edge]])
 
-    exact, close = _touching_or_close(pieces, reach)
+    exact = _sharing_vertices(pieces, rule)
+    close = _others_within(pieces, reach, exact)
     first, second = pieces[close.T]
     do_touch = (
         shapely.relate_pattern(first, second, "****1****")
@@ -110,34 +111,33 @@ def _count_covered(shapes: Shapes) -> int:
     return len(np.unique(middle[covering != middle]))
 
 
-def _touching_or_close(shapes: Shapes, reach: float) -> tuple[Edges, Edges]:
-    """The pairs that have a side in common, which settles most; and any others within ``reach`` of each other.
+def _sharing_vertices(shapes: Shapes, rule: str) -> Edges:
+    """A detailed map goes to libpysal in strips. Pairs across two strips are found with the T-junctions."""
+    from geopandas import GeoSeries
+    from libpysal.graph import Graph
 
-    libpysal's matching of vertices would miss T-junctions and overlaps.
-    """
-    known = _with_a_side_in_common(shapes)
+    if not len(shapes):
+        return tidy_edges([])
+    # libpysal would take a repeated corner, or the step from an outline to its hole, for a side.
+    outlines = shapely.boundary(shapely.remove_repeated_points(shapes))
+    west_to_east = np.argsort(shapely.bounds(outlines)[:, 0], kind="stable")
+    strips = np.cumsum(shapely.get_num_coordinates(outlines)[west_to_east]) // _VERTICES_AT_ONCE
+    pairs = []
+    for strip in np.unique(strips):
+        members = np.sort(west_to_east[strips == strip])
+        graph = Graph.build_contiguity(GeoSeries(outlines[members]), rook=rule == "rook")
+        pairs.append(members[np.column_stack(graph.sparse.nonzero())])
+    return tidy_edges(np.concatenate(pairs))
+
+
+def _others_within(shapes: Shapes, reach: float, known: Edges) -> Edges:
     boxes = shapely.box(*(shapely.bounds(shapes) + [-reach, -reach, reach, reach]).T)
     pairs = tidy_edges(shapely.STRtree(shapes).query(boxes).T)
     pairs = pairs[~np.isin(pairs @ [len(shapes), 1], known @ [len(shapes), 1])]
     shapely.prepare(shapes)
     close = shapely.dwithin(shapes[pairs[:, 0]], shapes[pairs[:, 1]], reach)
     shapely.destroy_prepared(shapes)
-    return known, pairs[close]
-
-
-def _with_a_side_in_common(shapes: Shapes) -> Edges:
-    points, ring, owner = ring_points(shapes)
-    places = points[:, 0] + 1j * points[:, 1]
-    starts = np.flatnonzero((ring[1:] == ring[:-1]) & (places[1:] != places[:-1]))
-    middles = points[starts] + points[starts + 1]
-    # Equal sides come together in this order. One that is parted from its twin is still found, more slowly.
-    starts = starts[np.argsort(middles[:, 0] + math.pi * middles[:, 1])]
-    one, other = places[starts], places[starts + 1]
-    same = ((one[1:] == other[:-1]) & (other[1:] == one[:-1])) | (
-        (one[1:] == one[:-1]) & (other[1:] == other[:-1])
-    )
-    areas = owner[starts]
-    return tidy_edges(np.column_stack([areas[:-1][same], areas[1:][same]]))
+    return pairs[close]
 
 
 def _share_a_border(first: Shapes, second: Shapes, reach: float) -> NDArray[np.bool_]:

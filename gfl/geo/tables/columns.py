@@ -16,8 +16,8 @@ from gfl.notes import Note
 from gfl.phrases import listed
 
 KEY_HEADING = re.compile(
-    r"fips|geo|code|key|iso|nuts|insee|schl|postal|abbr|usps|\bzip|uid|(^|[\W_])(id|cd|nr|ags|ars|cod|cve|dep)"
-    r"|(id|cd|nr|no|fp)\d*$",
+    r"fips|(?<!sur)geo|code|(?<!tur)key|iso(?!l|n)|nuts|insee|schl|postal|abbr|usps|\bzip|uid|(^|[\W_])(id|cd|nr|ags|ars|cod|cve|dep)"
+    r"|((?<!cov)(?<!pa)(?<!val)id|cd|nr|no|fp)\d*$",
     re.IGNORECASE,
 )
 NAME_HEADING = re.compile(r"name|naam|namn|navn|nazwa|^nom|^nm_|nm$|^gen$|^lib|label|^admin$", re.IGNORECASE)
@@ -39,6 +39,12 @@ POPULATION_HEADING = re.compile(
     r"|labou?r.?force|einwohner|bev[öo]lkerung|habitant|poblaci[oó]n|inwoners",
     re.IGNORECASE,
 )
+EVENTS_HEADING = re.compile(
+    r"case|death|count(?!r|y)|observed|event|^obs|f[äa]lle|d[ée]c[èe]s|casos", re.IGNORECASE
+)
+RATE_HEADING = re.compile(
+    r"rate|ratio\b|\bper\b|percent|pct|%|median|mean|average|income|dens", re.IGNORECASE
+)
 _WANTED = re.compile(
     r"rate|ratio\b|per\b|percent|pct|%|value|median|mean|preval|quote|taux|tasa|taxa|valor", re.I
 )
@@ -48,6 +54,11 @@ _UNWANTED = re.compile(
     re.IGNORECASE,
 )
 _YEAR = re.compile(r"(19|20)\d\d")
+
+
+def is_headed_as_counts(heading: str) -> bool:
+    is_an_amount = EVENTS_HEADING.search(heading) or POPULATION_HEADING.search(heading)
+    return bool(is_an_amount) and not RATE_HEADING.search(heading)
 
 
 @kept_with_the_table

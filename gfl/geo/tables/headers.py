@@ -14,7 +14,10 @@ Row = Sequence[Cell]
 _TOP_ROWS = 200
 _MOST_HEADER_ROWS = 4
 _PERIOD = re.compile(r"(?:1[89]|20)\d\d(?:[-/]\d+|\s*[^\d.,\s].*)?")
-_USUAL_NAME = re.compile(r"name|code|id|key|fips|geo_?id|area|region|state|county|country", re.IGNORECASE)
+_USUAL_NAME = re.compile(
+    r"name|code|id|key|fips|geo_?id|area|region|state|county|country|date|day|week.*|month|year|period",
+    re.IGNORECASE,
+)
 
 
 def _filled(row: Row) -> int:

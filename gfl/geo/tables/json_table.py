@@ -95,7 +95,8 @@ def _with_index(header: list[Any], index: list[Any], rows: list[list[Any]]) -> C
 def _is_by_column(values: list[dict[str, Any]], inner_keys: int) -> bool:
     """A column's cells are of one type, where a row mixes text and numbers. Failing that, rows outnumber columns."""
     mixes = any(len({isinstance(c, str) for c in value.values() if c is not None}) > 1 for value in values)
-    return not mixes and inner_keys > len(values)
+    kinds = {isinstance(cell, str) for value in values for cell in value.values() if cell is not None}
+    return not mixes and (inner_keys > len(values) or len(kinds) > 1)
 
 
 def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:

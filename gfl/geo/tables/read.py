@@ -93,9 +93,6 @@ def _read(upload: Upload, options: DataOptions) -> TableFile:
         elif file.suffix in satscan.SUFFIXES and (
             found_columns := satscan.read_satscan(text, file.name, file.suffix)
         ):
-            notes.append(
-                f"{quoted(file.name)} is read as SaTScan's, with the columns {listed(found_columns, 8)}."
-            )
             table = replace(_from_columns(found_columns, file.name), satscan=file.suffix, separator=" ")
             return TableFile(table, sheets, sheet, guessed, 0, 0, tuple(notes))
         else:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pandas.util import hash_array
 
 from gfl.errors import InputError
 from gfl.geo.files.limits import check_cell_count
@@ -84,6 +85,8 @@ class Table:
         The table from which these rows were taken, if they were.
     satscan
         The ending of the kind of SaTScan's files that it is, if it is one.
+    points
+        If it was a layer of points: the names of the two columns that hold them, and their coordinate system.
     """
 
     source: str
@@ -97,6 +100,7 @@ class Table:
     percentages: frozenset[str] = frozenset()
     whole: Table | None = None
     satscan: str = ""
+    points: tuple[str, str, Any] | None = None
     kept: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
@@ -111,6 +115,13 @@ class Table:
 
     def take(self, rows: NDArray | Sequence[int]) -> Table:
         return replace(self, cells=self.cells[rows], lines=self.lines[rows], whole=self.whole or self)
+
+    def sample(self, size: int) -> Table:
+        """Some rows, chosen and ordered by their content, so that the file's order does not matter."""
+        hashes = np.zeros(len(self), dtype=np.uint64)
+        for column in range(len(self.names)):
+            hashes = hashes * np.uint64(31) + hash_array(np.array(self._text(column), dtype=object))
+        return self.take(np.argsort(hashes, kind="stable")[:size])
 
     def without(self, columns: Sequence[int]) -> Table:
         kept = [column for column in range(len(self.names)) if column not in columns]

@@ -12,6 +12,7 @@ from pandas import DataFrame, Series
 from gfl.errors import InputError
 from gfl.geo.join.repeats import distinguishing_columns
 from gfl.geo.options import DataOptions
+from gfl.geo.tables.columns import RATE_HEADING as RATE_HEADING
 from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.values.numbers import read_numbers
@@ -19,11 +20,9 @@ from gfl.geo.values.totals import without_totals
 from gfl.notes import CAVEAT, Note
 from gfl.phrases import counted, listed, quoted, warning
 
-AMOUNTS = ("value", "count", "population", "expected")
-RATE_HEADING = re.compile(
-    r"rate|ratio\b|\bper\b|percent|pct|%|median|mean|average|income|dens", re.IGNORECASE
-)
+AMOUNTS = ("value", "count", "controls", "population", "expected")
 _UNKNOWN = re.compile(r"unk(nown)?\b.*|not (stated|known|specified).*|missing|ns", re.IGNORECASE)
+_NO_OUTCOME = re.compile(rf"[.?]?|n/?a|nan|null|{_UNKNOWN.pattern}", re.IGNORECASE)
 
 
 def numbers_in(
@@ -37,7 +36,7 @@ def numbers_in(
     rows = [row for group in groups for row in group]
     numbers = DataFrame({"area": np.repeat(np.arange(len(groups)), list(map(len, groups)))}, index=rows)
     for role, column in columns.items():
-        read = read_numbers(table, column, rows, options)
+        read = read_numbers(table, column, rows, options, role in ("count", "controls", "population"))
         if np.isnan(read.values).all():
             cells = sorted(set(map(as_text, table.cells[rows, column])))
             unsaved = " (formulas need to be saved with their results)" * bool(
@@ -53,7 +52,9 @@ def numbers_in(
     return numbers
 
 
-def parts_to_add(table: Table, numbers: DataFrame, columns: Mapping[str, int], notes: list[str]) -> DataFrame:
+def parts_to_add(
+    table: Table, numbers: DataFrame, columns: Mapping[str, int], notes: list[str], where: Sequence[str] = ()
+) -> DataFrame:
     """The rows without their totals. People of unknown age have cases, and no population."""
     if "value" in columns:
         values, name = numbers["value"].dropna(), table.label(columns["value"])
@@ -63,25 +64,42 @@ def parts_to_add(table: Table, numbers: DataFrame, columns: Mapping[str, int], n
                 "their populations, or one row for each area.",
                 *("count", "population", "where"),
             )
-    if "population" in columns:
-        blank = numbers.index[numbers["population"].isna()]
-        unknown = [
-            row for row in blank if any(_UNKNOWN.fullmatch(as_text(cell)) for cell in table.cells[row])
-        ]
+    if "population" in columns and (unknown := _of_unknown_groups(table, numbers, columns)):
         numbers.loc[unknown, "population"] = 0.0
-        notes += [f"{counted(len(unknown), 'row')} of an unknown group add no population."] * bool(unknown)
+        notes.append(f"{counted(len(unknown), 'row')} of an unknown group add no population.")
     amounts = [role for role in AMOUNTS if role in columns]
     if not amounts or table.satscan:
         return numbers
     return numbers.loc[
-        without_totals(table, numbers[["area", *amounts]], list(columns.values()), notes).index
+        without_totals(table, numbers[["area", *amounts]], list(columns.values()), notes, where).index
     ]
+
+
+def _of_unknown_groups(table: Table, numbers: DataFrame, columns: Mapping[str, int]) -> list[int]:
+    """The rows of a group, such as unknown age, that has no population anywhere. A flag on a number is no group."""
+    is_blank = numbers["population"].isna().to_numpy()
+    if not is_blank.any():
+        return []
+    groups = [list(rows) for rows in numbers.groupby("area").groups.values()]
+    is_unknown = np.zeros(len(numbers), dtype=bool)
+    for column in sorted(set(range(len(table.names))) - set(columns.values())):
+        cells = table.cells[numbers.index, column]
+        levels = {cell for cell in cells[is_blank] if _UNKNOWN.fullmatch(as_text(cell))}
+        # Without a column that names groups, some rows of an area would be alike in all but their numbers.
+        if levels and _tells_rows_apart(table, groups, column, list(columns.values())):
+            is_unknown |= is_blank & np.isin(cells, list(levels))
+    return numbers.index[is_unknown].tolist()
+
+
+def _tells_rows_apart(table: Table, groups: list[list[int]], column: int, used: list[int]) -> bool:
+    kinds = {cell for group in groups for cell in table.cells[group, column]} - {""}
+    return len(kinds) > 1 and column in distinguishing_columns(table, groups, used)
 
 
 def one_event_a_row(table: Table, numbers: DataFrame, strata: Sequence[int], notes: list[str]) -> DataFrame:
     """Each case repeats the population of its area or stratum, which is taken once."""
-    cells = [numbers["area"], labels_of(table, numbers.index, strata)]
     for role in (role for role in AMOUNTS if role in numbers):
+        cells = numbers["area"]
         if strata or numbers[role].groupby(cells).nunique().max() > 1:
             raise InputError(
                 "A list of cases gives one population for each area at most, since a stratum or period with no case "
@@ -94,6 +112,22 @@ def one_event_a_row(table: Table, numbers: DataFrame, strata: Sequence[int], not
     return numbers.assign(count=1.0)
 
 
+def one_person_a_row(table: Table, numbers: DataFrame, case: Sequence[str], notes: list[str]) -> DataFrame:
+    """Those that meet the conditions are cases. A person whose outcome is not given is neither."""
+    is_case = (table.whole or table).select(case, "--case")
+    is_case = np.isin(table.lines, (table.whole or table).lines[is_case])[numbers.index]
+    is_known = np.ones(len(numbers), dtype=bool)
+    for column in {table.condition(each, "--case")[0] for each in case}:
+        cells = table.cells[numbers.index, column]
+        is_known &= ~np.isin(cells, [cell for cell in set(cells) if _NO_OUTCOME.fullmatch(as_text(cell))])
+    is_known |= is_case
+    fact = f"Of {counted(int(is_known.sum()), 'person', 'people')}, {int(is_case.sum()):,} are cases: {listed(case)}."
+    if not is_known.all():
+        fact += f" Left out {counted(int((~is_known).sum()), 'row')} with no outcome."
+    notes.append(Note(fact, "case"))
+    return numbers.assign(count=is_case.astype(float), population=1.0)[is_known]
+
+
 def labels_of(table: Table, rows: Sequence[int], columns: Sequence[int]) -> Series:
     """Each row's stratum, spelled so that two files agree."""
 
@@ -103,6 +137,8 @@ def labels_of(table: Table, rows: Sequence[int], columns: Sequence[int]) -> Seri
         ).rstrip(".\x00")
         return str(int(text)) if text.isascii() and text.isdigit() else text
 
+    if not columns:
+        return Series("", rows, dtype=object)
     cells = table.cells[np.ix_(list(rows), list(columns))]
     spelled = {cell: plain(cell) for cell in set(cells.ravel())}
     return Series([", ".join(spelled[cell] for cell in row) for row in cells], rows, dtype=object)

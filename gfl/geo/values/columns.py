@@ -18,7 +18,7 @@ class Values:
     """Columns over the areas. ``raw`` is the value as read; ``reasons`` is empty for an area that is used.
 
     ``strata`` has the counts and populations with a column a stratum, and ``kept`` the columns of counts that the
-    dataset keeps.
+    dataset keeps. ``parts`` are the numbers of the rows that they were made from.
     """
 
     name: str
@@ -31,6 +31,8 @@ class Values:
     covariates: dict[str, Floats] = field(default_factory=dict)
     strata: dict[str, DataFrame] = field(default_factory=dict)
     kept: dict[str, Floats] = field(default_factory=dict)
+    parts: DataFrame = field(default_factory=DataFrame)
+    notes_on_parts: tuple[str, ...] = ()
 
     @property
     def used(self) -> NDArray[np.bool_]:

@@ -35,7 +35,9 @@ def measured(
     values: Values, analysed: Floats, baseline: Baseline | None, options: DataOptions
 ) -> dict[str, Floats]:
     """The dataset's columns of numbers. ``values`` gets the name, the notes and the figures that go with them."""
-    for each in (values, *([baseline.values] if baseline else [])) if options.strata else ():
+    for each in (
+        (values, *([baseline.values] if baseline else [])) if options.strata and options.has_counts else ()
+    ):
         each.reasons = values.reasons
         standardise(each)
     used, se = values.used, standard_errors(values, analysed, options)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from gfl.errors import InputError
 from gfl.geo.options import BRACKET_RULES, DECIMAL_MARKS, DataOptions, NeedsChoice
+from gfl.geo.tables.columns import is_headed_as_counts
 from gfl.geo.tables.printed import (
     Reading,
     is_marker,
@@ -34,7 +35,9 @@ class Numbers:
     notes: tuple[str, ...]
 
 
-def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOptions) -> Numbers:
+def read_numbers(
+    table: Table, column: int, rows: Sequence[int], options: DataOptions, is_count: bool = False
+) -> Numbers:
     """Read ``rows`` of a column. Only they and the table's other numbers decide the decimal mark."""
     cells = table.cells[list(rows), column]
     readings = {cell: read_cell(cell) for cell in set(cells)}
@@ -44,7 +47,12 @@ def read_numbers(table: Table, column: int, rows: Sequence[int], options: DataOp
     readings = {cell: reading for cell, reading in readings.items() if cell not in zeros}
     readings |= _bracketed(readings, options.brackets, name, notes)
     readings |= _trailing_minus(readings, name, notes)
-    mark = DECIMAL_MARKS.get(decimal, decimal) if decimal else _decimal_mark(table, column, readings, notes)
+    is_count = is_count or is_headed_as_counts(table.names[column])
+    mark = (
+        DECIMAL_MARKS.get(decimal, decimal)
+        if decimal
+        else _decimal_mark(table, column, readings, is_count, notes)
+    )
     misfits = _needing(readings, "," if mark == "." else ".")
     if misfits:
         line = table.lines[rows[list(cells).index(misfits[0])]]
@@ -177,7 +185,9 @@ def _needing(readings: dict[Cell, Reading], mark: str) -> list[str]:
     )
 
 
-def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], notes: list[str]) -> str:
+def _decimal_mark(
+    table: Table, column: int, readings: dict[Cell, Reading], is_count: bool, notes: list[str]
+) -> str:
     name = quoted(table.names[column])
     points, commas = _needing(readings, "."), _needing(readings, ",")
     if len(commas) > len(points):
@@ -192,6 +202,8 @@ def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], note
     shown = _marks_shown(table.cells[:, other] for other in range(len(table.names)))
     if len(shown) == 1:
         mark, why = shown.pop(), "the table's other numbers suggest"
+    elif is_count and _are_thousands(readings, doubtful):
+        mark, why = "." if "," in doubtful[0] else ",", "the other counts are whole numbers"
     elif not shown and table.separator in (",", " ") and not any("," in cell for cell in doubtful):
         mark, why = ".", "is usual in this kind of file"
     elif not shown and _is_small_rate(table.whole or table, column):
@@ -218,6 +230,13 @@ def _decimal_mark(table: Table, column: int, readings: dict[Cell, Reading], note
         )
     )
     return mark
+
+
+def _are_thousands(readings: dict[Cell, Reading], doubtful: list[str]) -> bool:
+    """Whether just the counts past 999 have a mark, as in 149 and 1,185. Shared-out cases can be 1.185."""
+    plain = [reading.point for reading in readings.values() if reading.point == reading.comma]
+    least = 0 if "," in doubtful[0] else 100
+    return bool(plain) and least <= max(plain) < 1000 and not any(number % 1 for number in plain)
 
 
 def _is_small_rate(table: Table, column: int) -> bool:

@@ -2,21 +2,103 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
+from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
 from gfl.geo.options import DataOptions
-from gfl.geo.tables.columns import KEY_HEADING, POPULATION_HEADING, numeric_columns
+from gfl.geo.tables.columns import (
+    EVENTS_HEADING,
+    KEY_HEADING,
+    POPULATION_HEADING,
+    RATE_HEADING,
+    is_headed_as_counts,
+    numeric_columns,
+    value_candidates,
+)
 from gfl.geo.tables.table import Table
-from gfl.geo.values.adding import RATE_HEADING
+from gfl.geo.thrift import kept_with_the_table
 from gfl.geo.values.numbers import read_numbers
 from gfl.geo.values.read import Values
+from gfl.notes import CAVEAT, Note, Remedy
+from gfl.phrases import counted, quoted, warning
 
-_EVENTS = re.compile(r"case|death|count(?!r|y)|observed|event|^obs|f[äa]lle|d[ée]c[èe]s|casos", re.IGNORECASE)
+RAW_COUNTS = "These are counts with no populations, and a map of them mostly shows where people live."
+_SAMPLE = 5000
+
+
+def are_raw_counts(values: Values, options: DataOptions) -> bool:
+    counts = values.raw[values.used]
+    if options.has_counts or options.mean or options.baseline or (counts < 0).any() or (counts % 1).any():
+        return False
+    return options.adds_rows or bool(EVENTS_HEADING.search(values.name) and is_headed_as_counts(values.name))
+
+
+def population_on(attributes: Table) -> str | None:
+    """The map's one column that is headed as populations."""
+    names = [attributes.names[at] for at in value_candidates(attributes)]
+    found = [name for name in names if POPULATION_HEADING.search(name) and is_headed_as_counts(name)]
+    return found[0] if len(found) == 1 else None
+
+
+def on_raw_counts(options: DataOptions, population: str | None) -> Note:
+    """``population`` is the column that would make a rate of them, if there is one."""
+    if population is None:
+        return warning(
+            RAW_COUNTS, "population", "population_file", advice="Give populations, to map the risk."
+        )
+    remedy = Remedy("population", population)
+    if options.value is not None:
+        remedy = Remedy("count", options.value, also=(remedy,))
+    return warning(RAW_COUNTS, remedy, advice=f"Consider their rate, per {quoted(population)}.")
+
+
+@kept_with_the_table
+def counts_behind(table: Table, rate: str) -> tuple[str, str, float] | None:
+    """The columns of counts and of populations that give this rate, to its last digit, and what it is per."""
+    names = [table.names[at] for at in value_candidates(table) if table.names[at] != rate]
+    names = list(filter(is_headed_as_counts, names))
+    pairs = [
+        (count, people)
+        for count in names
+        for people in names
+        if POPULATION_HEADING.search(people) and not POPULATION_HEADING.search(count)
+    ]
+    sample = table.sample(_SAMPLE) if pairs else table
+    for count, people in pairs[:20]:
+        with suppress(InputError):
+            rates, events, at_risk = (_numbers(sample, name) for name in (rate, count, people))
+            known = (rates > 0) & (events > 0) & (at_risk > 0)
+            if known.sum() >= 5:
+                per = 10.0 ** np.round(np.log10(np.median(rates[known] * at_risk[known] / events[known])))
+                digits = next(
+                    (each for each in range(6) if np.allclose(rates[known].round(each), rates[known])), 6
+                )
+                if np.mean(np.abs(events / at_risk.clip(1) * per - rates)[known] <= 0.6 * 10**-digits) > 0.95:
+                    return count, people, float(per)
+    return None
+
+
+def _numbers(table: Table, name: str) -> Floats:
+    return read_numbers(table, table.names.index(name), range(len(table)), DataOptions()).values
+
+
+def on_counts_behind(table: Table, values: Values, options: DataOptions) -> list[Note]:
+    """Where a rate is withheld, its counts are often given."""
+    lacking = values.rows[(values.rows >= 0) & np.isnan(values.raw)]
+    if options.value is None or options.has_counts or not len(lacking):
+        return []
+    if (found := counts_behind(table, table.names[table.find(options.value, "--value")])) is None:
+        return []
+    count, people, _ = found
+    if not (regained := int((_numbers(table, count) + _numbers(table, people) > 0)[lacking].sum())):
+        return []
+    fact = f"{counted(regained, 'area has', 'areas have')} no rate, but {quoted(count)} and {quoted(people)}."
+    remedy = Remedy("count", count, also=(Remedy("population", people),))
+    return [Note(fact, remedy, advice="Analyse those in the rate's place.", kind=CAVEAT)]
 
 
 def population_behind(table: Table, values: Values, options: DataOptions) -> str | None:
@@ -58,7 +140,8 @@ def likely_counts(
     table: Table, candidates: Sequence[str], key: Sequence[int]
 ) -> tuple[str | None, str | None]:
     """A column of counts and one of populations, to propose in a question. Whole numbers must bear them out."""
-    rows, numbers = list(range(len(table)))[:5000], {}
+    table = table.sample(_SAMPLE) if len(table) > _SAMPLE else table
+    rows, numbers = list(range(len(table))), {}
     for name in candidates:
         with suppress(InputError):
             found = read_numbers(table, table.names.index(name), rows, DataOptions()).values
@@ -72,7 +155,7 @@ def likely_counts(
 
     def merit(name: str) -> tuple[bool, bool, float]:
         varies = len(set(zip(areas, numbers[name], strict=True))) > len(set(areas))
-        return bool(_EVENTS.search(name)), varies, -numbers[name].mean()
+        return bool(EVENTS_HEADING.search(name)), varies, -numbers[name].mean()
 
     whole = [
         name for name in numbers if not (numbers[name] % 1).any() and not POPULATION_HEADING.search(name)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from pandas import Series
+from pandas import DataFrame
 
 from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
@@ -15,25 +16,15 @@ from gfl.geo.join.repeats import single_rows
 from gfl.geo.join.rows import Join
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.values import adding
 from gfl.geo.values.columns import NO_ROW as NO_ROW
 from gfl.geo.values.columns import Values as Values
 from gfl.geo.values.populations import Elsewhere
 from gfl.geo.values.precision import se_from_limits, se_from_margin
 from gfl.geo.values.rates import rates_of
+from gfl.geo.values.rows import ROLES, called, row_numbers, spread, take_in
 from gfl.geo.values.totals import TOTAL
 from gfl.notes import Note, Remedy
-from gfl.phrases import counted, in_words, listed, quoted, warning
-
-_CALLED = {
-    "se": "standard error",
-    "moe": "margin of error",
-    "count": "count",
-    "population": "population",
-    "expected": "expected count",
-    "lower": "lower limit",
-    "upper": "upper limit",
-}
+from gfl.phrases import counted, in_words, listed, warning
 
 
 def read_values(
@@ -44,44 +35,79 @@ def read_values(
     second: Elsewhere | None = None,
 ) -> Values:
     """What the table lacks may be ``on_map``. A ``second`` table holds the populations or expected counts."""
-    table, notes = join.table, list[str]()
-    wanted = {role: name for role in ("value", *_CALLED) if (name := getattr(options, role)) is not None}
-    wanted |= {f"covariate {_label(name, table, on_map)}": name for name in options.covariate}
-    people = "expected" if options.expected is not None else "population"
-    of_map = {
-        role: name
-        for role, name in wanted.items()
-        if role.startswith((people, "covariate"))
-        and _is_only_on(on_map, table, name)
-        and not (second and role == people)
-    }
-    columns = {
-        role: table.find(name, f"--{role.split()[0]}")
-        for role, name in wanted.items()
-        if role not in of_map and not (second and role == people)
-    }
-    groups = join.rows
-    if not options.adds_rows:
+    table, notes, groups = join.table, list[str](), join.rows
+    columns, of_map = columns_by_role(table, options, on_map, second)
+    if not (options.adds_rows or options.mean):
         amount = columns.get("count", columns.get("value"))
         singles = single_rows(join, areas, list(columns.values()), notes, amount, "count" in columns)
         groups = [[row] * (row >= 0) for row in singles.tolist()]
-    rows = np.array([group[0] if group else -1 for group in groups], dtype=np.int64)
-    name = _name(table, columns, rows, options)
-    values = Values(
-        name, rows, np.full(len(areas), np.nan), _reasons_for_no_row(join, areas, rows), notes=notes
-    )
-    parts = _read_rows(values, table, groups, columns, options)
+    values = blank_values(join, groups, columns, options, notes)
+    values.parts = row_numbers(table, groups, columns, options, notes)
+    values.notes_on_parts = tuple(notes)
+    values.leave_out(~np.isin(np.arange(len(areas)), values.parts["area"]), NO_ROW)
+    take_in(values, values.parts, options)
     if options.absent_zero:
-        _count_absent_as_zero(values, join)
-    _read_elsewhere(values, parts, of_map, on_map, second, options)
+        doubt_near_matches(values, join)
+        count_absent_as_zero(
+            values, sorted({key for _, key in join.stray if key and not TOTAL.fullmatch(key)})
+        )
+    read_from_map(values, of_map, on_map, options)
+    if second is not None:
+        cases = table.take(values.parts.index.to_numpy())
+        add_people(values, second.by_stratum(people_role(options), cases, options, notes), options)
+    return completed(values, options)
+
+
+def people_role(options: DataOptions) -> str:
+    return "expected" if options.expected else "controls" if options.controls else "population"
+
+
+def columns_by_role(
+    table: Table, options: DataOptions, on_map: Elsewhere | None, second: Elsewhere | None
+) -> tuple[dict[str, int], dict[str, str]]:
+    """Those of the table by position, and those that only the map has by name."""
+    wanted = {role: name for role in ("value", *ROLES) if (name := getattr(options, role)) is not None}
+    wanted |= {f"covariate {_label(name, table, on_map)}": name for name in options.covariate}
+    if second is not None:
+        del wanted[people_role(options)]
+    of_map = {
+        role: name
+        for role, name in wanted.items()
+        if role.startswith(("population", "expected", "covariate")) and _is_only_on(on_map, table, name)
+    }
+    own = {
+        role: table.find(name, f"--{role.split()[0]}") for role, name in wanted.items() if role not in of_map
+    }
+    return own, of_map
+
+
+def blank_values(
+    join: Join,
+    groups: Sequence[Sequence[int]],
+    columns: dict[str, int],
+    options: DataOptions,
+    notes: list[str],
+) -> Values:
+    """With their name, and the reasons of the areas that have no row."""
+    rows = np.array([group[0] if group else -1 for group in groups], dtype=np.int64)
+    name, reasons = _name(join.table, columns, rows, options), _reasons_for_no_row(join, join.areas, rows)
+    return Values(name, rows, np.full(len(rows), np.nan), reasons, notes=notes)
+
+
+def completed(values: Values, options: DataOptions) -> Values:
+    """Once all the columns are there: the covariates apart, the checks, and the value."""
     for role in [role for role in values.columns if role.startswith("covariate")]:
         values.covariates[role.removeprefix("covariate ")] = values.columns.pop(role)
     _check_precision(values)
+    columns = values.columns
     if options.has_counts and "value" not in columns:
-        used, per = values.used, 1.0 if options.expected is not None else options.per
-        values.raw[used] = values.columns["count"][used] / values.columns[people][used] * per
+        used, (people, per) = (
+            values.used,
+            ("expected", 1.0) if options.expected else ("population", options.per),
+        )
+        values.raw[used] = columns["count"][used] / columns[people][used] * per
     else:
-        values.raw = values.columns["value" if "value" in columns else "count"].copy()
+        values.raw = columns["value" if "value" in columns else "count"].copy()
     return values
 
 
@@ -103,6 +129,8 @@ def _name(table: Table, columns: dict[str, int], rows: NDArray[np.int64], option
         if events.lower() in ("obs", "observed"):
             return f"Observed over expected{adjusted}"
         return f"{events}{adjusted}, observed over expected"
+    if options.has_controls:
+        return f"{events} per {options.per:,.10g} cases and controls"
     return f"{events} per {options.per:,.10g}" if options.has_counts else events
 
 
@@ -119,46 +147,13 @@ def _reasons_for_no_row(join: Join, areas: Areas, rows: NDArray[np.int64]) -> ND
     return reasons
 
 
-def _read_rows(
-    values: Values, table: Table, groups: list[list[int]], columns: dict[str, int], options: DataOptions
-) -> Table:
-    """Returns the rows that count. An area is left out if any lacks a number, or a part would pass for the whole."""
-    numbers = adding.numbers_in(table, groups, columns, options, values.notes)
-    strata = [table.find(name, "--strata") for name in options.strata]
-    if options.count_rows:
-        numbers = adding.one_event_a_row(table, numbers, strata, values.notes)
-    elif options.adds_rows:
-        numbers = adding.parts_to_add(table, numbers, columns, values.notes)
-        values.notes += adding.on_adding(table, numbers, columns)
-    for role in numbers.columns[1:]:
-        is_amount = options.adds_rows and role in adding.AMOUNTS
-        for row, area in numbers["area"][numbers[role].isna() | (is_amount & (numbers[role] < 0))].items():
-            cell = as_text(table.cells[row, columns[role]])
-            why = f"The {_called(role)} is {quoted(cell, 30) if cell else 'blank'}"
-            values.reasons[area] = values.reasons[area] or why
-            numbers.loc[row, role] = np.nan
-        of_areas = numbers[role].groupby(numbers["area"])
-        if role.startswith("covariate") and options.adds_rows and of_areas.nunique().max() > 1:
-            values.notes.append(f"The {_called(role)} differs between an area's rows, so their mean is used.")
-        found = of_areas.agg("sum" if is_amount else "mean").where(of_areas.count() == of_areas.size())
-        values.columns[role] = _spread(found, len(groups))
-    labels = adding.labels_of(table, numbers.index, strata) if strata else None
-    for role in ("count", "population") if strata else ():
-        if role in numbers:
-            values.strata[role] = adding.by_stratum(numbers[role], numbers["area"], labels, len(groups))
-    return table.take(numbers.index.tolist())
+def doubt_near_matches(values: Values, join: Join) -> None:
+    offered = np.isin(np.arange(len(values.raw)), [join.areas.position[key] for _, key in join.offers])
+    values.reasons[offered & (values.reasons == NO_ROW)] = "A row nearly matches it, so it may not be zero"
 
 
-def _called(role: str) -> str:
-    kind, _, name = role.partition(" ")
-    return f"{kind} {quoted(name)}" if name else _CALLED.get(role, role)
-
-
-def _spread(known: Series, count: int) -> Floats:
-    return np.array(known.reindex(range(count)), dtype=float)
-
-
-def _count_absent_as_zero(values: Values, join: Join) -> None:
+def count_absent_as_zero(values: Values, strays: Sequence[str] = ()) -> None:
+    """``strays`` are the keys of rows that found no area."""
     absent = values.reasons == NO_ROW
     if not absent.any():
         return
@@ -168,13 +163,10 @@ def _count_absent_as_zero(values: Values, join: Join) -> None:
             "as zero. Take those from the map, or the populations from a second table.",
             *("population", "population_file"),
         )
-    for _, key in join.offers:
-        area = join.areas.position[key]
-        values.reasons[area], absent[area] = "A row nearly matches it, so it may not be zero", False
     values.reasons[absent] = ""
     values.columns["count" if "count" in values.columns else "value"][absent] = 0.0
     fact = f"{counted(int(absent.sum()), 'area has', 'areas have')} no row, which counts as no events."
-    if strays := sorted({key for _, key in join.stray if key and not TOTAL.fullmatch(key)}):
+    if strays:
         advice = "Check that none of them is such an area under another name."
         values.notes.append(
             warning(f"{fact} But the rows of {listed(strays)} found no area.", "match", advice=advice)
@@ -183,16 +175,10 @@ def _count_absent_as_zero(values: Values, join: Join) -> None:
         values.notes.append(Note(fact, "absent_zero"))
 
 
-def _read_elsewhere(
-    values: Values,
-    table: Table,
-    of_map: dict[str, str],
-    on_map: Elsewhere | None,
-    second: Elsewhere | None,
-    options: DataOptions,
+def read_from_map(
+    values: Values, of_map: dict[str, str], on_map: Elsewhere | None, options: DataOptions
 ) -> None:
-    people = "expected" if options.expected is not None else "population"
-    if options.strata and people in of_map:
+    if options.strata and people_role(options) in of_map:
         raise InputError(
             "Adjusting for strata needs each stratum's population, and the map has only the whole area's. Give "
             "them in the table, or in a second one.",
@@ -200,15 +186,20 @@ def _read_elsewhere(
         )
     for role, name in of_map.items():
         assert on_map is not None
-        values.columns[role] = _spread(on_map.per_area(name, role, options, values.notes), len(values.raw))
-        values.leave_out(np.isnan(values.columns[role]), f"The {_called(role)} is not on the map")
-    if second is not None:
-        found = second.by_stratum(people, table, options, values.notes)
-        values.columns[people] = _spread(found.sum(axis=1, skipna=False), len(values.raw))
-        values.strata |= {people: found} if options.strata else {}
-        values.leave_out(
-            np.isnan(values.columns[people]), f"The {_called(people)} is not in the second table"
-        )
+        values.columns[role] = spread(on_map.per_area(name, role, options, values.notes), len(values.raw))
+        values.leave_out(np.isnan(values.columns[role]), f"The {called(role)} is not on the map")
+
+
+def add_people(values: Values, by_stratum: DataFrame, options: DataOptions) -> None:
+    """From a second table. Those at risk are its controls and the cases together."""
+    role, people = people_role(options), spread(by_stratum.sum(axis=1, skipna=False), len(values.raw))
+    values.leave_out(np.isnan(people), f"The {called(role)} is not in the second table")
+    if role == "controls":
+        role, people = "population", people + values.columns["count"]
+        by_stratum = by_stratum.add(values.strata["count"], fill_value=0.0) if options.strata else by_stratum
+    values.columns[role] = people
+    if options.strata:
+        values.strata[role] = by_stratum
 
 
 def _value_name(table: Table, column: int, rows: NDArray[np.int64]) -> str:
@@ -228,7 +219,7 @@ def _check_precision(values: Values) -> None:
         if role == "count":
             values.leave_out(numbers < 0, "The count is negative")
         elif role in ("se", "moe", "population", "expected"):
-            values.leave_out(numbers <= 0, f"The {_CALLED[role]} is zero or negative")
+            values.leave_out(numbers <= 0, f"The {ROLES[role]} is zero or negative")
     if "lower" in values.columns:
         lower, value, upper = (values.columns[role] for role in ("lower", "value", "upper"))
         outside = values.used & ((value < lower) | (value > upper))

@@ -20,16 +20,24 @@ TOTAL = re.compile(
     r"|overall|persons|people|combined|ensemble|(ins)?gesamt|zusammen|totaal|_?t|tot|btsx)",
     re.IGNORECASE,
 )
+# These could name nothing else, as "Total hip replacement" could.
+_ONLY_TOTAL = re.compile(r"\W*(grand |sub)?total[ei]?\W*|(?!.*total).*", re.IGNORECASE)
 _MOST_LEVELS = 300
 
 
-def without_totals(table: Table, numbers: DataFrame, used: Sequence[int], notes: list[str]) -> DataFrame:
+def without_totals(
+    table: Table, numbers: DataFrame, used: Sequence[int], notes: list[str], where: Sequence[str] = ()
+) -> DataFrame:
     """``numbers`` has a row for each of the table's that is to be added, on its position: ``area``, then amounts.
 
-    A total stays where its parts are absent. ``used`` are the columns that are no labels.
+    A total stays where its parts are absent. ``used`` are the columns that are no labels. A level that was chosen
+    by ``where`` is a total only if its numbers say so.
     """
     labels = _label_columns(table, numbers, used)
-    totals = {column: _totals_in(table, column, numbers, labels[column]) for column in labels}
+    chosen = {table.condition(each, "--where")[0] for each in where if table.has(each.partition("=")[0])}
+    totals = {
+        column: _totals_in(table, column, numbers, labels[column], column in chosen) for column in labels
+    }
     if not any(totals.values()):
         return numbers
     groups = [list(rows) for rows in numbers.groupby("area").groups.values()]
@@ -57,8 +65,8 @@ def _label_columns(table: Table, numbers: DataFrame, used: Sequence[int]) -> dic
     return labels
 
 
-def _totals_in(table: Table, column: int, numbers: DataFrame, labels: Series) -> set[str]:
-    """The levels that are called a total, that span others, or that are their sum in area after area."""
+def _totals_in(table: Table, column: int, numbers: DataFrame, labels: Series, are_chosen: bool) -> set[str]:
+    """The levels that are called a total and could be one, that span others, or that are always their sum."""
     sums = numbers.groupby(["area", labels]).sum().unstack()
     amounts, levels = [sums[name] for name in numbers.columns[1:]], sorted(set(labels))
 
@@ -68,12 +76,31 @@ def _totals_in(table: Table, column: int, numbers: DataFrame, labels: Series) ->
         agree = [np.isclose(each[level], each[parts].sum(axis=1), rtol=2e-3)[both] for each in amounts]
         return bool(both.sum() >= least_areas and np.all(agree, axis=0).mean() >= 0.9)
 
+    named = [level for level in levels if TOTAL.fullmatch(level)]
+    plain = [level for level in levels if level not in named]
+
     def is_largest(level: str) -> bool:
         """ALL is a leukaemia too."""
-        return bool((amounts[-1][level] < amounts[-1].max(axis=1)).mean() < 0.25)
+        return all((each[level] < each[plain].max(axis=1)).mean() < 0.25 for each in amounts)
 
-    totals = {level for level in levels if TOTAL.fullmatch(level) and (" " in level or is_largest(level))}
+    def is_subtotal(level: str) -> bool:
+        """Of the parts that share a word with it, or as one of several that cover all the parts between them."""
+        words = set(re.findall(r"\w{3,}", level.lower()))
+        akin = [each for each in plain if words & set(re.findall(r"\w{3,}", each.lower()))]
+        lesser = [each for each in named if not is_sum(each, plain, 1)]
+        cover = [np.isclose(each[lesser].sum(axis=1), each[plain].sum(axis=1), rtol=2e-3) for each in amounts]
+        return is_sum(level, akin, 2) or bool(len(lesser) > 1 and np.mean(cover) >= 0.9)
+
+    def is_total(level: str) -> bool:
+        if is_sum(level, plain, 1) or is_subtotal(level):
+            return True
+        return bool(plain) and is_largest(level) and (not are_chosen or bool(_ONLY_TOTAL.fullmatch(level)))
+
+    totals = set(filter(is_total, named))
     spans = {level: span for level in levels if (span := _span(level))}
+    # "85-99" is open at the top, as registers write it, unless "100+" follows.
+    if spans and max(low for low, _ in spans.values()) < 99:
+        spans = {level: (low, math.inf if 99 <= high < 200 else high) for level, (low, high) in spans.items()}
     for level, (low, high) in sorted(spans.items(), key=lambda item: (item[1][1], -item[1][0])):
         inside = [
             each for each, span in spans.items() if span != (low, high) and low <= span[0] and span[1] <= high
@@ -102,7 +129,7 @@ def _span(level: str) -> tuple[float, float] | None:
     text = re.sub(r"(?i)^(ages?d?|y_?)\s*|\s*(years?|yrs?)( old)?", "", level)
     if found := re.fullmatch(r"(\d{1,4})(?:\s*(?:[-–]|to)\s*(\d{1,4}))?", text):
         low, high = int(found[1]), int(found[2] or found[1])
-        return (low, math.inf if low < 99 <= high < 200 else high) if low <= high else None
+        return (low, high) if low <= high else None
     if found := re.fullmatch(r"(?i)(\d{1,3})\s*(?:\+|(?:and|or) (?:over|older|more))", text):
         return int(found[1]), math.inf
     found = re.fullmatch(r"(?i)(?:<|under)\s*(\d{1,3})", text)
@@ -118,10 +145,14 @@ def _on_totals(name: str, labels: Series, numbers: DataFrame, is_spare: Series, 
     of_parts = numbers[amount].where(~is_spare, 0).groupby(groups).sum()
     of_totals = numbers[amount].where(is_spare, 0).groupby(groups).sum()
     is_off = (of_totals > 0) & ~np.isclose(of_totals, of_parts, rtol=2e-3)
-    if levels.nunique() > 1 or _span(levels.iloc[0]) or not is_off.any():
+    are_sure = all(map(_ONLY_TOTAL.fullmatch, set(levels)))
+    if (levels.nunique() > 1 and are_sure) or _span(levels.min()) or not is_off.any():
         return Note(fact)
     areas = counted(is_off[is_off].index.get_level_values(0).nunique(), "area")
-    remedy = Remedy("where", f"{name}={levels.iloc[0]}")
-    return warning(
-        f"{fact} In {areas} the parts do not add up to them.", remedy, advice="You can use the totals."
+    remedy = Remedy("where", f"{name}={levels.min()}")
+    advice = (
+        "You can use the totals."
+        if are_sure
+        else "Use them alone or, if they are no totals, choose every kind."
     )
+    return warning(f"{fact} In {areas} the parts do not add up to them.", remedy, advice=advice)

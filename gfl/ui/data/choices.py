@@ -43,7 +43,6 @@ def show(session: Session, draft: Draft) -> None:
         )
         pressed = st.button("Find regions", type="primary", disabled=draft.report is None, width=170)
     if pressed and draft.report is not None:
-        session.workspace.remember(draft.sources, draft.report)
         session.use_dataset(draft.report.dataset)
         explore(session)
 
@@ -66,7 +65,9 @@ def _keys(draft: Draft, table: Table) -> None:
         return
     map_key, table_key, _ = draft.attempt(draft.sources.keys) or ((), (), "")
     sides = [("map_key", "Key in the map", source.attributes, map_key)]
-    if table.source == "table":
+    if columns := draft.attempt(draft.sources.points):
+        _points(draft, table, columns)
+    elif table.source == "table":
         sides.append(("table_key", "Key in the table", table, table_key))
     fit_in_a_row = all(
         len("".join(side.names[i] for i in key)) + 6 * len(key) < 22 for *_, side, key in sides
@@ -87,11 +88,35 @@ def _keys(draft: Draft, table: Table) -> None:
             )
 
 
+def _points(draft: Draft, table: Table, columns: tuple[int, ...]) -> None:
+    small_print("Each row goes to the area that its point lies in.")
+    chosen = dict(zip(("x_column", "y_column"), (table.names[column] for column in columns), strict=False))
+
+    def choose(option: str, name: str) -> None:
+        draft.change(**chosen | {option: name})
+
+    labels = {"x_column": "Longitude or x" if columns[1:] else "Points", "y_column": "Latitude or y"}
+    *places, last = st.columns(len(columns) + 1)
+    for place, (option, name) in zip(places, chosen.items(), strict=True):
+        with place:
+            widgets.select(labels[option], table.names, draft.setting(option, name, partial(choose, option)))
+    with last:
+        widgets.text(
+            "Their system", draft.option("points_crs", ""), placeholder="Detected", help="Such as EPSG:27700."
+        )
+
+
 def _from_counts(options: DataOptions) -> str:
     if not options.has_counts:
         return (
-            "The number of rows" if options.count_rows else "From the counts" * bool(options.population_file)
+            "The number of rows"
+            if options.count_rows
+            else "From the counts"
+            if options.population_file
+            else ""
         )
+    if options.has_controls:
+        return "The cases' share of cases and controls"
     return "Observed over expected" if options.expected or options.strata else "The rate, from the counts"
 
 
@@ -102,7 +127,7 @@ def _value(draft: Draft, table: Table) -> None:
     widgets.select(
         "Value to analyse",
         {name: column_label(table, name) for name in sorted(names, key=table.names.index)},
-        draft.option("value", value),
+        draft.setting("value", value, draft.choose_value),
         none=_from_counts(draft.options),
         placeholder="No column of numbers",
     )

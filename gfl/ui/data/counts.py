@@ -19,6 +19,12 @@ from gfl.ui.data.files import drop_zone
 from gfl.ui.session import Session
 from gfl.ui.text import plain, small_print
 
+_LABELS = {
+    "population": ("Count of events", "Population"),
+    "expected": ("Observed count", "Expected count"),
+    "controls": ("Cases", "Controls"),
+}
+
 
 def people_columns(draft: Draft, table: Table) -> dict[str, str]:
     """A second table's, or else the table's own and the map's."""
@@ -34,7 +40,7 @@ def people_columns(draft: Draft, table: Table) -> dict[str, str]:
 
 
 def show(session: Session, draft: Draft, table: Table, role: str) -> None:
-    """``role`` is ``population`` or ``expected``."""
+    """``role`` is ``population``, ``expected`` or ``controls``."""
 
     def choose(option: str, name: str | None) -> None:
         draft.use_counts(
@@ -42,15 +48,12 @@ def show(session: Session, draft: Draft, table: Table, role: str) -> None:
         )
 
     boxes = {
-        "count": (
-            "Observed count" if role == "expected" else "Count of events",
-            number_columns(draft, table),
-        ),
-        role: ("Expected count" if role == "expected" else "Population", people_columns(draft, table)),
+        "count": (_LABELS[role][0], number_columns(draft, table)),
+        role: (_LABELS[role][1], people_columns(draft, table)),
     }
     for option, (label, columns) in boxes.items():
         setting = draft.setting(option, draft.paired_columns.get(option), partial(choose, option))
-        each_row = {EACH_ROW: "Each row is one case"} if option == "count" else {}
+        each_row = {EACH_ROW: "Each row is one case"} if option == "count" and role != "controls" else {}
         widgets.select(label, columns | each_row, setting, "Choose a column")
     options = draft.options
     if options.has_counts and role == "population":
@@ -68,11 +71,33 @@ def show(session: Session, draft: Draft, table: Table, role: str) -> None:
     drop_zone(session, "Or take the populations from a second table", "populations")
 
 
+def one_row_a_person(draft: Draft, table: Table) -> None:
+    def choose_column(name: str | None) -> None:
+        draft.paired_columns = {"outcome": name}
+        draft.change(case=())
+
+    def choose_cases(levels: list[str]) -> None:
+        draft.change(case=[f"{column}={level}" for level in levels], value=None)
+
+    column = draft.paired_columns.get("outcome")
+    widgets.select(
+        "The outcome is in", table.names, draft.setting("outcome", column, choose_column), "Choose a column"
+    )
+    if column is not None:
+        levels = sorted(set(table.text(table.names.index(column))) - {""})[:200]
+        chosen = [condition.removeprefix(f"{column}=") for condition in draft.options.case]
+        widgets.several(
+            "Cases have", levels, draft.setting("case", chosen, choose_cases), placeholder="Choose"
+        )
+
+
 def switches(draft: Draft) -> None:
     """These hold for counts with no populations too."""
     options = draft.options
     if options.count_rows and not options.has_counts:
         widgets.checkbox("Each row is one case", draft.option("count_rows"))
+    elif options.mean:
+        widgets.checkbox("Average each area's measurements", draft.option("mean"))
     elif not options.count_rows and not options.strata:
         widgets.checkbox(
             "Add up each area's rows", draft.option("sum"), help="Totals among them are left out."
@@ -121,6 +146,11 @@ def ask(draft: Draft, problem: SeveralRows) -> None:
         if adjust:
             st.button(plain(f"A{adjust[1:]}"), type="primary", kwargs=given | {"strata": strata}, **look)  # type: ignore[arg-type]
         st.button("Add them up", kwargs=given, **look)  # type: ignore[arg-type]
+        if chosen["count"] in own and not chosen.get("population") and problem.is_a_list:
+            mean = {"value": chosen["count"], "mean": True}
+            st.button(
+                "Average them", on_click=draft.change, kwargs=mean, help="If each row is one measurement."
+            )
         if problem.columns:
             st.markdown("Or choose one, on the left.")
     small_print(

@@ -10,12 +10,15 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from gfl.errors import InputError
+from gfl.geo.detecting import is_open, lists_events
 from gfl.geo.files.limits import check_size
 from gfl.geo.files.roles import role
 from gfl.geo.files.uploads import Upload
-from gfl.geo.load import Report, Sources
+from gfl.geo.load import Report, Sources, sources_named_by
 from gfl.geo.maps.formats import MAP_KINDS
 from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.parameters import Parameters
+from gfl.geo.values.raw_counts import counts_behind
 from gfl.notes import on_page
 from gfl.phrases import listed, quoted
 from gfl.ui.data.sorting import sort_files
@@ -25,8 +28,9 @@ from gfl.ui.widgets import Setting
 Result = TypeVar("Result")
 
 EACH_ROW = "\x00each row"  # in place of a column of counts
-_NO_COUNTS: dict[str, Any] = dict.fromkeys(("count", "population", "expected")) | {
+_NO_COUNTS: dict[str, Any] = dict.fromkeys(("count", "population", "expected", "controls")) | {
     "strata": (),
+    "case": (),
     "binomial": False,
     "count_rows": False,
 }
@@ -44,6 +48,7 @@ class Draft:
         self.paired_columns: dict[str, str | None] = {}
         self.answers: dict[str, str | None] = {}  # the columns chosen in the question on several rows
         self.turned_away: list[str] = []
+        self._study: list[Upload] = []  # SaTScan's parameter file, while it waits for the files that it names
         self.cleared: set[str] = set()
         # Kept apart from the files' contents, so that after an unreadable choice another can be made.
         self.layers: tuple[str, ...] = ()
@@ -85,6 +90,10 @@ class Draft:
                 found[kind or role(file)].append(file)
             except InputError as error:
                 self.turned_away.append(on_page(error))
+        if (found["parameters"] or self._study) and self._open_study(
+            [*found["parameters"], *self._study, *files]
+        ):
+            return
         if found["unknown"]:
             self.turned_away.append(
                 f"Not used: {listed(file.name for file in found['unknown'])}. A map is {MAP_KINDS}. A table is "
@@ -112,6 +121,26 @@ class Draft:
             if neighbours:
                 self.change(neighbors=neighbours.name, neighbor_ids=None)
 
+    def _open_study(self, files: list[Upload]) -> bool:
+        """The first is SaTScan's parameter file. False if the others are still to be sorted as usual."""
+        old, self._study = self.sources, []
+        held = [*files, *old.map_files, *filter(None, (old.table_file, old.population_file))]
+        by_name = {file.name.lower(): file for file in reversed(held)}
+        try:
+            parameters = Parameters(files[0])
+            self._study = files
+            named = {name.lower() for name in parameters.file_names().values()}
+            own_map = [
+                file for file in dict.fromkeys(held) if role(file) == "map" and file.name.lower() not in named
+            ]
+            self.sources = sources_named_by(parameters, lambda name: by_name.get(name.lower()), own_map, None)
+        except InputError as error:
+            self.turned_away.append(on_page(error))
+            return False
+        self._study, self.options = [], self.sources.with_parameters(DataOptions(islands="near"))
+        self._forget_columns()
+        return True
+
     def use_populations(self, file: Upload | None) -> None:
         old = self.sources
         if file is not old.population_file:
@@ -119,6 +148,7 @@ class Draft:
         if file is not None and file.name != self.options.population_file:
             self.paired_columns = {"count": self.paired_columns.get("count")}
             self.change(population_file=file.name, population=None, expected=None, value=None)
+            self.change(controls=None, mean=False)
             self.use_counts(self.paired_columns["count"])
         elif file is None:
             self.options = (
@@ -143,7 +173,7 @@ class Draft:
     def reread(self, **changes: Any) -> None:
         """Change how a file is read. Its columns may differ then, so the choices among them are forgotten."""
         reading = (*_MAP_CHOICES[:3], "sheet", "encoding", "separator", "decimal", "skip_rows", "header_rows")
-        kept = (*reading, "log", "neighbors", "tolerance", "islands", "map_name", "population_file")
+        kept = (*reading, "log", "neighbors", "tolerance", "islands", "map_name", "population_file", "wide")
         self.options = DataOptions(**{name: getattr(self.options, name) for name in kept})
         self.only_column = None
         self._forget_columns()
@@ -154,8 +184,8 @@ class Draft:
         self.link, self.epoch, self.answers = [], object(), {}
 
     def use_counts(self, count: str | None, **people: str | None) -> None:
-        """``people`` is the ``population`` or the ``expected`` count. Nothing is analysed until both are chosen."""
-        self.precision = "expected" if "expected" in people else "count"
+        """``people`` is the ``population``, ``expected`` or ``controls``. Nothing is analysed until both are chosen."""
+        self.precision = next((way for way in ("expected", "controls") if way in people), "count")
         self.paired_columns = {"count": count, **people}
         if self.sources.population_file is None and not all(self.paired_columns.values()):
             self.change(**_NO_COUNTS)
@@ -172,7 +202,7 @@ class Draft:
                 **_NO_COUNTS
                 | {"count_rows": count == EACH_ROW, "value": None if count == EACH_ROW else count}
             )
-        self.change(sum=count != EACH_ROW and not strata, strata=strata)
+        self.change(sum=count != EACH_ROW and not strata, strata=strata, mean=False)
         self.filter_columns = [name for name in self.filter_columns if self.rows_chosen(name)]
 
     def rows_chosen(self, column: str) -> list[str]:
@@ -214,7 +244,7 @@ class Draft:
     def value(self) -> str | None:
         """The chosen value, or else the proposed one. Counts bring their own."""
         options = self.options
-        if options.value or options.count or options.count_rows or options.population_file:
+        if not is_open(options) or options.population_file or self._is_settled_by_the_files():
             return self.options.value
         others = (
             self.options.se,
@@ -227,13 +257,24 @@ class Draft:
             *self.options.covariate,
             *self.filter_columns,
         )
-        if (table := self.attempt(self.sources.value_table)) and table.satscan:
-            return "cases"
         return next((name for name in self.value_choices() if name not in others), None)
+
+    def choose_value(self, name: str | None) -> None:
+        if name is not None and (self.options.count_rows or self.options.has_controls):
+            self.precision = ""
+            self.change(**_NO_COUNTS, absent_zero=False)
+        self.change(value=name)
+
+    def _is_settled_by_the_files(self) -> bool:
+        """As SaTScan's files and a list of events are."""
+        if (table := self.attempt(self.sources.value_table)) and table.satscan:
+            return True
+        join = self.attempt(self.sources.join) if self.attempt(self.sources.points) else None
+        return join is not None and lists_events(join) and not self.options.mean
 
     def load(self) -> None:
         report, problem = None, None
-        self._propose_observed_and_expected()
+        self._propose_counts()
         try:
             if self.cleared:
                 raise NeedsChoice("Choose the column that identifies an area.", "table_key")
@@ -251,12 +292,14 @@ class Draft:
         if report is not self.report:
             self.figures = {}
         self.report, self.problem = report, problem
-        if report is not None and self.sources.population_file:
+        if report is not None and (
+            self.sources.population_file or (is_open(self.options) and not self.value())
+        ):
             self._show_what_the_files_settled(report.options)
         if isinstance(self.problem, NeedsChoice) and self.question == "where":
             self.filter_columns += [name for name in self.problem.choices if name not in self.filter_columns]
 
-    def _propose_observed_and_expected(self) -> None:
+    def _propose_counts(self) -> None:
         """Once for each table, so that the user can choose otherwise."""
         if self._proposed_in is not self.epoch and (names := self.value_choices()):
             self._proposed_in = self.epoch
@@ -264,17 +307,20 @@ class Draft:
                 [name for name in names if re.fullmatch(f"(?i){word}", name)]
                 for word in _OBSERVED_AND_EXPECTED
             ]
-            if list(map(len, found)) == [1, 1] and not (self.options.value or self.precision):
+            if self.options.value or self.precision or self.sources.population_file:
+                return
+            if list(map(len, found)) == [1, 1]:
                 self.use_counts(found[0][0], expected=found[1][0])
+            elif counts := counts_behind(self.sources.value_table(self.options), names[0]):
+                self.use_counts(counts[0], population=counts[1])
+                self.change(per=counts[2])
 
     def _show_what_the_files_settled(self, found: DataOptions) -> None:
-        settled = {
-            name: getattr(found, name) for name in ("count", "population", "strata", "sum", "absent_zero")
-        }
-        self.change(**settled)
-        if found.population is not None:
-            self.precision = "count"
-            self.paired_columns = {"count": found.count or EACH_ROW, "population": found.population}
+        names = "value count count_rows population controls strata sum mean absent_zero binomial per".split()
+        self.change(**{name: getattr(found, name) for name in names})
+        for option, way in (("population", "count"), ("controls", "controls")):
+            if people := getattr(found, option):
+                self.precision, self.paired_columns = way, {"count": found.count or EACH_ROW, option: people}
 
 
 def draft_of(session: Session) -> Draft:

@@ -203,6 +203,17 @@ def _reading(draft: Draft, table: Table | None) -> None:
     with right:
         widgets.text("Numbers for “no value”", words("missing"), placeholder="Such as -999, or none")
         widgets.text("Map's coordinate system", draft.option("crs", ""), placeholder="Such as EPSG:25833")
+    if table is not None:
+        widgets.several("Dates or periods", table.names, draft.option("time", []), placeholder="Detected")
+    if draft.sources.table_file:
+        layouts = {
+            "areas": "One for each area",
+            "periods": "One for each period",
+            "no": "One for each measure",
+        }
+        choice("The table's columns", layouts, reading("wide"))
+    if draft.options.dates:
+        widgets.select("Dates have the", ANSWERS["dates"], draft.option("dates"))
     if draft.options.brackets:
         widgets.select("Numbers in brackets are", BRACKET_RULES, draft.option("brackets"))
     for option, label in _ANSWERED.items():

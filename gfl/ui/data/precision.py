@@ -19,17 +19,21 @@ _PRECISION = {
     "limits": "Lower and upper confidence limits",
     "count": "Counts and populations",
     "expected": "Observed and expected counts",
+    "controls": "Cases and controls",
+    "case": "One row a person, case or control",
 }
 _CLEARED = {
-    **dict.fromkeys("se moe count population expected lower upper baseline_se baseline_population".split()),
-    **{"strata": (), "binomial": False, "count_rows": False, "sum": False},
+    **dict.fromkeys(
+        "se moe count population expected controls lower upper baseline_se baseline_population".split()
+    ),
+    **{"strata": (), "case": (), "mean": False, "binomial": False, "count_rows": False, "sum": False},
 }
 
 
 def show(session: Session, draft: Draft, table: Table) -> None:
     def choose_way(way: str) -> None:
         value, draft.precision, draft.paired_columns = draft.value(), way, {}
-        if way not in ("count", "expected"):
+        if way not in ("count", "expected", "controls"):
             draft.use_populations(None)
         draft.change(value=value, **_CLEARED)
 
@@ -57,9 +61,11 @@ def show(session: Session, draft: Draft, table: Table) -> None:
             setting = draft.setting(option, draft.paired_columns.get(option), partial(choose_limit, option))
             widgets.select(f"{option.capitalize()} limit", names, setting, none)
         widgets.number("Their confidence level", draft.option("limits_level"), **level)
+    elif way == "case":
+        counts.one_row_a_person(draft, table)
     else:
         if way:
-            counts.show(session, draft, table, "expected" if way == "expected" else "population")
+            counts.show(session, draft, table, "population" if way == "count" else way)
         counts.switches(draft)
     widgets.checkbox(
         "These are smoothed or modelled estimates",

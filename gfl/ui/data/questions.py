@@ -20,6 +20,7 @@ from gfl.ui.widgets import Setting
 
 ANSWERS = {
     "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
+    "dates": {"day-first": "Day first", "month-first": "Month first"},
     "brackets": {"negative": "Negative", "plain": "Ordinary numbers", "missing": "Not values"},
     "nonpositive": {"drop": "Leave them out", "half": "Replace zeros by half the smallest value"},
 }
@@ -92,5 +93,7 @@ def _choice(draft: Draft, problem: NeedsChoice) -> None:
         st.button("Accept these matches", on_click=draft.change, kwargs={"accept_near": True})
     if problem.option in ("count", "population"):
         st.markdown("Choose it under **Counts, and unequal precision**, on the left.")
+    if problem.option == "time":
+        widgets.several("The dates are in", problem.choices, draft.option("time", []))
     if problem.option == "neighbor_ids":
         widgets.select("The neighbour file's ids are", problem.choices, draft.option("neighbor_ids"))

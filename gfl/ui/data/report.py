@@ -16,7 +16,7 @@ from gfl.geo.tables.table import Table, as_text
 from gfl.notes import as_note, on_page
 from gfl.phrases import counted
 from gfl.ui import widgets
-from gfl.ui.data.draft import Draft
+from gfl.ui.data.draft import EACH_ROW, Draft
 from gfl.ui.data.questions import remedy_button
 from gfl.ui.page import show_figure
 from gfl.ui.session import Session
@@ -37,12 +37,8 @@ def show(session: Session, draft: Draft, report: Report) -> None:
     for warning in dataset.warnings:
         st.warning(plain(on_page(warning)))
     if report.population is not None:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            caution("These look like counts, and a map of counts mostly shows where people live.")
-            label = plain(f"Use the rate per {report.population}")
-            st.button(
-                label, on_click=partial(draft.use_counts, report.options.value, population=report.population)
-            )
+        use_rate = partial(draft.use_counts, report.options.value or EACH_ROW, population=report.population)
+        st.button(plain(f"Use the rate per {report.population}"), on_click=use_rate)
     for note in map(as_note, dataset.notes):
         if any(remedy.label for remedy in note.remedies):
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -85,9 +81,10 @@ def _summary(report: Report) -> str:
         else f"<b>All {total:,} areas</b> have a value"
     )
     lead += f", and {analysed:,} are analysed." if analysed < matched else "."
-    if dataset.has_counts:
-        when = f", {dataset.period}" * bool(dataset.period)
-        lead += markup(f" They had {format_count(dataset.analysed['observed'].sum())} events{when}.")
+    if dataset.has_counts or (report.options.adds_rows and not dataset.baseline):
+        events = dataset.analysed["observed" if dataset.has_counts else "value"].sum()
+        when = f", {dataset.period}" if dataset.period else ""
+        lead += markup(f" They had {format_count(events)} events{when}.")
     graph = (
         f"{counted(len(dataset.edges), 'pair')} of neighbours, {report.mean_neighbours:.1f} an area · "
         f"{counted(report.pieces, 'piece')} · {counted(len(report.islands), 'island')}"
@@ -158,7 +155,10 @@ def _lists(draft: Draft, report: Report) -> None:
         _list(pd.DataFrame(left_out).set_axis(["Key", "Name", "Why"], axis=1), "Every area is analysed.")
     with rows:
         strays = [(row.row, row.key, row.content) for row in report.stray_rows]
-        _list(pd.DataFrame(strays, columns=["Row", "Key", "First cells"]), "Every row has its area.")
+        by_place = report.options.x_column and "Points outside the map are counted under the first tab."
+        _list(
+            pd.DataFrame(strays, columns=["Row", "Key", "First cells"]), by_place or "Every row has its area."
+        )
     with files:
         show_previews(draft)
         small_print("The same from a terminal, in the files' folder:")

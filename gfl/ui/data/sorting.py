@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from gfl.errors import InputError
+from gfl.geo.files.archives import packed
 from gfl.geo.files.roles import role
 from gfl.geo.files.uploads import Upload
+from gfl.geo.load import is_table_alone
+from gfl.geo.maps.events import are_points
 from gfl.geo.maps.shapes_in_table import table_layers
 from gfl.geo.options import DataOptions
 
@@ -24,13 +27,29 @@ def sort_files(
         file for file in (*held, *maps) if file not in tables and (file in maps or _is_part_of(file, maps))
     ]
     held = [file for file in held if file not in maps]
+    if events := _events_among(old_map if has_real_map and not (held or tables) else (), maps):
+        areas = [file for file in maps if file not in events] or old_map
+        return _with_earlier_parts([file for file in old_map if file not in events], list(areas)), [
+            packed(events)
+        ]
     if maps:
         # A table that stood in for the map is the table again.
         return _with_earlier_parts(old_map, maps), tables or held or list(old_map) * (not has_real_map)
     if has_real_map:
         return list(old_map), tables or held
     shaped = [] if old_map and len(tables) == 1 and not _has_outlines(tables[0]) else _with_shapes(tables)
+    if len(tables) == 1 and shaped and _goes_with_a_built_in_map(shaped[0]):
+        shaped = []
     return shaped[:1] or list(old_map), [file for file in tables if file not in shaped[:1]] or held
+
+
+def _events_among(old: Sequence[Upload], new: list[Upload]) -> list[Upload]:
+    """The files of a layer of points, if it comes with a map of areas."""
+    layers: dict[tuple[str, str], list[Upload]] = {}
+    for file in (*old, *new) if new else ():
+        layers.setdefault((_stem(file), "" if file.is_part else file.suffix), []).append(file)
+    of_points = [files for files in layers.values() if are_points(files)] if len(layers) == 2 else []
+    return of_points[0] if len(of_points) == 1 else []
 
 
 def _stem(file: Upload) -> str:
@@ -57,6 +76,12 @@ def _shapes_in(table: Upload) -> int:
     with suppress(InputError):
         return sum(1 + layer.has_polygons for layer in table_layers(table, DataOptions()))
     return 0
+
+
+def _goes_with_a_built_in_map(table: Upload) -> bool:
+    with suppress(InputError):
+        return is_table_alone([table], DataOptions())
+    return False
 
 
 def _has_outlines(table: Upload) -> bool:

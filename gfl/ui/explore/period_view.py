@@ -1,41 +1,64 @@
-"""The period of a long table, which can be changed without going back to the Data page."""
+"""The range of periods, which can be changed without going back to the files."""
 
-from dataclasses import replace
+from typing import Any
+
+import streamlit as st
 
 from gfl.analysis import Analysis
+from gfl.geo.assembly import over
+from gfl.geo.timeline.timeline import Timeline
 from gfl.ui import widgets
 from gfl.ui.session import Session
-
-_ALL = "\x00all"
+from gfl.ui.text import plain
 
 
 def show(session: Session) -> None:
-    if (long_table := session.workspace.long_table_of(session.analysis.dataset)) is None:
+    if (timeline := session.analysis.dataset.timeline) is None:
         return
-    sources, report = long_table
-    options, periods = report.options, report.periods
-    table = sources.value_table(options)
-    column = table.condition(next(iter(periods.values())), "--where")[0]
-    others = [each for each in options.where if table.condition(each, "--where")[0] != column]
-    chosen = [table.condition(each, "--where")[1] for each in options.where if each not in others]
 
-    def go_to(period: str) -> None:
-        if period != _ALL and period not in periods:
-            return
-        where = others if period == _ALL else [*others, periods[period]]
-        asked = replace(options, where=where, sum=options.sum or (period == _ALL and not options.adds_rows))
-
-        def analysed(latest: Analysis) -> Analysis:
-            found = sources.load(
-                asked if latest.dataset is report.dataset else replace(asked, islands="connect")
+    def go_to(start: int, stop: int, **changes: Any) -> None:
+        session.derive(
+            lambda latest: Analysis(
+                over(latest.dataset, start, stop, **changes), latest.settings, names=latest.names
             )
-            session.workspace.remember(sources, found)
-            return Analysis(found.dataset, latest.settings, names=latest.names)
+        )
 
-        session.derive(analysed)
+    def from_period(start: int) -> None:
+        """One period stays one."""
+        is_one = timeline.stop - timeline.start == 1
+        go_to(start, start + 1 if is_one else max(timeline.stop, start + 1))
 
-    labels = {period: period for period, condition in periods.items() if condition != options.baseline}
-    if options.adds_rows or (options.has_counts and options.value is None and options.baseline is None):
-        labels = {_ALL: "All, added up"} | labels
-    shown = _ALL if not chosen else chosen[0] if len(chosen) == 1 else report.dataset.period
-    widgets.select("Period", labels, session.setting("period", shown, go_to), width=145)
+    def to_period(last: int) -> None:
+        go_to(min(timeline.start, last), last + 1)
+
+    calendar, offered = timeline.calendar, _offered(timeline)
+    with st.popover(
+        plain(timeline.in_words()), key="period", icon=":material/date_range:", help="The periods"
+    ):
+        with st.container(horizontal=True):
+            widgets.select(
+                "From", offered, session.setting("period_from", timeline.start, from_period), width=150
+            )
+            widgets.select(
+                "To", offered, session.setting("period_to", timeline.stop - 1, to_period), width=150
+            )
+        if (units := calendar.coarser_units())[1:] and len(calendar) > 3:
+            regroup = session.setting(
+                "period_by",
+                timeline.options.by or calendar.unit,
+                lambda by: go_to(timeline.start, timeline.stop, by=by),
+            )
+            widgets.segments("Show and scan by", {unit: unit.capitalize() for unit in units}, regroup)
+        is_whole = timeline.stop - timeline.start == len(calendar)
+        if st.button("All periods", disabled=is_whole or timeline.options.baseline is not None):
+            go_to(0, len(calendar))
+            st.rerun()
+
+
+def _offered(timeline: Timeline) -> dict[int, str]:
+    """Values exist only in the periods that have rows."""
+    periods = range(len(timeline.calendar)) if timeline.events_role else timeline.filled.tolist()
+    return {
+        period: timeline.calendar.labels[period]
+        for period in sorted({*periods, timeline.start, timeline.stop - 1})
+    }

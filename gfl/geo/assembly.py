@@ -1,0 +1,185 @@
+"""The last half of loading, which any range of periods goes through again: from values to a dataset."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import shapely
+
+from gfl.core.support.arrays import Floats
+from gfl.errors import InputError
+from gfl.geo import methods
+from gfl.geo.dataset import Dataset
+from gfl.geo.join.areas import Areas
+from gfl.geo.neighbours.contiguity import Edges
+from gfl.geo.neighbours.links import settle_links
+from gfl.geo.options import NEIGHBOUR_RULES, DataOptions, to_arguments
+from gfl.geo.ranges.summing import on_periods, values_in
+from gfl.geo.tables.dates import periods_between
+from gfl.geo.timeline.timeline import Timeline
+from gfl.geo.values.change import leave_out_without
+from gfl.geo.values.losses import BY_CHOICE, on_areas_left_out
+from gfl.geo.values.measure import Baseline, measured
+from gfl.geo.values.mistakes import doubts_on_zeros
+from gfl.geo.values.read import Values, settle_nonpositive
+from gfl.notes import flag_of
+from gfl.phrases import counted
+
+_RARE = 0.01  # of the population
+
+
+class Earlier(NamedTuple):
+    """A baseline as it was read."""
+
+    values: Values
+    options: DataOptions
+    name: str
+
+
+def earlier_period(timeline: Timeline) -> Earlier | None:
+    if (options := timeline.options).baseline is None:
+        return None
+    label = options.baseline.partition("=")[2].strip()
+    start, stop = periods_between(timeline.calendar, label, label, options.dates)
+    if start < timeline.stop and timeline.start < stop:
+        raise InputError(
+            f"The baseline, {label}, is among the periods that are set against it. Choose others.", "since"
+        )
+    plain = replace(options, baseline=None, covariate=())
+    return Earlier(values_in(timeline, start, stop), plain, options.baseline.replace("=", " ", 1))
+
+
+def analysable(
+    values: Values, earlier: Earlier | None, areas: Areas, options: DataOptions
+) -> tuple[Floats, Baseline | None]:
+    """Leave out the areas that cannot be analysed. Returns the values for the analysis, and their baseline."""
+    chosen = [areas.find(key, "--leave-out") for key in options.leave_out if key not in areas.cropped]
+    values.leave_out(np.isin(np.arange(len(areas)), chosen), BY_CHOICE)
+    if options.neighbors in NEIGHBOUR_RULES:
+        values.leave_out(shapely.is_empty(areas.shapes), "No shape on the map")
+    analysed, baseline = settle_nonpositive(values, areas, options), None
+    if earlier is not None:
+        earlier.values.leave_out(~values.used, "Left out")
+        before = settle_nonpositive(earlier.values, areas, earlier.options)
+        leave_out_without(values, earlier.values)
+        baseline = Baseline(earlier.values, before, earlier.options, earlier.name)
+    _check_enough(values)
+    return analysed, baseline
+
+
+def measured_fields(
+    values: Values,
+    analysed: Floats,
+    baseline: Baseline | None,
+    areas: Areas,
+    edges: Edges,
+    crs: Any,
+    groups: dict[str, Any],
+    options: DataOptions,
+) -> dict[str, Any]:
+    """The fields of a `Dataset` that follow from its values. ``values.notes`` gets what is to be said of them."""
+    edges = settle_links(edges, areas, values, crs, options)
+    _check_enough(values)
+    numbers = measured(values, analysed, baseline, options)
+    values.notes[:0] = on_areas_left_out(values, options)
+    values.notes += doubts_on_zeros(values, areas.names)
+    columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
+    position = np.cumsum(values.used) - 1
+    return {
+        "value_name": values.name,
+        "areas": geopandas.GeoDataFrame(columns | numbers | groups, geometry=areas.shapes, crs=crs),
+        "edges": position[edges].astype(np.int64),
+        "bridges": position[values.bridges].astype(np.int64),
+        "log": options.log,
+        "is_over_expected": options.is_over_expected and baseline is None,
+        "adjusted_for": tuple(values.covariates),
+        "baseline": baseline.name if baseline else "",
+        "has_far_pieces": options.islands == "near",
+        "is_rare": _is_rare(values, options),
+        "is_modelled": options.modelled,
+    }
+
+
+def over(dataset: Dataset, start: int | None = None, stop: int | None = None, **changes: Any) -> Dataset:
+    """The same data for other periods of its timeline, or under other ``changes`` to its options, such as ``by``."""
+    if (timeline := dataset.timeline) is None:
+        raise InputError("These data have no periods. Load a table that has a column of dates.", "time")
+    start, stop = timeline.start if start is None else start, timeline.stop if stop is None else stop
+    timeline = replace(timeline, start=start, stop=stop, options=replace(timeline.options, **changes))
+    origin, options, frame = timeline.origin, with_range(timeline), dataset.areas
+    values, areas = values_in(timeline, start, stop), _areas_of(frame)
+    analysed, baseline = analysable(values, earlier_period(timeline), areas, options)
+    if options.neighbors == "nearest" and (values.reasons != frame["left_out"]).any():
+        values.notes.append("The nearest neighbours are those found for the periods that were first loaded.")
+    groups = {name: frame[name].tolist() for name in ("unit", "given") if name in frame}
+    fields = measured_fields(values, analysed, baseline, areas, origin.edges, frame.crs, groups, options)
+    return replace(
+        dataset,
+        **fields,
+        notes=(*origin.notes, *values.notes, *on_periods(timeline)),
+        arguments=_arguments(origin.files, options),
+        methods=(*methods.on_values(options), *origin.on_neighbours),
+        period=timeline.in_words(),
+        timeline=timeline,
+    )
+
+
+def between(dataset: Dataset, since: str | None, until: str | None, by: str | None) -> Dataset:
+    """`over`, with the ends as a user writes them. One that is None stays as it is."""
+    if (timeline := dataset.timeline) is None:
+        return over(dataset)
+    start, stop = periods_between(timeline.calendar, since, until, timeline.options.dates)
+    start = start if since or timeline.start >= stop else timeline.start
+    stop = stop if until or timeline.stop <= start else timeline.stop
+    return over(dataset, start, stop, by=by or timeline.options.by)
+
+
+def with_range(timeline: Timeline) -> DataOptions:
+    """The options that load these periods from the files."""
+    labels, start, stop = timeline.calendar.labels, timeline.start, timeline.stop
+    return replace(
+        timeline.options,
+        since=labels[start] if start else None,
+        until=labels[stop - 1] if stop < len(labels) else None,
+    )
+
+
+def _arguments(files: tuple[str, ...], options: DataOptions) -> tuple[str, ...]:
+    if files[1:] or not files[0].lower().endswith(".gfl"):
+        return to_arguments(files[0], files[1] if files[1:] else None, options)
+    chosen = {name: getattr(options, name) for name in ("by", "since", "until")}
+    return (files[0], *(word for name, text in chosen.items() if text for word in (flag_of(name), text)))
+
+
+def _areas_of(frame: geopandas.GeoDataFrame) -> Areas:
+    """Enough to find an area by its key or name, and to link it."""
+    keys, names, shapes = frame["key"].tolist(), frame["name"].tolist(), frame.geometry.to_numpy()
+    return Areas(keys, names, shapes, [], True, frozenset(), {}, frozenset(), (), None, {}, {})  # type: ignore[arg-type]
+
+
+def _is_rare(values: Values, options: DataOptions) -> bool:
+    if options.baseline is not None:
+        return False
+    if options.has_controls or (options.count_rows and not options.has_counts):
+        return True
+    if "observed" not in values.kept or options.binomial:
+        return False
+    people = values.columns.get("population")
+    return people is None or bool(
+        values.columns["count"][values.used].sum() < _RARE * people[values.used].sum()
+    )
+
+
+def _check_enough(values: Values) -> None:
+    if values.used.sum() < 2:
+        reasons = Counter(filter(None, values.reasons)).most_common(3)
+        why = "".join(f" {reason}: {count:,}." for reason, count in reasons)
+        raise InputError(
+            f"That leaves {counted(int(values.used.sum()), 'area')} to analyse, and it takes at "
+            f"least two.{why} "
+            "Check the keys, the value and the neighbours."
+        )

@@ -1,0 +1,84 @@
+"""The numbers of every period, and which of them are analysed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pandas import DataFrame
+
+from gfl.core.support.arrays import Floats, Integers
+from gfl.geo.options import DataOptions
+from gfl.geo.tables.calendar import Calendar
+from gfl.geo.timeline.people import People
+
+
+class Origin(NamedTuple):
+    """What a dataset has, whatever its periods: its files' names, notes, sentences on neighbours, and all links."""
+
+    files: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    on_neighbours: tuple[str, ...] = ()
+    edges: Integers = np.empty((0, 2), dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Areas go by their row in `Dataset.areas`, and periods by their position in the ``calendar``.
+
+    Attributes
+    ----------
+    calendar
+        The file's own periods.
+    rows
+        ``area``, ``period``, any ``stratum``, ``fault``, and a number for each role, as `row_numbers` gives them.
+    name, options
+        What the value is called, and how the files were read.
+    reasons, constants
+        For each area: why it has no rows, or nothing; and its numbers that do not change, by role.
+    people
+        The populations, expected counts or controls of a second table.
+    start, stop
+        The periods that are analysed.
+    """
+
+    calendar: Calendar
+    rows: DataFrame
+    name: str
+    options: DataOptions
+    reasons: NDArray[np.object_]
+    constants: dict[str, Floats]
+    people: People | None
+    start: int
+    stop: int
+    origin: Origin = Origin()
+
+    @property
+    def events_role(self) -> str | None:
+        """The column of ``rows`` that holds events, if they are what is analysed."""
+        if "value" in self.rows:
+            return "value" if self.options.adds_rows else None
+        return "count"
+
+    @cached_property
+    def filled(self) -> Integers:
+        """The periods that have rows."""
+        return np.unique(self.rows["period"])
+
+    def rows_in(self, start: int, stop: int) -> DataFrame:
+        return self.rows[self.rows["period"].between(start, stop - 1)]
+
+    def in_words(self, start: int | None = None, stop: int | None = None) -> str:
+        """These periods, or those that are analysed."""
+        words = self.calendar.in_words(self.start if start is None else start, stop or self.stop)
+        is_plain = self.calendar.unit or any(map(str.isalpha, words.replace(" to ", ""))) or "-" in words
+        return words if is_plain else f"{self.options.time[0]} {words}"
+
+    def grouped(self, start: int | None = None, stop: int | None = None) -> tuple[Calendar, Integers]:
+        """The periods as they are shown and scanned, and where each of the file's falls among them."""
+        return self.calendar.grouped(
+            self.options.by, self.start if start is None else start, stop or self.stop
+        )

@@ -1,0 +1,106 @@
+"""Totals, missing numbers and withheld rates: nothing is dropped or counted by its name alone."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gfl.geo.join.countries import country_named
+from gfl.geo.options import NeedsChoice
+from gfl.ui.data.draft import Draft
+from tests.geo.files import CODES, Upload, column, geojson, left_out, load, notes
+
+
+def by_kind(**kinds):
+    rows = [(code, kind, n * (at + 1)) for at, code in enumerate(CODES) for kind, n in kinds.items()]
+    return pd.DataFrame(rows, columns=["code", "kind", "n"]).to_csv(index=False)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "added"),
+    [
+        ({"Total hip replacement": 5, "Total knee replacement": 13, "Resurfacing": 21}, 39),
+        ({"All-terrain vehicle": 2, "Car": 30, "Bicycle": 4}, 36),
+        ({"Total replacements": 9, "Hip": 5, "Knee": 4}, 9),
+        (
+            {
+                "Total male": 3,
+                "Male young": 1,
+                "Male old": 2,
+                "Total female": 9,
+                "Female young": 4,
+                "Female old": 5,
+            },
+            12,
+        ),
+        ({"0-84": 30, "85-99": 6, "100+": 1}, 37),
+    ],
+)
+def test_a_total_is_told_by_its_numbers(kinds, added):
+    assert load(by_kind(**kinds), value="n", sum=True).values[CODES[0]] == added
+
+
+def test_a_largest_kind_that_is_called_a_total_is_doubted_and_can_be_added():
+    kinds = {"Total hip replacement": 50, "Partial knee": 13, "Resurfacing": 21}
+    assert "if they are no totals" in " ".join(load(by_kind(**kinds), value="n", sum=True).dataset.warnings)
+    chosen = [f"kind={kind}" for kind in kinds]
+    assert load(by_kind(**kinds), value="n", sum=True, where=chosen).values[CODES[0]] == 84
+
+
+@pytest.mark.parametrize(("people", "flag"), [("Missing", ""), ("Unknown", ""), ("", "Missing")])
+def test_a_population_that_is_missing_is_not_zero(people, flag):
+    rows = [f"{code},{year},3,100," for code in CODES for year in (2015, 2016)]
+    rows[0] = f"{CODES[0]},2015,3,{people},{flag}"
+    report = load("\n".join(["code,year,n,people,flag", *rows]), count="n", population="people", sum=True)
+    assert list(left_out(report)) == [CODES[0]] and "6 of 36 events" in notes(report)
+
+
+def test_a_mark_among_whole_counts_is_a_thousand():
+    cells = ["149", "1,185", "12", "7", "2,040", "88"]
+    assert load(column(cells).replace("rate", "deaths")).values[CODES[1]] == 1185
+    with pytest.raises(NeedsChoice, match="decimal"):
+        load(column(cells))
+
+
+def wonder():
+    deaths, people = (
+        np.array([30, 12, 45, 60, 25, 90]),
+        np.array([50_000, 41_000, 77_000, 90_000, 33_000, 120_000]),
+    )
+    rates = [
+        f"{rate:.1f}" if count >= 20 else "Unreliable"
+        for rate, count in zip(1e5 * deaths / people, deaths, strict=True)
+    ]
+    return pd.DataFrame({"code": CODES, "Deaths": deaths, "Population": people, "Crude Rate": rates})
+
+
+def test_counts_come_before_their_rate_but_not_before_an_adjusted_one():
+    table, draft = wonder().to_csv(index=False), Draft()
+    draft.add([*geojson(), Upload("table.csv", table.encode())])
+    draft.load()
+    assert (
+        draft.report.dataset.has_counts
+        and draft.report.values == load(table).values
+        and not left_out(draft.report)
+    )
+    assert "1 area has no rate, but “Deaths”" in notes(load(table, value="Crude Rate"))
+    with pytest.raises(NeedsChoice):
+        load(wonder().assign(**{"Crude Rate": [55.1, 31.0, 52.2, 70.9, 70.1, 80.3]}).to_csv(index=False))
+
+
+def test_much_that_is_missing_stands_beside_the_verdict():
+    (note,) = load(column([1.5, 2.5, "Suppressed", "Suppressed", "Suppressed", 3.5])).dataset.notes_of(
+        "caveat"
+    )
+    assert note.startswith("50% of the areas are missing") and "may run high" in note
+
+
+def test_former_and_qualified_names_of_countries():
+    names = {
+        "Burma": "MMR",
+        "Zaire": "COD",
+        "occupied Palestinian territory, including east Jerusalem": "PSE",
+        "Taiwan, China": "TWN",
+        "Puerto Rico (US)": "PRI",
+        "Georgia (US)": "",
+    }
+    assert {name: country_named(name) for name in names} == names
