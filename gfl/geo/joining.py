@@ -105,8 +105,8 @@ class Joining:
         return self._step("map", inputs, lambda: read_map(self.map_files, options, as_table))
 
     def _table_as_read(self, file: Upload, options: DataOptions) -> TableFile:
-        def read() -> TableFile:
-            found = read_points(file, options.encoding) or read_table(file, options)
+        def read(how: DataOptions) -> TableFile:
+            found = read_points(file, how.encoding) or read_table(file, how)
             if not found.table.satscan:
                 return found
             people = self.second_table()
@@ -114,7 +114,14 @@ class Joining:
             note = f"{quoted(file.name)} is read as SaTScan's, with the columns {listed(table.names, 8)}."
             return replace(found, table=table, notes=(*found.notes, note))
 
-        return self._step("table", tuple(how_to_read_a_table(options).values()), read)
+        # Counting rows only allows a table of one column, so any other need not be read again for it.
+        plain = DataOptions(**how_to_read_a_table(options) | {"count_rows": False})
+        try:
+            return self._step("table", plain, lambda: read(plain))
+        except InputError:
+            if not options.count_rows:
+                raise
+        return self._step("one column", plain, lambda: read(options))
 
     def layout(self, options: DataOptions) -> str | None:
         """``areas`` or ``periods``, if the table has a column for each of those, and is to be made long."""

@@ -72,6 +72,8 @@ def has_a_key(attributes: Table, table: Table, columns: Columns, map_key: Column
         scrambled = np.nan_to_num(places_in(table, columns) @ [1234.5678, 8765.4321] % 1, nan=1)
         table = table.take(scrambled <= np.partition(scrambled, _SAMPLE)[_SAMPLE])
     others = table.without(columns)
+    if 20 * max(map(len, map(set, others.cells.T)), default=0) < min(len(attributes), len(table)):
+        return False  # No column has nearly enough values to be one.
     try:
         area, row, _ = propose_keys(attributes, others, map_key, ())
     except InputError:

@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 import shapely
-from pandas import to_numeric
 
 from gfl.errors import InputError
 from gfl.geo.files.limits import MAX_AREAS
@@ -82,12 +81,13 @@ def coordinates(table: Table, columns: tuple[int, ...]) -> np.ndarray:
     def number(cell: str | float) -> float:
         return read_cell(cell.replace(",", ".") if isinstance(cell, str) and "." not in cell else cell).point
 
-    places = np.column_stack([to_numeric(table.cells[:, at], errors="coerce") for at in columns]).astype(
-        float
-    )
-    for row, axis in np.argwhere(np.isnan(places)).tolist():  # Only these need the slow reading.
-        places[row, axis] = number(table.cells[row, columns[axis]])
-    return places
+    def plainly(cell: str | float) -> float:
+        try:
+            return float(cell)
+        except ValueError:
+            return number(cell)
+
+    return np.fromiter(map(plainly, table.cells[:, columns].ravel()), float).reshape(-1, 2)
 
 
 def _read(file: Upload, read: TableFile) -> RawLayer:

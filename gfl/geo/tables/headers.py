@@ -38,7 +38,7 @@ class _Profile:
     """Which columns hold numbers, so that a row with words in them stands out as a header."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
-        wide = [row for row in rows if _filled(row) > 1 and not _is_comment(row)]
+        wide = [row for row in rows[:: len(rows) // 20_000 + 1] if _filled(row) > 1 and not _is_comment(row)]
         sample = wide[:: len(wide) // 300 + 1] if len(wide) > 300 else wide
         self.numeric: list[int] = []
         self.periods: set[int] = set()

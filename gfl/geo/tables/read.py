@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -176,18 +177,16 @@ def _header_position(rows: Sequence[Row], options: DataOptions) -> tuple[int, in
 def _build(rows: Sequence[Row], skip: int, header_rows: int, separator: str, name: str, least: int) -> Table:
     start = skip + header_rows
     header = rows[skip:start]
-    body = [
-        (line, row) for line, row in enumerate(rows[start:], start + 1) if any(cell != "" for cell in row)
-    ]
+    lines = [line for line, row in enumerate(rows[start:], start + 1) if row.count("") < len(row)]
+    body = [rows[line - 1] for line in lines]
     if not body:
         raise InputError(
             f"{quoted(name)} has no rows of data under its header. Check the file, and the sheet."
         )
-    width = max(len(row) for row in (*header, *(row for _, row in body)))
+    width = max(map(len, (*header, *body)))
     check_cell_count(name, width * len(body))
-    cells = np.full((len(body), width), "", dtype=object)
-    for position, (_, row) in enumerate(body):
-        cells[position, : len(row)] = row
+    padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in body)
+    cells = np.fromiter(chain.from_iterable(padded), object, width * len(body)).reshape(-1, width)
     names, headings = column_names(header, width)
     while width > 1 and not names[width - 1] and not (cells[:, width - 1] != "").any():
         width -= 1
@@ -203,14 +202,15 @@ def _build(rows: Sequence[Row], skip: int, header_rows: int, separator: str, nam
         # Separators at the end of lines make every row as long, or leave the extra cells blank.
         stated = max(map(len, header))
         named = max((position for position, heading in enumerate(names, 1) if heading), default=stated)
-        overlong = frozenset(line for line, row in body if len(row) > stated and any(row[named:]))
-    lines = np.array([line for line, _ in body], dtype=np.int64)
+        overlong = frozenset(
+            line for line, row in zip(lines, body, strict=True) if len(row) > stated and any(row[named:])
+        )
     return Table(
         "table",
         unique_names(names[:width]),
         tuple(headings[:width]),
         cells[:, :width],
-        lines,
+        np.array(lines, dtype=np.int64),
         separator,
         overlong,
         tuple(rows[:start]),

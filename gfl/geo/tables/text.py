@@ -90,7 +90,8 @@ def _split_delimited(text: str, name: str, separator: str) -> list[list[str]]:
                 "after it run together. Remove or close it."
             )
         last_line = reader.line_num
-        rows.append([shared.setdefault(cell, cell.strip()) for cell in row])
+        cells = tuple(map(str.strip, row))
+        rows.append(list(map(shared.setdefault, cells, cells)))
     return rows
 
 
