@@ -23,6 +23,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.events
 	$(BIN)/python -m benchmarks.scan_speed draws growth memory
 	$(BIN)/python -m benchmarks.spots_speed
+	$(BIN)/python -m benchmarks.flares_speed
 	$(BIN)/python -m benchmarks.merge_speed
 	$(BIN)/python -m benchmarks.speed
 

@@ -4,6 +4,7 @@ import io
 import subprocess
 import tarfile
 import tempfile
+import zlib
 from pathlib import Path
 
 import geopandas as gpd
@@ -51,6 +52,28 @@ def north_carolina() -> None:
     write("north_carolina", shapes.rename(columns=names)[[*names.values(), "geometry"]])
 
 
+def mumps() -> None:
+    """Needs the package rdata too."""
+    import rdata
+
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["apt-get", "download", "r-cran-dslabs"], cwd=folder, check=True, capture_output=True)
+        subprocess.run(["dpkg", "-x", next(Path(folder).glob("*.deb")), folder], check=True)
+        data = next(Path(folder).rglob("Rdata.rdb"))
+        start, size = rdata.read_rds(data.with_suffix(".rdx"))["variables"]["us_contagious_diseases"]
+        stored = zlib.decompress(data.read_bytes()[start + 4 : start + size])
+    table = rdata.conversion.convert(rdata.parser.parse_data(stored, extension=".rds"))
+    table = table[(table["disease"] == "Mumps") & table["year"].between(1980, 1992)]
+    # A year with no report may have had no cases, but a state with few reports at all was not reporting.
+    reports = (table["weeks_reporting"] > 0).groupby(table["state"], observed=True).transform("mean") >= 0.5
+    keys = gpd.read_parquet(HERE / "states.parquet").set_index("name")["key"]
+    table = table.assign(key=table["state"].astype(str).map(keys), cases=table["count"])[reports].dropna(
+        subset="key"
+    )
+    columns = table[["key", "year", "cases", "population"]].set_index("key").round().astype(int)
+    columns.sort_values(["key", "year"]).to_csv(HERE / "state_mumps.csv", lineterminator="\n")
+
+
 def counties() -> None:
     atlas = from_npm("us-atlas@3.0.1", "counties-10m.json").getvalue()
     shapes, state_shapes = (gpd.read_file(io.BytesIO(atlas), layer=layer) for layer in ("counties", "states"))
@@ -96,3 +119,4 @@ if __name__ == "__main__":
     north_carolina()
     counties()
     new_york()
+    mumps()

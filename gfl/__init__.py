@@ -9,6 +9,7 @@ from gfl.moved import keep_old_paths
 
 if TYPE_CHECKING:
     from gfl.core.fit import Fit, fit
+    from gfl.core.flares.fit import FlaresFit
     from gfl.core.graph import Graph
     from gfl.core.jitter import jitter
     from gfl.core.merge.fit import MergedFit
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AllPairs",
     "Fit",
+    "FlaresFit",
     "Graph",
     "InputError",
     "MergedFit",
@@ -38,6 +40,7 @@ __version__ = VERSION
 # Loaded on first use, so that the command answers Ctrl-C before it has imported Numba.
 _HOMES = {
     "core.fit": ("Fit", "fit"),
+    "core.flares.fit": ("FlaresFit",),
     "core.graph": ("Graph",),
     "core.jitter": ("jitter",),
     "core.merge.fit": ("MergedFit",),

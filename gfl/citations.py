@@ -85,6 +85,15 @@ WORKS = {
         "1481--1496",
         "10.1080/03610929708831995",
     ),
+    "kulldorff2005": Work(
+        ("Kulldorff, M.", "Heffernan, R.", "Hartman, J.", "Assunção, R.", "Mostashari, F."),
+        2005,
+        "A space-time permutation scan statistic for disease outbreak detection",
+        "PLoS Medicine",
+        "2",
+        "e59",
+        "10.1371/journal.pmed.0020059",
+    ),
     "leduy2022": Work(
         ("Le Duy, V. N.", "Takeuchi, I."),
         2022,

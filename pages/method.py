@@ -11,10 +11,11 @@ _FINDING = """
 If you pick a region because it looks high and then test whether it is, the usual test is wrong: even pure noise has
 a highest place. Every p-value here but p_naive allows for that.
 
-## Four ways to find regions
+## Five ways to find regions
 
 - **Hot spots** scans all connected sets of areas, of any shape, for the places that stand out, and
   for their cores. *Peaks only* keeps just the most extreme part of each.
+- **Flare-ups**, for dated events, finds where and when a place had more than its own usual share of them.
 - **Merging** smooths the map lightly, then joins the most alike neighbours into as many regions as you ask for (L).
   Use it to part a whole map.
 - **Splitting** is the paper's method. It cuts the map up until it has L regions, for K steps, or down to a strength of
@@ -30,7 +31,7 @@ a highest place. Every p-value here but p_naive allows for that.
 | **Could be chance** | neither is | but a real gap can go unseen |
 
 Report the sentence under the verdict. “Higher” does not rule out a smooth drift, or errors that neighbours share. For
-a hot spot, p_cluster says whether it is also more than the usual differences between areas could make.
+a hot spot or a flare-up, p_cluster says whether it is also more than the usual differences between areas could make.
 """
 
 _TESTING = f"""

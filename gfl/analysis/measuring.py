@@ -9,10 +9,13 @@ import numpy as np
 
 from gfl.analysis.settings import Settings
 from gfl.analysis.units import format_effect, log_of
+from gfl.core.flares.rise import PlainRise
 from gfl.core.results import PairResult
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
+from gfl.notes import as_note
+from gfl.phrases import RAW_COUNTS
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,18 +32,38 @@ class Measured:
         return format_effect(difference, self.dataset.log)
 
     @property
+    def has_counts(self) -> bool:
+        """Whether regions have observed and expected counts. Flare-ups make their own."""
+        return self.dataset.has_counts or self.fit.is_in_time
+
+    @cached_property
+    def periods(self) -> Any:
+        """The `gfl.geo.tables.calendar.Calendar` that was scanned, or None."""
+        return self.dataset.timeline and self.dataset.timeline.grouped()[0]
+
+    @property
+    def data_warnings(self) -> tuple[str, ...]:
+        return tuple(filter(self._applies, self.dataset.warnings))
+
+    def _applies(self, note: str) -> bool:
+        """Flare-ups need no populations."""
+        return not (self.fit.is_in_time and as_note(note).fact == RAW_COUNTS)
+
+    @property
     def is_ratio(self) -> bool:
         """Whether comparisons are shown as ratios: of risks for counts, or else of geometric means."""
-        return self.dataset.log or self.dataset.has_counts
+        return self.dataset.log or self.has_counts
 
     def size_of(self, pair: PairResult) -> float:
         """The difference, or the log of the ratio, that is shown."""
+        if isinstance(pair.naive, PlainRise):
+            return pair.naive.rise
         return log_of(pair.tally.ratio) if self.dataset.has_counts and pair.tally else pair.difference
 
     def interval_of(self, test: Any, level: float | None = None) -> sets.Interval:
         """On the scale of :meth:`size_of`."""
         level = level or self.settings.level
-        if not self.dataset.has_counts:
+        if not self.has_counts:
             return test.confidence_interval(level)
         low, high = test.ratio_interval(level)
         return log_of(low), log_of(high)
@@ -49,11 +72,14 @@ class Measured:
         return format_effect(self.size_of(pair), self.is_ratio)
 
     def in_data_units(self, values: Floats) -> Floats:
-        return np.exp(values) if self.dataset.log else values
+        return np.exp(values) if self.dataset.log and not self.fit.is_in_time else values
 
     @cached_property
     def region_counts(self) -> tuple[Any, Any]:
         """Each region's observed and expected counts."""
+        if self.fit.is_in_time:  # All else has no dates, and so no counts.
+            counts = [(flare.observed, flare.expected) for flare in self.fit.shown] + [(np.nan, np.nan)]
+            return tuple(np.transpose(counts[: len(self.fit.sizes)]))
         areas, pieces = self.dataset.analysed, self.fit.labels - 1
         return np.bincount(pieces, areas["observed"]), np.bincount(pieces, areas["expected"])
 

@@ -13,7 +13,7 @@ from gfl.core.support.arrays import Floats
 from gfl.core.support.digits import format_number
 from gfl.geo.dataset import Dataset
 from gfl.notes import Note, Remedy
-from gfl.phrases import counted, listed
+from gfl.phrases import listed
 
 # In standard deviations from an area's neighbours. Normal noise never reaches the first; skewed rates often do.
 FAR_OUT, VERY_FAR_OUT = 6.0, 12.0
@@ -28,6 +28,8 @@ class NoiseNotes(NamedTuple):
 
 
 def noise_notes(fit: Partition, dataset: Dataset) -> NoiseNotes:
+    if fit.is_in_time:
+        return NoiseNotes("", "", False)
     return NoiseNotes(_on_size(fit, dataset), *_on_lone_areas(fit, dataset))
 
 
@@ -108,7 +110,6 @@ def _on_lone_areas(fit: Partition, dataset: Dataset) -> tuple[str, bool]:
         "neighbours. With values alone, that cannot be told from one wild error, so it is no spot."
     )
     if others:
-        fact += f" Nor {'is' if len(others) == 1 else 'are'} {counted(len(others), 'more such area')}: "
-        fact += f"{listed(names[others], 3)}."
+        fact += f" The same holds for {listed(names[others], 3)}."
     note = Note(fact, "count", "se", advice="Check the value, or give counts or standard errors.")
     return note, not spots or bool(abs(distances[furthest]) > VERY_FAR_OUT)

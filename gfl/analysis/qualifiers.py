@@ -41,7 +41,7 @@ def status(analysis: Analysis, pair: PairResult) -> str:
 
 def warnings(analysis: Analysis) -> list[str]:
     """Doubts about the data, and then about the noise."""
-    return [*analysis.dataset.warnings, *_on_the_noise(analysis)]
+    return [*analysis.data_warnings, *_on_the_noise(analysis)]
 
 
 def _on_the_noise(analysis: Analysis) -> list[str]:
@@ -77,7 +77,7 @@ def _on_the_noise(analysis: Analysis) -> list[str]:
 def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
     """What bears on the verdict, the gravest first."""
     found, dataset, scan = answer(analysis, pair), analysis.dataset, analysis.outcome(pair, "scan")
-    lines = [*dataset.warnings, *dataset.notes_of(CAVEAT)]
+    lines = [*analysis.data_warnings, *dataset.notes_of(CAVEAT)]
     if dataset.is_modelled:
         return [*lines, *_on_estimates(analysis, pair)]
     noise = analysis.noise_notes
@@ -144,7 +144,7 @@ def on_other_tests(analysis: Analysis, pair: PairResult) -> Iterator[str]:
             yield as_note(test.given_up).after(f"{TESTS[name].symbol} has no value. ")
     if scan.pvalue is not None and not scan.pvalue_is_settled():
         yield f"p_scan is the least that {scan.result.null.draws:,} draws of pure noise can give."
-    if scan.pvalue is not None and analysis.noise.method == "given" and not analysis.dataset.has_counts:
+    if scan.pvalue is not None and analysis.noise.method == "given" and not analysis.has_counts:
         fact = "p_scan trusts the size of the noise as given, so an outlier beyond it counts as a real difference."
         yield Note(fact, Remedy("sigma", "mad"), advice="If in doubt, have it estimated.")
     if pair.selective is None:
@@ -178,7 +178,7 @@ def of_regions(analysis: Analysis) -> list[str]:
     """What qualifies the regions and their means, where no test is shown."""
     on_tests = (analysis.noise.note, analysis.noise_notes.size)
     return [
-        *analysis.dataset.warnings,
+        *analysis.data_warnings,
         *(note for note in analysis.method_notes if note not in on_tests),
     ]
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.cores import NamedCore
+from gfl.analysis.flares import RISE_MEANS, dates_of, ends_of
 from gfl.analysis.units import as_ratio, format_count, format_interval, percent
 from gfl.analysis.verdicts import answer, brief_verdict, pvalue_text
-from gfl.analysis.wording import effect_name
+from gfl.analysis.wording import effect_name, test_meaning
 from gfl.core.catalogue import TESTS
 from gfl.core.results import PairResult
 from gfl.core.support.digits import format_number
-from gfl.geo.dataset import Dataset
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -48,8 +48,10 @@ def regions_table(analysis: Analysis, with_cores: bool = False) -> DataFrame:
     table = DataFrame(
         {"region": range(1, len(means) + 1), "name": analysis.region_names, "areas": fit.sizes, "mean": means}
     )
-    if analysis.dataset.has_counts:
+    if analysis.has_counts:
         table["observed"], table["expected"] = analysis.region_counts
+    if fit.is_in_time:
+        table = table.join(DataFrame([ends_of(analysis, region) for region in table["region"]]))
     table = table.join(DataFrame([_tested_columns(analysis, pair) for pair in against_the_rest(analysis)]))
     if not (with_cores and analysis.cores):
         return table
@@ -88,8 +90,11 @@ def answers_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> Data
     return DataFrame([{"Regions": f"{pair.a} vs {pair.b}"} | answer_cells(analysis, pair) for pair in pairs])
 
 
-def _mean_heading(dataset: Dataset) -> str:
-    if not dataset.has_counts or dataset.log:
+def _mean_heading(analysis: Analysis) -> str:
+    dataset = analysis.dataset
+    if analysis.fit.problem.plain is not None:
+        return "Weighted mean"
+    if not dataset.has_counts or dataset.log or dataset.is_raw_counts:
         return "Mean"
     return "Obs. / exp." if dataset.is_over_expected else "Rate"
 
@@ -113,14 +118,17 @@ def regions_for_reading(analysis: Analysis) -> DataFrame:
             "Region": label,
             "Name": name,
             "Areas": f"{size:,}",
-            _mean_heading(dataset): format_number(mean),
+            _mean_heading(analysis): format_number(mean),
         }
         return row | dict(zip(("Observed", "Expected"), map(format_count, counts), strict=False))
 
     tested = {pair.a: pair for pair in against_the_rest(analysis) if pair.a != fit.background}
     for region, mean in enumerate(analysis.in_data_units(fit.means)[: fit.n_regions], 1):
-        counts = [each[region - 1] for each in analysis.region_counts] if dataset.has_counts else []
+        has_counts = analysis.has_counts and not (fit.is_in_time and region == fit.background)
+        counts = [each[region - 1] for each in analysis.region_counts] if has_counts else []
         rows.append(described(str(region), analysis.region_name(region), fit.sizes[region - 1], mean, counts))
+        if fit.is_in_time:
+            rows[-1] = _with_dates(analysis, region, rows[-1])
         if region in tested:
             rows[-1] |= answer_cells(analysis, tested[region])
             rows[-1] |= {} if dataset.is_modelled else added_cells(analysis, tested[region])
@@ -128,6 +136,18 @@ def regions_for_reading(analysis: Analysis) -> DataFrame:
             row = described(core.label, core.name, len(core.areas), core.mean, core.counts)
             rows.append(row | answer_cells(analysis, core.comparison))
     return DataFrame(rows).fillna("")
+
+
+def _with_dates(analysis: Analysis, region: int, row: dict[str, str]) -> dict[str, str]:
+    """A flare-up has dates in place of a mean, and all else has neither."""
+    place = {heading: row[heading] for heading in ("Region", "Name", "Areas")}
+    if region == analysis.fit.background:
+        return place
+    return place | {
+        "When": dates_of(analysis, region),
+        "Observed": row["Observed"],
+        "Expected": row["Expected"],
+    }
 
 
 def regions_legend(analysis: Analysis) -> str:
@@ -140,11 +160,13 @@ def regions_legend(analysis: Analysis) -> str:
             f"p is p_scan, which allows for how the regions were picked{ending}.",
             added_legend(analysis),
         ]
+    if analysis.fit.is_in_time:
+        parts.append(RISE_MEANS)
     if analysis.cores:
         parts.append("A letter marks a core: a part that stands out even within its spot.")
     return " ".join(filter(None, parts))
 
 
 def added_legend(analysis: Analysis) -> str:
-    tests = [TESTS[name] for name in analysis.fit.added]
-    return " ".join(f"{test.symbol} {test.meaning[0].lower()}{test.meaning[1:]}" for test in tests)
+    meanings = {TESTS[name].symbol: test_meaning(analysis, name) for name in analysis.fit.added}
+    return " ".join(f"{symbol} {meaning[0].lower()}{meaning[1:]}" for symbol, meaning in meanings.items())

@@ -7,10 +7,12 @@ from typing import Any
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.naming import Names, drawn_from
+from gfl.analysis.periods import ready_for_flares
 from gfl.analysis.settings import RULES, Settings, default_settings, settings_of
 from gfl.core.rule import METHODS, method_of, methods_with
 from gfl.errors import InPieces, InputError
 from gfl.geo.dataset import Dataset
+from gfl.geo.options import DETECTED
 from gfl.notes import Remedy
 
 
@@ -23,6 +25,9 @@ def way_of(settings: Settings) -> str:
 def switched(analysis: Analysis, way: str) -> Analysis:
     """``way`` is a method, or one of the path's ways to stop."""
     method, dataset = way if way in METHODS else "path", analysis.dataset
+    if method != analysis.settings.method and method_of(method).is_in_time:
+        settings = analysis.settings.changed(method=method, sigma=None, jitter=None)
+        return Analysis(ready_for_flares(dataset, is_waited_for=True), settings, names=analysis.names)
     if method != analysis.settings.method:
         usual = default_settings(dataset, method)
         changes = {
@@ -71,7 +76,22 @@ def begun(
         draw or settings.labels or "given" in dataset.areas
     ):
         raise InputError("Say which regions to test.", "regions_from", "draw")
-    return Analysis(dataset, settings, names=names, before_fit=before_fit)
+    return Analysis(ready_for(dataset, settings), settings, names=names, before_fit=before_fit)
+
+
+def ready_for(dataset: Dataset, settings: Settings) -> Dataset:
+    return ready_for_flares(dataset) if method_of(settings.method).is_in_time else dataset
+
+
+def data_options_for(method: str, given: dict[str, Any]) -> dict[str, Any]:
+    """What a method implies of the files, where the user did not say. Flare-ups add up dated events."""
+    implied: dict[str, Any] = {"islands": method_of(method).islands}
+    if method_of(method).is_in_time:
+        implied |= {
+            "time": given.get("time") or [DETECTED],
+            "sum": not (given.get("count_rows") or given.get("mean")),
+        }
+    return implied
 
 
 def changed(
@@ -95,7 +115,7 @@ def changed(
         given = given | {"regions": max(analysis.fit.n_regions, 2)}
     settings = settings_of(given) if reset else analysis.settings.changed(**given)
     dataset = between(analysis.dataset, *periods) if any(periods) else analysis.dataset
-    dataset = connected(dataset) if connects else dataset
+    dataset = ready_for(connected(dataset) if connects else dataset, settings)
     if draw:
         return begun(dataset, settings, draw, names=analysis.names)
     is_same = settings == analysis.settings and dataset is analysis.dataset

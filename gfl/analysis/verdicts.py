@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gfl.analysis.analysis import PENDING, Analysis
+from gfl.analysis.flares import events_noun, on_recurrence, rise_sentence
 from gfl.analysis.units import format_count, format_interval, percent
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST
@@ -104,6 +105,8 @@ def answer(analysis: Analysis, pair: PairResult) -> Answer:
 
 def brief_verdict(analysis: Analysis, pair: PairResult) -> str:
     way = "lower" if analysis.size_of(pair) < 0 else "higher"
+    if analysis.fit.is_in_time:
+        way = "rose less" if way == "lower" else "rose more"
     waiting = "Testing…" if is_waiting(analysis, pair) else "No verdict"
     words = {DIFFERS: way.capitalize(), PROBABLY: f"Probably {way}", CHANCE: NO_EVIDENCE}
     return words.get(answer(analysis, pair).kind, waiting)
@@ -117,19 +120,23 @@ def verdict(analysis: Analysis, pair: PairResult) -> str:
 
 
 def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
+    if analysis.fit.is_in_time:
+        return rise_sentence(analysis, pair)
     dataset, size = analysis.dataset, analysis.size_text(pair)
     first = f"Region {pair.a} ({analysis.region_name(pair.a)})"
     second = "the rest" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
     if dataset.has_counts:
         observed, expected = (format_count(column[pair.a - 1]) for column in analysis.region_counts)
-        noun = (
-            re.findall("death|case", f"{analysis.names.value} {dataset.value_name}".lower()) or ["event"]
-        )[0]
-        had = f"{first} had {observed} {noun}{'s' * (observed != '1')} where {expected} were expected"
+        had = f"{first} had {observed} {events_noun(analysis, observed)} where {expected} were expected"
+        if size == "none":
+            return f"{had}, and {second} had none either"
+        if dataset.is_raw_counts:
+            had = f"{first} had {observed} {events_noun(analysis, observed)}"
+        gap = f"{size} times {'as many an area as' if dataset.is_raw_counts else 'the risk in'} {second}"
         return (
-            f"{had}, and {second} had none either"
-            if size == "none"
-            else f"{had}: {size} times the risk in {second}"
+            f"{had}: {gap}"
+            if analysis.fit.problem.plain is None
+            else f"{had}. As a weighted mean, it had {gap}"
         )
     high, low = map(format_number, analysis.in_data_units(np.array(analysis.fit.means_of(pair.a, pair.b))))
     unit = "times the expected count" if dataset.is_over_expected else _unit(analysis)
@@ -159,6 +166,8 @@ def grounds(analysis: Analysis, pair: PairResult) -> str:
     if not found.kind:
         return f"{gap}."
     picked = f"allowing for how {'it was' if pair.b == REST else 'they were'} picked"
+    if analysis.fit.is_in_time:
+        picked = "allowing for how the place and dates were picked"
     ending = {
         DIFFERS: picked,
         PROBABLY: "if the number of regions and other settings were fixed beforehand",
@@ -207,7 +216,8 @@ def findings(analysis: Analysis, pair: PairResult) -> str:
 
 def under_verdict(analysis: Analysis, pair: PairResult) -> str:
     """The one line that follows the sentence to report."""
-    return findings(analysis, pair) or not_ruled_out(analysis, pair)
+    found = f"{findings(analysis, pair)} {on_recurrence(analysis, pair)}".strip()
+    return found or not_ruled_out(analysis, pair)
 
 
 def on_the_border(analysis: Analysis, pair: PairResult) -> str:
@@ -235,7 +245,7 @@ def is_open(analysis: Analysis, pair: PairResult) -> bool:
 
 def doubt(analysis: Analysis, pair: PairResult) -> str:
     """A clause for a verdict that is quoted without its warnings."""
-    return ", if the data were read rightly" * bool(analysis.dataset.warnings and differs(analysis, pair))
+    return ", if the data were read rightly" * bool(analysis.data_warnings and differs(analysis, pair))
 
 
 def advice(analysis: Analysis) -> str:

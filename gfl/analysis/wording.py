@@ -30,9 +30,11 @@ SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given"
 
 
 def effect_name(analysis: Analysis) -> str:
-    return (
-        "relative risk" if analysis.dataset.has_counts else "ratio" if analysis.dataset.log else "difference"
-    )
+    if analysis.fit.is_in_time:
+        return "rise"
+    if analysis.dataset.has_counts and not analysis.dataset.is_raw_counts:
+        return "relative risk"
+    return "ratio" if analysis.is_ratio else "difference"
 
 
 def interval_text(analysis: Analysis, test: Any) -> str:
@@ -111,7 +113,8 @@ def rule_text(analysis: Analysis) -> str:
 
 
 def plain_rule_text(analysis: Analysis) -> str:
-    return by_hand(analysis) or analysis.fit.words.in_brief()
+    text = by_hand(analysis) or analysis.fit.words.in_brief()
+    return f"{text}, allowing for variation" if analysis.settings.overdispersed else text
 
 
 def by_hand(analysis: Analysis) -> str:
@@ -122,6 +125,8 @@ def by_hand(analysis: Analysis) -> str:
 
 
 def sigma_text(analysis: Analysis) -> str:
+    if analysis.fit.is_in_time:
+        return f"counts by {analysis.periods.noun}"
     if analysis.noise.method != "given" and "selective" not in analysis.fit.tests:
         return "sigma estimated area by area, from its neighbours"
     if analysis.dataset.se is not None and analysis.noise.method == "given" and analysis.noise.value == 1:

@@ -6,8 +6,9 @@ from dataclasses import Field, fields
 from typing import Any
 
 from gfl.analysis import Analysis, Settings, default_settings
+from gfl.analysis.periods import READABLE, unit_for
 from gfl.analysis.settings import RULES, implied_method, number_or_word, settings_of
-from gfl.analysis.switching import begun, changed, with_own_regions
+from gfl.analysis.switching import begun, changed, data_options_for, with_own_regions
 from gfl.cli.console import tell
 from gfl.core.path.search import EXACT_UP_TO
 from gfl.core.rule import method_of
@@ -51,11 +52,16 @@ def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object]
     given = with_own_regions(settings_given(args), draw := getattr(args, "draw", None), args.regions_from)
     given = with_settings_in(given, args.map, args.table)
     if args.example is not None:
+        from gfl.geo.assembly import between
+
+        periods = _periods_from(args)
         _refuse_data_arguments(args, "--example", args.map)
-        dataset = load_example(args.example)
-        settings = default_settings(dataset, given.get("method", implied_method(given, "path"))).changed(
-            **given
+        dataset = (
+            between(load_example(args.example), *periods) if any(periods) else load_example(args.example)
         )
+        settings = default_settings(
+            load_example(args.example), given.get("method", implied_method(given, "path"))
+        ).changed(**given)
         _tell_if_slow(args, dataset, settings)
         analysis = begun(dataset, settings, draw, before_fit)
     elif args.map is None:
@@ -67,13 +73,13 @@ def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object]
 
         if connects := args.islands == "connect":
             args.islands = "keep"
-        periods, args.since, args.until, args.by = (args.since, args.until, args.by), None, None, None
+        periods = _periods_from(args)
         _refuse_data_arguments(args, "A saved analysis", args.table)
         analysis = changed(open_file(args.map), given, connects, args.reset, draw, periods)
     else:
         settings = settings_of(given)
-        if not getattr(args, "islands_given", False):
-            args.islands = method_of(settings.method).islands
+        own = {"islands": args.islands} if getattr(args, "islands_given", False) else {}
+        vars(args).update(data_options_for(settings.method, vars(args)) | own)
         _tell_if_slow(args, dataset := dataset_from_arguments(args), settings)
         analysis = begun(dataset, settings, draw, before_fit)
     if args.pair is not None:
@@ -81,7 +87,23 @@ def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object]
     return analysis
 
 
+def _periods_from(args: argparse.Namespace) -> tuple[Any, Any, Any]:
+    """They are the only data options that apply to data that are already loaded."""
+    periods, (args.since, args.until, args.by) = (args.since, args.until, args.by), (None, None, None)
+    return periods
+
+
 def _tell_if_slow(args: argparse.Namespace, dataset: Dataset, settings: Settings) -> None:
+    if (
+        method_of(settings.method).is_in_time
+        and not (settings.ongoing or args.by)
+        and (timeline := dataset.timeline)
+    ):
+        unit = unit_for(timeline, timeline.start, timeline.stop, READABLE)
+        if unit not in (None, timeline.calendar.unit):
+            tell(
+                f"Scanning {timeline.stop - timeline.start:,} {timeline.calendar.noun}s is slow. --by {unit} is faster."
+            )
     if (
         args.method is None
         and "steps" in method_of(settings.method).settings

@@ -12,6 +12,7 @@ from typing import Any
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
+from gfl.analysis.flares import ends_of, recurrence
 from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.regions import (
     answer_columns,
@@ -39,11 +40,11 @@ def _test_json(analysis: Analysis, pair: PairResult, name: str) -> dict[str, Any
             "ci": test.confidence_interval(level),
             "simultaneous_ci": pair.simultaneous_interval(level, name),
         }
-        if analysis.dataset.log:
+        if analysis.dataset.log or analysis.fit.is_in_time:
             intervals |= {
                 f"ratio_{key}": (as_ratio(low), as_ratio(high)) for key, (low, high) in intervals.items()
             }
-        if analysis.dataset.has_counts:
+        if analysis.dataset.has_counts and not analysis.fit.is_in_time:
             intervals["relative_risk_ci"] = test.ratio_interval(level)
             if not analysis.dataset.log:
                 intervals["ratio_ci"] = intervals["relative_risk_ci"]
@@ -57,7 +58,8 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
         if analysis.is_ratio
         else {}
     )
-    sizes |= {"relative_risk": as_ratio(analysis.size_of(pair))} if analysis.dataset.has_counts else {}
+    if analysis.has_counts:
+        sizes[wording.effect_name(analysis).replace(" ", "_")] = as_ratio(analysis.size_of(pair))
     names = [name for name, test in TESTS.items() if not test.home and (name != "le_duy" or pair.le_duy)]
     tests = {name: _test_json(analysis, pair, name) for name in (*names, *pair.added)}
     return (
@@ -91,15 +93,27 @@ def _spots_json(analysis: Analysis) -> dict[str, Any]:
             each.name: getattr(spot, each.name) for each in fields(spot) if not each.name.startswith("_")
         }
         found["areas"] = keys[spot.areas].tolist()
-        if "cores" in found:
+        if "cluster" in fit.added:
             found["cluster_pvalue"] = spot.cluster_pvalue
+        if fit.is_in_time:
+            found |= ends_of(analysis, region) | _recurrences(analysis, spot)
+        if "cores" in found:
             found["cores"] = [
                 core_columns(analysis, core) | {"areas": keys[core.areas].tolist()}
                 for core in analysis.cores
                 if core.region == region
             ]
         spots.append(found)
-    return own | {"spots": spots, "spots_left_out": fit.left}
+    return own | _recurrences(analysis, fit) | {"spots": spots, "spots_left_out": fit.left}
+
+
+def _recurrences(analysis: Analysis, found: Any) -> dict[str, Any]:
+    if not analysis.settings.ongoing:
+        return {}
+    return {
+        "recurrence": recurrence(analysis, found.cluster_pvalue),
+        "scan_recurrence": recurrence(analysis, found.pvalue),
+    }
 
 
 def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
@@ -175,7 +189,7 @@ def answer_text(analysis: Analysis) -> str:
     if view.pair is None:
         return "\n\n".join(
             filter(
-                None, [heading, wording.no_pair_sentence(analysis), _listed(analysis.dataset.warnings), table]
+                None, [heading, wording.no_pair_sentence(analysis), _listed(analysis.data_warnings), table]
             )
         )
     pair = view.run(view.pair) if view.is_small else view.result(view.pair)
@@ -207,7 +221,7 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
             values = [f"  K = {k}: p_B {wording.pvalue_text(test)}" for k, test in traced.tests.items()]
             blocks.append("\n".join([_filled(traced.sentence, DESCRIPTION_ONLY), *values]))
     return "\n\n".join(
-        filter(None, [*blocks, _listed(note for note in notes if note not in analysis.dataset.warnings)])
+        filter(None, [*blocks, _listed(note for note in notes if note not in analysis.data_warnings)])
     )
 
 

@@ -78,6 +78,6 @@ def added_tests(fit: Any) -> dict[str, AddedTest]:
     tests = {}
     for name, test in TESTS.items():
         if test.home and (not test.methods or fit.method in test.methods):
-            module, _, kind = test.home.rpartition(".")
+            module, _, kind = fit.own_tests.get(name, test.home).rpartition(".")
             tests[name] = getattr(import_module(module), kind)(fit)
     return tests

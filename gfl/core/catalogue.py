@@ -72,7 +72,7 @@ TESTS = {
         "areas could make. It ranks the spot among simulated maps whose true rates vary as much as neighbours' do; "
         "its level was checked by simulation, and is not proved.",
         home="gfl.core.spots.cluster.ClusterTest",
-        methods=("spots",),
+        methods=("spots", "flares"),
     ),
 }
 

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
+from gfl.core.history import History
 from gfl.core.merge.regions import smallest_size
 from gfl.core.overdispersion import allowing_for_variation
 from gfl.core.path.fit import Fit as Fit
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem, checked_graph
 from gfl.core.rule import Rule, method_of
-from gfl.core.scan_test import null_of
+from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
 
 
@@ -30,6 +31,7 @@ def fit(
     expected: ArrayLike | None = None,
     trials: ArrayLike | None = None,
     executor: Executor | None = None,
+    cycle: int = 1,
     **settings: Any,
 ) -> Any:
     """Find regions by minimising ``sum (y_j - beta_j)^2 / (2 se_j^2) + lambda sum |beta_i - beta_j|``.
@@ -37,7 +39,7 @@ def fit(
     Parameters
     ----------
     y
-        One value for each area of ``graph``.
+        One value for each area of ``graph``. For flare-ups, counts with a row an area and a column a period.
     steps, regions, lam
         Give one: stop the dual path after K steps, at the first step with L regions, or at a fixed lambda.
         ``regions="auto"`` chooses L, up to ``max_regions``, in a way that the tests account for.
@@ -53,11 +55,15 @@ def fit(
         ``"path"`` is the paper's rule, and gives a `Fit`. ``"merge"`` fuses lightly and merges the plateaus
         into ``regions``, which finds truer regions and needs no search. It gives a `MergedFit`.
         ``"spots"`` finds hot spots, and gives a `SpotsFit`. ``"scan"`` finds only their peaks, and gives a `ScanFit`.
+        ``"flares"`` finds flare-ups in space and time, and gives a `FlaresFit`.
         ``"given"`` takes the regions from ``labels``.
     look_for, level, max_regions
         For hot spots: ``"high"``, ``"low"`` or ``"both"``; the confidence that one needs; and the most to keep.
     largest
         With ``"spots"``, the greatest share of the weight that one may have.
+    longest, ongoing, cycle
+        For flare-ups: the most periods that one may last (half of them); whether it must last until the last; and 7
+        for daily counts, to give each area its own level on each day of the week. ``expected`` is then a table too.
     overdispersed
         With counts or ``se``, add the variance between neighbours' true rates to each area's own.
     labels
@@ -86,17 +92,24 @@ def fit(
     >>> found.compare(1, 2, sigma=1.0).selective.pvalue < 0.001
     True
     """
-    if expected is None and trials is None:
+    rule = Rule(**settings)
+    if method_of(rule.method).is_in_time:
+        if se is not None or trials is not None:
+            raise InputError("Flare-ups take counts, and perhaps expected ones. Leave se and trials out.")
+        history = History.checked(y, expected, checked_graph(graph).n, whole_number("cycle", cycle, least=1))
+        problem = Problem.of_history(history, graph)
+    elif cycle != 1:
+        raise InputError("A cycle is for flare-ups. Leave it out, or choose that method.")
+    elif expected is None and trials is None:
         problem = Problem(y, graph, se)
     elif se is not None:
         raise InputError("Counts bring their own standard errors. Give se or expected, not both.")
     else:
         counts = Counts.checked(y, trials if expected is None else expected, trials, checked_graph(graph).n)  # type: ignore[arg-type]
         problem = Problem.of_counts(counts, graph)
-    rule = Rule(**settings)
     if executor is None:
         return fit_by_rule(problem, rule, sigma)
-    if null := null_of(problem := problem_for(problem, rule), sigma, rule.draws):
+    if null := method_of(rule.method).null_for(problem := problem_for(problem, rule), rule, sigma):
         null.prepare(executor=executor)
     found = fit_by_rule(problem, rule, sigma)
     for test in found.added.values():

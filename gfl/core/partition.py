@@ -20,7 +20,8 @@ from gfl.core.contrast import REST, Contrast, Pair, Side, regions_in
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.rule import Rule, method_of
-from gfl.core.scan_test import Scans
+from gfl.core.scan.null import Null
+from gfl.core.scan_test import Scans, null_of
 from gfl.core.sigma import Sigma, resolve_sigma, usual_sigma
 from gfl.core.spatial import Drift
 from gfl.core.support.arrays import Floats, Integers
@@ -75,6 +76,8 @@ class Partition(HasWords):
     given_names: Sequence[str] = ()
     cores: Sequence[Any] = ()  # parts of regions that stand out within them
     left = 0  # regions that were found, and are past the cap
+    own_tests: dict[str, str] = {}  # its own `AddedTest`, in place of the catalogue's
+    is_in_time = False  # whether it takes counts by period, and its regions have dates
 
     @classmethod
     def completed(cls, rule: Rule) -> dict[str, Any]:
@@ -85,6 +88,11 @@ class Partition(HasWords):
     def usual(cls, problem: Problem) -> dict[str, Any]:
         """Settings to start with."""
         return {}
+
+    @classmethod
+    def null_for(cls, problem: Problem, rule: Rule, sigma: str | float | None) -> Null | None:
+        """That of p_scan: to restore it, or to work it out elsewhere, before a fit needs it."""
+        return null_of(problem, sigma, rule.draws)
 
     @classmethod
     def find(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
+from gfl.core.history import History
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import value_per_area
 from gfl.core.support.pattern import Indices, Pattern
@@ -21,6 +22,8 @@ class Problem:
     ``counts`` are those behind ``y`` and ``se``, if any. They change the tests, and not the regions. With
     ``has_far_pieces``, the graph's smaller pieces are known to lie far off, and do not count towards L.
     """
+
+    history: History | None = None  # the counts by period, for a method that takes those
 
     def __init__(
         self,
@@ -51,6 +54,13 @@ class Problem:
     @classmethod
     def of_counts(cls, counts: Counts, graph: Graph) -> "Problem":
         return cls(counts.y, graph, counts.se, counts)
+
+    @classmethod
+    def of_history(cls, history: History, graph: Graph) -> "Problem":
+        """Its values only number the areas."""
+        problem = cls(np.arange(graph.n), graph, np.ones(graph.n))
+        problem.history = history
+        return problem
 
     @property
     def order(self) -> Integers:

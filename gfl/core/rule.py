@@ -21,6 +21,7 @@ _HOMES = {
     "scan": ("peaks", "ScanFit"),
     "given": ("given", "GivenFit"),
     "spots": ("spots", "SpotsFit"),
+    "flares": ("flares", "FlaresFit"),
 }
 METHODS = tuple(_HOMES)
 LOOK_FOR = ("high", "low", "both")
@@ -91,7 +92,7 @@ def _largest(value: Any) -> float:
 def _yes_or_no(value: Any) -> bool:
     """A URL has it as text."""
     if value not in (True, False, "True", "False"):
-        raise InputError(f"overdispersed must be True or False, but got {value!r}.")
+        raise InputError(f"It must be True or False, but got {value!r}.")
     return value in (True, "True")
 
 
@@ -122,8 +123,8 @@ class Rule:
     method: str = setting(
         "path",
         None,
-        "spots: hot spots; scan: their peaks; merge: fuse and merge; path: the paper's rule (the default); "
-        "given: your own",
+        "spots: hot spots; scan: their peaks; flares: flare-ups in space and time; merge: fuse and merge; "
+        "path: the paper's rule (the default); given: your own",
         choices=METHODS,
     )
     hold_back: float = setting(
@@ -158,13 +159,26 @@ class Rule:
     largest: float = setting(
         0.5,
         "SHARE",
-        "with spots: the most that one may hold of the expected count, precision or areas (default: 0.5)",
+        "with spots or flares: the most that one may hold of the expected count, precision or areas (default: 0.5)",
         check=_largest,
     )
     overdispersed: bool = setting(
         False,
         None,
         "except for hot spots: allow for areas that differ by more than their counts or standard errors explain",
+        check=_yes_or_no,
+        action="store_true",
+    )
+    longest: int | None = setting(
+        None,
+        "N",
+        "with flares: the most periods that one may last (default: half)",
+        check=count("The longest run", 1),
+    )
+    ongoing: bool = setting(
+        False,
+        None,
+        "with flares: only those that last until the last period",
         check=_yes_or_no,
         action="store_true",
     )

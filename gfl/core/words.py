@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
 
+from gfl.core.catalogue import TESTS
 from gfl.core.rule import words_of
 from gfl.notes import Note, Remedy
 from gfl.phrases import counted
@@ -37,6 +38,10 @@ class Words(ABC):
     @abstractmethod
     def on_finding(self) -> Iterator[str]:
         """Sentences for a paper's methods."""
+
+    def in_methods(self, test: str) -> str:
+        """A test's sentences for a paper."""
+        return TESTS[test].in_methods
 
     def on_conditioning(self, of_one: bool) -> tuple[str, str]:
         """For a paper: the source of p_B and what it conditions on, and the other selective tests."""

@@ -35,6 +35,8 @@ _USE_TESTED_PAIRS = (*_NEED_EVERY_PAIR, "methods.")
 
 
 def is_of_method(analysis: Analysis, name: str) -> bool:
+    if name.startswith("assumptions."):
+        return not analysis.fit.is_in_time
     return "why" in analysis.fit.views or not name.startswith(("why.", "stability."))
 
 
@@ -45,6 +47,8 @@ def why_unavailable(analysis: Analysis, name: str) -> str:
     if analysis.too_many_pairs and name.startswith(_NEED_EVERY_PAIR):
         return analysis.too_many_pairs
     if not is_of_method(analysis, name):
+        if name.startswith("assumptions."):
+            return "For flare-ups, the test for a cluster takes its place."
         return "It is only for regions that were found by merging or splitting."
     if name.endswith(".geojson") and analysis.dataset.areas.crs is None:
         return Note(

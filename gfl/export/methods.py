@@ -57,7 +57,7 @@ def _data(analysis: Analysis) -> Iterator[str]:
     )
     if (seed := analysis.settings.jitter) is not None:
         yield jitter_note(dataset, seed)
-    yield from map(fact_in, dataset.warnings)
+    yield from map(fact_in, analysis.data_warnings)
 
 
 def _regions(analysis: Analysis) -> Iterator[str]:
@@ -66,6 +66,9 @@ def _regions(analysis: Analysis) -> Iterator[str]:
         yield f"We tested {drawn}, by a test that allows for choosing with the data in view."
     else:
         yield from map(wording.in_greek, analysis.fit.words.on_finding())
+    if analysis.fit.is_in_time:
+        yield f"Events were counted by {analysis.periods.noun}."
+        return
     if analysis.dataset.se is not None and (noise.method, noise.value) == ("given", 1):
         if analysis.settings.overdispersed:
             yield (
@@ -96,15 +99,16 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         yield "No regions were compared."
         return
     if (scan := analysis.fit.scans).obstacle is None:
-        null = scan.scanner.null
-        yield TESTS["scan"].in_methods
-        yield f"Its p-values came from {null.draws:,} simulated maps of noise{', by a Gumbel fit' * null.is_fitted}."
+        null, simulated = scan.scanner.null, "tables" if analysis.fit.is_in_time else "maps"
+        yield analysis.fit.words.in_methods("scan")
+        fitted = ", by a Gumbel fit" if null.is_fitted else ""
+        yield f"Its p-values came from {null.draws:,} simulated {simulated} of noise{fitted}."
         yield "It took each area's variance from its neighbours' differences." * (
             analysis.noise.method != "given"
         )
     for name in analysis.fit.added:
         if any(getattr(pair, name).pvalue is not None for pair in pairs):
-            yield TESTS[name].in_methods
+            yield analysis.fit.words.in_methods(name)
     if pairs[0].selective is None:
         return
     what = (

@@ -11,6 +11,7 @@ from gfl.analysis.analysis import ordered
 from gfl.analysis.regions import regions_for_reading, regions_legend
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
+from gfl.analysis.trend import trend_of
 from gfl.analysis.units import percent
 from gfl.analysis.verdicts import on_the_border, under_verdict
 from gfl.analysis.wording import as_html as escape
@@ -71,9 +72,9 @@ def _swatch(label: str, colour: str) -> str:
 
 def _regions(analysis: Analysis) -> list[str]:
     fit, table = analysis.fit, regions_for_reading(analysis)
-    colours = colours_by_label(analysis)
+    colours, trend = colours_by_label(analysis), analysis.pair and trend_of(analysis, analysis.pair)
     rows = [[_swatch(label, colours[label]), *map(escape, cells)] for label, *cells in table.to_numpy()]
-    caption = f"{series.means_caption(analysis.dataset, analysis.value_label)}."
+    caption = f"{series.key_caption(analysis)}."
     caption += (
         f" {colour_key(analysis)}. A heavy border marks the comparison above. {regions_legend(analysis)}"
     )
@@ -86,6 +87,9 @@ def _regions(analysis: Analysis) -> list[str]:
         _plot(maps.regions_map(analysis), "map", with_library=True),
         _table(table.columns, rows),
         _paragraph(caption, "small"),
+        _plot(charts.trend_chart(analysis, analysis.pair, trend, 260), "trend")
+        if analysis.pair and trend
+        else "",
     ]
 
 
@@ -144,7 +148,6 @@ def _all_pairs(analysis: Analysis) -> list[str]:
 
 def report(analysis: Analysis) -> bytes:
     title, found = html.escape(analysis.title), analysis.check_assumptions()
-    assert found is not None
     left_out = analysis.placed[analysis.placed["region"] == 0][["key", "name", "left_out"]]
     settings = provenance.settings_and_versions(analysis)
     parts = [
@@ -153,8 +156,9 @@ def report(analysis: Analysis) -> bytes:
         *(_paragraph(warning, "warning") for warning in qualifiers.warnings(analysis)),
         *_regions(analysis.at_finding()),
         *_all_pairs(analysis),
-        "<h2>Do the assumptions hold?</h2>",
-        _list(filter(None, [found.warning, *found.summary])),
+        f"<h2>Do the assumptions hold?</h2>{_list(filter(None, [found.warning, *found.summary]))}"
+        if found
+        else "",
         "<h2>Guessed, dropped, repaired or approximate</h2>",
         _list(analysis.notes or ["Nothing."]),
         (

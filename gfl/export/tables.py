@@ -12,6 +12,7 @@ from pandas import DataFrame
 
 from gfl import citations
 from gfl.analysis import Analysis, qualifiers, wording
+from gfl.analysis.flares import ends_of
 from gfl.analysis.regions import answer_columns, regions_table
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.units import as_ratio
@@ -33,7 +34,9 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     table = table.assign(level=analysis.settings.level, scale="log" if analysis.dataset.log else "data")
     for column in [name for name in table if name.startswith("ci_") and analysis.dataset.log]:
         table[column.replace("ci_", "ratio_")] = table[column].map(as_ratio)
-    if analysis.dataset.has_counts:
+    if analysis.fit.is_in_time:
+        table["scale"] = "log of the rise"
+    elif analysis.dataset.has_counts:
         table = table.join(DataFrame([_risks(analysis, pair) for pair in pairs]))
     table["status"] = [qualifiers.status(analysis, pair) for pair in pairs]
     from_search = [name for name in table if re.search("selective|adjusted|simultaneous|p_spatial", name)]
@@ -70,6 +73,8 @@ def areas_table(analysis: Analysis) -> DataFrame:
     table["region"] = table["region"].astype("Int64").mask(table["region"] == 0)
     if analysis.given_names:
         table["region_name"] = table["region"].map(dict(enumerate(analysis.region_names, 1)))
+    if analysis.fit.is_in_time:
+        table = table.drop(columns="fitted").join(_counts_in_flares(analysis))
     if analysis.cores:
         table["core"], rows = "", np.flatnonzero(table["region"].notna())
         for core in analysis.cores:
@@ -85,12 +90,24 @@ def areas_table(analysis: Analysis) -> DataFrame:
         "region",
         "core",
         "region_name",
+        *("from", "to", "observed_then", "expected_then"),
         "region_mean",
         "fitted",
         "certainty",
         "left_out",
     ]
     return with_region_warnings(analysis, table[[column for column in order if column in table]])
+
+
+def _counts_in_flares(analysis: Analysis) -> DataFrame:
+    """For each area of a flare-up, by its row: the dates, and its own counts in them."""
+    fit, rows = analysis.fit, {}
+    for region, flare in enumerate(fit.shown, 1):
+        observed, expected = fit.scans.scanner.runs.counts_in(fit.scans.run_of(region, "rest"))
+        for area in flare.areas:
+            counts = {"observed_then": observed[area], "expected_then": expected[area]}
+            rows[analysis.dataset.analysed.index[area]] = ends_of(analysis, region) | counts
+    return DataFrame.from_dict(rows, orient="index")
 
 
 def with_region_warnings(analysis: Analysis, table: DataFrame) -> DataFrame:

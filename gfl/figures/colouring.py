@@ -18,7 +18,9 @@ def standings(analysis: Analysis) -> Floats:
     weights = np.bincount(fit.labels - 1, fit.problem.weights)
     centre = 0.0 if analysis.dataset.baseline else np.average(fit.means, weights=weights)
     gaps, errors = (fit.means - centre)[shown], analysis.noise.value / np.sqrt(weights[shown])
-    if analysis.dataset.has_counts and not analysis.dataset.log:
+    if fit.is_in_time:
+        gaps, errors = np.log(fit.means[shown]), np.full(fit.n_regions, 1e-9)
+    elif analysis.dataset.has_counts and not analysis.dataset.log:
         gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
     sizes = (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
     sizes *= min(1.0, np.abs(gaps / errors).max(initial=0) / 4)
@@ -73,12 +75,14 @@ def map_remarks(analysis: Analysis) -> list[str]:
 
 
 def left_out_remark(analysis: Analysis) -> str:
-    return f"{counted(analysis.fit.left, 'weaker spot is', 'weaker spots are')} not drawn"
+    return f"{counted(analysis.fit.left, 'more spot is', 'more spots are')} not drawn"
 
 
 def colour_key(analysis: Analysis, greyscale: bool = False) -> str:
     if greyscale:
         return "Darker is higher"
+    if analysis.fit.is_in_time:
+        return "Darker red is further above the expected count"
     has_blue = bool(
         (standings(analysis)[np.arange(analysis.fit.n_regions) + 1 != analysis.fit.background] < 0).any()
     )

@@ -10,7 +10,9 @@ from scipy.special import ndtri
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import Pair
+from gfl.analysis.flares import dates_of
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
+from gfl.analysis.wording import effect_name
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import in_order
 from gfl.core.fit import Fit
@@ -18,7 +20,9 @@ from gfl.core.merge.fit import MergedFit
 from gfl.core.noisy_results import CarvedResult, FissionResult
 from gfl.core.results import AllPairs, PairResult, TestResult
 from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.digits import format_number
 from gfl.core.support.sets import Interval, within
+from gfl.figures import palette
 from gfl.geo.dataset import Dataset
 
 MOST_PAIRS = 28
@@ -83,6 +87,8 @@ def interval_offset(place: int, count: int) -> float:
 
 
 def kind_of_mean(dataset: Dataset) -> str:
+    if dataset.is_raw_counts and not dataset.log:
+        return "mean"
     if dataset.has_counts and not (dataset.log or dataset.is_over_expected):
         return "overall rate"
     if dataset.is_over_expected and not dataset.log and (dataset.has_counts or not dataset.adjusted_for):
@@ -95,8 +101,38 @@ def means_caption(dataset: Dataset, label: str | None = None) -> str:
     return f"{label or dataset.value_name}{when}, as each region's {kind_of_mean(dataset)}"
 
 
+def key_caption(analysis: Analysis) -> str:
+    """What the key to the regions gives."""
+    if not analysis.fit.is_in_time:
+        caption = means_caption(analysis.dataset, analysis.value_label)
+        is_weighted = analysis.fit.problem.plain is not None
+        return (
+            caption.removesuffix(kind_of_mean(analysis.dataset)) + "weighted mean" if is_weighted else caption
+        )
+    return (
+        f"Flare-ups and their dates. The scan was by {analysis.periods.noun}, over {analysis.dataset.period}"
+    )
+
+
+def key_value(analysis: Analysis, region: int) -> str:
+    """A region's mean or, for a flare-up, its dates."""
+    if not analysis.fit.is_in_time:
+        return format_number(analysis.in_data_units(analysis.fit.means)[region - 1])
+    return "" if region == analysis.fit.background else dates_of(analysis, region)
+
+
+def trend_colours(analysis: Analysis, pair: Pair, greyscale: bool = False) -> tuple[str, str]:
+    """A region's own may be too pale for a line."""
+    if greyscale:
+        return "#000000", "#8a8a8a"
+    is_low = analysis.fit.means_of(*pair)[0] < analysis.fit.means_of(*pair)[1] and not analysis.fit.is_in_time
+    return palette.on_scale(np.array([0.05 if is_low else 0.95]), palette.STANDING_SCALE)[0], "#6b7280"
+
+
 def size_axis_title(analysis: Analysis) -> str:
-    return "Relative risk" if analysis.dataset.has_counts else effect_axis_title(analysis)
+    if analysis.fit.is_in_time:
+        return "Rise against the rest"
+    return effect_name(analysis).capitalize() if analysis.dataset.has_counts else effect_axis_title(analysis)
 
 
 def effect_axis_title(analysis: Analysis) -> str:

@@ -85,6 +85,13 @@ def measured_fields(
     edges = settle_links(edges, areas, values, crs, options)
     _check_enough(values)
     numbers = measured(values, analysed, baseline, options)
+    if (
+        options.x_column is not None
+        and options.adds_rows
+        and numbers.keys() == {"value"}
+        and not (baseline or options.log)
+    ):
+        numbers |= _as_counts(values)
     values.notes[:0] = on_areas_left_out(values, options)
     values.notes += doubts_on_zeros(values, areas.names)
     columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
@@ -102,6 +109,16 @@ def measured_fields(
         "is_rare": _is_rare(values, options),
         "is_modelled": options.modelled,
     }
+
+
+def _as_counts(values: Values) -> dict[str, Floats]:
+    """Points that were counted have the noise of counts, without which one busy area could never stand out."""
+    mean = float(values.raw[values.used].mean())
+    if not mean:
+        raise InputError("No event lies in the areas and periods that were chosen. Choose others.", "where")
+    expected = np.where(values.used, mean, np.nan)
+    values.notes.append(f"With no populations, each area is expected to have the same count, {mean:,.4g}.")
+    return {"se": np.sqrt(expected), "observed": values.raw, "expected": expected}
 
 
 def over(dataset: Dataset, start: int | None = None, stop: int | None = None, **changes: Any) -> Dataset:
@@ -149,10 +166,10 @@ def with_range(timeline: Timeline) -> DataOptions:
 
 
 def _arguments(files: tuple[str, ...], options: DataOptions) -> tuple[str, ...]:
-    if files[1:] or not files[0].lower().endswith(".gfl"):
+    if files[0] != "--example" and not files[0].lower().endswith(".gfl"):
         return to_arguments(files[0], files[1] if files[1:] else None, options)
     chosen = {name: getattr(options, name) for name in ("by", "since", "until")}
-    return (files[0], *(word for name, text in chosen.items() if text for word in (flag_of(name), text)))
+    return (*files, *(word for name, text in chosen.items() if text for word in (flag_of(name), text)))
 
 
 def _areas_of(frame: geopandas.GeoDataFrame) -> Areas:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from gfl.core.counts import Counts
 from gfl.notes import WARNING, Note, from_released_text
+from gfl.phrases import RAW_COUNTS
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -136,6 +137,11 @@ class Dataset:
     @property
     def has_counts(self) -> bool:
         return "observed" in self.areas
+
+    @property
+    def is_raw_counts(self) -> bool:
+        """Whether they have no populations."""
+        return any(note.fact == RAW_COUNTS for note in self.notes_of(WARNING))
 
     @cached_property
     def counts(self) -> Counts | None:

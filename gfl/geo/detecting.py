@@ -7,14 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gfl.geo.join.rows import Join
-from gfl.geo.options import DataOptions
+from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables import wide
 from gfl.geo.tables.columns import EVENTS_HEADING, only_value, value_candidates
 from gfl.geo.tables.table import Table
+from gfl.geo.thrift import kept_with_the_table
 from gfl.geo.values.change import is_period
 from gfl.geo.values.raw_counts import counts_behind
 from gfl.notes import CAVEAT, Note
-from gfl.phrases import quoted
+from gfl.phrases import listed, quoted
 
 _ID = re.compile(r"(?i)id$|n(o|r|umber)\.?$")  # as in "Case number"
 _SHARES_OF_CASES = Note(
@@ -30,14 +31,33 @@ def is_open(options: DataOptions) -> bool:
 
 
 def lists_events(join: Join) -> bool:
-    """Whether the rows are points, several to an area, and no column counts events."""
-    table = join.table
-    if not join.is_by_place or max(map(len, join.rows)) < 2:
-        return False
+    """Whether the rows are points, several to an area."""
+    return join.is_by_place and max(map(len, join.rows)) > 1
+
+
+def _column_of_events(table: Table) -> str | None:
     others = [
         at for at, name in enumerate(table.names) if not EVENTS_HEADING.search(name) or _ID.search(name)
     ]
-    return not value_candidates(table.without(others))
+    headed = table.without(others)
+    names = [headed.names[at] for at in value_candidates(headed) if is_headed_as_counts(headed.names[at])]
+    if len(names) > 1:
+        raise NeedsChoice(Note(f"Choose the column of counts: {listed(names)}.", "count"), "value", names)
+    return next(iter(names), None)
+
+
+@kept_with_the_table
+def condition_for_cases(table: Table) -> str | None:
+    """If a column says “case” or “control”, and little else."""
+    for column, name in enumerate(table.names):
+        levels = sorted(cell for cell in set(table.cells[:, column]) if isinstance(cell, str))
+        cases = [level for level in levels if level.lower() in ("case", "cases")]
+        if cases and len(levels) < 8 and any(level.lower() in ("control", "controls") for level in levels):
+            has_counts = _column_of_events(table) or any(
+                re.fullmatch("(?i)n|freq.*", each) for each in table.names
+            )
+            return None if has_counts else f"{name}={cases[0]}"
+    return None
 
 
 def with_what_to_analyse(
@@ -45,20 +65,28 @@ def with_what_to_analyse(
 ) -> DataOptions:
     table = join.table
     if is_open(options) and not options.mean:
-        if lists_events(join):
-            options = replace(options, count_rows=True, sum=False)
+        if (case := condition_for_cases(table)) and not options.population:
+            options = replace(options, case=case)
+        elif lists_events(join):
+            count = _column_of_events(table)
+            options = replace(options, count=count, count_rows=count is None, sum=count is not None)
         elif table.names[-1:] == (wide.VALUE,) and table.names[-2] in (wide.AREA, wide.PERIOD):
-            options = replace(options, value=wide.VALUE)
+            options = (
+                replace(options, count=wide.VALUE)
+                if options.population
+                else replace(options, value=wide.VALUE)
+            )
         elif counts := likeliest_counts(table, key, options):
             count, people, per = counts
             fact = f"The table's rate is {quoted(count)} over {quoted(people)}, so those counts are analysed."
             notes.append(Note(fact, "count", "value"))
             return replace(options, count=count, population=people, per=per)
+    options.check_counts()
     if is_open(options):
         value = table.names[only_value(table, [*key, *_other_roles(table, options)])]
         notes.append(Note(f"The value is {quoted(value)}, the only column of numbers that varies.", "value"))
         options = replace(options, value=value)
-    if options.count is not None and not options.has_counts and not options.strata:
+    if options.count is not None and not options.has_counts:
         options = replace(options, value=options.count, count=None, sum=True)
     if options.has_controls:
         notes.append(_SHARES_OF_CASES)

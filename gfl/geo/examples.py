@@ -34,6 +34,7 @@ class Example:
     covariates: dict[str, str] = field(default_factory=dict)
     adjusted: str = ""  # the example that is this one, adjusted
     story: str = ""  # what was measured, where and when, and what to notice
+    long_table: str = ""  # the file of its counts by year, if it has periods
 
     @property
     def settings_by_method(self) -> dict[str, dict[str, Any]]:
@@ -100,6 +101,20 @@ EXAMPLES = {
         covariates={"over_65": "age over 65", "own_home": "home ownership"},
         story="Allowing for age and home ownership, the excess of leukaemia is spread thinly.",
     ),
+    "mumps": Example(
+        "Mumps, US states",
+        "Cases per 100,000",
+        "Reported cases from Project Tycho (van Panhuis and others 2013). A year with no report counts as no cases.",
+        "states",
+        "cases",
+        log=False,
+        settings={"regions": 3},
+        merged_regions=4,
+        starts_with="flares",
+        population=("population", 100_000),
+        story="Mumps came back in 1986 and 1987, above all in the Midwest.",
+        long_table="state_mumps.csv",
+    ),
 }
 EXAMPLES["leukaemia-unadjusted"] = replace(
     EXAMPLES["leukaemia"],
@@ -131,6 +146,8 @@ def load_example(name: str) -> Dataset:
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
     example = EXAMPLES[name]
+    if example.long_table:
+        return _with_periods(name, example)
     areas = gpd.read_parquet(_DATA / f"{example.map_name}.parquet")
     if example.map_name == "states":
         areas = areas.merge(pd.read_csv(_DATA / "state_rates_2018.csv"), on="key")
@@ -163,6 +180,21 @@ def load_example(name: str) -> Dataset:
         methods=(FROM_POPULATIONS, BY_BORDER) if example.population else (BY_BORDER,),
         is_rare=example.population is not None,
     )
+
+
+def _with_periods(name: str, example: Example) -> Dataset:
+    """It is read as a user's files are, and keeps only the notes that are not about reading them."""
+    from gfl.geo.assembly import over
+    from gfl.geo.load import DataOptions, load_dataset
+
+    options = DataOptions(
+        map_key="key", table_key="key", count=example.column, population="population", sum=True, time="year"
+    )
+    read = load_dataset(_DATA / f"{example.map_name}.parquet", _DATA / example.long_table, options)
+    assert read.timeline is not None
+    origin = read.timeline.origin._replace(files=("--example", name), notes=())
+    timeline = replace(read.timeline, name=example.value_name, origin=origin)
+    return over(replace(read, title=example.title, title_is_file=False, timeline=timeline))
 
 
 def _rates_from_counts(areas: GeoDataFrame, example: Example) -> tuple[str, ...]:

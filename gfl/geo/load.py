@@ -190,9 +190,7 @@ class Sources(Joining):
             groups["given"] = given_regions(options.regions_from, join, source.attributes, notes)
         population, title = population_behind(join.table, values, filled), self._title
         if population or are_raw_counts(values, filled):
-            population = population or (
-                population_on(source.attributes) if join.table.source == "table" else None
-            )
+            population = population or population_on(join.table) or population_on(source.attributes)
             notes.append(on_raw_counts(filled, population))
         notes += [
             *on_stray_rows(join),

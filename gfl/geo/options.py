@@ -248,7 +248,10 @@ class DataOptions:
                 object.__setattr__(self, field.name, str(given))
         self._check_choices()
         self._check_precision()
-        if self.population_file is None:  # That file may settle the rest.
+        is_open = self.population is not None and not (
+            self.count or self.count_rows or self.value or self.case
+        )
+        if self.population_file is None and not is_open:  # The files may settle the rest.
             self.check_counts()
 
     def _check_choices(self) -> None:
@@ -301,8 +304,8 @@ class DataOptions:
             raise InputError("Each row is one person, or columns hold the counts, not both.", "case", "count")
         if not self.has_counts and (self.population or self.controls or (self.count and self.value)):
             raise InputError(
-                "Counts need their populations, or their expected counts: choose both columns.",
-                *("count", "population", "expected"),
+                "Counts need their populations, or their expected counts: choose both columns, or count the rows.",
+                *("count", "population", "expected", "count_rows"),
             )
         for name, needs in (("strata", "Adjusting for strata"), ("binomial", "A binomial outcome")):
             is_for_flares = name == "strata" and self.asks_for_periods and self.expected is None

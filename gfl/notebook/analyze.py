@@ -13,13 +13,13 @@ from pandas import DataFrame
 
 from gfl.analysis import Settings, default_settings
 from gfl.analysis.settings import RULES, implied_method
-from gfl.analysis.switching import begun, changed, with_own_regions
+from gfl.analysis.switching import begun, changed, data_options_for, with_own_regions
 from gfl.core.contrast import Pair
-from gfl.core.rule import method_of
 from gfl.declaring import described
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
 from gfl.export.saved import open_file
+from gfl.geo.assembly import between
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import load_example
 from gfl.geo.files.uploads import Upload, read_map_files
@@ -96,17 +96,17 @@ def analyze(
         given = with_settings_in(given, data, table)
         method = given.get("method", implied_method(given, "merge"))
         if example is not None:
+            periods, dataset = _periods_from(options), load_example(example)
             _refuse_data("An example", {"a map": data, "a table": table, "graph": graph} | options)
-            dataset = load_example(example)
-            analysis = begun(dataset, default_settings(dataset, method).changed(**given), draw)
+            settings = default_settings(dataset, method).changed(**given)
+            analysis = begun(between(dataset, *periods) if any(periods) else dataset, settings, draw)
         elif isinstance(data, str | PathLike) and fspath(data).lower().endswith(SAVED_SUFFIX):
             connects = options.get("islands") == "connect" and bool(options.pop("islands"))
-            since, until, by = (options.pop(name, None) for name in ("since", "until", "by"))
-            periods = (since and str(since), until and str(until), by)
+            periods = _periods_from(options)
             _refuse_data("A saved analysis", {"a table": table, "graph": graph} | options)
             analysis = changed(open_file(fspath(data)), given, connects, reset, draw, periods)
         else:
-            chosen = DataOptions(**{"islands": method_of(method).islands} | options)
+            chosen = DataOptions(**data_options_for(method, options) | options)
             dataset, rows = _loaded(data, table, graph, chosen, people)
             analysis = begun(dataset, _settings(dataset, method, given), draw)
         if pair is not None:
@@ -118,6 +118,12 @@ def analyze(
 analyze.__doc__ = (analyze.__doc__ or "").replace(
     "OPTIONS", "\n".join([*described(Settings), *described(DataOptions)]).lstrip()
 )
+
+
+def _periods_from(options: dict[str, Any]) -> tuple[Any, Any, Any]:
+    """They are taken out, as the only data options that apply to data that are already loaded."""
+    since, until, by = (options.pop(name, None) for name in ("since", "until", "by"))
+    return since and str(since), until and str(until), by
 
 
 def _refuse_data(source: str, given: dict[str, Any]) -> None:

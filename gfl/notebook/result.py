@@ -18,6 +18,7 @@ from scipy import sparse
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
+from gfl.analysis.flares import on_recurrence
 from gfl.analysis.regions import regions_for_reading, regions_table
 from gfl.analysis.verdicts import findings, grounds, under_verdict
 from gfl.core.contrast import Side
@@ -94,10 +95,11 @@ class Result:
     def _in_words(self, pair: PairResult) -> str:
         with progress_bar():
             notes = (f"- {_worded(line)}" for line in qualifiers.beside_verdict(self.analysis, pair))
+            then = f"{findings(self.analysis, pair)} {on_recurrence(self.analysis, pair)}".strip()
             return "\n".join(
                 [
                     wording.verdict(self.analysis, pair),
-                    textwrap.fill(f"{grounds(self.analysis, pair)} {findings(self.analysis, pair)}", 100),
+                    textwrap.fill(f"{grounds(self.analysis, pair)} {then}".strip(), 100),
                     *notes,
                 ]
             )
@@ -250,7 +252,7 @@ class Result:
             lines = (
                 [*qualifiers.beside_verdict(view, pair), under_verdict(view, pair)]
                 if pair
-                else list(view.dataset.warnings)
+                else list(view.data_warnings)
             )
             others = "".join(f"<li>{escape(_worded(line))}</li>" for line in view.notes if line not in lines)
             image = base64.b64encode(files.make_file(view, "regions.png", Layout(None, 150))).decode()

@@ -10,6 +10,7 @@ from typing import Any
 
 from gfl.analysis import Analysis, Settings
 from gfl.analysis.settings import starting_settings
+from gfl.analysis.switching import ready_for
 from gfl.core.contrast import REST, Side
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
@@ -151,7 +152,10 @@ class Session:
         return time.monotonic() < self.seen_at + _PATIENCE
 
     def use_dataset(self, dataset: Dataset) -> None:
-        self.request(lambda _: self._analysed(dataset, starting_settings(dataset), None), is_other_data=True)
+        settings = starting_settings(dataset)
+        self.request(
+            lambda _: self._analysed(ready_for(dataset, settings), settings, None), is_other_data=True
+        )
 
     def derive(self, make: Callable[[Analysis], Analysis]) -> None:
         """Request an analysis that follows from the latest one."""

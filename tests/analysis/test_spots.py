@@ -82,7 +82,9 @@ def test_cores_are_on_the_page_and_in_every_export():
 
 def test_the_legend_counts_the_spots_that_are_left_out():
     analysis = of_counts(np.ones(GRID.n), 0.3, max_regions=2)
-    assert f"{analysis.fit.left} weaker" in files.make_file(analysis, "summary.svg").decode()
+    assert (
+        f"{analysis.fit.left} more spots are not drawn" in files.make_file(analysis, "summary.svg").decode()
+    )
 
 
 def test_a_saved_analysis_keeps_both_nulls():

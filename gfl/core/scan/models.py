@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gfl.core.scan.levels import Links, list_links
 from gfl.core.scan.score import Whole
@@ -24,7 +25,8 @@ class Model:
     """All that the null depends on. Arrays are by area.
 
     Counts have a ``total``, to which the weights add up. Values have none, and come in units in which their
-    variance is ``1 / weights``, unless it is to be estimated (``is_local``).
+    variance is ``1 / weights``, unless it is to be estimated (``is_local``). Areas that ``is_empty`` marks have next to
+    no weight, and are there only to join others.
     """
 
     arcs: Arcs
@@ -32,6 +34,7 @@ class Model:
     total: float = 0.0
     trials: Floats | None = None
     is_local: bool = False
+    is_empty: NDArray[np.bool_] | None = None
 
     @cached_property
     def links(self) -> Links:
@@ -39,7 +42,12 @@ class Model:
 
     @cached_property
     def typical_weight(self) -> float:
-        return float(np.median(self.weights))
+        if self.is_empty is None:
+            return float(np.median(self.weights))
+        weights = self.weights[
+            ~self.is_empty
+        ]  # A flare-up asks for this in every run, and np.median is slow.
+        return float(np.partition(weights, len(weights) // 2)[len(weights) // 2])
 
     def digest(self) -> str:
         arrays = (*self.arcs, self.weights, *(() if self.trials is None else (self.trials,)))

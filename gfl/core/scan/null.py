@@ -88,6 +88,11 @@ class Null:
         self._made = _shared_draws(self.key, np.empty((0, 2)))
         self._laws: dict[str, tuple[Floats, tuple[float, float] | None]] = {}
 
+    @property
+    def size(self) -> int:
+        """The work in one draw, in areas."""
+        return len(self.model.weights)
+
     def _identity(self) -> str:
         return f"{self.model.digest()}-{self.draws}"
 
@@ -118,7 +123,7 @@ class Null:
     @property
     def is_quick(self) -> bool:
         """Whether what is left would take under about half a second."""
-        return (self.draws - len(self._made.scores)) * len(self.model.weights) <= _QUICK
+        return (self.draws - len(self._made.scores)) * self.size <= _QUICK
 
     @property
     def scores(self) -> Floats:
@@ -159,7 +164,7 @@ class Null:
         return self.is_ready
 
     def _draw(self, made: _Draws, pool: Executor, stop: Callable[[], bool]) -> None:
-        left, size = range(len(made.scores), self.draws), min(max(_BATCH // len(self.model.weights), 1), 100)
+        left, size = range(len(made.scores), self.draws), min(max(_BATCH // self.size, 1), 100)
         batches = [left[at : at + size] for at in range(0, len(left), size)]
         with contextlib.closing(run_on(pool, self._scorer(), batches)) as results:
             for scores in results:

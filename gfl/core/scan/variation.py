@@ -67,7 +67,8 @@ def _shrinkage(squares: Floats, slopes: Floats) -> float:
 
 def differences(sample: Sample, edges: Integers) -> Differences:
     """Across these edges, less those whose two areas hold too little to say anything."""
-    (model, y), (first, second) = sample, edges.T
+    model, y = sample
+    first, second = edges.T if model.is_empty is None else edges[~model.is_empty[edges].any(axis=1)].T
     if not model.total:
         variances = 1 / model.weights[first] + 1 / model.weights[second]
         return Differences((y[first] - y[second]) ** 2 / variances, 2 / variances)

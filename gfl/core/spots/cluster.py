@@ -15,7 +15,6 @@ from gfl.core.contrast import REST, Side
 from gfl.core.scan.null import Null, directions
 from gfl.core.scan.varied_null import VariedNull, thinned_scorer
 from gfl.core.sigma import Sigma
-from gfl.core.spots.outlines import Outline
 from gfl.core.support.threads import never
 
 IS_CLUSTER = "It is more than the usual differences between areas could make"
@@ -23,6 +22,8 @@ NO_CLUSTER = "It may be no cluster: the usual differences between areas could ma
 
 
 class ClusterTest(AddedTest):
+    is_cluster, no_cluster = IS_CLUSTER, NO_CLUSTER
+
     @cached_property
     def null(self) -> Null:
         """That of the scan, where areas differ by no more than their noise."""
@@ -52,19 +53,22 @@ class ClusterTest(AddedTest):
         high, low = thinned_scorer(scanner.null.model)(scanner.sample)
         return float(max(high if direction > 0 else low for direction in directions(self.fit.rule.look_for)))
 
-    def of_outline(self, outline: Outline) -> Outcome:
+    def _thinned_score(self, outline: Any) -> float:
+        return outline.thinned_score
+
+    def of_outline(self, outline: Any) -> Outcome:
         """A spot that could be chance is no cluster either, so this p is never below p_scan."""
         scanner, look_for, level = self.fit.scans.scanner, self.fit.rule.look_for, self.fit.rule.level
         if self.given_up:
             return Outcome(reason=self.given_up)
         ranks = [(scanner.null, outline.score)]
-        if scanner.variation:
-            ranks.append((self.null, min(outline.thinned_score, self._best_as_drawn)))
+        if self.fit.variation:
+            ranks.append((self.null, min(self._thinned_score(outline), self._best_as_drawn)))
         is_cluster = all(score > null.critical_value(level, look_for) for null, score in ranks)
         return Outcome(
             max(null.pvalue(score, look_for) for null, score in ranks),
             is_least=all(null.is_least(score, look_for) for null, score in ranks),
-            finding=IS_CLUSTER if is_cluster else NO_CLUSTER,
+            finding=self.is_cluster if is_cluster else self.no_cluster,
         )
 
     def test(self, a: int, b: Side, noise: Sigma) -> Outcome:

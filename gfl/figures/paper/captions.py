@@ -9,8 +9,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
+from gfl.analysis.flares import RISE_MEANS, on_recurrence
 from gfl.analysis.regions import against_the_rest
 from gfl.analysis.tables import BOUND_MARK, TIE_MARK
+from gfl.analysis.trend import trend_of
 from gfl.analysis.units import percent
 from gfl.analysis.verdicts import (
     PROBABLY,
@@ -38,7 +40,7 @@ _DRAWN_BY_THE_DATA = "The data drew these regions, so ordinary tests of them are
 
 def caveat(analysis: Analysis, figure: str) -> str:
     """What a reader who sees only the image must know."""
-    lines = ["The data are in doubt: see the caption."] * bool(analysis.dataset.warnings)
+    lines = ["The data are in doubt: see the caption."] * bool(analysis.data_warnings)
     if figure == "regions":
         lines += [_DRAWN_BY_THE_DATA] * (analysis.pair is not None)
     elif figure == "summary":
@@ -60,13 +62,10 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
     if analysis.pair is None:
         yield fact_in(wording.no_pair_sentence(analysis))
         return
-    size = (
-        "RR: relative risk"
-        if analysis.dataset.has_counts
-        else f"{wording.effect_name(analysis).capitalize()}s are"
-    )
+    effect = wording.effect_name(analysis)
+    size = "RR: relative risk" if effect == "relative risk" else f"{effect.capitalize()}s are"
     but = "".join(f", except for {pair.a} vs {pair.b}" for pair in chosen_pairs(analysis))
-    yield f"{size} against the rest of the map{but}."
+    yield RISE_MEANS if analysis.fit.is_in_time else f"{size} against the rest of the map{but}."
     if analysis.cores:
         yield "Letters mark cores, which stand out even within their spot."
     if analysis.dataset.is_modelled:
@@ -88,7 +87,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     )
     value = f"{value} in " * (analysis.subject not in title)
     found = wording.plain_rule_text(analysis).lower()
-    what = "observed and expected counts" if dataset.has_counts else series.kind_of_mean(dataset)
+    what = "observed and expected counts" if analysis.has_counts else series.kind_of_mean(dataset)
     ranked = [
         (0, f"{title}."),
         (1, f"The map shows {value}{len(dataset.analysed):,} areas, with {found}."),
@@ -103,6 +102,8 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         ranked += [
             (1, grounds(analysis, pair)),
             (1, findings(analysis, pair)),
+            (1, on_recurrence(analysis, pair)),
+            (2, _on_the_chart(view)),
             (1, fact_in(analysis.fit.words.remark_on(pair.a))),
             (2, fact_in(analysis.noise_notes.size) if not analysis.fit.added else ""),
             (2, fact_in(qualifiers.close_call(analysis, pair))),
@@ -111,12 +112,20 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         ]
     if analysis.noise_notes.is_grave:
         ranked.append((2, fact_in(analysis.noise_notes.lone_area)))
-    doubts = [*dataset.warnings, *dataset.notes_of(CAVEAT)]
-    ranked += [(0, "The data are in doubt: see the methods." * bool(dataset.warnings))]
-    ranked += [(2 if line in dataset.warnings else 5, fact_in(line)) for line in doubts]
+    doubts = [*analysis.data_warnings, *dataset.notes_of(CAVEAT)]
+    ranked += [(0, "The data are in doubt: see the methods." * bool(analysis.data_warnings))]
+    ranked += [(2 if line in analysis.data_warnings else 5, fact_in(line)) for line in doubts]
     while len((text := _joined(line for _, line in ranked)).split()) > MOST_WORDS and max(ranked)[0]:
         ranked.remove(max(ranked, key=lambda each: (each[0], len(each[1]))))
     return text
+
+
+def _on_the_chart(analysis: Analysis) -> str:
+    if analysis.pair is None or (trend := trend_of(analysis, analysis.pair)) is None:
+        return ""
+    chart = f"The chart follows region {analysis.pair[0]} over time"
+    shaded = "its dates" if analysis.fit.is_in_time else "the periods analysed"
+    return f"{chart}, with {shaded} shaded." if trend.is_shaded else f"{chart}."
 
 
 def _on_the_shapes(analysis: Analysis) -> str:
@@ -161,7 +170,7 @@ def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> st
         return _summary_caption(analysis, title, layout)
     lines = [f"{title}.", *_what_is_drawn(analysis, figure, layout), *_on_the_data(analysis)]
     if figure == "observed":
-        return _joined([*lines, *map(fact_in, analysis.dataset.warnings)])
+        return _joined([*lines, *map(fact_in, analysis.data_warnings)])
     lines.append(_on_the_regions(analysis))
     if figure == "regions":
         caveats = [_DRAWN_BY_THE_DATA * (analysis.pair is not None), *qualifiers.of_regions(analysis)]
@@ -195,8 +204,9 @@ def _pairs_in(analysis: Analysis, figure: str) -> Sequence[PairResult]:
 def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[str]:
     effect, level = wording.effect_name(analysis), percent(analysis.settings.level)
     observed = f"The value in each area{', on a log scale' * analysis.dataset.log}."
+    effect += "" if analysis.fit.is_in_time else " of the regions' means"
     intervals = (
-        f"The {effect} of the regions' means, with each test's {level} confidence interval. An arrow marks one that "
+        f"The {effect}, with each test's {level} confidence interval. An arrow marks one that "
         "runs off the axis."
     )
     if figure in ("observed", "panel"):
@@ -216,7 +226,8 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
 
 def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
     yield f"{colour_key(analysis, layout.greyscale)}."
-    yield f"The key gives each region's {series.kind_of_mean(analysis.dataset)}."
+    given = "dates" if analysis.fit.is_in_time else series.kind_of_mean(analysis.dataset)
+    yield f"The key gives each region's {given}."
     if analysis.cores:
         yield "Letters mark cores, which stand out even within their spot."
     if analysis.pair and layout.shows("pair"):
@@ -243,7 +254,8 @@ def _on_the_data(analysis: Analysis) -> Iterator[str]:
 def _on_the_regions(analysis: Analysis) -> str:
     seed = f", seed {analysis.settings.seed}" * ("seed" in analysis.fit.settings)
     noise = wording.sigma_text(analysis).replace("(MAD)", "(estimated from differences between neighbours)")
-    return wording.in_greek(f"The regions: {wording.rule_text(analysis)}{seed}. The noise level was {noise}.")
+    noise = f"They are of {noise}" if analysis.fit.is_in_time else f"The noise level was {noise}"
+    return wording.in_greek(f"The regions: {wording.rule_text(analysis)}{seed}. {noise}.")
 
 
 def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:

@@ -12,9 +12,11 @@ from gfl.analysis import Analysis
 from gfl.analysis.cores import region_in
 from gfl.analysis.regions import against_the_rest, answers_for_reading, regions_for_reading
 from gfl.analysis.tables import pairs_for_reading
+from gfl.analysis.trend import Trend
 from gfl.analysis.units import percent
 from gfl.analysis.verdicts import PROBABLY, answer, stated
 from gfl.analysis.wording import compared, effect_name
+from gfl.core.contrast import Pair
 from gfl.core.results import PVALUE_LABELS, PairResult
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import within
@@ -94,6 +96,29 @@ def intervals(
     return axis_title(sheet, title, left + indent, top + height, width - indent)
 
 
+def over_time(
+    sheet: Sheet, analysis: Analysis, pair: Pair, trend: Trend, left: float, top: float, width: float
+) -> float:
+    colours, height = series.trend_colours(analysis, pair, sheet.layout.greyscale), min(0.33 * width, 1.25)
+    styles = {
+        name: {"color": colour, "linewidth": weight, "marker": ""}
+        for name, colour, weight in zip(trend.names, colours, (1.3, 0.8), strict=True)
+    }
+    indent = 3.2 * sheet.line
+    top = sheet.text(trend.measure, left, top, width) + 0.04
+    axes = sheet.axes(left + indent, top, width - indent - sheet.line, height)
+    for line, style in reversed(list(zip(trend.lines, styles.values(), strict=True))):
+        axes.plot(known := np.flatnonzero(np.isfinite(line)), line[known], **style)
+    if trend.is_shaded:
+        axes.axvspan(trend.start - 0.5, trend.stop - 0.5, color=colours[0], alpha=0.13, linewidth=0)
+    ticks = trend.ticks(max(2, int(width / sheet.line / 5.5)))
+    axes.set_xticks(list(ticks), list(ticks.values()))
+    axes.set_xlim(-0.5, len(trend.calendar) - 0.5)
+    axes.locator_params(axis="y", nbins=4)
+    axes.yaxis.set_major_formatter(lambda number, _: minus(f"{number:,.6g}"))
+    return tests_legend(sheet, styles, left + indent, top + height + 1.5 * sheet.line, width - indent)
+
+
 def pvalue_table(
     sheet: Sheet, analysis: Analysis, pairs: Sequence[PairResult], left: float, top: float, width: float
 ) -> float:
@@ -114,7 +139,10 @@ def results_table(
     extra = answers_for_reading(analysis, pairs).rename(columns={"Regions": "Name"}).assign(Region="")
     table = concat([table, extra] if len(pairs) else [table]).fillna("")
     size, interval = effect_name(analysis).capitalize(), f"{percent(analysis.settings.level)} interval"
-    amounts = {"Observed": "Obs.", "Expected": "Exp."} if analysis.dataset.has_counts else {"Mean": "Mean"}
+    counts, means = {"Observed": "Obs.", "Expected": "Exp."}, {"Mean": "Mean", "Weighted mean": "Mean"}
+    amounts = {
+        name: short for name, short in (counts if analysis.has_counts else means).items() if name in table
+    }
     headings = amounts | (
         {size: _SIZES.get(size, size), interval: interval, "p": "p"} if size in table else {}
     )
@@ -125,6 +153,10 @@ def results_table(
     scale = min(1.0, 0.68 * width / widths.sum())
     font, indent, widths = round(font * scale, 1), 1.6 * line, scale * widths
     room = width - widths.sum() - indent
+    if "When" in table:
+        table = table.assign(
+            Name=[": ".join(filter(None, each)) for each in table[["Name", "When"]].to_numpy()]
+        )
     names = [wrapped(name, room, font).splitlines() for name in table["Name"]]
     if is_stacked := any(
         len(lines) > 2 or " ".join(lines) != name for lines, name in zip(names, table["Name"], strict=True)

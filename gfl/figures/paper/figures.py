@@ -6,6 +6,7 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from gfl.analysis import Analysis, wording
+from gfl.analysis.trend import trend_of
 from gfl.figures import palette, series
 from gfl.figures.paper import charts, maps
 from gfl.figures.paper.captions import caption, caveat, chosen_pairs
@@ -68,6 +69,8 @@ def summary(analysis: Analysis, layout: Layout) -> Figure:
         ("", partial(maps.regions_map, sheet, analysis, with_key=False)),
         ("", partial(charts.results_table, sheet, analysis, chosen_pairs(analysis))),
     )
+    if analysis.pair and (trend := trend_of(analysis, analysis.pair)):
+        _add_row(sheet, ("", partial(charts.over_time, sheet, analysis, analysis.pair, trend)))
     return _finished(sheet, analysis, "summary")
 
 

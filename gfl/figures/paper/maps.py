@@ -165,10 +165,8 @@ def regions_map(
         axes.text(*place, letter, font, ha="center", va="center", path_effects=[halo, Normal()])
     marks = _add_borders(sheet, axes, analysis, width, with_key) + _add_links(sheet, axes, analysis)
     _add_numbers(sheet, axes, labels, colours, diameter)
-    if with_key or not analysis.dataset.has_counts:
-        top = (
-            sheet.text(series.means_caption(analysis.dataset, analysis.value_label), left, top, width) + 0.03
-        )
+    if with_key or not analysis.has_counts:
+        top = sheet.text(series.key_caption(analysis), left, top, width) + 0.03
     if with_key and (regions := _region_entries(analysis, by_label)):
         top = map_legend(sheet, regions, left, top, width) + 0.03
     return marks_legend(sheet, _other_entries(analysis, colours) + marks, left, top, width)
@@ -220,13 +218,16 @@ def _add_numbers(sheet: Sheet, axes: Any, labels: list[Label], colours: list[str
 
 
 def _region_entries(analysis: Analysis, colours: dict[str, str]) -> list[Entry]:
-    means, parts = analysis.in_data_units(analysis.fit.means), []
+    parts = []
     for region in labelled_regions(analysis):
-        parts.append((str(region), analysis.region_name(region), means[region - 1]))
-        parts += [(core.label, core.name, core.mean) for core in analysis.cores if core.region == region]
+        parts.append((str(region), analysis.region_name(region), series.key_value(analysis, region)))
+        cores = (core for core in analysis.cores if core.region == region)
+        parts += [(core.label, core.name, format_number(core.mean)) for core in cores]
+    if analysis.fit.is_in_time:  # Dates are too long for a column of their own.
+        parts = [(label, f"{name}: {dates}" if dates else name, "") for label, name, dates in parts]
     return [
-        Entry(name, _EDGED | {"facecolor": colours[label]}, None, label, minus(format_number(mean)))
-        for label, name, mean in parts
+        Entry(name, _EDGED | {"facecolor": colours[label]}, None, label, minus(value))
+        for label, name, value in parts
     ]
 
 

@@ -7,8 +7,10 @@ import plotly.graph_objects as go
 
 from gfl.analysis import Analysis
 from gfl.analysis.stability import Stability
+from gfl.analysis.trend import Trend
 from gfl.analysis.units import format_interval
 from gfl.analysis.wording import pvalue_text
+from gfl.core.contrast import Pair
 from gfl.core.merge.fit import MergedFit
 from gfl.core.results import PVALUE_LABELS, PairResult
 from gfl.core.support.arrays import Floats
@@ -71,6 +73,38 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
     rows = [f"{pair.a} vs {pair.b}" for pair in pairs]
     return figure.update_yaxes(
         tickvals=list(range(len(pairs))), ticktext=rows, range=[len(pairs) - 0.5, -0.5]
+    )
+
+
+def trend_chart(analysis: Analysis, pair: Pair, trend: Trend, height: int = 190) -> go.Figure:
+    figure, colours = chart(height), series.trend_colours(analysis, pair)
+    periods = [literal(trend.calendar.in_words(at, at + 1)) for at in range(len(trend.calendar))]
+    for line, name, colour, width in reversed(
+        list(zip(trend.lines, trend.names, colours, (2.2, 1.5), strict=True))
+    ):
+        known = np.flatnonzero(np.isfinite(line))
+        figure.add_scatter(
+            x=known,
+            y=line[known],
+            name=name,
+            mode="lines+markers" if len(known) < 13 else "lines",
+            line={"color": colour, "width": width},
+            text=[periods[at] for at in known],
+            hovertemplate="%{text}: %{y:,.3~r}",
+        )
+    if trend.is_shaded:
+        figure.add_vrect(
+            trend.start - 0.5, trend.stop - 0.5, fillcolor=colours[0], opacity=0.13, line_width=0
+        )
+    ticks = trend.ticks(6)
+    figure.update_xaxes(
+        tickvals=list(ticks),
+        ticktext=list(map(literal, ticks.values())),
+        range=[-0.5, len(trend.calendar) - 0.5],
+    )
+    figure.update_yaxes(title={"text": literal(trend.measure), "font_size": 12, "standoff": 4}, nticks=5)
+    return figure.update_layout(
+        legend={"traceorder": "reversed", "itemclick": False, "itemdoubleclick": False}
     )
 
 

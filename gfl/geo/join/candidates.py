@@ -11,6 +11,7 @@ from gfl.geo.join.keys import combine, match_keys
 from gfl.geo.join.sides import Columns, Pair, Side
 from gfl.geo.tables.columns import (
     KEY_HEADING,
+    POPULATION_HEADING,
     ROW_NUMBER_HEADING,
     distinct_sample,
     is_padded,
@@ -47,7 +48,8 @@ def key_of(table: Table, columns: Columns) -> Key:
     if is_serial(distinct):
         kind = "serial"
     elif kind == "text" and whole_numbers(codes):
-        kind = "code" if is_padded(distinct) or len({len(key) for key in distinct if key}) == 1 else "measure"
+        is_even = len({len(key) for key in distinct if key}) == 1 and not POPULATION_HEADING.search(name)
+        kind = "code" if is_padded(distinct) or is_even else "measure"
     return Key(columns, name, parts, codes, kind)
 
 

@@ -123,7 +123,11 @@ def join_points(areas: Areas, table: Table, columns: Columns, crs: CRS | None, o
     names, places = listed(table.names[column] for column in columns), places_in(table, columns)
     is_placed, kept = ~np.isnan(places[:, 0]), table.select(options.where, "--where")
     if not is_placed.any():
-        raise InputError(f"No row has a place under {names}. Choose other columns.", "x_column", "y_column")
+        first = listed(table.cells[0, list(columns)])
+        fact = f"No row has a place under {names}: the first holds {first}."
+        raise InputError(
+            f"{fact} Write them as plain numbers, or choose other columns.", "x_column", "y_column"
+        )
     notes: list[str] = []
     source = _crs_of_points(table, columns, crs, options, notes)
     owners = np.full(len(table), -1)
@@ -149,7 +153,7 @@ def _rows_by_area(owners: Integers, count: int) -> list[list[int]]:
 
 def _all_outside(areas: Areas, places: Floats, source: CRS | None, crs: CRS | None) -> InputError:
     def about(point: Floats) -> str:
-        return f"{point[0]:,.6g}, {point[1]:,.6g}"
+        return "({:.7g}, {:.7g})".format(*point)
 
     if not len(places):
         return InputError("None of the rows that were chosen has a place. Choose others.", "where")

@@ -80,7 +80,7 @@ def _on_reading(table: Table, when: Sequence[int], times: Times, rows: DataFrame
     calendar, names = times.calendar, listed(table.names[column] for column in when)
     span = calendar.in_words(0, len(calendar))
     notes: list[str] = [
-        Note(f"The periods are those of {names}: {counted(len(calendar), calendar.noun)}, {span}.", "time")
+        Note(f"The table has {counted(len(calendar), calendar.noun)} under {names}: {span}.", "time")
     ]
     if undated := int((rows["period"] < 0).sum()):
         fact = f"{counted(undated, 'row has', 'rows have')} no such period, and count in no range, trend or flare-up."

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 from pandas import DataFrame
 
+from gfl.errors import InputError
 from gfl.geo.timeline.timeline import Timeline
 from gfl.geo.values.adding import by_stratum
 from gfl.geo.values.columns import NO_ROW, Values
 from gfl.geo.values.read import add_people, completed, count_absent_as_zero
 from gfl.geo.values.rows import take_in
+from gfl.notes import CAVEAT, Note
 from gfl.phrases import counted, listed
 
 _USUALLY_SOME = 5  # events a period, at which none at all is worth a word
@@ -29,6 +31,11 @@ def values_in(timeline: Timeline, start: int, stop: int) -> Values:
         has_errors = options.se or options.moe or options.lower
         values.notes.append(f"{fact} Their errors are taken to be independent." if has_errors else fact)
     take_in(values, rows, options)
+    if (faulty := rows["fault"] != "").any() and (periods > 0).sum() == rows["area"][faulty].nunique():
+        worst = timeline.calendar.labels[rows["period"][faulty].mode().min()]
+        raise InputError(
+            f"Every area lacks a number in some period, most of them in {worst}. Take other periods.", "since"
+        )
     if len(values.columns) == 1 and timeline.events_role is not None:
         # An area that has events at other times had none in these.
         is_quiet = (values.reasons == NO_ROW) & (timeline.reasons == "")
@@ -53,6 +60,12 @@ def _people_in(timeline: Timeline, start: int, stop: int) -> DataFrame:
 def on_periods(timeline: Timeline) -> Iterator[str]:
     """Those that are only partly covered, and those in which the whole map reports nothing."""
     periods, position = timeline.grouped()
+    if (
+        timeline.options.has_counts
+        and not timeline.options.is_over_expected
+        and timeline.stop - timeline.start > 1
+    ):
+        yield from _on_the_rate(timeline)
     if periods.unit != timeline.calendar.unit:
         days = (periods.last_days - periods.first_days).astype(int) + 1
         lengths = (timeline.calendar.last_days - timeline.calendar.first_days).astype(int)[
@@ -75,3 +88,17 @@ def on_periods(timeline: Timeline) -> Iterator[str]:
                 f"The whole map reports nothing in {counted(len(silent), periods.noun)}, which may be a gap in "
                 f"the reports: {listed((periods.labels[each] for each in silent), 3)}."
             )
+
+
+def _on_the_rate(timeline: Timeline) -> Iterator[str]:
+    options, people = timeline.options, timeline.people_over_time
+    if options.has_controls or options.value is not None:
+        return
+    if people is None or people.shares is None:
+        yield f"The population is taken once, so the rate is for all of {timeline.in_words()}."
+    else:
+        span = "year" if timeline.people is not None and people.middles[0] % 1 else timeline.calendar.noun
+        fact = (
+            f"The populations are added up as person-time, so the rate is per {options.per:,.10g} a {span}."
+        )
+        yield Note(fact, kind="" if span in ("year", "period") else CAVEAT)

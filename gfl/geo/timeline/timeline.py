@@ -68,6 +68,24 @@ class Timeline:
         """The periods that have rows."""
         return np.unique(self.rows["period"])
 
+    @cached_property
+    def people_over_time(self) -> People | None:
+        """Those of a second table, or else of the rows. A period in which an area has no row is filled in."""
+        role = next((role for role in ("population", "expected") if role in self.rows), None)
+        if self.people is not None or role is None:
+            return self.people
+        known = self.rows[self.rows[role].notna()]
+        rows = known.rename(columns={"period": "date", role: "amount"}).assign(
+            stratum=known.get("stratum", "")
+        )
+        periods = np.arange(len(self.calendar), dtype=float)
+        return People(
+            rows[["area", "date", "stratum", "amount"]],
+            periods,
+            np.isin(periods, self.filled).astype(float),
+            True,
+        )
+
     def rows_in(self, start: int, stop: int) -> DataFrame:
         return self.rows[self.rows["period"].between(start, stop - 1)]
 

@@ -14,6 +14,7 @@ from gfl.geo.join.repeats import distinguishing_columns
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.columns import RATE_HEADING as RATE_HEADING
 from gfl.geo.tables.periods import is_period_column
+from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.values.numbers import read_numbers
 from gfl.geo.values.totals import without_totals
@@ -114,14 +115,19 @@ def one_event_a_row(table: Table, numbers: DataFrame, strata: Sequence[int], not
 
 def one_person_a_row(table: Table, numbers: DataFrame, case: Sequence[str], notes: list[str]) -> DataFrame:
     """Those that meet the conditions are cases. A person whose outcome is not given is neither."""
-    is_case = (table.whole or table).select(case, "--case")
-    is_case = np.isin(table.lines, (table.whole or table).lines[is_case])[numbers.index]
-    is_known = np.ones(len(numbers), dtype=bool)
-    for column in {table.condition(each, "--case")[0] for each in case}:
-        cells = table.cells[numbers.index, column]
-        is_known &= ~np.isin(cells, [cell for cell in set(cells) if _NO_OUTCOME.fullmatch(as_text(cell))])
+    (table.whole or table).select(case, "--case")
+    wanted: dict[int, set[str]] = {}
+    for column, level in (table.condition(each, "--case") for each in case):
+        wanted.setdefault(column, set()).add(loose(level) or level)
+    is_case, is_known = np.ones((2, len(numbers)), dtype=bool)
+    for column, levels in wanted.items():
+        cells = Series(table.cells[numbers.index, column]).map(as_text)
+        is_case &= cells.isin([text for text in set(cells) if (loose(text) or text) in levels]).to_numpy()
+        is_known &= ~cells.isin(list(filter(_NO_OUTCOME.fullmatch, set(cells)))).to_numpy()
     is_known |= is_case
     fact = f"Of {counted(int(is_known.sum()), 'person', 'people')}, {int(is_case.sum()):,} are cases: {listed(case)}."
+    if len(wanted) == 1:
+        fact += f" The controls have {listed(sorted(set(cells[is_known & ~is_case])))}."
     if not is_known.all():
         fact += f" Left out {counted(int((~is_known).sum()), 'row')} with no outcome."
     notes.append(Note(fact, "case"))
@@ -165,6 +171,7 @@ def on_adding(table: Table, numbers: DataFrame, columns: Mapping[str, int]) -> I
     if copies := len(numbers) - len({tuple(row) for row in table.cells[numbers.index]}):
         fact = f"{counted(copies, 'row is', 'rows are')} the same as another in every column, and added all the same."
         yield warning(fact, advice="Delete any that are copies.")
+    of_areas = numbers["population"].groupby(numbers["area"])
     periods = [at for at in labels if is_period_column(table, at)]
     people = numbers["population"].groupby([numbers["area"], labels_of(table, numbers.index, periods)])
     if people.size().max() > 1 and people.nunique().max() == 1:
@@ -173,9 +180,9 @@ def on_adding(table: Table, numbers: DataFrame, columns: Mapping[str, int]) -> I
             "population_file",
             advice="If it is the whole area's, give this table as the file of populations too, to take it once.",
         )
-    elif sizes[0] < sizes[-1]:
+    elif (fewest := of_areas.size()[of_areas.sum() > 0].min()) < sizes[-1]:
         yield Note(
-            f"Areas have from {sizes[0]:,} to {sizes[-1]:,} rows, and an absent row adds no population.",
+            f"Areas have from {fewest:,} to {sizes[-1]:,} rows, and an absent row adds no population.",
             "population_file",
             advice="If rows with no events were left out, rates run high: give the populations in a second table.",
             kind=CAVEAT,

@@ -13,6 +13,7 @@ from gfl.geo.options import DataOptions
 from gfl.geo.tables.columns import (
     EVENTS_HEADING,
     KEY_HEADING,
+    PERIOD_HEADING,
     POPULATION_HEADING,
     RATE_HEADING,
     is_headed_as_counts,
@@ -24,9 +25,8 @@ from gfl.geo.thrift import kept_with_the_table
 from gfl.geo.values.numbers import read_numbers
 from gfl.geo.values.read import Values
 from gfl.notes import CAVEAT, Note, Remedy
-from gfl.phrases import counted, quoted, warning
+from gfl.phrases import RAW_COUNTS, counted, quoted, warning
 
-RAW_COUNTS = "These are counts with no populations, and a map of them mostly shows where people live."
 _SAMPLE = 5000
 
 
@@ -38,7 +38,7 @@ def are_raw_counts(values: Values, options: DataOptions) -> bool:
 
 
 def population_on(attributes: Table) -> str | None:
-    """The map's one column that is headed as populations."""
+    """The one column that is headed as populations."""
     names = [attributes.names[at] for at in value_candidates(attributes)]
     found = [name for name in names if POPULATION_HEADING.search(name) and is_headed_as_counts(name)]
     return found[0] if len(found) == 1 else None
@@ -78,7 +78,7 @@ def counts_behind(table: Table, rate: str) -> tuple[str, str, float] | None:
                     (each for each in range(6) if np.allclose(rates[known].round(each), rates[known])), 6
                 )
                 if np.mean(np.abs(events / at_risk.clip(1) * per - rates)[known] <= 0.6 * 10**-digits) > 0.95:
-                    return count, people, float(per)
+                    return count, people, int(per) or float(per)
     return None
 
 
@@ -160,6 +160,7 @@ def likely_counts(
     whole = [
         name for name in numbers if not (numbers[name] % 1).any() and not POPULATION_HEADING.search(name)
     ]
+    whole = [name for name in whole if EVENTS_HEADING.search(name) or not PERIOD_HEADING.search(name)]
     count = max((name for name in whole if any(merit(name)[:2])), key=merit, default=None)
     if count is None:
         return None, next(filter(POPULATION_HEADING.search, numbers), None)

@@ -47,6 +47,9 @@ def show(session: Session, draft: Draft, table: Table, role: str) -> None:
             **{"count": draft.paired_columns.get("count"), role: draft.paired_columns.get(role), option: name}
         )
 
+    def set_per(per: int) -> None:
+        draft.change(per=per)
+
     boxes = {
         "count": (_LABELS[role][0], number_columns(draft, table)),
         role: (_LABELS[role][1], people_columns(draft, table)),
@@ -65,7 +68,9 @@ def show(session: Session, draft: Draft, table: Table, role: str) -> None:
             help="An area is expected to have the whole map's rate in each stratum. Its rows are added up.",
         )
         if not options.strata:
-            widgets.number("Rate per", draft.option("per"), min_value=1, step=1000)
+            widgets.number(
+                "Rate per", draft.setting("per", round(options.per), set_per), min_value=1, step=1000
+            )
         help = "Binomial. It matters for a common outcome, such as being vaccinated."
         widgets.checkbox("Each person counts once at most", draft.option("binomial"), help=help)
     drop_zone(session, "Or take the populations from a second table", "populations")

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from gfl.errors import InputError
-from gfl.geo.detecting import is_open, lists_events
+from gfl.geo.detecting import condition_for_cases, is_open, lists_events
 from gfl.geo.files.limits import check_size
 from gfl.geo.files.roles import role
 from gfl.geo.files.uploads import Upload
@@ -266,8 +266,10 @@ class Draft:
         self.change(value=name)
 
     def _is_settled_by_the_files(self) -> bool:
-        """As SaTScan's files and a list of events are."""
-        if (table := self.attempt(self.sources.value_table)) and table.satscan:
+        """As SaTScan's files are, and a list of events or of cases and controls."""
+        if (table := self.attempt(self.sources.value_table)) and (
+            table.satscan or condition_for_cases(table)
+        ):
             return True
         join = self.attempt(self.sources.join) if self.attempt(self.sources.points) else None
         return join is not None and lists_events(join) and not self.options.mean
@@ -316,8 +318,12 @@ class Draft:
                 self.change(per=counts[2])
 
     def _show_what_the_files_settled(self, found: DataOptions) -> None:
-        names = "value count count_rows population controls strata sum mean absent_zero binomial per".split()
+        names = (
+            "value count count_rows case population controls strata sum mean absent_zero binomial per".split()
+        )
         self.change(**{name: getattr(found, name) for name in names})
+        if found.case:
+            self.precision, self.paired_columns = "case", {"outcome": found.case[0].rpartition("=")[0]}
         for option, way in (("population", "count"), ("controls", "controls")):
             if people := getattr(found, option):
                 self.precision, self.paired_columns = way, {"count": found.count or EACH_ROW, option: people}

@@ -6,9 +6,10 @@ from typing import Any
 import streamlit as st
 
 from gfl.analysis import Analysis
+from gfl.analysis.periods import why_no_flares
 from gfl.analysis.switching import switched, way_of
 from gfl.analysis.wording import plain_rule_text, rule_text, sigma_text
-from gfl.core.rule import LOOK_FOR, METHODS, words_of
+from gfl.core.rule import LOOK_FOR, METHODS, method_of, words_of
 from gfl.errors import InPieces
 from gfl.geo.examples import EXAMPLES, example_name, load_example
 from gfl.geo.neighbours.connect import can_connect
@@ -93,9 +94,16 @@ def _rule(session: Session) -> None:
     def go_by(way: str) -> None:
         session.derive(lambda latest: switched(latest, way))
 
+    has_dated_events = session.kept(
+        "has dated events", lambda: why_no_flares(session.analysis.dataset) is None
+    )
     widgets.segments(
         "Find regions by",
-        {name: method.label for name, method in _BUTTONS.items()},
+        {
+            name: each.label
+            for name, each in _BUTTONS.items()
+            if has_dated_events or not method_of(name).is_in_time
+        },
         session.setting("method", fit.words.variant_of or settings.method, go_by),
         help=_METHOD_HELP,
     )
@@ -110,6 +118,9 @@ def _rule(session: Session) -> None:
         if "look_for" in fit.settings:
             ways = {way: way.capitalize() for way in LOOK_FOR}
             widgets.segments("Look for", ways, session.setting("look_for", settings.look_for))
+        elif "ongoing" in fit.settings:
+            times = {False: "Any time", True: "Ongoing"}
+            widgets.segments("When", times, session.setting("ongoing", settings.ongoing))
         elif rule in fit.settings:
             _amount(session, rule, width=130, label_visibility="collapsed" if has_ways else "visible")
 

@@ -79,6 +79,8 @@ def show(session: Session) -> None:
         "Assumptions": checks_view.assumptions,
         "Data notes": _data_notes,
     }
+    if session.analysis.fit.is_in_time:
+        del views["Assumptions"]
     for tab, view in zip(st.tabs(list(views), key="tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:

@@ -5,14 +5,13 @@ import streamlit as st
 
 from gfl.analysis import Analysis
 from gfl.core.contrast import regions_in
-from gfl.core.support.digits import format_number
 from gfl.figures import palette
 from gfl.figures.colouring import colours_by_label, colours_of, map_remarks
 from gfl.figures.labels import labelled_regions
 from gfl.figures.outlines import border_weight, bridge_lines
 from gfl.figures.screen.base import MAP_CONFIG
 from gfl.figures.screen.maps import LAYERS, highlight_css, regions_map
-from gfl.figures.series import means_caption
+from gfl.figures.series import key_caption, key_value
 from gfl.ui import widgets
 from gfl.ui.explore import drawing
 from gfl.ui.page import map_frame
@@ -120,16 +119,10 @@ def _entry(color: str, number: object, text: str, is_dotted: bool = False) -> st
 def _legend(analysis: Analysis, coloured: bool) -> str:
     fit, dataset = analysis.fit, analysis.dataset
     colors = colours_of(analysis)[: fit.n_regions] if coloured else ["#ffffff"] * fit.n_regions
-    means, faint = analysis.in_data_units(fit.means), analysis.faint_regions
-    entries = [
-        _entry(
-            color,
-            at + 1,
-            f"{markup(analysis.region_name(at + 1))}: <b>{format_number(means[at])}</b>",
-            at + 1 in faint,
-        )
-        for at, color in enumerate(colors[:_MOST_IN_LEGEND])
-    ]
+    faint, entries = analysis.faint_regions, []
+    for region, color in enumerate(colors[:_MOST_IN_LEGEND], 1):
+        name, value = markup(analysis.region_name(region)), markup(key_value(analysis, region))
+        entries.append(_entry(color, region, f"{name}: <b>{value}</b>" if value else name, region in faint))
     if fit.n_regions > _MOST_IN_LEGEND:
         entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more, under Names and areas</span>")
     if coloured and (cores := analysis.cores):
@@ -140,6 +133,6 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
         entries.append(_entry(palette.NO_DATA, "", "No data, or left out"))
     if len(bridge_lines(dataset)):
         entries.append(BRIDGE_ENTRY)
-    caption = markup(". ".join([means_caption(dataset, analysis.value_label), *map_remarks(analysis)]) + ".")
+    caption = markup(". ".join([key_caption(analysis), *map_remarks(analysis)]) + ".")
     key = 'class="gfl-legend" role="group" aria-label="Key to the map" tabindex="0"'  # On a phone it may scroll.
     return f'<div {key}>{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

@@ -9,6 +9,7 @@ from gfl.analysis import Analysis, qualifiers, verdicts, wording
 from gfl.analysis.regions import answer_cells
 from gfl.analysis.settings import FLAGS
 from gfl.analysis.switching import mended
+from gfl.analysis.trend import trend_of
 from gfl.analysis.units import percent
 from gfl.analysis.wording import as_html
 from gfl.core.catalogue import TESTS
@@ -16,13 +17,14 @@ from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.figures.colouring import colours_by_label
 from gfl.figures.palette import TEST_COLORS
+from gfl.figures.screen.charts import trend_chart
 from gfl.geo.neighbours.connect import can_connect
 from gfl.notes import as_note, on_page
 from gfl.phrases import counted
 from gfl.ui import state, widgets
 from gfl.ui.explore import search_view
 from gfl.ui.explore.map_view import redraw_for_pair
-from gfl.ui.page import live
+from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import bullets, markup, plain, swatch
 
@@ -102,11 +104,22 @@ def _result(session: Session) -> None:
         cards = "".join(_card(analysis, pair, name, on_p_b * (name == "selective")) for name in pair.tests)
         st.html(f'<div class="gfl-tests">{cards}</div>')
         search_view.show(session, pair)
+    with st.empty():
+        _trend(session, analysis.pair)
     border = f'<p class="gfl-small">{as_html(verdicts.on_the_border(analysis, pair))}</p>'
     others = _other_notes(analysis, pair, [*beside, *on_p_b])
     st.html(f'<div class="gfl-foot">{border}{_fold(others, counted(len(others), "more note"))}</div>')
     if error := session.tasks.job_error("pair") or session.tasks.job_error("tests"):
         st.error(plain(error))
+
+
+def _trend(session: Session, pair: Pair) -> None:
+    def draw() -> Any:
+        trend = trend_of(session.analysis, pair)
+        return trend and trend_chart(session.analysis, pair, trend)
+
+    if session.analysis.dataset.timeline and (figure := session.kept("trend", draw, pair)):
+        show_figure(figure, "The chosen region and the rest, over time", "trend")
 
 
 def _under_the_sentence(analysis: Analysis, pair: PairResult) -> str:

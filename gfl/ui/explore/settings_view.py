@@ -33,7 +33,10 @@ def show(session: Session) -> None:
     levels = {each: percent(each) for each in sorted({0.8, 0.9, 0.95, 0.99, level})}
     widgets.select("Confidence", levels, session.setting("level", level))
     _draws(session)
-    _noise(session)
+    if session.analysis.fit.is_in_time:
+        _longest(session)
+    else:
+        _noise(session)
     _regions(session)
     _search(session)
     small_print(f"In full: {rule_text(session.analysis)}.")
@@ -60,6 +63,12 @@ def _draws(session: Session) -> None:
         none="By the map's size",
         help="Your map is set against this many maps of pure noise. More settle a close result, but take longer.",
     )
+
+
+def _longest(session: Session) -> None:
+    analysis = session.analysis
+    reach, label = analysis.fit.scans.scanner.reach, f"Longest flare-up, in {analysis.periods.noun}s"
+    widgets.number(label, session.setting("longest", reach.longest), min_value=1, max_value=reach.periods - 1)
 
 
 def _noise(session: Session) -> None:

@@ -51,6 +51,9 @@ def controls(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = entered(widgets.select, "Design", _MINE, options={_MINE: "On my map"} | DESIGNS, width=275)
         is_mine = name == _MINE
+        if is_mine and analysis.fit.is_in_time:
+            small_print("A study cannot try flare-ups. Choose another design, or another method on Explore.")
+            return
         rule: dict[str, Any] = {}
         design = design_of(analysis) if is_mine else paper_design(name)
         if not is_mine:

@@ -1,0 +1,92 @@
+"""A flare-up in words: when it was, what was seen, and how rare that is by chance."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any
+
+from gfl.analysis.analysis import PENDING, Analysis
+from gfl.analysis.units import format_count
+from gfl.core.contrast import REST, Side
+from gfl.core.results import PairResult
+
+RISE_MEANS = (
+    "A rise is a place's events in its dates over those at other times, set against the same for the rest."
+)
+_RUNS = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "yearly"}
+_LONGEST_TOLD = 100  # years. The tail of the null is only extrapolated.
+
+
+def events_noun(analysis: Analysis, count: str) -> str:
+    noun = (
+        re.findall("death|case", f"{analysis.names.value} {analysis.dataset.value_name}".lower()) or ["event"]
+    )[0]
+    return noun if count == "1" else f"{noun}s"
+
+
+def dates_of(analysis: Analysis, a: int, b: Side = REST) -> str:
+    """Of the run in which these regions are compared."""
+    calendar, (start, stop) = analysis.periods, analysis.fit.scans.run_of(a, b)
+    words = calendar.in_words(start, stop)
+    return (
+        words
+        if calendar.unit or not words[-1].isdigit()
+        else f"period{'s' if stop - start > 1 else ''} {words}"
+    )
+
+
+def ends_of(analysis: Analysis, region: int) -> dict[str, str]:
+    """For a table or a program. All else has no dates."""
+    if region == analysis.fit.background:
+        return {"from": "", "to": ""}
+    return dict(
+        zip(("from", "to"), analysis.periods.ends(*analysis.fit.scans.run_of(region, REST)), strict=True)
+    )
+
+
+def rise_sentence(analysis: Analysis, pair: PairResult) -> str:
+    dates, (observed, expected) = dates_of(analysis, pair.a, pair.b), analysis.fit.counts_of(pair.a, pair.b)
+    start = "From" if " to " in dates else "On" if analysis.periods.unit == "day" else "In"
+    count, size = format_count(observed), analysis.size_of(pair)
+    other = "the rest" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
+    had = (
+        f"{start} {dates}, region {pair.a} ({analysis.region_name(pair.a)}) had {count} {events_noun(analysis, count)} "
+        f"where {format_count(expected)} were expected"
+    )
+    if math.isnan(size):
+        return f"{had}, which says nothing of its rise against {other}"
+    if size == math.inf:
+        return f"{had}: a rise without limit against {other}"
+    times = analysis.size_text(pair).replace("> ", "over ").replace("< ", "under ")
+    return f"{had}: a rise of {times} times against {other}"
+
+
+def recurrence(analysis: Analysis, pvalue: float | None) -> dict[str, Any]:
+    """How many runs of an ongoing scan pass, on average, between signals so strong by chance."""
+    from gfl.geo.tables.calendar import PER_YEAR
+
+    if pvalue is None:
+        return {}
+    runs, unit = 1 / pvalue if pvalue else math.inf, analysis.periods.unit
+    if not unit:
+        words = f"once in {format_count(round(runs))} runs" if runs < 1e4 else "less than once in 10,000 runs"
+        return {"runs": runs, "years": None, "in_words": words}
+    years = runs / PER_YEAR[unit]
+    if years > _LONGEST_TOLD:
+        span = f"less than once in {_LONGEST_TOLD} years"
+    elif runs < 1.5:
+        return {"runs": runs, "years": years, "in_words": f"in most {_RUNS[unit]} runs"}
+    else:
+        span = f"once in {years:.0f} years" if years >= 1.5 else f"once in {runs:.0f} {unit}s"
+    return {"runs": runs, "years": years, "in_words": f"{span} of {_RUNS[unit]} runs"}
+
+
+def on_recurrence(analysis: Analysis, pair: PairResult) -> str:
+    """By p_cluster, which is never the smaller, since a daily job must allow for the usual ups and downs."""
+    if not analysis.settings.ongoing or (cluster := analysis.outcome(pair, "cluster")) is PENDING:
+        return ""
+    if not (found := recurrence(analysis, cluster.pvalue)):
+        return ""
+    at_most = " at most" if cluster.is_least and not found["in_words"].startswith("less") else ""
+    return f"So strong a signal comes by chance{at_most} {found['in_words']}."

@@ -1,0 +1,86 @@
+"""A region and what it is set against, over time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from gfl.analysis.analysis import Analysis
+from gfl.analysis.periods import READABLE, analysed_groups, unit_for
+from gfl.core.contrast import REST, Pair
+from gfl.core.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from gfl.geo.ranges.tables import PeriodTables
+    from gfl.geo.tables.calendar import Calendar
+
+
+class Trend(NamedTuple):
+    """``lines`` has a row for each of the ``names``. The periods ``start:stop`` are shaded, unless those are all."""
+
+    calendar: Calendar
+    lines: Floats
+    names: tuple[str, str]
+    measure: str
+    start: int
+    stop: int
+
+    @property
+    def is_shaded(self) -> bool:
+        return self.stop - self.start < len(self.calendar)
+
+    def ticks(self, most: int) -> dict[int, str]:
+        """Evenly spaced, and at the starts of years or months where those are enough."""
+        labels = self.calendar.labels
+        for width in (4, 7, 99) if self.calendar.unit else (99,):
+            starts = [
+                at for at, label in enumerate(labels) if at == 0 or label[:width] != labels[at - 1][:width]
+            ]
+            starts = starts[1:] if width < 99 and len(labels[0]) > width else starts
+            if len(starts) >= 3 or width == 99:
+                break
+        step = -(-len(starts) * len(labels[starts[0]][:width]) // (7 * most))
+        return {at: labels[at][:width] for at in starts[:: max(step, -(-len(starts) // most))]}
+
+
+def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
+    """Flare-ups show the periods that were scanned. Other methods show all, with those that they used shaded."""
+    if (timeline := analysis.dataset.timeline) is None:
+        return None
+    from gfl.geo.ranges.tables import PeriodTables
+
+    fit, (a, b), by = analysis.fit, pair, timeline.options.by
+    sides = np.select([fit.labels == a, fit.labels != a if b == REST else fit.labels == b], [0, 1], -1)
+    if fit.is_in_time:
+        start, stop, shaded = timeline.start, timeline.stop, tuple(fit.scans.run_of(a, b))
+    else:
+        start, stop = 0, len(timeline.calendar)
+        by = by or (
+            unit_for(timeline, start, stop, READABLE) if timeline.calendar.unit in ("day", "week") else None
+        )
+        position = timeline.calendar.grouped(by, start, stop)[1]
+        shaded = int(position[timeline.start]), int(position[timeline.stop - 1]) + 1
+    tables = PeriodTables(timeline, analysed_groups(analysis.dataset, sides), start, stop, by)
+    lines, measure, is_scaled = _lines(analysis, tables)
+    other = "The rest" if b == REST else f"Region {b}"
+    names = f"Region {a}", f"{other}, scaled to the same total" if is_scaled else other
+    return Trend(tables.calendar, lines, names, measure, *shaded) if len(tables.calendar) > 1 else None
+
+
+def _lines(analysis: Analysis, tables: PeriodTables) -> tuple[Floats, str, bool]:
+    """With what they measure, and whether the second is scaled."""
+    timeline, dataset = tables.timeline, analysis.dataset
+    if timeline.events_role is None:
+        weights = np.zeros(len(dataset.areas))
+        weights[dataset.analysed.index] = analysis.fit.problem.weights
+        return tables.means(weights), "Mean, before adjusting" if dataset.adjusted_for else "Mean", False
+    events, exposure, options = tables.events(), tables.exposure(), timeline.options
+    if exposure is None:
+        totals = events.sum(axis=1, keepdims=True)
+        return events * totals[0] / np.maximum(totals, 1e-300), f"Events a {tables.calendar.noun}", True
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates = np.where(exposure > 0, events / exposure, np.nan)
+    if options.expected is not None:
+        return rates, "Observed over expected", False
+    return rates * options.per, f"Per {options.per:,.10g}{', adjusted' if options.strata else ''}", False

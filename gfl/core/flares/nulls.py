@@ -1,0 +1,67 @@
+"""The best scores of tables in which nothing flares up."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from gfl.core.flares.runs import Reach, Run, Runs
+from gfl.core.graph import Graph
+from gfl.core.history import History
+from gfl.core.scan.null import EXACT_FROM, Null
+from gfl.core.scan.variation import Differences, differences
+from gfl.core.support.arrays import Floats
+
+_STREAM = 3527
+_WORK, _FEWEST = 3_000_000, 39  # areas times runs times draws, by default; and draws
+_LEAST_WORK = 200  # A run on a tiny map still costs about as much as so many areas.
+_PERIODS_FOR_TAU = 200
+
+
+def flare_scores(graph: Graph, history: History, reach: Reach, tau: float, numbers: range) -> Floats:
+    """Each draw's best score, beside minus infinity for the low side. With variation, it is of the thinned counts."""
+    best = np.full((len(numbers), 2), -np.inf)
+    for row, number in zip(best, numbers, strict=True):
+        generator = np.random.default_rng([number, _STREAM])
+        if tau:
+            row[0] = Runs(graph, history.varied(tau, generator), reach).grid_scores(is_thinned=True).max()
+        else:
+            runs = Runs(graph, history.shuffled(generator), reach)
+            row[0] = found.score if (found := runs.best(runs.grid_scores())) else -math.inf
+    return best
+
+
+class FlareNull(Null):
+    """With ``tau``, each area's rate varies by so much from period to period."""
+
+    def __init__(
+        self, graph: Graph, history: History, reach: Reach, draws: int | None, tau: float = 0.0
+    ) -> None:
+        self.graph, self.history, self.reach, self.tau = graph, history, reach, tau
+        self.doing = (
+            "Scanning tables whose rates vary at random" if tau else "Scanning tables with the dates shuffled"
+        )
+        super().__init__(None, draws or min(max(_WORK // self.size, _FEWEST), EXACT_FROM))  # type: ignore[arg-type]
+
+    @property
+    def size(self) -> int:
+        return max(self.graph.n, _LEAST_WORK) * (len(self.reach.grid()) + 10)
+
+    def _identity(self) -> str:
+        edges = hashlib.sha256(self.graph.edges.tobytes()).hexdigest()
+        return f"{edges}-{self.history.digest()}-{self.reach}-{self.tau!r}-{self.draws}"
+
+    def _scorer(self) -> Callable[[range], Floats]:
+        return partial(flare_scores, self.graph, self.history, self.reach, self.tau)
+
+
+def variation_in(runs: Runs) -> float:
+    """How much true rates differ between neighbours in one period, beyond their own levels. The periods are pooled."""
+    periods = runs.reach.periods
+    samples = (runs.sample(Run(at, at + 1)) for at in range(0, periods, -(-periods // _PERIODS_FOR_TAU)))
+    each = [differences(sample, runs.graph.edges) for sample in samples if sample is not None]
+    return Differences(*map(np.concatenate, zip(*each, strict=True))).variation() if each else 0.0

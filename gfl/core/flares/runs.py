@@ -1,0 +1,172 @@
+"""Runs of periods. One run is a binomial scan: an area's count is its events in the run, and its trials all of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import xlogy
+
+from gfl.core.graph import Graph
+from gfl.core.history import History
+from gfl.core.scan.bounds import score_of
+from gfl.core.scan.candidates import candidates, lambdas
+from gfl.core.scan.levels import list_links
+from gfl.core.scan.models import Model
+from gfl.core.scan.shrinking import ShrinkingScan
+from gfl.core.scan.variation import Sample, thinned, variation_of
+from gfl.core.support.arrays import Floats, Integers
+
+_NEXT_TO_NONE = 1e-4  # the trials of an area with no events, which stays in the graph to join others
+_REFINED = 3  # of the best runs
+
+
+class Run(NamedTuple):
+    start: int
+    stop: int
+
+    def overlaps(self, other: Run) -> bool:
+        return self.start < other.stop and other.start < self.stop
+
+
+class Found(NamedTuple):
+    score: float
+    areas: Integers
+    run: Run
+
+
+class Reach(NamedTuple):
+    """Which runs count: those of up to ``longest`` periods and, if ``ongoing``, only those that end with the last."""
+
+    periods: int
+    longest: int
+    ongoing: bool
+
+    def grid(self) -> list[Run]:
+        """Those that are scanned. A set that is found in one then takes its best among all."""
+        doubling = [2**power for power in range(self.longest.bit_length())]
+        if self.ongoing:
+            lengths = sorted({*doubling, *(3 * each for each in doubling), self.longest})
+            return [Run(self.periods - each, self.periods) for each in lengths if each <= self.longest]
+        runs = []
+        for length in doubling:
+            last = self.periods - length
+            runs += [Run(start, start + length) for start in [*range(0, last, max(length // 2, 1)), last]]
+        return runs
+
+    def around(self, run: Run) -> tuple[Integers, Integers]:
+        """The starts and stops of all that lie within two lengths of a run."""
+        margin = 2 * (run.stop - run.start) + 2
+        ends = np.arange(max(run.start - margin, 0), min(run.stop + margin, self.periods) + 1)
+        starts, stops = ends[:, None], (np.array([self.periods]) if self.ongoing else ends)[None, :]
+        first, last = np.nonzero((starts < stops) & (stops - starts <= self.longest))
+        return starts[first, 0], stops[0, last]
+
+    def price(self, run: Run) -> float:
+        """There are more short runs to choose from than long ones."""
+        return -math.log((run.stop - run.start) / self.periods) / 2
+
+
+class Runs:
+    """One table's scans. It keeps buffers, so a thread needs its own."""
+
+    def __init__(self, graph: Graph, history: History, reach: Reach) -> None:
+        self.graph, self.reach = graph, reach
+        self._counts, self._expected = (
+            np.vstack([np.zeros(graph.n), table.T.cumsum(axis=0)])
+            for table in (history.counts, history.expected)
+        )
+        self._trials = np.maximum(self._counts[-1], _NEXT_TO_NONE)
+        self._most = self._trials * (1 - 1e-8)  # that can be expected
+        self._by_period = self._counts.sum(axis=1)
+        self._total = float(self._by_period[-1])
+
+    def counts_in(self, run: Run) -> tuple[Floats, Floats]:
+        """Each area's observed and expected count."""
+        return self._counts[run.stop] - self._counts[run.start], self._expected[run.stop] - self._expected[
+            run.start
+        ]
+
+    def sample(self, run: Run) -> Sample | None:
+        """None if the run has none of the events, or all."""
+        total = float(self._by_period[run.stop] - self._by_period[run.start])
+        if not 0 < total < self._total:
+            return None
+        counts, expected = self.counts_in(run)
+        least = _NEXT_TO_NONE * total / self._total
+        weights = np.minimum(np.maximum(expected, least), self._most)
+        weights *= total / weights.sum()
+        return Sample(
+            Model(self.graph.arcs, weights, total, self._trials, is_empty=expected <= least), counts
+        )
+
+    def thinned_sample(self, run: Run) -> Sample | None:
+        """By the run's own variation."""
+        sample = self.sample(run)
+        return sample and thinned(sample, variation_of(sample, self.graph.edges))
+
+    def grid_scores(self, is_thinned: bool = False) -> Floats:
+        """The best in each run of the grid, on a shrinking graph."""
+        scan, grid = ShrinkingScan(list_links(self.graph.arcs), self.graph.n), self.reach.grid()
+        scores = np.full(len(grid), -np.inf)
+        for at, run in enumerate(grid):
+            if (sample := self.thinned_sample(run) if is_thinned else self.sample(run)) is not None:
+                terms = sample.model.terms(sample.y)
+                best = scan.best_scores(terms, lambdas(sample.model, terms.whole), with_low=False)[0]
+                scores[at] = best - self.reach.price(run)
+        return scores
+
+    def score(self, areas: Integers, run: Run, is_thinned: bool = False) -> float:
+        if (sample := self.thinned_sample(run) if is_thinned else self.sample(run)) is None:
+            return -math.inf
+        return score_of(self.graph, sample.model.terms(sample.y), areas, 1) - self.reach.price(run)
+
+    def in_its_best_run(self, found: Found) -> Found:
+        while (better := self._in_a_better_run(found)) is not None:
+            found = better
+        return found
+
+    def _in_a_better_run(self, found: Found) -> Found | None:
+        starts, stops = self.reach.around(found.run)
+        own, expected, in_all = (
+            running[stops] - running[starts]
+            for running in (
+                self._counts[:, found.areas].sum(axis=1),
+                self._expected[:, found.areas].sum(axis=1),
+                self._by_period,
+            )
+        )
+        trials = float(self._counts[-1, found.areas].sum())
+
+        def cells(count: Floats) -> Floats:
+            """Of the two-by-two table."""
+            return np.array([count, in_all - count, trials - count, self._total - trials - in_all + count])
+
+        gains = xlogy(cells(own), cells(own) / np.maximum(cells(expected), 1e-100)).sum(axis=0)
+        best = np.where(own > expected, gains + np.log(stops - starts) / 2, -np.inf).argmax()
+        run = Run(int(starts[best]), int(stops[best]))
+        score = found.score if run == found.run else self.score(found.areas, run)
+        return Found(score, found.areas, run) if score > found.score else None
+
+    def _best_set(self, run: Run) -> Iterator[Found]:
+        if (sample := self.sample(run)) is None:
+            return
+        layers = [
+            each for each in candidates(sample.model, sample.model.terms(sample.y)) if each.direction > 0
+        ]
+        if layers := [layer for layer in layers if len(layer.scores)]:
+            layer = max(layers, key=lambda each: each.scores.max())
+            first, size = (int(each[layer.scores.argmax()]) for each in (layer.first, layer.size))
+            areas = np.sort(self.graph.arcs.areas[(layer.place >= first) & (layer.place < first + size)])
+            yield Found(float(layer.scores.max()) - self.reach.price(run), areas, run)
+
+    def best(self, grid_scores: Floats) -> Found | None:
+        """The test's statistic. The best runs' sets take their own best runs, and the very best is scanned anew."""
+        grid, tried = self.reach.grid(), list[Found]()
+        for at in np.argsort(-grid_scores, kind="stable")[:_REFINED]:
+            tried += map(self.in_its_best_run, self._best_set(grid[at]))
+        if tried and (run := max(tried, key=lambda found: found.score).run) not in grid:
+            tried += self._best_set(run)
+        return max(tried, key=lambda found: found.score, default=None)
