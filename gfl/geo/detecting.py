@@ -9,7 +9,7 @@ from dataclasses import replace
 from gfl.geo.join.rows import Join
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables import wide
-from gfl.geo.tables.columns import EVENTS_HEADING, only_value, value_candidates
+from gfl.geo.tables.columns import EVENTS_HEADING, is_headed_as_counts, only_value, value_candidates
 from gfl.geo.tables.table import Table
 from gfl.geo.thrift import kept_with_the_table
 from gfl.geo.values.change import is_period

@@ -72,7 +72,7 @@ class Study:
             object.__setattr__(self, name, value)
         if not self.deltas or max(self.deltas) > LARGEST:
             raise InputError("Give at least one delta, and only finite ones. 0 is pure noise.")
-        if method_of(self.rule.method).is_in_time:
+        if self.rule and method_of(self.rule.method).is_in_time:
             raise InputError(
                 "A study draws one value for each area, so it cannot try flare-ups. Choose another method."
             )
