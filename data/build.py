@@ -52,7 +52,7 @@ def north_carolina() -> None:
     write("north_carolina", shapes.rename(columns=names)[[*names.values(), "geometry"]])
 
 
-def mumps() -> None:
+def polio() -> None:
     """Needs the package rdata too."""
     import rdata
 
@@ -63,15 +63,11 @@ def mumps() -> None:
         start, size = rdata.read_rds(data.with_suffix(".rdx"))["variables"]["us_contagious_diseases"]
         stored = zlib.decompress(data.read_bytes()[start + 4 : start + size])
     table = rdata.conversion.convert(rdata.parser.parse_data(stored, extension=".rds"))
-    table = table[(table["disease"] == "Mumps") & table["year"].between(1980, 1992)]
-    # A year with no report may have had no cases, but a state with few reports at all was not reporting.
-    reports = (table["weeks_reporting"] > 0).groupby(table["state"], observed=True).transform("mean") >= 0.5
+    table = table[(table["disease"] == "Polio") & table["year"].between(1945, 1955)]
     keys = gpd.read_parquet(HERE / "states.parquet").set_index("name")["key"]
-    table = table.assign(key=table["state"].astype(str).map(keys), cases=table["count"])[reports].dropna(
-        subset="key"
-    )
+    table = table.assign(key=table["state"].astype(str).map(keys), cases=table["count"]).dropna(subset="key")
     columns = table[["key", "year", "cases", "population"]].set_index("key").round().astype(int)
-    columns.sort_values(["key", "year"]).to_csv(HERE / "state_mumps.csv", lineterminator="\n")
+    columns.sort_values(["key", "year"]).to_csv(HERE / "state_polio.csv", lineterminator="\n")
 
 
 def counties() -> None:
@@ -119,4 +115,4 @@ if __name__ == "__main__":
     north_carolina()
     counties()
     new_york()
-    mumps()
+    polio()

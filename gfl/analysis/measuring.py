@@ -15,7 +15,7 @@ from gfl.core.support import sets
 from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
 from gfl.notes import as_note
-from gfl.phrases import RAW_COUNTS
+from gfl.phrases import RAW_COUNTS, WEIGHTED_BY_EXPECTED
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -46,8 +46,8 @@ class Measured:
         return tuple(filter(self._applies, self.dataset.warnings))
 
     def _applies(self, note: str) -> bool:
-        """Flare-ups need no populations."""
-        return not (self.fit.is_in_time and as_note(note).fact == RAW_COUNTS)
+        """Flare-ups need no populations, and weigh an area by its own events."""
+        return not (self.fit.is_in_time and as_note(note).fact.startswith((RAW_COUNTS, WEIGHTED_BY_EXPECTED)))
 
     @property
     def is_ratio(self) -> bool:

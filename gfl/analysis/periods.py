@@ -37,6 +37,13 @@ def why_no_flares(dataset: Dataset) -> InputError | None:
     return None
 
 
+def has_only_dated_events(dataset: Dataset) -> bool:
+    """With no populations, every method but flare-ups would mostly show where people live."""
+    if not dataset.is_raw_counts or dataset.timeline is None or why_no_flares(dataset):
+        return False
+    return dataset.timeline.stop - dataset.timeline.start >= FEWEST_PERIODS
+
+
 def unit_for(timeline: Timeline, start: int, stop: int, most: float) -> str | None:
     """The shortest at which these periods are at most so many. None if there is none."""
     fitting = (

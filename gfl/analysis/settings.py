@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 from functools import partial, wraps
 from typing import Any
 
+from gfl.analysis.periods import has_only_dated_events
 from gfl.core.rule import Rule, count, method_of, methods_with, setting
 from gfl.core.support.checks import non_negative_number, positive_number
 from gfl.declaring import changed_fields
@@ -104,13 +105,19 @@ def default_settings(dataset: Dataset, method: str = "path") -> Settings:
 
 
 def starting_settings(dataset: Dataset) -> Settings:
-    """What the dashboard opens a dataset with: the regions that it brings, hot spots of a rare event, or merging."""
+    """What the dashboard opens a dataset with.
+
+    That is the regions that it brings, flare-ups for dated events without populations, hot spots of a rare event, or
+    else merging.
+    """
     if name := example_name(dataset):
         return default_settings(dataset, EXAMPLES[name].starts_with)
     if dataset.settings:
         return Settings(**dataset.settings)
     if "given" in dataset.areas:
         return default_settings(dataset, "given")
+    if has_only_dated_events(dataset):
+        return default_settings(dataset, "flares")
     return default_settings(dataset, "spots" if dataset.is_rare and not dataset.is_modelled else "merge")
 
 

@@ -79,8 +79,8 @@ def begun(
     return Analysis(ready_for(dataset, settings), settings, names=names, before_fit=before_fit)
 
 
-def ready_for(dataset: Dataset, settings: Settings) -> Dataset:
-    return ready_for_flares(dataset) if method_of(settings.method).is_in_time else dataset
+def ready_for(dataset: Dataset, settings: Settings, is_waited_for: bool = False) -> Dataset:
+    return ready_for_flares(dataset, is_waited_for) if method_of(settings.method).is_in_time else dataset
 
 
 def data_options_for(method: str, given: dict[str, Any]) -> dict[str, Any]:

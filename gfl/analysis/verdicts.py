@@ -201,6 +201,8 @@ def differs(analysis: Analysis, pair: PairResult) -> bool:
 def not_ruled_out(analysis: Analysis, pair: PairResult) -> str:
     if analysis.dataset.is_modelled or not differs(analysis, pair):
         return ""
+    if analysis.fit.is_in_time:
+        return "It does not rule out a change in how that place reports."
     return "It does not rule out a smooth drift, or errors that neighbours share."
 
 

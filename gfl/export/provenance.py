@@ -10,10 +10,11 @@ from gfl.analysis import Analysis, wording
 from gfl.analysis.settings import FLAGS
 from gfl.analysis.units import percent
 from gfl.geo.arguments import options_from_arguments
-from gfl.geo.examples import example_name
-from gfl.geo.options import CONNECT, changed_options
+from gfl.geo.options import changed_options
 
 SAVED_SUFFIX = ".gfl"
+# The flags that can go with an example or a saved analysis, and what Python calls them.
+_KEYWORDS = {"--example": "example", "--islands": "islands", "--from": "since", "--to": "until", "--by": "by"}
 
 
 def versions() -> dict[str, str]:
@@ -22,10 +23,16 @@ def versions() -> dict[str, str]:
 
 
 def is_from_saved_file(analysis: Analysis) -> bool:
-    arguments = analysis.dataset.arguments
-    return arguments[1:] in ((), CONNECT) and any(
-        name.lower().endswith(SAVED_SUFFIX) for name in arguments[:1]
-    )
+    first, *others = analysis.dataset.arguments or ("",)
+    return first.lower().endswith(SAVED_SUFFIX) and set(others[::2]) <= _KEYWORDS.keys()
+
+
+def _is_from_example(analysis: Analysis) -> bool:
+    return analysis.dataset.arguments[:1] == ("--example",)
+
+
+def _as_keywords(arguments: tuple[str, ...]) -> dict[str, object]:
+    return {_KEYWORDS[flag]: value for flag, value in zip(arguments[::2], arguments[1::2], strict=True)}
 
 
 def command(analysis: Analysis) -> str:
@@ -35,7 +42,7 @@ def command(analysis: Analysis) -> str:
         words += [f"--{FLAGS[field]}"] if value is True else [f"--{FLAGS[field]}", str(value)]
     if is_from_saved_file(analysis):
         words.append("--reset")
-    elif analysis.fit.islands != "keep" and "--islands" not in words and not example_name(analysis.dataset):
+    elif analysis.fit.islands != "keep" and "--islands" not in words and not _is_from_example(analysis):
         words += ["--islands", "keep"]
     for keys in _drawn(analysis):
         words += ["--draw", *(f" {key}" if key.startswith("-") else key for key in keys)]
@@ -69,11 +76,10 @@ def _names(analysis: Analysis) -> dict[str, str]:
 def python(analysis: Analysis) -> str:
     dataset, settings = analysis.dataset, analysis.settings
     keywords: dict[str, object]
-    if name := example_name(dataset):
-        files, keywords = [], {"example": name}
+    if _is_from_example(analysis):
+        files, keywords = [], _as_keywords(dataset.arguments)
     elif is_from_saved_file(analysis):
-        files, keywords = [dataset.arguments[0]], {"reset": True}
-        keywords |= {"islands": "connect"} if dataset.arguments[1:] else {}
+        files, keywords = [dataset.arguments[0]], {"reset": True} | _as_keywords(dataset.arguments[1:])
     else:
         map_name, table_name, options = options_from_arguments(dataset.arguments)
         files = [name for name in (map_name, table_name) if name]
@@ -103,9 +109,16 @@ def settings_and_versions(analysis: Analysis) -> dict[str, str]:
         "Value": analysis.value_label + ", on the log scale" * dataset.log,
         "Areas": f"{len(dataset.analysed):,} analysed of {len(dataset.areas):,}, with {len(dataset.edges):,} links",
         "Regions": wording.rule_text(analysis),
-        "Noise": wording.sigma_text(analysis)
-        + ", times each area's standard error" * (dataset.se is not None),
+        "Noise": _noise(analysis),
         "Confidence level": percent(analysis.settings.level),
         "Command": command(analysis),
         "Versions": ", ".join(f"{name} {number}" for name, number in versions().items()),
     }
+
+
+def _noise(analysis: Analysis) -> str:
+    if analysis.fit.is_in_time:
+        return f"that of {wording.sigma_text(analysis)}"
+    if analysis.dataset.se is None:
+        return wording.sigma_text(analysis)
+    return f"{wording.sigma_text(analysis)}, times each area's standard error"

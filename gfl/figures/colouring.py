@@ -75,7 +75,8 @@ def map_remarks(analysis: Analysis) -> list[str]:
 
 
 def left_out_remark(analysis: Analysis) -> str:
-    return f"{counted(analysis.fit.left, 'more spot is', 'more spots are')} not drawn"
+    noun = "flare-up" if analysis.fit.is_in_time else "spot"
+    return f"{counted(analysis.fit.left, f'more {noun} is', f'more {noun}s are')} not drawn"
 
 
 def colour_key(analysis: Analysis, greyscale: bool = False) -> str:

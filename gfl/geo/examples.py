@@ -101,10 +101,10 @@ EXAMPLES = {
         covariates={"over_65": "age over 65", "own_home": "home ownership"},
         story="Allowing for age and home ownership, the excess of leukaemia is spread thinly.",
     ),
-    "mumps": Example(
-        "Mumps, US states",
+    "polio": Example(
+        "Polio, US states",
         "Cases per 100,000",
-        "Reported cases from Project Tycho (van Panhuis and others 2013). A year with no report counts as no cases.",
+        "Reported cases from Project Tycho (van Panhuis and others 2013).",
         "states",
         "cases",
         log=False,
@@ -112,8 +112,8 @@ EXAMPLES = {
         merged_regions=4,
         starts_with="flares",
         population=("population", 100_000),
-        story="Mumps came back in 1986 and 1987, above all in the Midwest.",
-        long_table="state_mumps.csv",
+        story="Before the vaccine, polio struck different states each summer, and New England in 1955.",
+        long_table="state_polio.csv",
     ),
 }
 EXAMPLES["leukaemia-unadjusted"] = replace(

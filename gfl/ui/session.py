@@ -154,7 +154,8 @@ class Session:
     def use_dataset(self, dataset: Dataset) -> None:
         settings = starting_settings(dataset)
         self.request(
-            lambda _: self._analysed(ready_for(dataset, settings), settings, None), is_other_data=True
+            lambda _: self._analysed(ready_for(dataset, settings, is_waited_for=True), settings, None),
+            is_other_data=True,
         )
 
     def derive(self, make: Callable[[Analysis], Analysis]) -> None:

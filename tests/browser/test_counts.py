@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests.dated import on_disk
 from tests.shared import SHARED, needs_shared
 
 REAL = SHARED / "data" / "real"
@@ -17,9 +18,12 @@ def test_ohio_from_its_files_to_an_adjusted_map_of_each_year(new_tab):
     expect(page.get_by_text("They had 103,235 events, 1968 to 1988")).to_be_visible()
     page.get_by_role("button", name="Find regions").click()
     expect(tab.lead).to_contain_text("expected")
-    page.get_by_role("combobox", name="Period").click()
+    expect(page.locator(".st-key-trend .scatterlayer .trace")).to_have_count(2)
+    page.get_by_role("button", name="1968 to 1988").click()
+    page.get_by_role("combobox", name="To").click()
     page.get_by_role("option", name="1970").click()
-    expect(page.locator(".gfl-legend + .gfl-small")).to_contain_text("1970")
+    expect(page.locator(".gfl-legend + .gfl-small")).to_contain_text("1968 to 1970")
+    page.keyboard.press("Escape")
     tab.go_to("Export")
     expect(page.locator(".gfl-copyable").first).to_contain_text("1970")
 
@@ -30,3 +34,14 @@ def test_satscans_three_files_need_no_choice(new_tab):
     page.locator("input[type=file]").first.set_input_files(sorted((REAL / "new_mexico_satscan").iterdir()))
     expect(page.get_by_text("They had 1,175 events, 1973 to 1991")).to_be_visible()
     expect(page.get_by_role("button", name="Find regions")).to_be_enabled()
+
+
+def test_dated_cases_with_no_populations_open_on_their_flare_ups(new_tab, tmp_path):
+    tab = new_tab("data")
+    page = tab.page
+    page.locator("input[type=file]").first.set_input_files(on_disk(tmp_path)[:2])
+    page.get_by_role("button", name="Add them up").click()
+    expect(page.get_by_text("1 January to 21 April 2024")).to_be_visible()
+    page.get_by_role("button", name="Find regions").click()
+    expect(tab.lead).to_contain_text("4 to 24 March 2024")
+    expect(page.locator(".gfl-legend")).to_contain_text("4 to 24 March 2024")

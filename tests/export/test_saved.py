@@ -9,6 +9,7 @@ from geopandas.testing import assert_geodataframe_equal
 from gfl.analysis import Analysis, Settings, qualifiers
 from gfl.errors import InputError
 from gfl.export.saved import open_bytes, open_file, save
+from gfl.geo.assembly import between
 from gfl.geo.examples import load_example
 from tests.datasets import awkward_dataset
 
@@ -136,3 +137,12 @@ def test_a_version_4_file_opens_with_its_counts_its_null_and_its_drawn_region():
     assert analysis.fit.scans.is_ready and not analysis.extra_notes and analysis.dataset.period == "2019"
     assert analysis.fit.sizes.tolist() == [4, 32] and pair.tally.observed == (108, 314)
     assert pair.scan.ratio_interval() == pytest.approx((1.7685905, 4.156159))
+
+
+def test_a_version_5_file_opens_with_its_periods_and_both_nulls():
+    """Never regenerate this file."""
+    analysis = open_file(VERSION_1.with_name("version_5.gfl"))
+    assert not analysis.unprepared() and not analysis.extra_notes
+    assert analysis.dataset.period == "1 January to 21 April 2024" and analysis.fit.variation > 0
+    assert [(flare.start, flare.stop) for flare in analysis.fit.spots[:1]] == [(9, 12)]
+    assert between(analysis.dataset, "2024-02", "2024-02", None).period == "29 January to 3 March 2024"

@@ -120,3 +120,10 @@ def test_each_option_of_the_figure_reaches_the_preview():
 def test_more_draws_can_be_asked_for():
     app = enter(opened(example="sids", method="scan", draws="39"), "selectbox", "draws", 999)
     assert not app.exception and app.session_state["gfl_session"].analysis.fit.scans.scanner.null.draws == 999
+
+
+def test_flare_ups_are_offered_only_for_dated_events_and_a_link_keeps_ongoing():
+    assert "Flare-ups" not in current(opened().button_group, "method").options
+    app = opened(example="polio", method="flares", draws="39", ongoing="True")
+    assert "Flare-ups" in current(app.button_group, "method").options
+    assert "ongoing flare-ups" in text_of(app) and app.query_params["ongoing"] in ("True", ["True"])

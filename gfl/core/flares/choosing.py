@@ -53,6 +53,19 @@ def _apart(graph: Graph, pool: list[Found]) -> list[Found]:
     return kept
 
 
+def _without_mirrors(runs: Runs, found: list[Found], critical: float) -> list[Found]:
+    """An outbreak gives every other place more than its share of the other periods.
+
+    So a later flare-up must also pass on the map without the areas of the stronger ones.
+    """
+    kept = found[:1]
+    for each in found[1:]:
+        others = runs.without(np.concatenate([stronger.areas for stronger in kept]))
+        if others.score(each.areas, each.run) > critical:
+            kept.append(each)
+    return kept
+
+
 def find_flares(
     runs: Runs, grid_scores: Floats, best: Found, critical: float, largest: float, most: int
 ) -> list[Found]:
@@ -68,7 +81,8 @@ def find_flares(
         pool += _outlined_in(runs, run, critical, largest)
     pool = [each if each.score > critical else runs.in_its_best_run(each) for each in pool]
     if best.score > critical and (passing := [each for each in pool if each.score > critical]):
-        return _apart(runs.graph, list(map(runs.in_its_best_run, _apart(runs.graph, passing))))
+        found = _apart(runs.graph, list(map(runs.in_its_best_run, _apart(runs.graph, passing))))
+        return _without_mirrors(runs, found, critical)
     # A set that the test's own search missed must not pass, for no draw had that chance.
     allowed = (each for each in pool if each.score <= max(best.score + 1e-9, critical))
     return sorted(allowed, key=lambda each: -each.score)[:1]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ class Runs:
     """One table's scans. It keeps buffers, so a thread needs its own."""
 
     def __init__(self, graph: Graph, history: History, reach: Reach) -> None:
-        self.graph, self.reach = graph, reach
+        self.graph, self.history, self.reach = graph, history, reach
         self._counts, self._expected = (
             np.vstack([np.zeros(graph.n), table.T.cumsum(axis=0)])
             for table in (history.counts, history.expected)
@@ -82,6 +83,12 @@ class Runs:
         self._most = self._trials * (1 - 1e-8)  # that can be expected
         self._by_period = self._counts.sum(axis=1)
         self._total = float(self._by_period[-1])
+
+    def without(self, areas: Integers) -> Runs:
+        """As if these had had no events."""
+        counts = self.history.counts.copy()
+        counts[areas] = 0
+        return Runs(self.graph, replace(self.history, counts=counts), self.reach)
 
     def counts_in(self, run: Run) -> tuple[Floats, Floats]:
         """Each area's observed and expected count."""

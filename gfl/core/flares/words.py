@@ -12,6 +12,7 @@ from gfl.core.words import Words
 from gfl.notes import HINT, Note, Remedy
 from gfl.phrases import counted
 
+_NEARLY = 0.7  # of the largest share
 _IN_METHODS = {
     "scan": "The main test, p_scan, and its interval bound the noise over all such sets and runs at once, with a "
     "penalty on a set's border. It takes events to be independent, given each area's and each period's total.",
@@ -85,8 +86,18 @@ class MethodWords(Words):
             )
 
     def remark_on(self, region: int) -> str:
-        if self.fit.likeliest is not None and region == 1:
+        fit, counts = self.fit, self.fit.scans.scanner.history.counts
+        if fit.likeliest is not None and region == 1:
             return Note(f"No {self._noun}: this is only the likeliest, and it is not significant.", kind=HINT)
+        if (
+            region != fit.background
+            and counts[fit.labels == region].sum() > _NEARLY * fit.rule.largest * counts.sum()
+        ):
+            return Note(
+                f"A flare-up may hold at most {percent(fit.rule.largest)} of all events, and this one nearly does, so "
+                "it may reach further.",
+                advice="More periods or a wider map would give it room.",
+            )
         return ""
 
     @property

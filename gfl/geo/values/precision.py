@@ -15,7 +15,7 @@ from gfl.errors import InputError
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import Table
 from gfl.notes import ON_P_B, Note
-from gfl.phrases import FEW_EVENTS, SMALL_EXPECTED_COUNT, counted, quoted, warning
+from gfl.phrases import FEW_EVENTS, SMALL_EXPECTED_COUNT, WEIGHTED_BY_EXPECTED, counted, quoted, warning
 
 _LEVELS = {68, 80, 90, 95, 98, 99, 99.8, 99.9}
 
@@ -77,8 +77,7 @@ def rates_from_counts(
     pooled = events.sum() / people.sum()
     expected = pooled * people
     notes: list[str] = [
-        "Areas are weighted by their expected counts: the population times the pooled rate, "
-        f"{pooled * per:,.4g} per {per:,.10g}."
+        f"{WEIGHTED_BY_EXPECTED}: the population times the pooled rate, {pooled * per:,.4g} per {per:,.10g}."
     ]
     zeros = int((events == 0).sum())
     if log:

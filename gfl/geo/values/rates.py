@@ -11,7 +11,7 @@ from gfl.geo.values.columns import Values
 from gfl.geo.values.covariates import fitted_counts
 from gfl.geo.values.precision import rates_from_counts
 from gfl.notes import CAVEAT, Note, Remedy
-from gfl.phrases import counted, listed, quoted, warning
+from gfl.phrases import WEIGHTED_BY_EXPECTED, counted, listed, quoted, warning
 
 _COMMON = 0.1
 
@@ -79,9 +79,7 @@ def rates_of(values: Values, analysed: Floats, options: DataOptions) -> Floats:
     rates, se, notes = rates_from_counts(counts, people, per, log)
     pooled = counts.sum() / people.sum()
     if is_ratio:
-        notes[0] = (
-            f"Areas are weighted by their expected counts. In all, observed over expected is {pooled:.4g}."
-        )
+        notes[0] = f"{WEIGHTED_BY_EXPECTED}. In all, observed over expected is {pooled:.4g}."
     values.notes += notes
     if trials is not None:
         if (pooled * people >= trials).any():

@@ -1,0 +1,141 @@
+"""Flare-ups from arrays."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gfl
+from benchmarks.cylinders import Cylinders
+from gfl.core.flares.nulls import FlareNull
+from gfl.core.flares.runs import Reach
+from gfl.core.flares.weekdays import allows_for_weekdays
+from gfl.core.history import History
+from tests.dated import OUTBREAK, SIDE, WEEKS, WHEN, weekly_counts
+from tests.shared import SHARED, needs_shared
+
+GRAPH = gfl.Graph.grid(SIDE, SIDE)
+
+
+def flares(table, **options):
+    return gfl.fit(table, GRAPH, method="flares", draws=39, **options)
+
+
+def test_it_finds_the_place_and_the_dates_and_the_rise_is_the_odds_ratio():
+    fit = flares(table := weekly_counts())
+    (flare,) = fit.spots
+    assert (flare.areas.tolist(), slice(flare.start, flare.stop)) == (OUTBREAK, WHEN)
+    own, others = table[OUTBREAK], np.delete(table, OUTBREAK, axis=0)
+    assert flare.observed == own[:, WHEN].sum()
+    assert flare.expected == pytest.approx(own.sum() * table[:, WHEN].sum() / table.sum())
+    odds = [side[:, WHEN].sum() / (side.sum() - side[:, WHEN].sum()) for side in (own, others)]
+    pair = fit.compare(1, "rest")
+    low, high = pair.scan.ratio_interval(0.95)
+    assert np.exp(pair.naive.rise) == pytest.approx(odds[0] / odds[1])
+    assert 1 < low < 5 < high and fit.cluster_pvalue <= 0.05
+
+
+def test_a_large_outbreak_does_not_make_the_other_periods_flare_up_elsewhere():
+    assert [flare.areas.tolist() for flare in flares(weekly_counts(rise=20)).spots] == [OUTBREAK]
+
+
+def test_an_outbreak_with_most_of_all_events_is_said_to_reach_further():
+    fit = flares(weekly_counts(rise=60))
+    assert set(fit.spots[0].areas) < set(OUTBREAK) and "may reach further" in fit.words.remark_on(1)
+    assert not flares(weekly_counts()).words.remark_on(1)
+
+
+def test_ongoing_looks_only_at_what_lasts_until_the_end():
+    (flare,) = flares(weekly_counts(when=slice(WEEKS - 2, None)), ongoing=True).spots
+    assert (flare.areas.tolist(), flare.start, flare.stop) == (OUTBREAK, WEEKS - 2, WEEKS)
+    assert not flares(weekly_counts(rise=3, when=slice(1, 3)), ongoing=True, longest=3).spots
+
+
+def test_longest_limits_the_run():
+    assert {flare.stop - flare.start for flare in flares(weekly_counts(), longest=2).spots} == {2}
+
+
+def test_a_population_that_grows_is_a_flare_up_only_if_it_is_not_given():
+    people = np.full((SIDE**2, WEEKS), 50.0)
+    people[OUTBREAK] *= np.linspace(1, 4, WEEKS)
+    table = np.random.default_rng(0).poisson(people)
+    assert flares(table).spots and not flares(table, expected=people).spots
+
+
+def test_an_area_that_reports_once_a_week_is_no_flare_up():
+    means = np.full((SIDE**2, 28), 6.0)
+    means[OUTBREAK] = np.tile([0, 0, 0, 0, 0, 0, 42], 4)
+    table = np.random.default_rng(0).poisson(means)
+    assert allows_for_weekdays(History(table.astype(float)))
+    assert flares(table, ongoing=True).spots and not flares(table, ongoing=True, cycle=7).spots
+
+
+def test_ups_and_downs_everywhere_are_no_cluster():
+    generator = np.random.default_rng(0)
+    fit = flares(generator.poisson(200 * generator.gamma(1 / 0.09, 0.09, (SIDE**2, WEEKS))))
+    assert fit.spots and fit.cluster_pvalue > 0.05 and fit.variation == pytest.approx(0.3, abs=0.05)
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 10**6), st.floats(1, 3), st.booleans())
+def test_p_its_interval_and_the_spots_agree(seed, rise, ongoing):
+    fit = flares(weekly_counts(rise, slice(WEEKS - 3, None), seed), ongoing=ongoing)
+    scan = fit.compare(1, "rest").scan
+    assert bool(fit.spots) == (fit.pvalue <= 0.05) == (scan.pvalue <= 0.05) == (scan.ratio_interval()[0] > 1)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1, 7]))
+def test_a_shuffled_table_keeps_both_totals(seed, cycle):
+    history = History(weekly_counts(seed=seed).astype(float), cycle=cycle)
+    shuffled = history.shuffled(np.random.default_rng(seed))
+    assert (shuffled.counts != history.counts).any()
+    np.testing.assert_allclose(shuffled.expected, history.expected)
+
+
+def test_the_null_is_the_same_on_an_executor_and_can_be_stopped():
+    here, there = (
+        FlareNull(GRAPH, History(weekly_counts(seed=9) + 0.0), Reach(WEEKS, 4, False), 39) for _ in "ab"
+    )
+    assert not there.prepare(lambda: True)
+    with ThreadPoolExecutor(2) as executor:
+        assert there.prepare(executor=executor)
+    assert there.critical_value(0.95, "high") == here.critical_value(0.95, "high")
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (np.ones(SIDE**2), "a column for each period"),
+        (np.full((SIDE**2, 4), 0.5), "whole counts"),
+        (-np.ones((SIDE**2, 4)), "zero or more"),
+        (np.outer(np.ones(SIDE**2), [0, 3, 0]), "more than one period"),
+        (np.ones((SIDE**2, 5001)), "past the limit"),
+    ],
+)
+def test_refusals(table, cause):
+    with pytest.raises(gfl.InputError, match=cause):
+        flares(table)
+
+
+@needs_shared
+def test_the_benchmarks_cylinders_give_satscans_statistic_on_its_fever_sample():
+    folder, spaced = SHARED / "data" / "real" / "nyc_fever", {"sep": r"\s+", "header": None}
+    places, cases = (pd.read_csv(folder / f"NYCfever.{kind}", **spaced) for kind in ("geo", "cas"))
+    days = pd.to_datetime(cases[2]).dt.day
+    table = (
+        pd.crosstab(cases[0], days, cases[1], aggfunc="sum")
+        .reindex(places[0], columns=range(1, 25))
+        .fillna(0)
+    )
+    north, east = np.radians(places[[1, 2]].to_numpy()).T
+    on_the_globe = np.column_stack(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )
+    ratio, areas, start, stop = Cylinders(on_the_globe, table.sum(axis=1).to_numpy(), 7).best(
+        table.to_numpy()
+    )
+    assert ratio == pytest.approx(8.1195, abs=5e-5) and (start, stop) == (7, 8)
+    assert {10454, 10035, 10456} <= set(places[0][areas])
