@@ -48,6 +48,10 @@ SMALL_EXPECTED_COUNT = 5
 WARNING, FEW_EVENTS = "Warning: ", f"Fewer than {SMALL_EXPECTED_COUNT} events are expected"
 RAW_COUNTS = "These are counts with no populations, and a map of them mostly shows where people live."
 WEIGHTED_BY_EXPECTED = "Areas are weighted by their expected counts"
+DRAWN_AS_POINTS = (
+    "The map holds points. Exported layers give each the ground that is nearest to it (its Voronoi cell)."
+)
+# An analysis that was saved before format 5 has only the cells.
 DRAWN_AS_CELLS = (
     "The map holds points. Each is drawn and exported as the ground that is nearest to it (its Voronoi cell)."
 )

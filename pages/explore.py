@@ -8,7 +8,7 @@ from gfl.ui.page import page
 with page("Explore") as session:
     session.drawn = None
     controls.show(session)
-    left, right = st.columns([11, 9], gap="medium")
+    left, right = st.columns(map_view.share_of_page(session), gap="medium")
     with left:
         map_view.show(session)
     with right:

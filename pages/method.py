@@ -16,10 +16,10 @@ a highest place. Every p-value here but p_naive allows for that.
 - **Hot spots** scans all connected sets of areas, of any shape, for the places that stand out, and
   for their cores. *Peaks only* keeps just the most extreme part of each.
 - **Flare-ups**, for dated events, finds where and when a place had more than its own usual share of them.
-- **Merging** smooths the map lightly, then joins the most alike neighbours into as many regions as you ask for (L).
-  Use it to part a whole map.
-- **Splitting** is the paper's method. It cuts the map up until it has L regions, for K steps, or down to a strength of
-  smoothing (lambda).
+- **Merging** smooths the map lightly by the graph fused lasso, then joins the most alike neighbours into as many
+  regions as you ask for (L). Use it to part a whole map.
+- **Splitting** is the paper's method. The **graph fused lasso** pulls neighbours' values together until they fuse
+  into regions. Splitting eases that pull until there are L regions, for K steps, or down to a strength (lambda).
 - **Your own** tests regions that you draw, or that came from elsewhere.
 
 ## The answer
@@ -41,7 +41,7 @@ p_scan asks how far the most striking connected set stands out in pure noise on 
 interval always agrees with it.
 
 The paper's tests imagine widening or narrowing the gap between two regions. Only some gaps would have led to the same
-regions, and a valid test compares the observed gap with those alone. The *Why* tab shows them.
+regions, and a valid test compares the observed gap with those alone. The tab **How they were found** shows them.
 
 | Test | Compares the gap with | It is |
 |---|---|---|
@@ -64,4 +64,5 @@ regions, and a valid test compares the observed gap with those alone. The *Why* 
 
 with page("Method"), st.container(key="prose"):
     for column, text in zip(st.columns(2, gap="large"), (_FINDING, _TESTING), strict=True):
-        column.markdown(as_html(text), unsafe_allow_html=True, anchors=False)
+        # Markdown would take a symbol's underscore for the start of italics.
+        column.markdown(as_html(text).replace(">_<", ">&#95;<"), unsafe_allow_html=True, anchors=False)

@@ -9,5 +9,5 @@ with page("Simulations") as session:
         "Each draw makes data with known means, finds regions in them, and tests a random pair. That shows how "
         "often each test raises a false alarm, and how large a gap it can detect."
     )
-    view.controls(session)
-    view.results(session)
+    settings = view.controls(session)
+    view.results(session, settings)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import Any
 
 from gfl.analysis.analysis import PENDING, Analysis
-from gfl.analysis.units import format_count
+from gfl.analysis.subject import during, opening
+from gfl.analysis.units import format_count, in_prose
 from gfl.core.contrast import REST, Side
 from gfl.core.results import PairResult
 
@@ -16,13 +16,6 @@ RISE_MEANS = (
 )
 _RUNS = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "yearly"}
 _LONGEST_TOLD = 100  # years. The tail of the null is only extrapolated.
-
-
-def events_noun(analysis: Analysis, count: str) -> str:
-    noun = (
-        re.findall("death|case", f"{analysis.names.value} {analysis.dataset.value_name}".lower()) or ["event"]
-    )[0]
-    return noun if count == "1" else f"{noun}s"
 
 
 def dates_of(analysis: Analysis, a: int, b: Side = REST) -> str:
@@ -47,18 +40,17 @@ def ends_of(analysis: Analysis, region: int) -> dict[str, str]:
 
 def rise_sentence(analysis: Analysis, pair: PairResult) -> str:
     dates, (observed, expected) = dates_of(analysis, pair.a, pair.b), analysis.fit.counts_of(pair.a, pair.b)
-    start = "From" if " to " in dates else "On" if analysis.periods.unit == "day" else "In"
     count, size = format_count(observed), analysis.size_of(pair)
     other = "the rest" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
     had = (
-        f"{start} {dates}, region {pair.a} ({analysis.region_name(pair.a)}) had {count} {events_noun(analysis, count)} "
-        f"where {format_count(expected)} were expected"
+        f"{opening(analysis.whereabouts, during(dates))} {pair.a} ({analysis.region_name(pair.a)}) had {count} "
+        f"{analysis.measured.events(count)} where {format_count(expected)} were expected"
     )
     if math.isnan(size):
         return f"{had}, which says nothing of its rise against {other}"
     if size == math.inf:
         return f"{had}: a rise without limit against {other}"
-    times = analysis.size_text(pair).replace("> ", "over ").replace("< ", "under ")
+    times = in_prose(analysis.size_text(pair))
     return f"{had}: a rise of {times} times against {other}"
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from gfl.analysis.places import place_names
+from gfl.analysis.subject import OVER_EXPECTED, Subject, subject_of
 from gfl.core.contrast import REST, Side
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
@@ -71,23 +72,35 @@ class Named:
 
     @property
     def title(self) -> str:
-        usual = (
-            f"{self.fit.words.heading} {self.subject}" if self.dataset.title_is_file else self.dataset.title
-        )
+        usual = self.dataset.title
+        if self.dataset.title_is_file:
+            usual = f"{self.fit.words.heading} {self.subject}"
+            usual = f"{usual}{',' if ',' in usual else ''} {self.whereabouts}" if self.whereabouts else usual
         return self.with_period(self.names.title or usual)
+
+    @property
+    def measured(self) -> Subject:
+        return subject_of(self.dataset, self.names.value)
 
     @property
     def subject(self) -> str:
         """What a title says that the map is of."""
-        return self.value_label.removesuffix(", observed over expected")
+        return self.value_label.removesuffix(f", {OVER_EXPECTED}")
+
+    @cached_property
+    def whereabouts(self) -> str:
+        """Such as "in Ohio", if the map lies in one town, state or country."""
+        from gfl.geo.maps.gazetteer import whereabouts
+
+        return whereabouts(self.dataset)
 
     def with_period(self, title: str) -> str:
-        period = self.dataset.period
+        period = self.measured.period
         return title if period in title else f"{title}, {period}"
 
     @property
     def value_label(self) -> str:
-        return (self.names.value or self.dataset.value_name) + f" ({self.names.unit})" * bool(self.names.unit)
+        return self.measured.label(self.names.unit)
 
     @cached_property
     def region_keys(self) -> list[frozenset[str]]:
@@ -97,7 +110,8 @@ class Named:
     @cached_property
     def default_names(self) -> list[str]:
         own = [name if name[:1].isalpha() else f"Labelled {name}" for name in self.fit.given_names]
-        return own + place_names(self.dataset, self.fit.regions, self.fit.background)[len(own) :]
+        events = self.fit.problem.history.counts.sum(axis=1) if self.fit.is_in_time else None
+        return own + place_names(self.dataset, self.fit.regions, self.fit.background, events)[len(own) :]
 
     @property
     def given_names(self) -> dict[int, str]:
@@ -132,7 +146,8 @@ class Named:
         return given or self.default_names[side - 1]
 
     def region_label(self, region: Side) -> str:
-        return f"{region}: " * (region != REST) + self.region_name(region)
+        name = self.region_name(region)
+        return name if region in (REST, self.fit.background) else f"{region}: {name}"
 
 
 def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> tuple[frozenset[str], ...]:

@@ -1,33 +1,57 @@
-"""Naming a region by where it is: its larger units, its part of the map, or most of the map."""
+"""Naming a region by where it is. Each name states only what holds of the region's areas.
+
+=================================  ====================================================================
+Name                               What holds
+=================================  ====================================================================
+Ohio; Ohio and Kentucky            These are all of its areas.
+Spain, France and 14 more          It has these two areas, and so many others.
+Gaines, Terry and 9 more in Texas  The same, and all lie in that larger unit.
+All of Utah; Most of Utah          All of its areas lie there, and it has all or most of that unit's.
+Parts of Utah, Idaho and 3 more    It has areas in these units, and in so many others.
+12 areas around Leeds              The town lies in one of them.
+12 areas near Leeds                No town does, and this is the nearest to its main area.
+Most of the map                    It has more than half of the areas.
+=================================  ====================================================================
+"""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.dataset import Dataset
-from gfl.phrases import in_words
+from gfl.phrases import counted, in_words
 
 MOST, ELSEWHERE = "Most of the map", "Everywhere else"
-_LONGEST = 42
+_LONGEST = 48  # characters
+_MOST_LISTED = 3
+_FEW_AREAS = 8  # Up to here, its members say more of a region than its larger units do.
+_CONTINENTS = {"Africa", "Asia", "Europe", "North America", "South America", "Oceania"}
 
 
-def place_names(dataset: Dataset, regions: Sequence[Integers], background: int | None) -> list[str]:
-    places = _Places(dataset)
+def place_names(
+    dataset: Dataset, regions: Sequence[Integers], background: int | None, events: Floats | None = None
+) -> list[str]:
+    """No two are alike. A name leads with the areas that have the most ``events``, or else with the largest."""
+    places = _Places(dataset, events)
     options = [
-        [ELSEWHERE] if number == background else places.names_of(each, background is not None)
-        for number, each in enumerate(regions, 1)
+        iter([ELSEWHERE]) if number == background else places.names_of(members)
+        for number, members in enumerate(regions, 1)
     ]
-    firsts, names, seen = Counter(each[0] for each in options), [], Counter[str]()
-    for each in options:
-        name = each[0] if firsts[each[0]] == 1 else each[-1]
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    names = [next(each) for each in options]
+    while len(counts := Counter(names)) < len(names):
+        tried = [
+            next(each, name) if counts[name] > 1 else name for name, each in zip(names, options, strict=True)
+        ]
+        if tried == names:
+            break
+        names = tried
     return names
 
 
@@ -36,87 +60,106 @@ def _short(name: str) -> str:
 
 
 def _is_word(name: str) -> bool:
-    return len(re.findall(r"[^\W\d]", name)) >= max(2, len(name) / 3)
+    """Unlike a code, or a numbered part such as "Leeds 012A"."""
+    return len(re.findall(r"[^\W\d]", name)) >= max(2, len(name) / 3) and not re.search(r"\d\w?$", name)
+
+
+def _some_of(names: Sequence[str]) -> str:
+    """
+    >>> _some_of(["Spain", "France", "Italy"]), _some_of(["Spain", "France", "Italy", "Malta"])
+    ('Spain, France and Italy', 'Spain, France and 2 more')
+    """
+    for shown in (len(names), 2, 1) if len(names) <= _MOST_LISTED else (2, 1):
+        parts = [_short(name) for name in names[:shown]]
+        if shown < len(names):
+            parts.append(f"{len(names) - shown:,} more")
+        has_commas = any(", " in part for part in parts)
+        text = f"{'; '.join(parts[:-1])} and {parts[-1]}" if has_commas and parts[1:] else in_words(parts)
+        if len(text) <= _LONGEST:
+            break
+    return text
 
 
 class _Places:
-    def __init__(self, dataset: Dataset) -> None:
-        from gfl.geo.neighbours.connect import main_bodies
-
-        areas = dataset.analysed
+    def __init__(self, dataset: Dataset, events: Floats | None) -> None:
+        self.dataset, areas = dataset, dataset.analysed
         self.names = areas["name"].to_numpy(dtype=object)
-        self.units = (
-            areas["unit"].to_numpy(dtype=object) if "unit" in areas else np.full(len(areas), "", dtype=object)
-        )
-        middles = (
-            shapely.bounds(bodies := main_bodies(areas.geometry.to_numpy())).reshape(-1, 2, 2).mean(axis=1)
-        )
-        # The eye weighs areas by their size, but a few giants should not decide.
-        self.sizes = np.minimum(sizes := shapely.area(bodies), np.percentile(sizes, 95)) + 1e-300
-        self.middles = np.nan_to_num(
-            middles, nan=float(np.nanmedian(middles)) if np.isfinite(middles).any() else 0.0
-        )
+        self.units = areas["unit"].to_numpy(dtype=object) if "unit" in areas else None
+        if events is None and dataset.has_counts:
+            events = areas["observed"].to_numpy()
+        self.events = events
 
-    def names_of(self, members: Integers, is_spot: bool) -> list[str]:
-        """The plainest first, and then one that tells it from a rival."""
-        n = len(self.names)
-        if len(members) == 1 or (
-            len(members) == 2 and len(both := in_words(self.names[members])) <= _LONGEST
-        ):
-            return [_short(self.names[members[0]]) if len(members) == 1 else both]
-        if len(members) > n / 2:
-            return [MOST]
-        part, near = self._part(members, np.arange(n)), self._landmark(members)
-        near = f", around {_short(near)}" if _is_word(near) else f", {len(members):,} areas"
-        exact = (part or "scattered").capitalize() + near
-        if units := self._by_units(members):
-            return [units, exact]
-        return (
-            [f"The {part}" if part else "Across the map", exact]
-            if len(members) >= n / (3 if is_spot else 8)
-            else [exact]
-        )
+    @cached_property
+    def weights(self) -> Floats:
+        """How well known each area is likely to be."""
+        if self.events is not None:
+            return self.events
+        shapes = self.dataset.analysed.geometry
+        sizes = shapely.area(shapes.to_numpy())
+        if shapes.crs is not None and shapes.crs.is_geographic:
+            sizes = sizes * np.cos(np.radians(shapely.bounds(shapes.to_numpy())[:, 1::2].mean(axis=1)))
+        return np.nan_to_num(sizes)
 
-    def _part(self, members: Integers, whole: Integers) -> str:
-        """A point of the compass, or nothing if they lie all over."""
-        low, high = np.percentile(self.middles[whole], [3, 97], axis=0)
-        places: Floats = (2 * self.middles[members] - low - high) / np.maximum(high - low, 1e-300)
-        east, north = np.average(np.clip(places, -1, 1), axis=0, weights=self.sizes[members])
-        least = max(0.25, 0.35 * max(abs(east), abs(north)))
-        ways = {"north": north, "south": -north, "east": east, "west": -east}
-        return "-".join(way for way, lean in ways.items() if lean > least) or "centre" * bool(
-            places.std(axis=0).max() < 0.45
+    def names_of(self, members: Integers) -> Iterator[str]:
+        """The plainest first, and then those that tell it from a rival."""
+        members = members[np.argsort(-self.weights[members], kind="stable")]
+        if len(members) > max(len(self.names) / 2, _MOST_LISTED):
+            yield MOST
+        has_names = all(map(_is_word, self.names[members[:_MOST_LISTED]]))
+        is_led_by_two = (
+            self.events is not None and self.events[members[:2]].sum() > self.events[members].sum() / 2
         )
+        if len(members) > _FEW_AREAS and not (has_names and is_led_by_two):
+            yield from self._by_units(members)
+        if not has_names and (town := self._town(members)):
+            if len(members) > 1:
+                yield f"{counted(len(members), 'area')} {town}"
+            yield f"{_some_of(self.names[members])}, {town.replace('around', 'at')}"
+        yield self._by_members(members)
+        keys = self.dataset.analysed["key"].to_numpy()
+        first = f"{_short(self.names[members[0]])} [{keys[members[0]]}]"
+        yield f"{first} and {len(members) - 1:,} more" if len(members) > 1 else first
 
-    def _landmark(self, members: Integers) -> str:
-        """Its main unit, the name that many of its areas share, or the area at its middle."""
-        if _is_word(unit := Counter(self.units[members]).most_common(1)[0][0]):
-            return unit
-        stem, count = Counter(re.sub(r"[\s\d.]+$", "", name) for name in self.names[members]).most_common(1)[
-            0
-        ]
-        if count > max(2, len(members) / 5) and count > 0.3 * sum(
-            name.startswith(stem) for name in self.names
-        ):
-            return stem
-        middles = self.middles[members]
-        return self.names[members[np.linalg.norm(middles - np.median(middles, axis=0), axis=1).argmin()]]
+    def _units_of(self, members: Integers) -> list[tuple[str, int]]:
+        """With their numbers of these areas, the most first. None if they would not place a region."""
+        counts = Counter(() if self.units is None else self.units[members]).most_common()
+        return counts if all(_is_word(unit) and unit not in _CONTINENTS for unit, _ in counts) else []
 
-    def _by_units(self, members: Integers) -> str:
-        counts = Counter(self.units[members]).most_common(3)
-        enough = next(
-            (at for at in (1, 2, 3) if sum(count for _, count in counts[:at]) >= 0.8 * len(members)), 0
-        )
-        units = [unit for unit, _ in counts[:enough]]
-        if not units or not all(map(_is_word, units)) or len(name := in_words(units)) > _LONGEST:
+    def _by_units(self, members: Integers) -> Iterator[str]:
+        units = self._units_of(members)
+        if len(units) > 1:
+            yield f"Parts of {_some_of([unit for unit, _ in units])}"
+        elif units:
+            (unit, count), whole = units[0], np.count_nonzero(self.units == units[0][0])
+            if count > whole / 2:
+                yield f"{'All' if count == whole else 'Most'} of {_short(unit)}"
+
+    def _by_members(self, members: Integers) -> str:
+        """A county's name may end with its state's code, which is said once if all share it."""
+        units = self._units_of(members)
+        if len(units) == 1 and len(members) > 1:
+            bare = [
+                re.sub(rf",? ([A-Z]{{2}}|{re.escape(units[0][0])})$", "", name)
+                for name in self.names[members]
+            ]
+            return f"{_some_of(bare)} in {_short(units[0][0])}"
+        if len(members) == 1:
+            return _short(self.names[members[0]])
+        return _some_of([re.sub(r", (?=[A-Z]{2}$)", " ", name) for name in self.names[members]])
+
+    def _town(self, members: Integers) -> str:
+        from gfl.geo.maps.gazetteer import towns_about
+
+        if not len((towns := towns_about(self.dataset)).names):
             return ""
-        whole = np.flatnonzero(np.isin(self.units, units))
-        if (share := sum(count for _, count in counts[:enough]) / len(whole)) >= 0.7:
-            return "Most of " * (share < 0.9 and enough == 1) + name
-        part = self._part(members, whole) if enough == 1 else ""
-        part *= " " not in name or not name.startswith(("North ", "South ", "West "))
-        return (
-            f"{'Central' if part == 'centre' else part.capitalize() + 'ern'} {name}"
-            if part
-            else f"Parts of {name}"
-        )
+        if len(inside := towns.names[np.isin(towns.areas, members)]):
+            return f"around {inside[0]}"
+        shape = self.dataset.analysed.geometry.iloc[members[0]]
+        if shape.is_empty:
+            return ""
+        offsets = shapely.get_coordinates(towns.points) - shape.centroid.coords[0][:2]
+        if self.dataset.areas.crs.is_geographic:
+            offsets[:, 0] *= np.cos(np.radians(shape.centroid.y))
+        nearest = np.hypot(*offsets.T).argmin()
+        # A town that lies off the map may be far away.
+        return f"near {towns.names[nearest]}" if (towns.areas >= 0).any() else ""

@@ -16,7 +16,7 @@ from gfl.analysis.verdicts import (
 )
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST
-from gfl.core.results import NO_SELECTION, PairResult
+from gfl.core.results import PairResult
 from gfl.notes import CAVEAT, HINT, ON_P_B, Note, Remedy, as_note
 
 USUAL_DRAWS = (999, 9_999)
@@ -147,9 +147,7 @@ def on_other_tests(analysis: Analysis, pair: PairResult) -> Iterator[str]:
     if scan.pvalue is not None and analysis.noise.method == "given" and not analysis.has_counts:
         fact = "p_scan trusts the size of the noise as given, so an outlier beyond it counts as a real difference."
         yield Note(fact, Remedy("sigma", "mad"), advice="If in doubt, have it estimated.")
-    if pair.selective is None:
-        yield Note(NO_SELECTION, Remedy("method", "merge"), kind=HINT)
-    elif spatial.pvalue is None and spatial is not PENDING:
+    if pair.selective is not None and spatial.pvalue is None and spatial is not PENDING:
         yield as_note(spatial.reason).after("p_spatial has no value. ")
 
 

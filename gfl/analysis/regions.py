@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MOST_TESTED = 200
+_NEAR_THE_RISK = "Obs. / exp."  # It is not shown, for it would seem to be the relative risk, misprinted.
 
 
 def against_the_rest(analysis: Analysis) -> list[PairResult]:
@@ -96,7 +97,7 @@ def _mean_heading(analysis: Analysis) -> str:
         return "Weighted mean"
     if not dataset.has_counts or dataset.log or dataset.is_raw_counts:
         return "Mean"
-    return "Obs. / exp." if dataset.is_over_expected else "Rate"
+    return _NEAR_THE_RISK if dataset.is_over_expected else "Rate"
 
 
 def added_cells(analysis: Analysis, pair: PairResult) -> dict[str, str]:
@@ -120,6 +121,7 @@ def regions_for_reading(analysis: Analysis) -> DataFrame:
             "Areas": f"{size:,}",
             _mean_heading(analysis): format_number(mean),
         }
+        row.pop(_NEAR_THE_RISK, None)
         return row | dict(zip(("Observed", "Expected"), map(format_count, counts), strict=False))
 
     tested = {pair.a: pair for pair in against_the_rest(analysis) if pair.a != fit.background}

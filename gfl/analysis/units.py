@@ -43,15 +43,21 @@ def format_effect(difference: float, log: bool) -> str:
 
 
 def format_interval(interval: Interval, log: bool) -> str:
-    """An end that would read as a ratio of 1 gets the digits that tell its side.
+    """An end that would read as a ratio of 1 tells its side in words.
 
-    >>> format_interval((0.0012, 1.5), log=True)
-    '1.001 to 4.48'
+    >>> [format_interval(each, log=True) for each in ((0.0003, 1.5), (-1, -0.0001), (8, 9))]
+    ['just over 1 to 4.48', '0.368 to just under 1', 'over 1,000']
     """
-    ends = (
-        f"{math.exp(end):.{math.ceil(-math.log10(abs(end)))}f}"
-        if log and 1e-7 < abs(end) < 0.005
-        else format_effect(end, log)
-        for end in interval
+    ends = [format_effect(end, log) for end in interval]
+    if not log:
+        return " to ".join(ends)
+    if ends[0] == ends[1] and ends[0][0] in "<>":
+        return in_prose(ends[0])
+    return " to ".join(
+        f"just {'over' if end > 0 else 'under'} 1" if text == "1.00" and abs(end) > 1e-7 else text
+        for end, text in zip(interval, ends, strict=True)
     )
-    return " to ".join(ends)
+
+
+def in_prose(number: str) -> str:
+    return number.replace("> ", "over ").replace("< ", "under ")

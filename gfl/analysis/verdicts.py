@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gfl.analysis.analysis import PENDING, Analysis
-from gfl.analysis.flares import events_noun, on_recurrence, rise_sentence
-from gfl.analysis.units import format_count, format_interval, percent
+from gfl.analysis.flares import on_recurrence, rise_sentence
+from gfl.analysis.subject import capitalised, during, opening
+from gfl.analysis.units import format_count, format_interval, in_prose, percent
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST
 from gfl.core.results import PairResult
@@ -122,40 +122,45 @@ def verdict(analysis: Analysis, pair: PairResult) -> str:
 def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
     if analysis.fit.is_in_time:
         return rise_sentence(analysis, pair)
-    dataset, size = analysis.dataset, analysis.size_text(pair)
-    first = f"Region {pair.a} ({analysis.region_name(pair.a)})"
-    second = "the rest" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
-    if dataset.has_counts:
-        observed, expected = (format_count(column[pair.a - 1]) for column in analysis.region_counts)
-        had = f"{first} had {observed} {events_noun(analysis, observed)} where {expected} were expected"
-        if size == "none":
-            return f"{had}, and {second} had none either"
-        if dataset.is_raw_counts:
-            had = f"{first} had {observed} {events_noun(analysis, observed)}"
-        gap = f"{size} times {'as many an area as' if dataset.is_raw_counts else 'the risk in'} {second}"
-        return (
-            f"{had}: {gap}"
-            if analysis.fit.problem.plain is None
-            else f"{had}. As a weighted mean, it had {gap}"
-        )
+    return (_of_counts if analysis.dataset.has_counts else _of_values)(analysis, pair)
+
+
+def _second(analysis: Analysis, pair: PairResult) -> str:
+    return "the rest" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
+
+
+def _of_counts(analysis: Analysis, pair: PairResult) -> str:
+    measured, size, second = analysis.measured, in_prose(analysis.size_text(pair)), _second(analysis, pair)
+    observed, expected = (format_count(column[pair.a - 1]) for column in analysis.region_counts)
+    had = (
+        f"{opening(analysis.whereabouts, during(measured.period))} {pair.a} ({analysis.region_name(pair.a)}) had "
+        f"{observed} {measured.events(observed)}"
+    )
+    if not analysis.dataset.is_raw_counts:
+        had += f" where {expected} were expected"
+    if measured.adjusted_for:
+        had += f" from {measured.adjusted_for}"
+    if size == "none":
+        return f"{had}, and {second} had none either"
+    gap = f"{size} times {'as many an area as' if analysis.dataset.is_raw_counts else 'the risk in'} {second}"
+    return (
+        f"{had}: {gap}" if analysis.fit.problem.plain is None else f"{had}. As a weighted mean, it had {gap}"
+    )
+
+
+def _of_values(analysis: Analysis, pair: PairResult) -> str:
+    measured, size = analysis.measured, in_prose(analysis.size_text(pair))
     high, low = map(format_number, analysis.in_data_units(np.array(analysis.fit.means_of(pair.a, pair.b))))
-    unit = "times the expected count" if dataset.is_over_expected else _unit(analysis)
-    unit = "" if dataset.log and dataset.baseline else unit if unit in ("", "%") else f" {unit}"
-    since = f" {'times its value in' if dataset.log else 'change since'} {dataset.baseline}" * bool(
-        dataset.baseline
-    )
-    gap = (
-        f"{size} times as high"
-        if dataset.log
-        else f"a difference of {size}{' percentage points' * (unit == '%')}"
-    )
-    return f"{first} averages {high}{unit}{since}, against {low}{unit * (unit == '%')} in {second}: {gap}"
-
-
-def _unit(analysis: Analysis) -> str:
-    """The user's, or else what the value's name ends with."""
-    stated_unit = re.search(r"\((%)\)$|\b(per [\d,]+)\b", analysis.dataset.value_name)
-    return analysis.names.unit or (stated_unit[1] or stated_unit[2] if stated_unit else "")
+    label, unit = capitalised(analysis.value_label), ""
+    if "(%)" in label and not (analysis.dataset.log and analysis.dataset.baseline):
+        label, unit = label.replace(" (%)", ""), "%"
+    if measured.clauses:
+        label += ","
+    what = " ".join(filter(None, [label, analysis.whereabouts, during(measured.period)]))
+    points = " percentage points" if unit else ""
+    gap = f"{size} times as high" if analysis.dataset.log else f"a difference of {size}{points}"
+    first = f"region {pair.a} ({analysis.region_name(pair.a)})"
+    return f"{what} averaged {high}{unit} in {first}, against {low}{unit} in {_second(analysis, pair)}: {gap}"
 
 
 def grounds(analysis: Analysis, pair: PairResult) -> str:
@@ -180,7 +185,7 @@ def grounds(analysis: Analysis, pair: PairResult) -> str:
 
 
 def _of_estimates(gap: str, found: Answer) -> str:
-    described = f"In the modelled estimates, {gap[0].lower()}{gap[1:]}"
+    described = f"{gap} in modelled estimates"
     if not found.kind:
         return f"{described}."
     ending = {

@@ -78,12 +78,14 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         text = json.dumps(terminal.finite_or_null(as_json(analysis, pairs)), allow_nan=False)
     else:
-        text = details_text(analysis, pairs)
+        text = details_text(
+            analysis, analysis.results([analysis.pair]) if args.pair and analysis.pair else pairs
+        )
     console.show(text, args.out is not None)
     if args.out is not None:
         made = all_files(analysis, args.threads)
         write_files(args.out, made, args.force)
-        terminal.tell(f"Wrote {len(made)} files to {args.out}.")
+        terminal.tell(f"Wrote {len(made)} files. Start with {args.out / 'summary.pdf'}.")
         for name in (name for name in files.FILES if name not in made and files.is_of_method(analysis, name)):
             stale = " The one there is from an earlier run." * (args.out / name).exists()
             terminal.tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}{stale}")
@@ -117,7 +119,8 @@ def _give_up_if_late(work: Any, stop: Callable[[], bool], **workers: Any) -> Non
 def _search(analysis: Analysis, args: argparse.Namespace, executor: Executor | None) -> AllPairs:
     if args.budget is not None or args.exact:
         analysis.stopped.clear()  # a saved search goes on
-    if args.one_pair and analysis.pair:
+    prints_one_pair = args.pair is not None and not args.json and args.out is None
+    if (args.one_pair or prints_one_pair) and analysis.pair:
         if ordered(analysis.pair) not in analysis.stopped:
             analysis.run(analysis.pair, args.budget, args.exact, args.threads, _telling(analysis))
         if (

@@ -6,6 +6,7 @@ from typing import NoReturn
 
 import gfl
 from gfl.cli import analyze, check, dashboard, simulate
+from gfl.cli.short_help import SHORT_HELP
 from gfl.errors import InputError
 
 _COMMANDS = {
@@ -13,6 +14,12 @@ _COMMANDS = {
     "analyze": (analyze, "find regions or hot spots, and say whether they are really higher"),
     "simulate": (simulate, "measure false alarms, power and coverage by simulation"),
 }
+
+
+class _ShortHelp(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> NoReturn:
+        print(SHORT_HELP, end="")
+        parser.exit()
 
 
 class _Parser(argparse.ArgumentParser):
@@ -33,8 +40,17 @@ def make_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(metavar="COMMAND")
     for name, (module, summary) in _COMMANDS.items():
         command = commands.add_parser(
-            name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False
+            name,
+            help=summary,
+            description=f"{summary.capitalize()}.",
+            allow_abbrev=False,
+            add_help=module is not analyze,
         )
+        if module is analyze:
+            command.add_argument(
+                "-h", "--help", action=_ShortHelp, nargs=0, help="show examples and the main options"
+            )
+            command.add_argument("--help-all", action="help", help="show every option")
         command.usage = f"gfl {name} [MAP [TABLE]] [options]"
         module.add_arguments(command)
         command.set_defaults(run=module.run, command=name)

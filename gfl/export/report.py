@@ -21,10 +21,12 @@ from gfl.export import provenance
 from gfl.export.methods import methods_paragraph as methods_paragraph
 from gfl.export.methods import with_references
 from gfl.figures import palette, series
+from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
 from gfl.figures.colouring import colour_key, colours_by_label, map_remarks
-from gfl.figures.outlines import border_weight, bridge_lines
+from gfl.figures.outlines import border_weight
 from gfl.figures.screen import charts, maps
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
+from gfl.figures.screen.forest import FOREST_CSS, forest_table
 from gfl.notes import on_page
 
 # The policy makes the browser itself refuse any request, whatever a name in the data holds.
@@ -79,9 +81,12 @@ def _regions(analysis: Analysis) -> list[str]:
         f" {colour_key(analysis)}. A heavy border marks the comparison above. {regions_legend(analysis)}"
     )
     caption += "".join(f" {remark}." for remark in map_remarks(analysis))
-    caption += " Grey areas have no data or were left out." * (len(fit.labels) < len(analysis.placed))
-    caption += " White regions are too small to count." * (len(fit.sizes) > fit.n_regions)
-    caption += " Dotted lines link separate pieces." * bool(len(bridge_lines(analysis.dataset)))
+    if len(fit.labels) < len(analysis.placed):
+        caption += " White areas have no data or were left out."
+    if len(fit.sizes) > fit.n_regions:
+        caption += " Grey regions are too small to count."
+    if backdrop_of(analysis.dataset).towns:
+        caption += f" {TOWNS_CREDIT}"
     return [
         f"<style>{maps.highlight_css('#map', regions_in(analysis.pair), border_weight(analysis))}</style>",
         _plot(maps.regions_map(analysis), "map", with_library=True),
@@ -114,7 +119,8 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
     return [
         _paragraph(wording.lead_sentence(analysis, pair), "lead"),
         _paragraph(f"{under_verdict(analysis, pair)} {on_the_border(analysis, pair)}".strip()),
-        _table(["Test", "P-value", interval, ""], rows),
+        f"<style>{FOREST_CSS}</style>{forest_table(analysis, pair)}" if pair.selective is not None else "",
+        f"<details><summary>Every test</summary>{_table(['Test', 'P-value', interval, ''], rows)}</details>",
         _paragraph(" ".join(map(on_page, qualifiers.remarks(analysis, pair))), "small"),
     ]
 

@@ -67,6 +67,8 @@ def _as_lines(sides: Floats) -> Any:
 
 def region_borders(analysis: Analysis) -> list[Any]:
     """As lines. A region that borders none has its coast."""
+    if drawing_of(analysis.dataset).has_dots:
+        return [shapely.LineString() for _ in analysis.fit.sizes]
     if analysis.fit not in _borders:
         borders = ((inland(analysis.dataset, each), each) for each in region_outlines(analysis))
         _borders[analysis.fit] = [
@@ -78,9 +80,17 @@ def region_borders(analysis: Analysis) -> list[Any]:
     return _borders[analysis.fit]
 
 
+def closed_border(analysis: Analysis, region: int) -> Any:
+    """With its coast, so that it cannot seem to go round a neighbour."""
+    shape = region_outlines(analysis)[region - 1]
+    if not drawing_of(analysis.dataset).has_dots:
+        shape = without_specks(shape).simplify(SPAN / 1500)
+    return shape.boundary
+
+
 def unit_borders(dataset: Dataset) -> list[Any]:
     """The lines between larger units, such as states: the sides that areas of two units share."""
-    if "unit" not in dataset.areas:
+    if "unit" not in dataset.areas or drawing_of(dataset).has_dots:
         return []
     if dataset not in _unit_borders:
         sides, area = sides_of(analysed_shapes(dataset))
@@ -123,6 +133,8 @@ def bridge_lines(dataset: Dataset, with_insets: bool = False) -> Any:
 
 def border_weight(analysis: Analysis) -> float:
     """From 1 down. A heavy line would clog a map with many borders."""
+    if drawing_of(analysis.dataset).has_dots:
+        return 0.5
     length = float(np.sum(shapely.length(region_borders(analysis)))) / SPAN
     return round(float(np.clip(np.sqrt(9 / max(length, 1)), 0.5, 1)), 1)
 

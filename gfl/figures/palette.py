@@ -10,9 +10,11 @@ from gfl.core.catalogue import TESTS
 
 INK = "#1b1f24"
 NO_DATA = "#b9bdc2"
-GROUND = "#f0eee9"
+GROUND = "#ebe8e1"
+MISSING, MISSING_BORDER = "#ffffff", "#e3e3e3"
+LAND, LAND_BORDER, TOWN = "#f7f7f7", "#c9ccd1", "#30343a"
 COAST, UNIT_BORDER = "#9aa0a6", "#6f757c"
-TOO_SMALL = "#ffffff"
+TOO_SMALL = "#d9dce0"
 AREA_BORDER = "#ffffff"
 BRIDGE = "#b4379b"
 WARNING = "#9a3412"

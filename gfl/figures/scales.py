@@ -12,6 +12,8 @@ from gfl.core.support.digits import format_number
 from gfl.figures import palette
 from gfl.geo.dataset import Dataset
 
+_FENCE = 1.0  # An outlier lies beyond the middle 80% of the values by so many times their range.
+
 
 def _round_numbers(low: float, high: float, most: int) -> list[float]:
     step = 10.0 ** math.floor(math.log10((high - low) / most))
@@ -40,15 +42,27 @@ def axis_ticks(low: float, high: float, log: bool, most: int = 6) -> tuple[list[
 
 
 def colour_range(values: Floats) -> tuple[float, float]:
-    """On a large map a few extreme areas would wash out the rest, so they take the end colours."""
+    """A few extreme areas would wash out the rest, so they take the end colours."""
     low, high = np.quantile(values, [0.005, 0.995] if len(values) > 500 else [0, 1])
+    lower, upper = np.quantile(values, [0.1, 0.9])
+    if upper > lower:
+        usual = values[
+            (values >= lower - _FENCE * (upper - lower)) & (values <= upper + _FENCE * (upper - lower))
+        ]
+        low, high = max(low, usual.min()), min(high, usual.max())
     return (float(low), float(high)) if high > low else (float(values.min()), float(values.max()))
 
 
 def value_scale(dataset: Dataset, values: Floats) -> tuple[Sequence[str], tuple[float, float]]:
-    """The colours and their two ends. A change diverges about zero."""
+    """The colours and their two ends. A change diverges at no change, and observed over expected at 1."""
     low, high = colour_range(values)
-    reach = max(-low, high)
-    return (
-        (palette.STANDING_SCALE, (-reach, reach)) if dataset.baseline else (palette.VALUE_SCALE, (low, high))
-    )
+    if dataset.baseline or (dataset.is_over_expected and dataset.log):
+        reach = max(-low, high)
+        return palette.STANDING_SCALE, (-reach, reach)
+    if not dataset.is_over_expected:
+        return palette.VALUE_SCALE, (low, high)
+    reach = max(1 - low, high - 1, 1e-9)
+    low, high = max(1 - reach, 0), 1 + reach
+    return palette.on_scale(
+        np.interp(np.linspace(low, high, 65), [low, 1, high], [0, 0.5, 1]), palette.STANDING_SCALE
+    ), (low, high)

@@ -10,8 +10,10 @@ from scipy.special import ndtri
 
 from gfl.analysis import Analysis
 from gfl.analysis.analysis import Pair
+from gfl.analysis.cores import NamedCore
 from gfl.analysis.flares import dates_of
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
+from gfl.analysis.units import format_ratio, log_of
 from gfl.analysis.wording import effect_name
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import in_order
@@ -101,24 +103,39 @@ def means_caption(dataset: Dataset, label: str | None = None) -> str:
     return f"{label or dataset.value_name}{when}, as each region's {kind_of_mean(dataset)}"
 
 
-def key_caption(analysis: Analysis) -> str:
-    """What the key to the regions gives."""
-    if not analysis.fit.is_in_time:
-        caption = means_caption(analysis.dataset, analysis.value_label)
-        is_weighted = analysis.fit.problem.plain is not None
-        return (
-            caption.removesuffix(kind_of_mean(analysis.dataset)) + "weighted mean" if is_weighted else caption
-        )
+def _keys_relative_risks(analysis: Analysis) -> bool:
+    """Observed over expected is so near the relative risk that the two would seem to be one number, misprinted."""
     return (
-        f"Flare-ups and their dates. The scan was by {analysis.periods.noun}, over {analysis.dataset.period}"
+        analysis.dataset.is_over_expected
+        and analysis.dataset.has_counts
+        and analysis.fit.problem.plain is None
     )
 
 
+def key_caption(analysis: Analysis) -> str:
+    """What the key to the regions gives."""
+    if analysis.fit.is_in_time:
+        return f"Flare-ups and their dates. The scan was by {analysis.periods.noun}, over {analysis.dataset.period}"
+    if _keys_relative_risks(analysis):
+        return f"{analysis.with_period(analysis.subject)}, as each region's relative risk against the rest"
+    kind = kind_of_mean(analysis.dataset) if analysis.fit.problem.plain is None else "weighted mean"
+    return f"{analysis.with_period(analysis.value_label)}, as each region's {kind}"
+
+
 def key_value(analysis: Analysis, region: int) -> str:
-    """A region's mean or, for a flare-up, its dates."""
-    if not analysis.fit.is_in_time:
-        return format_number(analysis.in_data_units(analysis.fit.means)[region - 1])
-    return "" if region == analysis.fit.background else dates_of(analysis, region)
+    """A region's mean, its relative risk or, for a flare-up, its dates."""
+    fit = analysis.fit
+    if fit.is_in_time:
+        return "" if region == fit.background else dates_of(analysis, region)
+    if not _keys_relative_risks(analysis):
+        return format_number(analysis.in_data_units(fit.means)[region - 1])
+    if region == fit.background or len(fit.sizes) == 1:
+        return ""
+    return format_ratio(log_of(fit.problem.counts.tally(fit.labels == region, fit.labels != region).ratio))
+
+
+def core_value(analysis: Analysis, core: NamedCore) -> str:
+    return analysis.size_text(core.comparison) if _keys_relative_risks(analysis) else format_number(core.mean)
 
 
 def trend_colours(analysis: Analysis, pair: Pair, greyscale: bool = False) -> tuple[str, str]:

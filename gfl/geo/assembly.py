@@ -132,7 +132,7 @@ def over(dataset: Dataset, start: int | None = None, stop: int | None = None, **
     analysed, baseline = analysable(values, earlier_period(timeline), areas, options)
     if options.neighbors == "nearest" and (values.reasons != frame["left_out"]).any():
         values.notes.append("The nearest neighbours are those found for the periods that were first loaded.")
-    groups = {name: frame[name].tolist() for name in ("unit", "given") if name in frame}
+    groups = {name: frame[name].tolist() for name in ("unit", "given", "x", "y") if name in frame}
     fields = measured_fields(values, analysed, baseline, areas, origin.edges, frame.crs, groups, options)
     return replace(
         dataset,

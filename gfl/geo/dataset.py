@@ -32,6 +32,8 @@ COLUMNS = (
     "trials",
     "unit",
     "given",
+    "x",
+    "y",
     "left_out",
     "geometry",
 )
@@ -52,7 +54,7 @@ class Dataset:
         precision there is also ``se``, the standard error of the analysed value (of its log, under ``log``).
         Counts add ``observed``, ``expected`` and, if binomial, ``trials``. A rate that was given beside its counts
         has no ``observed``. ``unit`` is an area's larger unit, such as its state, and ``given`` its region in the
-        user's files.
+        user's files. A map of points has their ``x`` and ``y``, and their Voronoi cells as ``geometry``.
     edges
         Shape (m, 2): neighbours, as positions in ``analysed``. The lower comes first, and rows are sorted.
     log

@@ -21,7 +21,7 @@ _DATA = APP_ROOT / "data"
 
 @dataclass(frozen=True)
 class Example:
-    title: str
+    title: str  # It ends with the period, unless there is a long table.
     value_name: str
     credit: str
     map_name: str
@@ -45,7 +45,7 @@ _AS_IN_THE_PAPER = {"steps": 30, "sigma": "residual"}
 EXAMPLES = {
     "overdose": Example(
         "Drug overdose deaths, US states, 2018",
-        "Deaths per 100,000",
+        "Drug overdose deaths per 100,000",
         "Age-adjusted rates from CDC/NCHS.",
         "states",
         "overdose_deaths",
@@ -75,8 +75,8 @@ EXAMPLES = {
         story="The recession of 2009 hit the far west and the south-east, and spared the Plains.",
     ),
     "sids": Example(
-        "Sudden infant deaths, North Carolina, 1974-78",
-        "Deaths per 1,000 births",
+        "Sudden infant deaths, North Carolina, 1974 to 1978",
+        "Sudden infant deaths per 1,000 births",
         "Counts from Cressie (1993), Statistics for Spatial Data.",
         "north_carolina",
         "deaths",
@@ -88,8 +88,8 @@ EXAMPLES = {
         story="Sudden infant deaths clustered in the south and the north-east of the state.",
     ),
     "leukaemia": Example(
-        "Leukaemia, upstate New York, 1978-82",
-        "Cases per 100,000 in five years, adjusted for age over 65 and home ownership",
+        "Leukaemia, upstate New York, 1978 to 1982",
+        "Leukaemia cases per 100,000 in five years, adjusted for age over 65 and home ownership",
         "From Waller and Gotway (2004).",
         "new_york",
         "cases",
@@ -103,7 +103,7 @@ EXAMPLES = {
     ),
     "polio": Example(
         "Polio, US states",
-        "Cases per 100,000",
+        "Polio cases per 100,000",
         "Reported cases from Project Tycho (van Panhuis and others 2013).",
         "states",
         "cases",
@@ -118,7 +118,7 @@ EXAMPLES = {
 }
 EXAMPLES["leukaemia-unadjusted"] = replace(
     EXAMPLES["leukaemia"],
-    value_name="Cases per 100,000 in five years",
+    value_name="Leukaemia cases per 100,000 in five years",
     covariates={},
     adjusted="leukaemia",
     story="Leukaemia was commoner than chance allows around Binghamton.",
@@ -178,6 +178,7 @@ def load_example(name: str) -> Dataset:
         ("--example", name),
         adjusted_for=tuple(example.covariates.values()),
         methods=(FROM_POPULATIONS, BY_BORDER) if example.population else (BY_BORDER,),
+        period=example.title.rpartition(", ")[2],
         is_rare=example.population is not None,
     )
 

@@ -186,6 +186,9 @@ class Sources(Joining):
         contiguity, groups = self.contiguity(options), {}
         if units := larger_units(join, source.attributes, edges):
             groups["unit"] = units
+        if source.points is not None:
+            sites = shapely.bounds(source.points[[rows[0] for rows in areas.rows]])
+            groups["x"], groups["y"] = sites[:, :2].T.tolist()
         if options.regions_from is not None:
             groups["given"] = given_regions(options.regions_from, join, source.attributes, notes)
         population, title = population_behind(join.table, values, filled), self._title

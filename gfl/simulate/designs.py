@@ -15,6 +15,8 @@ from gfl.core.rule import Rule
 from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
 
+_MOST_STRETCH = 4  # the widest gap on the map, over the chosen one
+
 DESIGNS = {
     "chain": "Chain of 200 with a raised middle",
     "grid": "8 x 8 grid with two corner blocks",
@@ -60,6 +62,14 @@ def paper_design(name: str) -> Design:
     raise InputError(f"There is no design {name!r}. Choose from {', '.join(DESIGNS)}.")
 
 
+def plants_all_regions(analysis: Analysis) -> bool:
+    """If the chosen gap is slight, scaling it up would make the others absurd, so its first region stands alone."""
+    if analysis.pair is None:
+        return False
+    high, low = analysis.fit.means_of(*ordered(analysis.pair))
+    return bool(abs(high - low) > np.ptp(analysis.fit.means[: analysis.fit.n_regions]) / _MOST_STRETCH)
+
+
 def design_of(analysis: Analysis) -> Design:
     """The user's graph, rule and noise. The regions found are the truth, and delta is the chosen pair's gap."""
     fit, dataset, noise = analysis.fit, analysis.dataset, analysis.noise.value
@@ -67,9 +77,10 @@ def design_of(analysis: Analysis) -> Design:
     if analysis.pair is not None:
         a, b = ordered(analysis.pair)
         high, low = fit.means_of(a, b)
-        signal = (
-            (fit.means[fit.labels - 1] - low) / abs(high - low) if high != low else (fit.labels == a) * 1.0
-        )
+        if plants_all_regions(analysis):
+            signal = (fit.means[fit.labels - 1] - low) / abs(high - low)
+        else:
+            signal = (fit.labels == a).astype(float)
         error = noise * Contrast(fit.problem, fit.labels, a, b).norm
         deltas += [float(f"{error * multiple:.2g}") for multiple in (2, 4, 7, 12)]
     return Design(

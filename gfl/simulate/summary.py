@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gfl.analysis.units import format_effect, percent
+from gfl.analysis.units import format_effect, in_prose, percent
 from gfl.core.catalogue import TESTS
 from gfl.core.results import PVALUE_LABELS, TEST_LABELS
 from gfl.simulate.plan import Study
@@ -166,7 +166,8 @@ class StudyResult:
             return ""
         log, enough = self.study.design.log, power[power["estimate"].round(2) >= 0.8]
         row = enough.iloc[0] if len(enough) else power.iloc[-1]
-        found = f"a true {'ratio' if log else 'difference'} of about {format_effect(row.x, log)}"
+        size = format_effect(row.x, log)
+        found = f"a true {'ratio' if log else 'difference'} of {in_prose(size) if size[0] in '<>' else f'about {size}'}"
         rate = f"{row.estimate:.0%} (± {row.mc_error:.0%}) of the time"
         if len(enough):
             return f"{PVALUE_LABELS[test]} detected {found} between two regions {rate}."

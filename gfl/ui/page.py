@@ -13,6 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from gfl.core.warmup import warm_up_in_background
 from gfl.export.saved import open_bytes
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
+from gfl.figures.screen.forest import FOREST_CSS
 from gfl.locations import APP_ROOT
 from gfl.notes import on_page
 from gfl.ui import address, state
@@ -40,9 +41,12 @@ def page(title: str) -> Iterator[Session]:
     st.set_page_config(
         page_title=f"{title} · gfl", page_icon=Path(__file__).with_name("icon.svg"), layout="wide"
     )
-    st.html(_tagged("style", "style.css"))
+    st.html(_tagged("style", "style.css") + f"<style>{FOREST_CSS}</style>")
     with (unseen := st.container(key="script")):
-        st.html(address.MARK_MOVES + _tagged("script", "copy.js"), unsafe_allow_javascript=True)
+        st.html(
+            address.MARK_MOVES + _tagged("script", "copy.js") + _tagged("script", "zoom.js"),
+            unsafe_allow_javascript=True,
+        )
     if (session := state.current_session()) is None:
         _data_are_gone()
         st.stop()
@@ -155,11 +159,10 @@ def map_frame(figure: go.Figure, key: str) -> DeltaGenerator:
     around = layout.margin.t + 75 * any(
         trace.showscale for trace in figure.select_traces({"type": "choropleth"})
     )
-    height = (
-        f"min({layout.height}px, calc(var(--map-width) * {(top - bottom) / (right - left):.3f} + {around}px))"
-    )
+    height = f"min({layout.height}px, calc(100cqw * {(top - bottom) / (right - left):.3f} + {around}px))"
     st.html(
-        f"<style>div:has(> .st-key-{key}) {{ height: {height} !important; flex: none !important; }}</style>"
+        f"<style>div:has(> div > .st-key-{key}) {{ container-type: inline-size; }}"
+        f"div:has(> .st-key-{key}) {{ height: {height} !important; flex: none !important; }}</style>"
     )
     return st.container(key=key, height=layout.height, border=False)
 

@@ -92,7 +92,10 @@ def test_areas_are_found_by_name_or_key_whatever_the_case_and_accents():
 
 
 def test_each_example_says_when_it_is_from():
-    assert all(re.search(r"(19|20)\d\d", example.title) for example in EXAMPLES.values())
+    assert all(
+        re.search(r"(19|20)\d\d", Analysis(load_example(name), Settings(regions=2, method="merge")).title)
+        for name in EXAMPLES
+    )
 
 
 def test_an_error_in_python_names_the_keyword():

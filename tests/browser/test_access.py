@@ -56,7 +56,7 @@ def test_axe_finds_no_serious_fault_on_any_page(new_tab):
     tab.go_to("Simulations")
     check(page.get_by_text("Press Run"))
     tab.go_to("Method")
-    check(page.get_by_text("Four ways to find regions"))
+    check(page.get_by_text("Five ways to find regions"))
     tab.go_to("Data")
     page.get_by_text("Drop your table").wait_for()
     upload_bands(tab)

@@ -16,7 +16,10 @@ _SMALL_MAP = 500
 
 class MethodWords(Words):
     title, label, rank = "fuse and merge", "Merging", 2
-    about = "smooths the map a little, then joins the most alike neighbours. It follows the values best, on any map."
+    about = (
+        "smooths the map a little by the graph fused lasso, then joins the most alike neighbours. It follows the "
+        "values best, on any map."
+    )
     meanings = {
         "hyun": "Our version, by data fission.",
         "selective": "Allows for how the regions were found.",

@@ -13,13 +13,13 @@ from gfl.phrases import counted
 class MethodWords(Words):
     title, label, rank = "the path", "Splitting", 3
     about = (
-        "cuts the map up, step by step, as the paper does. It stops at a number of regions or of steps, or at a "
-        "strength of smoothing."
+        "follows the graph fused lasso step by step, as the paper does. It stops at a number of regions or of steps, "
+        "or at a strength of smoothing."
     )
     fit: Fit
 
     def in_brief(self) -> str:
-        return f"{self._regions_in_brief()}, after {counted(self.fit.steps, 'step')}"
+        return f"{self._regions_in_brief()}, by the graph fused lasso"
 
     def in_full(self) -> str:
         rule, regions, steps = (

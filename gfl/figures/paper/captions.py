@@ -26,8 +26,8 @@ from gfl.analysis.verdicts import (
 )
 from gfl.core.results import PairResult
 from gfl.figures import series
+from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
 from gfl.figures.colouring import colour_key
-from gfl.figures.outlines import bridge_lines
 from gfl.figures.paper.layout import Layout
 from gfl.notes import CAVEAT, fact_in, facts_in
 from gfl.phrases import DRAWN_AS_CELLS, counted, in_words
@@ -49,6 +49,8 @@ def caveat(analysis: Analysis, figure: str) -> str:
         lines.append(found.warning if (found := analysis.check_assumptions()) else "")
     elif pairs := _pairs_in(analysis, figure):
         lines += _short_on_tests(analysis, pairs, figure)
+    if figure not in ("intervals", "why") and backdrop_of(analysis.dataset).towns:
+        lines.append(TOWNS_CREDIT)
     return _joined(lines)
 
 
@@ -68,10 +70,12 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
     yield RISE_MEANS if analysis.fit.is_in_time else f"{size} against the rest of the map{but}."
     if analysis.cores:
         yield "Letters mark cores, which stand out even within their spot."
+    if "selective" in analysis.fit.tests:
+        yield "The shaded test is the one to report; p_naive is not valid."
     if analysis.dataset.is_modelled:
         yield "These are modelled estimates, so p can only be for a sharp step."
         return
-    yield "Intervals and p allow for how the regions were picked."
+    yield "The table's intervals and p allow for how the regions were picked."
     if any(
         answer(analysis, pair).kind == PROBABLY
         for pair in [*against_the_rest(analysis), *chosen_pairs(analysis)]
@@ -82,10 +86,7 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
 def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     """Sentences in their order, of which the later ranks go first if it is too long."""
     dataset, view = analysis.dataset, analysis.at_finding()
-    value = f"“{analysis.value_label}”" + f", adjusted for {' and '.join(dataset.adjusted_for)}" * bool(
-        dataset.adjusted_for and analysis.names.value
-    )
-    value = f"{value} in " * (analysis.subject not in title)
+    value = "" if analysis.subject in title else f"“{analysis.value_label}” in "
     found = wording.plain_rule_text(analysis).lower()
     what = "observed and expected counts" if analysis.has_counts else series.kind_of_mean(dataset)
     ranked = [
@@ -232,17 +233,11 @@ def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
         yield "Letters mark cores, which stand out even within their spot."
     if analysis.pair and layout.shows("pair"):
         yield f"A heavy border marks the comparison of {wording.compared(ordered(analysis.pair))}."
-    if layout.shows("links") and len(bridge_lines(analysis.dataset)):
-        yield "Dotted lines link separate pieces."
 
 
 def _on_the_data(analysis: Analysis) -> Iterator[str]:
     dataset = analysis.dataset
     value = f"{'the logarithm of ' * dataset.log}“{analysis.value_label}”"
-    value += f", set against {dataset.baseline}," * bool(dataset.baseline and analysis.names.value)
-    value += f", adjusted for {' and '.join(dataset.adjusted_for)}," * bool(
-        dataset.adjusted_for and analysis.names.value
-    )
     weighted = ", weighted by their precision" * (dataset.se is not None)
     yield f"The analysis is of {value} in {len(dataset.analysed):,} areas{weighted}."
     yield wording.left_out_sentence(dataset)

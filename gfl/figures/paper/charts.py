@@ -180,7 +180,7 @@ def results_table(
             colour, corner = colours[number], (0.01, middle - top - 0.42 * line)
             axes.add_patch(Rectangle(corner, 1.25 * line, 0.84 * line, fc=colour, ec=BLACK, lw=0.4))
             sheet.write(
-                number,
+                "" if number == str(analysis.fit.background) else number,
                 left + 0.01 + 0.62 * line,
                 middle,
                 font - 1,

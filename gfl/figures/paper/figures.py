@@ -10,6 +10,7 @@ from gfl.analysis.trend import trend_of
 from gfl.figures import palette, series
 from gfl.figures.paper import charts, maps
 from gfl.figures.paper.captions import caption, caveat, chosen_pairs
+from gfl.figures.paper.forest import tests_on_one_axis
 from gfl.figures.paper.layout import Layout
 from gfl.figures.paper.sheet import Sheet
 from gfl.notes import fact_in
@@ -62,13 +63,15 @@ def regions(analysis: Analysis, layout: Layout) -> Figure:
 
 
 def summary(analysis: Analysis, layout: Layout) -> Figure:
-    """The map, and a row for each region with what is to be reported."""
+    """The map, a row for each region with what is to be reported, and any tests and trend of the chosen one."""
     sheet = Sheet(layout, analysis.title)
     _add_row(
         sheet,
         ("", partial(maps.regions_map, sheet, analysis, with_key=False)),
         ("", partial(charts.results_table, sheet, analysis, chosen_pairs(analysis))),
     )
+    if analysis.pair and (pair := analysis.result(analysis.pair)).selective is not None:
+        _add_row(sheet, ("", partial(tests_on_one_axis, sheet, analysis, pair)))
     if analysis.pair and (trend := trend_of(analysis, analysis.pair)):
         _add_row(sheet, ("", partial(charts.over_time, sheet, analysis, analysis.pair, trend)))
     return _finished(sheet, analysis, "summary")

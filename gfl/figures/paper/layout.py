@@ -24,7 +24,7 @@ OPTIONAL = {
     "caveat": "Short caveat",
     "pair": "Border of the compared regions",
     "uncertain": "Dots on uncertain areas",  # which no figure has any more; the choice is still taken
-    "links": "Links between pieces",
+    "links": "Links between pieces",  # likewise
 }
 
 

@@ -15,14 +15,14 @@ from gfl.analysis import Analysis
 from gfl.analysis.wording import compared
 from gfl.core.contrast import ordered, regions_in
 from gfl.core.support.arrays import Floats, Integers
-from gfl.core.support.digits import format_number
 from gfl.figures import palette, series
+from gfl.figures.backdrop import backdrop_of, towns_with_room
 from gfl.figures.colouring import colours_by_label, colours_of, left_out_remark, parts_of
-from gfl.figures.labels import Label, core_letters, frame_with, labelled_regions, region_labels
+from gfl.figures.labels import Label, core_letters, frame_with, labelled_regions, marks_of, region_labels
 from gfl.figures.outlines import (
     analysed_shapes,
     border_weight,
-    bridge_lines,
+    closed_border,
     coast_of,
     region_borders,
     unit_borders,
@@ -34,7 +34,7 @@ from gfl.figures.scales import axis_ticks, value_scale
 from gfl.geo.maps.display import Box, drawing_of, outline
 from gfl.geo.maps.rings import ring_points
 
-_HATCHED = {"facecolor": WHITE, "edgecolor": "#8c8c8c", "hatch": "////////", "linewidth": 0.2}
+_HATCHED = {"facecolor": WHITE, "edgecolor": "#cfcfcf", "hatch": "//////", "linewidth": 0.2}
 _NO_DATA = Entry("No data, or left out", _HATCHED)
 _EDGED = {"edgecolor": BLACK, "linewidth": 0.4}
 _TALLEST = 4.3  # inches
@@ -95,6 +95,8 @@ def _base(
     border = np.minimum(
         np.clip(0.5 * width / np.sqrt(len(shapes)), 0.04, 0.4), 1.2 * np.sqrt(shapely.area(shapes)) / units
     )
+    land = {"facecolor": palette.LAND, "edgecolor": palette.LAND_BORDER, "linewidth": 0.3}
+    _add_shapes(axes, backdrop_of(analysis.dataset).land, None, **land)
     _add_shapes(axes, [outline(gaps)] if len(gaps) else [], None, **_HATCHED)
     widths = 2 ** (np.log2(np.maximum(border, 0.01)).round())
     looks, groups = np.unique(np.column_stack([to_rgba_array(colors), widths]), axis=0, return_inverse=True)
@@ -103,7 +105,28 @@ def _base(
     _add_lines(axes, unit_borders(analysis.dataset), "#707070", 0.3)
     insets = [shapely.box(*box) for box in drawing_of(analysis.dataset).insets]
     _add_shapes(axes, insets, facecolor="none", edgecolor="#999999", linewidth=0.4)
-    return axes, top + (y1 - y0) / units
+    return axes, _add_scale_bar(sheet, analysis, left, top + (y1 - y0) / units, units)
+
+
+def _add_scale_bar(sheet: Sheet, analysis: Analysis, left: float, top: float, units: float) -> float:
+    if not (backdrop := backdrop_of(analysis.dataset)).bar:
+        return top
+    length = backdrop.bar / units
+    axes = sheet.axes(left, top, length, sheet.line, blank=True)
+    heights = sheet.line * np.array([0.35, 0.6, 0.6, 0.35])
+    axes.plot([0, 0, length, length], heights, color=BLACK, linewidth=0.6, clip_on=False)
+    sheet.write(backdrop.bar_label, left + length + 0.05, top + sheet.line / 2, max(sheet.size - 1.5, 6))
+    return top + sheet.line
+
+
+def _add_towns(
+    sheet: Sheet, axes: Any, analysis: Analysis, frame: Box, width: float, taken: Sequence[Any] = ()
+) -> None:
+    size = max(sheet.size - 1.5, 6)
+    line, halo = 1.15 * size / 72 * _units(frame, width), withStroke(linewidth=1.4, foreground=WHITE)
+    for name, x, y in towns_with_room(analysis.dataset, line, frame, taken):
+        axes.plot(x, y, "o", ms=2, mfc=BLACK, mec=WHITE, mew=0.3)
+        axes.text(x, y + line / 4, name, size=size, ha="center", va="bottom", path_effects=[halo, Normal()])
 
 
 def scale_map(
@@ -123,6 +146,7 @@ def scale_map(
     axes, top = _base(
         sheet, analysis, mapper.to_rgba(values), drawing_of(analysis.dataset).frame, left, top, width
     )
+    _add_towns(sheet, axes, analysis, drawing_of(analysis.dataset).frame, width)
     if with_regions:
         _add_lines(axes, region_borders(analysis), BLACK, 0.5 * border_weight(analysis))
     bar_width = min(width - 3 * sheet.line, 20 * sheet.line)
@@ -159,11 +183,12 @@ def regions_map(
     by_label = colours_by_label(analysis, sheet.layout.greyscale)
     fills = np.array(list(by_label.values()))[parts_of(analysis) - 1]
     axes, top = _base(sheet, analysis, fills, frame, left, top, width)
-    for letter, place, is_inside in core_letters(analysis, 0.45 * radius):
+    for letter, place, is_inside in (letters := core_letters(analysis, 0.45 * radius)):
         font = {"size": sheet.size - 1.5, "weight": "bold", "color": WHITE if is_inside else BLACK}
         halo = withStroke(linewidth=0.9, foreground=BLACK if is_inside else WHITE)
         axes.text(*place, letter, font, ha="center", va="center", path_effects=[halo, Normal()])
-    marks = _add_borders(sheet, axes, analysis, width, with_key) + _add_links(sheet, axes, analysis)
+    marks = _add_borders(sheet, axes, analysis, width, with_key)
+    _add_towns(sheet, axes, analysis, frame, width, marks_of(analysis, labels, letters, radius))
     _add_numbers(sheet, axes, labels, colours, diameter)
     if with_key or not analysis.has_counts:
         top = sheet.text(series.key_caption(analysis), left, top, width) + 0.03
@@ -181,20 +206,11 @@ def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float, mark
     _add_lines(axes, [borders[region - 1] for region in faint], BLACK, 1.2 * thin, (0, (0.3, 2.2)))
     if analysis.pair is None or not (marks_pair and sheet.layout.shows("pair")):
         return []
-    chosen = [borders[region - 1] for region in regions_in(analysis.pair)]
+    chosen = [closed_border(analysis, region) for region in regions_in(analysis.pair)]
     _add_lines(axes, chosen, WHITE, 1.7 * heavy)  # so that it shows beside the darkest region
     _add_lines(axes, chosen, BLACK, heavy)
     border = {"facecolor": WHITE, "edgecolor": BLACK, "linewidth": max(heavy, 1)}
     return [Entry(f"Compared: {compared(ordered(analysis.pair))}", border)]
-
-
-def _add_links(sheet: Sheet, axes: Any, analysis: Analysis) -> list[Entry]:
-    if not len(lines := bridge_lines(analysis.dataset)) or not sheet.layout.shows("links"):
-        return []
-    style = {"color": BLACK if sheet.layout.greyscale else palette.BRIDGE, "linewidth": 0.6, "linestyle": ":"}
-    for line in lines:
-        axes.plot(*line.xy, **style)
-    return [Entry("Link between separate pieces", mark=style)]
 
 
 def _add_numbers(sheet: Sheet, axes: Any, labels: list[Label], colours: list[str], diameter: float) -> None:
@@ -203,9 +219,14 @@ def _add_numbers(sheet: Sheet, axes: Any, labels: list[Label], colours: list[str
         if label.has_leader:
             line = np.transpose([label.position, label.anchor])
             axes.plot(*line, color=WHITE, linewidth=1.4)
-            axes.plot(
-                *line, color=BLACK, linewidth=0.5, marker="o", markevery=[1], ms=2.2, mfc=WHITE, mew=0.5
-            )
+            end = {
+                "marker": "o" if label.has_dot else "",
+                "markevery": [1],
+                "ms": 2.2,
+                "mfc": WHITE,
+                "mew": 0.5,
+            }
+            axes.plot(*line, color=BLACK, linewidth=0.5, **end)
     for label in labels:
         fill, number = colours[label.region - 1] if label.has_leader else WHITE, str(label.region)
         axes.plot(*label.position, "o", ms=diameter, mfc=fill, mec=BLACK, mew=0.5, clip_on=False)
@@ -222,11 +243,17 @@ def _region_entries(analysis: Analysis, colours: dict[str, str]) -> list[Entry]:
     for region in labelled_regions(analysis):
         parts.append((str(region), analysis.region_name(region), series.key_value(analysis, region)))
         cores = (core for core in analysis.cores if core.region == region)
-        parts += [(core.label, core.name, format_number(core.mean)) for core in cores]
+        parts += [(core.label, core.name, series.core_value(analysis, core)) for core in cores]
     if analysis.fit.is_in_time:  # Dates are too long for a column of their own.
         parts = [(label, f"{name}: {dates}" if dates else name, "") for label, name, dates in parts]
     return [
-        Entry(name, _EDGED | {"facecolor": colours[label]}, None, label, minus(value))
+        Entry(
+            name,
+            _EDGED | {"facecolor": colours[label]},
+            None,
+            "" if label == str(analysis.fit.background) else label,
+            minus(value),
+        )
         for label, name, value in parts
     ]
 

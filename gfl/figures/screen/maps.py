@@ -8,15 +8,24 @@ import plotly.graph_objects as go
 import shapely
 
 from gfl.analysis import Analysis
+from gfl.analysis.units import format_count
 from gfl.core.contrast import Pair, regions_in
 from gfl.core.support.arrays import Floats
-from gfl.core.support.digits import format_number
 from gfl.figures import palette
 from gfl.figures.colouring import colours_by_label, colours_of, parts_of
-from gfl.figures.labels import Label, core_letters, frame_with, labelled_regions, region_labels
+from gfl.figures.labels import (
+    Label,
+    Letter,
+    core_letters,
+    frame_with,
+    marks_of,
+    numbered_regions,
+    region_labels,
+)
 from gfl.figures.outlines import (
     border_weight,
     bridge_lines,
+    closed_border,
     coast_of,
     outlines_of,
     region_borders,
@@ -27,6 +36,8 @@ from gfl.figures.outlines import (
 from gfl.figures.scales import axis_ticks, colour_range, value_scale
 from gfl.figures.screen.areas import add_areas
 from gfl.figures.screen.base import base_map, lines_trace, literal, shapes_trace
+from gfl.figures.screen.placing import add_backdrop, scenery_trace, widened
+from gfl.figures.series import key_value
 from gfl.geo.dataset import Dataset
 from gfl.geo.maps.display import SPAN, drawing_of
 
@@ -36,31 +47,52 @@ _UNDIMMED: dict[str, Any] = {state: {"marker": {"opacity": 1}} for state in ("se
 
 
 def _hover(analysis: Analysis) -> list[str]:
-    lines, given, rows = [], analysis.given_names, np.flatnonzero(analysis.placed["region"])
+    lines, label, rows = [], literal(analysis.value_label), np.flatnonzero(analysis.placed["region"])
+    regions = [_region_in_brief(analysis, region) for region in range(1, analysis.fit.n_regions + 1)]
     cores = {row: core for core in analysis.cores for row in rows[core.areas].tolist()}
     for area in analysis.placed.itertuples():
-        value = "" if np.isnan(area.value) else f"<br>{literal(analysis.value_label)}: {area.value:,.6g}"
+        value = "" if np.isnan(area.value) else f"<br>{label}: {area.value:,.6g}"
+        if area.region and analysis.dataset.has_counts and not analysis.dataset.is_raw_counts:
+            value += f"<br>{format_count(area.observed)} observed, {format_count(area.expected)} expected"
         if not area.region:
             rest = f"Left out: {literal(area.left_out)}"
         elif area.region > analysis.fit.n_regions:
             rest = "In a region too small to count"
         else:
-            named = f" ({literal(given[area.region])})" if area.region in given else ""
-            rest = f"Region {area.region}{named}, mean {format_number(area.region_mean)}"
+            rest = regions[area.region - 1]
         if core := cores.get(area.Index):
-            rest += f"<br>Core {core.label} ({literal(core.name)}), mean {format_number(core.mean)}"
+            rest += f"<br>Core {core.label} ({literal(core.name)})"
         lines.append(f"<b>{literal(area.name)}</b>{value}<br>{rest}")
     return lines
 
 
+def _region_in_brief(analysis: Analysis, region: int) -> str:
+    name = literal(analysis.region_name(region))
+    if region == analysis.fit.background:
+        return name
+    if not analysis.fit.is_in_time:
+        return f"Region {region} ({name})"
+    observed, expected = (format_count(column[region - 1]) for column in analysis.region_counts)
+    dates = literal(key_value(analysis, region))
+    return f"Region {region} ({name})<br>{dates}: {observed} observed, {expected} expected"
+
+
 def _areas_map(analysis: Analysis, z: Any, colors: Sequence[str], height: int, **style: Any) -> go.Figure:
-    """Analysed areas coloured by ``z``, and the rest in grey. An area's id is its row in the dataset."""
+    """Analysed areas coloured by ``z``, and the rest in white. An area's id is its row in the dataset."""
     drawing, hover = drawing_of(analysis.dataset), np.array(_hover(analysis), dtype=object)
     analysed = analysis.placed["region"].to_numpy() > 0
     figure, rows = base_map(drawing, height), np.flatnonzero(analysed)
     add_areas(figure, drawing, rows, z, colors, hover[rows], parts_of(analysis), **style)
     if len(rows := np.flatnonzero(~analysed & ~shapely.is_empty(drawing.shapes))):
-        add_areas(figure, drawing, rows, 0 * rows, [palette.NO_DATA], hover[rows])
+        add_areas(
+            figure,
+            drawing,
+            rows,
+            0 * rows,
+            [palette.MISSING],
+            hover[rows],
+            marker_line_color=palette.MISSING_BORDER,
+        )
     return figure
 
 
@@ -81,13 +113,8 @@ def _outlines_trace(outlines: Sequence[Any], width: float, color: str = palette.
     return shapes_trace(np.array(outlines, dtype=object), ids, [0] * len(ids), [_CLEAR], marker_line=line)
 
 
-def _add_numbers(figure: go.Figure, analysis: Analysis, colours: list[str]) -> None:
-    """A number that stands outside its region has that region's colour, and a line that ends in a dot on it."""
-    drawing = drawing_of(analysis.dataset)
-    radius = max(SPAN / 45, (drawing.bounds[3] - drawing.bounds[1]) / 38)  # large enough for a phone
-    labels = region_labels(analysis, radius)
-    left, bottom, right, top = frame_with(labels, radius, drawing.frame)
-    figure.update_geos(lonaxis_range=[left, right], lataxis_range=[bottom, top])
+def _add_numbers(figure: go.Figure, analysis: Analysis, labels: list[Label], colours: list[str]) -> None:
+    """A number that stands outside its region has that region's colour, and a line that leads to it."""
     _add_leaders(figure, [label for label in labels if label.has_leader])
     fills = [colours[label.region - 1] if label.has_leader else "#ffffff" for label in labels]
     figure.add_scattergeo(
@@ -103,7 +130,7 @@ def _add_numbers(figure: go.Figure, analysis: Analysis, colours: list[str]) -> N
     )
 
 
-def _add_letters(figure: go.Figure, letters: list[tuple[str, tuple[float, float], bool]]) -> None:
+def _add_letters(figure: go.Figure, letters: list[Letter]) -> None:
     texts, places, are_inside = zip(*letters, strict=True)
     inks = ["#ffffff" if is_inside else palette.INK for is_inside in are_inside]
     x, y = np.transpose(places)
@@ -115,7 +142,8 @@ def _add_leaders(figure: go.Figure, labels: list[Label]) -> None:
     if labels:
         lines = [shapely.LineString([label.position, label.anchor]) for label in labels]
         figure.add_traces([lines_trace(lines, "#ffffff", 3), lines_trace(lines, palette.INK, 1.2)])
-        x, y = np.transpose([label.anchor for label in labels])
+    if anchors := [label.anchor for label in labels if label.has_dot]:
+        x, y = np.transpose(anchors)
         end = {"size": 6, "color": "#ffffff", "opacity": 1, "line": {"color": palette.INK, "width": 1.2}}
         figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=end, hoverinfo="skip", **_UNDIMMED)
 
@@ -125,23 +153,49 @@ def _ink_of(region: int) -> str:
     return f"rgb({24 + region % 8}, {28 + region // 8 % 8}, {30 + region // 64 % 16})"
 
 
+def _veil_ink_of(region: int) -> str:
+    """Next to white, likewise."""
+    return f"rgb({240 + region % 8}, {240 + region // 8 % 8}, {230 + region // 64 % 16})"
+
+
 def _add_borders(figure: go.Figure, analysis: Analysis) -> None:
     dataset, borders, weight = analysis.dataset, region_borders(analysis), border_weight(analysis)
-    numbered = labelled_regions(analysis)
-    others = [line for region, line in enumerate(borders, 1) if region not in numbered]
-    layers = [([coast_of(dataset)], palette.COAST, 0.5), (unit_borders(dataset), palette.UNIT_BORDER, 0.6)]
-    layers.append((others, palette.INK, weight))
-    figure.add_traces([lines_trace(*layer) for layer in layers if not shapely.is_empty(layer[0]).all()])
-    faint = analysis.faint_regions
-    for region in numbered:
-        # The ground's border is that of the spots, and would fill in the dots.
-        if not borders[region - 1].is_empty and not (faint and region == analysis.fit.background):
-            trace = lines_trace([borders[region - 1]], _ink_of(region), weight)
-            figure.add_trace(trace.update(line_dash="2px,2px") if region in faint else trace)
+    faint, ground = analysis.faint_regions, analysis.fit.background
+    # The ground's border is that of the spots, and would fill in the dots.
+    solid = [line for region, line in enumerate(borders, 1) if region not in faint and region != ground]
+    for lines, colour, width, dash in (
+        ([coast_of(dataset)], palette.COAST, 0.5, None),
+        (unit_borders(dataset), palette.UNIT_BORDER, 0.6, None),
+        (solid, palette.INK, weight, None),
+        ([borders[region - 1] for region in faint], palette.INK, weight, "2px,2px"),
+    ):
+        if not shapely.is_empty(lines).all():
+            figure.add_trace(lines_trace(lines, colour, width).update(line_dash=dash))
 
 
-def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -> go.Figure:
-    """The main map. It does not depend on the chosen pair, so a click keeps its zoom: see ``highlight_css``."""
+def _add_highlights(figure: go.Figure, analysis: Analysis) -> None:
+    """A closed border and a veil for each region, unseen until ``highlight_css`` shows them."""
+    regions = numbered_regions(analysis)
+    for region in regions:
+        if not (border := closed_border(analysis, region)).is_empty:
+            figure.add_trace(lines_trace([border], _ink_of(region), 0.01))
+    if regions:
+        inks = {"color": [_veil_ink_of(region) for region in regions], "width": 0.01}
+        outlines = [region_outlines(analysis)[region - 1] for region in regions]
+        figure.add_trace(scenery_trace(outlines, _CLEAR, marker_line=inks))
+
+
+def regions_map(
+    analysis: Analysis,
+    layer: str = "Regions",
+    height: int = 520,
+    aspect: float = 0.0,
+    has_numbers: bool = True,
+) -> go.Figure:
+    """The main map. It does not depend on the chosen pair, so a click keeps its zoom: see ``highlight_css``.
+
+    Its frame is widened to the ``aspect``, so that a zoomed view fills a panel of that shape.
+    """
     fit, dataset, colors = analysis.fit, analysis.dataset, colours_of(analysis)
     if layer == "Regions":
         fills = list(colours_by_label(analysis).values())
@@ -152,10 +206,19 @@ def regions_map(analysis: Analysis, layer: str = "Regions", height: int = 520) -
         shades, ends = value_scale(dataset, values)
         figure = _areas_map(analysis, values, shades, height, **colour_scale(title, *ends, dataset.log))
     _add_borders(figure, analysis)
-    add_bridges(figure, dataset)
-    if layer == "Regions" and (letters := core_letters(analysis, SPAN / 110)):
+    _add_highlights(figure, analysis)
+    frame = widened(drawing_of(dataset).frame, aspect)
+    radius = max(frame[2] - frame[0], frame[3] - frame[1]) / (
+        52 if aspect else 40
+    )  # large enough for a phone
+    labels = region_labels(analysis, radius) if has_numbers else []
+    left, bottom, right, top = widened(frame_with(labels, radius, frame), aspect)
+    figure.update_geos(lonaxis_range=[left, right], lataxis_range=[bottom, top])
+    letters = core_letters(analysis, SPAN / 110) if layer == "Regions" else []
+    add_backdrop(figure, dataset, 1.1 * radius, marks_of(analysis, labels, letters, radius))
+    if letters:
         _add_letters(figure, letters)
-    _add_numbers(figure, analysis, colors if layer == "Regions" else ["#ffffff"] * len(colors))
+    _add_numbers(figure, analysis, labels, colors if layer == "Regions" else ["#ffffff"] * len(colors))
     return figure
 
 
@@ -181,10 +244,14 @@ def plateaus_map(analysis: Analysis, height: int = 380) -> go.Figure:
     return figure.add_trace(_outlines_trace(region_outlines(analysis), 1.0))
 
 
-def highlight_css(scope: str, regions: Sequence[int], weight: float = 1.0) -> str:
-    """Style rules that draw a heavy border round these regions of the ``regions_map`` inside ``scope``."""
-    heavy = f"stroke-width: calc({3.2 * weight:.2g} * var(--border, 1px)) !important; stroke-linejoin: round;"
-    return "".join(f'{scope} path[style*="stroke: {_ink_of(region)}"] {{{heavy}}}' for region in regions)
+def highlight_css(scope: str, regions: Sequence[int], weight: float = 1.0, dimmed: Sequence[int] = ()) -> str:
+    """For the ``regions_map`` inside ``scope``: a heavy border round these regions, and a veil on others."""
+    heavy = f"stroke-width: calc({2.6 * weight:.2g} * var(--border, 1px)) !important; stroke-linejoin: round;"
+    veil = "fill: #fff !important; fill-opacity: 0.55 !important;"
+    styles = {_ink_of(region): heavy for region in regions} | {
+        _veil_ink_of(region): veil for region in dimmed
+    }
+    return "".join(f'{scope} path[style*="stroke: {ink}"] {{{style}}}' for ink, style in styles.items())
 
 
 def moved_map(analysis: Analysis, y: Floats, labels: Any, pair: Pair, height: int = 400) -> go.Figure:

@@ -5,12 +5,14 @@ Neighbours and exported layers never come from these.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from geopandas import GeoSeries
 from numpy.typing import NDArray
 from pyproj import Proj
 from scipy import sparse
@@ -19,9 +21,6 @@ from scipy.spatial import KDTree
 
 from gfl.geo.dataset import Dataset
 from gfl.geo.maps.antimeridian import cut_in_two
-
-if TYPE_CHECKING:
-    from geopandas import GeoSeries
 
 Shapes = NDArray[Any]
 Box = tuple[float, float, float, float]
@@ -34,10 +33,15 @@ _MOST_INSETS = 8
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """``shapes`` has one polygon or multipolygon for each area, which is empty if the area is not drawn."""
+    """``shapes`` has one polygon or multipolygon for each area, which is empty if the area is not drawn.
+
+    ``place`` takes other shapes from the map's own coordinates to those of the drawing's main part.
+    """
 
     shapes: Shapes
     insets: tuple[Box, ...] = ()
+    place: Callable[[Shapes], Shapes] = np.asarray
+    has_dots: bool = False
 
     @property
     def bounds(self) -> Box:
@@ -63,13 +67,21 @@ def drawing_of(dataset: Dataset) -> Drawing:
             view = shapely.box(*_bounds(drawing.shapes[analysed]))
             if view.area < 0.5 * shapely.box(*drawing.bounds).area:
                 drawing = draw(geometry.where(analysed | shapely.within(drawing.shapes, view)))
-        _drawings[dataset] = drawing
+        _drawings[dataset] = _as_dots(drawing, dataset) if "x" in dataset.areas else drawing
     return _drawings[dataset]
+
+
+def _as_dots(cells: Drawing, dataset: Dataset) -> Drawing:
+    sites = dataset.areas[["x", "y"]].to_numpy(dtype=float)
+    is_drawn, dots = np.isfinite(sites).all(axis=1) & ~shapely.is_empty(cells.shapes), cells.shapes.copy()
+    radius = SPAN / np.clip(9 * np.sqrt(len(sites)), 60, 400)
+    dots[is_drawn] = shapely.buffer(cells.place(shapely.points(sites[is_drawn])), radius, quad_segs=4)
+    return Drawing(dots, (), cells.place, has_dots=True)
 
 
 def draw(geometry: GeoSeries) -> Drawing:
     """Lay out polygons in any CRS, or in none."""
-    geometry, in_degrees = _degrees_unless_well_projected(geometry)
+    own_crs, (geometry, in_degrees) = geometry.crs, _degrees_unless_well_projected(geometry)
     parts, owner = _polygons(_thinned(geometry.to_numpy()))
     shapes = np.full(len(geometry), shapely.Polygon(), dtype=object)
     if not len(parts):
@@ -78,14 +90,22 @@ def draw(geometry: GeoSeries) -> Drawing:
     if in_degrees:
         parts, owner = _cut_at_antimeridian(parts, owner)
     if in_degrees and _longitudes(parts)[1] > 200:
-        parts = _project(shapely.segmentize(parts, 2.0), Proj(proj="eqearth"))
+        projection: Proj | None = Proj(proj="eqearth")
+        parts = _project(shapely.segmentize(parts, 2.0), projection)
     else:
-        parts, frames = _with_insets(parts, owner, in_degrees)
+        parts, frames, projection = _with_insets(parts, owner, in_degrees)
     left, bottom, right, top = _bounds(np.append(parts, frames))
     centre, factor = np.array([left + right, bottom + top]) / 2, SPAN / max(right - left, top - bottom)
     shapely.multipolygons(parts, indices=owner, out=shapes)
     shapes, boxes = (shapely.transform(each, lambda xy: (xy - centre) * factor) for each in (shapes, frames))
-    return Drawing(_simplified(shapes), tuple(box.bounds for box in boxes))
+    crs = geometry.crs
+
+    def place(others: Shapes) -> Shapes:
+        if crs != own_crs:
+            others = GeoSeries(others, crs=own_crs).to_crs(crs).to_numpy()
+        return shapely.transform(_project(others, projection), lambda xy: (xy - centre) * factor)
+
+    return Drawing(_simplified(shapes), tuple(box.bounds for box in boxes), place)
 
 
 # Released, and no longer used.
@@ -161,7 +181,10 @@ def _longitudes(parts: Shapes) -> tuple[float, float]:
     return (degrees[gaps.argmax()] - width / 2 + 180) % 360 - 180, width
 
 
-def _project(parts: Shapes, projection: Proj) -> Shapes:
+def _project(parts: Shapes, projection: Proj | None) -> Shapes:
+    if projection is None:
+        return parts.copy()
+
     def forward(xy: NDArray[np.float64]) -> NDArray[np.float64]:
         longitude = np.where(xy[:, 0] > 180.001, xy[:, 0] - 360, xy[:, 0])
         return np.column_stack(projection(np.clip(longitude, -180, 180), np.clip(xy[:, 1], -90, 90)))
@@ -169,9 +192,9 @@ def _project(parts: Shapes, projection: Proj) -> Shapes:
     return shapely.transform(parts, forward)
 
 
-def _equal_area(parts: Shapes) -> Shapes:
+def _equal_area(parts: Shapes) -> Proj:
     _, bottom, _, top = _bounds(parts)
-    return _project(parts, Proj(proj="laea", lon_0=_longitudes(parts)[0], lat_0=(bottom + top) / 2))
+    return Proj(proj="laea", lon_0=_longitudes(parts)[0], lat_0=(bottom + top) / 2)
 
 
 def _clusters(parts: Shapes, owner: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -189,9 +212,11 @@ def _clusters(parts: Shapes, owner: NDArray[np.int64]) -> NDArray[np.int64]:
     return connected_components(graph, directed=False)[1][: len(parts)]
 
 
-def _with_insets(parts: Shapes, owner: NDArray[np.int64], in_degrees: bool) -> tuple[Shapes, list[Any]]:
-    """Move small groups that would stretch the map into a row of frames below it."""
-    flat = _equal_area(parts) if in_degrees else parts.copy()
+def _with_insets(
+    parts: Shapes, owner: NDArray[np.int64], in_degrees: bool
+) -> tuple[Shapes, list[Any], Proj | None]:
+    """Move small groups that would stretch the map into a row of frames below it. The projection is the main part's."""
+    flat = _project(parts, projection := _equal_area(parts) if in_degrees else None)
     cluster = _clusters(flat, owner)
     members = [cluster == label for label in np.unique(cluster)]
     share = np.array([len(np.unique(owner[inside])) for inside in members]) / len(np.unique(owner))
@@ -201,11 +226,11 @@ def _with_insets(parts: Shapes, owner: NDArray[np.int64], in_degrees: bool) -> t
     room = 1.25 * shapely.box(*_bounds(flat[main])).area
     distant = [inside for inside in members if shapely.box(*_bounds(flat[main | inside])).area > room]
     if not 0 < len(distant) <= _MOST_INSETS:
-        return flat, []
+        return flat, [], projection
     main = ~np.any(distant, axis=0)
     if in_degrees:
-        for inside in (main, *distant):
-            flat[inside] = _equal_area(parts[inside])
+        for inside in (*distant, main):
+            flat[inside] = _project(parts[inside], projection := _equal_area(parts[inside]))
     left, bottom, right, top = _bounds(flat[main])
     side = min(0.22 * max(right - left, top - bottom), 0.8 * (right - left) / len(distant))
     frames, margin = [], side / 20
@@ -217,7 +242,7 @@ def _with_insets(parts: Shapes, owner: NDArray[np.int64], in_degrees: bool) -> t
         flat[inside] = shapely.transform(flat[inside], lambda xy: (xy - (x0, y1)) * factor + corner)  # noqa: B023
         frames.append(shapely.box(*_bounds(flat[inside])).buffer(margin, join_style="mitre"))
         left = frames[-1].bounds[2] + margin
-    return flat, frames
+    return flat, frames, projection
 
 
 def _simplified(shapes: Shapes) -> Shapes:

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from gfl.errors import InputError
 from gfl.geo.maps.layer import Shapes
-from gfl.phrases import DRAWN_AS_CELLS, quoted
+from gfl.phrases import DRAWN_AS_POINTS, quoted
 
 
 def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str]) -> Shapes:
@@ -37,7 +37,7 @@ def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str])
     shapes[placed] = shapely.transform(cells, lambda xy: _back(xy / scale + centre, in_degrees))[
         place_of.ravel()
     ]
-    notes.append(DRAWN_AS_CELLS)
+    notes.append(DRAWN_AS_POINTS)
     return shapes
 
 

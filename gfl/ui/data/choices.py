@@ -6,8 +6,10 @@ from functools import partial
 
 import streamlit as st
 
+from gfl.analysis.subject import subject_of
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import Table
+from gfl.phrases import one_line
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.page import explore
@@ -35,6 +37,7 @@ def show(session: Session, draft: Draft) -> None:
         _keys(draft, table)
         _value(draft, table)
         _row_filters(draft, table)
+    meaning = _meaning(session, draft)
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         widgets.checkbox(
             "Take the log",
@@ -43,8 +46,29 @@ def show(session: Session, draft: Draft) -> None:
         )
         pressed = st.button("Find regions", type="primary", disabled=draft.report is None, width=170)
     if pressed and draft.report is not None:
+        if meaning:
+            session.workspace.names_of(draft.report.dataset).value = one_line(meaning)
         session.use_dataset(draft.report.dataset)
         explore(session)
+
+
+def _meaning(session: Session, draft: Draft) -> str:
+    """The sentence to report needs words for a column such as ``y``."""
+    with st.empty():
+        if draft.report is None:
+            return ""
+        dataset, is_of_rows = draft.report.dataset, draft.report.options.count_rows
+        if not ((subject := subject_of(dataset)).says_nothing or is_of_rows):
+            return ""
+        entry = session.entry("meaning", "", (dataset.title, subject.name))
+        counts = dataset.has_counts or dataset.is_raw_counts
+        widgets.text(
+            "What are the rows?" if is_of_rows else f"What is “{plain(subject.name)}”?",
+            entry,
+            placeholder=f"Such as {'lung cancer deaths' if counts else 'life expectancy'}",
+            help="Your words go into the sentence to report, and the figures.",
+        )
+        return entry.value
 
 
 def _layer_and_sheet(draft: Draft) -> None:

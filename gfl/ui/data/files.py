@@ -17,7 +17,6 @@ from gfl.ui.data.draft import Draft, draft_of
 from gfl.ui.page import open_saved
 from gfl.ui.session import Session
 from gfl.ui.text import markup, plain, small_print
-from gfl.ui.workspace import store
 
 _ZONE, _SAVED = "gfl_drop_zone", "gfl_saved_file"
 _LARGE_DROP_ZONE = """<style>.st-key-data_start [data-testid="stFileUploaderDropzone"] {
@@ -114,6 +113,5 @@ def introduction(session: Session, draft: Draft) -> None:
         show(session, draft)
         small_print(
             f"Up to {limits.MAX_FILE_BYTES // 2**20} MB a file, {limits.MAX_UNZIPPED_BYTES // 2**30} GB "
-            f"unzipped and {limits.MAX_AREAS:,} areas. Your files stay in this computer's memory, "
-            f"{store().limits}. Only someone with this page's full address can see them."
+            f"unzipped and {limits.MAX_AREAS:,} areas. Your files stay on this computer."
         )

@@ -1,13 +1,16 @@
 """The tabs under the map. Only the open one is computed."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
 from gfl.figures.screen import charts, maps
 from gfl.geo.examples import EXAMPLES, example_name
 from gfl.notes import on_page
+from gfl.ui import widgets
 from gfl.ui.explore import areas_view, checks_view, map_view, pairs_view, why_view
 from gfl.ui.page import show_figure
 from gfl.ui.session import Session
@@ -52,6 +55,7 @@ def _data_notes(session: Session) -> None:
                 f"{counts}, with {len(dataset.edges):,} links between neighbours.",
                 *([EXAMPLES[name].credit] if (name := example_name(dataset)) else ()),
                 *map(on_page, session.analysis.notes),
+                TOWNS_CREDIT if backdrop_of(dataset).towns else "",
             ]
         )
     )
@@ -66,22 +70,34 @@ _OWN_VIEWS = {
 }
 
 
+def _one_of(session: Session, name: str, views: dict[str, Callable[[Session], None]]) -> None:
+    """A tab that holds several views."""
+    chosen = session.entry(name, next(iter(views)), list(views))
+    with st.empty():
+        if len(views) > 1:
+            widgets.segments("Show", list(views), chosen, label_visibility="collapsed")
+    views[chosen.value](session)
+
+
 @st.fragment(key="details")
 def show(session: Session) -> None:
     if session.drawn not in (None, map_view.shown(session)):
         st.rerun()  # A name has changed.
-    own = dict(_OWN_VIEWS[name] for name in session.analysis.fit.views)
-    views: dict[str, Any] = {
-        "Regions": partial(pairs_view.show, is_against_rest=True),
-        "All pairs": partial(pairs_view.show, is_against_rest=False),
-        "Names and areas": areas_view.show,
-        **own,
-        "Assumptions": checks_view.assumptions,
-        "Data notes": _data_notes,
+    fit = session.analysis.fit
+    tabs: dict[str, dict[str, Any]] = {
+        "Regions": {
+            "Against the rest": partial(pairs_view.show, is_against_rest=True),
+            "All pairs": partial(pairs_view.show, is_against_rest=False),
+        },
+        "Names and areas": {"Names": areas_view.show},
+        "How they were found": dict(_OWN_VIEWS[name] for name in fit.views),
+        "Notes and checks": {"Data notes": _data_notes}
+        | ({} if fit.is_in_time else {"Assumptions": checks_view.assumptions}),
     }
-    if session.analysis.fit.is_in_time:
-        del views["Assumptions"]
-    for tab, view in zip(st.tabs(list(views), key="tab", on_change="rerun"), views.values(), strict=True):
+    tabs = {title: views for title, views in tabs.items() if views}
+    for tab, (title, views) in zip(
+        st.tabs(list(tabs), key="tab", on_change="rerun"), tabs.items(), strict=True
+    ):
         if tab.open:
             with tab:
-                view(session)
+                _one_of(session, f"view_{title.split()[0].lower()}", views)

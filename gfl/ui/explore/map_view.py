@@ -1,5 +1,7 @@
 """The clickable map and its legend."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -7,44 +9,77 @@ from gfl.analysis import Analysis
 from gfl.core.contrast import regions_in
 from gfl.figures import palette
 from gfl.figures.colouring import colours_by_label, colours_of, map_remarks
-from gfl.figures.labels import labelled_regions
-from gfl.figures.outlines import border_weight, bridge_lines
+from gfl.figures.labels import numbered_regions
+from gfl.figures.outlines import border_weight, region_outlines, without_specks
 from gfl.figures.screen.base import MAP_CONFIG
 from gfl.figures.screen.maps import LAYERS, highlight_css, regions_map
+from gfl.figures.screen.placing import PANEL_ASPECT, frame_of, view_of
 from gfl.figures.series import key_caption, key_value
 from gfl.ui import widgets
 from gfl.ui.explore import drawing
-from gfl.ui.page import map_frame
+from gfl.ui.page import map_frame, show_figure
 from gfl.ui.session import Session
-from gfl.ui.text import BRIDGE_ENTRY, markup, swatch
+from gfl.ui.text import markup, swatch
 
 _MOST_IN_LEGEND = 12
+_BOTH = "Both"
+_TALLEST = 620  # pixels
+_ROOM_TO_CIRCLE = 0.05  # of the frame
+
+
+def share_of_page(session: Session) -> list[int]:
+    """The widths of the map and of the result."""
+    return [13, 7] if _layer(session).value == _BOTH else [11, 9]
 
 
 def show(session: Session) -> None:
-    analysis = session.analysis
+    analysis, layer = session.analysis, _layer(session)
     with st.container(
         key="above_map", horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
     ):
         _prompt(session)
-        widgets.segments(
-            "Colour by",
-            LAYERS[: 2 + (analysis.fit.lam is not None)],
-            _layer(session),
-            label_visibility="collapsed",
-        )
+        layers = [*LAYERS[:2], _BOTH, *(LAYERS[2:] if analysis.fit.lam is not None else ())]
+        widgets.segments("Colour by", layers, layer, label_visibility="collapsed")
     with st.empty():  # Always here, or the map would be drawn anew below it.
         if "labels" in analysis.fit.settings:
             with st.container(key="drawing", horizontal=True, vertical_alignment="center"):
                 drawing.controls(session)
+    if layer.value == _BOTH:
+        observed, regions = st.columns(2, gap="small")
+        with observed:
+            figure = session.kept(
+                "beside", lambda: regions_map(analysis, "Observed", _TALLEST, has_numbers=False)
+            )
+            show_figure(figure, "Map of the observed values", "beside")
+        with regions:
+            _clickable_map(session)
+    else:
+        _clickable_map(session)
+    st.html(_legend(analysis, coloured=layer.value in ("Regions", _BOTH)))
+
+
+def _figure(session: Session) -> go.Figure:
     layer, tool = _layer(session).value, drawing.tool_in_use(session)
-    key, has_lasso = f"map_{session.view}_{tool}", tool == drawing.CIRCLE
 
     def draw() -> go.Figure:
-        figure = regions_map(analysis, layer, height=450 if "labels" in analysis.fit.settings else 500)
-        return figure.update_layout(dragmode="lasso" if has_lasso else "pan")
+        shape: Any = ("Regions", _TALLEST) if layer == _BOTH else (layer, _TALLEST, PANEL_ASPECT)
+        figure = regions_map(session.analysis, *shape)
+        if tool != drawing.CIRCLE:
+            return figure
+        # A circle can begin only inside the frame, so that gets room all round, and no margin.
+        left, bottom, right, top = frame_of(figure)
+        across, up = _ROOM_TO_CIRCLE * (right - left), _ROOM_TO_CIRCLE * (top - bottom)
+        figure.update_geos(
+            lonaxis_range=[left - across, right + across], lataxis_range=[bottom - up, top + up]
+        )
+        return figure.update_layout(dragmode="lasso", margin_t=0)
 
-    figure = session.kept((layer, tool), draw)
+    return session.kept((layer, tool), draw)
+
+
+def _clickable_map(session: Session) -> None:
+    analysis, tool, figure = session.analysis, drawing.tool_in_use(session), _figure(session)
+    key = f"map_{session.view}_{tool}_{_layer(session).value}"
     with map_frame(figure, "map"):
         st.plotly_chart(
             figure,
@@ -53,10 +88,9 @@ def show(session: Session) -> None:
             theme=None,
             config=MAP_CONFIG,
             on_select=lambda: _on_click(session, analysis, key),
-            selection_mode=["points", "lasso"] if has_lasso else "points",
+            selection_mode=["points", "lasso"] if tool == drawing.CIRCLE else "points",
             alt="Map of the regions. The two select boxes choose a pair without it.",
         )
-    st.html(_legend(analysis, coloured=layer == "Regions"))
 
 
 def _layer(session: Session) -> widgets.Setting:
@@ -87,7 +121,7 @@ def _on_click(session: Session, clicked: Analysis, key: str) -> None:
     if points and points[0].get("location") is not None:
         session.last_clicked = int(session.analysis.placed["region"].iloc[int(points[0]["location"])])
     elif points:
-        session.last_clicked = labelled_regions(session.analysis)[points[0]["point_index"]]
+        session.last_clicked = numbered_regions(session.analysis)[points[0]["point_index"]]
     if session.last_clicked is not None:
         session.click(session.last_clicked)
     redraw_for_pair(session)
@@ -108,8 +142,26 @@ def _prompt(session: Session) -> None:
         text = f"Region {first} is chosen. Click another to compare."
     else:
         text = "Click one region, or two." if pair else "The map has no two regions to compare."
-    style = highlight_css(".st-key-map", regions_in(pair), border_weight(session.analysis))
-    st.html(f'<p class="gfl-prompt" role="status">{text}</p><style>{style}</style>', width="content")
+    analysis, chosen, view = session.analysis, regions_in(pair), ""
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
+        place = st.empty()
+        if tool == drawing.COMPARE and pair:
+            widgets.toggle("Zoom", zooms := session.entry("zooms", False), help="Zoom to the chosen region.")
+            if zooms.value:
+                shapes = [without_specks(region_outlines(analysis)[region - 1]) for region in chosen]
+                view = " ".join(f"{number:.4f}" for number in view_of(shapes, frame_of(_figure(session))))
+    dims = (
+        (analysis.is_chosen or view)
+        and tool == drawing.COMPARE
+        and _layer(session).value in ("Regions", _BOTH)
+    )
+    dimmed = [region for region in numbered_regions(analysis) if dims and region not in chosen]
+    style = highlight_css(".st-key-map", chosen, border_weight(analysis), dimmed)
+    place.html(
+        f'<p class="gfl-prompt gfl-view" role="status" data-of="{id(analysis.dataset)}" data-zoom="{view}">{text}</p>'
+        f"<style>{style}</style>",
+        width="content",
+    )
 
 
 def _entry(color: str, number: object, text: str, is_dotted: bool = False) -> str:
@@ -122,7 +174,8 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
     faint, entries = analysis.faint_regions, []
     for region, color in enumerate(colors[:_MOST_IN_LEGEND], 1):
         name, value = markup(analysis.region_name(region)), markup(key_value(analysis, region))
-        entries.append(_entry(color, region, f"{name}: <b>{value}</b>" if value else name, region in faint))
+        number = "" if region == fit.background else region
+        entries.append(_entry(color, number, f"{name}: <b>{value}</b>" if value else name, region in faint))
     if fit.n_regions > _MOST_IN_LEGEND:
         entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more, under Names and areas</span>")
     if coloured and (cores := analysis.cores):
@@ -130,9 +183,7 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
     if coloured and len(fit.sizes) > fit.n_regions:
         entries.append(_entry(palette.TOO_SMALL, "", "Too small to count"))
     if len(dataset.analysed) < len(dataset.areas):
-        entries.append(_entry(palette.NO_DATA, "", "No data, or left out"))
-    if len(bridge_lines(dataset)):
-        entries.append(BRIDGE_ENTRY)
+        entries.append(_entry(palette.MISSING, "", "No data, or left out"))
     caption = markup(". ".join([key_caption(analysis), *map_remarks(analysis)]) + ".")
     key = 'class="gfl-legend" role="group" aria-label="Key to the map" tabindex="0"'  # On a phone it may scroll.
     return f'<div {key}>{"".join(entries)}</div><p class="gfl-small">{caption}</p>'

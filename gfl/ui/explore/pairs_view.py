@@ -73,6 +73,7 @@ def _table(session: Session, view: Analysis) -> None:
     if view.is_against_rest and not in_full.value:
         table = regions_for_reading(view)
         listed: list[Pair] = [(region_in(label), REST) for label in table["Region"]]
+        table["Region"] = table["Region"].replace(str(view.fit.background), "")
     else:
         is_all = view.n_pairs <= _MOST_UNASKED and not in_full.value
         listed = (

@@ -12,14 +12,13 @@ from gfl.analysis.switching import mended
 from gfl.analysis.trend import trend_of
 from gfl.analysis.units import percent
 from gfl.analysis.wording import as_html
-from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST, Pair, Side
-from gfl.core.results import TEST_LABELS, PairResult
+from gfl.core.results import PairResult
 from gfl.figures.colouring import colours_by_label
-from gfl.figures.palette import TEST_COLORS
 from gfl.figures.screen.charts import trend_chart
+from gfl.figures.screen.forest import forest_table
 from gfl.geo.neighbours.connect import can_connect
-from gfl.notes import as_note, on_page
+from gfl.notes import Remedy, as_note, on_page
 from gfl.phrases import counted
 from gfl.ui import state, widgets
 from gfl.ui.explore import search_view
@@ -82,10 +81,7 @@ def _result(session: Session) -> None:
         st.html(f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{notes}')
         return
     pair = analysis.result(analysis.pair)
-    beside, on_p_b = (
-        qualifiers.beside_verdict(analysis, pair)[:_MOST_BESIDE],
-        qualifiers.on_p_b(analysis, pair),
-    )
+    beside = qualifiers.beside_verdict(analysis, pair)[:_MOST_BESIDE]
     found = verdicts.answer(analysis, pair)
     headline, kind = markup(verdicts.verdict(analysis, pair)), found.kind
     st.html(
@@ -101,14 +97,16 @@ def _result(session: Session) -> None:
     if not analysis.fit.scans.is_ready and session.tasks.is_running("tests"):
         waiting.progress(analysis.fit.scans.share_done, "Scanning pure noise on this map, once…")
     if pair.selective is not None:
-        cards = "".join(_card(analysis, pair, name, on_p_b * (name == "selective")) for name in pair.tests)
-        st.html(f'<div class="gfl-tests">{cards}</div>')
+        st.html(forest_table(analysis, pair))
         search_view.show(session, pair)
     with st.empty():
         _trend(session, analysis.pair)
     border = f'<p class="gfl-small">{as_html(verdicts.on_the_border(analysis, pair))}</p>'
-    others = _other_notes(analysis, pair, [*beside, *on_p_b])
-    st.html(f'<div class="gfl-foot">{border}{_fold(others, counted(len(others), "more note"))}</div>')
+    others = _other_notes(analysis, pair, beside)
+    label = counted(len(others), "note")
+    if pair.selective is not None and wording.disagreement(analysis, pair):
+        label = f"p_B and its interval disagree: {label}"
+    st.html(f'<div class="gfl-foot">{border}{_fold(others, as_html(label))}</div>')
     if error := session.tasks.job_error("pair") or session.tasks.job_error("tests"):
         st.error(plain(error))
 
@@ -126,8 +124,6 @@ def _under_the_sentence(analysis: Analysis, pair: PairResult) -> str:
     found, parts = verdicts.answer(analysis, pair), ["<b>Report this sentence.</b>"]
     if not found.kind:
         return ""
-    if found.test == "spatial" or (pair.selective is not None and found[:2] == (verdicts.CHANCE, "scan")):
-        parts.append(as_html(f"Its p is {TESTS[found.test].symbol}."))
     if found.kind == verdicts.CHANCE:
         parts.append("It does not show that there is no difference.")
     return " ".join([*parts, as_html(verdicts.under_verdict(analysis, pair))])
@@ -164,9 +160,14 @@ def _remedies(session: Session, notes: list[str]) -> None:
         return
     with st.container(horizontal=True):
         for label, remedy in remedies.items():
-            if st.button(label):
-                session.derive(partial(mended, remedy=remedy))
-                st.rerun()
+            st.button(label, on_click=_mend, args=(session, session.view, remedy))
+
+
+def _mend(session: Session, view: int, remedy: Remedy) -> None:
+    """A callback, so that the click counts even if a timed redraw cuts its run short."""
+    if view == session.view:
+        session.derive(partial(mended, remedy=remedy))
+    st.rerun()
 
 
 def _other_notes(analysis: Analysis, pair: PairResult, shown: list[str]) -> list[str]:
@@ -176,7 +177,7 @@ def _other_notes(analysis: Analysis, pair: PairResult, shown: list[str]) -> list
         lines.append(
             f"For smoothed or modelled estimates, test for a step: {verdicts.stated('p_spatial', spatial)}{adjusted}."
         )
-    if scan.pvalue is not None and not analysis.dataset.is_modelled:
+    if scan.pvalue is not None and verdicts.answer(analysis, pair).test == "selective":
         interval = f"{percent(analysis.settings.level)} interval {wording.interval_text(analysis, scan)}"
         lines.append(f"Allowing for any way of picking, {verdicts.stated('p_scan', scan)} ({interval}).")
     notes = [*qualifiers.warnings(analysis), *qualifiers.remarks(analysis, pair)]
@@ -185,29 +186,4 @@ def _other_notes(analysis: Analysis, pair: PairResult, shown: list[str]) -> list
 
 def _fold(lines: list[str], label: str) -> str:
     fold = f'<details class="gfl-small"><summary>{label}</summary>'
-    return f"{fold}{bullets(map(on_page, lines))}</details>" * bool(lines)
-
-
-def _adjusted(analysis: Analysis, pair: PairResult) -> str:
-    """Where p_B alone would tell another story than the verdict."""
-    is_small = pair.selective.pvalue <= 1 - analysis.settings.level
-    if not is_small or pair.n_pairs == 1 or verdicts.answer(analysis, pair).kind in ("", verdicts.DIFFERS):
-        return ""
-    shown = markup(wording.pvalue_text(pair.selective, pair.n_pairs))
-    return f'<p class="gfl-small">As one of {pair.n_pairs:,} comparisons: <b>{shown}</b></p>'
-
-
-def _card(analysis: Analysis, pair: PairResult, name: str, notes: list[str]) -> str:
-    test, meaning = pair.tests[name], wording.test_meaning(analysis, name)
-    label = counted(len(notes), "note")
-    if notes and wording.disagreement(analysis, pair):
-        label = f"p and interval disagree: {label}"
-    return (
-        f'<div class="gfl-test {name}" style="--color: {TEST_COLORS[name]}" title="{meaning}">'
-        f'<p class="name">{as_html(TEST_LABELS[name])}</p>'
-        f'<p class="verdict">{wording.standing(name, test)}</p>'
-        f'<p class="pvalue">{markup(wording.pvalue_text(test))}</p>'
-        f'<p class="interval"><span class="gfl-small">{percent(analysis.settings.level)} interval</span> '
-        f"<span>{markup(wording.interval_text(analysis, test))}</span></p>"
-        f"{_adjusted(analysis, pair) * (name == 'selective')}{_fold(notes, label)}</div>"
-    )
+    return f"{fold}{bullets(map(on_page, lines))}</details>" if lines else ""

@@ -98,7 +98,7 @@ def _could_show(session: Session, figure: str, part: str) -> bool:
     on_the_map = {
         "pair": analysis.pair is not None and figure != "summary",
         "uncertain": False,
-        "links": bool(len(analysis.dataset.bridges)),
+        "links": False,
     }
     return part not in on_the_map or (figure in _WITH_REGIONS and on_the_map[part])
 
@@ -112,8 +112,11 @@ def preview(session: Session) -> None:
 
     downloads = st.container(horizontal=True, vertical_alignment="center")
     with downloads:
-        for suffix in FORMATS:
-            button(analysis, f"{name}.{suffix}", suffix.upper(), "primary")
+        suffix = session.entry("figure_format", FORMATS[0])
+        button(analysis, f"{name}.{suffix.value}", "Download the figure", "primary")
+        widgets.segments(
+            "Format", {each: each.upper() for each in FORMATS}, suffix, label_visibility="collapsed"
+        )
     with st.container(key="preview"), st.spinner("Drawing…"):
         shown: Preview = session.latest("preview", draw, name, layout)
         with st.container(border=True, width=round(_PIXELS_A_MM * layout.width) + 32):

@@ -4,9 +4,9 @@ import streamlit as st
 
 from gfl.analysis import wording
 from gfl.export import provenance
-from gfl.export.files import ARCHIVE, prepare
+from gfl.export.files import ARCHIVE, is_of_method, prepare
 from gfl.export.methods import with_references
-from gfl.ui import page
+from gfl.ui import page, widgets
 from gfl.ui.downloads import button
 from gfl.ui.explore import pairs_view
 from gfl.ui.page import live
@@ -14,21 +14,20 @@ from gfl.ui.session import Session
 from gfl.ui.tasks import family_job
 from gfl.ui.text import copyable, heading, small_print
 
-_GROUPS = {
-    "Keep or share": {"analysis.gfl": "Saved analysis (.gfl)", "report.html": "Report (HTML)"},
-    "Tables": {
-        "results.xlsx": "All (Excel)",
-        "regions.csv": "Regions (CSV)",
-        "pairs.csv": "Pairs (CSV)",
-        "pairs.tex": "Tables (LaTeX)",
-        "areas.csv": "Areas (CSV)",
-        "stability.csv": "Stability (CSV)",
-    },
-    "Map layers": {
-        "layers.gpkg": "GeoPackage",
-        "areas.geojson": "Areas (GeoJSON)",
-        "regions.geojson": "Regions (GeoJSON)",
-    },
+_OTHER_FILES = {
+    "results.xlsx": "All tables (Excel)",
+    "report.html": "Report (HTML)",
+    "regions.csv": "Regions (CSV)",
+    "pairs.csv": "Pairs (CSV)",
+    "areas.csv": "Areas (CSV)",
+    "stability.csv": "Stability (CSV)",
+    "pairs.tex": "Tables (LaTeX)",
+    "layers.gpkg": "Map layers (GeoPackage)",
+    "areas.geojson": "Areas (GeoJSON)",
+    "regions.geojson": "Regions (GeoJSON)",
+    "methods.txt": "Methods (text)",
+    "citations.bib": "References (BibTeX)",
+    "citations.txt": "How to cite gfl",
 }
 
 
@@ -52,11 +51,11 @@ def status(session: Session) -> None:
 
 def other_files(session: Session) -> None:
     button(session.analysis, ARCHIVE, "Download all (zip)")
-    for title, files in _GROUPS.items():
-        heading(title)
-        with st.container(horizontal=True, gap="xsmall"):
-            for name, label in files.items():
-                button(session.analysis, name, label)
+    button(session.analysis, "analysis.gfl", "Saved analysis (.gfl)")
+    offered = {name: label for name, label in _OTHER_FILES.items() if is_of_method(session.analysis, name)}
+    chosen = session.entry("other_file", next(iter(offered)), list(offered))
+    widgets.select("Another file", offered, chosen)
+    button(session.analysis, chosen.value, "Download it")
 
 
 def open_saved(session: Session) -> None:
@@ -75,10 +74,6 @@ def methods(session: Session) -> None:
 
     with st.spinner("Writing…"):
         copyable("Methods paragraph", session.latest("methods", write))
-    with st.container(horizontal=True):
-        button(analysis, "methods.txt", "Methods (text)")
-        button(analysis, "citations.bib", "References (BibTeX)")
-        button(analysis, "citations.txt", "How to cite gfl")
 
 
 def repeat(session: Session) -> None:

@@ -10,6 +10,7 @@ import streamlit as st
 from gfl.analysis import wording
 from gfl.analysis.jobs import Job
 from gfl.analysis.wording import as_html
+from gfl.core.contrast import ordered
 from gfl.core.path.search import EXACT_UP_TO
 from gfl.core.rule import METHODS, Rule, method_of
 from gfl.errors import InputError
@@ -17,6 +18,7 @@ from gfl.export.study import STUDY_FILES, study_file
 from gfl.figures.plots import plots_of, study_caption
 from gfl.figures.screen.study import on_screen
 from gfl.simulate import DESIGNS, Design, Study, StudyResult, design_of, paper_design, run_study
+from gfl.simulate.designs import plants_all_regions
 from gfl.simulate.noise import NOISE_KINDS
 from gfl.ui import widgets
 from gfl.ui.explore.controls import STOPS
@@ -38,7 +40,8 @@ _FIRST_VALUES = {
 _FILES = ("Summary (CSV)", "Every draw (CSV)", "Figure (PNG)", "Figure (SVG)", "Figure (PDF)")
 
 
-def controls(session: Session) -> None:
+def controls(session: Session) -> object:
+    """Returns all that a study would depend on, or None if there can be none."""
     analysis = session.analysis
 
     def entered(
@@ -53,7 +56,7 @@ def controls(session: Session) -> None:
         is_mine = name == _MINE
         if is_mine and analysis.fit.is_in_time:
             small_print("A study cannot try flare-ups. Choose another design, or another method on Explore.")
-            return
+            return None
         rule: dict[str, Any] = {}
         design = design_of(analysis) if is_mine else paper_design(name)
         if not is_mine:
@@ -89,12 +92,16 @@ def controls(session: Session) -> None:
         is_started = st.button("Run", type="primary", disabled=_is_running(session))
     if is_mine:
         planted = "Its regions are planted as the truth, scaled so that the chosen pair differs by each size"
+        if analysis.pair and not plants_all_regions(analysis):
+            planted = f"Region {ordered(analysis.pair)[0]} alone is planted as the truth, raised by each size"
         planted += " on the log scale" * design.log
         slow = " On a map this large, each draw takes some seconds." * (not analysis.is_small)
         small_print(
             f"{design.title}: {wording.plain_rule_text(analysis)}, with noise of size {analysis.noise.value:.3g}. "
             f"{planted if analysis.pair else 'It has one region, so only pure noise is drawn'}.{slow}"
         )
+    own = (id(analysis.dataset), analysis.settings, analysis.pair) if is_mine else None
+    settings = (name, own, rule, noise_kind, sigma, deltas, draws, seed, analysis.settings.level)
     if is_started:
         try:
             chosen, level = Rule(**rule) if rule else None, analysis.settings.level
@@ -105,7 +112,9 @@ def controls(session: Session) -> None:
         except InputError as error:
             st.error(plain(error.note.plain))
         else:
+            session.workspace.inputs["study_settings"] = settings
             st.rerun()
+    return settings
 
 
 def _usual_draws(design: Design) -> int:
@@ -139,10 +148,13 @@ def _start(session: Session, study: Study) -> None:
         workspace.keep()
 
 
-def results(session: Session) -> None:
+def results(session: Session, settings: object = None) -> None:
     job, inputs = session.workspace.study, session.workspace.inputs
     if job is None:
         st.info("Press Run. On a small map, a study of this size takes about ten seconds.")
+        return
+    if not job.running and settings != inputs.get("study_settings"):
+        st.info("Press Run for these settings. The last study's results come back with its own settings.")
         return
 
     def draw() -> None:

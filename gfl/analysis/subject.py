@@ -1,0 +1,106 @@
+"""What was measured, and adjusted for what: the parts of a value's name, with the user's words in place of ours."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from gfl.geo.dataset import Dataset
+from gfl.phrases import in_words
+
+OVER_EXPECTED = "observed over expected"
+_CLAUSE = re.compile(rf", (?=adjusted for |as a ratio to |change since |{OVER_EXPECTED})")
+_RATE = re.compile(r" per [\d,]+\b.*")
+_YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
+_SAYS_NOTHING = re.compile(
+    r"(?i)\W*(.{0,2}|values?|counts?|number|num|total|obs|observed|data|rate|estimate|#?\d+)"
+)
+# These keep their capital inside a sentence.
+_EPONYMS = {"Lyme", "Zika", "Ebola", "Hodgkin", "Alzheimer", "Parkinson", "Crohn", "West", "Kawasaki", "Down"}
+
+
+class Subject(NamedTuple):
+    """``name`` and ``rate`` are such as "Deaths" and " per 1,000", and ``clauses`` such as "adjusted for age"."""
+
+    name: str
+    rate: str
+    clauses: tuple[str, ...]
+    period: str
+    is_given: bool
+
+    @property
+    def says_nothing(self) -> bool:
+        """Whether it is a heading such as ``y``, which only the user can explain."""
+        return not self.is_given and bool(_SAYS_NOTHING.fullmatch(self.name))
+
+    @property
+    def adjusted_for(self) -> str:
+        return in_words(
+            each.removeprefix("adjusted for ") for each in self.clauses if each.startswith("adjusted")
+        )
+
+    def label(self, unit: str = "") -> str:
+        """A ratio to what was expected has no unit."""
+        has_unit = unit and OVER_EXPECTED not in self.clauses
+        return ", ".join([f"{self.name} ({unit})" if has_unit else self.name + self.rate, *self.clauses])
+
+    def events(self, count: str) -> str:
+        """The noun that follows a count."""
+        usual = (re.findall("death|case", self.name.lower()) or ["event"])[0]
+        is_plural = bool(re.fullmatch(r"[^()]*[a-z]s( (of|from|among|in|with) .*)?", self.name))
+        if is_plural and count != "1" and not self.says_nothing:
+            return _inside_a_sentence(self.name if self.is_given else self.name.replace("_", " "))
+        noun = usual if count == "1" else f"{usual}s"
+        return f"{noun} ({self.name})" if self.is_given else noun
+
+
+def subject_of(dataset: Dataset, given: str = "") -> Subject:
+    """``given`` is the user's name for the value. It replaces the column's, and keeps what was done to it."""
+    name, *clauses = _CLAUSE.split(dataset.value_name)
+    if name.lower() == OVER_EXPECTED and given:
+        clauses.append(OVER_EXPECTED)
+    period = dataset.period
+    if (
+        _YEAR.fullmatch(name) and dataset.title_is_file
+    ):  # A column for each year leaves the rest to the file's name.
+        name, period = capitalised(dataset.title.replace("_", " ")), period or name
+    rate = found[0] if dataset.has_counts and (found := _RATE.search(name)) else ""
+    if given and (own := _RATE.search(given)):
+        name, rate = given, own[0]
+    name = (given or name).removesuffix(rate)
+    return Subject(capitalised(name) if given else name, rate, tuple(clauses), period, bool(given))
+
+
+def capitalised(text: str) -> str:
+    """
+    >>> capitalised("lung cancer deaths"), capitalised("pH"), capitalised("pm_10")
+    ('Lung cancer deaths', 'pH', 'pm_10')
+    """
+    return text[0].upper() + text[1:] if re.match(r"[a-z]{2,}( |,|$)", text) else text
+
+
+def _inside_a_sentence(text: str) -> str:
+    first = re.match(r"[A-Z][a-z]+(?= |$)", text)
+    return text[0].lower() + text[1:] if first and first[0] not in _EPONYMS else text
+
+
+def during(period: str) -> str:
+    """
+    >>> [during(period) for period in ("2018", "1968 to 1988", "8 November 2001", "")]
+    ['in 2018', 'from 1968 to 1988', 'on 8 November 2001', '']
+    """
+    if not period:
+        return ""
+    return (
+        f"{'from' if ' to ' in period else 'on' if re.match(r'[0-9]{1,2} [A-Z]', period) else 'in'} {period}"
+    )
+
+
+def opening(*circumstances: str) -> str:
+    """The start of a sentence about a region.
+
+    >>> opening("in Ohio", "in 1970"), opening("", "")
+    ('In Ohio in 1970, region', 'Region')
+    """
+    words = " ".join(filter(None, circumstances))
+    return f"{capitalised(words)}, region" if words else "Region"

@@ -1,0 +1,38 @@
+"""``gfl analyze --help``: examples, and the flags that most analyses need."""
+
+SHORT_HELP = """\
+usage: gfl analyze [MAP [TABLE]] [options]
+
+Find regions or hot spots, and say whether they are really higher.
+
+examples:
+  gfl analyze --example sids --method spots
+  gfl analyze map.shp cases.csv --count cases --population people --method spots --out results
+  gfl analyze counties.csv --value rate --method merge --regions 5
+  gfl analyze dated_cases.csv --count cases --method flares --by week
+  gfl analyze --example overdose --steps 30 --pair 2 4
+
+MAP is a shapefile, GeoJSON or the like, or a saved analysis. A table of US states,
+US counties or countries needs no map.
+
+the data:
+  --value COL        the column to analyse
+  --count COL        or the column of events,
+  --population COL   with that of the people at risk
+  --strata COL       adjust for this column, such as age; may be repeated
+  --where COL=VALUE  use only these rows
+  --by UNIT          group dates by day, week, month, quarter or year
+
+the regions:
+  --method NAME      spots (hot spots), flares (in space and time), merge (the whole
+                     map in L regions), or path (the graph fused lasso; the default)
+  --regions L        the number of regions, for merge or path
+  --steps K          or the number of steps, for path
+  --pair A B         the comparison to report: two regions, or one and 'rest'
+
+the output:
+  --out DIR          write every figure and table to this folder
+  --json             print the results as JSON
+
+--help-all lists every option. 'gfl check MAP TABLE' shows how the files are read.
+"""

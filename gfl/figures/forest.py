@@ -1,0 +1,73 @@
+"""The paper's tests of one comparison, and the one to report, on one axis."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gfl.analysis import Analysis, wording
+from gfl.analysis.qualifiers import NOT_SEARCHED, status
+from gfl.analysis.units import format_interval
+from gfl.analysis.verdicts import answer
+from gfl.core.catalogue import TESTS
+from gfl.core.results import PairResult
+from gfl.core.support.sets import Interval
+
+_ROOM = 0.6  # beyond the narrow intervals, for the wide ones, as a share of the axis
+
+
+class Row(NamedTuple):
+    """``interval`` is None while there is none."""
+
+    test: str
+    label: str
+    pvalue: str
+    interval: Interval | None
+    interval_text: str
+    standing: str
+    is_reported: bool = False
+
+
+class Forest(NamedTuple):
+    """The axis runs from ``low`` to ``high`` on the scale of `Analysis.size_of`, on which ``size`` was seen."""
+
+    rows: list[Row]
+    size: float
+    low: float
+    high: float
+
+    def share_at(self, place: float) -> float:
+        return float(np.clip((place - self.low) / (self.high - self.low), 0, 1))
+
+
+def forest_of(analysis: Analysis, pair: PairResult) -> Forest:
+    rows, is_searched = [], status(analysis, pair) != NOT_SEARCHED
+    for name, test in pair.tests.items():
+        interval = analysis.interval_of(test) if is_searched or name != "selective" else None
+        rows.append(_row(analysis, name, wording.pvalue_text(test), interval, wording.standing(name, test)))
+    if (found := answer(analysis, pair)).kind:
+        row = _row(
+            analysis, found.test, found.shown, found.interval if found.has_interval else None, "Reported"
+        )
+        label = f"Adj. {row.label}" if pair.times(found.test) > 1 else row.label
+        # p_B alone keeps its row, since its usual interval is not the one that agrees with it.
+        rows.append(row._replace(label=label, is_reported=True))
+    size = analysis.size_of(pair)
+    return Forest(rows, size, *_axis(rows, size))
+
+
+def _row(analysis: Analysis, test: str, pvalue: str, interval: Interval | None, standing: str) -> Row:
+    text = "" if interval is None else format_interval(interval, analysis.is_ratio)
+    return Row(test, TESTS[test].symbol, pvalue, interval, text, standing)
+
+
+def _axis(rows: list[Row], size: float) -> Interval:
+    """It holds no difference and the naive interval, and as much of the others as is useful."""
+    held = [end for end in (0.0, size, *(rows[0].interval or ())) if math.isfinite(end)]
+    ends = [end for row in rows for end in row.interval or () if not math.isnan(end)]
+    low, high = min(held), max(held)
+    width = high - low or 1.0
+    low, high = max(min(low, *ends), low - _ROOM * width), min(max(high, *ends), high + _ROOM * width)
+    return low - 0.06 * width, high + 0.06 * width
