@@ -31,14 +31,15 @@ class Names:
     regions: dict[frozenset[str], str] = field(default_factory=dict)
     look: dict[str, Any] = field(default_factory=dict)
     drawn: tuple[frozenset[str], ...] = ()
+    period: str = ""
 
     def __bool__(self) -> bool:
-        return bool(self.title or self.value or self.unit or self.regions or self.look or self.drawn)
+        return any(vars(self).values())
 
     @property
     def state(self) -> object:
         """Changes whenever a name does."""
-        return self.title, self.value, self.unit, frozenset(self.regions.items())
+        return self.title, self.value, self.unit, self.period, frozenset(self.regions.items())
 
 
 class Named:
@@ -55,8 +56,12 @@ class Named:
         title: str | None = None,
         value: str | None = None,
         unit: str | None = None,
+        period: str | None = None,
     ) -> None:
-        """Name some regions by their numbers, the data, or the value and its unit. Empty text takes a name back."""
+        """Name some regions by their numbers, the data, the value, its unit or its period.
+
+        Empty text takes a name back. Data that have a period of their own keep it.
+        """
         for region in regions or ():
             if whole_number("A region's number", region, least=1) > self.fit.n_regions:
                 raise InputError(
@@ -66,7 +71,7 @@ class Named:
             self.region_keys[int(region) - 1]: one_line(name) for region, name in (regions or {}).items()
         }
         self.names.regions = {keys: name for keys, name in (self.names.regions | given).items() if name}
-        for name, text in (("title", title), ("value", value), ("unit", unit)):
+        for name, text in (("title", title), ("value", value), ("unit", unit), ("period", period)):
             if text is not None:
                 setattr(self.names, name, one_line(text))
 
@@ -80,7 +85,7 @@ class Named:
 
     @property
     def measured(self) -> Subject:
-        return subject_of(self.dataset, self.names.value)
+        return subject_of(self.dataset, self.names.value, self.names.period)
 
     @property
     def subject(self) -> str:

@@ -38,8 +38,8 @@ def why_no_flares(dataset: Dataset) -> InputError | None:
 
 
 def has_only_dated_events(dataset: Dataset) -> bool:
-    """With no populations, every method but flare-ups would mostly show where people live."""
-    if not dataset.is_raw_counts or dataset.timeline is None or why_no_flares(dataset):
+    """Without populations, other methods mostly show where people live. Of counted points, that may be wanted."""
+    if not dataset.is_raw_counts or dataset.has_counts or dataset.timeline is None or why_no_flares(dataset):
         return False
     return dataset.timeline.stop - dataset.timeline.start >= FEWEST_PERIODS
 

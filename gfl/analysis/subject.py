@@ -54,7 +54,7 @@ class Subject(NamedTuple):
         return f"{noun} ({self.name})" if self.is_given else noun
 
 
-def subject_of(dataset: Dataset, given: str = "") -> Subject:
+def subject_of(dataset: Dataset, given: str = "", given_period: str = "") -> Subject:
     """``given`` is the user's name for the value. It replaces the column's, and keeps what was done to it."""
     name, *clauses = _CLAUSE.split(dataset.value_name)
     if name.lower() == OVER_EXPECTED and given:
@@ -68,7 +68,13 @@ def subject_of(dataset: Dataset, given: str = "") -> Subject:
     if given and (own := _RATE.search(given)):
         name, rate = given, own[0]
     name = (given or name).removesuffix(rate)
-    return Subject(capitalised(name) if given else name, rate, tuple(clauses), period, bool(given))
+    return Subject(
+        name if "_" in name or len(name) < 3 else capitalised(name),
+        rate,
+        tuple(clauses),
+        period or given_period,
+        bool(given),
+    )
 
 
 def capitalised(text: str) -> str:

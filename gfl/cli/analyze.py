@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--axis-label", metavar="TEXT", help="the label under the intervals")
     group.add_argument("--value-name", metavar="TEXT", help="what to call the value")
     group.add_argument("--unit", metavar="TEXT", help="its unit, such as 'per 100,000'")
+    group.add_argument("--period", metavar="TEXT", help="when the data are from, if they do not say")
     group.add_argument(
         "--region-name",
         nargs=2,
@@ -98,7 +99,13 @@ def _name(analysis: Analysis, args: argparse.Namespace) -> None:
     regions: dict[Any, str] = {
         number_or_word(region): name for region, name in given.get("region_name") or ()
     }
-    analysis.rename(regions, title=args.title or None, value=given.get("value_name"), unit=given.get("unit"))
+    analysis.rename(
+        regions,
+        title=args.title or None,
+        value=given.get("value_name"),
+        unit=given.get("unit"),
+        period=given.get("period"),
+    )
     look = ({} if given.get("reset") else analysis.names.look) | terminal.look_from(args)
     analysis.names.look = Layout(**look | ({"title": None} if args.title else {})).chosen()
     if note := analysis.unused_names_note:

@@ -138,7 +138,7 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
         "regions": [keys[members].tolist() for members in fit.regions],
         "region_names": analysis.region_names,
         "region_table": region_table,
-        "period": analysis.dataset.period,
+        "period": analysis.measured.period,
         "pair": analysis.pair,
         "pairs": [_pair_json(analysis, pair) for pair in pairs],
         "assumptions": {name: asdict(check) | {"fails": check.fails} for name, check in checks.items()},

@@ -69,7 +69,7 @@ def _figure_flags(analysis: Analysis) -> Iterator[str]:
 
 def _names(analysis: Analysis) -> dict[str, str]:
     names = analysis.names
-    given = {"title": names.title, "value_name": names.value, "unit": names.unit}
+    given = {"title": names.title, "value_name": names.value, "unit": names.unit, "period": names.period}
     return {keyword: text for keyword, text in given.items() if text}
 
 

@@ -226,7 +226,9 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
         frozenset(map(str, each["keys"])): str(each["name"]) for each in names["regions"]
     }
     analysis.names.look = Layout(**names["look"]).chosen()
-    analysis.rename(title=names["title"], value=names["value"], unit=names["unit"])
+    analysis.rename(
+        title=names["title"], value=names["value"], unit=names["unit"], period=names.get("period")
+    )
     if analysis.fit.labels.tolist() != manifest["labels"]:
         analysis.extra_notes = (
             "These data give other regions than the saved file lists, so all was computed afresh.",
@@ -271,6 +273,7 @@ def _names_to_json(names: Names) -> dict[str, Any]:
         "title": names.title,
         "value": names.value,
         "unit": names.unit,
+        "period": names.period,
         "regions": regions,
         "look": names.look,
         "drawn": list(map(sorted, names.drawn)),

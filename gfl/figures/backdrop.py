@@ -21,7 +21,7 @@ from gfl.geo.maps.gazetteer import kilometres_across, sampled_places, surroundin
 TOWNS_CREDIT = "Towns are from GeoNames (CC BY 4.0)."
 _WIDEST = 3000  # kilometres. A larger map is known by its outline, and has no one scale.
 _NARROWEST_FOR_LAND = 120  # kilometres. On a smaller map the built-in borders would be visibly wrong.
-_MOST_TOWNS, _MOST_TRIED = 6, 300
+_MOST_TOWNS, _MOST_TRIED = 6, 30
 _LETTER = 0.5  # of a line's height
 
 
@@ -105,13 +105,16 @@ def _scale(dataset: Dataset, places: Floats) -> tuple[float, str]:
 
 def towns_with_room(dataset: Dataset, line: float, frame: Box, taken: Sequence[Any] = ()) -> list[Town]:
     """A few whose names, ``line`` tall and just above them, stay in the frame and clear of what is ``taken``."""
-    shown, taken = list[Town](), list(taken)
+    shown, claimed = list[Town](), list[Any]()
     for town in backdrop_of(dataset).towns:
         half = _LETTER * line * len(town.name) / 2
         name = shapely.box(town.x - half, town.y - line / 4, town.x + half, town.y + 1.3 * line)
-        if shapely.box(*frame).contains(name) and not shapely.intersects(name, taken).any():
+        if shapely.box(*frame).contains(name) and not shapely.intersects(name, [*taken, *claimed]).any():
             shown.append(town)
-            taken.append(name.buffer(SPAN / 14))
+        if not shapely.intersects(
+            name, claimed
+        ).any():  # A suburb must not stand in for a city that had no room.
+            claimed.append(name.buffer(SPAN / 14))
         if len(shown) == _MOST_TOWNS:
             break
     return shown

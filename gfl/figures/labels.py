@@ -124,7 +124,11 @@ def region_labels(analysis: Analysis, radius: float) -> list[Label]:
         if core.region in chosen and not (rest := _without(chosen[core.region], shape)).is_empty:
             chosen[core.region] = rest
     # On the ground, or where there are no data, a number cannot be taken for a neighbour's.
-    land = [shape for region, shape in enumerate(outlines, 1) if region != analysis.fit.background]
+    land = [
+        shape
+        for region, shape in enumerate(outlines, 1)
+        if region != analysis.fit.background or drawing.has_dots
+    ]
     insets = [shapely.box(*inset).exterior for inset in drawing.insets]
     return place_labels(chosen, radius, drawing.frame, [*land, *insets])
 

@@ -45,6 +45,7 @@ def analyze(
     title: str | None = None,
     value_name: str | None = None,
     unit: str | None = None,
+    period: str | None = None,
     region_names: Mapping[int, str] | None = None,
     reset: bool = False,
     draw: Sequence[Sequence[str]] | None = None,
@@ -111,7 +112,7 @@ def analyze(
             analysis = begun(dataset, _settings(dataset, method, given), draw)
         if pair is not None:
             analysis.choose(*pair)
-        analysis.rename(region_names, title=title, value=value_name, unit=unit)
+        analysis.rename(region_names, title=title, value=value_name, unit=unit, period=period)
         return Result(analysis, data.copy() if isinstance(data, GeoDataFrame) else None, rows)
 
 

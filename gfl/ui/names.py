@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from gfl.analysis.subject import subject_of
 from gfl.ui import widgets
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
@@ -11,11 +12,13 @@ _AT_A_TIME = 12
 
 def of_the_data(session: Session) -> None:
     analysis = session.analysis
-    boxes = (
+    boxes = [
         ("title", "Title", analysis.title),
-        ("value", "The value's name", analysis.dataset.value_name),
+        ("value", "The value's name", subject_of(analysis.dataset).name),
         ("unit", "Its unit", "Such as per 100,000"),
-    )
+    ]
+    if not subject_of(analysis.dataset).period:
+        boxes.append(("period", "When it is from", "Such as 2006 to 2012"))
 
     def rename(field: str, text: str) -> None:
         session.rename(None, **{field: text})

@@ -152,11 +152,13 @@ class Session:
         return time.monotonic() < self.seen_at + _PATIENCE
 
     def use_dataset(self, dataset: Dataset) -> None:
-        settings = starting_settings(dataset)
-        self.request(
-            lambda _: self._analysed(ready_for(dataset, settings, is_waited_for=True), settings, None),
-            is_other_data=True,
-        )
+        def start(_: Analysis | None) -> Analysis:
+            settings = starting_settings(dataset)
+            if (ready := ready_for(dataset, settings, is_waited_for=True)) is dataset:
+                return self._analysed(dataset, settings, None)
+            return Analysis(ready, settings, names=self.workspace.names_of(dataset))
+
+        self.request(start, is_other_data=True)
 
     def derive(self, make: Callable[[Analysis], Analysis]) -> None:
         """Request an analysis that follows from the latest one."""

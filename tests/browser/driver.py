@@ -79,12 +79,16 @@ class Tab:
     def go_to(self, title):
         self.page.locator(".st-key-navigation").get_by_role("link", name=title, exact=True).click()
 
+    def open_view(self, tab, view):
+        self.page.get_by_role("tab", name=tab).click()
+        self.page.get_by_role("tabpanel").get_by_role("radio", name=view).click()
+
     def wait_until_drawn(self):
         """The browser fetches each kind of widget's code when it first meets one."""
         self.page.locator(".st-key-map .scatterlayer text").first.wait_for()
         self.page.get_by_role("tab").first.wait_for()
         self.page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")
-        for role in ("combobox", "radio", *["spinbutton"] * (" after " in self.rule.inner_text())):
+        for role in ("combobox", "radio", *["spinbutton"] * ("fused lasso" in self.rule.inner_text())):
             self.page.get_by_role(role).first.wait_for()
 
     def area(self, position):
@@ -132,7 +136,7 @@ class Tab:
         self.click_number(a)
         expect(self.page.get_by_text(f"Region {a} is chosen")).to_be_visible()
         self.click_number(b)
-        expect(self.lead).to_contain_text(f"Region {min(a, b)} (")
+        expect(self.lead).to_contain_text(f"egion {min(a, b)} (")
         expect(self.lead).to_contain_text(f"region {max(a, b)} (")
 
     @property

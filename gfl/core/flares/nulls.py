@@ -38,6 +38,9 @@ def flare_scores(graph: Graph, history: History, reach: Reach, tau: float, numbe
 class FlareNull(Null):
     """With ``tau``, each area's rate varies by so much from period to period."""
 
+    # Large tables get few draws. A law that is fitted to 39 rejects 5.8% of the time at 5%, and with this 4.9%.
+    allowance = 3.0
+
     def __init__(
         self, graph: Graph, history: History, reach: Reach, draws: int | None, tau: float = 0.0
     ) -> None:

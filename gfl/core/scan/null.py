@@ -80,6 +80,7 @@ class Null:
     """
 
     doing = "Scanning pure noise on this map"
+    allowance = 0.0  # The fitted scale is widened by so many parts in the number of draws.
 
     def __init__(self, model: Model, draws: int | None = None) -> None:
         self.model = model
@@ -186,7 +187,7 @@ class Null:
         finite = best[np.isfinite(best)]
         if not self.is_fitted or len(finite) < 2 or np.ptp(finite) < _TIE:
             return best, None
-        scale = float(finite.std(ddof=1)) * math.sqrt(6) / math.pi
+        scale = float(finite.std(ddof=1)) * math.sqrt(6) / math.pi * (1 + self.allowance / self.draws)
         return best, (float(finite.mean()) - np.euler_gamma * scale, scale)
 
     def pvalue(self, score: float, look_for: str = "both") -> float:

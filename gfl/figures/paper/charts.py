@@ -159,7 +159,7 @@ def results_table(
         )
     names = [wrapped(name, room, font).splitlines() for name in table["Name"]]
     if is_stacked := any(
-        len(lines) > 2 or " ".join(lines) != name for lines, name in zip(names, table["Name"], strict=True)
+        len(lines) > 3 or " ".join(lines) != name for lines, name in zip(names, table["Name"], strict=True)
     ):
         # Each name has the whole width, and the numbers spread out under it.
         names = [[*wrapped(name, width - indent, font).splitlines(), ""] for name in table["Name"]]

@@ -74,7 +74,7 @@ def drawing_of(dataset: Dataset) -> Drawing:
 def _as_dots(cells: Drawing, dataset: Dataset) -> Drawing:
     sites = dataset.areas[["x", "y"]].to_numpy(dtype=float)
     is_drawn, dots = np.isfinite(sites).all(axis=1) & ~shapely.is_empty(cells.shapes), cells.shapes.copy()
-    radius = SPAN / np.clip(9 * np.sqrt(len(sites)), 60, 400)
+    radius = SPAN / np.clip(11 * np.sqrt(len(sites)), 70, 400)
     dots[is_drawn] = shapely.buffer(cells.place(shapely.points(sites[is_drawn])), radius, quad_segs=4)
     return Drawing(dots, (), cells.place, has_dots=True)
 

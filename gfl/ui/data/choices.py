@@ -8,6 +8,7 @@ import streamlit as st
 
 from gfl.analysis.subject import subject_of
 from gfl.geo.options import DataOptions
+from gfl.geo.report import Report
 from gfl.geo.tables.table import Table
 from gfl.phrases import one_line
 from gfl.ui import widgets
@@ -37,7 +38,8 @@ def show(session: Session, draft: Draft) -> None:
         _keys(draft, table)
         _value(draft, table)
         _row_filters(draft, table)
-    meaning = _meaning(session, draft)
+    with st.container(horizontal=True):
+        words = _ask_for_words(session, draft.report) if draft.report else {}
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         widgets.checkbox(
             "Take the log",
@@ -46,29 +48,30 @@ def show(session: Session, draft: Draft) -> None:
         )
         pressed = st.button("Find regions", type="primary", disabled=draft.report is None, width=170)
     if pressed and draft.report is not None:
-        if meaning:
-            session.workspace.names_of(draft.report.dataset).value = one_line(meaning)
+        for field, text in words.items():
+            setattr(session.workspace.names_of(draft.report.dataset), field, text)
         session.use_dataset(draft.report.dataset)
         explore(session)
 
 
-def _meaning(session: Session, draft: Draft) -> str:
-    """The sentence to report needs words for a column such as ``y``."""
-    with st.empty():
-        if draft.report is None:
-            return ""
-        dataset, is_of_rows = draft.report.dataset, draft.report.options.count_rows
-        if not ((subject := subject_of(dataset)).says_nothing or is_of_rows):
-            return ""
-        entry = session.entry("meaning", "", (dataset.title, subject.name))
-        counts = dataset.has_counts or dataset.is_raw_counts
+def _ask_for_words(session: Session, report: Report) -> dict[str, str]:
+    """The sentence to report must say what was measured and when, and a column such as ``y`` does not."""
+    dataset, subject, questions = report.dataset, subject_of(report.dataset), {}
+    example = "lung cancer deaths" if dataset.has_counts or dataset.is_raw_counts else "life expectancy"
+    if report.options.count_rows:
+        questions["value"] = "What are the rows?", example
+    elif subject.says_nothing:
+        questions["value"] = f"What is “{plain(subject.name)}”?", example
+    if not subject.period:
+        questions["period"] = "When is it from?", "2006 to 2012"
+    entries = {
+        field: session.entry(f"words_{field}", "", (dataset.title, subject.name)) for field in questions
+    }
+    for field, (question, answer) in questions.items():
         widgets.text(
-            "What are the rows?" if is_of_rows else f"What is “{plain(subject.name)}”?",
-            entry,
-            placeholder=f"Such as {'lung cancer deaths' if counts else 'life expectancy'}",
-            help="Your words go into the sentence to report, and the figures.",
+            question, entries[field], placeholder=f"Such as {answer}", help="For the sentence to report."
         )
-        return entry.value
+    return {field: one_line(entry.value) for field, entry in entries.items() if entry.value}
 
 
 def _layer_and_sheet(draft: Draft) -> None:
