@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from gfl.analysis.subject import inside_a_sentence
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -79,8 +80,8 @@ class Named:
     def title(self) -> str:
         usual = self.dataset.title
         if self.dataset.title_is_file:
-            usual = f"{self.fit.words.heading} {self.subject}"
-            usual = f"{usual}{',' if ',' in usual else ''} {self.whereabouts}" if self.whereabouts else usual
+            usual = f"{self.fit.words.heading} {inside_a_sentence(self.subject)}"
+            usual = f"{usual}{',' if ', ' in usual else ''} {self.whereabouts}" if self.whereabouts else usual
         return self.with_period(self.names.title or usual)
 
     @property

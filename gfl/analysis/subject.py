@@ -49,7 +49,7 @@ class Subject(NamedTuple):
         usual = (re.findall("death|case", self.name.lower()) or ["event"])[0]
         is_plural = bool(re.fullmatch(r"[^()]*[a-z]s( (of|from|among|in|with) .*)?", self.name))
         if is_plural and count != "1" and not self.says_nothing:
-            return _inside_a_sentence(self.name if self.is_given else self.name.replace("_", " "))
+            return inside_a_sentence(self.name if self.is_given else self.name.replace("_", " "))
         noun = usual if count == "1" else f"{usual}s"
         return f"{noun} ({self.name})" if self.is_given else noun
 
@@ -85,7 +85,7 @@ def capitalised(text: str) -> str:
     return text[0].upper() + text[1:] if re.match(r"[a-z]{2,}( |,|$)", text) else text
 
 
-def _inside_a_sentence(text: str) -> str:
+def inside_a_sentence(text: str) -> str:
     first = re.match(r"[A-Z][a-z]+(?= |$)", text)
     return text[0].lower() + text[1:] if first and first[0] not in _EPONYMS else text
 

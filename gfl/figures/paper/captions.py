@@ -86,7 +86,7 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
 def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     """Sentences in their order, of which the later ranks go first if it is too long."""
     dataset, view = analysis.dataset, analysis.at_finding()
-    value = "" if analysis.subject in title else f"“{analysis.value_label}” in "
+    value = "" if analysis.subject.lower() in title.lower() else f"“{analysis.value_label}” in "
     found = wording.plain_rule_text(analysis).lower()
     what = "observed and expected counts" if analysis.has_counts else series.kind_of_mean(dataset)
     ranked = [

@@ -158,7 +158,7 @@ def results_table(
             Name=[": ".join(filter(None, each)) for each in table[["Name", "When"]].to_numpy()]
         )
     names = [wrapped(name, room, font).splitlines() for name in table["Name"]]
-    if is_stacked := any(
+    if is_stacked := sum(map(len, names)) > 2.2 * len(names) or any(
         len(lines) > 3 or " ".join(lines) != name for lines, name in zip(names, table["Name"], strict=True)
     ):
         # Each name has the whole width, and the numbers spread out under it.

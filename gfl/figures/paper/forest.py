@@ -63,7 +63,7 @@ def tests_on_one_axis(
             if is_past:
                 axes.plot(edge, at, arrow, color=colour, ms=4, mew=0, clip_on=False)
     ticks, labels = axis_ticks(
-        forest.low, forest.high, analysis.is_ratio, most=max(2, int(room / line / 3.4))
+        forest.low, forest.high, analysis.is_ratio, most=max(3, int(room / line / 3.4))
     )
     axes.set_xticks(ticks, list(map(minus, labels)))
     axes.set(xlim=(forest.low, forest.high), ylim=(len(forest.rows) - 0.5, -0.5), yticks=[], facecolor="none")
