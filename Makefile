@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark requirements wheels
+.PHONY: run test lint docs benchmark requirements wheels
 
 run: .venv/installed
 	$(BIN)/gfl
@@ -17,6 +17,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Any warning fails it, and a broken link is one.
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
+	@echo "Open site/docs/index.html"
 
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.waiting

@@ -1,4 +1,7 @@
-"""Regions by the graph fused lasso, with p-values and intervals that stay valid."""
+"""Regions by the graph fused lasso, with p-values and intervals that stay valid.
+
+Start with `analyze` for maps and tables, or `fit` for arrays. What docs/api.rst lists is public, and all else is not.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -8,27 +11,44 @@ from gfl.locations import VERSION
 from gfl.moved import keep_old_paths
 
 if TYPE_CHECKING:
+    from gfl.core.added import Outcome
     from gfl.core.fit import Fit, fit
-    from gfl.core.flares.fit import FlaresFit
+    from gfl.core.flares.fit import Flare, FlaresFit
+    from gfl.core.given.fit import GivenFit
     from gfl.core.graph import Graph
     from gfl.core.jitter import jitter
     from gfl.core.merge.fit import MergedFit
+    from gfl.core.partition import Partition
     from gfl.core.path.search import Search
     from gfl.core.peaks.fit import ScanFit
     from gfl.core.results import AllPairs, PairResult, TestResult
-    from gfl.core.spots.fit import SpotsFit
+    from gfl.core.scan.spots import Spot
+    from gfl.core.scan_test import ScanTest
+    from gfl.core.spatial import SpatialResult
+    from gfl.core.spots.fit import Core, HotSpot, SpotsFit
     from gfl.notebook.analyze import analyze
+    from gfl.notebook.result import Result
 
 __all__ = [
     "AllPairs",
+    "Core",
     "Fit",
+    "Flare",
     "FlaresFit",
+    "GivenFit",
     "Graph",
+    "HotSpot",
     "InputError",
     "MergedFit",
+    "Outcome",
     "PairResult",
+    "Partition",
+    "Result",
     "ScanFit",
+    "ScanTest",
     "Search",
+    "SpatialResult",
+    "Spot",
     "SpotsFit",
     "TestResult",
     "analyze",
@@ -39,20 +59,27 @@ __version__ = VERSION
 
 # Loaded on first use, so that the command answers Ctrl-C before it has imported Numba.
 _HOMES = {
+    "core.added": ("Outcome",),
     "core.fit": ("Fit", "fit"),
-    "core.flares.fit": ("FlaresFit",),
+    "core.flares.fit": ("Flare", "FlaresFit"),
+    "core.given.fit": ("GivenFit",),
     "core.graph": ("Graph",),
     "core.jitter": ("jitter",),
     "core.merge.fit": ("MergedFit",),
-    "core.results": ("AllPairs", "PairResult", "TestResult"),
-    "core.peaks.fit": ("ScanFit",),
+    "core.partition": ("Partition",),
     "core.path.search": ("Search",),
-    "core.spots.fit": ("SpotsFit",),
+    "core.peaks.fit": ("ScanFit",),
+    "core.results": ("AllPairs", "PairResult", "TestResult"),
+    "core.scan.spots": ("Spot",),
+    "core.scan_test": ("ScanTest",),
+    "core.spatial": ("SpatialResult",),
+    "core.spots.fit": ("Core", "HotSpot", "SpotsFit"),
     "notebook.analyze": ("analyze",),
+    "notebook.result": ("Result",),
 }
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"gfl.{home}"), name)
@@ -66,4 +93,6 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
+if not TYPE_CHECKING:  # so that a checker still finds a misspelled name
+    __getattr__ = _load
 keep_old_paths()

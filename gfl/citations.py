@@ -31,8 +31,8 @@ class Work(NamedTuple):
         )
         return (
             f"{in_words(self.authors)} ({self.year}). {self.title}. {place}."
-            + f" doi:{self.doi}" * bool(self.doi)
-            + f" arXiv:{self.preprint}" * bool(self.preprint)
+            + (f" doi:{self.doi}" if self.doi else "")
+            + (f" arXiv:{self.preprint}" if self.preprint else "")
         )
 
 
@@ -112,7 +112,7 @@ WORKS = {
         "10.1080/01621459.2023.2270748",
     ),
     "rasines2023": Work(
-        ("Rasines, D. G.", "Young, G. A."),
+        ("García Rasines, D.", "Young, G. A."),
         2023,
         "Splitting strategies for post-selection inference",
         "Biometrika",

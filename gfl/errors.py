@@ -4,9 +4,23 @@ from gfl.notes import Note, Remedy
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the mend, and is fit to show to a user as it is.
+    """Bad input. It is a ``ValueError`` whose message names the cause and the mend, and is fit to show to a user.
 
-    ``note`` has it as data, with the options that bear on it.
+    Parameters
+    ----------
+    message : str
+        What is wrong, and what to do.
+    *remedies
+        The options that bear on it, which each front end names in its own way.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> try:
+    ...     gfl.Graph(2, [(0, 5)])
+    ... except gfl.InputError as error:
+    ...     print(error)
+    The edge (0, 5) names no area. Number areas from 0 to 1.
     """
 
     def __init__(self, message: str = "", *remedies: Remedy | str) -> None:

@@ -44,6 +44,7 @@ _MOVES = {
         "read_map": "maps.read maps.repair",
         "read_table": "tables.read tables.workbooks",
         "table": "tables.table",
+        "thrift": "cache",
         "text_rows": "tables.text",
         "uploads": "files.limits files.uploads files.archives files.roles",
     },

@@ -60,7 +60,7 @@ class Note(str):
             for each in remedies
             if each
         )
-        plain = _WARNING_START * (kind == WARNING) + f"{fact} {advice}".strip()
+        plain = (_WARNING_START if kind == WARNING else "") + f"{fact} {advice}".strip()
         note = super().__new__(cls, _with_remedies(plain, given, Remedy.as_flag))
         note.fact, note.advice, note.kind, note.remedies = fact, advice, kind, given
         return note
@@ -71,7 +71,7 @@ class Note(str):
     @property
     def plain(self) -> str:
         """For a page, which has its own controls."""
-        return _WARNING_START * (self.kind == WARNING) + f"{self.fact} {self.advice}".strip()
+        return (_WARNING_START if self.kind == WARNING else "") + f"{self.fact} {self.advice}".strip()
 
     def worded(self, word: Callable[[Remedy], str]) -> str:
         return _with_remedies(self.plain, self.remedies, word)
@@ -97,7 +97,9 @@ def _with_remedies(text: str, remedies: tuple[Remedy, ...], word: Callable[[Reme
     if not remedies:
         return text
     ways = (" ".join(map(word, (remedy, *remedy.also))) for remedy in remedies)
-    return f"{text.removesuffix('.')} ({', '.join(dict.fromkeys(ways))})" + "." * text.endswith(".")
+    return f"{text.removesuffix('.')} ({', '.join(dict.fromkeys(ways))})" + (
+        "." if text.endswith(".") else ""
+    )
 
 
 def as_note(line: object) -> Note:
@@ -113,7 +115,7 @@ def on_page(line: object) -> str:
 def fact_in(line: str) -> str:
     """For a paper's reader, who needs no advice."""
     note = as_note(line)
-    return _WARNING_START * (note.kind == WARNING) + note.fact
+    return (_WARNING_START if note.kind == WARNING else "") + note.fact
 
 
 def facts_in(lines: Iterable[str]) -> list[str]:

@@ -19,6 +19,7 @@ from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.progress import report
 from gfl.core.support.threads import never
 from gfl.errors import InputError
+from gfl.phrases import in_words
 
 DRAWS = 59
 _LEAST_FREEDOM = 10
@@ -103,10 +104,9 @@ class Assumptions:
             "p-values are likely too small" if "correlation" in failed else "p-values may be too small"
         )
         where = "" if "correlation" in failed else " for small or noisy regions"
-        answer = " p_spatial allows for noise that neighbours share." * ("correlation" in failed)
-        *others, last = (faults[name] for name in failed)
+        answer = " p_spatial allows for noise that neighbours share." if "correlation" in failed else ""
         return (
-            f"The residuals are {', '.join(others)}{' and ' * bool(others)}{last}, so {consequence}{where}."
+            f"The residuals are {in_words(faults[name] for name in failed)}, so {consequence}{where}."
         ) + answer
 
 

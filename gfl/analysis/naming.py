@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from gfl.analysis.subject import inside_a_sentence
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from gfl.analysis.places import place_names
-from gfl.analysis.subject import OVER_EXPECTED, Subject, subject_of
+from gfl.analysis.subject import OVER_EXPECTED, Subject, inside_a_sentence, subject_of
 from gfl.core.contrast import REST, Side
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError

@@ -61,7 +61,7 @@ def _on_the_noise(analysis: Analysis) -> list[str]:
             )
         )
     if "spread" in found.failed:
-        logs = ", or take logs" * (not analysis.dataset.log)
+        logs = ", or take logs" if not analysis.dataset.log else ""
         step = "Give each area's" if analysis.dataset.se is None else "Check each area's"
         lines.append(
             Note(
@@ -93,7 +93,7 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
     if found.test == "selective" and found.kind == PROBABLY:
         lines += [
             *_on_the_noise(analysis),
-            *[advice(analysis)] * has_shared_noise(analysis),
+            *([advice(analysis)] if has_shared_noise(analysis) else []),
             analysis.noise.note,
         ]
     if found.kind == CHANCE and analysis.fit.sizes[pair.a - 1] == 1 and analysis.noise.method != "given":
@@ -197,4 +197,4 @@ def of_table(analysis: Analysis, pairs: list[PairResult]) -> list[str]:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:12]) + f" and {len(names) - 12:,} more pairs" * (len(names) > 12)
+    return ", ".join(names[:12]) + (f" and {len(names) - 12:,} more pairs" if len(names) > 12 else "")

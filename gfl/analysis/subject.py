@@ -27,6 +27,7 @@ class Subject(NamedTuple):
     clauses: tuple[str, ...]
     period: str
     is_given: bool
+    noun: str  # "death", "case" or "event"
 
     @property
     def says_nothing(self) -> bool:
@@ -46,11 +47,10 @@ class Subject(NamedTuple):
 
     def events(self, count: str) -> str:
         """The noun that follows a count."""
-        usual = (re.findall("death|case", self.name.lower()) or ["event"])[0]
         is_plural = bool(re.fullmatch(r"[^()]*[a-z]s( (of|from|among|in|with) .*)?", self.name))
         if is_plural and count != "1" and not self.says_nothing:
             return inside_a_sentence(self.name if self.is_given else self.name.replace("_", " "))
-        noun = usual if count == "1" else f"{usual}s"
+        noun = self.noun if count == "1" else f"{self.noun}s"
         return f"{noun} ({self.name})" if self.is_given else noun
 
 
@@ -68,13 +68,10 @@ def subject_of(dataset: Dataset, given: str = "", given_period: str = "") -> Sub
     if given and (own := _RATE.search(given)):
         name, rate = given, own[0]
     name = (given or name).removesuffix(rate)
-    return Subject(
-        name if "_" in name or len(name) < 3 else capitalised(name),
-        rate,
-        tuple(clauses),
-        period or given_period,
-        bool(given),
-    )
+    if "_" not in name:
+        name = capitalised(name)
+    noun = (re.findall("death|case", f"{given} {dataset.value_name}".lower()) or ["event"])[0]
+    return Subject(name, rate, tuple(clauses), period or given_period, bool(given), noun)
 
 
 def capitalised(text: str) -> str:

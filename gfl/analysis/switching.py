@@ -67,10 +67,10 @@ def with_own_regions(given: dict[str, Any], draw: Any, regions_from: str | None)
     return given | {"method": method}
 
 
-def begun(
+def new_analysis(
     dataset: Dataset, settings: Settings, draw: Any, before_fit: Any = None, names: Names | None = None
 ) -> Analysis:
-    """For a caller who cannot draw regions afterwards."""
+    """An analysis with any regions to ``draw``. Outside the dashboard none can be added later, so they must be here."""
     names = replace(names or Names(), drawn=drawn_from(dataset, draw)) if draw else names
     if "labels" in method_of(settings.method).settings and not (
         draw or settings.labels or "given" in dataset.areas
@@ -117,6 +117,9 @@ def changed(
     dataset = between(analysis.dataset, *periods) if any(periods) else analysis.dataset
     dataset = ready_for(connected(dataset) if connects else dataset, settings)
     if draw:
-        return begun(dataset, settings, draw, names=analysis.names)
+        return new_analysis(dataset, settings, draw, names=analysis.names)
     is_same = settings == analysis.settings and dataset is analysis.dataset
     return analysis if is_same else Analysis(dataset, settings, analysis, names=analysis.names)
+
+
+begun = new_analysis  # its released name

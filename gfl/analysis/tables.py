@@ -33,8 +33,8 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
         row = {"Regions": f"{pair.a} vs {pair.b}"}
         row[wording.effect_name(analysis).capitalize()] = analysis.size_text(pair)
         for name, test in pair.tests.items():
-            marks = GAIN_MARK * (stars and name == "selective" and is_gain(pair, level))
-            marks += BOUND_MARK * (not test.exact) + TIE_MARK * test.undetermined
+            marks = GAIN_MARK if stars and name == "selective" and is_gain(pair, level) else ""
+            marks += (BOUND_MARK if not test.exact else "") + (TIE_MARK if test.undetermined else "")
             row[TEST_LABELS[name]] = f"{wording.pvalue_text(test)} {marks}".strip()
         if pair.selective is not None:
             row |= _from_the_search(analysis, pair)
@@ -86,13 +86,20 @@ def table_legend(
         return on_scan
     covered = wording.family(pairs[0]) if len(pairs) else "all pairs"
     parts = [
-        f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not." * stars,
+        (
+            f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not."
+            if stars
+            else ""
+        ),
         f"Adjusted p is p_B allowing for {covered} (Bonferroni)"
         + (
-            ", and Adj. spatial is p_spatial doing so. The first two intervals are p_B's; the simultaneous "
-            "one holds for all of these at once"
+            (
+                ", and Adj. spatial is p_spatial doing so. The first two intervals are p_B's; the simultaneous "
+                "one holds for all of these at once"
+            )
+            if with_intervals
+            else ""
         )
-        * with_intervals
         + ".",
         "p_spatial tests for a step beyond a smooth drift.",
         on_scan,

@@ -10,7 +10,7 @@ import numpy as np
 
 from gfl.analysis.analysis import PENDING, Analysis
 from gfl.analysis.flares import on_recurrence, rise_sentence
-from gfl.analysis.subject import capitalised, during, opening
+from gfl.analysis.subject import capitalised, during, inside_a_sentence, opening
 from gfl.analysis.units import format_count, format_interval, in_prose, percent
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST
@@ -52,7 +52,7 @@ def pvalue_text(test: Any, times: int = 1) -> str:
 
 
 def stated(name: str, test: Any, times: int = 1) -> str:
-    return "adjusted " * (times > 1) + _equated(name, pvalue_text(test, times))
+    return ("adjusted " if times > 1 else "") + _equated(name, pvalue_text(test, times))
 
 
 def _equated(name: str, text: str) -> str:
@@ -114,8 +114,8 @@ def brief_verdict(analysis: Analysis, pair: PairResult) -> str:
 
 def verdict(analysis: Analysis, pair: PairResult) -> str:
     other = "the rest of the map" if pair.b == REST else f"region {pair.b}"
-    return brief_verdict(analysis, pair) + f" than {other}" * (
-        answer(analysis, pair).kind in (DIFFERS, PROBABLY)
+    return brief_verdict(analysis, pair) + (
+        f" than {other}" if answer(analysis, pair).kind in (DIFFERS, PROBABLY) else ""
     )
 
 
@@ -185,7 +185,7 @@ def grounds(analysis: Analysis, pair: PairResult) -> str:
 
 
 def _of_estimates(gap: str, found: Answer) -> str:
-    described = f"{gap} in modelled estimates"
+    described = f"In the modelled estimates, {inside_a_sentence(gap)}"
     if not found.kind:
         return f"{described}."
     ending = {
@@ -252,7 +252,7 @@ def is_open(analysis: Analysis, pair: PairResult) -> bool:
 
 def doubt(analysis: Analysis, pair: PairResult) -> str:
     """A clause for a verdict that is quoted without its warnings."""
-    return ", if the data were read rightly" * bool(analysis.data_warnings and differs(analysis, pair))
+    return ", if the data were read rightly" if analysis.data_warnings and differs(analysis, pair) else ""
 
 
 def advice(analysis: Analysis) -> str:

@@ -37,6 +37,11 @@ def effect_name(analysis: Analysis) -> str:
     return "ratio" if analysis.is_ratio else "difference"
 
 
+def analysed_value(analysis: Analysis) -> str:
+    value = f"“{analysis.value_label}”"
+    return f"the logarithm of {value}" if analysis.dataset.log else value
+
+
 def interval_text(analysis: Analysis, test: Any) -> str:
     if test.pvalue is None:
         return ""
@@ -80,7 +85,7 @@ def caveats(analysis: Analysis, pair: PairResult, with_bounds: bool = True) -> l
     test, level = pair.selective, analysis.settings.level
     if test is None:
         return []
-    lines = [bound_sentence(analysis, test)] * with_bounds
+    lines = [bound_sentence(analysis, test)] if with_bounds else []
     if tied := [TEST_LABELS[name] for name, result in pair.tests.items() if result.undetermined]:
         lines.append(
             Note(
@@ -120,8 +125,10 @@ def plain_rule_text(analysis: Analysis) -> str:
 def by_hand(analysis: Analysis) -> str:
     """The regions that the user drew or listed, in words. Empty if they came some other way."""
     fit = analysis.fit
-    count = (fit.n_regions - (fit.background is not None)) * bool(analysis.drawn and "labels" in fit.settings)
-    return f"{counted(count, 'region')} chosen by hand" * bool(count)
+    if not analysis.drawn or "labels" not in fit.settings:
+        return ""
+    count = fit.n_regions if fit.background is None else fit.n_regions - 1
+    return f"{counted(count, 'region')} chosen by hand" if count else ""
 
 
 def sigma_text(analysis: Analysis) -> str:
@@ -139,11 +146,13 @@ def left_out_sentence(dataset: Dataset) -> str:
     if not len(reasons):
         return ""
     why = [
-        str(reason)[0].lower() + str(reason)[1:] + f", {count:,}" * (len(reasons) > 1)
+        str(reason)[0].lower() + str(reason)[1:] + (f", {count:,}" if len(reasons) > 1 else "")
         for reason, count in reasons[:3].items()
     ]
     others = counted(int(reasons.sum()), "other area was", "other areas were")
-    return f"{others} left out ({'; '.join(why)}{'; and other reasons' * (len(reasons) > 3)})."
+    if len(reasons) > len(why):
+        why.append("and other reasons")
+    return f"{others} left out ({'; '.join(why)})."
 
 
 def why_caption(pair: PairResult) -> str:

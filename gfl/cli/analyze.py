@@ -15,7 +15,6 @@ from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.assumptions import unchecked
 from gfl.analysis.settings import number_or_word
 from gfl.cli import choosing, console, terminal
-from gfl.cli.exporting import all_files
 from gfl.cli.printing import answer_text, as_json, details_text
 from gfl.cli.printing import as_text as as_text
 from gfl.core.results import AllPairs
@@ -84,11 +83,11 @@ def run(args: argparse.Namespace) -> int:
         )
     console.show(text, args.out is not None)
     if args.out is not None:
-        made = all_files(analysis, args.threads)
+        made = files.make_all(analysis)
         write_files(args.out, made, args.force)
         terminal.tell(f"Wrote {len(made)} files. Start with {args.out / 'summary.pdf'}.")
         for name in (name for name in files.FILES if name not in made and files.is_of_method(analysis, name)):
-            stale = " The one there is from an earlier run." * (args.out / name).exists()
+            stale = " The one there is from an earlier run." if (args.out / name).exists() else ""
             terminal.tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}{stale}")
     choosing.point_to_merging(args)
     return 0

@@ -78,7 +78,7 @@ def as_text(report: Report) -> str:
         f"Matched     {len(report.values):,} of {counted(len(areas), 'area')} have a value; "
         f"{len(values):,} are analysed",
         f"Value       {dataset.value_name}, from {values.min():,.6g} to "
-        f"{values.max():,.6g}{' (logged)' * dataset.log}",
+        f"{values.max():,.6g}{' (logged)' if dataset.log else ''}",
         f"Neighbours  {report.options.neighbors}{gaps}: {counted(len(dataset.edges), 'link')}, "
         f"{report.mean_neighbours:.1f} an area, {counted(report.pieces, 'piece')}, "
         f"{counted(len(report.islands), 'island')}",

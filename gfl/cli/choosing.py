@@ -5,10 +5,9 @@ from collections.abc import Callable
 from dataclasses import Field, fields
 from typing import Any
 
-from gfl.analysis import Analysis, Settings, default_settings
+from gfl.analysis import Analysis, Settings
 from gfl.analysis.periods import READABLE, unit_for
-from gfl.analysis.settings import RULES, implied_method, number_or_word, settings_of
-from gfl.analysis.switching import begun, changed, data_options_for, with_own_regions
+from gfl.analysis.settings import RULES, number_or_word
 from gfl.cli.console import tell
 from gfl.core.path.search import EXACT_UP_TO
 from gfl.core.rule import method_of
@@ -16,11 +15,11 @@ from gfl.core.scan.null import Null
 from gfl.declaring import add_flags
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
-from gfl.geo.arguments import add_data_arguments, dataset_from_arguments, options_from_namespace
+from gfl.geo.arguments import add_data_arguments, dataset_from_arguments
 from gfl.geo.dataset import Dataset
-from gfl.geo.examples import EXAMPLES, load_example
-from gfl.geo.options import changed_options, flag_of
-from gfl.geo.parameters import with_settings_in
+from gfl.geo.examples import EXAMPLES
+from gfl.geo.options import DataOptions, flag_of
+from gfl.opening import FrontEnd, Request, open_analysis
 
 
 def _usual_arguments(setting: Field) -> dict[str, Any]:
@@ -48,49 +47,44 @@ def settings_given(args: argparse.Namespace) -> dict[str, Any]:
     return {field: value for field, value in given.items() if value is not None}
 
 
-def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object] | None = None) -> Analysis:
-    given = with_own_regions(settings_given(args), draw := getattr(args, "draw", None), args.regions_from)
-    given = with_settings_in(given, args.map, args.table)
-    if args.example is not None:
-        from gfl.geo.assembly import between
+class _Command(FrontEnd):
+    usual_method, needs_a_stopping_rule = "path", True
 
-        periods = _periods_from(args)
-        _refuse_data_arguments(args, "--example", args.map)
-        dataset = (
-            between(load_example(args.example), *periods) if any(periods) else load_example(args.example)
-        )
-        settings = default_settings(
-            load_example(args.example), given.get("method", implied_method(given, "path"))
-        ).changed(**given)
-        _tell_if_slow(args, dataset, settings)
-        analysis = begun(dataset, settings, draw, before_fit)
-    elif args.map is None:
+    def __init__(self, args: argparse.Namespace) -> None:
+        self.args = args
+
+    def load(self, request: Request, options: dict[str, Any]) -> Dataset:
+        return dataset_from_arguments(argparse.Namespace(**vars(self.args) | options))
+
+    def spell(self, name: str, value: Any) -> str:
+        return value if name in ("data", "table") else flag_of(name)
+
+    def before_analysis(self, dataset: Dataset, settings: Settings) -> None:
+        _tell_if_slow(self.args, dataset, settings)
+
+
+def analysis_from(args: argparse.Namespace, before_fit: Callable[[Null], object] | None = None) -> Analysis:
+    if args.map is None and args.example is None:
         raise InputError(
             "Name a map and a table, a table alone, a saved analysis, or an example such as --example overdose."
         )
-    elif args.map.lower().endswith(SAVED_SUFFIX):
-        from gfl.export.saved import open_file
-
-        if connects := args.islands == "connect":
-            args.islands = "keep"
-        periods = _periods_from(args)
-        _refuse_data_arguments(args, "A saved analysis", args.table)
-        analysis = changed(open_file(args.map), given, connects, args.reset, draw, periods)
-    else:
-        settings = settings_of(given)
-        own = {"islands": args.islands} if getattr(args, "islands_given", False) else {}
-        vars(args).update(data_options_for(settings.method, vars(args)) | own)
-        _tell_if_slow(args, dataset := dataset_from_arguments(args), settings)
-        analysis = begun(dataset, settings, draw, before_fit)
+    draw = getattr(args, "draw", None)
+    request = Request(
+        args.map, args.table, args.example, settings_given(args), _options_given(args), draw, args.reset
+    )
+    analysis = open_analysis(request, _Command(args), before_fit)
     if args.pair is not None:
         analysis.choose(*args.pair)
     return analysis
 
 
-def _periods_from(args: argparse.Namespace) -> tuple[Any, Any, Any]:
-    """They are the only data options that apply to data that are already loaded."""
-    periods, (args.since, args.until, args.by) = (args.since, args.until, args.by), (None, None, None)
-    return periods
+def _options_given(args: argparse.Namespace) -> dict[str, Any]:
+    return {
+        each.name: value
+        for each in fields(DataOptions)
+        if (value := getattr(args, each.name)) not in (None, each.default)
+        or hasattr(args, f"{each.name}_given")
+    }
 
 
 def _tell_if_slow(args: argparse.Namespace, dataset: Dataset, settings: Settings) -> None:
@@ -122,9 +116,3 @@ def point_to_merging(args: argparse.Namespace) -> None:
         tell(
             "These are the regions of the paper's path. --method merge --regions L usually finds truer ones, faster."
         )
-
-
-def _refuse_data_arguments(args: argparse.Namespace, source: str, file: str | None) -> None:
-    unused = [file] if file else [flag_of(name) for name in changed_options(options_from_namespace(args))]
-    if unused:
-        raise InputError(f"{source} brings its own data, so {unused[0]} cannot apply. Leave it out.")

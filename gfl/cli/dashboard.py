@@ -47,8 +47,9 @@ def run(args: argparse.Namespace) -> int:
     _set_libraries_aside()
     warm_up_in_background()
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py")]
-    sys.argv += [f"--server.port={args.port}"] * (args.port is not None) + [
-        "--server.headless=true"
-    ] * args.no_browser
+    if args.port is not None:
+        sys.argv.append(f"--server.port={args.port}")
+    if args.no_browser:
+        sys.argv.append("--server.headless=true")
     runpy.run_module("streamlit", run_name="__main__")
     return 0

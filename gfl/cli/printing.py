@@ -183,7 +183,7 @@ def _listed(notes: Iterable[str]) -> str:
 def answer_text(analysis: Analysis) -> str:
     """The answer and the regions, which wait for no slow search, spatial test or check."""
     name, view = analysis.with_period(analysis.names.title or analysis.dataset.title), analysis.at_finding()
-    scale = " on the log scale" * (analysis.dataset.log and "selective" in analysis.fit.tests)
+    scale = " on the log scale" if analysis.dataset.log and "selective" in analysis.fit.tests else ""
     heading = f"{name}: {analysis.value_label}\n{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"
     table = _aligned(regions_for_reading(analysis))
     if view.pair is None:
@@ -215,7 +215,7 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
             _filled("p_naive is not valid.", table_legend(analysis, pairs)),
         ]
         own = [on_the_border(view, pair), *qualifiers.of_pair(view, pair)]
-        blocks.append(_filled(f"On {wording.compared(view.pair)}:", *own) * any(own))
+        blocks.append(_filled(f"On {wording.compared(view.pair)}:", *own) if any(own) else "")
         notes += qualifiers.remarks(view)
         if traced := analysis.stability.get(ordered(analysis.pair)):
             values = [f"  K = {k}: p_B {wording.pvalue_text(test)}" for k, test in traced.tests.items()]

@@ -17,16 +17,26 @@ from gfl.core.support.threads import never
 
 @dataclass(frozen=True)
 class Outcome:
-    """One comparison's result. A test with an interval adds ``confidence_interval`` and ``ratio_interval``.
+    """The result of a test such as p_cluster.
 
     Attributes
     ----------
-    pvalue, reason
-        None where there is no p-value, and then why.
-    is_least
+    pvalue : float or None
+        None where there is no p-value.
+    reason : str or None
+        Why, then.
+    is_least : bool
         Whether p is the least that the test can give, and so an upper bound.
-    finding
+    finding : str
         What it means, as a sentence without its p-value or its full stop. It stands under the verdict.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> counts = [30, 34, 29, 9, 11, 10, 12, 8, 10, 9]
+    >>> fit = gfl.fit(counts, gfl.Graph.chain(10), expected=[1] * 10, method="spots", draws=39)
+    >>> fit.compare(1, "rest").cluster.finding
+    'It is more than the usual differences between areas could make'
     """
 
     pvalue: float | None = None
@@ -47,7 +57,10 @@ class Outcome:
 
 
 class AddedTest(ABC):
-    """One for each fit. If its comparisons share slow work, override ``is_ready`` and ``prepare``."""
+    """One for each fit. If its comparisons share slow work, override ``is_ready`` and ``prepare``.
+
+    A test with an interval returns a subclass of `Outcome` that has ``confidence_interval`` and ``ratio_interval``.
+    """
 
     given_up: str | None = None  # why, if whoever set a budget has
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +20,52 @@ from gfl.core.problem import Problem, checked_graph
 from gfl.core.rule import Rule, method_of
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
+from gfl.keywords import RuleKeywords
+
+if TYPE_CHECKING:
+    from gfl.core.flares.fit import FlaresFit
+    from gfl.core.given.fit import GivenFit
+    from gfl.core.merge.fit import MergedFit
+    from gfl.core.partition import Partition
+    from gfl.core.peaks.fit import ScanFit
+    from gfl.core.spots.fit import SpotsFit
 
 
+class _FitKeywords(RuleKeywords, total=False):
+    se: ArrayLike | None
+    sigma: str | float | None
+    expected: ArrayLike | None
+    trials: ArrayLike | None
+    executor: Executor | None
+    cycle: int
+
+
+@overload
+def fit(
+    y: ArrayLike, graph: Graph, *, method: Literal["path"] = ..., **settings: Unpack[_FitKeywords]
+) -> Fit: ...
+@overload
+def fit(
+    y: ArrayLike, graph: Graph, *, method: Literal["merge"], **settings: Unpack[_FitKeywords]
+) -> MergedFit: ...
+@overload
+def fit(
+    y: ArrayLike, graph: Graph, *, method: Literal["spots"], **settings: Unpack[_FitKeywords]
+) -> SpotsFit: ...
+@overload
+def fit(
+    y: ArrayLike, graph: Graph, *, method: Literal["scan"], **settings: Unpack[_FitKeywords]
+) -> ScanFit: ...
+@overload
+def fit(
+    y: ArrayLike, graph: Graph, *, method: Literal["flares"], **settings: Unpack[_FitKeywords]
+) -> FlaresFit: ...
+@overload
+def fit(
+    y: ArrayLike, graph: Graph, *, method: Literal["given"], **settings: Unpack[_FitKeywords]
+) -> GivenFit: ...
+@overload
+def fit(y: ArrayLike, graph: Graph, *, method: str, **settings: Unpack[_FitKeywords]) -> Partition: ...
 def fit(
     y: ArrayLike,
     graph: Graph,
@@ -32,67 +76,88 @@ def fit(
     trials: ArrayLike | None = None,
     executor: Executor | None = None,
     cycle: int = 1,
+    method: str = "path",
     **settings: Any,
-) -> Any:
-    """Find regions by minimising ``sum (y_j - beta_j)^2 / (2 se_j^2) + lambda sum |beta_i - beta_j|``.
+) -> Partition:
+    """Find regions in an array of values on a graph.
+
+    Every method builds on the graph fused lasso, which minimises
+    ``sum (y_j - beta_j)^2 / (2 se_j^2) + lambda sum |beta_i - beta_j|`` over the pairs of neighbours.
 
     Parameters
     ----------
-    y
-        One value for each area of ``graph``. For flare-ups, counts with a row an area and a column a period.
-    steps, regions, lam
-        Give one: stop the dual path after K steps, at the first step with L regions, or at a fixed lambda.
-        ``regions="auto"`` chooses L, up to ``max_regions``, in a way that the tests account for.
-    se
+    y : array_like
+        One value or count for each area. For flare-ups, counts with a row for each area and a column for each period.
+    graph : Graph
+        Which areas are neighbours.
+    method : {"path", "merge", "spots", "scan", "flares", "given"}
+        The paper's path, fuse and merge, hot spots, only their peaks, flare-ups, or the regions in ``labels``.
+    steps, regions, lam : optional
+        The path needs one: it stops after K steps, at the first step with L regions, or at a fixed lambda. Merging
+        needs ``regions``. With ``regions="auto"``, L is chosen in a way that the tests allow for.
+    se : array_like, optional
         Each area's standard error, if they differ.
-    sigma
-        The default for comparisons, and what ``"auto"`` uses: ``"mad"``, ``"residual"``, ``"sample"`` or a
-        number. Left out, it is ``"mad"``, or 1 with ``se``.
-    min_size
-        Regions with fewer areas do not count towards L. They are numbered last and left out of all pairs.
-        The default is 1 on the path, and ``n // (4 L)``, kept between 1 and 4, when merging.
-    method
-        ``"path"`` is the paper's rule, and gives a `Fit`. ``"merge"`` fuses lightly and merges the plateaus
-        into ``regions``, which finds truer regions and needs no search. It gives a `MergedFit`.
-        ``"spots"`` finds hot spots, and gives a `SpotsFit`. ``"scan"`` finds only their peaks, and gives a `ScanFit`.
-        ``"flares"`` finds flare-ups in space and time, and gives a `FlaresFit`.
-        ``"given"`` takes the regions from ``labels``.
-    look_for, level, max_regions
-        For hot spots: ``"high"``, ``"low"`` or ``"both"``; the confidence that one needs; and the most to keep.
-    largest
-        With ``"spots"``, the greatest share of the weight that one may have.
-    longest, ongoing, cycle
-        For flare-ups: the most periods that one may last (half of them); whether it must last until the last; and 7
-        for daily counts, to give each area its own level on each day of the week. ``expected`` is then a table too.
-    overdispersed
-        With counts or ``se``, add the variance between neighbours' true rates to each area's own.
-    labels
-        Each area's region. 1 to L keep their numbers, and areas with 0 or none make the last.
-    draws, executor
-        How many draws of pure noise p_scan rests on, and where to make them at once instead of when first needed.
-    hold_back, seed
-        When merging, regions are found in a noisy copy of ``y``, which holds this share of the information
-        back for the test. Leave the seed as it is: picking among seeds makes the p-values invalid.
-    expected
-        Expected counts or populations, on any scale. ``y`` then holds counts, means and differences are in units of
-        the whole map's rate, and each test has a ``ratio_interval``.
-    trials
+    expected : array_like, optional
+        Expected counts or populations, on any scale. ``y`` then holds counts, means are in units of the whole map's
+        rate, and each test has a ``ratio_interval``. For flare-ups it has the shape of ``y``.
+    trials : array_like, optional
         For counts of a common outcome, how many could have had it. They serve as ``expected`` if that is left out.
+    sigma : {"mad", "residual", "sample"} or float, optional
+        The size of the noise, or how to estimate it. The default is ``"mad"``, or 1 with ``se`` or counts.
+
+    Returns
+    -------
+    Partition
+        By the method: a `Fit`, `MergedFit`, `SpotsFit`, `ScanFit`, `FlaresFit` or `GivenFit`.
+
+    Other Parameters
+    ----------------
+    min_size : int
+        Regions with fewer areas do not count towards L. They are numbered last and left out of all pairs. The default
+        is 1 on the path, and ``n // (4 L)``, kept between 1 and 4, when merging.
+    max_regions : int
+        The most hot spots or flare-ups to keep, and the cap on an automatic L.
+    look_for : {"high", "low", "both"}
+        Which hot spots to find.
+    level : float
+        The confidence that a hot spot or a flare-up needs.
+    largest : float
+        The greatest share of the map's weight that one may have, up to 0.5.
+    longest : int
+        The most periods that a flare-up may last. The default is half of them.
+    ongoing : bool
+        Whether a flare-up must last until the last period.
+    cycle : int
+        For flare-ups in daily counts, 7 gives each area its own level on each day of the week.
+    overdispersed : bool
+        With counts or ``se``, add the variance between neighbours' true rates to each area's own.
+    labels : array_like
+        Each area's region. 1 to L keep their numbers, and areas with 0 or none make the last.
+    draws : int
+        How many draws of pure noise p_scan rests on.
+    executor : concurrent.futures.Executor
+        Where to make those draws, at once instead of when they are first needed.
+    hold_back : float
+        When merging, regions are found in a noisy copy of ``y``, which holds this share of the information back for
+        the test.
+    seed : int
+        Of that noise. Leave it as it is: picking among seeds makes the p-values invalid.
 
     References
     ----------
-    Chen, Jewell and Witten, "More powerful selective inference for the graph fused lasso", Journal of Computational
-    and Graphical Statistics (2023).
+    Chen, Jewell and Witten (2023), "More powerful selective inference for the graph fused lasso", Journal of
+    Computational and Graphical Statistics.
 
     Examples
     --------
-    >>> found = fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], Graph.chain(6), regions=2)
-    >>> found.labels.tolist()
+    >>> import gfl
+    >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2)
+    >>> fit.labels.tolist()
     [2, 2, 2, 1, 1, 1]
-    >>> found.compare(1, 2, sigma=1.0).selective.pvalue < 0.001
+    >>> fit.compare(1, 2, sigma=1.0).selective.pvalue < 0.001
     True
     """
-    rule = Rule(**settings)
+    rule = Rule(method=method, **settings)
     if method_of(rule.method).is_in_time:
         if se is not None or trials is not None:
             raise InputError("Flare-ups take counts, and perhaps expected ones. Leave se and trials out.")

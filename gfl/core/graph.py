@@ -17,14 +17,19 @@ from gfl.errors import InputError
 
 
 class Graph:
-    """``n`` areas, numbered from 0, and the pairs of them that are neighbours.
+    """Areas, numbered from 0, and the pairs of them that are neighbours.
 
-    Edges keep their order and direction. Self-loops and repeats say nothing about who borders whom, so
-    they are dropped, with a warning.
+    Parameters
+    ----------
+    n : int
+        The number of areas.
+    edges : array_like
+        Pairs of area numbers. They keep their order. Self-loops and repeats are dropped, with a warning.
 
     Examples
     --------
-    >>> Graph(4, [(0, 1), (1, 2)]).n_pieces
+    >>> import gfl
+    >>> gfl.Graph(4, [(0, 1), (1, 2)]).n_pieces
     2
     """
 
@@ -35,12 +40,44 @@ class Graph:
 
     @classmethod
     def chain(cls, n: int) -> Graph:
-        """Areas in a row."""
+        """Areas in a row.
+
+        Parameters
+        ----------
+        n : int
+            How many.
+
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
+        >>> import gfl
+        >>> gfl.Graph.chain(3).edges.tolist()
+        [[0, 1], [1, 2]]
+        """
         return cls.grid(1, whole_number("n", n, least=1))
 
     @classmethod
     def grid(cls, rows: int, cols: int) -> Graph:
-        """Areas on a grid, numbered row by row, each linked to the four beside it."""
+        """Areas on a grid, numbered row by row, each linked to the four beside it.
+
+        Parameters
+        ----------
+        rows, cols : int
+            Its size.
+
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
+        >>> import gfl
+        >>> gfl.Graph.grid(2, 3)
+        Graph(n=6, n_edges=7)
+        """
         n = whole_number("rows", rows, least=1) * whole_number("cols", cols, least=1)
         across = [(i, i + 1) for i in range(n) if (i + 1) % cols]
         down = [(i, i + cols) for i in range(n - cols)]
@@ -48,7 +85,24 @@ class Graph:
 
     @classmethod
     def from_libpysal(cls, w: Any) -> Graph:
-        """Convert a libpysal ``Graph`` or ``W``, in its order of areas. Any non-zero weight is a link."""
+        """Convert libpysal's neighbours, in their order of areas.
+
+        Parameters
+        ----------
+        w : libpysal.graph.Graph or libpysal.weights.W
+            Any weight but zero is a link.
+
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
+        >>> import gfl
+        >>> import libpysal
+        >>> gfl.Graph.from_libpysal(libpysal.weights.lat2W(2, 3))
+        Graph(n=6, n_edges=7)
+        """
         if not hasattr(w, "sparse"):
             raise InputError(f"Expected a libpysal Graph or W, but got {type(w).__name__}.")
         linked = abs(sparse.csr_array(w.sparse))
@@ -57,6 +111,7 @@ class Graph:
 
     @property
     def n_edges(self) -> int:
+        """The number of pairs of neighbours."""
         return len(self.edges)
 
     @cached_property

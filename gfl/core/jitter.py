@@ -23,7 +23,26 @@ def rounding_unit(values: ArrayLike) -> float:
 
 
 def jitter(values: ArrayLike, seed: int = 0) -> Floats:
-    """Add seeded uniform noise of up to half the rounding unit, or of a millionth of the range if none shows."""
+    """Break the ties that rounding makes, which can leave p_B undetermined.
+
+    Parameters
+    ----------
+    values : array_like
+        The data.
+    seed : int
+        Of the noise.
+
+    Returns
+    -------
+    ndarray
+        The values, each moved by up to half the unit that they were rounded to, or else by a millionth of their range.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> gfl.jitter([16.6, 16.6, 23.8]).round(1).tolist()
+    [16.6, 16.6, 23.8]
+    """
     values = np.asarray(values, dtype=float)
     generator = np.random.default_rng(whole_number("The jitter's seed", seed, least=0))
     return values + jitter_size(values) * generator.uniform(-1, 1, values.shape)

@@ -32,6 +32,7 @@ from gfl.errors import InputError
 from gfl.phrases import in_words
 
 _MOST_RIVALS = 30
+_BEYOND_DOUBT = 4  # above twice the usual critical value, which is about the log of the number of areas
 
 
 def one_way_to_stop(rule: Rule) -> None:
@@ -45,18 +46,31 @@ def one_way_to_stop(rule: Rule) -> None:
 
 
 class Partition(HasWords):
-    """What every method gives. A subclass is a method; what is said of it is in the `Words` beside it.
+    """The regions that `gfl.fit` found. Each method returns a subclass.
 
     Attributes
     ----------
-    labels
-        Each area's region, from 1 for the highest mean down.
-    n_regions
+    labels : ndarray of int
+        Each area's region, from 1. Splitting and merging number them from the highest mean down.
+    n_regions : int
         L, the number of regions that count. Any higher label is a region below ``min_size``.
-    sizes, means
-        Of regions 1, 2, ..., with the means weighted if there are standard errors.
+    sizes, means : ndarray
+        Of regions 1, 2 and so on. The means are weighted if there are standard errors.
+    fitted : ndarray
+        Each area's value in the fused lasso's solution or, for a method that has none, its region's mean.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+    >>> fit.sizes.tolist(), fit.means.round(2).tolist()
+    ([3, 3], [4.07, 0.0])
     """
 
+    labels: Integers
+    sizes: Integers
+    means: Floats
+    n_regions: int
     method: str  # its name in `gfl.core.rule.METHODS`
     tests: tuple[str, ...] = tuple(name for name, test in TESTS.items() if not test.home)
     settings: tuple[str, ...] = ()  # its own, beside those that every method takes
@@ -68,9 +82,10 @@ class Partition(HasWords):
     min_size = 1
     steps: int | None = None
     path: Any = None
-    lam: Any = None
-    fitted: Any
-    certainty: Any = None
+    # Where a type is joined with Any, only some methods have it, and a caller who knows the method need not check.
+    lam: float | Any = None
+    fitted: Floats
+    certainty: Floats | Any = None
     far_regions = 0  # those added to L for far pieces
     background: int | None = None  # the region that is only what the others leave
     given_names: Sequence[str] = ()
@@ -152,17 +167,20 @@ class Partition(HasWords):
 
     @property
     def pairs(self) -> list[Pair]:
+        """Every pair of regions that count."""
         return list(combinations(range(1, self.n_regions + 1), 2))
 
     @property
     def against_rest(self) -> list[Pair]:
+        """Each region with ``"rest"``, as pairs for `compare_all`."""
         return [(region, REST) for region in range(1, self.n_regions + 1) if len(self.sizes) > 1]
 
     @cached_property
     def strongest(self) -> Pair | None:
         """The region with the highest score against the rest, which no pair can exceed.
 
-        A large region scores high with a slight gap. So of those beyond all doubt, the surely widest gap goes first.
+        A large region scores high with a slight gap. So if several are clearly significant, it is the one whose
+        interval lies farthest from no difference.
         """
         regions = (
             [region for region, _ in self.against_rest if region != self.background] if self.pairs else []
@@ -173,7 +191,7 @@ class Partition(HasWords):
 
         def strength(region: int) -> tuple[float, float, float]:
             test, usual = self.scans.test(region, REST, self.noise()), math.log(len(self.labels))
-            is_sure = self.background is None and test.score > 2 * usual + 4
+            is_sure = self.background is None and test.score > 2 * usual + _BEYOND_DOUBT
             least = test.result.least_gap(usual) if test.result and is_sure else 0.0
             # The larger of two regions says no more than the smaller.
             return round(least, 9), round(test.score, 6), gaps[region - 1]
@@ -215,9 +233,31 @@ class Partition(HasWords):
     def compare(
         self, a: int, b: Side, sigma: str | float | None = None, budget: float | None = None, **options: Any
     ) -> PairResult:
-        """Test whether regions ``a`` and ``b`` have the same mean. ``b`` may be ``"rest"``: all outside ``a``.
+        """Test whether two regions have the same mean.
 
-        ``budget`` limits the search to so many seconds. The options are those of :meth:`gfl.Search.run`.
+        Parameters
+        ----------
+        a : int
+            A region's number.
+        b : int or "rest"
+            Another's, or all areas outside ``a``.
+        sigma : {"mad", "residual", "sample"} or float, optional
+            In place of the fit's own.
+        budget : float, optional
+            The most seconds to search for p_B, which is an upper bound if the search is cut short.
+        **options
+            Those of `Search.run`.
+
+        Returns
+        -------
+        PairResult
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> round(fit.compare(1, "rest").difference, 2)
+        4.07
         """
         began, search = time.monotonic(), self.search(a, b, sigma)
         return search.run(remaining(budget, began), **options)
@@ -233,9 +273,31 @@ class Partition(HasWords):
         on_result: Callable[[PairResult], None] = lambda result: None,
         **options: Any,
     ) -> AllPairs:
-        """Compare every pair, or those given, on ``executor`` or else on local threads.
+        """Test every pair of regions. The results do not depend on where they are computed.
 
-        ``budget`` is for each pair. The results do not depend on where they are computed.
+        Parameters
+        ----------
+        sigma, budget, **options
+            As for `compare`. The budget is for each pair.
+        executor : concurrent.futures.Executor, optional
+            Where to run. The default is local threads.
+        threads : int, optional
+            How many of those. The default is one for each core.
+        pairs : list of tuples, optional
+            In place of all, such as `against_rest`.
+        on_result : callable, optional
+            It is given each result as that comes.
+
+        Returns
+        -------
+        AllPairs
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> [(pair.a, pair.b) for pair in fit.compare_all()]
+        [(1, 2)]
         """
         self.noise(sigma)
         pairs = self.pairs if pairs is None else pairs

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
-from gfl.core.added import AddedTest
+from gfl.core.added import AddedTest, Outcome
 from gfl.core.catalogue import TESTS, work_of
 from gfl.core.scan_test import Scans, ScanTest
 from gfl.core.sigma import Sigma
@@ -32,14 +32,28 @@ NO_SELECTION = "p_Hyun, p_B and p_spatial need regions that were found by mergin
 
 @dataclass(frozen=True, repr=False)
 class PairResult:
-    """The tests of region ``a`` against region ``b``, or ``"rest"``. ``naive`` is not valid.
+    """The tests of one region against another, or against the rest.
 
-    ``scan`` holds however the regions were picked, and ``selective`` if the settings were fixed beforehand.
-    ``spatial`` is the test for a step. ``hyun`` and ``selective`` are None for hot spots and given regions.
-    ``cluster`` is for hot spots alone.
+    Attributes
+    ----------
+    a, b
+        The two regions' numbers. ``b`` may be ``"rest"``.
+    naive : TestResult
+        p_naive, the usual test. It ignores that the data drew the regions, and is not valid.
+    hyun, selective : TestResult or None
+        p_Hyun and p_B, which hold if the settings were fixed beforehand. Only splitting and merging have them.
+    le_duy : TestResult or None
+        p_LeDuy, on the path at a fixed lambda.
+    n_pairs : int
+        The number of comparisons that could have been chosen, for Bonferroni's adjustment.
 
-    ``n_pairs`` is the number of comparisons that could have been chosen (pairs, or regions against the rest),
-    for Bonferroni's adjustment.
+    Examples
+    --------
+    >>> import gfl
+    >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+    >>> pair = fit.compare(1, 2)
+    >>> pair.naive.pvalue < pair.selective.pvalue < 0.001
+    True
     """
 
     a: int
@@ -47,13 +61,21 @@ class PairResult:
     noise: Sigma
     n_pairs: int
     naive: TestResult
-    hyun: Any  # a TestResult, or None
-    selective: Any
+    hyun: TestResult | Any  # Any stands for None, which a caller who knows the method need not check for.
+    selective: TestResult | Any
     le_duy: TestResult | None = None
     drift: Drift | None = field(default=None, compare=False, repr=False)
     scans: Scans | None = field(default=None, compare=False, repr=False)
     in_words: Callable[[PairResult], str] | None = field(default=None, compare=False, repr=False)
     added: Mapping[str, AddedTest] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def cluster(self) -> Outcome | Any:
+        """p_cluster, for hot spots and flare-ups: is it more than the usual differences between areas could make?"""
+        return self._added_test("cluster")
+
+    def _added_test(self, name: str) -> Outcome | None:
+        return self.added[name].test(self.a, self.b, self.noise) if name in self.added else None
 
     if not TYPE_CHECKING:  # so that a checker still finds a misspelled attribute
 
@@ -61,7 +83,7 @@ class PairResult:
             """A test with a module of its own, or None if the method does not have it."""
             if name not in TESTS:
                 raise AttributeError(f"'PairResult' object has no attribute {name!r}")
-            return self.added[name].test(self.a, self.b, self.noise) if name in self.added else None
+            return self._added_test(name)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"in_words": None}
@@ -79,7 +101,9 @@ class PairResult:
                     if test.has_interval
                     else ()
                 )
-                interval = f"95% interval of the {size}: {' to '.join(map(format_number, ends))}" * bool(ends)
+                interval = (
+                    f"95% interval of the {size}: {' to '.join(map(format_number, ends))}" if ends else ""
+                )
                 lines.append(f"  {test.symbol:<10}{format_pvalue(found.pvalue):<9}{interval}".rstrip())
         return "\n".join(lines)
 
@@ -113,6 +137,7 @@ class PairResult:
 
     @property
     def standard_error(self) -> float:
+        """Of the difference."""
         return self.naive.standard_error
 
     @property
@@ -134,12 +159,52 @@ class PairResult:
         return 1 if TESTS[test].covers_picking else self.n_pairs
 
     def adjusted_pvalue(self, test: str = "selective") -> float:
-        """Valid also if this pair was picked for its large gap. NaN for a test that has no value."""
+        """A p-value that holds also if this pair was picked for its large gap.
+
+        Parameters
+        ----------
+        test : str
+            The name of a test's attribute, such as ``"hyun"``.
+
+        Returns
+        -------
+        float
+            Its p-value times ``n_pairs``, or as it is for a test that allows for picking. NaN if it has none.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> pair = fit.compare(1, 2)
+        >>> pair.adjusted_pvalue() == pair.n_pairs * pair.selective.pvalue
+        True
+        """
         pvalue = getattr(getattr(self, test), "pvalue", None)
         return math.nan if pvalue is None else min(1.0, self.times(test) * pvalue)
 
     def simultaneous_interval(self, level: float = 0.95, test: str = "selective") -> Interval:
-        """With probability ``level``, these cover for all the pairs at once."""
+        """An interval for the difference that holds for all the pairs at once.
+
+        Parameters
+        ----------
+        level : float
+            The probability that all of them cover.
+        test : str
+            The name of a test's attribute.
+
+        Returns
+        -------
+        tuple of float
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> pair = fit.compare(1, 2)
+        >>> low, high = pair.simultaneous_interval(0.95)
+        >>> low < pair.difference < high
+        True
+        """
         found = getattr(self, test)
         return (
             (math.nan, math.nan)
@@ -180,7 +245,15 @@ class PairResult:
 
 @dataclass(frozen=True)
 class AllPairs(Sequence[PairResult]):
-    """The results of all the pairs, in the order (1, 2), (1, 3), ..."""
+    """A sequence of `PairResult`, in the order (1, 2), (1, 3) and so on.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+    >>> fit.compare_all()[0].a
+    1
+    """
 
     pairs: tuple[PairResult, ...]
 
@@ -190,11 +263,33 @@ class AllPairs(Sequence[PairResult]):
     def __iter__(self) -> Iterator[PairResult]:
         return iter(self.pairs)
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> PairResult: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[PairResult, ...]: ...
+    def __getitem__(self, index: int | slice) -> PairResult | tuple[PairResult, ...]:
         return self.pairs[index]
 
     def to_frame(self, confidence_level: float = 0.95) -> DataFrame:
-        """One row a pair, at full precision."""
+        """The results as a table.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Of its intervals.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each pair, at full precision.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> fit.compare_all().to_frame()["difference"].round(2).tolist()
+        [4.07]
+        """
         from pandas import DataFrame
 
         rows = [pair.to_row(confidence_level) for pair in self.pairs]

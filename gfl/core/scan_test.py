@@ -21,9 +21,22 @@ from gfl.core.support.threads import never
 
 @dataclass(frozen=True, eq=False)
 class ScanTest:
-    """It holds however the regions were picked, and its p-value and intervals always agree.
+    """p_scan. It holds however the regions were picked, and its p-value and intervals always agree.
 
-    ``pvalue`` is None where there is none, and ``reason`` says why. The null is worked out when first needed.
+    The draws of pure noise that it rests on are made when they are first needed.
+
+    Attributes
+    ----------
+    reason : str or None
+        Why there is no p-value, if there is none.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> counts = [30, 34, 29, 9, 11, 10, 12, 8, 10, 9]
+    >>> fit = gfl.fit(counts, gfl.Graph.chain(10), expected=[1] * 10, method="spots", draws=39)
+    >>> fit.compare(1, "rest").scan.pvalue < 0.01
+    True
     """
 
     result: ScanResult | None = None
@@ -34,6 +47,7 @@ class ScanTest:
 
     @property
     def pvalue(self) -> float | None:
+        """None where there is none."""
         return self.result.pvalue if self.result else None
 
     @property
@@ -61,7 +75,26 @@ class ScanTest:
         return self.result is not None and self.result.null.is_close(self.score, level, self.result.look_for)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """For the difference of the means. For counts under a log, it is for the log of the relative risk."""
+        """The interval for the difference of the means or, for counts under a log, for the log of the relative risk.
+
+        Parameters
+        ----------
+        confidence_level : float
+            The probability that it covers.
+
+        Returns
+        -------
+        tuple of float
+            Its two ends, which may be infinite.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> pair = fit.compare(1, 2)
+        >>> pair.scan.confidence_interval(0.95)[0] > 0
+        True
+        """
         if self.is_log_of_counts:
             low, high = self.ratio_interval(confidence_level)
             return math.log(low) if low else -math.inf, math.log(high)
@@ -71,7 +104,26 @@ class ScanTest:
         return self.unit * low, self.unit * high
 
     def ratio_interval(self, confidence_level: float = 0.95) -> Interval:
-        """For counts, the interval for the relative risk."""
+        """For counts, the interval for the relative risk or, for a flare-up, for the rise.
+
+        Parameters
+        ----------
+        confidence_level : float
+            The probability that it covers.
+
+        Returns
+        -------
+        tuple of float
+            Its two ends, which may be infinite.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> counts = [30, 34, 29, 9, 11, 10, 12, 8, 10, 9]
+        >>> fit = gfl.fit(counts, gfl.Graph.chain(10), expected=[1] * 10, method="spots", draws=39)
+        >>> fit.compare(1, "rest").scan.ratio_interval(0.95)[0] > 1
+        True
+        """
         return self.result.ratio_interval(confidence_level) if self.result else (0.0, math.inf)
 
     def details(self, level: float) -> dict[str, Any]:

@@ -26,14 +26,29 @@ from gfl.notes import Note, Remedy
 LEAST_AREAS = 4
 DENSE_UP_TO = 400
 _MOST_REGIONS, _MOST_CELLS = 1000, 2e7
+_MOST_KEPT = 10_000  # results
 
 
 @dataclass(frozen=True)
 class SpatialResult:
-    """``pvalue`` is None where there is none, and ``reason`` says why. It has no interval.
+    """p_spatial: the test for a sharp step, which allows for noise that neighbours share. It has no interval.
 
-    It is the larger of two: ``one_mean`` takes the map to have one mean, and ``region_means`` gives every other region
-    its own. While a set is only partly searched, all three are upper bounds, and ``at_least`` is the lower one.
+    Attributes
+    ----------
+    one_mean, region_means : float or None
+        The p-values if the map has one mean, and if every other region has its own. While a set is only partly
+        searched, both are upper bounds.
+    at_least : float or None
+        The lower bound, then.
+    reason : str or None
+        Why there is no p-value, if there is none.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> spatial = gfl.analyze(example="overdose", steps=30).compare(2, 4).spatial
+    >>> spatial.pvalue == max(spatial.one_mean, spatial.region_means)
+    True
     """
 
     one_mean: float | None = None
@@ -43,6 +58,7 @@ class SpatialResult:
 
     @property
     def pvalue(self) -> float | None:
+        """The larger of the two, or None."""
         return (
             None
             if self.one_mean is None or self.region_means is None
@@ -126,7 +142,7 @@ class Drift:
         """The sets and ``blur`` are in units of ``error``, from the observed difference."""
         key = a, b, error, found, unsearched, blur
         if (result := self._known.get(key)) is None:
-            if len(self._known) > 10_000:
+            if len(self._known) > _MOST_KEPT:
                 self._known.clear()
             result = self._known[key] = self._test(Contrast(self.problem, self.labels, a, b), *key[2:])
         return result

@@ -26,21 +26,30 @@ from gfl.errors import InputError
 TIE_MARGIN = 1e-7
 
 _distance_at_probability = lru_cache(maxsize=2**15)(truncnorm.distance_at_probability)
+_STEP = 0.4  # standard errors, in the search for the end of an interval
 
 
 @dataclass(frozen=True)
 class TestResult:
-    """A normal test of no difference, truncated to a set.
+    """One of the paper's tests: a normal test of no difference, truncated to a set.
 
     Attributes
     ----------
-    truncation_set
-        The differences at which the same selection is made, as far as they have been found.
-    unsearched
-        The part of the line that a search cut short did not reach. If there is any, ``pvalue`` is an upper
-        bound and ``confidence_interval`` contains the exact interval, so both stay valid.
-    tally
-        For counts, the two sides' totals. ``standard_error`` is then that at equal rates.
+    difference, standard_error : float
+        Of the two regions' means. For counts, the error is that at equal rates.
+    truncation_set : tuple of intervals
+        The differences at which the same regions would have been found, as far as they have been searched for.
+    unsearched : tuple of intervals
+        The part of the line that a search cut short did not reach. If there is any, ``pvalue`` is an upper bound and
+        the intervals contain the exact ones, so both stay valid.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+    >>> pair = fit.compare(1, 2)
+    >>> pair.selective.exact, pair.selective.pvalue < 0.001
+    (True, True)
     """
 
     __test__ = False  # not a test case, whatever pytest makes of the name
@@ -59,6 +68,7 @@ class TestResult:
 
     @property
     def exact(self) -> bool:
+        """Whether the whole line was searched."""
         return not self.unsearched
 
     @property
@@ -95,14 +105,35 @@ class TestResult:
 
     @property
     def pvalue(self) -> float:
+        """Two-sided. It is the upper bound, if the search was cut short."""
         return math.exp(self.log_pvalue)
 
     @property
     def pvalue_bounds(self) -> Interval:
+        """The least and the most that the exact p-value can be."""
         return 1.0 if self._is_blank else math.exp(self._log_bounds[0]), self.pvalue
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """The equal-tailed interval for the difference of the two regions' true means."""
+        """The equal-tailed interval for the difference of the two regions' true means.
+
+        Parameters
+        ----------
+        confidence_level : float
+            The probability that it covers.
+
+        Returns
+        -------
+        tuple of float
+            Its two ends, which may be infinite.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> pair = fit.compare(1, 2)
+        >>> [round(end, 1) for end in pair.naive.confidence_interval(0.95)]
+        [2.5, 5.7]
+        """
         return self._interval(confidence_level, outer=True)
 
     def inner_interval(self, confidence_level: float = 0.95) -> Interval:
@@ -110,7 +141,26 @@ class TestResult:
         return self._interval(confidence_level, outer=False)
 
     def ratio_interval(self, confidence_level: float = 0.95) -> Interval:
-        """For counts, the equal-tailed interval for the relative risk."""
+        """For counts, the equal-tailed interval for the relative risk.
+
+        Parameters
+        ----------
+        confidence_level : float
+            The probability that it covers.
+
+        Returns
+        -------
+        tuple of float
+            Its two ends, which may be infinite.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> counts = [30, 34, 29, 9, 11, 10, 12, 8, 10, 9]
+        >>> fit = gfl.fit(counts, gfl.Graph.chain(10), expected=[1] * 10, regions=2)
+        >>> fit.compare(1, 2).selective.ratio_interval(0.95)[0] > 1
+        True
+        """
         return self._ratio_interval(confidence_level, outer=True)
 
     def _ratio_interval(self, level: float, outer: bool) -> Interval:
@@ -197,14 +247,14 @@ class TestResult:
 
 def _hypotheses(test: TestResult, of_ratio: bool) -> tuple[float, float, Callable[[float], Law]]:
     """Where the differences or log ratios to try start, their step, and the statistic's law so many steps away."""
-    tally, start, step = test.tally, test.difference, 0.4 * test.standard_error
+    tally, start, step = test.tally, test.difference, _STEP * test.standard_error
     if tally is None:
         return start, step, lambda steps: (start + step * steps, test.standard_error)
     # Under a log the statistic is a ratio of geometric means, which moves with the ratio of the totals.
     shift = test.difference - tally.log_ratio if of_ratio and tally.log else 0.0
     if of_ratio or tally.log:
         start = tally.log_ratio if of_ratio else start
-        step = 0.4 * math.sqrt(sum(1 / (count + 0.5) for count in tally.observed))
+        step = _STEP * math.sqrt(sum(1 / (count + 0.5) for count in tally.observed))
 
     def law(steps: float) -> Law:
         mean, sd = (tally.at_ratio if of_ratio else tally.at_difference)(start + step * steps)

@@ -62,7 +62,7 @@ def _latex(text: str) -> str:
     # A long word, such as a file's name, may break after its marks.
     words = [
         "".join(
-            escaped(each) + r"\allowbreak{}" * (len(word) > 20 and at % 10 == 9)
+            escaped(each) + (r"\allowbreak{}" if len(word) > 20 and at % 10 == 9 else "")
             for at, each in enumerate(word)
         )
         for word in unicodedata.normalize("NFC", text).split()
@@ -116,7 +116,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
     regions = range(1, analysis.fit.n_regions + 1)
     named = "; ".join(map(analysis.region_label, regions)) if len(regions) <= _MOST_NAMED_REGIONS else ""
     notes = [
-        f"Regions {named}." * bool(named),
+        (f"Regions {named}." if named else ""),
         "p_naive is not valid.",
         table_legend(analysis, pairs, stars=False),
     ]
@@ -141,7 +141,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
         floats += _floats(table[["Regions", *_ADJUSTED]], again, "")
     body = "\n".join(floats)
     return "\n".join(
-        [r"% Needs \usepackage{booktabs}.", *[_OTHER_SCRIPTS] * (r"\gfltext" in body), body, ""]
+        [r"% Needs \usepackage{booktabs}.", *([_OTHER_SCRIPTS] if r"\gfltext" in body else []), body, ""]
     ).encode()
 
 
@@ -154,12 +154,12 @@ def _floats(table: DataFrame, caption: str, notes: str) -> Iterator[str]:
     columns = "".join(rf"p{{{int(1000 * width / whole) / 1000}{room}}}" for width in widths)
     for first in range(0, len(rows), _ROWS_A_TABLE):
         is_last = first + _ROWS_A_TABLE >= len(rows)
-        yield r"\begin{table}" + "[p]" * (len(rows) > _ROWS_A_TABLE)
+        yield r"\begin{table}" + ("[p]" if len(rows) > _ROWS_A_TABLE else "")
         yield rf"\centering\{size}\setlength{{\tabcolsep}}{{{3 if size == 'footnotesize' else 2}pt}}"
         if first:
             yield r"{\normalsize\tablename~\thetable, continued.\par}"
         else:
-            more = " The notes and warnings are at the table's end." * (bool(notes) and not is_last)
+            more = " The notes and warnings are at the table's end." if bool(notes) and not is_last else ""
             yield rf"\caption[Tests between regions]{{{_latex(caption + more)}}}"
         yield from (
             r"\smallskip",

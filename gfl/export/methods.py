@@ -35,8 +35,8 @@ def with_references(analysis: Analysis) -> list[str]:
 
 
 def _data(analysis: Analysis) -> Iterator[str]:
-    dataset, when = analysis.dataset, f", for {analysis.dataset.period}" * bool(analysis.dataset.period)
-    value = f"{'the logarithm of ' * dataset.log}“{analysis.value_label}”"
+    dataset, period = analysis.dataset, analysis.measured.period
+    when, value = f", for {period}" if period else "", wording.analysed_value(analysis)
     yield f"We analysed {value} in {len(dataset.analysed):,} areas{when}."
     yield wording.left_out_sentence(dataset)
     yield from dataset.methods
@@ -52,8 +52,10 @@ def _data(analysis: Analysis) -> Iterator[str]:
         yield f"{what} were adjusted for {covariates} by one {how} regression, which the tests take as fixed."
     if dataset.counts is not None and "selective" in analysis.fit.tests:
         yield "Each comparison took its variance from the two sides' own counts, at the ratio under test."
-    yield "Each area was weighted by the inverse of its squared standard error." * (
-        dataset.se is not None and dataset.counts is None
+    yield (
+        "Each area was weighted by the inverse of its squared standard error."
+        if dataset.se is not None and dataset.counts is None
+        else ""
     )
     if (seed := analysis.settings.jitter) is not None:
         yield jitter_note(dataset, seed)
@@ -89,7 +91,7 @@ def _regions(analysis: Analysis) -> Iterator[str]:
     how = _ESTIMATORS[noise.method].replace(
         "median absolute", "mean squared" if noise.note else "median absolute"
     )
-    scale = "as a multiple of the standard errors " * (analysis.dataset.se is not None)
+    scale = "as a multiple of the standard errors " if analysis.dataset.se is not None else ""
     yield f"The scale of the noise {scale}was {how} (σ = {format_number(noise.value)})."
 
 
@@ -103,8 +105,10 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         yield analysis.fit.words.in_methods("scan")
         fitted = ", by a Gumbel fit" if null.is_fitted else ""
         yield f"Its p-values came from {null.draws:,} simulated {simulated} of noise{fitted}."
-        yield "It took each area's variance from its neighbours' differences." * (
-            analysis.noise.method != "given"
+        yield (
+            "It took each area's variance from its neighbours' differences."
+            if analysis.noise.method != "given"
+            else ""
         )
     for name in analysis.fit.added:
         if any(getattr(pair, name).pvalue is not None for pair in pairs):

@@ -106,7 +106,7 @@ def settings_and_versions(analysis: Analysis) -> dict[str, str]:
     dataset = analysis.dataset
     return {
         "Data": analysis.title,
-        "Value": analysis.value_label + ", on the log scale" * dataset.log,
+        "Value": analysis.value_label + (", on the log scale" if dataset.log else ""),
         "Areas": f"{len(dataset.analysed):,} analysed of {len(dataset.areas):,}, with {len(dataset.edges):,} links",
         "Regions": wording.rule_text(analysis),
         "Noise": _noise(analysis),

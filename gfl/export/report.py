@@ -168,10 +168,13 @@ def report(analysis: Analysis) -> bytes:
         "<h2>Guessed, dropped, repaired or approximate</h2>",
         _list(analysis.notes or ["Nothing."]),
         (
-            f"<details><summary>Areas left out ({len(left_out):,})</summary>"
-            f"{_table(['Key', 'Name', 'Why'], left_out.map(escape).to_numpy())}</details>"
-        )
-        * (len(left_out) > 0),
+            (
+                f"<details><summary>Areas left out ({len(left_out):,})</summary>"
+                f"{_table(['Key', 'Name', 'Why'], left_out.map(escape).to_numpy())}</details>"
+            )
+            if len(left_out) > 0
+            else ""
+        ),
         "<h2>Methods, ready to adapt</h2>",
         *map(_paragraph, with_references(analysis)),
         f"<details><summary>BibTeX</summary><pre>{html.escape(citations.as_bibtex())}</pre></details>",

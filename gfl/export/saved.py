@@ -158,7 +158,8 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
     if manifest["version"] <= 3:  # Its notes were text, and it kept no counts.
         notes = [from_released_text(str(note)) for note in manifest["notes"]]
         notes = [Note(note.fact, kind=ON_P_B) if note.startswith(FEW_EVENTS) else note for note in notes]
-        notes += [_NO_COUNTS] * any(note.startswith(_FROM_COUNTS) for note in notes)
+        if any(note.startswith(_FROM_COUNTS) for note in notes):
+            notes.append(_NO_COUNTS)
         manifest = manifest | {"notes": [note.to_json() for note in notes], "is_chosen": True, "null": None}
         manifest |= {name: kind() for name, kind in _SINCE_4.items()} | {
             "names": manifest["names"] | {"drawn": []}

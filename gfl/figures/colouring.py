@@ -88,8 +88,8 @@ def colour_key(analysis: Analysis, greyscale: bool = False) -> str:
         (standings(analysis)[np.arange(analysis.fit.n_regions) + 1 != analysis.fit.background] < 0).any()
     )
     if analysis.dataset.baseline:
-        return "Red is a rise" + ", and blue a fall" * has_blue
-    return "Red is higher than the map as a whole" + ", and blue lower" * has_blue
+        return "Red is a rise" + (", and blue a fall" if has_blue else "")
+    return "Red is higher than the map as a whole" + (", and blue lower" if has_blue else "")
 
 
 # Released, and no longer used.

@@ -49,7 +49,7 @@ def plots_of(result: StudyResult) -> list[Plot]:
         finite = {name: rows[np.isfinite(rows).all(axis=1)] for name, rows in columns.items() if len(rows)}
         return {name: tuple((rows * [1, 1, 1.96]).T) for name, rows in finite.items()}
 
-    scale, tests = " (log scale)" * result.study.design.log, result.interval_names
+    scale, tests = (" (log scale)" if result.study.design.log else ""), result.interval_names
     valid = [name for name in result.pvalue_names if name != "naive"]
     delta = f"Size of the signal, delta{scale}"
     alarms = series("false_alarms", result.pvalue_names)

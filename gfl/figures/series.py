@@ -95,11 +95,12 @@ def kind_of_mean(dataset: Dataset) -> str:
         return "overall rate"
     if dataset.is_over_expected and not dataset.log and (dataset.has_counts or not dataset.adjusted_for):
         return "ratio of totals"  # which is what the weights make of it
-    return f"{'geometric ' * dataset.log}mean{', weighted by precision' * (dataset.se is not None)}"
+    mean = "geometric mean" if dataset.log else "mean"
+    return mean if dataset.se is None else f"{mean}, weighted by precision"
 
 
 def means_caption(dataset: Dataset, label: str | None = None) -> str:
-    when = f", {dataset.period}" * bool(dataset.period)
+    when = f", {dataset.period}" if dataset.period else ""
     return f"{label or dataset.value_name}{when}, as each region's {kind_of_mean(dataset)}"
 
 
@@ -156,7 +157,7 @@ def effect_axis_title(analysis: Analysis) -> str:
     if analysis.dataset.log:
         return "Ratio of the regions' means"
     unit = "percentage points" if analysis.names.unit == "%" else analysis.names.unit
-    return "Difference of the regions' means" + f" ({unit})" * bool(unit)
+    return "Difference of the regions' means" + (f" ({unit})" if unit else "")
 
 
 def steps_shown(fit: Fit) -> int:

@@ -6,12 +6,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.rows import Join
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables import wide
 from gfl.geo.tables.columns import EVENTS_HEADING, is_headed_as_counts, only_value, value_candidates
 from gfl.geo.tables.table import Table
-from gfl.geo.thrift import kept_with_the_table
 from gfl.geo.values.change import is_period
 from gfl.geo.values.raw_counts import counts_behind
 from gfl.notes import CAVEAT, Note

@@ -20,6 +20,7 @@ from gfl.phrases import counted, quoted
 
 _REGION_HEADING = re.compile(r"^(sub)?regi[oó]n|^continent", re.IGNORECASE)
 _US_STATE_HEADING = re.compile(r"statefp\d*|stusps|state_?fips", re.IGNORECASE)
+_MOST_UNITS = 110
 
 
 def _per_area(table: Table, rows: Sequence[Sequence[int]], column: int) -> list[set[str]]:
@@ -58,9 +59,14 @@ def larger_units(join: Join, attributes: Table, edges: Edges) -> list[str] | Non
             np.unique(units, return_counts=True)[1] / len(units),
         )
         together, by_chance = np.mean(ends[:, 0] == ends[:, 1]), (shares**2).sum()
-        return 1 < len(shares) <= min(len(units) / 4, 110) and together - by_chance > 0.5 * (1 - by_chance)
+        return 1 < len(shares) <= min(len(units) / 4, _MOST_UNITS) and together - by_chance > 0.5 * (
+            1 - by_chance
+        )
 
-    tables = [(attributes, join.areas.rows), *[(join.table, join.rows)] * (join.table is not attributes)]
+    tables = [
+        (attributes, join.areas.rows),
+        *([(join.table, join.rows)] if join.table is not attributes else []),
+    ]
     for table, rows in tables if len(edges) else ():
         if found := max(filter(is_a_unit, _candidates(table, rows)), key=merit, default=None):
             return found

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from gfl.errors import InputError
+from gfl.geo.cache import without_collecting
 from gfl.geo.files.uploads import Upload
 from gfl.geo.join import propose
 from gfl.geo.join.areas import Areas, build_areas
@@ -27,7 +28,6 @@ from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.read import TableFile, read_table
 from gfl.geo.tables.read import how_to_read_a_table as how_to_read_a_table
 from gfl.geo.tables.table import Table
-from gfl.geo.thrift import without_collecting
 from gfl.notes import Note
 from gfl.phrases import listed, quoted
 
@@ -361,7 +361,7 @@ def _builtin_contiguity(join: Join, source: MapFile, rule: str, tolerance: float
 
     if tolerance is None:
         found = Contiguity(tidy_edges([]), default_tolerance(source.shapes, source.crs), "m", ())
-        edges = links("border", "unseen", *["corner"] * (rule == "queen"))
+        edges = links("border", "unseen", *(["corner"] if rule == "queen" else []))
     else:
         found = find_contiguity(areas.shapes, source.crs, rule, tolerance)
         edges = {*map(tuple, found.edges.tolist()), *links("unseen")} - links("apart")

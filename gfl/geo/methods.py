@@ -49,10 +49,9 @@ def on_values(options: DataOptions) -> Iterator[str]:
         if not options.is_over_expected:
             at_risk = "the cases and controls" if options.has_controls else quoted(options.population)
             people = f"per {options.per:,.10g} of {at_risk}"
-        yield (
-            f"The value was the count {f'{quoted(options.count)} ' * bool(options.count)}{people}"
-            f"{', with half an event added to every count' * options.log}."
-        )
+        count = f"the count {quoted(options.count)}" if options.count else "the count"
+        half = ", with half an event added to every count" if options.log else ""
+        yield (f"The value was {count} {people}{half}.")
     elif options.log and options.nonpositive == "half":
         yield "Any value of zero was replaced by half the smallest positive value."
     if options.has_counts:
@@ -72,12 +71,16 @@ def on_neighbours(options: DataOptions, source: MapFile, contiguity: Contiguity)
         return f"Neighbours were read from {quoted(options.neighbors)}."
     if source.points is not None:
         return "Points were neighbours if their Voronoi cells touched."
-    repairs = "Invalid outlines were repaired. " * any(as_note(note).kind == REPAIR for note in source.notes)
+    repairs = (
+        "Invalid outlines were repaired. "
+        if any(as_note(note).kind == REPAIR for note in source.notes)
+        else ""
+    )
     gaps = f" Outlines within {contiguity.tolerance:,g} {contiguity.unit} of each other counted as touching."
     return (
         repairs
         + (_BY_CONTACT if options.neighbors == "queen" else BY_BORDER)
-        + gaps * bool(contiguity.tolerance)
+        + (gaps if contiguity.tolerance else "")
     )
 
 

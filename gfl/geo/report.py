@@ -83,8 +83,10 @@ class Report:
         rows = self.joined_rows
         columns = {
             "Key on the map": [row.map_key for row in rows],
-            "Name on the map": [row.map_name * (row.map_name != row.map_key) for row in rows],
-            "Name in the table": [row.table_name * (row.table_name != row.table_key) for row in rows],
+            "Name on the map": [(row.map_name if row.map_name != row.map_key else "") for row in rows],
+            "Name in the table": [
+                (row.table_name if row.table_name != row.table_key else "") for row in rows
+            ],
             "Key in the table": [row.table_key for row in rows],
             "Value": ["" if row.value is None else f"{row.value:,.7g}" for row in rows],
         }
@@ -141,7 +143,7 @@ def joined_rows(join: Join, values: Values, most: int = 5) -> tuple[JoinedRow, .
 def offer_labels(join: Join) -> dict[tuple[str, str], str]:
     def label(row: str, area: str) -> str:
         name = join.areas.names[join.areas.find(area, "")]
-        return f"{row} → {area}" + f" ({name})" * (name not in area)
+        return f"{row} → {area}" + (f" ({name})" if name not in area else "")
 
     return {pair: label(*pair) for pair in join.offers}
 
@@ -163,7 +165,9 @@ def on_stray_rows(join: Join) -> list[str]:
         keys = sorted({key for _, key in join.stray} - {""})
         blank = sum(not key for _, key in join.stray)
         which = (
-            f": {listed(keys)}" + f", and {blank:,} with no key" * bool(blank) if keys else ", having no key"
+            f": {listed(keys)}" + (f", and {blank:,} with no key" if blank else "")
+            if keys
+            else ", having no key"
         )
         notes.append(
             f"Ignored {counted(len(join.stray), 'row')} of the table with no area on the map{which}."

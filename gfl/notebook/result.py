@@ -9,7 +9,7 @@ from dataclasses import replace
 from html import escape
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from geopandas import GeoDataFrame
@@ -22,6 +22,7 @@ from gfl.analysis.flares import on_recurrence
 from gfl.analysis.regions import regions_for_reading, regions_table
 from gfl.analysis.verdicts import findings, grounds, under_verdict
 from gfl.core.contrast import Side
+from gfl.core.partition import Partition
 from gfl.core.results import PairResult
 from gfl.core.support.arrays import Integers
 from gfl.errors import InputError
@@ -29,6 +30,7 @@ from gfl.export import files, tables
 from gfl.export.methods import with_references
 from gfl.export.writing import write_files
 from gfl.figures.paper.layout import FORMATS, Layout
+from gfl.keywords import FigureName, Look, LookAndSize, NameKeywords
 from gfl.notebook.progress import progress_bar
 from gfl.notes import Remedy, as_note
 
@@ -59,13 +61,22 @@ def _worded(line: str) -> str:
 
 
 class Result:
-    """Regions on a map. ``analysis`` is the `gfl.analysis.Analysis` under it."""
+    """Regions on a map, as `analyze` returns them. In a notebook it shows the answer and the map.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> result = gfl.analyze(example="overdose", steps=30)
+    >>> result.fit.n_regions
+    5
+    """
 
     def __init__(self, analysis: Analysis, frame: GeoDataFrame | None, rows: list[list[int]] | None) -> None:
         self.analysis, self._frame, self._rows = analysis, frame, rows
 
     @property
-    def fit(self) -> Any:
+    def fit(self) -> Partition:
+        """The regions as arrays: the `Partition` of the method that was used."""
         return self.analysis.fit
 
     @property
@@ -74,7 +85,29 @@ class Result:
         return self.analysis.notes
 
     def compare(self, a: int, b: Side = "rest", budget: float | None = None) -> PairResult:
-        """Test two regions, or one against the rest. It becomes the comparison that is shown and saved."""
+        """Test two regions, or one against the rest. That becomes the comparison that is shown and saved.
+
+        Parameters
+        ----------
+        a : int
+            A region's number.
+        b : int or "rest"
+            Another's, or all areas outside ``a``.
+        budget : float, optional
+            The most seconds to search for p_B, which is an upper bound if the search is cut short.
+
+        Returns
+        -------
+        PairResult
+            Every test. It prints as the sentence to report.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> round(result.compare(2, 4).hyun.pvalue, 2)
+        0.82
+        """
         analysis = self.analysis
         analysis.choose(a, b)
         with progress_bar() as show:
@@ -105,15 +138,39 @@ class Result:
             )
 
     def regions(self) -> DataFrame:
-        """A row for each region: its size, mean and any counts, and the answer on it against the rest.
+        """The table of regions.
 
-        The cores of a hot spot follow it, each with its letter in ``core``.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each region: its size, its mean, any counts, and the answer on it against the rest. The cores of a
+            hot spot follow it, each with its letter in ``core``.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> result.regions()["areas"].tolist()
+        [1, 12, 4, 6, 25]
         """
         with progress_bar():
             return regions_table(self.analysis, with_cores=True)
 
     def summary(self) -> str:
-        """The answer on the chosen comparison, or else the strongest finding, and the table of regions."""
+        """The answer on the chosen comparison, or else on the strongest finding.
+
+        Returns
+        -------
+        str
+            The verdict, the sentence to report, and the table of regions.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> result.summary().splitlines()[2]
+        'Higher than the rest of the map'
+        """
         view = self.analysis.at_finding()
         with progress_bar():
             table = regions_for_reading(view).to_string(index=False)
@@ -125,7 +182,25 @@ class Result:
         return _Printed(f"{view.title}\n\n{lead}\n\n{table}")
 
     def to_frame(self, budget: float | None = None) -> DataFrame:
-        """One row for each pair or, after a comparison with the rest, each region. ``budget`` is seconds for each."""
+        """Test every pair or, after a comparison with the rest, every region.
+
+        Parameters
+        ----------
+        budget : float, optional
+            The most seconds to search for each p_B.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each comparison, with the columns of ``pairs.csv``.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> len(result.to_frame())
+        10
+        """
         analysis = self.analysis
         with progress_bar() as show:
 
@@ -140,9 +215,20 @@ class Result:
             return tables.pairs_table(analysis)
 
     def to_geodataframe(self) -> GeoDataFrame:
-        """A copy of the frame that was given, on its own index, or else the map's areas; with ``region``.
+        """Each area's region, on the map.
 
-        ``region`` is missing where ``left_out`` says why. A column of the frame that is in the way gains ``_given``.
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            A copy of the frame that was given, on its own index, or else the map's areas. ``region`` is missing where
+            ``left_out`` says why. A column of yours that is in the way gains the ending ``_given``.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> int(result.to_geodataframe().set_index("name").loc["Ohio", "region"])
+        1
         """
         table, areas = tables.areas_table(self.analysis), self.analysis.dataset.areas
         if self._frame is None or self._rows is None:
@@ -154,9 +240,20 @@ class Result:
         return frame.assign(**{name: added[name].array for name in added})
 
     def to_libpysal(self) -> Graph:
-        """The neighbours that were used, as a ``libpysal.graph.Graph`` on the index of :meth:`to_geodataframe`.
+        """The neighbours that were used, for esda or spreg.
 
-        A row that was left out has no neighbours. Each row of an area that has several gets all of that area's.
+        Returns
+        -------
+        libpysal.graph.Graph
+            On the index of `to_geodataframe`. A row that was left out has no neighbours. Each row of an area that has
+            several gets all of that area's.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> result.to_libpysal().n
+        48
         """
         from libpysal.graph import Graph
 
@@ -179,16 +276,62 @@ class Result:
             area_of[rows] = area
         return area_of
 
-    def rename(self, regions: Mapping[int, str] | None = None, **names: str) -> None:
-        """Name regions by their numbers, and give the ``title``, the ``value``'s name or its ``unit``."""
+    def rename(self, regions: Mapping[int, str] | None = None, **names: Unpack[NameKeywords]) -> None:
+        """Put your own words in every sentence, figure and table that follows.
+
+        Parameters
+        ----------
+        regions : dict, optional
+            Names by the regions' numbers. Empty text takes a name back.
+        title, value, unit, period : str, optional
+            What to call the data and the value, its unit, and when the data are from.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> result.rename({2: "The north-east"})
+        >>> "(The north-east)" in result.summary()
+        True
+        """
         self.analysis.rename(regions, **names)
 
     def plot(
-        self, figure: str = "regions", title: str | None = None, width: float | None = None, **look: Any
+        self,
+        figure: FigureName = "regions",
+        title: str | None = None,
+        width: float | None = None,
+        **look: Unpack[Look],
     ) -> Figure:
-        """A Matplotlib figure, ``width`` mm wide: regions, summary, observed, panel, intervals, why or assumptions.
+        """Draw a figure for print.
 
-        ``look`` may hold ``font_size``, ``greyscale``, ``hide`` and ``axis_label``.
+        Parameters
+        ----------
+        figure : {"regions", "summary", "observed", "panel", "intervals", "why", "assumptions"}
+            Which one. ``"summary"`` has the map and the answers.
+        title : str, optional
+            In place of the usual one. ``""`` leaves it out.
+        width : float, optional
+            In millimetres: 85 for one column, or 180 for two, which is the default.
+        font_size : float, optional
+            In points, from 6 to 12.
+        greyscale : bool, optional
+            Whether to draw without colour.
+        hide : list of str, optional
+            ``"caveat"`` leaves out the note under the figure, and ``"pair"`` the compared regions' border.
+        axis_label : str, optional
+            For the axis of the intervals.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> round(float(result.plot(width=85).get_figwidth()) * 25.4)
+        85
         """
         given: dict[str, Any] = {
             name: value for name, value in (("title", title), ("width", width)) if value is not None
@@ -198,14 +341,44 @@ class Result:
         with progress_bar():
             return files.make_figure(self.analysis, figure, layout)
 
-    def caption(self, figure: str = "regions", **look: Any) -> str:
-        """That figure's caption."""
+    def caption(self, figure: FigureName = "regions", **look: Unpack[LookAndSize]) -> str:
+        """The caption of a figure.
+
+        Parameters
+        ----------
+        figure, **look
+            As for `plot`.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> result.caption().startswith("Drug overdose deaths, US states, 2018.")
+        True
+        """
         self._test_for(figure)
         with progress_bar():
             return files.make_caption(self.analysis, figure, files.layout_of(self.analysis, **look))
 
     def methods(self) -> str:
-        """A methods paragraph, and its references."""
+        """A methods paragraph for a paper.
+
+        Returns
+        -------
+        str
+            What was run, with its caveats and references. Add where your data came from.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> "graph fused lasso" in result.methods()
+        True
+        """
         self._test_for("panel")
         with progress_bar():
             return "\n\n".join(with_references(self.analysis))
@@ -217,11 +390,34 @@ class Result:
             self.analysis.run(self.analysis.pair)
 
     def save(
-        self, path: str | PathLike[str], overwrite: bool = False, figure: str = "panel", **look: Any
+        self,
+        path: str | PathLike[str],
+        overwrite: bool = False,
+        figure: FigureName = "panel",
+        **look: Unpack[LookAndSize],
     ) -> None:
-        """By the path's ending: .gfl to reopen, a ``figure``, a table, layers or the report. A folder gets them all.
+        """Write one export, or all of them.
 
-        ``look`` is as for :meth:`plot`.
+        Parameters
+        ----------
+        path : path
+            Its ending says what to write: ``.gfl`` to open again; ``.png``, ``.svg`` or ``.pdf`` for a figure;
+            ``.csv``, ``.xlsx`` or ``.tex`` for tables; ``.gpkg`` or ``.geojson`` for layers; ``.html`` for the
+            report. A folder or a ``.zip`` gets them all.
+        overwrite : bool
+            Whether a file that exists may be replaced.
+        figure, **look
+            As for `plot`.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> result = gfl.analyze(example="overdose", steps=30)
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     result.save(path := pathlib.Path(folder) / "overdose.gfl")
+        ...     gfl.analyze(path).fit.n_regions
+        5
         """
         path, layout = Path(path), files.layout_of(self.analysis, **look)
         exports = _BY_SUFFIX | {f".{suffix}": f"{figure}.{suffix}" for suffix in FORMATS}

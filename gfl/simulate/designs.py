@@ -26,10 +26,24 @@ DESIGNS = {
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The true means are ``delta * signal``. ``rule``, ``noise`` and ``deltas`` are a study's defaults.
+    """A graph with known means, which are ``delta * signal``. Get one from `paper_design`.
 
-    With ``log``, a gap is the log of a ratio. With ``adjacent_only``, tested regions share a border. With ``counts``,
-    a study of independent noise of size 1 draws counts, about the map's own rate.
+    Attributes
+    ----------
+    rule, noise, deltas
+        A study's defaults.
+    log : bool
+        Whether a gap is the log of a ratio.
+    adjacent_only : bool
+        Whether the regions that are tested must share a border.
+    counts
+        If there are any, a study of independent noise of size 1 draws counts, about the map's own rate.
+
+    Examples
+    --------
+    >>> from gfl.simulate import paper_design
+    >>> paper_design("chain").signal.sum().item()
+    40.0
     """
 
     title: str
@@ -45,6 +59,23 @@ class Design:
 
 
 def paper_design(name: str) -> Design:
+    """One of the designs of Chen, Jewell and Witten.
+
+    Parameters
+    ----------
+    name : {"chain", "grid", "long-chain"}
+        200 areas with a raised middle, 8 by 8 with two corner blocks, or 500 with ten changes.
+
+    Returns
+    -------
+    Design
+
+    Examples
+    --------
+    >>> from gfl.simulate import paper_design
+    >>> paper_design("grid").graph.n
+    64
+    """
     if name == "chain":
         signal = np.zeros(200)
         signal[100:140] = 1

@@ -26,7 +26,7 @@ def paper_studies(seed: int = 0, most_draws: int | None = None) -> Iterator[tupl
     """Named groups of studies, whose draws are pooled. A group has 1,000 draws of pure noise, or none."""
 
     def group(base: Study, deltas: tuple[float, ...], draws: int) -> list[Study]:
-        sizes = [((0.0,), 1000)] * (base.noise == 1) + [(deltas, draws)]
+        sizes = ([((0.0,), 1000)] if base.noise == 1 else []) + [(deltas, draws)]
         return [
             replace(base, deltas=part, draws=min(count, most_draws or count), seed=seed)
             for part, count in sizes

@@ -37,14 +37,36 @@ _DENSE_UP_TO = 4000  # Eigenvectors take some seconds, and then serve every draw
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """``draws`` datasets at each of ``deltas``. What is left as None is the design's.
+    """What to simulate. Whatever is left as None is the design's.
 
-    sigma
-        What the tests use: ``"true"``, or the name of an estimator.
-    early_stop
-        Search only out to ten standard errors, or to the observed difference, as the paper does.
-    noise_kind
-        ``"independent"``, ``"shared"`` between neighbours, or ``"heavy"`` in its tails.
+    Parameters
+    ----------
+    design : Design
+        The graph and the true means.
+    rule : optional
+        How the regions are found.
+    deltas : tuple of float, optional
+        The sizes of the signal. 0 is pure noise.
+    noise : float, optional
+        The true sigma.
+    sigma : {"true", "mad", "residual", "sample"}
+        What the tests use.
+    draws : int
+        The number of datasets at each delta.
+    seed : int
+        Each dataset's own seed follows from it.
+    level : float
+        The confidence level.
+    early_stop : bool
+        Whether to search only out to ten standard errors, or to the observed difference, as the paper does.
+    noise_kind : {"independent", "shared", "heavy"}
+        Noise may be shared between neighbours, or heavy in its tails.
+
+    Examples
+    --------
+    >>> from gfl.simulate import Study, paper_design
+    >>> Study(paper_design("grid"), draws=50).deltas
+    (0.0, 1.0, 2.0, 3.0, 4.0)
     """
 
     design: Design

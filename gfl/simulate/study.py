@@ -49,7 +49,32 @@ def run_study(
     stop: Callable[[], bool] = never,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> StudyResult:
-    """Run on ``executor``, or else on local threads. If stopped, the result has the draws up to that point."""
+    """Draw each dataset, find its regions, and test a random pair.
+
+    Parameters
+    ----------
+    study : Study
+        What to simulate.
+    executor : concurrent.futures.Executor, optional
+        Where to run. The default is local threads, and the results are the same.
+    threads : int, optional
+        How many of those.
+    stop : callable, optional
+        It is asked often. Once it returns True, the result has the draws up to that point.
+    on_progress : callable, optional
+        It is given the number of draws that are done, and of all.
+
+    Returns
+    -------
+    StudyResult
+
+    Examples
+    --------
+    >>> from gfl.simulate import Study, paper_design, run_study
+    >>> result = run_study(Study(paper_design("grid"), deltas=(0, 2), draws=2))
+    >>> len(result.draws)
+    4
+    """
     assert study.deltas is not None
     # Deltas take turns, so a study that is stopped has about as many draws of each.
     draws = [(delta, number) for number in range(study.draws) for delta in study.deltas]

@@ -43,7 +43,24 @@ def median(values: Any) -> tuple[float, float, int]:
 
 @dataclass(frozen=True, eq=False)
 class StudyResult:
-    """``draws`` has a row for each dataset. One with no two regions to test has no p-values."""
+    """What `run_study` found.
+
+    Attributes
+    ----------
+    draws : pandas.DataFrame
+        A row for each dataset. One with no two regions to test has no p-values.
+    summary : pandas.DataFrame
+        False alarms, power, coverage and width, each with its simulation error.
+    findings : list of str
+        The same in sentences.
+
+    Examples
+    --------
+    >>> from gfl.simulate import Study, paper_design, run_study
+    >>> result = run_study(Study(paper_design("grid"), deltas=(0, 2), draws=2))
+    >>> result.findings[0].startswith("On pure noise")
+    True
+    """
 
     study: Study
     draws: DataFrame

@@ -35,14 +35,15 @@ def test_a_name_keeps_to_its_areas_whatever_their_number(overdose):
         assert ((more.fit.labels == region) == (overdose.fit.labels == was)).all()
     assert Analysis(overdose.dataset, overdose.settings, more).region_name(2) == "North-east"
     overdose.rename({2: " "})
-    assert overdose.region_name(2) == "The north-east"
+    assert overdose.region_name(2) == "New York, Pennsylvania and 10 more"
     assert not Analysis(load_example("overdose")).names
 
 
 def test_names_are_in_the_verdict_and_every_kind_of_export(overdose):
     overdose.rename({2: "North-east"}, **NAMES)
-    assert "(North-east) averages 32.7 per 100,000, against 14.7" in (
-        lead := wording.lead_sentence(overdose, overdose.run((2, 5)))
+    assert (
+        "(per 100,000) in the United States in 2018 averaged 32.7 in region 2 (North-east), against 14.7"
+        in (lead := wording.lead_sentence(overdose, overdose.run((2, 5))))
     )
     assert "2.22 times as high" in lead
     every = ("My title", "Overdose deaths (per 100,000)", "North-east")
@@ -143,4 +144,4 @@ def test_only_regions_that_touch_have_a_border():
 def test_regions_are_named_by_where_they_are(counties):
     names = Analysis(counties, Settings(regions=5, method="merge")).region_names
     assert "Most of the map" in names and any("California" in name for name in names)
-    assert not any(" more" in name for name in names) and len(set(names)) == len(names)
+    assert len(set(names)) == len(names)

@@ -36,7 +36,7 @@ def test_no_hot_spot_is_a_result():
     assert not analysis.fit.spots and analysis.fit.likeliest.pvalue > 0.05
     assert verdicts.verdict(analysis, pair) == "Could be chance"
     assert "only the likeliest" in qualifiers.beside_verdict(analysis, pair)[0]
-    assert pair.selective is None and any("merg" in line for line in qualifiers.remarks(analysis, pair))
+    assert pair.selective is None and not any("merg" in line for line in qualifiers.remarks(analysis, pair))
 
 
 def test_a_drawn_region_is_tested_saved_and_repeated(capsys):
@@ -124,4 +124,4 @@ def test_a_papers_text_says_how_the_region_was_picked_and_leaves_out_hints():
         assert "1 region chosen by hand" in text and "long border" not in text and "merging" not in text
     assert all(name in caption(result.analysis, "summary") for name in SOUTH)
     result.analysis.rename(value="SIDS")
-    assert " deaths where" in verdicts.grounds(result.analysis, result.analysis.result((1, "rest")))
+    assert " deaths (SIDS) where" in verdicts.grounds(result.analysis, result.analysis.result((1, "rest")))

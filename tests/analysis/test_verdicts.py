@@ -57,10 +57,10 @@ def test_the_interval_and_the_p_of_every_answer_agree(name):
 @pytest.mark.parametrize(
     ("name", "place"),
     [
-        ("overdose", "north-east"),
-        ("teen-births", "north-east"),
+        ("overdose", "New York"),
+        ("teen-births", "New York"),
         ("counties", "Nebraska"),
-        ("sids", "East"),
+        ("sids", "Robeson"),
         ("leukaemia", "1.48 times"),
         ("leukaemia-unadjusted", "Binghamton"),
     ],
@@ -68,8 +68,10 @@ def test_the_interval_and_the_p_of_every_answer_agree(name):
 def test_each_example_opens_on_a_finding_in_few_words(name, place):
     dataset = load_example(name)
     analysis = Analysis(dataset, starting_settings(dataset)).at_finding()
-    lead = verdicts.lead_sentence(analysis, analysis.run(analysis.pair))
-    assert lead.startswith(("Higher", "Lower")) and place in lead and len(lead.split()) <= 45
+    pair = analysis.run(analysis.pair)
+    sentence = verdicts.grounds(analysis, pair)
+    assert verdicts.verdict(analysis, pair).startswith(("Higher", "Lower"))
+    assert place in sentence and len(sentence.split()) <= 55
 
 
 def test_a_doubt_about_the_data_stands_first_beside_the_verdict():

@@ -81,14 +81,14 @@ class Tab:
 
     def open_view(self, tab, view):
         self.page.get_by_role("tab", name=tab).click()
-        self.page.get_by_role("tabpanel").get_by_role("radio", name=view).click()
+        self.page.get_by_role("tabpanel", name=tab).get_by_role("radio", name=view).click()
 
     def wait_until_drawn(self):
         """The browser fetches each kind of widget's code when it first meets one."""
         self.page.locator(".st-key-map .scatterlayer text").first.wait_for()
         self.page.get_by_role("tab").first.wait_for()
         self.page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")
-        for role in ("combobox", "radio", *["spinbutton"] * ("fused lasso" in self.rule.inner_text())):
+        for role in ("combobox", "radio", *["spinbutton"] * (" after " in self.rule.inner_text())):
             self.page.get_by_role(role).first.wait_for()
 
     def area(self, position):

@@ -85,12 +85,12 @@ def test_the_keyboard_reaches_everything_and_the_focus_shows(new_tab):
     assert [name for name, shows in stops if not shows] == []
 
     box = page.get_by_role("combobox", name="Second region")
-    box.press_sequentially("south-east")
+    box.press_sequentially("Georgia")
     expect(page.get_by_role("option")).to_have_count(1)
     box.press("Enter")
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
     expect(box).to_be_focused()
-    page.get_by_role("tab", name="All pairs").press("ArrowRight")
+    page.get_by_role("tab", name="Regions").press("ArrowRight")
     page.keyboard.press("Enter")
     page.get_by_role("searchbox").press_sequentially("new ")
     expect(page.get_by_text(re.compile("^4 areas$"))).to_be_visible()

@@ -16,8 +16,10 @@ def test_ohio_from_its_files_to_an_adjusted_map_of_each_year(new_tab):
     expect(page.get_by_text("Each area has 84 rows")).to_be_visible()
     page.get_by_role("button", name="Adjust for gender and race").click()
     expect(page.get_by_text("They had 103,235 events, 1968 to 1988")).to_be_visible()
+    page.get_by_role("textbox", name="What is “y”?").fill("lung cancer deaths")
+    page.keyboard.press("Tab")
     page.get_by_role("button", name="Find regions").click()
-    expect(tab.lead).to_contain_text("expected")
+    expect(tab.lead).to_contain_text("lung cancer deaths where 19,031 were expected from gender and race")
     expect(page.locator(".st-key-trend .scatterlayer .trace")).to_have_count(2)
     page.get_by_role("button", name="1968 to 1988").click()
     page.get_by_role("combobox", name="To").click()
@@ -45,3 +47,13 @@ def test_dated_cases_with_no_populations_open_on_their_flare_ups(new_tab, tmp_pa
     page.get_by_role("button", name="Find regions").click()
     expect(tab.lead).to_contain_text("4 to 24 March 2024")
     expect(page.locator(".gfl-legend")).to_contain_text("4 to 24 March 2024")
+
+
+@needs_shared
+def test_manchesters_burglaries_go_from_points_to_hot_spots(new_tab):
+    page = (tab := new_tab("data")).page
+    page.locator("input[type=file]").first.set_input_files(sorted((REAL / "manchester_burglary").iterdir()))
+    expect(page.get_by_text("They had 23,458 events")).to_be_visible()
+    page.get_by_role("button", name="Find regions").click()
+    expect(tab.rule).to_contain_text("hot spots")
+    expect(tab.lead).to_contain_text("Around Manchester from February 2016 to January 2019")

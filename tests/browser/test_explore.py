@@ -43,13 +43,12 @@ def test_a_row_of_the_table_and_the_select_boxes_choose_a_pair(new_tab):
     (tab := new_tab()).wait_until_drawn()
     table = tab.page.get_by_test_id("stDataFrame")
     expect(table.locator("tbody tr")).to_have_count(5)
-    tab.page.get_by_role("tab", name="All pairs").click()
-    table = tab.page.get_by_role("tabpanel", name="All pairs").get_by_test_id("stDataFrame")
+    tab.open_view("Regions", "All pairs")
     expect(table.locator("tbody tr")).to_have_count(10)
     table.scroll_into_view_if_needed()
     table.click(position={"x": 120, "y": 35 * 6.5}, delay=100)
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
-    for region, width in ((4, "3.2px"), (5, "1px")):
+    for region, width in ((4, "2.6px"), (5, "0.01px")):
         border = tab.page.locator(f'.st-key-map path[style*="stroke: rgb({24 + region}, 28, 30)"]')
         expect(border.first).to_have_css("stroke-width", width)
     tab.page.get_by_role("combobox", name="First region").press_sequentially("3:")
@@ -59,7 +58,7 @@ def test_a_row_of_the_table_and_the_select_boxes_choose_a_pair(new_tab):
 
 def test_download_a_figure_and_a_saved_analysis_and_reopen_it(new_tab, tmp_path):
     tab = new_tab("export?example=teen-births&steps=20&pair=4-5")
-    for label, name in (("PNG", "figure.png"), ("Saved analysis", "mine.gfl")):
+    for label, name in (("Download the figure", "figure.png"), ("Saved analysis", "mine.gfl")):
         with tab.page.expect_download() as download:
             tab.page.get_by_role("button", name=label).first.click()
         download.value.save_as(tmp_path / name)
@@ -84,7 +83,7 @@ def test_the_report_draws_its_map_offline(browser, overdose, tmp_path):
 def test_moving_phi_out_of_the_set_dissolves_the_pair(new_tab):
     (tab := new_tab("?pair=2-4")).wait_until_drawn()
     page = tab.page
-    page.get_by_role("tab", name="Why").click()
+    tab.open_view("How they were found", "Why")
     expect(page.locator(".gfl-moved")).to_contain_text("Regions 2 and 4 are still found")
     expect(page.locator(".st-key-moved .choroplethlayer .trace").nth(1).locator("path")).to_have_count(5)
     for _ in range(25):
@@ -125,12 +124,11 @@ def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_z
     zoomed = tab.area(0).bounding_box()
     tab.compare(1, 12)
     assert tab.area(0).bounding_box() == zoomed
-    page.get_by_role("tab", name="All pairs").click()
+    page.get_by_role("radio", name="All pairs").press("Enter")
     # The result above grows as the search and the checks report, which moves the button from under a mouse.
     page.get_by_role("button", name="Test all 66 pairs").press("Enter")
     expect(page).to_have_url(re.compile("session="))
     page.reload()
-    page.get_by_role("tab", name="All pairs").press("Enter")
     expect(page.get_by_text("of 66 pairs searched")).to_be_visible()
     page.locator(".st-key-stop_all_pairs button").click()
     expect(page.get_by_role("button", name="Test all 66 pairs")).to_be_visible()
@@ -183,7 +181,7 @@ def test_settings_in_the_closed_fold_do_not_come_back_as_input(new_tab):
 def test_the_first_click_sets_a_region_against_the_rest(new_tab):
     tab = new_tab()
     tab.click_number(4)
-    expect(tab.lead).to_contain_text(re.compile("Region 4 .* in the rest"))
+    expect(tab.lead).to_contain_text(re.compile("region 4 .* in the rest"))
     expect(tab.page).to_have_url(re.compile("pair=4-rest"))
     tab.click_number(2)
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
@@ -192,11 +190,11 @@ def test_the_first_click_sets_a_region_against_the_rest(new_tab):
 def test_the_ways_are_one_click_apart_and_every_tab_works_with_hot_spots_and_merging(new_tab):
     page = (tab := new_tab()).page
     choose(page, "Data", "Sudden infant")
-    ways = (("Hot spots", "2 hot spots", []), ("Merging", "by merging", ["Steps", "Stability", "Why"]))
+    ways = (("Hot spots", "2 hot spots", []), ("Merging", "by merging", ["How they were found"]))
     for way, text, own in ways:
         page.get_by_role("radio", name=way).click()
         expect(tab.rule).to_contain_text(text)
-        names = ["Regions", "All pairs", "Names and areas", *own, "Assumptions", "Data notes"]
+        names = ["Regions", "Names and areas", *own, "Notes and checks"]
         expect(page.get_by_role("tab")).to_have_text(names)
         for name in names:
             page.get_by_role("tab", name=name).click()
@@ -210,7 +208,8 @@ def test_the_ways_are_one_click_apart_and_every_tab_works_with_hot_spots_and_mer
 def test_the_first_screen_has_few_words(new_tab):
     (tab := new_tab()).wait_until_drawn()
     expect(tab.lead).to_contain_text("p ≤ 0.001")
-    assert 100 < len(tab.page.evaluate(WORDS_IN_VIEW).split()) <= 200
+    words = tab.page.evaluate(WORDS_IN_VIEW)
+    assert 100 < len(words.split()) <= 200 and "graph fused lasso" in words
 
 
 def test_a_region_is_drawn_by_lasso_click_and_list_and_is_kept(new_tab):
@@ -222,7 +221,7 @@ def test_a_region_is_drawn_by_lasso_click_and_list_and_is_kept(new_tab):
     tab.circle((0.68, 0.08), (0.9, 0.08), (0.9, 0.35), (0.68, 0.35))
 
     def deaths_after(before):
-        expect(tab.lead).to_contain_text(re.compile(rf"had (?!{before} )\d+ deaths"))
+        expect(tab.lead).to_contain_text(re.compile(rf"had (?!{before} )\d+ sudden infant deaths"))
         return int(re.search(r"had (\d+)", tab.lead.inner_text())[1])
 
     circled = deaths_after(0)
@@ -236,7 +235,7 @@ def test_a_region_is_drawn_by_lasso_click_and_list_and_is_kept(new_tab):
     assert deaths_after(circled + 15) == circled + 15 + 31
     expect(page).to_have_url(re.compile("session="))
     page.reload()
-    expect(tab.lead).to_contain_text(f"had {circled + 46} deaths")
+    expect(tab.lead).to_contain_text(f"had {circled + 46} sudden infant deaths")
     tab.wait_until_drawn()
     page.get_by_role("radio", name="Circle").click()
     page.wait_for_function(
@@ -244,7 +243,7 @@ def test_a_region_is_drawn_by_lasso_click_and_list_and_is_kept(new_tab):
     )
     page.wait_for_function("!document.querySelector('[data-stale=true]')")
     tab.circle((0.1, 0.1), (0.35, 0.1), (0.35, 0.5), (0.1, 0.5))
-    expect(tab.lead).to_contain_text("Region 2 (West")
+    expect(tab.lead).to_contain_text("region 2 (")
 
 
 def test_a_link_that_names_no_method_means_the_path(new_tab):

@@ -19,7 +19,7 @@ def test_names_reach_the_figure_and_outlive_a_reload_a_change_and_saving(new_tab
     page.get_by_role("tab", name="Names and areas").click()
     enter(page, "Region 2", "North-east <b>")
     enter(page, "Its unit", "a year")
-    expect(tab.lead).to_contain_text(re.compile("North-east <b>.*32.7 a year"))
+    expect(tab.lead).to_contain_text(re.compile(r"\(a year\).*32.7.*North-east <b>"))
     expect(page.locator(".gfl-legend")).to_contain_text("North-east <b>: 32.7")
     expect(page).to_have_url(re.compile("session="))
     page.reload()
@@ -41,7 +41,9 @@ def test_names_reach_the_figure_and_outlive_a_reload_a_change_and_saving(new_tab
     page.get_by_title("Copy the caption").click()
     expect(page.get_by_title("Copy the caption")).to_have_text("Copied")
     assert re.match(r"My title\..* allowing for how", page.evaluate("navigator.clipboard.readText()"))
-    for label, name in (("SVG", "figure.svg"), ("Saved analysis", "mine.gfl")):
+    page.get_by_role("radio", name="SVG").click()
+    page.locator(".st-key-download_summary-svg").wait_for()
+    for label, name in (("Download the figure", "figure.svg"), ("Saved analysis", "mine.gfl")):
         with page.expect_download() as download:
             page.get_by_role("button", name=label).click()
         download.value.save_as(tmp_path / name)

@@ -55,7 +55,7 @@ def test_upload_click_two_regions_and_read_the_result(new_tab):
     tab.compare(1, 2)
     expect(tab.pvalues).to_have_count(3)
     expect(tab.pvalues.first).to_contain_text("< 0.001")
-    expect(tab.lead).to_contain_text("Region 1 (The east)")
+    expect(tab.lead).to_contain_text("in region 1 (")
     tab.go_to("Data")
     expect(tab.page.get_by_text("All 36 areas")).to_be_visible()
 

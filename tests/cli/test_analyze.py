@@ -1,10 +1,11 @@
+import re
 import shlex
 import shutil
 
 import pytest
 
 from gfl.analysis import Analysis, Settings
-from gfl.cli import exporting, main
+from gfl.cli import main
 from gfl.export import files, provenance
 from gfl.export.saved import open_file
 from gfl.geo.examples import load_example
@@ -100,13 +101,6 @@ def test_the_generated_command_and_python_repeat_the_analysis(
     assert names["table"][expected.columns].equals(expected)
 
 
-def test_files_made_on_two_cores_are_those_made_on_one(overdose, monkeypatch):
-    monkeypatch.setattr(exporting, "_LARGE", 0)
-    monkeypatch.setattr(files, "FILES", ("observed.svg", "intervals.svg", "pairs.csv"))
-    monkeypatch.setattr(exporting, "_FORKED", files.FILES[:2])
-    assert exporting.all_files(overdose, 2) == files.make_all(overdose, names=files.FILES)
-
-
 def test_a_narrow_terminal_gets_every_cell_and_no_broken_row(capsys, monkeypatch):
     def rows():
         assert main(["analyze", "--example", "overdose", "--steps", "30"]) == 0
@@ -130,3 +124,18 @@ def test_the_chosen_pair_has_each_of_the_papers_tests_with_its_interval(capsys):
 def test_a_third_file_is_told_where_it_goes(capsys):
     assert "--population-file" in refusal(capsys, "analyze", "nm.geo", "nm.cas", "nm.pop")
     assert "--population-file" not in refusal(capsys, "analyze", "nm.geo", "nm.cas", "--nope=1.5")
+
+
+def test_the_help_is_short_and_names_only_real_flags(capsys):
+    texts = []
+    for flag in ("--help", "--help-all"):
+        with pytest.raises(SystemExit, match="0"):
+            main(["analyze", flag])
+        texts.append(capsys.readouterr().out)
+    short, whole = (set(re.findall(r"--[a-z-]+", text)) for text in texts)
+    assert short < whole and len(texts[0].splitlines()) < 40 and "gfl analyze --example" in texts[0]
+
+
+def test_a_chosen_pair_is_the_only_one_printed(capsys):
+    assert main(["analyze", "--example", "overdose", "--pair", "2", "4"]) == 0
+    assert re.findall(r"^\d vs \d", capsys.readouterr().out, re.M) == ["2 vs 4"]

@@ -15,6 +15,7 @@ import pytest
 from PIL import Image
 from streamlit.testing.v1 import AppTest
 
+import gfl
 from gfl.analysis import Analysis, qualifiers
 from gfl.analysis.facts import fact_in
 from gfl.analysis.settings import default_settings
@@ -55,8 +56,8 @@ def on_the_page(analysis):
         return [html.unescape(text) for text in re.findall(pattern, without_symbols(result))]
 
     return (
-        found('class="pvalue">(.*?)<'),
-        found(" interval</span> <span>(.*?)<"),
+        found('<tr class="gfl-test .*?class="pvalue">(.*?)<'),
+        found('<tr class="gfl-test .*?class="interval">(.*?)<'),
         [
             note
             for note in found("<li[^>]*>(.*?)</li>")
@@ -146,7 +147,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
         assert list(map(" to ".join, ends)) == intervals
         assert row["status"] == "exact"
     for name in ("citations.txt", "citations.bib"):
-        assert "2109.10451" in text_of(name) and "Version 0.1.0" in text_of(name)
+        assert "2109.10451" in text_of(name) and f"Version {gfl.__version__}" in text_of(name)
 
 
 def test_a_pair_that_was_not_searched_has_no_numbers_and_a_bound_is_called_one(counties, capsys):

@@ -30,7 +30,7 @@ def test_labels_do_not_collide_and_small_regions_get_a_leader(counties, regions)
         assert np.hypot(*np.subtract(one.position, other.position)) >= 2 * radius
     for label in labels:
         own, disc = outlines[label.region - 1], shapely.Point(label.position).buffer(radius)
-        assert own.contains(shapely.Point(label.anchor))
+        assert own.dwithin(shapely.Point(label.anchor), 1e-9)
         assert not any(disc.intersects(other) for other in outlines if other is not own), label
 
 

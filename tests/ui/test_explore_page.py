@@ -18,7 +18,10 @@ def text_of(app):
 
 def test_it_opens_on_a_finished_analysis_with_three_estimates_of_sigma():
     text = text_of(opened())
-    assert "K = 30 steps, giving L = 5 regions" in text and "Region 2 (The north-east)" in text
+    assert (
+        "K = 30 steps, giving L = 5 regions" in text
+        and "region 2 (New York, Pennsylvania and 10 more)" in text
+    )
     assert "MAD 0.372, residual 0.339, sample 0.477" in text and "runs low" in text
 
 
@@ -48,7 +51,7 @@ def test_settings_survive_a_page_switch():
 def test_a_link_restores_the_view_and_a_bad_one_says_why():
     text = text_of(opened(example="teen-births", regions="3", pair="3-1", level="0.99"))
     assert (
-        "L = 3 regions" in text and "Region 1 (" in text and "region 3 (" in text and "99% interval" in text
+        "L = 3 regions" in text and "region 1 (" in text and "region 3 (" in text and "99% interval" in text
     )
     assert "There is no example" in opened(example="nope").error[0].value
 
@@ -58,9 +61,7 @@ def test_auto_and_a_smallest_size_are_behind_the_fold():
     assert "of at least 4 areas, chosen automatically" in text_of(app) and "(MAD)" in text_of(app)
 
 
-@pytest.mark.parametrize(
-    "tab", ["All pairs", "Names and areas", "Why", "Steps", "Assumptions", "Stability", "Data notes"]
-)
+@pytest.mark.parametrize("tab", ["Regions", "Names and areas", "How they were found", "Notes and checks"])
 @pytest.mark.parametrize(
     "parameters",
     [
@@ -76,8 +77,12 @@ def test_auto_and_a_smallest_size_are_behind_the_fold():
 def test_every_tab_draws(tab, parameters):
     app = opened(**parameters)
     app.session_state["tab"] = tab
-    assert not app.run().exception and not app.error
-    assert next(each for each in app.tabs if each.label == tab).children
+    choices = [each for each in app.run().button_group if str(each.key).startswith("view_")]
+    for view in choices[0].options if choices else [None]:
+        if view:
+            enter(app, "button_group", choices[0].key.split("-")[0], view)
+        assert not app.exception and not app.error
+        assert next(each for each in app.tabs if each.label == tab).children
     for job in app.session_state["gfl_session"].tasks.jobs.values():
         job.cancel()
 
@@ -98,8 +103,9 @@ def test_a_page_is_not_drawn_inside_the_fragment_that_ran_last():
 
 def test_the_why_tab_offers_its_figure():
     app = opened()
-    app.session_state["tab"] = "Why"
-    assert [button.proto.label for button in app.run().get("download_button")] == ["Download this figure"]
+    app.session_state["tab"] = "How they were found"
+    enter(app.run(), "button_group", "view_how", "Why")
+    assert [button.proto.label for button in app.get("download_button")] == ["Download this figure"]
 
 
 def test_each_option_of_the_figure_reaches_the_preview():
@@ -127,3 +133,12 @@ def test_flare_ups_are_offered_only_for_dated_events_and_a_link_keeps_ongoing():
     app = opened(example="polio", method="flares", draws="39", ongoing="True")
     assert "Flare-ups" in current(app.button_group, "method").options
     assert "ongoing flare-ups" in text_of(app) and app.query_params["ongoing"] in ("True", ["True"])
+
+
+def test_a_studys_results_do_not_stay_under_other_settings():
+    app = enter(opened().switch_page("pages/simulations.py").run(), "number_input", "study_Draws of each", 2)
+    next(button for button in app.button if button.label == "Run").click().run()
+    app.session_state["gfl_session"].workspace.study.wait(60)
+    assert "On pure noise" in text_of(app.run())
+    assert "On pure noise" not in text_of(enter(app, "number_input", "study_Seed", 1))
+    assert "On pure noise" in text_of(enter(app, "number_input", "study_Seed", 0))

@@ -28,9 +28,28 @@ from gfl.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Flare:
-    """In the periods ``start:stop``, these ``areas`` had the ``observed`` events.
+    """A connected set of areas, and a run of periods in which it had more than its usual share of the events.
 
-    ``expected`` is what they would have had at their usual share of the map's events.
+    Attributes
+    ----------
+    areas : ndarray of int
+        Their numbers in the graph.
+    start, stop : int
+        The run, as a slice of the periods.
+    observed, expected : float
+        Its events in that run, and those that its usual share would give.
+    score, pvalue : float
+        Its log likelihood ratio less penalties, and that score's p_scan.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> table = [[5, 5, 5, 5, 5, 5] for area in range(8)]
+    >>> table[0][4] = table[1][4] = 40
+    >>> fit = gfl.fit(table, gfl.Graph.chain(8), method="flares", draws=39)
+    >>> flare = fit.spots[0]
+    >>> flare.areas.tolist(), flare.start, flare.stop, flare.observed
+    ([0, 1], 4, 5, 80.0)
     """
 
     areas: Integers
@@ -49,23 +68,33 @@ class Flare:
 
 
 class FlaresFit(Partition):
-    """What :func:`gfl.fit` found with ``method="flares"``. Flare-up k is region k, and all else is the last region.
+    """The flare-ups that `gfl.fit` found with ``method="flares"``. It is a `Partition`.
 
-    A comparison's ``difference`` is the log of a rise: how much more of the first region's events fell in its run than
-    of the second's, as a ratio of odds.
+    Flare-up k is region k, and all else is the last region. A comparison is of the *rise*: the odds that the first
+    region's events fell in its run, over those odds for the second's. ``difference`` is its log.
 
     Attributes
     ----------
-    pvalue, cluster_pvalue
-        That the table has any flare-up; and any that is more than the usual ups and downs of areas could make.
-    spots
-        Those that pass, each a `Flare`.
-    likeliest
-        If none passes, the best candidate, which is then region 1.
-    variation
+    pvalue : float
+        For the table's having any flare-up.
+    spots : tuple of Flare
+        Those that are significant.
+    likeliest : Flare or None
+        If none is, the best candidate, which is then region 1.
+    variation : float
         How much an area's true rate varies from period to period, as a share of it.
-    means
+    means : ndarray
         Each flare-up's observed count over its expected one, and 1 for all else.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> table = [[5, 5, 5, 5, 5, 5] for area in range(8)]
+    >>> table[0][4] = table[1][4] = 40
+    >>> fit = gfl.fit(table, gfl.Graph.chain(8), method="flares", draws=39)
+    >>> low, high = fit.compare(1, "rest").scan.ratio_interval(0.95)
+    >>> 1 < low < 8 < high
+    True
     """
 
     method = "flares"
@@ -121,6 +150,7 @@ class FlaresFit(Partition):
 
     @property
     def cluster_pvalue(self) -> float | None:
+        """The least of the flare-ups' own."""
         pvalues = [flare.cluster_pvalue for flare in self.shown] or [1.0]
         return min((pvalue for pvalue in pvalues if pvalue is not None), default=None)
 

@@ -13,6 +13,8 @@ from gfl.core.scan.score import N, W, X
 from gfl.core.support.sets import WHOLE_LINE, Interval
 from gfl.core.truncated import TestResult
 
+_OVERFLOWS = 700
+
 
 class NullOfRun:
     """The null, on the scale of one run's own scores, which pay its ``price``."""
@@ -46,7 +48,7 @@ def _log_odds(region: Region, count: float) -> float:
 
 
 def _exp(log: float) -> float:
-    return math.exp(log) if not log > 700 else math.inf
+    return math.inf if log > _OVERFLOWS else math.exp(log)
 
 
 @dataclass(frozen=True, eq=False)

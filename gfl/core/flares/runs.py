@@ -22,6 +22,9 @@ from gfl.core.support.arrays import Floats, Integers
 
 _NEXT_TO_NONE = 1e-4  # the trials of an area with no events, which stays in the graph to join others
 _REFINED = 3  # of the best runs
+# Set by simulation. Among so many runs, the spatial scan's penalty lets ragged sets and lone areas use up the level.
+_PENALTY = 1.5, 1.25  # the price of a border, and the credit for size
+_LENGTH_CREDIT = 0.25
 
 
 class Run(NamedTuple):
@@ -67,7 +70,7 @@ class Reach(NamedTuple):
 
     def price(self, run: Run) -> float:
         """There are more short runs to choose from than long ones."""
-        return -math.log((run.stop - run.start) / self.periods) / 2
+        return -_LENGTH_CREDIT * math.log((run.stop - run.start) / self.periods)
 
 
 class Runs:
@@ -106,7 +109,10 @@ class Runs:
         weights = np.minimum(np.maximum(expected, least), self._most)
         weights *= total / weights.sum()
         return Sample(
-            Model(self.graph.arcs, weights, total, self._trials, is_empty=expected <= least), counts
+            Model(
+                self.graph.arcs, weights, total, self._trials, is_empty=expected <= least, penalty=_PENALTY
+            ),
+            counts,
         )
 
     def thinned_sample(self, run: Run) -> Sample | None:
@@ -152,7 +158,7 @@ class Runs:
             return np.array([count, in_all - count, trials - count, self._total - trials - in_all + count])
 
         gains = xlogy(cells(own), cells(own) / np.maximum(cells(expected), 1e-100)).sum(axis=0)
-        best = np.where(own > expected, gains + np.log(stops - starts) / 2, -np.inf).argmax()
+        best = np.where(own > expected, gains + _LENGTH_CREDIT * np.log(stops - starts), -np.inf).argmax()
         run = Run(int(starts[best]), int(stops[best]))
         score = found.score if run == found.run else self.score(found.areas, run)
         return Found(score, found.areas, run) if score > found.score else None

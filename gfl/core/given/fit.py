@@ -11,10 +11,17 @@ from gfl.errors import InputError
 
 
 class GivenFit(Partition):
-    """What :func:`gfl.fit` gives with ``method="given"``.
+    """The regions that `gfl.fit` was given with ``method="given"``. It is a `Partition`.
 
     Labels 1 to L keep their numbers, and any others are numbered from the highest mean. Areas with no label make the
     last region, as do those with 0 beside 1 to L.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), method="given", labels=list("aaabbb"))
+    >>> fit.labels.tolist()
+    [2, 2, 2, 1, 1, 1]
     """
 
     method = "given"

@@ -26,7 +26,11 @@ class MethodWords(Words):
     def remark_on(self, region: int) -> str:
         graph, inside = self.fit.problem.graph, self.fit.labels == region
         parts = len(set(graph.pieces(inside[graph.edges].all(axis=1))[inside]))
-        return f"This region is in {parts:,} separate parts." * (parts > 1 and region != self.fit.background)
+        return (
+            f"This region is in {parts:,} separate parts."
+            if parts > 1 and region != self.fit.background
+            else ""
+        )
 
     def why_no_pair(self) -> Note:
         return Note("There is no region to test yet.", advice="Circle or click areas on the map.")

@@ -26,19 +26,29 @@ from gfl.core.support.progress import report
 
 # An area is uncertain if it stays with its region in less than this share of the draws.
 CERTAIN = 0.75
+_REFITS, _LARGE_MAP = 20, 10_000  # for the certainty; and the areas past which there are half as many
 
 
 class MergedFit(Partition):
-    """The regions that :func:`gfl.fit` found with ``method="merge"``.
+    """The regions that `gfl.fit` found with ``method="merge"``. It is a `Partition` whose comparisons need no search.
 
     Attributes
     ----------
-    noisy
-        The copy of the data, with noise added, from which they were found.
-    lam, fitted
-        The strength of the fusion, and the fused lasso's solution on ``noisy``.
-    plateaus
+    noisy : ndarray
+        The copy of the data, with noise added, in which they were found.
+    lam : float
+        The strength of the fusion. ``fitted`` is the fused lasso's solution on ``noisy``.
+    plateaus : ndarray of int
         Each area's group of one fitted value, from 0. Regions are unions of them.
+    certainty : ndarray
+        The share of other draws of that noise in which each area stays in its region.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, method="merge")
+    >>> fit.labels.tolist()
+    [2, 2, 2, 1, 1, 1]
     """
 
     method = "merge"
@@ -56,10 +66,8 @@ class MergedFit(Partition):
     @classmethod
     def usual(cls, problem: Problem) -> dict[str, Any]:
         further_pieces = int((np.sort(np.bincount(problem.graph.pieces()))[:-1] >= 4).sum())
-        return {
-            "regions": int(np.clip(problem.graph.n // 8, 2, 5))
-            + further_pieces * (not problem.has_far_pieces)
-        }
+        regions = int(np.clip(problem.graph.n // 8, 2, 5))
+        return {"regions": regions if problem.has_far_pieces else regions + further_pieces}
 
     def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
         super().__init__(problem, rule, sigma)
@@ -93,10 +101,12 @@ class MergedFit(Partition):
 
     @property
     def certainty_draws(self) -> int:
-        return 0 if not self.rule.hold_back else 20 if len(self.labels) <= 10_000 else 10
+        if not self.rule.hold_back:
+            return 0
+        return _REFITS if len(self.labels) <= _LARGE_MAP else _REFITS // 2
 
     @cached_property
-    def certainty(self) -> Floats:
+    def certainty(self) -> Floats:  # type: ignore[override]
         """For each area, the share of other draws of the held-back noise in which it stays with its region.
 
         It describes the borders, and is no test. Each draw's regions are matched to these by their overlap.

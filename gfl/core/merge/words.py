@@ -41,8 +41,10 @@ class MethodWords(Words):
                 f"Regions were found in a copy of the data with normal noise added (seed {rule.seed}), which held "
                 f"back {percent(rule.hold_back)} of the information for testing {cite('tian2018')}."
             )
-        asked = f"; {rule.regions} were asked for" * (
-            rule.regions not in ("auto", self.fit.n_regions) and not self.fit.far_regions
+        asked = (
+            f"; {rule.regions} were asked for"
+            if rule.regions not in ("auto", self.fit.n_regions) and not self.fit.far_regions
+            else ""
         )
         yield (
             f"The graph fused lasso {cite('tibshirani2011')} was fitted at λ = {format_number(self.fit.lam)}, which a "
@@ -57,7 +59,8 @@ class MethodWords(Words):
 
     def on_conditioning(self, of_one: bool) -> tuple[str, str]:
         given = "the fused groups, the signs of their jumps and the order of merges"
-        given += f", by data carving {cite('fithian2014')}" * bool(self.fit.rule.hold_back)
+        if self.fit.rule.hold_back:
+            given += f", by data carving {cite('fithian2014')}"
         fission = cite("leiner2025", "rasines2023")
         others = f"p_Hyun, an analogue by data fission {fission} of an earlier test {cite('hyun2018')},"
         return f"(adapted from {cite('chen2021graphfusedlasso')[1:]}, which conditions on {given}", others

@@ -19,7 +19,22 @@ from gfl.core.support.arrays import Floats, Integers
 
 
 class Fit(Partition):
-    """The regions that :func:`fit` found on the path. ``steps`` is K, the number of steps that led to them."""
+    """The regions on the path of the graph fused lasso, as the paper finds them. It is a `Partition`.
+
+    Attributes
+    ----------
+    steps : int
+        K, the number of steps that led to them.
+    lam : float
+        The lambda of ``fitted``. With K or L, it is the middle of the range that has these regions.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+    >>> fit.steps
+    1
+    """
 
     method = "path"
     settings, called_for_by = (
@@ -80,7 +95,7 @@ class Fit(Partition):
         return self.path.knots[: self.steps]
 
     @cached_property
-    def lam(self) -> float:
+    def lam(self) -> float:  # type: ignore[override]
         """The lambda that was given, or else the middle of the range that has these regions."""
         if self.rule.lam is not None:
             return self.rule.lam
@@ -89,14 +104,33 @@ class Fit(Partition):
         return float(knots[self.steps - 1 : self.steps + 1].mean() if self.steps else 1.5 * knots[0])
 
     @cached_property
-    def fitted(self) -> Floats:
+    def fitted(self) -> Floats:  # type: ignore[override]
         """The solution at ``lam``. The penalty pulls it from the regions' means towards each other."""
         return self.path.fitted(self.lam)
 
     def search(
         self, a: int, b: Side, sigma: str | float | None = None, progress: Progress | None = None
     ) -> Search:
-        """Start a comparison, or take one up from its ``progress``, to run and pause at will."""
+        """Start a comparison that can be paused and resumed.
+
+        Parameters
+        ----------
+        a, b, sigma
+            As for `Partition.compare`.
+        progress : optional
+            That of an earlier search of this pair, to go on from.
+
+        Returns
+        -------
+        Search
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> fit.search(1, 2).run().selective.exact
+        True
+        """
         a, b = self.checked_pair(a, b)
         return Search(
             self.selection,

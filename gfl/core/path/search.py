@@ -34,6 +34,7 @@ from gfl.errors import InputError
 EXACT_UP_TO = 500
 # Windows are planned this far ahead whatever the number of threads, so that it cannot change the result.
 _LOOKAHEAD = 4
+_FEW_STEPS = 60  # Up to here, one window over the whole line is quicker than many.
 
 
 def digits_settled(level: float = 0.95, show: Callable[[float], str] = format_number) -> Until:
@@ -50,9 +51,15 @@ def _pvalues_settled(pair: PairResult) -> bool:
 
 
 class Search:
-    """A search that can be paused and resumed. :meth:`result` may be called at any time, from any thread.
+    """The search for one pair's p_B, which can be paused and resumed. Get one from `Fit.search`.
 
-    Get one from :meth:`gfl.Fit.search`.
+    Examples
+    --------
+    >>> import gfl
+    >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+    >>> search = fit.search(1, 2)
+    >>> search.run(budget=0.5).selective.pvalue >= search.run(exact=True).selective.pvalue
+    True
     """
 
     def __init__(
@@ -97,7 +104,24 @@ class Search:
                 self.progress = Progress(*map(self.line.join, astuple(self._followed)))
 
     def result(self, noise: Sigma | None = None) -> PairResult:
-        """The tests as they stand. Another sigma needs no new search."""
+        """The tests as they stand. It may be called at any time, from any thread.
+
+        Parameters
+        ----------
+        noise : optional
+            The ``noise`` of another result, in place of this search's. That needs no new search.
+
+        Returns
+        -------
+        PairResult
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> fit.search(1, 2).result().hyun.exact
+        True
+        """
         if self._following is not None and self.progress.all_found is None:
             self.run()  # Nobody has set a budget.
         line, progress, noise = self.line, self.progress, noise or self.noise
@@ -146,11 +170,22 @@ class Search:
         early_stop
             The paper's rule: cover only differences up to this many standard errors beyond the observed one.
         until
-            When a search that is not exact has gone far enough. The default is :func:`digits_settled`.
+            When a search that is not exact has gone far enough. By default, when the digits shown are settled.
         threads
             The default is one for each core.
         stop
             Asked often; the search pauses when it returns True.
+
+        Returns
+        -------
+        PairResult
+
+        Examples
+        --------
+        >>> import gfl
+        >>> fit = gfl.fit([0.1, -0.3, 0.2, 4.1, 3.8, 4.3], gfl.Graph.chain(6), regions=2, sigma=1)
+        >>> fit.search(1, 2).run(exact=True).selective.exact
+        True
         """
         deadline = time.monotonic() + (math.inf if budget is None else non_negative_number("budget", budget))
         threads = thread_count(threads)
@@ -176,7 +211,9 @@ class Search:
             return self.result()
         with self._running:
             # Each window repeats the path once, which on a short path costs more than it can save.
-            in_one_piece = exact and budget is None and self.line.selection.steps_seen <= 60 and self.is_small
+            in_one_piece = (
+                exact and budget is None and self.line.selection.steps_seen <= _FEW_STEPS and self.is_small
+            )
             cuts = [cut for cut in ([] if in_one_piece else self._cuts) if reach[0] < cut < reach[1]]
             windows = list(zip([reach[0], *cuts], [*cuts, reach[1]], strict=True))
             is_enough = (lambda pair: False) if exact else until or digits_settled()

@@ -19,7 +19,7 @@ class MethodWords(Words):
     fit: Fit
 
     def in_brief(self) -> str:
-        return f"{self._regions_in_brief()}, by the graph fused lasso"
+        return f"{self._regions_in_brief()}, after {counted(self.fit.steps, 'step')} of the graph fused lasso"
 
     def in_full(self) -> str:
         rule, regions, steps = (
@@ -31,7 +31,7 @@ class MethodWords(Words):
             return f"lambda = {rule.lam:g} gives {regions}, after {steps}"
         if rule.steps is not None:
             return f"{steps}, giving {regions}"
-        return f"{regions}, {'reached ' * (not rule.is_auto)}after {steps}"
+        return f"{regions}, {'after' if rule.is_auto else 'reached after'} {steps}"
 
     def on_finding(self) -> Iterator[str]:
         lasso = f"the dual path of the graph fused lasso {cite('tibshirani2011')}"
@@ -41,7 +41,7 @@ class MethodWords(Words):
 
     def on_conditioning(self, of_one: bool) -> tuple[str, str]:
         given = f"{'the region' if of_one else 'both regions'} having been found"
-        others = f"p_Hyun {cite('hyun2018')}" + f", p_LeDuy {cite('leduy2022')}" * (
-            self.fit.rule.lam is not None
+        others = f"p_Hyun {cite('hyun2018')}" + (
+            f", p_LeDuy {cite('leduy2022')}" if self.fit.rule.lam is not None else ""
         )
         return f"{cite('chen2021graphfusedlasso')}, which conditions on {given}", others

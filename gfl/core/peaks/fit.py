@@ -13,16 +13,26 @@ from gfl.core.scan_test import scanner_of
 
 
 class ScanFit(Partition):
-    """What :func:`gfl.fit` found with ``method="scan"``. Spot k is region k, and all else is the last region.
+    """The peaks that `gfl.fit` found with ``method="scan"``. It is a `Partition`.
+
+    Spot k is region k, and all else is the last region.
 
     Attributes
     ----------
-    pvalue
-        That the map has any such spot.
-    spots
-        Those that pass, each with its ``areas``, ``direction``, ``score`` and ``pvalue``.
-    likeliest
-        If none passes, the best candidate, which is then region 1.
+    pvalue : float
+        For the map's having any such spot.
+    spots : tuple of Spot
+        Those that are significant.
+    likeliest : Spot or None
+        If none is, the best candidate, which is then region 1.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> counts = [30, 34, 29, 9, 11, 10, 12, 8, 10, 9]
+    >>> fit = gfl.fit(counts, gfl.Graph.chain(10), expected=[1] * 10, method="scan", draws=39)
+    >>> fit.spots[0].areas.tolist()
+    [0, 1, 2]
     """
 
     method = "scan"

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gfl.core.scan.levels import Links, list_links
-from gfl.core.scan.score import Whole
+from gfl.core.scan.score import BORDER_PRICE, SIZE_CREDIT, Whole
 from gfl.core.scan.variances import local_variances
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.pattern import Arcs
@@ -35,6 +35,7 @@ class Model:
     trials: Floats | None = None
     is_local: bool = False
     is_empty: NDArray[np.bool_] | None = None
+    penalty: tuple[float, float] = BORDER_PRICE, SIZE_CREDIT
 
     @cached_property
     def links(self) -> Links:
@@ -67,7 +68,7 @@ class Model:
             v = w * (1 - self.total / trials.sum())
         if not self.total:
             x = w * (x - (w * x).sum() / w.sum())
-        whole = Whole(self.total, w.sum(), v.sum(), trials.sum(), float(n), len(arcs.head) / n)
+        whole = Whole(self.total, w.sum(), v.sum(), trials.sum(), float(n), len(arcs.head) / n, *self.penalty)
         return Terms(np.column_stack([x, w, v, trials]), whole)
 
     def noise(self, stream: np.random.RandomState) -> Floats:

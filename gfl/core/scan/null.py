@@ -28,6 +28,8 @@ _STREAM = 7226
 _TIE = 1e-8  # A draw this close below a score may be equal to it, and so counts against it.
 _BATCH, _QUICK = 10_000, 120_000  # in areas times draws
 _KEPT = 16
+_WORK, _FEWEST = 500_000, 39  # areas times draws, by default; and draws
+_SKEWNESS, _KURTOSIS = 1.14, 5.4  # of Gumbel's law
 
 
 def directions(look_for: str) -> tuple[int, ...]:
@@ -84,7 +86,7 @@ class Null:
 
     def __init__(self, model: Model, draws: int | None = None) -> None:
         self.model = model
-        self.draws = draws or min(max(500_000 // len(model.weights), 39), EXACT_FROM)
+        self.draws = draws or min(max(_WORK // len(model.weights), _FEWEST), EXACT_FROM)
         self.key, self._is_restored = self._identity(), False
         self._made = _shared_draws(self.key, np.empty((0, 2)))
         self._laws: dict[str, tuple[Floats, tuple[float, float] | None]] = {}
@@ -214,8 +216,10 @@ class Null:
         (location, scale), critical = gumbel, self.critical_value(level, look_for)
         spread = scale * math.pi / math.sqrt(6)
         z = (critical - location - np.euler_gamma * scale) / spread
-        # The error of mean + z sd, for Gumbel's skewness of 1.14 and kurtosis of 5.4.
-        return abs(score - critical) < 2 * spread * math.sqrt((1 + 1.14 * z + 1.1 * z * z) / self.draws)
+        # The error of mean + z sd.
+        return abs(score - critical) < 2 * spread * math.sqrt(
+            (1 + _SKEWNESS * z + (_KURTOSIS - 1) / 4 * z * z) / self.draws
+        )
 
     def critical_value(self, level: float = 0.95, look_for: str = "both") -> float:
         """A score has ``p <= 1 - level`` if and only if it is above this, which is infinite if none can."""

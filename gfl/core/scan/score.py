@@ -14,11 +14,15 @@ X, W, V, N, CUT = range(5)
 HALF = 0.5 + 1e-12  # Exactly half of the map counts as light, however its weights round.
 NO_EXCESS = 1e-9  # in standard deviations; less is rounding
 # Set by simulation. With a weaker or a linear penalty, the best set in pure noise covers half of a large map.
-_BORDER_PRICE, _BORDER_POWER = 1.15, 1.1
+BORDER_PRICE, _BORDER_POWER = 1.15, 1.1
+SIZE_CREDIT = 0.5  # Without it, the many tiny sets use up the level.
 
 
 class Whole(NamedTuple):
-    """The sums over the map. ``x`` is 0 unless the data are counts, and ``trials`` is 0 unless they are binomial."""
+    """The sums over the map. ``x`` is 0 unless the data are counts, and ``trials`` is 0 unless they are binomial.
+
+    The last two shape the penalty: what a set pays for its border, and is credited for the log of its size.
+    """
 
     x: float
     w: float
@@ -26,6 +30,8 @@ class Whole(NamedTuple):
     trials: float
     areas: float
     degree: float
+    border_price: float = BORDER_PRICE
+    size_credit: float = SIZE_CREDIT
 
 
 @kernel
@@ -57,8 +63,8 @@ def _variance(whole: Whole, sums: Floats) -> float:
 
 @kernel
 def _penalty(whole: Whole, sums: Floats, border: float) -> float:
-    of_border = border * _BORDER_PRICE * (sums[CUT] / whole.degree) ** _BORDER_POWER
-    return of_border - math.log(sums[W] / whole.w * whole.areas) / 2
+    of_border = border * whole.border_price * (sums[CUT] / whole.degree) ** _BORDER_POWER
+    return of_border - whole.size_credit * math.log(sums[W] / whole.w * whole.areas)
 
 
 @kernel

@@ -22,11 +22,31 @@ _WIDESPREAD_FROM = 20  # areas
 
 @dataclass(frozen=True, eq=False)
 class Spot:
-    """A connected set whose mean is high (``direction`` 1) or low (-1). Not each of its areas need be.
+    """A connected set of areas whose mean is high or low. Not each of its areas need be.
 
-    From 20 areas up, it is widespread if it has over a third of the map's areas, or if the ranking's stricter
-    interval holds no difference. Its outline then says little. It may be only the ``peak_of`` a set of so many areas,
-    which beats the spots in it by more than the critical value.
+    Attributes
+    ----------
+    areas : ndarray of int
+        Their numbers in the graph.
+    direction : int
+        1 for high, and -1 for low.
+    score, pvalue : float
+        Its log likelihood ratio less a penalty on its border, and that score's p_scan.
+    is_significant : bool
+        Whether it passes at the fit's level.
+    is_widespread : bool
+        Whether its outline says little. From 20 areas up, that is so if it has over a third of the map's areas, or if
+        a stricter interval holds no difference.
+    peak_of : int
+        The size of a wider set of which it is only the peak, or 0.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> counts = [30, 34, 29, 9, 11, 10, 12, 8, 10, 9]
+    >>> fit = gfl.fit(counts, gfl.Graph.chain(10), expected=[1] * 10, method="scan", draws=39)
+    >>> fit.spots[0].direction
+    1
     """
 
     areas: Integers

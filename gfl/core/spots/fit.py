@@ -22,9 +22,24 @@ from gfl.core.support.arrays import Integers
 
 @dataclass(frozen=True, eq=False)
 class Core:
-    """A part of the spot numbered ``region`` that stands out even from the rest of that spot.
+    """A part of a hot spot that stands out even from the rest of that spot.
 
-    ``comparison`` sets it against the rest of the whole map, as region 1.
+    Attributes
+    ----------
+    region : int
+        The spot's number.
+    areas : ndarray of int
+        Its areas.
+    comparison : PairResult
+        The core, as region 1, against the rest of the whole map.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> counts = [200] * 10 + [400] * 4 + [200] * 16 + [100] * 70
+    >>> fit = gfl.fit(counts, gfl.Graph.chain(100), expected=[1] * 100, method="spots", draws=39)
+    >>> fit.spots[0].cores[0].areas.tolist()
+    [10, 11, 12, 13]
     """
 
     region: int
@@ -33,12 +48,27 @@ class Core:
 
     @property
     def pvalue(self) -> float | None:
+        """p_scan against the rest of the map."""
         return self.comparison.scan.pvalue
 
 
 @dataclass(frozen=True, eq=False)
 class HotSpot(Spot):
-    """A `Spot` with its ``cores``, of which the best comes first."""
+    """A `Spot` that is a whole place.
+
+    Attributes
+    ----------
+    cores : tuple of Core
+        The parts that stand out even within it, with the best first. Only a spot of 20 areas or more has any.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> counts = [30, 34, 29, 9, 11, 10, 12, 8, 10, 9]
+    >>> fit = gfl.fit(counts, gfl.Graph.chain(10), expected=[1] * 10, method="spots", draws=39)
+    >>> fit.spots[0].cluster_pvalue < 0.05, fit.spots[0].cores
+    (True, ())
+    """
 
     cores: tuple[Core, ...] = ()
     _cluster: Callable[[], Outcome] = field(default=Outcome, repr=False)
@@ -50,16 +80,23 @@ class HotSpot(Spot):
 
 
 class SpotsFit(ScanFit):
-    """What :func:`gfl.fit` found with ``method="spots"``. It has all that a `ScanFit` has.
+    """The hot spots that `gfl.fit` found with ``method="spots"``. It has all that a `ScanFit` has.
 
     Attributes
     ----------
-    spots
-        Those that pass, each with its ``areas``, ``direction``, ``score``, ``pvalue``, ``cluster_pvalue`` and
-        ``cores``.
-    variation
+    spots : tuple of HotSpot
+        Those that are significant.
+    variation : float
         How much true rates differ between neighbours, as a standard deviation: a share of the rate for counts, of the
         odds for binomial counts, and in their own units for values. It is 0 where sigma is estimated.
+
+    Examples
+    --------
+    >>> import gfl
+    >>> counts = [30, 34, 29, 9, 11, 10, 12, 8, 10, 9]
+    >>> fit = gfl.fit(counts, gfl.Graph.chain(10), expected=[1] * 10, method="spots", draws=39)
+    >>> len(fit.spots), fit.pvalue < 0.01
+    (1, True)
     """
 
     method = "spots"

@@ -40,9 +40,10 @@ _DRAWN_BY_THE_DATA = "The data drew these regions, so ordinary tests of them are
 
 def caveat(analysis: Analysis, figure: str) -> str:
     """What a reader who sees only the image must know."""
-    lines = ["The data are in doubt: see the caption."] * bool(analysis.data_warnings)
+    lines = ["The data are in doubt: see the caption."] if analysis.data_warnings else []
     if figure == "regions":
-        lines += [_DRAWN_BY_THE_DATA] * (analysis.pair is not None)
+        if analysis.pair is not None:
+            lines.append(_DRAWN_BY_THE_DATA)
     elif figure == "summary":
         lines += _under_the_table(analysis)
     elif figure == "assumptions":
@@ -70,12 +71,12 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
     yield RISE_MEANS if analysis.fit.is_in_time else f"{size} against the rest of the map{but}."
     if analysis.cores:
         yield "Letters mark cores, which stand out even within their spot."
-    if "selective" in analysis.fit.tests:
-        yield "The shaded test is the one to report; p_naive is not valid."
     if analysis.dataset.is_modelled:
         yield "These are modelled estimates, so p can only be for a sharp step."
         return
-    yield "The table's intervals and p allow for how the regions were picked."
+    yield "Intervals and p allow for how the regions were picked."
+    if "selective" in analysis.fit.tests:
+        yield "p_naive is not valid; report the shaded test."
     if any(
         answer(analysis, pair).kind == PROBABLY
         for pair in [*against_the_rest(analysis), *chosen_pairs(analysis)]
@@ -89,12 +90,14 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     value = "" if analysis.subject.lower() in title.lower() else f"“{analysis.value_label}” in "
     found = wording.plain_rule_text(analysis).lower()
     what = "observed and expected counts" if analysis.has_counts else series.kind_of_mean(dataset)
+    if view.pair:
+        what += ", and its standing against the rest"
     ranked = [
         (0, f"{title}."),
         (1, f"The map shows {value}{len(dataset.analysed):,} areas, with {found}."),
         (2, _on_the_shapes(analysis)),
         (4, f"{colour_key(analysis, layout.greyscale)}."),
-        (2, f"Rows give each region's {what}{', and its standing against the rest' * bool(view.pair)}."),
+        (2, f"Rows give each region's {what}."),
     ]
     if view.pair is None:
         ranked.append((1, fact_in(wording.no_pair_sentence(analysis))))
@@ -114,7 +117,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     if analysis.noise_notes.is_grave:
         ranked.append((2, fact_in(analysis.noise_notes.lone_area)))
     doubts = [*analysis.data_warnings, *dataset.notes_of(CAVEAT)]
-    ranked += [(0, "The data are in doubt: see the methods." * bool(analysis.data_warnings))]
+    ranked += [(0, ("The data are in doubt: see the methods." if analysis.data_warnings else ""))]
     ranked += [(2 if line in analysis.data_warnings else 5, fact_in(line)) for line in doubts]
     while len((text := _joined(line for _, line in ranked)).split()) > MOST_WORDS and max(ranked)[0]:
         ranked.remove(max(ranked, key=lambda each: (each[0], len(each[1]))))
@@ -130,8 +133,10 @@ def _on_the_chart(analysis: Analysis) -> str:
 
 
 def _on_the_shapes(analysis: Analysis) -> str:
-    return "Shapes are not borders: each is the ground nearest to a point." * (
-        DRAWN_AS_CELLS in analysis.dataset.notes
+    return (
+        "Shapes are not borders: each is the ground nearest to a point."
+        if DRAWN_AS_CELLS in analysis.dataset.notes
+        else ""
     )
 
 
@@ -174,7 +179,10 @@ def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> st
         return _joined([*lines, *map(fact_in, analysis.data_warnings)])
     lines.append(_on_the_regions(analysis))
     if figure == "regions":
-        caveats = [_DRAWN_BY_THE_DATA * (analysis.pair is not None), *qualifiers.of_regions(analysis)]
+        caveats = [
+            (_DRAWN_BY_THE_DATA if analysis.pair is not None else ""),
+            *qualifiers.of_regions(analysis),
+        ]
     elif figure == "assumptions":
         found = analysis.check_assumptions()
         assert found is not None
@@ -204,16 +212,18 @@ def _pairs_in(analysis: Analysis, figure: str) -> Sequence[PairResult]:
 
 def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[str]:
     effect, level = wording.effect_name(analysis), percent(analysis.settings.level)
-    observed = f"The value in each area{', on a log scale' * analysis.dataset.log}."
+    observed = (
+        "The value in each area, on a log scale." if analysis.dataset.log else "The value in each area."
+    )
     effect += "" if analysis.fit.is_in_time else " of the regions' means"
     intervals = (
         f"The {effect}, with each test's {level} confidence interval. An arrow marks one that "
         "runs off the axis."
     )
     if figure in ("observed", "panel"):
-        yield "(a) " * (figure == "panel") + observed
+        yield ("(a) " if figure == "panel" else "") + observed
     if figure in ("regions", "panel"):
-        yield "(b) " * (figure == "panel") + _joined(_on_the_map(analysis, layout))
+        yield ("(b) " if figure == "panel" else "") + _joined(_on_the_map(analysis, layout))
     if figure == "panel" and analysis.tested():
         yield f"(c) P-values for a difference between regions. (d) {intervals}"
     elif figure == "intervals":
@@ -237,8 +247,8 @@ def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
 
 def _on_the_data(analysis: Analysis) -> Iterator[str]:
     dataset = analysis.dataset
-    value = f"{'the logarithm of ' * dataset.log}“{analysis.value_label}”"
-    weighted = ", weighted by their precision" * (dataset.se is not None)
+    value = wording.analysed_value(analysis)
+    weighted = ", weighted by their precision" if dataset.se is not None else ""
     yield f"The analysis is of {value} in {len(dataset.analysed):,} areas{weighted}."
     yield wording.left_out_sentence(dataset)
     yield _on_the_shapes(analysis)
@@ -247,7 +257,7 @@ def _on_the_data(analysis: Analysis) -> Iterator[str]:
 
 
 def _on_the_regions(analysis: Analysis) -> str:
-    seed = f", seed {analysis.settings.seed}" * ("seed" in analysis.fit.settings)
+    seed = f", seed {analysis.settings.seed}" if "seed" in analysis.fit.settings else ""
     noise = wording.sigma_text(analysis).replace("(MAD)", "(estimated from differences between neighbours)")
     noise = f"They are of {noise}" if analysis.fit.is_in_time else f"The noise level was {noise}"
     return wording.in_greek(f"The regions: {wording.rule_text(analysis)}{seed}. {noise}.")
@@ -260,7 +270,7 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
     yield series.plotted_pairs(analysis)[1] if figure in _WITH_PAIRS else ""
     if not pairs:
         return
-    yield "p_scan allows for any way of picking the regions." * (figure != "why")
+    yield ("p_scan allows for any way of picking the regions." if figure != "why" else "")
     yield "p_naive ignores that the data drew them, and is not valid."
     if pairs[0].selective is None:
         return
@@ -271,7 +281,7 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
         else "the weaker selective"
     )
     yield f"p_Hyun is {whose} test of Hyun, G'Sell and Tibshirani (2018)."
-    yield "p_LeDuy is that of Le Duy and Takeuchi (2022)." * (pairs[0].le_duy is not None)
+    yield ("p_LeDuy is that of Le Duy and Takeuchi (2022)." if pairs[0].le_duy is not None else "")
     yield "p_spatial tests for a step beyond a smooth drift; its level rests on simulation."
     if figure == "panel" and pairs[0].n_pairs > 1:
         yield f"Adj. p_B allows for {wording.family(pairs[0])} (Bonferroni)."

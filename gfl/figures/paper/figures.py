@@ -29,7 +29,7 @@ def _add_row(sheet: Sheet, *parts: tuple[str, Part]) -> None:
         ends = []
         for column, (heading, draw) in enumerate(parts[first : first + columns]):
             left = column * (width + _GUTTER)
-            top = sheet.text(heading, left, sheet.top, width, weight="bold") + 0.04 * bool(heading)
+            top = sheet.text(heading, left, sheet.top, width, weight="bold") + 0.04 if heading else sheet.top
             ends.append(draw(left, top, width))
         sheet.top = max(ends) + 0.1
 

@@ -26,7 +26,7 @@ def map_legend(sheet: Sheet, entries: Sequence[Entry], left: float, top: float, 
     indent, gap = swatch + 0.4 * line, 0.8 * line
     values = max(text_width(entry.value, sheet.size) + gap if entry.value else 0 for entry in entries)
     texts = [
-        wrapped(entry.text, width - indent - values * bool(entry.value) - 0.02, sheet.size).split("\n")
+        wrapped(entry.text, width - indent - (values if entry.value else 0) - 0.02, sheet.size).split("\n")
         for entry in entries
     ]
     widths = [max(text_width(part, sheet.size) for part in text) for text in texts]
@@ -35,7 +35,7 @@ def map_legend(sheet: Sheet, entries: Sequence[Entry], left: float, top: float, 
     rows = -(-len(entries) // max(1, int((width + 1.5 * gap) / column)))
     axes, bottom, y = sheet.axes(left, top, width, line, blank=True), 0.0, 0.0
     for at, (entry, text) in enumerate(zip(entries, texts, strict=True)):
-        x, y = 0.01 + at // rows * column, y * bool(at % rows)
+        x, y = 0.01 + at // rows * column, y if at % rows else 0.0
         middle = y + line / 2
         if entry.patch is not None:
             axes.add_patch(

@@ -269,4 +269,4 @@ def _other_entries(analysis: Analysis, colours: list[str]) -> list[Entry]:
         entries.append(Entry(fit.words.faint_means.capitalize(), patch))
     if fit.left:
         entries.append(Entry(left_out_remark(analysis)))
-    return entries + [_NO_DATA] * bool(len(_gaps(analysis)))
+    return entries + ([_NO_DATA] if len(_gaps(analysis)) else [])

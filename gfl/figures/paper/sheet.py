@@ -107,7 +107,7 @@ class Sheet:
         if len(runs) > 1:
             x, align = x - runs[-1].end * ("left", "center", "right").index(align) / 2, "left"
         else:
-            runs = [Run(line, 0.0, 0.0, size)] * bool(line)
+            runs = [Run(line, 0.0, 0.0, size)] if line else []
         for run in runs:
             font = {"size": run.size, "weight": weight, "style": run.style, "color": colour}
             text = self.figure.text(0, 0, run.text, font, ha=align, va="baseline")

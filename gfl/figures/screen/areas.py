@@ -33,7 +33,8 @@ def add_areas(
         first = np.array([members[0] for members in groups])
         z = [np.mean(z[members]) for members in groups]
         hover = [
-            hover[members[0]] + f"<br><i>Drawn as one with {len(members) - 1:,} more</i>" * (len(members) > 1)
+            hover[members[0]]
+            + (f"<br><i>Drawn as one with {len(members) - 1:,} more</i>" if len(members) > 1 else "")
             for members in groups
         ]
         rows, shapes = rows[first], np.array([_dissolved(shapes[members]) for members in groups])

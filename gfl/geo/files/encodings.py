@@ -64,8 +64,8 @@ def decode(data: bytes, name: str, encoding: str | None = None, flag: str = "--e
 def decode_map(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
     """A map in a format that should be UTF-8, and a note if it is not."""
     text, guessed = decode(data, name, encoding, "--map-encoding")
-    return text, [Note(f"The map's text is not UTF-8; it is read as {guessed}.", "map_encoding")] * bool(
-        guessed
+    return text, (
+        [Note(f"The map's text is not UTF-8; it is read as {guessed}.", "map_encoding")] if guessed else []
     )
 
 

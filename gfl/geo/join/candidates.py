@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.keys import combine, match_keys
 from gfl.geo.join.sides import Columns, Pair, Side
 from gfl.geo.tables.columns import (
@@ -20,7 +21,6 @@ from gfl.geo.tables.columns import (
 )
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.thrift import kept_with_the_table
 
 
 @dataclass(frozen=True)

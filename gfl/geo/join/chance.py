@@ -42,8 +42,10 @@ def why_chance(areas: Side, rows: Side, pairs: Sequence[Pair], also_matched: int
     if length <= 3 and all(len(loose(row)) > len(loose(area)) for row, area in pairs[:50]):
         smaller = len(rows.keys) if matched < 10 else smaller  # A few short codes are found inside anything.
     needed = 0.75 if length <= 2 else 0.5 if length <= 5 or areas.has_named_keys else 0
-    return f"match in only {matched:,} of {smaller:,} rows, as they could by chance" * (
-        matched < needed * smaller
+    return (
+        f"match in only {matched:,} of {smaller:,} rows, as they could by chance"
+        if matched < needed * smaller
+        else ""
     )
 
 

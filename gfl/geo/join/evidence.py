@@ -101,7 +101,7 @@ def weigh(areas: Side, rows: Side, pairs: Sequence[Pair]) -> Evidence:
         if unit.is_administrative:
             conflicts |= findings(unit.shown, unvouched(pair for pair in pairs if unit.parts(*pair)))
             # Two lists that are sorted by state agree on the states, whatever their order within each.
-            support = support or "the larger units" * areas.has_named_keys
+            support = support or ("the larger units" if areas.has_named_keys else "")
     if not support and _lie_in_their_areas(areas, rows, pairs):
         support = "the table's coordinates"
     strangers: Findings = {}

@@ -32,7 +32,7 @@ class WhichNamesake(NeedsChoice):
         self.cause = (
             f"The map has several places with the key {quoted(shared)}; its column {quoted(column)} tells them "
             f"apart: {listed(places, 3)}, the largest first."
-        ) + f" So it is with {listed(others)}." * bool(others)
+        ) + (f" So it is with {listed(others)}." if others else "")
         super().__init__(
             Note(
                 f"{self.cause} Which is the table's {quoted(row)}? Say so, use keys that are unique, keep one part of "

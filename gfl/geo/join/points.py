@@ -10,6 +10,7 @@ from pyproj import CRS, Transformer
 
 from gfl.core.support.arrays import Floats, Integers
 from gfl.errors import InputError
+from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.candidates import Trial, key_of
 from gfl.geo.join.propose import is_chance, propose_keys
@@ -21,7 +22,6 @@ from gfl.geo.maps.layer import Shapes
 from gfl.geo.maps.shapes_in_table import coordinate_columns, coordinates, point_column
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table
-from gfl.geo.thrift import kept_with_the_table
 from gfl.notes import CAVEAT, Note
 from gfl.phrases import counted, listed
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from gfl.errors import InputError
+from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.candidates import Trial, key_of
 from gfl.geo.join.countries import is_aggregate
 from gfl.geo.join.evidence import weigh
@@ -19,11 +20,11 @@ from gfl.geo.options import BUILTIN_MAPS, DataOptions, NeedsChoice
 from gfl.geo.tables.columns import name_column
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table
-from gfl.geo.thrift import kept_with_the_table
 from gfl.notes import Note, Remedy
 
 _COUNTIES = "us-counties"
 _SAMPLE = 400
+_MOST_KNOWN = 0.85  # of a column
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def recognise(table: Table, options: DataOptions) -> tuple[str, str]:
     return best.name, (
         Note(
             f"The map is the built-in one of {BUILTIN_MAPS[best.name]}, which has {best.found:,} of the table's "
-            f"{best.keys:,} keys{', against ' * bool(others)}{others}.",
+            f"{best.keys:,} keys{f', against {others}' if others else ''}.",
             "map_name",
         )
     )
@@ -110,11 +111,14 @@ def one_state(counties: Table, table: Table) -> tuple[str, ...]:
             for state, key in zip(states, keys, strict=True):
                 by_state[state].add(loose(key))
         known = set().union(*by_state.values())
-        cells = max(columns, key=lambda cells: len(cells & known) * (len(cells & known) >= 0.85 * len(cells)))
+        cells = max(
+            columns,
+            key=lambda cells: len(cells & known) if len(cells & known) >= _MOST_KNOWN * len(cells) else 0,
+        )
         if len(found := cells & known) >= max(3, 0.85 * len(cells)):
             best, second = sorted(by_state, key=lambda state: -len(found & by_state[state]))[:2]
             is_clear = found <= by_state[best] and len(found & by_state[second]) <= 0.7 * len(found)
-            return (f"STUSPS={best}",) * is_clear
+            return (f"STUSPS={best}",) if is_clear else ()
     return ()
 
 

@@ -109,8 +109,9 @@ def _repeated_rows(
     table: Table, areas: Areas, repeated: dict[int, list[int]], clashing: list[int], used: Sequence[int]
 ) -> SeveralRows:
     area, sizes = (clashing or list(repeated))[0], list(map(len, repeated.values()))
+    several = "several rows with different values" if clashing else "several rows"
     start = (
-        f"The {table.source} has several rows{' with different values' * bool(clashing)} for "
+        f"The {table.source} has {several} for "
         f"{counted(len(clashing or repeated), 'area')}, such as {len(repeated[area])} for {quoted(areas.keys[area])}."
     )
     if not clashing:

@@ -7,6 +7,7 @@ from shapely import affinity
 from gfl.geo.maps.layer import Shapes
 
 _WORLD = shapely.box(-180, -90, 180, 90)
+_ROUND_THE_WORLD = 340  # degrees. So long a step goes the short way, across 180.
 
 
 def cut_in_two(polygon: shapely.Polygon) -> shapely.Geometry:
@@ -27,12 +28,15 @@ def cut_where_they_jump(shapes: Shapes) -> int:
         return 0
     left, _, right, _ = shapely.bounds(shapes).T
     count = 0
-    for at in np.flatnonzero(right - left > 340):
+    for at in np.flatnonzero(right - left > _ROUND_THE_WORLD):
         parts = list(shapely.get_parts(shapes[at]))
         steps = [
             np.abs(np.diff(shapely.get_coordinates(part.exterior)[:, 0])).max(initial=0) for part in parts
         ]
-        cut = [cut_in_two(part) if step > 340 else part for part, step in zip(parts, steps, strict=True)]
+        cut = [
+            cut_in_two(part) if step > _ROUND_THE_WORLD else part
+            for part, step in zip(parts, steps, strict=True)
+        ]
         if any(new is not old for new, old in zip(cut, parts, strict=True)):
             pieces = shapely.get_parts(cut)
             shapes[at], count = shapely.multipolygons(pieces[shapely.area(pieces) > 0]), count + 1

@@ -29,6 +29,7 @@ Box = tuple[float, float, float, float]
 SPAN = 20.0
 _MOST_VERTICES = 30_000
 _MOST_INSETS = 8
+_WORLD_FROM = 200  # degrees of longitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,7 @@ def draw(geometry: GeoSeries) -> Drawing:
     frames: list[Any] = []
     if in_degrees:
         parts, owner = _cut_at_antimeridian(parts, owner)
-    if in_degrees and _longitudes(parts)[1] > 200:
+    if in_degrees and _longitudes(parts)[1] > _WORLD_FROM:
         projection: Proj | None = Proj(proj="eqearth")
         parts = _project(shapely.segmentize(parts, 2.0), projection)
     else:

@@ -48,7 +48,7 @@ def kml_layers(file: Upload, encoding: str | None) -> list[Layer]:
             element.tag = element.tag.rpartition("}")[2]
         placemarks = list(_placemarks(root, ""))
     if not placemarks:
-        links = " It only links to another file, and links are not followed." * ("NetworkLink" in text)
+        links = " It only links to another file, and links are not followed." if "NetworkLink" in text else ""
         raise InputError(f"{quoted(file.name)} holds no shapes.{links} Export the map with its data inside.")
     decimals = {
         each.get("name", "")

@@ -134,7 +134,7 @@ def _parsed(file: Upload, table: Table, cells: list[str]) -> Shapes:
         except InputError:
             shapes[row] = None
         if shapes[row] is None:
-            cut = " Excel cuts a cell at 32,767 characters." * (32_000 < len(cell) < 32_768)
+            cut = " Excel cuts a cell at 32,767 characters." if 32_000 < len(cell) < 32_768 else ""
             raise InputError(
                 f"The shape in row {table.lines[row]:,} of {quoted(file.name)} is cut short or garbled.{cut} "
                 "Download the file again, and do not save it from a spreadsheet."

@@ -22,6 +22,7 @@ from gfl.phrases import counted, listed
 
 _POINTS, _FACING = 60_000, 60
 _RIVALS = 4  # of the candidates between two pieces, so many are measured exactly
+_NEAR_IN_AREAS, _NEAR_IN_MAPS = 1.5, 0.03  # a short gap, in widths of the usual area and of the map
 
 
 def bridges(shapes: Shapes, crs: CRS | None, edges: Edges, only_near: bool = False) -> Edges:
@@ -79,7 +80,7 @@ def _short_gap(shapes: Shapes, in_degrees: bool) -> float:
     if in_degrees:
         middles, sizes = on_globe(middles), sizes * np.cos(np.radians(middles[:, 1])) * np.radians(1) ** 2
     across = np.linalg.norm(np.ptp(np.percentile(middles, [2.5, 97.5], axis=0), axis=0))
-    return float(max(1.5 * np.sqrt(np.median(sizes)), 0.03 * across))
+    return float(max(_NEAR_IN_AREAS * np.sqrt(np.median(sizes)), _NEAR_IN_MAPS * across))
 
 
 def _outline_points(shapes: Shapes) -> tuple[NDArray[np.float64], NDArray[np.int64]]:

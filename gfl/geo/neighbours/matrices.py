@@ -74,7 +74,7 @@ def _labelled(name: str, rows: list[list[str]]) -> Listing | None:
         if len(header) < 3 or not 0.5 * len(header) <= len(body) <= len(header) + 5:
             continue
         # R leaves out the heading above the labels.
-        header = [""] * (len(body[0]) == len(header) + 1) + header
+        header = ([""] if len(body[0]) == len(header) + 1 else []) + header
         places = {_bare(cell): column for column, cell in enumerate(header) if cell}
         for column in dict.fromkeys([0, *range(len(header))[-2:], 1, 2]):
             labels = {_bare(row[column]): row for row in body if len(row) >= len(header) and row[column]}

@@ -24,6 +24,8 @@ from gfl.phrases import counted, listed, quoted
 
 _NO_AREA = -1
 _CONVINCING_SHARE = 0.6
+_TOUCHING = 0.2  # of the links, below which row numbers are not believed
+_NEARLY_ALL = 0.9  # of the areas
 
 
 def read_neighbours(
@@ -77,7 +79,7 @@ def read_neighbours(
     declared = [
         name for name in fitting if name in stated or len(fitting) == 1 and not name.endswith("-rows")
     ]
-    if are_row_numbers and agreement[best] < 0.2 * len(edges[best]):
+    if are_row_numbers and agreement[best] < _TOUCHING * len(edges[best]):
         # They fit any key that counts the rows, so only the file's or the user's word for it will do.
         declared = [
             name for name in declared if name == wanted or listing.id_column in _headings(name, areas)
@@ -134,7 +136,7 @@ def _possible_ids(areas: Areas, attributes: Table, join: Join) -> set[str]:
 def _covers_the_map(reading: str, ids: dict[str, int], named: set[str], areas: int) -> bool:
     """Whether a file for a whole country serves a map of a part. Row numbers never could."""
     found = {area for code, area in ids.items() if code in named} - {_NO_AREA}
-    return len(found) >= 0.9 * areas and not reading.endswith("-rows")
+    return len(found) >= _NEARLY_ALL * areas and not reading.endswith("-rows")
 
 
 def _notes(
@@ -193,7 +195,11 @@ def _readings(
                     for text, area in zip(table.text(column), owners, strict=True)
                     if text
                 }
-                if len(ids := dict(pairs)) == len(pairs) >= min(len(set(listing.ids)) - 2, 0.9 * len(areas)):
+                if (
+                    len(ids := dict(pairs))
+                    == len(pairs)
+                    >= min(len(set(listing.ids)) - 2, _NEARLY_ALL * len(areas))
+                ):
                     yield name, ids
         first = 0 if 0 in numbers else 1
         if not listing.is_complete or len(listing.ids) == len(table):

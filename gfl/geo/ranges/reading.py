@@ -18,7 +18,7 @@ from gfl.geo.tables.table import Table
 from gfl.geo.timeline.people import People
 from gfl.geo.timeline.timeline import Origin, Timeline
 from gfl.geo.values.adding import AMOUNTS
-from gfl.geo.values.populations import Elsewhere, on_one_axis
+from gfl.geo.values.populations import OtherTable, on_one_axis
 from gfl.geo.values.read import (
     Values,
     blank_values,
@@ -31,9 +31,15 @@ from gfl.geo.values.rows import LABELS, row_numbers, spread
 from gfl.notes import CAVEAT, Note
 from gfl.phrases import counted, listed
 
+_MANY_UNDATED = 0.05  # of the rows
+
 
 def read_timeline(
-    join: Join, options: DataOptions, on_map: Elsewhere, second: Elsewhere | None, whole: Values | None = None
+    join: Join,
+    options: DataOptions,
+    on_map: OtherTable,
+    second: OtherTable | None,
+    whole: Values | None = None,
 ) -> Timeline:
     """``options.time`` names the columns. ``whole`` are the values of the same rows added up, if they are at hand."""
     table, notes = join.table, list[str]()
@@ -84,7 +90,7 @@ def _on_reading(table: Table, when: Sequence[int], times: Times, rows: DataFrame
     ]
     if undated := int((rows["period"] < 0).sum()):
         fact = f"{counted(undated, 'row has', 'rows have')} no such period, and count in no range, trend or flare-up."
-        notes.append(Note(fact, kind=CAVEAT if undated > 0.05 * len(rows) else ""))
+        notes.append(Note(fact, kind=CAVEAT if undated > _MANY_UNDATED * len(rows) else ""))
     return notes
 
 
@@ -107,7 +113,7 @@ def _one_row_a_period(join: Join, period_of: np.ndarray, columns: dict[str, int]
     return groups
 
 
-def _people(second: Elsewhere, cases: Table, times: Times, options: DataOptions, notes: list[str]) -> People:
+def _people(second: OtherTable, cases: Table, times: Times, options: DataOptions, notes: list[str]) -> People:
     rows = second.rows_of_people(people_role(options), cases, options, notes)
     calendar, censuses = times.calendar, set(rows["time"])
     middles, shares = np.arange(len(calendar), dtype=float), np.ones(len(calendar))
@@ -138,7 +144,7 @@ def _period_of(times: Times, time: str, order: str) -> float:
         return -1
 
 
-def _censuses(second: Elsewhere, rows: DataFrame, dates: dict[str, float]) -> DataFrame:
+def _censuses(second: OtherTable, rows: DataFrame, dates: dict[str, float]) -> DataFrame:
     placed = rows.assign(area=second.area_of[rows["area"]], date=rows["time"].map(dates).astype(float))
     columns = ["area", "date", "stratum", "amount"]
     return placed[columns].sort_values(columns, ignore_index=True)

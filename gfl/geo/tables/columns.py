@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from functools import lru_cache
 
+from gfl.geo.cache import kept_with_the_table
 from gfl.geo.options import NeedsChoice
 from gfl.geo.tables.printed import is_marker, is_number
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.thrift import kept_with_the_table
 from gfl.notes import Note
 from gfl.phrases import listed
 
@@ -54,6 +54,8 @@ _UNWANTED = re.compile(
     re.IGNORECASE,
 )
 _YEAR = re.compile(r"(19|20)\d\d")
+_POINTS = ((_WANTED, 2), (_UNWANTED, -4), (re.compile("(?i)median"), 1.5))  # towards being the value
+_MOST = 0.8  # of a column, which may hold some totals and notes
 
 
 def is_headed_as_counts(heading: str) -> bool:
@@ -83,9 +85,8 @@ def value_candidates(table: Table, taken: Sequence[int] = ()) -> list[int]:
         filled = sum(cell != "" for cell in cells) / len(cells)
         fractional = any(re.search(r"[.,]\d*[1-9]", as_text(cell)) for cell in distinct_sample(table, column))
         score = (
-            2 * bool(_WANTED.search(name)) + fractional - 4 * bool(_UNWANTED.search(name)) + (filled > 0.5)
+            fractional + (filled > 0.5) + sum(points for heading, points in _POINTS if heading.search(name))
         )
-        score += 1.5 * ("median" in name.lower())
         year = _YEAR.search(name)
         return score - 6 * is_code(column), int(year[0]) if year and int(
             year[0]
@@ -126,7 +127,7 @@ def is_serial(keys: Collection[str]) -> bool:
     if not any(loose(key) in ("0", "1") for key in keys):
         return False
     numbers = whole_numbers(keys)
-    most = int(0.8 * len(numbers))
+    most = int(_MOST * len(numbers))
     return bool(numbers) and numbers[0] <= 1 and numbers[most] <= most + 1 and not is_padded(keys)
 
 
@@ -139,7 +140,7 @@ def whole_numbers(keys: Iterable[str]) -> list[int]:
 def _whole_numbers(keys: frozenset[str]) -> list[int]:
     codes = set(map(loose, keys)) - {""}
     numbers = sorted([int(code) for code in filter(str.isdigit, codes) if code.isascii() and len(code) < 18])
-    return numbers if len(numbers) > 0.8 * len(codes) else []
+    return numbers if len(numbers) > _MOST * len(codes) else []
 
 
 def is_padded(keys: Iterable[str]) -> bool:

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from pandas.util import hash_array
 
 from gfl.errors import InputError
+from gfl.geo.cache import kept_with_the_table
 from gfl.geo.files.limits import check_cell_count
 from gfl.geo.tables.spelling import loose
-from gfl.geo.thrift import kept_with_the_table
 from gfl.phrases import listed, quoted
 
 # A float is a number that its file stored as one, so that no decimal mark has to be guessed for it.

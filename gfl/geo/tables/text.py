@@ -16,6 +16,7 @@ from gfl.phrases import quoted
 _WORD = re.compile(r'"[^"]*"|\S+')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _SAMPLE_LINES = 2000
+_RIVAL = 0.6  # of the best separator's fit
 
 
 def split_text(text: str, name: str, separator: str | None) -> tuple[list[list[str]], str]:
@@ -66,7 +67,7 @@ def _detect_separator(lines: list[str]) -> str:
     bare = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip() and not line.startswith("#")]
     fit = {mark: _usual_width(line.count(mark) + 1 for line in bare)[1] for mark in "\t;|,"}
     for mark in "\t;|":
-        if fit[mark] > 1 and fit[mark] >= 0.6 * max(fit.values()):
+        if fit[mark] > 1 and fit[mark] >= _RIVAL * max(fit.values()):
             return mark
     aligned = _usual_width(_widths(bare, _PHRASE))[1]
     spaced = _usual_width(_widths(bare, _WORD))[1]

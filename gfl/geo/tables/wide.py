@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from gfl.errors import InputError
+from gfl.geo.cache import kept_with_the_table
 from gfl.geo.tables.columns import PERIOD_HEADING, ROW_NUMBER_HEADING, distinct_sample
 from gfl.geo.tables.dates import Style, read_when
 from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text, unique_names
-from gfl.geo.thrift import kept_with_the_table
 
 AREA, PERIOD, VALUE = "area", "period", "value"
 _FEWEST = 3

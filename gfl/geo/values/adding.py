@@ -40,8 +40,10 @@ def numbers_in(
         read = read_numbers(table, column, rows, options, role in ("count", "controls", "population"))
         if np.isnan(read.values).all():
             cells = sorted(set(map(as_text, table.cells[rows, column])))
-            unsaved = " (formulas need to be saved with their results)" * bool(
-                table.above and not table.separator
+            unsaved = (
+                " (formulas need to be saved with their results)"
+                if table.above and not table.separator
+                else ""
             )
             raise InputError(
                 f"{quoted(table.names[column])} has no number for any area; it holds "
@@ -164,7 +166,7 @@ def on_adding(table: Table, numbers: DataFrame, columns: Mapping[str, int]) -> I
     if sizes[-1] == 1:
         return
     labels = [] if table.satscan else distinguishing_columns(table, groups, list(columns.values()))
-    over = f", over {listed(table.names[at] for at in labels)}" * bool(labels)
+    over = f", over {listed(table.names[at] for at in labels)}" if labels else ""
     yield Note(f"Added up {len(numbers):,} rows into {counted(len(groups), 'area')}{over}.", "sum")
     if not has_people:
         return

@@ -67,7 +67,7 @@ def doubts_on_zeros(values: Values, names: Sequence[str]) -> Iterator[str]:
             "rate runs high.",
             Remedy("absent_zero", True, "Count them as zero"),
             advice="They can count as zero, given their populations.",
-            kind=CAVEAT * bool(are_few and are_counts),
+            kind=(CAVEAT if are_few and are_counts else ""),
         )
 
 

@@ -25,7 +25,7 @@ from gfl.phrases import listed, quoted, warning
 
 
 @dataclass(frozen=True, eq=False)
-class Elsewhere:
+class OtherTable:
     """``rows`` are each map area's in ``table``. ``area_of`` is its place once the join has merged any."""
 
     table: Table
@@ -266,3 +266,6 @@ def _population_column(table: Table, notes: list[str]) -> str:
         return name
     fact = f"Choose the column of populations in the second table: {listed(names, 12)}."
     raise NeedsChoice(Note(fact, "population"), "population", names)
+
+
+Elsewhere = OtherTable  # its released name

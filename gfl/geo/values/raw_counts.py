@@ -9,6 +9,7 @@ import numpy as np
 
 from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
+from gfl.geo.cache import kept_with_the_table
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.columns import (
     EVENTS_HEADING,
@@ -21,13 +22,13 @@ from gfl.geo.tables.columns import (
     value_candidates,
 )
 from gfl.geo.tables.table import Table
-from gfl.geo.thrift import kept_with_the_table
 from gfl.geo.values.numbers import read_numbers
 from gfl.geo.values.read import Values
 from gfl.notes import CAVEAT, Note, Remedy
 from gfl.phrases import RAW_COUNTS, counted, quoted, warning
 
 _SAMPLE = 5000
+_NEARLY_ALL = 0.95  # of the rows
 
 
 def are_raw_counts(values: Values, options: DataOptions) -> bool:
@@ -77,7 +78,10 @@ def counts_behind(table: Table, rate: str) -> tuple[str, str, float] | None:
                 digits = next(
                     (each for each in range(6) if np.allclose(rates[known].round(each), rates[known])), 6
                 )
-                if np.mean(np.abs(events / at_risk.clip(1) * per - rates)[known] <= 0.6 * 10**-digits) > 0.95:
+                if (
+                    np.mean(np.abs(events / at_risk.clip(1) * per - rates)[known] <= 0.6 * 10**-digits)
+                    > _NEARLY_ALL
+                ):
                     return count, people, int(per) or float(per)
     return None
 
@@ -129,7 +133,9 @@ def population_behind(table: Table, values: Values, options: DataOptions) -> str
             continue
         known = np.isfinite(people)
         is_above = (
-            known.sum() > 2 and np.ptp(people[known]) and np.mean(people[known] >= counts[known]) > 0.95
+            known.sum() > 2
+            and np.ptp(people[known])
+            and np.mean(people[known] >= counts[known]) > _NEARLY_ALL
         )
         if is_above and np.ptp(counts[known]) and np.corrcoef(people[known], counts[known])[0, 1] > 0.5:
             return table.names[other]
@@ -164,7 +170,9 @@ def likely_counts(
     count = max((name for name in whole if any(merit(name)[:2])), key=merit, default=None)
     if count is None:
         return None, next(filter(POPULATION_HEADING.search, numbers), None)
-    above = [name for name in numbers if name != count and np.mean(numbers[name] >= numbers[count]) > 0.95]
+    above = [
+        name for name in numbers if name != count and np.mean(numbers[name] >= numbers[count]) > _NEARLY_ALL
+    ]
     above = [name for name in above if POPULATION_HEADING.search(name) or merit(name)[1]]
     return count, max(
         above, key=lambda name: (bool(POPULATION_HEADING.search(name)), numbers[name].mean()), default=None

@@ -18,7 +18,7 @@ from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table, as_text
 from gfl.geo.values.columns import NO_ROW as NO_ROW
 from gfl.geo.values.columns import Values as Values
-from gfl.geo.values.populations import Elsewhere
+from gfl.geo.values.populations import OtherTable
 from gfl.geo.values.precision import se_from_limits, se_from_margin
 from gfl.geo.values.rates import rates_of
 from gfl.geo.values.rows import ROLES, called, row_numbers, spread, take_in
@@ -31,8 +31,8 @@ def read_values(
     join: Join,
     areas: Areas,
     options: DataOptions,
-    on_map: Elsewhere | None = None,
-    second: Elsewhere | None = None,
+    on_map: OtherTable | None = None,
+    second: OtherTable | None = None,
 ) -> Values:
     """What the table lacks may be ``on_map``. A ``second`` table holds the populations or expected counts."""
     table, notes, groups = join.table, list[str](), join.rows
@@ -40,7 +40,7 @@ def read_values(
     if not (options.adds_rows or options.mean):
         amount = columns.get("count", columns.get("value"))
         singles = single_rows(join, areas, list(columns.values()), notes, amount, "count" in columns)
-        groups = [[row] * (row >= 0) for row in singles.tolist()]
+        groups = [([row] if row >= 0 else []) for row in singles.tolist()]
     values = blank_values(join, groups, columns, options, notes)
     values.parts = row_numbers(table, groups, columns, options, notes)
     values.notes_on_parts = tuple(notes)
@@ -63,7 +63,7 @@ def people_role(options: DataOptions) -> str:
 
 
 def columns_by_role(
-    table: Table, options: DataOptions, on_map: Elsewhere | None, second: Elsewhere | None
+    table: Table, options: DataOptions, on_map: OtherTable | None, second: OtherTable | None
 ) -> tuple[dict[str, int], dict[str, str]]:
     """Those of the table by position, and those that only the map has by name."""
     wanted = {role: name for role in ("value", *ROLES) if (name := getattr(options, role)) is not None}
@@ -111,11 +111,11 @@ def completed(values: Values, options: DataOptions) -> Values:
     return values
 
 
-def _is_only_on(on_map: Elsewhere | None, table: Table, name: str) -> bool:
+def _is_only_on(on_map: OtherTable | None, table: Table, name: str) -> bool:
     return on_map is not None and not table.has(name) and on_map.table.has(name) and not name.startswith("#")
 
 
-def _label(name: str, table: Table, on_map: Elsewhere | None) -> str:
+def _label(name: str, table: Table, on_map: OtherTable | None) -> str:
     holder = on_map.table if on_map and _is_only_on(on_map, table, name) else table
     return holder.label(holder.find(name, "--covariate"))
 
@@ -125,7 +125,7 @@ def _name(table: Table, columns: dict[str, int], rows: NDArray[np.int64], option
         return _value_name(table, columns["value"], rows[rows >= 0])
     events = table.label(columns["count"]) if "count" in columns else "Cases"
     if options.is_over_expected:
-        adjusted = f", adjusted for {in_words(options.strata).replace('_', ' ')}" * bool(options.strata)
+        adjusted = f", adjusted for {in_words(options.strata).replace('_', ' ')}" if options.strata else ""
         if events.lower() in ("obs", "observed"):
             return f"Observed over expected{adjusted}"
         return f"{events}{adjusted}, observed over expected"
@@ -176,7 +176,7 @@ def count_absent_as_zero(values: Values, strays: Sequence[str] = ()) -> None:
 
 
 def read_from_map(
-    values: Values, of_map: dict[str, str], on_map: Elsewhere | None, options: DataOptions
+    values: Values, of_map: dict[str, str], on_map: OtherTable | None, options: DataOptions
 ) -> None:
     if options.strata and people_role(options) in of_map:
         raise InputError(

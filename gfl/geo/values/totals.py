@@ -23,6 +23,7 @@ TOTAL = re.compile(
 # These could name nothing else, as "Total hip replacement" could.
 _ONLY_TOTAL = re.compile(r"\W*(grand |sub)?total[ei]?\W*|(?!.*total).*", re.IGNORECASE)
 _MOST_LEVELS = 300
+_NEARLY_ALL = 0.9  # Some areas have suppressed or rounded parts.
 
 
 def without_totals(
@@ -74,7 +75,7 @@ def _totals_in(table: Table, column: int, numbers: DataFrame, labels: Series, ar
         both = amounts[0][level].notna() & amounts[0][parts].notna().any(axis=1)
         both &= sum(each[level] for each in amounts) > 0
         agree = [np.isclose(each[level], each[parts].sum(axis=1), rtol=2e-3)[both] for each in amounts]
-        return bool(both.sum() >= least_areas and np.all(agree, axis=0).mean() >= 0.9)
+        return bool(both.sum() >= least_areas and np.all(agree, axis=0).mean() >= _NEARLY_ALL)
 
     named = [level for level in levels if TOTAL.fullmatch(level)]
     plain = [level for level in levels if level not in named]
@@ -89,7 +90,7 @@ def _totals_in(table: Table, column: int, numbers: DataFrame, labels: Series, ar
         akin = [each for each in plain if words & set(re.findall(r"\w{3,}", each.lower()))]
         lesser = [each for each in named if not is_sum(each, plain, 1)]
         cover = [np.isclose(each[lesser].sum(axis=1), each[plain].sum(axis=1), rtol=2e-3) for each in amounts]
-        return is_sum(level, akin, 2) or bool(len(lesser) > 1 and np.mean(cover) >= 0.9)
+        return is_sum(level, akin, 2) or bool(len(lesser) > 1 and np.mean(cover) >= _NEARLY_ALL)
 
     def is_total(level: str) -> bool:
         if is_sum(level, plain, 1) or is_subtotal(level):

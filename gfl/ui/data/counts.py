@@ -124,9 +124,11 @@ def ask(draft: Draft, problem: SeveralRows) -> None:
     if problem.is_a_list or not own:
         proposed["count"] = proposed["count"] or EACH_ROW
     chosen = proposed | draft.answers
-    adjust = f"adjust for {in_words(strata)}" * bool(strata and chosen["population"] and not options.expected)
-    ways = ["add them up", adjust, "choose one" * bool(problem.columns)]
-    apart = f", told apart by {in_words(problem.columns)}" * bool(problem.columns)
+    adjust = (
+        f"adjust for {in_words(strata)}" if strata and chosen["population"] and not options.expected else ""
+    )
+    ways = ["add them up", adjust, ("choose one" if problem.columns else "")]
+    apart = f", told apart by {in_words(problem.columns)}" if problem.columns else ""
     question = in_words(filter(None, ways), "or")
     rows = (
         f"Each area has {problem.most:,} rows"

@@ -34,7 +34,8 @@ def sort_files(
         ]
     if maps:
         # A table that stood in for the map is the table again.
-        return _with_earlier_parts(old_map, maps), tables or held or list(old_map) * (not has_real_map)
+        stand_in = [] if has_real_map else list(old_map)
+        return (_with_earlier_parts(old_map, maps), tables or held or stand_in)
     if has_real_map:
         return list(old_map), tables or held
     shaped = [] if old_map and len(tables) == 1 and not _has_outlines(tables[0]) else _with_shapes(tables)

@@ -57,7 +57,8 @@ def _data(session: Session) -> None:
     shown = example_name(dataset) or workspace.number_of(dataset)
     latest = max(workspace.own, default=None)
     own = {
-        number: f"Your {'earlier ' * (number != latest)}data: {analysis.names.title or analysis.dataset.title}"
+        number: ("Your data: " if number == latest else "Your earlier data: ")
+        + (analysis.names.title or analysis.dataset.title)
         for number, analysis in workspace.own.items()
         if number in (shown, latest)
     }

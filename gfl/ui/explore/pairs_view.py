@@ -87,7 +87,7 @@ def _table(session: Session, view: Analysis) -> None:
         )
 
     def row_style(row: Any) -> list[str]:
-        return ["background-color: #e8eff8;" * (listed[row.name] == chosen)] * table.shape[1]
+        return [("background-color: #e8eff8;" if listed[row.name] == chosen else "")] * table.shape[1]
 
     key = f"pairs_{view.is_against_rest}_{in_full.value}_{chosen}_{session.view}"
     st.dataframe(
@@ -100,9 +100,7 @@ def _table(session: Session, view: Analysis) -> None:
         selection_mode=["single-row", "single-cell"],
     )
     legend = table_legend(view, pairs, stars=False) if in_full.value else regions_legend(view)
-    small_print(
-        f"{'Each region is set against the rest. ' * view.is_against_rest}Click a row to choose it. {legend}"
-    )
+    small_print(f"Click a row to choose it. {legend}")
     widgets.toggle("Show every test", in_full)
     search_controls(session, view)
     if in_full.value:

@@ -173,7 +173,7 @@ def _mend(session: Session, view: int, remedy: Remedy) -> None:
 def _other_notes(analysis: Analysis, pair: PairResult, shown: list[str]) -> list[str]:
     spatial, scan, lines = analysis.spatial(pair), analysis.outcome(pair, "scan"), []
     if spatial.pvalue is not None and not analysis.dataset.is_modelled:
-        adjusted = f", and {verdicts.stated('p_spatial', spatial, pair.n_pairs)}" * (pair.n_pairs > 1)
+        adjusted = f", and {verdicts.stated('p_spatial', spatial, pair.n_pairs)}" if pair.n_pairs > 1 else ""
         lines.append(
             f"For smoothed or modelled estimates, test for a step: {verdicts.stated('p_spatial', spatial)}{adjusted}."
         )

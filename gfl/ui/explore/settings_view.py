@@ -106,7 +106,11 @@ def _estimates(analysis: Analysis) -> str:
     for method in ESTIMATORS:
         with contextlib.suppress(InputError):
             estimates.append(f"{SIGMA_NAMES[method]} {format_number(analysis.fit.noise(method).value)}")
-    scale = " on the log scale" * analysis.dataset.log if analysis.dataset.se is None else " of that multiple"
+    scale = (
+        (" on the log scale" if analysis.dataset.log else "")
+        if analysis.dataset.se is None
+        else " of that multiple"
+    )
     return f"Estimates{scale}: {', '.join(estimates)}."
 
 

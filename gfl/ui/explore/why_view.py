@@ -34,7 +34,7 @@ def show(session: Session) -> None:
             f"Move the {moved} between {wording.compared((pair.a, pair.b))}",
             range(len(stops)),
             value=observed,
-            format_func=lambda at: labels[at] + " (observed)" * (at == observed),
+            format_func=lambda at: labels[at] + (" (observed)" if at == observed else ""),
             key=f"phi_{pair.a}_{pair.b}_{pair.difference}_{pair.standard_error}",
         )
         phi = stops[stop]

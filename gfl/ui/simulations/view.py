@@ -94,8 +94,9 @@ def controls(session: Session) -> object:
         planted = "Its regions are planted as the truth, scaled so that the chosen pair differs by each size"
         if analysis.pair and not plants_all_regions(analysis):
             planted = f"Region {ordered(analysis.pair)[0]} alone is planted as the truth, raised by each size"
-        planted += " on the log scale" * design.log
-        slow = " On a map this large, each draw takes some seconds." * (not analysis.is_small)
+        if design.log:
+            planted += " on the log scale"
+        slow = " On a map this large, each draw takes some seconds." if not analysis.is_small else ""
         small_print(
             f"{design.title}: {wording.plain_rule_text(analysis)}, with noise of size {analysis.noise.value:.3g}. "
             f"{planted if analysis.pair else 'It has one region, so only pure noise is drawn'}.{slow}"
