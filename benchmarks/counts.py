@@ -81,7 +81,7 @@ def one_test(number, name, events, method="merge", log=False, covariates=False, 
     return bool(equal), test.pvalue <= 0.05, *covers
 
 
-def cell(results, covered):
+def cell(results):
     """In bold if it is over three standard errors on the wrong side."""
 
     def rate(happened, aim, way):
@@ -89,7 +89,7 @@ def cell(results, covered):
         return f"{'**' * int(is_miss)}{100 * happened.mean():.1f}{'**' * int(is_miss)}"
 
     equal = results[results[:, 0], 1]
-    return f"{rate(equal, 0.05, 1) if len(equal) >= 100 else '–'} / {rate(results[:, covered], 0.95, -1)}"
+    return f"{rate(equal, 0.05, 1) if len(equal) >= 100 else '–'} / {rate(results[:, 2], 0.95, -1)}"
 
 
 ROWS = {
@@ -100,7 +100,7 @@ ROWS = {
     }
     for method, covariates, log in itertools.product(("merge", "path"), (False, True), (False, True))
 }
-ROWS = {"Merging, pooled errors": {"pooled": True}, "Merging, binomial": {"common": True}} | ROWS
+ROWS = {"Merging, binomial": {"common": True}} | ROWS
 
 
 def main(tests=2000, workers=None):
@@ -109,7 +109,7 @@ def main(tests=2000, workers=None):
         for (label, options), events in itertools.product(ROWS.items(), EVENTS):
             trials = (partial(one_test, name=name, events=events, **options) for name in MAPS)
             results = [np.array(list(pool.map(trial, range(tests), chunksize=50))) for trial in trials]
-            cells = " | ".join(cell(each, 3 if options.get("pooled") else 2) for each in results)
+            cells = " | ".join(cell(each) for each in results)
             least, most = np.sort([100 * each[:, 3].mean() for each in results])[[0, -1]]
             print(f"| {label} | {events} | {cells} | {least:.0f} to {most:.0f} |", flush=True)
 
