@@ -41,7 +41,7 @@ p_scan asks how far the most striking connected set stands out in pure noise on 
 interval always agrees with it.
 
 The paper's tests imagine widening or narrowing the gap between two regions. Only some gaps would have led to the same
-regions, and a valid test compares the observed gap with those alone. The tab **How they were found** shows them.
+regions, and a valid test compares the observed gap with those alone. The tab **Workings** shows them.
 
 | Test | Compares the gap with | It is |
 |---|---|---|

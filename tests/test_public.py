@@ -33,7 +33,7 @@ def test_it_has_a_docstring_with_its_parameters_its_result_and_an_example(path):
     assert found.__doc__
     if callable(found):
         assert ">>>" in found.__doc__
-    if inspect.isroutine(found):
+    if callable(found) and inspect.isroutine(found):
         signature = inspect.signature(found)
         named = [name for name, each in signature.parameters.items() if each.kind is not each.VAR_KEYWORD]
         described = " ".join(re.findall(r"^ *([\w*, ]+?)(?: : .*)?$", found.__doc__, re.M))

@@ -113,7 +113,7 @@ def brief_verdict(analysis: Analysis, pair: PairResult) -> str:
 
 
 def verdict(analysis: Analysis, pair: PairResult) -> str:
-    other = "the rest of the map" if pair.b == REST else f"region {pair.b}"
+    other = "the rest" if pair.b == REST else f"region {pair.b}"
     return brief_verdict(analysis, pair) + (
         f" than {other}" if answer(analysis, pair).kind in (DIFFERS, PROBABLY) else ""
     )
@@ -208,7 +208,7 @@ def not_ruled_out(analysis: Analysis, pair: PairResult) -> str:
         return ""
     if analysis.fit.is_in_time:
         return "It does not rule out a change in how that place reports."
-    return "It does not rule out a smooth drift, or errors that neighbours share."
+    return "It may reflect smooth drift, or errors neighbours share."
 
 
 def findings(analysis: Analysis, pair: PairResult) -> str:

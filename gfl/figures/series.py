@@ -113,14 +113,18 @@ def _keys_relative_risks(analysis: Analysis) -> bool:
     )
 
 
+def kind_in_key(analysis: Analysis) -> str:
+    if _keys_relative_risks(analysis):
+        return "relative risk against the rest"
+    return kind_of_mean(analysis.dataset) if analysis.fit.problem.plain is None else "weighted mean"
+
+
 def key_caption(analysis: Analysis) -> str:
     """What the key to the regions gives."""
     if analysis.fit.is_in_time:
         return f"Flare-ups and their dates. The scan was by {analysis.periods.noun}, over {analysis.dataset.period}"
-    if _keys_relative_risks(analysis):
-        return f"{analysis.with_period(analysis.subject)}, as each region's relative risk against the rest"
-    kind = kind_of_mean(analysis.dataset) if analysis.fit.problem.plain is None else "weighted mean"
-    return f"{analysis.with_period(analysis.value_label)}, as each region's {kind}"
+    what = analysis.subject if _keys_relative_risks(analysis) else analysis.value_label
+    return f"{analysis.with_period(what)}, as each region's {kind_in_key(analysis)}"
 
 
 def key_value(analysis: Analysis, region: int) -> str:

@@ -169,7 +169,7 @@ class Result:
         >>> import gfl
         >>> result = gfl.analyze(example="overdose", steps=30)
         >>> result.summary().splitlines()[2]
-        'Higher than the rest of the map'
+        'Higher than the rest'
         """
         view = self.analysis.at_finding()
         with progress_bar():
@@ -290,8 +290,8 @@ class Result:
         --------
         >>> import gfl
         >>> result = gfl.analyze(example="overdose", steps=30)
-        >>> result.rename({2: "The north-east"})
-        >>> "(The north-east)" in result.summary()
+        >>> result.rename({2: "Northeast"})
+        >>> "(Northeast)" in result.summary()
         True
         """
         self.analysis.rename(regions, **names)

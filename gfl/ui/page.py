@@ -21,7 +21,7 @@ from gfl.ui.session import Session
 from gfl.ui.text import markup, plain
 from gfl.ui.workspace import store
 
-PURPOSE = "Where on the map is it really higher?"
+PURPOSE = "Where is it really higher?"
 PAGES = {
     title: APP_ROOT / "pages" / f"{title.lower()}.py"
     for title in ("Explore", "Data", "Export", "Simulations", "Method")

@@ -18,7 +18,7 @@ MERGED = Settings(regions=3, method="merge")
     [
         ((2, 5), "Higher than region 5", "2.22 times as high (95% interval 1.41 to 3.50, p ≤ 0.001)"),
         ((2, 4), "Could be chance", "which could be chance"),
-        ((5, "rest"), "Lower than the rest of the map", "allowing for how it was picked"),
+        ((5, "rest"), "Lower than the rest", "allowing for how it was picked"),
     ],
 )
 def test_the_verdicts_on_overdose_deaths(overdose, pair, verdict, grounds):

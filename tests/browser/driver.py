@@ -114,9 +114,13 @@ class Tab:
             self.page.wait_for_timeout(200)
             earlier, box = box, element.bounding_box()
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-        self.page.mouse.move(x, y, steps=2)
-        self.page.locator(".st-key-map .hovertext").wait_for()  # Plotly clicks what it hovers over
-        self.page.wait_for_timeout(120)
+        # Plotly clicks what it hovers over, and a redraw clears that until the mouse moves again.
+        for _ in range(PATIENCE // 120):
+            self.page.mouse.move(x + 1, y)
+            self.page.mouse.move(x, y)
+            self.page.wait_for_timeout(120)
+            if self.page.locator(".st-key-map .hovertext").count():
+                break
         self.clicked_at = time.perf_counter()
         self.page.mouse.click(x, y)
 

@@ -23,7 +23,7 @@ FOCUS = """() => {
 def test_the_verdict_is_in_view_with_the_map_and_nothing_covers_it(new_tab, size):
     (tab := new_tab(size=size)).wait_until_drawn()
     page = tab.page
-    for part in (".gfl-purpose", ".st-key-own_data", ".gfl-story", ".st-key-map", ".gfl-lead"):
+    for part in (".gfl-purpose", ".st-key-own_data", ".st-key-map", ".gfl-lead"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
     toolbar, drawing = (
         page.locator(f".st-key-map {part}").bounding_box() for part in (".modebar", ".geo .bg rect")
@@ -49,7 +49,7 @@ def test_axe_finds_no_serious_fault_on_any_page(new_tab):
         )
 
     check(page.get_by_test_id("stDataFrame"))
-    page.get_by_role("tab", name="Names and areas").click()
+    page.get_by_role("tab", name="Areas").click()
     check(page.get_by_role("searchbox"))
     tab.go_to("Export")
     check(page.get_by_text("Repeat this analysis"))

@@ -43,7 +43,7 @@ def test_a_row_of_the_table_and_the_select_boxes_choose_a_pair(new_tab):
     (tab := new_tab()).wait_until_drawn()
     table = tab.page.get_by_test_id("stDataFrame")
     expect(table.locator("tbody tr")).to_have_count(5)
-    tab.open_view("Regions", "All pairs")
+    tab.page.get_by_text("All pairs", exact=True).click()
     expect(table.locator("tbody tr")).to_have_count(10)
     table.scroll_into_view_if_needed()
     table.click(position={"x": 120, "y": 35 * 6.5}, delay=100)
@@ -83,7 +83,7 @@ def test_the_report_draws_its_map_offline(browser, overdose, tmp_path):
 def test_moving_phi_out_of_the_set_dissolves_the_pair(new_tab):
     (tab := new_tab("?pair=2-4")).wait_until_drawn()
     page = tab.page
-    tab.open_view("How they were found", "Why")
+    tab.open_view("Workings", "Why")
     expect(page.locator(".gfl-moved")).to_contain_text("Regions 2 and 4 are still found")
     expect(page.locator(".st-key-moved .choroplethlayer .trace").nth(1).locator("path")).to_have_count(5)
     for _ in range(25):
@@ -124,7 +124,7 @@ def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_z
     zoomed = tab.area(0).bounding_box()
     tab.compare(1, 12)
     assert tab.area(0).bounding_box() == zoomed
-    page.get_by_role("radio", name="All pairs").press("Enter")
+    page.get_by_label("All pairs", exact=True).press("Space")
     # The result above grows as the search and the checks report, which moves the button from under a mouse.
     page.get_by_role("button", name="Test all 66 pairs").press("Enter")
     expect(page).to_have_url(re.compile("session="))
@@ -190,11 +190,11 @@ def test_the_first_click_sets_a_region_against_the_rest(new_tab):
 def test_the_ways_are_one_click_apart_and_every_tab_works_with_hot_spots_and_merging(new_tab):
     page = (tab := new_tab()).page
     choose(page, "Data", "Sudden infant")
-    ways = (("Hot spots", "2 hot spots", []), ("Merging", "by merging", ["How they were found"]))
+    ways = (("Hot spots", "2 hot spots", []), ("Merging", "by merging", ["Workings"]))
     for way, text, own in ways:
         page.get_by_role("radio", name=way).click()
         expect(tab.rule).to_contain_text(text)
-        names = ["Regions", "Names and areas", *own, "Notes and checks"]
+        names = ["Regions", "Areas", *own, "Notes"]
         expect(page.get_by_role("tab")).to_have_text(names)
         for name in names:
             page.get_by_role("tab", name=name).click()
@@ -209,7 +209,7 @@ def test_the_first_screen_has_few_words(new_tab):
     (tab := new_tab()).wait_until_drawn()
     expect(tab.lead).to_contain_text("p ≤ 0.001")
     words = tab.page.evaluate(WORDS_IN_VIEW)
-    assert 100 < len(words.split()) <= 200 and "graph fused lasso" in words
+    assert 100 < len(words.split()) <= 195 and "graph fused lasso" in words
 
 
 def test_a_region_is_drawn_by_lasso_click_and_list_and_is_kept(new_tab):

@@ -16,7 +16,7 @@ def enter(page, label, text):
 def test_names_reach_the_figure_and_outlive_a_reload_a_change_and_saving(new_tab, tmp_path):
     (tab := new_tab("?pair=2-5")).wait_until_drawn()
     page = tab.page
-    page.get_by_role("tab", name="Names and areas").click()
+    page.get_by_role("tab", name="Areas").click()
     enter(page, "Region 2", "North-east <b>")
     enter(page, "Its unit", "a year")
     expect(tab.lead).to_contain_text(re.compile(r"\(a year\).*32.7.*North-east <b>"))
@@ -36,7 +36,7 @@ def test_names_reach_the_figure_and_outlive_a_reload_a_change_and_saving(new_tab
     page.get_by_role("radio", name="One column").click()
     expect(page.get_by_text("85 × ")).to_be_visible()
     enter(page, "Title", "My title")
-    expect(page.locator(".gfl-copyable").first).to_contain_text("My title.")
+    expect(page.locator(".gfl-copyable").first).to_contain_text("My title, 2018.")
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_title("Copy the caption").click()
     expect(page.get_by_title("Copy the caption")).to_have_text("Copied")

@@ -17,9 +17,9 @@ def test_zoom_fills_the_panel_with_the_chosen_region_and_the_others_dim(new_tab)
         page.locator(part).bounding_box() for part in (".st-key-map", ".st-key-map .geo .bg rect")
     )
     assert frame["width"] > 0.98 * panel["width"]
-    for region, opacity in ((4, "0"), (5, "0.55")):
+    for region, fill in ((4, "rgba(255, 255, 255, 0)"), (5, "rgb(255, 255, 255)")):
         veil = page.locator(f'.st-key-map path[style*="stroke: rgb({240 + region}, 240, 230)"]')
-        expect(veil).to_have_css("fill-opacity", opacity)
+        expect(veil).to_have_css("fill", fill)
     page.get_by_text("Zoom", exact=True).click()
     page.wait_for_function(f"{SCALE} == 1")
 

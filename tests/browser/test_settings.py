@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from tests.browser.test_explore import NORTHEAST_AGAINST_SOUTHEAST, choose, set_confidence
 from tests.browser.test_upload import analyse_an_upload
 
-OVERDOSE = "5 regions, after 30 steps of the graph fused lasso"
+OVERDOSE = "5 regions, after 30 steps of graph fused lasso"
 # Notes every line of settings that the page ever shows, with the estimate of sigma that is in use.
 WATCH = """() => {
   window.states = [];
@@ -49,7 +49,7 @@ def test_reruns_from_a_page_of_the_last_dataset_change_nothing(wired_tab):
     with wire.browser_behind():
         choose(page, "Data", "Drug overdose")
         # Each of these reruns carries the old page's L = 3 and sigma = 1, after the server has finished the new.
-        for name in ("How they were found", "Notes and checks", "Regions"):
+        for name in ("Workings", "Notes", "Regions"):
             page.wait_for_timeout(2500)
             page.get_by_role("tab", name=name).click()
         page.wait_for_timeout(1000)
@@ -110,11 +110,11 @@ def test_back_and_forward_restore_the_settings_and_the_pair(new_tab):
     page.go_back()
     expect(page.locator(".gfl-tests")).to_contain_text("95% interval")
     page.go_back()
-    expect(tab.lead).to_contain_text("the rest of the map")
+    expect(tab.lead).to_contain_text("than the rest")
     page.go_back()
     expect(tab.pvalues).to_have_text(first)
     page.go_forward()
-    expect(tab.lead).to_contain_text("the rest of the map")
+    expect(tab.lead).to_contain_text("than the rest")
     page.go_forward()
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)
     page.go_forward()

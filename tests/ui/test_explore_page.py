@@ -61,7 +61,7 @@ def test_auto_and_a_smallest_size_are_behind_the_fold():
     assert "of at least 4 areas, chosen automatically" in text_of(app) and "(MAD)" in text_of(app)
 
 
-@pytest.mark.parametrize("tab", ["Regions", "Names and areas", "How they were found", "Notes and checks"])
+@pytest.mark.parametrize("tab", ["Regions", "Areas", "Workings", "Notes"])
 @pytest.mark.parametrize(
     "parameters",
     [
@@ -83,6 +83,8 @@ def test_every_tab_draws(tab, parameters):
             enter(app, "button_group", choices[0].key.split("-")[0], view)
         assert not app.exception and not app.error
         assert next(each for each in app.tabs if each.label == tab).children
+    if tab == "Regions":
+        assert not enter(app, "toggle", "all_pairs", True).exception and not app.error
     for job in app.session_state["gfl_session"].tasks.jobs.values():
         job.cancel()
 
@@ -103,7 +105,7 @@ def test_a_page_is_not_drawn_inside_the_fragment_that_ran_last():
 
 def test_the_why_tab_offers_its_figure():
     app = opened()
-    app.session_state["tab"] = "How they were found"
+    app.session_state["tab"] = "Workings"
     enter(app.run(), "button_group", "view_how", "Why")
     assert [button.proto.label for button in app.get("download_button")] == ["Download this figure"]
 

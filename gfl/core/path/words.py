@@ -19,7 +19,7 @@ class MethodWords(Words):
     fit: Fit
 
     def in_brief(self) -> str:
-        return f"{self._regions_in_brief()}, after {counted(self.fit.steps, 'step')} of the graph fused lasso"
+        return f"{self._regions_in_brief()}, after {counted(self.fit.steps, 'step')} of graph fused lasso"
 
     def in_full(self) -> str:
         rule, regions, steps = (

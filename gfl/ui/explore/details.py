@@ -1,7 +1,6 @@
 """The tabs under the map. Only the open one is computed."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -61,6 +60,11 @@ def _data_notes(session: Session) -> None:
     )
 
 
+def _comparisons(session: Session) -> None:
+    widgets.toggle("All pairs", all_pairs := session.entry("all_pairs", False))
+    pairs_view.show(session, is_against_rest=not all_pairs.value)
+
+
 _OWN_VIEWS = {
     "why": ("Why", why_view.show),
     "path": ("Steps", _path),
@@ -85,13 +89,10 @@ def show(session: Session) -> None:
         st.rerun()  # A name has changed.
     fit = session.analysis.fit
     tabs: dict[str, dict[str, Any]] = {
-        "Regions": {
-            "Against the rest": partial(pairs_view.show, is_against_rest=True),
-            "All pairs": partial(pairs_view.show, is_against_rest=False),
-        },
-        "Names and areas": {"Names": areas_view.show},
-        "How they were found": dict(_OWN_VIEWS[name] for name in fit.views),
-        "Notes and checks": {"Data notes": _data_notes}
+        "Regions": {"Regions": _comparisons},
+        "Areas": {"Names": areas_view.show},
+        "Workings": dict(_OWN_VIEWS[name] for name in fit.views),
+        "Notes": {"Data notes": _data_notes}
         | ({} if fit.is_in_time else {"Assumptions": checks_view.assumptions}),
     }
     tabs = {title: views for title, views in tabs.items() if views}

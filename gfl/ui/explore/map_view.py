@@ -14,7 +14,7 @@ from gfl.figures.outlines import border_weight, region_outlines, without_specks
 from gfl.figures.screen.base import MAP_CONFIG
 from gfl.figures.screen.maps import LAYERS, highlight_css, regions_map
 from gfl.figures.screen.placing import PANEL_ASPECT, frame_of, view_of
-from gfl.figures.series import key_caption, key_value
+from gfl.figures.series import key_caption, key_value, kind_in_key
 from gfl.ui import widgets
 from gfl.ui.explore import drawing
 from gfl.ui.page import map_frame, show_figure
@@ -115,7 +115,8 @@ def _on_click(session: Session, clicked: Analysis, key: str) -> None:
         return  # the click was on a map that is being replaced
     points = st.session_state[key]["selection"]["points"]
     if drawing.tool_in_use(session) != drawing.COMPARE:
-        drawing.on_selection(session, [int(point["location"]) for point in points if "location" in point])
+        locations = (point.get("location") for point in points)  # A town or a region's number has none.
+        drawing.on_selection(session, [int(location) for location in locations if location is not None])
         return
     # A second click on the same shape comes as an empty selection.
     if points and points[0].get("location") is not None:
@@ -146,7 +147,7 @@ def _prompt(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="center", width="content"):
         place = st.empty()
         if tool == drawing.COMPARE and pair:
-            widgets.toggle("Zoom", zooms := session.entry("zooms", False), help="Zoom to the chosen region.")
+            widgets.toggle("Zoom", zooms := session.entry("zooms", False))
             if zooms.value:
                 shapes = [without_specks(region_outlines(analysis)[region - 1]) for region in chosen]
                 view = " ".join(f"{number:.4f}" for number in view_of(shapes, frame_of(_figure(session))))
@@ -177,13 +178,18 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
         number = "" if region == fit.background else region
         entries.append(_entry(color, number, f"{name}: <b>{value}</b>" if value else name, region in faint))
     if fit.n_regions > _MOST_IN_LEGEND:
-        entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more, under Names and areas</span>")
+        entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more, under Areas</span>")
     if coloured and (cores := analysis.cores):
         entries.append(_entry(colours_by_label(analysis)[cores[0].label], "a", "A spot's core"))
     if coloured and len(fit.sizes) > fit.n_regions:
         entries.append(_entry(palette.TOO_SMALL, "", "Too small to count"))
     if len(dataset.analysed) < len(dataset.areas):
         entries.append(_entry(palette.MISSING, "", "No data, or left out"))
-    caption = markup(". ".join([key_caption(analysis), *map_remarks(analysis)]) + ".")
+    remarks = list(map_remarks(analysis))
+    if analysis.pair is None or fit.is_in_time or (dataset.has_counts and not dataset.is_over_expected):
+        remarks.insert(0, key_caption(analysis))
+    else:  # The sentence beside the map says what was measured, in the key's unit.
+        entries.insert(0, f'<span class="gfl-small">{kind_in_key(analysis).capitalize()}:</span>')
+    caption = f'<p class="gfl-small">{markup(". ".join(remarks))}.</p>' if remarks else ""
     key = 'class="gfl-legend" role="group" aria-label="Key to the map" tabindex="0"'  # On a phone it may scroll.
-    return f'<div {key}>{"".join(entries)}</div><p class="gfl-small">{caption}</p>'
+    return f"<div {key}>{''.join(entries)}</div>{caption}"
