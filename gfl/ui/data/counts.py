@@ -160,6 +160,9 @@ def ask(draft: Draft, problem: SeveralRows) -> None:
             )
         if problem.columns:
             st.markdown("Or choose one, on the left.")
-    small_print(
-        "Counts can be added up, but rates cannot. Adjusting also adds them up, over any other column."
-    )
+    advice = ["Counts can be added up, but rates cannot."]
+    if adjust:
+        advice.append("Adjusting also adds them up, over any other column.")
+    if len(strata) < len(problem.columns):
+        advice.append("The periods are kept, for trends and flare-ups.")
+    small_print(" ".join(advice))
