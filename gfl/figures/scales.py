@@ -35,7 +35,9 @@ def axis_ticks(low: float, high: float, log: bool, most: int = 6) -> tuple[list[
         if len(values) <= most + 1:
             break
     if len(values) < 4 and high - low < 2:
-        values = _round_numbers(math.exp(low), math.exp(high), most)
+        evenly = _round_numbers(math.exp(low), math.exp(high), most)
+        if 1 in evenly or 1 not in values:  # A ratio is read against 1, so that label stays.
+            values = evenly
     stride = max(1, math.ceil(len(values) / (most + 1)))
     values = values[values.index(1) % stride if 1 in values else 0 :: stride]
     return [math.log(value) for value in values], [f"{value:,.10g}" for value in values]

@@ -60,7 +60,7 @@ def _ask_for_words(session: Session, report: Report) -> dict[str, str]:
     example = "lung cancer deaths" if dataset.has_counts or dataset.is_raw_counts else "life expectancy"
     if report.options.count_rows:
         questions["value"] = "What are the rows?", example
-    elif subject.says_nothing:
+    elif subject.says_nothing or "_" in subject.name:
         questions["value"] = f"What is “{plain(subject.name)}”?", example
     if not subject.period:
         questions["period"] = "When is it from?", "2006 to 2012"
