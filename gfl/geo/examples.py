@@ -51,6 +51,7 @@ EXAMPLES = {
         "overdose_deaths",
         log=True,
         settings=_AS_IN_THE_PAPER,
+        story="Overdose deaths were twice as common in the north-east.",
     ),
     "teen-births": Example(
         "Teen births, US states, 2018",

@@ -42,9 +42,6 @@ def show(session: Session) -> None:
             f'<p class="gfl-small gfl-rule" title="{exactly}">{markup(plain_rule_text(analysis))}</p>',
             width="content",
         )
-    place, name = st.empty(), example_name(analysis.dataset)
-    if name and (story := EXAMPLES[name].story) and "labels" not in analysis.fit.settings:
-        place.html(f'<p class="gfl-story">{markup(story)}</p>')
     if (error := session.error) is not None:
         session.error = None
         st.error(plain(on_page(error)))

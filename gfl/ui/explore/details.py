@@ -52,7 +52,7 @@ def _data_notes(session: Session) -> None:
         bullets(
             [
                 f"{counts}, with {len(dataset.edges):,} links between neighbours.",
-                *([EXAMPLES[name].credit] if (name := example_name(dataset)) else ()),
+                f"{EXAMPLES[name].story} {EXAMPLES[name].credit}" if (name := example_name(dataset)) else "",
                 *map(on_page, session.analysis.notes),
                 TOWNS_CREDIT if backdrop_of(dataset).towns else "",
             ]
