@@ -7,6 +7,8 @@ import shutil
 import pytest
 
 from gfl.cli import main
+from gfl.core.catalogue import TESTS
+from gfl.core.rule import METHODS
 from gfl.locations import APP_ROOT
 
 PAGES = sorted(page for folder in ("", "data", "docs") for page in (APP_ROOT / folder).glob("*.md"))
@@ -55,3 +57,9 @@ def test_links(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
             ]
+
+
+def test_the_manual_names_every_method_and_test():
+    manual = " ".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert [test.symbol for test in TESTS.values() if test.symbol not in manual] == []
+    assert [name for name in METHODS if not re.search(rf"--method {name}\b|`{name}`", manual)] == []

@@ -16,7 +16,7 @@ from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.analysis.units import format_ratio, log_of
 from gfl.analysis.wording import effect_name
 from gfl.core.catalogue import TESTS
-from gfl.core.contrast import in_order
+from gfl.core.contrast import REST, in_order
 from gfl.core.fit import Fit
 from gfl.core.merge.fit import MergedFit
 from gfl.core.noisy_results import CarvedResult, FissionResult
@@ -66,6 +66,8 @@ def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tu
             notes.append(
                 f"Comparisons that were not tested, {untested:,} of {analysis.n_pairs:,}, are left out."
             )
+        # The ground between the spots has no number on the map.
+        pairs = [pair for pair in pairs if pair == analysis.pair or pair != (analysis.fit.background, REST)]
     nearest = sorted(pairs, key=lambda pair: -len(set(pair) & set(analysis.pair or ())))[:MOST_PAIRS]
     if len(pairs) > MOST_PAIRS:
         notes.append(f"Of {len(pairs):,} pairs, {MOST_PAIRS} are shown, first those with a chosen region.")

@@ -128,12 +128,14 @@ class Result:
     def _in_words(self, pair: PairResult) -> str:
         with progress_bar():
             notes = (f"- {_worded(line)}" for line in qualifiers.beside_verdict(self.analysis, pair))
+            is_of_logs = self.analysis.dataset.log and not pair.tally
             then = f"{findings(self.analysis, pair)} {on_recurrence(self.analysis, pair)}".strip()
             return "\n".join(
                 [
                     wording.verdict(self.analysis, pair),
                     textwrap.fill(f"{grounds(self.analysis, pair)} {then}".strip(), 100),
                     *notes,
+                    *(["Below, differences are of logs."] if is_of_logs else []),
                 ]
             )
 

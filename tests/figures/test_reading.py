@@ -20,7 +20,7 @@ from gfl.figures.labels import region_labels
 from gfl.figures.outlines import closed_border
 from gfl.figures.scales import colour_range, value_scale
 from gfl.figures.screen.maps import regions_map
-from gfl.figures.series import key_value
+from gfl.figures.series import key_value, plotted_pairs
 from gfl.geo.examples import load_example
 from gfl.geo.maps.display import drawing_of
 from gfl.locations import APP_ROOT
@@ -124,3 +124,17 @@ def test_intervals_read_plainly():
 def test_a_study_of_a_slight_gap_plants_no_absurd_ones(overdose):
     overdose.choose(4, "rest")
     assert np.ptp(design_of(overdose).signal) == 1
+
+
+def test_the_table_marks_a_spot_that_may_be_no_cluster():
+    for example, marks in (
+        ("leukaemia-unadjusted", 2),
+        ("sids", 0),
+    ):  # One in its row, and one in the footnote.
+        analysis = gfl.analyze(example=example, method="spots", draws=99).analysis
+        assert svg_text(io.BytesIO(make_file(analysis, "summary.svg"))).count("‡") == marks
+
+
+def test_the_intervals_are_of_numbered_regions_only(adjusted):
+    analysis = adjusted.analysis
+    assert [pair.a for pair in plotted_pairs(analysis)[0]] == list(range(1, analysis.fit.background))

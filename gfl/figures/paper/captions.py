@@ -32,7 +32,7 @@ from gfl.figures.paper.layout import Layout
 from gfl.notes import CAVEAT, fact_in, facts_in
 from gfl.phrases import DRAWN_AS_CELLS, counted, in_words
 
-PROBABLE_MARK, MOST_WORDS = "†", 120
+PROBABLE_MARK, NO_CLUSTER_MARK, MOST_WORDS = "†", "‡", 120
 _MOST_LISTED = 8
 _WITH_PAIRS = ("panel", "intervals")
 _DRAWN_BY_THE_DATA = "The data drew these regions, so ordinary tests of them are not valid."
@@ -61,6 +61,11 @@ def chosen_pairs(analysis: Analysis) -> list[PairResult]:
     return [analysis.result(analysis.pair)] if is_wanted and analysis.pair else []
 
 
+def doubtful_spots(analysis: Analysis) -> list[int]:
+    """Those whose small p-value, alone in a table, would promise too much."""
+    return analysis.faint_regions if getattr(analysis.fit, "spots", ()) else []
+
+
 def _under_the_table(analysis: Analysis) -> Iterator[str]:
     if analysis.pair is None:
         yield fact_in(wording.no_pair_sentence(analysis))
@@ -75,6 +80,8 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
         yield "These are modelled estimates, so p can only be for a sharp step."
         return
     yield "Intervals and p allow for how the regions were picked."
+    if doubtful_spots(analysis):
+        yield f"{NO_CLUSTER_MARK} May be no cluster, by p_cluster."
     if "selective" in analysis.fit.tests:
         yield "p_naive is not valid; report the shaded test."
     if any(

@@ -23,7 +23,7 @@ from gfl.core.support.sets import within
 from gfl.figures import palette, series
 from gfl.figures.colouring import colours_by_label
 from gfl.figures.labels import labelled_regions
-from gfl.figures.paper.captions import PROBABLE_MARK
+from gfl.figures.paper.captions import NO_CLUSTER_MARK, PROBABLE_MARK, doubtful_spots
 from gfl.figures.paper.legends import tests_legend
 from gfl.figures.paper.lettering import line_width, minus, text_width, wrapped
 from gfl.figures.paper.sheet import BLACK, Sheet
@@ -136,6 +136,8 @@ def results_table(
     table, colours = regions_for_reading(analysis), colours_by_label(analysis, sheet.layout.greyscale)
     table = table[table["Region"].map(region_in).isin(labelled_regions(analysis))]
     marks = [PROBABLE_MARK if each else "" for each in _are_probable(analysis, table["Region"], pairs)]
+    for row in np.flatnonzero(table["Region"].isin(map(str, doubtful_spots(analysis)))):
+        marks[row] += NO_CLUSTER_MARK
     extra = answers_for_reading(analysis, pairs).rename(columns={"Regions": "Name"}).assign(Region="")
     table = concat([table, extra] if len(pairs) else [table]).fillna("")
     size, interval = effect_name(analysis).capitalize(), f"{percent(analysis.settings.level)} interval"

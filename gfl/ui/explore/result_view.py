@@ -121,7 +121,7 @@ def _trend(session: Session, pair: Pair) -> None:
 
 
 def _under_the_sentence(analysis: Analysis, pair: PairResult) -> str:
-    found, parts = verdicts.answer(analysis, pair), ["<b>Report this sentence.</b>"]
+    found, parts = verdicts.answer(analysis, pair), ["<b>Report the above.</b>"]
     if not found.kind:
         return ""
     if found.kind == verdicts.CHANCE:
