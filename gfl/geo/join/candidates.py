@@ -45,9 +45,9 @@ def key_of(table: Table, columns: Columns) -> Key:
     codes = frozenset(map(loose, distinct)) - {""}
     name = " ".join(table.names[column] for column in columns)
     kind = "code" if KEY_HEADING.search(name) else "text"
-    if is_serial(distinct):
+    if not codes.isdisjoint(("0", "1")) and is_serial(distinct):
         kind = "serial"
-    elif kind == "text" and whole_numbers(codes):
+    elif kind == "text" and any(map(str.isdigit, codes)) and whole_numbers(codes):
         is_even = len({len(key) for key in distinct if key}) == 1 and not POPULATION_HEADING.search(name)
         kind = "code" if is_padded(distinct) or is_even else "measure"
     return Key(columns, name, parts, codes, kind)

@@ -74,7 +74,8 @@ def match_keys(
     table_keys: Iterable[str], map_keys: Iterable[str], headings: tuple[str, str] = ("", "")
 ) -> Matches:
     """Match exactly, then loosely; if that mostly fails, look for one side's code inside the other's."""
-    table, areas = sorted(set(table_keys) - {""}), sorted(set(map_keys) - {""})
+    # A dict keeps the files' order, which is often nearly sorted already.
+    table, areas = (sorted(filter(None, dict.fromkeys(keys))) for keys in (table_keys, map_keys))
     best = _match_countries(table, areas, headings) or _match_plain(table, areas)
     enough = min(len(table), len(areas)) / 2
     if len(best.pairs) >= enough:
@@ -144,8 +145,12 @@ def _one_to_one(
     final: Callable[[str], str] = loose,
 ) -> Matches:
     mine, theirs = list(map(final, map(table_code, table))), list(map(final, map(map_code, areas)))
-    rows, shapes = Counter(mine), Counter(theirs)
-    area_of, result = dict(zip(theirs, areas, strict=True)), Matches()
+    area_of = dict(zip(theirs, areas, strict=True))
+    if len(area_of) == len(areas) and len(set(mine)) == len(table):  # No code has a rival.
+        return Matches(
+            {key: area_of[code] for key, code in zip(table, mine, strict=True) if code and code in area_of}
+        )
+    rows, shapes, result = Counter(mine), Counter(theirs), Matches()
     rivals: dict[str, list[str]] = {}
     for key, code in zip(table, mine, strict=True):
         if code and code in area_of:

@@ -55,5 +55,5 @@ def unpunctuated(key: str) -> str:
 @lru_cache(maxsize=2**17)  # Weighing a join asks for each key many times.
 def loose(key: str) -> str:
     """A key without case, accents, spaces, punctuation, leading zeros or a trailing ``.0``."""
-    text = unpunctuated(key.strip())
+    text = key if key.isascii() and key.isdigit() else unpunctuated(key.strip())
     return text.lstrip("0") or "0" if text.isdigit() else text
