@@ -121,15 +121,24 @@ class Trial:
         return len(self) * trust(self.area, self.row) + needs_no_cutting / 2 + share_of_map / 2000
 
     @cached_property
+    def _area_of_each_row(self) -> list[int | None]:
+        areas, last = dict(self.pairs), dict(zip(self._map_keys, itertools.count(), strict=False))
+        return [last[areas[key]] if key in areas else None for key in self._row_keys]
+
+    @cached_property
     def links(self) -> dict[int, frozenset[int]]:
         """For a row of each area of the map, the rows of the table that are joined to it."""
-        areas = dict(self.pairs)
-        rows: dict[str, set[int]] = {}
-        for position, key in enumerate(self._row_keys):
-            if key in areas:
-                rows.setdefault(areas[key], set()).add(position)
-        last = {key: position for position, key in enumerate(self._map_keys)}
-        return {last[key]: frozenset(positions) for key, positions in rows.items()}
+        rows: dict[int, set[int]] = {}
+        for position, area in enumerate(self._area_of_each_row):
+            if area is not None:
+                rows.setdefault(area, set()).add(position)
+        return {area: frozenset(positions) for area, positions in rows.items()}
+
+    def areas_agreeing_with(self, other: Trial) -> int:
+        """How many areas get the same rows from both."""
+        if self._area_of_each_row == other._area_of_each_row:
+            return len(set(self._area_of_each_row) - {None})
+        return sum(self.links.get(area) == rows for area, rows in other.links.items())
 
     @property
     def rows_an_area(self) -> float:

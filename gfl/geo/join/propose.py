@@ -103,7 +103,7 @@ def _codes_before_names(tried: list[Trial]) -> Trial:
     best = tried[0]
     has_namesakes = len(best.area.codes) < 0.9 * len(best.area.parts[0])
     for trial in sorted(tried, key=lambda trial: -len(trial)) if best.area.kind == "text" else ():
-        agreeing = sum(trial.links.get(area) == rows for area, rows in best.links.items())
+        agreeing = trial.areas_agreeing_with(best)
         is_code = all(
             key.kind in ("code", "serial") and not ROW_NUMBER_HEADING.fullmatch(key.name)
             for key in (trial.area, trial.row)
