@@ -136,8 +136,8 @@ def results_table(
     table, colours = regions_for_reading(analysis), colours_by_label(analysis, sheet.layout.greyscale)
     table = table[table["Region"].map(region_in).isin(labelled_regions(analysis))]
     marks = [PROBABLE_MARK if each else "" for each in _are_probable(analysis, table["Region"], pairs)]
-    for row in np.flatnonzero(table["Region"].isin(map(str, doubtful_spots(analysis)))):
-        marks[row] += NO_CLUSTER_MARK
+    for position in np.flatnonzero(table["Region"].isin(map(str, doubtful_spots(analysis)))):
+        marks[position] += NO_CLUSTER_MARK
     extra = answers_for_reading(analysis, pairs).rename(columns={"Regions": "Name"}).assign(Region="")
     table = concat([table, extra] if len(pairs) else [table]).fillna("")
     size, interval = effect_name(analysis).capitalize(), f"{percent(analysis.settings.level)} interval"
