@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import assert_type
 
-import libpysal
+import libpysal  # type: ignore[import-untyped]
 import numpy as np
 from numpy.typing import NDArray
 
