@@ -37,7 +37,7 @@ def test_an_upload_and_its_edits_survive_a_reload_a_second_tab_and_a_dropped_con
     expect(page).to_have_url(re.compile("level=0.9"))
     tab.compare(1, 2)
     expect(page).to_have_url(re.compile("pair=1-2"))
-    lead = re.search("Region 1 .* against", tab.lead.inner_text())[0]
+    lead = re.search("averaged .* against", tab.lead.inner_text())[0]
     page.reload()
     expect(tab.lead).to_contain_text(lead)
     expect(page.locator(".gfl-tests")).to_contain_text("90% interval")

@@ -73,7 +73,7 @@ def test_markup_in_names_appears_as_typed_and_fetches_nothing(new_tab):
         expect(page.locator(".hovertext")).to_contain_text(names[position])
     page.get_by_role("button", name="Find regions").click()
     expect(page.get_by_text("Click one region")).to_be_visible()
-    expect(page.locator(".gfl-legend + .gfl-small")).to_contain_text(MARKUP[1])
+    expect(tab.lead).to_contain_text(MARKUP[1])
     page.get_by_role("tab", name="Areas").click()
     expect(page.get_by_role("tabpanel", name="Areas").get_by_test_id("stDataFrame")).to_be_visible()
     expect(page.locator("img[src*='127.0.0.1:9/'], .katex")).to_have_count(0)
@@ -97,7 +97,7 @@ def test_a_table_alone_from_counts_to_an_adjusted_rate(new_tab, overdose):
     page.keyboard.press("Escape")
     expect(page.get_by_text("adjusted for age").first).to_be_visible()
     page.get_by_role("button", name="Find regions").click()
-    expect(tab.lead).to_contain_text("adjusted for age")
+    expect(tab.lead).to_contain_text("were expected from age")
 
 
 @needs_shared

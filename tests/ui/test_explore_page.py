@@ -106,7 +106,7 @@ def test_a_page_is_not_drawn_inside_the_fragment_that_ran_last():
 def test_the_why_tab_offers_its_figure():
     app = opened()
     app.session_state["tab"] = "Workings"
-    enter(app.run(), "button_group", "view_how", "Why")
+    enter(app.run(), "button_group", "view_workings", "Why")
     assert [button.proto.label for button in app.get("download_button")] == ["Download this figure"]
 
 
