@@ -107,6 +107,20 @@ STUDY = {
 }
 
 
+@pytest.mark.parametrize(("kind", "ongoing"), [(3, False), (4, True)])
+def test_a_parameter_file_for_space_and_time_gives_flare_ups(kind, ongoing, tmp_path):
+    text = PARAMETERS.replace("AnalysisType=1", f"AnalysisType={kind}").replace("ModelType=0", "ModelType=2")
+    text = text.replace("StartDate=2001", "StartDate=2000") + (
+        "TimeAggregationUnits=1\nMaxTemporalSizeInterpretation=1\nMaxTemporalSize=1\n"
+    )
+    for name, content in (STUDY | {"a.prm": text}).items():
+        (tmp_path / name).write_text(content)
+    analysis = gfl.analyze(tmp_path / "a.prm", draws=19).analysis
+    settings = analysis.settings
+    assert (settings.method, bool(settings.ongoing), settings.longest) == ("flares", ongoing, 1)
+    assert analysis.dataset.period == "2000 to 2002"
+
+
 def test_a_parameter_file_gives_the_files_the_period_and_the_limits(tmp_path, capsys):
     for name, text in (STUDY | {"a.prm": PARAMETERS}).items():
         (tmp_path / name).write_text(text)
