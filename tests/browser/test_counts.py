@@ -24,7 +24,7 @@ def test_ohio_from_its_files_to_an_adjusted_map_of_each_year(new_tab):
     page.get_by_role("button", name="1968 to 1988").click()
     page.get_by_role("combobox", name="To").click()
     page.get_by_role("option", name="1970").click()
-    expect(page.locator(".gfl-legend + .gfl-small")).to_contain_text("1968 to 1970")
+    expect(tab.lead).to_contain_text("from 1968 to 1970")
     page.keyboard.press("Escape")
     tab.go_to("Export")
     expect(page.locator(".gfl-copyable").first).to_contain_text("1970")
