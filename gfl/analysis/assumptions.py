@@ -104,7 +104,11 @@ class Assumptions:
             "p-values are likely too small" if "correlation" in failed else "p-values may be too small"
         )
         where = "" if "correlation" in failed else " for small or noisy regions"
-        answer = " After merging or splitting, p_spatial allows for that." if "correlation" in failed else ""
+        answer = (
+            " After merging or splitting, p_spatial allows for noise that neighbours share."
+            if "correlation" in failed
+            else ""
+        )
         return (
             f"The residuals are {in_words(faults[name] for name in failed)}, so {consequence}{where}."
         ) + answer
