@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.lists import choose
 from tests.dated import on_disk
 from tests.shared import SHARED, needs_shared
 
@@ -22,8 +23,7 @@ def test_ohio_from_its_files_to_an_adjusted_map_of_each_year(new_tab):
     expect(tab.lead).to_contain_text("lung cancer deaths where 19,031 were expected from gender and race")
     expect(page.locator(".st-key-trend .scatterlayer .trace")).to_have_count(2)
     page.get_by_role("button", name="1968 to 1988").click()
-    page.get_by_role("combobox", name="To").click()
-    page.get_by_role("option", name="1970").click()
+    choose(page, "To", "1970")
     expect(tab.lead).to_contain_text("from 1968 to 1970")
     page.keyboard.press("Escape")
     tab.go_to("Export")

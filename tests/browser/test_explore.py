@@ -6,11 +6,11 @@ import time
 
 import psutil
 from PIL import Image
-from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from gfl.export.files import make_file
 from tests.browser.driver import dashboard
+from tests.browser.lists import choose
 
 NORTHEAST_AGAINST_SOUTHEAST = ["0.005", "0.82", "0.031"]
 WORDS_IN_VIEW = """() => {
@@ -51,8 +51,7 @@ def test_a_row_of_the_table_and_the_select_boxes_choose_a_pair(new_tab):
     for region, width in ((4, "2.6px"), (5, "0.01px")):
         border = tab.page.locator(f'.st-key-map path[style*="stroke: rgb({24 + region}, 28, 30)"]')
         expect(border.first).to_have_css("stroke-width", width)
-    tab.page.get_by_role("combobox", name="First region").press_sequentially("3:")
-    tab.page.get_by_role("option", name="3: ").click()
+    choose(tab.page, "First region", "3: ", typed=True)
     expect(tab.pvalues).to_have_text(["0.39", "0.60", "0.24"])
 
 
@@ -134,21 +133,6 @@ def test_a_county_search_shows_bounds_and_can_be_stopped_and_a_click_keeps_the_z
     expect(page.get_by_role("button", name="Test all 66 pairs")).to_be_visible()
     tab.close()
     assert becomes_idle(server.pid)  # The chosen pair's search, which nobody asked for, pauses by itself.
-
-
-def choose(page, label, option, typed=False):
-    """A list closes when the page scrolls or a fold above it opens, and is then opened again."""
-    box = page.get_by_role("combobox", name=label)
-    for patience in (4000, 8000, None):
-        box.click()
-        if typed:
-            box.fill(option)
-        try:
-            return page.get_by_role("option", name=option).click(timeout=patience)
-        except PlaywrightTimeout:
-            if patience is None:
-                raise
-            page.keyboard.press("Escape")
 
 
 def set_confidence(page, level):

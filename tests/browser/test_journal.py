@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.test_explore import choose
+from tests.browser.lists import choose
 from tests.export.test_formats import svg_text
 
 

@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 
 from gfl.export.files import make_file
 from tests.browser.driver import Tab, dashboard
-from tests.browser.test_explore import choose, set_confidence
+from tests.browser.lists import choose
+from tests.browser.test_explore import set_confidence
 from tests.browser.test_settings import summary
 from tests.browser.test_upload import analyse_an_upload, upload_bands
 

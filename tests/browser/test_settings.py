@@ -7,7 +7,8 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_explore import NORTHEAST_AGAINST_SOUTHEAST, choose, set_confidence
+from tests.browser.lists import choose
+from tests.browser.test_explore import NORTHEAST_AGAINST_SOUTHEAST, set_confidence
 from tests.browser.test_upload import analyse_an_upload
 
 OVERDOSE = "5 regions, after 30 steps of graph fused lasso"

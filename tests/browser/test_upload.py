@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.browser.test_explore import choose
+from tests.browser.lists import choose
 from tests.geo.files import frame, squares, written, zipped
 from tests.shared import SHARED, needs_shared
 
@@ -90,8 +90,10 @@ def test_a_table_alone_from_counts_to_an_adjusted_rate(new_tab, overdose):
         {"name": "t.csv", "mimeType": "text/csv", "buffer": table}
     )
     expect(page.get_by_text("48 of 52 areas")).to_be_visible()
+    warning = page.get_by_role("alert").filter(has_text="where people live")
+    expect(warning).to_be_visible()
     page.get_by_role("button", name="Use the rate per population").click()
-    expect(page.get_by_text("These look like counts")).to_have_count(0)
+    expect(warning).to_have_count(0)
     page.get_by_text("Adjust for covariates").click()
     choose(page, "Adjust for", "age", typed=True)
     page.keyboard.press("Escape")
