@@ -16,6 +16,7 @@ from gfl.geo.join.points import has_a_key, has_known_codes, join_points, place_c
 from gfl.geo.join.recognise import known_keys, one_state, recognise
 from gfl.geo.join.rows import Join, join_own_rows, join_table
 from gfl.geo.join.sides import Columns
+from gfl.geo.join.unnamed_points import offering_points
 from gfl.geo.maps.builtin import LABEL, builtin_attributes, builtin_map, stored_links
 from gfl.geo.maps.events import read_points
 from gfl.geo.maps.read import MapFile, read_map
@@ -202,9 +203,12 @@ class Joining:
         )
         is_recognised = not (self.map_files or options.map_name or map_key or table_key or options.only)
         known = known_keys(attributes, table, DataOptions()) if is_recognised else None
-        map_key, table_key, remark = (
-            (*known, "") if known else self._step("keys", inputs, lambda: propose.propose_keys(*inputs))
-        )
+
+        def proposed() -> tuple[Columns, Columns, str]:
+            with offering_points(self.map(options), table, options):
+                return propose.propose_keys(*inputs)
+
+        map_key, table_key, remark = (*known, "") if known else self._step("keys", inputs, proposed)
         note = Note(
             f"The map's {listed(column_names(attributes, map_key))} and the table's "
             f"{listed(column_names(table, table_key))} "
@@ -275,7 +279,8 @@ class Joining:
             kept = table.select(options.where, "--where")
             if table.source == "map":
                 return join_own_rows(areas, table, kept, options)
-            return join_table(areas, table if kept.all() else table.take(kept), key, options)
+            with offering_points(self.map(options), table, options):
+                return join_table(areas, table if kept.all() else table.take(kept), key, options)
 
         are_named = bool(options.map_key and options.table_key)
         left_out = tuple(options.leave_out) if areas.twins else ()

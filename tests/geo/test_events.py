@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import gfl
 from gfl.errors import InputError
 from gfl.geo.files.archives import packed
+from gfl.geo.join.verdict import DoubtfulJoin
 from gfl.geo.load import DataOptions, Sources, Upload, check_files
 from gfl.geo.options import NeedsChoice
 from tests.geo.files import CODES, NAMES, frame, geojson, load, notes, workbook, written
@@ -99,6 +100,21 @@ def test_points_that_miss_the_map_get_the_cause():
         load(as_csv(PLACES.set_axis(["easting", "northing"], axis=1) * 111_000))
     with pytest.raises(InputError, match="other way round"):
         load("lon,lat\n0.5,2.5\n1.5,2.6\n")
+
+
+@pytest.mark.parametrize("headings", [["Start_Lng", "Start_Lat"], ["b", "a"]])
+def test_coordinates_under_other_headings_are_offered_and_not_guessed(headings):
+    table = PLACES.set_axis(headings, axis=1).assign(cost=[31.5, 8, 12, 70, 44, 19, 23])
+    x, y = headings
+    for columns in (table.columns, table.columns[::-1]):
+        with pytest.raises(NeedsChoice, match=f"If the rows are points.*--x-column {x} --y-column {y}"):
+            load(as_csv(table[columns]))
+    with pytest.raises(NeedsChoice, match="same kind of area") as off_the_map:
+        load(as_csv(table + 40.25))
+    assert "--x-column" not in str(off_the_map.value)
+    numbered = written(frame(OBJECTID=range(1, 7)), "map.gpkg")
+    with pytest.raises(DoubtfulJoin, match=f"small numbers.*--x-column {x} --y-column {y}"):
+        load(as_csv(table.assign(id=range(1, 8))), numbered)
 
 
 def long_table():

@@ -104,6 +104,17 @@ def test_questions_are_answered_with_a_button(page):
     assert report(page).dataset.analysed["value"].tolist() == [1234, 3, 4, 5, 6]
 
 
+def test_unnamed_coordinates_are_taken_with_a_button_and_taken_back(page):
+    rows = "kind,across,up\na,0.5,0.51\nb,0.6,0.4\na,1.5,0.55\nb,2.5,1.5\na,2.45,1.7\nb,2.4,1.6\n"
+    drop(page, *geojson(), rows)
+    button(page, "Use “across” and “up” as x and y").click().run()
+    assert report(page).dataset.areas["value"].tolist() == [2, 1, 0, 0, 0, 3]
+    (box,) = (each for each in page.multiselect if each.label.startswith("Each row's point"))
+    assert box.value == ["across", "up"]
+    box.set_value([]).run()
+    assert report(page) is None and button(page, "Use “across” and “up” as x and y")
+
+
 def test_a_near_match_is_accepted_and_taken_back(page):
     drop(page, *geojson(), column(RATES, [*NAMES[:5], "Lake County"]))
     assert len(report(page).values) == 5

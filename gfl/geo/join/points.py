@@ -92,7 +92,7 @@ def areas_of_points(shapes: Shapes, places: Floats) -> Integers:
     return np.where(owners < len(shapes), owners, -1)
 
 
-def _crs_of_points(
+def crs_of_points(
     table: Table, columns: Columns, map_crs: CRS | None, options: DataOptions, notes: list[str]
 ) -> CRS | None:
     if options.points_crs is not None:
@@ -113,7 +113,7 @@ def _crs_of_points(
     return map_crs
 
 
-def _on_the_map(places: Floats, source: CRS | None, target: CRS | None) -> Floats:
+def on_the_map(places: Floats, source: CRS | None, target: CRS | None) -> Floats:
     if source is None or target is None or source == target:
         return places
     return np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(*places.T))
@@ -129,9 +129,9 @@ def join_points(areas: Areas, table: Table, columns: Columns, crs: CRS | None, o
             f"{fact} Write them as plain numbers, or choose other columns.", "x_column", "y_column"
         )
     notes: list[str] = []
-    source = _crs_of_points(table, columns, crs, options, notes)
+    source = crs_of_points(table, columns, crs, options, notes)
     owners = np.full(len(table), -1)
-    owners[kept] = areas_of_points(areas.shapes, _on_the_map(places[kept], source, crs))
+    owners[kept] = areas_of_points(areas.shapes, on_the_map(places[kept], source, crs))
     if owners.max() < 0:
         raise _all_outside(areas, places[kept & is_placed], source, crs)
     inside, unplaced = int((owners >= 0).sum()), int((kept & ~is_placed).sum())
@@ -157,7 +157,7 @@ def _all_outside(areas: Areas, places: Floats, source: CRS | None, crs: CRS | No
 
     if not len(places):
         return InputError("None of the rows that were chosen has a place. Choose others.", "where")
-    if areas_of_points(areas.shapes, _on_the_map(places[:, ::-1], source, crs)).max() >= 0:
+    if areas_of_points(areas.shapes, on_the_map(places[:, ::-1], source, crs)).max() >= 0:
         fact = "No point lies on the map, but some do with x and y the other way round."
         return InputError(f"{fact} Choose the longitude or easting as x.", "x_column", "y_column")
     middle = shapely.total_bounds(areas.shapes).reshape(2, 2).mean(axis=0)

@@ -205,6 +205,8 @@ def _reading(draft: Draft, table: Table | None) -> None:
         widgets.text("Map's coordinate system", draft.option("crs", ""), placeholder="Such as EPSG:25833")
     if table is not None:
         widgets.several("Dates or periods", table.names, draft.option("time", []), placeholder="Detected")
+    if draft.sources.table_file and table is not None:
+        _coordinates(draft, table)
     if draft.sources.table_file:
         layouts = {
             "areas": "One for each area",
@@ -225,3 +227,15 @@ def _reading(draft: Draft, table: Table | None) -> None:
             list(dict.fromkeys((*source.attributes.names, *table.names))),
             draft.option("name"),
         )
+
+
+def _coordinates(draft: Draft, table: Table) -> None:
+    def choose(names: list[str]) -> None:
+        x, y, *_ = *names, None, None
+        draft.change(x_column=x, y_column=y, table_key=())
+
+    chosen = list(filter(None, (draft.options.x_column, draft.options.y_column)))
+    setting = draft.setting("coordinates", chosen, choose)
+    widgets.several(
+        "Each row's point: x, then y", table.names, setting, max_selections=2, placeholder="Detected"
+    )

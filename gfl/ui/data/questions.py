@@ -44,7 +44,8 @@ def show(draft: Draft) -> None:
 
 def remedy_button(draft: Draft, remedy: Remedy) -> None:
     if remedy.label:
-        st.button(remedy.label, on_click=draft.change, kwargs={remedy.option: remedy.value})
+        changes = {each.option: each.value for each in (remedy, *remedy.also)}
+        st.button(plain(remedy.label), on_click=draft.change, kwargs=changes)
 
 
 def _doubtful_join(draft: Draft, problem: DoubtfulJoin) -> None:
@@ -62,6 +63,8 @@ def _doubtful_join(draft: Draft, problem: DoubtfulJoin) -> None:
         if problem.by_names:
             st.button("Join on the names", type="primary", on_click=use, args=(problem.by_names,))
         st.button("These keys are right", on_click=use, args=(problem.keys,))
+        for remedy in problem.note.remedies:
+            remedy_button(draft, remedy)
         st.markdown("Or choose other keys on the left.")
 
 
@@ -86,6 +89,9 @@ def _choice(draft: Draft, problem: NeedsChoice) -> None:
     with st.container(horizontal=True):
         for choice in problem.choices if problem.option in ANSWERS else ():
             st.button(ANSWERS[problem.option][choice], on_click=draft.change, kwargs={problem.option: choice})
+        if problem.option == "table_key":
+            for remedy in problem.note.remedies:
+                remedy_button(draft, remedy)
         if problem.option == "nonpositive":
             st.button("Do without the log", on_click=draft.change, kwargs={"log": False})
     if problem.option == "accept_near":

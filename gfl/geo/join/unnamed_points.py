@@ -1,0 +1,61 @@
+"""Coordinates under headings that do not say so. Any two columns might be, so they are offered and never guessed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import permutations
+
+import numpy as np
+import shapely
+
+from gfl.geo.join.points import areas_of_points, crs_of_points, on_the_map, places_in
+from gfl.geo.join.sides import Columns
+from gfl.geo.maps.read import MapFile
+from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.tables.columns import numeric_columns
+from gfl.geo.tables.table import Table
+from gfl.notes import Note, Remedy
+from gfl.phrases import quoted
+
+_ON_KEYS = ("table_key", "keys")
+_SAMPLE = 200
+_MOST_COLUMNS = 20
+_LEAST_SHARE = 0.8  # of the rows, on the map
+
+
+@contextmanager
+def offering_points(source: MapFile, table: Table, options: DataOptions) -> Iterator[None]:
+    """Adds an offer to a question about the keys, if two columns would put most rows on the map."""
+    try:
+        yield
+    except NeedsChoice as problem:
+        could_be_points = problem.option in _ON_KEYS and not options.table_key and source.points is None
+        if could_be_points and (columns := _likeliest(source, table)):
+            x, y = (table.names[column] for column in columns)
+            both = f"{quoted(x)} and {quoted(y)}"
+            offer = Remedy("x_column", x, f"Use {both} as x and y", also=(Remedy("y_column", y),))
+            note = problem.note
+            advice = f"{note.advice} If the rows are points, {both} as x and y put most of them on the map."
+            problem.note = Note(note.fact, *note.remedies, offer, advice=advice.strip())
+            problem.args = (problem.note,)
+        raise
+
+
+def _likeliest(source: MapFile, table: Table) -> Columns:
+    sample = table.sample(_SAMPLE)
+    varied = [at for at in numeric_columns(sample) if 2 * len(set(sample.cells[:, at])) > len(sample)]
+    shares = {pair: _share_on_map(source, sample, pair) for pair in permutations(varied[:_MOST_COLUMNS], 2)}
+    return max((pair for pair in shares if shares[pair] >= _LEAST_SHARE), key=shares.__getitem__, default=())
+
+
+def _share_on_map(source: MapFile, sample: Table, columns: Columns) -> float:
+    places = places_in(sample, columns)
+    if np.isnan(places).all():
+        return 0.0
+    places = on_the_map(places, crs_of_points(sample, columns, source.crs, DataOptions(), []), source.crs)
+    west, south, east, north = shapely.total_bounds(source.shapes)
+    # The box is quick to test, and most pairs miss it.
+    if ((places >= (west, south)) & (places <= (east, north))).all(axis=1).mean() < _LEAST_SHARE:
+        return 0.0
+    return float(np.mean(areas_of_points(source.shapes, places) >= 0))
