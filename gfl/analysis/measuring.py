@@ -14,7 +14,7 @@ from gfl.core.results import PairResult
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
-from gfl.notes import as_note
+from gfl.notes import ON_P_B, as_note
 from gfl.phrases import RAW_COUNTS, WEIGHTED_BY_EXPECTED
 
 if TYPE_CHECKING:
@@ -46,7 +46,9 @@ class Measured:
         return tuple(filter(self._applies, self.dataset.warnings))
 
     def _applies(self, note: str) -> bool:
-        """Flare-ups need no populations, and weigh an area by its own events."""
+        if as_note(note).kind == ON_P_B and "selective" not in self.fit.tests:
+            return False
+        # Flare-ups need no populations, and weigh an area by its own events.
         return not (self.fit.is_in_time and as_note(note).fact.startswith((RAW_COUNTS, WEIGHTED_BY_EXPECTED)))
 
     @property

@@ -10,6 +10,7 @@ from typing import Any
 from gfl.analysis.places import place_names
 from gfl.analysis.subject import OVER_EXPECTED, Subject, inside_a_sentence, subject_of
 from gfl.core.contrast import REST, Side
+from gfl.core.results import PairResult
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
@@ -153,6 +154,12 @@ class Named:
     def region_label(self, region: Side) -> str:
         name = self.region_name(region)
         return name if region in (REST, self.fit.background) else f"{region}: {name}"
+
+    def pair_label(self, pair: PairResult) -> str:
+        """Such as "1 vs rest". What the other regions leave has no number on the map, so it has none here."""
+        return " vs ".join(
+            "elsewhere" if side == self.fit.background else str(side) for side in (pair.a, pair.b)
+        )
 
 
 def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> tuple[frozenset[str], ...]:

@@ -190,7 +190,7 @@ def of_table(analysis: Analysis, pairs: list[PairResult]) -> list[str]:
             "" if is_chosen or pair.selective is None else wording.bound_sentence(analysis, pair.selective)
         )
         for line in (line for line in of_pair(analysis, pair) if line != bound):
-            named.setdefault(line, []).append(f"{pair.a} vs {pair.b}")
+            named.setdefault(line, []).append(analysis.pair_label(pair))
     return of_results(analysis) + [
         as_note(line).after(f"For {_some(names)}: ") for line, names in named.items()
     ]

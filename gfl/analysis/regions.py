@@ -88,7 +88,9 @@ def answers_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> Data
     """One p and one interval for each."""
     from pandas import DataFrame
 
-    return DataFrame([{"Regions": f"{pair.a} vs {pair.b}"} | answer_cells(analysis, pair) for pair in pairs])
+    return DataFrame(
+        [{"Regions": analysis.pair_label(pair)} | answer_cells(analysis, pair) for pair in pairs]
+    )
 
 
 def _mean_heading(analysis: Analysis) -> str:
@@ -138,6 +140,11 @@ def regions_for_reading(analysis: Analysis) -> DataFrame:
             row = described(core.label, core.name, len(core.areas), core.mean, core.counts)
             rows.append(row | answer_cells(analysis, core.comparison))
     return DataFrame(rows).fillna("")
+
+
+def regions_as_shown(analysis: Analysis) -> DataFrame:
+    """`regions_for_reading`, with no number on "Everywhere else"."""
+    return regions_for_reading(analysis).replace({"Region": {str(analysis.fit.background): ""}})
 
 
 def _with_dates(analysis: Analysis, region: int, row: dict[str, str]) -> dict[str, str]:

@@ -30,7 +30,7 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
 
     level, rows = analysis.settings.level, []
     for pair in pairs:
-        row = {"Regions": f"{pair.a} vs {pair.b}"}
+        row = {"Regions": analysis.pair_label(pair)}
         row[wording.effect_name(analysis).capitalize()] = analysis.size_text(pair)
         for name, test in pair.tests.items():
             marks = GAIN_MARK if stars and name == "selective" and is_gain(pair, level) else ""

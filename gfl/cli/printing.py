@@ -17,7 +17,7 @@ from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.regions import (
     answer_columns,
     core_columns,
-    regions_for_reading,
+    regions_as_shown,
     regions_legend,
     regions_table,
 )
@@ -185,7 +185,7 @@ def answer_text(analysis: Analysis) -> str:
     name, view = analysis.with_period(analysis.names.title or analysis.dataset.title), analysis.at_finding()
     scale = " on the log scale" if analysis.dataset.log and "selective" in analysis.fit.tests else ""
     heading = f"{name}: {analysis.value_label}\n{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"
-    table = _aligned(regions_for_reading(analysis))
+    table = _aligned(regions_as_shown(analysis))
     if view.pair is None:
         return "\n\n".join(
             filter(

@@ -127,6 +127,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
         f"The same comparisons, allowing for {wording.family(pairs[0])}. The notes of the table before apply."
     )
     of_regions = regions_for_reading(analysis).drop(columns=["Name", "Verdict"], errors="ignore")
+    of_regions = of_regions.replace({"Region": {str(analysis.fit.background): "Elsewhere"}})
     floats = [
         *_floats(
             of_regions,

@@ -75,7 +75,10 @@ def _swatch(label: str, colour: str) -> str:
 def _regions(analysis: Analysis) -> list[str]:
     fit, table = analysis.fit, regions_for_reading(analysis)
     colours, trend = colours_by_label(analysis), analysis.pair and trend_of(analysis, analysis.pair)
-    rows = [[_swatch(label, colours[label]), *map(escape, cells)] for label, *cells in table.to_numpy()]
+    rows = [
+        [_swatch("&nbsp;" if label == str(fit.background) else label, colours[label]), *map(escape, cells)]
+        for label, *cells in table.to_numpy()
+    ]
     caption = f"{series.key_caption(analysis)}."
     caption += (
         f" {colour_key(analysis)}. A heavy border marks the comparison above. {regions_legend(analysis)}"

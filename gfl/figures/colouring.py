@@ -68,7 +68,7 @@ def map_remarks(analysis: Analysis) -> list[str]:
     """What a map's key must say of hot spots, without full stops."""
     fit, remarks = analysis.fit, []
     if analysis.faint_regions:
-        remarks.append(f"Faint, with a dotted border: {fit.words.faint_means}")
+        remarks.append(f"Faint or dotted: {fit.words.faint_means}")
     if fit.left:
         remarks.append(left_out_remark(analysis))
     return remarks

@@ -19,7 +19,7 @@ from scipy import sparse
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.flares import on_recurrence
-from gfl.analysis.regions import regions_for_reading, regions_table
+from gfl.analysis.regions import regions_as_shown, regions_table
 from gfl.analysis.verdicts import findings, grounds, under_verdict
 from gfl.core.contrast import Side
 from gfl.core.partition import Partition
@@ -175,7 +175,7 @@ class Result:
         """
         view = self.analysis.at_finding()
         with progress_bar():
-            table = regions_for_reading(view).to_string(index=False)
+            table = regions_as_shown(view).to_string(index=False)
             lead = (
                 self._in_words(view.result(view.pair))
                 if view.pair
@@ -444,7 +444,7 @@ class Result:
         """The map is an image, and all text is escaped."""
         view = self.analysis.at_finding()
         with progress_bar():
-            table = regions_for_reading(view).to_html(index=False, border=0)
+            table = regions_as_shown(view).to_html(index=False, border=0)
             pair = view.pair and view.result(view.pair)
             lead = wording.lead_sentence(view, pair) if pair else wording.no_pair_sentence(view)
             lines = (

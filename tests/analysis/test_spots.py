@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from streamlit.testing.v1 import AppTest
 
 import gfl
 from gfl.analysis import qualifiers, verdicts
+from gfl.cli.printing import as_text
 from gfl.export import files
 from gfl.export.saved import open_bytes, save
 from gfl.locations import APP_ROOT
@@ -146,3 +148,12 @@ def test_unemployment_shows_the_delta_and_the_central_valley(capsys):
     delta, valley = {"28053", "28055", "28063"}, {"06019", "06029", "06107"}
     assert any(delta <= set(core["areas"]) for spot in spots for core in spot["cores"])
     assert any(valley <= set(spot["areas"]) for spot in spots)
+
+
+def test_everywhere_else_has_no_number_and_no_note_is_about_p_b():
+    analysis = gfl.analyze(example="sids", method="spots", draws=39).analysis
+    text, ground = as_text(analysis, analysis.results()), analysis.fit.background
+    assert re.search(r"^ +Everywhere else +69 ", text, re.M) and "elsewhere vs rest" in text
+    assert not re.search(rf"^{ground} ", text, re.M) and "p_B" not in text
+    merged = gfl.analyze(example="sids", method="merge", regions=3).analysis
+    assert any("p_B for regions made of them is approximate" in note for note in merged.notes)

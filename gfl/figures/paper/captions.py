@@ -72,7 +72,7 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
         return
     effect = wording.effect_name(analysis)
     size = "RR: relative risk" if effect == "relative risk" else f"{effect.capitalize()}s are"
-    but = "".join(f", except for {pair.a} vs {pair.b}" for pair in chosen_pairs(analysis))
+    but = "".join(f", except for {analysis.pair_label(pair)}" for pair in chosen_pairs(analysis))
     yield RISE_MEANS if analysis.fit.is_in_time else f"{size} against the rest of the map{but}."
     if analysis.cores:
         yield "Letters mark cores, which stand out even within their spot."

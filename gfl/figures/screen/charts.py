@@ -47,7 +47,9 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
             ys += [row + series.interval_offset(place, len(names))] * 5
             symbols += ["triangle-left", "triangle-right", "circle", palette.TEST_MARKERS[name][1], "circle"]
             sizes += [9 * (start < low), 9 * (end > high), 0, 7, 0]
-            hover += [literal(f"{pair.a} vs {pair.b}: {format_interval(interval, analysis.is_ratio)}")] * 5
+            hover += [
+                literal(f"{analysis.pair_label(pair)}: {format_interval(interval, analysis.is_ratio)}")
+            ] * 5
         figure.add_scatter(
             x=xs,
             y=ys,
@@ -70,7 +72,7 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
         legend={"itemclick": False, "itemdoubleclick": False}
     )
     _effect_axis(figure, series.size_axis_title(analysis), analysis.is_ratio, low, high)
-    rows = [f"{pair.a} vs {pair.b}" for pair in pairs]
+    rows = [analysis.pair_label(pair) for pair in pairs]
     return figure.update_yaxes(
         tickvals=list(range(len(pairs))), ticktext=rows, range=[len(pairs) - 0.5, -0.5]
     )

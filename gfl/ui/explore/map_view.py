@@ -184,7 +184,7 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
     if coloured and len(fit.sizes) > fit.n_regions:
         entries.append(_entry(palette.TOO_SMALL, "", "Too small to count"))
     if len(dataset.analysed) < len(dataset.areas):
-        entries.append(_entry(palette.MISSING, "", "No data, or left out"))
+        entries.append(_entry(palette.MISSING, "", "Not analysed"))
     remarks = list(map_remarks(analysis))
     if analysis.pair is None or fit.is_in_time or (dataset.has_counts and not dataset.is_over_expected):
         remarks.insert(0, key_caption(analysis))
