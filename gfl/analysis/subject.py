@@ -12,6 +12,9 @@ OVER_EXPECTED = "observed over expected"
 _CLAUSE = re.compile(rf", (?=adjusted for |as a ratio to |change since |{OVER_EXPECTED})")
 _RATE = re.compile(r" per [\d,]+\b.*")
 _YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
+_PLURAL = re.compile(
+    r"[^()]*([a-z]s|[a-z]{3}ed|(?i:\b(people|children|women|men)))( (of|from|among|in|with) .*)?"
+)
 _SAYS_NOTHING = re.compile(
     r"(?i)\W*(.{0,2}|values?|counts?|number|num|total|obs|observed|data|rate|estimate|#?\d+)"
 )
@@ -46,12 +49,21 @@ class Subject(NamedTuple):
         return ", ".join([f"{self.name} ({unit})" if has_unit else self.name + self.rate, *self.clauses])
 
     def events(self, count: str) -> str:
-        """The noun that follows a count."""
-        is_plural = bool(re.fullmatch(r"[^()]*[a-z]s( (of|from|among|in|with) .*)?", self.name))
-        if is_plural and count != "1" and not self.says_nothing:
+        """The noun that follows a count. A name that cannot be that noun stands beside it.
+
+        >>> for name in ("Road crashes", "Unemployed", "Influenza", "Death", "y"):
+        ...     print(Subject(name, "", (), "", False, "death" if name == "Death" else "event").events("12"))
+        road crashes
+        unemployed
+        events (Influenza)
+        deaths
+        events
+        """
+        if _PLURAL.fullmatch(self.name) and count != "1" and not self.says_nothing:
             return inside_a_sentence(self.name if self.is_given else self.name.replace("_", " "))
         noun = self.noun if count == "1" else f"{self.noun}s"
-        return f"{noun} ({self.name})" if self.is_given else noun
+        adds_nothing = self.says_nothing or self.name.lower() in (self.noun, f"{self.noun}s", OVER_EXPECTED)
+        return noun if adds_nothing else f"{noun} ({self.name})"
 
 
 def subject_of(dataset: Dataset, given: str = "", given_period: str = "") -> Subject:
