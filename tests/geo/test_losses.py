@@ -87,19 +87,6 @@ def test_counts_come_before_their_rate_but_not_before_an_adjusted_one():
         load(wonder().assign(**{"Crude Rate": [55.1, 31.0, 52.2, 70.9, 70.1, 80.3]}).to_csv(index=False))
 
 
-def test_a_percentage_of_people_is_counts_under_any_heading_but_money_a_head_is_not():
-    people, part = np.array([900, 2100, 15_000, 480, 7300, 3000]), np.array([41, 170, 610, 9, 505, 260])
-    table = pd.DataFrame(
-        {"code": CODES, "Labor Force": people, "Employed": people - part, "Unemployed": part}
-    )
-    options = load(table.assign(Rate=(100 * part / people).round(1)).to_csv(index=False)).options
-    assert (options.count, options.population, options.per) == ("Unemployed", "Labor Force", 100)
-    for per, spent in ((1, 977 * part), (100, 977 * part), (1000, part)):
-        money = {"code": CODES, "Population": people, "Spent": spent, "Rate": (per * spent / people).round(1)}
-        with pytest.raises(NeedsChoice, match="Choose the column"):
-            load(pd.DataFrame(money).to_csv(index=False))
-
-
 def test_much_that_is_missing_stands_beside_the_verdict():
     (note,) = load(column([1.5, 2.5, "Suppressed", "Suppressed", "Suppressed", 3.5])).dataset.notes_of(
         "caveat"

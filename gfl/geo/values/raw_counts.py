@@ -61,9 +61,7 @@ def on_raw_counts(options: DataOptions, population: str | None) -> Note:
 def counts_behind(table: Table, rate: str) -> tuple[str, str, float] | None:
     """The columns of counts and of populations that give this rate, to its last digit, and what it is per."""
     names = [table.names[at] for at in value_candidates(table) if table.names[at] != rate]
-    names = sorted(
-        (name for name in names if not RATE_HEADING.search(name)), key=is_headed_as_counts, reverse=True
-    )
+    names = list(filter(is_headed_as_counts, names))
     pairs = [
         (count, people)
         for count in names
@@ -74,23 +72,18 @@ def counts_behind(table: Table, rate: str) -> tuple[str, str, float] | None:
     for count, people in pairs[:20]:
         with suppress(InputError):
             rates, events, at_risk = (_numbers(sample, name) for name in (rate, count, people))
-            per = _rate_is_per(rates, events, at_risk)
-            # Money or tonnes have a rate a head too, but they are no percentage of the people.
-            are_people = per == 100 and not ((events % 1 > 0) | (events > at_risk)).any()
-            if per and (is_headed_as_counts(count) or are_people):
-                return count, people, int(per) or per
+            known = (rates > 0) & (events > 0) & (at_risk > 0)
+            if known.sum() >= 5:
+                per = 10.0 ** np.round(np.log10(np.median(rates[known] * at_risk[known] / events[known])))
+                digits = next(
+                    (each for each in range(6) if np.allclose(rates[known].round(each), rates[known])), 6
+                )
+                if (
+                    np.mean(np.abs(events / at_risk.clip(1) * per - rates)[known] <= 0.6 * 10**-digits)
+                    > _NEARLY_ALL
+                ):
+                    return count, people, int(per) or float(per)
     return None
-
-
-def _rate_is_per(rates: Floats, events: Floats, at_risk: Floats) -> float | None:
-    """The power of ten by which the rates are the events over those at risk, if they are."""
-    known = (rates > 0) & (events > 0) & (at_risk > 0)
-    if known.sum() < 5:
-        return None
-    per = 10.0 ** np.round(np.log10(np.median(rates[known] * at_risk[known] / events[known])))
-    digits = next((each for each in range(6) if np.allclose(rates[known].round(each), rates[known])), 6)
-    agrees = np.abs(events / at_risk.clip(1) * per - rates)[known] <= 0.6 * 10**-digits
-    return float(per) if agrees.mean() > _NEARLY_ALL else None
 
 
 def _numbers(table: Table, name: str) -> Floats:
