@@ -1,6 +1,7 @@
 """Differences in the data's own units: a ratio after a log."""
 
 import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from gfl.core.support.digits import format_number
 from gfl.core.support.digits import percent as percent
@@ -43,12 +44,16 @@ def format_effect(difference: float, log: bool) -> str:
 
 
 def format_interval(interval: Interval, log: bool) -> str:
-    """An end that would read as a ratio of 1 tells its side in words.
+    """Ends that would read alike are rounded outwards. One that would read as a ratio of 1 tells its side in words.
 
     >>> [format_interval(each, log=True) for each in ((0.0003, 1.5), (-1, -0.0001), (8, 9))]
     ['just over 1 to 4.48', '0.368 to just under 1', 'over 1,000']
+    >>> format_interval((0.0160, 0.0188), log=True), format_interval((-250.3, -249.8), log=False)
+    ('1.01 to 1.02', '-251 to -249')
     """
     ends = [format_effect(end, log) for end in interval]
+    if ends[0] == ends[1] and ends[0][0] not in "<>" and interval[0] < interval[1]:
+        ends = _rounded_outwards([math.exp(end) if log else end for end in interval])
     if not log:
         return " to ".join(ends)
     if ends[0] == ends[1] and ends[0][0] in "<>":
@@ -57,6 +62,13 @@ def format_interval(interval: Interval, log: bool) -> str:
         f"just {'over' if end > 0 else 'under'} 1" if text == "1.00" and abs(end) > 1e-7 else text
         for end, text in zip(interval, ends, strict=True)
     )
+
+
+def _rounded_outwards(ends: list[float]) -> list[str]:
+    return [
+        format_number(float(Context(prec=3, rounding=way).create_decimal(repr(float(end)))))
+        for end, way in zip(ends, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    ]
 
 
 def in_prose(number: str) -> str:
