@@ -109,9 +109,8 @@ def test_coordinates_under_other_headings_are_offered_and_not_guessed(headings):
     for columns in (table.columns, table.columns[::-1]):
         with pytest.raises(NeedsChoice, match=f"If the rows are points.*--x-column {x} --y-column {y}"):
             load(as_csv(table[columns]))
-    with pytest.raises(NeedsChoice, match="same kind of area") as off_the_map:
+    with pytest.raises(NeedsChoice, match="same kind of area.*name their coordinates.*--x-column --y-column"):
         load(as_csv(table + 40.25))
-    assert "--x-column" not in str(off_the_map.value)
     numbered = written(frame(OBJECTID=range(1, 7)), "map.gpkg")
     with pytest.raises(DoubtfulJoin, match=f"small numbers.*--x-column {x} --y-column {y}"):
         load(as_csv(table.assign(id=range(1, 8))), numbered)

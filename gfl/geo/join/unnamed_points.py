@@ -26,27 +26,31 @@ _LEAST_SHARE = 0.8  # of the rows, on the map
 
 @contextmanager
 def offering_points(source: MapFile, table: Table, options: DataOptions) -> Iterator[None]:
-    """Adds an offer to a question about the keys, if two columns would put most rows on the map."""
+    """Adds to a question about the keys that the rows may be points, if two columns could be coordinates."""
     try:
         yield
     except NeedsChoice as problem:
-        could_be_points = problem.option in _ON_KEYS and not options.table_key and source.points is None
-        if could_be_points and (columns := _likeliest(source, table)):
-            x, y = (table.names[column] for column in columns)
-            both = f"{quoted(x)} and {quoted(y)}"
-            offer = Remedy("x_column", x, f"Use {both} as x and y", also=(Remedy("y_column", y),))
-            note = problem.note
-            advice = f"{note.advice} If the rows are points, {both} as x and y put most of them on the map."
-            problem.note = Note(note.fact, *note.remedies, offer, advice=advice.strip())
+        if problem.option in _ON_KEYS and not options.table_key and source.points is None:
+            problem.note = _with_offer(problem.note, source, table.sample(_SAMPLE))
             problem.args = (problem.note,)
         raise
 
 
-def _likeliest(source: MapFile, table: Table) -> Columns:
-    sample = table.sample(_SAMPLE)
+def _with_offer(note: Note, source: MapFile, sample: Table) -> Note:
     varied = [at for at in numeric_columns(sample) if 2 * len(set(sample.cells[:, at])) > len(sample)]
     shares = {pair: _share_on_map(source, sample, pair) for pair in permutations(varied[:_MOST_COLUMNS], 2)}
-    return max((pair for pair in shares if shares[pair] >= _LEAST_SHARE), key=shares.__getitem__, default=())
+    if not shares:
+        return note
+    best = max(shares, key=shares.__getitem__)
+    if shares[best] < _LEAST_SHARE:  # They may be in a coordinate system that only the user knows.
+        advice = "If the rows are points, name their coordinates."
+        offer = Remedy("x_column", also=(Remedy("y_column"),))
+    else:
+        x, y = (sample.names[column] for column in best)
+        both = f"{quoted(x)} and {quoted(y)}"
+        advice = f"If the rows are points, {both} as x and y put most of them on the map."
+        offer = Remedy("x_column", x, f"Use {both} as x and y", also=(Remedy("y_column", y),))
+    return Note(note.fact, *note.remedies, offer, advice=f"{note.advice} {advice}".strip())
 
 
 def _share_on_map(source: MapFile, sample: Table, columns: Columns) -> float:

@@ -99,6 +99,8 @@ def _choice(draft: Draft, problem: NeedsChoice) -> None:
         st.button("Accept these matches", on_click=draft.change, kwargs={"accept_near": True})
     if problem.option in ("count", "population"):
         st.markdown("Choose it under **Counts, and unequal precision**, on the left.")
+    if any(remedy.option == "x_column" and not remedy.label for remedy in problem.note.remedies):
+        st.markdown("Coordinates are named under **How the files are read**, on the left.")
     if problem.option == "time":
         widgets.several("The dates are in", problem.choices, draft.option("time", []))
     if problem.option == "neighbor_ids":
