@@ -80,6 +80,7 @@ def with_what_to_analyse(
             count, people, per = counts
             fact = f"The table's rate is {quoted(count)} over {quoted(people)}, so those counts are analysed."
             notes.append(Note(fact, "count", "value"))
+            per = per if options.per == DataOptions.per else options.per
             return replace(options, count=count, population=people, per=per)
     options.check_counts()
     if is_open(options):

@@ -248,7 +248,7 @@ class DataOptions:
                 object.__setattr__(self, field.name, str(given))
         self._check_choices()
         self._check_precision()
-        is_open = self.population is not None and not (
+        is_open = (self.population is not None or self.binomial) and not (
             self.count or self.count_rows or self.value or self.case
         )
         if self.population_file is None and not is_open:  # The files may settle the rest.

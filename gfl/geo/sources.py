@@ -40,6 +40,7 @@ from gfl.geo.values.precision import with_stated_level
 from gfl.geo.values.raw_counts import (
     are_raw_counts,
     on_counts_behind,
+    on_possible_counts,
     on_raw_counts,
     population_behind,
     population_on,
@@ -95,6 +96,8 @@ class Sources(Joining):
         if population or are_raw_counts(values, filled):
             population = population or population_on(join.table) or population_on(source.attributes)
             notes.append(on_raw_counts(filled, population))
+        else:
+            notes += on_possible_counts(join.table, values, filled)
         notes += [
             *on_stray_rows(join),
             *on_stray_events(join, values, filled),

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gfl.errors import InputError
 from gfl.geo.join.countries import country_named
 from gfl.geo.options import NeedsChoice
 from gfl.ui.data.draft import Draft
@@ -85,6 +86,24 @@ def test_counts_come_before_their_rate_but_not_before_an_adjusted_one():
     assert "1 area has no rate, but “Deaths”" in notes(load(table, value="Crude Rate"))
     with pytest.raises(NeedsChoice):
         load(wonder().assign(**{"Crude Rate": [55.1, 31.0, 52.2, 70.9, 70.1, 80.3]}).to_csv(index=False))
+
+
+def test_counts_that_were_picked_follow_the_options_and_a_surveys_are_not_picked():
+    table = wonder().to_csv(index=False)
+    per_thousand = load(table, per=1000, binomial=True)
+    assert per_thousand.options.binomial and per_thousand.options.count == "Deaths"
+    assert per_thousand.values == pytest.approx({key: rate / 100 for key, rate in load(table).values.items()})
+    with pytest.raises(InputError, match="binomial outcome needs counts"):
+        load(binomial=True)
+    with pytest.raises(NeedsChoice, match="Choose the column"):
+        load(wonder().assign(**{"Rate MOE": [3.1, 4, 5, 2.2, 6, 7]}).to_csv(index=False))
+
+
+def test_whole_numbers_beside_populations_that_are_alike_may_be_counts():
+    table = pd.DataFrame({"code": CODES, "Population": [4010, 3990, 4050, 3900, 4000, 3950]})
+    for influenza, is_told in (([17, 40, 12, 31, 9, 22], True), ([1.7, 4, 1.2, 3.1, 0.9, 2.2], False)):
+        told = notes(load(table.assign(Influenza=influenza).to_csv(index=False), value="Influenza"))
+        assert ("--count Influenza --population Population" in told) == is_told
 
 
 def test_much_that_is_missing_stands_beside_the_verdict():

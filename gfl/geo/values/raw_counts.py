@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -24,9 +25,10 @@ from gfl.geo.tables.columns import (
 from gfl.geo.tables.table import Table
 from gfl.geo.values.numbers import read_numbers
 from gfl.geo.values.read import Values
-from gfl.notes import CAVEAT, Note, Remedy
+from gfl.notes import CAVEAT, HINT, Note, Remedy
 from gfl.phrases import RAW_COUNTS, counted, quoted, warning
 
+_MARGIN_HEADING = re.compile(r"(?i)margin.of.error|(?<![a-z])moe(?![a-z])")
 _SAMPLE = 5000
 _NEARLY_ALL = 0.95  # of the rows
 
@@ -60,6 +62,8 @@ def on_raw_counts(options: DataOptions, population: str | None) -> Note:
 @kept_with_the_table
 def counts_behind(table: Table, rate: str) -> tuple[str, str, float] | None:
     """The columns of counts and of populations that give this rate, to its last digit, and what it is per."""
+    if any(map(_MARGIN_HEADING.search, table.names)):  # A survey estimated them, and nobody counted.
+        return None
     names = [table.names[at] for at in value_candidates(table) if table.names[at] != rate]
     names = list(filter(is_headed_as_counts, names))
     pairs = [
@@ -107,13 +111,28 @@ def on_counts_behind(table: Table, values: Values, options: DataOptions) -> list
 
 def population_behind(table: Table, values: Values, options: DataOptions) -> str | None:
     """The column of populations, if the values are whole numbers that stay below it and grow with it."""
+    return next((name for name, grows in _populations_above(table, values, options) if grows), None)
+
+
+def on_possible_counts(table: Table, values: Values, options: DataOptions) -> list[Note]:
+    """Where populations are much alike, the numbers cannot show whether the values are counts."""
+    for population, _ in _populations_above(table, values, options):
+        fact = f"{quoted(values.name)} holds whole numbers, and is analysed as measurements."
+        remedy = Remedy("count", options.value, also=(Remedy("population", population),))
+        advice = f"If they are counts, analyse their rate per {quoted(population)}."
+        return [Note(fact, remedy, advice=advice, kind=HINT)]
+    return []
+
+
+def _populations_above(table: Table, values: Values, options: DataOptions) -> Iterator[tuple[str, bool]]:
+    """Each column of populations that the values could be counts of, and whether they grow with it."""
     if (
         options.value is None
         or options.count is not None
         or options.baseline is not None
         or options.absent_zero
     ):
-        return None
+        return
     column, counts = table.find(options.value, "--value"), values.raw[values.used]
     if (
         RATE_HEADING.search(table.label(column))
@@ -121,7 +140,7 @@ def population_behind(table: Table, values: Values, options: DataOptions) -> str
         or (counts % 1).any()
         or not np.ptp(counts)
     ):
-        return None
+        return
     rows = values.rows[values.used].tolist()
     for other in numeric_columns(table):
         label = table.label(other)
@@ -137,9 +156,8 @@ def population_behind(table: Table, values: Values, options: DataOptions) -> str
             and np.ptp(people[known])
             and np.mean(people[known] >= counts[known]) > _NEARLY_ALL
         )
-        if is_above and np.ptp(counts[known]) and np.corrcoef(people[known], counts[known])[0, 1] > 0.5:
-            return table.names[other]
-    return None
+        if is_above and np.ptp(counts[known]):
+            yield table.names[other], np.corrcoef(people[known], counts[known])[0, 1] > 0.5
 
 
 def likely_counts(
