@@ -60,6 +60,6 @@ def test_links(page):
 
 
 def test_the_manual_names_every_method_and_test():
-    manual = " ".join(page.read_text(encoding="utf-8") for page in PAGES)
+    manual = " ".join(page.read_text(encoding="utf-8") for page in PAGES if page.name != "CONTRIBUTING.md")
     assert [test.symbol for test in TESTS.values() if test.symbol not in manual] == []
     assert [name for name in METHODS if not re.search(rf"--method {name}\b|`{name}`", manual)] == []

@@ -45,6 +45,10 @@ class Outcome:
     finding: str = ""
     exact, undetermined = True, False
 
+    def __post_init__(self) -> None:
+        if self.pvalue is not None and not 0 <= self.pvalue <= 1:  # NaN would be shown as 1.
+            raise ValueError(f"{self.pvalue} is no p-value. Where there is none, give only a reason.")
+
     @property
     def pvalue_bounds(self) -> Interval:
         return (0.0, 1.0) if self.pvalue is None else (self.pvalue, self.pvalue)

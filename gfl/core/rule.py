@@ -190,10 +190,15 @@ class Rule:
             object.__setattr__(self, "labels", _as_words(self.labels))
         for name in changed_fields(self):
             if name not in method.settings and (others := methods_with(name)):
+                mend = (
+                    ". Leave it out, or choose a method that does."
+                    if others[1:]
+                    else f", which belongs to {words_of(others[0]).title}. Leave it out, or choose that method."
+                )
                 raise InputError(
-                    f"{words_of(self.method).title.capitalize()} does not take this setting, which belongs to "
-                    f"{words_of(others[0]).title}. Leave it out, or choose that method.",
-                    *(name, Remedy("method", others[0])),
+                    f"{words_of(self.method).title.capitalize()} does not take this setting{mend}",
+                    name,
+                    *(Remedy("method", other) for other in others),
                 )
         for name, value in method.completed(self).items():
             object.__setattr__(self, name, value)

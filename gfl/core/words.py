@@ -61,11 +61,11 @@ class Words(ABC):
 
     def on_variation(self) -> Note:
         """What follows for these p-values if areas differ by more than their noise, and the mend."""
-        return Note(
-            "Such differences alone can make these p-values small.",
-            Remedy("overdispersed", True, "Allow for them"),
-            advice="Allow for them before you report a region.",
-        )
+        fact = "Such differences alone can make these p-values small."
+        if "overdispersed" not in self.fit.settings:
+            return Note(fact)
+        remedy = Remedy("overdispersed", True, "Allow for them")
+        return Note(fact, remedy, advice="Allow for them before you report a region.")
 
     def why_no_pair(self) -> Note:
         if self.fit.rule.is_auto:

@@ -4,6 +4,9 @@ import json
 import subprocess
 import sys
 
+import pytest
+
+from gfl.core.added import Outcome
 from gfl.locations import APP_ROOT
 
 MODULE = """
@@ -45,3 +48,9 @@ def test_it_reaches_the_command_the_exports_and_the_page(tmp_path):
     finding = json.loads(done.stdout)["finding"]
     assert finding["coin"]["pvalue"] == 0.25
     assert finding["answer"]["then"] == "The coin agrees (p_coin = 0.25)."
+
+
+@pytest.mark.parametrize("pvalue", [float("nan"), -0.1, 1.2])
+def test_what_is_no_p_value_is_refused(pvalue):
+    with pytest.raises(ValueError, match="no p-value"):
+        Outcome(pvalue)
