@@ -60,6 +60,8 @@ def _table(heading: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     """The rows' cells are HTML already."""
     head = "".join(f"<th>{escape(name)}</th>" for name in heading)
     body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
+    for sign in ("≤", "&lt;"):  # A bound stays on one line.
+        body = body.replace(f"<td>{sign} ", f"<td>{sign}&nbsp;")
     return f"<table><tr>{head}</tr>{body}</table>"
 
 
