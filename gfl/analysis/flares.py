@@ -41,9 +41,9 @@ def ends_of(analysis: Analysis, region: int) -> dict[str, str]:
 def rise_sentence(analysis: Analysis, pair: PairResult) -> str:
     dates, (observed, expected) = dates_of(analysis, pair.a, pair.b), analysis.fit.counts_of(pair.a, pair.b)
     count, size = format_count(observed), analysis.size_of(pair)
-    other = "the rest" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
+    first, other = analysis.side_with_name(pair.a), analysis.side_with_name(pair.b)
     had = (
-        f"{opening(analysis.whereabouts, during(dates))} {pair.a} ({analysis.region_name(pair.a)}) had {count} "
+        f"{opening(first, analysis.whereabouts, during(dates))} had {count} "
         f"{analysis.measured.events(count)} where {format_count(expected)} were expected"
     )
     if math.isnan(size):

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from gfl.analysis.places import place_names
+from gfl.analysis.places import ELSEWHERE, place_names
 from gfl.analysis.subject import OVER_EXPECTED, Subject, inside_a_sentence, subject_of
-from gfl.core.contrast import REST, Side
+from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import PairResult
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.phrases import listed, one_line
+from gfl.phrases import listed, one_line, quoted
 
 
 @dataclass
@@ -155,11 +155,28 @@ class Named:
         name = self.region_name(region)
         return name if region in (REST, self.fit.background) else f"{region}: {name}"
 
+    def side_text(self, side: Side) -> str:
+        """What a sentence calls one side of a comparison."""
+        if side == self.fit.background:
+            return quoted(ELSEWHERE)
+        return "the rest" if side == REST else f"region {side}"
+
+    def side_with_name(self, side: Side) -> str:
+        is_said = side == REST or (side == self.fit.background and self.region_name(side) == ELSEWHERE)
+        return self.side_text(side) if is_said else f"{self.side_text(side)} ({self.region_name(side)})"
+
+    def sides_text(self, pair: Pair) -> str:
+        return " and ".join(map(self.side_text, pair)) if self.fit.background in pair else compared(pair)
+
     def pair_label(self, pair: PairResult) -> str:
         """Such as "1 vs rest". What the other regions leave has no number on the map, so it has none here."""
         return " vs ".join(
             "elsewhere" if side == self.fit.background else str(side) for side in (pair.a, pair.b)
         )
+
+
+def compared(pair: Pair) -> str:
+    return f"region {pair[0]} and the rest" if pair[1] == REST else f"regions {pair[0]} and {pair[1]}"
 
 
 def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> tuple[frozenset[str], ...]:

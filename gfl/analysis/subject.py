@@ -111,11 +111,11 @@ def during(period: str) -> str:
     )
 
 
-def opening(*circumstances: str) -> str:
+def opening(region: str, *circumstances: str) -> str:
     """The start of a sentence about a region.
 
-    >>> opening("in Ohio", "in 1970"), opening("", "")
-    ('In Ohio in 1970, region', 'Region')
+    >>> opening("region 2", "in Ohio", "in 1970"), opening("region 2", "", "")
+    ('In Ohio in 1970, region 2', 'Region 2')
     """
     words = " ".join(filter(None, circumstances))
-    return f"{capitalised(words)}, region" if words else "Region"
+    return capitalised(f"{words}, {region}" if words else region)

@@ -9,6 +9,7 @@ from gfl.analysis import wording
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.analysis.regions import added_cells, added_legend
+from gfl.analysis.subject import capitalised
 from gfl.analysis.units import format_interval, percent
 from gfl.core.results import TEST_LABELS, PairResult
 
@@ -57,7 +58,7 @@ def tests_for_reading(analysis: Analysis, pair: PairResult) -> DataFrame:
         )
         for name, test in pair.tests.items()
     ]
-    sides = wording.compared((pair.a, pair.b)).capitalize()
+    sides = capitalised(analysis.sides_text((pair.a, pair.b)))
     return DataFrame(rows, columns=[sides, "p", f"{percent(analysis.settings.level)} interval", "Standing"])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.periods import READABLE, analysed_groups, unit_for
+from gfl.analysis.subject import capitalised
 from gfl.core.contrast import REST, Pair
 from gfl.core.support.arrays import Floats
 
@@ -63,8 +64,8 @@ def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
         shaded = int(position[timeline.start]), int(position[timeline.stop - 1]) + 1
     tables = PeriodTables(timeline, analysed_groups(analysis.dataset, sides), start, stop, by)
     lines, measure, is_scaled = _lines(analysis, tables)
-    other = "The rest" if b == REST else f"Region {b}"
-    names = f"Region {a}", f"{other}, scaled to the same total" if is_scaled else other
+    first, other = (capitalised(analysis.side_text(side)) for side in pair)
+    names = first, f"{other}, scaled to the same total" if is_scaled else other
     return Trend(tables.calendar, lines, names, measure, *shaded) if len(tables.calendar) > 1 else None
 
 

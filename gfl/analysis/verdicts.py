@@ -113,9 +113,8 @@ def brief_verdict(analysis: Analysis, pair: PairResult) -> str:
 
 
 def verdict(analysis: Analysis, pair: PairResult) -> str:
-    other = "the rest" if pair.b == REST else f"region {pair.b}"
     return brief_verdict(analysis, pair) + (
-        f" than {other}" if answer(analysis, pair).kind in (DIFFERS, PROBABLY) else ""
+        f" than {analysis.side_text(pair.b)}" if answer(analysis, pair).kind in (DIFFERS, PROBABLY) else ""
     )
 
 
@@ -125,17 +124,11 @@ def gap_sentence(analysis: Analysis, pair: PairResult) -> str:
     return (_of_counts if analysis.dataset.has_counts else _of_values)(analysis, pair)
 
 
-def _second(analysis: Analysis, pair: PairResult) -> str:
-    return "the rest" if pair.b == REST else f"region {pair.b} ({analysis.region_name(pair.b)})"
-
-
 def _of_counts(analysis: Analysis, pair: PairResult) -> str:
-    measured, size, second = analysis.measured, in_prose(analysis.size_text(pair)), _second(analysis, pair)
+    measured, size = analysis.measured, in_prose(analysis.size_text(pair))
+    first, second = analysis.side_with_name(pair.a), analysis.side_with_name(pair.b)
     observed, expected = (format_count(column[pair.a - 1]) for column in analysis.region_counts)
-    had = (
-        f"{opening(analysis.whereabouts, during(measured.period))} {pair.a} ({analysis.region_name(pair.a)}) had "
-        f"{observed} {measured.events(observed)}"
-    )
+    had = f"{opening(first, analysis.whereabouts, during(measured.period))} had {observed} {measured.events(observed)}"
     if not analysis.dataset.is_raw_counts:
         had += f" where {expected} were expected"
     if measured.adjusted_for:
@@ -159,8 +152,8 @@ def _of_values(analysis: Analysis, pair: PairResult) -> str:
     what = " ".join(filter(None, [label, analysis.whereabouts, during(measured.period)]))
     points = " percentage points" if unit else ""
     gap = f"{size} times as high" if analysis.dataset.log else f"a difference of {size}{points}"
-    first = f"region {pair.a} ({analysis.region_name(pair.a)})"
-    return f"{what} averaged {high}{unit} in {first}, against {low}{unit} in {_second(analysis, pair)}: {gap}"
+    first, second = analysis.side_with_name(pair.a), analysis.side_with_name(pair.b)
+    return f"{what} averaged {high}{unit} in {first}, against {low}{unit} in {second}: {gap}"
 
 
 def grounds(analysis: Analysis, pair: PairResult) -> str:

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.naming import compared as compared
 from gfl.analysis.units import format_interval, percent
 from gfl.analysis.verdicts import doubt as doubt
 from gfl.analysis.verdicts import family as family
@@ -14,7 +15,6 @@ from gfl.analysis.verdicts import pvalue_text as pvalue_text
 from gfl.analysis.verdicts import verdict as verdict
 from gfl.citations import CITATION as CITATION
 from gfl.core.catalogue import TESTS
-from gfl.core.contrast import REST, Pair
 from gfl.core.noisy_results import FissionResult
 from gfl.core.results import TEST_LABELS, PairResult, TestResult
 from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
@@ -55,10 +55,6 @@ def test_meaning(analysis: Analysis, name: str) -> str:
 
 def standing(name: str, test: Any) -> str:
     return "Undetermined" if test.undetermined else TEST_VERDICTS[name]
-
-
-def compared(pair: Pair) -> str:
-    return f"region {pair[0]} and the rest" if pair[1] == REST else f"regions {pair[0]} and {pair[1]}"
 
 
 def no_pair_sentence(analysis: Analysis) -> str:

@@ -215,7 +215,7 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
             _filled("p_naive is not valid.", table_legend(analysis, pairs)),
         ]
         own = [on_the_border(view, pair), *qualifiers.of_pair(view, pair)]
-        blocks.append(_filled(f"On {wording.compared(view.pair)}:", *own) if any(own) else "")
+        blocks.append(_filled(f"On {view.sides_text(view.pair)}:", *own) if any(own) else "")
         notes += qualifiers.remarks(view)
         if traced := analysis.stability.get(ordered(analysis.pair)):
             values = [f"  K = {k}: p_B {wording.pvalue_text(test)}" for k, test in traced.tests.items()]

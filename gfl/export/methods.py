@@ -146,7 +146,7 @@ def _caveats(analysis: Analysis) -> Iterator[str]:
         return
     pair = view.result(view.pair)
     if own := [*filter(None, [findings(view, pair)]), *facts_in(qualifiers.of_pair(view, pair))]:
-        yield f"On {wording.compared(view.pair)}: {' '.join(own)}"
+        yield f"On {view.sides_text(view.pair)}: {' '.join(own)}"
 
 
 def _checks(analysis: Analysis) -> Iterator[str]:

@@ -113,7 +113,7 @@ class Result:
         with progress_bar() as show:
 
             def stop() -> bool:
-                show(f"Testing {wording.compared((a, b))}", None)
+                show(f"Testing {self.analysis.sides_text((a, b))}", None)
                 return False
 
             # The analysis keeps the lower number first.

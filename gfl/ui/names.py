@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from gfl.analysis.subject import subject_of
+from gfl.analysis.subject import capitalised, subject_of
 from gfl.ui import widgets
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
@@ -45,6 +45,8 @@ def of_the_regions(session: Session) -> None:
         setting = widgets.Setting(
             f"name_{region}", given.get(region, ""), partial(rename, region), lambda: session.view
         )
-        widgets.text(f"Region {region}", setting, placeholder=analysis.default_names[region - 1])
+        widgets.text(
+            capitalised(analysis.side_text(region)), setting, placeholder=analysis.default_names[region - 1]
+        )
     if note := analysis.unused_names_note:
         small_print(note)

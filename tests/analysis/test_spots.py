@@ -157,3 +157,20 @@ def test_everywhere_else_has_no_number_and_no_note_is_about_p_b():
     assert not re.search(rf"^{ground} ", text, re.M) and "p_B" not in text
     merged = gfl.analyze(example="sids", method="merge", regions=3).analysis
     assert any("p_B for regions made of them is approximate" in note for note in merged.notes)
+
+
+@pytest.mark.parametrize("method", ["spots", "flares"])
+@pytest.mark.parametrize("against_rest", [False, True])
+def test_a_comparison_with_everywhere_else_names_it(method, against_rest):
+    example = {"spots": "sids", "flares": "polio"}[method]
+    analysis = gfl.analyze(example=example, method=method, draws=39, max_regions=2).analysis
+    ground = analysis.fit.background
+    analysis.choose(*((ground, "rest") if against_rest else (1, ground)))
+    pair = analysis.result(analysis.pair)
+    texts = {name: files.make_file(analysis, name).decode() for name in ("summary.svg", "regions.svg")}
+    texts["sentence"] = verdicts.lead_sentence(analysis, pair)
+    texts["terminal"] = as_text(analysis, [pair])
+    texts["captions"] = " ".join(files.make_caption(analysis, figure) for figure in ("summary", "regions"))
+    for name, text in texts.items():
+        assert "“Everywhere else”" in text, name
+        assert not re.search(rf"(?i)regions? (1 and )?{ground}\b", text), name

@@ -11,6 +11,7 @@ from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.analysis import ordered
 from gfl.analysis.flares import RISE_MEANS, on_recurrence
 from gfl.analysis.regions import against_the_rest
+from gfl.analysis.subject import capitalised
 from gfl.analysis.tables import BOUND_MARK, TIE_MARK
 from gfl.analysis.trend import trend_of
 from gfl.analysis.units import percent
@@ -134,7 +135,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
 def _on_the_chart(analysis: Analysis) -> str:
     if analysis.pair is None or (trend := trend_of(analysis, analysis.pair)) is None:
         return ""
-    chart = f"The chart follows region {analysis.pair[0]} over time"
+    chart = f"The chart follows {analysis.side_text(analysis.pair[0])} over time"
     shaded = "its dates" if analysis.fit.is_in_time else "the periods analysed"
     return f"{chart}, with {shaded} shaded." if trend.is_shaded else f"{chart}."
 
@@ -153,7 +154,7 @@ def _members(analysis: Analysis, region: int) -> str:
     if not 2 < len(names) <= _MOST_LISTED:
         return ""
     listing = "; ".join(names) if names.str.contains(",").any() else in_words(names)
-    return f"Region {region} holds {listing}."
+    return f"{capitalised(analysis.side_text(region))} holds {listing}."
 
 
 def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
@@ -249,7 +250,7 @@ def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
     if analysis.cores:
         yield "Letters mark cores, which stand out even within their spot."
     if analysis.pair and layout.shows("pair"):
-        yield f"A heavy border marks the comparison of {wording.compared(ordered(analysis.pair))}."
+        yield f"A heavy border marks the comparison of {analysis.sides_text(ordered(analysis.pair))}."
 
 
 def _on_the_data(analysis: Analysis) -> Iterator[str]:
@@ -301,8 +302,6 @@ def _verdict(analysis: Analysis, pairs: Sequence[PairResult]) -> Iterator[str]:
     for pair in pairs:
         if analysis.pair and ordered((pair.a, pair.b)) == ordered(analysis.pair):
             verdict = brief_verdict(analysis, pair)
-            sides = (
-                wording.compared((pair.a, pair.b)).replace("regions", "region").replace(" and ", " against ")
-            )
+            sides = f"{analysis.side_text(pair.a)} against {analysis.side_text(pair.b)}"
             yield f"The verdict on {sides}: {verdict[0].lower()}{verdict[1:]}."
             yield findings(analysis, pair)

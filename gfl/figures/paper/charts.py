@@ -15,7 +15,7 @@ from gfl.analysis.tables import pairs_for_reading
 from gfl.analysis.trend import Trend
 from gfl.analysis.units import percent
 from gfl.analysis.verdicts import PROBABLY, answer, stated
-from gfl.analysis.wording import compared, effect_name
+from gfl.analysis.wording import effect_name
 from gfl.core.contrast import Pair
 from gfl.core.results import PVALUE_LABELS, PairResult
 from gfl.core.support.arrays import Floats
@@ -244,7 +244,10 @@ def null_distributions(sheet: Sheet, analysis: Analysis, pair: PairResult, top: 
     axes.set(yticks=[], ylim=(-1.7 * len(pair.tests) + 1.4, 1.4))
     axes.spines["left"].set_visible(False)
     _effect_axis(sheet, axes, analysis.dataset.log, low, high, sheet.width)
-    title = sheet.layout.axis_label or f"{series.effect_axis_title(analysis)}, {compared((pair.a, pair.b))}"
+    title = (
+        sheet.layout.axis_label
+        or f"{series.effect_axis_title(analysis)}, {analysis.sides_text((pair.a, pair.b))}"
+    )
     return axis_title(sheet, title, 0, top + step * len(pair.tests), sheet.width) + 0.08
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.patches import Rectangle
 
 from gfl.analysis import Analysis
+from gfl.analysis.subject import capitalised
 from gfl.analysis.units import percent
 from gfl.analysis.wording import effect_name
-from gfl.core.contrast import REST
 from gfl.core.results import PairResult
 from gfl.figures.forest import forest_of
 from gfl.figures.paper.charts import GUIDE
@@ -25,8 +25,8 @@ def tests_on_one_axis(
 ) -> float:
     """Returns where it ends."""
     forest, line, width = forest_of(analysis, pair), sheet.line, min(width, _WIDEST)
-    other = "the rest" if pair.b == REST else f"region {pair.b}"
-    heading = f"Region {pair.a} against {other}: {effect_name(analysis)} {minus(analysis.size_text(pair))}"
+    sides = capitalised(f"{analysis.side_text(pair.a)} against {analysis.side_text(pair.b)}")
+    heading = f"{sides}: {effect_name(analysis)} {minus(analysis.size_text(pair))}"
     top = sheet.text(heading, left, top, width, weight="bold") + 0.02
     cells = [["", "p", f"{percent(analysis.settings.level)} interval"]]
     cells += [[row.label, minus(row.pvalue), minus(row.interval_text)] for row in forest.rows]

@@ -12,7 +12,6 @@ from matplotlib.path import Path
 from matplotlib.patheffects import Normal, withStroke
 
 from gfl.analysis import Analysis
-from gfl.analysis.wording import compared
 from gfl.core.contrast import ordered, regions_in
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette, series
@@ -210,7 +209,7 @@ def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float, mark
     _add_lines(axes, chosen, WHITE, 1.7 * heavy)  # so that it shows beside the darkest region
     _add_lines(axes, chosen, BLACK, heavy)
     border = {"facecolor": WHITE, "edgecolor": BLACK, "linewidth": max(heavy, 1)}
-    return [Entry(f"Compared: {compared(ordered(analysis.pair))}", border)]
+    return [Entry(f"Compared: {analysis.sides_text(ordered(analysis.pair))}", border)]
 
 
 def _add_numbers(sheet: Sheet, axes: Any, labels: list[Label], colours: list[str], diameter: float) -> None:

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gfl.analysis import Analysis
+from gfl.analysis.subject import capitalised
 from gfl.core.contrast import regions_in
 from gfl.figures import palette
 from gfl.figures.colouring import colours_by_label, colours_of, map_remarks
@@ -140,7 +141,7 @@ def _prompt(session: Session) -> None:
     if (tool := drawing.tool_in_use(session)) != drawing.COMPARE:
         text = drawing.PROMPTS[tool]
     elif first is not None:
-        text = f"Region {first} is chosen. Click another to compare."
+        text = f"{capitalised(session.analysis.side_text(first))} is chosen. Click another to compare."
     else:
         text = "Click one region, or two." if pair else "The map has no two regions to compare."
     analysis, chosen, view = session.analysis, regions_in(pair), ""

@@ -33,7 +33,7 @@ _OTHER_FILES = {
 
 def status(session: Session) -> None:
     analysis, tasks = session.analysis, session.tasks
-    compared = f"; {wording.compared(analysis.pair)} are compared" if analysis.pair else ""
+    compared = f"; {analysis.sides_text(analysis.pair)} are compared" if analysis.pair else ""
     small_print(f"{analysis.title}: {wording.plain_rule_text(analysis)}{compared}.")
 
     def waiting_pairs() -> None:
