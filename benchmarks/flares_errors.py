@@ -54,8 +54,9 @@ def with_weekdays(generator, events):
     return [bool(flares_in(means, events, generator, is_daily=True, ongoing=True).spots)]
 
 
-def with_variation(generator, events, tau, ongoing):
-    factors = generator.gamma(tau**-2, tau**2, (100, 12))
+def with_variation(generator, events, tau, ongoing, lasting=1):
+    """A factor holds for so many periods."""
+    factors = generator.gamma(tau**-2, tau**2, (100, 12 // lasting)).repeat(lasting, axis=1)
     fit = flares_in(seasons() * factors, events, generator, ongoing=ongoing)
     return [bool(fit.spots), bool(fit.spots) and fit.cluster_pvalue <= 0.05]
 
@@ -94,6 +95,14 @@ TABLES = {
             )
             for ongoing in (True, False)
             for tau in (0.1, 0.3)
+        },
+    ),
+    "rare": (
+        "A flare-up / a cluster",
+        (0.03, 0.1),
+        {
+            "100%, for a period": partial(with_variation, tau=1.0, ongoing=False),
+            "100%, for three": partial(with_variation, tau=1.0, ongoing=False, lasting=3),
         },
     ),
     "coverage": ("Coverage", (0.5, 100), {"Two outbreaks": with_outbreaks}),

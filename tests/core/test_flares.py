@@ -79,6 +79,18 @@ def test_ups_and_downs_everywhere_are_no_cluster():
     assert fit.spots and fit.cluster_pvalue > 0.05 and fit.variation == pytest.approx(0.3, abs=0.05)
 
 
+def test_among_rare_events_an_outbreak_is_not_taken_for_the_usual_ups_and_downs():
+    """Hardly any neighbours have events to compare, except at the outbreaks, which come in fits and starts."""
+    generator, side, weeks = np.random.default_rng(0), 20, 40
+    means, centres = np.full((side**2, weeks), 0.002), [45, 130, 215, 300, 365]
+    for number, centre in enumerate(centres):
+        means[centre, 8 * number : 8 * number + 8] += 20 * generator.gamma(2, 0.5, 8)
+        means[[centre - 1, centre + 1]] += 0.3
+    fit = gfl.fit(generator.poisson(means), gfl.Graph.grid(side, side), method="flares", draws=39)
+    clusters = {area for flare in fit.spots if flare.cluster_pvalue <= 0.05 for area in flare.areas}
+    assert fit.variation > 0.3 and set(centres) <= clusters
+
+
 @settings(max_examples=12)
 @given(st.integers(0, 10**6), st.floats(1, 3), st.booleans())
 def test_p_its_interval_and_the_spots_agree(seed, rise, ongoing):

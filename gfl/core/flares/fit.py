@@ -13,7 +13,6 @@ from gfl.core.added import Outcome
 from gfl.core.comparing import Complete, Progress
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.flares.choosing import find_flares
-from gfl.core.flares.nulls import variation_in
 from gfl.core.flares.rise import PlainRise
 from gfl.core.flares.runs import Found
 from gfl.core.flares.scans import FlareScans, table_scanner
@@ -118,7 +117,7 @@ class FlaresFit(Partition):
             self.outlines = find_flares(runs, grid_scores, best, critical, rule.largest, rule.max_regions)
         scores = [min(best.score, each.score) for each in self.outlines] if best else []
         self.pvalue = scanner.null.pvalue(max(scores), "high") if scores else 1.0
-        self.variation = variation_in(runs)
+        self.variation = runs.variation
         self.shown = tuple(map(self._flare, self.outlines[: rule.max_regions]))
         self.spots = self.shown if max(scores, default=-np.inf) > critical else ()
         self.likeliest = None if self.spots else next(iter(self.shown), None)

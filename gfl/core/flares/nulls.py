@@ -9,17 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from gfl.core.flares.runs import Reach, Run, Runs
+from gfl.core.flares.runs import Reach, Runs
 from gfl.core.graph import Graph
 from gfl.core.history import History
 from gfl.core.scan.null import EXACT_FROM, Null
-from gfl.core.scan.variation import Differences, differences
 from gfl.core.support.arrays import Floats
 
 _STREAM = 3527
 _WORK, _FEWEST = 3_000_000, 39  # areas times runs times draws, by default; and draws
 _LEAST_WORK = 200  # A run on a tiny map still costs about as much as so many areas.
-_PERIODS_FOR_TAU = 200
 
 
 def flare_scores(graph: Graph, history: History, reach: Reach, tau: float, numbers: range) -> Floats:
@@ -60,11 +58,3 @@ class FlareNull(Null):
 
     def _scorer(self) -> Callable[[range], Floats]:
         return partial(flare_scores, self.graph, self.history, self.reach, self.tau)
-
-
-def variation_in(runs: Runs) -> float:
-    """How much true rates differ between neighbours in one period, beyond their own levels. The periods are pooled."""
-    periods = runs.reach.periods
-    samples = (runs.sample(Run(at, at + 1)) for at in range(0, periods, -(-periods // _PERIODS_FOR_TAU)))
-    each = [differences(sample, runs.graph.edges) for sample in samples if sample is not None]
-    return Differences(*map(np.concatenate, zip(*each, strict=True))).variation() if each else 0.0

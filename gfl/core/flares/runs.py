@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from gfl.core.scan.candidates import candidates, lambdas
 from gfl.core.scan.levels import list_links
 from gfl.core.scan.models import Model
 from gfl.core.scan.shrinking import ShrinkingScan
-from gfl.core.scan.variation import Sample, thinned, variation_of
+from gfl.core.scan.variation import Differences, Sample, differences, thinned
 from gfl.core.support.arrays import Floats, Integers
 
 _NEXT_TO_NONE = 1e-4  # the trials of an area with no events, which stays in the graph to join others
@@ -25,6 +26,10 @@ _REFINED = 3  # of the best runs
 # Set by simulation. Among so many runs, the spatial scan's penalty lets ragged sets and lone areas use up the level.
 _PENALTY = 1.5, 1.25  # the price of a border, and the credit for size
 _LENGTH_CREDIT = 0.25
+_PERIODS_FOR_VARIATION = 200
+_ENOUGH_PAIRS = (
+    0.1  # the share of all pairs of neighbours that must have events in a run, to tell its variation
+)
 
 
 class Run(NamedTuple):
@@ -115,10 +120,24 @@ class Runs:
             counts,
         )
 
+    @cached_property
+    def variation(self) -> float:
+        """How much true rates differ between neighbours in one period, beyond their own levels. Periods are pooled."""
+        periods = self.reach.periods
+        step = math.ceil(periods / _PERIODS_FOR_VARIATION)
+        samples = (self.sample(Run(at, at + 1)) for at in range(0, periods, step))
+        each = [differences(sample, self.graph.edges) for sample in samples if sample is not None]
+        return Differences(*map(np.concatenate, zip(*each, strict=True))).variation() if each else 0.0
+
     def thinned_sample(self, run: Run) -> Sample | None:
-        """By the run's own variation."""
-        sample = self.sample(run)
-        return sample and thinned(sample, variation_of(sample, self.graph.edges))
+        """By the run's own variation, which takes in ups and downs that last."""
+        if (sample := self.sample(run)) is None:
+            return None
+        pairs = differences(sample, self.graph.edges)
+        if len(pairs.squares) >= _ENOUGH_PAIRS * self.graph.n_edges:
+            return thinned(sample, pairs.variation())
+        # So few pairs would measure only the outbreaks themselves. This is what single periods' variation averages to.
+        return thinned(sample, self.variation / math.sqrt(run.stop - run.start))
 
     def grid_scores(self, is_thinned: bool = False) -> Floats:
         """The best in each run of the grid, on a shrinking graph."""

@@ -77,8 +77,9 @@ class MethodWords(Words):
             yield "A place whose population grew faster than the rest can look like a flare-up."
         if history.cycle > 1:
             yield "Each area is allowed its own pattern over the days of the week."
-        if fit.variation:
-            yield f"An area's true rate varies by about {100 * fit.variation:.0f}% from period to period."
+        if fit.variation and fit.spots:
+            share = f"{100 * fit.variation:.0f}%"
+            yield f"p_cluster takes an area's true rate to vary by about {share} from period to period."
         if fit.left:
             more = Remedy("max_regions", fit.rule.max_regions + fit.left)
             yield Note(
