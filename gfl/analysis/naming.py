@@ -78,11 +78,20 @@ class Named:
 
     @property
     def title(self) -> str:
-        usual = self.dataset.title
-        if self.dataset.title_is_file:
-            usual = f"{self.fit.words.heading} {inside_a_sentence(self.subject)}"
-            usual = f"{usual}{',' if ', ' in usual else ''} {self.whereabouts}" if self.whereabouts else usual
-        return self.with_period(self.names.title or usual)
+        return self._titled(f"{self.fit.words.heading} {inside_a_sentence(self.subject)}")
+
+    @property
+    def title_of_data(self) -> str:
+        """For a figure that shows no regions."""
+        return self._titled(self.subject)
+
+    def _titled(self, what: str) -> str:
+        """``what`` stands in for a file's name."""
+        if self.names.title or not self.dataset.title_is_file:
+            return self.with_period(self.names.title or self.dataset.title)
+        if self.whereabouts:
+            what += f"{',' if ', ' in what else ''} {self.whereabouts}"
+        return self.with_period(what)
 
     @property
     def measured(self) -> Subject:

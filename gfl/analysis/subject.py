@@ -95,7 +95,7 @@ def capitalised(text: str) -> str:
 
 
 def inside_a_sentence(text: str) -> str:
-    first = re.match(r"[A-Z][a-z]+(?= |$)", text)
+    first = re.match(r"[A-Z][a-z]+(?=[ ,]|$)", text)
     return text[0].lower() + text[1:] if first and first[0] not in _EPONYMS else text
 
 

@@ -39,6 +39,8 @@ def regions_layer(analysis: Analysis) -> GeoDataFrame:
 def _written(name: str, layers: dict[str, GeoDataFrame], **options: Any) -> bytes:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
+        # JSON has no infinity, so such a number is left out.
+        warnings.filterwarnings("ignore", "NaN of Infinity value found")
         for layer, table in layers.items():
             table = table.set_geometry(table.geometry.mask(table.geometry.is_empty))
             table.to_file(Path(folder, name), layer=layer, promote_to_multi=True, **options)

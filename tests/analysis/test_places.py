@@ -86,3 +86,12 @@ def test_a_map_says_where_it_is_only_if_it_has_a_coordinate_system():
     assert whereabouts(dataset) == "in North Carolina"
     assert whereabouts(replace(dataset, areas=dataset.areas.to_crs(32119))) == "in North Carolina"
     assert whereabouts(replace(dataset, areas=dataset.areas.set_crs(None, allow_override=True))) == ""
+
+
+def test_a_map_of_a_corner_is_not_said_to_be_of_its_state():
+    counties = load_example("sids").areas.to_crs(4326)
+    west = counties[counties.representative_point().x < -81.8]
+    assert (
+        whereabouts(gfl.analyze(west, value="value", regions=2).analysis.dataset)
+        == "in part of North Carolina"
+    )

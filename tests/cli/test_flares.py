@@ -1,5 +1,6 @@
 """Flare-ups and periods, from the files to every export."""
 
+import json
 import shlex
 
 import numpy as np
@@ -10,9 +11,10 @@ import gfl
 from gfl.analysis.trend import trend_of
 from gfl.cli import main
 from gfl.export import provenance
+from gfl.export.files import make_file
 from gfl.export.saved import open_file
 from tests.datasets import refusal, run_json
-from tests.dated import KEYS, OUTBREAK, WEEKS, grid, long_table, on_disk, weekly_counts
+from tests.dated import KEYS, OUTBREAK, WEEKS, WHEN, grid, long_table, on_disk, weekly_counts
 from tests.shared import SHARED, needs_shared
 
 FLARES = ("--method", "flares", "--draws", 39)
@@ -84,6 +86,16 @@ def test_the_trend_of_values_is_each_sides_mean():
     np.testing.assert_allclose(
         trend_of(analysis, (1, "rest")).lines, [side.mean(axis=0) + 0.5 for side in sides]
     )
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_rise_without_limit_is_left_out_of_geojson():
+    counts = weekly_counts()
+    counts[OUTBREAK, : WHEN.start] = counts[OUTBREAK, WHEN.stop :] = 0
+    analysis = gfl.analyze(grid(), long_table(counts), count="cases", method="flares", draws=39).analysis
+    first = json.loads(make_file(analysis, "regions.geojson"))["features"][0]["properties"]
+    assert first["observed"] == counts[OUTBREAK].sum() and first["rise_low"] > 1
+    assert "rise" not in first and "rise_high" not in first
 
 
 def test_polio_flares_up_in_new_england_in_1955(capsys):

@@ -17,6 +17,7 @@ from gfl.figures import palette
 from gfl.figures.colouring import colours_of, contrast
 from gfl.figures.paper.layout import FIGURES, Layout
 from gfl.geo.examples import load_example
+from gfl.locations import APP_ROOT
 from tests.datasets import awkward_dataset
 from tests.export.test_formats import svg_text
 
@@ -88,6 +89,14 @@ def test_no_title_starts_with_a_files_name(tmp_path):
     awkward_dataset().areas.rename(columns={"value": "v_1"}).to_file(path := tmp_path / "tl_2020.gpkg")
     caption = make_caption(gfl.analyze(path, value="v_1", regions=3).analysis, "summary")
     assert not caption.startswith(("tl_2020", "v_1")) and "tl_2020" not in caption
+
+
+def test_the_raw_map_is_not_titled_as_hot_spots():
+    analysis = gfl.analyze(
+        APP_ROOT / "data/north_carolina.parquet", value="deaths", method="spots", draws=39
+    ).analysis
+    assert make_caption(analysis, "observed").startswith("Deaths in North Carolina.")
+    assert make_caption(analysis, "regions").startswith("Hot spots of deaths in North Carolina.")
 
 
 @pytest.mark.parametrize("regions", [8, 40])

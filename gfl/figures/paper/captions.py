@@ -179,7 +179,8 @@ def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str
 def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> str:
     """What is drawn, how it was made, and every caveat. It speaks to a paper's reader, so it advises nothing."""
     layout = layout or Layout()
-    title = analysis.with_period((layout.title or analysis.title).rstrip("."))
+    usual = analysis.title_of_data if figure == "observed" else analysis.title
+    title = analysis.with_period((layout.title or usual).rstrip("."))
     if figure == "summary":
         return _summary_caption(analysis, title, layout)
     lines = [f"{title}.", *_what_is_drawn(analysis, figure, layout), *_on_the_data(analysis)]

@@ -51,7 +51,7 @@ def _of_pairs(draw: Callable[..., float], sheet: Sheet, analysis: Analysis) -> P
 
 
 def observed(analysis: Analysis, layout: Layout) -> Figure:
-    sheet = Sheet(layout, analysis.title)
+    sheet = Sheet(layout, analysis.title_of_data)
     _add_row(sheet, ("", partial(maps.observed_map, sheet, analysis)))
     return _finished(sheet, analysis, "observed")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -22,6 +23,8 @@ from gfl.locations import APP_ROOT
 _MOST_SAMPLED = 300  # areas, to tell where a map is
 _ONE_TOWN = 80  # kilometres across
 _ON_ITS_LAND = 0.8  # of the areas. The built-in coasts are rough.
+_MOST_OF_IT = 0.7  # A map's diagonal, over the side of a square as large as its state or country.
+_GLOBE = Geod(ellps="WGS84")
 _IN_PROSE = {
     "United States of America": "the United States",
     "United Kingdom": "the United Kingdom",
@@ -60,7 +63,7 @@ def sampled_places(dataset: Dataset) -> Floats:
 
 
 def kilometres_across(places: Floats) -> float:
-    return Geod(ellps="WGS84").inv(*places.min(axis=0), *places.max(axis=0))[2] / 1000
+    return _GLOBE.inv(*places.min(axis=0), *places.max(axis=0))[2] / 1000
 
 
 def surroundings(places: Floats) -> tuple[float, float, float, float]:
@@ -92,13 +95,12 @@ def _find_towns(dataset: Dataset) -> Towns:
 
 
 def whereabouts(dataset: Dataset) -> str:
-    """Such as "around Manchester" or "in Ohio". Empty for a map of several countries, or of no known place."""
+    """Such as "around Manchester", "in Ohio" or "in part of Japan". Empty if no one place holds the map."""
     if not len(places := sampled_places(dataset)):
         return ""
-    if kilometres_across(places) < _ONE_TOWN:
-        towns = towns_about(dataset)
-        if len(inside := towns.names[towns.areas >= 0]):
-            return f"around {inside[0]}"
+    across = kilometres_across(places)
+    if across < _ONE_TOWN and (town := _largest_town(dataset, places)):
+        return f"around {town}"
     points = shapely.STRtree(shapely.points(places))
     for name in ("us-states", "countries"):
         units = builtin_map(name)
@@ -106,5 +108,16 @@ def whereabouts(dataset: Dataset) -> str:
         # A rough border may put a stray area on the wrong side.
         if counts.max() >= max(_ON_ITS_LAND * len(places), 0.97 * counts.sum()):
             unit = units.attributes.text(units.attributes.names.index("NAME"))[counts.argmax()]
-            return f"in {_IN_PROSE.get(unit, unit)}"
+            square_kilometres = abs(_GLOBE.geometry_area_perimeter(units.shapes[counts.argmax()])[0]) / 1e6
+            is_most = across >= _MOST_OF_IT * math.sqrt(square_kilometres)
+            return f"in {'' if is_most else 'part of '}{_IN_PROSE.get(unit, unit)}"
     return ""
+
+
+def _largest_town(dataset: Dataset, places: Floats) -> str:
+    """Its centre may lie among the areas, and yet in none that has a value."""
+    names, degrees = _all_towns()
+    is_among = shapely.intersects_xy(shapely.multipoints(places).convex_hull, *degrees.T)
+    towns = towns_about(dataset)
+    held = [*names[is_among][:1], *towns.names[towns.areas >= 0][:1]]
+    return next((name for name in towns.names if name in held), "")
