@@ -59,7 +59,9 @@ regions, and a valid test compares the observed gap with those alone. The tab **
 
 ## Please cite
 
-{CITATION} The Export page writes a methods paragraph with the other references.
+{CITATION}
+
+The Export page writes a methods paragraph with the other references.
 """
 
 with page("Method"), st.container(key="prose"):

@@ -136,8 +136,9 @@ class Joining:
             maps = [self.map(options).attributes] if self.map_files else map(builtin_attributes, BUILTIN_MAPS)
             if self._step("layout", (table, *self.map_files), lambda: wide.has_area_columns(table, maps)):
                 return "areas"
-        is_over_time = options.asks_for_periods or options.sum
-        return "periods" if is_over_time and wide.period_columns(table) else None
+        if options.asks_for_periods:
+            return "periods" if wide.period_columns(wide.with_excel_dates(table, [])) else None
+        return "periods" if options.sum and wide.period_columns(table) else None
 
     def table(self, options: DataOptions) -> TableFile | None:
         if self.table_file is None:
@@ -147,15 +148,15 @@ class Joining:
             return file
 
         def made_long() -> TableFile:
-            kind = wide.AREA if layout == "areas" else wide.PERIOD
+            kind, notes = wide.AREA if layout == "areas" else wide.PERIOD, list(file.notes)
+            table = wide.with_excel_dates(file.table, notes) if kind == wide.PERIOD else file.table
+            table = wide.stacked(wide.without_empty_periods(table, kind, options.zero, notes), kind)
             fact = (
                 f"The table has a column for each {kind}. They are stacked, as “{kind}” and “{wide.VALUE}”."
             )
-            return replace(
-                file, table=wide.stacked(file.table, kind), notes=(*file.notes, Note(fact, "wide"))
-            )
+            return replace(file, table=table, notes=(*notes, Note(fact, "wide")))
 
-        return self._step("long table", (file, layout), made_long)
+        return self._step("long table", (file, layout, tuple(options.zero)), made_long)
 
     def points(self, options: DataOptions) -> Columns:
         """The table's columns of places, if its rows go to the areas that those lie in."""

@@ -131,6 +131,14 @@ def test_rows_at_one_place_are_one_area(tmp_path):
     assert len(alone(long_table().drop(columns="zip"), tmp_path, value="visits", sum=True).values) == 11
 
 
+@pytest.mark.parametrize("place", [(np.nan, 10), (0, 0)])
+def test_a_row_with_no_place_stays_with_its_code(tmp_path, place):
+    table = long_table()
+    table.loc[1, ["lat", "lon"]] = place
+    report = alone(table, tmp_path, value="visits", sum=True)
+    assert report.values == table.astype({"zip": str}).groupby("zip")["visits"].sum().to_dict()
+
+
 def test_known_codes_beat_their_points(tmp_path):
     codes = np.arange(50001, 50028, 2)
     table = pd.DataFrame({"LocationID": codes, "rate": codes % 9 + 0.5})
@@ -158,6 +166,27 @@ def test_one_column_a_period():
     assert list(load(as_csv(table), sum=True, since="2017").values.values()) == [3, 9, 15, 21, 27, 33]
     one = load(as_csv(table), value="2017").dataset
     assert one.y.tolist() == [1, 4, 7, 10, 13, 16] and (one.timeline.start, one.timeline.stop) == (1, 2)
+
+
+@pytest.mark.parametrize("areas_are_columns", [True, False])
+def test_a_week_with_no_number_anywhere_leaves_out_no_area(areas_are_columns):
+    weeks = [f"2024-W0{number}" for number in range(1, 6)]
+    table = pd.DataFrame(np.arange(30).reshape(5, 6), pd.Index(weeks, name="Week"), CODES, dtype=object)
+    table.iloc[3:] = [["-"], [""]]
+    table = table if areas_are_columns else table.T.rename_axis("code")
+    report = load(as_csv(table.reset_index()), sum=True)
+    assert report.values == dict(zip(CODES, [18, 21, 24, 27, 30, 33], strict=True))
+    assert (
+        "with no number for any area" in notes(report) and len(report.dataset.timeline.calendar.labels) == 3
+    )
+    as_zero = load(as_csv(table.reset_index()), sum=True, zero=["-"])
+    assert as_zero.values == report.values and len(as_zero.dataset.timeline.calendar.labels) == 4
+
+
+def test_headings_may_be_excels_dates():
+    table = pd.DataFrame(np.arange(18).reshape(6, 3), pd.Index(CODES, name="code"), [45292, 45299, 45306])
+    report = load(as_csv(table.reset_index()), sum=True, since="2024-01-08")
+    assert list(report.values.values()) == [3, 9, 15, 21, 27, 33] and "“45292” is 2024-01-01" in notes(report)
 
 
 def county_table():

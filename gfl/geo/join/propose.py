@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from itertools import starmap
 
+import shapely
+
 from gfl.geo.join.areas import places_of
 from gfl.geo.join.candidates import Key, Trial, key_of, paired_keys, single_keys, trust
 from gfl.geo.join.chance import why_chance
@@ -210,4 +212,7 @@ def own_key(attributes: Table, shapes: Shapes | None = None) -> Columns:
     official = re.compile(r"^(fips|geo_?id|iso|nuts)|code$", re.IGNORECASE)
     keys = filter(names_the_places, single_keys(attributes))
     best = min(keys, key=lambda key: (order[key.kind], not official.search(key.name)), default=None)
+    if best is None and shapes is not None and (is_empty := shapely.is_empty(shapes)).any():
+        # A row with no place, such as a footnote or one whose coordinates are blank, says nothing against a key.
+        return own_key(attributes.take(~is_empty), shapes[~is_empty]) if not is_empty.all() else ()
     return best.columns if best else ()

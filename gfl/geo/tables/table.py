@@ -184,7 +184,7 @@ class Table:
             if not equal:
                 raise InputError(
                     f"No row of the {self.source} has {quoted(wanted)} under {quoted(self.names[column])}. "
-                    f"That column holds {listed(sorted(present - {''}), 12)}.",
+                    f"That column holds {listed(sorted(present - {''}), 12) or 'nothing'}.",
                     flag,
                 )
             chosen[column] = np.array([cell in equal for cell in text]) | chosen.get(column, False)

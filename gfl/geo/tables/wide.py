@@ -16,9 +16,11 @@ from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text, unique_names
+from gfl.phrases import counted, listed, quoted
 
 AREA, PERIOD, VALUE = "area", "period", "value"
 _FEWEST = 3
+_SERIAL = re.compile(r"[34]\d{4}")  # 1982 to 2036
 
 
 def period_in(heading: str) -> str:
@@ -74,6 +76,43 @@ def has_area_columns(table: Table, maps: Iterable[Table]) -> bool:
             if len(found) >= max(_FEWEST, len(headings) / 2) and not are_small_numbers:
                 return not any(len(cells & keys) > len(cells) / 2 for cells in labels)
     return False
+
+
+def without_empty_periods(table: Table, kind: str, zero: Sequence[str], notes: list[str]) -> Table:
+    """A period in which no area has a number, such as a week to come or a footnote, would leave out every area."""
+    columns = amount_columns(table) if kind == AREA else period_columns(table)
+    cells = table.cells[:, columns]
+    numbers = {cell for cell in set(cells.ravel()) if is_number(cell) or cell in zero}
+    periods = cells if kind == AREA else cells.T
+    is_empty = np.array([numbers.isdisjoint(period) for period in periods], dtype=bool)
+    if not is_empty.any() or np.count_nonzero(~is_empty) < _FEWEST:
+        return table
+    if kind == AREA:
+        lines = table.lines[is_empty]
+        notes.append(
+            f"Left out {counted(len(lines), 'row')} with no number for any area, from row {lines[0]:,} on."
+        )
+        return table.take(~is_empty)
+    empty = [columns[at] for at in np.flatnonzero(is_empty)]
+    names = listed(table.names[column] for column in empty)
+    notes.append(f"Left out {counted(len(empty), 'column')} with no number for any area: {names}.")
+    return table.without(empty)
+
+
+def with_excel_dates(table: Table, notes: list[str]) -> Table:
+    """Headings that are Excel's numbers for days, a week or a month apart, become dates."""
+    found = {
+        name: read_when(name, Style(has_excel_numbers=True))
+        for name in table.names
+        if _SERIAL.fullmatch(name)
+    }
+    steps = set(np.diff(list(map(int, found))).tolist())
+    if len(found) < _FEWEST or not (steps in ({1}, {7}) or steps <= {28, 29, 30, 31}):
+        return table
+    dates = {name: when.first_day.isoformat() for name, when in found.items() if when}
+    first = next(iter(dates))
+    notes.append(f"The headings are read as Excel's dates: {quoted(first)} is {dates[first]}.")
+    return replace(table, names=tuple(dates.get(name, name) for name in table.names))
 
 
 def stacked(table: Table, kind: str) -> Table:
