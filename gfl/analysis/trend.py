@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from gfl.analysis.analysis import Analysis
+from gfl.analysis.analysis import Analysis, ordered
 from gfl.analysis.periods import READABLE, analysed_groups, unit_for
 from gfl.analysis.subject import capitalised
 from gfl.core.contrast import REST, Pair
@@ -51,7 +51,8 @@ def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
         return None
     from gfl.geo.ranges.tables import PeriodTables
 
-    fit, (a, b), by = analysis.fit, pair, timeline.options.by
+    a, b = ordered(pair)  # as in the sentence, whichever was clicked first
+    fit, by = analysis.fit, timeline.options.by
     sides = np.select([fit.labels == a, fit.labels != a if b == REST else fit.labels == b], [0, 1], -1)
     if fit.is_in_time:
         start, stop, shaded = timeline.start, timeline.stop, tuple(fit.scans.run_of(a, b))
@@ -64,7 +65,7 @@ def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
         shaded = int(position[timeline.start]), int(position[timeline.stop - 1]) + 1
     tables = PeriodTables(timeline, analysed_groups(analysis.dataset, sides), start, stop, by)
     lines, measure, is_scaled = _lines(analysis, tables)
-    first, other = (capitalised(analysis.side_text(side)) for side in pair)
+    first, other = (capitalised(analysis.side_text(side)) for side in (a, b))
     names = first, f"{other}, scaled to the same total" if is_scaled else other
     return Trend(tables.calendar, lines, names, measure, *shaded) if len(tables.calendar) > 1 else None
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from gfl.analysis import Analysis
-from gfl.analysis.analysis import Pair
+from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.cores import NamedCore
 from gfl.analysis.flares import dates_of
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
@@ -149,7 +149,8 @@ def trend_colours(analysis: Analysis, pair: Pair, greyscale: bool = False) -> tu
     """A region's own may be too pale for a line."""
     if greyscale:
         return "#000000", "#8a8a8a"
-    is_low = analysis.fit.means_of(*pair)[0] < analysis.fit.means_of(*pair)[1] and not analysis.fit.is_in_time
+    first, other = analysis.fit.means_of(*ordered(pair))
+    is_low = first < other and not analysis.fit.is_in_time
     return palette.on_scale(np.array([0.05 if is_low else 0.95]), palette.STANDING_SCALE)[0], "#6b7280"
 
 
