@@ -9,7 +9,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from gfl.export.files import make_file
-from tests.browser.driver import dashboard
+from tests.browser.driver import PATIENCE, dashboard
 from tests.browser.lists import choose
 
 NORTHEAST_AGAINST_SOUTHEAST = ["0.005", "0.82", "0.031"]
@@ -95,7 +95,9 @@ def test_a_small_study(new_tab):
     page = (tab := new_tab("simulations")).page
     page.get_by_label("Draws of each").fill("30")
     page.get_by_role("button", name="Run").click()
-    expect(tab.lead.first).to_contain_text(re.compile(r"raised a false alarm this often in \d+ tries"))
+    # A study gives way to all other work, and so to the other tests.
+    finding = re.compile(r"raised a false alarm this often in \d+ tries")
+    expect(tab.lead.first).to_contain_text(finding, timeout=3 * PATIENCE)
     expect(page.locator(".js-plotly-plot").first).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Every draw").click()
