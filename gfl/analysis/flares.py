@@ -12,7 +12,8 @@ from gfl.core.contrast import REST, Side
 from gfl.core.results import PairResult
 
 RISE_MEANS = (
-    "A rise is a place's events in its dates over those at other times, set against the same for the rest."
+    "A rise is an odds ratio: a place's events in its dates over those at other times, "
+    "against the same for the rest."
 )
 _RUNS = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "yearly"}
 _LONGEST_TOLD = 100  # years. The tail of the null is only extrapolated.
@@ -48,10 +49,13 @@ def rise_sentence(analysis: Analysis, pair: PairResult) -> str:
     )
     if math.isnan(size):
         return f"{had}, which says nothing of its rise against {other}"
-    if size == math.inf:
-        return f"{had}: a rise without limit against {other}"
-    times = in_prose(analysis.size_text(pair))
-    return f"{had}: a rise of {times} times against {other}"
+    # It is named, or it would be taken for the one count over the other.
+    ratio = (
+        "an infinite odds ratio"
+        if size == math.inf
+        else f"an odds ratio of {in_prose(analysis.size_text(pair))}"
+    )
+    return f"{had}: a rise against {other} by {ratio}"
 
 
 def recurrence(analysis: Analysis, pvalue: float | None) -> dict[str, Any]:

@@ -143,7 +143,7 @@ def on_other_tests(analysis: Analysis, pair: PairResult) -> Iterator[str]:
         if test.given_up:
             yield as_note(test.given_up).after(f"{TESTS[name].symbol} has no value. ")
     if scan.pvalue is not None and not scan.pvalue_is_settled():
-        yield f"p_scan is the least that {scan.result.null.draws:,} draws of pure noise can give."
+        yield f"None of {scan.result.null.draws:,} simulations stood out as much, so p_scan is an upper bound."
     if scan.pvalue is not None and analysis.noise.method == "given" and not analysis.has_counts:
         fact = "p_scan trusts the size of the noise as given, so an outlier beyond it counts as a real difference."
         yield Note(fact, Remedy("sigma", "mad"), advice="If in doubt, have it estimated.")

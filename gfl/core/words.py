@@ -8,6 +8,7 @@ from typing import Any
 
 from gfl.core.catalogue import TESTS
 from gfl.core.rule import words_of
+from gfl.core.support.digits import percent
 from gfl.notes import Note, Remedy
 from gfl.phrases import counted
 
@@ -74,6 +75,13 @@ class Words(ABC):
             "There are not two regions to compare yet.",
             advice="Ask for more regions or steps, or for less smoothing.",
         )
+
+    def _found_in_all(self, noun: str) -> str:
+        """For a method that has ``spots``. Those that the map leaves out count too."""
+        shown, left = len(self.fit.spots), self.fit.left
+        found = counted(shown + left, noun) if shown else f"no {noun}"
+        which = f", and show the first {shown:,}" if shown and left else ""
+        return f"{found} at the {percent(1 - self.fit.rule.level)} level{which}"
 
     def _regions_in_brief(self) -> str:
         text = counted(self.fit.n_regions, "region") + self._of_at_least()

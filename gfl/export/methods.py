@@ -6,6 +6,7 @@ import gfl
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.assumptions import DRAWS
 from gfl.analysis.notes import jitter_note
+from gfl.analysis.regions import against_the_rest
 from gfl.analysis.units import percent
 from gfl.analysis.verdicts import findings
 from gfl.citations import references_in
@@ -111,7 +112,8 @@ def _tests(analysis: Analysis) -> Iterator[str]:
             else ""
         )
     for name in analysis.fit.added:
-        if any(getattr(pair, name).pvalue is not None for pair in pairs):
+        # The map and its table show each region against the rest, whichever pair is chosen.
+        if any(getattr(pair, name).pvalue is not None for pair in [*pairs, *against_the_rest(analysis)]):
             yield analysis.fit.words.in_methods(name)
     if pairs[0].selective is None:
         return

@@ -50,8 +50,7 @@ class MethodWords(Words):
         yield (
             f"We searched for connected sets of areas, of any shape and with up to {percent(rule.largest)} of the "
             f"events, that had more than their usual share of the map's events in a run of up to "
-            f"{counted(scanner.reach.longest, 'period')}{ending}, and found {self.in_brief().lower()} at the "
-            f"{percent(1 - rule.level)} level."
+            f"{counted(scanner.reach.longest, 'period')}{ending}, and found {self._found_in_all(self._noun)}."
         )
         yield (
             "This is the space-time permutation scan (Kulldorff, Heffernan, Hartman, Assunção and Mostashari 2005) "
@@ -82,9 +81,7 @@ class MethodWords(Words):
             yield f"p_cluster takes an area's true rate to vary by about {share} from period to period."
         if fit.left:
             more = Remedy("max_regions", fit.rule.max_regions + fit.left)
-            yield Note(
-                f"{counted(fit.left, 'more flare-up passes', 'more flare-ups pass')}, past the cap.", more
-            )
+            yield Note(f"Not shown: {counted(fit.left, 'more significant flare-up')}.", more)
 
     def remark_on(self, region: int) -> str:
         fit, counts = self.fit, self.fit.scans.scanner.history.counts

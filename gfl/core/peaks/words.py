@@ -45,7 +45,7 @@ class MethodWords(Words):
         yield (
             f"We searched for {_WAYS[rule.look_for]} values in connected sets of areas, of any shape, that held up "
             f"to {share} of {whole if problem.counts is None else 'the expected count'}, and found "
-            f"{self._count().lower()} at the {percent(1 - rule.level)} level."
+            f"{self._found_in_all(self._noun)}."
         )
         if self.fit.likeliest is not None:
             yield "The set that came nearest is shown."
@@ -61,9 +61,7 @@ class MethodWords(Words):
     def notes(self) -> Iterator[str]:
         if self.fit.left:
             more = Remedy("max_regions", self.fit.rule.max_regions + self.fit.left)
-            yield Note(
-                f"{counted(self.fit.left, 'more spot passes', 'more spots pass')}, past the cap.", more
-            )
+            yield Note(f"Not shown: {counted(self.fit.left, 'more significant spot')}.", more)
 
     def remark_on(self, region: int) -> str:
         if self.fit.likeliest is not None and region == 1:

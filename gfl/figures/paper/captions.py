@@ -104,8 +104,8 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         (0, f"{title}."),
         (1, f"The map shows {value}{len(dataset.analysed):,} areas, with {found}."),
         (2, _on_the_shapes(analysis)),
-        (4, f"{colour_key(analysis, layout.greyscale)}."),
-        (2, f"Rows give each region's {what}."),
+        (5, f"{colour_key(analysis, layout.greyscale)}."),
+        (3, f"Rows give each region's {what}."),
     ]
     if view.pair is None:
         ranked.append((1, fact_in(wording.no_pair_sentence(analysis))))
@@ -115,18 +115,18 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
             (1, grounds(analysis, pair)),
             (1, findings(analysis, pair)),
             (1, on_recurrence(analysis, pair)),
-            (2, _on_the_chart(view)),
+            (3, _on_the_chart(view)),
             (1, fact_in(analysis.fit.words.remark_on(pair.a))),
             (2, fact_in(analysis.noise_notes.size) if not analysis.fit.added else ""),
             (2, fact_in(qualifiers.close_call(analysis, pair))),
-            (3, not_ruled_out(analysis, pair)),
-            (4, _members(analysis, pair.a)),
+            (4, not_ruled_out(analysis, pair)),
+            (5, _members(analysis, pair.a)),
         ]
     if analysis.noise_notes.is_grave:
         ranked.append((2, fact_in(analysis.noise_notes.lone_area)))
     doubts = [*analysis.data_warnings, *dataset.notes_of(CAVEAT)]
     ranked += [(0, ("The data are in doubt: see the methods." if analysis.data_warnings else ""))]
-    ranked += [(2 if line in analysis.data_warnings else 5, fact_in(line)) for line in doubts]
+    ranked += [(2, fact_in(line)) for line in doubts]
     while len((text := _joined(line for _, line in ranked)).split()) > MOST_WORDS and max(ranked)[0]:
         ranked.remove(max(ranked, key=lambda each: (each[0], len(each[1]))))
     return text
@@ -135,7 +135,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
 def _on_the_chart(analysis: Analysis) -> str:
     if analysis.pair is None or (trend := trend_of(analysis, analysis.pair)) is None:
         return ""
-    chart = f"The chart follows {analysis.side_text(analysis.pair[0])} over time"
+    chart = f"The chart follows {analysis.side_text(ordered(analysis.pair)[0])} over time"
     shaded = "its dates" if analysis.fit.is_in_time else "the periods analysed"
     return f"{chart}, with {shaded} shaded." if trend.is_shaded else f"{chart}."
 

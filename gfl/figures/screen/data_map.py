@@ -18,7 +18,7 @@ from gfl.geo.maps.display import drawing_of
 from gfl.geo.neighbours.links import piece_labels
 from gfl.geo.values.read import NO_ROW
 
-JOIN_LEGEND = {"No row in the table": palette.NO_DATA, "No number, or left out": "#a9b0ba"}
+JOIN_LEGEND = {"No row in the table": "#f0f1f3", "No number, or left out": "#d9dde3"}  # pale, behind the data
 GRAPH_LEGEND = {
     "Largest piece": "#cfe2f3",
     "Smaller pieces": "#fbdfa6",

@@ -51,7 +51,10 @@ def on_raw_counts(options: DataOptions, population: str | None) -> Note:
     """``population`` is the column that would make a rate of them, if there is one."""
     if population is None:
         return warning(
-            RAW_COUNTS, "population", "population_file", advice="Give populations, to map the risk."
+            RAW_COUNTS,
+            "population",
+            "population_file",
+            advice="Give populations, to map the risk. With dates, flare-ups need none.",
         )
     remedy = Remedy("population", population)
     if options.value is not None:

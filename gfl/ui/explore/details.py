@@ -61,7 +61,8 @@ def _data_notes(session: Session) -> None:
 
 
 def _comparisons(session: Session) -> None:
-    widgets.toggle("All pairs", all_pairs := session.entry("all_pairs", False))
+    all_pairs = session.entry("all_pairs", False, session.analysis.dataset.title)
+    widgets.toggle("All pairs", all_pairs)
     pairs_view.show(session, is_against_rest=not all_pairs.value)
 
 
