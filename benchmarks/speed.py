@@ -215,7 +215,9 @@ def clicks():
                 tab.page.get_by_text(f"Region {a} is chosen").wait_for()
                 tab.click_number(b)
                 lead = "document.querySelector('.gfl-lead')?.innerText"
-                tab.page.wait_for_function(f"() => /Region {a} .*region {b} /.test({lead})", polling=10)
+                tab.page.wait_for_function(
+                    f"() => /region {a} [(].*region {b} [(]/i.test({lead})", polling=10
+                )
                 times.append(time.perf_counter() - tab.clicked_at)
             medians.append(np.median(times))
             tab.close()
