@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from gfl.core.support.arrays import Floats
 if TYPE_CHECKING:
     from gfl.geo.ranges.tables import PeriodTables
     from gfl.geo.tables.calendar import Calendar
+
+_USUAL_LABEL = 7  # characters
+_ROUND_STEPS = (5, 10, 20, 25, 50, 100)  # years
 
 
 class Trend(NamedTuple):
@@ -41,8 +45,13 @@ class Trend(NamedTuple):
             starts = starts[1:] if width < 99 and len(labels[0]) > width else starts
             if len(starts) >= 3 or width == 99:
                 break
-        step = -(-len(starts) * len(labels[starts[0]][:width]) // (7 * most))
-        return {at: labels[at][:width] for at in starts[:: max(step, -(-len(starts) // most))]}
+        room = max(len(labels[starts[0]][:width]) / _USUAL_LABEL, 1)
+        step = math.ceil(len(starts) * room / most)
+        if width == 4 and step > 2:  # Round years read best.
+            step = next((each for each in _ROUND_STEPS if each >= step), step)
+            if round_years := [at for at in starts if int(labels[at][:4]) % step == 0]:
+                return {at: labels[at][:4] for at in round_years}
+        return {at: labels[at][:width] for at in starts[::step]}
 
 
 def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:

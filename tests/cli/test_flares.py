@@ -130,6 +130,7 @@ def test_ohios_trend_shows_its_rise():
     files = (REAL / "ohio_lung_cancer" / name for name in ("fe_2007_39_county.shp", "dataohiocomplete.csv"))
     analysis = gfl.analyze(*files, count="y", population="n", sum=True, regions=2).analysis
     trend = trend_of(analysis, (1, "rest"))
+    assert list(trend.ticks(6).values()) == ["1970", "1975", "1980", "1985"]
     assert (
         trend.calendar.labels[::20] == ["1968", "1988"]
         and (trend.lines[:, -1] > 1.8 * trend.lines[:, 0]).all()

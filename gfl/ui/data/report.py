@@ -39,8 +39,9 @@ def show(session: Session, draft: Draft, report: Report) -> None:
     if report.population is not None:
         use_rate = partial(draft.use_counts, report.options.value or EACH_ROW, population=report.population)
         st.button(plain(f"Use the rate per {report.population}"), on_click=use_rate)
+    first_caveat = dataset.notes_of(notes.CAVEAT)[:1]
     for note in map(as_note, dataset.notes):
-        if note.kind == notes.CAVEAT or any(remedy.label for remedy in note.remedies):
+        if note in first_caveat or any(remedy.label for remedy in note.remedies):
             with st.container(horizontal=True, vertical_alignment="center"):
                 if note.kind != notes.WARNING:
                     caution(note.fact, "stretch")
