@@ -72,9 +72,8 @@ def subject_of(dataset: Dataset, given: str = "", given_period: str = "") -> Sub
     if name.lower() == OVER_EXPECTED and given:
         clauses.append(OVER_EXPECTED)
     period = dataset.period
-    if (
-        _YEAR.fullmatch(name) and dataset.title_is_file
-    ):  # A column for each year leaves the rest to the file's name.
+    if _YEAR.fullmatch(name) and dataset.title_is_file:
+        # A column for each year leaves the rest to the file's name.
         name, period = capitalised(dataset.title.replace("_", " ")), period or name
     rate = found[0] if dataset.has_counts and (found := _RATE.search(name)) else ""
     if given and (own := _RATE.search(given)):

@@ -83,9 +83,8 @@ def answer(analysis: Analysis, pair: PairResult) -> Answer:
 
     def by(kind: str, name: str, interval: Interval = (math.nan, math.nan)) -> Answer:
         p, shown = pair.adjusted_pvalue(name), pvalue_text(getattr(pair, name), pair.times(name))
-        if (float(shown.strip("<≤ ")) <= 1 - level + 1e-12) != (
-            kind != CHANCE
-        ):  # Rounding must not cross the level.
+        reads_as_significant = float(shown.strip("<≤ ")) <= 1 - level + 1e-12
+        if reads_as_significant != (kind != CHANCE):  # Rounding must not cross the level.
             shown = f"{p:.5g}"
         return Answer(kind, name, p, interval, shown)
 

@@ -69,9 +69,8 @@ class History:
                 )
         if offsets is None:
             return cls(table, None, cycle)
-        if (
-            np.ndim(offsets) == 1 and np.size(offsets) == areas
-        ):  # What does not change is part of an area's level.
+        if np.ndim(offsets) == 1 and np.size(offsets) == areas:
+            # What does not change is part of an area's level.
             return cls(table, None, cycle)
         exposure = _as_table("expected", offsets, areas)
         if exposure.shape != table.shape or (table[exposure == 0] > 0).any():

@@ -73,9 +73,8 @@ def place_labels(outlines: dict[int, Any], radius: float, frame: Box, land: Any 
     if small:
         free = _free_spots(list(outlines.values()) if land is None else land, radius, frame)
     for region in small:
-        spots = free[
-            np.argsort(shapely.distance(free, shapely.Point(anchors[region])), kind="stable")[:_MOST_TRIED]
-        ]
+        distances = shapely.distance(free, shapely.Point(anchors[region]))
+        spots = free[np.argsort(distances, kind="stable")[:_MOST_TRIED]]
         is_outside = ~shapely.within(spots, shapely.box(*frame).buffer(-radius))
         leaders = shapely.shortest_line(spots, shapely.Point(anchors[region]))
         taken = shapely.multipoints([label.position for label in labels] or np.empty((0, 2)))

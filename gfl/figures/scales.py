@@ -48,9 +48,8 @@ def colour_range(values: Floats) -> tuple[float, float]:
     low, high = np.quantile(values, [0.005, 0.995] if len(values) > 500 else [0, 1])
     lower, upper = np.quantile(values, [0.1, 0.9])
     if upper > lower:
-        usual = values[
-            (values >= lower - _FENCE * (upper - lower)) & (values <= upper + _FENCE * (upper - lower))
-        ]
+        margin = _FENCE * (upper - lower)
+        usual = values[(values >= lower - margin) & (values <= upper + margin)]
         low, high = max(low, usual.min()), min(high, usual.max())
     return (float(low), float(high)) if high > low else (float(values.min()), float(values.max()))
 

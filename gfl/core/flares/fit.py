@@ -130,9 +130,8 @@ class FlaresFit(Partition):
             problem, labels, rule, [each.run for each in self.outlines[: rule.max_regions]]
         )
         self.background = self.background if (labels == self.background).any() else None
-        self.means = np.array([flare.observed / flare.expected for flare in self.shown] + [1.0])[
-            : labels.max()
-        ]
+        ratios = [flare.observed / flare.expected for flare in self.shown]
+        self.means = np.array(ratios if self.background is None else [*ratios, 1.0])
         self.fitted = self.means[labels - 1]
 
     def _flare(self, outline: Found) -> Flare:

@@ -27,9 +27,7 @@ _REFINED = 3  # of the best runs
 _PENALTY = 1.5, 1.25  # the price of a border, and the credit for size
 _LENGTH_CREDIT = 0.25
 _PERIODS_FOR_VARIATION = 200
-_ENOUGH_PAIRS = (
-    0.1  # the share of all pairs of neighbours that must have events in a run, to tell its variation
-)
+_ENOUGH_PAIRS = 0.1  # of all pairs of neighbours, with events in a run, to tell its variation
 
 
 class Run(NamedTuple):
@@ -100,9 +98,8 @@ class Runs:
 
     def counts_in(self, run: Run) -> tuple[Floats, Floats]:
         """Each area's observed and expected count."""
-        return self._counts[run.stop] - self._counts[run.start], self._expected[run.stop] - self._expected[
-            run.start
-        ]
+        start, stop = run
+        return self._counts[stop] - self._counts[start], self._expected[stop] - self._expected[start]
 
     def sample(self, run: Run) -> Sample | None:
         """None if the run has none of the events, or all."""

@@ -17,9 +17,8 @@ from gfl.core.support.pattern import Arcs, Indices
 
 # These change only the speed. The sweeps are by lambda: most where noise starts to fuse into large plateaus.
 _SWEEPS, OVERSHOOT, _CLEARLY, _ROUNDS = (4, 5, 10, 64, 4), 1.6, 0.01, 12
-_GUESSED = (
-    4  # lambdas. Past these, one plateau spans the map, and a wrong guess means solving all of it again.
-)
+# Past so many lambdas, one plateau spans the map, and a wrong guess means solving all of it again.
+_GUESSED = 4
 _NO_JUMP = 1e-10  # Levels closer than this, as a share of their size, differ by rounding.
 _GATHERED = -2  # a label that the minimum cuts never give
 

@@ -45,9 +45,8 @@ class Model:
     def typical_weight(self) -> float:
         if self.is_empty is None:
             return float(np.median(self.weights))
-        weights = self.weights[
-            ~self.is_empty
-        ]  # A flare-up asks for this in every run, and np.median is slow.
+        # A flare-up asks for this in every run, and np.median is slow.
+        weights = self.weights[~self.is_empty]
         return float(np.partition(weights, len(weights) // 2)[len(weights) // 2])
 
     def digest(self) -> str:

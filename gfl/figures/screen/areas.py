@@ -64,9 +64,8 @@ def _groups(shapes: Any, regions: Integers) -> list[Integers]:
     middles, side = np.nan_to_num(shapely.bounds(shapes).reshape(-1, 2, 2).mean(axis=1)), SPAN / 300
     while len(np.unique(cells := np.floor(middles / side) @ [1, 1j])) > _GROUPS:
         side *= 1.15
-    group = np.unique(np.column_stack([cells.real, cells.imag, regions]), axis=0, return_inverse=True)[
-        1
-    ].ravel()
+    cell_and_region = np.column_stack([cells.real, cells.imag, regions])
+    group = np.unique(cell_and_region, axis=0, return_inverse=True)[1].ravel()
     return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
 
 

@@ -208,9 +208,8 @@ def regions_map(
     _add_borders(figure, analysis)
     _add_highlights(figure, analysis)
     frame = widened(drawing_of(dataset).frame, aspect)
-    radius = max(frame[2] - frame[0], frame[3] - frame[1]) / (
-        52 if aspect else 40
-    )  # large enough for a phone
+    radii_across = 52 if aspect else 40  # few enough for a phone
+    radius = max(frame[2] - frame[0], frame[3] - frame[1]) / radii_across
     labels = region_labels(analysis, radius) if has_numbers else []
     left, bottom, right, top = widened(frame_with(labels, radius, frame), aspect)
     figure.update_geos(lonaxis_range=[left, right], lataxis_range=[bottom, top])

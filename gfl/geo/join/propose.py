@@ -147,9 +147,8 @@ def _with_unit(best: Trial, attributes: Table, table: Table) -> tuple[Columns, C
         mine, theirs = unit.shown
         if mine is None or theirs is None or mine in area or theirs in row:
             continue
-        step = (
-            -1 if whole_numbers(best.area.codes) else 1
-        )  # a code starts with the larger unit; a name ends so
+        # A code starts with the larger unit, and a name ends with it.
+        step = -1 if whole_numbers(best.area.codes) else 1
         longer = Trial(
             key_of(attributes, (*area, mine)[::step]),
             key_of(table, (*row, theirs)[::step]),
@@ -212,7 +211,8 @@ def own_key(attributes: Table, shapes: Shapes | None = None) -> Columns:
     official = re.compile(r"^(fips|geo_?id|iso|nuts)|code$", re.IGNORECASE)
     keys = filter(names_the_places, single_keys(attributes))
     best = min(keys, key=lambda key: (order[key.kind], not official.search(key.name)), default=None)
-    if best is None and shapes is not None and (is_empty := shapely.is_empty(shapes)).any():
-        # A row with no place, such as a footnote or one whose coordinates are blank, says nothing against a key.
-        return own_key(attributes.take(~is_empty), shapes[~is_empty]) if not is_empty.all() else ()
-    return best.columns if best else ()
+    if best is not None or shapes is None:
+        return best.columns if best else ()
+    # A row with no place, such as a footnote or one whose coordinates are blank, says nothing against a key.
+    is_placed = ~shapely.is_empty(shapes)
+    return own_key(attributes.take(is_placed), shapes[is_placed]) if 0 < is_placed.sum() < len(shapes) else ()

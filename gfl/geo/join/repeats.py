@@ -51,9 +51,8 @@ def single_rows(
     for area, rows in enumerate(rows_of):
         if len(rows) > 1 and is_placeholder(areas.keys[area]):
             # The rows that have neither a code nor a value are not this area's.
-            rows_of[area] = [row for row in rows if not all(map(is_marker, table.cells[row, used]))] or rows[
-                :1
-            ]
+            with_a_value = [row for row in rows if not all(map(is_marker, table.cells[row, used]))]
+            rows_of[area] = with_a_value or rows[:1]
     repeated = {area: rows for area, rows in enumerate(rows_of) if len(rows) > 1}
     clashing = [
         area for area, rows in repeated.items() if len({tuple(table.cells[r, used]) for r in rows}) > 1

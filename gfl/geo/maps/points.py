@@ -34,9 +34,8 @@ def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str])
     cells = shapely.get_parts(shapely.voronoi_polygons(sites, extend_to=ground, ordered=True))
     cells = shapely.intersection(shapely.make_valid(cells), ground)
     shapes = np.full(len(points), shapely.Polygon(), dtype=object)
-    shapes[placed] = shapely.transform(cells, lambda xy: _back(xy / scale + centre, in_degrees))[
-        place_of.ravel()
-    ]
+    cells = shapely.transform(cells, lambda xy: _back(xy / scale + centre, in_degrees))
+    shapes[placed] = cells[place_of.ravel()]
     notes.append(DRAWN_AS_POINTS)
     return shapes
 

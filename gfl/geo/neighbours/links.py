@@ -37,9 +37,8 @@ def settle_links(edges: Edges, areas: Areas, values: Values, crs: CRS | None, op
         edges = _among(edges, values.used)
     elif options.islands in ("connect", "near"):
         kept = np.flatnonzero(values.used)
-        values.bridges = kept[
-            bridges(areas.shapes[kept], crs, np.searchsorted(kept, edges), options.islands == "near")
-        ]
+        among_kept = bridges(areas.shapes[kept], crs, np.searchsorted(kept, edges), options.islands == "near")
+        values.bridges = kept[among_kept]
         edges = tidy_edges(np.concatenate([edges, values.bridges]))
         if len(values.bridges):
             values.notes.append(bridges_note([(areas.names[i], areas.names[j]) for i, j in values.bridges]))

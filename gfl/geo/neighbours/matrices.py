@@ -57,9 +57,8 @@ def parse_square(name: str, rows: list[list[str]]) -> Listing | None:
         ):
             continue
         labels = [row[0] for row in rows[above:]] if left else rows[0]
-        if not (above or left) or all(
-            re.fullmatch(r"[VX]\d{1,3}", label) for label in labels
-        ):  # R's own names
+        are_named_by_r = all(re.fullmatch(r"[VX]\d{1,3}", label) for label in labels)
+        if not (above or left) or are_named_by_r:
             labels = _numbers(size)
         # A list of pairs may be square by chance, but few of its cells are zero.
         if len(set(labels)) == size and (weights == 0).sum() >= size:

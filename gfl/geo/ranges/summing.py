@@ -68,9 +68,8 @@ def on_periods(timeline: Timeline) -> Iterator[str]:
         yield from _on_the_rate(timeline)
     if periods.unit != timeline.calendar.unit:
         days = (periods.last_days - periods.first_days).astype(int) + 1
-        lengths = (timeline.calendar.last_days - timeline.calendar.first_days).astype(int)[
-            timeline.start : timeline.stop
-        ] + 1
+        all_lengths = (timeline.calendar.last_days - timeline.calendar.first_days).astype(int) + 1
+        lengths = all_lengths[timeline.start : timeline.stop]
         slack = 6 if timeline.calendar.unit == "week" else 0  # Weeks do not fit into months.
         for end, which in {len(periods) - 1: "last", 0: "first"}.items():
             if (covered := lengths[position == end].sum()) < days[end] - slack:

@@ -100,18 +100,14 @@ def without_empty_periods(table: Table, kind: str, zero: Sequence[str], notes: l
 
 
 def with_excel_dates(table: Table, notes: list[str]) -> Table:
-    """Headings that are Excel's numbers for days, a week or a month apart, become dates."""
-    found = {
-        name: read_when(name, Style(has_excel_numbers=True))
-        for name in table.names
-        if _SERIAL.fullmatch(name)
-    }
-    steps = set(np.diff(list(map(int, found))).tolist())
-    if len(found) < _FEWEST or not (steps in ({1}, {7}) or steps <= {28, 29, 30, 31}):
+    """Headings that are Excel's numbers for dates a day, a week or a month apart become dates."""
+    serials = list(filter(_SERIAL.fullmatch, table.names))
+    steps = set(np.diff(list(map(int, serials))).tolist())
+    if len(serials) < _FEWEST or not (steps in ({1}, {7}) or steps <= {28, 29, 30, 31}):
         return table
-    dates = {name: when.first_day.isoformat() for name, when in found.items() if when}
-    first = next(iter(dates))
-    notes.append(f"The headings are read as Excel's dates: {quoted(first)} is {dates[first]}.")
+    style = Style(has_excel_numbers=True)
+    dates = {name: str(when.first_day) for name in serials if (when := read_when(name, style))}
+    notes.append(f"The headings are read as Excel's dates: {quoted(serials[0])} is {dates[serials[0]]}.")
     return replace(table, names=tuple(dates.get(name, name) for name in table.names))
 
 

@@ -73,9 +73,8 @@ def parts_to_add(
     amounts = [role for role in AMOUNTS if role in columns]
     if not amounts or table.satscan:
         return numbers
-    return numbers.loc[
-        without_totals(table, numbers[["area", *amounts]], list(columns.values()), notes, where).index
-    ]
+    parts = without_totals(table, numbers[["area", *amounts]], list(columns.values()), notes, where)
+    return numbers.loc[parts.index]
 
 
 def _of_unknown_groups(table: Table, numbers: DataFrame, columns: Mapping[str, int]) -> list[int]:
