@@ -83,6 +83,11 @@ class Words(ABC):
         which = f", and show the first {shown:,}" if shown and left else ""
         return f"{found} at the {percent(1 - self.fit.rule.level)} level{which}"
 
+    def _on_those_left(self, noun: str) -> Note:
+        others = counted(self.fit.left, f"other {noun} is", f"other {noun}s are")
+        show_all = Remedy("max_regions", self.fit.rule.max_regions + self.fit.left)
+        return Note(f"{others} significant too, and not shown.", show_all)
+
     def _regions_in_brief(self) -> str:
         text = counted(self.fit.n_regions, "region") + self._of_at_least()
         if self.fit.far_regions:

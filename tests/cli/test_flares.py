@@ -106,6 +106,7 @@ def test_the_chart_and_the_words_follow_the_sentence_whichever_region_comes_firs
         "summary"
     ) and "follows region 3" not in result.caption("summary")
     assert f"found {3 + result.fit.left} flare-ups at the 5% level, and show the first 3" in methods
+    assert f"{result.fit.left} other flare-ups are significant too, and not shown." in methods
     assert result.fit.left and "A second test, p_cluster" in methods
 
 

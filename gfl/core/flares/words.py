@@ -9,7 +9,7 @@ from gfl.core.flares.cluster import FlareClusterTest
 from gfl.core.flares.fit import FlaresFit
 from gfl.core.support.digits import percent
 from gfl.core.words import Words
-from gfl.notes import HINT, Note, Remedy
+from gfl.notes import HINT, Note
 from gfl.phrases import counted
 
 _NEARLY = 0.7  # of the largest share
@@ -80,8 +80,7 @@ class MethodWords(Words):
             share = f"{100 * fit.variation:.0f}%"
             yield f"p_cluster takes an area's true rate to vary by about {share} from period to period."
         if fit.left:
-            more = Remedy("max_regions", fit.rule.max_regions + fit.left)
-            yield Note(f"Not shown: {counted(fit.left, 'more significant flare-up')}.", more)
+            yield self._on_those_left("flare-up")
 
     def remark_on(self, region: int) -> str:
         fit, counts = self.fit, self.fit.scans.scanner.history.counts

@@ -60,8 +60,7 @@ class MethodWords(Words):
 
     def notes(self) -> Iterator[str]:
         if self.fit.left:
-            more = Remedy("max_regions", self.fit.rule.max_regions + self.fit.left)
-            yield Note(f"Not shown: {counted(self.fit.left, 'more significant spot')}.", more)
+            yield self._on_those_left("spot")
 
     def remark_on(self, region: int) -> str:
         if self.fit.likeliest is not None and region == 1:
