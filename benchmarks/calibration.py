@@ -11,7 +11,7 @@ import gfl
 from benchmarks.peers import planted
 from gfl.analysis.assumptions import check_assumptions
 from gfl.core.contrast import Contrast
-from gfl.core.fit import Fit
+from gfl.core.path.fit import Fit
 from gfl.core.rule import Rule
 from gfl.geo.examples import load_example
 from gfl.geo.values.covariates import adjusted

@@ -16,6 +16,7 @@ from scipy.spatial import Delaunay
 
 import gfl
 from gfl.analysis import Analysis, Settings, wording
+from gfl.analysis.verdicts import pvalue_text
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
 from gfl.core.warmup import warm_up
@@ -127,7 +128,7 @@ def county_pairs():
         )
         final = analysis.run(pair).selective
         print(
-            f"| {pair[0]} vs {pair[1]} | {wording.pvalue_text(test)} | {costs[-1]:,.0f} | "
+            f"| {pair[0]} vs {pair[1]} | {pvalue_text(test)} | {costs[-1]:,.0f} | "
             f"{wording.interval_text(analysis, test)} | {slack:.2g} se | "
             f"{(time.perf_counter() - start) / unit:,.0f} ({wording.interval_text(analysis, final)}) |"
         )

@@ -8,24 +8,25 @@ from typing import TYPE_CHECKING, Any
 
 from gfl.errors import InputError
 from gfl.locations import VERSION
-from gfl.moved import keep_old_paths
 
 if TYPE_CHECKING:
     from gfl.core.added import Outcome
-    from gfl.core.fit import Fit, fit
+    from gfl.core.fit import fit
     from gfl.core.flares.fit import Flare, FlaresFit
     from gfl.core.given.fit import GivenFit
     from gfl.core.graph import Graph
     from gfl.core.jitter import jitter
     from gfl.core.merge.fit import MergedFit
     from gfl.core.partition import Partition
+    from gfl.core.path.fit import Fit
     from gfl.core.path.search import Search
     from gfl.core.peaks.fit import ScanFit
-    from gfl.core.results import AllPairs, PairResult, TestResult
+    from gfl.core.results import AllPairs, PairResult
     from gfl.core.scan.spots import Spot
     from gfl.core.scan_test import ScanTest
     from gfl.core.spatial import SpatialResult
     from gfl.core.spots.fit import Core, HotSpot, SpotsFit
+    from gfl.core.truncated import TestResult
     from gfl.notebook.analyze import analyze
     from gfl.notebook.result import Result
 
@@ -83,9 +84,6 @@ def _load(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"gfl.{home}"), name)
-    if name == "core":
-        import_module("gfl.core.fit")
-        return import_module("gfl.core")
     raise AttributeError(f"module 'gfl' has no attribute {name!r}")
 
 
@@ -95,4 +93,3 @@ def __dir__() -> list[str]:
 
 if not TYPE_CHECKING:  # so that a checker still finds a misspelled name
     __getattr__ = _load
-keep_old_paths()

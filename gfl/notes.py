@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import shlex
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -120,16 +119,3 @@ def fact_in(line: str) -> str:
 
 def facts_in(lines: Iterable[str]) -> list[str]:
     return [fact_in(line) for line in lines if as_note(line).kind != HINT]
-
-
-def from_released_text(line: str) -> Note:
-    """A note as saved analyses before format 4 hold it, and programs of that time write it: as the command's text."""
-    hints = r' \((--[a-z](?:[^()"]|"[^"]*")*)\)'
-    flags = (
-        flag
-        for hint in re.findall(hints, line)
-        for flag in re.findall(r"--([a-z-]+)(?: (\w+)(?=,|$))?", hint)
-    )
-    remedies = (Remedy(flag.replace("-", "_"), value or None) for flag, value in flags)
-    kind = WARNING * line.startswith(_WARNING_START)
-    return Note(re.sub(hints, "", line).removeprefix(_WARNING_START), *remedies, kind=kind)

@@ -45,7 +45,7 @@ def in_words(items: Iterable[str], joint: str = "and") -> str:
 
 
 SMALL_EXPECTED_COUNT = 5
-WARNING, FEW_EVENTS = "Warning: ", f"Fewer than {SMALL_EXPECTED_COUNT} events are expected"
+FEW_EVENTS = f"Fewer than {SMALL_EXPECTED_COUNT} events are expected"
 RAW_COUNTS = "These are counts with no populations, and a map of them mostly shows where people live."
 WEIGHTED_BY_EXPECTED = "Areas are weighted by their expected counts"
 DRAWN_AS_POINTS = (
@@ -60,9 +60,3 @@ DRAWN_AS_CELLS = (
 def warning(text: str, *remedies: Remedy | str, advice: str = "") -> Note:
     """A note that casts doubt on the data. It is shown beside every result."""
     return Note(text, *remedies, advice=advice, kind=notes.WARNING)
-
-
-# Released, and no longer used.
-def without_flags(message: str) -> str:
-    """For text that has lost its remedies as data."""
-    return notes.from_released_text(message).plain

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from gfl.analysis.wording import CITATION, as_html
+from gfl.analysis.wording import as_html
+from gfl.citations import CITATION
 from gfl.ui.page import page
 
 _FINDING = """

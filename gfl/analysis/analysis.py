@@ -16,15 +16,11 @@ from gfl.analysis.naming import Named, Names, labels_of
 from gfl.analysis.noise import NoiseNotes, noise_notes
 from gfl.analysis.notes import notes_on
 from gfl.analysis.periods import problem_in_time
-from gfl.analysis.searching import MOST_PAIRS as MOST_PAIRS
-from gfl.analysis.searching import PENDING as PENDING
 from gfl.analysis.searching import Searched
 from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
 from gfl.core.comparing import Progress
-from gfl.core.contrast import REST, Side, regions_in
-from gfl.core.contrast import Pair as Pair
-from gfl.core.contrast import ordered as ordered
+from gfl.core.contrast import REST, Pair, Side, ordered, regions_in
 from gfl.core.fit import fit_by_rule, problem_for
 from gfl.core.jitter import jitter
 from gfl.core.merge.fit import ClosedForm

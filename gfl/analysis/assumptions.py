@@ -199,6 +199,3 @@ def morans_i(values: Floats, graph: Graph) -> float:
     """With binary weights. esda gives the same number, and takes seconds to load."""
     centred = values - values.mean()
     return float(centred[graph.edges].prod(axis=1).mean() / centred.var())
-
-
-quick_morans_i = morans_i  # Released, and no longer used.

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from gfl.analysis.analysis import PENDING, Analysis
+from gfl.analysis.analysis import Analysis
+from gfl.analysis.searching import PENDING
 from gfl.analysis.subject import during, opening
 from gfl.analysis.units import format_count, in_prose
 from gfl.core.contrast import REST, Side

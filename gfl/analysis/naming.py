@@ -150,10 +150,6 @@ class Named:
             return self.default_names
         return [given.get(region, name) for region, name in enumerate(self.default_names, 1)]
 
-    @region_names.setter
-    def region_names(self, names: list[str]) -> None:
-        self.default_names = names
-
     def region_name(self, side: Side) -> str:
         if isinstance(side, str):
             return "The rest of the map"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gfl.analysis.settings import Settings
 from gfl.core.jitter import jitter_size
-from gfl.core.merge.fit import CERTAIN as CERTAIN
+from gfl.core.merge.fit import CERTAIN
 from gfl.core.partition import Partition
 from gfl.geo.dataset import Dataset
 from gfl.notes import Note, Remedy

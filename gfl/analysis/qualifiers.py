@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from gfl.analysis import wording
-from gfl.analysis.analysis import PENDING, Analysis, ordered
+from gfl.analysis.analysis import Analysis
+from gfl.analysis.searching import PENDING
 from gfl.analysis.verdicts import (
     CHANCE,
     PROBABLY,
@@ -15,7 +16,7 @@ from gfl.analysis.verdicts import (
     not_ruled_out,
 )
 from gfl.core.catalogue import TESTS
-from gfl.core.contrast import REST
+from gfl.core.contrast import REST, ordered
 from gfl.core.results import PairResult
 from gfl.notes import CAVEAT, HINT, ON_P_B, Note, Remedy, as_note
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.cores import NamedCore
 from gfl.analysis.flares import RISE_MEANS, dates_of, ends_of
-from gfl.analysis.units import as_ratio, format_count, format_interval, percent
+from gfl.analysis.units import as_ratio, format_count, format_interval
 from gfl.analysis.verdicts import answer, brief_verdict, pvalue_text
 from gfl.analysis.wording import effect_name, test_meaning
 from gfl.core.catalogue import TESTS
 from gfl.core.results import PairResult
-from gfl.core.support.digits import format_number
+from gfl.core.support.digits import format_number, percent
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -14,11 +14,12 @@ from gfl.core.comparing import Progress, remaining
 from gfl.core.contrast import REST, Pair, in_order, ordered
 from gfl.core.merge.fit import ClosedForm
 from gfl.core.path.search import EXACT_UP_TO, Search, digits_settled
-from gfl.core.results import AllPairs, PairResult, TestResult
+from gfl.core.results import AllPairs, PairResult
 from gfl.core.spatial import SpatialResult
 from gfl.core.support import sets
 from gfl.core.support.digits import format_number
 from gfl.core.support.threads import never, run_on_threads
+from gfl.core.truncated import TestResult
 from gfl.errors import InputError
 
 MOST_PAIRS = 5000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import dataclass, fields, replace
-from functools import partial, wraps
+from functools import partial
 from typing import Any
 
 from gfl.analysis.periods import has_only_dated_events
@@ -16,22 +16,12 @@ from gfl.geo.examples import EXAMPLES, example_name
 from gfl.notes import flag_of
 
 RULES = ("steps", "regions", "lam")
-_POSITIONS = (*RULES, *"sigma min_size max_regions level jitter early_stop method hold_back seed".split())
 
 
 def _sigma(value: Any) -> str | float:
     return value if isinstance(value, str) else positive_number("sigma", value)
 
 
-def _with_released_positions(kind: Any) -> Any:
-    by_name = kind.__init__
-    kind.__init__ = wraps(by_name)(
-        lambda self, *given, **more: by_name(self, **dict(zip(_POSITIONS, given, strict=False)), **more)
-    )
-    return kind
-
-
-@_with_released_positions
 @dataclass(frozen=True)
 class Settings(Rule):
     """A `Rule`, and what else an analysis is given. Tests are read at one less the ``level``."""
@@ -67,12 +57,11 @@ class Settings(Rule):
     def chosen(self) -> dict[str, Any]:
         """The settings that are not at their defaults."""
         unasked = method_of(self.method).defaults
-        changed = {
+        return {
             name: value
             for name, value in changed_fields(self).items()
             if unasked.get(name) != value and name in FLAGS
         }
-        return {name: changed[name] for name in (*_POSITIONS, *changed) if name in changed}
 
 
 # What each setting is called in a command and in a URL.

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfl.core.contrast import REST, Pair, regions_in
-from gfl.core.fit import Fit
+from gfl.core.path.fit import Fit
 from gfl.core.path.search import EXACT_UP_TO
-from gfl.core.results import TestResult
 from gfl.core.rule import Rule
 from gfl.core.support.sets import union
 from gfl.core.support.threads import never
+from gfl.core.truncated import TestResult
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -120,6 +120,3 @@ def changed(
         return new_analysis(dataset, settings, draw, names=analysis.names)
     is_same = settings == analysis.settings and dataset is analysis.dataset
     return analysis if is_same else Analysis(dataset, settings, analysis, names=analysis.names)
-
-
-begun = new_analysis  # its released name

@@ -10,8 +10,10 @@ from gfl.analysis.analysis import Analysis
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.analysis.regions import added_cells, added_legend
 from gfl.analysis.subject import capitalised
-from gfl.analysis.units import format_interval, percent
+from gfl.analysis.units import format_interval
+from gfl.analysis.verdicts import family, pvalue_text
 from gfl.core.results import TEST_LABELS, PairResult
+from gfl.core.support.digits import percent
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -36,11 +38,11 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
         for name, test in pair.tests.items():
             marks = GAIN_MARK if stars and name == "selective" and is_gain(pair, level) else ""
             marks += (BOUND_MARK if not test.exact else "") + (TIE_MARK if test.undetermined else "")
-            row[TEST_LABELS[name]] = f"{wording.pvalue_text(test)} {marks}".strip()
+            row[TEST_LABELS[name]] = f"{pvalue_text(test)} {marks}".strip()
         if pair.selective is not None:
             row |= _from_the_search(analysis, pair)
         scan = analysis.outcome(pair, "scan")
-        row |= {"p_scan": wording.pvalue_text(scan), SCAN_INTERVAL: wording.interval_text(analysis, scan)}
+        row |= {"p_scan": pvalue_text(scan), SCAN_INTERVAL: wording.interval_text(analysis, scan)}
         rows.append(row | added_cells(analysis, pair))
     return DataFrame(rows).fillna("")
 
@@ -52,7 +54,7 @@ def tests_for_reading(analysis: Analysis, pair: PairResult) -> DataFrame:
     rows = [
         (
             TEST_LABELS[name],
-            wording.pvalue_text(test),
+            pvalue_text(test),
             wording.interval_text(analysis, test),
             wording.standing(name, test),
         )
@@ -66,12 +68,12 @@ def _from_the_search(analysis: Analysis, pair: PairResult) -> dict[str, str]:
     level, test, spatial = analysis.settings.level, pair.selective, analysis.spatial(pair)
     cells = {
         f"{percent(level)} interval": wording.interval_text(analysis, test),
-        "Adjusted p": wording.pvalue_text(test, pair.n_pairs),
+        "Adjusted p": pvalue_text(test, pair.n_pairs),
         "Simultaneous": format_interval(
             analysis.interval_of(test, pair.simultaneous_level(level)), analysis.is_ratio
         ),
-        "p_spatial": wording.pvalue_text(spatial),
-        "Adj. spatial": wording.pvalue_text(spatial, pair.n_pairs),
+        "p_spatial": pvalue_text(spatial),
+        "Adj. spatial": pvalue_text(spatial, pair.n_pairs),
     }
     return (
         dict.fromkeys(cells, "") | {"p_B": NOT_SEARCHED} if status(analysis, pair) == NOT_SEARCHED else cells
@@ -85,7 +87,7 @@ def table_legend(
     on_scan = f"{on_scan} {added_legend(analysis)}".strip()
     if "selective" not in analysis.fit.tests:
         return on_scan
-    covered = wording.family(pairs[0]) if len(pairs) else "all pairs"
+    covered = family(pairs[0]) if len(pairs) else "all pairs"
     parts = [
         (
             f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not."
@@ -112,7 +114,7 @@ def table_legend(
             f"{BOUND_MARK} A bound: the exact p-values are no larger, and the exact intervals no wider. "
             "Where p_B has no ≤, its digits are settled."
         )
-    if any(wording.pvalue_text(analysis.spatial(pair)) == "none" for pair in pairs):
+    if any(pvalue_text(analysis.spatial(pair)) == "none" for pair in pairs):
         parts.append("Where p_spatial is “none”, that pair's notes say why.")
     if any(test.undetermined for pair in pairs for test in pair.tests.values()):
         parts.append(f"{TIE_MARK} Undetermined because of ties; a jitter breaks them.")

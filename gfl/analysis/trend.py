@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from gfl.analysis.analysis import Analysis, ordered
+from gfl.analysis.analysis import Analysis
 from gfl.analysis.periods import READABLE, analysed_groups, unit_for
 from gfl.analysis.subject import capitalised
-from gfl.core.contrast import REST, Pair
+from gfl.core.contrast import REST, Pair, ordered
 from gfl.core.support.arrays import Floats
 
 if TYPE_CHECKING:

@@ -4,7 +4,6 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from gfl.core.support.digits import format_number
-from gfl.core.support.digits import percent as percent
 from gfl.core.support.sets import Interval
 
 

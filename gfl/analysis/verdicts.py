@@ -8,21 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gfl.analysis.analysis import PENDING, Analysis
+from gfl.analysis.analysis import Analysis
 from gfl.analysis.flares import on_recurrence, rise_sentence
+from gfl.analysis.searching import PENDING
 from gfl.analysis.subject import capitalised, during, inside_a_sentence, opening
-from gfl.analysis.units import format_count, format_interval, in_prose, percent
+from gfl.analysis.units import format_count, format_interval, in_prose
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST
 from gfl.core.results import PairResult
-from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
+from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound, percent
 from gfl.core.support.sets import Interval
 from gfl.notes import Note
 from gfl.phrases import counted
 
 DIFFERS, PROBABLY, CHANCE = "differs", "probably", "chance"
 NO_EVIDENCE = "Could be chance"
-STEP = "A clear step"  # Released, and no longer used.
 
 
 class Answer(NamedTuple):

@@ -5,19 +5,12 @@ import re
 from typing import Any
 
 from gfl.analysis.analysis import Analysis
-from gfl.analysis.naming import compared as compared
-from gfl.analysis.units import format_interval, percent
-from gfl.analysis.verdicts import doubt as doubt
-from gfl.analysis.verdicts import family as family
-from gfl.analysis.verdicts import gap_sentence as gap_sentence
-from gfl.analysis.verdicts import lead_sentence as lead_sentence
-from gfl.analysis.verdicts import pvalue_text as pvalue_text
-from gfl.analysis.verdicts import verdict as verdict
-from gfl.citations import CITATION as CITATION
+from gfl.analysis.units import format_interval
 from gfl.core.catalogue import TESTS
 from gfl.core.noisy_results import FissionResult
-from gfl.core.results import TEST_LABELS, PairResult, TestResult
-from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound
+from gfl.core.results import TEST_LABELS, PairResult
+from gfl.core.support.digits import format_number, format_pvalue, format_upper_bound, percent
+from gfl.core.truncated import TestResult
 from gfl.geo.dataset import Dataset
 from gfl.notes import Note
 from gfl.phrases import counted

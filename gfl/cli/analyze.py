@@ -10,13 +10,13 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
 
-from gfl.analysis import Analysis, wording
-from gfl.analysis.analysis import Pair, ordered
+from gfl.analysis import Analysis
 from gfl.analysis.assumptions import unchecked
 from gfl.analysis.settings import number_or_word
+from gfl.analysis.verdicts import pvalue_text
 from gfl.cli import choosing, console, terminal
 from gfl.cli.printing import answer_text, as_json, details_text
-from gfl.cli.printing import as_text as as_text
+from gfl.core.contrast import Pair, ordered
 from gfl.core.results import AllPairs
 from gfl.core.support.checks import non_negative_number
 from gfl.export import files
@@ -155,7 +155,7 @@ def _telling(analysis: Analysis) -> Callable[[], bool]:
     def stop() -> bool:
         if pair is not None and time.monotonic() - last[0] > 3:
             last[0] = time.monotonic()
-            tell(f"Searching: p_B {wording.pvalue_text(analysis.result(pair).selective)} so far", None)
+            tell(f"Searching: p_B {pvalue_text(analysis.result(pair).selective)} so far", None)
         return False
 
     return stop

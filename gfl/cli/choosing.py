@@ -18,7 +18,8 @@ from gfl.export.provenance import SAVED_SUFFIX
 from gfl.geo.arguments import add_data_arguments, dataset_from_arguments
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import EXAMPLES
-from gfl.geo.options import DataOptions, flag_of
+from gfl.geo.options import DataOptions
+from gfl.notes import flag_of
 from gfl.opening import FrontEnd, Request, open_analysis
 
 

@@ -11,7 +11,6 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.analysis import ordered
 from gfl.analysis.flares import ends_of, recurrence
 from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.regions import (
@@ -24,8 +23,9 @@ from gfl.analysis.regions import (
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend, tests_for_reading
 from gfl.analysis.units import as_ratio
-from gfl.analysis.verdicts import grounds, on_the_border, under_verdict
+from gfl.analysis.verdicts import family, grounds, on_the_border, pvalue_text, under_verdict, verdict
 from gfl.core.catalogue import TESTS
+from gfl.core.contrast import ordered
 from gfl.core.results import AllPairs, PairResult
 
 
@@ -68,12 +68,12 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
         | {
             "status": qualifiers.status(analysis, pair),
             "warnings": qualifiers.of_results(analysis, pair),
-            "adjusted_for": wording.family(pair),
+            "adjusted_for": family(pair),
             "a": pair.a,
             "b": pair.b,
             "difference": pair.difference,
             "standard_error": pair.standard_error,
-            "verdict": wording.verdict(analysis, pair),
+            "verdict": verdict(analysis, pair),
             "answer": {"sentence": grounds(analysis, pair), "then": under_verdict(analysis, pair)}
             | answer_columns(analysis, pair),
         }
@@ -193,7 +193,7 @@ def answer_text(analysis: Analysis) -> str:
             )
         )
     pair = view.run(view.pair) if view.is_small else view.result(view.pair)
-    lead = [wording.verdict(view, pair), _filled(grounds(view, pair), under_verdict(view, pair))]
+    lead = [verdict(view, pair), _filled(grounds(view, pair), under_verdict(view, pair))]
     lead = list(filter(None, [*lead, _listed(qualifiers.beside_verdict(view, pair))]))
     return "\n\n".join(
         [
@@ -218,7 +218,7 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
         blocks.append(_filled(f"On {view.sides_text(view.pair)}:", *own) if any(own) else "")
         notes += qualifiers.remarks(view)
         if traced := analysis.stability.get(ordered(analysis.pair)):
-            values = [f"  K = {k}: p_B {wording.pvalue_text(test)}" for k, test in traced.tests.items()]
+            values = [f"  K = {k}: p_B {pvalue_text(test)}" for k, test in traced.tests.items()]
             blocks.append("\n".join([_filled(traced.sentence, DESCRIPTION_ONLY), *values]))
     return "\n\n".join(
         filter(None, [*blocks, _listed(note for note in notes if note not in analysis.data_warnings)])

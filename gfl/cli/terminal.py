@@ -9,9 +9,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from gfl.cli.console import every_few_seconds
-from gfl.cli.console import printable as printable
-from gfl.cli.console import tell as tell
+from gfl.cli.console import every_few_seconds, tell
 from gfl.cli.interrupts import process_pool
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError

@@ -14,7 +14,7 @@ from gfl.core.graph import Graph
 from gfl.core.history import History
 from gfl.core.merge.regions import smallest_size
 from gfl.core.overdispersion import allowing_for_variation
-from gfl.core.path.fit import Fit as Fit
+from gfl.core.path.fit import Fit
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem, checked_graph
 from gfl.core.rule import Rule, method_of

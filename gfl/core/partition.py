@@ -18,8 +18,8 @@ from gfl.core.catalogue import TESTS
 from gfl.core.comparing import Complete, Progress, remaining
 from gfl.core.contrast import REST, Contrast, Pair, Side, regions_in
 from gfl.core.problem import Problem
-from gfl.core.results import AllPairs, PairResult, TestResult
-from gfl.core.rule import Rule, method_of
+from gfl.core.results import AllPairs, PairResult
+from gfl.core.rule import Rule, method_of, words_of
 from gfl.core.scan.null import Null
 from gfl.core.scan_test import Scans, null_of
 from gfl.core.sigma import Sigma, resolve_sigma, usual_sigma
@@ -27,7 +27,8 @@ from gfl.core.spatial import Drift
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import whole_number
 from gfl.core.support.threads import never, run_on, run_on_threads
-from gfl.core.words import HasWords
+from gfl.core.truncated import TestResult
+from gfl.core.words import Words
 from gfl.errors import InputError
 from gfl.phrases import in_words
 
@@ -45,7 +46,7 @@ def one_way_to_stop(rule: Rule) -> None:
         raise InputError(f"{how}, but got {' and '.join(given) or 'none'}.", *ways)
 
 
-class Partition(HasWords):
+class Partition:
     """The regions that `gfl.fit` found. Each method returns a subclass.
 
     Attributes
@@ -119,6 +120,10 @@ class Partition(HasWords):
         self.problem, self.rule = problem, rule
         self.sigma = usual_sigma(sigma, problem)
         self._noises: dict[str | float, Sigma] = {}
+
+    @property
+    def words(self) -> Words:
+        return words_of(self.method)(self)
 
     def _set_labels(self, labels: Integers, spots: int = 0) -> None:
         self.labels, self.sizes = labels, np.bincount(labels - 1)

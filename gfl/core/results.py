@@ -16,8 +16,7 @@ from gfl.core.support.checks import confidence_level
 from gfl.core.support.digits import format_number, format_pvalue
 from gfl.core.support.sets import Interval
 from gfl.core.tally import Tally
-from gfl.core.truncated import TIE_MARGIN as TIE_MARGIN
-from gfl.core.truncated import TestResult as TestResult
+from gfl.core.truncated import TestResult
 from gfl.notes import Note
 
 if TYPE_CHECKING:

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from gfl.core.catalogue import TESTS
-from gfl.core.rule import words_of
 from gfl.core.support.digits import percent
 from gfl.notes import Note, Remedy
 from gfl.phrases import counted
@@ -100,30 +99,3 @@ class Words(ABC):
 
     def _of_at_least(self) -> str:
         return f" of at least {self.fit.min_size} areas" if self.fit.min_size > 1 else ""
-
-
-class HasWords:
-    """The base of every fit."""
-
-    @property
-    def words(self) -> Words:
-        return words_of(self.method)(self)  # type: ignore[attr-defined]
-
-
-class _Forwarded:
-    """A member of `Words` that was released as a member of the fit."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def __get__(self, fit: Any, kind: Any) -> Any:
-        if not hasattr(kind, "method"):
-            return getattr(Words, self.name)
-        return getattr(words_of(kind.method) if fit is None else fit.words, self.name)
-
-
-for _name in (
-    "title label rank about heading meanings in_brief in_full on_finding on_conditioning notes remark_on "
-    "is_faint why_no_pair"
-).split():
-    setattr(HasWords, _name, _Forwarded(_name))

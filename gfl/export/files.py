@@ -9,11 +9,9 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from gfl.analysis import Analysis
-from gfl.analysis.analysis import ordered
 from gfl.analysis.regions import regions_table
+from gfl.core.contrast import ordered
 from gfl.errors import InputError
-from gfl.export.writing import check_folder as check_folder
-from gfl.export.writing import write_files as write_files
 from gfl.figures.paper.layout import FIGURES, FORMATS, Layout
 from gfl.notes import Note, as_note
 
@@ -85,11 +83,6 @@ def prepare(analysis: Analysis, name: str) -> None:
     if name.startswith((*_NEED_A_PAIR, *_USE_TESTED_PAIRS)) and pair:
         for work in analysis.unprepared().values():
             work.prepare()
-
-
-def prepare_all(analysis: Analysis) -> None:
-    for name in (name for name in FILES if not why_unavailable(analysis, name)):
-        prepare(_view_for(analysis, name), name)
 
 
 def layout_of(analysis: Analysis, **changes: Any) -> Layout:

@@ -10,6 +10,7 @@ from pandas import DataFrame
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.regions import regions_for_reading, regions_legend
 from gfl.analysis.tables import BOUND_MARK, SCAN_INTERVAL, TIE_MARK, pairs_for_reading, table_legend
+from gfl.analysis.verdicts import family
 from gfl.notes import facts_in
 
 # A float cannot break across pages, so a long table is several. Each row may take two lines.
@@ -123,9 +124,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
     notes += facts_in(qualifiers.of_table(analysis, list(pairs)))
     caption = f"{analysis.title}: {analysis.value_label}. "
     caption += wording.in_greek(f"{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}.")
-    again = (
-        f"The same comparisons, allowing for {wording.family(pairs[0])}. The notes of the table before apply."
-    )
+    again = f"The same comparisons, allowing for {family(pairs[0])}. The notes of the table before apply."
     of_regions = regions_for_reading(analysis).drop(columns=["Name", "Verdict"], errors="ignore")
     of_regions = of_regions.replace({"Region": {str(analysis.fit.background): "Elsewhere"}})
     floats = [

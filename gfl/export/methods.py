@@ -7,11 +7,10 @@ from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.assumptions import DRAWS
 from gfl.analysis.notes import jitter_note
 from gfl.analysis.regions import against_the_rest
-from gfl.analysis.units import percent
-from gfl.analysis.verdicts import findings
+from gfl.analysis.verdicts import family, findings
 from gfl.citations import references_in
 from gfl.core.catalogue import TESTS
-from gfl.core.support.digits import format_number
+from gfl.core.support.digits import format_number, percent
 from gfl.notes import fact_in, facts_in
 from gfl.phrases import counted
 
@@ -133,7 +132,7 @@ def _tests(analysis: Analysis) -> Iterator[str]:
     if len(pairs) < analysis.n_pairs:
         yield f"We tested {len(pairs):,} of the {analysis.n_pairs:,} possible comparisons."
     if pairs[0].n_pairs > 1:
-        yield f"Bonferroni's adjustment allowed for all {wording.family(pairs[0])}."
+        yield f"Bonferroni's adjustment allowed for all {family(pairs[0])}."
     if bounded := sum(not pair.selective.exact for pair in pairs):
         yield (
             f"In {counted(bounded, 'comparison')} the search for the conditioning set stopped early, so the p-values "

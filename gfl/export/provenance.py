@@ -8,7 +8,7 @@ from importlib.metadata import version
 import gfl
 from gfl.analysis import Analysis, wording
 from gfl.analysis.settings import FLAGS
-from gfl.analysis.units import percent
+from gfl.core.support.digits import percent
 from gfl.geo.arguments import options_from_arguments
 from gfl.geo.options import changed_options
 

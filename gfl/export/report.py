@@ -7,18 +7,16 @@ import plotly.graph_objects as go
 
 from gfl import citations
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.analysis import ordered
 from gfl.analysis.regions import regions_for_reading, regions_legend
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.trend import trend_of
-from gfl.analysis.units import percent
-from gfl.analysis.verdicts import on_the_border, under_verdict
+from gfl.analysis.verdicts import lead_sentence, on_the_border, pvalue_text, under_verdict
 from gfl.analysis.wording import as_html as escape
 from gfl.core.catalogue import TESTS
-from gfl.core.contrast import regions_in
+from gfl.core.contrast import ordered, regions_in
+from gfl.core.support.digits import percent
 from gfl.export import provenance
-from gfl.export.methods import methods_paragraph as methods_paragraph
 from gfl.export.methods import with_references
 from gfl.figures import palette, series
 from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
@@ -112,7 +110,7 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
             escape,
             [
                 TESTS[name].symbol,
-                wording.pvalue_text(test),
+                pvalue_text(test),
                 wording.interval_text(analysis, test) if TESTS[name].has_interval else "",
                 f"{wording.TEST_VERDICTS[name]}. {wording.test_meaning(analysis, name)}",
             ],
@@ -122,7 +120,7 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
     ]
     interval = f"{percent(analysis.settings.level)} interval of the {wording.effect_name(analysis)}"
     return [
-        _paragraph(wording.lead_sentence(analysis, pair), "lead"),
+        _paragraph(lead_sentence(analysis, pair), "lead"),
         _paragraph(f"{under_verdict(analysis, pair)} {on_the_border(analysis, pair)}".strip()),
         f"<style>{FOREST_CSS}</style>{forest_table(analysis, pair)}" if pair.selective is not None else "",
         f"<details><summary>Every test</summary>{_table(['Test', 'P-value', interval, ''], rows)}</details>",
@@ -149,7 +147,7 @@ def _all_pairs(analysis: Analysis) -> list[str]:
         analysis.trace_stability() if analysis.is_quick else analysis.stability.get(ordered(analysis.pair))
     )
     if traced is not None:
-        values = ", ".join(f"{wording.pvalue_text(test)} at K = {k}" for k, test in traced.tests.items())
+        values = ", ".join(f"{pvalue_text(test)} at K = {k}" for k, test in traced.tests.items())
         parts += [
             "<h2>Stability of the chosen pair</h2>",
             _list([traced.sentence, f"p_B is {values}.", DESCRIPTION_ONLY]),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import json
 import math
+import re
 import shlex
 import zipfile
 from dataclasses import asdict
@@ -18,23 +19,24 @@ from gfl.analysis.naming import Names
 from gfl.analysis.stability import Stability
 from gfl.core.comparing import Progress
 from gfl.core.contrast import REST, Pair, in_order
-from gfl.core.results import TestResult
 from gfl.core.scan.null import Null
 from gfl.core.support import sets
 from gfl.core.support.sets import Intervals
+from gfl.core.truncated import TestResult
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
 from gfl.export.saved_timeline import timeline_fields, timeline_from, timeline_members
 from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import COLUMNS, Dataset
 from gfl.geo.files.limits import MAX_AREAS
-from gfl.notes import CAVEAT, ON_P_B, Note, as_note, from_released_text
+from gfl.notes import CAVEAT, ON_P_B, WARNING, Note, Remedy, as_note
 from gfl.phrases import FEW_EVENTS
 
-FORMAT, VERSION = "gfl-analysis", 5
+FORMAT, VERSION = "gfl-analysis", 6
 _MOST_BYTES = 2**30
 _SINCE_4: dict[str, Any] = {"period": str, "title_is_file": bool, "has_far_pieces": bool, "is_rare": bool}
 _SINCE_5: dict[str, Any] = {"is_modelled": bool}
+_SINCE_6: dict[str, Any] = {"has_controls": bool}
 _FROM_COUNTS = (
     "Standard errors come from each area's expected count",
     "Standard errors come from the expected counts",
@@ -77,7 +79,7 @@ def save(analysis: Analysis) -> bytes:
         "value_name": dataset.value_name,
         "log": dataset.log,
         "notes": [as_note(note).to_json() for note in (*dataset.notes, *origin)],
-        **{name: getattr(dataset, name) for name in _SINCE_4 | _SINCE_5},
+        **{name: getattr(dataset, name) for name in _SINCE_4 | _SINCE_5 | _SINCE_6},
         "is_chosen": analysis.is_chosen,
         "null": _null_to_json(analysis),
         "tests": {name: test.to_json() for name, test in analysis.fit.added.items()},
@@ -156,7 +158,7 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
     if manifest["version"] <= 2:
         manifest = manifest | {"methods": [], "names": _names_to_json(Names())}
     if manifest["version"] <= 3:  # Its notes were text, and it kept no counts.
-        notes = [from_released_text(str(note)) for note in manifest["notes"]]
+        notes = [_note_from_text(str(note)) for note in manifest["notes"]]
         notes = [Note(note.fact, kind=ON_P_B) if note.startswith(FEW_EVENTS) else note for note in notes]
         if any(note.startswith(_FROM_COUNTS) for note in notes):
             notes.append(_NO_COUNTS)
@@ -171,7 +173,25 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         manifest = (
             manifest | {name: kind() for name, kind in _SINCE_5.items()} | {"tests": {}, "timeline": None}
         )
+    if manifest["version"] <= 5:  # It could hide parts that no figure has any more.
+        look = manifest["names"]["look"]
+        hidden = {"hide": [part for part in look.get("hide", ()) if part not in ("links", "uncertain")]}
+        manifest = manifest | {"names": manifest["names"] | {"look": look | hidden}}
+        manifest |= {name: kind() for name, kind in _SINCE_6.items()}
     return manifest
+
+
+def _note_from_text(line: str) -> Note:
+    """A note as saved analyses before format 4 hold it: as the command's text."""
+    hints = r' \((--[a-z](?:[^()"]|"[^"]*")*)\)'
+    flags = (
+        flag
+        for hint in re.findall(hints, line)
+        for flag in re.findall(r"--([a-z-]+)(?: (\w+)(?=,|$))?", hint)
+    )
+    remedies = (Remedy(flag.replace("-", "_"), value or None) for flag, value in flags)
+    kind = WARNING * line.startswith("Warning: ")
+    return Note(re.sub(hints, "", line).removeprefix("Warning: "), *remedies, kind=kind)
 
 
 def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> Dataset:
@@ -210,7 +230,7 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
         tuple(map(str, manifest["adjusted_for"])),
         str(manifest["baseline"]),
         tuple(map(str, manifest["methods"])),
-        **{name: kind(manifest[name]) for name, kind in (_SINCE_4 | _SINCE_5).items()},
+        **{name: kind(manifest[name]) for name, kind in (_SINCE_4 | _SINCE_5 | _SINCE_6).items()},
         timeline=manifest["timeline"]
         and timeline_from(manifest["timeline"], archive.read, arguments[0], len(areas)),
     )

@@ -11,13 +11,13 @@ import numpy as np
 from pandas import DataFrame
 
 from gfl import citations
-from gfl.analysis import Analysis, qualifiers, wording
+from gfl.analysis import Analysis, qualifiers
 from gfl.analysis.flares import ends_of
 from gfl.analysis.regions import answer_columns, regions_table
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.units import as_ratio
+from gfl.analysis.verdicts import family, verdict
 from gfl.core.results import PairResult
-from gfl.export.latex import pairs_latex as pairs_latex
 from gfl.export.provenance import settings_and_versions
 
 _LOOKS_LIKE_FORMULA = re.compile(r"(?![-+]?[\d.]+$)\s*[-+=@]|[\t\r]")
@@ -47,8 +47,8 @@ def pairs_table(analysis: Analysis) -> DataFrame:
         for at, pair in enumerate(pairs)
     ]
     table["warnings"] = list(map(" ".join, lines))
-    table["verdict"] = [wording.verdict(analysis, pair) for pair in pairs]
-    table["adjusted_for"] = [wording.family(pair) for pair in pairs]
+    table["verdict"] = [verdict(analysis, pair) for pair in pairs]
+    table["adjusted_for"] = [family(pair) for pair in pairs]
     table["method"] = analysis.settings.method
     answers = DataFrame([answer_columns(analysis, pair) for pair in pairs])
     return table.join(answers[[name for name in answers if name not in table]])

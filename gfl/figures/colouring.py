@@ -7,7 +7,6 @@ from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
 from gfl.phrases import counted
 
-MOST_IN_ORDER, UNORDERED = np.inf, ""  # Released, and no longer used.
 # Places on the scale, from 0 at its middle to 1 at an end. A spot leaves room for its cores to be darker.
 _FAINT, _PALEST_SPOT, _DARKEST_BESIDE_CORES = 0.22, 0.45, 0.6
 
@@ -90,14 +89,3 @@ def colour_key(analysis: Analysis, greyscale: bool = False) -> str:
     if analysis.dataset.baseline:
         return "Red is a rise" + (", and blue a fall" if has_blue else "")
     return "Red is higher than the map as a whole" + (", and blue lower" if has_blue else "")
-
-
-# Released, and no longer used.
-def are_in_order(analysis: Analysis) -> bool:
-    return True
-
-
-def contrast(one: str, other: str) -> float:
-    """The distance in lightness and from yellow to blue, which red-green colour blindness leaves as they are."""
-    red, green, blue = np.subtract(palette.channels(one), palette.channels(other))
-    return float(np.hypot(palette.lightness(one) - palette.lightness(other), (blue - (red + green) / 2) / 2))

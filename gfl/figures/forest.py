@@ -10,7 +10,7 @@ import numpy as np
 from gfl.analysis import Analysis, wording
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.analysis.units import format_interval
-from gfl.analysis.verdicts import answer
+from gfl.analysis.verdicts import answer, pvalue_text
 from gfl.core.catalogue import TESTS
 from gfl.core.results import PairResult
 from gfl.core.support.sets import Interval
@@ -46,7 +46,7 @@ def forest_of(analysis: Analysis, pair: PairResult) -> Forest:
     rows, is_searched = [], status(analysis, pair) != NOT_SEARCHED
     for name, test in pair.tests.items():
         interval = analysis.interval_of(test) if is_searched or name != "selective" else None
-        rows.append(_row(analysis, name, wording.pvalue_text(test), interval, wording.standing(name, test)))
+        rows.append(_row(analysis, name, pvalue_text(test), interval, wording.standing(name, test)))
     if (found := answer(analysis, pair)).kind:
         row = _row(
             analysis, found.test, found.shown, found.interval if found.has_interval else None, "Reported"

@@ -24,9 +24,6 @@ GREY_SCALE = ("#ececec", "#383838")
 VALUE_SCALE = ("#fff3d6", "#fdc982", "#f28a4b", "#c8432f", "#6e0f28")
 RESIDUAL_SCALE = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 
-# Released, and no longer used.
-REGION_SCALE = ("#ece58c", "#94d3a2", "#45b0bd", "#2b74b0", "#2a2f7f")
-DISTINCT = ("#332288", "#ddcc77", "#44aa99", "#882255", "#88ccee", "#999933")  # from Paul Tol's schemes
 
 # For each test in turn: its colour, its grey, and the Matplotlib and the Plotly name of its marker and of its dash.
 _TEST_STYLES = (
@@ -43,13 +40,6 @@ TEST_COLORS, TEST_GREYS, TEST_MARKERS, TEST_DASHES = _BY_TEST
 
 def channels(color: str) -> list[int]:
     return list(bytes.fromhex(color[1:]))
-
-
-# Released, and no longer used.
-def region_colors(counted: int, total: int = 0, scale: Sequence[str] = REGION_SCALE) -> list[str]:
-    """Region 1, the highest, is the darkest. Regions past ``counted`` are too small to count."""
-    positions = np.linspace(1, 0, counted) if counted > 1 else np.full(counted, 0.5)
-    return on_scale(positions, scale) + [TOO_SMALL] * (total - counted)
 
 
 def on_scale(positions: Any, scale: Sequence[str]) -> list[str]:

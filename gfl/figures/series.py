@@ -9,21 +9,21 @@ import numpy as np
 from scipy.special import ndtri
 
 from gfl.analysis import Analysis
-from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.cores import NamedCore
 from gfl.analysis.flares import dates_of
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.analysis.units import format_ratio, log_of
 from gfl.analysis.wording import effect_name
 from gfl.core.catalogue import TESTS
-from gfl.core.contrast import REST, in_order
-from gfl.core.fit import Fit
+from gfl.core.contrast import REST, Pair, in_order, ordered
 from gfl.core.merge.fit import MergedFit
 from gfl.core.noisy_results import CarvedResult, FissionResult
-from gfl.core.results import AllPairs, PairResult, TestResult
+from gfl.core.path.fit import Fit
+from gfl.core.results import AllPairs, PairResult
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.digits import format_number
 from gfl.core.support.sets import Interval, within
+from gfl.core.truncated import TestResult
 from gfl.figures import palette
 from gfl.geo.dataset import Dataset
 
@@ -99,11 +99,6 @@ def kind_of_mean(dataset: Dataset) -> str:
         return "ratio of totals"  # which is what the weights make of it
     mean = "geometric mean" if dataset.log else "mean"
     return mean if dataset.se is None else f"{mean}, weighted by precision"
-
-
-def means_caption(dataset: Dataset, label: str | None = None) -> str:
-    when = f", {dataset.period}" if dataset.period else ""
-    return f"{label or dataset.value_name}{when}, as each region's {kind_of_mean(dataset)}"
 
 
 def _keys_relative_risks(analysis: Analysis) -> bool:

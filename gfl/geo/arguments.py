@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from gfl.declaring import add_flags
 from gfl.errors import InputError
 from gfl.geo.options import DataOptions
-from gfl.geo.options import changed_options as changed_options
-from gfl.geo.options import to_arguments as to_arguments
 
 if TYPE_CHECKING:
     from gfl.geo.dataset import Dataset

@@ -22,10 +22,11 @@ from gfl.geo.ranges.summing import on_periods, values_in
 from gfl.geo.tables.dates import periods_between
 from gfl.geo.timeline.timeline import Timeline
 from gfl.geo.values.change import leave_out_without
+from gfl.geo.values.columns import Values
 from gfl.geo.values.losses import BY_CHOICE, on_areas_left_out
 from gfl.geo.values.measure import Baseline, measured
 from gfl.geo.values.mistakes import doubts_on_zeros
-from gfl.geo.values.read import Values, settle_nonpositive
+from gfl.geo.values.read import settle_nonpositive
 from gfl.notes import flag_of
 from gfl.phrases import counted
 
@@ -108,6 +109,7 @@ def measured_fields(
         "has_far_pieces": options.islands == "near",
         "is_rare": _is_rare(values, options),
         "is_modelled": options.modelled,
+        "has_controls": options.has_controls,
     }
 
 

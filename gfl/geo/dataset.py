@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gfl.core.counts import Counts
-from gfl.notes import WARNING, Note, from_released_text
+from gfl.notes import WARNING, Note, as_note
 from gfl.phrases import RAW_COUNTS
 
 if TYPE_CHECKING:
@@ -80,6 +80,8 @@ class Dataset:
         whether the counts are of a rare event.
     is_modelled
         Whether the values are estimates that borrow from their neighbours.
+    has_controls
+        Whether the counts are of cases, and the trials of cases and controls. Such a study measures odds, not risks.
     timeline
         The numbers of every period, if the table has periods. `gfl.geo.assembly.over` gives the dataset of others.
     settings
@@ -103,12 +105,12 @@ class Dataset:
     has_far_pieces: bool = False
     is_rare: bool = False
     is_modelled: bool = False
+    has_controls: bool = False
     timeline: Timeline | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        notes = tuple(note if isinstance(note, Note) else from_released_text(note) for note in self.notes)
-        object.__setattr__(self, "notes", notes)
+        object.__setattr__(self, "notes", tuple(map(as_note, self.notes)))
 
     def notes_of(self, kind: str) -> tuple[Note, ...]:
         return tuple(note for note in self.notes if isinstance(note, Note) and note.kind == kind)

@@ -26,8 +26,7 @@ from gfl.geo.options import BUILTIN_MAPS, DataOptions
 from gfl.geo.tables import satscan, wide
 from gfl.geo.tables.columns import tell_rows_apart, value_candidates
 from gfl.geo.tables.periods import is_period_column
-from gfl.geo.tables.read import TableFile, read_table
-from gfl.geo.tables.read import how_to_read_a_table as how_to_read_a_table
+from gfl.geo.tables.read import TableFile, how_to_read_a_table, read_table
 from gfl.geo.tables.table import Table
 from gfl.notes import Note
 from gfl.phrases import listed, quoted

@@ -10,7 +10,7 @@ from typing import Any
 
 from gfl.declaring import changed_fields, option
 from gfl.errors import InputError
-from gfl.notes import flag_of as flag_of
+from gfl.notes import flag_of
 
 ISLAND_RULES = ("keep", "drop", "link", "largest", "connect", "near")
 CONNECT = ("--islands", "connect")

@@ -10,11 +10,10 @@ import numpy as np
 
 from gfl.geo.dataset import Dataset
 from gfl.geo.join import Join
-from gfl.geo.neighbours.links import piece_labels
+from gfl.geo.neighbours.contiguity import piece_labels
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import as_text
 from gfl.geo.values import Values
-from gfl.geo.values.losses import on_areas_left_out
 from gfl.notes import Note
 from gfl.phrases import counted, listed
 
@@ -153,10 +152,6 @@ def stray_rows(join: Join) -> tuple[StrayRow, ...]:
         return " | ".join([as_text(cell)[:60] for cell in join.table.cells[row, :8] if cell != ""][:4])
 
     return tuple(StrayRow(int(join.table.lines[row]), key, content(row)) for row, key in join.stray)
-
-
-def join_notes(join: Join, values: Values) -> list[str]:
-    return [*on_areas_left_out(values, DataOptions()), *on_stray_rows(join)]
 
 
 def on_stray_rows(join: Join) -> list[str]:

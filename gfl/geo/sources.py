@@ -33,6 +33,7 @@ from gfl.geo.report import Report, joined_rows, offer_labels, on_stray_rows, str
 from gfl.geo.tables.columns import name_column
 from gfl.geo.timeline.timeline import Origin, Timeline
 from gfl.geo.values.change import baseline_options, is_period
+from gfl.geo.values.columns import Values
 from gfl.geo.values.losses import on_stray_events
 from gfl.geo.values.modelled import doubts_on_modelling
 from gfl.geo.values.populations import OtherTable, with_what_files_say
@@ -45,7 +46,7 @@ from gfl.geo.values.raw_counts import (
     population_behind,
     population_on,
 )
-from gfl.geo.values.read import Values, read_values
+from gfl.geo.values.read import read_values
 from gfl.notes import Note, Remedy, as_note
 from gfl.phrases import listed
 

@@ -18,7 +18,7 @@ from gfl.geo.maps.layer import Layer, from_frame
 from gfl.geo.maps.read import MapFile, map_of
 from gfl.geo.neighbours.contiguity import Contiguity, Edges, tidy_edges
 from gfl.geo.options import DataOptions
-from gfl.geo.values.read import Values
+from gfl.geo.values.columns import Values
 
 FRAME_FILE = "gdf.gpkg"
 

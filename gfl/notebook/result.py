@@ -17,11 +17,10 @@ from pandas import DataFrame
 from scipy import sparse
 
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.analysis import ordered
 from gfl.analysis.flares import on_recurrence
 from gfl.analysis.regions import regions_as_shown, regions_table
-from gfl.analysis.verdicts import findings, grounds, under_verdict
-from gfl.core.contrast import Side
+from gfl.analysis.verdicts import findings, grounds, lead_sentence, under_verdict, verdict
+from gfl.core.contrast import Side, ordered
 from gfl.core.partition import Partition
 from gfl.core.results import PairResult
 from gfl.core.support.arrays import Integers
@@ -132,7 +131,7 @@ class Result:
             then = f"{findings(self.analysis, pair)} {on_recurrence(self.analysis, pair)}".strip()
             return "\n".join(
                 [
-                    wording.verdict(self.analysis, pair),
+                    verdict(self.analysis, pair),
                     textwrap.fill(f"{grounds(self.analysis, pair)} {then}".strip(), 100),
                     *notes,
                     *(["Below, differences are of logs."] if is_of_logs else []),
@@ -446,7 +445,7 @@ class Result:
         with progress_bar():
             table = regions_as_shown(view).to_html(index=False, border=0)
             pair = view.pair and view.result(view.pair)
-            lead = wording.lead_sentence(view, pair) if pair else wording.no_pair_sentence(view)
+            lead = lead_sentence(view, pair) if pair else wording.no_pair_sentence(view)
             lines = (
                 [*qualifiers.beside_verdict(view, pair), under_verdict(view, pair)]
                 if pair

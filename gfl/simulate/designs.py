@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gfl.analysis import Analysis
-from gfl.analysis.analysis import ordered
-from gfl.core.contrast import Contrast
+from gfl.core.contrast import Contrast, ordered
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.rule import Rule

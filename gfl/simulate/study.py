@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 from gfl.core.support.threads import never, run_on, worker_pool
-from gfl.simulate.plan import SIGMAS as SIGMAS
 from gfl.simulate.plan import Study
 from gfl.simulate.summary import StudyResult
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from gfl.analysis import Analysis
-from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.jobs import Job, Stop
+from gfl.core.contrast import Pair, ordered
 from gfl.core.support.threads import lower_priority
 from gfl.ui.workspace import Work
 

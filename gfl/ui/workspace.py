@@ -16,7 +16,7 @@ from gfl.geo.examples import example_name
 from gfl.ui.store import Limits, Store
 
 if TYPE_CHECKING:
-    from gfl.geo.load import Report, Sources
+    from gfl.geo.load import Sources
 
 _MOST_DATASETS = 3
 _MOST_ANALYSES = 8
@@ -65,7 +65,6 @@ class Workspace:
         self.inputs: dict[str, Any] = {}
         self.last_view: dict[str, str] = {}
         self._works: list[Work] = []
-        self._long_tables: list[tuple[Sources, Report]] = []
         self._names: dict[object, Names] = {}
 
     def keep(self) -> None:
@@ -73,19 +72,6 @@ class Workspace:
         if self.token is None:
             self.token = store().add(self)
         store().trim()
-
-    # Released, and no longer used: a dataset keeps its periods.
-    def remember(self, sources: Sources, report: Report) -> None:
-        """Keep the files behind a long table's dataset, so that it can be read for another period."""
-        if report.periods:
-            shown = [each.dataset.areas for each in list(self.own.values())]
-            kept = [
-                each for each in self._long_tables if any(each[1].dataset.areas is areas for areas in shown)
-            ]
-            self._long_tables = [*kept, (sources, report)]
-
-    def long_table_of(self, dataset: Dataset) -> tuple[Sources, Report] | None:
-        return next((each for each in self._long_tables if each[1].dataset.areas is dataset.areas), None)
 
     def number_of(self, dataset: Dataset) -> int | None:
         return next((number for number, each in list(self.own.items()) if each.dataset is dataset), None)
@@ -131,11 +117,8 @@ class Workspace:
         datasets = {each.dataset for each in analyses if example_name(each.dataset) is None}
         # An area's share of the factor, the path and the drawn outlines.
         total = sum(2000 * len(each.fit.labels) for each in analyses) + sum(map(_dataset_size, datasets))
-        files = {sources for sources, _ in self._long_tables} | (
-            {self.draft.sources} if self.draft else set()
-        )
-        total += sum(map(_files_size, files))
         if self.draft is not None:
+            total += _files_size(self.draft.sources)
             total += _dataset_size(report.dataset) if (report := self.draft.report) else 0
         with contextlib.suppress(AttributeError):
             total += int(self.study.result.draws.memory_usage().sum())  # type: ignore[union-attr]

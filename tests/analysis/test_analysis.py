@@ -10,6 +10,7 @@ import gfl
 from gfl.analysis import Analysis, Settings, default_settings, wording
 from gfl.analysis.assumptions import check_assumptions, morans_i
 from gfl.analysis.jobs import Job
+from gfl.analysis.verdicts import lead_sentence, pvalue_text
 from gfl.geo.examples import load_example
 from tests.datasets import awkward_dataset
 
@@ -47,7 +48,7 @@ def test_a_disagreement_of_pvalue_and_interval_is_explained(overdose):
 
 def test_a_bound_says_that_it_is_one(overdose):
     pair = overdose.run((2, 4), budget=0)
-    assert wording.pvalue_text(pair.selective).startswith("≤")
+    assert pvalue_text(pair.selective).startswith("≤")
     assert "only a bound" in wording.caveats(overdose, pair)[0]
 
 
@@ -179,4 +180,4 @@ def test_islands_that_use_up_l_are_pointed_out():
     dataset = awkward_dataset()
     analysis = Analysis(replace(dataset, edges=dataset.edges[dataset.edges[:, 1] < 33]), Settings(regions=3))
     assert analysis.fit.steps == 0 and "starts in 3 separate pieces" in analysis.notes[-1]
-    assert "draw the regions" not in wording.lead_sentence(analysis, analysis.run((1, 2)))
+    assert "draw the regions" not in lead_sentence(analysis, analysis.run((1, 2)))

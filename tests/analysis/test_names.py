@@ -10,7 +10,8 @@ import pytest
 import shapely.affinity
 
 import gfl
-from gfl.analysis import Analysis, Settings, verdicts, wording
+from gfl.analysis import Analysis, Settings, verdicts
+from gfl.analysis.verdicts import lead_sentence
 from gfl.cli import analyze as cli
 from gfl.cli import choosing
 from gfl.cli.commands import make_parser
@@ -43,7 +44,7 @@ def test_names_are_in_the_verdict_and_every_kind_of_export(overdose):
     overdose.rename({2: "North-east"}, **NAMES)
     assert (
         "(per 100,000) in the United States in 2018 averaged 32.7 in region 2 (North-east), against 14.7"
-        in (lead := wording.lead_sentence(overdose, overdose.run((2, 5))))
+        in (lead := lead_sentence(overdose, overdose.run((2, 5))))
     )
     assert "2.22 times as high" in lead
     every = ("My title", "Overdose deaths (per 100,000)", "North-east")

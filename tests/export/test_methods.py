@@ -6,7 +6,7 @@ import libpysal
 import pytest
 
 import gfl
-from gfl.export import citations
+from gfl import citations
 from gfl.export.files import make_file
 from gfl.export.saved import open_bytes, save
 from gfl.geo.examples import load_example

@@ -17,7 +17,6 @@ from streamlit.testing.v1 import AppTest
 
 import gfl
 from gfl.analysis import Analysis, qualifiers
-from gfl.analysis.facts import fact_in
 from gfl.analysis.settings import default_settings
 from gfl.analysis.units import format_ratio
 from gfl.core.support.digits import format_pvalue
@@ -25,6 +24,7 @@ from gfl.export import files
 from gfl.export.saved import open_bytes
 from gfl.geo.examples import load_example
 from gfl.locations import APP_ROOT
+from gfl.notes import fact_in
 from gfl.phrases import warning
 from tests.datasets import run_json
 from tests.export.test_formats import svg_text

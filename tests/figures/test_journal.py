@@ -14,7 +14,7 @@ from gfl.analysis.settings import default_settings
 from gfl.errors import InputError
 from gfl.export.files import make_caption, make_figure, make_file
 from gfl.figures import palette
-from gfl.figures.colouring import colours_of, contrast
+from gfl.figures.colouring import colours_of
 from gfl.figures.paper.layout import FIGURES, Layout
 from gfl.geo.examples import load_example
 from gfl.locations import APP_ROOT
@@ -106,7 +106,10 @@ def test_regions_are_coloured_by_how_they_stand_against_the_map(counties, region
     redness = np.array([red - blue for red, _, blue in map(palette.channels, colours)])[: fit.n_regions]
     gaps = fit.means[: fit.n_regions] - counties.y.mean()
     assert (redness[gaps > 2] > 20).all() and (redness[gaps < -2] < 0).all()
-    assert contrast(colours[0], colours[fit.n_regions - 1]) > 40
+    # Red-green colour blindness leaves lightness, and yellow against blue.
+    first, last = colours[0], colours[fit.n_regions - 1]
+    red, green, blue = np.subtract(palette.channels(first), palette.channels(last))
+    assert np.hypot(palette.lightness(first) - palette.lightness(last), (blue - (red + green) / 2) / 2) > 40
     greys = [palette.lightness(colour) for colour in colours_of(analysis, True)[: fit.n_regions]]
     assert greys == sorted(greys) and greys[-1] - greys[0] > 150
 

@@ -7,6 +7,7 @@ import shapely
 
 from gfl.analysis import Analysis, Settings
 from gfl.figures import palette
+from gfl.figures.colouring import colours_of
 from gfl.figures.labels import region_labels
 from gfl.figures.outlines import region_outlines
 from gfl.figures.paper import figures as printed
@@ -76,11 +77,9 @@ def test_no_text_leaves_the_sheet_or_overlaps_other_text(name, width, font_size)
     ] == []
 
 
-def test_region_colours_are_ordered_in_greyscale():
-    greys = [
-        np.dot(list(bytes.fromhex(color[1:])), [0.299, 0.587, 0.114]) for color in palette.region_colors(8)
-    ]
-    assert np.diff(greys).min() > 15
+def test_region_colours_are_ordered_in_greyscale(overdose):
+    greys = [palette.lightness(colour) for colour in colours_of(overdose, greyscale=True)]
+    assert len(greys) == 5 and np.diff(greys).min() > 0 and greys[-1] - greys[0] > 150
 
 
 def test_rings_run_clockwise_for_plotly():

@@ -6,7 +6,6 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from gfl.geo.load import Upload
-from gfl.phrases import without_flags
 from gfl.ui.data.draft import Draft
 from tests.geo.files import CLEAN, CODES, NAMES, RATES, VALUES, column, frame, geojson, written
 from tests.geo.formats import MAPS, TABLES
@@ -172,10 +171,6 @@ def test_a_neighbour_file(page):
     assert report(page).dataset.edges.tolist() == [[0, 5]]
     current(page.selectbox, "data_neighbors").select("rook").run()
     assert len(report(page).dataset.edges) == 7
-
-
-def test_messages_lose_their_flags_on_the_page():
-    assert without_flags('Choose one (--where "Rate (%)=1"), of two (2018).') == "Choose one, of two (2018)."
 
 
 def test_contradicted_keys_are_a_question_with_two_answers(page):

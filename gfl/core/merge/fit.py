@@ -17,12 +17,13 @@ from gfl.core.merge.regions import Merged, find_regions, held_back_noise, noise_
 from gfl.core.noisy_results import CarvedResult, FissionResult
 from gfl.core.partition import Partition, one_way_to_stop
 from gfl.core.problem import Problem
-from gfl.core.results import PairResult, TestResult
+from gfl.core.results import PairResult
 from gfl.core.rule import Rule
 from gfl.core.sigma import Sigma
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.progress import report
+from gfl.core.truncated import TestResult
 
 # An area is uncertain if it stays with its region in less than this share of the draws.
 CERTAIN = 0.75

@@ -9,7 +9,6 @@ import math
 import numpy as np
 
 from gfl.core.problem import Problem
-from gfl.core.rule import DEFAULT_CAP as DEFAULT_CAP
 from gfl.core.support.arrays import Floats, Integers
 
 # BIC's own 1 is far too small, as each border was placed to fit the noise. docs/simulations.md has the

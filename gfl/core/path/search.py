@@ -19,7 +19,7 @@ from gfl.core.path.events import FAR
 from gfl.core.path.selection import Selection
 from gfl.core.path.sweep.line import Line
 from gfl.core.path.sweep.window import Window
-from gfl.core.results import PairResult, TestResult
+from gfl.core.results import PairResult
 from gfl.core.scan_test import Scans
 from gfl.core.sigma import Sigma, resolve_sigma
 from gfl.core.spatial import Drift
@@ -28,6 +28,7 @@ from gfl.core.support.checks import non_negative_number
 from gfl.core.support.digits import format_number
 from gfl.core.support.sets import Interval, Intervals
 from gfl.core.support.threads import never, thread_count, worker_pool
+from gfl.core.truncated import TestResult
 from gfl.errors import InputError
 
 # Maps up to this size are searched over the whole line unless told otherwise.

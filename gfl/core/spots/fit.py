@@ -12,12 +12,13 @@ import numpy as np
 from gfl.core.added import Outcome
 from gfl.core.contrast import REST, Contrast, Pair
 from gfl.core.peaks.fit import ScanFit
-from gfl.core.results import PairResult, TestResult
+from gfl.core.results import PairResult
 from gfl.core.scan.scanner import Scanner
 from gfl.core.scan.spots import Spot, Spots
 from gfl.core.scan_test import Scans
 from gfl.core.spots.outlines import Outline, find_cores, find_outlines
 from gfl.core.support.arrays import Integers
+from gfl.core.truncated import TestResult
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,24 +8,25 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.analysis import ordered
 from gfl.analysis.flares import RISE_MEANS, on_recurrence
 from gfl.analysis.regions import against_the_rest
 from gfl.analysis.subject import capitalised
 from gfl.analysis.tables import BOUND_MARK, TIE_MARK
 from gfl.analysis.trend import trend_of
-from gfl.analysis.units import percent
 from gfl.analysis.verdicts import (
     PROBABLY,
     answer,
     brief_verdict,
+    family,
     findings,
     grounds,
     has_shared_noise,
     not_ruled_out,
     stated,
 )
+from gfl.core.contrast import ordered
 from gfl.core.results import PairResult
+from gfl.core.support.digits import percent
 from gfl.figures import series
 from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
 from gfl.figures.colouring import colour_key
@@ -169,7 +170,7 @@ def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str
     if found and {"tails", "spread"} & set(found.failed):
         yield "Uneven or heavy-tailed noise may make p_B too small."
     if figure == "panel" and pairs[0].n_pairs > 1:
-        yield f"Adj.: allowing for {wording.family(pairs[0])}."
+        yield f"Adj.: allowing for {family(pairs[0])}."
     if any(not pair.selective.exact for pair in pairs):
         yield f"{BOUND_MARK} Upper bound." if figure == "panel" else "The results for p_B are bounds."
     if figure == "panel" and any(test.undetermined for pair in pairs for test in pair.tests.values()):
@@ -293,7 +294,7 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
     yield ("p_LeDuy is that of Le Duy and Takeuchi (2022)." if pairs[0].le_duy is not None else "")
     yield "p_spatial tests for a step beyond a smooth drift; its level rests on simulation."
     if figure == "panel" and pairs[0].n_pairs > 1:
-        yield f"Adj. p_B allows for {wording.family(pairs[0])} (Bonferroni)."
+        yield f"Adj. p_B allows for {family(pairs[0])} (Bonferroni)."
     if any(not pair.selective.exact for pair in pairs):
         which = f"Where marked {BOUND_MARK}, the" if figure == "panel" else "A"
         yield f"{which} search stopped early: p-values are then upper bounds, and the exact intervals are no wider."

@@ -13,12 +13,12 @@ from gfl.analysis.cores import region_in
 from gfl.analysis.regions import against_the_rest, answers_for_reading, regions_for_reading
 from gfl.analysis.tables import pairs_for_reading
 from gfl.analysis.trend import Trend
-from gfl.analysis.units import percent
 from gfl.analysis.verdicts import PROBABLY, answer, stated
 from gfl.analysis.wording import effect_name
 from gfl.core.contrast import Pair
 from gfl.core.results import PVALUE_LABELS, PairResult
 from gfl.core.support.arrays import Floats
+from gfl.core.support.digits import percent
 from gfl.core.support.sets import within
 from gfl.figures import palette, series
 from gfl.figures.colouring import colours_by_label
@@ -30,7 +30,6 @@ from gfl.figures.paper.sheet import BLACK, Sheet
 from gfl.figures.scales import axis_ticks
 
 GUIDE = {"color": "#555555", "linewidth": 0.6, "linestyle": (0, (4, 3))}
-AXIS_ROOM = 0.42  # Released, and no longer used.
 _SIZES = {"Relative risk": "RR", "Difference": "Diff."}
 _HEADER = 1.7  # lines
 _SHORT_HEADINGS = {"Adjusted p": "Adj. p_B"}

@@ -7,9 +7,9 @@ from matplotlib.patches import Rectangle
 
 from gfl.analysis import Analysis
 from gfl.analysis.subject import capitalised
-from gfl.analysis.units import percent
 from gfl.analysis.wording import effect_name
 from gfl.core.results import PairResult
+from gfl.core.support.digits import percent
 from gfl.figures.forest import forest_of
 from gfl.figures.paper.charts import GUIDE
 from gfl.figures.paper.lettering import line_width, minus

@@ -20,12 +20,7 @@ FORMATS = ("png", "svg", "pdf")
 NARROWEST, WIDEST = 80, 400
 ONE_COLUMN, TWO_COLUMNS, PAGE_HEIGHT = 85, 180, 240
 FONT_SIZE, SMALLEST_FONT, LARGEST_FONT = 8, 6, 12
-OPTIONAL = {
-    "caveat": "Short caveat",
-    "pair": "Border of the compared regions",
-    "uncertain": "Dots on uncertain areas",  # which no figure has any more; the choice is still taken
-    "links": "Links between pieces",  # likewise
-}
+OPTIONAL = {"caveat": "Short caveat", "pair": "Border of the compared regions"}
 
 
 @dataclass(frozen=True)

@@ -55,11 +55,6 @@ def wrapped(text: str, inches: float, size: float = FONT_SIZE, weight: str = "no
     return "\n".join(lines)
 
 
-# Released, and no longer used.
-def height_of(text: str, size: float = FONT_SIZE) -> float:
-    return (text.count("\n") + 1) * LINE * size / FONT_SIZE if text else 0.0
-
-
 class Run(NamedTuple):
     """A stretch of a line in one style. ``start``, ``end`` and ``drop`` are in inches."""
 

@@ -9,7 +9,7 @@ from gfl.analysis import Analysis
 from gfl.analysis.stability import Stability
 from gfl.analysis.trend import Trend
 from gfl.analysis.units import format_interval
-from gfl.analysis.wording import pvalue_text
+from gfl.analysis.verdicts import pvalue_text
 from gfl.core.contrast import Pair
 from gfl.core.merge.fit import MergedFit
 from gfl.core.results import PVALUE_LABELS, PairResult

@@ -4,8 +4,8 @@ import html
 import math
 
 from gfl.analysis import Analysis, wording
-from gfl.analysis.units import percent
 from gfl.core.results import PairResult
+from gfl.core.support.digits import percent
 from gfl.figures.forest import Forest, Row, forest_of
 from gfl.figures.scales import axis_ticks
 

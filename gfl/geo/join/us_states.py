@@ -16,6 +16,5 @@ _STATES = """1 AL Alabama, 2 AK Alaska, 4 AZ Arizona, 5 AR Arkansas, 6 CA Califo
 STATE_NUMBERS = {
     loose(form): entry.split()[0] for entry in _STATES.split(",") for form in entry.split(maxsplit=2)
 }
-STATE_ABBREVIATIONS = {int(entry.split()[0]): entry.split()[1] for entry in _STATES.split(",")}
 
 STATE_NAMES = {entry.split()[0]: entry.split(maxsplit=2)[2] for entry in _STATES.split(",")}

@@ -35,9 +35,3 @@ def stored_links(name: str, *kinds: str) -> list[tuple[int, int]]:
     """Pairs of rows. data/build_boundaries.py says what the ``kinds`` are."""
     links = parquet.read_table(_FOLDER / "links.parquet", filters=[("map", "=", name), ("kind", "in", kinds)])
     return list(zip(links["from"].to_pylist(), links["to"].to_pylist(), strict=True))
-
-
-# Released, and no longer used.
-def short_borders(name: str) -> list[tuple[int, int]]:
-    """Pairs of rows that are neighbours, although their outlines do not show it."""
-    return stored_links(name, "unseen")

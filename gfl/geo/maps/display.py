@@ -109,15 +109,6 @@ def draw(geometry: GeoSeries) -> Drawing:
     return Drawing(_simplified(shapes), tuple(box.bounds for box in boxes), place)
 
 
-# Released, and no longer used.
-def area_sizes(geometry: GeoSeries) -> NDArray[np.float64]:
-    """Roughly how much ground each shape covers, for telling which are the largest."""
-    geometry, in_degrees = _degrees_unless_well_projected(geometry)
-    shapes = geometry.to_numpy()
-    narrowing = np.cos(np.radians(shapely.bounds(shapes)[:, 1::2].mean(axis=1))) if in_degrees else 1.0
-    return np.nan_to_num(shapely.area(shapes) * narrowing)
-
-
 def outline(shapes: Shapes) -> Any:
     """The union of drawn shapes, without the slivers that a rough map leaves between them."""
     try:

@@ -11,7 +11,7 @@ from gfl.geo.join.areas import Areas
 from gfl.geo.neighbours.connect import bridges, bridges_note
 from gfl.geo.neighbours.contiguity import Edges, nearest_areas, piece_labels, tidy_edges
 from gfl.geo.options import DataOptions
-from gfl.geo.values.read import Values
+from gfl.geo.values.columns import Values
 from gfl.notes import Note, Remedy
 from gfl.phrases import counted, listed, quoted
 

@@ -18,15 +18,9 @@ from gfl.geo.tables.table import Table
 from gfl.geo.timeline.people import People
 from gfl.geo.timeline.timeline import Origin, Timeline
 from gfl.geo.values.adding import AMOUNTS
+from gfl.geo.values.columns import Values
 from gfl.geo.values.populations import OtherTable, on_one_axis
-from gfl.geo.values.read import (
-    Values,
-    blank_values,
-    columns_by_role,
-    doubt_near_matches,
-    people_role,
-    read_from_map,
-)
+from gfl.geo.values.read import blank_values, columns_by_role, doubt_near_matches, people_role, read_from_map
 from gfl.geo.values.rows import LABELS, row_numbers, spread
 from gfl.notes import CAVEAT, Note
 from gfl.phrases import counted, listed

@@ -12,7 +12,7 @@ from pandas import DataFrame, Series
 from gfl.errors import InputError
 from gfl.geo.join.repeats import distinguishing_columns
 from gfl.geo.options import DataOptions
-from gfl.geo.tables.columns import RATE_HEADING as RATE_HEADING
+from gfl.geo.tables.columns import RATE_HEADING
 from gfl.geo.tables.periods import is_period_column
 from gfl.geo.tables.spelling import loose
 from gfl.geo.tables.table import Table, as_text

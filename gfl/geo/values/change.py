@@ -11,7 +11,7 @@ from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import Table
-from gfl.geo.values.read import Values
+from gfl.geo.values.columns import Values
 from gfl.notes import Note, Remedy
 
 

@@ -9,10 +9,11 @@ import numpy as np
 from gfl.core.support.arrays import Floats
 from gfl.geo.options import DataOptions
 from gfl.geo.values.change import changes
+from gfl.geo.values.columns import Values
 from gfl.geo.values.covariates import adjusted
 from gfl.geo.values.mistakes import doubts_on_baseline, doubts_on_counts
 from gfl.geo.values.rates import standardise
-from gfl.geo.values.read import Values, standard_errors
+from gfl.geo.values.read import standard_errors
 from gfl.notes import CAVEAT, Note, as_note
 from gfl.phrases import listed
 

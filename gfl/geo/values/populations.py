@@ -266,6 +266,3 @@ def _population_column(table: Table, notes: list[str]) -> str:
         return name
     fact = f"Choose the column of populations in the second table: {listed(names, 12)}."
     raise NeedsChoice(Note(fact, "population"), "population", names)
-
-
-Elsewhere = OtherTable  # its released name

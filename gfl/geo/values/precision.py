@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gfl.core.support.arrays import Floats as Floats
+from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.table import Table

@@ -23,8 +23,8 @@ from gfl.geo.tables.columns import (
     value_candidates,
 )
 from gfl.geo.tables.table import Table
+from gfl.geo.values.columns import Values
 from gfl.geo.values.numbers import read_numbers
-from gfl.geo.values.read import Values
 from gfl.notes import CAVEAT, HINT, Note, Remedy
 from gfl.phrases import RAW_COUNTS, counted, quoted, warning
 

@@ -16,8 +16,7 @@ from gfl.geo.join.repeats import single_rows
 from gfl.geo.join.rows import Join
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table, as_text
-from gfl.geo.values.columns import NO_ROW as NO_ROW
-from gfl.geo.values.columns import Values as Values
+from gfl.geo.values.columns import NO_ROW, Values
 from gfl.geo.values.populations import OtherTable
 from gfl.geo.values.precision import se_from_limits, se_from_margin
 from gfl.geo.values.rates import rates_of

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from gfl.analysis import wording
-from gfl.analysis.analysis import ordered
-from gfl.analysis.notes import CERTAIN
+from gfl.analysis.naming import compared
 from gfl.analysis.stability import DESCRIPTION_ONLY
+from gfl.core.contrast import ordered
+from gfl.core.merge.fit import CERTAIN
 from gfl.figures.screen.charts import residual_quantiles, stability_chart
 from gfl.figures.screen.maps import certainty_map, residual_map
 from gfl.ui.page import live, show_figure
@@ -80,7 +81,7 @@ def stability(session: Session) -> None:
     unasked = analysis.is_small and not (
         "stability" in session.tasks.jobs and session.tasks.jobs["stability"].cancelled
     )
-    if is_due and (unasked or st.button(f"Try {wording.compared(pair)} at other numbers of steps")):
+    if is_due and (unasked or st.button(f"Try {compared(pair)} at other numbers of steps")):
         session.tasks.start("stability", lambda stop: analysis.trace_stability(stop=stop), not unasked).wait(
             1.0
         )

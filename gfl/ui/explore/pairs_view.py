@@ -6,11 +6,10 @@ from typing import Any
 import streamlit as st
 
 from gfl.analysis import Analysis, wording
-from gfl.analysis.analysis import Pair, ordered
 from gfl.analysis.cores import region_in
 from gfl.analysis.regions import answers_for_reading, regions_for_reading, regions_legend
 from gfl.analysis.tables import pairs_for_reading, table_legend
-from gfl.core.contrast import REST
+from gfl.core.contrast import REST, Pair, ordered
 from gfl.figures.screen.charts import intervals_chart
 from gfl.figures.series import plotted_pairs
 from gfl.ui import widgets

@@ -10,10 +10,10 @@ from gfl.analysis.regions import answer_cells
 from gfl.analysis.settings import FLAGS
 from gfl.analysis.switching import mended
 from gfl.analysis.trend import trend_of
-from gfl.analysis.units import percent
 from gfl.analysis.wording import as_html
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import PairResult
+from gfl.core.support.digits import percent
 from gfl.figures.colouring import colours_by_label
 from gfl.figures.screen.charts import trend_chart
 from gfl.figures.screen.forest import forest_table

@@ -4,11 +4,10 @@ import contextlib
 
 from gfl.analysis import Analysis
 from gfl.analysis.qualifiers import USUAL_DRAWS
-from gfl.analysis.units import percent
 from gfl.analysis.wording import SIGMA_NAMES, rule_text
 from gfl.core.rule import METHODS, words_of
 from gfl.core.sigma import ESTIMATORS
-from gfl.core.support.digits import format_number
+from gfl.core.support.digits import format_number, percent
 from gfl.errors import InputError
 from gfl.ui import widgets
 from gfl.ui.session import Session

@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 from gfl.analysis import wording
+from gfl.analysis.naming import compared
 from gfl.analysis.wording import as_html
 from gfl.core.results import PairResult
 from gfl.figures import series
@@ -31,7 +32,7 @@ def show(session: Session) -> None:
         moved = "ratio" if analysis.dataset.log else "difference"
         labels = [f"{math.exp(min(phi, 700)) if analysis.dataset.log else phi:,.4g}" for phi in stops]
         stop = st.select_slider(
-            f"Move the {moved} between {wording.compared((pair.a, pair.b))}",
+            f"Move the {moved} between {compared((pair.a, pair.b))}",
             range(len(stops)),
             value=observed,
             format_func=lambda at: labels[at] + (" (observed)" if at == observed else ""),

@@ -94,13 +94,8 @@ def options(session: Session) -> None:
 
 
 def _could_show(session: Session, figure: str, part: str) -> bool:
-    analysis = session.analysis
-    on_the_map = {
-        "pair": analysis.pair is not None and figure != "summary",
-        "uncertain": False,
-        "links": False,
-    }
-    return part not in on_the_map or (figure in _WITH_REGIONS and on_the_map[part])
+    has_border = figure in _WITH_REGIONS and figure != "summary" and session.analysis.pair is not None
+    return part != "pair" or has_border
 
 
 def preview(session: Session) -> None:

@@ -104,10 +104,3 @@ def follow_one_way(
         reached, steps = stretches[-1, TO], steps + len(stretches)
         stretches[:, [FROM, TO]] = np.sort(way * stretches[:, [FROM, TO]], axis=1)
         yield stretches
-
-
-# Released, and no longer used.
-def follow_line(state: State, signs: Signs, observed: Observed, lam: float, step_limit: int) -> Floats:
-    """Every stretch of the line."""
-    ways = (follow_one_way(state, signs, observed, lam, way, step_limit) for way in (-1.0, 1.0))
-    return np.concatenate([stretches for way in ways for stretches in way])
