@@ -20,9 +20,7 @@ if TYPE_CHECKING:
     from gfl.core.partition import Partition
     from gfl.core.path.fit import Fit
     from gfl.core.path.search import Search
-    from gfl.core.peaks.fit import ScanFit
     from gfl.core.results import AllPairs, PairResult
-    from gfl.core.scan.spots import Spot
     from gfl.core.scan_test import ScanTest
     from gfl.core.spatial import SpatialResult
     from gfl.core.spots.fit import Core, HotSpot, SpotsFit
@@ -45,11 +43,9 @@ __all__ = [
     "PairResult",
     "Partition",
     "Result",
-    "ScanFit",
     "ScanTest",
     "Search",
     "SpatialResult",
-    "Spot",
     "SpotsFit",
     "TestResult",
     "analyze",
@@ -69,9 +65,7 @@ _HOMES = {
     "core.merge.fit": ("MergedFit",),
     "core.partition": ("Partition",),
     "core.path.search": ("Search",),
-    "core.peaks.fit": ("ScanFit",),
     "core.results": ("AllPairs", "PairResult", "TestResult"),
-    "core.scan.spots": ("Spot",),
     "core.scan_test": ("ScanTest",),
     "core.spatial": ("SpatialResult",),
     "core.spots.fit": ("Core", "HotSpot", "SpotsFit"),

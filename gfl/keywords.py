@@ -30,7 +30,7 @@ class RuleKeywords(TypedDict, total=False):
     draws: int | None
     labels: ArrayLike | None
     largest: float
-    overdispersed: bool
+    overdispersed: bool | None
     longest: int | None
     ongoing: bool
 

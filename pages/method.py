@@ -15,7 +15,7 @@ a highest place. Every p-value here but p_naive allows for that.
 ## Five ways to find regions
 
 - **Hot spots** scans all connected sets of areas, of any shape, for the places that stand out, and
-  for their cores. *Peaks only* keeps just the most extreme part of each.
+  for their cores.
 - **Flare-ups**, for dated events, finds where and when a place had more than its own usual share of them.
 - **Merging** smooths the map lightly by the graph fused lasso, then joins the most alike neighbours into as many
   regions as you ask for (L). Use it to part a whole map.
@@ -25,21 +25,21 @@ a highest place. Every p-value here but p_naive allows for that.
 
 ## The answer
 
-| It says | Because | It holds |
-|---|---|---|
-| **Higher** or **Lower** | p_scan is small | however the regions were picked |
-| **Probably higher** | only the adjusted p_B is small | if the settings were fixed beforehand |
-| **Could be chance** | neither is | but a real gap can go unseen |
+| It says | Because |
+|---|---|
+| **Higher**, **Lower**, **Rose more** | It is more than chance and the usual differences between areas could make. |
+| **Probably** | It is more than chance, and areas do not evidently differ. Or only the adjusted p_B shows it. |
+| **Within the usual differences** | Areas evidently differ, and by enough to make it. |
+| **Could be chance** | No test shows it, though a real gap can go unseen. |
 
-Report the sentence under the verdict. “Higher” does not rule out a smooth drift, or errors that neighbours share. For
-a hot spot or a flare-up, p_cluster says whether it is also more than the usual differences between areas could make.
+Report the sentences under the verdict. “Higher” does not rule out a smooth drift, or errors that neighbours share.
 """
 
 _TESTING = f"""
 ## The tests
 
 p_scan asks how far the most striking connected set stands out in pure noise on your own map, and requires more. Its
-interval always agrees with it.
+interval always agrees with it. p_cluster asks the same of maps whose areas differ at random.
 
 The paper's tests imagine widening or narrowing the gap between two regions. Only some gaps would have led to the same
 regions, and a valid test compares the observed gap with those alone. The tab **Workings** shows them.

@@ -21,11 +21,11 @@ from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
 from gfl.core.comparing import Progress
 from gfl.core.contrast import REST, Pair, Side, ordered, regions_in
-from gfl.core.fit import fit_by_rule, problem_for
+from gfl.core.fit import as_weighed, fit_by_rule
 from gfl.core.jitter import jitter
 from gfl.core.merge.fit import ClosedForm
 from gfl.core.path.search import Search
-from gfl.core.problem import Problem
+from gfl.core.problem import AsSaved, Problem
 from gfl.core.rule import method_of
 from gfl.core.scan.null import Null
 from gfl.core.support.threads import never
@@ -44,6 +44,8 @@ class Analysis(Named, Searched):
         The chosen two regions, at first the two largest, or one and ``"rest"``. None if there is only one.
     is_chosen
         Whether the user chose that pair. If not, the answer is about the strongest finding: see :meth:`at_finding`.
+    as_saved
+        For one that was saved before format 6. Any other analysis of its data is made by today's rules.
     names
         The user's words for the data and the regions. Give them with :meth:`rename`.
     stopped
@@ -53,6 +55,7 @@ class Analysis(Named, Searched):
     """
 
     waits = True
+    as_saved: AsSaved | None
 
     def __init__(
         self,
@@ -62,6 +65,7 @@ class Analysis(Named, Searched):
         *,
         names: Names | None = None,
         before_fit: Callable[[Null], object] | None = None,
+        as_saved: AsSaved | None = None,
     ) -> None:
         self.dataset = dataset
         self.settings = settings = settings or default_settings(dataset)
@@ -70,17 +74,20 @@ class Analysis(Named, Searched):
         self.names, self.drawn = names, names.drawn
         if previous is not None and (
             previous.dataset is not dataset
+            or previous.as_saved is not None
             or previous.settings.jitter != settings.jitter
             or previous.fit.is_in_time != method_of(settings.method).is_in_time
         ):
             previous = None
-        rule = settings.rule
-        problem = problem_for(previous.fit.problem if previous else self._problem(), rule)
+        self.as_saved = as_saved
+        problem, rule, sigma = as_weighed(
+            previous.fit.problem if previous else self._problem(), settings.rule, settings.sigma
+        )
         if rule.labels is None and "labels" in method_of(rule.method).settings:
             rule = replace(rule, labels=labels_of(dataset, names))
-        if before_fit and (null := method_of(rule.method).null_for(problem, rule, settings.sigma)):
+        if before_fit and (null := method_of(rule.method).null_for(problem, rule, sigma)):
             before_fit(null)
-        self.fit = fit_by_rule(problem, rule, settings.sigma, path=previous.fit.path if previous else None)
+        self.fit = fit_by_rule(problem, rule, sigma, path=previous.fit.path if previous else None)
         self.noise = self.fit.noise()
         self.pair: Pair | None = self._carried_pair(previous)
         self.is_chosen: bool = bool(self.pair and previous and previous.is_chosen)
@@ -154,17 +161,22 @@ class Analysis(Named, Searched):
 
     @property
     def faint_regions(self) -> list[int]:
-        """Those that a map plays down. For hot spots, it waits for the test for a cluster."""
-        regions = () if self.dataset.is_modelled else range(1, self.fit.n_regions + 1)
-        return list(filter(self.fit.words.is_faint, regions))
+        """Where there is no spot, a map plays down the likeliest."""
+        return [1] if self.fit.finds_spots and self.fit.likeliest is not None else []
 
     def _problem(self) -> Problem:
         if method_of(self.settings.method).is_in_time:
-            return problem_in_time(self.dataset)
-        if self.settings.jitter is None:
-            return self.dataset.problem()
-        values = jitter(self.dataset.analysed["value"], self.settings.jitter)
-        return self.dataset.problem(np.log(values) if self.dataset.log else values)
+            problem = problem_in_time(self.dataset)
+            problem.history = problem.history and replace(
+                problem.history, is_as_saved=self.as_saved is not None
+            )
+        elif self.settings.jitter is None:
+            problem = self.dataset.problem()
+        else:
+            values = jitter(self.dataset.analysed["value"], self.settings.jitter)
+            problem = self.dataset.problem(np.log(values) if self.dataset.log else values)
+        problem.as_saved = self.as_saved
+        return problem
 
     def _two_largest(self) -> Pair | None:
         largest = np.argsort(-self.fit.sizes[: self.fit.n_regions], kind="stable")[:2] + 1

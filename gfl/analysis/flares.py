@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.ladder import strict_test
 from gfl.analysis.searching import PENDING
 from gfl.analysis.subject import during, opening
 from gfl.analysis.units import format_count, in_prose
@@ -13,8 +14,8 @@ from gfl.core.contrast import REST, Side
 from gfl.core.results import PairResult
 
 RISE_MEANS = (
-    "A rise is an odds ratio: a place's events in its dates over those at other times, "
-    "against the same for the rest."
+    "A rise is the observed count over the expected one, which is what the place would have had if it had kept pace "
+    "with the rest."
 )
 _RUNS = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "yearly"}
 _LONGEST_TOLD = 100  # years. The tail of the null is only extrapolated.
@@ -45,18 +46,19 @@ def rise_sentence(analysis: Analysis, pair: PairResult) -> str:
     count, size = format_count(observed), analysis.size_of(pair)
     first, other = analysis.side_with_name(pair.a), analysis.side_with_name(pair.b)
     had = (
-        f"{opening(first, analysis.whereabouts, during(dates))} had {count} "
-        f"{analysis.measured.events(count)} where {format_count(expected)} were expected"
+        f"{opening(first, analysis.whereabouts, during(dates))} had {count} {analysis.measured.events(count)}"
     )
     if math.isnan(size):
         return f"{had}, which says nothing of its rise against {other}"
-    # It is named, or it would be taken for the one count over the other.
-    ratio = (
-        "an infinite odds ratio"
-        if size == math.inf
-        else f"an odds ratio of {in_prose(analysis.size_text(pair))}"
-    )
-    return f"{had}: a rise against {other} by {ratio}"
+    if size == math.inf:
+        is_new = observed == analysis.fit.problem.history.counts[analysis.fit.labels == pair.a].sum()
+        return (
+            f"{had}, and {'none at any other time' if is_new else f'{other} had none'}: a rise without bound"
+        )
+    if size == -math.inf and observed:
+        return f"{had}, while {other} had all of its own"
+    times = in_prose(analysis.size_text(pair))
+    return f"{had} where {format_count(expected)} would have kept pace with {other}: {times} times as many"
 
 
 def recurrence(analysis: Analysis, pvalue: float | None) -> dict[str, Any]:
@@ -80,10 +82,12 @@ def recurrence(analysis: Analysis, pvalue: float | None) -> dict[str, Any]:
 
 
 def on_recurrence(analysis: Analysis, pair: PairResult) -> str:
-    """By p_cluster, which is never the smaller, since a daily job must allow for the usual ups and downs."""
-    if not analysis.settings.ongoing or (cluster := analysis.outcome(pair, "cluster")) is PENDING:
+    """By the strict test, since a daily job must allow for the usual ups and downs."""
+    if not analysis.settings.ongoing or (cluster := analysis.outcome(pair, strict_test(analysis))) is PENDING:
         return ""
     if not (found := recurrence(analysis, cluster.pvalue)):
         return ""
-    at_most = " at most" if cluster.is_least and not found["in_words"].startswith("less") else ""
+    at_most = (
+        " at most" if not cluster.pvalue_is_settled() and not found["in_words"].startswith("less") else ""
+    )
     return f"So strong a signal comes by chance{at_most} {found['in_words']}."

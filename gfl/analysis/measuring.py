@@ -9,7 +9,9 @@ import numpy as np
 
 from gfl.analysis.settings import Settings
 from gfl.analysis.units import format_effect, log_of
+from gfl.core.contrast import Contrast
 from gfl.core.flares.rise import PlainRise
+from gfl.core.problem import Problem
 from gfl.core.results import PairResult
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats
@@ -73,6 +75,46 @@ class Measured:
     def size_text(self, pair: PairResult) -> str:
         return format_effect(self.size_of(pair), self.is_ratio)
 
+    def is_thinned(self, pair: PairResult) -> bool:
+        """Whether its means weigh each area for the variation too."""
+        return self._problem_of(pair).plain is not None
+
+    def _problem_of(self, pair: PairResult) -> Problem:
+        return pair.scans.problem if pair.scans else self.fit.problem
+
+    def means_in(self, pair: PairResult) -> tuple[float, float]:
+        """Of its two sides, on the analysed scale."""
+        problem = self._problem_of(pair)
+        line = Contrast(problem, self.fit.labels, pair.a, pair.b)
+        first, second = (
+            float(np.average(problem.y[side], weights=problem.weights[side]))
+            for side in (line.in_first, line.in_second)
+        )
+        return first, second
+
+    def cases_and_controls(self, pair: PairResult) -> list[tuple[float, float]]:
+        """Of its two sides."""
+        line = Contrast(self.fit.problem, self.fit.labels, pair.a, pair.b)
+        cases, trials = (self.dataset.analysed[name].to_numpy() for name in ("observed", "trials"))
+        return [(cases[side].sum(), (trials - cases)[side].sum()) for side in (line.in_first, line.in_second)]
+
+    @property
+    def _shown_problem(self) -> Problem:
+        """Counts are shown as they were given."""
+        plain = self.fit.scans.plain
+        return plain.problem if plain and self.dataset.has_counts else self.fit.problem
+
+    @property
+    def has_thinned_means(self) -> bool:
+        return self._shown_problem.plain is not None
+
+    @cached_property
+    def means(self) -> Floats:
+        """Each region's, as it is shown, in the data's units."""
+        if (problem := self._shown_problem) is self.fit.problem:
+            return self.in_data_units(self.fit.means)
+        return self.in_data_units(problem.region_means(self.fit.labels - 1, problem.y))
+
     def in_data_units(self, values: Floats) -> Floats:
         return np.exp(values) if self.dataset.log and not self.fit.is_in_time else values
 
@@ -100,6 +142,6 @@ class Measured:
         analysed = (table["left_out"] == "").to_numpy()
         table["region"], table["region_mean"], table["fitted"] = 0, np.nan, np.nan
         table.loc[analysed, "region"] = self.fit.labels
-        table.loc[analysed, "region_mean"] = self.in_data_units(self.fit.means[self.fit.labels - 1])
+        table.loc[analysed, "region_mean"] = self.means[self.fit.labels - 1]
         table.loc[analysed, "fitted"] = self.in_data_units(self.fit.fitted)
         return table

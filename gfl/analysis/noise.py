@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfl.core.overdispersion import NoiseSize, noise_size
+from gfl.core.overdispersion import NoiseSize, noise_size, outlier_in
 from gfl.core.partition import Partition
 from gfl.core.scan.null import directions
 from gfl.core.support.arrays import Floats
@@ -17,6 +17,11 @@ from gfl.phrases import listed
 
 # In standard deviations from an area's neighbours. Normal noise never reaches the first; skewed rates often do.
 FAR_OUT, VERY_FAR_OUT = 6.0, 12.0
+_NOT_ALLOWED_FOR = Note(
+    "Such differences alone can make these p-values small.",
+    Remedy("overdispersed", True, "Allow for them"),
+    advice="Allow for them before you report a region.",
+)
 
 
 class NoiseNotes(NamedTuple):
@@ -29,7 +34,7 @@ class NoiseNotes(NamedTuple):
 
 def noise_notes(fit: Partition, dataset: Dataset) -> NoiseNotes:
     if fit.is_in_time:
-        return NoiseNotes("", "", False)
+        return NoiseNotes(_on_ups_and_downs(fit), "", False)
     return NoiseNotes(_on_size(fit, dataset), *_on_lone_areas(fit, dataset))
 
 
@@ -45,37 +50,39 @@ def _by_how_much(size: NoiseSize, dataset: Dataset) -> str:
     return f"true values vary by about {format_number(size.variation)}{scale}"
 
 
-def _on_size(fit: Partition, dataset: Dataset) -> str:
-    noise, source = fit.noise(), source_of_noise(dataset)
-    is_given = noise.method == "given"
-    plain = fit.problem.plain or fit.problem
-    size = noise_size(plain, fit.labels, noise.value if is_given and plain is fit.problem else 1.0)
-    if size is None:
+def _on_ups_and_downs(fit: Partition) -> str:
+    if fit.rule.overdispersed or not fit.scans.is_evident:
         return ""
-    if fit.problem.plain is not None:
+    return _NOT_ALLOWED_FOR.after("Rates go up and down by more than their counts explain. ")
+
+
+def _on_size(fit: Partition, dataset: Dataset) -> str:
+    noise, source, plain = fit.noise(), source_of_noise(dataset), fit.problem.plain or fit.problem
+    multiple = noise.value if noise.method == "given" and not fit.rule.overdispersed else 1.0
+    if (size := noise_size(plain, fit.labels, multiple)) is None:
+        return ""
+    if fit.rule.overdispersed and noise.method != "given" and (outlier := outlier_in(plain)) is not None:
         return Note(
-            f"Beyond what the {source} explain, {_by_how_much(size, dataset)}, and the tests allow for that. So "
-            "regions are compared by weighted means, in which a large area counts little more than a small one."
+            f"{dataset.analysed['name'].iloc[outlier]} is far beyond its standard error, and no neighbour shares that. "
+            "So the noise is estimated from the neighbours, and the errors only weigh the areas.",
+            Remedy("overdispersed", False),
         )
     if fit.rule.overdispersed:
-        return Note(
-            f"Areas differ by no more than their {source} explain, so there was nothing to allow for."
+        if not size.variation:
+            return ""
+        fact = (
+            f"Beyond what the {source} explain, {_by_how_much(size, dataset)}, and the tests allow for that."
         )
+        weighted = (
+            "So they compare weighted means, in which a large area counts little more than a small one."
+        )
+        return fact if plain is fit.problem else f"{fact} {weighted}"
     if not size.is_too_large:
         return ""
-    multiplied = f", times {format_number(noise.value)}," if is_given and noise.value != 1 else ""
-    fact = (
+    multiplied = f", times {format_number(multiple)}," if multiple != 1 else ""
+    return _NOT_ALLOWED_FOR.after(
         f"Neighbours differ {size.multiple:.1f} times as much as their {source}{multiplied} explain: "
-        f"{_by_how_much(size, dataset)}."
-    )
-    effect = fit.words.on_variation()
-    if is_given:
-        return effect.after(f"{fact} ")
-    remedies = [remedy._replace(also=(Remedy("sigma", 1),)) for remedy in effect.remedies]
-    return Note(
-        f"{fact} An estimated sigma widens all errors alike, so p can still be too small for large areas.",
-        *remedies or [Remedy("sigma", 1, f"Use the {source} as given")],
-        advice=effect.advice,
+        f"{_by_how_much(size, dataset)}. "
     )
 
 
@@ -87,17 +94,21 @@ def distances_from_neighbours(fit: Partition) -> Floats:
     medians, linked = np.full(len(y), np.median(y)), degrees > 0
     first, count = (np.cumsum(degrees) - degrees)[linked], degrees[linked]
     medians[linked] = (values[first + (count - 1) // 2] + values[first + count // 2]) / 2
-    return (y - medians) / fit.noise("mad").value
+    return (y - medians) / _noise_sizes(fit)
+
+
+def _noise_sizes(fit: Partition) -> Floats:
+    return fit.noise("mad").value * np.sqrt(fit.problem.variances)
 
 
 def _on_lone_areas(fit: Partition, dataset: Dataset) -> tuple[str, bool]:
     """A scan sizes each area's noise from its own neighbours, so it cannot see one that stands out alone."""
-    if "look_for" not in fit.settings or dataset.se is not None or fit.noise().method == "given":
+    if "look_for" not in fit.settings or dataset.counts is not None or fit.noise().method == "given":
         return "", False
     distances, y = distances_from_neighbours(fit), fit.problem.y
     side = np.sign(distances)
     is_lone = (np.abs(distances) > FAR_OUT) & np.isin(side, directions(fit.rule.look_for))
-    is_lone &= side * (y - np.median(y)) > FAR_OUT * fit.noise("mad").value
+    is_lone &= side * (y - np.median(y)) > FAR_OUT * _noise_sizes(fit)
     spots = getattr(fit, "spots", ())
     is_lone &= fit.labels > len(spots)
     if not is_lone.any():
@@ -107,9 +118,10 @@ def _on_lone_areas(fit: Partition, dataset: Dataset) -> tuple[str, bool]:
     fact = (
         f"{names[furthest]} stands out alone: its {format_number(values[furthest])} is "
         f"{abs(distances[furthest]):,.0f} standard deviations {'above' if side[furthest] > 0 else 'below'} its "
-        "neighbours. With values alone, that cannot be told from one wild error, so it is no spot."
+        "neighbours. That cannot be told from one wild error, so it is no spot."
     )
     if others:
         fact += f" The same holds for {listed(names[others], 3)}."
-    note = Note(fact, "count", "se", advice="Check the value, or give counts or standard errors.")
+    advice = "Check the value, and give counts, or standard errors that are to be trusted."
+    note = Note(fact, "count", "se" if dataset.se is None else Remedy("overdispersed", False), advice=advice)
     return note, not spots or bool(abs(distances[furthest]) > VERY_FAR_OUT)

@@ -4,17 +4,9 @@ from collections.abc import Iterator
 
 from gfl.analysis import wording
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.ladder import CHANCE, PROBABLY, answer, why_p_b_cannot_decide
 from gfl.analysis.searching import PENDING
-from gfl.analysis.verdicts import (
-    CHANCE,
-    PROBABLY,
-    advice,
-    answer,
-    differs,
-    findings,
-    has_shared_noise,
-    not_ruled_out,
-)
+from gfl.analysis.verdicts import advice, differs, has_shared_noise, not_ruled_out
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import REST, ordered
 from gfl.core.results import PairResult
@@ -86,7 +78,7 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
         lines.append(noise.lone_area)
     if pair.b == REST:
         lines.append(analysis.fit.words.remark_on(pair.a))
-    if as_note(noise.size).remedies and differs(analysis, pair):
+    if not analysis.fit.rule.overdispersed and noise.size and differs(analysis, pair):
         lines.append(noise.size)
     if scan.pvalue is None and scan is not PENDING:
         lines.append(as_note(scan.reason).after("p_scan has no value. "))
@@ -117,13 +109,13 @@ def _on_estimates(analysis: Analysis, pair: PairResult) -> Iterator[str]:
 
 
 def close_call(analysis: Analysis, pair: PairResult) -> str:
-    scan = analysis.outcome(pair, "scan")
-    if scan.pvalue is None or not scan.is_close(analysis.settings.level):
+    found, level = answer(analysis, pair), analysis.settings.level
+    if found.test not in ("scan", "cluster"):
         return ""
-    draws = scan.result.null.draws
-    fact = (
-        f"The result is close: p_scan rests on {draws:,} draws of noise, and others could change the verdict."
-    )
+    if not (found.outcome.is_close(level) if found.test == "scan" else found.outcome.is_close):
+        return ""
+    draws = analysis.fit.scans.scanner.null.draws
+    fact = f"The result is close: p rests on {draws:,} draws of noise, and others could change the verdict."
     if more := next((each for each in USUAL_DRAWS if each > draws), None):
         return Note(fact, Remedy("draws", more), advice="Use more draws, and report whatever they give.")
     return Note(fact)
@@ -137,19 +129,30 @@ def on_p_b(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
 
 
 def on_other_tests(analysis: Analysis, pair: PairResult) -> Iterator[str]:
-    scan, spatial = analysis.outcome(pair, "scan"), analysis.spatial(pair)
-    if findings(analysis, pair):
-        yield not_ruled_out(analysis, pair)
+    found, scan = answer(analysis, pair), analysis.outcome(pair, "scan")
+    yield not_ruled_out(analysis, pair)
+    is_passed_over = not found.is_finding and pair.adjusted_pvalue() <= 1 - analysis.settings.level
+    if is_passed_over and found.has_interval and (where := why_p_b_cannot_decide(analysis, pair)):
+        yield f"The adjusted p_B is small, but it gives no verdict, for it raises too many false alarms {where}."
     for name, test in pair.added.items():
         if test.given_up:
             yield as_note(test.given_up).after(f"{TESTS[name].symbol} has no value. ")
-    if scan.pvalue is not None and not scan.pvalue_is_settled():
-        yield f"None of {scan.result.null.draws:,} simulations stood out as much, so p_scan is an upper bound."
-    if scan.pvalue is not None and analysis.noise.method == "given" and not analysis.has_counts:
+    if found.test in ("scan", "cluster") and not found.outcome.pvalue_is_settled():
+        yield f"None of {scan.result.null.draws:,} simulations stood out as much, so p is an upper bound."
+    is_trusted = analysis.noise.method == "given" and not (
+        analysis.has_counts or analysis.fit.rule.overdispersed
+    )
+    if scan.pvalue is not None and is_trusted:
         fact = "p_scan trusts the size of the noise as given, so an outlier beyond it counts as a real difference."
         yield Note(fact, Remedy("sigma", "mad"), advice="If in doubt, have it estimated.")
-    if pair.selective is not None and spatial.pvalue is None and spatial is not PENDING:
-        yield as_note(spatial.reason).after("p_spatial has no value. ")
+    yield on_p_spatial(analysis, pair)
+
+
+def on_p_spatial(analysis: Analysis, pair: PairResult) -> str:
+    """Why it has no value, if it has none."""
+    spatial = analysis.spatial(pair)
+    is_missing = pair.selective is not None and spatial.pvalue is None and spatial is not PENDING
+    return as_note(spatial.reason).after("p_spatial has no value. ") if is_missing else ""
 
 
 def of_pair(analysis: Analysis, pair: PairResult) -> list[str]:

@@ -5,14 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.cores import NamedCore
 from gfl.analysis.flares import RISE_MEANS, dates_of, ends_of
+from gfl.analysis.ladder import answer
 from gfl.analysis.units import as_ratio, format_count, format_interval
-from gfl.analysis.verdicts import answer, brief_verdict, pvalue_text
-from gfl.analysis.wording import effect_name, test_meaning
+from gfl.analysis.verdicts import brief_verdict, shown_pvalue
+from gfl.analysis.wording import effect_column, effect_name
 from gfl.core.catalogue import TESTS
 from gfl.core.results import PairResult
+from gfl.core.support.arrays import Integers
 from gfl.core.support.digits import format_number, percent
 
 if TYPE_CHECKING:
@@ -33,9 +37,10 @@ def against_the_rest(analysis: Analysis) -> list[PairResult]:
 
 def answer_columns(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
     """What to report, at full precision."""
-    found, size = answer(analysis, pair), effect_name(analysis).replace(" ", "_")
+    found, size = answer(analysis, pair), effect_column(analysis)
     numbers = [
-        as_ratio(each) if analysis.is_ratio else each for each in (analysis.size_of(pair), *found.interval)
+        as_ratio(each) if analysis.is_ratio else each
+        for each in (analysis.size_of(found.numbers), *found.interval)
     ]
     columns = dict(zip((size, f"{size}_low", f"{size}_high"), numbers, strict=True))
     return columns | {"p": found.pvalue, "p_from": TESTS[found.test].symbol if found.test else ""}
@@ -43,16 +48,21 @@ def answer_columns(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
 
 def regions_table(analysis: Analysis, with_cores: bool = False) -> DataFrame:
     """At full precision. A core has a row under its spot's, with its letter in ``core``."""
-    from pandas import DataFrame, concat
+    from pandas import DataFrame, Series, concat
 
-    fit, means = analysis.fit, analysis.in_data_units(analysis.fit.means)
+    fit, means = analysis.fit, analysis.means
     table = DataFrame(
         {"region": range(1, len(means) + 1), "name": analysis.region_names, "areas": fit.sizes, "mean": means}
     )
     if analysis.has_counts:
         table["observed"], table["expected"] = analysis.region_counts
+    if analysis.dataset.has_controls and not fit.is_in_time:
+        table["controls"] = (
+            np.bincount(fit.labels - 1, analysis.dataset.analysed["trials"]) - table["observed"]
+        )
     if fit.is_in_time:
         table = table.join(DataFrame([ends_of(analysis, region) for region in table["region"]]))
+        table["expected_by_share"] = Series([flare.expected_by_share for flare in fit.shown], dtype=float)
     table = table.join(DataFrame([_tested_columns(analysis, pair) for pair in against_the_rest(analysis)]))
     if not (with_cores and analysis.cores):
         return table
@@ -75,11 +85,11 @@ def _tested_columns(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
 def answer_cells(analysis: Analysis, pair: PairResult) -> dict[str, str]:
     found = answer(analysis, pair)
     return {
-        effect_name(analysis).capitalize(): analysis.size_text(pair),
+        effect_name(analysis).capitalize(): analysis.size_text(found.numbers),
         f"{percent(analysis.settings.level)} interval": format_interval(found.interval, analysis.is_ratio)
         if found.has_interval
         else "",
-        "p": found.shown,
+        "p": shown_pvalue(analysis, found),
         "Verdict": brief_verdict(analysis, pair),
     }
 
@@ -95,49 +105,47 @@ def answers_for_reading(analysis: Analysis, pairs: Sequence[PairResult]) -> Data
 
 def _mean_heading(analysis: Analysis) -> str:
     dataset = analysis.dataset
-    if analysis.fit.problem.plain is not None:
+    if analysis.has_thinned_means:
         return "Weighted mean"
     if not dataset.has_counts or dataset.log or dataset.is_raw_counts:
         return "Mean"
     return _NEAR_THE_RISK if dataset.is_over_expected else "Rate"
 
 
-def added_cells(analysis: Analysis, pair: PairResult) -> dict[str, str]:
-    """The p-values of the method's own further tests, where they have any."""
-    outcomes = {TESTS[name].symbol: analysis.outcome(pair, name) for name in pair.added}
-    return {
-        symbol: pvalue_text(outcome) for symbol, outcome in outcomes.items() if outcome.pvalue is not None
-    }
-
-
 def regions_for_reading(analysis: Analysis) -> DataFrame:
     """``Region`` holds a region's number or, in the rows under a hot spot's, a core's label."""
     from pandas import DataFrame
 
-    fit, dataset, rows = analysis.fit, analysis.dataset, []
+    fit, members, rows = analysis.fit, analysis.fit.regions, []
 
-    def described(label: str, name: str, size: int, mean: float, counts: Iterable[float]) -> dict[str, str]:
+    def described(
+        label: str, name: str, areas: Integers, mean: float, counts: Iterable[float]
+    ) -> dict[str, str]:
         row = {
             "Region": label,
             "Name": name,
-            "Areas": f"{size:,}",
+            "Areas": f"{len(areas):,}",
             _mean_heading(analysis): format_number(mean),
         }
         row.pop(_NEAR_THE_RISK, None)
+        if analysis.dataset.has_controls and not fit.is_in_time:
+            cases, trials = (
+                analysis.dataset.analysed[name].iloc[areas].sum() for name in ("observed", "trials")
+            )
+            return row | {"Cases": format_count(cases), "Controls": format_count(trials - cases)}
         return row | dict(zip(("Observed", "Expected"), map(format_count, counts), strict=False))
 
     tested = {pair.a: pair for pair in against_the_rest(analysis) if pair.a != fit.background}
-    for region, mean in enumerate(analysis.in_data_units(fit.means)[: fit.n_regions], 1):
+    for region, mean in enumerate(analysis.means[: fit.n_regions], 1):
         has_counts = analysis.has_counts and not (fit.is_in_time and region == fit.background)
         counts = [each[region - 1] for each in analysis.region_counts] if has_counts else []
-        rows.append(described(str(region), analysis.region_name(region), fit.sizes[region - 1], mean, counts))
+        rows.append(described(str(region), analysis.region_name(region), members[region - 1], mean, counts))
         if fit.is_in_time:
             rows[-1] = _with_dates(analysis, region, rows[-1])
         if region in tested:
             rows[-1] |= answer_cells(analysis, tested[region])
-            rows[-1] |= {} if dataset.is_modelled else added_cells(analysis, tested[region])
         for core in (core for core in analysis.cores if core.region == region):
-            row = described(core.label, core.name, len(core.areas), core.mean, core.counts)
+            row = described(core.label, core.name, core.areas, core.mean, core.counts)
             rows.append(row | answer_cells(analysis, core.comparison))
     return DataFrame(rows).fillna("")
 
@@ -163,19 +171,9 @@ def regions_legend(analysis: Analysis) -> str:
     if analysis.dataset.is_modelled:
         parts = ["p is the adjusted p_spatial, the only test that holds for modelled estimates."]
     else:
-        by_p_b = ", or the adjusted p_B where the verdict says “probably”"
-        ending = by_p_b if "selective" in analysis.fit.tests else ""
-        parts = [
-            f"p is p_scan, which allows for how the regions were picked{ending}.",
-            added_legend(analysis),
-        ]
+        parts = ["p is that of the test behind each verdict. It allows for how the regions were picked."]
     if analysis.fit.is_in_time:
         parts.append(RISE_MEANS)
     if analysis.cores:
         parts.append("A letter marks a core: a part that stands out even within its spot.")
     return " ".join(filter(None, parts))
-
-
-def added_legend(analysis: Analysis) -> str:
-    meanings = {TESTS[name].symbol: test_meaning(analysis, name) for name in analysis.fit.added}
-    return " ".join(f"{symbol} {meaning[0].lower()}{meaning[1:]}" for symbol, meaning in meanings.items())

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from gfl.analysis import wording
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
-from gfl.analysis.regions import added_cells, added_legend
 from gfl.analysis.subject import capitalised
 from gfl.analysis.units import format_interval
 from gfl.analysis.verdicts import family, pvalue_text
+from gfl.core.catalogue import TESTS
 from gfl.core.results import TEST_LABELS, PairResult
 from gfl.core.support.digits import percent
 
@@ -43,7 +43,9 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
             row |= _from_the_search(analysis, pair)
         scan = analysis.outcome(pair, "scan")
         row |= {"p_scan": pvalue_text(scan), SCAN_INTERVAL: wording.interval_text(analysis, scan)}
-        rows.append(row | added_cells(analysis, pair))
+        rows.append(
+            row | {TESTS[name].symbol: pvalue_text(analysis.outcome(pair, name)) for name in pair.added}
+        )
     return DataFrame(rows).fillna("")
 
 
@@ -61,7 +63,10 @@ def tests_for_reading(analysis: Analysis, pair: PairResult) -> DataFrame:
         for name, test in pair.tests.items()
     ]
     sides = capitalised(analysis.sides_text((pair.a, pair.b)))
-    return DataFrame(rows, columns=[sides, "p", f"{percent(analysis.settings.level)} interval", "Standing"])
+    interval = f"{percent(analysis.settings.level)} interval" + (
+        ", weighted" if analysis.is_thinned(pair) else ""
+    )
+    return DataFrame(rows, columns=[sides, "p", interval, "Standing"])
 
 
 def _from_the_search(analysis: Analysis, pair: PairResult) -> dict[str, str]:
@@ -84,7 +89,11 @@ def table_legend(
     analysis: Analysis, pairs: Sequence[PairResult], with_intervals: bool = True, stars: bool = True
 ) -> str:
     on_scan = "p_scan and its interval allow for any way of picking the regions."
-    on_scan = f"{on_scan} {added_legend(analysis)}".strip()
+    for name in analysis.fit.added:
+        meaning = wording.test_meaning(analysis, name)
+        on_scan += f" {TESTS[name].symbol} {meaning[0].lower()}{meaning[1:]}"
+    if analysis.fit.problem.plain is not None:
+        on_scan += " Here each area is weighted for the variation between areas."
     if "selective" not in analysis.fit.tests:
         return on_scan
     covered = family(pairs[0]) if len(pairs) else "all pairs"

@@ -25,9 +25,15 @@ SIGMA_NAMES = {"mad": "MAD", "residual": "residual", "sample": "sample", "given"
 def effect_name(analysis: Analysis) -> str:
     if analysis.fit.is_in_time:
         return "rise"
+    if analysis.dataset.has_controls:
+        return "odds ratio"
     if analysis.dataset.has_counts and not analysis.dataset.is_raw_counts:
         return "relative risk"
     return "ratio" if analysis.is_ratio else "difference"
+
+
+def effect_column(analysis: Analysis) -> str:
+    return effect_name(analysis).replace(" ", "_")
 
 
 def analysed_value(analysis: Analysis) -> str:
@@ -107,8 +113,7 @@ def rule_text(analysis: Analysis) -> str:
 
 
 def plain_rule_text(analysis: Analysis) -> str:
-    text = by_hand(analysis) or analysis.fit.words.in_brief()
-    return f"{text}, allowing for variation" if analysis.settings.overdispersed else text
+    return by_hand(analysis) or analysis.fit.words.in_brief()
 
 
 def by_hand(analysis: Analysis) -> str:
@@ -126,7 +131,13 @@ def sigma_text(analysis: Analysis) -> str:
     if analysis.noise.method != "given" and "selective" not in analysis.fit.tests:
         return "sigma estimated area by area, from its neighbours"
     if analysis.dataset.se is not None and analysis.noise.method == "given" and analysis.noise.value == 1:
-        return "sigma = 1 (the standard errors as they are)"
+        source = "counts" if analysis.dataset.counts else "standard errors"
+        allows = analysis.fit.rule.overdispersed
+        return (
+            f"the {source}, and the variation between areas"
+            if allows
+            else f"sigma = 1 (the {source} as they are)"
+        )
     return f"sigma = {format_number(analysis.noise.value)} ({SIGMA_NAMES[analysis.noise.method]})"
 
 

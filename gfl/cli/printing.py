@@ -12,6 +12,7 @@ from typing import Any
 
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.flares import ends_of, recurrence
+from gfl.analysis.ladder import answer
 from gfl.analysis.notes import uncertain_areas
 from gfl.analysis.regions import (
     answer_columns,
@@ -23,9 +24,19 @@ from gfl.analysis.regions import (
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend, tests_for_reading
 from gfl.analysis.units import as_ratio
-from gfl.analysis.verdicts import family, grounds, on_the_border, pvalue_text, under_verdict, verdict
+from gfl.analysis.verdicts import (
+    WHY_NOT_THE_USUAL_TEST,
+    brief_verdict,
+    family,
+    grounds,
+    on_the_border,
+    pvalue_text,
+    verdict,
+    what_could_make_it,
+    what_was_seen,
+)
 from gfl.core.catalogue import TESTS
-from gfl.core.contrast import ordered
+from gfl.core.contrast import REST, ordered
 from gfl.core.results import AllPairs, PairResult
 
 
@@ -45,21 +56,21 @@ def _test_json(analysis: Analysis, pair: PairResult, name: str) -> dict[str, Any
                 f"ratio_{key}": (as_ratio(low), as_ratio(high)) for key, (low, high) in intervals.items()
             }
         if analysis.dataset.has_counts and not analysis.fit.is_in_time:
-            intervals["relative_risk_ci"] = test.ratio_interval(level)
+            ratio = "odds_ratio_ci" if analysis.dataset.has_controls else "relative_risk_ci"
+            intervals[ratio] = test.ratio_interval(level)
             if not analysis.dataset.log:
-                intervals["ratio_ci"] = intervals["relative_risk_ci"]
+                intervals["ratio_ci"] = intervals[ratio]
         found |= intervals if has_value else dict.fromkeys(intervals)
     return found
 
 
 def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
+    size = analysis.size_of(answer(analysis, pair).numbers)
     sizes = (
-        {"ratio": as_ratio(pair.difference if analysis.dataset.log else analysis.size_of(pair))}
-        if analysis.is_ratio
-        else {}
+        {"ratio": as_ratio(pair.difference if analysis.dataset.log else size)} if analysis.is_ratio else {}
     )
     if analysis.has_counts:
-        sizes[wording.effect_name(analysis).replace(" ", "_")] = as_ratio(analysis.size_of(pair))
+        sizes[wording.effect_column(analysis)] = as_ratio(size)
     names = [name for name, test in TESTS.items() if not test.home and (name != "le_duy" or pair.le_duy)]
     tests = {name: _test_json(analysis, pair, name) for name in (*names, *pair.added)}
     return (
@@ -74,7 +85,7 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
             "difference": pair.difference,
             "standard_error": pair.standard_error,
             "verdict": verdict(analysis, pair),
-            "answer": {"sentence": grounds(analysis, pair), "then": under_verdict(analysis, pair)}
+            "answer": {"sentence": what_was_seen(analysis, pair), "then": what_could_make_it(analysis, pair)}
             | answer_columns(analysis, pair),
         }
     )
@@ -82,19 +93,17 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
 
 def _spots_json(analysis: Analysis) -> dict[str, Any]:
     fit, keys = analysis.fit, analysis.dataset.analysed["key"].to_numpy()
-    if not hasattr(fit, "spots"):
+    if not fit.finds_spots:
         return {}
-    own = {
-        name: getattr(fit, name) for name in ("pvalue", "variation", "cluster_pvalue") if hasattr(fit, name)
-    }
+    own = {name: getattr(fit, name) for name in ("pvalue", "variation", "cluster_pvalue")}
     spots = []
     for region, spot in enumerate(fit.spots, 1):
         found = {
             each.name: getattr(spot, each.name) for each in fields(spot) if not each.name.startswith("_")
         }
         found["areas"] = keys[spot.areas].tolist()
-        if "cluster" in fit.added:
-            found["cluster_pvalue"] = spot.cluster_pvalue
+        found["cluster_pvalue"] = spot.cluster_pvalue
+        found["verdict"] = brief_verdict(analysis, analysis.result((region, REST)))
         if fit.is_in_time:
             found |= ends_of(analysis, region) | _recurrences(analysis, spot)
         if "cores" in found:
@@ -193,7 +202,7 @@ def answer_text(analysis: Analysis) -> str:
             )
         )
     pair = view.run(view.pair) if view.is_small else view.result(view.pair)
-    lead = [verdict(view, pair), _filled(grounds(view, pair), under_verdict(view, pair))]
+    lead = [verdict(view, pair), _filled(grounds(view, pair))]
     lead = list(filter(None, [*lead, _listed(qualifiers.beside_verdict(view, pair))]))
     return "\n\n".join(
         [
@@ -210,7 +219,7 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
         pair = view.result(view.pair)
         has_p_b = pair.selective is not None and qualifiers.status(view, pair) != qualifiers.NOT_SEARCHED
         blocks += [
-            _aligned(tests_for_reading(view, pair)) if has_p_b else "",
+            f"{WHY_NOT_THE_USUAL_TEST}\n{_aligned(tests_for_reading(view, pair))}" if has_p_b else "",
             _aligned(pairs_for_reading(analysis, pairs)),
             _filled("p_naive is not valid.", table_legend(analysis, pairs)),
         ]

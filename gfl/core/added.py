@@ -28,7 +28,9 @@ class Outcome:
     is_least : bool
         Whether p is the least that the test can give, and so an upper bound.
     finding : str
-        What it means, as a sentence without its p-value or its full stop. It stands under the verdict.
+        What it means, as a sentence without its p-value or its full stop.
+    is_close : bool
+        Whether more draws might well put p on the other side of the fit's level.
 
     Examples
     --------
@@ -43,6 +45,7 @@ class Outcome:
     reason: str | None = None
     is_least: bool = False
     finding: str = ""
+    is_close: bool = False
     exact, undetermined = True, False
 
     def __post_init__(self) -> None:
@@ -95,6 +98,6 @@ def added_tests(fit: Any) -> dict[str, AddedTest]:
     tests = {}
     for name, test in TESTS.items():
         if test.home and (not test.methods or fit.method in test.methods):
-            module, _, kind = fit.own_tests.get(name, test.home).rpartition(".")
+            module, _, kind = test.home.rpartition(".")
             tests[name] = getattr(import_module(module), kind)(fit)
     return tests

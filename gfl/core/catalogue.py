@@ -56,7 +56,7 @@ TESTS = {
         "Allows for any way of picking the regions.",
         work=attrgetter("scans"),
         covers_picking=True,
-        in_methods="The main test, p_scan, bounds the noise over all connected sets of areas at once, so it and its "
+        in_methods="The test p_scan bounds the noise over all connected sets of areas at once, so it and its "
         "interval hold however the regions were picked. It is a scan statistic (Kulldorff 1997; Sharpnack, "
         "Krishnamurthy and Singh 2013) with a penalty on a set's border, maximised over the level sets of the fused "
         "lasso (Greig, Porteous and Seheult 1989; Chambolle and Darbon 2009). It takes the noise to be independent, "
@@ -68,7 +68,7 @@ TESTS = {
         "Also allows for the usual differences between areas.",
         has_interval=False,
         covers_picking=True,
-        in_methods="A second test, p_cluster, asked whether a spot is more than independent differences between "
+        in_methods="The test p_cluster asked whether a spot is more than independent differences between "
         "areas could make. It ranks the spot among simulated maps whose true rates vary as much as neighbours' do; "
         "its level was checked by simulation, and is not proved.",
         home="gfl.core.spots.cluster.ClusterTest",

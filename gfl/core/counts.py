@@ -25,6 +25,8 @@ class Counts:
         The whole map's rate, in the units of the values.
     log
         Whether the values are the rates' logs.
+    has_controls
+        Whether the trials are cases and a sample of controls, so that ratios are of odds.
     """
 
     observed: Floats
@@ -32,6 +34,7 @@ class Counts:
     trials: Floats | None = None
     unit: float = 1.0
     log: bool = False
+    has_controls: bool = False
 
     @classmethod
     def checked(cls, counts: ArrayLike, expected: ArrayLike, trials: ArrayLike | None, n: int) -> Counts:
@@ -74,7 +77,8 @@ class Counts:
             return float(values[first].sum()), float(values[second].sum())
 
         trials = (np.inf, np.inf) if self.trials is None else totals(self.trials)
-        return Tally(totals(self.observed), totals(self.expected), trials, self.unit, self.log, sigma)
+        sums = totals(self.observed), totals(self.expected), trials
+        return Tally(*sums, self.unit, self.log, sigma, self.has_controls)
 
     def drawn(self, means: Floats, generator: np.random.Generator, keeps_total: bool = False) -> Counts:
         """Fresh counts with these means. Values keep their unit, so the expected follow the new total."""

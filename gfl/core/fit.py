@@ -13,7 +13,7 @@ from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.history import History
 from gfl.core.merge.regions import smallest_size
-from gfl.core.overdispersion import allowing_for_variation
+from gfl.core.overdispersion import allowing_for_variation, outlier_in
 from gfl.core.path.fit import Fit
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem, checked_graph
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from gfl.core.given.fit import GivenFit
     from gfl.core.merge.fit import MergedFit
     from gfl.core.partition import Partition
-    from gfl.core.peaks.fit import ScanFit
     from gfl.core.spots.fit import SpotsFit
 
 
@@ -52,10 +51,6 @@ def fit(
 def fit(
     y: ArrayLike, graph: Graph, *, method: Literal["spots"], **settings: Unpack[_FitKeywords]
 ) -> SpotsFit: ...
-@overload
-def fit(
-    y: ArrayLike, graph: Graph, *, method: Literal["scan"], **settings: Unpack[_FitKeywords]
-) -> ScanFit: ...
 @overload
 def fit(
     y: ArrayLike, graph: Graph, *, method: Literal["flares"], **settings: Unpack[_FitKeywords]
@@ -90,8 +85,8 @@ def fit(
         One value or count for each area. For flare-ups, counts with a row for each area and a column for each period.
     graph : Graph
         Which areas are neighbours.
-    method : {"path", "merge", "spots", "scan", "flares", "given"}
-        The paper's path, fuse and merge, hot spots, only their peaks, flare-ups, or the regions in ``labels``.
+    method : {"path", "merge", "spots", "flares", "given"}
+        The paper's path, fuse and merge, hot spots, flare-ups, or the regions in ``labels``.
     steps, regions, lam : optional
         The path needs one: it stops after K steps, at the first step with L regions, or at a fixed lambda. Merging
         needs ``regions``. With ``regions="auto"``, L is chosen in a way that the tests allow for.
@@ -103,12 +98,13 @@ def fit(
     trials : array_like, optional
         For counts of a common outcome, how many could have had it. They serve as ``expected`` if that is left out.
     sigma : {"mad", "residual", "sample"} or float, optional
-        The size of the noise, or how to estimate it. The default is ``"mad"``, or 1 with ``se`` or counts.
+        The size of the noise, or how to estimate it. The default is ``"mad"``, or 1 with ``se`` or counts. With
+        ``overdispersed`` it is ``"mad"`` too if some value lies far beyond its standard error.
 
     Returns
     -------
     Partition
-        By the method: a `Fit`, `MergedFit`, `SpotsFit`, `ScanFit`, `FlaresFit` or `GivenFit`.
+        By the method: a `Fit`, `MergedFit`, `SpotsFit`, `FlaresFit` or `GivenFit`.
 
     Other Parameters
     ----------------
@@ -130,7 +126,8 @@ def fit(
     cycle : int
         For flare-ups in daily counts, 7 gives each area its own level on each day of the week.
     overdispersed : bool
-        With counts or ``se``, add the variance between neighbours' true rates to each area's own.
+        With counts or ``se``, whether to allow for areas that differ by more than those explain. Hot spots and
+        flare-ups do by default, unless ``sigma`` is a number. For the other methods the default is False.
     labels : array_like
         Each area's region. 1 to L keep their numbers, and areas with 0 or none make the last.
     draws : int
@@ -157,6 +154,8 @@ def fit(
     >>> fit.compare(1, 2, sigma=1.0).selective.pvalue < 0.001
     True
     """
+    if not method_of(method).finds_spots and settings.get("overdispersed") is None:
+        settings["overdispersed"] = False  # The caller states the model, and gets no verdict.
     rule = Rule(method=method, **settings)
     if method_of(rule.method).is_in_time:
         if se is not None or trials is not None:
@@ -174,17 +173,34 @@ def fit(
         problem = Problem.of_counts(counts, graph)
     if executor is None:
         return fit_by_rule(problem, rule, sigma)
-    if null := method_of(rule.method).null_for(problem := problem_for(problem, rule), rule, sigma):
+    problem, rule, sigma = as_weighed(problem, rule, sigma)
+    if null := method_of(rule.method).null_for(problem, rule, sigma):
         null.prepare(executor=executor)
     found = fit_by_rule(problem, rule, sigma)
-    for test in found.added.values():
-        test.prepare(executor=executor)
+    for work in (found.scans, *found.added.values()):
+        work.prepare(executor=executor)
     return found
 
 
-def problem_for(problem: Problem, rule: Rule) -> Problem:
-    """The data as the rule would have them weighed."""
-    return allowing_for_variation(problem) if rule.overdispersed else problem.plain or problem
+def as_weighed(
+    problem: Problem, rule: Rule, sigma: str | float | None
+) -> tuple[Problem, Rule, str | float | None]:
+    """The data as the rule would have them weighed, with ``overdispersed`` and sigma settled."""
+    if rule.overdispersed is None:
+        rule = replace(
+            rule, overdispersed=problem.se is not None and (sigma is None or isinstance(sigma, str))
+        )
+    if rule.overdispersed and problem.se is None:
+        raise InputError(
+            "Allowing for overdispersion needs counts or standard errors. Without them, the noise is already "
+            "estimated from how much areas differ. Leave it out.",
+            "overdispersed",
+        )
+    if rule.overdispersed and sigma is None and outlier_in(problem.plain or problem) is not None:
+        sigma = "mad"  # A scan that trusts the errors would take each outlier for a real difference.
+    # A search for spots thins the data by itself, and keeps their own counts and intervals.
+    is_thinned = rule.overdispersed and (isinstance(sigma, str) or not method_of(rule.method).finds_spots)
+    return allowing_for_variation(problem) if is_thinned else problem.plain or problem, rule, sigma
 
 
 def fit_by_rule(
@@ -195,7 +211,7 @@ def fit_by_rule(
     path: Path | None = None,
 ) -> Any:
     """``path`` is one that was followed on this problem before, and lends its steps."""
-    problem, far = problem_for(problem, rule), 0
+    (problem, rule, sigma), far = as_weighed(problem, rule, sigma), 0
     if path is not None and path.problem is not problem:
         path = None
     if problem.has_far_pieces and rule.regions is not None:

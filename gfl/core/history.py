@@ -54,6 +54,7 @@ class History:
     counts: Floats
     offsets: Floats | None = None
     cycle: int = 1
+    is_as_saved: bool = False  # as for `gfl.core.problem.AsSaved`
 
     @classmethod
     def checked(cls, counts: ArrayLike, offsets: ArrayLike | None, areas: int, cycle: int = 1) -> History:

@@ -6,15 +6,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from gfl.core.problem import Problem
 from gfl.core.scan.variation import Differences, differences, kept_shares, thinned
 from gfl.core.scan_test import scanner_of
 from gfl.core.support.arrays import Integers
-from gfl.errors import InputError
 
 # To be worth a word, the excess must be this many standard errors, and the noise this multiple of what is assumed.
 _SURE, _NOTABLE = 2.5, 1.05
+# How often normal noise may seem to have an outlier. That costs a little power, and a missed one gives a false verdict.
+_SUSPECT = 0.15
 
 
 class NoiseSize(NamedTuple):
@@ -34,25 +36,38 @@ def noise_size(problem: Problem, labels: Integers, sigma: float = 1.0) -> NoiseS
         squares, slopes = differences(scanner.sample, edges)
         return Differences(squares / sigma**2, slopes / sigma**2)
 
-    edges, degree = problem.graph.edges, scanner.terms.whole.degree
+    edges = problem.graph.edges
     everywhere, within = against_sigma(edges), against_sigma(edges[np.equal(*labels[edges].T)])
     multiple = everywhere.multiple()
-    is_too_large = multiple >= _NOTABLE and within.excess(degree) > _SURE
-    return NoiseSize(multiple, everywhere.variation() * scanner.unit, is_too_large)
+    is_too_large = multiple >= _NOTABLE and within.excess() > _SURE
+    variation = scanner.variation if sigma == 1 else everywhere.variation()
+    return NoiseSize(multiple, variation * scanner.unit, is_too_large)
+
+
+def outlier_in(problem: Problem) -> int | None:
+    """For values with standard errors: the area that is furthest beyond those and the variation, if any is far.
+
+    What a neighbour shares does not count, so a true cluster seldom has one.
+    """
+    if problem.se is None or problem.counts is not None or problem.as_saved is not None:
+        return None
+    scanner, (own, other) = (
+        scanner_of(problem, 1.0, None),
+        np.vstack([problem.graph.edges, problem.graph.edges[:, ::-1]]).T,
+    )
+    spreads, shared = np.hypot(problem.se, scanner.variation * scanner.unit), np.zeros(problem.graph.n)
+    alike = np.sign(problem.centred[own]) * problem.centred[other]
+    np.maximum.at(shared, own, np.where(alike > 2 * spreads[other], alike + spreads[other], 0.0))
+    distances = (np.abs(problem.centred) - shared) / spreads
+    return int(distances.argmax()) if distances.max() > -ndtri(_SUSPECT / 2 / problem.graph.n) else None
 
 
 def allowing_for_variation(problem: Problem) -> Problem:
     """The same values, with the variation between neighbours' true rates added to each area's variance."""
     if problem.plain is not None:
         return problem
-    if problem.se is None:
-        raise InputError(
-            "Allowing for overdispersion needs counts or standard errors. Without them, the noise is already "
-            "estimated from how much areas differ. Leave it out.",
-            "overdispersed",
-        )
     scanner, counts = scanner_of(problem, 1.0, None), problem.counts
-    if scanner.obstacle or not scanner.variation:
+    if problem.se is None or not scanner.variation:
         return problem
     kept = kept_shares(scanner.sample.model, scanner.variation)
     if counts is not None:

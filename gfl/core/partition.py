@@ -21,7 +21,7 @@ from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult
 from gfl.core.rule import Rule, method_of, words_of
 from gfl.core.scan.null import Null
-from gfl.core.scan_test import Scans, null_of
+from gfl.core.scan_test import Scans, scanner_of
 from gfl.core.sigma import Sigma, resolve_sigma, usual_sigma
 from gfl.core.spatial import Drift
 from gfl.core.support.arrays import Floats, Integers
@@ -92,7 +92,7 @@ class Partition:
     given_names: Sequence[str] = ()
     cores: Sequence[Any] = ()  # parts of regions that stand out within them
     left = 0  # regions that were found, and are past the cap
-    own_tests: dict[str, str] = {}  # its own `AddedTest`, in place of the catalogue's
+    finds_spots = False  # whether its regions are only those that pass, and all else
     is_in_time = False  # whether it takes counts by period, and its regions have dates
 
     @classmethod
@@ -108,7 +108,8 @@ class Partition:
     @classmethod
     def null_for(cls, problem: Problem, rule: Rule, sigma: str | float | None) -> Null | None:
         """That of p_scan: to restore it, or to work it out elsewhere, before a fit needs it."""
-        return null_of(problem, sigma, rule.draws)
+        scanner = scanner_of(problem, usual_sigma(sigma, problem), rule.draws, bool(rule.overdispersed))
+        return None if scanner.obstacle else scanner.null
 
     @classmethod
     def find(
@@ -125,13 +126,13 @@ class Partition:
     def words(self) -> Words:
         return words_of(self.method)(self)
 
-    def _set_labels(self, labels: Integers, spots: int = 0) -> None:
+    def _set_labels(self, labels: Integers, scans: Scans | None = None) -> None:
         self.labels, self.sizes = labels, np.bincount(labels - 1)
         self.means = self.problem.region_means(labels - 1, self.problem.y)
         self.n_regions = int((self.sizes >= self.min_size).sum())
         self.n_pairs = math.comb(self.n_regions, 2)
         self.drift = Drift(self.problem, labels)
-        self.scans = Scans(self.problem, labels, self.sigma, self.rule.draws, spots, self.rule.look_for)
+        self.scans = scans or Scans(self.problem, labels, self.sigma, self.rule)
         self.added = added_tests(self)
         self.tests = (*type(self).tests, *self.added)
 

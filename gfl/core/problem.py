@@ -2,7 +2,7 @@
 
 import hashlib
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,17 @@ from gfl.core.support.pattern import Indices, Pattern
 from gfl.errors import InputError
 
 
+class AsSaved(NamedTuple):
+    """An analysis that was saved before format 6 keeps its regions and numbers.
+
+    So its variation is estimated as it was then: once, from every pair of neighbours alike. ``peaks`` is how many of
+    its first regions were peaks, which are no longer searched for, and ``labels`` are then those that it had.
+    """
+
+    peaks: int = 0
+    labels: tuple[int, ...] = ()
+
+
 class Problem:
     """Kernels see ``y`` scaled into [-1, 1] and weights with mean 1, so that tolerances are relative.
 
@@ -24,6 +35,7 @@ class Problem:
     """
 
     history: History | None = None  # the counts by period, for a method that takes those
+    as_saved: AsSaved | None = None
 
     def __init__(
         self,

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 from gfl.core.added import AddedTest, Outcome
 from gfl.core.catalogue import TESTS, work_of
+from gfl.core.contrast import Contrast
 from gfl.core.scan_test import Scans, ScanTest
 from gfl.core.sigma import Sigma
 from gfl.core.spatial import Drift, SpatialResult
@@ -112,6 +114,14 @@ class PairResult:
         if self.scans is None:
             return ScanTest(reason="This result does not know its map.")
         return self.scans.test(self.a, self.b, self.noise)
+
+    @cached_property
+    def as_given(self) -> PairResult | None:
+        """If the data were thinned for their variation, the usual test and p_scan on the data as they were given."""
+        if (scans := self.scans and self.scans.plain) is None:
+            return None
+        naive = TestResult.untruncated(Contrast(scans.problem, scans.labels, self.a, self.b), 1.0)
+        return PairResult(self.a, self.b, self.noise, self.n_pairs, naive, None, None, scans=scans)
 
     @property
     def spatial(self) -> SpatialResult:

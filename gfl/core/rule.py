@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from argparse import BooleanOptionalAction
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from functools import partial
@@ -18,7 +19,6 @@ from gfl.notes import Remedy
 _HOMES = {
     "path": ("path", "Fit"),
     "merge": ("merge", "MergedFit"),
-    "scan": ("peaks", "ScanFit"),
     "given": ("given", "GivenFit"),
     "spots": ("spots", "SpotsFit"),
     "flares": ("flares", "FlaresFit"),
@@ -31,6 +31,8 @@ setting = partial(option, group="regions and tests")
 
 
 def _home_of(name: str) -> tuple[str, str]:
+    if name == "scan":
+        raise InputError("Peaks are gone. Hot spots outline places better.", Remedy("method", "spots"))
     if name not in METHODS:
         raise InputError(f"The method must be one of {', '.join(METHODS)}, but got {name!r}.", "method")
     return _HOMES[name]
@@ -122,10 +124,9 @@ class Rule:
     )
     method: str = setting(
         "path",
-        None,
-        "spots: hot spots; scan: their peaks; flares: flare-ups in space and time; merge: fuse and merge; "
-        "path: the paper's rule (the default); given: your own",
-        choices=METHODS,
+        "NAME",
+        "spots: hot spots; flares: flare-ups in space and time; merge: fuse and merge; path: the paper's rule; given: "
+        "your own (default: path for K or lambda, merge for L, and else by the data)",
     )
     hold_back: float = setting(
         DEFAULT_HOLD_BACK,
@@ -144,7 +145,7 @@ class Rule:
     look_for: str = setting(
         "high",
         None,
-        "with spots or scan: high spots (the default), low ones, or both",
+        "with spots: high spots (the default), low ones, or both",
         check=_look_for,
         choices=LOOK_FOR,
     )
@@ -162,12 +163,13 @@ class Rule:
         "with spots or flares: the most that one may hold of the expected count, precision or areas (default: 0.5)",
         check=_largest,
     )
-    overdispersed: bool = setting(
-        False,
+    overdispersed: bool | None = setting(
         None,
-        "except for hot spots: allow for areas that differ by more than their counts or standard errors explain",
+        None,
+        "allow for areas that differ by more than their counts or standard errors explain (the default, unless "
+        "sigma is a number), or take those as they are",
         check=_yes_or_no,
-        action="store_true",
+        action=BooleanOptionalAction,
     )
     longest: int | None = setting(
         None,

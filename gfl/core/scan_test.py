@@ -5,18 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from statistics import fmean
 from typing import Any
 
 from gfl.core.contrast import REST, Contrast, Side
 from gfl.core.problem import Problem
-from gfl.core.scan.bounds import ScanResult
+from gfl.core.rule import Rule
+from gfl.core.scan.bounds import ScanResult, region
 from gfl.core.scan.null import Null
 from gfl.core.scan.scanner import Scanner
-from gfl.core.scan.varied_null import VariedNull
-from gfl.core.sigma import Sigma, usual_sigma
+from gfl.core.scan.variances import local_variances
+from gfl.core.sigma import Sigma
 from gfl.core.support.arrays import Integers
 from gfl.core.support.sets import Interval
 from gfl.core.support.threads import never
+from gfl.core.tally import Tally
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +45,7 @@ class ScanTest:
 
     result: ScanResult | None = None
     reason: str | None = None
-    unit: float = 1.0
-    is_log_of_counts: bool = False
+    tally: Tally | None = None
     exact, undetermined = True, False
 
     @property
@@ -95,13 +98,14 @@ class ScanTest:
         >>> pair.scan.confidence_interval(0.95)[0] > 0
         True
         """
-        if self.is_log_of_counts:
-            low, high = self.ratio_interval(confidence_level)
+        if self.result and self.tally and self.tally.log:
+            low, high = self.result.ratio_interval(confidence_level)
             return math.log(low) if low else -math.inf, math.log(high)
         low, high = (
             self.result.confidence_interval(confidence_level) if self.result else (-math.inf, math.inf)
         )
-        return self.unit * low, self.unit * high
+        unit = self.tally.unit if self.tally else 1.0
+        return unit * low, unit * high
 
     def ratio_interval(self, confidence_level: float = 0.95) -> Interval:
         """For counts, the interval for the relative risk or, for a flare-up, for the rise.
@@ -124,7 +128,8 @@ class ScanTest:
         >>> fit.compare(1, "rest").scan.ratio_interval(0.95)[0] > 1
         True
         """
-        return self.result.ratio_interval(confidence_level) if self.result else (0.0, math.inf)
+        low, high = self.result.ratio_interval(confidence_level) if self.result else (0.0, math.inf)
+        return (self.tally.as_reported(low), self.tally.as_reported(high)) if self.tally else (low, high)
 
     def details(self, level: float) -> dict[str, Any]:
         fields = {
@@ -144,83 +149,107 @@ class ScanTest:
         return fields | found | {"draws": self.result.null.draws}
 
 
-def scanner_of(problem: Problem, sigma: str | float, draws: int | None) -> Scanner:
+def scanner_of(
+    problem: Problem, sigma: str | float, draws: int | None, overdispersed: bool = False
+) -> Scanner:
     """One for each problem and sigma. Any estimator of sigma stands for the scan's own local variances."""
     given = None if isinstance(sigma, str) else float(sigma)
-    if (given, draws) not in problem.scanners:
-        counts, graph = problem.counts, problem.graph
+    overdispersed = overdispersed and problem.plain is None  # Thinned data already allow for it.
+    if (key := (given, draws, overdispersed)) not in problem.scanners:
+        counts, is_as_saved = problem.counts, problem.as_saved is not None
+        scanner = partial(
+            Scanner, problem.graph, draws=draws, overdispersed=overdispersed, is_as_saved=is_as_saved
+        )
         if counts is None:
-            found = Scanner(graph, problem.y, se=problem.se, sigma=given, draws=draws)
+            found = scanner(problem.y, se=problem.se, sigma=given)
         elif given == 1:
-            found = Scanner(
-                graph, counts.observed, expected=counts.expected, trials=counts.trials, draws=draws
-            )
-        else:  # Overdispersed counts are values with standard errors.
+            found = scanner(counts.observed, expected=counts.expected, trials=counts.trials)
+        else:  # Counts with another sigma are values with standard errors.
             se = counts.se / (1.0 if counts.log else counts.unit)
-            found = Scanner(graph, counts.observed / counts.expected, se=se, sigma=given, draws=draws)
+            found = scanner(counts.observed / counts.expected, se=se, sigma=given)
         if problem.plain is not None and given == 1:  # The variation was estimated, so each draw's is too.
-            plain = scanner_of(problem.plain, 1.0, None)
-            found.null = VariedNull(plain.sample.model, plain.variation, draws)
-        problem.scanners.setdefault((given, draws), found)
-    return problem.scanners[given, draws]
-
-
-def null_of(problem: Problem, sigma: str | float | None, draws: int | None) -> Null | None:
-    """To restore it, or to work it out elsewhere, before a fit needs it. None if the map has no scan."""
-    scanner = scanner_of(problem, usual_sigma(sigma, problem), draws)
-    return None if scanner.obstacle else scanner.null
+            found.null = scanner_of(problem.plain, 1.0, draws, True).varied_null
+        problem.scanners.setdefault(key, found)
+    return problem.scanners[key]
 
 
 class Scans:
-    """What a fit's scan tests share. Regions up to ``spots`` were found by looking for ``look_for``."""
+    """What a fit's scan tests share. Regions up to ``spots`` were found by looking for the rule's ``look_for``.
+
+    If the problem is thinned, ``plain`` has the same tests on the data as given.
+    """
 
     def __init__(
-        self,
-        problem: Problem,
-        labels: Integers,
-        sigma: str | float,
-        draws: int | None,
-        spots: int = 0,
-        look_for: str = "both",
+        self, problem: Problem, labels: Integers, sigma: str | float, rule: Rule, spots: int = 0
     ) -> None:
-        self.problem, self.labels, self._sigma, self._draws = problem, labels, sigma, draws
-        self._spots, self._look_for = spots, look_for
+        self.problem, self.labels, self.rule = problem, labels, rule
+        self._sigma, self._spots = sigma, spots
         self._known: dict[object, ScanTest] = {}
         self.given_up: str | None = None  # why, if whoever set a budget has
+        self.plain: Scans | None = None
+        if problem.plain is not None and sigma == 1 and problem.plain.as_saved is None:
+            self.plain = Scans(problem.plain, labels, sigma, rule, spots)
 
     @property
     def scanner(self) -> Scanner:
-        return scanner_of(self.problem, self._sigma, self._draws)
+        return scanner_of(self.problem, self._sigma, self.rule.draws, bool(self.rule.overdispersed))
+
+    @property
+    def is_evident(self) -> bool:
+        """Whether areas plainly differ by more than their counts or standard errors explain."""
+        return (self.plain or self).scanner.is_evident
 
     @property
     def obstacle(self) -> str | None:
         return self.scanner.obstacle or self.given_up
 
     @property
+    def _nulls(self) -> list[Null]:
+        return [] if self.obstacle else [scans.scanner.null for scans in (self, self.plain) if scans]
+
+    @property
     def is_ready(self) -> bool:
-        return self.obstacle is not None or self.scanner.null.is_ready
+        return all(null.is_ready for null in self._nulls)
 
     @property
     def share_done(self) -> float:
-        return 1.0 if self.obstacle else self.scanner.null.share_done
+        return fmean([null.share_done for null in self._nulls] or [1.0])
 
     def prepare(self, stop: Callable[[], bool] = never, **workers: Any) -> bool:
-        """Work out the null, once, on ``threads`` or an ``executor``. Returns False if stopped."""
-        return self.is_ready or self.scanner.null.prepare(stop, **workers)
+        """Work out the nulls, once, on ``threads`` or an ``executor``. Returns False if stopped."""
+        return all(null.prepare(stop, **workers) for null in self._nulls)
+
+    def look_for(self, a: int, b: Side) -> str:
+        """With one spot, every comparison is that spot against the rest, whichever way it is put."""
+        return self.rule.look_for if self._spots == 1 or (b == REST and a <= self._spots) else "both"
 
     def test(self, a: int, b: Side, noise: Sigma) -> ScanTest:
-        scanner = scanner_of(
-            self.problem, noise.value if noise.method == "given" else noise.method, self._draws
-        )
+        sigma = noise.value if noise.method == "given" else noise.method
+        scanner = scanner_of(self.problem, sigma, self.rule.draws, bool(self.rule.overdispersed))
         if reason := scanner.obstacle or self.given_up:
             return ScanTest(reason=reason)
         if (key := (a, b, noise)) not in self._known:
             line, counts = Contrast(self.problem, self.labels, a, b), self.problem.counts
-            # With one spot, every comparison is that spot against the rest, whichever way it is put.
-            is_of_spot = self._spots == 1 or (b == REST and a <= self._spots)
-            look_for = self._look_for if is_of_spot else "both"
-            units = (counts.unit, counts.log) if counts else ()
-            self._known[key] = ScanTest(
-                scanner.compare(line.in_first, line.in_second, look_for), None, *units
-            )
+            tally = counts.tally(line.in_first, line.in_second) if counts else None
+            result = scanner.compare(line.in_first, line.in_second, self.look_for(a, b))
+            self._known[key] = ScanTest(result, None, tally)
         return self._known[key]
+
+    def local_error(self, a: int, b: Side) -> float:
+        """The standard error of a comparison, if each area's noise is sized by its own neighbours."""
+        problem, arcs = self.problem, self.problem.graph.arcs
+        if not problem.graph.n_edges:
+            return math.nan
+        nu, y, weights = (
+            each[arcs.areas]
+            for each in (Contrast(problem, self.labels, a, b).nu, problem.centred, problem.weights)
+        )
+        return math.sqrt(nu**2 @ (local_variances(arcs, y, weights) / weights))
+
+    def scores(self, a: int, b: Side) -> tuple[float, float]:
+        """A comparison's score, and that of the thinned data."""
+        scanner, line = self.scanner, Contrast(self.problem, self.labels, a, b)
+        plain = scanner.compare(line.in_first, line.in_second)
+        return plain.score, plain.score_of(
+            *(region(scanner.graph, scanner.thinned_terms, side) for side in (line.in_first, line.in_second))
+        )

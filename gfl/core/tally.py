@@ -24,6 +24,7 @@ class Tally:
     unit: float = 1.0
     log: bool = False
     sigma: float = 1.0
+    has_controls: bool = False
 
     @property
     def total(self) -> float:
@@ -36,9 +37,24 @@ class Tally:
 
     @property
     def ratio(self) -> float:
-        """The relative risk. NaN if neither side has an event."""
+        """The relative risk or, with controls, the odds ratio. NaN if neither side has an event."""
         (a, b), (first, second) = self.observed, self.expected
-        return a * second / (b * first) if b else math.inf if a else math.nan
+        return self.as_reported(a * second / (b * first) if b else math.inf if a else math.nan)
+
+    def as_reported(self, relative_risk: float) -> float:
+        """With controls, the odds ratio that goes with this ratio of the cases' shares, given the two sides' total."""
+        if not self.has_controls or self.is_blank or math.isnan(relative_risk):
+            return relative_risk
+        usual = self._odds_ratio(1.0)
+        return self._odds_ratio(relative_risk) / usual if 0 < usual < math.inf else math.nan
+
+    def _odds_ratio(self, relative_risk: float) -> float:
+        first, second = self.expected
+        b = self.total * second / (relative_risk * first + second)
+        a, (of_a, of_b) = self.total - b, self.trials
+        if min(b, of_a - a) <= 1e-9 * self.total:
+            return math.inf
+        return max(a * (of_b - b) / (b * (of_a - a)), 0.0)
 
     @property
     def log_ratio(self) -> float:

@@ -166,8 +166,8 @@ class TestResult:
     def _ratio_interval(self, level: float, outer: bool) -> Interval:
         if self.tally is None:
             raise InputError("A ratio's interval needs counts. Give their expected counts or populations.")
-        low, high = self._interval(level, outer, of_ratio=True)
-        return math.exp(low), math.exp(high)
+        low, high = map(math.exp, self._interval(level, outer, of_ratio=True))
+        return self.tally.as_reported(low), self.tally.as_reported(high)
 
     @property
     def _has_law(self) -> bool:

@@ -12,7 +12,7 @@ def warm_up() -> None:
     fit(y, graph, steps=1).compare(1, 2)
     fit(y, graph, lam=0.5).compare(1, 2)
     fit(y, graph, regions=2, sigma=0.1, method="merge").compare(1, 2).selective.confidence_interval()
-    fit(y, graph, method="scan", draws=19).compare(1, 2).scan.confidence_interval()
+    fit(y, graph, method="spots", draws=19).compare(1, 2).scan.confidence_interval()
     repr(fit([1, 90, 20, 400], graph, expected=[1] * 4, method="spots", draws=19).cluster_pvalue)
 
 

@@ -19,8 +19,7 @@ class Words(ABC):
     label: str  # on a button
     rank: int  # among the buttons
     about: str  # after its label
-    variant_of = ""  # the method whose button it shares
-    faint_means = ""  # in a map's key
+    noun = "region"  # what it finds
     heading = "Regions by"  # a figure's title, before the value's name
     meanings: dict[str, str] = {}  # of the tests, where they differ from the usual
 
@@ -54,18 +53,6 @@ class Words(ABC):
     def remark_on(self, region: int) -> str:
         """What must stand beside a verdict on it."""
         return ""
-
-    def is_faint(self, region: int) -> bool:
-        """Whether a map should play it down."""
-        return False
-
-    def on_variation(self) -> Note:
-        """What follows for these p-values if areas differ by more than their noise, and the mend."""
-        fact = "Such differences alone can make these p-values small."
-        if "overdispersed" not in self.fit.settings:
-            return Note(fact)
-        remedy = Remedy("overdispersed", True, "Allow for them")
-        return Note(fact, remedy, advice="Allow for them before you report a region.")
 
     def why_no_pair(self) -> Note:
         if self.fit.rule.is_auto:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import gfl
 from gfl.analysis import Analysis, qualifiers, wording
 from gfl.analysis.assumptions import DRAWS
+from gfl.analysis.ladder import strict_test
 from gfl.analysis.notes import jitter_note
-from gfl.analysis.regions import against_the_rest
-from gfl.analysis.verdicts import family, findings
+from gfl.analysis.verdicts import family
 from gfl.citations import references_in
 from gfl.core.catalogue import TESTS
 from gfl.core.support.digits import format_number, percent
@@ -72,7 +72,7 @@ def _regions(analysis: Analysis) -> Iterator[str]:
         yield f"Events were counted by {analysis.periods.noun}."
         return
     if analysis.dataset.se is not None and (noise.method, noise.value) == ("given", 1):
-        if analysis.settings.overdispersed:
+        if analysis.fit.rule.overdispersed:
             yield (
                 "The variance between neighbours' true rates was estimated from their differences, and added to "
                 "each area's sampling variance."
@@ -80,7 +80,7 @@ def _regions(analysis: Analysis) -> Iterator[str]:
             return
         is_of_counts = analysis.dataset.counts is not None
         yield (
-            f"{'In p_scan, no' if analysis.fit.added else 'No'} overdispersion was allowed for."
+            "No overdispersion was allowed for."
             if is_of_counts
             else "The standard errors were taken as known."
         )
@@ -110,10 +110,8 @@ def _tests(analysis: Analysis) -> Iterator[str]:
             if analysis.noise.method != "given"
             else ""
         )
-    for name in analysis.fit.added:
-        # The map and its table show each region against the rest, whichever pair is chosen.
-        if any(getattr(pair, name).pvalue is not None for pair in [*pairs, *against_the_rest(analysis)]):
-            yield analysis.fit.words.in_methods(name)
+    yield from map(analysis.fit.words.in_methods, analysis.fit.added)
+    yield _on_the_verdicts(analysis)
     if pairs[0].selective is None:
         return
     what = (
@@ -140,13 +138,23 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         )
 
 
+def _on_the_verdicts(analysis: Analysis) -> str:
+    strict = TESTS[strict_test(analysis)].symbol
+    if analysis.dataset.is_modelled or not analysis.fit.rule.overdispersed:
+        return f"Verdicts rest on {strict}."
+    rule = f"Verdicts rest on {strict}, which allowed for the variation between areas"
+    if analysis.fit.scans.is_evident:
+        return f"{rule}; that variation was evident."
+    return f"{rule}. That variation was not evident, so a difference beyond sampling error alone was called probable."
+
+
 def _caveats(analysis: Analysis) -> Iterator[str]:
     view = analysis.at_finding()
     yield from facts_in(qualifiers.of_results(view))
     if view.pair is None:
         return
     pair = view.result(view.pair)
-    if own := [*filter(None, [findings(view, pair)]), *facts_in(qualifiers.of_pair(view, pair))]:
+    if own := facts_in(qualifiers.of_pair(view, pair)):
         yield f"On {view.sides_text(view.pair)}: {' '.join(own)}"
 
 

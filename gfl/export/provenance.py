@@ -39,7 +39,10 @@ def command(analysis: Analysis) -> str:
     """For a POSIX shell, in the folder that holds the files."""
     words = ["gfl", "analyze", *analysis.dataset.arguments]
     for field, value in analysis.settings.chosen().items():
-        words += [f"--{FLAGS[field]}"] if value is True else [f"--{FLAGS[field]}", str(value)]
+        is_switch = isinstance(value, bool)
+        words += (
+            [f"--{'' if value else 'no-'}{FLAGS[field]}"] if is_switch else [f"--{FLAGS[field]}", str(value)]
+        )
     if is_from_saved_file(analysis):
         words.append("--reset")
     elif analysis.fit.islands != "keep" and "--islands" not in words and not _is_from_example(analysis):
@@ -119,6 +122,6 @@ def settings_and_versions(analysis: Analysis) -> dict[str, str]:
 def _noise(analysis: Analysis) -> str:
     if analysis.fit.is_in_time:
         return f"that of {wording.sigma_text(analysis)}"
-    if analysis.dataset.se is None:
+    if analysis.dataset.se is None or analysis.noise.value == 1:
         return wording.sigma_text(analysis)
     return f"{wording.sigma_text(analysis)}, times each area's standard error"

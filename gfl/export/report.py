@@ -11,7 +11,7 @@ from gfl.analysis.regions import regions_for_reading, regions_legend
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.analysis.trend import trend_of
-from gfl.analysis.verdicts import lead_sentence, on_the_border, pvalue_text, under_verdict
+from gfl.analysis.verdicts import WHY_NOT_THE_USUAL_TEST, lead_sentence, on_the_border, pvalue_text
 from gfl.analysis.wording import as_html as escape
 from gfl.core.catalogue import TESTS
 from gfl.core.contrast import ordered, regions_in
@@ -121,9 +121,10 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
     interval = f"{percent(analysis.settings.level)} interval of the {wording.effect_name(analysis)}"
     return [
         _paragraph(lead_sentence(analysis, pair), "lead"),
-        _paragraph(f"{under_verdict(analysis, pair)} {on_the_border(analysis, pair)}".strip()),
+        _paragraph(WHY_NOT_THE_USUAL_TEST if pair.selective is not None else ""),
         f"<style>{FOREST_CSS}</style>{forest_table(analysis, pair)}" if pair.selective is not None else "",
-        f"<details><summary>Every test</summary>{_table(['Test', 'P-value', interval, ''], rows)}</details>",
+        f"<details><summary>Every test</summary>{_table(['Test', 'P-value', interval, ''], rows)}"
+        f"{_paragraph(on_the_border(analysis, pair))}</details>",
         _paragraph(" ".join(map(on_page, qualifiers.remarks(analysis, pair))), "small"),
     ]
 

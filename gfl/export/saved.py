@@ -19,6 +19,7 @@ from gfl.analysis.naming import Names
 from gfl.analysis.stability import Stability
 from gfl.core.comparing import Progress
 from gfl.core.contrast import REST, Pair, in_order
+from gfl.core.problem import AsSaved
 from gfl.core.scan.null import Null
 from gfl.core.support import sets
 from gfl.core.support.sets import Intervals
@@ -37,6 +38,7 @@ _MOST_BYTES = 2**30
 _SINCE_4: dict[str, Any] = {"period": str, "title_is_file": bool, "has_far_pieces": bool, "is_rare": bool}
 _SINCE_5: dict[str, Any] = {"is_modelled": bool}
 _SINCE_6: dict[str, Any] = {"has_controls": bool}
+_OF_CONTROLS = "the cases and controls"
 _FROM_COUNTS = (
     "Standard errors come from each area's expected count",
     "Standard errors come from the expected counts",
@@ -84,6 +86,7 @@ def save(analysis: Analysis) -> bytes:
         "null": _null_to_json(analysis),
         "tests": {name: test.to_json() for name, test in analysis.fit.added.items()},
         "settings": asdict(analysis.settings),
+        "as_saved": analysis.as_saved and analysis.as_saved._asdict(),
         "pair": analysis.pair,
         "labels": analysis.fit.labels.tolist(),
         "searches": searches,
@@ -177,8 +180,19 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         look = manifest["names"]["look"]
         hidden = {"hide": [part for part in look.get("hide", ()) if part not in ("links", "uncertain")]}
         manifest = manifest | {"names": manifest["names"] | {"look": look | hidden}}
-        manifest |= {name: kind() for name, kind in _SINCE_6.items()}
+        manifest |= _as_saved(manifest) | {
+            "has_controls": any(_OF_CONTROLS in each for each in manifest["methods"])
+        }
     return manifest
+
+
+def _as_saved(manifest: dict[str, Any]) -> dict[str, Any]:
+    """Before format 6, variation was allowed for only on request, and there was a search for peaks."""
+    settings, labels = {"overdispersed": False} | manifest["settings"], manifest["labels"]
+    if settings["method"] != "scan":
+        return {"settings": settings, "as_saved": AsSaved()._asdict()}
+    peaks = AsSaved(max(labels) - 1, labels)  # The last region is all else.
+    return {"settings": settings | {"method": "spots"}, "as_saved": peaks._asdict()}
 
 
 def _note_from_text(line: str) -> Note:
@@ -242,7 +256,11 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
 
     names, settings = manifest["names"], Settings(**manifest["settings"])
     drawn = Names(drawn=tuple(frozenset(map(str, keys)) for keys in names["drawn"]))
-    analysis = Analysis(dataset, settings, names=drawn, before_fit=restore if manifest["null"] else None)
+    earlier = manifest["as_saved"]
+    as_saved = earlier and AsSaved(int(earlier["peaks"]), tuple(map(int, earlier["labels"])))
+    analysis = Analysis(
+        dataset, settings, names=drawn, before_fit=restore if manifest["null"] else None, as_saved=as_saved
+    )
     analysis.names.regions = {
         frozenset(map(str, each["keys"])): str(each["name"]) for each in names["regions"]
     }

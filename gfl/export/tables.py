@@ -13,6 +13,7 @@ from pandas import DataFrame
 from gfl import citations
 from gfl.analysis import Analysis, qualifiers
 from gfl.analysis.flares import ends_of
+from gfl.analysis.ladder import answer
 from gfl.analysis.regions import answer_columns, regions_table
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.units import as_ratio
@@ -51,11 +52,15 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     table["adjusted_for"] = [family(pair) for pair in pairs]
     table["method"] = analysis.settings.method
     answers = DataFrame([answer_columns(analysis, pair) for pair in pairs])
-    return table.join(answers[[name for name in answers if name not in table]])
+    return table.assign(**answers)
 
 
 def _risks(analysis: Analysis, pair: PairResult) -> dict[str, float]:
-    level, row = analysis.settings.level, {"relative_risk": as_ratio(analysis.size_of(pair))}
+    """The tests' own intervals, which are of a weighted ratio if they allow for the variation."""
+    level, ratio = analysis.settings.level, "odds_ratio" if analysis.dataset.has_controls else "relative_risk"
+    row = {ratio: as_ratio(analysis.size_of(answer(analysis, pair).numbers))}
+    if analysis.is_thinned(pair):
+        row[f"weighted_{ratio}"] = as_ratio(analysis.size_of(pair))
     intervals = {
         name: test.ratio_interval(level)
         for name, test in (pair.tests | {"scan": pair.scan}).items()
@@ -64,7 +69,7 @@ def _risks(analysis: Analysis, pair: PairResult) -> dict[str, float]:
     if pair.selective is not None:
         intervals["simultaneous"] = pair.selective.ratio_interval(pair.simultaneous_level(level))
     for name, ends in intervals.items():
-        row[f"relative_risk_low_{name}"], row[f"relative_risk_high_{name}"] = ends
+        row[f"{ratio}_low_{name}"], row[f"{ratio}_high_{name}"] = ends
     return row
 
 
@@ -103,7 +108,9 @@ def _counts_in_flares(analysis: Analysis) -> DataFrame:
     """For each area of a flare-up, by its row: the dates, and its own counts in them."""
     fit, rows = analysis.fit, {}
     for region, flare in enumerate(fit.shown, 1):
-        observed, expected = fit.scans.scanner.runs.counts_in(fit.scans.run_of(region, "rest"))
+        observed = fit.problem.history.counts[:, flare.start : flare.stop].sum(axis=1)
+        elsewhen = fit.problem.history.counts.sum(axis=1) - observed
+        expected = flare.expected * elsewhen / max(elsewhen[flare.areas].sum(), 1)
         for area in flare.areas:
             counts = {"observed_then": observed[area], "expected_then": expected[area]}
             rows[analysis.dataset.analysed.index[area]] = ends_of(analysis, region) | counts

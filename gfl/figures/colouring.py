@@ -18,7 +18,8 @@ def standings(analysis: Analysis) -> Floats:
     centre = 0.0 if analysis.dataset.baseline else np.average(fit.means, weights=weights)
     gaps, errors = (fit.means - centre)[shown], analysis.noise.value / np.sqrt(weights[shown])
     if fit.is_in_time:
-        gaps, errors = np.log(fit.means[shown]), np.full(fit.n_regions, 1e-9)
+        observed, expected = (np.nan_to_num(counts[shown]) + 0.5 for counts in analysis.region_counts)
+        gaps, errors = np.log(observed / expected), np.full(fit.n_regions, 1e-9)
     elif analysis.dataset.has_counts and not analysis.dataset.log:
         gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
     sizes = (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
@@ -67,10 +68,14 @@ def map_remarks(analysis: Analysis) -> list[str]:
     """What a map's key must say of hot spots, without full stops."""
     fit, remarks = analysis.fit, []
     if analysis.faint_regions:
-        remarks.append(f"Faint or dotted: {fit.words.faint_means}")
+        remarks.append(f"Faint or dotted: {faint_means(analysis).lower()}")
     if fit.left:
         remarks.append(left_out_remark(analysis))
     return remarks
+
+
+def faint_means(analysis: Analysis) -> str:
+    return f"The likeliest place, but no {analysis.fit.words.noun}"
 
 
 def left_out_remark(analysis: Analysis) -> str:

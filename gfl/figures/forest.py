@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gfl.analysis import Analysis, wording
+from gfl.analysis.ladder import answer
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.analysis.units import format_interval
-from gfl.analysis.verdicts import answer, pvalue_text
+from gfl.analysis.verdicts import pvalue_text, shown_pvalue
 from gfl.core.catalogue import TESTS
 from gfl.core.results import PairResult
 from gfl.core.support.sets import Interval
@@ -19,11 +20,12 @@ _ROOM = 0.6  # beyond the narrow intervals, for the wide ones, as a share of the
 
 
 class Row(NamedTuple):
-    """``interval`` is None while there is none."""
+    """``interval`` is None while there is none. It and ``size`` are on the scale of `Analysis.size_of`."""
 
     test: str
     label: str
     pvalue: str
+    size: float
     interval: Interval | None
     interval_text: str
     standing: str
@@ -31,10 +33,9 @@ class Row(NamedTuple):
 
 
 class Forest(NamedTuple):
-    """The axis runs from ``low`` to ``high`` on the scale of `Analysis.size_of`, on which ``size`` was seen."""
+    """The axis runs from ``low`` to ``high``."""
 
     rows: list[Row]
-    size: float
     low: float
     high: float
 
@@ -46,26 +47,30 @@ def forest_of(analysis: Analysis, pair: PairResult) -> Forest:
     rows, is_searched = [], status(analysis, pair) != NOT_SEARCHED
     for name, test in pair.tests.items():
         interval = analysis.interval_of(test) if is_searched or name != "selective" else None
-        rows.append(_row(analysis, name, pvalue_text(test), interval, wording.standing(name, test)))
+        rows.append(_row(analysis, pair, name, pvalue_text(test), interval, wording.standing(name, test)))
     if (found := answer(analysis, pair)).kind:
-        row = _row(
-            analysis, found.test, found.shown, found.interval if found.has_interval else None, "Reported"
-        )
-        label = f"Adj. {row.label}" if pair.times(found.test) > 1 else row.label
+        interval = found.interval if found.has_interval else None
+        standing = "Reported" if found.numbers is pair else "Reported, unweighted"
+        row = _row(analysis, found.numbers, found.test, shown_pvalue(analysis, found), interval, standing)
         # p_B alone keeps its row, since its usual interval is not the one that agrees with it.
-        rows.append(row._replace(label=label, is_reported=True))
-    size = analysis.size_of(pair)
-    return Forest(rows, size, *_axis(rows, size))
+        rows.append(
+            row._replace(label=f"Adj. {row.label}" if found.times > 1 else row.label, is_reported=True)
+        )
+    return Forest(rows, *_axis(rows))
 
 
-def _row(analysis: Analysis, test: str, pvalue: str, interval: Interval | None, standing: str) -> Row:
+def _row(
+    analysis: Analysis, pair: PairResult, test: str, pvalue: str, interval: Interval | None, standing: str
+) -> Row:
     text = "" if interval is None else format_interval(interval, analysis.is_ratio)
-    return Row(test, TESTS[test].symbol, pvalue, interval, text, standing)
+    return Row(test, TESTS[test].symbol, pvalue, analysis.size_of(pair), interval, text, standing)
 
 
-def _axis(rows: list[Row], size: float) -> Interval:
+def _axis(rows: list[Row]) -> Interval:
     """It holds no difference and the naive interval, and as much of the others as is useful."""
-    held = [end for end in (0.0, size, *(rows[0].interval or ())) if math.isfinite(end)]
+    held = [
+        end for end in (0.0, *(row.size for row in rows), *(rows[0].interval or ())) if math.isfinite(end)
+    ]
     ends = [end for row in rows for end in row.interval or () if not math.isnan(end)]
     low, high = min(held), max(held)
     width = high - low or 1.0

@@ -104,16 +104,14 @@ def kind_of_mean(dataset: Dataset) -> str:
 def _keys_relative_risks(analysis: Analysis) -> bool:
     """Observed over expected is so near the relative risk that the two would seem to be one number, misprinted."""
     return (
-        analysis.dataset.is_over_expected
-        and analysis.dataset.has_counts
-        and analysis.fit.problem.plain is None
+        analysis.dataset.is_over_expected and analysis.dataset.has_counts and not analysis.has_thinned_means
     )
 
 
 def kind_in_key(analysis: Analysis) -> str:
     if _keys_relative_risks(analysis):
-        return "relative risk against the rest"
-    return kind_of_mean(analysis.dataset) if analysis.fit.problem.plain is None else "weighted mean"
+        return f"{effect_name(analysis)} against the rest"
+    return "weighted mean" if analysis.has_thinned_means else kind_of_mean(analysis.dataset)
 
 
 def key_caption(analysis: Analysis) -> str:
@@ -130,10 +128,11 @@ def key_value(analysis: Analysis, region: int) -> str:
     if fit.is_in_time:
         return "" if region == fit.background else dates_of(analysis, region)
     if not _keys_relative_risks(analysis):
-        return format_number(analysis.in_data_units(fit.means)[region - 1])
+        return format_number(analysis.means[region - 1])
     if region == fit.background or len(fit.sizes) == 1:
         return ""
-    return format_ratio(log_of(fit.problem.counts.tally(fit.labels == region, fit.labels != region).ratio))
+    counts = (fit.problem.plain or fit.problem).counts
+    return format_ratio(log_of(counts.tally(fit.labels == region, fit.labels != region).ratio))
 
 
 def core_value(analysis: Analysis, core: NamedCore) -> str:
@@ -152,6 +151,8 @@ def trend_colours(analysis: Analysis, pair: Pair, greyscale: bool = False) -> tu
 def size_axis_title(analysis: Analysis) -> str:
     if analysis.fit.is_in_time:
         return "Rise against the rest"
+    if analysis.dataset.has_counts and analysis.fit.problem.plain is not None:
+        return f"Weighted {effect_name(analysis)}"
     return effect_name(analysis).capitalize() if analysis.dataset.has_counts else effect_axis_title(analysis)
 
 

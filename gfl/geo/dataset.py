@@ -162,7 +162,7 @@ class Dataset:
         else:
             unit = value @ expected / expected.sum()
             observed = np.minimum(value * expected / unit, np.inf if trials is None else trials)
-        return Counts(observed, expected, trials, float(unit), self.log)
+        return Counts(observed, expected, trials, float(unit), self.log, self.has_controls)
 
     def problem(self, y: NDArray[np.float64] | None = None) -> Problem:
         """What the core works on: these values, or others in their place."""

@@ -17,9 +17,8 @@ from pandas import DataFrame
 from scipy import sparse
 
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.flares import on_recurrence
 from gfl.analysis.regions import regions_as_shown, regions_table
-from gfl.analysis.verdicts import findings, grounds, lead_sentence, under_verdict, verdict
+from gfl.analysis.verdicts import grounds, lead_sentence, verdict
 from gfl.core.contrast import Side, ordered
 from gfl.core.partition import Partition
 from gfl.core.results import PairResult
@@ -128,11 +127,10 @@ class Result:
         with progress_bar():
             notes = (f"- {_worded(line)}" for line in qualifiers.beside_verdict(self.analysis, pair))
             is_of_logs = self.analysis.dataset.log and not pair.tally
-            then = f"{findings(self.analysis, pair)} {on_recurrence(self.analysis, pair)}".strip()
             return "\n".join(
                 [
                     verdict(self.analysis, pair),
-                    textwrap.fill(f"{grounds(self.analysis, pair)} {then}".strip(), 100),
+                    textwrap.fill(grounds(self.analysis, pair), 100),
                     *notes,
                     *(["Below, differences are of logs."] if is_of_logs else []),
                 ]
@@ -446,11 +444,7 @@ class Result:
             table = regions_as_shown(view).to_html(index=False, border=0)
             pair = view.pair and view.result(view.pair)
             lead = lead_sentence(view, pair) if pair else wording.no_pair_sentence(view)
-            lines = (
-                [*qualifiers.beside_verdict(view, pair), under_verdict(view, pair)]
-                if pair
-                else list(view.data_warnings)
-            )
+            lines = qualifiers.beside_verdict(view, pair) if pair else list(view.data_warnings)
             others = "".join(f"<li>{escape(_worded(line))}</li>" for line in view.notes if line not in lines)
             image = base64.b64encode(files.make_file(view, "regions.png", Layout(None, 150))).decode()
         notes = "".join(f"<li>{escape(_worded(line))}</li>" for line in lines if line)

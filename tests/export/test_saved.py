@@ -75,8 +75,8 @@ def test_a_version_1_file_opens():
 
 
 def test_a_newer_file_asks_for_an_upgrade():
-    with pytest.raises(InputError, match="newer gfl, in format 6.*upgrade"):
-        open_bytes(edited(VERSION_1.read_bytes(), version=6))
+    with pytest.raises(InputError, match="newer gfl, in format 7.*upgrade"):
+        open_bytes(edited(VERSION_1.read_bytes(), version=7))
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from gfl.core.added import Outcome
 from gfl.core.comparing import Complete, Progress
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.flares.choosing import find_flares
-from gfl.core.flares.rise import PlainRise
+from gfl.core.flares.rise import PlainRise, kept_pace
 from gfl.core.flares.runs import Found
 from gfl.core.flares.scans import FlareScans, table_scanner
 from gfl.core.partition import Partition
@@ -21,6 +21,7 @@ from gfl.core.problem import Problem
 from gfl.core.results import PairResult
 from gfl.core.rule import Rule
 from gfl.core.scan.null import Null
+from gfl.core.scan.score import X
 from gfl.core.support.arrays import Integers
 from gfl.errors import InputError
 
@@ -36,7 +37,10 @@ class Flare:
     start, stop : int
         The run, as a slice of the periods.
     observed, expected : float
-        Its events in that run, and those that its usual share would give.
+        Its events in that run, and those that it would have had if it had kept pace with the rest of the map, going
+        by its events at other times. The one over the other is its rise.
+    expected_by_share : float
+        What its share of all events would give in that run, as in SaTScan. That share includes the flare-up.
     score, pvalue : float
         Its log likelihood ratio less penalties, and that score's p_scan.
 
@@ -56,6 +60,7 @@ class Flare:
     stop: int
     observed: float
     expected: float
+    expected_by_share: float
     score: float
     pvalue: float
     _cluster: Callable[[], Outcome] = field(default=Outcome, repr=False)
@@ -72,14 +77,17 @@ class FlaresFit(Partition):
     Flare-up k is region k, and all else is the last region. A comparison is of the *rise*: the odds that the first
     region's events fell in its run, over those odds for the second's. ``difference`` is its log.
 
+    Where rates evidently go up and down by more than their counts explain, a flare-up must pass p_cluster. Otherwise
+    p_scan is enough.
+
     Attributes
     ----------
     pvalue : float
-        For the table's having any flare-up.
+        For the table's having any flare-up, by that test.
     spots : tuple of Flare
-        Those that are significant.
+        Those that pass it.
     likeliest : Flare or None
-        If none is, the best candidate, which is then region 1.
+        If none does, the best candidate, which is then region 1.
     variation : float
         How much an area's true rate varies from period to period, as a share of it.
     means : ndarray
@@ -99,7 +107,7 @@ class FlaresFit(Partition):
     method = "flares"
     settings, called_for_by = ("longest", "ongoing", "largest", "max_regions"), ("longest", "ongoing")
     tests, islands, needs_sigma_first, is_in_time = ("naive", "scan"), "near", True, True
-    own_tests = {"cluster": "gfl.core.flares.cluster.FlareClusterTest"}
+    finds_spots = True
     scans: FlareScans
 
     @classmethod
@@ -111,40 +119,32 @@ class FlaresFit(Partition):
             raise InputError("Flare-ups take the noise from the counts. Leave sigma out.", "sigma")
         super().__init__(problem, rule, 1.0)
         scanner = table_scanner(problem, rule)
-        runs, critical = scanner.runs, scanner.null.critical_value(rule.level, "high")
-        best, self.outlines = runs.best(grid_scores := runs.grid_scores()), []
-        if best is not None:
-            self.outlines = find_flares(runs, grid_scores, best, critical, rule.largest, rule.max_regions)
-        scores = [min(best.score, each.score) for each in self.outlines] if best else []
-        self.pvalue = scanner.null.pvalue(max(scores), "high") if scores else 1.0
-        self.variation = runs.variation
-        self.shown = tuple(map(self._flare, self.outlines[: rule.max_regions]))
-        self.spots = self.shown if max(scores, default=-np.inf) > critical else ()
+        critical = scanner.null.critical_value(rule.level, "high")
+        self.outlines, best = find_flares(scanner, critical, rule.largest, rule.max_regions)
+        self.pvalue = scanner.null.pvalue(best, "high") if self.outlines else 1.0
+        self.variation, outlines = scanner.variation, self.outlines[: rule.max_regions]
+        labels = np.full(problem.graph.n, len(outlines) + 1, dtype=np.int64)
+        for number, outline in enumerate(outlines, 1):
+            labels[outline.areas] = number
+        self._set_labels(labels, FlareScans(problem, labels, rule, [each.run for each in outlines]))
+        self.shown = tuple(self._flare(*each) for each in enumerate(outlines, 1))
+        self.spots = self.shown if best > critical else ()
         self.likeliest = None if self.spots else next(iter(self.shown), None)
-        self.left, self.background = len(self.outlines) - len(self.shown), len(self.shown) + 1
-        labels = np.full(problem.graph.n, self.background, dtype=np.int64)
-        for number, flare in enumerate(self.shown, 1):
-            labels[flare.areas] = number
-        self._set_labels(labels)
-        self.scans = FlareScans(
-            problem, labels, rule, [each.run for each in self.outlines[: rule.max_regions]]
-        )
-        self.background = self.background if (labels == self.background).any() else None
-        ratios = [flare.observed / flare.expected for flare in self.shown]
+        self.left = len(self.outlines) - len(self.shown)
+        self.background = len(outlines) + 1 if (labels > len(outlines)).any() else None
+        ratios = [flare.observed / flare.expected if flare.expected else math.inf for flare in self.shown]
         self.means = np.array(ratios if self.background is None else [*ratios, 1.0])
         self.fitted = self.means[labels - 1]
 
-    def _flare(self, outline: Found) -> Flare:
-        scanner = table_scanner(self.problem, self.rule)
-        observed, expected = (
-            float(each[outline.areas].sum()) for each in scanner.runs.counts_in(outline.run)
-        )
-        pvalue, cluster = scanner.null.pvalue(outline.score, "high"), partial(self._cluster, outline)
-        return Flare(outline.areas, *outline.run, observed, expected, outline.score, pvalue, cluster)
+    def _flare(self, region: int, outline: Found) -> Flare:
+        scanner, sides = self.scans.scanner, self.scans.sides(region, REST)
+        by_share = float(scanner.runs.counts_in(outline.run)[1][outline.areas].sum())
+        counts = float(sides[0].sums[X]), kept_pace(*sides), by_share
+        pvalue, cluster = scanner.null.pvalue(outline.score, "high"), partial(self._cluster, region)
+        return Flare(outline.areas, *outline.run, *counts, outline.score, pvalue, cluster)
 
-    def _cluster(self, outline: Found) -> Outcome:
-        test: Any = self.added["cluster"]
-        return test.of_outline(outline)
+    def _cluster(self, region: int) -> Outcome:
+        return self.added["cluster"].test(region, REST, self.noise())
 
     @property
     def cluster_pvalue(self) -> float | None:
@@ -163,8 +163,8 @@ class FlaresFit(Partition):
 
     def counts_of(self, a: int, b: Side) -> tuple[float, float]:
         """Region ``a``'s observed and expected counts, in the run in which it is set against ``b``."""
-        observed, expected = self.scans.scanner.runs.counts_in(self.scans.run_of(a, b))
-        return float(observed[self.labels == a].sum()), float(expected[self.labels == a].sum())
+        first, second = self.scans.sides(a, b)
+        return float(first.sums[X]), kept_pace(first, second)
 
     @property
     def against_rest(self) -> list[Pair]:

@@ -26,7 +26,7 @@ def flare_scores(graph: Graph, history: History, reach: Reach, tau: float, numbe
     for row, number in zip(best, numbers, strict=True):
         generator = np.random.default_rng([number, _STREAM])
         if tau:
-            row[0] = Runs(graph, history.varied(tau, generator), reach).grid_scores(is_thinned=True).max()
+            row[0] = Runs(graph, history.varied(tau, generator), reach).thinned_grid_scores().max()
         else:
             runs = Runs(graph, history.shuffled(generator), reach)
             row[0] = found.score if (found := runs.best(runs.grid_scores())) else -math.inf

@@ -79,6 +79,14 @@ def log_rise(first: Region, second: Region) -> float:
     return _log_odds(first, first.sums[X]) - _log_odds(second, second.sums[X])
 
 
+def kept_pace(first: Region, second: Region) -> float:
+    """The first's count in the run at which it would have risen just as the second did."""
+    seen, expected, trials = first.sums[[X, W, N]]
+    if (elsewhen := float(round(trials - seen))) == 0:
+        return 0.0
+    return elsewhen * float(expected / (trials - expected)) * _exp(_log_odds(second, second.sums[X]))
+
+
 @dataclass(frozen=True)
 class PlainRise(TestResult):
     """Woolf's test, with half an event more in each cell. It takes the places and the dates as fixed, and is not valid.

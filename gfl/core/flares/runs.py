@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,11 +14,10 @@ from scipy.special import xlogy
 from gfl.core.graph import Graph
 from gfl.core.history import History
 from gfl.core.scan.bounds import score_of
-from gfl.core.scan.candidates import candidates, lambdas
-from gfl.core.scan.levels import list_links
+from gfl.core.scan.candidates import candidates
 from gfl.core.scan.models import Model
-from gfl.core.scan.shrinking import ShrinkingScan
 from gfl.core.scan.variation import Differences, Sample, differences, thinned
+from gfl.core.scan.varied_null import ThinnedScan
 from gfl.core.support.arrays import Floats, Integers
 
 _NEXT_TO_NONE = 1e-4  # the trials of an area with no events, which stays in the graph to join others
@@ -77,7 +76,7 @@ class Reach(NamedTuple):
 
 
 class Runs:
-    """One table's scans. It keeps buffers, so a thread needs its own."""
+    """One table's scans."""
 
     def __init__(self, graph: Graph, history: History, reach: Reach) -> None:
         self.graph, self.history, self.reach = graph, history, reach
@@ -89,6 +88,7 @@ class Runs:
         self._most = self._trials * (1 - 1e-8)  # that can be expected
         self._by_period = self._counts.sum(axis=1)
         self._total = float(self._by_period[-1])
+        self._variations: dict[Run, float] = {}
 
     def without(self, areas: Integers) -> Runs:
         """As if these had had no events."""
@@ -110,47 +110,79 @@ class Runs:
         least = _NEXT_TO_NONE * total / self._total
         weights = np.minimum(np.maximum(expected, least), self._most)
         weights *= total / weights.sum()
+        is_empty, is_as_saved = expected <= least, self.history.is_as_saved
         return Sample(
-            Model(
-                self.graph.arcs, weights, total, self._trials, is_empty=expected <= least, penalty=_PENALTY
-            ),
+            Model(self.graph.arcs, weights, total, self._trials, False, is_empty, _PENALTY, is_as_saved),
             counts,
         )
 
+    def single_periods(self, without: Found | None = None) -> Differences:
+        """Between neighbours in one period, and not across a flare-up's border while it lasts."""
+        periods, edges, each = self.reach.periods, self.graph.edges, [Differences(np.empty(0), np.empty(0))]
+        others = edges[np.equal(*np.isin(edges, without.areas).T)] if without else edges
+        for at in range(0, periods, math.ceil(periods / _PERIODS_FOR_VARIATION)):
+            if (sample := self.sample(run := Run(at, at + 1))) is not None:
+                each.append(differences(sample, others if without and without.run.overlaps(run) else edges))
+        return Differences(*map(np.concatenate, zip(*each, strict=True)))
+
     @cached_property
     def variation(self) -> float:
-        """How much true rates differ between neighbours in one period, beyond their own levels. Periods are pooled."""
-        periods = self.reach.periods
-        step = math.ceil(periods / _PERIODS_FOR_VARIATION)
-        samples = (self.sample(Run(at, at + 1)) for at in range(0, periods, step))
-        each = [differences(sample, self.graph.edges) for sample in samples if sample is not None]
-        return Differences(*map(np.concatenate, zip(*each, strict=True))).variation() if each else 0.0
+        """How much an area's true rate varies from period to period."""
+        return self.single_periods().variation(is_weighted=not self.history.is_as_saved)
 
-    def thinned_sample(self, run: Run) -> Sample | None:
-        """By the run's own variation, which takes in ups and downs that last."""
-        if (sample := self.sample(run)) is None:
-            return None
+    def _rough_variation(self, run: Run, sample: Sample) -> tuple[float, bool]:
+        """From all of a run's pairs of neighbours, and whether those are enough to tell."""
         pairs = differences(sample, self.graph.edges)
         if len(pairs.squares) >= _ENOUGH_PAIRS * self.graph.n_edges:
-            return thinned(sample, pairs.variation())
+            return pairs.variation(is_weighted=not self.history.is_as_saved), True
         # So few pairs would measure only the outbreaks themselves. This is what single periods' variation averages to.
-        return thinned(sample, self.variation / math.sqrt(run.stop - run.start))
+        return self.variation / math.sqrt(run.stop - run.start), False
 
-    def grid_scores(self, is_thinned: bool = False) -> Floats:
-        """The best in each run of the grid, on a shrinking graph."""
-        scan, grid = ShrinkingScan(list_links(self.graph.arcs), self.graph.n), self.reach.grid()
-        scores = np.full(len(grid), -np.inf)
-        for at, run in enumerate(grid):
-            if (sample := self.thinned_sample(run) if is_thinned else self.sample(run)) is not None:
-                terms = sample.model.terms(sample.y)
-                best = scan.best_scores(terms, lambdas(sample.model, terms.whole), with_low=False)[0]
-                scores[at] = best - self.reach.price(run)
+    def _new_scan(self) -> ThinnedScan:
+        return ThinnedScan(self.graph.arcs, with_low=False)
+
+    def variation_in(self, run: Run, sample: Sample) -> float:
+        """A run's own, which takes in ups and downs that last."""
+        if run not in self._variations:
+            tau, is_own = self._rough_variation(run, sample)
+            self._variations[run] = self._new_scan().variation(sample) if is_own else tau
+        return self._variations[run]
+
+    def thinned_sample(self, run: Run) -> Sample | None:
+        return (
+            None if (sample := self.sample(run)) is None else thinned(sample, self.variation_in(run, sample))
+        )
+
+    def _best_scores(self, runs: list[Run], variation: Callable[[Run, Sample], float]) -> Floats:
+        """On a shrinking graph."""
+        scan, scores = self._new_scan(), np.full(len(runs), -np.inf)
+        for at, run in enumerate(runs):
+            if (sample := self.sample(run)) is not None:
+                scores[at] = scan.best_scores(sample, variation(run, sample))[0] - self.reach.price(run)
+        return scores
+
+    def grid_scores(self) -> Floats:
+        """The best in each run of the grid."""
+        return self._best_scores(self.reach.grid(), lambda run, sample: 0.0)
+
+    def thinned_grid_scores(self) -> Floats:
+        """The same once each is thinned. The border of a run's best set is left out only in the best few."""
+        grid = self.reach.grid()
+        scores = self._best_scores(grid, lambda run, sample: self._rough_variation(run, sample)[0])
+        best = np.argsort(-scores, kind="stable")[:_REFINED]
+        scores[best] = self._best_scores([grid[at] for at in best], self.variation_in)
         return scores
 
     def score(self, areas: Integers, run: Run, is_thinned: bool = False) -> float:
         if (sample := self.thinned_sample(run) if is_thinned else self.sample(run)) is None:
             return -math.inf
         return score_of(self.graph, sample.model.terms(sample.y), areas, 1) - self.reach.price(run)
+
+    def thinned_score(self, areas: Integers, run: Run) -> float:
+        """Their best in any run of the grid that meets this one, since the draws have no other runs."""
+        return max(
+            self.score(areas, each, is_thinned=True) for each in filter(run.overlaps, self.reach.grid())
+        )
 
     def in_its_best_run(self, found: Found) -> Found:
         while (better := self._in_a_better_run(found)) is not None:

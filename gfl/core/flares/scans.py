@@ -5,21 +5,25 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from gfl.core.contrast import REST, Side
 from gfl.core.flares.nulls import FlareNull
 from gfl.core.flares.rise import NullOfRun, RiseResult
-from gfl.core.flares.runs import Reach, Run, Runs
+from gfl.core.flares.runs import Found, Reach, Run, Runs
 from gfl.core.problem import Problem
 from gfl.core.rule import Rule
 from gfl.core.scan.bounds import Region, region
+from gfl.core.scan.null import Null
+from gfl.core.scan.variation import Sample
 from gfl.core.scan_test import Scans, ScanTest
 from gfl.core.sigma import Sigma
-from gfl.core.support.arrays import Integers
+from gfl.core.support.arrays import Floats, Integers
 from gfl.errors import InputError
 
 
 class TableScanner:
-    """One table's runs and null, under one rule."""
+    """One table's runs and nulls, under one rule. Its members mean what a `gfl.core.scan.scanner.Scanner`'s do."""
 
     obstacle = None
 
@@ -33,15 +37,52 @@ class TableScanner:
         longest = min(rule.longest or history.periods // 2, history.periods - 1)
         self.reach = Reach(history.periods, longest, rule.ongoing)
         self.graph, self.history = problem.graph, history
-        self.null = FlareNull(self.graph, history, self.reach, rule.draws)
+        self._rule = rule
 
     @cached_property
     def runs(self) -> Runs:
         return Runs(self.graph, self.history, self.reach)
 
+    @cached_property
+    def grid_scores(self) -> Floats:
+        return self.runs.grid_scores()
+
+    @cached_property
+    def thinned_grid_scores(self) -> Floats:
+        return self.runs.thinned_grid_scores()
+
+    def best_as_drawn(self, look_for: str = "high") -> float:
+        return float(self.thinned_grid_scores.max())
+
+    @cached_property
+    def best(self) -> Found | None:
+        return self.runs.best(self.grid_scores)
+
+    @property
+    def variation(self) -> float:
+        return self.runs.variation
+
+    @cached_property
+    def is_evident(self) -> bool:
+        return bool(self.variation) and self.runs.single_periods(without=self.best).are_evident()
+
+    @property
+    def is_strict(self) -> bool:
+        return bool(self._rule.overdispersed) and self.is_evident
+
+    @cached_property
+    def varied_null(self) -> Null:
+        return FlareNull(self.graph, self.history, self.reach, self._rule.draws, self.variation)
+
+    @cached_property
+    def null(self) -> Null:
+        if self.is_strict or not self.variation:
+            return self.varied_null
+        return FlareNull(self.graph, self.history, self.reach, self._rule.draws)
+
 
 def table_scanner(problem: Problem, rule: Rule) -> TableScanner:
-    key = ("flares", rule.longest, rule.ongoing, rule.draws)
+    key = ("flares", rule.longest, rule.ongoing, rule.draws, rule.overdispersed)
     if key not in problem.scanners:
         problem.scanners.setdefault(key, TableScanner(problem, rule))
     return problem.scanners[key]
@@ -51,19 +92,22 @@ class FlareScans(Scans):
     """``runs`` are those of regions 1, 2 and so on. Two regions are compared in the run of the one that comes first."""
 
     def __init__(self, problem: Problem, labels: Integers, rule: Rule, runs: list[Run]) -> None:
-        super().__init__(problem, labels, 1.0, rule.draws, len(runs), "high")
-        self._rule, self._runs = rule, runs
+        super().__init__(problem, labels, 1.0, rule, len(runs))
+        self._runs = runs
 
     @property
     def scanner(self) -> Any:
-        return table_scanner(self.problem, self._rule)
+        return table_scanner(self.problem, self.rule)
 
     def run_of(self, a: int, b: Side) -> Run:
         first = a if b == REST else min(a, int(b))
         return self._runs[first - 1 if first <= len(self._runs) else 0]
 
-    def sides(self, a: int, b: Side) -> tuple[Region, Region]:
-        model, counts = self.scanner.runs.sample(self.run_of(a, b))
+    def look_for(self, a: int, b: Side) -> str:
+        return "high"
+
+    def sides(self, a: int, b: Side, sample: Sample | None = None) -> tuple[Region, Region]:
+        model, counts = sample or self.scanner.runs.sample(self.run_of(a, b))
         terms, graph = model.terms(counts), self.problem.graph
         other = self.labels != a if b == REST else self.labels == b
         return region(graph, terms, self.labels == a), region(graph, terms, other)
@@ -75,3 +119,11 @@ class FlareScans(Scans):
             null: Any = NullOfRun(self.scanner.null, self.scanner.reach.price(self.run_of(a, b)))
             self._known[a, b] = ScanTest(RiseResult(*self.sides(a, b), null, "high"))
         return self._known[a, b]
+
+    def scores(self, a: int, b: Side) -> tuple[float, float]:
+        runs, run = self.scanner.runs, self.run_of(a, b)
+        plain, price = RiseResult(*self.sides(a, b), self.scanner.null, "high"), runs.reach.price(run)
+        if len(self._runs) == 1 or (b == REST and a <= len(self._runs)):
+            areas = np.flatnonzero(self.labels == (a if len(self._runs) > 1 else 1))
+            return plain.score - price, runs.thinned_score(areas, run)
+        return plain.score - price, plain.score_of(*self.sides(a, b, runs.thinned_sample(run))) - price

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gfl.core.contrast import REST
-from gfl.core.flares.cluster import FlareClusterTest
 from gfl.core.flares.fit import FlaresFit
 from gfl.core.support.digits import percent
 from gfl.core.words import Words
-from gfl.notes import HINT, Note
+from gfl.notes import Note
 from gfl.phrases import counted
 
 _NEARLY = 0.7  # of the largest share
 _IN_METHODS = {
-    "scan": "The main test, p_scan, and its interval bound the noise over all such sets and runs at once, with a "
+    "scan": "The test p_scan and its interval bound the noise over all such sets and runs at once, with a "
     "penalty on a set's border. It takes events to be independent, given each area's and each period's total.",
-    "cluster": "A second test, p_cluster, ranked each flare-up among simulated tables in which every area's rate "
+    "cluster": "The test p_cluster ranked each flare-up among simulated tables in which every area's rate "
     "varied from period to period as much as neighbours' do; its level was checked by simulation, and is not proved.",
 }
 
@@ -32,11 +30,11 @@ class MethodWords(Words):
     fit: FlaresFit
 
     @property
-    def _noun(self) -> str:
+    def noun(self) -> str:  # type: ignore[override]
         return "ongoing flare-up" if self.fit.rule.ongoing else "flare-up"
 
     def in_brief(self) -> str:
-        return counted(len(self.fit.spots), self._noun) if self.fit.spots else f"No {self._noun}"
+        return counted(len(self.fit.spots), self.noun) if self.fit.spots else f"No {self.noun}"
 
     def in_full(self) -> str:
         reach = self.fit.scans.scanner.reach
@@ -50,11 +48,12 @@ class MethodWords(Words):
         yield (
             f"We searched for connected sets of areas, of any shape and with up to {percent(rule.largest)} of the "
             f"events, that had more than their usual share of the map's events in a run of up to "
-            f"{counted(scanner.reach.longest, 'period')}{ending}, and found {self._found_in_all(self._noun)}."
+            f"{counted(scanner.reach.longest, 'period')}{ending}, and found {self._found_in_all(self.noun)}."
         )
         yield (
             "This is the space-time permutation scan (Kulldorff, Heffernan, Hartman, Assunção and Mostashari 2005) "
-            "without its circles. A rise is the odds ratio of events inside and outside the run, against the rest."
+            "without its circles. A rise is the odds ratio of events inside and outside the run, against the rest, "
+            "and the expected count is that at which it would be 1."
         )
         if scanner.history.offsets is not None:
             yield "Expected counts allowed for changes in the populations at risk."
@@ -67,7 +66,7 @@ class MethodWords(Words):
         return _IN_METHODS.get(test) or super().in_methods(test)
 
     def why_no_pair(self) -> Note:
-        return Note(f"No {self._noun}: no part of the map rose above its usual share at all.")
+        return Note(f"No {self.noun}: no part of the map rose above its usual share at all.")
 
     def notes(self) -> Iterator[str]:
         fit, history = self.fit, self.fit.scans.scanner.history
@@ -76,16 +75,14 @@ class MethodWords(Words):
             yield "A place whose population grew faster than the rest can look like a flare-up."
         if history.cycle > 1:
             yield "Each area is allowed its own pattern over the days of the week."
-        if fit.variation and fit.spots:
+        if fit.variation and fit.rule.overdispersed:
             share = f"{100 * fit.variation:.0f}%"
-            yield f"p_cluster takes an area's true rate to vary by about {share} from period to period."
+            yield f"An area's true rate varies by about {share} from period to period, and p allows for that."
         if fit.left:
             yield self._on_those_left("flare-up")
 
     def remark_on(self, region: int) -> str:
         fit, counts = self.fit, self.fit.scans.scanner.history.counts
-        if fit.likeliest is not None and region == 1:
-            return Note(f"No {self._noun}: this is only the likeliest, and it is not significant.", kind=HINT)
         if (
             region != fit.background
             and counts[fit.labels == region].sum() > _NEARLY * fit.rule.largest * counts.sum()
@@ -96,15 +93,3 @@ class MethodWords(Words):
                 advice="More periods or a wider map would give it room.",
             )
         return ""
-
-    @property
-    def faint_means(self) -> str:  # type: ignore[override]
-        return "may be no cluster" if self.fit.spots else "not significant"
-
-    def is_faint(self, region: int) -> bool:
-        if region == self.fit.background or self.fit.likeliest is not None:
-            return region != self.fit.background
-        return (
-            self.fit.added["cluster"].test(region, REST, self.fit.noise()).finding
-            == FlareClusterTest.no_cluster
-        )

@@ -25,7 +25,7 @@ class GivenFit(Partition):
     """
 
     method = "given"
-    settings, called_for_by = ("labels", "overdispersed"), ("labels",)
+    settings, called_for_by = ("labels",), ("labels",)
     tests, islands = ("naive", "scan"), "near"
 
     def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:

@@ -54,7 +54,7 @@ class MergedFit(Partition):
 
     method = "merge"
     settings, called_for_by = (
-        ("regions", "min_size", "max_regions", "hold_back", "seed", "overdispersed"),
+        ("regions", "min_size", "max_regions", "hold_back", "seed"),
         ("regions",),
     )
     views, islands, needs_sigma_first = ("merges", "certainty", "why"), "near", True

@@ -38,7 +38,7 @@ class Fit(Partition):
 
     method = "path"
     settings, called_for_by = (
-        ("steps", "regions", "lam", "min_size", "max_regions", "early_stop", "overdispersed"),
+        ("steps", "regions", "lam", "min_size", "max_regions", "early_stop"),
         ("steps", "lam"),
     )
     defaults = {"min_size": 1}

@@ -5,7 +5,7 @@ lighter side, itself or all else, is a union of such sets, so their bounds add u
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -79,7 +79,7 @@ class ScanResult:
     unit: float = 1.0
 
     @cached_property
-    def _sign(self) -> int:
+    def sign(self) -> int:
         first, second = self.first.sums, self.second.sums
         difference = first[X] / first[W] - second[X] / second[W]
         error = math.hypot(math.sqrt(first[V]) / first[W], math.sqrt(second[V]) / second[W])
@@ -87,7 +87,7 @@ class ScanResult:
 
     def least_gap(self, c: float) -> float:
         """The end of the interval at this critical value that is nearest to no difference."""
-        high, low = (self.first, self.second)[:: self._sign or 1]
+        high, low = (self.first, self.second)[:: self.sign or 1]
         return high.bound(c, -1) - low.bound(c, 1)
 
     @cached_property
@@ -95,13 +95,18 @@ class ScanResult:
         """The c at which the interval just reaches no difference: minus infinity if the means are equal."""
         gap = self.least_gap
         below, above = -1.0, 1.0
-        while self._sign and gap(below) <= 0 and below > -1e300:
+        while self.sign and gap(below) <= 0 and below > -1e300:
             below, above = 4 * below, below
-        if not self._sign or gap(below) <= 0:
+        if not self.sign or gap(below) <= 0:
             return -math.inf
         while gap(above) > 0:
             below, above = above, 4 * abs(above)
         return float(brentq(gap, below, above, xtol=1e-12, rtol=1e-14, maxiter=500))
+
+    def score_of(self, first: Region, second: Region) -> float:
+        """That of the same regions in other terms, or minus infinity if those turn the difference round."""
+        other = replace(self, first=first, second=second)
+        return other.score if other.sign == self.sign else -math.inf
 
     @property
     def pvalue(self) -> float:
@@ -142,7 +147,7 @@ class ScanResult:
         """The score decides whether an interval holds no effect, so that rounding cannot set it against p."""
         if self.score <= c:
             return min(low, no_effect), max(high, no_effect)
-        if self._sign > 0:
+        if self.sign > 0:
             return max(low, math.nextafter(no_effect, math.inf)), max(
                 high, math.nextafter(no_effect, math.inf)
             )

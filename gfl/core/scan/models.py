@@ -26,7 +26,7 @@ class Model:
 
     Counts have a ``total``, to which the weights add up. Values have none, and come in units in which their
     variance is ``1 / weights``, unless it is to be estimated (``is_local``). Areas that ``is_empty`` marks have next to
-    no weight, and are there only to join others.
+    no weight, and are there only to join others. ``is_as_saved`` is as for `gfl.core.problem.AsSaved`.
     """
 
     arcs: Arcs
@@ -36,6 +36,7 @@ class Model:
     is_local: bool = False
     is_empty: NDArray[np.bool_] | None = None
     penalty: tuple[float, float] = BORDER_PRICE, SIZE_CREDIT
+    is_as_saved: bool = False
 
     @cached_property
     def links(self) -> Links:

@@ -1,5 +1,6 @@
-"""The scan of one dataset: hot spots, and a test of any two regions. docs/scan.md has the method."""
+"""The scan of one dataset: its candidates, its nulls, and a test of any two regions. docs/scan.md has the method."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +11,8 @@ from gfl.core.scan.bounds import ScanResult, region
 from gfl.core.scan.candidates import Candidates, candidates
 from gfl.core.scan.models import Model, Terms
 from gfl.core.scan.null import Null, directions
-from gfl.core.scan.spots import Spots, choose_spots
-from gfl.core.scan.variation import Sample, variation_of
+from gfl.core.scan.variation import Sample, thinned
+from gfl.core.scan.varied_null import ThinnedScan, VariedNull
 from gfl.core.support.arrays import Floats
 from gfl.core.support.checks import whole_number
 from gfl.errors import InputError
@@ -23,14 +24,15 @@ class Scanner:
     """Nothing is computed until it is asked for. The arrays must have been checked.
 
     Values have the standard deviation ``sigma * se``; with no ``sigma``, it is estimated area by area. With
-    ``expected``, on any scale, ``y`` holds Poisson counts, or binomial ones if there are ``trials`` too.
+    ``expected``, on any scale, ``y`` holds Poisson counts, or binomial ones if there are ``trials`` too. With
+    ``overdispersed``, evident variation between areas is allowed for in ``null``.
 
     Examples
     --------
     >>> counts = np.array([4, 6, 5, 21, 24, 3, 5, 4, 6, 5])
     >>> scanner = Scanner(Graph.chain(10), counts, expected=np.ones(10))
-    >>> [(spot.areas.tolist(), spot.pvalue) for spot in scanner.spots("high").spots]
-    [([3, 4], 0.001)]
+    >>> scanner.compare(counts > 20, counts < 20).pvalue
+    0.001
     """
 
     def __init__(
@@ -43,7 +45,10 @@ class Scanner:
         expected: Floats | None = None,
         trials: Floats | None = None,
         draws: int | None = None,
+        overdispersed: bool = False,
+        is_as_saved: bool = False,
     ) -> None:
+        self._overdispersed, self._is_as_saved = overdispersed, is_as_saved
         self.graph, self._draws = graph, None if draws is None else whole_number("draws", draws, least=2)
         self._y, self._centre, self._unit = np.array(y, dtype=float), 0.0, 1.0
         self._total, self._trials = 0.0, None if trials is None else np.array(trials, dtype=float)
@@ -63,7 +68,8 @@ class Scanner:
 
     @cached_property
     def _model(self) -> Model:
-        return Model(self.graph.arcs, self._weights, self._total, self._trials, self._is_local)
+        model = Model(self.graph.arcs, self._weights, self._total, self._trials, self._is_local)
+        return replace(model, is_as_saved=self._is_as_saved)
 
     @property
     def sample(self) -> Sample:
@@ -77,7 +83,35 @@ class Scanner:
     @cached_property
     def variation(self) -> float:
         """How much true rates differ between neighbours, in the units of `sample`."""
-        return variation_of(self.sample, self.graph.edges)
+        if self._is_local or self._fault:  # Noise that is estimated from the neighbours already takes it in.
+            return 0.0
+        return ThinnedScan(self.graph.arcs).variation(self.sample)
+
+    @cached_property
+    def is_evident(self) -> bool:
+        """Whether areas plainly differ by more than their sampling error, apart from the spot that it would give."""
+        return (
+            bool(self.variation)
+            and ThinnedScan(self.graph.arcs).beside_the_best(self.sample, 0.0).are_evident()
+        )
+
+    @property
+    def is_strict(self) -> bool:
+        """Whether only the test that allows for the variation counts."""
+        return self._overdispersed and self.is_evident
+
+    @cached_property
+    def thinned_terms(self) -> Terms:
+        model, y = thinned(self.sample, self.variation)
+        return model.terms(y) if self.variation else self.terms
+
+    @cached_property
+    def _best_thinned(self) -> Floats:
+        return ThinnedScan(self.graph.arcs).best_scores(self.sample, self.variation)
+
+    def best_as_drawn(self, look_for: str) -> float:
+        """The best thinned score by the draws' own shortcut. No set counts for more, which keeps the ranks fair."""
+        return float(max(self._best_thinned[int(direction < 0)] for direction in directions(look_for)))
 
     @cached_property
     def terms(self) -> Terms:
@@ -103,28 +137,28 @@ class Scanner:
 
     @property
     def obstacle(self) -> str | None:
-        """Why this map has no scan. If it has none, ``null``, ``spots`` and ``compare`` raise InputError."""
+        """Why this map has no scan. If it has none, ``null`` and ``compare`` raise InputError."""
         return self._fault[0] if self._fault else None
 
     @cached_property
-    def null(self) -> Null:
+    def plain_null(self) -> Null:
+        """Of sampling error alone."""
         if self._fault:
             raise InputError(" ".join(self._fault))
         return Null(self._model, self._draws)
 
     @cached_property
+    def varied_null(self) -> Null:
+        return VariedNull(self._model, self.variation, self._draws) if self.variation else self.plain_null
+
+    @cached_property
+    def null(self) -> Null:
+        """That of the bounds. Thinned scores have about the law of plain ones, so a strict scan needs only one null."""
+        return self.varied_null if self.is_strict else self.plain_null
+
+    @cached_property
     def candidates(self) -> list[Candidates]:
         return list(candidates(self._model, self.terms))
-
-    def spots(self, look_for: str = "both", level: float = 0.95, max_regions: int = 8) -> Spots:
-        """The spots that pass, or else the best candidate alone, marked as not significant."""
-        null, wanted, most = (
-            self.null,
-            directions(look_for),
-            whole_number("max_regions", max_regions, least=1),
-        )
-        layers = [found for found in self.candidates if found.direction in wanted]
-        return choose_spots(self.graph, self.terms.whole, layers, null, look_for, level, most)
 
     def compare(
         self, first: NDArray[np.bool_], second: NDArray[np.bool_], look_for: str = "both"

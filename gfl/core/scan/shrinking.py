@@ -7,6 +7,7 @@ if the data and the draws are both scored this way.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gfl.core.cuts import NO_EXCESS, Network, Work, new_work
 from gfl.core.scan.candidates import root_of
@@ -34,6 +35,14 @@ class _Sweep(NamedTuple):
     order: Indices
     parent: Indices
     sums: Floats
+
+
+class _Best(NamedTuple):
+    """The best high and low score so far. Where ``node_of`` is not empty, ``inside`` marks the better one's set."""
+
+    scores: Floats
+    node_of: Indices  # by node of the whole map: its node in the shrunken graph
+    inside: Indices
 
 
 @kernel
@@ -121,12 +130,17 @@ def _sort_by_level(level: Floats, order: Indices) -> None:
 
 
 @kernel
-def _best_level_set(graph: _Graph, sweep: _Sweep, whole: Whole, direction: int) -> float:
-    """Add the nodes from the most extreme on, and score the piece that each one joins."""
-    net, sums, size, best = graph.net, sweep.sums, len(graph.rows), -np.inf
+def _best_level_set(
+    graph: _Graph, sweep: _Sweep, whole: Whole, direction: int, count: int
+) -> tuple[float, int]:
+    """Add ``count`` nodes from the most extreme on, and score the piece that each one joins.
+
+    Returns the best score, and how many had been added by then.
+    """
+    net, sums, size, best, added = graph.net, sweep.sums, len(graph.rows), -np.inf, 0
     for node in range(size):
         sweep.parent[node] = size
-    for at in range(size):
+    for at in range(count):
         node = sweep.order[size - 1 - at if direction > 0 else at]
         sweep.parent[node] = root = node
         for column in range(CUT):
@@ -142,14 +156,25 @@ def _best_level_set(graph: _Graph, sweep: _Sweep, whole: Whole, direction: int) 
                     for column in range(CUT + 1):
                         sums[root, column] += sums[other, column]
                 sums[root, CUT] -= 2
-        if is_candidate(whole, sums[root], direction):
-            best = max(best, score(whole, sums[root]))
-    return best
+        own = score(whole, sums[root]) if is_candidate(whole, sums[root], direction) else -np.inf
+        if own > best:
+            best, added = own, at + 1
+    return best, added
+
+
+@kernel
+def _mark(graph: _Graph, sweep: _Sweep, whole: Whole, direction: int, added: int, best: _Best) -> None:
+    """The piece that the last of so many nodes joins."""
+    size = len(graph.rows)
+    _best_level_set(graph, sweep, whole, direction, added)
+    root = root_of(sweep.parent, sweep.order[size - added if direction > 0 else added - 1])
+    for at, node in enumerate(best.node_of):
+        best.inside[at] = sweep.parent[node] != size and root_of(sweep.parent, node) == root
 
 
 @entry_kernel
 def _fill_best(
-    graph: _Graph, work: Work, sweep: _Sweep, whole: Whole, lambdas: Floats, sides: int, best: Floats
+    graph: _Graph, work: Work, sweep: _Sweep, whole: Whole, lambdas: Floats, sides: int, best: _Best
 ) -> None:
     rows, net, largest = graph.rows, graph.net, 0.0
     _list_arcs(graph)
@@ -162,9 +187,14 @@ def _fill_best(
             graph.links, graph.flows, graph.net, work, lam, _SWEEPS, _ROUNDS, unit, NO_EXCESS * largest
         )
         graph = _fuse_plateaus(graph, work.leader, sweep.parent, cut)
+        for at, node in enumerate(best.node_of):
+            best.node_of[at] = sweep.parent[work.leader[node]]
         _sort_by_level(graph.net.level, sweep.order)
         for side in range(sides):
-            best[side] = max(best[side], _best_level_set(graph, sweep, whole, 1 - 2 * side))
+            found, added = _best_level_set(graph, sweep, whole, 1 - 2 * side, len(graph.rows))
+            if len(best.node_of) and found > max(best.scores[0], best.scores[1]):
+                _mark(graph, sweep, whole, 1 - 2 * side, added, best)
+            best.scores[side] = max(best.scores[side], found)
         if not cut:
             return
 
@@ -188,7 +218,17 @@ class ShrinkingScan:
 
     def best_scores(self, terms: Terms, lambdas: list[float], with_low: bool = True) -> Floats:
         """The best high score and the best low one, or minus infinity where there is no such set."""
-        graph, best = self._graph, np.full(2, -np.inf)
+        return self._best(terms, lambdas, with_low, 0).scores
+
+    def best_set(self, terms: Terms, lambdas: list[float], with_low: bool = True) -> NDArray[np.bool_]:
+        """By node, whether it is in the set with the best score."""
+        return self._best(terms, lambdas, with_low, len(terms.rows)).inside > 0
+
+    def _best(self, terms: Terms, lambdas: list[float], with_low: bool, marked: int) -> _Best:
+        graph = self._graph
+        best = _Best(
+            np.full(2, -np.inf), np.arange(marked, dtype=np.uint32), np.zeros(marked, dtype=np.uint32)
+        )
         graph.links.first[:], graph.links.second[:] = self._links.first, self._links.second
         graph.flows.flow[:], graph.rows[:] = 0.0, terms.rows
         _fill_best(graph, self._work, self._sweep, terms.whole, np.array(lambdas), 1 + with_low, best)

@@ -9,15 +9,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from gfl.core.scan.models import Model
+from gfl.core.scan.shrinkage import CAP, CAPPED_MEAN, CAPPED_VARIANCE, shrinkage
 from gfl.core.support.arrays import Floats, Integers
 
-# A squared difference counts for no more than this, so that a real border counts little.
-_CAP = 4.0
-_CAPPED_MEAN, _CAPPED_VARIANCE = 0.9205, 1.24  # of a squared standard normal
 _NEARLY_ONE = 1 - 1e-9
+_SHARED_AREAS = (
+    3  # Differences that share an area are correlated, which multiplies their sum's variance by about this.
+)
+_EVIDENT = 1.645  # standard errors
 
 
 class Sample(NamedTuple):
@@ -33,36 +34,24 @@ class Differences(NamedTuple):
     squares: Floats
     slopes: Floats
 
-    def variation(self) -> float:
-        """The least tau at which they are no larger than noise."""
-        return math.sqrt(_shrinkage(self.squares, self.slopes))
+    def variation(self, is_weighted: bool = True) -> float:
+        """The tau at which they are no larger than noise. Without weights, tiny areas' noise would thin the cities."""
+        return math.sqrt(shrinkage(self.squares, self.slopes, is_weighted))
 
     def multiple(self) -> float:
         """How many times their sampling error they are, if that is more than once."""
-        return math.sqrt(1 + _shrinkage(self.squares, np.ones(len(self.squares))))
+        return math.sqrt(1 + shrinkage(self.squares, np.ones(len(self.squares)), False))
 
-    def excess(self, degree: float) -> float:
-        """How far they are above sampling error, in standard errors.
-
-        Differences that share an area are correlated, by about a quarter in their squares.
-        """
+    def excess(self) -> float:
+        """How far they are above sampling error, in standard errors."""
         if not len(self.squares):
             return 0.0
-        variance = _CAPPED_VARIANCE * (1 + max(degree - 1, 0) / 2) / len(self.squares)
-        return float(np.minimum(self.squares, _CAP).mean() - _CAPPED_MEAN) / math.sqrt(variance)
+        weights = self.slopes / (1 + self.variation() ** 2 * self.slopes)
+        error = math.sqrt(CAPPED_VARIANCE * _SHARED_AREAS * (weights @ weights))
+        return float(weights @ (np.minimum(self.squares, CAP) - CAPPED_MEAN)) / error
 
-
-def _shrinkage(squares: Floats, slopes: Floats) -> float:
-    """The least ``t >= 0`` at which ``squares / (1 + t slopes)``, capped, has the mean of normal noise."""
-
-    def surplus(log_t: float) -> float:
-        shrunk = squares / (1 + math.exp(log_t) * slopes)
-        return float(np.minimum(shrunk, _CAP).sum()) - _CAPPED_MEAN * len(squares)
-
-    if not len(squares) or surplus(least := -math.log(slopes.max()) - 20) <= 0:
-        return 0.0
-    enough = math.log((squares / slopes).mean() / _CAPPED_MEAN) + 1
-    return math.exp(brentq(surplus, least, enough, xtol=1e-9))
+    def are_evident(self) -> bool:
+        return self.excess() > _EVIDENT
 
 
 def differences(sample: Sample, edges: Integers) -> Differences:
@@ -81,11 +70,6 @@ def differences(sample: Sample, edges: Integers) -> Differences:
     says = (total > 1) & (spread > 0)
     excess, total, spread = (y[first] - total * share)[says], total[says], spread[says]
     return Differences(excess**2 / (total * spread), 2 * (total - 1) * spread)
-
-
-def variation_of(sample: Sample, edges: Integers) -> float:
-    """Zero where the noise is estimated from the neighbours, which already takes it in."""
-    return 0.0 if sample.model.is_local else differences(sample, edges).variation()
 
 
 def kept_shares(model: Model, tau: float) -> Floats:

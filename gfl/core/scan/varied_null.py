@@ -6,33 +6,52 @@ from functools import partial
 import numpy as np
 
 from gfl.core.scan.candidates import lambdas
-from gfl.core.scan.models import Model
+from gfl.core.scan.levels import list_links
+from gfl.core.scan.models import Model, Terms
 from gfl.core.scan.null import Null
 from gfl.core.scan.shrinking import ShrinkingScan
-from gfl.core.scan.variation import Sample, thinned, variation_of, varied_noise
+from gfl.core.scan.variation import Differences, Sample, differences, thinned, varied_noise
 from gfl.core.support.arrays import Floats
+from gfl.core.support.pattern import Arcs
 
 _STREAM = 2583
 
 
-def thinned_scorer(model: Model) -> Callable[[Sample], Floats]:
-    """From data on this model's map to their best high and low scores, once they are thinned."""
-    scan = ShrinkingScan(model.links, len(model.weights))
-    edges = model.arcs.areas[np.column_stack([model.links.first, model.links.second])]
+class ThinnedScan:
+    """Estimates the variation of data on one map, and scores them once they are thinned. A thread needs its own."""
 
-    def best_scores(sample: Sample) -> Floats:
-        thin, y = thinned(sample, variation_of(sample, edges))
-        terms = thin.terms(y)
-        return scan.best_scores(terms, lambdas(thin, terms.whole))
+    def __init__(self, arcs: Arcs, with_low: bool = True) -> None:
+        self._links, self._with_low = list_links(arcs), with_low
+        self._scan = ShrinkingScan(self._links, len(arcs.areas))
+        self._edges = arcs.areas[np.column_stack([self._links.first, self._links.second])]
 
-    return best_scores
+    def _thinned(self, sample: Sample, tau: float) -> tuple[Terms, list[float], bool]:
+        model, y = thinned(sample, tau)
+        terms = model.terms(y)
+        return terms, lambdas(model, terms.whole), self._with_low
+
+    def best_scores(self, sample: Sample, tau: float) -> Floats:
+        """The best high score and the best low one."""
+        return self._scan.best_scores(*self._thinned(sample, tau))
+
+    def beside_the_best(self, sample: Sample, tau: float) -> Differences:
+        """Without those across the border of the set that is best under this variation."""
+        inside = self._scan.best_set(*self._thinned(sample, tau))
+        return differences(sample, self._edges[inside[self._links.first] == inside[self._links.second]])
+
+    def variation(self, sample: Sample) -> float:
+        """It is estimated twice, for a cluster's border would else hide the cluster."""
+        is_as_saved = sample.model.is_as_saved
+        tau = differences(sample, self._edges).variation(is_weighted=not is_as_saved)
+        return self.beside_the_best(sample, tau).variation() if tau and not is_as_saved else tau
 
 
 def varied_scores(model: Model, tau: float, numbers: range) -> Floats:
-    scorer, stream, best = thinned_scorer(model), np.random.RandomState(0), []
+    scan, stream, best = ThinnedScan(model.arcs), np.random.RandomState(0), []
     for number in numbers:
         stream.seed([number, _STREAM])
-        best.append(scorer(varied_noise(model, tau, stream)))
+        sample = varied_noise(model, tau, stream)
+        best.append(scan.best_scores(sample, scan.variation(sample)))
     return np.array(best)
 
 

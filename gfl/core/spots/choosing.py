@@ -11,7 +11,7 @@ from gfl.core.scan.candidates import Candidates
 from gfl.core.scan.models import Model, Terms
 from gfl.core.scan.score import CUT, W, fill_scores
 from gfl.core.support.arrays import Floats, Integers
-from gfl.core.support.pattern import Indices
+from gfl.core.support.pattern import Arcs, Indices
 
 # A set is worth its thinned score, less this much more of the border's term, less a price for being a spot at all.
 # The first keeps separate places from being joined, and the second keeps one place from being split.
@@ -33,10 +33,35 @@ class Layer(NamedTuple):
     def only(self, kept: np.ndarray) -> "Layer":
         return Layer(self.direction, self.place, *(column[kept] for column in self[2:]))
 
+    def least_scores(self, is_strict: bool) -> Floats:
+        """What must pass. A strict scan asks that of the thinned data too."""
+        return np.minimum(self.scores, self.thinned_scores) if is_strict else self.scores
+
 
 class Choice(NamedTuple):
     layer: int
     at: int
+
+
+class Claims:
+    """A candidate is free if it overlaps no set that was taken, and touches none of its direction."""
+
+    def __init__(self, arcs: Arcs, layers: list[Layer]) -> None:
+        self._arcs, self._places = arcs, np.array([layer.place for layer in layers])
+        self._directions = np.array([layer.direction for layer in layers])
+        self._is_barred = np.zeros(self._places.shape, dtype=bool)
+
+    def take(self, layer: int, first: int, stop: int) -> Integers | None:
+        """The areas at these places of a layer, if they are free."""
+        if self._is_barred[layer, first:stop].any():
+            return None
+        arcs, places = self._arcs, self._places
+        nodes = np.flatnonzero((places[layer] >= first) & (places[layer] < stop))
+        beside = np.concatenate([arcs.head[arcs.start[node] : arcs.start[node + 1]] for node in nodes])
+        alike = np.flatnonzero(self._directions == self._directions[layer])
+        np.put_along_axis(self._is_barred, places[:, nodes], True, axis=1)
+        self._is_barred[alike[:, None], places[np.ix_(alike, beside)]] = True
+        return np.sort(arcs.areas[nodes])
 
 
 def _summed(found: Candidates, terms: Terms) -> Floats:

@@ -7,75 +7,72 @@ spot's thinned score is ranked among the best of such maps.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 from gfl.core.added import AddedTest, Outcome
-from gfl.core.contrast import REST, Side
-from gfl.core.scan.null import Null, directions
-from gfl.core.scan.varied_null import VariedNull, thinned_scorer
+from gfl.core.contrast import Side
+from gfl.core.scan.null import Null
+from gfl.core.scan_test import Scans
 from gfl.core.sigma import Sigma
 from gfl.core.support.threads import never
 
-IS_CLUSTER = "It is more than the usual differences between areas could make"
-NO_CLUSTER = "It may be no cluster: the usual differences between areas could make such a spot"
+_FINDINGS = {
+    True: "It is more than the usual differences between areas could make",
+    False: "It may be no cluster: the usual differences between areas could make such a spot",
+}
 
 
 class ClusterTest(AddedTest):
-    is_cluster, no_cluster = IS_CLUSTER, NO_CLUSTER
+    """Of the fit's regions or, as for a core, of those of other ``scans``."""
 
-    @cached_property
+    def __init__(self, fit: Any, scans: Scans | None = None) -> None:
+        super().__init__(fit)
+        self._scans = scans or fit.scans
+        self._known: dict[tuple[int, Side], Outcome] = {}
+
+    @property
     def null(self) -> Null:
-        """That of the scan, where areas differ by no more than their noise."""
-        scanner = self.fit.scans.scanner
-        if not scanner.variation:
-            return scanner.null
-        return VariedNull(scanner.null.model, scanner.variation, scanner.null.draws)
+        return self._scans.scanner.varied_null
+
+    @property
+    def _is_needed(self) -> bool:
+        """Not if nothing passes even against sampling error."""
+        return bool(self.fit.spots) and self.given_up is None
 
     @property
     def is_ready(self) -> bool:
-        return self.given_up is not None or not self.fit.spots or self.null.is_ready
+        return not self._is_needed or self.null.is_ready
 
     def prepare(self, stop: Callable[[], bool] = never, **workers: Any) -> bool:
         return self.is_ready or self.null.prepare(stop, **workers)
 
     def to_json(self) -> Any:
-        is_own = self.null is not self.fit.scans.scanner.null
+        is_own = self.null is not self._scans.scanner.null
         return self.null.to_json() if is_own and self.null.is_ready else None
 
     def restore(self, saved: Any) -> None:
         self.null.restore(saved)
 
-    @cached_property
-    def _best_as_drawn(self) -> float:
-        """The data's best score by the draws' own shortcut. No spot counts for more, which keeps the ranks fair."""
-        scanner = self.fit.scans.scanner
-        high, low = thinned_scorer(scanner.null.model)(scanner.sample)
-        return float(max(high if direction > 0 else low for direction in directions(self.fit.rule.look_for)))
-
-    def _thinned_score(self, outline: Any) -> float:
-        return outline.thinned_score
-
-    def of_outline(self, outline: Any) -> Outcome:
+    def of_scores(self, plain: float, thinned: float, look_for: str) -> Outcome:
         """A spot that could be chance is no cluster either, so this p is never below p_scan."""
-        scanner, look_for, level = self.fit.scans.scanner, self.fit.rule.look_for, self.fit.rule.level
-        if self.given_up:
-            return Outcome(reason=self.given_up)
-        ranks = [(scanner.null, outline.score)]
-        if self.fit.variation:
-            ranks.append((self.null, min(self._thinned_score(outline), self._best_as_drawn)))
-        is_cluster = all(score > null.critical_value(level, look_for) for null, score in ranks)
+        if reason := self.fit.added["cluster"].given_up:
+            return Outcome(reason=reason)
+        scanner, level = self._scans.scanner, self.fit.rule.level
+        ranks = [(scanner.null, plain)]
+        if scanner.variation:
+            ranks.append((self.null, min(thinned, scanner.best_as_drawn(look_for))))
+        null, score = max(ranks, key=lambda rank: rank[0].pvalue(rank[1], look_for))
         return Outcome(
-            max(null.pvalue(score, look_for) for null, score in ranks),
+            null.pvalue(score, look_for),
             is_least=all(null.is_least(score, look_for) for null, score in ranks),
-            finding=self.is_cluster if is_cluster else self.no_cluster,
+            finding=_FINDINGS[score > null.critical_value(level, look_for)],
+            is_close=null.is_close(score, level, look_for),
         )
 
     def test(self, a: int, b: Side, noise: Sigma) -> Outcome:
-        # With one spot, every comparison is that spot against the rest, whichever way it is put.
-        spots = self.fit.spots
-        if len(spots) != 1 and not (b == REST and a <= len(spots)):
-            return Outcome(reason="It is only for a hot spot against the rest of the map.")
         if noise != self.fit.noise():
             return Outcome(reason="It is only for the sigma with which the spots were found.")
-        return self.of_outline(self.fit.outlines[min(a, len(spots)) - 1])
+        if (a, b) not in self._known:
+            plain, thinned = self._scans.scores(a, b)
+            self._known[a, b] = self.of_scores(plain, thinned, self._scans.look_for(a, b))
+        return self._known[a, b]

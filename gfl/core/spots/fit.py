@@ -11,12 +11,13 @@ import numpy as np
 
 from gfl.core.added import Outcome
 from gfl.core.contrast import REST, Contrast, Pair
-from gfl.core.peaks.fit import ScanFit
+from gfl.core.partition import Partition
+from gfl.core.problem import Problem
 from gfl.core.results import PairResult
-from gfl.core.scan.scanner import Scanner
-from gfl.core.scan.spots import Spot, Spots
-from gfl.core.scan_test import Scans
-from gfl.core.spots.outlines import Outline, find_cores, find_outlines
+from gfl.core.rule import Rule
+from gfl.core.scan_test import Scans, scanner_of
+from gfl.core.spots.cluster import ClusterTest
+from gfl.core.spots.outlines import Outline, find_cores, find_outlines, saved_peaks
 from gfl.core.support.arrays import Integers
 from gfl.core.truncated import TestResult
 
@@ -54,11 +55,22 @@ class Core:
 
 
 @dataclass(frozen=True, eq=False)
-class HotSpot(Spot):
-    """A `Spot` that is a whole place.
+class HotSpot:
+    """A connected set of areas whose mean is high or low. Not each of its areas need be.
 
     Attributes
     ----------
+    areas : ndarray of int
+        Their numbers in the graph.
+    direction : int
+        1 for high, and -1 for low.
+    score, pvalue : float
+        Its log likelihood ratio less a penalty on its border, and that score's p_scan.
+    is_significant : bool
+        Whether it passes at the fit's level.
+    is_widespread : bool
+        Whether its outline says little. From 20 areas up, that is so if it has over a third of the map's areas, or if
+        a stricter interval holds no difference.
     cores : tuple of Core
         The parts that stand out even within it, with the best first. Only a spot of 20 areas or more has any.
 
@@ -71,6 +83,12 @@ class HotSpot(Spot):
     (True, ())
     """
 
+    areas: Integers
+    direction: int
+    score: float
+    pvalue: float
+    is_significant: bool
+    is_widespread: bool
     cores: tuple[Core, ...] = ()
     _cluster: Callable[[], Outcome] = field(default=Outcome, repr=False)
 
@@ -80,13 +98,20 @@ class HotSpot(Spot):
         return self._cluster().pvalue
 
 
-class SpotsFit(ScanFit):
-    """The hot spots that `gfl.fit` found with ``method="spots"``. It has all that a `ScanFit` has.
+class SpotsFit(Partition):
+    """The hot spots that `gfl.fit` found with ``method="spots"``. It is a `Partition`.
+
+    Spot k is region k, and all else is the last region. Where areas evidently differ by more than their counts or
+    standard errors explain, a spot must pass p_cluster. Otherwise p_scan is enough.
 
     Attributes
     ----------
+    pvalue : float
+        For the map's having any spot, by that test.
     spots : tuple of HotSpot
-        Those that are significant.
+        Those that pass it.
+    likeliest : HotSpot or None
+        If none does, the best candidate, which is then region 1.
     variation : float
         How much true rates differ between neighbours, as a standard deviation: a share of the rate for counts, of the
         odds for binomial counts, and in their own units for values. It is 0 where sigma is estimated.
@@ -101,42 +126,61 @@ class SpotsFit(ScanFit):
     """
 
     method = "spots"
-    settings, called_for_by = (*ScanFit.settings, "largest"), ("largest",)
-    spots: tuple[HotSpot, ...]
+    settings, called_for_by = ("look_for", "max_regions", "largest"), ("look_for", "largest")
+    tests, islands, needs_sigma_first, finds_spots = ("naive", "scan"), "near", True, True
 
-    def _find_spots(self, scanner: Scanner) -> Spots:
-        rule, null = self.rule, scanner.null
+    def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
+        super().__init__(problem, rule, sigma)
+        self.noise()
+        scanner = scanner_of(problem, self.sigma, rule.draws, bool(rule.overdispersed))
+        null, saved = scanner.null, problem.as_saved
         critical = null.critical_value(rule.level, rule.look_for)
-        self.outlines, best = find_outlines(scanner, rule.look_for, critical, rule.largest)
-        self.variation = scanner.variation * scanner.unit
-        spots = []
+        self.has_peaks = bool(saved and saved.peaks)
+        self.outlines, best = (
+            saved_peaks(scanner, saved, rule.look_for)
+            if saved and self.has_peaks
+            else find_outlines(scanner, rule.look_for, critical, rule.largest)
+        )
+        self.pvalue, self.variation = null.pvalue(best, rule.look_for), scanner.variation * scanner.unit
+        shown, passes = [], best > critical
+        labels = np.full(problem.graph.n, min(len(self.outlines), rule.max_regions) + 1, dtype=np.int64)
         for region, outline in enumerate(self.outlines[: rule.max_regions], 1):
-            cores = find_cores(scanner, outline, critical) if best > critical else []
-            spots.append(
+            labels[outline.areas] = region
+            cores = find_cores(scanner, outline, critical) if passes and not self.has_peaks else []
+            shown.append(
                 HotSpot(
                     outline.areas,
                     outline.direction,
                     outline.score,
                     null.pvalue(outline.score, rule.look_for),
-                    is_significant=best > critical,
+                    is_significant=passes,
                     is_widespread=outline.is_widespread,
                     cores=tuple(self._core(region, areas) for areas in cores),
                     _cluster=partial(self._cluster, outline),
                 )
             )
-        self.cores = tuple(core for spot in spots for core in spot.cores)
-        return Spots(tuple(spots), null.pvalue(best, rule.look_for), len(self.outlines) - len(spots))
+        self.spots: tuple[HotSpot, ...] = tuple(shown) if passes else ()
+        self.likeliest: HotSpot | None = None if passes else next(iter(shown), None)
+        self.cores = tuple(core for spot in shown for core in spot.cores)
+        self.left = len(self.outlines) - len(shown)
+        self.background = len(shown) + 1 if (labels > len(shown)).any() else None
+        self._set_labels(labels, Scans(problem, labels, self.sigma, rule, len(shown)))
+        self.fitted = self.means[labels - 1]
+
+    def __repr__(self) -> str:
+        return f"SpotsFit(areas={len(self.labels)}, spots={len(self.spots)}, pvalue={self.pvalue:.3g})"
 
     def _core(self, region: int, areas: Integers) -> Core:
         labels, noise = np.full(self.problem.graph.n, 2), self.noise()
         labels[areas] = 1
         naive = TestResult.untruncated(Contrast(self.problem, labels, 1, REST), noise.value)
-        scans = Scans(self.problem, labels, self.sigma, self.rule.draws, 1, self.rule.look_for)
-        return Core(region, areas, PairResult(1, REST, noise, 1, naive, None, None, scans=scans))
+        scans = Scans(self.problem, labels, self.sigma, self.rule, 1)
+        added = {"cluster": ClusterTest(self, scans)}
+        return Core(region, areas, PairResult(1, REST, noise, 1, naive, None, None, scans=scans, added=added))
 
     def _cluster(self, outline: Outline) -> Outcome:
         test: Any = self.added["cluster"]
-        return test.of_outline(outline)
+        return test.of_scores(outline.score, outline.thinned_score, self.rule.look_for)
 
     @property
     def cluster_pvalue(self) -> float | None:

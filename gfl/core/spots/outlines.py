@@ -12,16 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from gfl.core.graph import Graph
-from gfl.core.scan.bounds import score_of
+from gfl.core.problem import AsSaved
+from gfl.core.scan.bounds import margins, region, score_of
 from gfl.core.scan.candidates import candidates
 from gfl.core.scan.null import directions
 from gfl.core.scan.scanner import Scanner
-from gfl.core.scan.spots import Claims, is_widespread, near_ends
+from gfl.core.scan.score import W, Whole, X
 from gfl.core.scan.variation import Sample, thinned, with_own_total
-from gfl.core.spots.choosing import Choice, Layer, best_together, by_worth, layer_of
-from gfl.core.support.arrays import Integers
+from gfl.core.spots.choosing import Choice, Claims, Layer, best_together, by_worth, layer_of
+from gfl.core.support.arrays import Floats, Integers
 
 CORES_FROM = 20  # areas in a spot
+_WIDESPREAD_FROM = 20  # areas
+_STRICTER_BORDER = 1.5
 
 
 class Outline(NamedTuple):
@@ -33,7 +36,7 @@ class Outline(NamedTuple):
 
 
 class Outlines(NamedTuple):
-    """``best`` is the highest score of any of the scan's own candidates. If it does not pass, there is one outline."""
+    """``best`` is the map's score. If it does not pass, there is one outline: the likeliest."""
 
     outlines: list[Outline]
     best: float
@@ -50,23 +53,39 @@ def _apart(
     return kept
 
 
+def _is_widespread(whole: Whole, size: int, sums: Floats, direction: int) -> bool:
+    """Whether a set of many areas has over a third of them, or a stricter interval of it holds no difference."""
+    if size < _WIDESPREAD_FROM or 3 * size > whole.areas:
+        return size >= _WIDESPREAD_FROM
+    margin = margins(whole, sums[None], math.log(whole.areas), -direction, _STRICTER_BORDER)[0]
+    x = sums[X] - direction * margin
+    return bool(direction * (x / sums[W] - (whole.x - x) / (whole.w - sums[W])) <= 0)
+
+
 def find_outlines(scanner: Scanner, look_for: str, critical: float, largest: float) -> Outlines:
     """All that pass and lie apart, with those that are worth most first."""
-    wanted, raw = directions(look_for), scanner.terms
+    wanted, raw, terms, is_strict = (
+        directions(look_for),
+        scanner.terms,
+        scanner.thinned_terms,
+        scanner.is_strict,
+    )
     thin = thinned(scanner.sample, scanner.variation)
-    terms = thin.model.terms(thin.y) if scanner.variation else raw
     own, drawn = (
         [layer_of(found, raw, terms, largest) for found in each if found.direction in wanted]
         for each in (scanner.candidates, candidates(thin.model, terms) if scanner.variation else ())
     )
-    best = max(float(layer.scores.max(initial=-math.inf)) for layer in own)
+    # The null's draws have one kind of candidates, and the map's score must come from the same.
+    ranked = drawn + own if is_strict else own
+    top = max(float(layer.least_scores(is_strict).max(initial=-math.inf)) for layer in ranked)
+    best = min(top, scanner.best_as_drawn(look_for)) if is_strict else top
     if best > critical:
-        layers = [layer.only(layer.scores > critical) for layer in drawn + own]
+        layers = [layer.only(layer.least_scores(is_strict) > critical) for layer in drawn + own]
         kept = _apart(
             thin, layers, chain(best_together(layers[: len(drawn or own)], thin.model), by_worth(layers))
         )
     else:
-        layers = [layer.only(layer.scores == best) for layer in own]
+        layers = [layer.only(layer.least_scores(is_strict) == top) for layer in ranked]
         kept = _apart(thin, layers, by_worth(layers))[:1]
     outlines = [
         Outline(
@@ -74,13 +93,26 @@ def find_outlines(scanner: Scanner, look_for: str, critical: float, largest: flo
             layer.direction,
             float(layer.scores[at]),
             float(layer.thinned_scores[at]),
-            is_widespread(
-                len(areas), scanner.graph.n, near_ends(raw.whole, layer.sums[[at]], layer.direction)[0]
-            ),
+            _is_widespread(raw.whole, len(areas), layer.sums[at], layer.direction),
         )
         for layer, at, areas in kept
     ]
     return Outlines(outlines, best)
+
+
+def saved_peaks(scanner: Scanner, saved: AsSaved, look_for: str) -> Outlines:
+    """Peaks are no longer searched for, so those of a saved analysis are taken as they were."""
+    labels, outlines = np.array(saved.labels), []
+    for inside in (labels == number for number in range(1, saved.peaks + 1)):
+        areas, sums = np.flatnonzero(inside), region(scanner.graph, scanner.terms, inside).sums
+        way = scanner.compare(inside, ~inside).sign
+        scores = (
+            score_of(scanner.graph, terms, areas, way) for terms in (scanner.terms, scanner.thinned_terms)
+        )
+        is_widespread = _is_widespread(scanner.terms.whole, len(areas), sums, way)
+        outlines.append(Outline(areas, way, next(scores), next(scores), is_widespread))
+    layers = (found for found in scanner.candidates if found.direction in directions(look_for))
+    return Outlines(outlines, max(float(found.scores.max(initial=-math.inf)) for found in layers))
 
 
 def _as_own_map(scanner: Scanner, areas: Integers) -> Sample | None:
@@ -112,4 +144,9 @@ def find_cores(scanner: Scanner, spot: Outline, critical: float) -> list[Integer
     layers = [layer.only(layer.scores > critical) for layer in layers]
     kept = _apart(thin, layers, chain(best_together(layers, thin.model), by_worth(layers)))
     cores = (spot.areas[areas] for _, _, areas in kept)
-    return [core for core in cores if score_of(scanner.graph, scanner.terms, core, spot.direction) > critical]
+    tested = [scanner.terms, scanner.thinned_terms] if scanner.is_strict else [scanner.terms]
+    return [
+        core
+        for core in cores
+        if all(score_of(scanner.graph, terms, core, spot.direction) > critical for terms in tested)
+    ]

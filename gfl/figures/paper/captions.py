@@ -8,21 +8,20 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.flares import RISE_MEANS, on_recurrence
+from gfl.analysis.flares import RISE_MEANS
+from gfl.analysis.ladder import PROBABLY, USUAL, answer
 from gfl.analysis.regions import against_the_rest
 from gfl.analysis.subject import capitalised
 from gfl.analysis.tables import BOUND_MARK, TIE_MARK
 from gfl.analysis.trend import trend_of
 from gfl.analysis.verdicts import (
-    PROBABLY,
-    answer,
     brief_verdict,
     family,
-    findings,
     grounds,
     has_shared_noise,
     not_ruled_out,
     stated,
+    what_could_make_it,
 )
 from gfl.core.contrast import ordered
 from gfl.core.results import PairResult
@@ -34,8 +33,13 @@ from gfl.figures.paper.layout import Layout
 from gfl.notes import CAVEAT, fact_in, facts_in
 from gfl.phrases import DRAWN_AS_CELLS, counted, in_words
 
-PROBABLE_MARK, NO_CLUSTER_MARK, MOST_WORDS = "†", "‡", 120
+MARKS, MOST_WORDS = {PROBABLY: "†", USUAL: "‡"}, 120
+SHORT_SIZES = {"relative risk": "RR", "odds ratio": "OR"}
 _MOST_LISTED = 8
+_ONLY_PROBABLE = {
+    "scan": "against chance alone",
+    "selective": "the adjusted p_B, for settings fixed beforehand",
+}
 _WITH_PAIRS = ("panel", "intervals")
 _DRAWN_BY_THE_DATA = "The data drew these regions, so ordinary tests of them are not valid."
 
@@ -63,17 +67,12 @@ def chosen_pairs(analysis: Analysis) -> list[PairResult]:
     return [analysis.result(analysis.pair)] if is_wanted and analysis.pair else []
 
 
-def doubtful_spots(analysis: Analysis) -> list[int]:
-    """Those whose small p-value, alone in a table, would promise too much."""
-    return analysis.faint_regions if getattr(analysis.fit, "spots", ()) else []
-
-
 def _under_the_table(analysis: Analysis) -> Iterator[str]:
     if analysis.pair is None:
         yield fact_in(wording.no_pair_sentence(analysis))
         return
     effect = wording.effect_name(analysis)
-    size = "RR: relative risk" if effect == "relative risk" else f"{effect.capitalize()}s are"
+    size = f"{SHORT_SIZES[effect]}: {effect}" if effect in SHORT_SIZES else f"{effect.capitalize()}s are"
     but = "".join(f", except for {analysis.pair_label(pair)}" for pair in chosen_pairs(analysis))
     yield RISE_MEANS if analysis.fit.is_in_time else f"{size} against the rest of the map{but}."
     if analysis.cores:
@@ -81,16 +80,16 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
     if analysis.dataset.is_modelled:
         yield "These are modelled estimates, so p can only be for a sharp step."
         return
-    yield "Intervals and p allow for how the regions were picked."
-    if doubtful_spots(analysis):
-        yield f"{NO_CLUSTER_MARK} May be no cluster, by p_cluster."
+    allows = ", and p for the usual differences between areas" if analysis.fit.rule.overdispersed else ""
+    answers = [answer(analysis, pair) for pair in [*against_the_rest(analysis), *chosen_pairs(analysis)]]
+    yield f"Intervals and p allow for how the regions were picked{allows}."
     if "selective" in analysis.fit.tests:
-        yield "p_naive is not valid; report the shaded test."
-    if any(
-        answer(analysis, pair).kind == PROBABLY
-        for pair in [*against_the_rest(analysis), *chosen_pairs(analysis)]
-    ):
-        yield f"{PROBABLE_MARK} By the adjusted p_B, for settings fixed beforehand."
+        yield "p_naive is not valid; the shaded test is the one reported."
+    if tests := {found.test for found in answers if found.kind == PROBABLY}:
+        how = (words for test, words in _ONLY_PROBABLE.items() if test in tests)
+        yield f"{MARKS[PROBABLY]} Only probable: p is {', or '.join(how)}."
+    if any(found.kind == USUAL for found in answers):
+        yield f"{MARKS[USUAL]} Within the usual differences."
 
 
 def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
@@ -114,11 +113,9 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         pair = analysis.result(view.pair)
         ranked += [
             (1, grounds(analysis, pair)),
-            (1, findings(analysis, pair)),
-            (1, on_recurrence(analysis, pair)),
             (3, _on_the_chart(view)),
             (1, fact_in(analysis.fit.words.remark_on(pair.a))),
-            (2, fact_in(analysis.noise_notes.size) if not analysis.fit.added else ""),
+            (2, "" if analysis.fit.rule.overdispersed else fact_in(analysis.noise_notes.size)),
             (2, fact_in(qualifiers.close_call(analysis, pair))),
             (4, not_ruled_out(analysis, pair)),
             (5, _members(analysis, pair.a)),
@@ -306,4 +303,4 @@ def _verdict(analysis: Analysis, pairs: Sequence[PairResult]) -> Iterator[str]:
             verdict = brief_verdict(analysis, pair)
             sides = f"{analysis.side_text(pair.a)} against {analysis.side_text(pair.b)}"
             yield f"The verdict on {sides}: {verdict[0].lower()}{verdict[1:]}."
-            yield findings(analysis, pair)
+            yield what_could_make_it(analysis, pair)

@@ -10,10 +10,11 @@ from pandas import concat
 
 from gfl.analysis import Analysis
 from gfl.analysis.cores import region_in
+from gfl.analysis.ladder import answer
 from gfl.analysis.regions import against_the_rest, answers_for_reading, regions_for_reading
 from gfl.analysis.tables import pairs_for_reading
 from gfl.analysis.trend import Trend
-from gfl.analysis.verdicts import PROBABLY, answer, stated
+from gfl.analysis.verdicts import stated
 from gfl.analysis.wording import effect_name
 from gfl.core.contrast import Pair
 from gfl.core.results import PVALUE_LABELS, PairResult
@@ -23,14 +24,15 @@ from gfl.core.support.sets import within
 from gfl.figures import palette, series
 from gfl.figures.colouring import colours_by_label
 from gfl.figures.labels import labelled_regions
-from gfl.figures.paper.captions import NO_CLUSTER_MARK, PROBABLE_MARK, doubtful_spots
+from gfl.figures.paper.captions import MARKS, SHORT_SIZES
 from gfl.figures.paper.legends import tests_legend
 from gfl.figures.paper.lettering import line_width, minus, text_width, wrapped
 from gfl.figures.paper.sheet import BLACK, Sheet
 from gfl.figures.scales import axis_ticks
 
 GUIDE = {"color": "#555555", "linewidth": 0.6, "linestyle": (0, (4, 3))}
-_SIZES = {"Relative risk": "RR", "Difference": "Diff."}
+_SIZES = SHORT_SIZES | {"difference": "Diff."}
+_COUNTS = {"Observed": "Obs.", "Expected": "Exp.", "Cases": "Cases", "Controls": "Controls"}
 _HEADER = 1.7  # lines
 _SHORT_HEADINGS = {"Adjusted p": "Adj. p_B"}
 
@@ -134,18 +136,16 @@ def results_table(
     """The key to the map, with what is to be reported: each numbered region against the rest, then these pairs."""
     table, colours = regions_for_reading(analysis), colours_by_label(analysis, sheet.layout.greyscale)
     table = table[table["Region"].map(region_in).isin(labelled_regions(analysis))]
-    marks = [PROBABLE_MARK if each else "" for each in _are_probable(analysis, table["Region"], pairs)]
-    for position in np.flatnonzero(table["Region"].isin(map(str, doubtful_spots(analysis)))):
-        marks[position] += NO_CLUSTER_MARK
+    marks = _marks(analysis, table["Region"], pairs)
     extra = answers_for_reading(analysis, pairs).rename(columns={"Regions": "Name"}).assign(Region="")
     table = concat([table, extra] if len(pairs) else [table]).fillna("")
     size, interval = effect_name(analysis).capitalize(), f"{percent(analysis.settings.level)} interval"
-    counts, means = {"Observed": "Obs.", "Expected": "Exp."}, {"Mean": "Mean", "Weighted mean": "Mean"}
+    counts, means = _COUNTS, {"Mean": "Mean", "Weighted mean": "Mean"}
     amounts = {
         name: short for name, short in (counts if analysis.has_counts else means).items() if name in table
     }
     headings = amounts | (
-        {size: _SIZES.get(size, size), interval: interval, "p": "p"} if size in table else {}
+        {size: _SIZES.get(size.lower(), size), interval: interval, "p": "p"} if size in table else {}
     )
     table = table.assign(p=table["p"] + marks) if "p" in table else table
     columns = [[heading, *map(_cell, table[name])] for name, heading in headings.items()]
@@ -194,12 +194,13 @@ def results_table(
     return top + tops[-1] + 0.04
 
 
-def _are_probable(analysis: Analysis, labels: Iterable[str], pairs: Sequence[PairResult]) -> list[bool]:
-    if analysis.dataset.is_modelled:  # All its verdicts are of one kind.
-        return [False for _ in (*labels, *pairs)]
-    probable = {str(pair.a) for pair in against_the_rest(analysis) if answer(analysis, pair).kind == PROBABLY}
-    return [label in probable for label in labels] + [
-        answer(analysis, pair).kind == PROBABLY for pair in pairs
+def _marks(analysis: Analysis, labels: Iterable[str], pairs: Sequence[PairResult]) -> list[str]:
+    """The table has no room for verdicts, so those that a p-value alone would not tell are marked."""
+    tested = {str(pair.a): pair for pair in against_the_rest(analysis) if pair.a != analysis.fit.background}
+    tested |= {core.label: core.comparison for core in analysis.cores}
+    return [
+        "" if pair is None or analysis.dataset.is_modelled else MARKS.get(answer(analysis, pair).kind, "")
+        for pair in [*map(tested.get, labels), *pairs]
     ]
 
 

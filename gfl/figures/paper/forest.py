@@ -26,7 +26,8 @@ def tests_on_one_axis(
     """Returns where it ends."""
     forest, line, width = forest_of(analysis, pair), sheet.line, min(width, _WIDEST)
     sides = capitalised(f"{analysis.side_text(pair.a)} against {analysis.side_text(pair.b)}")
-    heading = f"{sides}: {effect_name(analysis)} {minus(analysis.size_text(pair))}"
+    weighted = "weighted " if analysis.is_thinned(pair) else ""
+    heading = f"{sides}: {weighted}{effect_name(analysis)} {minus(analysis.size_text(pair))}"
     top = sheet.text(heading, left, top, width, weight="bold") + 0.02
     cells = [["", "p", f"{percent(analysis.settings.level)} interval"]]
     cells += [[row.label, minus(row.pvalue), minus(row.interval_text)] for row in forest.rows]
@@ -54,8 +55,8 @@ def tests_on_one_axis(
             continue
         colour = "#777777" if row.test == "naive" else BLACK
         axes.plot(np.clip(row.interval, forest.low, forest.high), [at, at], color=colour, linewidth=0.9)
-        if math.isfinite(forest.size):
-            axes.plot(forest.size, at, "o", color=colour, ms=2.6)
+        if math.isfinite(row.size):
+            axes.plot(row.size, at, "o", color=colour, ms=2.6)
         for edge, arrow, is_past in (
             (forest.low, "<", row.interval[0] < forest.low),
             (forest.high, ">", row.interval[1] > forest.high),

@@ -16,7 +16,7 @@ from gfl.core.contrast import ordered, regions_in
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette, series
 from gfl.figures.backdrop import backdrop_of, towns_with_room
-from gfl.figures.colouring import colours_by_label, colours_of, left_out_remark, parts_of
+from gfl.figures.colouring import colours_by_label, colours_of, faint_means, left_out_remark, parts_of
 from gfl.figures.labels import Label, core_letters, frame_with, labelled_regions, marks_of, region_labels
 from gfl.figures.outlines import (
     analysed_shapes,
@@ -265,7 +265,7 @@ def _other_entries(analysis: Analysis, colours: list[str]) -> list[Entry]:
         entries.append(Entry("Too small to count", _EDGED | {"facecolor": palette.TOO_SMALL}))
     if faint := analysis.faint_regions:
         patch = _EDGED | {"facecolor": colours[faint[0] - 1], "linestyle": ":"}
-        entries.append(Entry(fit.words.faint_means.capitalize(), patch))
+        entries.append(Entry(faint_means(analysis), patch))
     if fit.left:
         entries.append(Entry(left_out_remark(analysis)))
     return entries + ([_NO_DATA] if len(_gaps(analysis)) else [])

@@ -42,6 +42,7 @@ def forest_table(analysis: Analysis, pair: PairResult) -> str:
     ticks = zip(*axis_ticks(forest.low, forest.high, analysis.is_ratio, most=3), strict=True)
     axis = "".join(f'<span style="left: {forest.share_at(at):.1%}">{text}</span>' for at, text in ticks)
     interval = f"{percent(analysis.settings.level)} interval"
+    interval += ", weighted" if analysis.is_thinned(pair) else ""
     head = (
         f'<td></td><th scope="col">p</th><th scope="col">{interval}</th>'
         f'<td class="axis" aria-hidden="true"><div>{axis}</div></td><td></td>'
@@ -70,6 +71,6 @@ def _marks(forest: Forest, row: Row) -> str:
             marks.append('<i class="past-low"></i>')
         if row.interval[1] > forest.high:
             marks.append('<i class="past-high"></i>')
-        if math.isfinite(forest.size):
-            marks.append(f'<i class="seen" style="left: {forest.share_at(forest.size):.1%}"></i>')
+        if math.isfinite(row.size):
+            marks.append(f'<i class="seen" style="left: {forest.share_at(row.size):.1%}"></i>')
     return "".join(marks)

@@ -22,8 +22,7 @@ from gfl.ui.text import markup, plain
 from gfl.ui.widgets import Setting
 
 STOPS = {"regions": "Regions (L)", "steps": "Steps (K)", "lam": "Smoothing (lambda)"}
-_METHODS = {name: words_of(name) for name in sorted(METHODS, key=lambda name: words_of(name).rank)}
-_BUTTONS = {name: method for name, method in _METHODS.items() if not method.variant_of}
+_BUTTONS = {name: words_of(name) for name in sorted(METHODS, key=lambda name: words_of(name).rank)}
 _METHOD_HELP = "\n\n".join(f"**{method.label}** {method.about}" for method in _BUTTONS.values())
 
 
@@ -102,7 +101,7 @@ def _rule(session: Session) -> None:
             for name, each in _BUTTONS.items()
             if has_dated_events or not method_of(name).is_in_time
         },
-        session.setting("method", fit.words.variant_of or settings.method, go_by),
+        session.setting("method", settings.method, go_by),
         help=_METHOD_HELP,
     )
     has_ways = (rule := way_of(settings)) in STOPS

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from gfl.analysis import Analysis, qualifiers, verdicts, wording
+from gfl.analysis.ladder import CHANCE, answer
 from gfl.analysis.regions import answer_cells
 from gfl.analysis.settings import FLAGS
 from gfl.analysis.switching import mended
@@ -13,7 +14,6 @@ from gfl.analysis.trend import trend_of
 from gfl.analysis.wording import as_html
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import PairResult
-from gfl.core.support.digits import percent
 from gfl.figures.colouring import colours_by_label
 from gfl.figures.screen.charts import trend_chart
 from gfl.figures.screen.forest import forest_table
@@ -28,6 +28,7 @@ from gfl.ui.session import Session
 from gfl.ui.text import bullets, markup, plain, swatch
 
 _MOST_BESIDE, _MOST_CORES = 2, 8
+_NO_PROOF = '<p class="gfl-small">It does not show that there is no difference.</p>'
 
 
 @st.fragment(key="result")
@@ -82,12 +83,12 @@ def _result(session: Session) -> None:
         return
     pair = analysis.result(analysis.pair)
     beside = qualifiers.beside_verdict(analysis, pair)[:_MOST_BESIDE]
-    found = verdicts.answer(analysis, pair)
-    headline, kind = markup(verdicts.verdict(analysis, pair)), found.kind
+    headline, kind = markup(verdicts.verdict(analysis, pair)), answer(analysis, pair).kind
     st.html(
         f'<p class="gfl-lead {kind}" role="status"><b class="headline">{headline}</b> '
-        f"{markup(verdicts.grounds(analysis, pair))}</p>"
-        f'<p class="gfl-small">{_under_the_sentence(analysis, pair)}</p>'
+        f"{markup(verdicts.what_was_seen(analysis, pair))} "
+        f"{as_html(verdicts.what_could_make_it(analysis, pair))}</p>"
+        + (_NO_PROOF if kind == CHANCE else "")
         + _cores(analysis, pair)
         + (bullets((), *map(on_page, beside)) if beside else "")
     )
@@ -97,16 +98,15 @@ def _result(session: Session) -> None:
     if not analysis.fit.scans.is_ready and session.tasks.is_running("tests"):
         waiting.progress(analysis.fit.scans.share_done, "Scanning pure noise on this map, once…")
     if pair.selective is not None:
-        st.html(forest_table(analysis, pair))
+        st.html(f'<p class="gfl-small">{verdicts.WHY_NOT_THE_USUAL_TEST}</p>{forest_table(analysis, pair)}')
         search_view.show(session, pair)
     with st.empty():
         _trend(session, analysis.pair)
-    border = f'<p class="gfl-small">{as_html(verdicts.on_the_border(analysis, pair))}</p>'
     others = _other_notes(analysis, pair, beside)
     label = counted(len(others), "note")
     if pair.selective is not None and wording.disagreement(analysis, pair):
         label = f"p_B and its interval disagree: {label}"
-    st.html(f'<div class="gfl-foot">{border}{_fold(others, as_html(label))}</div>')
+    st.html(f'<div class="gfl-foot">{_fold(others, as_html(label))}</div>')
     if error := session.tasks.job_error("pair") or session.tasks.job_error("tests"):
         st.error(plain(error))
 
@@ -118,15 +118,6 @@ def _trend(session: Session, pair: Pair) -> None:
 
     if session.analysis.dataset.timeline and (figure := session.kept("trend", draw, pair)):
         show_figure(figure, "The chosen region and the rest, over time", "trend")
-
-
-def _under_the_sentence(analysis: Analysis, pair: PairResult) -> str:
-    found, parts = verdicts.answer(analysis, pair), ["<b>Report the above.</b>"]
-    if not found.kind:
-        return ""
-    if found.kind == verdicts.CHANCE:
-        parts.append("It does not show that there is no difference.")
-    return " ".join([*parts, as_html(verdicts.under_verdict(analysis, pair))])
 
 
 def _cores(analysis: Analysis, pair: PairResult) -> str:
@@ -171,17 +162,8 @@ def _mend(session: Session, view: int, remedy: Remedy) -> None:
 
 
 def _other_notes(analysis: Analysis, pair: PairResult, shown: list[str]) -> list[str]:
-    spatial, scan, lines = analysis.spatial(pair), analysis.outcome(pair, "scan"), []
-    if spatial.pvalue is not None and not analysis.dataset.is_modelled:
-        adjusted = f", and {verdicts.stated('p_spatial', spatial, pair.n_pairs)}" if pair.n_pairs > 1 else ""
-        lines.append(
-            f"For smoothed or modelled estimates, test for a step: {verdicts.stated('p_spatial', spatial)}{adjusted}."
-        )
-    if scan.pvalue is not None and verdicts.answer(analysis, pair).test == "selective":
-        interval = f"{percent(analysis.settings.level)} interval {wording.interval_text(analysis, scan)}"
-        lines.append(f"Allowing for any way of picking, {verdicts.stated('p_scan', scan)} ({interval}).")
     notes = [*qualifiers.warnings(analysis), *qualifiers.remarks(analysis, pair)]
-    return lines + [line for line in notes if line not in shown]
+    return [line for line in notes if line not in (*shown, qualifiers.on_p_spatial(analysis, pair))]
 
 
 def _fold(lines: list[str], label: str) -> str:

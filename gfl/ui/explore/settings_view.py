@@ -5,7 +5,6 @@ import contextlib
 from gfl.analysis import Analysis
 from gfl.analysis.qualifiers import USUAL_DRAWS
 from gfl.analysis.wording import SIGMA_NAMES, rule_text
-from gfl.core.rule import METHODS, words_of
 from gfl.core.sigma import ESTIMATORS
 from gfl.core.support.digits import format_number, percent
 from gfl.errors import InputError
@@ -27,7 +26,6 @@ _NOISE_HELP = (
 
 
 def show(session: Session) -> None:
-    _variants(session)
     level = session.analysis.settings.level
     levels = {each: percent(each) for each in sorted({0.8, 0.9, 0.95, 0.99, level})}
     widgets.select("Confidence", levels, session.setting("level", level))
@@ -36,22 +34,11 @@ def show(session: Session) -> None:
         _longest(session)
     else:
         _noise(session)
+    if session.analysis.fit.problem.se is not None:
+        _variation(session)
     _regions(session)
     _search(session)
     small_print(f"In full: {rule_text(session.analysis)}.")
-
-
-def _variants(session: Session) -> None:
-    """A method that shares another's button is a switch here."""
-    method = session.analysis.settings.method
-    for name in METHODS:
-        if (words := words_of(name)).variant_of and method in (name, words.variant_of):
-
-            def switch(is_on: bool, ways: tuple[str, str] = (words.variant_of, name)) -> None:
-                session.change(method=ways[is_on])
-
-            setting = session.setting(f"variant_{name}", method == name, switch)
-            widgets.toggle(f"{words.label} only", setting, help=f"This {words.about}")
 
 
 def _draws(session: Session) -> None:
@@ -91,13 +78,15 @@ def _noise(session: Session) -> None:
         given = session.setting("sigma_value", noise.value, lambda value: session.change(sigma=value))
         widgets.number("Size" if analysis.dataset.se is None else "Multiple", given, format="%g")
     small_print(_estimates(analysis))
-    if "overdispersed" in analysis.fit.settings and analysis.dataset.se is not None:
-        widgets.toggle(
-            "Allow for the usual differences between areas",
-            session.setting("overdispersed", analysis.settings.overdispersed),
-            help="For areas that differ by more than their counts or standard errors explain (overdispersion). "
-            "A large area then counts little more than a small one.",
-        )
+
+
+def _variation(session: Session) -> None:
+    widgets.toggle(
+        "Allow for the usual differences between areas",
+        session.setting("overdispersed", session.analysis.fit.rule.overdispersed),
+        help="Real areas differ by more than their counts or standard errors explain (overdispersion). Without this, "
+        "those are taken as they are, as in SaTScan.",
+    )
 
 
 def _estimates(analysis: Analysis) -> str:

@@ -5,15 +5,18 @@ import math
 import numpy as np
 import streamlit as st
 
-from gfl.analysis import wording
+from gfl.analysis import Analysis, wording
 from gfl.analysis.naming import compared
+from gfl.analysis.qualifiers import on_p_spatial
+from gfl.analysis.verdicts import on_the_border, stated
 from gfl.analysis.wording import as_html
 from gfl.core.results import PairResult
 from gfl.figures import series
 from gfl.figures.screen.charts import why_chart
 from gfl.figures.screen.maps import moved_map
+from gfl.notes import on_page
 from gfl.ui.downloads import button
-from gfl.ui.page import show_figure
+from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
 
@@ -54,7 +57,16 @@ def show(session: Session) -> None:
     with right:
         show_figure(why_chart(analysis, pair, phi), "Each test's null distribution", "why")
         small_print(wording.why_caption(pair))
+        live(lambda: small_print(_on_a_step(analysis, pair)), lambda: session.tasks.is_running("tests"))
         button(analysis, "why.pdf", "Download this figure")
+
+
+def _on_a_step(analysis: Analysis, pair: PairResult) -> str:
+    if (spatial := analysis.spatial(pair)).pvalue is None:
+        return on_page(on_p_spatial(analysis, pair))
+    adjusted = f", and {stated('p_spatial', spatial, pair.n_pairs)}" if pair.n_pairs > 1 else ""
+    border = on_the_border(analysis, pair)
+    return f"For a step beyond a smooth drift, {stated('p_spatial', spatial)}{adjusted}. {border}".strip()
 
 
 def _stops(pair: PairResult) -> tuple[list[float], int]:

@@ -1,1 +1,0 @@
-"""Peaks: the most extreme of the sets that the scan passes."""
