@@ -1,6 +1,7 @@
 """Hot spots beside circles on the north-eastern US benchmark: ``python -m benchmarks.scan_power north_east.npz``.
 
-The data are those of Joshua French's R package neastbenchmark. All methods look for high rates only, at 5%.
+The data are those of Joshua French's R package neastbenchmark. Both look for high rates only, at 5%. A hot
+spot is one on either rung.
 """
 
 import sys
@@ -10,7 +11,6 @@ import numpy as np
 import gfl
 from benchmarks.circles import Circles
 from gfl.core.graph import Graph
-from gfl.core.scan.scanner import Scanner
 
 CASES = 600
 GROUPS = {
@@ -61,11 +61,10 @@ def model_row(name, data, graph, circles):
     for counts in datasets:
         theirs = circles.clusters(counts)
         row = [judged(theirs, [usual_interval(counts, population, each) for each in theirs], *known)]
-        for method in ("scan", "spots"):
-            fit = gfl.fit(counts, graph, expected=population, method=method)
-            regions = range(1, len(fit.spots) + 1)
-            intervals = [fit.compare(region, "rest").scan.ratio_interval() for region in regions]
-            row.append(judged([fit.labels == region for region in regions], intervals, *known))
+        fit = gfl.fit(counts, graph, expected=population, method="spots")
+        regions = range(1, len(fit.spots) + 1)
+        intervals = [fit.compare(region, "rest").scan.ratio_interval() for region in regions]
+        row.append(judged([fit.labels == region for region in regions], intervals, *known))
         rows.append(row)
     return np.nanmean(rows, axis=0).T
 
@@ -79,15 +78,15 @@ def main(path):
     data = dict(np.load(path))
     population = data["population"].astype(float)
     graph, circles = Graph(len(population), data["edges"]), Circles(data["xy"], population, CASES)
-    noise = np.random.default_rng(0).multinomial(CASES, population / population.sum(), 4000).astype(float)
+    noise = np.random.default_rng(0).multinomial(CASES, population / population.sum(), 2000).astype(float)
     theirs = np.mean([circles.ratios(counts).max() > circles.critical for counts in noise])
     ours = np.mean(
-        [Scanner(graph, counts, expected=population).spots("high").pvalue <= 0.05 for counts in noise]
+        [bool(gfl.fit(counts, graph, expected=population, method="spots").spots) for counts in noise]
     )
     print(
-        f"Critical value of circles: {circles.critical:.2f}. False alarms: circles {theirs:.1%}, scan {ours:.1%}\n"
+        f"Critical value of circles: {circles.critical:.2f}. False alarms: circles {theirs:.1%}, hot spots {ours:.1%}\n"
     )
-    print(f"| Circles / peaks / hot spots | Power | Overlap | Coverage |\n|---|{'--:|' * 3}")
+    print(f"| Circles / hot spots | Power | Overlap | Coverage |\n|---|{'--:|' * 3}")
     rows = {}
     for name in (key.removesuffix("_truth") for key in data if key.endswith("_truth")):
         rows[name] = model_row(name, data, graph, circles)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from os import PathLike, fspath
 from typing import Any
 
-from gfl.analysis import Analysis, Settings, default_settings
-from gfl.analysis.settings import RULES, implied_method
-from gfl.analysis.switching import changed, data_options_for, new_analysis, with_own_regions
+from gfl.analysis import Analysis, Settings
+from gfl.analysis.settings import implied_method, starting_settings
+from gfl.analysis.switching import changed, data_options_for, new_analysis, ready_for, with_own_regions
 from gfl.core.scan.null import Null
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
@@ -50,9 +50,6 @@ class Request:
 class FrontEnd:
     """Where the command and the library differ."""
 
-    usual_method: str
-    needs_a_stopping_rule: bool  # for a user's own files
-
     def load(self, request: Request, options: dict[str, Any]) -> Dataset:
         raise NotImplementedError
 
@@ -68,28 +65,26 @@ def open_analysis(
     request: Request, front_end: FrontEnd, before_fit: Callable[[Null], object] | None = None
 ) -> Analysis:
     """``before_fit`` is handed the scan's null, to work it out elsewhere."""
+    from gfl.geo.assembly import between
+
     given = with_own_regions(request.settings, request.draw, request.options.get("regions_from"))
     given = with_settings_in(given, request.data, request.table)
     if request.example is None and request.is_of_saved_analysis:
         return _reopened(request, front_end, given)
-    method = given.get("method", implied_method(given, front_end.usual_method))
-    if request.example is not None:
-        dataset, settings = _example(request, front_end, method, given)
-    else:
-        dataset, settings = _files(request, front_end, method, given)
+    dataset = _files(request, front_end, given) if request.example is None else _example(request, front_end)
+    settings = starting_settings(dataset, **given)
+    if request.example is not None and any(periods := _periods_in(request)):
+        dataset = between(dataset, *periods)
+    if settings.method != given.get("method", implied_method(given, "merge")):
+        dataset = ready_for(dataset, settings, is_waited_for=True)  # as in the dashboard
     front_end.before_analysis(dataset, settings)
     return new_analysis(dataset, settings, request.draw, before_fit)
 
 
-def _example(
-    request: Request, front_end: FrontEnd, method: str, given: dict[str, Any]
-) -> tuple[Dataset, Settings]:
-    from gfl.geo.assembly import between
-
+def _example(request: Request, front_end: FrontEnd) -> Dataset:
     dataset = load_example(str(request.example))
     _refuse_data("An example", {"data": request.data, "table": request.table} | request.options, front_end)
-    settings, periods = default_settings(dataset, method).changed(**given), _periods_in(request)
-    return between(dataset, *periods) if any(periods) else dataset, settings
+    return dataset
 
 
 def _reopened(request: Request, front_end: FrontEnd, given: dict[str, Any]) -> Analysis:
@@ -103,14 +98,11 @@ def _reopened(request: Request, front_end: FrontEnd, given: dict[str, Any]) -> A
     return changed(saved, given, connects, request.reset, request.draw, _periods_in(request))
 
 
-def _files(
-    request: Request, front_end: FrontEnd, method: str, given: dict[str, Any]
-) -> tuple[Dataset, Settings]:
-    # Bad settings are refused before the files are read, if they do not depend on them.
-    is_complete = front_end.needs_a_stopping_rule or any(given.get(name) is not None for name in RULES)
-    settings = Settings(**given | {"method": method}) if is_complete else None
-    dataset = front_end.load(request, data_options_for(method, request.options) | request.options)
-    return dataset, settings or default_settings(dataset, method).changed(**given)
+def _files(request: Request, front_end: FrontEnd, given: dict[str, Any]) -> Dataset:
+    """Where the data are to choose the method, they are read as for merging."""
+    method = given.get("method", implied_method(given, "merge"))
+    Settings(method="merge", regions=2).changed(**given | {"method": method})  # Bad ones are refused at once.
+    return front_end.load(request, data_options_for(method, request.options) | request.options)
 
 
 def _periods_in(request: Request) -> tuple[str | None, str | None, str | None]:

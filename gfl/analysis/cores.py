@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfl.analysis.places import place_names
+from gfl.analysis.places import place_names, sharing
 from gfl.core.partition import Partition
 from gfl.core.results import PairResult
 from gfl.core.support.arrays import Integers
@@ -51,7 +51,8 @@ def _letter(number: int) -> str:
 def named_cores(fit: Partition, dataset: Dataset) -> tuple[NamedCore, ...]:
     if not fit.cores:
         return ()
-    names = place_names(dataset, [core.areas for core in fit.cores], background=0)
+    members = [core.areas for core in fit.cores]
+    names = place_names(dataset, members, None, sharing(fit.problem.y, fit.problem.weights, members))
     columns = [dataset.analysed[name].to_numpy() for name in ("observed", "expected") if dataset.has_counts]
     cores, seen = [], Counter[int]()
     for core, name in zip(fit.cores, names, strict=True):

@@ -126,8 +126,10 @@ def why_p_b_cannot_decide(analysis: Analysis, pair: PairResult) -> str:
         return "with an automatic L and estimated noise"
     if counts is not None and counts.observed.mean() < SMALL_EXPECTED_COUNT:
         return "with so few events"
-    if counts is not None and not fit.is_closed_form() and (dataset.log or fit.problem.plain is not None):
-        return "on the path, with counts that are logged or that vary"
+    if counts is not None and fit.rule.overdispersed and fit.scans.is_evident:
+        return "with rates that vary this much"
+    if counts is not None and dataset.log and not fit.is_closed_form():
+        return "on the path, with the logs of counts"
     if counts is None and fit.scans.local_error(pair.a, pair.b) > _NOISIER * pair.standard_error:
         return "where the noise is larger than on the map as a whole"
     return ""

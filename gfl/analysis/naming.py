@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from gfl.analysis.places import ELSEWHERE, place_names
+import numpy as np
+
+from gfl.analysis.places import ELSEWHERE, place_names, sharing
 from gfl.analysis.subject import OVER_EXPECTED, Subject, inside_a_sentence, subject_of
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import PairResult
@@ -125,8 +127,13 @@ class Named:
     @cached_property
     def default_names(self) -> list[str]:
         own = [name if name[:1].isalpha() else f"Labelled {name}" for name in self.fit.given_names]
-        events = self.fit.problem.history.counts.sum(axis=1) if self.fit.is_in_time else None
-        return own + place_names(self.dataset, self.fit.regions, self.fit.background, events)[len(own) :]
+        fit, regions = self.fit, self.fit.regions
+        if not fit.is_in_time:
+            shares, events = sharing(fit.problem.y, fit.problem.weights, regions), None
+        else:
+            events, expected = fit.counts_by_area
+            shares = events >= expected * (1 + np.minimum(fit.means[fit.labels - 1], 1e9)) / 2
+        return own + place_names(self.dataset, regions, fit.background, shares, events)[len(own) :]
 
     @property
     def given_names(self) -> dict[int, str]:

@@ -1,5 +1,7 @@
 """Naming a region by where it is. Each name states only what holds of the region's areas.
 
+A name leads with areas that share their region's finding: those nearer to its mean than to that of the rest.
+
 =================================  ====================================================================
 Name                               What holds
 =================================  ====================================================================
@@ -9,7 +11,7 @@ Gaines, Terry and 9 more in Texas  The same, and all lie in that larger unit.
 All of Utah; Most of Utah          All of its areas lie there, and it has all or most of that unit's.
 Parts of Utah, Idaho and 3 more    It has areas in these units, and in so many others.
 12 areas around Leeds              The town lies in one of them.
-12 areas near Leeds                No town does, and this is the nearest to its main area.
+12 areas near Leeds                This is the nearest town to its main area.
 Most of the map                    It has more than half of the areas.
 =================================  ====================================================================
 """
@@ -23,6 +25,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.dataset import Dataset
@@ -35,11 +38,25 @@ _FEW_AREAS = 8  # Up to here, its members say more of a region than its larger u
 _CONTINENTS = {"Africa", "Asia", "Europe", "North America", "South America", "Oceania"}
 
 
+def sharing(y: Floats, weights: Floats, regions: Sequence[Integers]) -> NDArray[np.bool_]:
+    """By area, whether its value is nearer to its region's mean than to that of all other areas."""
+    shares, total, weight = np.ones(len(y), dtype=bool), y @ weights, weights.sum()
+    for members in (members for members in regions if len(members) < len(y)):
+        own_total, own_weight = y[members] @ weights[members], weights[members].sum()
+        mean, rest = own_total / own_weight, (total - own_total) / (weight - own_weight)
+        shares[members] = np.abs(y[members] - mean) <= np.abs(y[members] - rest)
+    return shares
+
+
 def place_names(
-    dataset: Dataset, regions: Sequence[Integers], background: int | None, events: Floats | None = None
+    dataset: Dataset,
+    regions: Sequence[Integers],
+    background: int | None,
+    shares: NDArray[np.bool_],
+    events: Floats | None = None,
 ) -> list[str]:
-    """No two are alike. A name leads with the areas that have the most ``events``, or else with the largest."""
-    places = _Places(dataset, events)
+    """No two are alike. Of the areas in ``shares``, those with the most ``events`` lead, or else the largest."""
+    places = _Places(dataset, shares, events)
     options = [
         iter([ELSEWHERE]) if number == background else places.names_of(members)
         for number, members in enumerate(regions, 1)
@@ -64,12 +81,14 @@ def _is_word(name: str) -> bool:
     return len(re.findall(r"[^\W\d]", name)) >= max(2, len(name) / 3) and not re.search(r"\d\w?$", name)
 
 
-def _some_of(names: Sequence[str]) -> str:
-    """
+def _some_of(names: Sequence[str], leading: int = 2) -> str:
+    """Unless it lists them all, it names no more than the ``leading`` ones.
+
     >>> _some_of(["Spain", "France", "Italy"]), _some_of(["Spain", "France", "Italy", "Malta"])
     ('Spain, France and Italy', 'Spain, France and 2 more')
     """
-    for shown in (len(names), 2, 1) if len(names) <= _MOST_LISTED else (2, 1):
+    some = (2, 1) if leading > 1 else (1,)
+    for shown in (len(names), *some) if len(names) <= _MOST_LISTED else some:
         parts = [_short(name) for name in names[:shown]]
         if shown < len(names):
             parts.append(f"{len(names) - shown:,} more")
@@ -81,8 +100,8 @@ def _some_of(names: Sequence[str]) -> str:
 
 
 class _Places:
-    def __init__(self, dataset: Dataset, events: Floats | None) -> None:
-        self.dataset, areas = dataset, dataset.analysed
+    def __init__(self, dataset: Dataset, shares: NDArray[np.bool_], events: Floats | None) -> None:
+        self.dataset, self.shares, areas = dataset, shares, dataset.analysed
         self.names = areas["name"].to_numpy(dtype=object)
         self.units = areas["unit"].to_numpy(dtype=object) if "unit" in areas else None
         if events is None and dataset.has_counts:
@@ -102,7 +121,7 @@ class _Places:
 
     def names_of(self, members: Integers) -> Iterator[str]:
         """The plainest first, and then those that tell it from a rival."""
-        members = members[np.argsort(-self.weights[members], kind="stable")]
+        members = members[np.lexsort((-self.weights[members], ~self.shares[members]))]
         if len(members) > max(len(self.names) / 2, _MOST_LISTED):
             yield MOST
         has_names = all(map(_is_word, self.names[members[:_MOST_LISTED]]))
@@ -114,15 +133,21 @@ class _Places:
         if not has_names and (town := self._town(members)):
             if len(members) > 1:
                 yield f"{counted(len(members), 'area')} {town}"
-            yield f"{_some_of(self.names[members])}, {town.replace('around', 'at')}"
+            yield f"{_some_of(self.names[members], self.shares[members].sum())}, {town.replace('around', 'at')}"
         yield self._by_members(members)
         keys = self.dataset.analysed["key"].to_numpy()
         first = f"{_short(self.names[members[0]])} [{keys[members[0]]}]"
         yield f"{first} and {len(members) - 1:,} more" if len(members) > 1 else first
 
     def _units_of(self, members: Integers) -> list[tuple[str, int]]:
-        """With their numbers of these areas, the most first. None if they would not place a region."""
-        counts = Counter(() if self.units is None else self.units[members]).most_common()
+        """With their numbers of these areas. Those where most share the finding come first.
+
+        There are none if they would not place a region.
+        """
+        if self.units is None:
+            return []
+        own, sharers = Counter(self.units[members]), Counter(self.units[members[self.shares[members]]])
+        counts = sorted(own.items(), key=lambda item: (2 * sharers[item[0]] < item[1], -sharers[item[0]]))
         return counts if all(_is_word(unit) and unit not in _CONTINENTS for unit, _ in counts) else []
 
     def _by_units(self, members: Integers) -> Iterator[str]:
@@ -142,17 +167,21 @@ class _Places:
                 re.sub(rf",? ([A-Z]{{2}}|{re.escape(units[0][0])})$", "", name)
                 for name in self.names[members]
             ]
-            return f"{_some_of(bare)} in {_short(units[0][0])}"
+            return f"{_some_of(bare, self.shares[members].sum())} in {_short(units[0][0])}"
         if len(members) == 1:
             return _short(self.names[members[0]])
-        return _some_of([re.sub(r", (?=[A-Z]{2}$)", " ", name) for name in self.names[members]])
+        names = [re.sub(r", (?=[A-Z]{2}$)", " ", name) for name in self.names[members]]
+        return _some_of(names, self.shares[members].sum())
 
     def _town(self, members: Integers) -> str:
         from gfl.geo.maps.gazetteer import towns_about
 
         if not len((towns := towns_about(self.dataset)).names):
             return ""
-        if len(inside := towns.names[np.isin(towns.areas, members)]):
+        # A town reaches beyond the one small area that holds its point.
+        edges, sharers = self.dataset.edges, members[self.shares[members]]
+        beside = np.intersect1d(np.append(edges[np.isin(edges, sharers).any(axis=1)], sharers), members)
+        if len(inside := towns.names[np.isin(towns.areas, beside)]):
             return f"around {inside[0]}"
         shape = self.dataset.analysed.geometry.iloc[members[0]]
         if shape.is_empty:

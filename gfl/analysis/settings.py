@@ -71,19 +71,15 @@ FLAGS = {each.name: flag_of(each.name)[2:] for each in fields(Settings) if each.
 def implied_method(given: dict[str, Any], usual: str) -> str:
     """The ``usual`` one, unless a setting that calls for another is given."""
     named = [name for name, value in given.items() if value is not None and methods_with(name)]
-    called_for = [
+    foreign = [name for name in named if name not in method_of(usual).settings]
+    takers = [(method, name) for name in foreign for method in reversed(methods_with(name))]
+    called_for = [method for method, name in takers if name in method_of(method).called_for_by]
+    take_all = [
         method
-        for name in named
-        if name not in method_of(usual).settings
-        for method in reversed(methods_with(name))
-        if name in method_of(method).called_for_by
+        for method in [*called_for, *(method for method, _ in takers)]
+        if set(named) <= set(method_of(method).settings)
     ]
-    take_all = [method for method in called_for if set(named) <= set(method_of(method).settings)]
     return (take_all or called_for or [usual])[0]
-
-
-def settings_of(given: dict[str, Any]) -> Settings:
-    return Settings(**{"method": implied_method(given, "path")} | given)
 
 
 def default_settings(dataset: Dataset, method: str = "path") -> Settings:
@@ -93,21 +89,27 @@ def default_settings(dataset: Dataset, method: str = "path") -> Settings:
     return Settings(**own or method_of(method).usual(dataset.problem()), method=method)
 
 
-def starting_settings(dataset: Dataset) -> Settings:
-    """What the dashboard opens a dataset with.
-
-    That is the regions that it brings, flare-ups for dated events without populations, hot spots of a rare event, or
-    else merging.
-    """
+def _usual_method(dataset: Dataset) -> str:
     if name := example_name(dataset):
-        return default_settings(dataset, EXAMPLES[name].starts_with)
-    if dataset.settings:
-        return Settings(**dataset.settings)
+        return EXAMPLES[name].starts_with
     if "given" in dataset.areas:
-        return default_settings(dataset, "given")
+        return "given"
     if has_only_dated_events(dataset):
-        return default_settings(dataset, "flares")
-    return default_settings(dataset, "spots" if dataset.is_rare and not dataset.is_modelled else "merge")
+        return "flares"
+    return "spots" if dataset.is_rare and not dataset.is_modelled else "merge"
+
+
+def starting_settings(dataset: Dataset, **given: Any) -> Settings:
+    """The one default, for the dashboard, the command and the library, with any settings that are ``given``.
+
+    Where those call for no method, the data choose: the regions that they bring, flare-ups for dated events without
+    populations, hot spots of a rare event, or else merging.
+    """
+    given = given or dict(dataset.settings)
+    method = given.get("method") or implied_method(given, _usual_method(dataset))
+    if example_name(dataset) is None and any(given.get(name) is not None for name in RULES):
+        return Settings(**given | {"method": method})
+    return default_settings(dataset, method).changed(**given | {"method": method})
 
 
 def number_or_word(text: str) -> int | float | str:

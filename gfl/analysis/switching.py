@@ -8,7 +8,7 @@ from typing import Any
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.naming import Names, drawn_from
 from gfl.analysis.periods import ready_for_flares
-from gfl.analysis.settings import RULES, Settings, default_settings, settings_of
+from gfl.analysis.settings import RULES, Settings, default_settings, starting_settings
 from gfl.core.rule import METHODS, method_of, methods_with
 from gfl.errors import InPieces, InputError
 from gfl.geo.dataset import Dataset
@@ -113,7 +113,7 @@ def changed(
     lacks_a_rule = analysis.settings.regions is None and not given.keys() & set(RULES)
     if method != analysis.settings.method and "regions" in method_of(method).settings and lacks_a_rule:
         given = given | {"regions": max(analysis.fit.n_regions, 2)}
-    settings = settings_of(given) if reset else analysis.settings.changed(**given)
+    settings = starting_settings(analysis.dataset, **given) if reset else analysis.settings.changed(**given)
     dataset = between(analysis.dataset, *periods) if any(periods) else analysis.dataset
     dataset = ready_for(connected(dataset) if connects else dataset, settings)
     if draw:

@@ -89,7 +89,6 @@ def run(args: argparse.Namespace) -> int:
         for name in (name for name in files.FILES if name not in made and files.is_of_method(analysis, name)):
             stale = " The one there is from an earlier run." if (args.out / name).exists() else ""
             terminal.tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}{stale}")
-    choosing.point_to_merging(args)
     return 0
 
 

@@ -7,14 +7,13 @@ from typing import Any
 
 from gfl.analysis import Analysis, Settings
 from gfl.analysis.periods import READABLE, unit_for
-from gfl.analysis.settings import RULES, number_or_word
+from gfl.analysis.settings import number_or_word
 from gfl.cli.console import tell
 from gfl.core.path.search import EXACT_UP_TO
 from gfl.core.rule import method_of
 from gfl.core.scan.null import Null
 from gfl.declaring import add_flags
 from gfl.errors import InputError
-from gfl.export.provenance import SAVED_SUFFIX
 from gfl.geo.arguments import add_data_arguments, dataset_from_arguments
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import EXAMPLES
@@ -49,8 +48,6 @@ def settings_given(args: argparse.Namespace) -> dict[str, Any]:
 
 
 class _Command(FrontEnd):
-    usual_method, needs_a_stopping_rule = "path", True
-
     def __init__(self, args: argparse.Namespace) -> None:
         self.args = args
 
@@ -105,15 +102,3 @@ def _tell_if_slow(args: argparse.Namespace, dataset: Dataset, settings: Settings
         and len(dataset.y) > EXACT_UP_TO
     ):
         tell(f"On {len(dataset.y):,} areas the path takes minutes. --method merge answers in a second.")
-
-
-def point_to_merging(args: argparse.Namespace) -> None:
-    if (
-        args.method is None
-        and settings_given(args).keys() & set(RULES)
-        and args.map is not None
-        and not args.map.lower().endswith(SAVED_SUFFIX)
-    ):
-        tell(
-            "These are the regions of the paper's path. --method merge --regions L usually finds truer ones, faster."
-        )

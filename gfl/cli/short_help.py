@@ -6,9 +6,9 @@ usage: gfl analyze [MAP [TABLE]] [options]
 Find regions or hot spots, and say whether they are really higher.
 
 examples:
-  gfl analyze --example sids --method spots
-  gfl analyze map.shp cases.csv --count cases --population people --method spots --out results
-  gfl analyze counties.csv --value rate --method merge --regions 5
+  gfl analyze --example sids
+  gfl analyze map.shp cases.csv --count cases --population people --out results
+  gfl analyze counties.csv --value rate --regions 5
   gfl analyze dated_cases.csv --count cases --method flares --by week
   gfl analyze --example overdose --steps 30 --pair 2 4
 
@@ -25,13 +25,15 @@ the data:
 
 the regions:
   --method NAME      spots (hot spots), flares (in space and time), merge (the whole
-                     map in L regions), or path (the graph fused lasso; the default)
-  --regions L        the number of regions, for merge or path
-  --steps K          or the number of steps, for path
+                     map in L regions), or path (the graph fused lasso).
+                     Without it, the data choose.
+  --regions L        the number of regions; alone, it means merge
+  --steps K          the number of steps; it means path
   --pair A B         the comparison to report: two regions, or one and 'rest'
 
 the output:
   --out DIR          write every figure and table to this folder
+  --suppress N       hide counts from 1 to N - 1 there (default: 5, in figures and the report)
   --json             print the results as JSON
 
 --help-all lists every option. 'gfl check MAP TABLE' shows how the files are read.

@@ -58,7 +58,6 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(terminal.finite_or_null(reports if args.paper else reports[""]), allow_nan=False))
     if args.out is not None:
         terminal.tell(f"Wrote {len(names)} files to {args.out}.")
-    choosing.point_to_merging(args)
     return 0
 
 

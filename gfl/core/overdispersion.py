@@ -51,10 +51,8 @@ def outlier_in(problem: Problem) -> int | None:
     """
     if problem.se is None or problem.counts is not None or problem.as_saved is not None:
         return None
-    scanner, (own, other) = (
-        scanner_of(problem, 1.0, None),
-        np.vstack([problem.graph.edges, problem.graph.edges[:, ::-1]]).T,
-    )
+    scanner, edges = scanner_of(problem, 1.0, None), problem.graph.edges
+    own, other = edges.ravel(), edges[:, ::-1].ravel()
     spreads, shared = np.hypot(problem.se, scanner.variation * scanner.unit), np.zeros(problem.graph.n)
     alike = np.sign(problem.centred[own]) * problem.centred[other]
     np.maximum.at(shared, own, np.where(alike > 2 * spreads[other], alike + spreads[other], 0.0))

@@ -38,7 +38,7 @@ def _as_keywords(arguments: tuple[str, ...]) -> dict[str, object]:
 def command(analysis: Analysis) -> str:
     """For a POSIX shell, in the folder that holds the files."""
     words = ["gfl", "analyze", *analysis.dataset.arguments]
-    for field, value in analysis.settings.chosen().items():
+    for field, value in ({"method": analysis.settings.method} | analysis.settings.chosen()).items():
         is_switch = isinstance(value, bool)
         words += (
             [f"--{'' if value else 'no-'}{FLAGS[field]}"] if is_switch else [f"--{FLAGS[field]}", str(value)]

@@ -106,11 +106,8 @@ def areas_table(analysis: Analysis) -> DataFrame:
 
 def _counts_in_flares(analysis: Analysis) -> DataFrame:
     """For each area of a flare-up, by its row: the dates, and its own counts in them."""
-    fit, rows = analysis.fit, {}
+    fit, rows, (observed, expected) = analysis.fit, {}, analysis.fit.counts_by_area
     for region, flare in enumerate(fit.shown, 1):
-        observed = fit.problem.history.counts[:, flare.start : flare.stop].sum(axis=1)
-        elsewhen = fit.problem.history.counts.sum(axis=1) - observed
-        expected = flare.expected * elsewhen / max(elsewhen[flare.areas].sum(), 1)
         for area in flare.areas:
             counts = {"observed_then": observed[area], "expected_then": expected[area]}
             rows[analysis.dataset.analysed.index[area]] = ends_of(analysis, region) | counts

@@ -52,8 +52,9 @@ def analyze(
 ) -> Result:
     """Find regions on a map, ready to compare, plot and save.
 
-    This is the library's form of ``gfl analyze``, and each flag is a keyword here. The method is ``"merge"`` unless you
-    name another, or a setting calls for one. Your frames are never changed.
+    This is the library's form of ``gfl analyze``, and each flag is a keyword here. With no ``method``, ``steps`` or
+    ``lam`` means splitting, ``regions`` means merging, and otherwise the data choose. An example or a saved analysis
+    keeps its own. Your frames are never changed.
 
     Parameters
     ----------
@@ -121,7 +122,6 @@ analyze.__doc__ = (analyze.__doc__ or "").replace(
 
 
 class _Library(FrontEnd):
-    usual_method, needs_a_stopping_rule = "merge", False
     rows: list[list[int]] | None = None  # each area's in the map
 
     def load(self, request: Request, options: dict[str, Any]) -> Dataset:

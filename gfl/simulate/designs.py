@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -117,7 +117,9 @@ def design_of(analysis: Analysis) -> Design:
         analysis.title,
         fit.problem.graph,
         signal,
-        fit.rule,
+        replace(
+            fit.rule, overdispersed=bool(analysis.settings.overdispersed)
+        ),  # The draws have no variation.
         tuple(deltas),
         noise,
         dataset.se,

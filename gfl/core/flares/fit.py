@@ -22,7 +22,7 @@ from gfl.core.results import PairResult
 from gfl.core.rule import Rule
 from gfl.core.scan.null import Null
 from gfl.core.scan.score import X
-from gfl.core.support.arrays import Integers
+from gfl.core.support.arrays import Floats, Integers
 from gfl.errors import InputError
 
 
@@ -165,6 +165,17 @@ class FlaresFit(Partition):
         """Region ``a``'s observed and expected counts, in the run in which it is set against ``b``."""
         first, second = self.scans.sides(a, b)
         return float(first.sums[X]), kept_pace(first, second)
+
+    @cached_property
+    def counts_by_area(self) -> tuple[Floats, Floats]:
+        """Each area's events in its flare-up's run, and its part of the expected count. They are 0 for all else."""
+        counts = self.scans.scanner.history.counts
+        observed, expected = np.zeros((2, len(counts)))
+        for flare in self.shown:
+            observed[flare.areas] = counts[flare.areas, flare.start : flare.stop].sum(axis=1)
+            elsewhen = counts[flare.areas].sum(axis=1) - observed[flare.areas]
+            expected[flare.areas] = flare.expected * elsewhen / max(elsewhen.sum(), 1)
+        return observed, expected
 
     @property
     def against_rest(self) -> list[Pair]:
