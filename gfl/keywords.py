@@ -118,6 +118,7 @@ class Look(TypedDict, total=False):
     greyscale: bool
     hide: Sequence[str]
     axis_label: str | None
+    suppress: int | None
 
 
 class LookAndSize(Look, total=False):

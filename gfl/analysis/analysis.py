@@ -113,10 +113,10 @@ class Analysis(Named, Searched):
             )
         return view
 
-    def waiting(self) -> Analysis:
-        """A view that waits for every test, as an export must."""
+    def for_export(self, hides_below: int) -> Analysis:
+        """A view that waits for every test, and hides small counts."""
         view = self.view()
-        view.waits = True
+        view.waits, view.hides_below = True, hides_below
         return view
 
     def at_finding(self) -> Analysis:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gfl.analysis.hiding import HIDDEN, Hidden, Mask, hidden_in
 from gfl.analysis.settings import Settings
 from gfl.analysis.units import format_effect, log_of
 from gfl.core.contrast import Contrast
@@ -29,6 +30,28 @@ class Measured:
     dataset: Dataset
     settings: Settings
     fit: Any
+    _found: dict[str, Any]
+    hides_below = 0  # an export's view hides smaller counts
+
+    @property
+    def hidden(self) -> Hidden:
+        if (key := f"hidden below {self.hides_below}") not in self._found:
+            self._found[key] = hidden_in(self.fit, self.dataset, self.hides_below)
+        return self._found[key]
+
+    def hides(self, pair: PairResult) -> bool:
+        """Whether its size and intervals would give a hidden count away."""
+        if pair.scans is not None and pair.scans.labels is not self.fit.labels:  # It is of a core.
+            return int(self.fit.labels[pair.scans.labels == 1][0]) in self.hidden.cores
+        return not self.hidden.regions.isdisjoint((pair.a, pair.b))
+
+    @property
+    def hidden_rows(self) -> Mask:
+        """By row of :attr:`placed`. An area that is left out may have a small count too."""
+        are_counts = self.has_counts or self.dataset.is_raw_counts
+        rows = np.full(len(self.dataset.areas), self.hides_below > 1 and are_counts)
+        rows[self.dataset.analysed.index] = self.hidden.areas
+        return rows
 
     def effect(self, difference: float) -> str:
         return format_effect(difference, self.dataset.log)
@@ -73,7 +96,7 @@ class Measured:
         return log_of(low), log_of(high)
 
     def size_text(self, pair: PairResult) -> str:
-        return format_effect(self.size_of(pair), self.is_ratio)
+        return HIDDEN if self.hides(pair) else format_effect(self.size_of(pair), self.is_ratio)
 
     def is_thinned(self, pair: PairResult) -> bool:
         """Whether its means weigh each area for the variation too."""

@@ -114,9 +114,10 @@ def _on_lone_areas(fit: Partition, dataset: Dataset) -> tuple[str, bool]:
     if not is_lone.any():
         return "", False
     furthest, *others = sorted(np.flatnonzero(is_lone), key=lambda area: -abs(distances[area]))
-    names, values = (dataset.analysed[column].to_numpy() for column in ("name", "value"))
+    names = dataset.analysed["name"].to_numpy()
+    value = "value" if dataset.is_raw_counts else format_number(dataset.analysed["value"].iloc[furthest])
     fact = (
-        f"{names[furthest]} stands out alone: its {format_number(values[furthest])} is "
+        f"{names[furthest]} stands out alone: its {value} is "
         f"{abs(distances[furthest]):,.0f} standard deviations {'above' if side[furthest] > 0 else 'below'} its "
         "neighbours. That cannot be told from one wild error, so it is no spot."
     )

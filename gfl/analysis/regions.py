@@ -10,6 +10,7 @@ import numpy as np
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.cores import NamedCore
 from gfl.analysis.flares import RISE_MEANS, dates_of, ends_of
+from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.ladder import answer
 from gfl.analysis.units import as_ratio, format_count, format_interval
 from gfl.analysis.verdicts import brief_verdict, shown_pvalue
@@ -87,7 +88,7 @@ def answer_cells(analysis: Analysis, pair: PairResult) -> dict[str, str]:
     return {
         effect_name(analysis).capitalize(): analysis.size_text(found.numbers),
         f"{percent(analysis.settings.level)} interval": format_interval(found.interval, analysis.is_ratio)
-        if found.has_interval
+        if found.has_interval and not analysis.hides(pair)
         else "",
         "p": shown_pvalue(analysis, found),
         "Verdict": brief_verdict(analysis, pair),
@@ -142,12 +143,27 @@ def regions_for_reading(analysis: Analysis) -> DataFrame:
         rows.append(described(str(region), analysis.region_name(region), members[region - 1], mean, counts))
         if fit.is_in_time:
             rows[-1] = _with_dates(analysis, region, rows[-1])
+        if region in analysis.hidden.regions:
+            rows[-1] = _without_counts(analysis, rows[-1])
         if region in tested:
             rows[-1] |= answer_cells(analysis, tested[region])
         for core in (core for core in analysis.cores if core.region == region):
             row = described(core.label, core.name, core.areas, core.mean, core.counts)
+            row = _without_counts(analysis, row) if region in analysis.hidden.cores else row
             rows.append(row | answer_cells(analysis, core.comparison))
     return DataFrame(rows).fillna("")
+
+
+def _without_counts(analysis: Analysis, row: dict[str, str]) -> dict[str, str]:
+    """A flare-up's expected count comes from its own events too."""
+    secret = {
+        _mean_heading(analysis),
+        "Observed",
+        "Cases",
+        "Controls",
+        "Expected" if analysis.fit.is_in_time else "",
+    }
+    return row | dict.fromkeys(secret & row.keys(), HIDDEN)
 
 
 def regions_as_shown(analysis: Analysis) -> DataFrame:
@@ -174,6 +190,8 @@ def regions_legend(analysis: Analysis) -> str:
         parts = ["p is that of the test behind each verdict. It allows for how the regions were picked."]
     if analysis.fit.is_in_time:
         parts.append(RISE_MEANS)
+    if analysis.hidden.regions or analysis.hidden.cores:
+        parts.append(analysis.hidden.in_words)
     if analysis.cores:
         parts.append("A letter marks a core: a part that stands out even within its spot.")
     return " ".join(filter(None, parts))

@@ -42,7 +42,7 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
         if pair.selective is not None:
             row |= _from_the_search(analysis, pair)
         scan = analysis.outcome(pair, "scan")
-        row |= {"p_scan": pvalue_text(scan), SCAN_INTERVAL: wording.interval_text(analysis, scan)}
+        row |= {"p_scan": pvalue_text(scan), SCAN_INTERVAL: wording.interval_text(analysis, pair, scan)}
         rows.append(
             row | {TESTS[name].symbol: pvalue_text(analysis.outcome(pair, name)) for name in pair.added}
         )
@@ -57,7 +57,7 @@ def tests_for_reading(analysis: Analysis, pair: PairResult) -> DataFrame:
         (
             TEST_LABELS[name],
             pvalue_text(test),
-            wording.interval_text(analysis, test),
+            wording.interval_text(analysis, pair, test),
             wording.standing(name, test),
         )
         for name, test in pair.tests.items()
@@ -72,7 +72,7 @@ def tests_for_reading(analysis: Analysis, pair: PairResult) -> DataFrame:
 def _from_the_search(analysis: Analysis, pair: PairResult) -> dict[str, str]:
     level, test, spatial = analysis.settings.level, pair.selective, analysis.spatial(pair)
     cells = {
-        f"{percent(level)} interval": wording.interval_text(analysis, test),
+        f"{percent(level)} interval": wording.interval_text(analysis, pair, test),
         "Adjusted p": pvalue_text(test, pair.n_pairs),
         "Simultaneous": format_interval(
             analysis.interval_of(test, pair.simultaneous_level(level)), analysis.is_ratio
@@ -80,6 +80,7 @@ def _from_the_search(analysis: Analysis, pair: PairResult) -> dict[str, str]:
         "p_spatial": pvalue_text(spatial),
         "Adj. spatial": pvalue_text(spatial, pair.n_pairs),
     }
+    cells["Simultaneous"] = "" if analysis.hides(pair) else cells["Simultaneous"]
     return (
         dict.fromkeys(cells, "") | {"p_B": NOT_SEARCHED} if status(analysis, pair) == NOT_SEARCHED else cells
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gfl.analysis.analysis import Analysis
-from gfl.analysis.flares import on_recurrence, rise_sentence
+from gfl.analysis.flares import dates_of, on_recurrence, rise_sentence
 from gfl.analysis.ladder import CHANCE, DIFFERS, PROBABLY, USUAL, Answer, answer, is_waiting
 from gfl.analysis.searching import PENDING
 from gfl.analysis.subject import capitalised, during, inside_a_sentence, opening
@@ -121,9 +121,21 @@ def _of_values(analysis: Analysis, pair: PairResult) -> str:
     return f"{what} averaged {high}{unit} in {first}, against {low}{unit} in {second}: {gap}"
 
 
+def _without_numbers(analysis: Analysis, pair: PairResult) -> str:
+    period = dates_of(analysis, pair.a, pair.b) if analysis.fit.is_in_time else analysis.measured.period
+    start = opening(analysis.side_with_name(pair.a), analysis.whereabouts, during(period))
+    way = "fewer" if analysis.size_of(answer(analysis, pair).numbers) < 0 else "more"
+    return (
+        f"{start} had {way} {analysis.measured.events('')} than expected beside {analysis.side_with_name(pair.b)}. "
+        "The numbers are hidden, for they would give away a small count."
+    )
+
+
 def what_was_seen(analysis: Analysis, pair: PairResult) -> str:
     """The first sentence to report: the size, and its interval."""
     found = answer(analysis, pair)
+    if analysis.hides(pair):
+        return _without_numbers(analysis, pair)
     gap = _gap(analysis, found.numbers)
     if analysis.dataset.is_modelled:
         return f"In the modelled estimates, {inside_a_sentence(gap)}."

@@ -41,8 +41,8 @@ def analysed_value(analysis: Analysis) -> str:
     return f"the logarithm of {value}" if analysis.dataset.log else value
 
 
-def interval_text(analysis: Analysis, test: Any) -> str:
-    if test.pvalue is None:
+def interval_text(analysis: Analysis, pair: PairResult, test: Any) -> str:
+    if test.pvalue is None or analysis.hides(pair):
         return ""
     return format_interval(analysis.interval_of(test), analysis.is_ratio)
 

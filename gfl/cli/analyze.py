@@ -15,6 +15,7 @@ from gfl.analysis.assumptions import unchecked
 from gfl.analysis.settings import number_or_word
 from gfl.analysis.verdicts import pvalue_text
 from gfl.cli import choosing, console, terminal
+from gfl.cli.console import tell
 from gfl.cli.printing import answer_text, as_json, details_text
 from gfl.core.contrast import Pair, ordered
 from gfl.core.results import AllPairs
@@ -38,6 +39,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group = terminal.add_output_arguments(parser)
     group.add_argument("--axis-label", metavar="TEXT", help="the label under the intervals")
+    group.add_argument(
+        "--suppress",
+        type=int,
+        metavar="N",
+        help="hide counts from 1 to N - 1 in every file but the saved analysis; 0 shows all "
+        "(default: 5, in the figures and the report only)",
+    )
     group.add_argument("--value-name", metavar="TEXT", help="what to call the value")
     group.add_argument("--unit", metavar="TEXT", help="its unit, such as 'per 100,000'")
     group.add_argument("--period", metavar="TEXT", help="when the data are from, if they do not say")
@@ -56,7 +64,8 @@ def run(args: argparse.Namespace) -> int:
     if args.budget is not None:
         non_negative_number("--budget", args.budget)
     if args.out is not None:
-        check_folder(args.out, files.FILES, args.force)
+        inputs = [args.map, args.table, args.population_file, args.neighbors]
+        check_folder(args.out, files.FILES, args.force, inputs)
     with terminal.executor_from(args) as executor:
         workers = {"threads": args.threads, "executor": executor}
         analysis = choosing.analysis_from(
@@ -84,11 +93,11 @@ def run(args: argparse.Namespace) -> int:
     console.show(text, args.out is not None)
     if args.out is not None:
         made = files.make_all(analysis)
-        write_files(args.out, made, args.force)
-        terminal.tell(f"Wrote {len(made)} files. Start with {args.out / 'summary.pdf'}.")
+        write_files(args.out, made, args.force, stale=files.FILES)
+        tell(f"Wrote {len(made)} files. Start with {args.out / 'summary.pdf'}.")
+        tell(files.on_sharing(analysis))
         for name in (name for name in files.FILES if name not in made and files.is_of_method(analysis, name)):
-            stale = " The one there is from an earlier run." if (args.out / name).exists() else ""
-            terminal.tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}{stale}")
+            tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}")
     return 0
 
 
@@ -107,7 +116,7 @@ def _name(analysis: Analysis, args: argparse.Namespace) -> None:
     look = ({} if given.get("reset") else analysis.names.look) | terminal.look_from(args)
     analysis.names.look = Layout(**look | ({"title": None} if args.title else {})).chosen()
     if note := analysis.unused_names_note:
-        terminal.tell(note)
+        tell(note)
 
 
 def _past_its_time(budget: float | None) -> Callable[[], bool]:
@@ -139,7 +148,7 @@ def _search(analysis: Analysis, args: argparse.Namespace, executor: Executor | N
     total, report = len(analysis.pairs), terminal.progress_teller("pairs searched")
     waiting = total - len(analysis.in_family(analysis.stopped))
     if not analysis.is_small and args.budget is None and waiting > 0:
-        terminal.tell(f"Searching {waiting:,} pairs for p_B. --budget or --one-pair would shorten that.")
+        tell(f"Searching {waiting:,} pairs for p_B. --budget or --one-pair would shorten that.")
 
     def on_pair(_: Pair) -> None:
         report(len(analysis.in_family(analysis.stopped)), total)

@@ -56,7 +56,7 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> Any:
 
 def look_from(args: argparse.Namespace) -> dict[str, Any]:
     """The figures' options that were given."""
-    names = ("title", "width", "font_size", "greyscale", "hide", "axis_label")
+    names = ("title", "width", "font_size", "greyscale", "hide", "axis_label", "suppress")
     look = {name: given for name in names if (given := getattr(args, name, None)) is not None}
     if look.get("width") == TWO_COLUMNS and not getattr(args, "width_given", False):
         del look["width"]

@@ -9,11 +9,10 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from gfl.analysis import Analysis
-from gfl.analysis.regions import regions_table
 from gfl.core.contrast import ordered
 from gfl.errors import InputError
-from gfl.figures.paper.layout import FIGURES, FORMATS, Layout
-from gfl.notes import Note, as_note
+from gfl.figures.paper.layout import FIGURES, FORMATS, USUAL_SUPPRESSION, Layout
+from gfl.notes import Note, Remedy, as_note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +37,7 @@ def is_of_method(analysis: Analysis, name: str) -> bool:
     return "why" in analysis.fit.views or not name.startswith(("why.", "stability."))
 
 
-def why_unavailable(analysis: Analysis, name: str) -> str:
+def why_unavailable(analysis: Analysis, name: str, layout: Layout | None = None) -> str:
     """Empty if the file can be made."""
     if analysis.pair is None and name.startswith(_NEED_A_PAIR):
         return "There are not two regions to compare."
@@ -48,6 +47,11 @@ def why_unavailable(analysis: Analysis, name: str) -> str:
         if name.startswith("assumptions."):
             return "For flare-ups, the test for a cluster takes its place."
         return "It is only for regions that were found by merging or splitting."
+    hidden = analysis.for_export(_hides_below(name, layout or layout_of(analysis))).hidden
+    if name.startswith("why.") and not hidden.regions.isdisjoint(analysis.pair or ()):
+        return Note(
+            "It would give a small count away.", Remedy("suppress", 0), advice="You may show all counts."
+        )
     if name.endswith(".geojson") and analysis.dataset.areas.crs is None:
         return Note(
             "GeoJSON needs a CRS, and this map has none.", "crs", advice="Give it one when loading it."
@@ -61,18 +65,32 @@ def why_unavailable(analysis: Analysis, name: str) -> str:
     return ""
 
 
-def _view_for(analysis: Analysis, name: str) -> Analysis:
+def _hides_below(name: str, layout: Layout) -> int:
+    if layout.suppress is not None:
+        return layout.suppress
+    return USUAL_SUPPRESSION if name.endswith((*FORMATS, ".html", ".txt")) else 0
+
+
+def on_sharing(analysis: Analysis) -> str:
+    """Which of the files show everything."""
+    if layout_of(analysis).suppress is None and analysis.for_export(USUAL_SUPPRESSION).hidden.areas.any():
+        fact = "analysis.gfl holds the data, and the tables and layers show small counts."
+        return Note(fact, "suppress", advice="Those can hide them too.")
+    return "analysis.gfl holds the data: share it only with those who may see them."
+
+
+def view_for(analysis: Analysis, name: str, layout: Layout | None = None) -> Analysis:
     """Until the user chooses a comparison, tables list all pairs, and maps mark the strongest finding."""
-    view = analysis.waiting()
+    view = analysis.for_export(_hides_below(name, layout or layout_of(analysis)))
     if name.startswith(("regions.", "summary.")):
         return view.at_finding()
     lists_pairs = name.startswith(("pairs.", "results.", "report.")) and "selective" in view.fit.tests
     return view.with_family(False) if lists_pairs and not view.is_chosen else view
 
 
-def prepare(analysis: Analysis, name: str) -> None:
+def prepare(analysis: Analysis, name: str, layout: Layout | None = None) -> None:
     """Do the work that a file needs, as far as that is quick."""
-    if reason := why_unavailable(analysis, name):
+    if reason := why_unavailable(analysis, name, layout):
         raise InputError(as_note(reason).after(f"Cannot make {name}. "))
     pair = analysis.pair
     if name.startswith(_USE_TESTED_PAIRS) and analysis.is_quick and not analysis.too_many_pairs:
@@ -95,9 +113,9 @@ def make_figure(analysis: Analysis, figure: str, layout: Layout | None = None) -
     from gfl.figures.paper import figures
     from gfl.figures.paper.sheet import drawn
 
-    analysis = _view_for(analysis, f"{figure}.png")
+    analysis = view_for(analysis, f"{figure}.png", layout)
     # The caption waits for the checks, which must not be done under the lock for drawing.
-    make_caption(analysis, figure)
+    make_caption(analysis, figure, layout)
     return drawn(lambda: getattr(figures, figure)(analysis, layout or layout_of(analysis)))
 
 
@@ -106,12 +124,12 @@ def make_caption(analysis: Analysis, figure: str, layout: Layout | None = None) 
 
     if figure not in FIGURES:
         raise InputError(f"There is no figure {figure!r}. Choose from {', '.join(FIGURES)}.")
-    prepare(analysis := _view_for(analysis, f"{figure}.png"), f"{figure}.png")
+    prepare(analysis := view_for(analysis, f"{figure}.png", layout), f"{figure}.png", layout)
     return caption(analysis, figure, layout or layout_of(analysis))
 
 
 def _captions(analysis: Analysis, layout: Layout | None) -> str:
-    figures = (figure for figure in FIGURES if not why_unavailable(analysis, f"{figure}.png"))
+    figures = (figure for figure in FIGURES if not why_unavailable(analysis, f"{figure}.png", layout))
     return "\n".join(f"{figure}\n{make_caption(analysis, figure, layout)}\n" for figure in figures)
 
 
@@ -124,7 +142,7 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
     from gfl.export import latex, layers, methods, report, saved, tables
     from gfl.figures.paper.sheet import render
 
-    analysis = _view_for(analysis, name)
+    analysis = view_for(analysis, name, layout)
     if name == ARCHIVE:
         return _zipped(analysis, layout)
     if name not in FILES:
@@ -133,11 +151,11 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
     if suffix in FORMATS:
         figure = make_figure(analysis, stem, layout)
         return render(lambda: figure, suffix)
-    prepare(analysis, name)
+    prepare(analysis, name, layout)
     makers: dict[str, Callable[[], bytes]] = {
         "pairs.csv": lambda: tables.to_csv(tables.pairs_table(analysis)),
         "regions.csv": lambda: tables.to_csv(
-            tables.with_region_warnings(analysis, regions_table(analysis, with_cores=True))
+            tables.with_region_warnings(analysis, tables.regions_and_cores(analysis))
         ),
         "areas.csv": lambda: tables.to_csv(tables.areas_table(analysis)),
         "stability.csv": lambda: tables.to_csv(tables.stability_table(analysis)),
@@ -173,12 +191,14 @@ def make_all(
             else make_file(analysis, name, layout)
         )
 
-    return {name: made(name) for name in names if not why_unavailable(analysis, name)}
+    return {name: made(name) for name in names if not why_unavailable(analysis, name, layout)}
 
 
 def _zipped(analysis: Analysis, layout: Layout | None) -> bytes:
     made, file = make_all(analysis, layout), io.BytesIO()
-    if missing := [f"{name}: {why_unavailable(analysis, name)}\n" for name in FILES if name not in made]:
+    if missing := [
+        f"{name}: {why_unavailable(analysis, name, layout)}\n" for name in FILES if name not in made
+    ]:
         made["not-included.txt"] = "".join(missing).encode()
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in made.items():

@@ -11,8 +11,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from gfl.analysis import Analysis
-from gfl.analysis.regions import regions_table
-from gfl.export.tables import areas_table, with_region_warnings
+from gfl.export.tables import areas_table, regions_and_cores, with_region_warnings
 
 _merged: WeakKeyDictionary[Any, list[Any]] = WeakKeyDictionary()
 
@@ -29,9 +28,10 @@ def regions_layer(analysis: Analysis) -> GeoDataFrame:
         shapes = shapely.make_valid(geometry.to_numpy(), method="structure", keep_collapsed=False)
         parts = [*enumerate(fit.regions, 1), *((core.region, core.areas) for core in analysis.cores)]
         _merged[fit] = [shapely.union_all(shapes[areas]) for _, areas in sorted(parts, key=itemgetter(0))]
-    columns = regions_table(analysis, with_cores=True)
+    columns = regions_and_cores(analysis)
     at = columns["region"].to_numpy() - 1
-    columns["fitted"] = analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted))[at]
+    if not analysis.hidden.areas.any():
+        columns["fitted"] = analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted))[at]
     columns["counts_towards_l"] = fit.sizes[at] >= fit.min_size
     return with_region_warnings(analysis, GeoDataFrame(columns, geometry=_merged[fit], crs=geometry.crs))
 

@@ -88,6 +88,8 @@ def _regions(analysis: Analysis) -> list[str]:
         caption += " White areas have no data or were left out."
     if len(fit.sizes) > fit.n_regions:
         caption += " Grey regions are too small to count."
+    if analysis.hidden.areas.any() or (trend and trend.hidden.any()):
+        caption += f" {analysis.hidden.in_words}"
     if backdrop_of(analysis.dataset).towns:
         caption += f" {TOWNS_CREDIT}"
     return [
@@ -111,7 +113,7 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
             [
                 TESTS[name].symbol,
                 pvalue_text(test),
-                wording.interval_text(analysis, test) if TESTS[name].has_interval else "",
+                wording.interval_text(analysis, pair, test) if TESTS[name].has_interval else "",
                 f"{wording.TEST_VERDICTS[name]}. {wording.test_meaning(analysis, name)}",
             ],
         )

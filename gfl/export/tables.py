@@ -21,6 +21,7 @@ from gfl.analysis.verdicts import family, verdict
 from gfl.core.results import PairResult
 from gfl.export.provenance import settings_and_versions
 
+_GIVES_NOTHING_AWAY = re.compile(r"a|b|k|region|areas|level|certainty|p|p_(?!naive|hyun).*")
 _LOOKS_LIKE_FORMULA = re.compile(r"(?![-+]?[\d.]+$)\s*[-+=@]|[\t\r]")
 
 
@@ -52,7 +53,24 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     table["adjusted_for"] = [family(pair) for pair in pairs]
     table["method"] = analysis.settings.method
     answers = DataFrame([answer_columns(analysis, pair) for pair in pairs])
-    return table.assign(**answers)
+    return _blanked(table.assign(**answers), list(map(analysis.hides, pairs)))
+
+
+def _blanked(table: DataFrame, rows: Any) -> DataFrame:
+    """Without all that would give these rows' counts away. A new column of numbers is blanked unless it is listed."""
+    if not np.any(rows):
+        return table
+    secret = [name for name in table.select_dtypes("number") if not _GIVES_NOTHING_AWAY.fullmatch(name)]
+    table[secret] = table[secret].astype(float).mask(np.tile(np.array(rows)[:, None], len(secret)))
+    return table.assign(suppressed=rows)
+
+
+def regions_and_cores(analysis: Analysis) -> DataFrame:
+    table, hidden = regions_table(analysis, with_cores=True), analysis.hidden
+    is_core = table.get("core", "") != ""
+    return _blanked(
+        table, np.where(is_core, table["region"].isin(hidden.cores), table["region"].isin(hidden.regions))
+    )
 
 
 def _risks(analysis: Analysis, pair: PairResult) -> dict[str, float]:
@@ -101,7 +119,12 @@ def areas_table(analysis: Analysis) -> DataFrame:
         "certainty",
         "left_out",
     ]
-    return with_region_warnings(analysis, table[[column for column in order if column in table]])
+    table = table[[column for column in order if column in table]]
+    if (hidden := analysis.hidden_rows).any():
+        # A region's mean would give its count away, and a fitted value an area's.
+        means = table["region_mean"].mask(table["region"].isin(analysis.hidden.regions))
+        table = _blanked(table.drop(columns="fitted", errors="ignore"), hidden).assign(region_mean=means)
+    return with_region_warnings(analysis, table)
 
 
 def _counts_in_flares(analysis: Analysis) -> DataFrame:
@@ -127,14 +150,17 @@ def _with_warnings(table: DataFrame, lines: list[str]) -> DataFrame:
 
 def stability_table(analysis: Analysis) -> DataFrame:
     """On the path, the chosen pair over K. When merging, how surely each area lies in its region."""
-    if (traced := analysis.trace_stability()) is None:
+    if (traced := analysis.trace_stability()) is None or analysis.pair is None:
         return areas_table(analysis).filter(["key", "name", "region", "certainty", "warnings"])
     table = traced.to_frame()
     statuses = [
         qualifiers.UNDETERMINED if test.undetermined else qualifiers.EXACT if test.exact else qualifiers.BOUND
         for test in traced.tests.values()
     ]
-    return _with_warnings(table.assign(status=statuses), [DESCRIPTION_ONLY, *qualifiers.of_results(analysis)])
+    table = _blanked(
+        table.assign(status=statuses), [analysis.hides(analysis.result(analysis.pair))] * len(table)
+    )
+    return _with_warnings(table, [DESCRIPTION_ONLY, *qualifiers.of_results(analysis)])
 
 
 def _cells(table: DataFrame) -> list[list[Any]]:
@@ -188,6 +214,6 @@ def workbook(analysis: Analysis) -> bytes:
     sheets = {
         "Pairs": pairs_table(analysis),
         "Areas": areas_table(analysis),
-        "Regions": regions_table(analysis, with_cores=True),
+        "Regions": regions_and_cores(analysis),
     }
     return to_xlsx(sheets | {"About": DataFrame(about, columns=["item", "value"])})

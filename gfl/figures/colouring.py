@@ -27,6 +27,7 @@ def standings(analysis: Analysis) -> Floats:
     spots = slice(len(getattr(fit, "spots", ())))
     darkest = _DARKEST_BESIDE_CORES if fit.cores else 1.0
     sizes[spots] = _PALEST_SPOT + (darkest - _PALEST_SPOT) * sizes[spots]
+    sizes[[region - 1 for region in analysis.hidden.regions if region <= fit.n_regions]] = _PALEST_SPOT
     sizes[[region - 1 for region in analysis.faint_regions]] = _FAINT
     return np.sign(gaps) * sizes
 

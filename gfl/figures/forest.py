@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gfl.analysis import Analysis, wording
+from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.ladder import answer
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.analysis.units import format_interval
@@ -62,6 +63,8 @@ def forest_of(analysis: Analysis, pair: PairResult) -> Forest:
 def _row(
     analysis: Analysis, pair: PairResult, test: str, pvalue: str, interval: Interval | None, standing: str
 ) -> Row:
+    if analysis.hides(pair):
+        return Row(test, TESTS[test].symbol, pvalue, math.nan, None, HIDDEN, standing)
     text = "" if interval is None else format_interval(interval, analysis.is_ratio)
     return Row(test, TESTS[test].symbol, pvalue, analysis.size_of(pair), interval, text, standing)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from gfl.analysis import Analysis
 from gfl.analysis.cores import NamedCore
 from gfl.analysis.flares import dates_of
+from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.qualifiers import NOT_SEARCHED, status
 from gfl.analysis.units import format_ratio, log_of
 from gfl.analysis.wording import effect_name
@@ -44,12 +45,11 @@ def normal_quantiles(residuals: Floats) -> tuple[Floats, Floats]:
     return ndtri((np.arange(len(residuals)) + 0.5) / len(residuals)), np.sort(residuals)
 
 
-def interval_range(
-    pairs: Sequence[PairResult], level: float, of: Callable[..., Interval] = TestResult.confidence_interval
-) -> Interval:
+def interval_range(analysis: Analysis, pairs: Sequence[PairResult]) -> Interval:
     """An axis that holds zero, every naive interval, and as much of the p_B intervals as is useful."""
-    naive = [end for pair in pairs for end in of(pair.naive, level) if np.isfinite(end)] or [-1.0, 1.0]
-    selective = [end for pair in pairs for end in of(pair.selective or pair.scan, level)]
+    pairs, of = [pair for pair in pairs if not analysis.hides(pair)], analysis.interval_of
+    naive = [end for pair in pairs for end in of(pair.naive) if np.isfinite(end)] or [-1.0, 1.0]
+    selective = [end for pair in pairs for end in of(pair.selective or pair.scan)] or [0.0]
     low, high = min(0.0, *naive), max(0.0, *naive)
     width = high - low
     return max(min(low, *selective), low - width) - 0.08 * width, min(
@@ -68,6 +68,8 @@ def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tu
             )
         # The ground between the spots has no number on the map.
         pairs = [pair for pair in pairs if pair == analysis.pair or pair != (analysis.fit.background, REST)]
+    if analysis.hidden.regions:
+        notes.append(analysis.hidden.in_words)
     nearest = sorted(pairs, key=lambda pair: -len(set(pair) & set(analysis.pair or ())))[:MOST_PAIRS]
     if len(pairs) > MOST_PAIRS:
         notes.append(f"Of {len(pairs):,} pairs, {MOST_PAIRS} are shown, first those with a chosen region.")
@@ -82,7 +84,7 @@ def with_intervals(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
 
 def has_interval(analysis: Analysis, pair: PairResult, test: str) -> bool:
     is_searched = test != "selective" or status(analysis, pair) != NOT_SEARCHED
-    return is_searched and analysis.outcome(pair, test).pvalue is not None
+    return is_searched and analysis.outcome(pair, test).pvalue is not None and not analysis.hides(pair)
 
 
 def interval_offset(place: int, count: int) -> float:
@@ -127,6 +129,8 @@ def key_value(analysis: Analysis, region: int) -> str:
     fit = analysis.fit
     if fit.is_in_time:
         return "" if region == fit.background else dates_of(analysis, region)
+    if region in analysis.hidden.regions:
+        return HIDDEN
     if not _keys_relative_risks(analysis):
         return format_number(analysis.means[region - 1])
     if region == fit.background or len(fit.sizes) == 1:
@@ -136,6 +140,8 @@ def key_value(analysis: Analysis, region: int) -> str:
 
 
 def core_value(analysis: Analysis, core: NamedCore) -> str:
+    if core.region in analysis.hidden.cores:
+        return HIDDEN
     return analysis.size_text(core.comparison) if _keys_relative_risks(analysis) else format_number(core.mean)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from os import PathLike
@@ -15,6 +16,7 @@ from gfl.analysis import Settings
 from gfl.core.contrast import Pair
 from gfl.declaring import described
 from gfl.errors import InputError
+from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import Dataset
 from gfl.geo.files.uploads import Upload, read_map_files
 from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files, population_file, read_table_files
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 Source: TypeAlias = DataFrame | str | PathLike[str]
 
 _OTHER_NAMES = {"map": "map_name", "from": "since", "from_": "since", "to": "until"}
+_FILE_OPTIONS = ("population_file", "neighbors")
 _SETTINGS, _OPTIONS = ({field.name for field in fields(kind)} for kind in (Settings, DataOptions))
 
 
@@ -48,6 +51,7 @@ def analyze(
     region_names: Mapping[int, str] | None = None,
     reset: bool = False,
     draw: Sequence[Sequence[str]] | None = None,
+    suppress: int | None = None,
     **keywords: Unpack[AnalyzeKeywords],
 ) -> Result:
     """Find regions on a map, ready to compare, plot and save.
@@ -77,6 +81,9 @@ def analyze(
         Whether to ignore a saved analysis's own settings. Otherwise it keeps those that are not given.
     draw : list of lists, optional
         Regions of your own to test, each a list of its areas' keys or names.
+    suppress : int, optional
+        Hide counts from 1 to one less than this in every figure and saved file but the analysis itself; 0 shows all. By
+        default, figures and the report hide 1 to 4.
 
     Returns
     -------
@@ -113,7 +120,12 @@ def analyze(
         if pair is not None:
             analysis.choose(*pair)
         analysis.rename(region_names, title=title, value=value_name, unit=unit, period=period)
-        return Result(analysis, data.copy() if isinstance(data, GeoDataFrame) else None, library.rows)
+        if suppress is not None:
+            analysis.names.look = Layout(**analysis.names.look | {"suppress": suppress}).chosen()
+        inputs = [data, table, *map(options.get, _FILE_OPTIONS)]
+        frame = data.copy() if isinstance(data, GeoDataFrame) else None
+        paths = [os.path.abspath(each) for each in inputs if isinstance(each, str | PathLike)]
+        return Result(analysis, frame, library.rows, paths)
 
 
 analyze.__doc__ = (analyze.__doc__ or "").replace(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from html import escape
 from os import PathLike
@@ -26,7 +26,7 @@ from gfl.core.support.arrays import Integers
 from gfl.errors import InputError
 from gfl.export import files, tables
 from gfl.export.methods import with_references
-from gfl.export.writing import write_files
+from gfl.export.writing import check_folder, write_files
 from gfl.figures.paper.layout import FORMATS, Layout
 from gfl.keywords import FigureName, Look, LookAndSize, NameKeywords
 from gfl.notebook.progress import progress_bar
@@ -69,8 +69,14 @@ class Result:
     5
     """
 
-    def __init__(self, analysis: Analysis, frame: GeoDataFrame | None, rows: list[list[int]] | None) -> None:
-        self.analysis, self._frame, self._rows = analysis, frame, rows
+    def __init__(
+        self,
+        analysis: Analysis,
+        frame: GeoDataFrame | None,
+        rows: list[list[int]] | None,
+        inputs: Sequence[str] = (),
+    ) -> None:
+        self.analysis, self._frame, self._rows, self._inputs = analysis, frame, rows, inputs
 
     @property
     def fit(self) -> Partition:
@@ -320,6 +326,8 @@ class Result:
             ``"caveat"`` leaves out the note under the figure, and ``"pair"`` the compared regions' border.
         axis_label : str, optional
             For the axis of the intervals.
+        suppress : int, optional
+            Hide counts from 1 to one less than this. The default is 5, and 0 shows all.
 
         Returns
         -------
@@ -404,7 +412,8 @@ class Result:
             ``.csv``, ``.xlsx`` or ``.tex`` for tables; ``.gpkg`` or ``.geojson`` for layers; ``.html`` for the
             report. A folder or a ``.zip`` gets them all.
         overwrite : bool
-            Whether a file that exists may be replaced.
+            Whether a file that exists may be replaced. In a folder, the exports of an earlier run then go too. An input
+            is never replaced.
         figure, **look
             As for `plot`.
 
@@ -425,6 +434,8 @@ class Result:
         folder, names = (path.parent, [path.name]) if path.suffix else (path, list(files.FILES))
         if not overwrite and (taken := [name for name in names if (folder / name).exists()]):
             raise InputError(f"{folder / taken[0]} exists. Choose another name, or give overwrite=True.")
+        # A saved analysis may be saved again under its own name.
+        check_folder(folder, names, overwrite, () if path.suffix.lower() == ".gfl" else self._inputs)
         if path.suffix.lower() not in (".gfl", ".gpkg", ".geojson"):
             self._test_for(figure if path.suffix[1:].lower() in FORMATS else "panel")
         with progress_bar():
@@ -432,7 +443,7 @@ class Result:
                 made = {path.name: files.make_file(self.analysis, exports[path.suffix.lower()], layout)}
             else:
                 made = files.make_all(self.analysis, layout)
-        write_files(folder, made, overwrite)
+        write_files(folder, made, overwrite, stale=names)
 
     def __repr__(self) -> str:
         return f"<gfl analysis of {self.analysis.value_label!r}: {wording.rule_text(self.analysis)}>"

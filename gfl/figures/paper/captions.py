@@ -56,9 +56,18 @@ def caveat(analysis: Analysis, figure: str) -> str:
         lines.append(found.warning if (found := analysis.check_assumptions()) else "")
     elif pairs := _pairs_in(analysis, figure):
         lines += _short_on_tests(analysis, pairs, figure)
+    lines.append(_on_hidden(analysis, figure))
     if figure not in ("intervals", "why") and backdrop_of(analysis.dataset).towns:
         lines.append(TOWNS_CREDIT)
     return _joined(lines)
+
+
+def _on_hidden(analysis: Analysis, figure: str) -> str:
+    hidden = analysis.hidden
+    trend = trend_of(analysis, analysis.pair) if figure == "summary" and analysis.pair else None
+    if figure in ("observed", "panel", "assumptions") and hidden.areas.any():
+        return hidden.in_words
+    return hidden.in_words if hidden.regions or hidden.cores or (trend and trend.hidden.any()) else ""
 
 
 def chosen_pairs(analysis: Analysis) -> list[PairResult]:
@@ -182,6 +191,7 @@ def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> st
     if figure == "summary":
         return _summary_caption(analysis, title, layout)
     lines = [f"{title}.", *_what_is_drawn(analysis, figure, layout), *_on_the_data(analysis)]
+    lines.append(_on_hidden(analysis, figure))
     if figure == "observed":
         return _joined([*lines, *map(fact_in, analysis.data_warnings)])
     lines.append(_on_the_regions(analysis))

@@ -66,7 +66,7 @@ def intervals(
     sheet: Sheet, analysis: Analysis, pairs: Sequence[PairResult], left: float, top: float, width: float
 ) -> float:
     level, names = analysis.settings.level, list(series.with_intervals(analysis, pairs[0]))
-    low, high = series.interval_range(pairs, level, analysis.interval_of)
+    low, high = series.interval_range(analysis, pairs)
     rows, height = [analysis.pair_label(pair) for pair in pairs], len(pairs) * _row_height(sheet, pairs)
     indent = max(text_width(row, sheet.size) for row in rows) + 0.1
     styles = {PVALUE_LABELS[name]: style_of(name, sheet) for name in names}

@@ -142,28 +142,37 @@ def scale_map(
     title, colors, (low, high), log = scale
     colors = palette.GREY_SCALE if sheet.layout.greyscale else colors
     mapper = ScalarMappable(Normalize(low, high), LinearSegmentedColormap.from_list("scale", list(colors)))
-    axes, top = _base(
-        sheet, analysis, mapper.to_rgba(values), drawing_of(analysis.dataset).frame, left, top, width
-    )
+    hidden, fills = analysis.hidden.areas, mapper.to_rgba(values)
+    fills[hidden] = to_rgba_array(WHITE if sheet.layout.greyscale else palette.TOO_SMALL)
+    axes, top = _base(sheet, analysis, fills, drawing_of(analysis.dataset).frame, left, top, width)
     _add_towns(sheet, axes, analysis, drawing_of(analysis.dataset).frame, width)
     if with_regions:
         _add_lines(axes, region_borders(analysis), BLACK, 0.5 * border_weight(analysis))
     bar_width = min(width - 3 * sheet.line, 20 * sheet.line)
     top, start = sheet.text(title, left, top, width, align="center"), left + (width - bar_width) / 2
     beyond = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
-    extend = beyond[bool(values.min() < low), bool(values.max() > high)]
+    extend = beyond[bool((values[~hidden] < low).any()), bool((values[~hidden] > high).any())]
     place = sheet.axes(start, top + 0.02, bar_width, 0.09)
     bar = sheet.figure.colorbar(mapper, place, orientation="horizontal", extend=extend)
     ticks, labels = axis_ticks(low, high, log, most=max(2, int(bar_width / sheet.line / 3.6)))
     bar.set_ticks(ticks, labels=list(map(minus, labels)))
     bar.solids.set(rasterized=False, edgecolor="face")  # type: ignore[union-attr]
     top += 0.2 + 1.1 * sheet.line
-    return map_legend(sheet, [_NO_DATA], start, top, bar_width) if len(_gaps(analysis)) else top
+    entries = [_NO_DATA] if len(_gaps(analysis)) else []
+    if hidden.any():
+        patch = _EDGED | {"facecolor": fills[hidden][0]}
+        entries.append(Entry(f"Hidden, to protect counts under {analysis.hidden.limit}", patch))
+    return map_legend(sheet, entries, start, top, bar_width) if entries else top
 
 
 def observed_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width: float) -> float:
     dataset = analysis.dataset
-    scale = (analysis.value_label, *value_scale(dataset, dataset.y), dataset.log)
+    shown = dataset.y[~analysis.hidden.areas]
+    # The scale's ends must not be hidden values.
+    ends = (
+        shown if len(np.unique(shown)) > 1 else np.array([0.0, max(shown.max(initial=0), dataset.y.mean())])
+    )
+    scale = (analysis.value_label, *value_scale(dataset, ends), dataset.log)
     return scale_map(sheet, analysis, dataset.y, scale, left, top, width)
 
 

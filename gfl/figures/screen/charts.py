@@ -33,7 +33,7 @@ def _effect_axis(figure: go.Figure, title: str, log: bool, low: float, high: flo
 def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figure:
     """Each pair's intervals. An arrow marks one that runs off the axis."""
     level, names = analysis.settings.level, list(series.with_intervals(analysis, pairs[0]))
-    low, high = series.interval_range(pairs, level, analysis.interval_of)
+    low, high = series.interval_range(analysis, pairs)
     figure = chart(110 + len(pairs) * 11 * len(names) + 30 * (len(pairs) < 4))
     for place, name in enumerate(names):
         xs: list[float | None] = []

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 import shapely
 
 from gfl.analysis import Analysis
+from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.units import format_count
 from gfl.core.contrast import Pair, regions_in
 from gfl.core.support.arrays import Floats
@@ -50,10 +51,12 @@ def _hover(analysis: Analysis) -> list[str]:
     lines, label, rows = [], literal(analysis.value_label), np.flatnonzero(analysis.placed["region"])
     regions = [_region_in_brief(analysis, region) for region in range(1, analysis.fit.n_regions + 1)]
     cores = {row: core for core in analysis.cores for row in rows[core.areas].tolist()}
-    for area in analysis.placed.itertuples():
+    for area, is_hidden in zip(analysis.placed.itertuples(), analysis.hidden_rows, strict=True):
         value = "" if np.isnan(area.value) else f"<br>{label}: {area.value:,.6g}"
         if area.region and analysis.dataset.has_counts and not analysis.dataset.is_raw_counts:
             value += f"<br>{format_count(area.observed)} observed, {format_count(area.expected)} expected"
+        if is_hidden and value:
+            value = f"<br>{label}: {HIDDEN}"
         if not area.region:
             rest = f"Left out: {literal(area.left_out)}"
         elif area.region > analysis.fit.n_regions:
@@ -74,7 +77,8 @@ def _region_in_brief(analysis: Analysis, region: int) -> str:
         return f"Region {region} ({name})"
     observed, expected = (format_count(column[region - 1]) for column in analysis.region_counts)
     dates = literal(key_value(analysis, region))
-    return f"Region {region} ({name})<br>{dates}: {observed} observed, {expected} expected"
+    counts = HIDDEN if region in analysis.hidden.regions else f"{observed} observed, {expected} expected"
+    return f"Region {region} ({name})<br>{dates}: {counts}"
 
 
 def _areas_map(analysis: Analysis, z: Any, colors: Sequence[str], height: int, **style: Any) -> go.Figure:
