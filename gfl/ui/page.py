@@ -44,19 +44,34 @@ def page(title: str) -> Iterator[Session]:
     st.html(_tagged("style", "style.css") + f"<style>{FOREST_CSS}</style>")
     with (unseen := st.container(key="script")):
         st.html(
-            address.MARK_MOVES + _tagged("script", "copy.js") + _tagged("script", "zoom.js"),
+            address.MARK_MOVES
+            + "".join(_tagged("script", f"{name}.js") for name in ("copy", "zoom", "sync")),
             unsafe_allow_javascript=True,
         )
     if (session := state.current_session()) is None:
         _data_are_gone()
         st.stop()
-    unseen.html(f'<p class="gfl-move">{markup(session.last_move)}</p>')
+    with unseen:
+        st.html(f'<p class="gfl-move">{markup(session.last_move)}</p>')
+        st.button("Sync", key="sync", on_click=_count_sync)
+        run = st.html(_run_mark("outdated" if session.is_outdated else "drawing"))
     with st.container(key="waiting"):
         _bring_up_to_date(session, needs_analysis=title not in ("Data", "Method"))
     _navigation(session, title)
     yield session
     if session.parameters != st.session_state["gfl_linked"]:
         st.rerun()  # The page has started work, and the links need its token.
+    session.is_outdated = False
+    run.html(_run_mark("drawn"))
+
+
+def _count_sync() -> None:
+    st.session_state["gfl_syncs"] = st.session_state.get("gfl_syncs", 0) + 1
+
+
+def _run_mark(stage: str) -> str:
+    """``style.css`` fades what is left of an outdated page, and ``sync.js`` waits for the count and the stage."""
+    return f'<p class="gfl-run {stage}">{st.session_state.get("gfl_syncs", 0)}</p>'
 
 
 def _start_at_the_top() -> None:
@@ -99,11 +114,14 @@ def wait_for_regions(session: Session) -> None:
     """Show the progress of what was requested, if it takes more than a moment."""
     if (fitting := session.fitting) is None:
         return
-    if not fitting.job.wait(1.5):
-        with (place := st.empty()).container(horizontal=True, vertical_alignment="center"):
+    state.show_presence()
+    is_quick = fitting.wait(1.5)
+    place = st.empty()  # It also clears the Stop of an earlier run.
+    if not is_quick:
+        with place.container(horizontal=True, vertical_alignment="center"):
             st.button("Stop", key=f"stop_fitting_{id(fitting)}", on_click=session.stop_fitting)
             line = st.empty()
-        while not fitting.job.wait(0.3):
+        while not fitting.wait(0.3):
             state.show_presence()
             doing, share = fitting.doing
             if share is None:
@@ -116,7 +134,6 @@ def wait_for_regions(session: Session) -> None:
 
 def explore(session: Session) -> None:
     """Go to the analysis that was just requested, or say why there is none."""
-    session.error = None
     wait_for_regions(session)
     if (error := session.error) is None:
         st.switch_page("pages/explore.py", query_params=session.parameters)
@@ -125,7 +142,7 @@ def explore(session: Session) -> None:
 
 
 def open_saved(session: Session, content: bytes, name: str) -> None:
-    session.request(lambda _: open_bytes(content, name), is_other_data=True)
+    session.open(lambda _: open_bytes(content, name))
     explore(session)
 
 

@@ -17,12 +17,12 @@ from gfl.geo.dataset import Dataset
 from gfl.geo.examples import load_example
 from gfl.geo.neighbours.connect import connected
 from gfl.ui import address
-from gfl.ui.fitting import Fitting, Make
+from gfl.ui.fitting import Change, Fitting, Make
 from gfl.ui.tasks import Tasks
 from gfl.ui.widgets import Setting
 from gfl.ui.workspace import Workspace
 
-# Work that starts by itself pauses when the tab has been silent for so many seconds, and goes on when it is back.
+# A fit, and work that starts by itself, pause when the tab has been silent for so many seconds, until it is back.
 _PATIENCE = 10
 _QUICK = {"method": "merge"}
 _views = itertools.count(1)
@@ -34,9 +34,11 @@ class Session:
     Attributes
     ----------
     epoch
-        Changes with the dataset, and on Back and Forward. A widget of an earlier one is ignored.
+        Changes when other data are opened, and on Back and Forward. A widget of an earlier one is ignored.
     view
         Changes with the analysis.
+    is_outdated
+        True from a request until a whole page has been drawn after it.
     """
 
     def __init__(self, workspace: Workspace, parameters: Mapping[str, str]) -> None:
@@ -46,6 +48,8 @@ class Session:
         self.last_clicked: int | None = None
         self.error: InputError | None = None
         self.fitting: Fitting | None = None
+        self.refusals = 0
+        self.is_outdated = False
         self.drawn: object = None  # what the last complete Explore page showed
         self.last_move: str | None = None
         self.in_address: object = None
@@ -77,11 +81,13 @@ class Session:
     def go_to(self, parameters: Mapping[str, str]) -> None:
         self.stop_fitting()
         self._asked, self.fitting, self.epoch = dict(parameters), None, next(_views)
+        self.error, self.is_outdated = None, True
 
     def follow_address(self) -> None:
         if self._asked is not None and self.fitting is None:
-            asked = self._asked or (self.workspace.last_view if self._shown is None else {})
-            self.request(partial(self._from_address, asked), is_other_data=True)
+            self._asked = self._asked or (self.workspace.last_view if self._shown is None else {})
+            self.epoch = next(_views)
+            self._queue(Change(partial(self._from_address, self._asked)))
 
     def _from_address(self, parameters: Mapping[str, str], previous: Analysis | None) -> Analysis:
         own = self.workspace.own
@@ -98,34 +104,41 @@ class Session:
 
     def _analysed(self, dataset: Dataset, settings: Settings, previous: Analysis | None) -> Analysis:
         work = self.workspace.find(dataset, settings)
-        return (
-            work.analysis.view(previous)
-            if work
-            else Analysis(dataset, settings, previous, names=self.workspace.names_of(dataset))
+        if work:
+            return work.analysis.view(previous)
+        # The workspace does not yet know a dataset that an earlier change in the queue has made.
+        names = (
+            previous.names if previous and previous.dataset is dataset else self.workspace.names_of(dataset)
         )
+        return Analysis(dataset, settings, previous, names=names)
 
-    def request(self, make: Make, is_other_data: bool = False) -> None:
-        """Start on the analysis that the user asked for. The page waits for it, and then calls `settle`."""
-        earlier = self.fitting
-        if is_other_data:
-            self.epoch, earlier = next(_views), None
-            self.stop_fitting()
-        shown = self._shown.analysis if self._shown else None
-        self.fitting = Fitting(make, shown, earlier, lambda: time.monotonic() < self.seen_at + 12 * _PATIENCE)
+    def open(self, make: Make) -> None:
+        """Request other data, in place of any change that is under way."""
+        self.stop_fitting()
+        self.epoch, self.fitting, self.error = next(_views), None, None
+        self._queue(Change(make))
+
+    def _queue(self, change: Change) -> None:
+        """The page waits for it, and then calls `settle`."""
+        self.fitting = self.fitting or Fitting(
+            self._shown.analysis if self._shown else None, self._is_watched
+        )
+        self.fitting.add(change)
+        self.is_outdated, self.drawn = True, None
 
     def stop_fitting(self) -> None:
         if self.fitting is not None:
-            self.fitting.job.cancel()
+            self.fitting.stop()
 
     def settle(self) -> None:
-        """Take what was requested. If it was refused or stopped, say so and keep what was there."""
+        """Take what was requested. Of a change that was refused or stopped, say so and keep what was there."""
         assert self.fitting is not None
-        job, self.fitting = self.fitting.job, None
-        if job.result is not None and not job.cancelled:
-            self.use(job.result)
-            return
-        self.error = job.refusal or InputError(job.error or "You stopped the search for those regions.")
-        if self._shown is not None:
+        fitting, self.fitting = self.fitting, None
+        if fitting.error is not None:
+            self.error, self.refusals = fitting.error, self.refusals + 1
+        if fitting.found is not None:
+            self.use(fitting.found)
+        elif self._shown is not None:
             self._asked = None
         elif self._asked:  # There is nothing to go back to, so the same data open as they would at first.
             source = {name: self._asked[name] for name in ("example", address.OWN) if name in self._asked}
@@ -135,13 +148,11 @@ class Session:
         work, earlier = self.workspace.hold(analysis), self._shown
         if earlier is None or earlier.work is not work:
             self._kept, self.view = {}, next(_views)
-            self._shown = Tasks(work, work.analysis.view(), self._is_watched, self.workspace.keep)
+            self._shown = Tasks(work, work.analysis.view(), self._watch, self.workspace.keep)
             if earlier is not None:
                 earlier.cancel_unasked()
             if earlier is not None and earlier.analysis.dataset is analysis.dataset:
                 earlier.work.cancel()  # Work on settings that the user has left is of no more use.
-            else:
-                self.epoch = self.view
         view = self.analysis
         view.pair, view.is_chosen, view.waits = analysis.at_finding().pair, analysis.is_chosen, False
         self._asked, self.first_click, self.last_clicked = None, None, None
@@ -151,6 +162,11 @@ class Session:
     def _is_watched(self) -> bool:
         return time.monotonic() < self.seen_at + _PATIENCE
 
+    def _watch(self) -> Callable[[], bool]:
+        """For work that starts now. Only a tab that is here starts any, however long it was silent."""
+        self.seen_at = time.monotonic()
+        return self._is_watched
+
     def use_dataset(self, dataset: Dataset) -> None:
         def start(_: Analysis | None) -> Analysis:
             settings = starting_settings(dataset)
@@ -158,15 +174,23 @@ class Session:
                 return self._analysed(dataset, settings, None)
             return Analysis(ready, settings, names=self.workspace.names_of(dataset))
 
-        self.request(start, is_other_data=True)
+        self.open(start)
 
-    def derive(self, make: Callable[[Analysis], Analysis]) -> None:
-        """Request an analysis that follows from the latest one."""
-        current = self.analysis
-        self.request(lambda latest: make(latest or current))
+    def derive(
+        self,
+        make: Callable[[Analysis], Analysis],
+        of: object = None,
+        accept: Callable[[Analysis], None] = lambda analysis: None,
+    ) -> None:
+        """Request an analysis that follows from the latest one, which the page may not show yet. See `Change`."""
+        current, self.error = self.analysis, None
+        self._queue(Change(lambda latest: make(latest or current), of, accept))
 
     def change(self, **changes: Any) -> None:
-        self.derive(lambda latest: self._analysed(latest.dataset, latest.settings.changed(**changes), latest))
+        self.derive(
+            lambda latest: self._analysed(latest.dataset, latest.settings.changed(**changes), latest),
+            of=set(changes),
+        )
 
     def connect_pieces(self) -> None:
         self.derive(lambda latest: Analysis(connected(latest.dataset), latest.settings, latest))

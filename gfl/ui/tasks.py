@@ -17,15 +17,20 @@ def family_job(analysis: Analysis) -> str:
 
 
 class Tasks:
-    """Work that starts by itself runs while the tab ``is_watched``. What the user asks for belongs to ``work``.
+    """Work that starts by itself runs while the tab is there. What the user asks for belongs to ``work``.
 
-    ``analysis`` is the tab's view of that work's. ``keep`` makes the user's workspace outlive the tab.
+    ``analysis`` is the tab's view of that work's. ``watch`` gives a test of whether the tab is still there, and
+    ``keep`` makes the user's workspace outlive it.
     """
 
     def __init__(
-        self, work: Work, analysis: Analysis, is_watched: Callable[[], bool], keep: Callable[[], None]
+        self,
+        work: Work,
+        analysis: Analysis,
+        watch: Callable[[], Callable[[], bool]],
+        keep: Callable[[], None],
     ) -> None:
-        self.work, self.analysis, self._is_watched, self._keep = work, analysis, is_watched, keep
+        self.work, self.analysis, self._watch, self._keep = work, analysis, watch, keep
         self._unasked_jobs: dict[str, Job] = {}
         self._searching: Pair | None = None
 
@@ -49,7 +54,7 @@ class Tasks:
             job = self.work.jobs[name] = Job(work)
         else:
             self.work.jobs.pop(name, None)
-            job = self._unasked_jobs[name] = Job(work, self._is_watched, is_urgent)
+            job = self._unasked_jobs[name] = Job(work, self._watch(), is_urgent)
         return job
 
     def is_running(self, *names: str) -> bool:

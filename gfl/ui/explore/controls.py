@@ -41,8 +41,9 @@ def show(session: Session) -> None:
             f'<p class="gfl-small gfl-rule" title="{exactly}">{markup(plain_rule_text(analysis))}</p>',
             width="content",
         )
-    if (error := session.error) is not None:
-        session.error = None
+    if (
+        error := session.error
+    ) is not None:  # It stays until the next change, since a page also redraws by itself.
         st.error(plain(on_page(error)))
         if isinstance(error, InPieces) and can_connect(analysis.dataset):
             st.button("Link the pieces", key="connect_after_refusal", on_click=session.connect_pieces)
@@ -61,7 +62,7 @@ def _data(session: Session) -> None:
 
     def switch(choice: str | int) -> None:
         if isinstance(choice, int):
-            session.request(lambda _: workspace.own[choice], is_other_data=True)
+            session.open(lambda _: workspace.own[choice])
         else:
             session.use_dataset(load_example(choice))
 
@@ -89,7 +90,7 @@ def _rule(session: Session) -> None:
     fit, settings = session.analysis.fit, session.analysis.settings
 
     def go_by(way: str) -> None:
-        session.derive(lambda latest: switched(latest, way))
+        session.derive(lambda latest: switched(latest, way), of="stop" if way in STOPS else "method")
 
     has_dated_events = session.kept(
         "has dated events", lambda: why_no_flares(session.analysis.dataset) is None

@@ -1,6 +1,7 @@
 """Drawing regions of one's own: with a lasso, by clicking areas, or from their list."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import streamlit as st
@@ -59,37 +60,57 @@ def _members(session: Session) -> frozenset[str]:
 
 
 def _set(session: Session, keys: Iterable[str]) -> None:
-    """Areas leave any other region that they were in."""
-    names, number, members = session.analysis.names, _region(session).value, frozenset(keys)
-    regions = [each - members for each in (*names.drawn, frozenset())]
-    regions[number - 1] = members
-    names.drawn = tuple(filter(None, regions))
-    if members:
-        _region(session).apply(number := names.drawn.index(members) + 1)
-    session.workspace.keep()
+    _redraw(session, lambda _: (frozenset(keys), False))
+
+
+def _redraw(session: Session, edit: Callable[[frozenset[str]], tuple[frozenset[str], bool]]) -> None:
+    """``edit`` turns the areas of the region being drawn into new ones, and says whether they start another region.
+
+    The drawing changes only once its regions have been accepted.
+    """
+    names, number = session.analysis.names, 0
 
     def redrawn(latest: Analysis) -> Analysis:
-        analysis = Analysis(latest.dataset, latest.settings, latest)
-        if members and analysis.pair and number <= analysis.fit.n_regions:
+        nonlocal names, number
+        names, place = latest.names, _region(session).value - 1
+        regions = [*names.drawn, frozenset[str]()]
+        members, is_another = edit(regions[place])
+        regions = [each - members for each in regions]  # Areas leave any other region that they were in.
+        regions[-1 if is_another else place] = members
+        drawn = tuple(filter(None, regions))
+        number = drawn.index(members) + 1 if members else 0
+        analysis = Analysis(latest.dataset, latest.settings, latest, names=replace(names, drawn=drawn))
+        if analysis.pair and 0 < number <= analysis.fit.n_regions:
             analysis.choose(number, "rest")
         return analysis
 
-    session.derive(redrawn)
+    def accept(analysis: Analysis) -> None:
+        names.drawn, analysis.names = analysis.drawn, names
+        if number:
+            _region(session).apply(number)
+        session.workspace.keep()
+
+    session.derive(redrawn, accept=accept)
 
 
-def on_selection(session: Session, picked: Sequence[int]) -> None:
-    """``picked`` are rows of the dataset."""
-    analysis, members = session.analysis, _members(session)
+def on_selection(session: Session, analysis: Analysis, tool: str, picked: Sequence[int]) -> None:
+    """``picked`` are rows of the dataset, on the map of ``analysis``. That may be one stroke behind."""
+    if analysis.dataset is not session.analysis.dataset or "labels" not in session.analysis.fit.settings:
+        return
     areas = analysis.placed
     rows = drawn_with(
         drawing_of(analysis.dataset), np.flatnonzero(areas["region"] > 0), analysis.fit.labels, picked
     )
     if not (keys := frozenset(areas["key"].iloc[rows])):
         return
-    if tool_in_use(session) == CIRCLE and not _do_touch(analysis.dataset, members, keys):
-        _region(session).apply(len(analysis.names.drawn) + 1)
-        members = frozenset()
-    _set(session, members - keys if tool_in_use(session) == CLICK and keys <= members else members | keys)
+
+    def circle(members: frozenset[str]) -> tuple[frozenset[str], bool]:
+        return (members | keys, False) if _do_touch(analysis.dataset, members, keys) else (keys, True)
+
+    def click(members: frozenset[str]) -> tuple[frozenset[str], bool]:
+        return members - keys if keys <= members else members | keys, False
+
+    _redraw(session, circle if tool == CIRCLE else click)
 
 
 def _do_touch(dataset: Dataset, first: frozenset[str], second: frozenset[str]) -> bool:

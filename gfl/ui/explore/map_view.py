@@ -80,7 +80,8 @@ def _figure(session: Session) -> go.Figure:
 
 def _clickable_map(session: Session) -> None:
     analysis, tool, figure = session.analysis, drawing.tool_in_use(session), _figure(session)
-    key = f"map_{session.view}_{tool}_{_layer(session).value}"
+    # A refused circle would stay selected, and drawing it again would then send nothing.
+    key = f"map_{session.view}_{session.refusals}_{tool}_{_layer(session).value}"
     with map_frame(figure, "map"):
         st.plotly_chart(
             figure,
@@ -88,7 +89,7 @@ def _clickable_map(session: Session) -> None:
             key=key,
             theme=None,
             config=MAP_CONFIG,
-            on_select=lambda: _on_click(session, analysis, key),
+            on_select=lambda: _on_click(session, analysis, tool, key),
             selection_mode=["points", "lasso"] if tool == drawing.CIRCLE else "points",
             alt="Map of the regions. The two select boxes choose a pair without it.",
         )
@@ -111,14 +112,15 @@ def shown(session: Session) -> object:
     )
 
 
-def _on_click(session: Session, clicked: Analysis, key: str) -> None:
+def _on_click(session: Session, clicked: Analysis, tool: str, key: str) -> None:
+    points = st.session_state[key]["selection"]["points"]
+    if tool != drawing.COMPARE:
+        locations = (point.get("location") for point in points)  # A town or a region's number has none.
+        picked = [int(location) for location in locations if location is not None]
+        drawing.on_selection(session, clicked, tool, picked)
+        return
     if clicked is not session.analysis:
         return  # the click was on a map that is being replaced
-    points = st.session_state[key]["selection"]["points"]
-    if drawing.tool_in_use(session) != drawing.COMPARE:
-        locations = (point.get("location") for point in points)  # A town or a region's number has none.
-        drawing.on_selection(session, [int(location) for location in locations if location is not None])
-        return
     # A second click on the same shape comes as an empty selection.
     if points and points[0].get("location") is not None:
         session.last_clicked = int(session.analysis.placed["region"].iloc[int(points[0]["location"])])

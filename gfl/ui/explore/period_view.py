@@ -1,5 +1,6 @@
 """The range of periods, which can be changed without going back to the files."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -16,20 +17,22 @@ def show(session: Session) -> None:
     if (timeline := session.analysis.dataset.timeline) is None:
         return
 
-    def go_to(start: int, stop: int, **changes: Any) -> None:
-        session.derive(
-            lambda latest: Analysis(
-                over(latest.dataset, start, stop, **changes), latest.settings, names=latest.names
-            )
-        )
+    def move(of: str, ends: Callable[[int, int], tuple[int, int]], **changes: Any) -> None:
+        """``ends`` gets the latest start and stop, which the page may not show yet."""
 
-    def from_period(start: int) -> None:
+        def moved(latest: Analysis) -> Analysis:
+            now = latest.dataset.timeline or timeline
+            dataset = over(latest.dataset, *ends(now.start, now.stop), **changes)
+            return Analysis(dataset, latest.settings, names=latest.names)
+
+        session.derive(moved, of)
+
+    def from_period(first: int) -> None:
         """One period stays one."""
-        is_one = timeline.stop - timeline.start == 1
-        go_to(start, start + 1 if is_one else max(timeline.stop, start + 1))
+        move("from", lambda start, stop: (first, first + 1 if stop - start == 1 else max(stop, first + 1)))
 
     def to_period(last: int) -> None:
-        go_to(min(timeline.start, last), last + 1)
+        move("to", lambda start, _: (min(start, last), last + 1))
 
     calendar, offered = timeline.calendar, _offered(timeline)
     with st.popover(
@@ -46,13 +49,15 @@ def show(session: Session) -> None:
             regroup = session.setting(
                 "period_by",
                 timeline.options.by or calendar.unit,
-                lambda by: go_to(timeline.start, timeline.stop, by=by),
+                lambda by: move("by", lambda start, stop: (start, stop), by=by),
             )
             widgets.segments("Show and scan by", {unit: unit.capitalize() for unit in units}, regroup)
         is_whole = timeline.stop - timeline.start == len(calendar)
-        if st.button("All periods", disabled=is_whole or timeline.options.baseline is not None):
-            go_to(0, len(calendar))
-            st.rerun()
+        st.button(
+            "All periods",
+            disabled=is_whole or timeline.options.baseline is not None,
+            on_click=lambda: move("all", lambda *_: (0, len(calendar))),
+        )
 
 
 def _offered(timeline: Timeline) -> dict[int, str]:
