@@ -28,6 +28,8 @@ class Remedy(NamedTuple):
     def as_flag(self) -> str:
         if self.value is None or self.value is True:
             return flag_of(self.option)
+        if self.value is False:
+            return flag_of(f"no_{self.option}")
         if isinstance(self.value, tuple | list):
             return shlex.join([flag_of(self.option), *self.value])
         word = str(self.value)
