@@ -94,4 +94,5 @@ def _lines(analysis: Analysis, tables: PeriodTables) -> tuple[Floats, str, bool]
         rates = np.where(exposure > 0, events / exposure, np.nan)
     if options.expected is not None:
         return rates, "Observed over expected", False
-    return rates * options.per, f"Per {options.per:,.10g}{', adjusted' if options.strata else ''}", False
+    is_adjusted = not options.has_controls and bool(set(options.strata) - set(options.time))
+    return rates * options.per, f"Per {options.per:,.10g}{', adjusted' if is_adjusted else ''}", False

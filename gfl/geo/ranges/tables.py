@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from pandas import DataFrame
+from pandas import DataFrame, Series
 from scipy import sparse
 
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.tables.calendar import Calendar
-from gfl.geo.timeline.people import People
+from gfl.geo.timeline.people import People, eras_of
 from gfl.geo.timeline.timeline import Timeline
 
 
@@ -75,14 +75,20 @@ class PeriodTables:
         table = people.at(middles).fillna(0.0)
         table = table[self._groups[table.index.get_level_values("area")] >= 0]
         if "stratum" in self._rows:
-            at_risk = (table @ in_periods.sum(axis=1)).groupby("stratum").sum()
-            events = self._rows.groupby("stratum")[self.timeline.events_role or "count"].sum()
-            risks = (events / at_risk).replace(np.inf, 0.0).reindex(at_risk.index).fillna(0.0)
-            table = table.mul(risks * at_risk.sum() / max(risks @ at_risk, 1e-300), axis=0, level="stratum")
+            by_stratum = table.groupby("stratum").sum() * in_periods.sum(axis=1)
+            table = table.mul(self._relative_risks(by_stratum), axis=0, level="stratum")
         groups = self._groups[table.index.get_level_values("area")]
         return (
             table.groupby(groups).sum().reindex(range(self._shape[0]), fill_value=0.0).to_numpy() @ in_periods
         )
+
+    def _relative_risks(self, person_time: DataFrame) -> Series:
+        """Each stratum's rate over that of its era. To adjust for the year itself would flatten every trend."""
+        at_risk, eras = person_time.sum(axis=1), eras_of(person_time.to_numpy() > 0)[0]
+        events = self._rows.groupby("stratum")[self.timeline.events_role or "count"].sum()
+        events = events.reindex(at_risk.index, fill_value=0.0).where(at_risk > 0, 0.0)
+        usual = events.groupby(eras).transform("sum") / at_risk.groupby(eras).transform("sum")
+        return (events / at_risk / usual).fillna(1.0)
 
     def expected_from_strata(self) -> Floats | None:
         """Without populations: each stratum's events, shared out by the areas' and the periods' totals in it."""

@@ -6,9 +6,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from pandas import DataFrame
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from gfl.core.support.arrays import Floats
+from gfl.core.support.arrays import Floats, Integers
+
+
+def eras_of(is_there: NDArray[np.bool_]) -> tuple[Integers, Integers]:
+    """From a table of strata by dates: the era of each stratum, and of each date.
+
+    Strata that never share a date, as those of two years do not, are in different eras. Ages are all in one.
+    """
+    links = sparse.csr_array(is_there)
+    eras = connected_components(sparse.block_array([[None, links], [links.T, None]]), directed=False)[1]
+    return eras[: len(is_there)], eras[len(is_there) :]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +36,16 @@ class People:
         For each period: its place among the dates, and how much of a date's person-time it has. Without shares, the
         population is taken once, however many periods there are.
     may_lack_rows
-        Whether a stratum that has no row at some date may still have people, as in a table that leaves out zeros.
+        Whether a stratum that has no row at some date may still have people.
+    leaves_out_zeros
+        Whether that holds even if no area has a row for it then, as in a table that has no row without events.
     """
 
     rows: DataFrame
     middles: Floats
     shares: Floats | None
     may_lack_rows: bool = False
+    leaves_out_zeros: bool = False
 
     @cached_property
     def _by_date(self) -> DataFrame:
@@ -40,13 +56,22 @@ class People:
         # A census that lists an area, but not one of its strata, found nobody in that.
         is_listed = table.notna()
         is_counted = (
-            is_listed if self.may_lack_rows else is_listed.groupby("area").transform("any")
+            is_listed | self._is_out_of_its_time(is_listed)
+            if self.may_lack_rows
+            else is_listed.groupby("area").transform("any")
         ).to_numpy()
         amounts[np.isnan(amounts) & is_counted] = 0.0
         for row in np.flatnonzero(~is_counted.all(axis=1)):
             known = is_counted[row]
             amounts[row, ~known] = np.interp(dates[~known], dates[known], amounts[row, known])
         return DataFrame(np.where(amounts >= 0, amounts, np.nan), table.index, dates)
+
+    def _is_out_of_its_time(self, is_listed: DataFrame) -> NDArray[np.bool_]:
+        """The people of the stratum “1968” are not there in 1969, nor is a cohort before it is born."""
+        is_there = is_listed.groupby("stratum").any()
+        if self.leaves_out_zeros:
+            is_there.loc[:, :] = np.equal.outer(*eras_of(is_there.to_numpy()))
+        return ~is_there.loc[is_listed.index.get_level_values("stratum")].to_numpy()
 
     def at(self, middles: Floats) -> DataFrame:
         """A row for each area and stratum, and a column for each of these times."""

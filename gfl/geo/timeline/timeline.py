@@ -83,7 +83,8 @@ class Timeline:
             rows[["area", "date", "stratum", "amount"]],
             periods,
             np.isin(periods, self.filled).astype(float),
-            True,
+            may_lack_rows=True,
+            leaves_out_zeros=not (self.rows[self.events_role or "count"] == 0).any(),
         )
 
     def rows_in(self, start: int, stop: int) -> DataFrame:
