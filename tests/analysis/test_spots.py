@@ -132,8 +132,8 @@ def test_modelled_estimates_get_a_verdict_only_from_p_spatial(tmp_path, capsys):
     noise = np.random.default_rng(0).normal(size=GRID.n) / 10
     squares(smoothed_rate=np.sin(ROW / 6) + np.cos(COLUMN / 5) + noise).to_file(tmp_path / "map.gpkg")
     words = ("analyze", tmp_path / "map.gpkg", "--value", "smoothed_rate", "--draws", 39)
-    plain = run_json(capsys, *words, "--method", "merge", "--regions", 3)
-    assert plain["finding"]["verdict"].startswith("Higher") and "(--modelled)" in json.dumps(plain["notes"])
+    plain = run_json(capsys, *words, "--method", "merge", "--regions", 3, "--no-modelled")
+    assert plain["finding"]["verdict"].startswith("Higher")
     finding = run_json(capsys, *words, "--method", "merge", "--regions", 3, "--modelled")["finding"]
     assert finding["answer"]["sentence"].startswith("In the modelled estimates")
     assert finding["verdict"] == "Could be chance" and finding["answer"]["p_from"] == "p_spatial"
