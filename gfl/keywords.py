@@ -91,7 +91,7 @@ class DataKeywords(TypedDict, total=False):
     population_key: Sequence[str]
     binomial: bool
     regions_from: str | None
-    modelled: bool
+    modelled: bool | None
     controls: str | None
     case: Sequence[str]
     mean: bool

@@ -108,7 +108,7 @@ def measured_fields(
         "baseline": baseline.name if baseline else "",
         "has_far_pieces": options.islands == "near",
         "is_rare": _is_rare(values, options),
-        "is_modelled": options.modelled,
+        "is_modelled": bool(options.modelled),
         "has_controls": options.has_controls,
     }
 

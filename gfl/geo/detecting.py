@@ -8,13 +8,13 @@ from dataclasses import replace
 
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.rows import Join
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import NO_POPULATION, DataOptions, NeedsChoice
 from gfl.geo.tables import wide
 from gfl.geo.tables.columns import EVENTS_HEADING, is_headed_as_counts, only_value, value_candidates
 from gfl.geo.tables.table import Table
 from gfl.geo.values.change import is_period
-from gfl.geo.values.raw_counts import counts_behind
-from gfl.notes import CAVEAT, Note
+from gfl.geo.values.raw_counts import counts_behind, populations_in
+from gfl.notes import CAVEAT, Note, Remedy
 from gfl.phrases import listed, quoted
 
 _ID = re.compile(r"(?i)id$|n(o|r|umber)\.?$")  # as in "Case number"
@@ -58,6 +58,36 @@ def condition_for_cases(table: Table) -> str | None:
             )
             return None if has_counts else f"{name}={cases[0]}"
     return None
+
+
+def with_population(options: DataOptions, join: Join, attributes: Table, notes: list[str]) -> DataOptions:
+    """Counts are set against the population that the table has, or else the map, unless the user wants none."""
+    if options.population == NO_POPULATION:
+        return replace(options, population=None)
+    if options.count is None or options.has_counts or options.population_file:
+        return options
+    table, none = join.table, Remedy("population", NO_POPULATION)
+    count = table.names[table.find(options.count, "--count")]
+    # The population beside an event's point is some area's, and cannot be added up.
+    own = [] if join.is_by_place else [name for name in populations_in(table) if name != count]
+    names = own or [name for name in populations_in(attributes) if not table.has(name)]
+    if len(names) > 1:
+        fact = f"Choose the population that {quoted(count)} is out of: {listed(names, 12)}."
+        raise NeedsChoice(Note(fact, Remedy("population", names[0]), none), "population", names)
+    if not names:
+        return options
+    sizes = set(map(len, join.rows)) - {0}
+    if own and len(sizes) > 1:  # Added up, it would be largest where there are most rows.
+        fact = f"Areas have from {min(sizes):,} to {max(sizes):,} rows, each with a {quoted(names[0])}."
+        advice = (
+            "Add those up if each row has its own people. If they repeat the area's, give this table as the file of "
+            "populations too. Or use no population."
+        )
+        added = Remedy("population", names[0], also=(Remedy("sum", True),))
+        raise NeedsChoice(Note(fact, added, "population_file", none, advice=advice), "population", names)
+    fact = f"The counts are set against {quoted(names[0])}, the only column of populations."
+    notes.append(Note(fact, none, advice="They can be analysed without."))
+    return replace(options, population=names[0], sum=options.sum or max(sizes, default=0) > 1)
 
 
 def with_what_to_analyse(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -27,6 +28,7 @@ BUILTIN_MAPS = {
     "countries": "countries",
 }
 DETECTED = "auto"  # in place of the column of dates
+NO_POPULATION = "none"  # in place of its column
 TIME_UNITS = ("day", "week", "month", "quarter", "year")
 DATE_ORDERS = ("day-first", "month-first")
 WIDE_LAYOUTS = ("areas", "periods", "no")
@@ -137,7 +139,9 @@ class DataOptions:
         None, "COL", "counts of events; the value is their rate unless --value is given"
     )
     population: str | None = _COUNTS(
-        None, "COL", "the population at risk, in the table, the map or --population-file"
+        None,
+        "COL",
+        "the population at risk, in the table, the map or --population-file, or 'none' (default: detected)",
     )
     per: float = _COUNTS(
         100_000, "N", "express the rate per N of the population (default: 100000)", type=float
@@ -190,8 +194,12 @@ class DataOptions:
     regions_from: str | None = _KEYS(
         None, "COL", "test the regions in this column, such as SaTScan's clusters or districts"
     )
-    modelled: bool = _PRECISION(
-        False, None, "the values are smoothed or modelled estimates, so only p_spatial gives a verdict"
+    modelled: bool | None = _PRECISION(
+        None,
+        None,
+        "the values are smoothed or modelled estimates, so only p_spatial gives a verdict (default: asked if "
+        "their heading suggests it)",
+        action=argparse.BooleanOptionalAction,
     )
 
     controls: str | None = _COUNTS(
@@ -357,8 +365,8 @@ def to_arguments(map_name: str, table_name: str | None, options: DataOptions) ->
     for name, value in changed_options(options).items():
         flag = flag_of(name)
         for item in value if isinstance(value, tuple) else [value]:
-            if item is True:
-                words.append(flag)
+            if isinstance(item, bool):
+                words.append(flag if item else flag_of(f"no_{name}"))
             elif isinstance(item, tuple):
                 # argparse would take a leading dash for a flag; keys are stripped when they are looked up.
                 words += [flag, *(f" {key}" if key.startswith("-") else key for key in item)]

@@ -13,7 +13,7 @@ from gfl.errors import InputError
 from gfl.geo import methods
 from gfl.geo.assembly import Earlier, analysable, earlier_period, measured_fields, with_range
 from gfl.geo.dataset import Dataset
-from gfl.geo.detecting import with_what_to_analyse
+from gfl.geo.detecting import with_population, with_what_to_analyse
 from gfl.geo.files.uploads import GEODATABASE_PARTS, Upload
 from gfl.geo.groupings import given_regions, larger_units
 from gfl.geo.join.areas import Areas
@@ -35,7 +35,7 @@ from gfl.geo.timeline.timeline import Origin, Timeline
 from gfl.geo.values.change import baseline_options, is_period
 from gfl.geo.values.columns import Values
 from gfl.geo.values.losses import on_stray_events
-from gfl.geo.values.modelled import doubts_on_modelling
+from gfl.geo.values.modelled import ask_if_modelled
 from gfl.geo.values.populations import OtherTable, with_what_files_say
 from gfl.geo.values.precision import with_stated_level
 from gfl.geo.values.raw_counts import (
@@ -80,6 +80,7 @@ class Sources(Joining):
         else:
             values, earlier = self._values(join, filled), self._earlier(join, filled)
             timeline = self._timeline_if_any(join, filled, values, notes)
+        ask_if_modelled(join.table, values.name, self._title, filled)
         areas = self._with_table_names(join.areas, join, values, options)
         analysed, baseline = analysable(values, earlier, areas, filled)
         known = len(values.notes)
@@ -93,7 +94,7 @@ class Sources(Joining):
             groups["x"], groups["y"] = sites[:, :2].T.tolist()
         if options.regions_from is not None:
             groups["given"] = given_regions(options.regions_from, join, source.attributes, notes)
-        population, title = population_behind(join.table, values, filled), self._title
+        population = population_behind(join.table, values, filled)
         if population or are_raw_counts(values, filled):
             population = population or population_on(join.table) or population_on(source.attributes)
             notes.append(on_raw_counts(filled, population))
@@ -104,7 +105,6 @@ class Sources(Joining):
             *on_stray_events(join, values, filled),
             *values.notes[known:],
             *on_counts_behind(join.table, values, filled),
-            *doubts_on_modelling(join.table, values.name, title, filled),
         ]
         del values.notes[known:]
         shown = joined_rows(join, values)
@@ -123,7 +123,7 @@ class Sources(Joining):
             values.notes += [*on_periods(timeline)] if filled.adds_rows or options.asks_for_periods else []
             period = timeline.in_words() if filled.adds_rows or options.asks_for_periods else period
         dataset = Dataset(
-            title=title,
+            title=self._title,
             **fields,
             notes=tuple(dict.fromkeys([*notes, *on_chosen_rows(options), *values.notes])),
             arguments=to_arguments(*files, filled),
@@ -304,6 +304,7 @@ class Sources(Joining):
             options, population_file=self.population_file.name if self.population_file else None
         )
         options = with_what_files_say(options, table, second.table if second else None, notes)
+        options = with_population(options, self.join(options), source.attributes, notes)
         options = with_what_to_analyse(options, self.join(options), table_key if file else map_key, notes)
         if columns := self.points(options):
             names = column_names(self.value_table(options), columns)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from gfl.geo.options import DataOptions
+from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.table import Table
-from gfl.notes import CAVEAT, Note, Remedy
+from gfl.notes import Note, Remedy
 from gfl.phrases import quoted
 
 _WORDS = re.compile(
@@ -25,16 +25,16 @@ def _as_words(text: str) -> str:
     return " ".join(re.findall(r"[a-z\d]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
 
 
-def doubts_on_modelling(table: Table, value_name: str, file_name: str, options: DataOptions) -> list[Note]:
+def ask_if_modelled(table: Table, value_name: str, file_name: str, options: DataOptions) -> None:
     """Only what describes the chosen value counts: a table may hold raw and smoothed rates side by side."""
-    if options.modelled:
-        return []
+    if options.modelled is not None:
+        return
     texts = (value_name, *options.where, file_name if options.value else "")
     sign = next((quoted(text) for text in texts if _WORDS.search(_as_words(text))), "")
     if not sign and set(map(_as_words, table.names)) >= _PLACES_COLUMNS:
         sign = "The layout, which is that of CDC's PLACES,"
     if not sign:
-        return []
+        return
     fact = f"{sign} suggests modelled estimates. If they borrow from their neighbours, a small p only finds the model."
-    remedy = Remedy("modelled", True, "They are modelled")
-    return [Note(fact, remedy, advice="If so, mark them as modelled.", kind=CAVEAT)]
+    answers = Remedy("modelled", True, "They are modelled"), Remedy("modelled", False, "They are not")
+    raise NeedsChoice(Note(fact, *answers, advice="Say whether they are modelled."), "modelled")

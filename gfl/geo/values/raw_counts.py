@@ -40,11 +40,22 @@ def are_raw_counts(values: Values, options: DataOptions) -> bool:
     return options.adds_rows or bool(EVENTS_HEADING.search(values.name) and is_headed_as_counts(values.name))
 
 
+def populations_in(table: Table) -> list[str]:
+    """The columns of numbers that are headed as populations."""
+    names = [table.names[at] for at in numeric_columns(table)]
+    return [name for name in names if POPULATION_HEADING.search(name) and is_headed_as_counts(name)]
+
+
 def population_on(attributes: Table) -> str | None:
-    """The one column that is headed as populations."""
-    names = [attributes.names[at] for at in value_candidates(attributes)]
-    found = [name for name in names if POPULATION_HEADING.search(name) and is_headed_as_counts(name)]
+    found = populations_in(attributes)
     return found[0] if len(found) == 1 else None
+
+
+def count_and_population(table: Table, candidates: Sequence[str]) -> tuple[str, str] | None:
+    """If the likeliest value is headed as events, and one other column as populations."""
+    population = population_on(table)
+    count = next((name for name in candidates if name != population), "")
+    return (count, population) if population and is_headed_as_counts(count) else None
 
 
 def on_raw_counts(options: DataOptions, population: str | None) -> Note:

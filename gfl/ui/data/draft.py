@@ -18,7 +18,7 @@ from gfl.geo.load import Report, Sources, sources_named_by
 from gfl.geo.maps.formats import MAP_KINDS
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.parameters import Parameters
-from gfl.geo.values.raw_counts import counts_behind
+from gfl.geo.values.raw_counts import count_and_population, counts_behind
 from gfl.notes import on_page
 from gfl.phrases import listed, quoted
 from gfl.ui.data.sorting import sort_files
@@ -263,7 +263,8 @@ class Draft:
         if name is not None and (self.options.count_rows or self.options.has_controls):
             self.precision = ""
             self.change(**_NO_COUNTS, absent_zero=False)
-        self.change(value=name)
+        # That one column is not modelled says nothing of the next.
+        self.change(value=name, modelled=self.options.modelled or None)
 
     def _is_settled_by_the_files(self) -> bool:
         """As SaTScan's files are, and a list of events or of cases and controls."""
@@ -316,6 +317,8 @@ class Draft:
             elif counts := counts_behind(self.sources.value_table(self.options), names[0]):
                 self.use_counts(counts[0], population=counts[1])
                 self.change(per=counts[2])
+            elif pair := count_and_population(self.sources.value_table(self.options), names):
+                self.use_counts(pair[0], population=pair[1])
 
     def _show_what_the_files_settled(self, found: DataOptions) -> None:
         names = (

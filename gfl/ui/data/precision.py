@@ -69,6 +69,6 @@ def show(session: Session, draft: Draft, table: Table) -> None:
         counts.switches(draft)
     widgets.checkbox(
         "These are smoothed or modelled estimates",
-        draft.option("modelled"),
+        draft.option("modelled", False),
         help="Such as CDC's PLACES. They borrow from their neighbours, so only p_spatial can give a verdict.",
     )

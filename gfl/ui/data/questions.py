@@ -89,7 +89,7 @@ def _choice(draft: Draft, problem: NeedsChoice) -> None:
     with st.container(horizontal=True):
         for choice in problem.choices if problem.option in ANSWERS else ():
             st.button(ANSWERS[problem.option][choice], on_click=draft.change, kwargs={problem.option: choice})
-        if problem.option == "table_key":
+        if problem.option in ("table_key", "modelled"):
             for remedy in problem.note.remedies:
                 remedy_button(draft, remedy)
         if problem.option == "nonpositive":
