@@ -19,7 +19,15 @@ from gfl.errors import InputError
 from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import Dataset
 from gfl.geo.files.uploads import Upload, read_map_files
-from gfl.geo.load import DataOptions, Sources, neighbour_file, open_files, population_file, read_table_files
+from gfl.geo.load import (
+    DataOptions,
+    Sources,
+    is_table_alone,
+    neighbour_file,
+    open_files,
+    population_file,
+    read_table_files,
+)
 from gfl.keywords import AnalyzeKeywords
 from gfl.notebook.frames import FrameSources, table_file
 from gfl.notebook.progress import progress_bar
@@ -167,9 +175,10 @@ def _loaded(
         rows = None
         if table is not None:
             rows = table_file(table) if isinstance(table, DataFrame) else read_table_files(table)
-        files = Sources(
-            read_map_files(data) if isinstance(data, str | PathLike) else [], rows, neighbours, people
-        )
+        maps = read_map_files(data) if isinstance(data, str | PathLike) else []
+        if data is None and rows is not None and not is_table_alone([rows], options):
+            maps, rows = [rows], None  # It has its own points.
+        files = Sources(maps, rows, neighbours, people)
     sources = FrameSources(files, data if isinstance(data, GeoDataFrame) else None, graph)
     sources.parameters = files.parameters
     return sources.load(options).dataset, [list(rows) for rows in sources.join(options).areas.rows]
