@@ -104,6 +104,7 @@ class DataKeywords(TypedDict, total=False):
     since: str | int | None
     until: str | int | None
     dates: str | None
+    grid: float | None
 
 
 class AnalyzeKeywords(RuleKeywords, DataKeywords, total=False):

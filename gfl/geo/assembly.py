@@ -87,7 +87,7 @@ def measured_fields(
     _check_enough(values)
     numbers = measured(values, analysed, baseline, options)
     if (
-        options.x_column is not None
+        (options.x_column is not None or options.grid)
         and options.adds_rows
         and numbers.keys() == {"value"}
         and not (baseline or options.log)

@@ -32,7 +32,7 @@ def is_open(options: DataOptions) -> bool:
 
 def lists_events(join: Join) -> bool:
     """Whether the rows are points, several to an area."""
-    return join.is_by_place and max(map(len, join.rows)) > 1
+    return join.is_by_place and (join.grid is not None or max(map(len, join.rows)) > 1)
 
 
 def _column_of_events(table: Table) -> str | None:

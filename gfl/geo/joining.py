@@ -5,11 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
+import numpy as np
+import shapely
+
 from gfl.errors import InputError
+from gfl.geo import persons
 from gfl.geo.cache import without_collecting
 from gfl.geo.files.uploads import Upload
+from gfl.geo.gridding import as_map, counts_events, join_cells
 from gfl.geo.join import propose
 from gfl.geo.join.areas import Areas, build_areas
 from gfl.geo.join.points import has_a_key, has_known_codes, join_points, place_columns, without_places
@@ -19,6 +25,7 @@ from gfl.geo.join.sides import Columns
 from gfl.geo.join.unnamed_points import offering_points
 from gfl.geo.maps.builtin import LABEL, builtin_attributes, builtin_map, stored_links
 from gfl.geo.maps.events import read_points
+from gfl.geo.maps.grid import grid_of
 from gfl.geo.maps.read import MapFile, read_map
 from gfl.geo.neighbours.contiguity import Contiguity, default_tolerance, find_contiguity, tidy_edges
 from gfl.geo.neighbours.nearest import voronoi_neighbours
@@ -169,6 +176,43 @@ class Joining:
         inputs = (source.attributes, file.table, columns, map_key)
         return () if self._step("has a key", inputs, lambda: has_a_key(*inputs)) else columns
 
+    def _of_points(self, ask: Callable[..., bool], options: DataOptions) -> bool:
+        """A question about a map of points."""
+        source, file = self.map(options), self.table(options)
+        if source.points is None:
+            return False
+        if self.population_file is not None:
+            options = replace(options, population_file=self.population_file.name)
+        places = self._step("places", source, partial(persons.place_numbers, source.points))
+        inputs = (source.attributes, places, file and file.table, options)
+        return self._step(ask.__name__, (source, file, options), lambda: ask(*inputs))
+
+    def has_persons_as_points(self, options: DataOptions) -> bool:
+        return self._of_points(persons.are_persons, options)
+
+    def is_on_a_grid(self, options: DataOptions) -> bool:
+        """Points are counted into cells unless they are places."""
+        if self.map(options).points is None:
+            if options.grid:
+                raise InputError(
+                    "A grid is for points alone, and this map has areas. Leave out one of the two.", "grid"
+                )
+            return False
+        return not self._of_points(persons.are_places, options) if options.grid is None else options.grid > 0
+
+    def usual_width(self, options: DataOptions) -> float:
+        """Of cells that hold several of the map's points."""
+        source = self.map(options)
+        places = shapely.bounds(source.points)[:, :2]
+        return grid_of(places, np.arange(len(places)), source.crs, None, False).width
+
+    def ground(self, options: DataOptions) -> MapFile:
+        """The map that is analysed: the file's, or a grid over its points."""
+        source, grid = self.map(options), self.join(options).grid
+        return (
+            source if grid is None else self._step("ground", self.join(options), lambda: as_map(source, grid))
+        )
+
     def value_table(self, options: DataOptions) -> Table:
         """The table, or the map's attributes if there is none."""
         file = self.table(options)
@@ -182,8 +226,12 @@ class Joining:
         if table is attributes or self.points(options):
             if map_key or table_key:
                 return map_key or table_key, (), ""
+            if self.is_on_a_grid(options):
+                return (), (), ""
             source = self.map(options)
             map_key = self._step("keys", source, lambda: self._own_key(source))
+            if self.has_persons_as_points(options):
+                map_key = tuple(column for column in map_key if persons.is_shared_place(attributes, column))
             how = (
                 f"identified by {quoted(attributes.names[map_key[0]])}"
                 if map_key
@@ -251,16 +299,16 @@ class Joining:
         elif not self.map_files and LABEL in source.attributes.names:
             name = source.attributes.names.index(LABEL)
 
+        is_nameless = name is None and self.has_persons_as_points(options)
+
         def build() -> Areas:
             kept = source.attributes.select(self.only(options), "--only")
             table_keys = set(table.text(table_key[0])) if table_key else ()
-            return build_areas(source, map_key, kept, name, table_keys, options.merge_repeated)
+            areas = build_areas(source, map_key, kept, name, table_keys, options.merge_repeated)
+            return replace(areas, names=areas.keys, has_names=False) if is_nameless else areas
 
-        return self._step(
-            "areas",
-            (source, table, map_key, table_key, name, tuple(self.only(options)), options.merge_repeated),
-            build,
-        )
+        choices = (name, is_nameless, tuple(self.only(options)), options.merge_repeated)
+        return self._step("areas", (source, table, map_key, table_key, *choices), build)
 
     def _table_has_name(self, options: DataOptions) -> bool:
         return (
@@ -269,6 +317,17 @@ class Joining:
         )
 
     def join(self, options: DataOptions, step: str = "join") -> Join:
+        if not self.is_on_a_grid(options):
+            return self._join(options, step)
+        source = self.map(options)
+        # A key would give all of a person's rows the first one's place.
+        points = self._join(options if self.table_file else replace(options, map_key=(), table_key=()), step)
+        table = points.table
+        inputs = (points, options.grid, counts_events(options, table))
+        only = source.attributes.select(options.only, "--only")
+        return self._step(f"{step} of cells", inputs, lambda: join_cells(source, points, only, options))
+
+    def _join(self, options: DataOptions, step: str) -> Join:
         areas, table, key = self.areas(options), self.value_table(options), self.keys(options)[1]
 
         columns = self.points(options)
@@ -338,7 +397,7 @@ class Joining:
             raise InputError(f"In the table of populations: {error.note.fact}", "population_key") from None
 
     def contiguity(self, options: DataOptions) -> Contiguity:
-        join, source = self.join(options), self.map(options)
+        join, source = self.join(options), self.ground(options)
         areas = join.areas
         rule = "rook" if options.neighbors in ("rook", "voronoi") else "queen"
 

@@ -22,6 +22,8 @@ def on_values(options: DataOptions) -> Iterator[str]:
         yield f"Boundaries were those of {BUILTIN_MAPS[options.map_name]}, from {source}'s generalised maps."
     if options.where:
         yield f"Only the rows with {' and '.join(map(quoted, options.where))} were used."
+    if options.grid:
+        yield "The rows' points were counted into square cells, and only the cells were analysed."
     if options.x_column is not None:
         yield "Each row was given to the area that its point lay in."
     if options.since or options.until:

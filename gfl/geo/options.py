@@ -40,7 +40,7 @@ _READING = partial(option, group="reading the files (default: detected)")
 _NEIGHBOURS = partial(option, group="neighbours")
 _PRECISION = partial(option, group="unequal precision")
 _COUNTS = partial(option, group="counts")
-_POINTS = partial(option, group="events as points, with a map of areas (default: detected)")
+_POINTS = partial(option, group="events and persons as points (default: detected)")
 _TIME = partial(option, group="periods")
 _CHANGE = partial(option, group="adjustment and change")
 
@@ -222,6 +222,12 @@ class DataOptions:
     since: str | None = _TIME(None, "WHEN", "the first period to use, such as 2024 or 2024-03-04")
     until: str | None = _TIME(None, "WHEN", "the last period to use")
     dates: str | None = _TIME(None, None, "how to read a date such as 03/04/2024", choices=DATE_ORDERS)
+    grid: float | None = _POINTS(
+        None,
+        "METRES",
+        "with no map of areas: count the points into cells of this width, or 0 to keep them as points",
+        type=float,
+    )
 
     @property
     def has_counts(self) -> bool:
@@ -284,7 +290,7 @@ class DataOptions:
             lambda mark: len(SEPARATORS.get(mark, mark)) == 1,
             f"one character or one of {', '.join(SEPARATORS)}",
         )
-        for name in ("skip_rows", "header_rows", "tolerance"):
+        for name in ("skip_rows", "header_rows", "tolerance", "grid"):
             self._require(name, lambda number: 0 <= number < math.inf, "zero or more")
         for name in ("moe_level", "limits_level"):
             self._require(name, lambda level: 0.001 < level < 1 - 1e-12, "between 0 and 1, such as 0.90")

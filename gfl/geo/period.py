@@ -1,10 +1,24 @@
 """Which period of a long table a dataset is of."""
 
+import re
+
 from gfl.geo.join.rows import Join
 from gfl.geo.options import DataOptions
 from gfl.geo.tables.periods import in_time_order, period_column, span_of, year_in
 from gfl.geo.tables.table import as_text
 from gfl.geo.values.totals import TOTAL
+
+
+def without_days(period: str) -> str:
+    """The first and last day in a list of persons are somebody's.
+
+    >>> without_days("2023-01-04 to 2024-02-03"), without_days("2023Q1 to 2023Q4")
+    ('2023 to 2024', '2023Q1 to 2023Q4')
+    """
+    if not re.search(r"\d[-/.]\w+[-/.]\d|\d [A-Za-z]{3,9}(?<!and) \d|[a-z] \d\d?, \d{4}|\d{5}", period):
+        return period
+    years = sorted(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", period))
+    return " to ".join(dict.fromkeys(years[:1] + years[-1:]))
 
 
 def periods_of(join: Join, options: DataOptions) -> tuple[str, dict[str, str]]:

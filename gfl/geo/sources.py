@@ -14,23 +14,28 @@ from gfl.geo import methods
 from gfl.geo.assembly import Earlier, analysable, earlier_period, measured_fields, with_range
 from gfl.geo.dataset import Dataset
 from gfl.geo.detecting import with_population, with_what_to_analyse
+from gfl.geo.discretion import Discretion
 from gfl.geo.files.uploads import GEODATABASE_PARTS, Upload
+from gfl.geo.gridding import for_cells
 from gfl.geo.groupings import given_regions, larger_units
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.rows import Join
 from gfl.geo.joining import Joining, column_names
+from gfl.geo.maps.grid import KEEP_POINTS
 from gfl.geo.neighbours.contiguity import Contiguity, Edges
 from gfl.geo.neighbours.nearest import DEFAULT_NEAREST, nearest_neighbours
 from gfl.geo.neighbours.read import read_neighbours
 from gfl.geo.options import CONTIGUITY_RULES, NEIGHBOUR_RULES, DataOptions, NeedsChoice, to_arguments
 from gfl.geo.parameters import Parameters
-from gfl.geo.period import periods_of
+from gfl.geo.period import periods_of, without_days
+from gfl.geo.persons import has_a_row_a_person, is_a_case_a_row
 from gfl.geo.ranges.columns import time_columns
 from gfl.geo.ranges.lifting import with_all_periods
 from gfl.geo.ranges.reading import read_timeline
 from gfl.geo.ranges.summing import on_periods, values_in
 from gfl.geo.report import Report, joined_rows, offer_labels, on_stray_rows, stray_rows
 from gfl.geo.tables.columns import name_column
+from gfl.geo.tables.table import table_of
 from gfl.geo.timeline.timeline import Origin, Timeline
 from gfl.geo.values.change import baseline_options, is_period
 from gfl.geo.values.columns import Values
@@ -48,7 +53,7 @@ from gfl.geo.values.raw_counts import (
 )
 from gfl.geo.values.read import read_values
 from gfl.notes import Note, Remedy, as_note
-from gfl.phrases import listed
+from gfl.phrases import listed, quoted, warning
 
 
 class Sources(Joining):
@@ -67,9 +72,10 @@ class Sources(Joining):
         return self._step("report", options, lambda: self._load(options))
 
     def _load(self, options: DataOptions) -> Report:
-        source, join = self.map(options), self.join(options)
+        source, join = self.ground(options), self.join(options)
         notes = self._reading_notes(options)
         filled = self._with_detected(options, notes)
+        is_of_persons = self._is_of_persons(join, filled)
         timeline: Timeline | None
         if options.asks_for_periods:
             timeline = self._timeline(join, filled)
@@ -81,13 +87,13 @@ class Sources(Joining):
             values, earlier = self._values(join, filled), self._earlier(join, filled)
             timeline = self._timeline_if_any(join, filled, values, notes)
         ask_if_modelled(join.table, values.name, self._title, filled)
-        areas = self._with_table_names(join.areas, join, values, options)
+        areas = self._with_table_names(join, values, options, is_of_persons)
         analysed, baseline = analysable(values, earlier, areas, filled)
         known = len(values.notes)
         edges, detected = self._neighbours(areas, values, options)
         filled = replace(filled, neighbors=detected.neighbors, neighbor_ids=detected.neighbor_ids)
         contiguity, groups = self.contiguity(options), {}
-        if units := larger_units(join, source.attributes, edges):
+        if join.grid is None and (units := larger_units(join, source.attributes, edges)):
             groups["unit"] = units
         if source.points is not None:
             sites = shapely.bounds(source.points[[rows[0] for rows in areas.rows]])
@@ -115,6 +121,8 @@ class Sources(Joining):
         )
         on_neighbours = (self._neighbour_rule(filled, contiguity), *methods.on_edits(filled))
         period, periods = periods_of(join, filled)
+        if is_of_persons:
+            period = without_days(period)
         if timeline is not None:
             origin = Origin(
                 tuple(filter(None, files)), (*notes, *timeline.origin.notes), on_neighbours, edges
@@ -132,6 +140,8 @@ class Sources(Joining):
             title_is_file=True,
             timeline=timeline,
         )
+        if is_of_persons:
+            dataset = self._discretion(join, areas, filled).dataset(dataset)
         return Report(
             self.parameters.noted_in(dataset) if self.parameters else dataset,
             filled,
@@ -150,10 +160,35 @@ class Sources(Joining):
             periods,
         )
 
+    def _is_of_persons(self, join: Join, options: DataOptions) -> bool:
+        return (
+            join.is_by_place
+            or has_a_row_a_person(join.table, options)
+            or self.has_persons_as_points(options)
+            or (options.adds_rows and is_a_case_a_row(join.table, options))
+        )
+
+    def _discretion(self, join: Join, areas: Areas, options: DataOptions) -> Discretion:
+        source, second, file = self.map(options), self.second_table(), self.table(options)
+        tables = [source.attributes, self.value_table(options), *([second.table] if second else [])]
+        files = [each.name for each in (*self.map_files, self.table_file, self.neighbour_file) if each]
+        return Discretion(
+            join.table,
+            tables,
+            areas,
+            options,
+            *files,
+            *source.layers,
+            *source.shape_columns,
+            *(file.sheets if file else ()),
+        )
+
     def _other_tables(
         self, join: Join, options: DataOptions
     ) -> tuple[OtherTable, OtherTable | None, list[str]]:
         """The map's columns, any second table's, and the notes on that table."""
+        if join.grid is not None:
+            return OtherTable(table_of("map", {}, 0), [], np.empty(0, dtype=np.int64)), None, []
         own, areas, second = self.areas(options), join.areas, self.second_join(options)
 
         def places(keys: Sequence[str]) -> Integers:
@@ -186,7 +221,7 @@ class Sources(Joining):
             raise InputError("With periods, the baseline is one of them, such as YEAR=2014.", "baseline")
         options = replace(options, time=column_names(join.table, columns))
         on_map, people, notes = self._other_tables(join, options)
-        timeline = read_timeline(join, options, on_map, people, whole)
+        timeline = read_timeline(join, options, on_map, people, self._is_of_persons(join, options), whole)
         return replace(timeline, origin=Origin(notes=(*timeline.origin.notes, *notes)))
 
     def _timeline_if_any(
@@ -221,7 +256,10 @@ class Sources(Joining):
 
     def _neighbours(self, areas: Areas, values: Values, options: DataOptions) -> tuple[Edges, DataOptions]:
         """The links between all areas, and the options with what was detected about a neighbour file."""
-        source, contiguity = self.map(options), self.contiguity(options)
+        source, contiguity = self.ground(options), self.contiguity(options)
+        if self.is_on_a_grid(options) and options.neighbors not in (*CONTIGUITY_RULES, "nearest"):
+            fact = "The points are counted into a grid, whose cells have their own neighbours."
+            raise InputError(f"{fact} If the rows are places, keep them as points.", KEEP_POINTS)
         if options.nearest is not None and options.neighbors != "nearest":
             raise InputError(
                 "A number of neighbours goes with linking the nearest. Give both.",
@@ -262,7 +300,7 @@ class Sources(Joining):
         return edges, replace(options, neighbors=self.neighbour_file.name, neighbor_ids=ids)
 
     def _neighbour_rule(self, options: DataOptions, contiguity: Contiguity) -> str:
-        return methods.on_neighbours(options, self.map(options), contiguity)
+        return methods.on_neighbours(options, self.ground(options), contiguity)
 
     @property
     def _title(self) -> str:
@@ -277,7 +315,13 @@ class Sources(Joining):
 
     def _reading_notes(self, options: DataOptions) -> list[str]:
         source, file, areas = self.map(options), self.table(options), self.areas(options)
-        notes = [*source.notes, *(file.notes if file else ()), self.keys(options)[2], *areas.notes]
+        notes = [*self.ground(options).notes, *(file.notes if file else ()), self.keys(options)[2]]
+        if not self.is_on_a_grid(options):
+            notes += areas.notes
+            if options.grid == 0 and self.has_persons_as_points(options):
+                notes.append(
+                    warning("The rows look like persons, and every export shows their points.", "grid")
+                )
         if not self.map_files:
             notes.insert(0, self.builtin(options)[1])
         if not options.only and (state := self.only(options)):
@@ -297,18 +341,23 @@ class Sources(Joining):
 
     def _with_detected(self, options: DataOptions, notes: list[str]) -> DataOptions:
         """The options with what was detected written in, so that they build the same dataset again."""
-        source, file, table = self.map(options), self.table(options), self.join(options).table
+        source, file, join = self.map(options), self.table(options), self.join(options)
+        table, attributes = join.table, self.ground(options).attributes
         map_key, table_key, _ = self.keys(options)
         second = self.second_table()
         options = replace(
             options, population_file=self.population_file.name if self.population_file else None
         )
         options = with_what_files_say(options, table, second.table if second else None, notes)
-        options = with_population(options, self.join(options), source.attributes, notes)
-        options = with_what_to_analyse(options, self.join(options), table_key if file else map_key, notes)
+        options = with_population(options, join, attributes, notes)
+        if grid := join.grid:
+            options = replace(for_cells(options, table), grid=grid.width)
+        options = with_what_to_analyse(options, join, table_key if file else map_key, notes)
         if columns := self.points(options):
             names = column_names(self.value_table(options), columns)
             options = replace(options, x_column=names[0], y_column=names[1] if names[1:] else None)
+        if grid is None and self.is_on_a_grid(options):  # What was detected must not change the map.
+            options = replace(options, grid=0)
         return replace(
             with_stated_level(options, table, notes),
             wide=self.layout(options) or options.wide,
@@ -321,9 +370,13 @@ class Sources(Joining):
             encoding=options.encoding or (file and file.guessed_encoding) or None,
         )
 
-    def _with_table_names(self, areas: Areas, join: Join, values: Values, options: DataOptions) -> Areas:
+    def _with_table_names(
+        self, join: Join, values: Values, options: DataOptions, is_of_persons: bool
+    ) -> Areas:
         """Take the names from the table if asked to, or if the map has none, or if the table's repeat less."""
-        column, is_optional = None, False
+        areas, column, is_optional = join.areas, None, False
+        if join.grid is not None:
+            return areas
         if self._table_has_name(options):
             column = join.table.find(str(options.name), "--name")
         elif (
@@ -337,6 +390,13 @@ class Sources(Joining):
         if column is None:
             return areas
         text = join.table.text(column)
+        agree = [len({text[row] for row in rows}) == 1 for rows in join.rows if len(rows) > 1]
+        if sum(agree) <= len(agree) / 2 and (agree or is_of_persons):  # The column names rows, and not areas.
+            if options.name is None:
+                return areas
+            if is_of_persons:
+                fact = f"{quoted(options.name)} differs from row to row, so it may name persons."
+                raise InputError(f"{fact} Choose a column that names the areas.", "name")
         names = [
             min((text[row] for row in rows), default="") or name
             for rows, name in zip(join.rows, areas.names, strict=True)

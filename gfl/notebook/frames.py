@@ -14,6 +14,7 @@ from gfl.errors import InputError
 from gfl.geo.files.uploads import Upload
 from gfl.geo.join.areas import Areas
 from gfl.geo.load import Sources
+from gfl.geo.maps.grid import KEEP_POINTS
 from gfl.geo.maps.layer import Layer, from_frame
 from gfl.geo.maps.read import MapFile, map_of
 from gfl.geo.neighbours.contiguity import Contiguity, Edges, tidy_edges
@@ -69,6 +70,9 @@ class FrameSources(Sources):
     def _neighbours(self, areas: Areas, values: Values, options: DataOptions) -> tuple[Edges, DataOptions]:
         if self._graph is None:
             return super()._neighbours(areas, values, options)
+        if self.is_on_a_grid(options):
+            fact = "The points are counted into a grid, and the graph is not of its cells."
+            raise InputError(f"{fact} If the rows are places, keep them as points.", KEEP_POINTS)
         if options.neighbors != "rook":
             raise InputError(
                 "Give the neighbours as a graph or by a rule, not both. Leave out one of the two."

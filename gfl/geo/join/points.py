@@ -142,11 +142,11 @@ def join_points(areas: Areas, table: Table, columns: Columns, crs: CRS | None, o
     )
     is_grave = unplaced > 0.05 * inside or (outside > inside and source is crs and options.points_crs is None)
     notes.append(Note(fact, "x_column", "y_column", kind=CAVEAT if is_grave else ""))
-    rows = _rows_by_area(owners, len(areas))
+    rows = rows_by_area(owners, len(areas))
     return Join(without_places(table, columns), rows, {}, [], [], tuple(notes), areas, is_by_place=True)
 
 
-def _rows_by_area(owners: Integers, count: int) -> list[list[int]]:
+def rows_by_area(owners: Integers, count: int) -> list[list[int]]:
     stops = np.cumsum(np.bincount(owners + 1, minlength=count + 1))
     return [rows.tolist() for rows in np.split(np.argsort(owners, kind="stable"), stops[:-1])[1:]]
 

@@ -20,6 +20,7 @@ from gfl.geo.join.namesakes import WhichNamesake
 from gfl.geo.join.near import find_offers
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.join.verdict import judge
+from gfl.geo.maps.grid import Grid
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.tables.printed import is_number
 from gfl.geo.tables.spelling import loose
@@ -48,6 +49,8 @@ class Join:
         The key of each row of the table, and the name that stands beside each key.
     is_by_place
         Whether rows went to the areas that their points lie in.
+    grid
+        The cells that are the areas, if the map's own points were counted into them.
     """
 
     table: Table
@@ -61,6 +64,7 @@ class Join:
     names: dict[str, str] = field(default_factory=dict)
     evidence: Evidence = Evidence()
     is_by_place: bool = False
+    grid: Grid | None = None
 
 
 def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOptions) -> Join:

@@ -29,6 +29,7 @@ class RawLayer:
     notes: list[str] = field(default_factory=list)
     table: Table | None = None
     latitude_first: bool = False
+    shape_columns: tuple[str, ...] = ()  # the table's, which it no longer has
 
 
 @dataclass(frozen=True)

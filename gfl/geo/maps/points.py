@@ -24,7 +24,7 @@ def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str])
     in_degrees = crs is not None and crs.is_geographic
     scale = np.ones(2)
     if in_degrees:
-        places[:, 0] = _unbroken(places[:, 0])
+        places[:, 0] = unbroken(places[:, 0])
         scale[0] = max(math.cos(math.radians(places[:, 1].mean())), 0.05)
     centre = places.mean(axis=0)
     flat = (places - centre) * scale
@@ -40,7 +40,7 @@ def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str])
     return shapes
 
 
-def _unbroken(longitudes: NDArray[np.float64]) -> NDArray[np.float64]:
+def unbroken(longitudes: NDArray[np.float64]) -> NDArray[np.float64]:
     """Points on both sides of 180° lie together when counted from 0 to 360."""
     return longitudes % 360 if np.ptp(longitudes % 360) < min(180, np.ptp(longitudes) - 1) else longitudes
 

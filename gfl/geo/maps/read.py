@@ -40,6 +40,7 @@ class MapFile:
     layer: str
     notes: tuple[str, ...]
     points: Shapes | None = None
+    shape_columns: tuple[str, ...] = ()
 
 
 def read_map(files: Sequence[Upload], options: DataOptions, as_table: DataOptions | None = None) -> MapFile:
@@ -64,7 +65,7 @@ def map_of(layers: dict[str, Layer], notes: list[str], options: DataOptions) -> 
             shapes = np.array([polygonal(cell) for cell in voronoi_cells(points, crs, name, notes)])
         attributes = raw.table or table_of("map", raw.columns, len(shapes))
     usable = tuple(other for other, layer in layers.items() if layer.has_polygons or points is not None)
-    return MapFile(shapes, attributes, crs, usable, name, tuple(notes), points)
+    return MapFile(shapes, attributes, crs, usable, name, tuple(notes), points, raw.shape_columns)
 
 
 def _drop_labels(raw: RawLayer, notes: list[str]) -> None:

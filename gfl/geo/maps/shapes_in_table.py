@@ -115,6 +115,7 @@ def _read(file: Upload, read: TableFile) -> RawLayer:
         [*read.notes, note],
         replace(table.without(columns), source="map"),
         bool(table.satscan),
+        tuple(table.names[column] for column in columns),
     )
 
 

@@ -33,6 +33,7 @@ def read_timeline(
     options: DataOptions,
     on_map: OtherTable,
     second: OtherTable | None,
+    is_of_persons: bool,
     whole: Values | None = None,
 ) -> Timeline:
     """``options.time`` names the columns. ``whole`` are the values of the same rows added up, if they are at hand."""
@@ -59,7 +60,7 @@ def read_timeline(
         doubt_near_matches(values, join)
     read_from_map(values, of_map, on_map, options)
     people = None if second is None else _people(second, table, times, options, notes)
-    notes += [*times.notes, *_on_reading(table, when, times, rows)]
+    notes += [*times.notes, *_on_reading(table, when, times, rows, is_of_persons)]
     rows = rows[rows["period"] >= 0]
     if options.adds_rows:
         labels = [name for name in LABELS if name in rows]
@@ -72,12 +73,26 @@ def read_timeline(
     times.calendar.grouped(options.by, start, stop)
     plain, origin = replace(options, since=None, until=None), Origin(notes=tuple(notes))
     return Timeline(
-        times.calendar, rows, values.name, plain, values.reasons, values.columns, people, start, stop, origin
+        times.calendar,
+        rows,
+        values.name,
+        plain,
+        values.reasons,
+        values.columns,
+        people,
+        start,
+        stop,
+        origin,
+        is_of_persons,
     )
 
 
-def _on_reading(table: Table, when: Sequence[int], times: Times, rows: DataFrame) -> list[str]:
+def _on_reading(
+    table: Table, when: Sequence[int], times: Times, rows: DataFrame, is_of_persons: bool
+) -> list[str]:
     calendar, names = times.calendar, listed(table.names[column] for column in when)
+    if is_of_persons and calendar.unit == "day":
+        calendar = calendar.grouped("month", 0, len(calendar))[0]
     span = calendar.in_words(0, len(calendar))
     notes: list[str] = [
         Note(f"The table has {counted(len(calendar), calendar.noun)} under {names}: {span}.", "time")

@@ -73,10 +73,8 @@ def on_periods(timeline: Timeline) -> Iterator[str]:
         slack = 6 if timeline.calendar.unit == "week" else 0  # Weeks do not fit into months.
         for end, which in {len(periods) - 1: "last", 0: "first"}.items():
             if (covered := lengths[position == end].sum()) < days[end] - slack:
-                yield (
-                    f"The {which} {periods.unit}, {periods.in_words(end, end + 1)}, is only partly covered: "
-                    f"{covered} of its {days[end]} days."
-                )
+                share = "" if timeline.has_persons_days else f": {covered} of its {days[end]} days"
+                yield f"The {which} {periods.unit}, {periods.in_words(end, end + 1)}, is only partly covered{share}."
     if timeline.events_role is not None:
         rows = timeline.rows_in(timeline.start, timeline.stop)
         shown = position[rows["period"].to_numpy() - timeline.start]

@@ -43,6 +43,8 @@ class Timeline:
         The populations, expected counts or controls of a second table.
     start, stop
         The periods that are analysed.
+    is_of_persons
+        Whether the file has a row for each. Its first and last day are then somebody's.
     """
 
     calendar: Calendar
@@ -55,6 +57,7 @@ class Timeline:
     start: int
     stop: int
     origin: Origin = Origin()
+    is_of_persons: bool = False
 
     @property
     def events_role(self) -> str | None:
@@ -62,6 +65,10 @@ class Timeline:
         if "value" in self.rows:
             return "value" if self.options.adds_rows else None
         return "count"
+
+    @property
+    def has_persons_days(self) -> bool:
+        return self.is_of_persons and self.calendar.unit == "day" and self.options.by != "day"
 
     @cached_property
     def filled(self) -> Integers:
@@ -92,9 +99,22 @@ class Timeline:
 
     def in_words(self, start: int | None = None, stop: int | None = None) -> str:
         """These periods, or those that are analysed."""
-        words = self.calendar.in_words(self.start if start is None else start, stop or self.stop)
+        start, stop = self.start if start is None else start, stop or self.stop
+        words = self.calendar.in_words(start, stop)
+        if self.has_persons_days and (start == 0 or stop == len(self.calendar)):
+            words = self._in_words_without_the_files_ends(start, stop)
         is_plain = self.calendar.unit or any(map(str.isalpha, words.replace(" to ", ""))) or "-" in words
         return words if is_plain else f"{self.options.time[0]} {words}"
+
+    def _in_words_without_the_files_ends(self, start: int, stop: int) -> str:
+        months = self.calendar.grouped("month", start, stop)[0]
+        if (start, stop) == (0, len(self.calendar)):
+            return months.in_words(0, len(months))
+        first = self.calendar.in_words(start, start + 1) if start else months.in_words(0, 1)
+        last = (
+            months.in_words(len(months) - 1, len(months)) if start else self.calendar.in_words(stop - 1, stop)
+        )
+        return f"{first} to {last}"
 
     def grouped(self, start: int | None = None, stop: int | None = None) -> tuple[Calendar, Integers]:
         """The periods as they are shown and scanned, and where each of the file's falls among them."""

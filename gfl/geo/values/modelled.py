@@ -17,9 +17,9 @@ _WORDS = re.compile(
 _PLACES_COLUMNS = {"data value type", "measure id"}
 
 
-def _as_words(text: str) -> str:
+def as_words(text: str) -> str:
     """
-    >>> _as_words("OBESITY_CrudePrev"), _as_words("smoothed.rate2020")
+    >>> as_words("OBESITY_CrudePrev"), as_words("smoothed.rate2020")
     ('obesity crude prev', 'smoothed rate2020')
     """
     return " ".join(re.findall(r"[a-z\d]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
@@ -30,8 +30,8 @@ def ask_if_modelled(table: Table, value_name: str, file_name: str, options: Data
     if options.modelled is not None:
         return
     texts = (value_name, *options.where, file_name if options.value else "")
-    sign = next((quoted(text) for text in texts if _WORDS.search(_as_words(text))), "")
-    if not sign and set(map(_as_words, table.names)) >= _PLACES_COLUMNS:
+    sign = next((quoted(text) for text in texts if _WORDS.search(as_words(text))), "")
+    if not sign and set(map(as_words, table.names)) >= _PLACES_COLUMNS:
         sign = "The layout, which is that of CDC's PLACES,"
     if not sign:
         return

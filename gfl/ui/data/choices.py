@@ -91,6 +91,8 @@ def _keys(draft: Draft, table: Table) -> None:
     if source is None:
         return
     map_key, table_key, _ = draft.attempt(draft.sources.keys) or ((), (), "")
+    if source.points is not None and _grid(draft) and table.source == "map":
+        return
     sides = [("map_key", "Key in the map", source.attributes, map_key)]
     if columns := draft.attempt(draft.sources.points):
         _points(draft, table, columns)
@@ -113,6 +115,41 @@ def _keys(draft: Draft, table: Table) -> None:
                 placeholder="Choose a column",
                 help="The code or name that identifies an area. Choose two columns if it is split in two.",
             )
+
+
+def _grid(draft: Draft) -> bool:
+    """For a map of points. Returns whether they are counted into cells."""
+    is_on_a_grid = bool(draft.attempt(draft.sources.is_on_a_grid))
+
+    def choose(has_cells: bool) -> None:
+        draft.reread(grid=None if has_cells else 0, neighbors="rook")
+        if has_cells and not draft.attempt(draft.sources.is_on_a_grid):
+            draft.change(grid=draft.attempt(draft.sources.usual_width))
+
+    def set_width(width: float | None) -> None:
+        draft.change(grid=width, leave_out=(), add_link=(), remove_link=())
+
+    grid = draft.attempt(lambda options: draft.sources.join(options).grid) if is_on_a_grid else None
+    left, right = st.columns([3, 2])
+    with left:
+        widgets.select(
+            "Each row is",
+            {True: "A person or an event", False: "A place, such as a clinic"},
+            draft.setting("has_cells", is_on_a_grid, choose),
+            help="Persons and events are counted into the cells of a grid, and only the cells are shown and exported. "
+            "Places stay points, under their names.",
+        )
+    if is_on_a_grid:
+        with right:
+            widgets.number(
+                f"Cell width ({'m' if draft.sources.map(draft.options).crs else 'map units'})",
+                draft.setting("grid", float(grid.width) if grid else draft.options.grid, set_width),
+                min_value=0.001,
+                step=100.0,
+                format="%g",
+                help="It starts wide enough for the usual cell to hold five points.",
+            )
+    return is_on_a_grid
 
 
 def _points(draft: Draft, table: Table, columns: tuple[int, ...]) -> None:

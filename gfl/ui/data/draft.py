@@ -14,6 +14,7 @@ from gfl.geo.detecting import condition_for_cases, is_open, lists_events
 from gfl.geo.files.limits import check_size
 from gfl.geo.files.roles import role
 from gfl.geo.files.uploads import Upload
+from gfl.geo.join.areas import Areas
 from gfl.geo.load import Report, Sources, sources_named_by
 from gfl.geo.maps.formats import MAP_KINDS
 from gfl.geo.options import DataOptions, NeedsChoice
@@ -173,7 +174,17 @@ class Draft:
     def reread(self, **changes: Any) -> None:
         """Change how a file is read. Its columns may differ then, so the choices among them are forgotten."""
         reading = (*_MAP_CHOICES[:3], "sheet", "encoding", "separator", "decimal", "skip_rows", "header_rows")
-        kept = (*reading, "log", "neighbors", "tolerance", "islands", "map_name", "population_file", "wide")
+        kept = (
+            *reading,
+            "log",
+            "neighbors",
+            "tolerance",
+            "islands",
+            "map_name",
+            "population_file",
+            "wide",
+            "grid",
+        )
         self.options = DataOptions(**{name: getattr(self.options, name) for name in kept})
         self.only_column = None
         self._forget_columns()
@@ -232,6 +243,12 @@ class Draft:
             return step(self.options) if self.sources.map_files or self.sources.table_file else None
         return None
 
+    def areas(self) -> Areas | None:
+        """The map's, or the cells of a grid."""
+        if self.attempt(self.sources.is_on_a_grid):
+            return self.attempt(lambda options: self.sources.join(options).areas)
+        return self.attempt(self.sources.areas)
+
     def value_choices(self) -> list[str]:
         """The columns of numbers other than the key, likeliest first."""
         table, keys = self.attempt(self.sources.value_table), self.attempt(self.sources.keys)
@@ -272,6 +289,8 @@ class Draft:
             table.satscan or condition_for_cases(table)
         ):
             return True
+        if self.attempt(self.sources.is_on_a_grid):
+            return not self.options.mean
         join = self.attempt(self.sources.join) if self.attempt(self.sources.points) else None
         return join is not None and lists_events(join) and not self.options.mean
 
@@ -311,6 +330,8 @@ class Draft:
                 for word in _OBSERVED_AND_EXPECTED
             ]
             if self.options.value or self.precision or self.sources.population_file:
+                return
+            if self.attempt(self.sources.is_on_a_grid):
                 return
             if list(map(len, found)) == [1, 1]:
                 self.use_counts(found[0][0], expected=found[1][0])

@@ -43,7 +43,7 @@ _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp850", "mac_rom
 
 
 def show(session: Session, draft: Draft) -> None:
-    areas, table = draft.attempt(draft.sources.areas), draft.attempt(draft.sources.value_table)
+    areas, table = draft.areas(), draft.attempt(draft.sources.value_table)
     with st.expander("Counts, and unequal precision"):
         if table is not None:
             precision.show(session, draft, table)
@@ -67,7 +67,8 @@ def show(session: Session, draft: Draft) -> None:
 
 
 def _neighbours(draft: Draft, areas: Areas | None) -> None:
-    file, source = draft.sources.neighbour_file, draft.attempt(draft.sources.map)
+    file = draft.sources.neighbour_file
+    source = draft.attempt(draft.sources.ground) or draft.attempt(draft.sources.map)
     has_points, rule = source is not None and source.points is not None, draft.options.neighbors
     rules = _NEIGHBOURS_OF_POINTS if has_points else _NEIGHBOURS
     widgets.select(

@@ -156,7 +156,9 @@ def _lists(draft: Draft, report: Report) -> None:
         _list(pd.DataFrame(left_out).set_axis(["Key", "Name", "Why"], axis=1), "Every area is analysed.")
     with rows:
         strays = [(row.row, row.key, row.content) for row in report.stray_rows]
-        by_place = report.options.x_column and "Points outside the map are counted under the first tab."
+        by_place = (
+            report.options.x_column or report.options.grid
+        ) and "Points outside the map, or with no place, are counted under the first tab."
         _list(
             pd.DataFrame(strays, columns=["Row", "Key", "First cells"]), by_place or "Every row has its area."
         )
