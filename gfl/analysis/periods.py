@@ -18,6 +18,7 @@ from gfl.notes import Remedy
 
 FEWEST_PERIODS = 3
 READABLE = 150  # periods, in a chart or in a scan that someone waits for
+_HALF_A_YEAR = 183  # days
 
 
 def why_no_flares(dataset: Dataset) -> InputError | None:
@@ -52,6 +53,17 @@ def unit_for(timeline: Timeline, start: int, stop: int, most: float) -> str | No
         if len(timeline.calendar.grouped(unit, start, stop)[0]) <= most
     )
     return next(fitting, None)
+
+
+def unit_shown(timeline: Timeline) -> str | None:
+    """That of a chart of all periods. Persons' own days are shown only if they are asked for."""
+    count, unit = len(timeline.calendar), timeline.calendar.unit
+    if timeline.options.by or unit not in ("day", "week"):
+        return timeline.options.by
+    readable = unit_for(timeline, 0, count, READABLE)
+    if timeline.has_persons_days and readable in ("day", "week"):
+        return "month" if count > _HALF_A_YEAR else "week"
+    return readable
 
 
 def ready_for_flares(dataset: Dataset, is_waited_for: bool = False) -> Dataset:

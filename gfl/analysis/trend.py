@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gfl.analysis.analysis import Analysis
-from gfl.analysis.periods import READABLE, analysed_groups, unit_for
+from gfl.analysis.periods import analysed_groups, unit_shown
 from gfl.analysis.subject import capitalised
 from gfl.core.contrast import REST, Pair, ordered
 from gfl.core.support.arrays import Floats
@@ -66,13 +66,11 @@ def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
     if fit.is_in_time:
         start, stop, shaded = timeline.start, timeline.stop, tuple(fit.scans.run_of(a, b))
     else:
-        start, stop = 0, len(timeline.calendar)
-        by = by or (
-            unit_for(timeline, start, stop, READABLE) if timeline.calendar.unit in ("day", "week") else None
-        )
+        start, stop, by = 0, len(timeline.calendar), unit_shown(timeline)
         position = timeline.calendar.grouped(by, start, stop)[1]
         shaded = int(position[timeline.start]), int(position[timeline.stop - 1]) + 1
-    tables = PeriodTables(timeline, analysed_groups(analysis.dataset, sides), start, stop, by)
+    is_analysed = (analysis.dataset.areas["left_out"] == "").to_numpy()
+    tables = PeriodTables(timeline, analysed_groups(analysis.dataset, sides), start, stop, by, is_analysed)
     lines, measure, is_scaled = _lines(analysis, tables)
     first, other = (capitalised(analysis.side_text(side)) for side in (a, b))
     names = first, f"{other}, scaled to the same total" if is_scaled else other

@@ -10,12 +10,25 @@ import numpy as np
 import pandas as pd
 from pyarrow import parquet
 
+from gfl.analysis import Analysis
+from gfl.analysis.periods import unit_shown
+from gfl.core.support.arrays import Floats
 from gfl.geo.files.limits import MAX_TABLE_CELLS
 from gfl.geo.options import DataOptions, changed_options
+from gfl.geo.ranges.coarsening import coarsened
 from gfl.geo.tables.calendar import Calendar
 from gfl.geo.timeline.people import People
 from gfl.geo.timeline.timeline import Origin, Timeline
 from gfl.notes import Note, as_note
+
+
+def timeline_to_save(analysis: Analysis) -> Timeline | None:
+    """Nothing finer than was analysed or shown."""
+    if (timeline := analysis.dataset.timeline) is None:
+        return None
+    is_scanned = analysis.fit.is_in_time
+    unit = unit_shown(timeline) if timeline.has_persons_days and not is_scanned else timeline.options.by
+    return coarsened(timeline, unit, (analysis.dataset.areas["left_out"] == "").to_numpy(), is_scanned)
 
 
 def timeline_fields(timeline: Timeline) -> dict[str, Any]:
@@ -28,12 +41,20 @@ def timeline_fields(timeline: Timeline) -> dict[str, Any]:
         "options": changed_options(timeline.options),
         "notes": [as_note(note).to_json() for note in timeline.origin.notes],
         "on_neighbours": timeline.origin.on_neighbours,
+        "is_of_persons": timeline.is_of_persons,
+        "rate_span": timeline.rate_span,
+        "by_area_and_period": list(_by_area_and_period(timeline)),
         "people": people
         and {
             "middles": people.middles.tolist(),
             "shares": None if people.shares is None else people.shares.tolist(),
         },
     }
+
+
+def _by_area_and_period(timeline: Timeline) -> dict[str, Floats]:
+    tables = {"exposure": timeline.exposure, "expected": timeline.expected}
+    return {name: table for name, table in tables.items() if table is not None}
 
 
 def timeline_members(timeline: Timeline) -> dict[str, bytes]:
@@ -44,6 +65,8 @@ def timeline_members(timeline: Timeline) -> dict[str, bytes]:
     }
     if timeline.people is not None:
         tables["people"] = timeline.people.rows
+    for name, table in _by_area_and_period(timeline).items():
+        tables[name] = pd.DataFrame({name: table.ravel()})
     return {
         f"periods/{name}.parquet": table.to_parquet(index=False, compression="zstd")
         for name, table in tables.items()
@@ -84,6 +107,16 @@ def timeline_from(
     reasons = np.array(areas.pop("reason"), dtype=object)
     constants = {str(role): areas[role].to_numpy(dtype=float) for role in areas}
     options = DataOptions(**fields["options"])
+    exposure, expected = (
+        table(name)[name].to_numpy(dtype=float).reshape(count, columns)
+        if name in fields.get("by_area_and_period", ())
+        else None
+        for name, columns in (("exposure", len(calendar)), ("expected", len(calendar) + 1))
+    )
     return Timeline(
-        calendar, rows, str(fields["name"]), options, reasons, constants, people, start, stop, origin
+        *(calendar, rows, str(fields["name"]), options, reasons, constants, people, start, stop, origin),
+        is_of_persons=bool(fields.get("is_of_persons", options.count_rows or options.case or options.mean)),
+        exposure=exposure,
+        expected=expected,
+        rate_span=str(fields.get("rate_span", "")),
     )

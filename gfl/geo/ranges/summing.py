@@ -45,7 +45,10 @@ def values_in(timeline: Timeline, start: int, stop: int) -> Values:
     values.columns |= {role: numbers.copy() for role, numbers in timeline.constants.items()}
     if timeline.people is not None:
         add_people(values, _people_in(timeline, start, stop), options)
-    return completed(values, options)
+    completed(values, options)
+    if timeline.expected is not None and options.has_counts:
+        values.columns["expected"] = timeline.expected[:, start:stop].sum(axis=1) + timeline.expected[:, -1]
+    return values
 
 
 def _people_in(timeline: Timeline, start: int, stop: int) -> DataFrame:
@@ -66,15 +69,7 @@ def on_periods(timeline: Timeline) -> Iterator[str]:
         and timeline.stop - timeline.start > 1
     ):
         yield from _on_the_rate(timeline)
-    if periods.unit != timeline.calendar.unit:
-        days = (periods.last_days - periods.first_days).astype(int) + 1
-        all_lengths = (timeline.calendar.last_days - timeline.calendar.first_days).astype(int) + 1
-        lengths = all_lengths[timeline.start : timeline.stop]
-        slack = 6 if timeline.calendar.unit == "week" else 0  # Weeks do not fit into months.
-        for end, which in {len(periods) - 1: "last", 0: "first"}.items():
-            if (covered := lengths[position == end].sum()) < days[end] - slack:
-                share = "" if timeline.has_persons_days else f": {covered} of its {days[end]} days"
-                yield f"The {which} {periods.unit}, {periods.in_words(end, end + 1)}, is only partly covered{share}."
+    yield from on_partial_periods(timeline)
     if timeline.events_role is not None:
         rows = timeline.rows_in(timeline.start, timeline.stop)
         shown = position[rows["period"].to_numpy() - timeline.start]
@@ -87,6 +82,19 @@ def on_periods(timeline: Timeline) -> Iterator[str]:
             )
 
 
+def on_partial_periods(timeline: Timeline) -> Iterator[str]:
+    periods, position = timeline.grouped()
+    if periods.unit != timeline.calendar.unit:
+        days = (periods.last_days - periods.first_days).astype(int) + 1
+        all_lengths = (timeline.calendar.last_days - timeline.calendar.first_days).astype(int) + 1
+        lengths = all_lengths[timeline.start : timeline.stop]
+        slack = 6 if timeline.calendar.unit == "week" else 0  # Weeks do not fit into months.
+        for end, which in {len(periods) - 1: "last", 0: "first"}.items():
+            if (covered := lengths[position == end].sum()) < days[end] - slack:
+                share = "" if timeline.has_persons_days else f": {covered} of its {days[end]} days"
+                yield f"The {which} {periods.unit}, {periods.in_words(end, end + 1)}, is only partly covered{share}."
+
+
 def _on_the_rate(timeline: Timeline) -> Iterator[str]:
     options, people = timeline.options, timeline.people_over_time
     if options.has_controls or options.value is not None:
@@ -94,7 +102,7 @@ def _on_the_rate(timeline: Timeline) -> Iterator[str]:
     if people is None or people.shares is None:
         yield f"The population is taken once, so the rate is for all of {timeline.in_words()}."
     else:
-        span = "year" if timeline.people is not None and people.middles[0] % 1 else timeline.calendar.noun
+        span = timeline.span_of_rates
         fact = (
             f"The populations are added up as person-time, so the rate is per {options.per:,.10g} a {span}."
         )

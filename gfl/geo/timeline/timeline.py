@@ -45,6 +45,10 @@ class Timeline:
         The periods that are analysed.
     is_of_persons
         Whether the file has a row for each. Its first and last day are then somebody's.
+    exposure, expected, rate_span
+        What a saved analysis keeps in place of finer periods and strata. The first is `PeriodTables.exposure` by area
+        and period. The second has the counts that the strata gave, and a last column that is taken once in any range.
+        The third is the period that rates are per.
     """
 
     calendar: Calendar
@@ -58,6 +62,9 @@ class Timeline:
     stop: int
     origin: Origin = Origin()
     is_of_persons: bool = False
+    exposure: Floats | None = None
+    expected: Floats | None = None
+    rate_span: str = ""
 
     @property
     def events_role(self) -> str | None:
@@ -93,6 +100,12 @@ class Timeline:
             may_lack_rows=True,
             leaves_out_zeros=not (self.rows[self.events_role or "count"] == 0).any(),
         )
+
+    @property
+    def span_of_rates(self) -> str:
+        """Censuses give person-years, whatever the periods."""
+        is_by_year = self.people is not None and self.people.middles[0] % 1
+        return self.rate_span or ("year" if is_by_year else self.calendar.noun)
 
     def rows_in(self, start: int, stop: int) -> DataFrame:
         return self.rows[self.rows["period"].between(start, stop - 1)]

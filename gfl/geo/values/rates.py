@@ -27,6 +27,8 @@ _SLOPES_MAY_BE_OFF = Note(
 
 def standardise(values: Values) -> None:
     """Indirectly: each stratum's people at that stratum's rate in all the areas that are used."""
+    if "expected" in values.columns:
+        return _scale_saved_expected(values)
     cases, people = values.strata["count"].align(values.strata["population"], axis=1, fill_value=0.0)
     events, at_risk = cases[values.used].sum(), people[values.used].sum()
     if orphans := events[at_risk == 0].sum():
@@ -58,6 +60,15 @@ def standardise(values: Values) -> None:
         )
     strata = counted(int((at_risk > 0).sum()), "stratum", "strata")
     values.notes.append(Note(f"Expected counts are at the whole map's rate in each of {strata}.", "strata"))
+
+
+def _scale_saved_expected(values: Values) -> None:
+    """A saved analysis has expected counts in place of strata. In any range they add up to the observed."""
+    counts, expected = values.columns["count"], values.columns["expected"]
+    values.leave_out(~(expected > 0), "No events are expected in its strata")
+    with np.errstate(divide="ignore", invalid="ignore"):
+        expected *= counts[values.used].sum() / expected[values.used].sum() or 1.0
+        values.raw = np.where(np.isnan(values.raw) | ~(expected > 0), np.nan, counts / expected)
 
 
 def rates_of(values: Values, analysed: Floats, options: DataOptions) -> Floats:

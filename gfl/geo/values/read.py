@@ -195,7 +195,7 @@ def add_people(values: Values, by_stratum: DataFrame, options: DataOptions) -> N
     values.leave_out(np.isnan(people), f"The {called(role)} is not in the second table")
     if role == "controls":
         role, people = "population", people + values.columns["count"]
-        by_stratum = by_stratum.add(values.strata["count"], fill_value=0.0) if options.strata else by_stratum
+        by_stratum = by_stratum.add(values.strata["count"], fill_value=0.0) if values.strata else by_stratum
     values.columns[role] = people
     if options.strata:
         values.strata[role] = by_stratum

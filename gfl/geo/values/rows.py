@@ -26,6 +26,8 @@ ROLES = {
     "upper": "upper limit",
 }
 LABELS = ("area", "period", "stratum", "fault")  # the columns of `row_numbers` that are no numbers
+# A saved row may stand for several: so many, whose measurements had this sum of squares about their mean.
+MERGED, SQUARES = "merged", "squares"
 
 
 def called(role: str) -> str:
@@ -89,12 +91,15 @@ def take_in(values: Values, rows: DataFrame, options: DataOptions) -> None:
     count, areas = len(values.raw), rows["area"]
     for area, fault in rows["fault"][rows["fault"] != ""].groupby(areas).min().items():
         values.reasons[area] = values.reasons[area] or fault
-    for role in rows.columns.drop([*LABELS, "weight"], errors="ignore"):
+    for role in rows.columns.drop([*LABELS, "weight", MERGED, SQUARES], errors="ignore"):
         is_amount = role in adding.AMOUNTS and (options.adds_rows or role != "value")
         of_areas = rows[role].groupby(areas)
         if role.startswith("covariate") and of_areas.nunique().max() > 1:
             values.notes.append(f"The {called(role)} differs between an area's rows, so their mean is used.")
         found = of_areas.agg("sum" if is_amount else "mean").where(of_areas.count() == of_areas.size())
+        if MERGED in rows and role.startswith("covariate"):
+            sums = (rows[role] * rows[MERGED]).groupby(areas).sum()
+            found = (sums / rows[MERGED].groupby(areas).sum()).where(found.notna())
         values.columns[role] = spread(found, count)
         if role in ("count", "population") and "stratum" in rows:
             values.strata[role] = adding.by_stratum(rows[role], areas, rows["stratum"], count)
@@ -110,6 +115,7 @@ def _average_measurements(values: Values, rows: DataFrame) -> None:
     sizes = spread(weights.groupby(areas).sum(), count)
     means = values.columns["value"] = spread((rows["value"] * weights).groupby(areas).sum(), count) / sizes
     squares, freedom = float(weights @ (rows["value"] - means[areas]) ** 2), np.nansum(sizes - 1)
+    squares += float(np.sum(rows.get(SQUARES, 0.0)))
     fact = f"Each area has the mean of its measurements, {np.nansum(sizes):,.0f} in all."
     if squares > 0 and freedom >= 10:
         values.columns["se"] = np.sqrt(squares / freedom / sizes)
