@@ -26,7 +26,7 @@ from gfl.core.support.sets import Intervals
 from gfl.core.truncated import TestResult
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
-from gfl.export.saved_timeline import timeline_fields, timeline_from, timeline_members
+from gfl.export.saved_timeline import timeline_fields, timeline_from, timeline_members, timeline_to_save
 from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import COLUMNS, Dataset
 from gfl.geo.files.limits import MAX_AREAS
@@ -52,7 +52,7 @@ _NO_COUNTS = Note(
 
 
 def save(analysis: Analysis) -> bytes:
-    dataset = analysis.dataset
+    dataset, timeline = analysis.dataset, timeline_to_save(analysis)
     origin = (
         [] if is_from_saved_file(analysis) else [f"Saved from: gfl analyze {shlex.join(dataset.arguments)}"]
     )
@@ -100,7 +100,7 @@ def save(analysis: Analysis) -> bytes:
         "baseline": dataset.baseline,
         "methods": dataset.methods,
         "names": _names_to_json(analysis.names),
-        "timeline": dataset.timeline and timeline_fields(dataset.timeline),
+        "timeline": timeline and timeline_fields(timeline),
     }
     areas, file = io.BytesIO(), io.BytesIO()
     dataset.areas.to_parquet(areas, index=False, compression="zstd")
@@ -109,8 +109,8 @@ def save(analysis: Analysis) -> bytes:
         "areas.parquet": areas.getvalue(),
         "edges.csv": "".join(["from,to\n", *(f"{i},{j}\n" for i, j in dataset.edges.tolist())]).encode(),
     }
-    if dataset.timeline is not None:
-        members |= timeline_members(dataset.timeline)
+    if timeline is not None:
+        members |= timeline_members(timeline)
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
