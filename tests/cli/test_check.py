@@ -90,6 +90,7 @@ def test_every_option_survives_the_command_line():
     }
     by_type = {
         "bool": True,
+        "bool | None": False,
         "int | None": 0,
         "float | None": 0.25,
         "float": 0.5,
