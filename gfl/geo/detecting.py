@@ -9,6 +9,7 @@ from dataclasses import replace
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.rows import Join
 from gfl.geo.options import NO_POPULATION, DataOptions, NeedsChoice
+from gfl.geo.ranges.columns import time_columns
 from gfl.geo.tables import wide
 from gfl.geo.tables.columns import EVENTS_HEADING, is_headed_as_counts, only_value, value_candidates
 from gfl.geo.tables.table import Table
@@ -76,9 +77,9 @@ def with_population(options: DataOptions, join: Join, attributes: Table, notes: 
         raise NeedsChoice(Note(fact, Remedy("population", names[0]), none), "population", names)
     if not names:
         return options
-    sizes = set(map(len, join.rows)) - {0}
-    if own and len(sizes) > 1:  # Added up, it would be largest where there are most rows.
-        fact = f"Areas have from {min(sizes):,} to {max(sizes):,} rows, each with a {quoted(names[0])}."
+    most = max(map(len, join.rows))
+    if own and most > 1 and not _adds_up(join, count, names[0], options):
+        fact = f"Areas have up to {most:,} rows, each with a {quoted(names[0])}."
         advice = (
             "Add those up if each row has its own people. If they repeat the area's, give this table as the file of "
             "populations too. Or use no population."
@@ -87,7 +88,20 @@ def with_population(options: DataOptions, join: Join, attributes: Table, notes: 
         raise NeedsChoice(Note(fact, added, "population_file", none, advice=advice), "population", names)
     fact = f"The counts are set against {quoted(names[0])}, the only column of populations."
     notes.append(Note(fact, none, advice="They can be analysed without."))
-    return replace(options, population=names[0], sum=options.sum or max(sizes, default=0) > 1)
+    return replace(options, population=names[0], sum=options.sum or most > 1)
+
+
+def _adds_up(join: Join, count: str, population: str, options: DataOptions) -> bool:
+    """Not if the rows of one period repeat it, nor if rows with no events may have been left out."""
+    table, groups = join.table, [rows for rows in join.rows if rows]
+    if len(set(map(len, groups))) > 1 and "0" not in table.text(table.names.index(count)):
+        return False
+    when, people = list(time_columns(table, options)), table.names.index(population)
+
+    def kinds(columns: list[int]) -> int:
+        return sum(len(set(map(tuple, table.cells[rows][:, columns]))) for rows in groups)
+
+    return kinds(when) == sum(map(len, groups)) or kinds([*when, people]) > kinds(when)
 
 
 def with_what_to_analyse(

@@ -100,8 +100,8 @@ def is_shared_place(points: Table, column: int) -> bool:
 
 
 def place_numbers(points: Shapes) -> Integers:
-    """Rows at one place have the same."""
-    return pd.factorize(np.nan_to_num(shapely.bounds(points)[:, :2]) @ [1, 1j])[0]
+    """Rows at one place have the same, and those with none have -1."""
+    return pd.factorize(shapely.bounds(points)[:, :2] @ [1, 1j])[0]
 
 
 def _names_places(points: Table, place_of: Integers) -> bool:
@@ -109,12 +109,12 @@ def _names_places(points: Table, place_of: Integers) -> bool:
     places, names = int(place_of.max()) + 1, name_column(points)
     is_long = len(points) >= 3 * places and names is None
     for column, heading in enumerate(map(as_words, points.names)):
-        cells = pd.Series(points.text(column))
+        cells = pd.Series(points.text(column))[place_of >= 0]
         if (
             _PLACE_HEADING.fullmatch(heading)
             or (is_long and _POSTCODE.fullmatch(heading))
             or (column == names and cells.str.count(rf"(?i)\w .*\b{_PLACE}\b").astype(bool).mean() > 0.5)
-        ) and 0.9 * places <= cells.nunique() == len(set(zip(cells, place_of, strict=True))):
+        ) and 0.9 * places <= cells.nunique() == len(set(zip(cells, place_of[cells.index], strict=True))):
             return True
     return False
 

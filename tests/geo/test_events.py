@@ -128,7 +128,9 @@ def long_table():
 def test_rows_at_one_place_are_one_area(tmp_path):
     report = alone(long_table(), tmp_path, value="visits", sum=True)
     assert report.values == long_table().astype({"zip": str}).groupby("zip")["visits"].sum().to_dict()
-    assert len(alone(long_table().drop(columns="zip"), tmp_path, value="visits", sum=True).values) == 11
+    assert (
+        len(alone(long_table().drop(columns="zip"), tmp_path, value="visits", sum=True, grid=0).values) == 11
+    )
 
 
 @pytest.mark.parametrize("place", [(np.nan, 10), (0, 0)])
@@ -244,7 +246,8 @@ def test_manchester_and_new_york():
     folder = REAL / "manchester_burglary"
     values = check_files(folder / "england_lsoa_2011.shp", folder / "gmp_bur.csv").values
     assert (len(values), sum(values.values()), values["E01033658"]) == (282, 23_458, 654)
-    report = check_files(REAL / "nyc_respiratory/nyc_resp_spring2020.csv", None, DataOptions(count="Count"))
+    counts = DataOptions(count="Count", population="none")
+    report = check_files(REAL / "nyc_respiratory/nyc_resp_spring2020.csv", None, counts)
     assert (len(report.values), sum(report.values.values())) == (137, 511) and "place of 4 points" in notes(
         report
     )

@@ -9,6 +9,7 @@ from gfl.geo.load import Upload
 from gfl.ui.data.draft import Draft
 from tests.geo.files import CLEAN, CODES, NAMES, RATES, VALUES, column, frame, geojson, written
 from tests.geo.formats import MAPS, TABLES
+from tests.persons import patients
 from tests.ui.widgets import current
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
@@ -243,3 +244,33 @@ def test_a_precision_that_is_half_chosen_stops_the_way_on(page, way):
     assert button(page, "Find regions").disabled and "Choose the columns" in page.info[0].value
     current(page.selectbox, "data_precision").select("").run()
     assert not button(page, "Find regions").disabled
+
+
+def test_a_list_of_persons_goes_on_a_grid_that_can_be_changed_or_taken_off(page):
+    rows = patients().drop(columns="district")
+    drop(page, rows.to_csv(index=False))
+    assert report(page).options.grid == 1000 and sum(report(page).values.values()) == len(rows)
+    current(page.number_input, "data_grid").set_value(2000.0).run()
+    current(page.selectbox, "data_value").set_value("lead").run()
+    assert report(page).options.mean and set(report(page).dataset.areas.area) == {2000**2}
+    current(page.selectbox, "data_has_cells").set_value(False).run()
+    assert len(report(page).dataset.areas["x"]) == len(rows)
+    current(page.selectbox, "data_has_cells").set_value(True).run()
+    assert report(page).options.grid == 1000
+
+
+@pytest.mark.parametrize(("answer", "is_modelled"), [("They are modelled", True), ("They are not", False)])
+def test_a_smoothed_rate_is_asked_about(page, answer, is_modelled):
+    drop(page, *geojson(), CLEAN.replace("rate", "smoothed_rate"))
+    assert "modelled" in page.info[0].value and button(page, "Find regions").disabled
+    button(page, answer).click().run()
+    assert report(page).dataset.is_modelled is is_modelled
+
+
+def test_counts_are_proposed_with_their_one_population(page):
+    drop(
+        page,
+        *geojson(),
+        "code,cases,population\n" + "".join(f"{code},{n},{n * n}00\n" for n, code in enumerate(CODES, 1)),
+    )
+    assert list(report(page).values.values()) == pytest.approx([1000 / n for n in range(1, 7)])

@@ -57,8 +57,8 @@ def grid_of(
     cells = np.unique(own)
     if len(cells) < 2:
         raise InputError(
-            "The points all fall in one cell of a grid. If the rows are places, keep them as points. Otherwise "
-            "choose narrower cells.",
+            "The rows may be persons, so their points are counted into a grid, but they all fall in one cell. If they "
+            "are places, keep them as points. Otherwise choose narrower cells.",
             KEEP_POINTS,
             "grid",
         )
