@@ -11,6 +11,7 @@ import numpy as np
 import gfl
 from benchmarks.circles import Circles
 from gfl.core.graph import Graph
+from gfl.core.scan.scanner import Scanner
 
 CASES = 600
 GROUPS = {
@@ -54,6 +55,12 @@ def judged(found, intervals, truth, means, population):
     return 1, population[union & truth].sum() / population[union | truth].sum(), covers
 
 
+def hot_spots(counts, graph, population):
+    """A map with evident variation needs a null of its own, which has 99 draws here to save time."""
+    draws = 99 if Scanner(graph, counts, expected=population).is_evident else None
+    return gfl.fit(counts, graph, expected=population, method="spots", draws=draws)
+
+
 def model_row(name, data, graph, circles):
     population, datasets, rows = data["population"].astype(float), data[name].astype(float), []
     truth = np.isin(np.arange(graph.n), data[f"{name}_truth"])
@@ -61,7 +68,7 @@ def model_row(name, data, graph, circles):
     for counts in datasets:
         theirs = circles.clusters(counts)
         row = [judged(theirs, [usual_interval(counts, population, each) for each in theirs], *known)]
-        fit = gfl.fit(counts, graph, expected=population, method="spots")
+        fit = hot_spots(counts, graph, population)
         regions = range(1, len(fit.spots) + 1)
         intervals = [fit.compare(region, "rest").scan.ratio_interval() for region in regions]
         row.append(judged([fit.labels == region for region in regions], intervals, *known))
@@ -80,9 +87,7 @@ def main(path):
     graph, circles = Graph(len(population), data["edges"]), Circles(data["xy"], population, CASES)
     noise = np.random.default_rng(0).multinomial(CASES, population / population.sum(), 2000).astype(float)
     theirs = np.mean([circles.ratios(counts).max() > circles.critical for counts in noise])
-    ours = np.mean(
-        [bool(gfl.fit(counts, graph, expected=population, method="spots").spots) for counts in noise]
-    )
+    ours = np.mean([bool(hot_spots(counts, graph, population).spots) for counts in noise])
     print(
         f"Critical value of circles: {circles.critical:.2f}. False alarms: circles {theirs:.1%}, hot spots {ours:.1%}\n"
     )

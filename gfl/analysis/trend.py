@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.hiding import Mask, hidden_within
 from gfl.analysis.periods import analysed_groups, unit_shown
 from gfl.analysis.subject import capitalised
 from gfl.core.contrast import REST, Pair, ordered
-from gfl.core.support.arrays import Floats
+from gfl.core.support.arrays import Floats, Integers
 
 if TYPE_CHECKING:
     from gfl.geo.ranges.tables import PeriodTables
@@ -22,7 +23,10 @@ _ROUND_STEPS = (5, 10, 20, 25, 50, 100)  # years
 
 
 class Trend(NamedTuple):
-    """``lines`` has a row for each of the ``names``. The periods ``start:stop`` are shaded, unless those are all."""
+    """``lines`` has a row for each of the ``names``. The periods ``start:stop`` are shaded, unless those are all.
+
+    ``hidden`` marks the points that an export hides, which are NaN in ``lines``.
+    """
 
     calendar: Calendar
     lines: Floats
@@ -30,6 +34,12 @@ class Trend(NamedTuple):
     measure: str
     start: int
     stop: int
+    hidden: Mask
+
+    def points(self, row: int) -> tuple[Integers, Floats]:
+        """A line passes over periods with no data, and breaks at those that are hidden."""
+        periods = np.flatnonzero(np.isfinite(self.lines[row]) | self.hidden[row])
+        return periods, self.lines[row, periods]
 
     @property
     def is_shaded(self) -> bool:
@@ -74,7 +84,21 @@ def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
     lines, measure, is_scaled = _lines(analysis, tables)
     first, other = (capitalised(analysis.side_text(side)) for side in (a, b))
     names = first, f"{other}, scaled to the same total" if is_scaled else other
-    return Trend(tables.calendar, lines, names, measure, *shaded) if len(tables.calendar) > 1 else None
+    start, stop = shaded
+    hidden = _hidden(analysis, tables, range(start, stop))
+    hidden |= a in analysis.hidden.regions or b in analysis.hidden.regions
+    trend = Trend(tables.calendar, np.where(hidden, np.nan, lines), names, measure, start, stop, hidden)
+    return trend if len(tables.calendar) > 1 else None
+
+
+def _hidden(analysis: Analysis, tables: PeriodTables, shaded: range) -> Mask:
+    """The totals within the shaded periods, and over all, may be shown elsewhere."""
+    is_shaded = np.isin(np.arange(len(tables.calendar)), shaded).astype(int)
+    if tables.timeline.events_role is None or not analysis.hides_below:
+        return np.zeros((2, len(is_shaded)), dtype=bool)
+    return np.array(
+        [hidden_within(np.nan_to_num(row), is_shaded, analysis.hides_below) for row in tables.events()]
+    )
 
 
 def _lines(analysis: Analysis, tables: PeriodTables) -> tuple[Floats, str, bool]:

@@ -101,15 +101,23 @@ def over_time(
     sheet: Sheet, analysis: Analysis, pair: Pair, trend: Trend, left: float, top: float, width: float
 ) -> float:
     colours, height = series.trend_colours(analysis, pair, sheet.layout.greyscale), min(0.33 * width, 1.25)
-    styles = {
+    styles: dict[str, dict[str, Any]] = {
         name: {"color": colour, "linewidth": weight, "marker": ""}
         for name, colour, weight in zip(trend.names, colours, (1.3, 0.8), strict=True)
     }
     indent = 3.2 * sheet.line
     top = sheet.text(trend.measure, left, top, width) + 0.04
     axes = sheet.axes(left + indent, top, width - indent - sheet.line, height)
-    for line, style in reversed(list(zip(trend.lines, styles.values(), strict=True))):
-        axes.plot(known := np.flatnonzero(np.isfinite(line)), line[known], **style)
+    for row, style in reversed(list(enumerate(styles.values()))):
+        # A point between two hidden ones has no line.
+        axes.plot(
+            *trend.points(row), **style | ({"marker": "o", "ms": 1.3} if trend.hidden[row].any() else {})
+        )
+    if len(hidden := np.flatnonzero(trend.hidden.any(axis=0))):
+        styles["Hidden"] = {"color": BLACK, "linewidth": 0, "marker": "x", "ms": 2.5, "mew": 0.5}
+        axes.plot(
+            hidden, np.full(len(hidden), 0.95), transform=axes.get_xaxis_transform(), **styles["Hidden"]
+        )
     if trend.is_shaded:
         axes.axvspan(trend.start - 0.5, trend.stop - 0.5, color=colours[0], alpha=0.13, linewidth=0)
     ticks = trend.ticks(max(2, int(width / sheet.line / 5.5)))

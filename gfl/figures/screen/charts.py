@@ -32,7 +32,7 @@ def _effect_axis(figure: go.Figure, title: str, log: bool, low: float, high: flo
 
 def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figure:
     """Each pair's intervals. An arrow marks one that runs off the axis."""
-    level, names = analysis.settings.level, list(series.with_intervals(analysis, pairs[0]))
+    names = list(series.with_intervals(analysis, pairs[0]))
     low, high = series.interval_range(analysis, pairs)
     figure = chart(110 + len(pairs) * 11 * len(names) + 30 * (len(pairs) < 4))
     for place, name in enumerate(names):
@@ -81,16 +81,17 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
 def trend_chart(analysis: Analysis, pair: Pair, trend: Trend, height: int = 190) -> go.Figure:
     figure, colours = chart(height), series.trend_colours(analysis, pair)
     periods = [literal(trend.calendar.in_words(at, at + 1)) for at in range(len(trend.calendar))]
-    for line, name, colour, width in reversed(
-        list(zip(trend.lines, trend.names, colours, (2.2, 1.5), strict=True))
+    for row, name, colour, width in reversed(
+        list(zip((0, 1), trend.names, colours, (2.2, 1.5), strict=True))
     ):
-        known = np.flatnonzero(np.isfinite(line))
+        known, values = trend.points(row)
         figure.add_scatter(
             x=known,
-            y=line[known],
+            y=values,
             name=name,
-            mode="lines+markers" if len(known) < 13 else "lines",
+            mode="lines+markers" if len(known) < 13 or trend.hidden[row].any() else "lines",
             line={"color": colour, "width": width},
+            marker_size=6 if len(known) < 13 else 4,
             text=[periods[at] for at in known],
             hovertemplate="%{text}: %{y:,.3~r}",
         )

@@ -7,7 +7,7 @@ import streamlit as st
 
 from gfl.export.files import layout_of, make_figure, why_unavailable
 from gfl.figures.paper import layout as limits
-from gfl.figures.paper.layout import FIGURES, FORMATS, OPTIONAL
+from gfl.figures.paper.layout import FIGURES, FORMATS, OPTIONAL, USUAL_SUPPRESSION
 from gfl.figures.paper.sheet import render
 from gfl.ui import names, widgets
 from gfl.ui.downloads import button
@@ -45,7 +45,7 @@ def _entries(session: Session) -> dict[str, widgets.Setting]:
         "greyscale": layout.greyscale,
     }
     values |= {"title": layout.title != ""} | {part: layout.shows(part) for part in OPTIONAL}
-    shown = values | {"axis_label": layout.axis_label or ""}
+    shown = values | {"axis_label": layout.axis_label or "", "suppress": layout.suppress}
     return {
         name: session.setting(f"figure_{name}", value, partial(choose, name)) for name, value in shown.items()
     }
@@ -87,10 +87,23 @@ def options(session: Session) -> None:
     if figure.value in _WITH_REGIONS:
         with st.expander("Name the regions"):
             names.of_the_regions(session)
+    if session.analysis.has_counts or session.analysis.dataset.is_raw_counts:
+        _small_counts(entries["suppress"])
     with st.container(gap="xxsmall"):
         for part, label in ({"title": "Title in the image"} | OPTIONAL).items():
             if _could_show(session, figure.value, part):
                 widgets.checkbox(label, entries[part])
+
+
+def _small_counts(setting: widgets.Setting) -> None:
+    usual = sorted({0, 5, 6, 10, 11, 16, setting.value or 0})
+    widgets.select(
+        "Hide small counts",
+        {limit: f"Under {limit}, in all files" if limit > 1 else "None" for limit in usual},
+        setting,
+        none=f"Under {USUAL_SUPPRESSION}, in figures and the report",
+        help="What would give them away by subtraction is hidden too. The saved analysis always has every count.",
+    )
 
 
 def _could_show(session: Session, figure: str, part: str) -> bool:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from gfl.analysis import wording
 from gfl.export import provenance
-from gfl.export.files import ARCHIVE, is_of_method, prepare
+from gfl.export.files import ARCHIVE, is_of_method, prepare, view_for
 from gfl.export.methods import with_references
 from gfl.ui import page, widgets
 from gfl.ui.downloads import button
@@ -73,7 +73,7 @@ def methods(session: Session) -> None:
     analysis = session.analysis
 
     def write() -> list[str]:
-        prepare(view := analysis.waiting(), "methods.txt")
+        prepare(view := view_for(analysis, "methods.txt"), "methods.txt")
         return with_references(view)
 
     with st.spinner("Writing…"):
