@@ -15,6 +15,7 @@ from benchmarks.peers import planted
 from benchmarks.shared_noise import places
 from gfl.core.scan.null import Null
 from gfl.core.scan.scanner import Scanner
+from gfl.core.spots.outlines import find_outlines
 from gfl.simulate.noise import shared
 
 MAPS = {"States": "overdose", "12 x 12 grid": "12 x 12", "Counties": "counties"}
@@ -94,15 +95,19 @@ ROWS = {
 }
 
 
+def _outlined(scanner):
+    return find_outlines(scanner, "both", scanner.null.critical_value(), 0.5)
+
+
 def alarms(generator, name, data):
     scanner = data(generator, name, 0)[0]
-    return [scanner.obstacle is None and scanner.spots().pvalue <= 0.05]
+    return [scanner.obstacle is None and _outlined(scanner).best > scanner.null.critical_value()]
 
 
 def misses(generator, name, data, signal):
     """Whether the interval of any spot that is shown misses its true difference from the rest."""
     scanner, weights, truth = data(generator, name, signal)
-    for spot in () if scanner.obstacle else scanner.spots().spots:
+    for spot in () if scanner.obstacle else _outlined(scanner).outlines:
         inside = np.isin(np.arange(len(truth)), spot.areas)
         low, high = scanner.compare(inside, ~inside).confidence_interval()
         if not low <= difference(truth, weights, inside, ~inside) <= high:

@@ -17,6 +17,7 @@ from gfl.core.scan import candidates, levels
 from gfl.core.scan.null import best_scores
 from gfl.core.scan.scanner import Scanner
 from gfl.core.scan.score import V, X
+from gfl.core.spots.outlines import find_outlines
 
 KINDS = ("Known sigma", "Local variances", "Counts")
 
@@ -116,7 +117,7 @@ def ideas():
 def _large():
     graph, began = triangulated(100_000), time.process_time()
     scanner = scanner_of(graph, "Local variances", planted(graph, 5, np.random.default_rng(0)) * 1.5)
-    for spot in scanner.spots().spots:
+    for spot in find_outlines(scanner, "both", scanner.null.critical_value(), 0.5).outlines:
         inside = np.isin(np.arange(graph.n), spot.areas)
         scanner.compare(inside, ~inside).confidence_interval()
     return time.process_time() - began, peak_megabytes()

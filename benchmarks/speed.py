@@ -65,7 +65,7 @@ gfl.fit(y, graph, steps=1).compare(1, 2), gfl.fit(y, graph, lam=0.5).compare(1, 
 clock.append(time.process_time())
 gfl.fit(y, graph, regions=2, sigma=0.1, method="merge").compare(1, 2).selective.confidence_interval()
 clock.append(time.process_time())
-gfl.fit(y, graph, method="scan", draws=19).compare(1, 2).scan.confidence_interval()
+gfl.fit(y, graph, method="spots", draws=19).compare(1, 2).scan.confidence_interval()
 clock.append(time.process_time())
 path, merge, scan = (end - start for start, end in zip(clock, clock[1:]))
 print(f"{path:.1f} s for the path, {merge / path:.0%} more for merging, and {scan / (path + merge):.0%} more for the scan")

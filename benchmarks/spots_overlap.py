@@ -1,4 +1,4 @@
-"""Overlap of circles, peaks and hot spots with planted clusters: ``python -m benchmarks.spots_overlap [POPULATIONS]``.
+"""Overlap of circles and hot spots with planted clusters: ``python -m benchmarks.spots_overlap [POPULATIONS]``.
 
 POPULATIONS is the Census Bureau's co-est2024-alldata.csv; without it, the counties' are lognormal. Each map has one to
 four bent clusters, at 1.4 to 2.6 times the rate. Overlap is each one's best Jaccard index with one spot.
@@ -144,7 +144,7 @@ def row_of(label, path):
             part = number % PARTS if name == "Counties" else 0
             clusters, y, data, circles = ROWS[label](name, part, path, np.random.default_rng([number, 2027]))
             graph = MAPS[name](part, path)[0]
-            found = circles.clusters(y), ours(y, graph, "scan", **data), ours(y, graph, "spots", **data)
+            found = circles.clusters(y), ours(y, graph, "spots", **data)
             overlaps.append([overlap(clusters, each) for each in found])
         cells.append(np.mean(overlaps, axis=0))
     return cells
@@ -158,7 +158,7 @@ def show(label, cells):
 
 
 def main(path=None):
-    print(f"| Circles / peaks / hot spots | {' | '.join(MAPS)} |\n|---|{'--:|' * len(MAPS)}")
+    print(f"| Circles / hot spots | {' | '.join(MAPS)} |\n|---|{'--:|' * len(MAPS)}")
     rows = []
     with ProcessPoolExecutor() as pool:
         for label, cells in zip(ROWS, pool.map(partial(row_of, path=path), ROWS), strict=True):

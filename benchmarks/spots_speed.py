@@ -1,4 +1,4 @@
-"""Hot spots against peaks, as ratios of processor time within one run: ``python -m benchmarks.spots_speed``."""
+"""What the strict test costs, as ratios of processor time in one run: ``python -m benchmarks.spots_speed``."""
 
 import time
 from functools import partial
@@ -21,32 +21,31 @@ def varied_counts(graph):
     return generator.poisson(expected * risk), expected
 
 
-def answer(graph, counts, expected, method, with_cluster, _=None):
+def answer(graph, counts, expected, overdispersed, _=None):
     null._shared.clear()  # or the last round's draws would serve again
-    fit = gfl.fit(counts, graph, expected=expected, method=method)
+    fit = gfl.fit(counts, graph, expected=expected, method="spots", overdispersed=overdispersed)
     for pair in fit.against_rest:
         fit.compare(*pair).scan.ratio_interval()
-    return fit.cluster_pvalue if with_cluster else None
+    return fit.cluster_pvalue if overdispersed else None
 
 
-def against_peaks():
+def against_the_plain_scan():
     maps = {"North Carolina": graph_of("sids"), "The counties": graph_of("counties")}
     for name, graph in (maps | {"30,000 Delaunay areas": triangulated(30_000)}).items():
-        ways = (("scan", False), ("spots", False), ("spots", True))
-        works = [partial(answer, graph, *varied_counts(graph), *way) for way in ways]
-        peaks, spots, clusters = in_turns(works, 3)
+        plain, strict = in_turns(
+            [partial(answer, graph, *varied_counts(graph), way) for way in (False, True)], 3
+        )
         print(
-            f"{name}: peaks take {peaks:.2f} s, hot spots {spots / peaks:.2f} times that, and "
-            f"{clusters / peaks:.2f} times with the test for a cluster"
+            f"{name}: {plain:.2f} s with the counts as they are, and {strict / plain:.2f} times that by default"
         )
 
 
 def _large():
     graph, began = triangulated(100_000), time.process_time()
-    answer(graph, *varied_counts(graph), "spots", True)
+    answer(graph, *varied_counts(graph), True)
     return time.process_time() - began, peak_megabytes()
 
 
 if __name__ == "__main__":
-    against_peaks()
+    against_the_plain_scan()
     print("100,000 areas, with the test for a cluster: {:.0f} s, {:,.0f} MB".format(*in_new_process(_large)))

@@ -19,23 +19,21 @@ SOUTH = ["Bladen", "Columbus", "Hoke", "Robeson", "Scotland"]
 
 
 def test_the_command_finds_the_clusters_of_sudden_infant_deaths(capsys):
-    result = run_json(capsys, "analyze", "--example", "sids", "--method", "scan")
-    assert list(map(len, result["regions"])) == [1, 5, 5, 89]
-    rows = result["region_table"][:3]
-    assert [row["observed"] for row in rows] == [15, 44, 69] and {row["verdict"] for row in rows} == {
-        "Higher"
-    }
+    result = run_json(capsys, "analyze", "--example", "sids")
+    assert list(map(len, result["regions"])) == [30, 1, 69] and result["region_names"][1] == "Anson"
+    rows = result["region_table"][:2]
+    assert [(row["observed"], row["verdict"]) for row in rows] == [(268, "Higher"), (15, "Higher")]
     assert all(row["relative_risk_low"] > 1 and row["p"] <= 0.05 for row in rows)
 
 
 def test_no_hot_spot_is_a_result():
     dataset = awkward_dataset()
     noise = np.where(dataset.areas["left_out"] == "", np.random.default_rng(3).normal(size=36), np.nan)
-    analysis = Analysis(replace(dataset, areas=dataset.areas.assign(value=noise)), Settings(method="scan"))
+    analysis = Analysis(replace(dataset, areas=dataset.areas.assign(value=noise)), Settings(method="spots"))
     pair = analysis.result(analysis.pair)
     assert not analysis.fit.spots and analysis.fit.likeliest.pvalue > 0.05
     assert verdicts.verdict(analysis, pair) == "Could be chance"
-    assert "only the likeliest" in qualifiers.beside_verdict(analysis, pair)[0]
+    assert analysis.faint_regions == [1]
     assert pair.selective is None and not any("merg" in line for line in qualifiers.remarks(analysis, pair))
 
 
@@ -73,7 +71,7 @@ def test_a_far_piece_shares_no_region_and_uses_up_none():
 
 
 def test_the_notebook_prints_the_answer_and_lists_every_option():
-    result = gfl.analyze(example="sids", method="scan")
+    result = gfl.analyze(example="sids", method="spots")
     assert repr(result.compare(1, "rest")).startswith("Higher than the rest") and "p =" in repr(
         result.compare(1, "rest")
     )
@@ -81,22 +79,18 @@ def test_the_notebook_prints_the_answer_and_lists_every_option():
     assert all(name in gfl.analyze.__doc__ for name in ("look_for", "strata", "hold_back", "regions_from"))
 
 
-def test_a_spot_that_is_the_peak_of_a_wider_one_says_so():
-    place = np.arange(100)
-    counts = 100 + 50 * ((place % 10 < 3) & (place < 30)) + 130 * (place == 11)
-    fit = gfl.fit(counts, gfl.Graph.grid(10, 10), expected=np.ones(100), method="scan")
-    assert fit.spots[0].areas.tolist() == [11] and "of 9 areas" in fit.remark_on(1)
-    assert not any(spot.peak_of for spot in gfl.analyze(example="sids", method="scan").fit.spots)
-
-
 def test_a_drawn_region_in_two_parts_says_so():
     fit = gfl.analyze(example="sids", draw=[[*SOUTH, "Halifax"], ["Wake"]]).fit
-    assert [fit.remark_on(region) for region in (1, 2, 3)] == ["This region is in 2 separate parts.", "", ""]
+    assert [fit.words.remark_on(region) for region in (1, 2, 3)] == [
+        "This region is in 2 separate parts.",
+        "",
+        "",
+    ]
 
 
 def test_one_spot_gets_one_answer_however_the_comparison_is_put():
     counts = 100 + 16 * ((np.arange(100) % 10 < 3) & (np.arange(100) < 30))
-    fit = gfl.fit(counts, gfl.Graph.grid(10, 10), expected=np.ones(100), method="scan")
+    fit = gfl.fit(counts, gfl.Graph.grid(10, 10), expected=np.ones(100), method="spots")
     spot, others, pair = (fit.compare(*sides).scan for sides in ((1, "rest"), (2, "rest"), (1, 2)))
     assert fit.n_regions == 2 and 0.001 < spot.pvalue == others.pvalue == pair.pvalue < 0.5
     assert others.ratio_interval()[::-1] == pytest.approx(np.reciprocal(spot.ratio_interval()))

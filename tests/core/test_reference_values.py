@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gfl
+from gfl.core.scan.scanner import Scanner
 from gfl.geo.examples import load_example
 
 
@@ -42,12 +43,10 @@ def test_fuse_and_merge(states):
 
 def test_the_scan():
     data = load_example("sids")
-    fit = gfl.fit(
-        data.counts.observed, gfl.Graph(100, data.edges), expected=data.counts.expected, method="scan"
-    )
-    assert [(spot.areas.tolist(), spot.pvalue) for spot in fit.spots[:2]] == [
-        ([3], 0.002),
-        ([7, 41, 45, 65, 92], 0.001),
-    ]
-    assert [spot.score for spot in fit.spots[:2]] == pytest.approx([10.2242835, 12.6406640], abs=1e-6)
-    assert fit.compare(2, "rest").scan.ratio_interval(0.95) == pytest.approx((1.335542, 4.503681), rel=1e-5)
+    labels = np.zeros(100)
+    labels[3], labels[[7, 41, 45, 65, 92]] = 1, 2
+    scanner = Scanner(gfl.Graph(100, data.edges), data.counts.observed, expected=data.counts.expected)
+    tests = [scanner.compare(labels == region, labels != region, "high") for region in (1, 2)]
+    assert [test.pvalue for test in tests] == [0.002, 0.001]
+    assert [test.score for test in tests] == pytest.approx([10.2242835, 12.6406640], abs=1e-6)
+    assert tests[1].ratio_interval(0.95) == pytest.approx((1.335542, 4.503681), rel=1e-5)

@@ -15,6 +15,7 @@ from scipy.special import rel_entr
 from gfl.core.cuts import fuse
 from gfl.core.graph import Graph
 from gfl.core.scan.scanner import Scanner
+from tests.core.scanning import spots_of
 
 KINDS = ("sigma", "local", "poisson", "binomial")
 LOOKS = {"high": [1], "low": [-1], "both": [1, -1]}
@@ -202,7 +203,7 @@ def test_the_candidates_are_the_pieces_of_the_level_sets(case, look_for):
 @given(cases(areas=(4, 26)), st.sampled_from(list(LOOKS)), st.sampled_from([0.3, 0.95]))
 def test_spots_are_connected_and_apart_and_have_their_own_scores(case, look_for, level):
     scanner = case.scanner()
-    found = scanner.spots(look_for, level)
+    found = spots_of(scanner, look_for, level)
     masks = [np.isin(np.arange(case.graph.n), spot.areas) for spot in found.spots]
     assert bool(masks) == (best_score(scanner, look_for) > -math.inf)
     for number, (spot, mask) in enumerate(zip(found.spots, masks, strict=True)):

@@ -7,8 +7,10 @@ import pytest
 
 import gfl
 from gfl.core.graph import Graph
+from gfl.core.problem import AsSaved
 from gfl.core.scan.scanner import Scanner
 from gfl.core.scan.score import V
+from gfl.core.spots.outlines import saved_peaks
 from tests.shared import SHARED, needs_shared
 
 pytestmark = needs_shared
@@ -46,14 +48,16 @@ def test_the_variances_and_the_null(name):
 @pytest.mark.parametrize("look_for", ["high", "low", "both"])
 @pytest.mark.parametrize("name", NAMES)
 def test_the_spots(name, look_for):
+    """They are peaks, so only a saved analysis has them."""
     case, scanner = load(name)
-    spots = [spot for spot in scanner.spots(look_for).spots if spot.is_significant]
-    expected = case["expected"]["spots"][look_for]
-    assert [(spot.direction, spot.areas.tolist()) for spot in spots] == [
-        (spot["direction"], spot["areas"]) for spot in expected
-    ]
+    expected, labels = case["expected"]["spots"][look_for], np.zeros(scanner.graph.n, dtype=int)
+    for number, spot in enumerate(expected, 1):
+        labels[spot["areas"]] = number
+    spots, best = saved_peaks(scanner, AsSaved(len(expected), labels), look_for)
+    assert [spot.direction for spot in spots] == [spot["direction"] for spot in expected]
+    assert bool(expected) == (best > scanner.null.critical_value(0.95, look_for))
     for spot, wanted in zip(spots, expected, strict=True):
-        assert (spot.score, spot.pvalue) == pytest.approx((wanted["score"], wanted["pvalue"]), abs=1e-6)
+        assert spot.score == pytest.approx(wanted["score"], abs=1e-6)
         inside = np.isin(np.arange(scanner.graph.n), spot.areas)
         assert_matches(scanner.compare(inside, ~inside, look_for), wanted, case)
 
@@ -72,12 +76,6 @@ def test_the_comparisons(name):
 def test_the_same_through_fit(name):
     case = load(name)[0]
     data, expected = (case["y"], Graph(len(case["y"]), case["edges"])), case["expected"]
-    found = gfl.fit(*data, method="scan", look_for="both", **case["fit"])
-    assert [spot.areas.tolist() for spot in found.spots] == [
-        spot["areas"] for spot in expected["spots"]["both"]
-    ]
-    for region, spot in enumerate(expected["spots"]["both"], 1):
-        assert_matches(found.compare(region, "rest").scan, spot, case)
     given = gfl.fit(*data, method="given", labels=case["labels"], **case["fit"])
     for each in expected["comparisons"]:
         assert_matches(given.compare(each["a"], each["b"]).scan, each, case)

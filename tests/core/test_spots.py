@@ -11,9 +11,11 @@ from scipy.sparse.csgraph import connected_components
 
 import gfl
 from gfl.core.scan import null
+from gfl.core.scan.bounds import score_of
 from gfl.core.scan.candidates import lambdas
 from gfl.core.scan.scanner import Scanner
 from gfl.core.scan.shrinking import ShrinkingScan
+from gfl.core.scan.variation import differences
 
 SIDE = 20
 GRID = gfl.Graph.grid(SIDE, SIDE)
@@ -56,11 +58,6 @@ def test_a_strong_place_is_drawn_whole_and_is_a_cluster(kind, look_for, factor):
     assert fit.variation == pytest.approx(0 if kind == "values" else 0.16, abs=0.04)
 
 
-def test_peaks_are_only_dots_there():
-    fit = spots_in("counts", np.where(PLACE, 2.0, 1.0), method="scan")
-    assert max(overlap(spot.areas, PLACE) for spot in fit.spots) < 0.2
-
-
 @pytest.mark.parametrize("kind", KINDS[:3])
 def test_a_core_lies_inside_its_spot_and_has_its_own_interval(kind):
     fit = spots_in(kind, np.select([HEART, PLACE], [3.5, 1.8], 1.0))
@@ -71,10 +68,42 @@ def test_a_core_lies_inside_its_spot_and_has_its_own_interval(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS[:3])
-def test_areas_that_differ_at_random_make_spots_but_seldom_a_cluster(kind):
-    fits = [spots_in(kind, np.ones(GRID.n), seed, 0.2) for seed in range(20)]
-    assert all(fit.spots for fit in fits)
-    assert sum(fit.cluster_pvalue <= 0.05 for fit in fits) <= 3
+def test_areas_that_differ_at_random_seldom_make_a_spot_unless_counts_are_taken_as_they_are(kind):
+    def maps_with_a_spot(**settings):
+        return sum(bool(spots_in(kind, np.ones(GRID.n), seed, 0.2, **settings).spots) for seed in range(20))
+
+    assert (
+        maps_with_a_spot() <= 3 and maps_with_a_spot(overdispersed=False) == maps_with_a_spot(sigma=1) == 20
+    )
+
+
+def test_a_cluster_does_not_hide_behind_its_own_border():
+    counts = np.random.default_rng(0).poisson(
+        np.where((ROW % 10 < 2) & (ROW < 10) & (COLUMN > 1), 3000, 1000)
+    )
+    scanner = Scanner(GRID, counts, expected=np.ones(GRID.n))
+    assert (
+        not scanner.is_evident
+        and scanner.variation < 0.6 * differences(scanner.sample, GRID.edges).variation()
+    )
+
+
+def test_tiny_areas_do_not_thin_the_cities():
+    """Villages vary by 100%, and cities not at all."""
+    generator, people = np.random.default_rng(0), np.where(COLUMN < 5, 10_000, 5)
+    counts = generator.poisson(people * np.where(COLUMN < 5, 1, generator.gamma(1, 1, GRID.n)))
+    pairs = differences(Scanner(GRID, counts, expected=people).sample, GRID.edges)
+    assert pairs.variation(is_weighted=False) > 0.4 and pairs.variation() < pairs.variation(is_weighted=False)
+
+
+def test_the_best_set_is_the_one_with_the_best_score():
+    for seed in range(10):
+        y, given_with = data_of("counts", np.where(HEART, 1.5, 1.0), seed)
+        scanner = Scanner(GRID, y, **given_with)
+        scan, terms = ShrinkingScan(scanner.sample.model.links, GRID.n), scanner.terms
+        areas = GRID.arcs.areas[scan.best_set(terms, steps := lambdas(scanner.sample.model, terms.whole))]
+        own = max(score_of(GRID, terms, areas, way) for way in (1, -1))
+        assert own == pytest.approx(scan.best_scores(terms, steps).max())
 
 
 def test_without_variation_the_first_null_serves():
@@ -90,7 +119,7 @@ def test_largest_limits_a_spot():
         given_with["expected"],
     )
     assert 0.02 < max(people[spot.areas].sum() for spot in fit.spots) / people.sum() <= 0.05
-    for method, largest, cause in (("spots", 10, "at most 0.5"), ("scan", 0.1, "does not take")):
+    for method, largest, cause in (("spots", 10, "at most 0.5"), ("given", 0.1, "does not take")):
         with pytest.raises(gfl.InputError, match=cause):
             gfl.fit(y, GRID, method=method, largest=largest, **given_with)
 
@@ -121,16 +150,20 @@ def small_maps(draw):
 
 
 @given(small_maps())
-def test_spots_pass_lie_apart_and_exist_just_when_peaks_do(case):
+def test_spots_pass_lie_apart_and_exist_just_when_the_map_passes(case):
     graph, y, given_with = case
-    fit, peaks = (gfl.fit(y, graph, method=method, **given_with) for method in ("spots", "scan"))
-    assert fit.pvalue == pytest.approx(peaks.pvalue) and bool(fit.spots) == bool(peaks.spots)
+    fit = gfl.fit(y, graph, method="spots", **given_with)
+    assert bool(fit.spots) == (fit.pvalue <= 0.05)
     inside = graph.edges[np.equal(*fit.labels[graph.edges].T)]
     pieces = connected_components(coo_array((np.ones(len(inside)), inside.T), (graph.n,) * 2))[1]
     for region, spot in enumerate(fit.spots, 1):
         assert len(set(pieces[spot.areas])) == 1 and spot.pvalue <= 0.05
         assert spot.areas.tolist() == np.flatnonzero(fit.labels == region).tolist()
         assert fit.compare(region, "rest").scan.pvalue == pytest.approx(spot.pvalue, rel=1e-4, abs=1e-12)
+        assert fit.compare(region, "rest").cluster.pvalue == pytest.approx(
+            spot.cluster_pvalue, rel=1e-4, abs=1e-12
+        )
+        assert spot.cluster_pvalue <= 0.05 or not fit.scans.is_evident
     for first, second in fit.labels[graph.edges]:
         if first != second and max(first, second) <= len(fit.spots):
             assert fit.spots[first - 1].direction != fit.spots[second - 1].direction
@@ -142,7 +175,9 @@ def test_the_shrinking_graph_loses_little_of_the_best_score():
     for seed in range(30):
         counts = model.noise(np.random.RandomState(seed))
         scanner = Scanner(GRID, counts, expected=model.weights, draws=39)
-        full = scanner.spots("high").spots[0].score
+        full = max(
+            found.scores.max() for found in scanner.candidates if found.direction > 0 and len(found.scores)
+        )
         losses.append(full - scan.best_scores(scanner.terms, lambdas(model, scanner.terms.whole))[0])
     assert np.median(losses) == pytest.approx(0, abs=1e-9) and abs(np.mean(losses)) < 0.3
 

@@ -135,7 +135,7 @@ def test_other_noise_misleads_p_b_and_not_p_spatial(capsys, kind):
 @pytest.mark.parametrize(
     ("rule", "start"),
     [
-        (Rule(method="scan"), "by the scan for peaks; "),
+        (Rule(method="spots"), "by the search for hot spots; "),
         (Rule(regions=3, method="merge"), "L = 3, by fuse and merge; "),
     ],
 )

@@ -126,7 +126,7 @@ def test_each_option_of_the_figure_reaches_the_preview():
 
 
 def test_more_draws_can_be_asked_for():
-    app = enter(opened(example="sids", method="scan", draws="39"), "selectbox", "draws", 999)
+    app = enter(opened(example="sids", method="spots", draws="39"), "selectbox", "draws", 999)
     assert not app.exception and app.session_state["gfl_session"].analysis.fit.scans.scanner.null.draws == 999
 
 
