@@ -42,12 +42,12 @@ def source_of_noise(dataset: Dataset) -> str:
     return "standard errors" if dataset.counts is None else "counts"
 
 
-def _by_how_much(size: NoiseSize, dataset: Dataset) -> str:
+def _by_how_much(size: NoiseSize, dataset: Dataset, vary: str = "vary") -> str:
     if dataset.counts is not None:
         what = "rates" if dataset.counts.trials is None else "odds"
-        return f"true {what} vary by about {100 * size.variation:.0f}%"
+        return f"true {what} {vary} by about {100 * size.variation:.0f}%"
     scale = " in the log" if dataset.log else ""
-    return f"true values vary by about {format_number(size.variation)}{scale}"
+    return f"true values {vary} by about {format_number(size.variation)}{scale}"
 
 
 def _on_ups_and_downs(fit: Partition) -> str:
@@ -70,9 +70,8 @@ def _on_size(fit: Partition, dataset: Dataset) -> str:
     if fit.rule.overdispersed:
         if not size.variation:
             return ""
-        fact = (
-            f"Beyond what the {source} explain, {_by_how_much(size, dataset)}, and the tests allow for that."
-        )
+        how_much = _by_how_much(size, dataset, "vary" if fit.scans.is_evident else "may vary")
+        fact = f"Beyond what the {source} explain, {how_much}, and the tests allow for that."
         weighted = (
             "So they compare weighted means, in which a large area counts little more than a small one."
         )

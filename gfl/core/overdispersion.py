@@ -49,7 +49,7 @@ def outlier_in(problem: Problem) -> int | None:
 
     What a neighbour shares does not count, so a true cluster seldom has one.
     """
-    if problem.se is None or problem.counts is not None or problem.as_saved is not None:
+    if problem.se is None or problem.counts or problem.history or problem.as_saved is not None:
         return None
     scanner, edges = scanner_of(problem, 1.0, None), problem.graph.edges
     own, other = edges.ravel(), edges[:, ::-1].ravel()

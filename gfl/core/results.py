@@ -93,7 +93,8 @@ class PairResult:
         """It starts no long work, unless it is to give the answer in words."""
         lines = [f"Region {self.a} against {self.b}: a difference of {format_number(self.difference)}"]
         lines = [self.in_words(self)] if self.in_words else lines
-        size = "ratio" if self.tally else "difference"
+        is_thinned = self.scans is not None and self.scans.problem.plain is not None
+        size = ("weighted " if is_thinned else "") + ("ratio" if self.tally else "difference")
         for name, test in TESTS.items():
             is_slow = (work := work_of(self, name)) is not None and not work.is_ready
             if not is_slow and (found := getattr(self, name)) is not None and found.pvalue is not None:

@@ -7,6 +7,8 @@ import pytest
 from geopandas.testing import assert_geodataframe_equal
 
 from gfl.analysis import Analysis, Settings, qualifiers
+from gfl.analysis.regions import regions_table
+from gfl.analysis.switching import changed
 from gfl.errors import InputError
 from gfl.export.saved import open_bytes, open_file, save
 from gfl.geo.assembly import between
@@ -146,3 +148,35 @@ def test_a_version_5_file_opens_with_its_periods_and_both_nulls():
     assert analysis.dataset.period == "1 January to 21 April 2024" and analysis.fit.variation > 0
     assert [(flare.start, flare.stop) for flare in analysis.fit.spots[:1]] == [(9, 12)]
     assert between(analysis.dataset, "2024-02", "2024-02", None).period == "29 January to 3 March 2024"
+
+
+# As version 1.0 gave them: the regions' sizes, the first relative risks, and p_scan.
+AS_OF_1_0 = {
+    "peaks": ([4, 2, 1, 6, 6, 2, 5, 2, 72], [3.853939, 0.440036], [7.547302e-262, 2.191738e-21]),
+    "spots": ([5, 7, 1, 2, 1, 84], [3.788574, 1.753544], [4.327378e-262, 8.786059e-48]),
+    "varied": ([4, 26, 70], [3.812206, 1.523335], [6.389498e-35, 9.156920e-07]),
+}
+
+
+@pytest.mark.parametrize("kind", AS_OF_1_0)
+def test_format_5_keeps_the_regions_and_numbers_that_it_had(kind):
+    opened = open_bytes((VERSION_1.parent / f"version_5_{kind}.gfl").read_bytes())
+    sizes, risks, pvalues = AS_OF_1_0[kind]
+    for analysis in (opened, open_bytes(save(opened))):
+        table = regions_table(analysis)
+        assert table["areas"].tolist() == sizes and not analysis.extra_notes
+        assert table["relative_risk"][:2].tolist() == pytest.approx(risks, rel=1e-6)
+        assert table["p"][:2].tolist() == pytest.approx(pvalues, rel=1e-5, abs=0)
+        assert analysis.names.look == {"hide": ("pair",)}
+    if kind == "spots":
+        assert table["p_cluster"][1:4].tolist() == pytest.approx(
+            [2.263324e-04, 0.8725607, 0.9687014], rel=1e-5
+        )
+
+
+def test_a_changed_analysis_of_format_5_is_made_by_todays_rules():
+    peaks = open_bytes((VERSION_1.parent / "version_5_peaks.gfl").read_bytes())
+    strict = changed(peaks, {"overdispersed": True})
+    fresh = Analysis(peaks.dataset, Settings(method="spots", look_for="both", draws=39))
+    assert strict.as_saved is None and strict.fit.labels.tolist() == fresh.fit.labels.tolist()
+    assert "peaks" in " ".join(peaks.notes) and "peaks" not in " ".join(strict.notes)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gfl.core.flares.runs import Found, Run, Runs
+from gfl.core.flares.runs import Found, Run
 from gfl.core.flares.scans import TableScanner
 from gfl.core.graph import Graph
 from gfl.core.scan.models import Model
@@ -21,23 +21,18 @@ _SLACK = 1.5  # by which a set's score may rise from a run of the grid to its ow
 
 
 class RunScanner(Scanner):
-    """The scan of one run. It has no null of its own, so the table's tells whether it is strict."""
+    """The scan of one run, for its outlines. It has no null of its own.
 
-    def __init__(self, runs: Runs, run: Run, sample: Sample, is_strict: bool) -> None:
-        self.graph, (self._own_model, self._y), self._unit = runs.graph, sample, 1.0
-        self._overdispersed = self.is_evident = is_strict
-        self.variation = (
-            runs.variation_in(run, sample)
-            if is_strict
-            else differences(sample, runs.graph.edges).variation(is_weighted=not runs.history.is_as_saved)
-        )
+    They are drawn under the variation of all its pairs of neighbours, however few. A lesser one joins outbreaks.
+    """
+
+    def __init__(self, graph: Graph, sample: Sample) -> None:
+        self.graph, (self._own_model, self._y), self._unit, self._overdispersed = graph, sample, 1.0, False
+        self.variation = differences(sample, graph.edges).variation(is_weighted=not sample.model.is_as_saved)
 
     @cached_property
     def _model(self) -> Model:
         return self._own_model
-
-    def best_as_drawn(self, look_for: str) -> float:
-        return math.inf  # The cap is the whole table's.
 
 
 def _apart(graph: Graph, pool: list[Found]) -> list[Found]:
@@ -70,7 +65,7 @@ class _Choice:
         """As hot spots are, on thinned counts. If none passes, the best alone."""
         if (sample := self.runs.sample(run)) is None:
             return []
-        scanner, price = RunScanner(self.runs, run, sample, self.is_strict), self.runs.reach.price(run)
+        scanner, price = RunScanner(self.runs.graph, sample), self.runs.reach.price(run)
         outlines = find_outlines(scanner, "high", self.critical + price, self.largest).outlines
         return [Found(each.score - price, each.areas, run) for each in outlines]
 

@@ -143,7 +143,7 @@ def scale_map(
     colors = palette.GREY_SCALE if sheet.layout.greyscale else colors
     mapper = ScalarMappable(Normalize(low, high), LinearSegmentedColormap.from_list("scale", list(colors)))
     hidden, fills = analysis.hidden.areas, mapper.to_rgba(values)
-    fills[hidden] = to_rgba_array(WHITE if sheet.layout.greyscale else palette.TOO_SMALL)
+    fills[hidden] = to_rgba_array(veil := WHITE if sheet.layout.greyscale else palette.TOO_SMALL)
     axes, top = _base(sheet, analysis, fills, drawing_of(analysis.dataset).frame, left, top, width)
     _add_towns(sheet, axes, analysis, drawing_of(analysis.dataset).frame, width)
     if with_regions:
@@ -160,7 +160,7 @@ def scale_map(
     top += 0.2 + 1.1 * sheet.line
     entries = [_NO_DATA] if len(_gaps(analysis)) else []
     if hidden.any():
-        patch = _EDGED | {"facecolor": fills[hidden][0]}
+        patch = _EDGED | {"facecolor": veil}
         entries.append(Entry(f"Hidden, to protect counts under {analysis.hidden.limit}", patch))
     return map_legend(sheet, entries, start, top, bar_width) if entries else top
 
