@@ -92,7 +92,7 @@ def measured_fields(
         and numbers.keys() == {"value"}
         and not (baseline or options.log)
     ):
-        numbers |= _as_counts(values)
+        numbers |= _as_counts(values, np.array(groups.get("cover", 1.0)))
     values.notes[:0] = on_areas_left_out(values, options)
     values.notes += doubts_on_zeros(values, areas.names)
     columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
@@ -113,14 +113,24 @@ def measured_fields(
     }
 
 
-def _as_counts(values: Values) -> dict[str, Floats]:
+def _as_counts(values: Values, cover: Floats) -> dict[str, Floats]:
     """Points that were counted have the noise of counts, without which one busy area could never stand out."""
-    mean = float(values.raw[values.used].mean())
+    cover = np.where(values.used, cover, np.nan)
+    mean = float(values.raw[values.used].sum() / np.nansum(cover))
     if not mean:
         raise InputError("No event lies in the areas and periods that were chosen. Choose others.", "where")
-    expected = np.where(values.used, mean, np.nan)
     values.notes.append(f"With no populations, each area is expected to have the same count, {mean:,.4g}.")
-    return {"se": np.sqrt(expected), "observed": values.raw, "expected": expected}
+    if partial := int((cover < 1).sum()):
+        values.notes.append(
+            f"The points reach only a part of {counted(partial, 'cell')} at the edge. Less is expected there, and the "
+            "value is scaled to a whole cell."
+        )
+    return {
+        "value": values.raw / np.nan_to_num(cover, nan=1),
+        "se": np.sqrt(mean / cover),
+        "observed": values.raw,
+        "expected": mean * cover,
+    }
 
 
 def over(dataset: Dataset, start: int | None = None, stop: int | None = None, **changes: Any) -> Dataset:
@@ -134,7 +144,7 @@ def over(dataset: Dataset, start: int | None = None, stop: int | None = None, **
     analysed, baseline = analysable(values, earlier_period(timeline), areas, options)
     if options.neighbors == "nearest" and (values.reasons != frame["left_out"]).any():
         values.notes.append("The nearest neighbours are those found for the periods that were first loaded.")
-    groups = {name: frame[name].tolist() for name in ("unit", "given", "x", "y") if name in frame}
+    groups = {name: frame[name].tolist() for name in ("unit", "given", "x", "y", "cover") if name in frame}
     fields = measured_fields(values, analysed, baseline, areas, origin.edges, frame.crs, groups, options)
     return replace(
         dataset,

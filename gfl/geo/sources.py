@@ -92,12 +92,14 @@ class Sources(Joining):
         known = len(values.notes)
         edges, detected = self._neighbours(areas, values, options)
         filled = replace(filled, neighbors=detected.neighbors, neighbor_ids=detected.neighbor_ids)
-        contiguity, groups = self.contiguity(options), {}
+        contiguity, groups = self.contiguity(options), dict[str, Sequence[object]]()
         if join.grid is None and (units := larger_units(join, source.attributes, edges)):
             groups["unit"] = units
         if source.points is not None:
             sites = shapely.bounds(source.points[[rows[0] for rows in areas.rows]])
             groups["x"], groups["y"] = sites[:, :2].T.tolist()
+        if join.grid is not None and join.grid.cover is not None:
+            groups["cover"] = join.grid.cover.tolist()
         if options.regions_from is not None:
             groups["given"] = given_regions(options.regions_from, join, source.attributes, notes)
         population = population_behind(join.table, values, filled)

@@ -46,7 +46,7 @@ def test_cells_are_round_in_metres_and_hold_several(name, crs):
     areas, width = report.dataset.areas, report.options.grid
     corners = areas.bounds.to_numpy() * areas.crs.axis_info[0].unit_conversion_factor / width
     assert width == 1000 and np.allclose(corners, corners.round(), rtol=0, atol=1e-6)
-    assert areas["value"].sum() == len(PEOPLE) and areas["value"][areas["value"] > 0].median() >= 5
+    assert areas["observed"].sum() == len(PEOPLE) and areas["observed"][areas["observed"] > 0].median() >= 5
     assert areas["name"].str.fullmatch(r"[EW]\d+[NS]\d+").all() and "x" not in areas
 
 
@@ -70,6 +70,16 @@ def test_the_arguments_and_any_order_of_rows_give_the_same_cells(options):
     report = read(PEOPLE, **options)
     again = read(PEOPLE[::-1], **vars(options_from_arguments(report.dataset.arguments)[2]))
     assert again.values == pytest.approx(report.values) and "--grid" in report.dataset.arguments
+
+
+def test_the_inside_of_an_even_scatter_is_no_hot_spot():
+    """The points reach only 0.4 km into the cells at the edge."""
+    places = np.random.default_rng(0).uniform(400_600, 408_400, (800, 2))
+    rows = pd.DataFrame(places, columns=["x", "y"])
+    areas = read(rows, crs="EPSG:27700", grid=1000).dataset.areas
+    inside = areas[areas.within(shapely.box(401_000, 401_000, 408_000, 408_000))]
+    assert len(areas) > len(inside) == 49
+    assert inside["expected"].sum() == pytest.approx(800 * (7 / 7.8) ** 2, rel=0.03)
 
 
 def test_a_stray_point_adds_one_cell_and_a_row_with_no_place_none():

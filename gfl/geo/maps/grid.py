@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from pyproj import CRS, Transformer
+from scipy.spatial import KDTree
 
 from gfl.core.support.arrays import Floats, Integers
 from gfl.errors import InputError
@@ -20,17 +21,22 @@ KEEP_POINTS = Remedy("grid", 0)
 _ROUND = np.array([digit * 10.0**power for power in range(-3, 8) for digit in (1, 2, 3, 5)])
 _NARROWEST = 100  # metres
 _GAP = 3  # Empty ground between points is studied up to this many of the widths that hold several.
+_REACH = 2  # such widths around a cell, whose points outline the edge there. More would cut across bays.
 _ONE_ZONE = 20  # degrees of longitude, across which UTM's cells differ in area by 3% at most
 
 
 class Grid(NamedTuple):
-    """``cell_of`` has each point's cell, or -1. The ``width`` is in metres, or in map units if there is no ``crs``."""
+    """``cell_of`` has each point's cell, or -1. The ``width`` is in metres, or in map units if there is no ``crs``.
+
+    ``cover`` is the share of each cell that was studied, if empty cells count.
+    """
 
     keys: list[str]
     shapes: Shapes
     cell_of: Integers
     crs: CRS | None
     width: float
+    cover: Floats | None
 
     @property
     def width_in_words(self) -> str:
@@ -76,7 +82,25 @@ def grid_of(
     )
     order, cell_of = np.argsort(keys), np.full(len(places), -1)
     cell_of[is_placed] = np.argsort(order)[np.searchsorted(cells, own)]
-    return Grid(keys[order].tolist(), shapes[order], cell_of, crs, float(width))
+    cover = _cover(cells, flat / width, _REACH * max(enough / width, 1))[order] if with_empty_cells else None
+    return Grid(keys[order].tolist(), shapes[order], cell_of, crs, float(width), cover)
+
+
+def _cover(cells: Integers, places: Floats, reach: float) -> Floats:
+    """The points end somewhere inside the cells at the edge. Taken as whole, those would make all the rest a hot spot.
+
+    Lengths are in cells. The share is in tenths, which is too rough to place a point.
+    """
+    around = (np.arange(-1, 2)[:, None] << 32) + np.arange(-1, 2)
+    at_edge = np.flatnonzero(~np.isin(cells[:, None] + around.ravel(), cells).all(axis=1))
+    west, south = _corners(cells[at_edge])
+    tree = KDTree(np.unique(places, axis=0))
+    near = (tree.query_ball_point((x + 0.5, y + 0.5), reach) for x, y in zip(west, south, strict=True))
+    hulls = [shapely.multipoints(tree.data[each]).convex_hull if each else shapely.Point() for each in near]
+    shares = shapely.area(shapely.intersection(hulls, shapely.box(west, south, west + 1, south + 1)))
+    cover = np.ones(len(cells))
+    cover[at_edge] = np.clip(np.ceil(10 * shares) / 10, 1 / SEVERAL, 1)
+    return cover
 
 
 def _in_metres(places: Floats, crs: CRS | None) -> tuple[Floats, CRS | None]:
