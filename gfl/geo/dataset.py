@@ -55,8 +55,8 @@ class Dataset:
         precision there is also ``se``, the standard error of the analysed value (of its log, under ``log``).
         Counts add ``observed``, ``expected`` and, if binomial, ``trials``. A rate that was given beside its counts
         has no ``observed``. ``unit`` is an area's larger unit, such as its state, and ``given`` its region in the
-        user's files. A map of points has their ``x`` and ``y``, and their Voronoi cells as ``geometry``. Events on a grid
-        have ``cover``, the share of a cell that lies among the points.
+        user's files. A map of points has their ``x`` and ``y``, and their Voronoi cells as ``geometry``. Events on
+        a grid have ``cover``, the share of a cell that lies among the points.
     edges
         Shape (m, 2): neighbours, as positions in ``analysed``. The lower comes first, and rows are sorted.
     log
