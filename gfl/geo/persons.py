@@ -14,7 +14,7 @@ from gfl.geo.cache import kept_with_the_table
 from gfl.geo.detecting import condition_for_cases
 from gfl.geo.maps.layer import Shapes
 from gfl.geo.options import DataOptions
-from gfl.geo.tables.columns import RATE_HEADING, name_column
+from gfl.geo.tables.columns import RATE_HEADING, ROW_NUMBER_HEADING, name_column
 from gfl.geo.tables.printed import read_cell
 from gfl.geo.tables.table import Table
 from gfl.geo.values.modelled import as_words
@@ -30,7 +30,7 @@ _PLACE = (
     r"(clinic|hospital|practice|surgery|pharmacy|facility|centre|center|school|station|monitor|sensor|district"
     r"|municipality|city|town|village|county|tract|province|region|state|country)"
 )
-_PLACE_HEADING = re.compile(rf"{_PLACE}( ?(id|no|name|code))?")
+_PLACE_HEADING = re.compile(rf"({_PLACE}|place)( ?(id|no|name|code))?")
 _POSTCODE = re.compile(r"(zip|post|postal)( ?code)?|zcta\d?")
 _OF_MANY = re.compile(  # Not “heart rate”, nor “income”.
     r"(.*\b(death|case|crime|attack|poverty|unemployment|crude|adjusted|smoothed) )?rate ?\d*"
@@ -86,6 +86,10 @@ def are_places(points: Table, place_of: Integers, table: Table | None, options: 
     if are_persons(points, place_of, table, options):  # Their points may be those of their postcodes.
         return bool(has_people) and options.count_rows and len(points) >= 2 * places
     if options.population_file:
+        return True
+    # A file of nothing but zip codes, and perhaps row numbers, only says where a table's zip codes are.
+    headings = {as_words(name) for name in points.names if not ROW_NUMBER_HEADING.fullmatch(name)}
+    if table is not None and headings in ({"zip"}, {"zip code"}, {"zipcode"}):
         return True
     return _names_places(points, place_of) or any(
         _holds_many(each, places, options) for each in filter(None, (points, table))

@@ -130,6 +130,14 @@ def test_points_stay_only_if_something_shows_that_they_are_places(columns, optio
     assert ("x" in report.dataset.areas) == are_places == ("--grid 0" not in notes(report))
 
 
+@pytest.mark.parametrize("heading", ["zip", "place"])
+def test_a_list_of_where_places_are_keeps_them(heading):
+    codes = {heading: SIZES + 70_000}
+    table = as_csv(pd.DataFrame(codes | {"n": SIZES % 3}), "counts.csv")
+    report = read([as_csv(PLACES.assign(**codes))], table, value="n")
+    assert list(report.values.values()) == list(SIZES % 3)
+
+
 def test_persons_who_are_kept_as_points_are_numbered():
     dataset = read(PEOPLE, case="ill=1", grid=0).dataset
     assert dataset.areas["name"].str.isdigit().all() and "look like persons" in " ".join(dataset.warnings)
