@@ -232,7 +232,3 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
     return "\n\n".join(
         filter(None, [*blocks, _listed(note for note in notes if note not in analysis.data_warnings)])
     )
-
-
-def as_text(analysis: Analysis, pairs: AllPairs) -> str:
-    return f"{answer_text(analysis)}\n\n{details_text(analysis, pairs)}"

@@ -38,7 +38,7 @@ _MOST_BYTES = 2**30
 _SINCE_4: dict[str, Any] = {"period": str, "title_is_file": bool, "has_far_pieces": bool, "is_rare": bool}
 _SINCE_5: dict[str, Any] = {"is_modelled": bool}
 _SINCE_6: dict[str, Any] = {"has_controls": bool}
-_OF_CONTROLS = "the cases and controls"
+_OF_CONTROLS, _ON_SHARES = "the cases and controls", "Those at risk are the cases and the controls together"
 _FROM_COUNTS = (
     "Standard errors come from each area's expected count",
     "Standard errors come from the expected counts",
@@ -180,6 +180,9 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         look = manifest["names"]["look"]
         hidden = {"hide": [part for part in look.get("hide", ()) if part not in ("links", "uncertain")]}
         manifest = manifest | {"names": manifest["names"] | {"look": look | hidden}}
+        # Its note on controls was about a ratio of the cases' shares, which the odds ratio replaces.
+        for holder in filter(None, (manifest, manifest["timeline"])):
+            holder["notes"] = [note for note in holder["notes"] if not note["fact"].startswith(_ON_SHARES)]
         manifest |= _as_saved(manifest) | {
             "has_controls": any(_OF_CONTROLS in each for each in manifest["methods"])
         }

@@ -14,14 +14,15 @@ _FAINT, _PALEST_SPOT, _DARKEST_BESIDE_CORES = 0.22, 0.45, 0.6
 def standings(analysis: Analysis) -> Floats:
     """From -1 to 1, with 0 for the whole map's mean, or for no change. A gap that noise could give stays pale."""
     fit, shown = analysis.fit, slice(analysis.fit.n_regions)
-    weights = np.bincount(fit.labels - 1, fit.problem.weights)
-    centre = 0.0 if analysis.dataset.baseline else np.average(fit.means, weights=weights)
-    gaps, errors = (fit.means - centre)[shown], analysis.noise.value / np.sqrt(weights[shown])
-    if fit.is_in_time:
+    if fit.is_in_time:  # A rise may be infinite.
         observed, expected = (np.nan_to_num(counts[shown]) + 0.5 for counts in analysis.region_counts)
         gaps, errors = np.log(observed / expected), np.full(fit.n_regions, 1e-9)
-    elif analysis.dataset.has_counts and not analysis.dataset.log:
-        gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
+    else:
+        weights = np.bincount(fit.labels - 1, fit.problem.weights)
+        centre = 0.0 if analysis.dataset.baseline else np.average(fit.means, weights=weights)
+        gaps, errors = (fit.means - centre)[shown], analysis.noise.value / np.sqrt(weights[shown])
+        if analysis.dataset.has_counts and not analysis.dataset.log:
+            gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
     sizes = (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
     sizes *= min(1.0, np.abs(gaps / errors).max(initial=0) / 4)
     spots = slice(len(getattr(fit, "spots", ())))

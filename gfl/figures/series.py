@@ -29,6 +29,7 @@ from gfl.figures import palette
 from gfl.geo.dataset import Dataset
 
 MOST_PAIRS = 28
+_WIDEST_RATIO = np.log(10_000)  # The labels of a longer axis run together.
 
 
 def merge_costs(fit: MergedFit, most: int = 30) -> tuple[Integers, Floats]:
@@ -52,9 +53,12 @@ def interval_range(analysis: Analysis, pairs: Sequence[PairResult]) -> Interval:
     selective = [end for pair in pairs for end in of(pair.selective or pair.scan)] or [0.0]
     low, high = min(0.0, *naive), max(0.0, *naive)
     width = high - low
-    return max(min(low, *selective), low - width) - 0.08 * width, min(
-        max(high, *selective), high + width
-    ) + 0.08 * width
+    reach = _WIDEST_RATIO if analysis.is_ratio else np.inf
+    low, high = (
+        max(min(low, *selective), low - width, -reach),
+        min(max(high, *selective), high + width, reach),
+    )
+    return low - 0.08 * min(width, reach), high + 0.08 * min(width, reach)
 
 
 def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tuple[AllPairs, str]:

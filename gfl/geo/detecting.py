@@ -15,15 +15,10 @@ from gfl.geo.tables.columns import EVENTS_HEADING, is_headed_as_counts, only_val
 from gfl.geo.tables.table import Table
 from gfl.geo.values.change import is_period
 from gfl.geo.values.raw_counts import counts_behind, populations_in
-from gfl.notes import CAVEAT, Note, Remedy
+from gfl.notes import Note, Remedy
 from gfl.phrases import listed, quoted
 
 _ID = re.compile(r"(?i)id$|n(o|r|umber)\.?$")  # as in "Case number"
-_SHARES_OF_CASES = Note(
-    "Those at risk are the cases and the controls together. If the controls are a sample, a ratio of the cases' shares "
-    "is nearer to 1 than the true relative risk.",
-    kind=CAVEAT,
-)
 
 
 def is_open(options: DataOptions) -> bool:
@@ -134,7 +129,6 @@ def with_what_to_analyse(
     if options.count is not None and not options.has_counts:
         options = replace(options, value=options.count, count=None, sum=True)
     if options.has_controls:
-        notes.append(_SHARES_OF_CASES)
         options = replace(options, binomial=True, per=100 if options.per == DataOptions.per else options.per)
     if join.is_by_place and options.adds_rows and not options.has_controls:
         has_own_people = any(name and table.has(name) for name in (options.population, options.expected))

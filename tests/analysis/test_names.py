@@ -36,7 +36,7 @@ def test_a_name_keeps_to_its_areas_whatever_their_number(overdose):
         assert ((more.fit.labels == region) == (overdose.fit.labels == was)).all()
     assert Analysis(overdose.dataset, overdose.settings, more).region_name(2) == "North-east"
     overdose.rename({2: " "})
-    assert overdose.region_name(2) == "New York, Pennsylvania and 10 more"
+    assert overdose.region_name(2) == "Pennsylvania, Maine and 10 more"
     assert not Analysis(load_example("overdose")).names
 
 

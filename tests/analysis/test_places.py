@@ -58,7 +58,7 @@ def test_every_name_is_true_and_no_two_are_alike(example, seed, count):
     distances, _, nearest = dijkstra(lengths, False, seeds, True, min_only=True)
     reach = generator.choice([0, 1, 2, 1000], size)[nearest]
     regions = [np.flatnonzero((nearest == each) & (distances <= reach)) for each in seeds]
-    names = place_names(dataset, regions, None)
+    names = place_names(dataset, regions, None, generator.random(size) < 0.7)
     assert len(set(names)) == len(names)
     assert [
         name for name, members in zip(names, regions, strict=True) if not is_true(name, dataset, members)
@@ -68,12 +68,16 @@ def test_every_name_is_true_and_no_two_are_alike(example, seed, count):
 def test_namesakes_are_told_apart_by_their_keys():
     dataset = load_example("overdose")
     twins = replace(dataset, areas=dataset.areas.assign(name="Lake"))
-    assert place_names(twins, [np.array([0]), np.array([1])], None) == ["Lake [AL]", "Lake [AR]"]
+    assert place_names(twins, [np.array([0]), np.array([1])], None, np.ones(48, bool)) == [
+        "Lake [AL]",
+        "Lake [AR]",
+    ]
 
 
 def test_countries_are_named_by_their_members_and_never_by_a_continent():
     countries = pd.read_parquet(APP_ROOT / "data/boundaries/countries.parquet", columns=["NAME"])
-    table = countries.assign(value=np.arange(len(countries)) / 7)
+    is_drawn = countries["NAME"].isin(["Spain", "France", "Portugal", "Andorra", "India", "Nepal"])
+    table = countries.assign(value=np.arange(len(countries)) / 7 + 100 * is_drawn)
     result = gfl.analyze(
         table, value="value", draw=[["Spain", "France", "Portugal", "Andorra"], ["India", "Nepal"]]
     )

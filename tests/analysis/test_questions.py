@@ -55,7 +55,7 @@ def test_expected_counts():
         areas, count="hidden", **crude
     )
     result = gfl.analyze(areas, count="hidden", regions=2, **standardised)
-    assert "were expected: 1.94 times the risk" in verdicts.gap_sentence(
+    assert "were expected: 1.94 times the risk" in verdicts.what_was_seen(
         result.analysis, result.compare(1, 2)
     )
 
@@ -169,7 +169,7 @@ def test_raw_counts_are_pointed_out_and_rates_are_not():
 
 
 def test_binghamton_stands_out():
-    result = gfl.analyze(example="leukaemia")
+    result = gfl.analyze(example="leukaemia", method="merge")
     areas = result.to_geodataframe()
     city = areas[areas["name"].str.startswith("Binghamton")]
     region = city["region"].mode()[0]

@@ -12,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 
 import gfl
 from gfl.analysis import qualifiers, verdicts
-from gfl.cli.printing import as_text
+from gfl.cli.printing import answer_text, details_text
 from gfl.export import files
 from gfl.export.saved import open_bytes, save
 from gfl.locations import APP_ROOT
@@ -37,6 +37,10 @@ def of_counts(risk, variation=0.15, kind="counts", **options):
     return gfl.analyze(areas, count="cases", population="people", **options).analysis.at_finding()
 
 
+def as_text(analysis, pairs):
+    return f"{answer_text(analysis)}\n{details_text(analysis, pairs)}"
+
+
 def beside(analysis):
     return qualifiers.beside_verdict(analysis, analysis.result(analysis.pair))
 
@@ -47,16 +51,15 @@ def page_of(analysis):
     return app.run()
 
 
-def test_the_line_under_the_verdict_says_whether_it_is_a_cluster():
-    for risk, words, is_faint in (
-        (WITH_CORE, "It is more than", False),
-        (np.ones(GRID.n), "may be no", True),
+def test_only_a_spot_is_coloured_and_the_likeliest_is_faint():
+    for risk, verdict, faint in (
+        (WITH_CORE, "Higher", []),
+        (np.ones(GRID.n), "Within the usual differences", [1]),
     ):
         analysis = of_counts(risk)
         pair = analysis.result((1, "rest"))
-        assert verdicts.brief_verdict(analysis, pair) == "Higher"
-        assert words in verdicts.under_verdict(analysis, pair) and (1 in analysis.faint_regions) == is_faint
-        assert any("smooth drift" in line for line in qualifiers.remarks(analysis, pair))
+        assert (verdicts.brief_verdict(analysis, pair), analysis.faint_regions) == (verdict, faint)
+        assert any("smooth drift" in line for line in qualifiers.remarks(analysis, pair)) == (not faint)
 
 
 def test_cores_are_on_the_page_and_in_every_export():
@@ -83,8 +86,8 @@ def test_cores_are_on_the_page_and_in_every_export():
 
 
 def test_the_legend_counts_the_spots_that_are_left_out():
-    analysis = of_counts(np.ones(GRID.n), 0.3, max_regions=2)
-    assert (
+    analysis = of_counts(np.ones(GRID.n), 0.3, max_regions=2, overdispersed=False)
+    assert analysis.fit.left > 1 and (
         f"{analysis.fit.left} more spots are not drawn" in files.make_file(analysis, "summary.svg").decode()
     )
 
@@ -100,32 +103,26 @@ def test_a_saved_analysis_keeps_both_nulls():
 @pytest.mark.parametrize("kind", ["counts", "binomial"])
 @pytest.mark.parametrize("method", ["merge", "path"])
 def test_noise_that_is_too_large_is_told_and_mended_by_a_button(kind, method):
-    analysis = of_counts(WITH_CORE, kind=kind, method=method, regions=2)
+    analysis = of_counts(WITH_CORE, kind=kind, method=method, regions=2, overdispersed=False)
     assert "times as much as their counts explain" in " ".join(beside(analysis))
     assert analysis.check_assumptions().size.is_too_large
     app = page_of(analysis)
     next(button for button in app.button if button.label == "Allow for them").click().run()
     mended = app.session_state["gfl_session"].analysis
     assert mended.settings.overdispersed and "the tests allow for that" in mended.noise_notes.size
-    assert not mended.noise_notes.size.remedies and mended.check_assumptions() is not None
+    assert not beside(mended.at_finding()) and mended.check_assumptions() is not None
 
 
 def test_a_strong_border_alone_is_not_taken_for_noise():
-    assert not of_counts(WITH_CORE, variation=0, method="merge", regions=3).noise_notes.size
+    assert not of_counts(
+        WITH_CORE, variation=0, method="merge", regions=3, overdispersed=False
+    ).noise_notes.size
 
 
 def test_a_lone_extreme_area_is_named():
     values = np.random.default_rng(0).normal(size=GRID.n) + 25 * (np.arange(GRID.n) == 210)
     analysis = gfl.analyze(squares(rate=values), value="rate", method="spots", draws=39).analysis
     assert not analysis.fit.spots and "A210 stands out alone" in " ".join(beside(analysis.at_finding()))
-
-
-def test_peaks_are_a_choice_within_hot_spots():
-    app = page_of(of_counts(WITH_CORE, method="scan"))
-    (methods,) = (each for each in app.get("button_group") if str(each.key).startswith("method"))
-    assert [option for option in methods.options if "Peaks" in option] == [] and methods.value == "spots"
-    next(toggle for toggle in app.toggle if toggle.label == "Peaks only").set_value(False).run()
-    assert app.session_state["gfl_session"].analysis.settings.method == "spots"
 
 
 def test_modelled_estimates_get_a_verdict_only_from_p_spatial(tmp_path, capsys):

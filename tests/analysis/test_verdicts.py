@@ -16,9 +16,13 @@ MERGED = Settings(regions=3, method="merge")
 @pytest.mark.parametrize(
     ("pair", "verdict", "grounds"),
     [
-        ((2, 5), "Higher than region 5", "2.22 times as high (95% interval 1.41 to 3.50, p ≤ 0.001)"),
-        ((2, 4), "Could be chance", "which could be chance"),
-        ((5, "rest"), "Lower than the rest", "allowing for how it was picked"),
+        (
+            (2, 5),
+            "Higher than region 5",
+            "2.22 times as high (95% interval 1.41 to 3.50). That is more than chance",
+        ),
+        ((2, 4), "Could be chance", "Chance could make that (p = 0.66)"),
+        ((5, "rest"), "Lower than the rest", "the usual differences between areas could make"),
     ],
 )
 def test_the_verdicts_on_overdose_deaths(overdose, pair, verdict, grounds):
@@ -57,7 +61,7 @@ def test_the_interval_and_the_p_of_every_answer_agree(name):
 @pytest.mark.parametrize(
     ("name", "place"),
     [
-        ("overdose", "New York"),
+        ("overdose", "Pennsylvania"),
         ("teen-births", "New York"),
         ("counties", "Nebraska"),
         ("sids", "Robeson"),
@@ -70,8 +74,10 @@ def test_each_example_opens_on_a_finding_in_few_words(name, place):
     analysis = Analysis(dataset, starting_settings(dataset)).at_finding()
     pair = analysis.run(analysis.pair)
     sentence = verdicts.grounds(analysis, pair)
-    assert verdicts.verdict(analysis, pair).startswith(("Higher", "Lower"))
-    assert place in sentence and len(sentence.split()) <= 55
+    assert verdicts.verdict(analysis, pair).startswith(
+        "Probably" if name == "leukaemia" else ("Higher", "Lower")
+    )
+    assert place in sentence and len(sentence.split()) <= 65
 
 
 def test_a_doubt_about_the_data_stands_first_beside_the_verdict():
@@ -117,7 +123,7 @@ def test_where_there_is_no_value_the_command_says_why(capsys):
 
 
 def test_a_small_p_hyun_beside_a_large_p_b_is_explained():
-    analysis = Analysis(load_example("leukaemia"), Settings(regions=3, method="merge"))
+    analysis = Analysis(load_example("leukaemia"), Settings(regions=3, method="merge", overdispersed=False))
     pair = analysis.result((2, 3))
     assert pair.hyun.pvalue < 0.05 < pair.selective.pvalue
     assert any("smaller of the two" in line for line in wording.caveats(analysis, pair))

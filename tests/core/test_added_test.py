@@ -14,7 +14,7 @@ from gfl.core.added import AddedTest, Outcome
 
 class CoinTest(AddedTest):
     def test(self, a, b, noise):
-        return Outcome(0.25, finding="The coin agrees")
+        return Outcome(0.25)
 """
 SCRIPT = """
 import sys
@@ -36,7 +36,8 @@ for name in ("pairs.csv", "report.html", "panel.svg", "pairs.tex"):
 assert open_bytes(files.make_file(analysis, "analysis.gfl")).result((1, 2)).coin.pvalue == 0.25
 page = AppTest.from_file(APP_ROOT / "app.py", default_timeout=120).run()
 page.session_state["gfl_session"].use(analysis)
-assert not page.run().exception and any("The coin agrees" in each.proto.body for each in page.get("html"))
+next(toggle for toggle in page.run().toggle if toggle.label == "Show every test").set_value(True).run()
+assert not page.exception and any("p_coin" in table.value for table in page.dataframe)
 """
 
 
@@ -47,7 +48,6 @@ def test_it_reaches_the_command_the_exports_and_the_page(tmp_path):
     assert done.returncode == 0, done.stderr
     finding = json.loads(done.stdout)["finding"]
     assert finding["coin"]["pvalue"] == 0.25
-    assert finding["answer"]["then"] == "The coin agrees (p_coin = 0.25)."
 
 
 @pytest.mark.parametrize("pvalue", [float("nan"), -0.1, 1.2])

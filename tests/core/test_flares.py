@@ -30,7 +30,7 @@ def test_it_finds_the_place_and_the_dates_and_the_rise_is_the_odds_ratio():
     assert (flare.areas.tolist(), slice(flare.start, flare.stop)) == (OUTBREAK, WHEN)
     own, others = table[OUTBREAK], np.delete(table, OUTBREAK, axis=0)
     assert flare.observed == own[:, WHEN].sum()
-    assert flare.expected == pytest.approx(own.sum() * table[:, WHEN].sum() / table.sum())
+    assert flare.expected_by_share == pytest.approx(own.sum() * table[:, WHEN].sum() / table.sum())
     odds = [side[:, WHEN].sum() / (side.sum() - side[:, WHEN].sum()) for side in (own, others)]
     pair = fit.compare(1, "rest")
     low, high = pair.scan.ratio_interval(0.95)
@@ -76,7 +76,7 @@ def test_an_area_that_reports_once_a_week_is_no_flare_up():
 def test_ups_and_downs_everywhere_are_no_cluster():
     generator = np.random.default_rng(0)
     fit = flares(generator.poisson(200 * generator.gamma(1 / 0.09, 0.09, (SIDE**2, WEEKS))))
-    assert fit.spots and fit.cluster_pvalue > 0.05 and fit.variation == pytest.approx(0.3, abs=0.05)
+    assert not fit.spots and fit.cluster_pvalue > 0.05 and fit.variation == pytest.approx(0.3, abs=0.05)
 
 
 def test_among_rare_events_an_outbreak_is_not_taken_for_the_usual_ups_and_downs():

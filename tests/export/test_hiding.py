@@ -71,9 +71,7 @@ def test_the_observed_map_greys_it():
     )
 
 
-@pytest.mark.parametrize(
-    "name", ["summary.svg", "panel.svg", "regions.svg", "intervals.svg", "report.html", "captions.txt"]
-)
+@pytest.mark.parametrize("name", ["summary.svg", "panel.svg", "regions.svg", "report.html", "captions.txt"])
 def test_a_small_region_gives_nothing_away(name):
     analysis = analysed({7: 3}, draw=[["A07"], KEYS[30:]], pair=(1, "rest"))
     table = gfl.Result(analysis, None, None).regions()

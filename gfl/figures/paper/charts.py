@@ -115,8 +115,9 @@ def over_time(
         )
     if len(hidden := np.flatnonzero(trend.hidden.any(axis=0))):
         styles["Hidden"] = {"color": BLACK, "linewidth": 0, "marker": "x", "ms": 2.5, "mew": 0.5}
+        axes.margins(y=0.14)
         axes.plot(
-            hidden, np.full(len(hidden), 0.95), transform=axes.get_xaxis_transform(), **styles["Hidden"]
+            hidden, np.full(len(hidden), 0.05), transform=axes.get_xaxis_transform(), **styles["Hidden"]
         )
     if trend.is_shaded:
         axes.axvspan(trend.start - 0.5, trend.stop - 0.5, color=colours[0], alpha=0.13, linewidth=0)
