@@ -17,7 +17,7 @@ from benchmarks.spots_overlap import bent_cluster
 from gfl.core.flares.weekdays import WEEK, allows_for_weekdays
 from gfl.core.history import History
 
-TABLES_A_CELL, DRAWS = 300, 39
+TABLES_A_CELL, DRAWS = 200, 39
 
 
 def seasons(periods=12):
@@ -89,13 +89,7 @@ TABLES = {
     "clusters": (
         "A flare-up / a cluster",
         (3, 100),
-        {
-            f"{tau:.0%}, {'ongoing' if ongoing else 'any time'}": partial(
-                with_variation, tau=tau, ongoing=ongoing
-            )
-            for ongoing in (True, False)
-            for tau in (0.1, 0.3)
-        },
+        {f"{tau:.0%}, ongoing": partial(with_variation, tau=tau, ongoing=True) for tau in (0.1, 0.3)},
     ),
     "rare": (
         "A flare-up / a cluster",

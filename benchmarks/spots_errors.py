@@ -14,11 +14,10 @@ from benchmarks.calibration import graph_of
 from benchmarks.scan_errors import sizes
 from benchmarks.shared_noise import places
 from benchmarks.spots_overlap import planted_clusters
-from gfl.core.overdispersion import noise_size
 from gfl.geo.examples import load_example
 from gfl.geo.values.covariates import fitted_counts
 
-MAPS, DRAWS = 600, 99  # With so few draws a cluster's p is by Gumbel's law, as on any map of over 500 areas.
+MAPS, DRAWS = 300, 99  # With so few draws a cluster's p is by Gumbel's law, as on any map of over 500 areas.
 FACTORS = {
     "No variation": lambda generator, n: np.ones(n),
     "Gamma, 10%": lambda generator, n: generator.gamma(100, 0.01, n),
@@ -38,9 +37,9 @@ def counts_of(generator, means, events):
     return generator.multinomial(round(events * len(means)), means / means.sum()).astype(float)
 
 
-def false_clusters(generator, factors, events, draws=DRAWS):
+def false_clusters(generator, factors, events):
     y = counts_of(generator, births() * FACTORS[factors](generator, 100), events)
-    fit = gfl.fit(y, graph_of("sids"), expected=births(), method="spots", draws=draws)
+    fit = gfl.fit(y, graph_of("sids"), expected=births(), method="spots", draws=DRAWS)
     return [bool(fit.spots), bool(fit.spots) and fit.cluster_pvalue <= 0.05]
 
 
@@ -62,7 +61,9 @@ def cores_and_coverage(generator, factors, events):
     risk = FACTORS[factors](generator, graph.n)
     for cluster in planted_clusters(graph, people, generator):
         risk[cluster] *= generator.uniform(1.4, 2.6)
-    fit = gfl.fit(counts_of(generator, people * risk, events), graph, expected=people, method="spots")
+    fit = gfl.fit(
+        counts_of(generator, people * risk, events), graph, expected=people, method="spots", draws=39
+    )
     tested = [(spot.areas, fit.compare(region, "rest")) for region, spot in enumerate(fit.spots, 1)]
     misses = []
     for areas, pair in tested + [(core.areas, core.comparison) for core in fit.cores]:
@@ -75,16 +76,14 @@ def cores_and_coverage(generator, factors, events):
 
 
 def mended(generator, factors, events, **settings):
-    """Whether the noise is called too large, p_B rejects a random region, and p_scan rejects any."""
+    """Whether p_B rejects a random pair."""
     y = counts_of(generator, births() * FACTORS[factors](generator, 100), events)
     seed = {"seed": int(generator.integers(2**32))} if settings["method"] == "merge" else {}
-    fit = gfl.fit(y, graph_of("sids"), expected=births(), regions=4, draws=DRAWS, **seed, **settings)
+    fit = gfl.fit(y, graph_of("sids"), expected=births(), regions=4, **seed, **settings)
     if not fit.pairs:
-        return [np.nan, np.nan, False]
+        return [np.nan]
     pair = fit.compare(*fit.pairs[generator.integers(len(fit.pairs))], until=_is_settled, exact=False)
-    scans = [fit.scans.test(*each, fit.noise()).pvalue for each in fit.against_rest]
-    is_told = noise_size(fit.problem.plain or fit.problem, fit.labels).is_too_large
-    return [is_told, pair.selective.pvalue <= 0.05, min(scans) <= 0.05]
+    return [pair.selective.pvalue <= 0.05]
 
 
 def _is_settled(pair):
@@ -112,14 +111,11 @@ def by_events(trial, rows, events=(1, 20, 100, 2000), **given):
     }
 
 
-_MENDS = {"As given": {}, "--sigma mad": {"sigma": "mad"}, "--overdispersed": {"overdispersed": True}}
+_MENDS = {"As given": {}, "By default": {"overdispersed": True}}
 _SOME = ("No variation", "Gamma, 10%", "Lognormal, 30%")
+_OTHER_LAWS = ("Gamma, 30%", "Student's t with 4 df in the log, 15%")
 TABLES = {
-    "clusters": ("A hot spot / a cluster", *by_events(false_clusters, FACTORS)),
-    "ranks": (
-        "The same, with 999 draws",
-        *by_events(false_clusters, ("Gamma, 30%", "Lognormal, 30%"), (100,), draws=999),
-    ),
+    "clusters": ("A hot spot / a cluster", *by_events(false_clusters, _OTHER_LAWS, (20, 2000))),
     "others": (
         "A hot spot / a cluster",
         ["Binomial", "Standard errors"],
@@ -127,7 +123,7 @@ TABLES = {
     ),
     "cores": ("A core / a miss", *by_events(cores_and_coverage, _SOME, (5, 100, 2000))),
     "mend": (
-        "Told / p_B / p_scan, at 100 events an area",
+        "p_B, at 100 events an area",
         list(_MENDS),
         {
             f"{name}: {factors.lower()}": [

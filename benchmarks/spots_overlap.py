@@ -86,8 +86,8 @@ def overlap(clusters, found):
     return np.mean([max([0, *((a & b).sum() / (a | b).sum() for b in found)]) for a in clusters])
 
 
-def ours(y, graph, method, **data):
-    fit = gfl.fit(y, graph, method=method, **data)
+def ours(y, graph, **data):
+    fit = gfl.fit(y, graph, method="spots", draws=99, **data)
     return [fit.labels == region for region in range(1, len(fit.spots) + 1)]
 
 
@@ -144,7 +144,7 @@ def row_of(label, path):
             part = number % PARTS if name == "Counties" else 0
             clusters, y, data, circles = ROWS[label](name, part, path, np.random.default_rng([number, 2027]))
             graph = MAPS[name](part, path)[0]
-            found = circles.clusters(y), ours(y, graph, "spots", **data)
+            found = circles.clusters(y), ours(y, graph, **data)
             overlaps.append([overlap(clusters, each) for each in found])
         cells.append(np.mean(overlaps, axis=0))
     return cells

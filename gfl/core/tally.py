@@ -73,6 +73,8 @@ class Tally:
         a, b = self.total * float(expit(odds)), self.total * float(expit(-odds))
         of_a, of_b = self._variances(a, b)
         log_error = math.sqrt(of_a / a**2 + of_b / b**2)
+        if self.has_controls:  # An odds ratio's interval is read from this one, given the total exactly.
+            log_error = math.sqrt(1 / (1 / of_a + 1 / of_b)) * self.total / (a * b)
         if self.log:
             return log_ratio, log_error
         per_event = self.unit * (1 / first + 1 / second)

@@ -20,7 +20,7 @@ ROW, COLUMN = np.divmod(np.arange(SIDE**2), SIDE)
 PLACE = (ROW < 4) & (COLUMN < 4)
 KEYS = np.array([f"A{at:02}" for at in range(SIDE**2)])
 COUNTS = {"count": "cases", "population": "people", "draws": 39}
-METHODS = [{"method": "spots"}, {"regions": 4}, {"steps": 12}, {"draw": [KEYS[PLACE]]}]
+METHODS = [{"method": "spots"}, {"regions": 4}, {"method": "path", "regions": 3}, {"draw": [KEYS[PLACE]]}]
 USUAL = "Within the usual differences"
 
 
@@ -35,7 +35,7 @@ def counts(risk=1.0, variation=0.0, events=200, seed=0):
     return areas(cases=generator.poisson(events * risk * people / people.mean()), people=people)
 
 
-@pytest.mark.parametrize("settings", METHODS, ids=lambda each: next(iter(each)))
+@pytest.mark.parametrize("settings", METHODS, ids=["spots", "merge", "path", "given"])
 def test_areas_that_differ_at_random_are_no_finding_unless_counts_are_taken_as_they_are(settings):
     data = counts(np.where(PLACE, 1.1, 1), variation=0.3)
     result = gfl.analyze(data, **COUNTS, **settings)
@@ -46,12 +46,14 @@ def test_areas_that_differ_at_random_are_no_finding_unless_counts_are_taken_as_t
         assert "Allow for them" in as_they_are.summary()
 
 
-@pytest.mark.parametrize("settings", METHODS, ids=lambda each: next(iter(each)))
+@pytest.mark.parametrize("settings", METHODS, ids=["spots", "merge", "path", "given"])
 def test_a_true_place_is_higher_and_its_ratio_follows_from_its_counts(settings):
     result = gfl.analyze(counts(np.where(PLACE, 3, 1), variation=0.15), **COUNTS, **settings)
     table = result.regions()
     row, rest = table.iloc[0], table.iloc[1:]
-    assert row["verdict"] == "Higher" and row["p_from"] == ("p_cluster" if "method" in settings else "p_scan")
+    assert row["verdict"] == "Higher" and row["p_from"] == (
+        "p_cluster" if result.fit.finds_spots else "p_scan"
+    )
     ratio = row["observed"] / row["expected"] / (rest["observed"].sum() / rest["expected"].sum())
     assert 1 < row["relative_risk_low"] < row["relative_risk"] == pytest.approx(ratio)
     assert repr(result.compare(1)).count("(p ") == 1
@@ -171,7 +173,8 @@ def test_a_small_p_b_that_cannot_decide_is_explained():
         )
         for analysis in (
             Analysis(
-                replace(load_example("overdose"), adjusted_for=adjusted), Settings(method="merge", regions=5)
+                replace(load_example("teen-births"), adjusted_for=adjusted),
+                Settings(method="merge", regions=5),
             )
             for adjusted in ((), ("age",))
         )

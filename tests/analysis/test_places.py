@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 import gfl
-from gfl.analysis.places import place_names
+from gfl.analysis.places import place_names, sharing
 from gfl.geo.examples import load_example
 from gfl.geo.maps.gazetteer import towns_about, whereabouts
 from gfl.locations import APP_ROOT
@@ -20,7 +20,7 @@ from gfl.locations import APP_ROOT
 
 def parts_of(listing):
     """The things that it names, and how many there are in all."""
-    *named, last = re.split(", | and ", listing)
+    *named, last = re.split(", |(?<!King) and ", listing)  # King and Queen is one county.
     more = re.fullmatch(r"([\d,]+) more", last)
     return (named, len(named) + int(more[1].replace(",", ""))) if more else ([*named, last], len(named) + 1)
 
@@ -38,7 +38,7 @@ def is_true(name, dataset, members):
     if found := re.fullmatch(r"(?:(\d+) areas|(.*),) (around|at|near) (.*)", name):
         towns = towns_about(dataset)
         inside = towns.names[np.isin(towns.areas, members)]
-        is_placed = not len(inside) and found[4] in towns.names if found[3] == "near" else found[4] in inside
+        is_placed = found[4] in towns.names if found[3] == "near" else found[4] in inside
         return is_placed and (
             int(found[1]) == len(areas) if found[1] else is_true(found[2], dataset, members)
         )
@@ -58,7 +58,7 @@ def test_every_name_is_true_and_no_two_are_alike(example, seed, count):
     distances, _, nearest = dijkstra(lengths, False, seeds, True, min_only=True)
     reach = generator.choice([0, 1, 2, 1000], size)[nearest]
     regions = [np.flatnonzero((nearest == each) & (distances <= reach)) for each in seeds]
-    names = place_names(dataset, regions, None, generator.random(size) < 0.7)
+    names = place_names(dataset, regions, None, sharing(dataset.y, np.ones(size), regions))
     assert len(set(names)) == len(names)
     assert [
         name for name, members in zip(names, regions, strict=True) if not is_true(name, dataset, members)

@@ -169,7 +169,7 @@ def test_raw_counts_are_pointed_out_and_rates_are_not():
 
 
 def test_binghamton_stands_out():
-    result = gfl.analyze(example="leukaemia", method="merge")
+    result = gfl.analyze(example="leukaemia", method="merge", overdispersed=False)
     areas = result.to_geodataframe()
     city = areas[areas["name"].str.startswith("Binghamton")]
     region = city["region"].mode()[0]

@@ -40,7 +40,7 @@ def test_no_hot_spot_is_a_result():
 def test_a_drawn_region_is_tested_saved_and_repeated(capsys):
     result = gfl.analyze(example="sids", draw=[SOUTH])
     pair = result.compare(1, "rest")
-    assert pair.as_given.tally.observed[0] == 69 and pair.scan.ratio_interval()[0] > 1
+    assert pair.as_given.tally.observed[0] == 69 and pair.as_given.scan.ratio_interval()[0] > 1
     again = open_bytes(save(result.analysis))
     assert (again.fit.labels == result.analysis.fit.labels).all() and again.result(
         (1, "rest")

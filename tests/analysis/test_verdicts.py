@@ -73,11 +73,11 @@ def test_each_example_opens_on_a_finding_in_few_words(name, place):
     dataset = load_example(name)
     analysis = Analysis(dataset, starting_settings(dataset)).at_finding()
     pair = analysis.run(analysis.pair)
-    sentence = verdicts.grounds(analysis, pair)
+    sentence = verdicts.what_was_seen(analysis, pair)
     assert verdicts.verdict(analysis, pair).startswith(
         "Probably" if name == "leukaemia" else ("Higher", "Lower")
     )
-    assert place in sentence and len(sentence.split()) <= 65
+    assert place in sentence and len(sentence.split()) <= 50
 
 
 def test_a_doubt_about_the_data_stands_first_beside_the_verdict():

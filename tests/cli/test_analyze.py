@@ -49,7 +49,8 @@ def test_lambda_auto_and_a_budget(capsys):
         ("--example overdose --log", "--log cannot apply"),
         ("--example overdose --width 5", "from 80 to 400 mm"),
         ("--example overdose --regions auto --sigma residual", "does not depend on the regions"),
-        ("map.zip table.csv", "got none (--regions, --steps, --lambda)"),
+        ("map.zip table.csv --level 95", "between 0 and 1"),
+        ("--example sids --method scan", "--method spots"),
         ("absent.gfl", "Cannot read absent.gfl"),
     ],
 )

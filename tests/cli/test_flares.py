@@ -99,7 +99,9 @@ def test_a_rise_without_limit_is_left_out_of_geojson():
 
 
 def test_the_chart_and_the_words_follow_the_sentence_whichever_region_comes_first():
-    result = gfl.analyze(example="polio", method="flares", draws=39, max_regions=3, pair=(3, 1))
+    result = gfl.analyze(
+        example="polio", method="flares", draws=39, max_regions=3, pair=(3, 1), overdispersed=False
+    )
     trend, methods = trend_of(result.analysis, (3, 1)), result.methods()
     assert trend.names == ("Region 1", "Region 3") and trend.calendar.labels[trend.start] == "1955"
     assert "region 1 (Massachusetts" in result.caption(
@@ -107,7 +109,7 @@ def test_the_chart_and_the_words_follow_the_sentence_whichever_region_comes_firs
     ) and "follows region 3" not in result.caption("summary")
     assert f"found {3 + result.fit.left} flare-ups at the 5% level, and show the first 3" in methods
     assert f"{result.fit.left} other flare-ups are significant too, and not shown." in methods
-    assert result.fit.left and "A second test, p_cluster" in methods
+    assert result.fit.left and "The test p_cluster" in methods
 
 
 def test_the_caption_keeps_the_events_that_were_lost():
@@ -115,7 +117,7 @@ def test_the_caption_keeps_the_events_that_were_lost():
     table = pd.concat([table, table[table["code"].isin(KEYS[-6:])].assign(code="Unknown")])
     caption = gfl.analyze(grid(), table, count="cases", method="flares", draws=39).caption("summary")
     lost = table["cases"][table["code"] == "Unknown"].sum()
-    assert f"{lost:,} of {table['cases'].sum():,} events" in caption and "by an odds ratio of" in caption
+    assert f"{lost:,} of {table['cases'].sum():,} events" in caption and "would have kept pace" in caption
 
 
 def test_polio_flares_up_in_new_england_in_1955(capsys):

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import gfl
-from gfl.cli import main
+from gfl.export.provenance import command
 from gfl.geo.examples import load_example
 from tests.datasets import refusal, run_json
 from tests.geo.files import frame
@@ -26,9 +26,8 @@ def test_the_command_gives_the_librarys_numbers(capsys):
     words = ("--regions", 4, "--hold-back", 0.2, "--seed", 3, "--pair", 1, "rest")
     result, data = run_json(capsys, "analyze", "--example", "sids", *MERGE, *words), load_example("sids")
     counts, graph = data.counts, gfl.Graph(100, data.edges)
-    fit = gfl.fit(
-        counts.observed, graph, expected=counts.expected, regions=4, method="merge", hold_back=0.2, seed=3
-    )
+    settings = {"regions": 4, "method": "merge", "hold_back": 0.2, "seed": 3, "overdispersed": True}
+    fit = gfl.fit(counts.observed, graph, expected=counts.expected, **settings)
     assert [(pair["a"], pair["b"]) for pair in result["pairs"]] == fit.against_rest
     for pair in result["pairs"]:
         expected = fit.compare(pair["a"], "rest").selective.pvalue
@@ -42,21 +41,18 @@ def test_merging_links_the_islands_and_the_path_names_the_way_past_them(capsys, 
     merged = run_json(capsys, *archipelago, *MERGE, "--islands", "connect")
     assert merged["regions"][0] == [f"A{i}" for i in range(24, 40)]
     assert any("4 links" in note for note in merged["notes"])
-    assert "--islands connect" in refusal(capsys, *archipelago)
-    assert run_json(capsys, *archipelago, "--islands", "connect")["regions"] == merged["regions"]
+    assert "--islands connect" in refusal(capsys, *archipelago, "--method", "path")
+    assert (
+        run_json(capsys, *archipelago, "--method", "path", "--islands", "connect")["regions"]
+        == merged["regions"]
+    )
     assert len(run_json(capsys, *archipelago, *MERGE, "--islands", "keep")["regions"]) == 5
 
 
-def test_no_method_means_the_path_and_points_to_merging_on_ones_own_map(capsys, archipelago):
-    def told(*words):
-        assert main(list(map(str, words))) == 0
-        printed = capsys.readouterr()
-        assert "fuse and merge" not in printed.out
-        return [line for line in printed.err.splitlines() if "--method merge" in line]
-
-    assert len(told(*archipelago, "--islands", "connect")) == 1
-    assert told(*archipelago, "--islands", "connect", "--method", "path") == []
-    assert told("analyze", "--example", "sids") == []
+def test_l_alone_means_merging_and_the_command_that_is_shown_names_its_method(capsys, archipelago):
+    assert run_json(capsys, *archipelago)["method"] == "merge"
+    path = gfl.analyze(archipelago[1], value="rate", method="path", regions=2, islands="connect").analysis
+    assert "--method path" in command(path)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +62,7 @@ def test_no_method_means_the_path_and_points_to_merging_on_ones_own_map(capsys, 
         ((*MERGE, "--sigma", "residual"), "residual"),
         ((*MERGE, "--hold-back", 1), "held back"),
         ((*MERGE, "--early-stop", 2), "belongs to the path"),
-        (("--hold-back", 0.2), "merge"),
+        (("--steps", 3, "--hold-back", 0.2), "merge"),
         (("--pair", "rest", "rest"), "region"),
     ],
 )

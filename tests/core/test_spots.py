@@ -88,6 +88,13 @@ def test_a_cluster_does_not_hide_behind_its_own_border():
     )
 
 
+def test_a_ragged_set_in_noise_does_not_take_the_variation_with_it():
+    """On a few of these maps the best set at the usual price covers half of the grid."""
+    for seed in range(200):
+        y, given_with = data_of("counts", np.ones(GRID.n), seed)
+        assert Scanner(GRID, y, **given_with).variation > 0.12
+
+
 def test_tiny_areas_do_not_thin_the_cities():
     """Villages vary by 100%, and cities not at all."""
     generator, people = np.random.default_rng(0), np.where(COLUMN < 5, 10_000, 5)

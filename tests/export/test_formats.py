@@ -17,6 +17,7 @@ from gfl.analysis import Analysis, Settings
 from gfl.errors import InputError
 from gfl.export import files
 from gfl.export.files import make_file
+from gfl.export.writing import write_files
 from gfl.figures.colouring import colours_of
 from gfl.figures.paper.layout import Layout
 from gfl.geo.examples import load_example
@@ -162,5 +163,5 @@ def test_a_failed_write_leaves_the_folder_as_it_was(tmp_path, monkeypatch):
 
     monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
     with pytest.raises(InputError, match="No space left"):
-        files.write_files(tmp_path, {"a.csv": b"new", "b.csv": b"new"}, force=True)
+        write_files(tmp_path, {"a.csv": b"new", "b.csv": b"new"}, force=True)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.csv": b"old"}

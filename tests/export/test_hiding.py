@@ -111,7 +111,8 @@ def test_a_limit_covers_the_tables_and_layers_but_not_the_saved_analysis():
 
 
 def test_the_figure_of_why_is_not_made_for_a_hidden_region():
-    analysis = analysed({0: 1, 1: 1}, method="path", regions=2, overdispersed=False)
+    analysis = analysed({0: 1, 1: 1}, regions=2, min_size=1, overdispersed=False, pair=(2, "rest"))
+    assert analysis.fit.sizes.tolist() == [34, 2]
     assert "small count" in files.why_unavailable(analysis, "why.pdf")
     assert not files.why_unavailable(analysis, "why.pdf", Layout(suppress=0))
 
@@ -131,7 +132,10 @@ def test_force_never_writes_over_an_input_and_leaves_no_file_of_another_method(t
     (out := tmp_path / "out").mkdir()
     cases({}).drop(columns=["cases", "people"]).to_file(tmp_path / "map.geojson")
     cases({}).drop(columns="geometry").to_csv(table := out / "areas.csv", index=False)
-    before, flags = table.read_bytes(), ["--count", "cases", "--draws", "39", "--out", str(out), "--force"]
+    before, flags = (
+        table.read_bytes(),
+        ["--count", "cases", "--method", "spots", "--draws", "39", "--out", str(out), "--force"],
+    )
     assert "one of the inputs" in refusal(capsys, "analyze", tmp_path / "map.geojson", table, *flags)
     with pytest.raises(gfl.InputError, match="one of the inputs"):
         gfl.analyze(tmp_path / "map.geojson", table, count="cases", draws=39).save(out, overwrite=True)

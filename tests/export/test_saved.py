@@ -66,7 +66,10 @@ def test_a_search_that_was_cut_short_reopens_where_it_stopped(counties):
 def test_a_version_1_file_opens():
     """Never regenerate this file: it stands for what users have saved."""
     analysis = open_file(VERSION_1)
-    assert (analysis.settings, analysis.pair) == (Settings(steps=30, sigma="residual"), (2, 4))
+    assert (analysis.settings, analysis.pair) == (
+        Settings(steps=30, sigma="residual", overdispersed=False),
+        (2, 4),
+    )
     assert analysis.dataset.title.startswith("Drug overdose") and not analysis.extra_notes
     pairs = analysis.run_all().to_frame().set_index(["a", "b"])
     assert pairs.loc[(2, 4), ["p_naive", "p_hyun", "p_selective"]].tolist() == pytest.approx(
@@ -106,7 +109,10 @@ def test_searches_are_not_trusted_if_the_regions_differ():
 def test_a_version_2_file_opens():
     """Never regenerate this file either."""
     analysis = open_file(VERSION_1.with_name("version_2.gfl"))
-    assert (analysis.settings, analysis.pair) == (Settings(regions=3, method="merge", seed=5), (1, "rest"))
+    assert (analysis.settings, analysis.pair) == (
+        Settings(regions=3, method="merge", seed=5, overdispersed=False),
+        (1, "rest"),
+    )
     assert not analysis.extra_notes and analysis.dataset.bridges.tolist() == [[0, 1]]
     assert analysis.result(analysis.pair).selective.log_pvalue == pytest.approx(-2235.5276)
 

@@ -49,7 +49,7 @@ def on_the_page(analysis):
     result = "".join(
         each.proto.body
         for each in app.run().get("html")
-        if re.match('<\\w+ class="gfl-(lead|tests|foot)', each.proto.body)
+        if re.match('<\\w+ class="gfl-(lead|small">The same|foot)', each.proto.body)
     )
 
     def found(pattern):
@@ -58,11 +58,7 @@ def on_the_page(analysis):
     return (
         found('<tr class="gfl-test .*?class="pvalue">(.*?)<'),
         found('<tr class="gfl-test .*?class="interval">(.*?)<'),
-        [
-            note
-            for note in found("<li[^>]*>(.*?)</li>")
-            if not re.match("For smoothed|Allowing for any", note)
-        ],
+        found("<li[^>]*>(.*?)</li>"),
     )
 
 
@@ -74,7 +70,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     analysis.choose(*pair)
     analysis.check_assumptions()
     pvalues, intervals, notes = on_the_page(analysis)
-    assert pvalues == ["0.005", "0.82", "0.031"] or method == "merge"
+    assert pvalues == {"path": ["0.005", "0.82", "0.031"], "merge": ["< 0.001", "0.44", "0.16"]}[method]
     words = ("shared error", "disagree", "runs low") if method == "path" else ("held back",)
     assert notes[0] == DOUBT and all(any(word in note for note in notes) for word in words)
 

@@ -76,7 +76,7 @@ def test_a_bad_layout_is_refused(look):
         Layout(**look)
 
 
-@pytest.mark.parametrize("method", ["scan", "merge", "path"])
+@pytest.mark.parametrize("method", ["spots", "merge", "path"])
 def test_the_default_caption_is_short_and_has_the_answer(method):
     dataset = load_example("sids")
     analysis = Analysis(dataset, default_settings(dataset, method)).at_finding()

@@ -1,6 +1,7 @@
 """A figure and its sentence say what was measured, where and when, and show one number for one thing."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -80,7 +81,7 @@ def test_the_marked_test_is_the_sentences(overdose, pair):
     result = overdose.run(pair)
     *papers, reported = forest_of(overdose, result).rows
     assert [row.label for row in papers] == ["p_naive", "p_Hyun", "p_B"] and reported.is_reported
-    assert f"interval {reported.interval_text}, p " in (sentence := verdicts.grounds(overdose, result))
+    assert f"interval {reported.interval_text}). " in (sentence := verdicts.grounds(overdose, result))
     assert f"{reported.pvalue})" in sentence
 
 
@@ -109,7 +110,7 @@ def test_the_backdrop_has_towns_in_their_places_and_a_true_scale():
 def test_points_are_drawn_as_points_also_once_saved():
     areas = load_example("sids").areas
     points = areas[["key", "value"]].set_geometry(shapely.centroid(areas.geometry.to_numpy()), crs=areas.crs)
-    analysis = gfl.analyze(points, value="value", regions=3, draws=39).analysis
+    analysis = gfl.analyze(points, value="value", regions=3, draws=39, grid=0).analysis
     for each in (analysis, open_bytes(save(analysis))):
         dots = drawing_of(each.dataset)
         places = dots.place(points.geometry.to_numpy())
@@ -126,13 +127,17 @@ def test_a_study_of_a_slight_gap_plants_no_absurd_ones(overdose):
     assert np.ptp(design_of(overdose).signal) == 1
 
 
-def test_the_table_marks_a_spot_that_may_be_no_cluster():
-    for example, marks in (
-        ("leukaemia-unadjusted", 2),
-        ("sids", 0),
-    ):  # One in its row, and one in the footnote.
-        analysis = gfl.analyze(example=example, method="spots", draws=99).analysis
-        assert svg_text(io.BytesIO(make_file(analysis, "summary.svg"))).count("‡") == marks
+@pytest.mark.parametrize(
+    ("settings", "mark"),
+    [
+        ({"example": "leukaemia-unadjusted"}, "†"),
+        ({"example": "polio", "since": 1945, "until": 1949}, "‡"),
+        ({"example": "sids"}, ""),
+    ],
+)
+def test_the_table_marks_what_is_only_probable_or_within_the_usual_differences(settings, mark):
+    text = svg_text(io.BytesIO(make_file(gfl.analyze(**settings, draws=99).analysis, "summary.svg")))
+    assert re.findall("[†‡]", text) == list(2 * mark)  # One in its row, and one in the footnote.
 
 
 def test_the_intervals_are_of_numbered_regions_only(adjusted):

@@ -20,7 +20,7 @@ def cluster():
 def test_the_commands_give_the_local_result(cluster, capsys):
     commands = (["simulate", "--design", "grid", "--draws", 10], ["analyze", "--example", "overdose"])
     merged = [[*words, "--method", "merge", "--regions", 3] for words in commands]
-    merged.append(["analyze", "--example", "sids", "--method", "scan", "--draws", 200])
+    merged.append(["analyze", "--example", "sids", "--method", "spots", "--draws", 200])
     for words in (*commands, *merged, [*commands[1], "--pair", 1, "rest"]):
         assert run_json(capsys, *words, "--scheduler", cluster.scheduler_address) == run_json(capsys, *words)
 

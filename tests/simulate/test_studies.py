@@ -75,7 +75,10 @@ def test_the_long_chain_has_ten_changes_and_tests_adjacent_regions():
 def test_on_my_map_uses_my_graph_rule_errors_and_pair():
     analysis = Analysis(load_example("sids"))
     design, (a, b) = design_of(analysis), analysis.pair
-    assert design.rule == analysis.settings.rule and (design.se == analysis.dataset.se).all()
+    assert (
+        design.rule == analysis.settings.changed(overdispersed=False).rule
+        and (design.se == analysis.dataset.se).all()
+    )
     signal = dict(zip(analysis.fit.labels, design.signal, strict=True))
     assert signal[a] - signal[b] == pytest.approx(1)
 

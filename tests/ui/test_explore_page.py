@@ -19,8 +19,7 @@ def text_of(app):
 def test_it_opens_on_a_finished_analysis_with_three_estimates_of_sigma():
     text = text_of(opened())
     assert (
-        "K = 30 steps, giving L = 5 regions" in text
-        and "region 2 (New York, Pennsylvania and 10 more)" in text
+        "K = 30 steps, giving L = 5 regions" in text and "region 2 (Pennsylvania, Maine and 10 more)" in text
     )
     assert "MAD 0.372, residual 0.339, sample 0.477" in text and "runs low" in text
 
@@ -70,7 +69,7 @@ def test_auto_and_a_smallest_size_are_behind_the_fold():
         {"example": "sids", "method": "merge", "pair": "2-rest"},
         {"method": "merge", "regions": "1"},
         {"pair": "5-rest"},
-        {"regions": "47", "sigma": "mad"},
+        {"regions": "46", "sigma": "mad"},
     ],
     ids=str,
 )
@@ -134,7 +133,7 @@ def test_flare_ups_are_offered_only_for_dated_events_and_a_link_keeps_ongoing():
     assert "Flare-ups" not in current(opened().button_group, "method").options
     app = opened(example="polio", method="flares", draws="39", ongoing="True")
     assert "Flare-ups" in current(app.button_group, "method").options
-    assert "ongoing flare-ups" in text_of(app) and app.query_params["ongoing"] in ("True", ["True"])
+    assert "ongoing flare-up" in text_of(app) and app.query_params["ongoing"] in ("True", ["True"])
 
 
 def test_a_studys_results_do_not_stay_under_other_settings():

@@ -1,6 +1,7 @@
 """The best scores on maps whose areas differ at random, each weighed for its own variation as the data are."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,9 @@ from gfl.core.support.arrays import Floats
 from gfl.core.support.pattern import Arcs
 
 _STREAM = 2583
+# Times the border's price. At the usual price, noise at times has a ragged best set, whose border follows the largest
+# differences. Without those, tau would be far too low.
+_COMPACT = 2.0
 
 
 class ThinnedScan:
@@ -43,7 +47,11 @@ class ThinnedScan:
         """It is estimated twice, for a cluster's border would else hide the cluster."""
         is_as_saved = sample.model.is_as_saved
         tau = differences(sample, self._edges).variation(is_weighted=not is_as_saved)
-        return self.beside_the_best(sample, tau).variation() if tau and not is_as_saved else tau
+        if not tau or is_as_saved:
+            return tau
+        border_price, size_credit = sample.model.penalty
+        compact = replace(sample.model, penalty=(_COMPACT * border_price, size_credit))
+        return self.beside_the_best(Sample(compact, sample.y), tau).variation()
 
 
 def varied_scores(model: Model, tau: float, numbers: range) -> Floats:
