@@ -60,14 +60,14 @@ def test_a_true_place_is_higher_and_its_ratio_follows_from_its_counts(settings):
 
 
 def test_the_second_rung_is_for_what_only_sampling_error_rules_out():
-    """In the merged example, the south passes against chance, and its variation is too slight to be sure of."""
-    result = gfl.analyze(example="sids", method="merge")
-    row, pair = result.regions().iloc[1], result.compare(2)
-    assert result.fit.problem.plain is not None and not result.fit.scans.is_evident
-    assert (
-        row["verdict"] == "Probably higher"
-        and row["p"] == pair.as_given.scan.pvalue <= 0.05 < pair.scan.pvalue
-    )
+    """Around Binghamton, the counts are too few to tell whether tracts differ."""
+    spots = gfl.analyze(example="leukaemia-unadjusted")
+    row, pair = spots.regions().iloc[0], spots.compare(1)
+    assert row["verdict"] == "Probably higher" and row["p"] == pair.scan.pvalue <= 0.05 < pair.cluster.pvalue
+    own = gfl.analyze(example="leukaemia-unadjusted", draw=[spots.analysis.region_keys[0]])
+    row, pair = own.regions().iloc[0], own.compare(1)
+    assert row["verdict"] == "Probably higher" and not own.fit.scans.is_evident
+    assert row["p"] == pair.as_given.scan.pvalue <= 0.05 < pair.scan.pvalue
 
 
 def test_pure_noise_could_be_chance():

@@ -54,7 +54,7 @@ def page_of(analysis):
 def test_only_a_spot_is_coloured_and_the_likeliest_is_faint():
     for risk, verdict, faint in (
         (WITH_CORE, "Higher", []),
-        (np.ones(GRID.n), "Within the usual differences", [1]),
+        (1 + 0.4 * ((ROW + COLUMN) % 2), "Within the usual differences", [1]),
     ):
         analysis = of_counts(risk)
         pair = analysis.result((1, "rest"))

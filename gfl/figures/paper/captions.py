@@ -93,7 +93,9 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
     answers = [answer(analysis, pair) for pair in [*against_the_rest(analysis), *chosen_pairs(analysis)]]
     yield f"Intervals and p allow for how the regions were picked{allows}."
     if "selective" in analysis.fit.tests:
-        yield "p_naive is not valid; the reported test is shaded."
+        pair = analysis.result(analysis.pair)
+        unweighted = "" if answer(analysis, pair).numbers is pair else ", and its interval is unweighted"
+        yield f"p_naive is not valid; the reported test is shaded{unweighted}."
     if tests := {found.test for found in answers if found.kind == PROBABLY}:
         how = (words for test, words in _ONLY_PROBABLE.items() if test in tests)
         yield f"{MARKS[PROBABLY]} Only probable: p is {', or '.join(how)}."

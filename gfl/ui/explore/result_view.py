@@ -1,5 +1,6 @@
 """The answer on the chosen comparison, and under it the paper's three tests side by side."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -87,7 +88,7 @@ def _result(session: Session) -> None:
     st.html(
         f'<p class="gfl-lead {kind}" role="status"><b class="headline">{headline}</b> '
         f"{markup(verdicts.what_was_seen(analysis, pair))} "
-        f"{as_html(verdicts.what_could_make_it(analysis, pair))}</p>"
+        f"{_unbroken(as_html(verdicts.what_could_make_it(analysis, pair)))}</p>"
         + (_NO_PROOF if kind == CHANCE else "")
         + _cores(analysis, pair)
         + (bullets((), *map(on_page, beside)) if beside else "")
@@ -118,6 +119,11 @@ def _trend(session: Session, pair: Pair) -> None:
 
     if session.analysis.dataset.timeline and (figure := session.kept("trend", draw, pair)):
         show_figure(figure, "The chosen region and the rest, over time", "trend")
+
+
+def _unbroken(sentence: str) -> str:
+    """Its p-value stays on one line."""
+    return re.sub(r"\(p [^)]*\)", r'<span style="white-space: nowrap">\g<0></span>', sentence)
 
 
 def _cores(analysis: Analysis, pair: PairResult) -> str:

@@ -53,8 +53,8 @@ def other_files(session: Session) -> None:
     button(session.analysis, ARCHIVE, "Download all (zip)")
     button(session.analysis, "analysis.gfl", "Saved analysis (.gfl)")
     small_print(
-        "This file holds the data: each area's values and counts, even small ones. "
-        "Share it only with those who may see them."
+        "Both files hold the data: each area's values and counts, even small ones. "
+        "Share them only with those who may see them."
     )
     offered = {name: label for name, label in _OTHER_FILES.items() if is_of_method(session.analysis, name)}
     chosen = session.entry("other_file", next(iter(offered)), list(offered))
