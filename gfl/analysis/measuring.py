@@ -45,6 +45,10 @@ class Measured:
             return int(self.fit.labels[pair.scans.labels == 1][0]) in self.hidden.cores
         return not self.hidden.regions.isdisjoint((pair.a, pair.b))
 
+    def as_drawn(self, *places: float) -> list[float]:
+        """Sizes for a chart. A weighted ratio's further digits would tell which hidden counts make it."""
+        return [round(place, 2) if self.is_ratio and self.hidden.areas.any() else place for place in places]
+
     @property
     def hidden_rows(self) -> Mask:
         """By row of :attr:`placed`. An area that is left out may have a small count too."""

@@ -34,7 +34,8 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
     level, rows = analysis.settings.level, []
     for pair in pairs:
         row = {"Regions": analysis.pair_label(pair)}
-        row[wording.effect_name(analysis).capitalize()] = analysis.size_text(pair)
+        weighted = "weighted " if analysis.has_counts and analysis.is_thinned(pair) else ""
+        row[(weighted + wording.effect_name(analysis)).capitalize()] = analysis.size_text(pair)
         for name, test in pair.tests.items():
             marks = GAIN_MARK if stars and name == "selective" and is_gain(pair, level) else ""
             marks += (BOUND_MARK if not test.exact else "") + (TIE_MARK if test.undetermined else "")
@@ -101,7 +102,7 @@ def table_legend(
     parts = [
         (
             f"{GAIN_MARK} p_B rejects at {percent(1 - analysis.settings.level)} and p_Hyun does not."
-            if stars
+            if stars and any(is_gain(pair, analysis.settings.level) for pair in pairs)
             else ""
         ),
         f"Adjusted p is p_B allowing for {covered} (Bonferroni)"

@@ -134,7 +134,7 @@ def sigma_text(analysis: Analysis) -> str:
         source = "counts" if analysis.dataset.counts else "standard errors"
         allows = analysis.fit.rule.overdispersed
         return (
-            f"the {source}, and the variation between areas"
+            f"noise from the {source} and the variation between areas"
             if allows
             else f"sigma = 1 (the {source} as they are)"
         )

@@ -53,7 +53,19 @@ def pairs_table(analysis: Analysis) -> DataFrame:
     table["adjusted_for"] = [family(pair) for pair in pairs]
     table["method"] = analysis.settings.method
     answers = DataFrame([answer_columns(analysis, pair) for pair in pairs])
-    return _blanked(table.assign(**answers), list(map(analysis.hides, pairs)))
+    return _blanked(_rounded(analysis, table.assign(**answers)), list(map(analysis.hides, pairs)))
+
+
+def _rounded(analysis: Analysis, table: DataFrame) -> DataFrame:
+    """To three digits, if any count is hidden. With more, a weighted mean would tell which counts make it."""
+    if not analysis.hidden.areas.any():
+        return table
+    figures = [
+        name
+        for name in table.select_dtypes(float)
+        if name not in ("observed", "expected", "controls", "level")
+    ]
+    return table.assign(**table[figures].map(lambda number: float(f"{number:.3g}")))
 
 
 def _blanked(table: DataFrame, rows: Any) -> DataFrame:
@@ -66,7 +78,7 @@ def _blanked(table: DataFrame, rows: Any) -> DataFrame:
 
 
 def regions_and_cores(analysis: Analysis) -> DataFrame:
-    table, hidden = regions_table(analysis, with_cores=True), analysis.hidden
+    table, hidden = _rounded(analysis, regions_table(analysis, with_cores=True)), analysis.hidden
     is_core = table.get("core", "") != ""
     return _blanked(
         table, np.where(is_core, table["region"].isin(hidden.cores), table["region"].isin(hidden.regions))
@@ -122,7 +134,8 @@ def areas_table(analysis: Analysis) -> DataFrame:
     table = table[[column for column in order if column in table]]
     if (hidden := analysis.hidden_rows).any():
         # A region's mean would give its count away, and a fitted value an area's.
-        means = table["region_mean"].mask(table["region"].isin(analysis.hidden.regions))
+        means = _rounded(analysis, table[["region_mean"]])["region_mean"]
+        means = means.mask(table["region"].isin(analysis.hidden.regions))
         table = _blanked(table.drop(columns="fitted", errors="ignore"), hidden).assign(region_mean=means)
     return with_region_warnings(analysis, table)
 
@@ -152,7 +165,7 @@ def stability_table(analysis: Analysis) -> DataFrame:
     """On the path, the chosen pair over K. When merging, how surely each area lies in its region."""
     if (traced := analysis.trace_stability()) is None or analysis.pair is None:
         return areas_table(analysis).filter(["key", "name", "region", "certainty", "warnings"])
-    table = traced.to_frame()
+    table = _rounded(analysis, traced.to_frame())
     statuses = [
         qualifiers.UNDETERMINED if test.undetermined else qualifiers.EXACT if test.exact else qualifiers.BOUND
         for test in traced.tests.values()

@@ -66,7 +66,8 @@ def _row(
     if analysis.hides(pair):
         return Row(test, TESTS[test].symbol, pvalue, math.nan, None, HIDDEN, standing)
     text = "" if interval is None else format_interval(interval, analysis.is_ratio)
-    return Row(test, TESTS[test].symbol, pvalue, analysis.size_of(pair), interval, text, standing)
+    size, *ends = analysis.as_drawn(analysis.size_of(pair), *interval or ())
+    return Row(test, TESTS[test].symbol, pvalue, size, (ends[0], ends[1]) if ends else None, text, standing)
 
 
 def _axis(rows: list[Row]) -> Interval:

@@ -58,7 +58,8 @@ def interval_range(analysis: Analysis, pairs: Sequence[PairResult]) -> Interval:
         max(min(low, *selective), low - width, -reach),
         min(max(high, *selective), high + width, reach),
     )
-    return low - 0.08 * min(width, reach), high + 0.08 * min(width, reach)
+    low, high = analysis.as_drawn(low - 0.08 * min(width, reach), high + 0.08 * min(width, reach))
+    return (low, high) if low < high else (low - 0.01, high + 0.01)
 
 
 def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tuple[AllPairs, str]:

@@ -168,7 +168,7 @@ def test_what_was_entered_just_before_is_in_a_download_a_copy_and_the_next_page(
     tab, wire = wired_tab("export?example=sids&method=merge&regions=3&draws=19")
     page = tab.page
     page.get_by_text("Repeat this analysis").wait_for()
-    expect(page.get_by_text("This file holds the data")).to_be_visible()
+    expect(page.get_by_text("Both files hold the data")).to_be_visible()
 
     page.get_by_text("Name the regions").click()
     with page.expect_download() as download, rig.holding("naming"):

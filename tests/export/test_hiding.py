@@ -110,6 +110,19 @@ def test_a_limit_covers_the_tables_and_layers_but_not_the_saved_analysis():
     assert again.dataset.areas["observed"][7] == 3 and again.names.look == {"suppress": 5}
 
 
+def test_no_weighted_figure_keeps_the_digits_that_would_tell_the_hidden_counts():
+    analysis = analysed({7: 3, 8: 1, 9: 2, 20: 90, 27: 5}, draw=[KEYS[6:12]], suppress=5)
+    pair = analysis.result((1, "rest"))
+    assert analysis.is_thinned(pair)
+    digits = [
+        f"{abs(number):.12f}"[:8] for number in (pair.difference, pair.tally.ratio, analysis.size_of(pair))
+    ]
+    for name in ("pairs.csv", "regions.csv", "report.html"):
+        texts = [files.make_file(analysis, name, layout).decode() for layout in (None, Layout(suppress=0))]
+        assert not any(each in texts[0] for each in digits), name
+        assert name == "regions.csv" or any(each in texts[1] for each in digits), name
+
+
 def test_the_figure_of_why_is_not_made_for_a_hidden_region():
     analysis = analysed({0: 1, 1: 1}, regions=2, min_size=1, overdispersed=False, pair=(2, "rest"))
     assert analysis.fit.sizes.tolist() == [34, 2]

@@ -1,5 +1,6 @@
 """What is taken, or asked, when the user does not name a population or say that values are modelled."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -7,6 +8,7 @@ import gfl
 from gfl.geo.arguments import options_from_arguments
 from gfl.geo.options import NeedsChoice
 from tests.geo.files import CODES, RATES, frame, load, notes
+from tests.persons import patients
 
 CASES, PEOPLE = [10, 20, 30, 40, 50, 60], [1000, 1000, 2000, 2000, 10_000, 30_000]
 PER_THOUSAND = [10, 20, 15, 20, 5, 2]
@@ -56,3 +58,12 @@ def test_a_smoothed_rate_is_asked_about_and_either_answer_is_kept():
         dataset = read(rows, value="smoothed_rate", modelled=answer).dataset
         assert dataset.is_modelled is options_from_arguments(dataset.arguments)[2].modelled is answer
     assert not read(rows, value="crude_rate").dataset.is_modelled
+
+
+@pytest.mark.parametrize("heading", ["dob", "D.O.B.", "birthdate", "BirthDate", "born", "date_of_birth"])
+def test_a_date_of_birth_is_never_when_the_events_were(tmp_path, heading):
+    rows = patients()[["lon", "lat"]]
+    rows[heading] = pd.date_range("1950-01-01", periods=len(rows), freq="37D").strftime("%Y-%m-%d")
+    rows["onset"] = np.resize(pd.date_range("2024-01-01", periods=90).strftime("%Y-%m-%d"), len(rows))
+    rows.to_csv(tmp_path / "cases.csv", index=False)
+    assert gfl.analyze(tmp_path / "cases.csv", draws=39).analysis.dataset.period == "January to March 2024"

@@ -77,7 +77,8 @@ class MethodWords(Words):
             yield "Each area is allowed its own pattern over the days of the week."
         if fit.variation and fit.rule.overdispersed:
             share = f"{100 * fit.variation:.0f}%"
-            yield f"An area's true rate varies by about {share} from period to period, and p allows for that."
+            varies = "varies" if fit.scans.is_evident else "may vary"
+            yield f"An area's true rate {varies} by about {share} from period to period, and p allows for that."
         if fit.left:
             yield self._on_those_left("flare-up")
 

@@ -41,15 +41,13 @@ _ONLY_PROBABLE = {
     "selective": "the adjusted p_B, for settings fixed beforehand",
 }
 _WITH_PAIRS = ("panel", "intervals")
-_DRAWN_BY_THE_DATA = "The data drew these regions, so ordinary tests of them are not valid."
 
 
 def caveat(analysis: Analysis, figure: str) -> str:
     """What a reader who sees only the image must know."""
     lines = ["The data are in doubt: see the caption."] if analysis.data_warnings else []
     if figure == "regions":
-        if analysis.pair is not None:
-            lines.append(_DRAWN_BY_THE_DATA)
+        lines.append(_on_the_usual_tests(analysis))
     elif figure == "summary":
         lines += _under_the_table(analysis)
     elif figure == "assumptions":
@@ -60,6 +58,14 @@ def caveat(analysis: Analysis, figure: str) -> str:
     if figure not in ("intervals", "why") and backdrop_of(analysis.dataset).towns:
         lines.append(TOWNS_CREDIT)
     return _joined(lines)
+
+
+def _on_the_usual_tests(analysis: Analysis) -> str:
+    if analysis.pair is None:
+        return ""
+    is_given = "labels" in analysis.fit.settings
+    who = "These regions may have been picked by eye" if is_given else "The data drew these regions"
+    return f"{who}, so ordinary tests of them are not valid."
 
 
 def _on_hidden(analysis: Analysis, figure: str) -> str:
@@ -199,7 +205,7 @@ def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> st
     lines.append(_on_the_regions(analysis))
     if figure == "regions":
         caveats = [
-            (_DRAWN_BY_THE_DATA if analysis.pair is not None else ""),
+            _on_the_usual_tests(analysis),
             *qualifiers.of_regions(analysis),
         ]
     elif figure == "assumptions":
@@ -278,7 +284,7 @@ def _on_the_data(analysis: Analysis) -> Iterator[str]:
 def _on_the_regions(analysis: Analysis) -> str:
     seed = f", seed {analysis.settings.seed}" if "seed" in analysis.fit.settings else ""
     noise = wording.sigma_text(analysis).replace("(MAD)", "(estimated from differences between neighbours)")
-    noise = f"They are of {noise}" if analysis.fit.is_in_time else f"The noise level was {noise}"
+    noise = f"They are of {noise}" if analysis.fit.is_in_time else f"The tests took {noise}"
     return wording.in_greek(f"The regions: {wording.rule_text(analysis)}{seed}. {noise}.")
 
 

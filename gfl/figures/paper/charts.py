@@ -80,12 +80,12 @@ def intervals(
         for place, (name, test) in enumerate(series.with_intervals(analysis, pair).items()):
             if not series.has_interval(analysis, pair, name):
                 continue
-            start, end = analysis.interval_of(test)
+            start, end, size = analysis.as_drawn(*analysis.interval_of(test), analysis.size_of(pair))
             y, style = row + series.interval_offset(place, len(names)), style_of(name, sheet)
             axes.plot(
                 np.clip([start, end], low, high), [y, y], **style | {"marker": ""}, solid_capstyle="butt"
             )
-            axes.plot(analysis.size_of(pair), y, **style)
+            axes.plot(size, y, **style)
             for edge, arrow in ((low, "<"), (high, ">")):
                 if start < edge < end:
                     axes.plot(edge, y, arrow, color=style["color"], ms=4, mew=0)
@@ -261,6 +261,8 @@ def null_distributions(sheet: Sheet, analysis: Analysis, pair: PairResult, top: 
 
 
 def residual_quantiles(sheet: Sheet, residuals: Floats, left: float, top: float, width: float) -> float:
+    if not len(residuals):
+        return sheet.text("All residuals are hidden.", left, top, width)
     expected, observed = series.normal_quantiles(residuals)
     indent, height = 3.8 * sheet.line, 0.6 * width
     axes = sheet.axes(left + indent, top + 0.08, width - indent - 0.08, height)

@@ -108,6 +108,7 @@ def why(analysis: Analysis, layout: Layout) -> Figure:
 def assumptions(analysis: Analysis, layout: Layout) -> Figure:
     sheet, found = Sheet(layout, analysis.title), analysis.check_assumptions()
     assert found is not None
+    shown = found.residuals[~analysis.hidden.areas]  # Each point could be matched to its area's count.
     scale = ("Residual, in standard deviations", palette.RESIDUAL_SCALE, (-3.0, 3.0), False)
     _add_row(
         sheet,
@@ -115,6 +116,6 @@ def assumptions(analysis: Analysis, layout: Layout) -> Figure:
             "(a) Residuals",
             partial(maps.scale_map, sheet, analysis, found.residuals, scale, with_regions=True),
         ),
-        ("(b) Against the normal", partial(charts.residual_quantiles, sheet, found.residuals)),
+        ("(b) Against the normal", partial(charts.residual_quantiles, sheet, shown)),
     )
     return _finished(sheet, analysis, "assumptions")

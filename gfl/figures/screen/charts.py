@@ -41,9 +41,10 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
         for row, pair in enumerate(pairs):
             if not series.has_interval(analysis, pair, name):
                 continue
-            start, end = interval = analysis.interval_of(analysis.outcome(pair, name))
+            interval = analysis.interval_of(analysis.outcome(pair, name))
+            start, end, size = analysis.as_drawn(*interval, analysis.size_of(pair))
             # A valid interval need not hold the observed difference, so its marker stands apart.
-            xs += [*np.clip([start, end], low, high), None, analysis.size_of(pair), None]
+            xs += [*np.clip([start, end], low, high), None, size, None]
             ys += [row + series.interval_offset(place, len(names))] * 5
             symbols += ["triangle-left", "triangle-right", "circle", palette.TEST_MARKERS[name][1], "circle"]
             sizes += [9 * (start < low), 9 * (end > high), 0, 7, 0]

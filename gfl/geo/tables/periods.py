@@ -13,6 +13,9 @@ _HEADING = re.compile(
     re.IGNORECASE,
 )
 _NOT_WHEN = re.compile(r"(?<![a-z])(age|alter|edad|person|birth|old)(?![a-z])", re.IGNORECASE)
+_OF_BIRTH = re.compile(
+    r"(?<![a-z])(d\.?o\.?b|born|birth(date|day)|geburts\w+|naissance|nacimiento)(?![a-z])", re.I
+)
 _YEAR = re.compile(r"(?<!\d)(?:18|19|20)\d\d(?!\d|[.,]\d+$)")
 
 
@@ -23,6 +26,8 @@ def year_in(text: str) -> int | None:
 def is_period_column(table: Table, column: int) -> bool:
     """By its heading, or because every cell is a date."""
     name = re.sub("(?<=[a-z])(?=[A-Z])", " ", table.names[column])
+    if _OF_BIRTH.search(name):
+        return False
     if _HEADING.search(name):
         return not _NOT_WHEN.search(name)
     cells = set((table.whole or table).cells[:2000, column]) - {""}

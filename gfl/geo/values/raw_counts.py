@@ -65,6 +65,7 @@ def on_raw_counts(options: DataOptions, population: str | None) -> Note:
             RAW_COUNTS,
             "population",
             "population_file",
+            Remedy("method", "flares"),
             advice="Give populations, to map the risk. With dates, flare-ups need none.",
         )
     remedy = Remedy("population", population)
