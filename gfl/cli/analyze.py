@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import cache
 from typing import Any
 
 from gfl.analysis import Analysis
@@ -68,11 +69,10 @@ def run(args: argparse.Namespace) -> int:
         check_folder(args.out, files.FILES, args.force, inputs)
     with terminal.executor_from(args) as executor:
         workers = {"threads": args.threads, "executor": executor}
-        analysis = choosing.analysis_from(
-            args, lambda null: null.prepare(_past_its_time(args.budget), **workers)
-        )
+        for_p_scan = cache(lambda: _past_its_time(args.budget))  # Its time starts once the files are read.
+        analysis = choosing.analysis_from(args, lambda null: null.prepare(for_p_scan(), **workers))
         _name(analysis, args)
-        _give_up_if_late(analysis.fit.scans, lambda: args.budget is not None)
+        _give_up_if_late(analysis.fit.scans, for_p_scan(), **workers)
         for test in analysis.fit.added.values():
             _give_up_if_late(test, _past_its_time(args.budget), **workers)
         if not args.json:  # The answer needs none of the slow work that follows.

@@ -222,3 +222,10 @@ def test_a_name_leads_with_areas_that_share_the_finding(overdose):
     leaders = [state for state in members.index if state in name]
     assert "New York" in members and "New York" not in name and len(leaders) == 2
     assert (members[leaders] > 25).all()
+
+
+def test_a_budget_leaves_time_for_both_nulls(capsys):
+    finding = run_json(capsys, "analyze", "--example", "sids", "--regions", 4, "--draws", 41, "--budget", 60)[
+        "finding"
+    ]
+    assert finding["answer"]["p_from"] == "p_scan" and finding["verdict"].startswith(("Lower", "Higher"))

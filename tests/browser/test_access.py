@@ -85,7 +85,7 @@ def test_the_keyboard_reaches_everything_and_the_focus_shows(new_tab):
     assert [name for name, shows in stops if not shows] == []
 
     box = page.get_by_role("combobox", name="Second region")
-    box.press_sequentially("Georgia")
+    box.press_sequentially("Florida")
     expect(page.get_by_role("option")).to_have_count(1)
     box.press("Enter")
     expect(tab.pvalues).to_have_text(NORTHEAST_AGAINST_SOUTHEAST)

@@ -199,7 +199,7 @@ def test_the_first_screen_has_few_words(new_tab):
 
 
 def test_a_region_is_drawn_by_lasso_click_and_list_and_is_kept(new_tab):
-    (tab := new_tab("?example=sids&method=scan")).wait_until_drawn()
+    (tab := new_tab("?example=sids&method=spots")).wait_until_drawn()
     page = tab.page
     page.get_by_role("radio", name="Your own").click()
     expect(page.locator(".st-key-map .colorbar")).to_be_visible()
@@ -252,8 +252,11 @@ def test_a_slow_fit_shows_progress_and_can_be_stopped(new_tab, tmp_path):
         expect(page.locator(".gfl-rule")).to_contain_text("4 regions")
 
 
-def test_the_verdict_and_then_the_border_follow_on_a_large_map(new_tab):
+def test_the_verdict_comes_on_a_large_map_and_the_border_is_under_workings(new_tab):
     tab = new_tab("?example=counties&method=merge&regions=5")
-    expect(tab.lead).to_contain_text("allowing for how it was picked")
-    expect(tab.page.get_by_text(re.compile("^The border (is sharp|may be gradual)"))).to_be_visible()
+    expect(tab.lead).to_contain_text("more than chance")
     expect(tab.page.locator(".gfl-tests")).to_be_in_viewport(ratio=1)
+    border = tab.page.get_by_text(re.compile("The border (is sharp|may be gradual)"))
+    expect(border).to_have_count(0)
+    tab.open_view("Workings", "Why")
+    expect(border).to_be_visible()

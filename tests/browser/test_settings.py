@@ -24,7 +24,7 @@ WATCH = """() => {
 }"""
 STATES = {
     "Drug overdose": "K = 30 steps, giving L = 5 regions; sigma = 0.339 (residual)",
-    "Sudden infant": "2 hot spots at 5%, by the search for hot spots; sigma = 1 (",
+    "Sudden infant": "2 hot spots at 5%, by the search for hot spots; noise from the counts",
     "Teen births": "K = 30 steps, giving L = 5 regions; sigma = 0.214 (residual)",
     "Your data": "L = ",
 }

@@ -156,6 +156,23 @@ def test_a_version_5_file_opens_with_its_periods_and_both_nulls():
     assert between(analysis.dataset, "2024-02", "2024-02", None).period == "29 January to 3 March 2024"
 
 
+def test_a_version_6_file_opens_with_its_grid_its_controls_and_its_limit():
+    """Never regenerate this file."""
+    analysis = open_file(VERSION_1.with_name("version_6.gfl"))
+    row = regions_table(analysis).iloc[0]
+    assert (row["name"], row["areas"], row["verdict"], analysis.extra_notes) == (
+        "South-west",
+        11,
+        "Higher",
+        (),
+    )
+    assert (row["odds_ratio"], row["odds_ratio_low"]) == pytest.approx((111 * 647 / (21 * 121), 10.984506))
+    assert row["p"] == pytest.approx(3.3769968e-18, rel=1e-5, abs=0) and analysis.names.look == {
+        "suppress": 11
+    }
+    assert analysis.as_saved is None and analysis.dataset.timeline.calendar.unit == "month"
+
+
 # As version 1.0 gave them: the regions' sizes, the first relative risks, and p_scan.
 AS_OF_1_0 = {
     "peaks": ([4, 2, 1, 6, 6, 2, 5, 2, 72], [3.853939, 0.440036], [7.547302e-262, 2.191738e-21]),
