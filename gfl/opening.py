@@ -75,8 +75,8 @@ def open_analysis(
     settings = starting_settings(dataset, **given)
     if request.example is not None and any(periods := _periods_in(request)):
         dataset = between(dataset, *periods)
-    if settings.method != given.get("method", implied_method(given, "merge")):
-        dataset = ready_for(dataset, settings, is_waited_for=True)  # as in the dashboard
+    elif request.example is None and settings.method != _method_called_for(given):
+        dataset = ready_for(dataset, settings, is_waited_for=True)  # The data chose, as in the dashboard.
     front_end.before_analysis(dataset, settings)
     return new_analysis(dataset, settings, request.draw, before_fit)
 
@@ -98,9 +98,13 @@ def _reopened(request: Request, front_end: FrontEnd, given: dict[str, Any]) -> A
     return changed(saved, given, connects, request.reset, request.draw, _periods_in(request))
 
 
+def _method_called_for(given: dict[str, Any]) -> str:
+    """Where the data are to choose it, they are read as for merging."""
+    return given.get("method", implied_method(given, "merge"))
+
+
 def _files(request: Request, front_end: FrontEnd, given: dict[str, Any]) -> Dataset:
-    """Where the data are to choose the method, they are read as for merging."""
-    method = given.get("method", implied_method(given, "merge"))
+    method = _method_called_for(given)
     Settings(method="merge", regions=2).changed(**given | {"method": method})  # Bad ones are refused at once.
     return front_end.load(request, data_options_for(method, request.options) | request.options)
 
