@@ -55,7 +55,9 @@ def one_test(number, name, events, method="merge", log=False, covariates=False, 
             counts = Counts(checked.observed, checked.expected, trials, log=log)
             seed = {"seed": int(generator.integers(2**32))} if method == "merge" else {}
             problem = Problem(counts.y, graph, counts.se, None if pooled else counts)
-            fit = fit_by_rule(problem, Rule(regions=4 if seed else 3, method=method, **seed))
+            fit = fit_by_rule(
+                problem, Rule(regions=4 if seed else 3, method=method, overdispersed=False, **seed)
+            )
         except InputError:
             continue
         if fit.pairs:

@@ -167,6 +167,7 @@ class Study:
         if "seed" in method_of(rule.method).settings:
             # The tests are valid over the held-back noise too, so it is drawn afresh.
             rule = replace(rule, seed=int(generator.integers(2**32)))
+        rule = replace(rule, overdispersed=bool(rule.overdispersed))  # The draws have no variation.
         fit = fit_by_rule(
             problem, rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True
         )

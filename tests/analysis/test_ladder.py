@@ -64,7 +64,7 @@ def test_the_second_rung_is_for_what_only_sampling_error_rules_out():
     spots = gfl.analyze(example="leukaemia-unadjusted")
     row, pair = spots.regions().iloc[0], spots.compare(1)
     assert row["verdict"] == "Probably higher" and row["p"] == pair.scan.pvalue <= 0.05 < pair.cluster.pvalue
-    own = gfl.analyze(example="leukaemia-unadjusted", draw=[spots.analysis.region_keys[0]])
+    own = gfl.analyze(example="sids", draw=[["Bladen", "Columbus", "Hoke", "Robeson", "Scotland"]])
     row, pair = own.regions().iloc[0], own.compare(1)
     assert row["verdict"] == "Probably higher" and not own.fit.scans.is_evident
     assert row["p"] == pair.as_given.scan.pvalue <= 0.05 < pair.scan.pvalue

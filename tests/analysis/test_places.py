@@ -20,7 +20,7 @@ from gfl.locations import APP_ROOT
 
 def parts_of(listing):
     """The things that it names, and how many there are in all."""
-    *named, last = re.split(", |(?<!King) and ", listing)  # King and Queen is one county.
+    *named, last = re.split(", | and (?!Queen)", listing)  # King and Queen is one county.
     more = re.fullmatch(r"([\d,]+) more", last)
     return (named, len(named) + int(more[1].replace(",", ""))) if more else ([*named, last], len(named) + 1)
 

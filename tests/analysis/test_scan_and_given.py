@@ -72,7 +72,7 @@ def test_a_far_piece_shares_no_region_and_uses_up_none():
 
 def test_the_notebook_prints_the_answer_and_lists_every_option():
     result = gfl.analyze(example="sids", method="spots")
-    assert repr(result.compare(1, "rest")).startswith("Higher than the rest") and "p =" in repr(
+    assert repr(result.compare(1, "rest")).startswith("Higher than the rest") and "(p " in repr(
         result.compare(1, "rest")
     )
     assert "Higher" in str(result.summary()) and result.regions()["observed"].sum() == 667

@@ -75,7 +75,7 @@ def test_each_example_opens_on_a_finding_in_few_words(name, place):
     pair = analysis.run(analysis.pair)
     sentence = verdicts.what_was_seen(analysis, pair)
     assert verdicts.verdict(analysis, pair).startswith(
-        "Probably" if name == "leukaemia" else ("Higher", "Lower")
+        "Probably" if name.startswith("leukaemia") else ("Higher", "Lower")
     )
     assert place in sentence and len(sentence.split()) <= 50
 

@@ -40,7 +40,7 @@ def test_names_reach_the_figure_and_outlive_a_reload_a_change_and_saving(new_tab
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_title("Copy the caption").click()
     expect(page.get_by_title("Copy the caption")).to_have_text("Copied")
-    assert re.match(r"My title, 2018\..* allowing for how", page.evaluate("navigator.clipboard.readText()"))
+    assert re.match(r"My title, 2018\..* more than chance", page.evaluate("navigator.clipboard.readText()"))
     page.get_by_role("radio", name="SVG").click()
     page.locator(".st-key-download_summary-svg").wait_for()
     for label, name in (("Download the figure", "figure.svg"), ("Saved analysis", "mine.gfl")):

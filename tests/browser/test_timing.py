@@ -144,10 +144,10 @@ def test_the_old_result_is_faint_until_the_new_one_replaces_it(new_tab, rig):
 
     with rig.holding("map"):
         with rig.holding("fit"):
-            enter(page, "Regions (L)", 7)
+            enter(page, "Regions (L)", 5)
             become("< 0.3", *old, ".gfl-rule")
             become("== 1", ".st-key-controls input[type=number]")
-        expect(tab.rule).to_contain_text("7 regions")
+        expect(tab.rule).to_contain_text("5 regions")
         become("== 1", ".gfl-rule")
         assert all(page.evaluate(STRENGTH, selector) < 0.3 for selector in old)
     become("== 1", *old)
@@ -186,6 +186,7 @@ def test_what_was_entered_just_before_is_in_a_download_a_copy_and_the_next_page(
     assert "My title" in svg_text(download.value.path())
 
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("navigator.clipboard.writeText('')")  # Other tests share the clipboard.
     with wire.browser_behind():
         page.get_by_role("textbox", name="Title", exact=True).fill("A better title")
         page.get_by_title("Copy the caption").click()

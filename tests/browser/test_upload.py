@@ -90,10 +90,8 @@ def test_a_table_alone_from_counts_to_an_adjusted_rate(new_tab, overdose):
         {"name": "t.csv", "mimeType": "text/csv", "buffer": table}
     )
     expect(page.get_by_text("48 of 52 areas")).to_be_visible()
-    warning = page.get_by_role("alert").filter(has_text="where people live")
-    expect(warning).to_be_visible()
-    page.get_by_role("button", name="Use the rate per population").click()
-    expect(warning).to_have_count(0)
+    expect(page.get_by_text(re.compile("deaths per 100,000", re.I)).first).to_be_visible()
+    expect(page.get_by_role("alert").filter(has_text="where people live")).to_have_count(0)
     page.get_by_text("Adjust for covariates").click()
     choose(page, "Adjust for", "age", typed=True)
     page.keyboard.press("Escape")

@@ -63,7 +63,7 @@ def test_binghamton_is_a_spot_and_the_adjusted_one_is_widespread():
     graph, table = example("leukaemia", "new_york")
     cases, expected = table["cases"].to_numpy(), table["population"].to_numpy(dtype=float)
     (spot,) = spots_of(Scanner(graph, cases, expected=expected), "high").spots
-    assert (len(spot.areas), spot.pvalue, spot.is_widespread) == (43, 0.002, False)
+    assert (len(spot.areas), spot.pvalue, spot.is_widespread) == (46, 0.008, False)
     assert set(table["key"].iloc[spot.areas].str[:5]) == {
         "36007",
         "36107",

@@ -16,6 +16,7 @@ from gfl.core.scan.candidates import lambdas
 from gfl.core.scan.scanner import Scanner
 from gfl.core.scan.shrinking import ShrinkingScan
 from gfl.core.scan.variation import differences
+from gfl.geo.examples import load_example
 
 SIDE = 20
 GRID = gfl.Graph.grid(SIDE, SIDE)
@@ -93,6 +94,15 @@ def test_a_ragged_set_in_noise_does_not_take_the_variation_with_it():
     for seed in range(200):
         y, given_with = data_of("counts", np.ones(GRID.n), seed)
         assert Scanner(GRID, y, **given_with).variation > 0.12
+
+
+def test_variation_is_evident_even_where_it_makes_a_ragged_spot():
+    sids, evident = load_example("sids"), []
+    people, graph = sids.counts.expected / sids.counts.expected.mean(), gfl.Graph(100, sids.edges)
+    for generator in map(np.random.default_rng, range(200)):
+        counts = generator.poisson(100 * people * generator.lognormal(0, 0.15, 100))
+        evident.append(Scanner(graph, counts, expected=people).is_evident)
+    assert np.mean(evident) > 0.95
 
 
 def test_tiny_areas_do_not_thin_the_cities():

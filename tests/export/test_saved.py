@@ -167,7 +167,7 @@ def test_a_version_6_file_opens_with_its_grid_its_controls_and_its_limit():
         (),
     )
     assert (row["odds_ratio"], row["odds_ratio_low"]) == pytest.approx((111 * 647 / (21 * 121), 10.984506))
-    assert row["p"] == pytest.approx(3.3769968e-18, rel=1e-5, abs=0) and analysis.names.look == {
+    assert row["p"] == pytest.approx(1.7029942e-21, rel=1e-5, abs=0) and analysis.names.look == {
         "suppress": 11
     }
     assert analysis.as_saved is None and analysis.dataset.timeline.calendar.unit == "month"

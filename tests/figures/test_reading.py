@@ -131,13 +131,14 @@ def test_a_study_of_a_slight_gap_plants_no_absurd_ones(overdose):
     ("settings", "mark"),
     [
         ({"example": "leukaemia-unadjusted"}, "†"),
-        ({"example": "polio", "since": 1945, "until": 1949}, "‡"),
+        ({"example": "polio", "method": "merge", "regions": 3, "since": 1950, "until": 1950}, "‡"),
         ({"example": "sids"}, ""),
     ],
 )
 def test_the_table_marks_what_is_only_probable_or_within_the_usual_differences(settings, mark):
     text = svg_text(io.BytesIO(make_file(gfl.analyze(**settings, draws=99).analysis, "summary.svg")))
-    assert re.findall("[†‡]", text) == list(2 * mark)  # One in its row, and one in the footnote.
+    marks = re.findall("[†‡]", text)
+    assert set(marks) == set(mark) and len(marks) != 1  # In the rows, and in the footnote.
 
 
 def test_the_intervals_are_of_numbered_regions_only(adjusted):

@@ -11,7 +11,7 @@ from gfl.core.scan.bounds import ScanResult, region
 from gfl.core.scan.candidates import Candidates, candidates
 from gfl.core.scan.models import Model, Terms
 from gfl.core.scan.null import Null, directions
-from gfl.core.scan.variation import Sample, thinned
+from gfl.core.scan.variation import Sample, differences, thinned
 from gfl.core.scan.varied_null import ThinnedScan, VariedNull
 from gfl.core.support.arrays import Floats
 from gfl.core.support.checks import whole_number
@@ -89,11 +89,8 @@ class Scanner:
 
     @cached_property
     def is_evident(self) -> bool:
-        """Whether areas plainly differ by more than their sampling error, apart from the spot that it would give."""
-        return (
-            bool(self.variation)
-            and ThinnedScan(self.graph.arcs).beside_the_best(self.sample, 0.0).are_evident()
-        )
+        """Whether areas plainly differ by more than their sampling error."""
+        return bool(self.variation) and ThinnedScan(self.graph.arcs).is_evident(self.sample)
 
     @property
     def is_strict(self) -> bool:
@@ -149,7 +146,12 @@ class Scanner:
 
     @cached_property
     def varied_null(self) -> Null:
-        return VariedNull(self._model, self.variation, self._draws) if self.variation else self.plain_null
+        """False alarms come where the variation happens to be underestimated, so the draws have a little more."""
+        if not (tau := self.variation):
+            return self.plain_null
+        if not self._is_as_saved:
+            tau = differences(self.sample, self.graph.edges).a_little_above(tau)
+        return VariedNull(self._model, tau, self._draws)
 
     @cached_property
     def null(self) -> Null:

@@ -18,6 +18,7 @@ _NEARLY_ONE = 1 - 1e-9
 _SHARED_AREAS = (
     3  # Differences that share an area are correlated, which multiplies their sum's variance by about this.
 )
+_UNCAPPED = 0.74  # the part of a squared standard normal's mean that is from below the cap
 _EVIDENT = 1.645  # standard errors
 
 
@@ -52,6 +53,13 @@ class Differences(NamedTuple):
 
     def are_evident(self) -> bool:
         return self.excess() > _EVIDENT
+
+    def a_little_above(self, tau: float) -> float:
+        """An estimate, with one standard error added to its square."""
+        weights = self.slopes / (1 + tau**2 * self.slopes)
+        return math.sqrt(
+            tau**2 + math.sqrt(CAPPED_VARIANCE * _SHARED_AREAS / (weights @ weights)) / _UNCAPPED
+        )
 
 
 def differences(sample: Sample, edges: Integers) -> Differences:

@@ -19,6 +19,7 @@ _STREAM = 2583
 # Times the border's price. At the usual price, noise at times has a ragged best set, whose border follows the largest
 # differences. Without those, tau would be far too low.
 _COMPACT = 2.0
+_OVERWHELMING = 3.5  # standard errors
 
 
 class ThinnedScan:
@@ -38,7 +39,7 @@ class ThinnedScan:
         """The best high score and the best low one."""
         return self._scan.best_scores(*self._thinned(sample, tau))
 
-    def beside_the_best(self, sample: Sample, tau: float) -> Differences:
+    def _beside_the_best(self, sample: Sample, tau: float) -> Differences:
         """Without those across the border of the set that is best under this variation."""
         inside = self._scan.best_set(*self._thinned(sample, tau))
         return differences(sample, self._edges[inside[self._links.first] == inside[self._links.second]])
@@ -47,11 +48,23 @@ class ThinnedScan:
         """It is estimated twice, for a cluster's border would else hide the cluster."""
         is_as_saved = sample.model.is_as_saved
         tau = differences(sample, self._edges).variation(is_weighted=not is_as_saved)
-        if not tau or is_as_saved:
-            return tau
+        return tau if not tau or is_as_saved else self._beside_a_compact_set(sample, tau).variation()
+
+    def _beside_a_compact_set(self, sample: Sample, tau: float) -> Differences:
         border_price, size_credit = sample.model.penalty
         compact = replace(sample.model, penalty=(_COMPACT * border_price, size_credit))
-        return self.beside_the_best(Sample(compact, sample.y), tau).variation()
+        return self._beside_the_best(Sample(compact, sample.y), tau)
+
+    def is_evident(self, sample: Sample) -> bool:
+        """Whether areas differ, apart from the spot that sampling error alone would give.
+
+        Variation can make that spot so ragged that its border takes the evidence with it. So it is also evident if it
+        is overwhelming beside a compact set.
+        """
+        if self._beside_the_best(sample, 0.0).are_evident():
+            return True
+        tau = differences(sample, self._edges).variation()
+        return self._beside_a_compact_set(sample, tau).excess() > _OVERWHELMING
 
 
 def varied_scores(model: Model, tau: float, numbers: range) -> Floats:
