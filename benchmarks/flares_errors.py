@@ -17,7 +17,7 @@ from benchmarks.spots_overlap import bent_cluster
 from gfl.core.flares.weekdays import WEEK, allows_for_weekdays
 from gfl.core.history import History
 
-TABLES_A_CELL, DRAWS = 200, 39
+TABLES_A_CELL, DRAWS = 100, 39
 
 
 def seasons(periods=12):

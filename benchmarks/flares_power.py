@@ -96,7 +96,8 @@ def cell(land, case):
         np.random.default_rng([events, ongoing, 29]),
         Cylinders(land.xy, land.people, LONGEST, ongoing),
     )
-    rule, theirs, ours = Rule(method="flares", longest=LONGEST, ongoing=ongoing, draws=DRAWS), [], []
+    rule = Rule(method="flares", longest=LONGEST, ongoing=ongoing, draws=DRAWS, overdispersed=False)
+    theirs, ours = [], []
     for _ in range(DRAWS):
         runs = Runs(
             land.graph, History(table := drawn(usual, events, generator)), Reach(PERIODS, LONGEST, ongoing)

@@ -18,7 +18,7 @@ import gfl
 from benchmarks.circles import Circles
 from gfl.geo.examples import load_example
 
-MAPS_A_CELL, PARTS, PART_SIZE = 60, 3, 500
+MAPS_A_CELL, PARTS, PART_SIZE = 24, 3, 500
 EVENTS, VARIATIONS = (5, 20, 100, 2000), (0, 0.15, 0.3)
 
 
