@@ -101,9 +101,12 @@ def test_legacy_encodings_are_guessed_and_said(encoding, names):
     assert encoding in notes(report)
 
 
-def test_a_stray_byte_does_not_spoil_other_names():
-    report = load(CLEAN.encode().replace(b"Lake", b"L\xffke"), map_key="name", table_key="name", value="rate")
-    assert set(report.values) == set(NAMES) - {"Lake"}
+def test_a_stray_byte_makes_the_encoding_a_guess_and_can_be_found():
+    damaged, keys = CLEAN.encode().replace(b"Lake", b"L\xffke"), {"map_key": "code", "table_key": "code"}
+    report = load(damaged, **keys)
+    assert report.values == VALUES and "does not state its encoding" in notes(report)
+    with pytest.raises(InputError, match="Line 7 of “table.csv” is not utf-8"):
+        load(damaged, **keys, encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import re
 from contextlib import suppress
 
 from gfl.errors import InputError
-from gfl.geo.files.encodings import check_encoding, guess_legacy_encoding, is_utf8, reads_as_well
+from gfl.geo.files.encodings import check_encoding, detect_encoding
 from gfl.geo.files.limits import check_cell_count
 from gfl.geo.files.uploads import Upload, on_disk, reading
 from gfl.geo.tables.table import Columns, columns_of
@@ -50,7 +50,7 @@ _MAC_PAGES = {"10000": "mac_roman", "10006": "mac_greek", "10007": "mac_cyrillic
     "10079": "mac_iceland",
     "10081": "mac_turkish",
 }
-# Programs write these whatever the text is in, so they count only if the text bears them out.
+# Programs write these whatever the text is in, so they state nothing.
 _WRITTEN_BY_DEFAULT = ("cp437", "cp850", "cp1252")
 
 
@@ -91,12 +91,13 @@ def decoded_columns(
     guessed = why = ""
     if encoding is not None:
         check_encoding(encoding, flag)
-    # A fixed-width field may cut its last character in two.
-    elif sum(map(is_utf8, raw.values())) < 0.8 * len(raw):
-        sample, in_cpg = b"\n".join(raw.values()), _in_cpg(cpg)
-        encoding = in_cpg if in_cpg not in (None, "utf-8", "ascii") else _in_header(file, sample)
+    elif raw and not (
+        detected := detect_encoding(b"\n".join(map(_whole_characters, raw.values())))
+    ).startswith("utf"):
+        in_cpg = _in_cpg(cpg)
+        encoding = in_cpg if in_cpg not in (None, "utf-8", "ascii") else _in_header(file)
         if encoding is None:
-            encoding = guessed = guess_legacy_encoding(sample)
+            encoding = guessed = detected
             why = "is not in the encoding that its .cpg states" if in_cpg else "has no stated encoding"
     decoded = {text: data.decode(encoding or "utf-8", "replace") for text, data in raw.items()}
     columns = {
@@ -106,6 +107,12 @@ def decoded_columns(
         for name, column in columns.items()
     }
     return columns, guessed, why
+
+
+def _whole_characters(cell: bytes) -> bytes:
+    """A fixed-width field of UTF-8 may cut its last character in two."""
+    has_others = re.search(rb"[\xc2-\xef][\x80-\xbf]", cell)
+    return re.sub(rb"([\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]?)$", b"", cell) if has_others else cell
 
 
 def _in_cpg(cpg: bytes) -> str | None:
@@ -119,6 +126,6 @@ def _in_cpg(cpg: bytes) -> str | None:
     return None
 
 
-def _in_header(file: Upload, sample: bytes) -> str | None:
+def _in_header(file: Upload) -> str | None:
     page = next((page for page, drivers in _DRIVERS.items() if file.data[29] in drivers), None)
-    return None if page in _WRITTEN_BY_DEFAULT and not reads_as_well(sample, page) else page
+    return None if page in _WRITTEN_BY_DEFAULT else page
