@@ -14,8 +14,8 @@ from gfl.core.contrast import Contrast
 from gfl.core.path.fit import Fit
 from gfl.core.rule import Rule
 from gfl.geo.examples import load_example
-from gfl.geo.values.covariates import adjusted
-from gfl.geo.values.precision import rates_from_counts
+from gfl.geo.select.covariates import adjusted
+from gfl.geo.select.precision import rates_from_counts
 from gfl.locations import APP_ROOT
 from gfl.simulate import paper_design
 from gfl.simulate.noise import shared

@@ -18,7 +18,7 @@ from gfl.core.problem import Problem
 from gfl.core.rule import Rule
 from gfl.errors import InputError
 from gfl.geo.examples import load_example
-from gfl.geo.values.covariates import fitted_counts
+from gfl.geo.select.covariates import fitted_counts
 
 EVENTS = (1, 5, 20)
 MAPS = ("Flat", "A third at 3 times", "A third at 1/3", "Hot spot at 4 times")

@@ -18,8 +18,8 @@ import geopandas
 import numpy as np
 import shapely
 
-from gfl.geo.files.uploads import read_file, read_map_files
 from gfl.geo.load import DataOptions, Sources
+from gfl.geo.read.files.uploads import read_file, read_map_files
 
 
 def write_files(folder: Path, size: int, slivers: bool, step: float = 0, side_length: float = 100) -> None:

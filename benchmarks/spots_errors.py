@@ -15,7 +15,7 @@ from benchmarks.scan_errors import sizes
 from benchmarks.shared_noise import places
 from benchmarks.spots_overlap import planted_clusters
 from gfl.geo.examples import load_example
-from gfl.geo.values.covariates import fitted_counts
+from gfl.geo.select.covariates import fitted_counts
 
 MAPS, DRAWS = 300, 99  # With so few draws a cluster's p is by Gumbel's law, as on any map of over 500 areas.
 FACTORS = {

@@ -14,11 +14,11 @@ import pandas as pd
 import shapely
 from build import HERE, from_npm
 
-from gfl.geo.files.uploads import Upload
 from gfl.geo.join.us_states import STATE_ABBREVIATIONS
-from gfl.geo.maps.read import read_map
 from gfl.geo.neighbours.contiguity import find_contiguity
 from gfl.geo.options import DataOptions
+from gfl.geo.read.files.uploads import Upload
+from gfl.geo.read.maps.read import read_map
 
 FAR_TERRITORIES = ("60", "66", "69", "78")
 # Tables count Somaliland with Somalia. France touches South America only in French Guiana.

@@ -67,14 +67,14 @@ class DataKeywords(TypedDict, total=False):
     leave_out: Sequence[str]
     se: str | None
     moe: str | None
-    moe_level: float
+    moe_level: float | None
     count: str | None
     population: str | None
-    per: float
+    per: float | None
     zero: Sequence[str]
     lower: str | None
     upper: str | None
-    limits_level: float
+    limits_level: float | None
     nearest: int | None
     skip_namesakes: bool
     map: str | None
@@ -86,7 +86,7 @@ class DataKeywords(TypedDict, total=False):
     sum: bool
     count_rows: bool
     strata: Sequence[str]
-    absent_zero: bool
+    absent_zero: bool | None
     population_file: DataFrame | str | PathLike[str] | None
     population_key: Sequence[str]
     binomial: bool
@@ -105,6 +105,11 @@ class DataKeywords(TypedDict, total=False):
     until: str | int | None
     dates: str | None
     grid: float | None
+    blank: Literal["zero", "unknown", "by-size"] | None
+    suppressed_below: int | None
+    running_totals: bool | None
+    population_once: bool | None
+    weekdays: bool
 
 
 class AnalyzeKeywords(RuleKeywords, DataKeywords, total=False):

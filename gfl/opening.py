@@ -65,7 +65,7 @@ def open_analysis(
     request: Request, front_end: FrontEnd, before_fit: Callable[[Null], object] | None = None
 ) -> Analysis:
     """``before_fit`` is handed the scan's null, to work it out elsewhere."""
-    from gfl.geo.assembly import between
+    from gfl.geo.select.assembly import between
 
     given = with_own_regions(request.settings, request.draw, request.options.get("regions_from"))
     given = with_settings_in(given, request.data, request.table)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gfl.ui.data import choices, files, folds, questions, report
+from gfl.ui.data import choices, files, folds, plan, questions, report
 from gfl.ui.data.draft import draft_of
 from gfl.ui.page import page
 
@@ -14,13 +14,14 @@ with page("Data") as session:
     if not has_map:
         files.introduction(session, draft)
     else:
+        with st.container():
+            with st.spinner("Reading your files", show_time=True):
+                draft.load()
+                session.workspace.keep()
+            plan.show(draft)
         left, right = st.columns([7, 12], gap="large")
         with left:
             files.show(session, draft)
-        with right, st.spinner("Reading your files", show_time=True):
-            draft.load()
-            session.workspace.keep()
-        with left:
             choices.show(session, draft)
             folds.show(session, draft)
         with right:

@@ -63,7 +63,7 @@ def rise_sentence(analysis: Analysis, pair: PairResult) -> str:
 
 def recurrence(analysis: Analysis, pvalue: float | None) -> dict[str, Any]:
     """How many runs of an ongoing scan pass, on average, between signals so strong by chance."""
-    from gfl.geo.tables.calendar import PER_YEAR
+    from gfl.geo.long.calendar import PER_YEAR
 
     if pvalue is None:
         return {}

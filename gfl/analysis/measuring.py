@@ -67,7 +67,7 @@ class Measured:
 
     @cached_property
     def periods(self) -> Any:
-        """The `gfl.geo.tables.calendar.Calendar` that was scanned, or None."""
+        """The `gfl.geo.long.calendar.Calendar` that was scanned, or None."""
         return self.dataset.timeline and self.dataset.timeline.grouped()[0]
 
     @property

@@ -107,7 +107,7 @@ class Named:
     @cached_property
     def whereabouts(self) -> str:
         """Such as "in Ohio", if the map lies in one town, state or country."""
-        from gfl.geo.maps.gazetteer import whereabouts
+        from gfl.geo.display.gazetteer import whereabouts
 
         return whereabouts(self.dataset)
 

@@ -13,7 +13,8 @@ from gfl.core.problem import Problem
 from gfl.core.support.arrays import Integers
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.geo.timeline.timeline import Timeline
+from gfl.geo.long.cells import NO_ROW, State
+from gfl.geo.long.timeline import Timeline
 from gfl.notes import Remedy
 
 FEWEST_PERIODS = 3
@@ -26,14 +27,14 @@ def why_no_flares(dataset: Dataset) -> InputError | None:
         return InputError(
             "Flare-ups need dated events, and these data have no periods. Choose their column.", "time"
         )
-    if timeline.events_role is None or dataset.is_modelled:
+    if not timeline.has_events or dataset.is_modelled:
         return InputError(
             "Flare-ups need counts of events, not rates or estimates. Choose the counts.", "count"
         )
     if timeline.options.baseline or timeline.options.covariate:
         fact = "Flare-ups set each place against its own usual share, so they take no baseline or covariates."
         return InputError(f"{fact} Leave those out.", "baseline", "covariate")
-    if (timeline.rows[timeline.events_role].dropna() % 1).any() or len(timeline.filled) < 2:
+    if (timeline.rows["count"][timeline.rows["state"] == State.KNOWN] % 1).any() or len(timeline.filled) < 2:
         return InputError("Flare-ups need whole counts of events, in more than one period.", "count")
     return None
 
@@ -68,16 +69,19 @@ def unit_shown(timeline: Timeline) -> str | None:
 
 def ready_for_flares(dataset: Dataset, is_waited_for: bool = False) -> Dataset:
     """An area with no row has no events, and still joins others. A page gets a sensible number of periods too."""
-    from gfl.geo.assembly import over
-    from gfl.geo.values.columns import NO_ROW
+    from gfl.geo.select.assembly import over
 
     if error := why_no_flares(dataset):
         raise error
     timeline = dataset.timeline
     assert timeline is not None
     start, stop, changes = timeline.start, timeline.stop, dict[str, object]()
-    if (dataset.areas["left_out"] == NO_ROW).any() and not {"population", "expected"} & set(timeline.rows):
+    if (dataset.areas["left_out"] == NO_ROW).any() and not (
+        timeline.own_people or timeline.options.blank == "unknown"
+    ):
         changes["absent_zero"] = True
+    if timeline.counts_undated and (timeline.rows["period"] < 0).any():
+        dataset = over(replace(dataset, timeline=replace(timeline, counts_undated=False)))
     if is_waited_for:
         start, stop = (0, len(timeline.calendar)) if stop - start < FEWEST_PERIODS else (start, stop)
         if timeline.options.by is None and stop - start > READABLE:
@@ -97,7 +101,7 @@ def analysed_groups(dataset: Dataset, groups: Integers) -> Integers:
 
 
 def problem_in_time(dataset: Dataset) -> Problem:
-    from gfl.geo.ranges.tables import PeriodTables
+    from gfl.geo.select.tables import PeriodTables
 
     if error := why_no_flares(dataset):
         raise error
@@ -108,14 +112,17 @@ def problem_in_time(dataset: Dataset) -> Problem:
     tables = PeriodTables(
         timeline, analysed_groups(dataset, np.arange(areas)), start, stop, timeline.options.by
     )
-    counts, offsets = tables.events(), tables.exposure()
-    offsets = tables.expected_from_strata() if offsets is None else offsets
+    counts, offsets = tables.events(is_for_flares=True), tables.exposure()
+    if offsets is None:
+        offsets = tables.expected_from_strata()
+        if len(timeline.gaps):  # Expected counts are fitted to the cells that are known.
+            offsets = tables.known() * (1.0 if offsets is None else offsets)
     if offsets is not None:
         usual = offsets.mean(axis=1, keepdims=True)
         offsets = np.where((offsets > 0) | (counts == 0), offsets, np.where(usual > 0, usual, 1.0))
         offsets = offsets if _vary_apart(offsets) else None
     history = History.checked(counts, offsets, areas)
-    if tables.calendar.unit == "day" and allows_for_weekdays(history):
+    if tables.calendar.unit == "day" and (timeline.options.weekdays or allows_for_weekdays(history)):
         history = replace(history, cycle=WEEK)
     return Problem.of_history(history, Graph(areas, dataset.edges))
 

@@ -174,7 +174,7 @@ class _Places:
         return _some_of(names, self.shares[members].sum())
 
     def _town(self, members: Integers) -> str:
-        from gfl.geo.maps.gazetteer import towns_about
+        from gfl.geo.display.gazetteer import towns_about
 
         if not len((towns := towns_about(self.dataset)).names):
             return ""

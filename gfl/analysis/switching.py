@@ -106,8 +106,8 @@ def changed(
 
     ``periods`` are the first and the last to use, and what to group them by.
     """
-    from gfl.geo.assembly import between
     from gfl.geo.neighbours.connect import connected
+    from gfl.geo.select.assembly import between
 
     method = given.get("method", analysis.settings.method)
     lacks_a_rule = analysis.settings.regions is None and not given.keys() & set(RULES)

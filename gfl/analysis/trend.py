@@ -15,9 +15,10 @@ from gfl.core.contrast import REST, Pair, ordered
 from gfl.core.support.arrays import Floats, Integers
 
 if TYPE_CHECKING:
-    from gfl.geo.ranges.tables import PeriodTables
-    from gfl.geo.tables.calendar import Calendar
+    from gfl.geo.long.calendar import Calendar
+    from gfl.geo.select.tables import PeriodTables
 
+PARTLY_COVERED = "Partly covered"
 _USUAL_LABEL = 7  # characters
 _ROUND_STEPS = (5, 10, 20, 25, 50, 100)  # years
 
@@ -25,7 +26,8 @@ _ROUND_STEPS = (5, 10, 20, 25, 50, 100)  # years
 class Trend(NamedTuple):
     """``lines`` has a row for each of the ``names``. The periods ``start:stop`` are shaded, unless those are all.
 
-    ``hidden`` marks the points that an export hides, which are NaN in ``lines``.
+    ``hidden`` marks the points that an export hides, which are NaN in ``lines``. ``partial`` are the periods that are
+    only partly covered.
     """
 
     calendar: Calendar
@@ -35,6 +37,7 @@ class Trend(NamedTuple):
     start: int
     stop: int
     hidden: Mask
+    partial: Integers
 
     def points(self, row: int) -> tuple[Integers, Floats]:
         """A line passes over periods with no data, and breaks at those that are hidden."""
@@ -68,7 +71,7 @@ def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
     """Flare-ups show the periods that were scanned. Other methods show all, with those that they used shaded."""
     if (timeline := analysis.dataset.timeline) is None:
         return None
-    from gfl.geo.ranges.tables import PeriodTables
+    from gfl.geo.select.tables import PeriodTables
 
     a, b = ordered(pair)  # as in the sentence, whichever was clicked first
     fit, by = analysis.fit, timeline.options.by
@@ -84,17 +87,20 @@ def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
     lines, measure, is_scaled = _lines(analysis, tables)
     first, other = (capitalised(analysis.side_text(side)) for side in (a, b))
     names = first, f"{other}, scaled to the same total" if is_scaled else other
+    partial = tables.partial_periods()
     start, stop = shaded
     hidden = _hidden(analysis, tables, range(start, stop))
     hidden |= a in analysis.hidden.regions or b in analysis.hidden.regions
-    trend = Trend(tables.calendar, np.where(hidden, np.nan, lines), names, measure, start, stop, hidden)
+    trend = Trend(
+        tables.calendar, np.where(hidden, np.nan, lines), names, measure, start, stop, hidden, partial
+    )
     return trend if len(tables.calendar) > 1 else None
 
 
 def _hidden(analysis: Analysis, tables: PeriodTables, shaded: range) -> Mask:
     """The totals within the shaded periods, and over all, may be shown elsewhere."""
     is_shaded = np.isin(np.arange(len(tables.calendar)), shaded).astype(int)
-    if tables.timeline.events_role is None or not analysis.hides_below:
+    if not tables.timeline.has_events or not analysis.hides_below:
         return np.zeros((2, len(is_shaded)), dtype=bool)
     return np.array(
         [hidden_within(np.nan_to_num(row), is_shaded, analysis.hides_below) for row in tables.events()]
@@ -104,17 +110,22 @@ def _hidden(analysis: Analysis, tables: PeriodTables, shaded: range) -> Mask:
 def _lines(analysis: Analysis, tables: PeriodTables) -> tuple[Floats, str, bool]:
     """With what they measure, and whether the second is scaled."""
     timeline, dataset = tables.timeline, analysis.dataset
-    if timeline.events_role is None:
+    if not timeline.has_events:
         weights = np.zeros(len(dataset.areas))
         weights[dataset.analysed.index] = analysis.fit.problem.weights
         return tables.means(weights), "Mean, before adjusting" if dataset.adjusted_for else "Mean", False
     events, exposure, options = tables.events(), tables.exposure(), timeline.options
     if exposure is None:
         totals = events.sum(axis=1, keepdims=True)
+        events[tables.known() == 0] = np.nan
         return events * totals[0] / np.maximum(totals, 1e-300), f"Events a {tables.calendar.noun}", True
     with np.errstate(divide="ignore", invalid="ignore"):
         rates = np.where(exposure > 0, events / exposure, np.nan)
     if options.expected is not None:
         return rates, "Observed over expected", False
     is_adjusted = not options.has_controls and bool(set(options.strata) - set(options.time))
-    return rates * options.per, f"Per {options.per:,.10g}{', adjusted' if is_adjusted else ''}", False
+    return (
+        rates * options.rate_unit,
+        f"Per {options.rate_unit:,.10g}{', adjusted' if is_adjusted else ''}",
+        False,
+    )

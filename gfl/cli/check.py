@@ -67,7 +67,7 @@ def as_json(report: Report) -> dict[str, Any]:
         result["se"] = dict(zip(keys, dataset.se.tolist(), strict=True))
     for column in ("observed", "expected") if dataset.has_counts else ():
         result[column] = dict(zip(keys, dataset.analysed[column].tolist(), strict=True))
-    return result | {"period": dataset.period}
+    return result | {"period": dataset.period, "ledger": dataset.ledger and dataset.ledger.to_json()}
 
 
 def as_text(report: Report) -> str:
@@ -88,7 +88,7 @@ def as_text(report: Report) -> str:
     if dataset.period:
         lines.insert(2, f"Period      {dataset.period}")
     lines += [f"\n{textwrap.fill(warning, 100)}" for warning in dataset.warnings]
-    lines += _joined_rows(report)
+    lines += _ledger(report) + _joined_rows(report)
     left_out = [
         f"{reason} ({count:,}): {listed(areas['name'][areas['left_out'] == reason])}"
         for reason, count in report.reasons
@@ -111,6 +111,15 @@ def as_text(report: Report) -> str:
         f"  gfl analyze {shlex.join(dataset.arguments)} {way}".rstrip(),
     ]
     return printable("\n".join(lines))
+
+
+def _ledger(report: Report) -> list[str]:
+    ledger = report.dataset.ledger.lines if report.dataset.ledger else []
+    return [
+        "",
+        "Every row of the table",
+        *(f"  {what:<20}" + "".join(f"{each:>14}" for each in numbers) for what, *numbers in ledger),
+    ]
 
 
 def _joined_rows(report: Report) -> list[str]:

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from gfl import citations
 from gfl.analysis import Analysis, qualifiers, wording
+from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.regions import regions_for_reading, regions_legend
 from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.analysis.tables import pairs_for_reading, table_legend
@@ -158,6 +159,18 @@ def _all_pairs(analysis: Analysis) -> list[str]:
     return parts
 
 
+def _ledger(analysis: Analysis) -> str:
+    """A small part is hidden with the file's totals, which would give it away."""
+    if (ledger := analysis.dataset.ledger) is None:
+        return ""
+    heading, whole, *parts = ledger.lines
+    shown = [part for part in ledger.parts if part.rows or part.events]
+    small = [at for at, part in enumerate(shown) if 0 < (part.events or 0) < analysis.hides_below]
+    for line in [whole, *(parts[at] for at in small)] if small else ():
+        line[1:] = [HIDDEN] * len(line[1:])
+    return _table(["Every row of the table", *heading[1:]], [whole, *parts])
+
+
 def report(analysis: Analysis) -> bytes:
     title, found = html.escape(analysis.title), analysis.check_assumptions()
     left_out = analysis.placed[analysis.placed["region"] == 0][["key", "name", "left_out"]]
@@ -172,6 +185,7 @@ def report(analysis: Analysis) -> bytes:
         if found
         else "",
         "<h2>Guessed, dropped, repaired or approximate</h2>",
+        _ledger(analysis),
         _list(analysis.notes or ["Nothing."]),
         (
             (

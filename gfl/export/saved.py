@@ -29,7 +29,9 @@ from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
 from gfl.export.saved_timeline import timeline_fields, timeline_from, timeline_members, timeline_to_save
 from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import COLUMNS, Dataset
-from gfl.geo.files.limits import MAX_AREAS
+from gfl.geo.long.ledger import Ledger
+from gfl.geo.read.files.limits import MAX_AREAS
+from gfl.geo.read.files.uploads import Upload
 from gfl.notes import CAVEAT, ON_P_B, WARNING, Note, Remedy, as_note
 from gfl.phrases import FEW_EVENTS
 
@@ -101,6 +103,7 @@ def save(analysis: Analysis) -> bytes:
         "methods": dataset.methods,
         "names": _names_to_json(analysis.names),
         "timeline": timeline and timeline_fields(timeline),
+        "ledger": dataset.ledger and dataset.ledger.to_json(),
     }
     areas, file = io.BytesIO(), io.BytesIO()
     dataset.areas.to_parquet(areas, index=False, compression="zstd")
@@ -214,13 +217,12 @@ def _note_from_text(line: str) -> Note:
 def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> Dataset:
     import geopandas as gpd
     import pandas as pd
-    from pyarrow import parquet
+
+    from gfl.geo.read.tables.parquet import checked_metadata
 
     table = archive.read("areas.parquet")
-    metadata = parquet.read_metadata(io.BytesIO(table))
-    unpacked = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
-    if metadata.num_rows > MAX_AREAS or unpacked > _MOST_BYTES:
-        raise ValueError(f"it holds more than {MAX_AREAS:,} areas or 1 GB of shapes")
+    if checked_metadata(Upload(name, table)).num_rows > MAX_AREAS:
+        raise ValueError(f"it holds more than {MAX_AREAS:,} areas")
     areas = gpd.read_parquet(io.BytesIO(table))
     areas = areas[[name for name in COLUMNS if name in areas or name in ("key", "name", "value", "left_out")]]
     edges = pd.read_csv(io.BytesIO(archive.read("edges.csv")), dtype=np.int64)[["from", "to"]].to_numpy()
@@ -250,6 +252,7 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
         **{name: kind(manifest[name]) for name, kind in (_SINCE_4 | _SINCE_5 | _SINCE_6).items()},
         timeline=manifest["timeline"]
         and timeline_from(manifest["timeline"], archive.read, arguments[0], len(areas)),
+        ledger=manifest.get("ledger") and Ledger.from_json(manifest["ledger"]),
     )
 
 

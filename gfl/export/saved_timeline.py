@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pyarrow import parquet
 
 from gfl.analysis import Analysis
 from gfl.analysis.periods import unit_shown
 from gfl.core.support.arrays import Floats
-from gfl.geo.files.limits import MAX_TABLE_CELLS
+from gfl.geo.long.calendar import Calendar
+from gfl.geo.long.cells import UNDATED, State
+from gfl.geo.long.people import People
+from gfl.geo.long.timeline import Origin, Timeline
 from gfl.geo.options import DataOptions, changed_options
-from gfl.geo.ranges.coarsening import coarsened
-from gfl.geo.tables.calendar import Calendar
-from gfl.geo.timeline.people import People
-from gfl.geo.timeline.timeline import Origin, Timeline
+from gfl.geo.read.files.uploads import Upload
+from gfl.geo.read.tables.parquet import checked_metadata
+from gfl.geo.select.coarsening import coarsened
 from gfl.notes import Note, as_note
 
 
@@ -43,6 +44,8 @@ def timeline_fields(timeline: Timeline) -> dict[str, Any]:
         "on_neighbours": timeline.origin.on_neighbours,
         "is_of_persons": timeline.is_of_persons,
         "rate_span": timeline.rate_span,
+        "in_file": timeline.in_file,
+        "counts_undated": timeline.counts_undated,
         "by_area_and_period": list(_by_area_and_period(timeline)),
         "people": people
         and {
@@ -63,6 +66,8 @@ def timeline_members(timeline: Timeline) -> dict[str, bytes]:
         "areas": pd.DataFrame({"reason": timeline.reasons.tolist()} | timeline.constants),
         "edges": pd.DataFrame(timeline.origin.edges, columns=["from", "to"]),
     }
+    if timeline.set_aside is not None:
+        tables["set_aside"] = timeline.set_aside
     if timeline.people is not None:
         tables["people"] = timeline.people.rows
     for name, table in _by_area_and_period(timeline).items():
@@ -80,9 +85,7 @@ def timeline_from(
 
     def table(name: str) -> pd.DataFrame:
         content = read(f"periods/{name}.parquet")
-        about = parquet.read_metadata(io.BytesIO(content))
-        if about.num_rows > MAX_TABLE_CELLS or about.num_rows * about.num_columns > 5 * MAX_TABLE_CELLS:
-            raise ValueError("its table of periods is too large")
+        checked_metadata(Upload(file_name, content))
         return pd.read_parquet(io.BytesIO(content))
 
     calendar, rows, areas = Calendar.from_json(fields["calendar"]), table("rows"), table("areas")
@@ -90,7 +93,7 @@ def timeline_from(
     are_on_the_map = len(areas) == count and np.isin(np.append(edges, rows["area"]), np.arange(count)).all()
     if not (
         are_on_the_map
-        and rows["period"].between(0, len(calendar) - 1).all()
+        and rows["period"].between(UNDATED, len(calendar) - 1).all()
         and 0 <= start < stop <= len(calendar)
     ):
         raise ValueError("its periods do not fit its areas or its calendar")
@@ -107,6 +110,11 @@ def timeline_from(
     reasons = np.array(areas.pop("reason"), dtype=object)
     constants = {str(role): areas[role].to_numpy(dtype=float) for role in areas}
     options = DataOptions(**fields["options"])
+    if "state" not in rows:
+        rows = _with_states(rows, options)
+    if (amounts := constants.pop(options.people_role, None)) is not None:  # Format 5 kept the map's apart.
+        people = People.once(amounts, len(calendar))
+    in_file = fields.get("in_file")
     exposure, expected = (
         table(name)[name].to_numpy(dtype=float).reshape(count, columns)
         if name in fields.get("by_area_and_period", ())
@@ -119,4 +127,16 @@ def timeline_from(
         exposure=exposure,
         expected=expected,
         rate_span=str(fields.get("rate_span", "")),
+        in_file=in_file and (int(in_file[0]), None if in_file[1] is None else float(in_file[1])),
+        set_aside=table("set_aside") if in_file else None,
+        counts_undated=bool(fields.get("counts_undated", True)),
     )
+
+
+def _with_states(rows: pd.DataFrame, options: DataOptions) -> pd.DataFrame:
+    """Format 5 had words for a row's fault, called events a value if they had no populations, and kept no ledger."""
+    rows = rows.rename(
+        columns={"fault": "cause", "merged": "rows"} | ({"value": "count"} if options.adds_rows else {})
+    )
+    states = np.where(rows["cause"] == "", State.KNOWN, State.UNKNOWN).astype(np.int8)
+    return rows.assign(state=states, rows=rows.get("rows", 1.0), events=0.0)

@@ -122,6 +122,7 @@ def areas_table(analysis: Analysis) -> DataFrame:
         "se",
         "observed",
         "expected",
+        "suppressed",
         "region",
         "core",
         "region_name",

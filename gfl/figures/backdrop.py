@@ -14,9 +14,9 @@ from pyproj import Geod
 
 from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
-from gfl.geo.maps.builtin import builtin_map
-from gfl.geo.maps.display import SPAN, Box, drawing_of, outline
-from gfl.geo.maps.gazetteer import kilometres_across, sampled_places, surroundings, towns_about
+from gfl.geo.display.drawing import SPAN, Box, drawing_of, outline
+from gfl.geo.display.gazetteer import kilometres_across, sampled_places, surroundings, towns_about
+from gfl.geo.read.maps.builtin import builtin_map
 
 TOWNS_CREDIT = "Towns are from GeoNames (CC BY 4.0)."
 _WIDEST = 3000  # kilometres. A larger map is known by its outline, and has no one scale.

@@ -13,7 +13,7 @@ from gfl.figures.outlines import (
     core_outlines,
     region_outlines,
 )
-from gfl.geo.maps.display import Box, drawing_of
+from gfl.geo.display.drawing import Box, drawing_of
 
 # More numbers than this on one map could not be read.
 MOST_LABELS = 40

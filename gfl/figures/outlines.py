@@ -14,8 +14,8 @@ from gfl.analysis.notes import uncertain_areas
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
 from gfl.geo.dataset import Dataset
-from gfl.geo.maps.display import SPAN, drawing_of, outline
-from gfl.geo.maps.rings import sides_of
+from gfl.geo.display.drawing import SPAN, drawing_of, outline
+from gfl.geo.display.rings import sides_of
 from gfl.geo.neighbours.connect import main_bodies
 
 _outlines: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()

@@ -1,1 +1,1 @@
-"""Reading maps and tables, joining them, and finding neighbours."""
+"""From files to a dataset, in four steps: read, suggest, build and select. ``sources`` is the driver."""

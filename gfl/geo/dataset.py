@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
     from gfl.core.problem import Problem
-    from gfl.geo.timeline.timeline import Timeline
+    from gfl.geo.long.ledger import Ledger
+    from gfl.geo.long.timeline import Timeline
 
 
 COLUMNS = (
@@ -30,6 +31,7 @@ COLUMNS = (
     "observed",
     "expected",
     "trials",
+    "suppressed",
     "unit",
     "given",
     "x",
@@ -53,8 +55,9 @@ class Dataset:
         ``value`` (in the data's units; NaN if there is none), ``left_out`` (why the area is not analysed;
         empty if it is) and ``geometry`` (unsimplified; may be empty; the CRS may be None). With unequal
         precision there is also ``se``, the standard error of the analysed value (of its log, under ``log``).
-        Counts add ``observed``, ``expected`` and, if binomial, ``trials``. A rate that was given beside its counts
-        has no ``observed``. ``unit`` is an area's larger unit, such as its state, and ``given`` its region in the
+        Counts add ``observed``, ``expected`` and, if binomial, ``trials``; ``suppressed`` is how many of an area's
+        were estimated. A rate that was given beside its counts has no ``observed``.
+        ``unit`` is an area's larger unit, such as its state, and ``given`` its region in the
         user's files. A map of points has their ``x`` and ``y``, and their Voronoi cells as ``geometry``. Events on
         a grid have ``cover``, the share of a cell that lies among the points.
     edges
@@ -85,7 +88,9 @@ class Dataset:
     has_controls
         Whether the counts are of cases, and the trials of cases and controls. Such a study measures odds, not risks.
     timeline
-        The numbers of every period, if the table has periods. `gfl.geo.assembly.over` gives the dataset of others.
+        The numbers of every period, if the table has periods.
+    ledger
+        What became of each row of the file. An example of one period has none.
     settings
         Those that the files ask for, as SaTScan's parameter file does.
     """
@@ -109,6 +114,7 @@ class Dataset:
     is_modelled: bool = False
     has_controls: bool = False
     timeline: Timeline | None = None
+    ledger: Ledger | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

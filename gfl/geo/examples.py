@@ -140,8 +140,8 @@ def load_example(name: str) -> Dataset:
     import geopandas as gpd
     import pandas as pd
 
-    from gfl.geo.groupings import us_states_of
-    from gfl.geo.methods import BY_BORDER, FROM_POPULATIONS
+    from gfl.geo.select.methods import BY_BORDER, FROM_POPULATIONS
+    from gfl.geo.suggest.groupings import us_states_of
 
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
@@ -185,8 +185,8 @@ def load_example(name: str) -> Dataset:
 
 def _with_periods(name: str, example: Example) -> Dataset:
     """It is read as a user's files are, and keeps only the notes that are not about reading them."""
-    from gfl.geo.assembly import over
     from gfl.geo.load import DataOptions, load_dataset
+    from gfl.geo.select.assembly import over
 
     options = DataOptions(
         map_key="key", table_key="key", count=example.column, population="population", sum=True, time="year"
@@ -199,8 +199,8 @@ def _with_periods(name: str, example: Example) -> Dataset:
 
 
 def _rates_from_counts(areas: GeoDataFrame, example: Example) -> tuple[str, ...]:
-    from gfl.geo.values.covariates import fitted_counts
-    from gfl.geo.values.precision import rates_from_counts
+    from gfl.geo.select.covariates import fitted_counts
+    from gfl.geo.select.precision import rates_from_counts
 
     if example.population is None:
         return ()

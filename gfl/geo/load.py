@@ -10,18 +10,18 @@ from pathlib import Path
 
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.geo.files.archives import packed
-from gfl.geo.files.roles import role
-from gfl.geo.files.uploads import Upload, read_file, read_map_files
+from gfl.geo.frames import how_to_read_a_map_table
 from gfl.geo.join.points import has_known_codes
-from gfl.geo.joining import how_to_read_a_map_table
-from gfl.geo.maps.shapes_in_table import table_layers
 from gfl.geo.options import NEIGHBOUR_RULES, DataOptions
 from gfl.geo.parameters import Parameters, file_in, parameters_among
+from gfl.geo.read.files.archives import packed
+from gfl.geo.read.files.roles import role
+from gfl.geo.read.files.uploads import Upload, read_file, read_map_files
+from gfl.geo.read.maps.shapes_in_table import table_layers
+from gfl.geo.read.tables import satscan
+from gfl.geo.read.tables.read import read_table
 from gfl.geo.report import Report
 from gfl.geo.sources import Sources
-from gfl.geo.tables import satscan
-from gfl.geo.tables.read import read_table
 
 __all__ = ["DataOptions", "Report", "Sources", "Upload", "check_files", "load_dataset"]
 

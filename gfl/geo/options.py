@@ -1,4 +1,4 @@
-"""Every choice that can be made about a map and a table."""
+"""Every choice that can be made about a map and a table: the part of a plan that flags set, and that is saved."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 
 from gfl.declaring import changed_fields, option
 from gfl.errors import InputError
-from gfl.notes import flag_of
+from gfl.notes import Note, Remedy, flag_of
 
 ISLAND_RULES = ("keep", "drop", "link", "largest", "connect", "near")
 CONNECT = ("--islands", "connect")
@@ -28,9 +28,11 @@ BUILTIN_MAPS = {
     "countries": "countries",
 }
 DETECTED = "auto"  # in place of the column of dates
-NO_POPULATION = "none"  # in place of its column
+NONE = "none"  # in place of a column of populations or dates
 TIME_UNITS = ("day", "week", "month", "quarter", "year")
-DATE_ORDERS = ("day-first", "month-first")
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+DATE_FORMATS = (*DATE_ORDERS, "weeks", "cdc-weeks", "quarters", "two-years", "excel", "plain", "labels")
+BLANK_RULES = ("zero", "unknown", "by-size")
 WIDE_LAYOUTS = ("areas", "periods", "no")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -40,18 +42,27 @@ _READING = partial(option, group="reading the files (default: detected)")
 _NEIGHBOURS = partial(option, group="neighbours")
 _PRECISION = partial(option, group="unequal precision")
 _COUNTS = partial(option, group="counts")
+_CELLS = partial(option, group="what the cells mean (default: detected, or asked)")
+_EITHER = partial(_CELLS, action=argparse.BooleanOptionalAction)
 _POINTS = partial(option, group="events and persons as points (default: detected)")
 _TIME = partial(option, group="periods")
 _CHANGE = partial(option, group="adjustment and change")
 
 
 class NeedsChoice(InputError):
-    """The files alone do not settle ``option``. ``choices`` are the values that would."""
+    """The files alone do not settle ``option``. ``choices`` are the values that would.
 
-    def __init__(self, message: str, option: str = "", choices: Sequence[str] = ()) -> None:
+    ``rows`` is a table of a few that show the doubt.
+    """
+
+    def __init__(self, message: str, option: str = "", choices: Sequence[str] = (), rows: Any = None) -> None:
         super().__init__(message)
-        self.option = option
-        self.choices = tuple(choices)
+        self.option, self.choices, self.rows = option, tuple(choices), rows
+
+
+def question(fact: str, *answers: Remedy, advice: str = "", rows: Any = None) -> NeedsChoice:
+    """Each answer is a flag in the command, and a button on the page."""
+    return NeedsChoice(Note(fact, *answers, advice=advice), answers[0].option, rows=rows)
 
 
 @dataclass(frozen=True)
@@ -132,8 +143,11 @@ class DataOptions:
 
     se: str | None = _PRECISION(None, "COL", "each value's standard error")
     moe: str | None = _PRECISION(None, "COL", "each value's margin of error")
-    moe_level: float = _PRECISION(
-        0.90, "LEVEL", "the margins' confidence level (default: 0.90, as in the ACS)", type=float
+    moe_level: float | None = _PRECISION(
+        None,
+        "LEVEL",
+        "the margins' confidence level (default: their heading's, or 0.90 as in the ACS)",
+        type=float,
     )
     count: str | None = _COUNTS(
         None, "COL", "counts of events; the value is their rate unless --value is given"
@@ -143,18 +157,20 @@ class DataOptions:
         "COL",
         "the population at risk, in the table, the map or --population-file, or 'none' (default: detected)",
     )
-    per: float = _COUNTS(
-        100_000, "N", "express the rate per N of the population (default: 100000)", type=float
+    per: float | None = _COUNTS(
+        None,
+        "N",
+        "express the rate per N of the population (default: 100000, or 100 with controls)",
+        type=float,
     )
 
-    # New fields go last, so that the positions of the others hold.
     zero: Sequence[str] = _READING(
         (), "TEXT", "a cell's text that means zero, as in --zero=-; may be repeated"
     )
     lower: str | None = _PRECISION(None, "COL", "each value's lower confidence limit")
     upper: str | None = _PRECISION(None, "COL", "each value's upper confidence limit")
-    limits_level: float = _PRECISION(
-        0.95, "LEVEL", "the limits' confidence level (default: 0.95)", type=float
+    limits_level: float | None = _PRECISION(
+        None, "LEVEL", "the limits' confidence level (default: their headings', or 0.95)", type=float
     )
     nearest: int | None = _NEIGHBOURS(
         None, "K", "with --neighbors nearest: link each area to so many (default: 6)", type=int
@@ -185,7 +201,7 @@ class DataOptions:
     strata: Sequence[str] = _COUNTS(
         (), "COL", "expect each stratum's rate on the whole map, as by age; may be repeated"
     )
-    absent_zero: bool = _COUNTS(False, None, "an area with no row has no events")
+    absent_zero: bool | None = _EITHER(None, None, "an area with no row has no events")
     population_file: str | None = _COUNTS(None, "FILE", "populations from a second table, or SaTScan's .pop")
     population_key: Sequence[str] = _COUNTS(
         (), "COL", "that table's column that identifies an area (default: detected)"
@@ -216,18 +232,49 @@ class DataOptions:
         None, None, "the table has one column for each area, or for each period", choices=WIDE_LAYOUTS
     )
     time: Sequence[str] = _TIME(
-        (), "COL", "the column of dates or periods, or 'auto'; repeat it for a year and a week"
+        (), "COL", "the column of dates or periods, 'auto' or 'none'; repeat it for a year and a week"
     )
     by: str | None = _TIME(None, None, "group the dates (default: as in the file)", choices=TIME_UNITS)
     since: str | None = _TIME(None, "WHEN", "the first period to use, such as 2024 or 2024-03-04")
     until: str | None = _TIME(None, "WHEN", "the last period to use")
-    dates: str | None = _TIME(None, None, "how to read a date such as 03/04/2024", choices=DATE_ORDERS)
+    dates: str | None = _TIME(
+        None,
+        None,
+        "the dates' format; a cell that it cannot read has no date (default: detected)",
+        choices=DATE_FORMATS,
+    )
     grid: float | None = _POINTS(
         None,
         "METRES",
         "with no map of areas: count the points into cells of this width, or 0 to keep them as points",
         type=float,
     )
+
+    blank: str | None = _CELLS(
+        None,
+        None,
+        "what a blank or absent count is; by-size is unknown in areas that never have under 10, and else zero",
+        choices=BLANK_RULES,
+    )
+    suppressed_below: int | None = _CELLS(
+        None, "N", "a count that is marked as suppressed is below N; 0 if nothing is known of it", type=int
+    )
+    running_totals: bool | None = _EITHER(None, None, "each count holds those of the earlier periods")
+    population_once: bool | None = _EITHER(None, None, "an area's rows in one period repeat its population")
+    weekdays: bool = _TIME(False, None, "flare-ups by day always allow for the day of the week")
+
+    @property
+    def rate_unit(self) -> float:
+        return self.per or (100 if self.has_controls else 100_000)
+
+    @property
+    def level(self) -> float:
+        """Of the margins, or of the limits."""
+        return (self.moe_level or 0.90) if self.moe else (self.limits_level or 0.95)
+
+    @property
+    def people_role(self) -> str:
+        return "expected" if self.expected else "controls" if self.controls else "population"
 
     @property
     def has_counts(self) -> bool:
@@ -247,7 +294,7 @@ class DataOptions:
 
     @property
     def asks_for_periods(self) -> bool:
-        return bool(self.time or self.by or self.since or self.until)
+        return bool((self.time and self.time != (NONE,)) or self.by or self.since or self.until)
 
     @property
     def is_over_expected(self) -> bool:
@@ -262,9 +309,9 @@ class DataOptions:
                 object.__setattr__(self, field.name, str(given))
         self._check_choices()
         self._check_precision()
-        is_open = (self.population is not None or self.binomial) and not (
-            self.count or self.count_rows or self.value or self.case
-        )
+        is_open = (
+            self.population or self.expected or self.controls or self.binomial or self.strata
+        ) and not (self.count or self.count_rows or self.value or self.case)
         if self.population_file is None and not is_open:  # The files may settle the rest.
             self.check_counts()
 
@@ -277,7 +324,8 @@ class DataOptions:
             "map_name": (None, "us-counties", *BUILTIN_MAPS),
             "wide": (None, *WIDE_LAYOUTS),
             "by": (None, *TIME_UNITS),
-            "dates": (None, *DATE_ORDERS),
+            "dates": (None, *DATE_FORMATS),
+            "blank": (None, *BLANK_RULES),
         }
         for name, words in allowed.items():
             self._require(
@@ -290,7 +338,7 @@ class DataOptions:
             lambda mark: len(SEPARATORS.get(mark, mark)) == 1,
             f"one character or one of {', '.join(SEPARATORS)}",
         )
-        for name in ("skip_rows", "header_rows", "tolerance", "grid"):
+        for name in ("skip_rows", "header_rows", "tolerance", "grid", "suppressed_below"):
             self._require(name, lambda number: 0 <= number < math.inf, "zero or more")
         for name in ("moe_level", "limits_level"):
             self._require(name, lambda level: 0.001 < level < 1 - 1e-12, "between 0 and 1, such as 0.90")

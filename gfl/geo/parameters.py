@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -12,10 +12,11 @@ import pandas as pd
 
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.geo.files.encodings import decode
-from gfl.geo.files.uploads import Upload, read_file
 from gfl.geo.options import DataOptions, changed_options
-from gfl.geo.tables import satscan
+from gfl.geo.read.files.encodings import decode
+from gfl.geo.read.files.uploads import Upload, read_file
+from gfl.geo.read.tables import satscan
+from gfl.geo.read.tables.read import read_table
 from gfl.notes import CAVEAT, Note
 from gfl.phrases import in_words, quoted
 
@@ -26,33 +27,42 @@ _SPATIAL, _RETROSPECTIVE, _PROSPECTIVE = 1, 3, 4
 _UNITS = {1: "year", 2: "month", 3: "day"}
 _LONGER_UNITS = {("day", 7): "week", ("month", 3): "quarter", ("month", 12): "year"}
 _DIRECTIONS = {1: "high", 2: "low", 3: "both"}
-# Each setting that gfl has no match for, the value at which it does nothing, and what it asks for.
+_OFF = ("", "n", "no", "0", "false", "off")
+# These change the data or the model in ways that gfl cannot, so they are refused.
+_REFUSED = {
+    "UseAdjustmentsByRRFile": "known relative risks",
+    "UseMetaLocationsFile": "meta locations",
+    "UseNeighborsFile": "a file of neighbours",
+    "UseLocationsNetworkFile": "a network of locations",
+    "SpatialAdjustmentType": "an adjustment for space",
+    "CaseFile2": "further data sets",
+}
+# These only shape the search, which is gfl's own. Each has the value that does nothing, if that is not off.
 _UNFOLLOWED = {
-    "UseDistanceFromCenterOption": ("n", "a largest radius"),
-    "UseMaxCirclePopulationFileOption": ("n", "a file of largest circles"),
-    "UseGridFile": ("n", "a grid of centres"),
-    "UseNeighborsFile": ("n", "a file of neighbours"),
-    "UseMetaLocationsFile": ("n", "meta locations"),
-    "UseLocationsNetworkFile": ("n", "a network of locations"),
-    "UseAdjustmentsByRRFile": ("n", "known relative risks"),
-    "TimeTrendAdjustmentType": ("0", "its adjustment for a trend in time"),
-    "SpatialAdjustmentType": ("0", "its adjustment for space"),
-    "IncludePurelySpatial": ("n", "purely spatial clusters too"),
-    "IncludePurelyTemporal": ("n", "purely temporal clusters too"),
-    "IterativeScan": ("n", "an iterative scan"),
-    "IsotonicScan": ("0", "an isotonic scan"),
+    "UseDistanceFromCenterOption": ("", "a largest radius"),
+    "UseMaxCirclePopulationFileOption": ("", "a file of largest circles"),
+    "UseGridFile": ("", "a grid of centres"),
+    "IncludePurelySpatial": ("", "purely spatial clusters too"),
+    "IncludePurelyTemporal": ("", "purely temporal clusters too"),
+    "IterativeScan": ("", "an iterative scan"),
+    "IsotonicScan": ("", "an isotonic scan"),
     "MinimumTemporalClusterSize": ("1", "a shortest cluster"),
     "MinimumCasesInHighRateClusters": ("2", "a least number of cases"),
-    "RiskLimitHighClusters": ("n", "a least relative risk"),
-    "RiskLimitLowClusters": ("n", "a greatest relative risk"),
-    "CaseFile2": ("", "further data sets"),
+    "RiskLimitHighClusters": ("", "a least relative risk"),
+    "RiskLimitLowClusters": ("", "a greatest relative risk"),
+}
+_FILE_KEYS = {
+    satscan.COORDINATES: "CoordinatesFile",
+    satscan.CASES: "CaseFile",
+    satscan.POPULATIONS: "PopulationFile",
+    satscan.CONTROLS: "ControlFile",
 }
 
 
 class Parameters:
     def __init__(self, file: Upload) -> None:
         self.name, text = file.name, decode(file.data, file.name)[0]
-        lines = re.findall(r"(?m)^[ \t]*(\w+)[ \t]*=[ \t]*(.*?)\s*?$", text)
+        lines = re.findall(r"(?m)^[ \t]*([\w-]+)[ \t]*=[ \t]*(.*?)\s*?$", text)
         self._given = {key.lower(): value for key, value in lines}
         if not self._text("CaseFile"):
             raise InputError(
@@ -75,6 +85,35 @@ class Parameters:
                 "Give the files alone, and choose a method."
             )
 
+        self._check_it_can_be_followed()
+
+    def _check_it_can_be_followed(self) -> None:
+        refused = {key: what for key, what in _REFUSED.items() if self._is_on(key)}
+        if self._has_time:  # A flare-up is set against its own area, and against the map in its own periods.
+            refused.pop("SpatialAdjustmentType", None)
+        if self._is_on("TimeTrendAdjustmentType") and not self._has_time:
+            refused["TimeTrendAdjustmentType"] = "an adjustment for a trend in time"
+        if self._is_on("AdjustForWeeklyTrends") and not (self._has_time and self._by() == "day"):
+            refused["AdjustForWeeklyTrends"] = (
+                "an adjustment for the day of the week, which gfl makes only in a scan by day"
+            )
+        unit, length = (
+            _UNITS.get(int(self._number("TimeAggregationUnits"))),
+            self._number("TimeAggregationLength", 1),
+        )
+        if self._has_time and length > 1 and self._by() == unit:
+            refused["TimeAggregationLength"] = f"periods of {length:g} {unit or 'unit'}s"
+        if self._has_time and self._number("ScanAreas", 1) == 2:
+            refused["ScanAreas"] = "low rates in space and time"
+        for key, what in refused.items():
+            raise InputError(
+                f"{quoted(self.name)} asks for {what} ({key}). gfl cannot follow that: change it, or "
+                "give the files alone."
+            )
+
+    def _is_on(self, key: str) -> bool:
+        return self._text(key).lower() not in _OFF
+
     def _text(self, key: str, usual: str = "") -> str:
         return self._given.get(key.lower()) or usual
 
@@ -88,12 +127,9 @@ class Parameters:
 
     def file_names(self) -> dict[str, str]:
         """By SaTScan's ending for each kind. Only a file's own name counts: no path inside a file is followed."""
-        keys = {satscan.COORDINATES: "CoordinatesFile", satscan.CASES: "CaseFile"}
-        if self._model == _POISSON:
-            keys[satscan.POPULATIONS] = "PopulationFile"
-        elif self._model == _BERNOULLI:
-            keys[satscan.CONTROLS] = "ControlFile"
-        return {kind: PureWindowsPath(self._text(key)).name for kind, key in keys.items()}
+        people = {_POISSON: [satscan.POPULATIONS], _BERNOULLI: [satscan.CONTROLS]}.get(int(self._model), [])
+        kinds = (satscan.COORDINATES, satscan.CASES, *people)
+        return {kind: PureWindowsPath(self._text(_FILE_KEYS[kind])).name for kind in kinds}
 
     def files(self, find: Callable[[str], Upload | None], has_map: bool = False) -> dict[str, Upload]:
         """Each is given its kind's ending, by which it is then read."""
@@ -108,10 +144,37 @@ class Parameters:
                 )
             is_plain = file.suffix in (".txt", ".dat", "")
             found[kind] = Upload(file.name + kind, file.data) if is_plain else file
+            if self._text(f"{_FILE_KEYS[kind]}-SourceFieldMap"):
+                found[kind] = self._in_satscans_order(file, kind)
         return found
 
-    def options(self, given: DataOptions) -> DataOptions:
-        """What the user chose comes first."""
+    def _in_satscans_order(self, file: Upload, kind: str) -> Upload:
+        """Its import wizard says which column is which, by position. “oneCount” makes each row one case."""
+        key = f"{_FILE_KEYS[kind]}-Source"
+        fields = [field.strip().lower() for field in self._text(f"{key}FieldMap").split(",")]
+        how = DataOptions(
+            separator=self._text(f"{key}Delimiter") or None,
+            skip_rows=int(self._number(f"{key}Skip")),
+            header_rows=int(self._is_on(f"{key}FirstRowHeader")),
+        )
+        table = read_table(Upload("table", file.data), how).table
+        constants = {"onecount": "1", "unspecifiedpopulationdate": "unspecified"}
+        positions = [str(at + 1) for at in range(len(table.names))]
+        if odd := [field for field in fields if field not in (*positions, *constants, "", "0")]:
+            raise InputError(
+                f"In {quoted(self.name)}, {key}FieldMap has {quoted(odd[0])}, which gfl cannot "
+                "follow. Give the files alone."
+            )
+        columns = [
+            [constants[field]] * len(table) if field in constants else table.text(int(field) - 1)
+            for field in fields
+            if field not in ("", "0")
+        ]
+        lines = (" ".join(f'"{cell}"' for cell in row) for row in zip(*columns, strict=True))
+        return Upload(file.stem + kind, "\n".join(lines).encode())
+
+    def options(self, given: DataOptions, columns: Sequence[str]) -> DataOptions:
+        """What the user chose comes first. ``columns`` are the case file's."""
         asked: dict[str, Any] = {}
         if self._text("CoordinatesType") == "0":
             asked["crs"] = "none"
@@ -121,7 +184,9 @@ class Parameters:
         if self._model == _NORMAL:
             asked |= {"value": "#4" if has_times else "#3", "mean": True}
         if self._has_time:
-            asked["by"] = self._by()
+            asked |= {"by": self._by(), "weekdays": self._is_on("AdjustForWeeklyTrends")}
+        if self._model == _PERMUTATION:
+            asked["strata"] = [name for name in columns if name.startswith("covariate")]
         return replace(
             given, **{key: value for key, value in asked.items() if value} | changed_options(given)
         )
@@ -158,13 +223,9 @@ class Parameters:
     def _unfollowed(self) -> list[str]:
         ellipses = self._number("SpatialWindowShapeType") == 1
         asked = [f"its {'elliptic' if ellipses else 'circular'} windows"]
-        asked += [what for key, (idle, what) in _UNFOLLOWED.items() if self._text(key, idle).lower() != idle]
-        length, unit = (
-            self._number("TimeAggregationLength", 1),
-            _UNITS.get(int(self._number("TimeAggregationUnits"))),
-        )
-        if self._has_time and length != 1 and self._by() == unit:
-            asked.append(f"periods of {length:g} {unit or 'unit'}s")
+        asked += [
+            what for key, (idle, what) in _UNFOLLOWED.items() if self._is_on(key) and self._text(key) != idle
+        ]
         if self._has_time and self._number("ScanAreas", 1) != 1:
             asked.append("low rates in space and time")
         if self._has_time and self._model != _PERMUTATION:

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
-from gfl.geo.join import Join
-from gfl.geo.neighbours.contiguity import piece_labels
+from gfl.geo.join.rows import Join
+from gfl.geo.long.ledger import Part
+from gfl.geo.neighbours.contiguity import Contiguity, piece_labels
 from gfl.geo.options import DataOptions
-from gfl.geo.tables.table import as_text
-from gfl.geo.values import Values
+from gfl.geo.read.tables.column import as_text
 from gfl.notes import Note
 from gfl.phrases import counted, listed
+
+_MOST_LISTED = 10_000
 
 
 @dataclass(frozen=True)
@@ -58,10 +62,6 @@ class Report:
         A few joined rows, the doubtful ones first.
     offer_labels
         Each of the offers in words, with the name where the keys are codes.
-    population
-        The column that would make a rate of the value, if that looks like counts.
-    periods
-        In a long table, each period and the condition for ``where`` that chooses it.
     """
 
     dataset: Dataset
@@ -73,8 +73,6 @@ class Report:
     unit: str
     joined_rows: tuple[JoinedRow, ...] = ()
     offer_labels: dict[tuple[str, str], str] = field(default_factory=dict)
-    population: str | None = None
-    periods: dict[str, str] = field(default_factory=dict)
 
     @property
     def joined_columns(self) -> dict[str, list[str]]:
@@ -115,16 +113,41 @@ class Report:
         return Counter(filter(None, self.dataset.areas["left_out"])).most_common()
 
 
-def joined_rows(join: Join, values: Values, most: int = 5) -> tuple[JoinedRow, ...]:
+def report_of(
+    dataset: Dataset,
+    options: DataOptions,
+    join: Join,
+    values: Floats,
+    contiguity: Contiguity,
+    has_outlines: bool,
+) -> Report:
+    return Report(
+        dataset,
+        options,
+        {
+            key: value
+            for key, value in zip(join.areas.keys, values.tolist(), strict=True)
+            if not math.isnan(value)
+        },
+        _stray_rows(join),
+        tuple(join.offers),
+        contiguity.tolerance if has_outlines else None,
+        contiguity.unit,
+        _joined_rows(join, values),
+        offer_labels(join),
+    )
+
+
+def _joined_rows(join: Join, values: Floats, most: int = 5) -> tuple[JoinedRow, ...]:
     areas, evidence = join.areas, join.evidence
     doubted = [area for _, area in (*evidence.conflicts, *evidence.strangers, *evidence.differences)]
-    joined = np.flatnonzero(values.rows >= 0)
+    joined = np.flatnonzero(join.sizes)
     even = joined[np.linspace(0, len(joined) - 1, most).round().astype(int)].tolist()
     theirs = areas.side.column(evidence.name_columns[0]) if evidence.name_columns else {}
     rows = []
     for area in list(dict.fromkeys([*(areas.find(key, "") for key in doubted[:3]), *even]))[:most]:
-        row, key, value = int(values.rows[area]), areas.keys[area], float(values.raw[area])
-        row_key = join.row_keys[row] if join.row_keys else ""
+        row, key, value = int(np.argmax(join.area_of == area)), areas.keys[area], float(values[area])
+        row_key = join.keys.texts[join.keys.codes[row]] if join.keys else ""
         name = theirs.get(key, areas.names[area] if areas.has_names else "")
         rows.append(
             JoinedRow(
@@ -147,25 +170,32 @@ def offer_labels(join: Join) -> dict[tuple[str, str], str]:
     return {pair: label(*pair) for pair in join.offers}
 
 
-def stray_rows(join: Join) -> tuple[StrayRow, ...]:
-    def content(row: int) -> str:
-        return " | ".join([as_text(cell)[:60] for cell in join.table.cells[row, :8] if cell != ""][:4])
-
-    return tuple(StrayRow(int(join.table.lines[row]), key, content(row)) for row, key in join.stray)
+def _stray_rows(join: Join) -> tuple[StrayRow, ...]:
+    """The first of them. The ledger counts them all."""
+    if join.keys is None:
+        return ()
+    rows = np.flatnonzero(join.area_of == -Part.NO_PLACE)[:_MOST_LISTED]
+    table, keys = join.table.without(range(8, len(join.table.names))).take(rows), join.keys.take(rows)
+    return tuple(
+        StrayRow(
+            int(line), keys.texts[code], " | ".join([as_text(cell)[:60] for cell in cells if cell != ""][:4])
+        )
+        for line, code, cells in zip(table.lines, keys.codes, table.cells, strict=True)
+    )
 
 
 def on_stray_rows(join: Join) -> list[str]:
     notes: list[str] = []
-    if join.stray:
-        keys = sorted({key for _, key in join.stray} - {""})
-        blank = sum(not key for _, key in join.stray)
+    if join.keys is not None and (is_stray := join.area_of == -Part.NO_PLACE).any():
+        stray = join.keys.take(is_stray)
+        keys, blank = sorted(filter(None, stray.texts)), int((stray.codes == stray.blank).sum())
         which = (
             f": {listed(keys)}" + (f", and {blank:,} with no key" if blank else "")
             if keys
             else ", having no key"
         )
         notes.append(
-            f"Ignored {counted(len(join.stray), 'row')} of the table with no area on the map{which}."
+            f"Ignored {counted(int(is_stray.sum()), 'row')} of the table with no area on the map{which}."
         )
     if join.offers:
         pairs = listed(offer_labels(join).values())

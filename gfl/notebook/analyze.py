@@ -18,7 +18,6 @@ from gfl.declaring import described
 from gfl.errors import InputError
 from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import Dataset
-from gfl.geo.files.uploads import Upload, read_map_files
 from gfl.geo.load import (
     DataOptions,
     Sources,
@@ -28,6 +27,7 @@ from gfl.geo.load import (
     population_file,
     read_table_files,
 )
+from gfl.geo.read.files.uploads import Upload, read_map_files
 from gfl.keywords import AnalyzeKeywords
 from gfl.notebook.frames import FrameSources, table_file
 from gfl.notebook.progress import progress_bar
@@ -147,7 +147,7 @@ class _Library(FrontEnd):
     def load(self, request: Request, options: dict[str, Any]) -> Dataset:
         graph, people = options.pop("graph"), None
         if isinstance(options.get("population_file"), DataFrame):
-            people = Upload("populations.parquet", table_file(options["population_file"]).data)
+            people = table_file(options["population_file"], "populations.parquet")
             options["population_file"] = people.name
         dataset, self.rows = _loaded(request.data, request.table, graph, DataOptions(**options), people)
         return dataset

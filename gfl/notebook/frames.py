@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-import io
 from typing import Any
 
 import numpy as np
 from geopandas import GeoDataFrame
-from pandas import DataFrame, read_parquet
+from pandas import DataFrame
 
 from gfl.core.graph import Graph
 from gfl.errors import InputError
-from gfl.geo.files.uploads import Upload
 from gfl.geo.join.areas import Areas
+from gfl.geo.join.grid import KEEP_POINTS
 from gfl.geo.load import Sources
-from gfl.geo.maps.grid import KEEP_POINTS
-from gfl.geo.maps.layer import Layer, from_frame
-from gfl.geo.maps.read import MapFile, map_of
-from gfl.geo.neighbours.contiguity import Contiguity, Edges, tidy_edges
+from gfl.geo.long.timeline import Timeline
+from gfl.geo.neighbours.contiguity import Edges, tidy_edges
 from gfl.geo.options import DataOptions
-from gfl.geo.values.columns import Values
+from gfl.geo.read.files.uploads import Upload
+from gfl.geo.read.maps.events import table_of_points
+from gfl.geo.read.maps.layer import Layer, from_frame
+from gfl.geo.read.maps.read import MapFile, map_of
+from gfl.geo.read.tables.table import table_of
+from gfl.geo.select.assembly import Earlier
 
 FRAME_FILE = "gdf.gpkg"
 
@@ -32,22 +34,16 @@ def _with_named_index(frame: DataFrame) -> DataFrame:
     return frame.reset_index(names) if names else frame
 
 
-def table_file(frame: DataFrame) -> Upload:
-    """Parquet keeps the columns' types. An index of text counts as a column, named or not."""
-    if isinstance(frame, GeoDataFrame) and set(frame.geom_type.dropna()) == {"Point"}:
-        points = frame.geometry.to_frame("geometry").reset_index(drop=True)
-        columns = read_parquet(
-            io.BytesIO(table_file(DataFrame(frame.drop(columns=frame.geometry.name))).data)
-        )
-        points.join(columns).to_parquet(file := io.BytesIO(), index=False)
-        return Upload("points.parquet", file.getvalue())
+def table_file(frame: DataFrame, name: str = "table.parquet") -> Upload:
+    """An index of text counts as a column, named or not. ``name`` is for code that repeats this."""
     is_labelled = frame.index.names == [None] and frame.index.inferred_type == "string"
-    frame = DataFrame(_with_named_index(frame.rename_axis("index") if is_labelled else frame)).rename(
-        columns=str
-    )
-    mixed = {name: "string" for name in frame if frame[name].dtype == object}
-    frame.astype(mixed).to_parquet(file := io.BytesIO(), index=False)
-    return Upload("table.parquet", file.getvalue())
+    frame = _with_named_index(frame.rename_axis("index") if is_labelled else frame)
+    columns = {str(heading): cells for heading, cells in frame.items() if cells.dtype != "geometry"}
+    if isinstance(frame, GeoDataFrame) and set(frame.geom_type.dropna()) == {"Point"}:
+        return Upload("points.parquet", b"", table_of_points(columns, frame.geometry.to_numpy(), frame.crs))
+    if len(frame) == 0 or not columns:
+        raise InputError("The frame is empty, and a table needs a key and a value for each area.")
+    return Upload(name, b"", table_of("table", columns, len(frame)))
 
 
 class FrameSources(Sources):
@@ -65,11 +61,20 @@ class FrameSources(Sources):
             raise InputError("The frame has no column of shapes. Name one with set_geometry.")
         layer = Layer("gdf", len(frame), True, lambda: from_frame(_with_named_index(frame), frame.crs))
         note = f"The map is a GeoDataFrame. Code that repeats this takes it to be saved as {FRAME_FILE}."
-        return self._step("map", options.crs, lambda: map_of({"gdf": layer}, [note], options))
+        return self._step(
+            "map", (options.crs, tuple(options.only)), lambda: map_of({"gdf": layer}, [note], options)
+        )
 
-    def _neighbours(self, areas: Areas, values: Values, options: DataOptions) -> tuple[Edges, DataOptions]:
+    def _neighbours(
+        self,
+        areas: Areas,
+        timeline: Timeline,
+        earlier: Earlier | None,
+        options: DataOptions,
+        notes: list[str],
+    ) -> tuple[Edges, DataOptions]:
         if self._graph is None:
-            return super()._neighbours(areas, values, options)
+            return super()._neighbours(areas, timeline, earlier, options, notes)
         if self.is_on_a_grid(options):
             fact = "The points are counted into a grid, and the graph is not of its cells."
             raise InputError(f"{fact} If the rows are places, keep them as points.", KEEP_POINTS)
@@ -87,15 +92,15 @@ class FrameSources(Sources):
         }
         # A shuffled frame's labels and its positions are the same numbers, and only the map can tell which is meant.
         name = max(readings, key=lambda name: len(touching.intersection(map(tuple, readings[name].tolist()))))
-        values.notes.append(
+        notes.append(
             f"The neighbours are those of the graph given, whose ids are {name}. Its weights are ignored, and code "
             "that repeats this needs it too."
         )
         return readings[name], options
 
-    def _neighbour_rule(self, options: DataOptions, contiguity: Contiguity) -> str:
+    def _neighbour_rule(self, options: DataOptions) -> str:
         given = "Neighbours were those of a given graph, without its weights."
-        return super()._neighbour_rule(options, contiguity) if self._graph is None else given
+        return super()._neighbour_rule(options) if self._graph is None else given
 
     def _readings(self, areas: Areas, rows: int) -> dict[str, Any]:
         """For each way to read the graph's ids that finds them all, their areas, or -1 for one that was cut out."""

@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import dijkstra
 
 import gfl
 from gfl.analysis.places import place_names, sharing
+from gfl.geo.display.gazetteer import towns_about, whereabouts
 from gfl.geo.examples import load_example
-from gfl.geo.maps.gazetteer import towns_about, whereabouts
 from gfl.locations import APP_ROOT
 
 

@@ -14,7 +14,7 @@ def test_ohio_from_its_files_to_an_adjusted_map_of_each_year(new_tab):
     tab = new_tab("data")
     page = tab.page
     page.locator("input[type=file]").first.set_input_files(sorted((REAL / "ohio_lung_cancer").iterdir()))
-    expect(page.get_by_text("Each area has 84 rows")).to_be_visible()
+    expect(page.get_by_text("Each area has 4 rows a period")).to_be_visible()
     page.get_by_role("button", name="Adjust for gender and race").click()
     expect(page.get_by_text("They had 103,235 events, 1968 to 1988")).to_be_visible()
     page.get_by_role("textbox", name="What is “y”?").fill("lung cancer deaths")
@@ -42,7 +42,6 @@ def test_dated_cases_with_no_populations_open_on_their_flare_ups(new_tab, tmp_pa
     tab = new_tab("data")
     page = tab.page
     page.locator("input[type=file]").first.set_input_files(on_disk(tmp_path)[:2])
-    page.get_by_role("button", name="Add them up").click()
     expect(page.get_by_text("1 January to 21 April 2024")).to_be_visible()
     page.get_by_role("button", name="Find regions").click()
     expect(tab.lead).to_contain_text("4 to 24 March 2024")

@@ -11,8 +11,8 @@ from gfl.analysis.regions import regions_table
 from gfl.analysis.switching import changed
 from gfl.errors import InputError
 from gfl.export.saved import open_bytes, open_file, save
-from gfl.geo.assembly import between
 from gfl.geo.examples import load_example
+from gfl.geo.select.assembly import between
 from tests.datasets import awkward_dataset
 
 VERSION_1 = Path(__file__).with_name("version_1.gfl")

@@ -8,7 +8,7 @@ import gfl
 from gfl.analysis.periods import problem_in_time
 from gfl.analysis.trend import trend_of
 from gfl.export.saved import open_bytes, save
-from gfl.geo.assembly import between, over
+from gfl.geo.select.assembly import between, over
 from tests.dated import grid, long_table
 from tests.persons import DISTRICTS, census, districts, patients
 
@@ -95,8 +95,17 @@ def test_days_that_nobody_asked_for_are_not_saved():
     np.testing.assert_allclose(*(trend_of(each, (1, "rest")).lines for each in (again, analysis)))
 
 
+def test_unknown_weeks_stay_unknown_in_months():
+    table = long_table().assign(people=1000).drop(index=[3, 40])
+    options = {"count": "cases", "population": "people", "by": "month", "draw": [["K00", "K01"]], "draws": 19}
+    analysis = gfl.analyze(grid(), table, **options).analysis
+    again = open_bytes(save(analysis)).dataset
+    assert_same_numbers(again, analysis.dataset)
+    assert again.timeline.gaps[["area", "period", "share"]].to_numpy().tolist() == [[0, 0, 0.25], [2, 1, 0.2]]
+
+
 def test_weekly_populations_keep_their_rate_in_months():
-    table = long_table().assign(people=lambda rows: 1000 + rows.index).drop(index=[3, 40])
+    table = long_table().assign(people=lambda rows: 1000 + rows.index)
     options = {"count": "cases", "population": "people", "by": "month", "draw": [["K00", "K01"]], "draws": 19}
     analysis = gfl.analyze(grid(), table, **options).analysis
     again = open_bytes(save(analysis))

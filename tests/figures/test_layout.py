@@ -15,7 +15,7 @@ from gfl.figures.paper.layout import FIGURES, Layout
 from gfl.figures.paper.sheet import render
 from gfl.figures.screen import base as screen
 from gfl.figures.screen.maps import regions_map
-from gfl.geo.maps import display
+from gfl.geo.display import drawing as display
 from tests.datasets import awkward_dataset
 
 # An italic p leans over its own subscript.

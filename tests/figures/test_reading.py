@@ -22,8 +22,8 @@ from gfl.figures.outlines import closed_border
 from gfl.figures.scales import colour_range, value_scale
 from gfl.figures.screen.maps import regions_map
 from gfl.figures.series import key_value, plotted_pairs
+from gfl.geo.display.drawing import drawing_of
 from gfl.geo.examples import load_example
-from gfl.geo.maps.display import drawing_of
 from gfl.locations import APP_ROOT
 from gfl.simulate import design_of
 from tests.export.test_formats import svg_text

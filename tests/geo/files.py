@@ -77,14 +77,17 @@ def column(cells, keys=CODES, separator=";"):
     )
 
 
-def load(table=CLEAN, areas=None, neighbours=None, **options):
+def load(table=CLEAN, areas=None, neighbours=None, people=None, **options):
     """The report on a table (text, bytes or an upload) and a map (a frame or uploads)."""
     if isinstance(table, str | bytes):
         table = Upload("table.csv", table.encode() if isinstance(table, str) else table)
     if neighbours is not None:
         options["neighbors"] = neighbours.name
     files = areas if isinstance(areas, list) else geojson(areas)
-    return Sources(files, table, neighbours).load(DataOptions(**options))
+    if people is not None:
+        people = Upload("people.csv", people.encode())
+        options["population_file"] = people.name
+    return Sources(files, table, neighbours, people).load(DataOptions(**options))
 
 
 def notes(report):

@@ -5,11 +5,11 @@ import json
 import pandas as pd
 import pytest
 
+from gfl.geo.display.drawing import drawing_of
 from gfl.geo.join.verdict import DoubtfulJoin
 from gfl.geo.load import DataOptions, Sources, Upload
-from gfl.geo.maps.builtin import builtin_map
-from gfl.geo.maps.display import drawing_of
 from gfl.geo.options import NeedsChoice
+from gfl.geo.read.maps.builtin import builtin_map
 from tests.datasets import refusal, run_json
 from tests.geo.files import notes
 from tests.shared import SHARED, needs_shared

@@ -105,11 +105,11 @@ def test_bands_that_overlap_are_refused():
         load(strata(0, ages=("0-64", "65+", "85+")), **COUNTS, sum=True)
 
 
-def test_a_suppressed_part_leaves_its_area_out():
-    table = strata(0).astype(str)
-    table.loc[0, "cases"] = "Suppressed"
-    report = load(table, **COUNTS, sum=True)
-    assert CODES[0] not in report.values and "Suppressed" in report.dataset.areas["left_out"][0]
+def test_an_unknown_part_drops_out_with_its_population():
+    parts = strata(0)
+    report = load(parts.astype(str).assign(cases=["Missing", *parts["cases"][1:]]), **COUNTS, sum=True)
+    sums = parts[1:].groupby("code")[["cases", "pop"]].sum()
+    assert report.values == pytest.approx((sums["cases"] / sums["pop"]).to_dict())
 
 
 def test_rates_are_not_added():
@@ -122,24 +122,29 @@ def test_like_rows_of_counts_are_not_quietly_repeats():
     for options in (COUNTS, {"value": "cases"}):
         with pytest.raises(NeedsChoice, match="list of cases"):
             load(rows, **options)
-        warnings = load(rows.assign(cases=[2, 3, 4, 5, 6, 7, 2, 3]), **options).dataset.warnings
-        assert "used once" in warnings[-1]
+        with pytest.raises(NeedsChoice, match="No other column tells them apart"):
+            load(rows.assign(cases=[2, 3, 4, 5, 6, 7, 2, 3]), **options)
 
 
-def test_a_population_that_each_row_repeats():
+def test_a_population_that_each_row_repeats_is_taken_once_a_period():
     table = strata(0).assign(pop=lambda table: table["code"].map(dict(zip(CODES, PEOPLE, strict=True))))
-    assert "repeat one population" in load(table, **COUNTS, sum=True).dataset.warnings[0]
-    once = load(table, table, **COUNTS, sum=True).values
-    assert list(once.values()) == pytest.approx((table.groupby("code")["cases"].sum() / PEOPLE / 2).tolist())
+    rates = table.groupby("code")["cases"].sum() / PEOPLE / 2
+    for files in ([table], [table, table]):
+        assert load(*files, **COUNTS, sum=True).values == pytest.approx(rates.to_dict())
+    assert load(table, **COUNTS, sum=True, population_once=False).values == pytest.approx(
+        (rates / 6).to_dict()
+    )
+    with pytest.raises(InputError, match="Every stratum of an area has the same “pop”"):
+        load(table, **COUNTS, strata="age")
 
 
-def test_areas_with_no_row_are_offered_as_zero():
+def test_areas_with_no_row_are_zero_if_the_counts_run_down_to_one():
     table, options = (
         pd.DataFrame({"code": CODES[:4], "cases": [2, 1, 4, 6]}),
         COUNTS | {"population": "residents"},
     )
-    assert any("--absent-zero" in note for note in load(table, **options).dataset.notes)
-    assert list(load(table, **options, absent_zero=True).values.values()) == [
+    assert any("--absent-zero" in note for note in load(table.assign(cases=9), **options).dataset.notes)
+    assert list(load(table, **options).values.values()) == [
         0.001,
         0.001,
         0.001,
@@ -150,14 +155,17 @@ def test_areas_with_no_row_are_offered_as_zero():
     with pytest.raises(InputError, match="no population"):
         load(table.assign(pop=100), **COUNTS, absent_zero=True)
     misspelt = pd.concat([table, pd.DataFrame({"code": ["77777"], "cases": [3]})])
-    assert "77777" in load(misspelt, **options, absent_zero=True).dataset.warnings[0]
+    assert "3 of 16 events (19%)" in load(misspelt, **options).dataset.notes_of("caveat")[0]
 
 
 def test_no_events_where_hundreds_are_expected():
     table = pd.DataFrame(
         {"code": CODES, "cases": [0, 200, 800, 600, 1000, 1600], "pop": np.multiply(PEOPLE, 10)}
     )
-    assert "no events in" in load(table, **COUNTS).dataset.warnings[0]
+    with pytest.raises(NeedsChoice, match="no events in “01001”.*--leave-out 01001, --zero 0"):
+        load(table, **COUNTS)
+    assert load(table, **COUNTS, zero="0").values[CODES[0]] == 0
+    assert len(load(table, **COUNTS, leave_out=CODES[0]).dataset.analysed) == 5
 
 
 def test_a_common_outcome_is_offered_as_binomial():
@@ -193,11 +201,8 @@ def test_populations_follow_the_period_and_are_interpolated():
     )
     assert list(one.values.values()) == pytest.approx(6 / (1.2 * np.array(PEOPLE)))
     assert list(both.values.values()) == pytest.approx(12 / (2.5 * np.array(PEOPLE)))
-    assert (one.dataset.period, both.dataset.period, list(one.periods)) == (
-        "2012",
-        "2012 to 2013",
-        ["2012", "2013"],
-    )
+    assert (one.dataset.period, both.dataset.period) == ("2012", "2012 to 2013")
+    assert one.dataset.timeline.calendar.labels == ["2012", "2013"]
 
 
 def test_strata_that_two_files_spell_differently_are_refused():

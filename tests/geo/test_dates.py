@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from gfl.analysis.periods import problem_in_time
 from gfl.errors import InputError
-from gfl.geo.assembly import between
 from gfl.geo.load import Upload
 from gfl.geo.options import NeedsChoice
+from gfl.geo.select.assembly import between
 from tests.dated import KEYS, MONDAYS, WEEKS, grid, long_table, weekly_counts
 from tests.geo.files import load, notes
 
@@ -34,7 +34,16 @@ def assert_is_the_weekly_table(report):
     "pattern",
     [
         *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d-%b-%Y", "%B %d, %Y"),
-        *("%a %d %B %Y", "%Y-%m-%dT23:30:00-05:00", "%m/%d/%Y 09:05 PM", "%G-W%V", "%GW%V"),
+        *(
+            "%a %d %B %Y",
+            "%Y-%m-%dT23:30:00-05:00",
+            "%m/%d/%Y 09:05 PM",
+            "%G-W%V",
+            "%GW%V",
+            "%G%V",
+            "%d%m%Y",
+            "%Y-%m-%d (provisional)",
+        ),
     ],
 )
 def test_every_spelling_gives_one_table(pattern):
@@ -82,11 +91,100 @@ def test_a_column_that_has_both_orders_is_refused():
         read(long_table(weekly_counts()[:, :3], ["13/02/2024", "02/14/2024", "01/04/2024"]))
 
 
-def test_a_period_with_no_row_has_no_events_and_is_pointed_out():
+def test_a_period_with_no_row_is_pointed_out():
     table = long_table()
     report = read(table[table["date"] != MONDAYS[4]])
     assert problem_in_time(report.dataset).history.counts[:, 4].sum() == 0
     assert "reports nothing in 1 week" in notes(report) and "2024-01-29" in notes(report)
+
+
+def labels_of(written, heading="date", **options):
+    table = long_table(weekly_counts()[:, : len(written)], written).rename(columns={"date": heading})
+    dataset = read(table, time=[heading], **options).dataset
+    assert dataset.ledger.parts[0].rows == len(table)
+    return dataset.timeline.calendar.labels
+
+
+@pytest.mark.parametrize(
+    ("written", "labels"),
+    [
+        ("ene 2023|feb 2023|mar 2023|abr 2023", "2023-01|2023-02|2023-03|2023-04"),
+        ("Okt 2023|Nov 2023|Dez 2023|Jän 2024", "2023-10|2023-11|2023-12|2024-01"),
+        ("30 août 2023|31 août 2023|1 sept. 2023", "2023-08-30|2023-08-31|2023-09-01"),
+        ("2018|2019|2020 (provisional)|2021*", "2018|2019|2020|2021"),
+        ("2009/10|2010/11|2011/12", None),
+        ("2010-11|2011-12|2012-13|2013-14", None),
+        ("2010-10|2010-11|2010-12", None),
+        ("October|November|December|January", None),
+        ("April|February|January|March", "January|February|March|April"),
+        ("30-Jan|31-Jan|1-Feb|2-Feb", None),
+        ("10-Jan|11-Jan|12-Jan|13-Jan|10-Feb", None),
+        ("51|52|1|2", None),
+        ("before|during|after", None),
+        ("1709370971000|1709464434000|1709554434000", "2024-03-02|2024-03-03|2024-03-04"),
+    ],
+)
+def test_a_column_has_one_format(written, labels):
+    assert labels_of(written.split("|")) == (labels or written).split("|")
+
+
+def test_only_a_whole_word_says_that_weeks_end_on_their_dates():
+    sundays = ["2024-01-07", "2024-01-14", "2024-01-21"]
+    assert labels_of(sundays, "calendar_week") == sundays
+    assert labels_of(sundays, "week_ending") == ["2024-01-01", "2024-01-08", "2024-01-15"]
+
+
+def test_a_date_that_the_format_cannot_read_is_asked_about():
+    weeks = ["2022-W51", "2022-W52", "2022-W53", "2023-W01"]
+    with pytest.raises(NeedsChoice, match="“2022-W53” is no week.*--dates labels") as asked:
+        labels_of(weeks)
+    assert asked.value.rows.text(1) == ["2022-W53"] * 3 and labels_of(weeks, dates="labels") == weeks
+    with pytest.raises(NeedsChoice, match="“2024-02-30” cannot be read"):
+        labels_of(["2024-02-27", "2024-02-28", "2024-02-29", "2024-02-30"])
+
+
+def test_a_date_far_from_all_others_is_asked_about_and_left_outside_the_calendar():
+    table = spelled("%Y-%m-%d")
+    table.loc[5, "date"] = "2042-02-06"
+    with pytest.raises(NeedsChoice, match="“2042-02-06” lies far.*--to 2024-04-15, --to 2042-02-06"):
+        read(table)
+    dataset = read(table, until="2024-04-15").dataset
+    assert dataset.period == "1 January to 21 April 2024" and dataset.ledger.parts[2].rows == 1
+    assert len(dataset.timeline.calendar) == WEEKS
+
+
+def test_the_calendar_runs_to_the_dates_that_were_given():
+    report = read(long_table(), since="2023-12-25", until="2024-05-05")
+    assert report.dataset.period == "25 December 2023 to 5 May 2024"
+    assert (report.options.since, report.options.until) == ("2023-12-25", "2024-04-29")
+
+
+def test_when_it_happened_comes_before_when_it_was_typed_in_and_rivals_are_asked_about():
+    table = spelled("%Y-%m-%d").rename(columns={"date": "date_occurred"})
+    later = (long_table()["date"] + pd.to_timedelta(np.arange(len(table)) % 40, "D")).dt.strftime("%Y-%m-%d")
+    report = read(table.assign(date_updated=later), time=["auto"])
+    assert_is_the_weekly_table(report)
+    assert "under “date_occurred”" in notes(report)
+    with pytest.raises(NeedsChoice, match="--time date_occurred, --time date_reported"):
+        read(table.assign(date_occurred=later, date_reported=later[::-1].to_numpy()), time=["auto"])
+
+
+@pytest.mark.parametrize("has_ends", [True, False])
+def test_rows_of_unequal_length_are_asked_about_unless_they_are_totals(has_ends):
+    months = pd.period_range("2022-01", "2023-12", freq="M")
+    table = long_table(np.full((len(KEYS), 24), 10), months.astype(str))
+    years = pd.DataFrame({"code": KEYS[0], "date": ["2022", "2023"], "cases": 120})
+    if not has_ends:
+        assert read(pd.concat([table, years])).dataset.ledger.parts[3] == ("a total", 2, 240)
+    table = pd.concat([years, table[24:]])
+    if has_ends:
+        spans = [pd.Period(date) for date in table["date"]]
+        table = table.assign(
+            date=[each.start_time.date() for each in spans], end_date=[each.end_time.date() for each in spans]
+        )
+    with pytest.raises(NeedsChoice, match="2 rows cover a longer period.*--by year"):
+        read(table)
+    assert (problem_in_time(read(table, by="year").dataset).history.counts == 120).all()
 
 
 def test_a_period_that_is_partly_covered_is_pointed_out():

@@ -34,9 +34,9 @@ def test_counts_are_set_against_the_one_population_of_the_table_or_the_map():
 def test_the_years_of_a_long_table_add_up_as_person_time():
     years = pd.concat([table(year=year, cases=CASES, population=PEOPLE) for year in (2020, 2021)])
     assert list(read(years, count="cases", per=1000).values.values()) == pytest.approx(PER_THOUSAND)
-    for doubtful in (years[1:], years.rename(columns={"year": "kind"})):
-        with pytest.raises(NeedsChoice, match="up to 2 rows, each with a “population”"):
-            read(doubtful, count="cases")
+    assert list(read(years[1:], count="cases", per=1000).values.values()) == pytest.approx(PER_THOUSAND)
+    kinds = read(years.rename(columns={"year": "kind"}), count="cases", per=500)
+    assert list(kinds.values.values()) == pytest.approx(PER_THOUSAND)
 
 
 def test_several_populations_are_asked_about_and_none_is_an_answer():

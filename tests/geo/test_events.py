@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import gfl
 from gfl.errors import InputError
-from gfl.geo.files.archives import packed
 from gfl.geo.join.verdict import DoubtfulJoin
 from gfl.geo.load import DataOptions, Sources, Upload, check_files
 from gfl.geo.options import NeedsChoice
+from gfl.geo.read.files.archives import packed
 from tests.geo.files import CODES, NAMES, frame, geojson, load, notes, workbook, written
 from tests.shared import SHARED, needs_shared
 
@@ -55,7 +55,7 @@ def test_counts_agree_with_sjoin(seed, map_crs, points_crs):
 def test_a_point_on_a_border_counts_once_and_one_with_no_place_is_told():
     report = load("lon,lat\n1,0.5\n1,1\n2.5,1.5\n2.5,1.2\n,\n0,0\nunknown,unknown\n")
     assert report.values == dict(zip(CODES, [2, 0, 0, 0, 0, 2], strict=True))
-    assert "0 fall outside the map, and 2 have no place" in notes(report)
+    assert "0 fall outside the map" in notes(report) and "2 of 6 events (33%)" in notes(report)
 
 
 @pytest.mark.parametrize("kind", ["wkt", "commas", "workbook", "events.shp", "events.gpkg", "events.geojson"])
@@ -178,8 +178,10 @@ def test_a_week_with_no_number_anywhere_leaves_out_no_area(areas_are_columns):
     table = table if areas_are_columns else table.T.rename_axis("code")
     report = load(as_csv(table.reset_index()), sum=True)
     assert report.values == dict(zip(CODES, [18, 21, 24, 27, 30, 33], strict=True))
-    assert (
-        "with no number for any area" in notes(report) and len(report.dataset.timeline.calendar.labels) == 3
+    assert len(report.dataset.timeline.calendar) == 3 and report.dataset.ledger.parts[-1] == (
+        "no value",
+        12,
+        0,
     )
     as_zero = load(as_csv(table.reset_index()), sum=True, zero=["-"])
     assert as_zero.values == report.values and len(as_zero.dataset.timeline.calendar.labels) == 4

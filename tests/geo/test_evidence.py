@@ -14,7 +14,7 @@ from gfl.geo.join import evidence
 from gfl.geo.join.sides import Side
 from gfl.geo.join.verdict import DoubtfulJoin
 from gfl.geo.options import NeedsChoice
-from gfl.geo.tables.table import table_of
+from gfl.geo.read.tables.table import table_of
 from tests.geo.files import (
     CODES,
     NAMES,

@@ -16,10 +16,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gfl.errors import InputError
-from gfl.geo.files import limits
-from gfl.geo.files.roles import role
+from gfl.geo.display.drawing import drawing_of
 from gfl.geo.load import Upload, check_files
-from gfl.geo.maps.display import drawing_of
+from gfl.geo.read.files import limits
+from gfl.geo.read.files.roles import role
 from tests.geo import formats
 from tests.geo.files import (
     CLEAN,

@@ -85,9 +85,8 @@ def test_the_inside_of_an_even_scatter_is_no_hot_spot():
 def test_a_stray_point_adds_one_cell_and_a_row_with_no_place_none():
     rows = pd.concat([PEOPLE, PEOPLE[:2].assign(lon=[0.5, np.nan])])
     report = read(rows)
-    assert len(report.values) == len(read(PEOPLE).values) + 1 and "Left out 1 row with no place" in notes(
-        report
-    )
+    assert len(report.values) == len(read(PEOPLE).values) + 1
+    assert report.dataset.ledger.parts[4] == ("no place", 1, 1)
 
 
 def test_homes_in_one_file_and_outcomes_in_another():
@@ -148,7 +147,7 @@ def test_persons_who_are_kept_as_points_are_numbered():
     [
         ({"grid": -1}, "zero or more"),
         ({"grid": 1e-6}, "too small"),
-        ({"grid": 1}, "150,000 cells"),
+        ({"grid": 1}, "300,000 cells"),
         ({"grid": 1e6}, "one cell"),
     ],
 )

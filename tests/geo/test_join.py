@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from gfl.errors import InputError
-from gfl.geo.values.precision import rates_from_counts
+from gfl.geo.select.precision import rates_from_counts
 from tests.geo.files import (
     CLEAN,
     CODES,
@@ -223,7 +223,7 @@ def test_standard_errors_and_margins():
 
 def test_counts_take_their_variance_from_the_pooled_rate():
     # 40 deaths among 10,000 people: 4, 16, 16 and 4 are expected.
-    counts = {"count": "deaths", "population": "people", "per": 1000}
+    counts = {"count": "deaths", "population": "people", "per": 1000, "suppressed_below": 0}
     dataset = load(PRECISE, **counts).dataset
     assert dataset.y.tolist() == [0, 5, 4, 4]
     assert dataset.se == pytest.approx([2, 1, 1, 2])

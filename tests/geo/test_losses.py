@@ -51,8 +51,11 @@ def test_a_largest_kind_that_is_called_a_total_is_doubted_and_can_be_added():
 def test_a_population_that_is_missing_is_not_zero(people, flag):
     rows = [f"{code},{year},3,100," for code in CODES for year in (2015, 2016)]
     rows[0] = f"{CODES[0]},2015,3,{people},{flag}"
-    report = load("\n".join(["code,year,n,people,flag", *rows]), count="n", population="people", sum=True)
-    assert list(left_out(report)) == [CODES[0]] and "6 of 36 events" in notes(report)
+    table, options = "\n".join(["code,year,n,people,flag", *rows]), {"count": "n", "population": "people"}
+    with pytest.raises(NeedsChoice, match="1 row has events, and no population"):
+        load(table, **options)
+    report = load(table, **options, blank="unknown")
+    assert report.values[CODES[0]] == 3000 and "3 of 36 events" in notes(report)
 
 
 def test_a_mark_among_whole_counts_is_a_thousand():

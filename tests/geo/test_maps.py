@@ -7,8 +7,8 @@ import pytest
 import shapely
 
 from gfl.errors import InputError
-from gfl.geo.files import limits
 from gfl.geo.load import Upload, load_dataset
+from gfl.geo.read.files import limits
 from tests.geo.files import (
     CLEAN,
     CODES,
@@ -218,7 +218,7 @@ def test_too_many_areas(name, monkeypatch):
 @pytest.mark.parametrize(
     ("limit", "size", "said"),
     [
-        ("MAX_FILE_BYTES", 100, "MB a file"),
+        ("MAX_FILE_BYTES", 100, "GB a file"),
         ("MAX_UNZIPPED_BYTES", 500, "unpacks to more"),
         ("MAX_TABLE_CELLS", 10, "10 cells"),
     ],
@@ -232,5 +232,5 @@ def test_size_limits(limit, size, said, monkeypatch):
 def test_a_large_file_is_refused_by_its_size_alone(tmp_path):
     with (tmp_path / "map.zip").open("wb") as file:
         file.truncate(2 * limits.MAX_FILE_BYTES)
-    with pytest.raises(InputError, match="is 400 MB, and the limit is 200 MB"):
+    with pytest.raises(InputError, match="is 2,048 MB, and the limit is 1 GB"):
         load_dataset(tmp_path / "map.zip")

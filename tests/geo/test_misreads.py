@@ -15,7 +15,7 @@ from pyarrow import parquet
 
 from gfl.errors import InputError
 from gfl.geo.load import Upload
-from gfl.geo.maps.curves import straightened
+from gfl.geo.read.maps.curves import straightened
 from tests.geo.files import (
     CODES,
     RATES,
@@ -115,7 +115,7 @@ def test_a_year_is_no_level_and_a_level_that_is_given_stands():
     table = "code,rate90,rate,lo90,up90\n" + "".join(
         f"{c},{r},{r},{r - 1},{r + 1}\n" for c, r in VALUES.items()
     )
-    assert load(table, value="rate90", lower="lo90", upper="up90").options.limits_level == 0.95
+    assert load(table, value="rate90", lower="lo90", upper="up90").options.level == 0.95
     report = load(table, value="rate", lower="lo90", upper="up90", limits_level=0.8)
     assert report.options.limits_level == 0.8 and "90% level" in report.dataset.warnings[0]
 

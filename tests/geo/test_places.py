@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from gfl.geo.join import countries
 from gfl.geo.join.keys import match_keys
 from gfl.geo.load import DataOptions, Sources, Upload, check_files
-from gfl.geo.maps.builtin import builtin_map
+from gfl.geo.read.maps.builtin import builtin_map
 from tests.geo.files import frame, load, notes
 from tests.shared import SHARED, needs_shared
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import gfl
+from gfl.analysis.periods import problem_in_time
 from gfl.errors import InputError
 from gfl.geo.load import DataOptions, check_files
 from gfl.ui.data.draft import Draft
@@ -155,3 +156,39 @@ def test_humberside():
         f"{stem}.geo", f"{stem}.cas", DataOptions(population_file=f"{stem}.ctl")
     ).dataset.analysed
     assert (len(areas), areas["observed"].sum(), areas["trials"].sum()) == (191, 62, 62 + 141)
+
+
+def prm(tmp_path, more, cases=STUDY["cases.txt"], people=STUDY["a.pop"]):
+    for name, text in {"cases.txt": cases, "a.pop": people, "a.geo": GEO, "a.prm": PARAMETERS + more}.items():
+        (tmp_path / name).write_text(text)
+    return check_files(tmp_path / "a.prm")
+
+
+@pytest.mark.parametrize(
+    "key", ["AdjustForWeeklyTrends", "UseAdjustmentsByRRFile", "TimeTrendAdjustmentType"]
+)
+def test_a_key_that_changes_the_model_is_refused_unless_it_is_off(tmp_path, key):
+    for off in ("0", "no", "n", "False"):
+        assert prm(tmp_path, f"{key}={off}\n").dataset.ledger.parts[0].events == 30
+    with pytest.raises(InputError, match=key):
+        prm(tmp_path, f"{key}=1\n")
+
+
+def test_days_with_the_year_first_weekly_trends_and_a_study_that_outlasts_its_cases(tmp_path):
+    more = "AnalysisType=4\nModelType=2\nTimeAggregationUnits=3\nAdjustForWeeklyTrends=y\n"
+    more += "StartDate=2001/11/1\nEndDate=2001/11/30\n"
+    cases = "".join(lines(CASES, [f"01/11/{day:02}"] * 6, "ababab") for day in (2, 5, 20))
+    report = prm(tmp_path, more, cases)
+    assert (report.dataset.period, report.options.strata) == ("1 to 30 November 2001", ("covariate 1",))
+    assert problem_in_time(report.dataset).history.cycle == 7
+
+
+def test_a_field_map_and_a_census_with_no_date(tmp_path):
+    rows = "".join(
+        f"{year},99,{count},{place}\n" for year in (2001, 2002) for place, count in enumerate(CASES, 1)
+    )
+    more = "CaseFile-SourceFieldMap=4,3,1\nCaseFile-SourceFirstRowHeader=y\n"
+    report = prm(tmp_path, more, "year,other,n,place\n" + rows, lines(["unspecified"] * 6, [1000] * 6))
+    assert list(report.values.values()) == pytest.approx(np.multiply(CASES, 100))
+    with pytest.raises(InputError, match="SourceFieldMap has “shapex”"):
+        prm(tmp_path, "CaseFile-SourceFieldMap=1,shapeX\n")

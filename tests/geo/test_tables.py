@@ -5,15 +5,17 @@ import csv
 import gzip
 import io
 
+import numpy as np
 import pytest
 import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gfl.errors import InputError
+from gfl.geo.build.numbers import numbers_in
 from gfl.geo.load import DataOptions, Upload
-from gfl.geo.tables.read import read_table
-from gfl.geo.values.numbers import read_numbers
+from gfl.geo.read.tables.read import read_table
+from gfl.geo.suggest.numbers import written_in
 from tests.geo.files import (
     CLEAN,
     CODES,
@@ -148,7 +150,9 @@ def test_a_lower_bound_is_not_a_negative_number():
 
 def test_missing_codes_can_be_overridden():
     table = column([-999, 1.5, 2, 3, 4, 9999])
-    assert "9999, far above" in notes(load(table))
+    with pytest.raises(InputError, match="9999, far above.*--missing 9999, --missing=-999"):
+        load(table)
+    assert list(left_out(load(table, missing="9999"))) == ["01001", "02005"]
     assert load(table, missing="none").values["01001"] == -999
     assert list(left_out(load(table, missing=["-999", "9999"]))) == ["01001", "02005"]
     assert load(column([-99, -120, 2, 3, 4, 5])).values["01001"] == -99
@@ -319,10 +323,14 @@ def test_any_saving_reads_back_exactly(
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=separator, lineterminator=line_end, quoting=quoting)
     writer.writerows([*titles, ROWS[0], *body, *footer])
-    options = DataOptions(missing="none")
+    # Two or three accents fit several code pages.
+    options = DataOptions(missing="none", encoding="cp1252" if encoding == "cp1252" else None)
     table = read_table(Upload("table.csv", buffer.getvalue().encode(encoding)), options).table
     assert table.cells[: len(body)].tolist() == body
-    values = read_numbers(table, table.find("rate", "--value"), range(len(body)), options).values
+    written = written_in(
+        table, table.find("rate", "--value"), np.arange(len(table)) < len(body), "value", options, []
+    )
+    values = numbers_in(table, written, options)[: len(body)]
     assert values.tolist() == [cent / 100 for cent in cents]
 
 

@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from gfl.geo.load import Upload
 from gfl.ui.data.draft import Draft
+from gfl.ui.text import plain
 from tests.geo.files import CLEAN, CODES, NAMES, RATES, VALUES, column, frame, geojson, written
 from tests.geo.formats import MAPS, TABLES
 from tests.persons import patients
@@ -34,11 +36,20 @@ def drop(page, *files):
 
 
 def button(page, label):
-    return next(button for button in page.button if button.label == label)
+    return next(button for button in page.button if button.label in (label, plain(label)))
 
 
 def report(page):
     return page.session_state["gfl_session"].workspace.draft.report
+
+
+def role_of(page, name):
+    return next(box for box in page.selectbox if box.label == name and "data_role" in box.key)
+
+
+def give(page, **roles):
+    for name, role in roles.items():
+        role_of(page, name).set_value(role).run()
 
 
 def analysed(page):
@@ -52,7 +63,7 @@ def test_ordinary_files_need_one_press_and_survive_a_page_switch(page):
         == current(page.multiselect, "data_table_key").value
         == ["code"]
     )
-    assert current(page.selectbox, "data_value").value == "rate"
+    assert [role_of(page, name).value for name in ("code", "rate")] == ["table_key", "value"]
     button(page, "Find regions").click().run()
     assert analysed(page).y.tolist() == RATES
     page.switch_page("pages/data.py").run()
@@ -109,9 +120,8 @@ def test_unnamed_coordinates_are_taken_with_a_button_and_taken_back(page):
     drop(page, *geojson(), rows)
     button(page, "Use “across” and “up” as x and y").click().run()
     assert report(page).dataset.areas["value"].tolist() == [2, 1, 0, 0, 0, 3]
-    (box,) = (each for each in page.multiselect if each.label.startswith("Each row's point"))
-    assert box.value == ["across", "up"]
-    box.set_value([]).run()
+    assert [role_of(page, name).value for name in ("across", "up")] == ["x_column", "y_column"]
+    give(page, across="", up="")
     assert report(page) is None and button(page, "Use “across” and “up” as x and y")
 
 
@@ -152,9 +162,7 @@ def test_every_choice_reaches_the_command_line(page):
     current(page.selectbox, "data_only_column").select("all").run()
     current(page.multiselect, "data_only").set_value(["yes"]).run()
     current(page.multiselect, "data_leave_out").set_value([CODES[2]]).run()
-    current(page.selectbox, "data_precision").select("count").run()
-    current(page.selectbox, "data_count").select("deaths").run()
-    current(page.selectbox, "data_population").select("people").run()
+    give(page, deaths="count", people="population")
     current(page.text_input, "data_crs").set_value("EPSG:4269").run()
     current(page.button_group, "data_view").set_value("Neighbours").run()
     assert " ".join(report(page).dataset.arguments) == (
@@ -199,8 +207,7 @@ def test_confidence_limits_and_zeros(page):
         *geojson(),
         "code,rate,a,b\n" + "".join(f"{c},{i or '-'},{i - 1},{i + 1}\n" for i, c in enumerate(CODES)),
     )
-    for key, choice in (("data_precision", "limits"), ("data_lower", "a"), ("data_upper", "b")):
-        current(page.selectbox, key).select(choice).run()
+    give(page, rate="value", a="lower", b="upper")
     current(page.text_input, "data_zero").set_value("-").run()
     assert report(page).dataset.y.tolist() == list(range(6))
     assert report(page).dataset.se == pytest.approx([1 / 1.96] * 6, rel=1e-4)
@@ -235,15 +242,14 @@ def test_a_table_with_shapes_is_the_table_once_a_map_comes():
     assert draft.sources.table_file == table
 
 
-@pytest.mark.parametrize("way", ["se", "moe", "limits", "count", "expected"])
-def test_a_precision_that_is_half_chosen_stops_the_way_on(page, way):
-    drop(page, *geojson(), CLEAN)
-    current(page.selectbox, "data_precision").select(way).run()
-    if first := {"limits": "lower", "count": "count", "expected": "count"}.get(way):
-        current(page.selectbox, f"data_{first}").select("rate").run()
-    assert button(page, "Find regions").disabled and "Choose the columns" in page.info[0].value
-    current(page.selectbox, "data_precision").select("").run()
-    assert not button(page, "Find regions").disabled
+@pytest.mark.parametrize("role", ["lower", "upper"])
+def test_a_pair_of_limits_that_is_half_chosen_stops_the_way_on(page, role):
+    drop(page, *geojson(), pd.DataFrame({"code": CODES, "rate": RATES, "a": range(6)}).to_csv(index=False))
+    give(page, a=role)
+    assert button(page, "Find regions").disabled and "limit" in [*page.info, *page.error][0].value
+    assert role_of(page, "a").value == role
+    give(page, a="")
+    assert report(page).values == VALUES
 
 
 def test_a_list_of_persons_goes_on_a_grid_that_can_be_changed_or_taken_off(page):
@@ -251,7 +257,7 @@ def test_a_list_of_persons_goes_on_a_grid_that_can_be_changed_or_taken_off(page)
     drop(page, rows.to_csv(index=False))
     assert report(page).options.grid == 1000 and sum(report(page).values.values()) == len(rows)
     current(page.number_input, "data_grid").set_value(2000.0).run()
-    current(page.selectbox, "data_value").set_value("lead").run()
+    give(page, lead="value")
     assert report(page).options.mean and set(report(page).dataset.areas.area) == {2000**2}
     current(page.selectbox, "data_has_cells").set_value(False).run()
     assert len(report(page).dataset.areas["x"]) == len(rows)

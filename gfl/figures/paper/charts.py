@@ -13,7 +13,7 @@ from gfl.analysis.cores import region_in
 from gfl.analysis.ladder import answer
 from gfl.analysis.regions import against_the_rest, answers_for_reading, regions_for_reading
 from gfl.analysis.tables import pairs_for_reading
-from gfl.analysis.trend import Trend
+from gfl.analysis.trend import PARTLY_COVERED, Trend
 from gfl.analysis.verdicts import stated
 from gfl.analysis.wording import effect_name
 from gfl.core.contrast import Pair
@@ -119,6 +119,16 @@ def over_time(
         axes.plot(
             hidden, np.full(len(hidden), 0.05), transform=axes.get_xaxis_transform(), **styles["Hidden"]
         )
+    if len(trend.partial):
+        styles[PARTLY_COVERED] = {
+            "color": BLACK,
+            "linewidth": 0,
+            "marker": "o",
+            "ms": 2.6,
+            "mew": 0.5,
+            "mfc": "white",
+        }
+        axes.plot(np.tile(trend.partial, 2), trend.lines[:, trend.partial].ravel(), **styles[PARTLY_COVERED])
     if trend.is_shaded:
         axes.axvspan(trend.start - 0.5, trend.stop - 0.5, color=colours[0], alpha=0.13, linewidth=0)
     ticks = trend.ticks(max(2, int(width / sheet.line / 5.5)))

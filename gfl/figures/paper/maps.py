@@ -30,8 +30,8 @@ from gfl.figures.paper.legends import Entry, map_legend, marks_legend
 from gfl.figures.paper.lettering import minus
 from gfl.figures.paper.sheet import BLACK, WHITE, Sheet
 from gfl.figures.scales import axis_ticks, value_scale
-from gfl.geo.maps.display import Box, drawing_of, outline
-from gfl.geo.maps.rings import ring_points
+from gfl.geo.display.drawing import Box, drawing_of, outline
+from gfl.geo.display.rings import ring_points
 
 _HATCHED = {"facecolor": WHITE, "edgecolor": "#cfcfcf", "hatch": "//////", "linewidth": 0.2}
 _NO_DATA = Entry("No data, or left out", _HATCHED)

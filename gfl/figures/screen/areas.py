@@ -9,7 +9,7 @@ import shapely
 
 from gfl.core.support.arrays import Integers
 from gfl.figures.screen.base import shapes_trace
-from gfl.geo.maps.display import SPAN, Drawing
+from gfl.geo.display.drawing import SPAN, Drawing
 
 MOST_SHAPES = 6000
 _GROUPS = 2000

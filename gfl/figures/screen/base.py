@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 import shapely
 
 from gfl.figures.palette import AREA_BORDER, INK
-from gfl.geo.maps.display import Drawing
+from gfl.geo.display.drawing import Drawing
 
 # Plotly fetches a world outline from a CDN even for a map that hides it, unless it is handed one.
 _EMPTY_WORLD = json.dumps({"type": "Topology", "objects": {}, "arcs": []})

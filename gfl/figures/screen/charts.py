@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from gfl.analysis import Analysis
 from gfl.analysis.stability import Stability
-from gfl.analysis.trend import Trend
+from gfl.analysis.trend import PARTLY_COVERED, Trend
 from gfl.analysis.units import format_interval
 from gfl.analysis.verdicts import pvalue_text
 from gfl.core.contrast import Pair
@@ -95,6 +95,15 @@ def trend_chart(analysis: Analysis, pair: Pair, trend: Trend, height: int = 190)
             marker_size=6 if len(known) < 13 else 4,
             text=[periods[at] for at in known],
             hovertemplate="%{text}: %{y:,.3~r}",
+        )
+    if len(trend.partial):
+        figure.add_scatter(
+            x=np.tile(trend.partial, 2),
+            y=trend.lines[:, trend.partial].ravel(),
+            name=PARTLY_COVERED,
+            mode="markers",
+            marker={"color": "white", "size": 6, "line": {"color": "#374151", "width": 1}},
+            hoverinfo="skip",
         )
     if trend.is_shaded:
         figure.add_vrect(

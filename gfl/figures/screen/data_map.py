@@ -14,9 +14,9 @@ from gfl.figures.screen.areas import add_areas
 from gfl.figures.screen.base import base_map, lines_trace, literal
 from gfl.figures.screen.maps import add_bridges, colour_scale
 from gfl.geo.dataset import Dataset
-from gfl.geo.maps.display import drawing_of
+from gfl.geo.display.drawing import drawing_of
+from gfl.geo.long.cells import NO_ROW
 from gfl.geo.neighbours.contiguity import piece_labels
-from gfl.geo.values.columns import NO_ROW
 
 JOIN_LEGEND = {"No row in the table": "#f0f1f3", "No number, or left out": "#d9dde3"}  # pale, behind the data
 GRAPH_LEGEND = {

@@ -40,7 +40,7 @@ from gfl.figures.screen.base import base_map, lines_trace, literal, shapes_trace
 from gfl.figures.screen.placing import add_backdrop, scenery_trace, widened
 from gfl.figures.series import key_value
 from gfl.geo.dataset import Dataset
-from gfl.geo.maps.display import SPAN, drawing_of
+from gfl.geo.display.drawing import SPAN, drawing_of
 
 LAYERS = ("Regions", "Observed", "Fitted")
 _CLEAR = "rgba(255,255,255,0)"
@@ -54,7 +54,8 @@ def _hover(analysis: Analysis) -> list[str]:
     for area, is_hidden in zip(analysis.placed.itertuples(), analysis.hidden_rows, strict=True):
         value = "" if np.isnan(area.value) else f"<br>{label}: {area.value:,.6g}"
         if area.region and analysis.dataset.has_counts and not analysis.dataset.is_raw_counts:
-            value += f"<br>{format_count(area.observed)} observed, {format_count(area.expected)} expected"
+            how = "estimated (suppressed)" if getattr(area, "suppressed", 0) else "observed"
+            value += f"<br>{format_count(area.observed)} {how}, {format_count(area.expected)} expected"
         if is_hidden and value:
             value = f"<br>{label}: {HIDDEN}"
         if not area.region:

@@ -11,7 +11,7 @@ from gfl.figures import palette
 from gfl.figures.backdrop import backdrop_of, towns_with_room
 from gfl.figures.screen.base import lines_trace, literal, shapes_trace
 from gfl.geo.dataset import Dataset
-from gfl.geo.maps.display import Box
+from gfl.geo.display.drawing import Box
 
 PANEL_ASPECT = 1.65  # the width of the main map over its height
 _ZOOM_MARGIN, _MOST_ZOOM = 1.35, 12

@@ -5,21 +5,24 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from gfl.core.support.arrays import Integers
 from gfl.errors import InputError
 from gfl.geo.join.keys import combine, is_placeholder
 from gfl.geo.join.namesakes import find_namesakes
 from gfl.geo.join.sides import Side
-from gfl.geo.maps.layer import Shapes
-from gfl.geo.maps.read import MapFile
-from gfl.geo.maps.repair import polygonal
-from gfl.geo.tables.columns import name_column
-from gfl.geo.tables.spelling import loose
-from gfl.geo.tables.table import Table, as_text
+from gfl.geo.read.maps.layer import Shapes
+from gfl.geo.read.maps.read import MapFile
+from gfl.geo.read.maps.repair import polygonal
+from gfl.geo.read.tables.column import as_text
+from gfl.geo.read.tables.columns import name_column
+from gfl.geo.read.tables.spelling import loose
+from gfl.geo.read.tables.table import Table
 from gfl.notes import Note
 from gfl.phrases import counted, listed, quoted
 
@@ -65,6 +68,14 @@ class Areas:
 
     def __len__(self) -> int:
         return len(self.keys)
+
+    def of_rows(self, count: int) -> Integers:
+        """The area of each of the map's rows, or -1."""
+        area_of = np.full(count, -1)
+        area_of[list(chain.from_iterable(self.rows))] = np.repeat(
+            np.arange(len(self)), list(map(len, self.rows))
+        )
+        return area_of
 
     def find(self, wanted: str, flag: str) -> int:
         """The area that the user meant by a key or a name."""

@@ -7,20 +7,23 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from gfl.core.support.arrays import Integers
+from gfl.geo import words
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.keys import combine, match_keys
 from gfl.geo.join.sides import Columns, Pair, Side
-from gfl.geo.tables.columns import (
-    KEY_HEADING,
-    POPULATION_HEADING,
-    ROW_NUMBER_HEADING,
+from gfl.geo.read.tables.column import as_text
+from gfl.geo.read.tables.columns import (
     distinct_sample,
     is_padded,
     is_serial,
+    numeric_columns,
     whole_numbers,
 )
-from gfl.geo.tables.spelling import loose
-from gfl.geo.tables.table import Table, as_text
+from gfl.geo.read.tables.spelling import loose
+from gfl.geo.read.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -44,11 +47,11 @@ def key_of(table: Table, columns: Columns) -> Key:
     distinct = set(combine(parts))
     codes = frozenset(map(loose, distinct)) - {""}
     name = " ".join(table.names[column] for column in columns)
-    kind = "code" if KEY_HEADING.search(name) else "text"
+    kind = "code" if words.KEY.found_in(name) else "text"
     if not codes.isdisjoint(("0", "1")) and is_serial(distinct):
         kind = "serial"
     elif kind == "text" and any(map(str.isdigit, codes)) and whole_numbers(codes):
-        is_even = len({len(key) for key in distinct if key}) == 1 and not POPULATION_HEADING.search(name)
+        is_even = len({len(key) for key in distinct if key}) == 1 and not words.POPULATION.found_in(name)
         kind = "code" if is_padded(distinct) or is_even else "measure"
     return Key(columns, name, parts, codes, kind)
 
@@ -56,7 +59,12 @@ def key_of(table: Table, columns: Columns) -> Key:
 @kept_with_the_table
 def single_keys(table: Table) -> list[Key]:
     keys = []
-    for column in range(len(table.names)):
+    for column, name in enumerate(table.names):
+        is_amount = words.says_counts(name) or words.AMOUNT.are_all_of(name)
+        if name in table.measures or (
+            is_amount and not words.KEY.found_in(name) and column in numeric_columns(table)
+        ):
+            continue
         cells = [as_text(cell) for cell in distinct_sample(table, column)] or table.text(column)[:50]
         unfit = sum(len(cell) > 120 or bool(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell)) for cell in cells)
         if unfit <= len(cells) / 4 and len((key := key_of(table, (column,))).codes) > 1:
@@ -91,7 +99,7 @@ def trust(area: Key, row: Key) -> float:
     kinds = (area.kind, row.kind)
     same_name = loose(area.name) == loose(row.name)
     if "serial" in kinds:
-        numbered = ROW_NUMBER_HEADING.fullmatch(area.name) or ROW_NUMBER_HEADING.fullmatch(row.name)
+        numbered = words.ROW_NUMBER.are_all_of(area.name) or words.ROW_NUMBER.are_all_of(row.name)
         return (0.15 if "measure" in kinds else 0.3 if numbered else 0.45) + 0.1 * same_name
     return (0.4 if "measure" in kinds else 0.99 if "text" in kinds else 1) + 0.001 * same_name
 
@@ -141,8 +149,20 @@ class Trial:
         return sum(self.links.get(area) == rows for area, rows in other.links.items())
 
     @property
+    def rows(self) -> int:
+        return sum(map(len, self.links.values()))
+
+    @property
     def rows_an_area(self) -> float:
-        return sum(map(len, self.links.values())) / max(len(self), 1)
+        return self.rows / max(len(self), 1)
+
+    def areas_of(self, table: Table) -> Integers:
+        """For a key in one column: a row of the map for each row of a longer table, or -1."""
+        known = dict(zip(self._row_keys, self._area_of_each_row, strict=True))
+        column = table.columns[self.row.columns[0]]
+        return np.array([-1 if (area := known.get(text)) is None else area for text in column.texts])[
+            column.codes
+        ]
 
     def sides(self, attributes: Table, table: Table) -> tuple[Side, Side]:
         return (

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 
+from gfl.geo import words
 from gfl.geo.join.keys import usual_length
 from gfl.geo.join.sides import Pair, Side
-from gfl.geo.tables.columns import PERIOD_HEADING, ROW_NUMBER_HEADING, is_padded, whole_numbers
-from gfl.geo.tables.spelling import loose
+from gfl.geo.read.tables.columns import is_padded, whole_numbers
+from gfl.geo.read.tables.spelling import loose
 
 _PERIOD = re.compile(r"(19|20)\d\d[\W_]?[A-Z]{1,2}\d\d?|(19|20)\d\d[-/]\d\d?|[QTW]\d\d?[\W_]?(19|20)\d\d")
 
@@ -19,7 +20,7 @@ def is_run(keys: Collection[str], heading: str) -> bool:
     bulk = numbers[: int(0.8 * len(numbers)) + 1]  # totals often come last, under 99 or 901
     if not bulk or len(bulk) <= (bulk[-1] - bulk[0] + 1) / 2:
         return False
-    counts_rows = heading.lower() != "id" and ROW_NUMBER_HEADING.fullmatch(heading)
+    counts_rows = heading.lower() != "id" and words.ROW_NUMBER.are_all_of(heading)
     return bulk[0] <= 100 or 1900 <= bulk[0] <= bulk[-1] <= 2100 or bool(counts_rows)
 
 
@@ -60,7 +61,7 @@ def _lacks_its_unit(short: str, long: str) -> bool:
 
 
 def _holds_periods(side: Side) -> bool:
-    by_heading = PERIOD_HEADING.search(side.heading) and usual_length(side.keys) <= 4
+    by_heading = words.says_order(side.heading) and usual_length(side.keys) <= 4
     return bool(by_heading) or sum(bool(_PERIOD.fullmatch(key)) for key in side.keys) > len(side.keys) / 2
 
 

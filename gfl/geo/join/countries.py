@@ -8,11 +8,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache, lru_cache
 
-from gfl.geo.tables.spelling import loose
+from gfl.geo.read.tables.spelling import loose
+from gfl.geo.words import US_COUNTRY_CODE
 from gfl.locations import APP_ROOT
 
 _EUROSTAT = {"EL": "GRC", "UK": "GBR"}
-_US_CODES_HEADING = re.compile(r"fips|(?<![a-z])(gec|cia)(?![a-z])", re.IGNORECASE)
 _IN_FULL = {
     "dem": "democratic",
     "rep": "republic",
@@ -52,7 +52,7 @@ _FORMS_OF_STATE = frozenset({"republic", "democratic", "peoples", "pdr"})
 # The World Bank's, Eurostat's and WHO's groups, which CLDR does not name.
 _GROUP = re.compile(
     r"\b(income|world|global|total|oecd|ida|ibrd|dividend|small states|countries|situations|not classified|euro area"
-    r"|european union|excluding|region|baltics|south asia|east asia|middle east|central asia|latin america"
+    r"|european union|eu/eea|excluding|region|baltics|south asia|east asia|middle east|central asia|latin america"
     r"|sub-saharan|western pacific|eastern mediterranean)\b|^africa |^E[AU]\d\d",
     re.IGNORECASE,
 )
@@ -123,7 +123,7 @@ def are_us_codes(codes: Collection[str], heading: str) -> bool:
     lead = len(known[1]) - len(known[0])
     return (
         lead >= 0
-        if _US_CODES_HEADING.search(heading)
+        if US_COUNTRY_CODE.found_in(heading)
         else lead > 1 or lead == 1 and len(known[1]) == len(codes)
     )
 

@@ -12,15 +12,15 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from gfl.geo import words
 from gfl.geo.join.chance import is_run
 from gfl.geo.join.countries import as_countries, country_named
 from gfl.geo.join.keys import is_placeholder, usual_length
 from gfl.geo.join.names import Likeness, NameIndex, likeness, names_of
 from gfl.geo.join.sides import Pair, Side, are_words, spread
 from gfl.geo.join.units import shared_units
-from gfl.geo.maps.shapes_in_table import coordinate_columns, coordinates
-from gfl.geo.tables.columns import KEY_HEADING
-from gfl.geo.tables.spelling import loose
+from gfl.geo.read.maps.shapes_in_table import coordinate_columns, coordinates
+from gfl.geo.read.tables.spelling import loose
 from gfl.phrases import quoted
 
 # A pair of keys, with what the table and the map say beside them.
@@ -228,7 +228,7 @@ def _code_witnesses(areas: Side, rows: Side, pairs: Sequence[Pair]) -> Iterator[
                 continue
             witness = _compare_codes(theirs, rows.column(column), (other, column), pairs)
             # Two measurements share values by chance, so those that disagree must be the same by their headings.
-            is_same = loose(headings[0]) == loose(headings[1]) or all(map(KEY_HEADING.search, headings))
+            is_same = loose(headings[0]) == loose(headings[1]) or all(map(words.KEY.found_in, headings))
             if witness.share(witness.agreeing) >= 0.6 or (is_same and witness.relevance >= 0.9):
                 yield witness
 
@@ -315,4 +315,4 @@ def parts_with_a_code(rows: Side, pairs: Sequence[Pair], evidence: Evidence) -> 
             members & stray or "#" in family(row)
         )
 
-    return {pair: words for pair, words in doubted.items() if is_a_part(pair[0])}
+    return {pair: said for pair, said in doubted.items() if is_a_part(pair[0])}

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from gfl.errors import InputError
 from gfl.geo.join.countries import are_codes, are_us_codes, as_countries, countries_of
-from gfl.geo.tables.spelling import loose, unpunctuated, written_out
+from gfl.geo.read.tables.spelling import loose, unpunctuated, written_out
 from gfl.phrases import counted, quoted
 
 _PLACEHOLDER = re.compile(

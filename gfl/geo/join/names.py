@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
-from gfl.geo.tables.spelling import loose
+from gfl.geo.read.tables.spelling import loose
 
 _KINDS_OF_PLACE = frozenset(
     "county parish borough district province provincia municipality municipio region prefecture "

@@ -8,18 +8,17 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gfl.geo.maps.layer import Shapes
-from gfl.geo.maps.read import MapFile
+from gfl.geo import words
 from gfl.geo.options import NeedsChoice
-from gfl.geo.tables.columns import (
-    KEY_HEADING,
-    ROW_NUMBER_HEADING,
-    UNIT_HEADING,
+from gfl.geo.read.maps.layer import Shapes
+from gfl.geo.read.maps.read import MapFile
+from gfl.geo.read.tables.column import as_text
+from gfl.geo.read.tables.columns import (
     is_padded,
     is_serial,
     is_words,
 )
-from gfl.geo.tables.table import Table, as_text
+from gfl.geo.read.tables.table import Table
 from gfl.notes import Note, Remedy
 from gfl.phrases import listed, quoted
 
@@ -60,7 +59,7 @@ def find_namesakes(source: MapFile, groups: dict[str, list[int]]) -> dict[str, i
         for column in columns
         if 1 < len(set(attributes.cells[:, column])) <= len(groups) / 2
         and (
-            UNIT_HEADING.search(attributes.names[column])
+            words.UNIT.found_in(attributes.names[column])
             or _is_regional(source.shapes, attributes.cells[:, column])
         )
     ]
@@ -81,11 +80,11 @@ def _is_code(attributes: Table, column: int, keys: int) -> bool:
     if len(cells) <= keys or not all(re.fullmatch(r"[\w-]{1,20}(\.\w+\.[\w.]+)?", cell) for cell in cells):
         return False
     if all(cell.isdigit() for cell in cells) and not is_padded(cells):
-        is_id = ROW_NUMBER_HEADING.fullmatch(heading) or re.search(r"id_?\d?$", heading, re.IGNORECASE)
+        is_id = words.ROW_NUMBER.are_all_of(heading) or re.search(r"id_?\d?$", heading, re.IGNORECASE)
         if is_id and (is_serial(cells) or re.match(r"(?i)(object|ogc|o)?_?f?id_|objectid|fid", heading)):
             return False
-        return bool(KEY_HEADING.search(heading)) or len(set(map(len, cells))) == 1 < len(min(cells)) - 2
-    return bool(KEY_HEADING.search(heading)) or all(re.search(r"\d", cell) for cell in cells)
+        return bool(words.KEY.found_in(heading)) or len(set(map(len, cells))) == 1 < len(min(cells)) - 2
+    return bool(words.KEY.found_in(heading)) or all(re.search(r"\d", cell) for cell in cells)
 
 
 def _is_regional(shapes: Shapes, cells: NDArray[np.object_]) -> bool:

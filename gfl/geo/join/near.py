@@ -15,7 +15,7 @@ from gfl.geo.join.keys import keys_listed
 from gfl.geo.join.names import Likeness, Name, NameIndex, names_of, without_code
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.join.units import shared_units, unit_names, units_in_codes
-from gfl.geo.tables.spelling import loose
+from gfl.geo.read.tables.spelling import loose
 
 Allowed = Callable[[str, str], bool]
 

@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
 from gfl.core.support.arrays import Floats, Integers
 from gfl.errors import InputError
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.areas import Areas
-from gfl.geo.join.candidates import Trial, key_of
+from gfl.geo.join.candidates import Trial, key_of, single_keys
+from gfl.geo.join.keys import is_placeholder
 from gfl.geo.join.propose import is_chance, propose_keys
 from gfl.geo.join.recognise import recognised_key
 from gfl.geo.join.rows import Join
 from gfl.geo.join.sides import Columns
-from gfl.geo.maps.crs import named_crs
-from gfl.geo.maps.layer import Shapes
-from gfl.geo.maps.shapes_in_table import coordinate_columns, coordinates, point_column
+from gfl.geo.long.ledger import Part
 from gfl.geo.options import DataOptions, NeedsChoice
-from gfl.geo.tables.table import Table
+from gfl.geo.read.maps.crs import named_crs
+from gfl.geo.read.maps.layer import Shapes
+from gfl.geo.read.maps.read import MapFile
+from gfl.geo.read.maps.shapes_in_table import coordinates, place_columns, point_column
+from gfl.geo.read.tables.spelling import loose
+from gfl.geo.read.tables.table import Table
 from gfl.notes import CAVEAT, Note
 from gfl.phrases import counted, listed
 
@@ -29,50 +35,35 @@ _SAMPLE = 5000
 _DEGREES = CRS.from_epsg(4326)
 
 
-def place_columns(table: Table, options: DataOptions) -> Columns:
+def point_columns(table: Table, options: DataOptions) -> Columns:
     """Those of x and y, or the one of points, or none."""
-    if options.x_column is not None or options.y_column is not None:
-        named = {"--x-column": options.x_column, "--y-column": options.y_column}
-        columns = tuple(table.find(name, flag) for flag, name in named.items() if name is not None)
-        if len(columns) == 1 and columns != point_column(table):
-            raise InputError("Coordinates come in twos: choose both columns.", "x_column", "y_column")
-        return columns
-    if table.points is not None:
-        return tuple(map(table.names.index, table.points[:2]))
-    return coordinate_columns(table) or point_column(table)
+    if options.x_column is None and options.y_column is None:
+        return place_columns(table)
+    named = {"--x-column": options.x_column, "--y-column": options.y_column}
+    columns = tuple(table.find(name, flag) for flag, name in named.items() if name is not None)
+    if len(columns) == 1 and columns != point_column(table):
+        raise InputError("Coordinates come in twos: choose both columns.", "x_column", "y_column")
+    return columns
 
 
 @kept_with_the_table
 def places_in(table: Table, columns: Columns) -> Floats:
     """Shape (rows, 2), NaN where a row has no place. Geocoders write 0, 0 for an address that they did not find."""
-    if len(columns) == 2:
-        places = coordinates(table, columns)
-    else:
-        texts = [re.sub(r"^SRID=\d+;", "", text) for text in table.text(columns[0])]
-        places = shapely.bounds(shapely.from_wkt(texts, on_invalid="ignore"))[:, :2]
+    places = coordinates(table, columns)
     places[~np.isfinite(places).all(axis=1) | (places == 0).all(axis=1)] = np.nan
     return places
 
 
-@kept_with_the_table
-def without_places(table: Table, columns: Columns) -> Table:
-    return table.without(columns)
-
-
 def has_one_place_a_key(table: Table, key: Columns, columns: Columns) -> bool:
     """Then the points only say where the areas are."""
-    keys = list(zip(*(table.cells[:, column] for column in key), strict=True))
-    places = zip(*(table.cells[:, column] for column in columns), strict=True)
-    return len(set(zip(keys, places, strict=True))) <= 1.1 * len(set(keys))
+    return table.groups((*key, *columns))[1] <= 1.1 * table.groups(key)[1]
 
 
 def has_a_key(attributes: Table, table: Table, columns: Columns, map_key: Columns) -> bool:
     """A known code beats a point. A larger unit's name, or a number that matches by chance, does not."""
-    if len(table) > _SAMPLE:
-        scrambled = np.nan_to_num(places_in(table, columns) @ [1234.5678, 8765.4321] % 1, nan=1)
-        table = table.take(scrambled <= np.partition(scrambled, _SAMPLE)[_SAMPLE])
+    table = table.sample(_SAMPLE)
     others = table.without(columns)
-    if 20 * max(map(len, map(set, others.cells.T)), default=0) < min(len(attributes), len(table)):
+    if 20 * max((each.size for each in others.columns), default=0) < min(len(attributes), len(table)):
         return False  # No column has nearly enough values to be one.
     try:
         area, row, _ = propose_keys(attributes, others, map_key, ())
@@ -82,6 +73,29 @@ def has_a_key(attributes: Table, table: Table, columns: Columns, map_key: Column
         return True
     trial = Trial(key_of(attributes, area), key_of(others, row))
     return len(trial.area.codes) >= 0.9 * len(attributes) and not is_chance(trial, attributes, others)
+
+
+def keys_borne_out(source: MapFile, table: Table, columns: Columns) -> tuple[Columns, Columns] | None:
+    """A weak key, such as 1 to 77, is proved if the points lie in the areas that it names."""
+    table = table.sample(_SAMPLE)
+    areas = [key for key in single_keys(source.attributes) if len(key.codes) >= 0.9 * len(source.attributes)]
+    rows = [key for key in single_keys(table) if key.columns[0] not in columns]
+    pairs = [
+        (area, row) for row in rows for area in areas if len(area.codes & row.codes) > len(row.codes) / 2
+    ]
+    if not pairs or np.isnan(places := places_in(table, columns)).all():
+        return None
+    crs = crs_of_points(table, columns, source.crs, DataOptions(), [])
+    owners = areas_of_points(source.shapes, on_the_map(places, crs, source.crs, source.shapes))
+    for area, row in pairs:
+        both = [
+            (area.parts[0][at], text)
+            for at, text in zip(owners, row.parts[0], strict=True)
+            if at >= 0 and text
+        ]
+        if len(both) >= 20 and np.mean([loose(theirs) == loose(mine) for theirs, mine in both]) >= 0.9:
+            return area.columns, row.columns
+    return None
 
 
 def areas_of_points(shapes: Shapes, places: Floats) -> Integers:
@@ -103,7 +117,7 @@ def crs_of_points(
         and options.x_column in (None, table.points[0])
     ):
         return table.points[2]
-    if stated := re.match(r"SRID=(\d+);", table.text(columns[0])[0] if len(columns) == 1 else ""):
+    if stated := re.match(r"SRID=(\d+);", max(table.columns[columns[0]].texts) if len(columns) == 1 else ""):
         return named_crs(f"EPSG:{stated[1]}", "points_crs")
     sizes = np.nanmedian(np.abs(places_in(table, columns)), axis=0)
     if map_crs is not None and (sizes <= 360).all():
@@ -113,42 +127,74 @@ def crs_of_points(
     return map_crs
 
 
-def on_the_map(places: Floats, source: CRS | None, target: CRS | None) -> Floats:
-    if source is None or target is None or source == target:
+def on_the_map(places: Floats, source: CRS | None, target: CRS | None, shapes: Shapes) -> Floats:
+    """In degrees, a map that lies across 180° may count on from there, or the points may."""
+    if source is not None and target is not None and source != target:
+        places = np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(*places.T))
+    if target is None or not target.is_geographic:
         return places
-    return np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(*places.T))
+    west = shapely.total_bounds(shapes)[0]
+    turns = np.floor((np.where(np.isfinite(places[:, 0]), places[:, 0], west) - west) / 360)
+    return places - np.outer(turns, (360, 0))
+
+
+def _owners(
+    areas: Areas,
+    table: Table,
+    columns: Columns,
+    crs: CRS | None,
+    rows: NDArray[np.bool_],
+    options: DataOptions,
+    notes: list[str],
+) -> tuple[Integers, CRS | None]:
+    """The area of each of these ``rows``, as `Join.area_of` has it, and the points' coordinate system."""
+    places, source = places_in(table, columns)[rows], crs_of_points(table, columns, crs, options, notes)
+    owners = areas_of_points(areas.shapes, on_the_map(places, source, crs, areas.shapes))
+    return np.where(
+        owners >= 0, owners, np.where(np.isnan(places[:, 0]), -Part.NO_PLACE, -Part.ELSEWHERE)
+    ), source
 
 
 def join_points(areas: Areas, table: Table, columns: Columns, crs: CRS | None, options: DataOptions) -> Join:
     names, places = listed(table.names[column] for column in columns), places_in(table, columns)
     is_placed, kept = ~np.isnan(places[:, 0]), table.select(options.where, "--where")
     if not is_placed.any():
-        first = listed(table.cells[0, list(columns)])
-        fact = f"No row has a place under {names}: the first holds {first}."
+        fact = f"No row has a place under {names}: the first holds {listed(table.take([0]).cells[0, list(columns)])}."
         raise InputError(
             f"{fact} Write them as plain numbers, or choose other columns.", "x_column", "y_column"
         )
     notes: list[str] = []
-    source = crs_of_points(table, columns, crs, options, notes)
-    owners = np.full(len(table), -1)
-    owners[kept] = areas_of_points(areas.shapes, on_the_map(places[kept], source, crs))
-    if owners.max() < 0:
+    area_of = np.full(len(table), -Part.FILTERED)
+    area_of[kept], source = _owners(areas, table, columns, crs, kept, options, notes)
+    if area_of.max() < 0:
         raise _all_outside(areas, places[kept & is_placed], source, crs)
-    inside, unplaced = int((owners >= 0).sum()), int((kept & ~is_placed).sum())
-    outside = int(kept.sum()) - inside - unplaced
+    inside, outside = int((area_of >= 0).sum()), int((area_of == -Part.ELSEWHERE).sum())
     fact = (
-        f"{inside:,} of {counted(int(kept.sum()), 'row')} lie in an area, by {names}. {outside:,} fall outside the "
-        f"map, and {unplaced:,} have no place."
+        f"{inside:,} of {counted(int(kept.sum()), 'row')} lie in an area, by {names}. {outside:,} fall "
+        "outside the map."
     )
-    is_grave = unplaced > 0.05 * inside or (outside > inside and source is crs and options.points_crs is None)
+    is_grave = outside > inside and source is crs and options.points_crs is None
     notes.append(Note(fact, "x_column", "y_column", kind=CAVEAT if is_grave else ""))
-    rows = rows_by_area(owners, len(areas))
-    return Join(without_places(table, columns), rows, {}, [], [], tuple(notes), areas, is_by_place=True)
+    return Join(table, areas, area_of, tuple(notes), taken=columns, is_by_place=True)
 
 
-def rows_by_area(owners: Integers, count: int) -> list[list[int]]:
-    stops = np.cumsum(np.bincount(owners + 1, minlength=count + 1))
-    return [rows.tolist() for rows in np.split(np.argsort(owners, kind="stable"), stops[:-1])[1:]]
+def with_points(join: Join, columns: Columns, crs: CRS | None, options: DataOptions) -> Join:
+    """An event with no key goes to the area that its point lies in. A row of totals, beside its middle, does not."""
+    table, area_of, notes = join.table, join.area_of.copy(), list(join.notes)
+    assert join.keys is not None
+    rows = (area_of == -Part.NO_PLACE) & join.keys.where(is_placeholder)
+    join = replace(join, taken=(*join.taken, *columns))
+    if not rows.any() or np.isnan(places_in(table, columns)[rows]).all():
+        return join
+    if not options.count_rows and has_one_place_a_key(
+        table.take(join.is_placed), join.taken[: -len(columns)], columns
+    ):
+        return join
+    area_of[rows] = _owners(join.areas, table, columns, crs, rows, options, notes)[0]
+    notes.append(
+        f"{counted(int((area_of[rows] >= 0).sum()), 'row')} with no key went to the area that its point lies in."
+    )
+    return replace(join, area_of=area_of, notes=tuple(notes))
 
 
 def _all_outside(areas: Areas, places: Floats, source: CRS | None, crs: CRS | None) -> InputError:
@@ -157,7 +203,7 @@ def _all_outside(areas: Areas, places: Floats, source: CRS | None, crs: CRS | No
 
     if not len(places):
         return InputError("None of the rows that were chosen has a place. Choose others.", "where")
-    if areas_of_points(areas.shapes, on_the_map(places[:, ::-1], source, crs)).max() >= 0:
+    if areas_of_points(areas.shapes, on_the_map(places[:, ::-1], source, crs, areas.shapes)).max() >= 0:
         fact = "No point lies on the map, but some do with x and y the other way round."
         return InputError(f"{fact} Choose the longitude or easting as x.", "x_column", "y_column")
     middle = shapely.total_bounds(areas.shapes).reshape(2, 2).mean(axis=0)
@@ -170,11 +216,9 @@ def _all_outside(areas: Areas, places: Floats, source: CRS | None, crs: CRS | No
 
 def has_known_codes(table: Table, options: DataOptions) -> bool:
     """Whether a table with points is of US states, US counties or countries, with one point for each."""
-    columns = place_columns(table, DataOptions())
+    columns = place_columns(table)
     try:
         key = recognised_key(table, DataOptions(map_key=options.map_key, table_key=options.table_key))
     except InputError:
         return False
-    places = len(set(zip(*(table.cells[:, column] for column in columns), strict=True)))
-    keys = len(set(zip(*(table.cells[:, column] for column in key), strict=True)))
-    return has_one_place_a_key(table, key, columns) and keys <= 1.1 * places
+    return has_one_place_a_key(table, key, columns) and table.groups(key)[1] <= 1.1 * table.groups(columns)[1]

@@ -6,35 +6,41 @@ import re
 from collections.abc import Iterator
 from itertools import starmap
 
+import numpy as np
 import shapely
+from numpy.typing import NDArray
 
+from gfl.geo import words
 from gfl.geo.join.areas import places_of
 from gfl.geo.join.candidates import Key, Trial, key_of, paired_keys, single_keys, trust
 from gfl.geo.join.chance import why_chance
 from gfl.geo.join.evidence import weigh
-from gfl.geo.join.keys import check_not_rounded
+from gfl.geo.join.keys import check_not_rounded, is_placeholder
 from gfl.geo.join.names import NameIndex, names_of
 from gfl.geo.join.near import near_matches
 from gfl.geo.join.sides import Columns, Side
 from gfl.geo.join.units import shared_units
-from gfl.geo.maps.layer import Shapes
-from gfl.geo.options import DataOptions, NeedsChoice
-from gfl.geo.tables.columns import (
-    PERIOD_HEADING,
-    ROW_NUMBER_HEADING,
+from gfl.geo.options import DataOptions, NeedsChoice, question
+from gfl.geo.read.maps.layer import Shapes
+from gfl.geo.read.tables.columns import (
     name_column,
+    rough_numbers,
     whole_numbers,
 )
-from gfl.geo.tables.table import Table
-from gfl.notes import Note
+from gfl.geo.read.tables.table import Table
+from gfl.notes import Note, Remedy
+from gfl.phrases import counted, quoted
+
+_SLACK = 0.02  # of the events
 
 
 def propose_keys(
-    attributes: Table, table: Table, map_key: Columns, table_key: Columns, options: DataOptions | None = None
+    attributes: Table, whole: Table, map_key: Columns, table_key: Columns, options: DataOptions | None = None
 ) -> tuple[Columns, Columns, str]:
     """The likeliest pair of keys, and a remark on them. Whether they are right is for the join to check."""
     options = options or DataOptions()
-    kept = table.take(table.select(options.where, "--where"))
+    table, is_kept = whole.digest(len(attributes)), whole.select(options.where, "--where")
+    kept = table if is_kept.all() else whole.take(is_kept).digest(len(attributes))
     areas = [key_of(attributes, map_key)] if map_key else single_keys(attributes)
     rows = [key_of(table, table_key)] if table_key else single_keys(table)
     cropped = attributes.take(attributes.select(options.only, "--only"))
@@ -52,10 +58,15 @@ def propose_keys(
         more = [(a, r) for a in more_areas for r in more_rows if trust(a, r) > 0.6]
         tried += _worth_trying(more, attributes, table) if len(kept) == len(table) else starmap(Trial, more)
     # A column that --where fixes cannot tell the rows apart.
-    tried = [
-        t for t in tried if table_key or (kept.cells[:, t.row.columns] != kept.cells[0, t.row.columns]).any()
-    ]
-    tried = sorted((t for t in tried if len(t) >= max(2, least)), key=lambda trial: -trial.score)
+    tried = [t for t in tried if table_key or any(kept.columns[at].size > 1 for at in t.row.columns)]
+    tried = sorted(
+        (t for t in tried if len(t) >= max(2, least) or _covers_a_part(t)), key=lambda trial: -trial.score
+    )
+    if (
+        tried and tried[0].row.kind == "measure"
+    ):  # A long table's numbers are many, and some are codes by chance.
+        placed = tried[0].rows
+        tried.sort(key=lambda t: t.row.kind in ("measure", "serial") or t.rows < placed)
     best = _codes_before_names(tried) if tried else None
     if best is None or is_chance(best, attributes, table):
         sound = (t for t in tried if t is not best and not is_chance(t, attributes, table))
@@ -77,9 +88,67 @@ def propose_keys(
             ),
             "table_key",
         )
+    if not table_key:
+        rivals = [t for t in tried if _is_a_rival(t, best) and not is_chance(t, attributes, table)]
+        best = _placing_most(best, rivals, whole, is_kept)
     if not (map_key or table_key) and (longer := _with_unit(best, cropped, kept)):
         return *longer, " One column alone is not unique."
     return *best.columns, ""
+
+
+def _covers_a_part(trial: Trial) -> bool:
+    """Whether nearly all of a column's keys are areas, however few of the map's."""
+    is_telling = len(trial.area.codes) >= 0.9 * len(trial.area.parts[0]) and trial.row.kind in (
+        "code",
+        "text",
+    )
+    return is_telling and len(trial) >= max(3, 0.9 * len(trial.row.codes))
+
+
+def _is_a_rival(other: Trial, best: Trial) -> bool:
+    """Another column of the table that names areas of the same size."""
+    are_single = (
+        len(other.row.columns) == len(best.row.columns) == 1 and other.row.columns != best.row.columns
+    )
+    is_as_fine = len(other.area.codes) >= 0.9 * len(best.area.codes) and len(other) >= len(best) / 2
+    return are_single and is_as_fine and other.row.kind in ("code", "text")
+
+
+def _placing_most(best: Trial, rivals: list[Trial], table: Table, is_kept: NDArray[np.bool_]) -> Trial:
+    """Of a place of residence and one of infection, the one that places most events. If neither does, ask."""
+    if not rivals:
+        return best
+    events = is_kept * next(
+        (
+            rough_numbers(table, at)
+            for at, name in enumerate(table.names)
+            if name in table.measures and not words.says_when(name)
+        ),
+        1.0,
+    )
+    events = np.nan_to_num(events).clip(0)
+    slack, own, areas = _SLACK * events.sum(), table.columns[best.row.columns[0]], best.areas_of(table)
+    is_blank = own.where(is_placeholder) & (areas < 0)
+    for rival in rivals:
+        others = rival.areas_of(table)
+        gain, loss = events[is_blank & (others >= 0)].sum(), events[(areas >= 0) & (others < 0)].sum()
+        if gain > loss + slack:
+            return _placing_most(rival, [each for each in rivals if each is not rival], table, is_kept)
+        differ = (areas >= 0) & (others >= 0) & (areas != others)
+        if rival.area.columns == best.area.columns and loss <= slack < events[differ].sum():
+            names = best.row.name, rival.row.name
+            fact = (
+                f"Both {quoted(names[0])} and {quoted(names[1])} name areas, and differ in "
+                f"{counted(int(differ.sum()), 'row')}."
+            )
+            answers = (Remedy("table_key", name, f"Use {quoted(name)}") for name in names)
+            raise question(
+                fact,
+                *answers,
+                advice="Say which is to be mapped.",
+                rows=table.take(np.flatnonzero(differ)[:3]),
+            )
+    return best
 
 
 def _likeliest(keys: list[Key]) -> list[Key]:
@@ -107,7 +176,7 @@ def _codes_before_names(tried: list[Trial]) -> Trial:
     for trial in sorted(tried, key=lambda trial: -len(trial)) if best.area.kind == "text" else ():
         agreeing = trial.areas_agreeing_with(best)
         is_code = all(
-            key.kind in ("code", "serial") and not ROW_NUMBER_HEADING.fullmatch(key.name)
+            key.kind in ("code", "serial") and not words.ROW_NUMBER.are_all_of(key.name)
             for key in (trial.area, trial.row)
         )
         if is_code and agreeing >= 0.98 * len(best) and len(trial) >= len(best):
@@ -131,7 +200,7 @@ def is_chance(trial: Trial, attributes: Table, table: Table) -> bool:
 def _can_stand_in(other: Trial, doubted: Trial) -> bool:
     """A larger unit matches soundly too, but gives each of its areas many rows."""
     is_of_each_area = len(other.area.codes) == len(other.area.parts[0])
-    is_no_key = PERIOD_HEADING.search(doubted.row.name) or (is_of_each_area and doubted.row.kind == "serial")
+    is_no_key = words.says_order(doubted.row.name) or (is_of_each_area and doubted.row.kind == "serial")
     return other.rows_an_area <= 1.2 * doubted.rows_an_area or bool(is_no_key)
 
 
@@ -153,8 +222,8 @@ def _with_unit(best: Trial, attributes: Table, table: Table) -> tuple[Columns, C
             key_of(attributes, (*area, mine)[::step]),
             key_of(table, (*row, theirs)[::step]),
         )
-        parts_some = (
-            len(longer.area.codes) > len(alone.area.codes) or longer.rows_an_area < alone.rows_an_area
+        parts_some = len(longer.area.codes) > len(alone.area.codes) or len(longer.row.codes) > len(
+            alone.row.codes
         )
         if unit.columns is None:  # The files spell the unit differently, so every match will be a near one.
             are_namesakes = len(longer.row.codes) > len(alone.row.codes) and len(longer.area.codes) > len(

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from gfl.errors import InputError
+from gfl.geo import words
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.candidates import Trial, key_of
 from gfl.geo.join.countries import is_aggregate
@@ -15,11 +15,11 @@ from gfl.geo.join.evidence import weigh
 from gfl.geo.join.names import Likeness, NameIndex, names_of
 from gfl.geo.join.propose import propose_keys
 from gfl.geo.join.sides import Columns
-from gfl.geo.maps.builtin import builtin_attributes
 from gfl.geo.options import BUILTIN_MAPS, DataOptions, NeedsChoice
-from gfl.geo.tables.columns import name_column
-from gfl.geo.tables.spelling import loose
-from gfl.geo.tables.table import Table
+from gfl.geo.read.maps.builtin import builtin_attributes
+from gfl.geo.read.tables.columns import name_column
+from gfl.geo.read.tables.spelling import loose
+from gfl.geo.read.tables.table import Table
 from gfl.notes import Note, Remedy
 
 _COUNTIES = "us-counties"
@@ -100,8 +100,9 @@ def recognised_key(table: Table, options: DataOptions) -> Columns:
 
 def one_state(counties: Table, table: Table) -> tuple[str, ...]:
     """The condition for ``only``, if a table's codes are all of one state, or its names are, and fit no other."""
-    columns = [set(map(loose, set(table.text(at)))) - {""} for at in range(len(table.names))]
-    is_of_states = [re.search(r"(?i)state|^st($|usps|abb)", name) for name in table.names]
+    table = table.digest()
+    columns = [set(map(loose, each.texts)) - {""} for each in table.columns]
+    is_of_states = list(map(words.STATE.found_in, table.names))
     if any(len(cells) > 1 and is_so for cells, is_so in zip(columns, is_of_states, strict=True)):
         return ()
     for kinds in (("GEOID",), ("NAME", "NAMELSAD")):
@@ -125,7 +126,7 @@ def one_state(counties: Table, table: Table) -> tuple[str, ...]:
 @kept_with_the_table
 def _ranked(table: Table, options: DataOptions) -> list[_Fit]:
     names = [name for name in BUILTIN_MAPS if name.startswith(options.map_name or "")]
-    return sorted(_fits(names, table, options), key=lambda fit: -fit.found)
+    return sorted(_fits(names, table.digest(), options), key=lambda fit: -fit.found)
 
 
 def _fits(names: list[str], table: Table, options: DataOptions) -> Iterator[_Fit]:
@@ -188,9 +189,7 @@ def _fit(name: str, table: Table, area: Columns, row: Columns) -> _Fit | None:
         alike = sum(bool(index.alike(each, Likeness.SAME_CORE)) for each in mine.values())
         found = max(found, round(alike / max(len(mine), 1) * len(trial.row.codes)))
     is_headed = (
-        name == "us-states"
-        and bool(re.search("(?i)^state|usps", trial.row.name))
-        and found == len(trial.row.codes)
+        name == "us-states" and bool(words.STATE.found_in(trial.row.name)) and found == len(trial.row.codes)
     )
     # A state's name is not enough for a county: half of them have one called like it.
     is_borne_out = bool(evidence.support) or is_headed or (are_names and not name.startswith(_COUNTIES))

@@ -5,26 +5,30 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gfl.core.support.arrays import Integers
 from gfl.errors import InputError
 from gfl.geo.join.areas import Areas, merge_areas
 from gfl.geo.join.countries import as_countries, is_aggregate
 from gfl.geo.join.evidence import Evidence, parts_with_a_code, weigh, without_impostors
-from gfl.geo.join.keys import Matches, check_not_rounded, combine, keys_listed, match_keys
+from gfl.geo.join.grid import Grid
+from gfl.geo.join.keys import Matches, check_not_rounded, combine, is_placeholder, keys_listed, match_keys
 from gfl.geo.join.names import NameIndex, names_of
 from gfl.geo.join.namesakes import WhichNamesake
 from gfl.geo.join.near import find_offers
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.join.verdict import judge
-from gfl.geo.maps.grid import Grid
+from gfl.geo.long.ledger import Part
 from gfl.geo.options import DataOptions, NeedsChoice
-from gfl.geo.tables.printed import is_number
-from gfl.geo.tables.spelling import loose
-from gfl.geo.tables.table import Table, as_text
+from gfl.geo.read.tables.column import Column, as_text, groups_of, one_row_of
+from gfl.geo.read.tables.printed import is_number
+from gfl.geo.read.tables.spelling import loose
+from gfl.geo.read.tables.table import Table
 from gfl.notes import Note
 from gfl.phrases import counted, listed, quoted, warning
 
@@ -35,18 +39,18 @@ class Join:
 
     Attributes
     ----------
-    rows
-        For each area, its rows in ``table``.
+    area_of
+        For each row of ``table``: its area, or else its part of the ledger as a negative number.
     contested
         Map keys that several table keys fit equally well.
-    stray
-        The rows that belong to no area, with their keys.
     offers
         Near matches (table key, map key), not applied.
     areas
         The areas, with those that share one row made into one.
-    row_keys, names
+    keys, names
         The key of each row of the table, and the name that stands beside each key.
+    taken
+        The columns of the key and of any points.
     is_by_place
         Whether rows went to the areas that their points lie in.
     grid
@@ -54,22 +58,63 @@ class Join:
     """
 
     table: Table
-    rows: list[list[int]]
-    contested: dict[str, list[str]]
-    stray: list[tuple[int, str]]
-    offers: list[tuple[str, str]]
-    notes: tuple[str, ...]
     areas: Areas
-    row_keys: Sequence[str] = ()
+    area_of: Integers
+    notes: tuple[str, ...] = ()
+    contested: dict[str, list[str]] = field(default_factory=dict)
+    offers: Sequence[Pair] = ()
+    keys: Column | None = None
     names: dict[str, str] = field(default_factory=dict)
+    taken: tuple[int, ...] = ()
     evidence: Evidence = Evidence()
     is_by_place: bool = False
     grid: Grid | None = None
 
+    @cached_property
+    def is_placed(self) -> NDArray[np.bool_]:
+        return self.area_of >= 0
 
-def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOptions) -> Join:
+    @cached_property
+    def sizes(self) -> Integers:
+        """Each area's number of rows."""
+        return np.bincount(self.area_of[self.is_placed], minlength=len(self.areas))
+
+    @cached_property
+    def by_area(self) -> Table:
+        return by_area(self.table, self.area_of, len(self.areas))
+
+
+def by_area(table: Table, area_of: Integers, count: int) -> Table:
+    """A row for each area, with what its rows agree on."""
+    groups = np.maximum(area_of, -1)
+    return replace(
+        table, columns=tuple(each.agreed(groups, count) for each in table.columns), lines=np.arange(count)
+    )
+
+
+def _row_a_key(
+    table: Table, keys: Column, kept: NDArray[np.bool_], on_map: set[str]
+) -> tuple[Table, Integers, list[str]]:
+    """The table with a row for each key, each row's place in it, and its keys. NA may be a code or none."""
+    is_doubtful = np.array([text in on_map and is_placeholder(text) for text in keys.texts])[keys.codes]
+    labels = [
+        keys.codes[kept],
+        *([(np.cumsum(is_doubtful) * is_doubtful)[kept]] if is_doubtful.any() else []),
+    ]
+    groups = np.full(len(table), -1)
+    groups[kept], count = groups_of(*labels)
+    texts = [keys.texts[code] for code in keys.codes[one_row_of(groups + 1, count + 1)[1:]].tolist()]
+    return table.collapsed(groups, count), groups, texts
+
+
+def join_table(
+    areas: Areas, whole: Table, key: Sequence[int], options: DataOptions, support: str = ""
+) -> Join:
+    """``support`` is what bore the keys out when they were proposed."""
     map_keys = [text for text in areas.keys if text not in areas.unkeyed]
-    row_keys = combine([table.text(column) for column in key], map_keys)
+    keys = whole.joined(key, lambda parts: combine(parts, map_keys))
+    kept = whole.select(options.where, "--where")
+    table, groups, row_keys = _row_a_key(whole, keys, kept, set(map_keys))
     if not any(row_keys):
         names = listed(table.names[column] for column in key)
         raise NeedsChoice(
@@ -99,7 +144,14 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
     left_out = {areas.aliases.get(text, text) for text in options.leave_out}
     offers = find_offers(areas, side, found, chosen, evidence, left_out)
     _check_any_match(found + chosen, offers, options, row_keys, map_keys)
-    notes += judge(areas.side, side, found, len(offers) + len(chosen), evidence, options)
+    notes += judge(
+        areas.side,
+        side,
+        found,
+        len(offers) + len(chosen),
+        replace(evidence, support=evidence.support or support),
+        options,
+    )
     if options.accept_near and offers:
         notes.append(
             Note(f"Accepted every near match: {listed(map(' → '.join, offers), len(offers))}.", "accept_near")
@@ -109,30 +161,29 @@ def join_table(areas: Areas, table: Table, key: Sequence[int], options: DataOpti
         _check_namesakes(areas, side, found + chosen + offers, left_out)
 
     areas, pairs = _one_area_a_row(areas, found + chosen, notes)
-    rows: list[list[int]] = [[] for _ in areas.keys]
+    area_of = np.array([-Part.FILTERED if text in elsewhere else -Part.NO_PLACE for text in row_keys])
     for text, area in pairs.items():
-        rows[areas.position[area]] += side.rows[text]
-    for group in rows:
-        group.sort()
-    placed = {row for group in rows for row in group}
-    stray = [(row, text) for row, text in enumerate(row_keys) if row not in placed and text not in elsewhere]
-    stray = _without_aggregates(areas, side, stray, notes)
-    _warn_of_rows_under_a_key(table, key, row_keys, placed, notes)
-    _check_shifted_rows(table, rows)
-    if options.skip_rows is None and options.header_rows is None:
-        _check_header(table, key, [text for text, group in zip(areas.keys, rows, strict=True) if not group])
+        area_of[side.rows[text]] = areas.position[area]
+    aggregates = _aggregates(areas, side, {text for text in side.keys if text not in pairs}, notes)
+    area_of[[row for text in aggregates for row in side.rows[text]]] = -Part.TOTAL
+    area_of = np.where(kept, area_of[groups], -Part.FILTERED)
     column = evidence.name_columns[1] if evidence.name_columns else next(iter(side.name_columns), None)
     labels = {} if column is None else side.column(column)
-    return Join(
-        table, rows, matches.contested, stray, offers, tuple(notes), areas, row_keys, labels, evidence
+    notes += _on_rows_under_a_key(whole, key, (keys.codes == keys.blank) & kept, area_of >= 0)
+    join = Join(
+        whole, areas, area_of, tuple(notes), matches.contested, offers, keys, labels, tuple(key), evidence
     )
+    _check_shifted_rows(join)
+    if options.skip_rows is None and options.header_rows is None:
+        _check_header(whole, key, [areas.keys[area] for area in np.flatnonzero(join.sizes == 0)])
+    return join
 
 
-def join_own_rows(areas: Areas, attributes: Table, kept: NDArray[np.bool_], options: DataOptions) -> Join:
+def join_own_rows(areas: Areas, attributes: Table, key: Sequence[int], options: DataOptions) -> Join:
     """The join of a map that holds its own values."""
-    return Join(
-        attributes, [[row for row in rows if kept[row]] for rows in areas.rows], {}, [], [], (), areas
-    )
+    area_of = areas.of_rows(len(attributes))
+    kept = attributes.select(options.where, "--where") & (area_of >= 0)
+    return Join(attributes, areas, np.where(kept, area_of, -Part.FILTERED), taken=tuple(key))
 
 
 def _chosen(matches: Sequence[tuple[str, str]], row_keys: set[str], areas: Areas) -> list[Pair]:
@@ -163,7 +214,18 @@ def _match(row_keys: set[str], map_keys: set[str], headings: tuple[str, str]) ->
     for text in unmatched:
         if len(same := spellings.get(loose(text), [])) == 1 and not text.isdigit():
             matches.pairs[text] = same[0]
+    # Codes may also change their form from some year on, as by losing a check digit.
+    if len(unmatched := unmatched - matches.pairs.keys()) >= (least := max(len(matches.pairs) / 2, 3)):
+        again = match_keys(unmatched, set(matches.pairs.values()), headings)
+        if len(again.pairs) >= least and not any(map(_is_a_part_of, *zip(*again.pairs.items(), strict=True))):
+            matches.pairs |= again.pairs
+            matches.notes += again.notes
     return matches
+
+
+def _is_a_part_of(row: str, area: str) -> bool:
+    """Whether a code runs on past an area's, as its parts' codes do."""
+    return len(row) > len(area) + 1 and row.startswith(area)
 
 
 def _check_any_match(
@@ -214,44 +276,42 @@ def _one_area_a_row(areas: Areas, pairs: list[Pair], notes: list[str]) -> tuple[
     return areas, {row: areas.aliases[area] if row in shared else area for row, area in pairs}
 
 
-def _without_aggregates(
-    areas: Areas, rows: Side, stray: list[tuple[int, str]], notes: list[str]
-) -> list[tuple[int, str]]:
+def _aggregates(areas: Areas, rows: Side, stray: set[str], notes: list[str]) -> list[str]:
+    """The keys that are groups of countries, on a map of countries."""
     if not stray or not as_countries(set(areas.names)):
-        return stray
+        return []
     names = {
-        text: (*(rows.cell(text, column) for column in rows.name_columns[:1]), text)
-        for _, text in stray
-        if text
+        text: (*(rows.cell(text, column) for column in rows.name_columns[:1]), text) for text in sorted(stray)
     }
     groups = {text: each[0] for text, each in names.items() if any(map(is_aggregate, each))}
     if groups:
         notes.append(f"Left out {counted(len(groups), 'group')} of countries: {listed(groups.values(), 3)}.")
-    return [(row, text) for row, text in stray if text not in groups]
+    return list(groups)
 
 
-def _warn_of_rows_under_a_key(
-    table: Table, key: Sequence[int], row_keys: Sequence[str], placed: set[int], notes: list[str]
-) -> None:
+def _on_rows_under_a_key(
+    table: Table, key: Sequence[int], is_blank: NDArray[np.bool_], is_placed: NDArray[np.bool_]
+) -> list[str]:
     """A key may be written once above its rows, as when a workbook with merged cells is saved as text."""
-    under = [row + 1 for row in sorted(placed) if row + 1 < len(table) and not row_keys[row + 1]]
-    if len(under := [row for row in under if any(map(is_number, table.cells[row]))]) > max(
-        2, len(placed) / 2
+    under, least = np.flatnonzero(is_placed[:-1] & is_blank[1:]) + 1, max(2, is_placed.sum() / 2)
+    if (
+        len(under) <= least
+        or np.mean([any(map(is_number, row)) for row in table.take(under[:200]).cells]) < 0.5
     ):
-        notes.append(
-            warning(
-                f"Most areas have a row of numbers under them with no key, such as row {table.lines[under[0]]:,}. Only "
-                f"rows with a key are used. If the others are the area's too, fill in {quoted(table.names[key[0]])}."
-            )
+        return []
+    return [
+        warning(
+            f"Most areas have a row of numbers under them with no key, such as row {table.lines[under[0]]:,}. Only "
+            f"rows with a key are used. If the others are the area's too, fill in {quoted(table.names[key[0]])}."
         )
+    ]
 
 
-def _check_shifted_rows(table: Table, rows: list[list[int]]) -> None:
-    shifted = sorted(table.overlong.intersection(int(table.lines[row]) for group in rows for row in group))
-    if shifted:
+def _check_shifted_rows(join: Join) -> None:
+    table = join.table
+    if table.overlong and len(shifted := np.intersect1d(list(table.overlong), table.lines[join.is_placed])):
         raise InputError(
-            f"Row {shifted[0]:,} of the table has more cells than the header, so its values may be "
-            "in the wrong "
+            f"Row {shifted[0]:,} of the table has more cells than the header, so its values may be in the wrong "
             f"columns ({counted(len(shifted), 'such row')}). A name or number probably holds the separator "
             f"{table.separator!r}: put it in quotation marks, or save the table as an Excel workbook."
         )

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TypeVar
 
+from gfl.geo import words
 from gfl.geo.join.names import Name, names_of, without_code
-from gfl.geo.maps.layer import Shapes
-from gfl.geo.tables.columns import NAME_HEADING, is_words
-from gfl.geo.tables.table import Table, as_text
+from gfl.geo.read.maps.layer import Shapes
+from gfl.geo.read.tables.column import as_text
+from gfl.geo.read.tables.columns import is_words
+from gfl.geo.read.tables.table import Table
 
 Columns = tuple[int, ...]
 Pair = tuple[str, str]  # a key of the table, then one of the map
@@ -95,9 +97,9 @@ class Side:
     def name_columns(self) -> list[int]:
         """The columns of words that tell most keys apart, likeliest first."""
         names = self.table.names
-        words = [column for column, cells in enumerate(self.samples) if are_words(cells)]
-        words.sort(
-            key=lambda column: (names[column].lower() != "name", not NAME_HEADING.search(names[column]))
+        wordy = [column for column, cells in enumerate(self.samples) if are_words(cells)]
+        wordy.sort(
+            key=lambda column: (names[column].lower() != "name", not words.NAME.found_in(names[column]))
         )
-        telling = [column for column in words if len(set(self.column(column).values())) > len(self.keys) / 2]
+        telling = [column for column in wordy if len(set(self.column(column).values())) > len(self.keys) / 2]
         return telling[:_MOST_NAME_COLUMNS]

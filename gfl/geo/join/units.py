@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from gfl.geo import words
 from gfl.geo.join.keys import usual_length
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.join.us_states import STATE_NUMBERS
-from gfl.geo.tables.columns import KEY_HEADING, PERIOD_HEADING, UNIT_HEADING
-from gfl.geo.tables.printed import is_marker, is_number
-from gfl.geo.tables.spelling import loose
+from gfl.geo.read.tables.printed import is_marker, is_number
+from gfl.geo.read.tables.spelling import loose
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +27,14 @@ class _Grouping:
 
     @property
     def is_administrative(self) -> bool:
-        return self.column is None or self.is_in_key or bool(UNIT_HEADING.search(self.heading))
+        return self.column is None or self.is_in_key or bool(words.UNIT.found_in(self.heading))
 
     @cached_property
     def in_us(self) -> dict[str, str]:
         """The units as numbers of US states, if that is what they are."""
         levels = set(self.units.values())
-        heading = r"st(ate)?[\W_]*(fp|fips)" if self.style == 0 else r"state|^st"
-        is_called_so = self.column is None or re.search(heading, self.heading, re.IGNORECASE)
+        heading = words.US_STATE_CODE if self.style == 0 else words.STATE
+        is_called_so = self.column is None or heading.found_in(self.heading)
         if not is_called_so or len(levels & STATE_NUMBERS.keys()) < 0.9 * len(levels):
             return {}
         return {key: STATE_NUMBERS.get(unit, "") for key, unit in self.units.items()}
@@ -64,8 +64,8 @@ class Unit:
 
 def _groupings(side: Side) -> Iterator[_Grouping]:
     for column, (heading, cells) in enumerate(zip(side.table.names, side.samples, strict=True)):
-        may_be_numbers = column in side.key or KEY_HEADING.search(heading) or UNIT_HEADING.search(heading)
-        if not cells or PERIOD_HEADING.search(heading) or (is_number(cells[0]) and not may_be_numbers):
+        may_be_numbers = column in side.key or words.KEY.found_in(heading) or words.UNIT.found_in(heading)
+        if not cells or words.says_order(heading) or (is_number(cells[0]) and not may_be_numbers):
             continue
         if len(set(cells)) <= 0.7 * len(cells):
             texts = side.column(column)
@@ -111,9 +111,9 @@ def _unit(area: _Grouping, row: _Grouping, anchors: Sequence[Pair]) -> Unit | No
             columns = None if area.column is None or row.column is None else (area.column, row.column)
             is_administrative = both_named or (agrees and (area.is_administrative or row.is_administrative))
             return Unit(area.units, row.units, columns, is_administrative, shown)
-    elif both_named and (words := _translation(seen)):
+    elif both_named and (theirs := _translation(seen)):
         return Unit(
-            area.units, {key: words.get(unit, "") for key, unit in row.units.items()}, None, True, shown
+            area.units, {key: theirs.get(unit, "") for key, unit in row.units.items()}, None, True, shown
         )
     elif both_named and len(on_map) == 1 < len(in_table) and seen and _are_of_a_kind(area, row):
         # The map is of one unit, so the table's rows from any but its commonest are of other places.
@@ -127,7 +127,7 @@ def _unit(area: _Grouping, row: _Grouping, anchors: Sequence[Pair]) -> Unit | No
 
 
 def _are_of_a_kind(area: _Grouping, row: _Grouping) -> bool:
-    kinds = {found[0].lower() for each in (area, row) if (found := UNIT_HEADING.search(each.heading))}
+    kinds = {found[:4] for each in (area, row) if (found := words.UNIT.found_in(each.heading))}
     return row.column is None or len(kinds) == 1
 
 
@@ -136,10 +136,10 @@ def _translation(seen: list[tuple[str, str]]) -> dict[str, str]:
     votes: dict[str, Counter[str]] = defaultdict(Counter)
     for mine, theirs in seen:
         votes[mine][theirs] += 1
-    words = {mine: counts.most_common(1)[0][0] for mine, counts in votes.items()}
-    agreeing = sum(words[mine] == theirs for mine, theirs in seen)
-    is_sure = len(seen) >= 2 * len(words) > 2 and agreeing >= 0.75 * len(seen)
-    return words if is_sure and len(set(words.values())) == len(words) else {}
+    likeliest = {mine: counts.most_common(1)[0][0] for mine, counts in votes.items()}
+    agreeing = sum(likeliest[mine] == theirs for mine, theirs in seen)
+    is_sure = len(seen) >= 2 * len(likeliest) > 2 and agreeing >= 0.75 * len(seen)
+    return likeliest if is_sure and len(set(likeliest.values())) == len(likeliest) else {}
 
 
 def units_in_codes(areas: Side, rows: Side, anchors: Sequence[Pair]) -> Iterator[Unit]:
@@ -155,7 +155,7 @@ def units_in_codes(areas: Side, rows: Side, anchors: Sequence[Pair]) -> Iterator
 
 
 def _first_digits(side: Side) -> Iterator[dict[str, str]]:
-    coded = (side.column(at) for at, heading in enumerate(side.table.names) if KEY_HEADING.search(heading))
+    coded = (side.column(at) for at, heading in enumerate(side.table.names) if words.KEY.found_in(heading))
     for texts in ({key: key for key in side.keys}, *coded):
         codes = {key: found[-1] for key, text in texts.items() if (found := re.findall(r"[0-9]{4,}", text))}
         if len(set(codes.values())) > len(side.keys) / 2:

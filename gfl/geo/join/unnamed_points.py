@@ -11,10 +11,10 @@ import shapely
 
 from gfl.geo.join.points import areas_of_points, crs_of_points, on_the_map, places_in
 from gfl.geo.join.sides import Columns
-from gfl.geo.maps.read import MapFile
 from gfl.geo.options import DataOptions, NeedsChoice
-from gfl.geo.tables.columns import numeric_columns
-from gfl.geo.tables.table import Table
+from gfl.geo.read.maps.read import MapFile
+from gfl.geo.read.tables.columns import numeric_columns
+from gfl.geo.read.tables.table import Table
 from gfl.notes import Note, Remedy
 from gfl.phrases import quoted
 
@@ -57,7 +57,9 @@ def _share_on_map(source: MapFile, sample: Table, columns: Columns) -> float:
     places = places_in(sample, columns)
     if np.isnan(places).all():
         return 0.0
-    places = on_the_map(places, crs_of_points(sample, columns, source.crs, DataOptions(), []), source.crs)
+    places = on_the_map(
+        places, crs_of_points(sample, columns, source.crs, DataOptions(), []), source.crs, source.shapes
+    )
     west, south, east, north = shapely.total_bounds(source.shapes)
     # The box is quick to test, and most pairs miss it.
     if ((places >= (west, south)) & (places <= (east, north))).all(axis=1).mean() < _LEAST_SHARE:

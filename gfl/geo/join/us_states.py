@@ -1,6 +1,6 @@
 """The US states' codes (FIPS 5-2), since one file says 39 where the other says OH or Ohio."""
 
-from gfl.geo.tables.spelling import loose
+from gfl.geo.read.tables.spelling import loose
 
 _STATES = """1 AL Alabama, 2 AK Alaska, 4 AZ Arizona, 5 AR Arkansas, 6 CA California, 8 CO Colorado, 9 CT Connecticut,
 10 DE Delaware, 11 DC District of Columbia, 12 FL Florida, 13 GA Georgia, 15 HI Hawaii, 16 ID Idaho, 17 IL Illinois,

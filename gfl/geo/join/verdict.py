@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
+from gfl.geo import words
 from gfl.geo.join.chance import why_chance
 from gfl.geo.join.evidence import Evidence, Findings
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.options import DataOptions, NeedsChoice
-from gfl.geo.tables.columns import NAME_HEADING
 from gfl.notes import Note, Remedy
 from gfl.phrases import counted, quoted, warning
 
 Keys = tuple[tuple[str, ...], tuple[str, ...]]
-
-_PLACE_HEADING = re.compile(
-    r"state|county|country|district|region|provin|munici|area|place|land|kreis|gemeinde|commune|depart", re.I
-)
 
 
 class DoubtfulJoin(NeedsChoice):
@@ -99,7 +94,7 @@ def _are_places(rows: Side, evidence: Evidence) -> bool:
     """Whether the table's words are surely names of its areas, not of their capitals or mayors."""
     column = evidence.name_columns[1] if evidence.name_columns else 0
     heading = rows.table.names[column]
-    return column in rows.key or bool(NAME_HEADING.search(heading) or _PLACE_HEADING.search(heading))
+    return column in rows.key or bool(words.NAME.found_in(heading) or words.PLACE.found_in(heading))
 
 
 def _headings(side: Side, columns: Sequence[int]) -> tuple[str, ...]:

@@ -13,10 +13,10 @@ from scipy.spatial import Delaunay, KDTree
 
 from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.geo.maps.layer import Shapes
 from gfl.geo.neighbours.contiguity import Edges, piece_labels, tidy_edges
 from gfl.geo.neighbours.nearest import on_globe
 from gfl.geo.options import CONNECT
+from gfl.geo.read.maps.layer import Shapes
 from gfl.notes import Note, as_note
 from gfl.phrases import counted, listed
 

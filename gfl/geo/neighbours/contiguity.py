@@ -12,7 +12,7 @@ from pyproj import CRS
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from gfl.geo.maps.layer import Shapes
+from gfl.geo.read.maps.layer import Shapes
 from gfl.notes import Note
 from gfl.phrases import counted
 

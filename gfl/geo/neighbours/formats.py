@@ -7,19 +7,19 @@ import re
 from collections.abc import Collection
 
 from gfl.errors import InputError
-from gfl.geo.files.archives import unpack
-from gfl.geo.files.encodings import decode
-from gfl.geo.files.limits import check_cell_count, check_size
-from gfl.geo.files.roles import NEIGHBOUR_SUFFIXES, TABLE_SUFFIXES
-from gfl.geo.files.uploads import Upload, reading
 from gfl.geo.neighbours.gal import parse_gal
 from gfl.geo.neighbours.listing import Listing
 from gfl.geo.neighbours.lists import parse_list
 from gfl.geo.neighbours.matrices import parse_matrix_market, parse_square
 from gfl.geo.neighbours.swm import parse_swm
-from gfl.geo.tables.dbf import is_dbf, read_dbf
-from gfl.geo.tables.table import as_cell, as_text
-from gfl.geo.tables.workbooks import is_spreadsheet, open_workbook
+from gfl.geo.read.files.archives import unpack
+from gfl.geo.read.files.encodings import decode
+from gfl.geo.read.files.limits import check_cell_count, check_size
+from gfl.geo.read.files.roles import NEIGHBOUR_SUFFIXES, TABLE_SUFFIXES
+from gfl.geo.read.files.uploads import Upload, reading
+from gfl.geo.read.tables.column import as_cell, as_text
+from gfl.geo.read.tables.dbf import is_dbf, read_dbf
+from gfl.geo.read.tables.workbooks import is_spreadsheet, open_workbook
 from gfl.phrases import quoted
 
 

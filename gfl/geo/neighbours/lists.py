@@ -8,8 +8,8 @@ from collections.abc import Collection
 
 from gfl.errors import InputError
 from gfl.geo.neighbours.listing import Listing
-from gfl.geo.tables.printed import is_number, read_cell
-from gfl.geo.tables.spelling import loose
+from gfl.geo.read.tables.printed import is_number, read_cell
+from gfl.geo.read.tables.spelling import loose
 from gfl.phrases import quoted
 
 _WEIGHT = re.compile(r"weight|^w(ij)?$|^value$|^adjacent$|^is_", re.IGNORECASE)

@@ -8,8 +8,8 @@ from pyproj import CRS
 from scipy.spatial import KDTree
 
 from gfl.core.support.arrays import Floats
-from gfl.geo.maps.layer import Shapes
 from gfl.geo.neighbours.contiguity import Contiguity, Edges, find_contiguity, tidy_edges
+from gfl.geo.read.maps.layer import Shapes
 
 DEFAULT_NEAREST = 6
 

@@ -8,17 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from gfl.errors import InputError
-from gfl.geo.files.uploads import Upload
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.rows import Join
 from gfl.geo.neighbours.contiguity import Edges, tidy_edges
 from gfl.geo.neighbours.formats import parse_neighbours
 from gfl.geo.neighbours.listing import Listing
 from gfl.geo.options import NeedsChoice
-from gfl.geo.tables.columns import is_serial
-from gfl.geo.tables.printed import is_number
-from gfl.geo.tables.spelling import loose
-from gfl.geo.tables.table import Table, as_text
+from gfl.geo.read.files.limits import MAX_AREAS
+from gfl.geo.read.files.uploads import Upload
+from gfl.geo.read.tables.columns import is_serial
+from gfl.geo.read.tables.printed import is_number
+from gfl.geo.read.tables.spelling import loose
+from gfl.geo.read.tables.table import Table
 from gfl.notes import Note
 from gfl.phrases import counted, listed, quoted
 
@@ -123,13 +124,11 @@ def _unknown_ids(file: Upload, unknown: list[str], areas: Areas) -> InputError:
 
 
 def _possible_ids(areas: Areas, attributes: Table, join: Join) -> set[str]:
-    texts = {*areas.keys, *map(str, range(max(len(attributes), len(join.table)) + 1))}
+    texts = {*areas.keys, *map(str, range(min(max(len(attributes), len(join.table)), MAX_AREAS) + 1))}
     for table in (attributes, join.table):
-        for cells in table.cells.T:
-            if len(distinct := set(cells)) >= len(areas) / 2 and not any(
-                isinstance(cell, float) and cell % 1 for cell in cells[:20]
-            ):
-                texts.update(as_text(cell)[:80] for cell in distinct)
+        for column in (column for column in table.columns if len(areas) / 2 <= column.size <= MAX_AREAS):
+            if not any(isinstance(cell, float) and cell % 1 for cell in column.levels[:20]):
+                texts.update(text[:80] for text in column.texts)
     return set(map(loose, texts))
 
 
@@ -182,12 +181,12 @@ def _readings(
     if len(keys) == len(areas) + len(areas.cropped):
         yield "key", {loose(word): areas.position[key] for word, key in areas.aliases.items()} | keys
     numbers = [int(text) for text in listing.ids if text.isascii() and text.isdigit() and len(text) < 12]
-    sources = [(attributes, areas.rows)] + ([(join.table, join.rows)] if join.table.source == "table" else [])
-    for table, rows_of in sources:
-        owners = [_NO_AREA] * len(table)
-        for area, rows in enumerate(rows_of):
-            for row in rows:
-                owners[row] = area
+    sources = [(attributes, areas.of_rows(len(attributes)))]
+    sources += (
+        [(join.table, join.area_of)] if join.table.source == "table" and len(join.table) <= MAX_AREAS else []
+    )
+    for table, area_of in sources:
+        owners = np.where(area_of >= 0, area_of, _NO_AREA).tolist()
         for column, name in enumerate(table.names):
             if table is attributes or name not in attributes.names:
                 pairs = {

@@ -5,8 +5,8 @@ from __future__ import annotations
 import struct
 
 from gfl.errors import InputError
-from gfl.geo.files.uploads import Upload, reading
 from gfl.geo.neighbours.listing import Listing
+from gfl.geo.read.files.uploads import Upload, reading
 from gfl.phrases import quoted
 
 

@@ -1,77 +1,72 @@
-"""Two first questions: is it only age, and where did it change?"""
+"""Where did it change?"""
 
-from gfl.geo.tables.columns import tell_rows_apart
-from gfl.geo.tables.periods import in_time_order, period_column
-from gfl.geo.tables.table import Table
-from gfl.geo.values.change import is_period
+from gfl.geo.read.tables.table import Table
+from gfl.geo.suggest.baseline import is_period
+from gfl.geo.suggest.counts import labels_of_rows
+from gfl.geo.suggest.dates import labels_in_order
+from gfl.geo.suggest.roles import value_choices
+from gfl.geo.suggest.times import says_when
 from gfl.ui import widgets
-from gfl.ui.data.choices import number_columns
 from gfl.ui.data.draft import Draft
+from gfl.ui.data.plan import column_label
+from gfl.ui.data.roles import roles_in
+
+_MOST_PERIODS = 500
 
 
 def show(draft: Draft, table: Table) -> None:
-    options, value = draft.options, draft.value()
-    columns = {
-        name: label
-        for name, label in number_columns(draft, table).items()
-        if name not in (value, options.count)
+    if (join := draft.attempt(draft.sources.join)) is None:
+        return
+    options, plan, periods = draft.options, draft.plan, _periods(draft, table)
+    taken = {
+        *roles_in(plan, table),
+        *draft.filter_columns,
+        *(table.names[at] for at in labels_of_rows(table, join.taken)),
     }
-
-    def keeping_the_value(option: str, shown: object = None) -> widgets.Setting:
-        """A value that was only proposed would move on, once its rivals are taken."""
-        current = draft.option(option, shown).value
-        return draft.setting(option, current, lambda new: draft.change(value=value, **{option: new}))
-
-    widgets.several(
-        "Adjust for",
-        columns,
-        keeping_the_value("covariate", []),
-        placeholder="Such as age or income",
-        help="Takes out the part of the value that these columns explain, by regression.",
-    )
-    periods, labels = _periods(draft, table), _labels_of_rows(draft, table)
+    numbers = {
+        *value_choices(join, options),
+        options.baseline,
+        options.baseline_se,
+        options.baseline_population,
+    }
+    columns = {name: column_label(table, name) for name in table.names if name in numbers - taken}
 
     def choose_baseline(baseline: str | None) -> None:
         column = (baseline or "").rpartition("=")[0]
         if baseline in periods and not draft.rows_chosen(column):  # The latest period is set against it.
             draft.filter_columns = list(dict.fromkeys([*draft.filter_columns, column]))
             draft.change(where=[*options.where, [each for each in periods if each != baseline][-1]])
-        draft.change(value=value, baseline=baseline, baseline_se=None, baseline_population=None)
+        draft.settle(baseline=baseline, baseline_se=None, baseline_population=None)
 
     widgets.select(
         "Change since",
-        periods | {name: label for name, label in columns.items() if name not in labels},
+        periods | columns,
         draft.setting("baseline", options.baseline, choose_baseline),
         none="No baseline",
         help="An earlier period or another column. The change is a difference, or a ratio if you take the log.",
     )
     if options.baseline is None or is_period(table, options.baseline):
         return
-    if value is None:
-        label = f"The baseline's {'expected count' if options.expected else 'population'}"
+    if plan.get("count"):
+        label = f"The baseline's {'expected count' if plan.get('expected') else 'population'}"
         widgets.select(label, columns, draft.option("baseline_population"), none="The same")
-    elif options.se or options.moe or options.lower or options.count:
+    elif options.se or options.moe or options.lower:
         label = f"The baseline's {'margin of error' if options.moe else 'standard error'}"
         widgets.select(label, columns, draft.option("baseline_se"), none="None: it is exact")
 
 
 def _periods(draft: Draft, table: Table) -> dict[str, str]:
     """Each condition that chooses another period, with its label."""
-    options = draft.options
-    chosen = [
-        table.condition(each, "--where")[0] for each in options.where if table.has(each.rpartition("=")[0])
+    chosen = [name for name in draft.filter_columns if draft.rows_chosen(name)]
+    dates = [
+        name
+        for name in table.names
+        if name in draft.plan.get("time", ()) and says_when(table, table.names.index(name))
     ]
-    column = period_column(table) if options.adds_rows else None
     periods: dict[str, str] = {}
-    for at in chosen if column is None else [column]:
-        name = table.names[at]
-        periods |= {f"{name}={cell}": f"{name} {cell}" for cell in in_time_order(table.text(at))}
-    return {condition: label for condition, label in periods.items() if condition not in options.where}
-
-
-def _labels_of_rows(draft: Draft, table: Table) -> set[str]:
-    """The columns that measure nothing, and the populations."""
-    options, keys = draft.options, draft.attempt(draft.sources.keys)
-    apart = tell_rows_apart(table, keys[1] if keys else ())
-    named = (*draft.filter_columns, *options.strata, options.population, options.expected)
-    return {*(table.names[column] for column in apart), *filter(None, named)}
+    for name in dates[:1] or chosen:
+        if len(texts := sorted(filter(None, table.columns[table.names.index(name)].texts))) <= _MOST_PERIODS:
+            periods |= {
+                f"{name}={cell}": f"{name} {cell}" for cell in labels_in_order(texts) if cell in texts
+            }
+    return {condition: label for condition, label in periods.items() if condition not in draft.options.where}

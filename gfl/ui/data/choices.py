@@ -7,9 +7,9 @@ from functools import partial
 import streamlit as st
 
 from gfl.analysis.subject import subject_of
-from gfl.geo.options import DataOptions
+from gfl.geo.options import TIME_UNITS
+from gfl.geo.read.tables.table import Table
 from gfl.geo.report import Report
-from gfl.geo.tables.table import Table
 from gfl.phrases import one_line
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
@@ -17,18 +17,7 @@ from gfl.ui.page import explore
 from gfl.ui.session import Session
 from gfl.ui.text import plain, small_print
 
-_FITS_THE_BOX = 55
-
-
-def column_label(table: Table, name: str) -> str:
-    """A column's name, with its description if the name is a code."""
-    description = table.label(table.names.index(name)) if name in table.names else name
-    return name if description == name else f"{description} ({name})"
-
-
-def number_columns(draft: Draft, table: Table) -> dict[str, str]:
-    """Each with its label, in the table's order."""
-    return {name: column_label(table, name) for name in sorted(draft.value_choices(), key=table.names.index)}
+_MOST_LEVELS = 5000
 
 
 def show(session: Session, draft: Draft) -> None:
@@ -36,8 +25,9 @@ def show(session: Session, draft: Draft) -> None:
     table = draft.attempt(draft.sources.value_table)
     if table is not None:
         _keys(draft, table)
-        _value(draft, table)
         _row_filters(draft, table)
+        _outcome(draft, table)
+        _range(draft)
     with st.container(horizontal=True):
         words = _ask_for_words(session, draft.report) if draft.report else {}
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
@@ -94,8 +84,14 @@ def _keys(draft: Draft, table: Table) -> None:
     if source.points is not None and _grid(draft) and table.source == "map":
         return
     sides = [("map_key", "Key in the map", source.attributes, map_key)]
-    if columns := draft.attempt(draft.sources.points):
-        _points(draft, table, columns)
+    if draft.attempt(draft.sources.points):
+        small_print("Each row goes to the area that its point lies in.")
+        widgets.text(
+            "The points' coordinate system",
+            draft.option("points_crs", ""),
+            placeholder="Detected",
+            help="Such as EPSG:27700.",
+        )
     elif table.source == "table":
         sides.append(("table_key", "Key in the table", table, table_key))
     fit_in_a_row = all(
@@ -152,64 +148,38 @@ def _grid(draft: Draft) -> bool:
     return is_on_a_grid
 
 
-def _points(draft: Draft, table: Table, columns: tuple[int, ...]) -> None:
-    small_print("Each row goes to the area that its point lies in.")
-    chosen = dict(zip(("x_column", "y_column"), (table.names[column] for column in columns), strict=False))
+def _outcome(draft: Draft, table: Table) -> None:
+    if (column := draft.outcome) is None:
+        return
 
-    def choose(option: str, name: str) -> None:
-        draft.change(**chosen | {option: name})
+    def choose(levels: list[str]) -> None:
+        draft.change(case=[f"{column}={level}" for level in levels])
 
-    labels = {"x_column": "Longitude or x" if columns[1:] else "Points", "y_column": "Latitude or y"}
-    *places, last = st.columns(len(columns) + 1)
-    for place, (option, name) in zip(places, chosen.items(), strict=True):
-        with place:
-            widgets.select(labels[option], table.names, draft.setting(option, name, partial(choose, option)))
-    with last:
-        widgets.text(
-            "Their system", draft.option("points_crs", ""), placeholder="Detected", help="Such as EPSG:27700."
-        )
+    levels = sorted(filter(None, table.columns[table.names.index(column)].texts))[:200]
+    chosen = [condition.removeprefix(f"{column}=") for condition in draft.plan.get("case", ())]
+    widgets.several("Cases have", levels, draft.setting("case", chosen, choose), placeholder="Choose")
 
 
-def _from_counts(options: DataOptions) -> str:
-    if not options.has_counts:
-        return (
-            "The number of rows"
-            if options.count_rows
-            else "From the counts"
-            if options.population_file
-            else ""
-        )
-    if options.has_controls:
-        return "The cases' share of cases and controls"
-    return "Observed over expected" if options.expected or options.strata else "The rate, from the counts"
-
-
-def _value(draft: Draft, table: Table) -> None:
-    names, value = draft.value_choices(), draft.value()
-    if draft.options.value is not None and draft.options.value not in names:
-        names.append(draft.options.value)
-    widgets.select(
-        "Value to analyse",
-        {name: column_label(table, name) for name in sorted(names, key=table.names.index)},
-        draft.setting("value", value, draft.choose_value),
-        none=_from_counts(draft.options),
-        placeholder="No column of numbers",
-    )
-    if value is not None and len(label := column_label(table, value)) > _FITS_THE_BOX:
-        small_print(label)
+def _range(draft: Draft) -> None:
+    """Only once there is one. It is chosen on Explore, by a question, or by SaTScan's parameter file."""
+    if draft.said.keys() & {"since", "until", "by"}:
+        with st.container(horizontal=True):
+            widgets.text("From", draft.option("since", ""), placeholder="The first")
+            widgets.text("To", draft.option("until", ""), placeholder="The last")
+            widgets.select("By", TIME_UNITS, draft.option("by"), "As in the file")
 
 
 def _row_filters(draft: Draft, table: Table) -> None:
     for number, name in enumerate(draft.filter_columns):
         label, chosen = f"Use the rows where {plain(name)} is", draft.rows_chosen(name)
-        levels = sorted(set(table.text(table.names.index(name))))
+        levels = sorted(table.columns[table.names.index(name)].texts)[:_MOST_LEVELS]
 
         def apply(values: list[str] | str | None, name: str = name) -> None:
             others = [condition for condition in draft.options.where if not condition.startswith(name + "=")]
             values = [values] if isinstance(values, str) else values or []
-            draft.change(where=others + [f"{name}={value}" for value in values])
+            draft.settle(where=others + [f"{name}={value}" for value in values])
 
-        if draft.options.adds_rows:
+        if draft.report and draft.report.options.adds_rows:
             widgets.several(
                 label, levels, draft.setting(f"where_any_{number}", chosen, apply), placeholder="Any"
             )

@@ -1,168 +1,154 @@
-"""Counts: their columns, the question that several rows for an area raise, and the choices that answer it."""
+"""How rows count, and the question that several rows for an area raise."""
 
 from __future__ import annotations
 
-from functools import partial
-
 import streamlit as st
 
-from gfl.geo.join.repeats import SeveralRows
-from gfl.geo.tables.columns import POPULATION_HEADING, value_candidates
-from gfl.geo.tables.periods import is_period_column
-from gfl.geo.tables.table import Table
-from gfl.geo.values.raw_counts import likely_counts
+from gfl.geo.options import BLANK_RULES, NONE
+from gfl.geo.read.tables.columns import value_candidates
+from gfl.geo.read.tables.table import Table
+from gfl.geo.suggest.repeats import SeveralRows
+from gfl.geo.suggest.times import says_when
 from gfl.phrases import in_words
 from gfl.ui import widgets
-from gfl.ui.data.choices import number_columns
-from gfl.ui.data.draft import EACH_ROW, Draft
+from gfl.ui.data.draft import Draft
 from gfl.ui.data.files import drop_zone
 from gfl.ui.session import Session
 from gfl.ui.text import plain, small_print
 
-_LABELS = {
-    "population": ("Count of events", "Population"),
-    "expected": ("Observed count", "Expected count"),
-    "controls": ("Cases", "Controls"),
+_ROWS = {
+    "": "Are one for each area, or for each period",
+    "sum": "Are counts, and are added up",
+    "count_rows": "Are one case each",
+    "mean": "Are measurements, and are averaged",
 }
+_BLANKS = dict(zip(BLANK_RULES, ("Zero", "Not known", "Zero, but not known in large areas"), strict=True))
 
 
-def people_columns(draft: Draft, table: Table) -> dict[str, str]:
-    """A second table's, or else the table's own and the map's."""
-    if second := draft.attempt(lambda _: draft.sources.second_table()):
-        return {
-            second.table.names[at]: second.table.names[at] for at in sorted(value_candidates(second.table))
-        }
-    source, own = draft.attempt(draft.sources.map), number_columns(draft, table)
-    names = (
-        [source.attributes.names[at] for at in sorted(value_candidates(source.attributes))] if source else []
+def choose_rows(draft: Draft, way: str) -> None:
+    amount, changes = (
+        draft.plan.get("count") or draft.plan.get("value"),
+        {each: each == way for each in _ROWS if each},
     )
-    return own | {name: f"{name} (in the map)" for name in names if not table.has(name)}
-
-
-def show(session: Session, draft: Draft, table: Table, role: str) -> None:
-    """``role`` is ``population``, ``expected`` or ``controls``."""
-
-    def choose(option: str, name: str | None) -> None:
-        draft.use_counts(
-            **{"count": draft.paired_columns.get("count"), role: draft.paired_columns.get(role), option: name}
+    if way == "count_rows":
+        draft.settle(**changes, count=None, value=None, population=_people(draft))
+    elif way == "sum":
+        draft.settle(**changes, count=amount, value=None)
+    else:
+        is_raw = way == "mean" or not (
+            _people(draft) or draft.plan.get("expected") or draft.plan.get("controls")
         )
+        draft.settle(**changes, **{"value": amount, "count": None, "population": None} if is_raw else {})
 
-    def set_per(per: int) -> None:
-        draft.change(per=per)
 
-    boxes = {
-        "count": (_LABELS[role][0], number_columns(draft, table)),
-        role: (_LABELS[role][1], people_columns(draft, table)),
-    }
-    for option, (label, columns) in boxes.items():
-        setting = draft.setting(option, draft.paired_columns.get(option), partial(choose, option))
-        each_row = {EACH_ROW: "Each row is one case"} if option == "count" and role != "controls" else {}
-        widgets.select(label, columns | each_row, setting, "Choose a column")
-    options = draft.options
-    if options.has_counts and role == "population":
-        widgets.several(
-            "Strata, such as age and sex",
-            [name for name in table.names if name not in (options.count, options.population)],
-            draft.option("strata", []),
-            placeholder="None",
-            help="An area is expected to have the whole map's rate in each stratum. Its rows are added up.",
+def _people(draft: Draft) -> str | None:
+    return None if draft.plan.get("population") == NONE else draft.plan.get("population")
+
+
+def show(session: Session, draft: Draft, table: Table) -> None:
+    plan = draft.plan
+    way = next((way for way in ("count_rows", "mean", "sum") if plan.get(way)), "")
+    widgets.select("The rows", _ROWS, draft.setting("rows", way, lambda new: choose_rows(draft, new)))
+    if plan.get("count") or plan.get("count_rows"):
+        _of_counts(draft, table)
+    level = {"min_value": 0.5, "max_value": 0.999, "step": 0.01}
+    if plan.get("moe"):
+        setting = draft.option("moe_level", plan.get("moe_level", 0.9))
+        widgets.number("The margins' confidence level", setting, help="The ACS gives 0.90.", **level)
+    if plan.get("lower") or plan.get("upper"):
+        widgets.number(
+            "The limits' confidence level",
+            draft.option("limits_level", plan.get("limits_level", 0.95)),
+            **level,
         )
-        if not options.strata:
-            widgets.number(
-                "Rate per", draft.setting("per", round(options.per), set_per), min_value=1, step=1000
-            )
+    widgets.checkbox(
+        "These are smoothed or modelled estimates",
+        draft.option("modelled", False),
+        help="Such as CDC's PLACES. They borrow from their neighbours, so only p_spatial can give a verdict.",
+    )
+    if draft.sources.population_file:
+        st.button("Do without the second table", on_click=draft.drop_populations, type="tertiary")
+    drop_zone(session, "Populations from a second table", "populations")
+
+
+def _of_counts(draft: Draft, table: Table) -> None:
+    plan, second, source = (
+        draft.plan,
+        draft.attempt(lambda _: draft.sources.second_table()),
+        draft.attempt(draft.sources.map),
+    )
+    other = second.table if second else source.attributes if source and table.source != "map" else None
+    if other is not None and (names := [other.names[at] for at in sorted(value_candidates(other))]):
+        role = next((role for role in ("expected", "controls") if plan.get(role)), "population")
+        chosen = plan.get(role) if plan.get(role) in names and (second or not table.has(plan[role])) else None
+        setting = draft.setting(
+            "population",
+            chosen,
+            lambda name: draft.settle(**{role: name or (NONE if role == "population" else None)}),
+        )
+        widgets.select(
+            f"The {'second table' if second else 'map'}'s column of people",
+            names,
+            setting,
+            "" if second else "None",
+        )
+    if _people(draft):
+        if not plan.get("strata"):
+            setting = draft.setting("per", round(plan.get("per", 100_000)), lambda per: draft.change(per=per))
+            widgets.number("Rate per", setting, min_value=1, step=1000)
         help = "Binomial. It matters for a common outcome, such as being vaccinated."
         widgets.checkbox("Each person counts once at most", draft.option("binomial"), help=help)
-    drop_zone(session, "Or take the populations from a second table", "populations")
-
-
-def one_row_a_person(draft: Draft, table: Table) -> None:
-    def choose_column(name: str | None) -> None:
-        draft.paired_columns = {"outcome": name}
-        draft.change(case=())
-
-    def choose_cases(levels: list[str]) -> None:
-        draft.change(case=[f"{column}={level}" for level in levels], value=None)
-
-    column = draft.paired_columns.get("outcome")
-    widgets.select(
-        "The outcome is in", table.names, draft.setting("outcome", column, choose_column), "Choose a column"
+    widgets.checkbox(
+        "An area with no row has no events", draft.option("absent_zero", bool(plan.get("absent_zero")))
     )
-    if column is not None:
-        levels = sorted(set(table.text(table.names.index(column))) - {""})[:200]
-        chosen = [condition.removeprefix(f"{column}=") for condition in draft.options.case]
-        widgets.several(
-            "Cases have", levels, draft.setting("case", chosen, choose_cases), placeholder="Choose"
+    if plan.get("blank"):
+        widgets.select("A blank or absent count is", _BLANKS, draft.option("blank", plan["blank"]))
+    if "suppressed_below" in plan:
+        widgets.number(
+            "Suppressed counts are below",
+            draft.option("suppressed_below", plan["suppressed_below"]),
+            min_value=0,
         )
-
-
-def switches(draft: Draft) -> None:
-    """These hold for counts with no populations too."""
-    options = draft.options
-    if options.count_rows and not options.has_counts:
-        widgets.checkbox("Each row is one case", draft.option("count_rows"))
-    elif options.mean:
-        widgets.checkbox("Average each area's measurements", draft.option("mean"))
-    elif not options.count_rows and not options.strata:
-        widgets.checkbox(
-            "Add up each area's rows", draft.option("sum"), help="Totals among them are left out."
-        )
-    widgets.checkbox("An area with no row has no events", draft.option("absent_zero"))
+    for option, label in (
+        ("running_totals", "The counts are running totals"),
+        ("population_once", "An area's rows repeat its population"),
+    ):
+        if option in plan:
+            widgets.checkbox(label, draft.option(option, plan[option]))
 
 
 def ask(draft: Draft, problem: SeveralRows) -> None:
     """One question, whose answers are adding up, adjusting for strata, and choosing a row."""
-    table, options = draft.sources.value_table(draft.options), draft.options
-    strata = [name for name in problem.columns if not is_period_column(table, table.names.index(name))]
-    own = {name: label for name, label in number_columns(draft, table).items() if name not in problem.columns}
-    people = {
-        name: label for name, label in people_columns(draft, table).items() if name not in problem.columns
-    }
-    count, population = likely_counts(table, list(own), draft.sources.keys(options)[1])
-    population = population if population in people else next(filter(POPULATION_HEADING.search, people), None)
-    proposed = {"count": options.count or count, "population": options.population or population}
-    if problem.is_a_list or not own:
-        proposed["count"] = proposed["count"] or EACH_ROW
-    chosen = proposed | draft.answers
-    adjust = (
-        f"adjust for {in_words(strata)}" if strata and chosen["population"] and not options.expected else ""
-    )
-    ways = ["add them up", adjust, ("choose one" if problem.columns else "")]
+    table, plan = draft.sources.value_table(draft.options), draft.plan
+    strata = [name for name in problem.columns if not says_when(table, table.names.index(name))]
+    adjust = f"adjust for {in_words(strata)}" if strata and _people(draft) else ""
+    asked = in_words(filter(None, ["add them up", adjust, "choose one" if problem.columns else ""]), "or")
     apart = f", told apart by {in_words(problem.columns)}" if problem.columns else ""
-    question = in_words(filter(None, ways), "or")
     rows = (
         f"Each area has {problem.most:,} rows"
         if problem.is_even
         else f"Areas have up to {problem.most:,} rows"
     )
-    st.info(f"{plain(rows + apart)}. **{plain(question[0].upper() + question[1:])}?**")
-    with st.container(horizontal=True):
-        for option, label, columns in (
-            ("count", "The counts are in", own | {EACH_ROW: "No column: each row is one case"}),
-            ("population", "Their populations are in", people),
-        )[: 1 if options.expected else 2]:
-            answer = draft.setting(
-                f"answer_{option}", chosen[option], partial(draft.answers.__setitem__, option)
-            )
-            widgets.select(label, columns, answer, "None")
-    given = {"count": chosen["count"]} | (
-        {"expected": options.expected} if options.expected else {"population": chosen["population"]}
+    st.info(
+        f"{plain(rows + ' a period' * bool(plan.get('time')) + apart)}. **{plain(asked[0].upper() + asked[1:])}?**"
     )
+
+    def answer(way: str, strata: list[str]) -> None:
+        choose_rows(draft, way)
+        draft.change(strata=strata)
+        draft.filter_columns = [name for name in draft.filter_columns if draft.rows_chosen(name)]
+
     with st.container(horizontal=True, vertical_alignment="center"):
-        look = {"disabled": chosen["count"] is None, "on_click": draft.add_up}
         if adjust:
-            st.button(plain(f"A{adjust[1:]}"), type="primary", kwargs=given | {"strata": strata}, **look)  # type: ignore[arg-type]
-        st.button("Add them up", kwargs=given, **look)  # type: ignore[arg-type]
-        if chosen["count"] in own and not chosen.get("population") and problem.is_a_list:
-            mean = {"value": chosen["count"], "mean": True}
+            st.button(plain(f"A{adjust[1:]}"), type="primary", on_click=answer, args=("sum", strata))
+        st.button("Add them up", on_click=answer, args=("sum", []))
+        if not _people(draft) and problem.is_a_list:
             st.button(
-                "Average them", on_click=draft.change, kwargs=mean, help="If each row is one measurement."
+                "Count the rows", on_click=answer, args=("count_rows", []), help="If each row is one case."
+            )
+            st.button(
+                "Average them", on_click=answer, args=("mean", []), help="If each row is one measurement."
             )
         if problem.columns:
             st.markdown("Or choose one, on the left.")
-    advice = ["Counts can be added up, but rates cannot."]
-    if adjust:
-        advice.append("Adjusting also adds them up, over any other column.")
-    if len(strata) < len(problem.columns):
-        advice.append("The periods are kept, for trends and flare-ups.")
-    small_print(" ".join(advice))
+    small_print("Counts can be added up, but rates cannot. Any periods are kept, for trends and flare-ups.")

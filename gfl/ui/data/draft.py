@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -10,44 +9,43 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from gfl.errors import InputError
-from gfl.geo.detecting import condition_for_cases, is_open, lists_events
-from gfl.geo.files.limits import check_size
-from gfl.geo.files.roles import role
-from gfl.geo.files.uploads import Upload
+from gfl.geo import words
+from gfl.geo.dataset import Dataset
 from gfl.geo.join.areas import Areas
 from gfl.geo.load import Report, Sources, sources_named_by
-from gfl.geo.maps.formats import MAP_KINDS
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import NONE, DataOptions, NeedsChoice, changed_options
 from gfl.geo.parameters import Parameters
-from gfl.geo.values.raw_counts import count_and_population, counts_behind
-from gfl.notes import on_page
+from gfl.geo.read.files.limits import check_size
+from gfl.geo.read.files.roles import role
+from gfl.geo.read.files.uploads import Upload
+from gfl.geo.read.maps.formats import MAP_KINDS
+from gfl.geo.select.assembly import with_range
+from gfl.geo.suggest.repeats import SeveralRows
+from gfl.geo.suggest.roles import is_open, proposed
+from gfl.geo.suggest.times import says_when
+from gfl.notes import Remedy, on_page
 from gfl.phrases import listed, quoted
-from gfl.ui.data.sorting import sort_files
+from gfl.ui.data import keeping
+from gfl.ui.data.roles import OF_MEASURES, with_role
+from gfl.ui.data.sorting import sort_files, sort_tables
 from gfl.ui.session import Session
 from gfl.ui.widgets import Setting
 
 Result = TypeVar("Result")
-
-EACH_ROW = "\x00each row"  # in place of a column of counts
-_NO_COUNTS: dict[str, Any] = dict.fromkeys(("count", "population", "expected", "controls")) | {
-    "strata": (),
-    "case": (),
-    "binomial": False,
-    "count_rows": False,
-}
-_OBSERVED_AND_EXPECTED = ("obs|observed|cases|deaths", "exp|expected")
-_MAP_CHOICES = ("layer", "crs", "map_encoding", "only")
+_USUAL = {"islands": "near"}  # as the command does when it merges
 
 
 class Draft:
+    """``said`` has what the user chose, which may be half of a pair. ``plan`` has all the options."""
+
     def __init__(self) -> None:
         self.sources = Sources([])
-        self.options = DataOptions(islands="near")  # as the command does when it merges
+        self.said: dict[str, Any] = dict(_USUAL)
+        self.plan: dict[str, Any] = {}
         self.filter_columns: list[str] = []
         self.only_column: str | None = None
-        self.precision = ""
-        self.paired_columns: dict[str, str | None] = {}
-        self.answers: dict[str, str | None] = {}  # the columns chosen in the question on several rows
+        self.outcome: str | None = None  # the column that tells cases from controls
+        self.shown_columns: list[str] = []
         self.turned_away: list[str] = []
         self._study: list[Upload] = []  # SaTScan's parameter file, while it waits for the files that it names
         self.cleared: set[str] = set()
@@ -56,32 +54,34 @@ class Draft:
         self.sheets: tuple[str, ...] = ()
         self.link: list[str] = []
         self.epoch = object()  # changes with the files and how they are read
-        self._proposed_in: object = None
         self.report: Report | None = None
         self.problem: InputError | None = None
         self.figures: dict[str, Any] = {}
+        self._loaded: object = None
+
+    @property
+    def options(self) -> DataOptions:
+        """Without any that do not yet go together."""
+        with suppress(InputError):
+            return DataOptions(**self.said)
+        with suppress(InputError):
+            return DataOptions(
+                **{name: value for name, value in self.said.items() if name not in OF_MEASURES}
+            )
+        return DataOptions(**_USUAL)  # type: ignore[arg-type]
 
     @property
     def has_files(self) -> bool:
-        return bool(
-            self.sources.map_files
-            or self.sources.table_file
-            or self.sources.neighbour_file
-            or self.sources.population_file
-        )
+        files = self.sources
+        return bool(files.map_files or files.table_file or files.neighbour_file or files.population_file)
 
     @property
     def has_map(self) -> bool:
         """The user's own, or a built-in one for a table alone."""
         return bool(self.sources.map_files or self.attempt(self.sources.map))
 
-    @property
-    def question(self) -> str:
-        """The option that has to be chosen before anything can go on."""
-        return self.problem.option if isinstance(self.problem, NeedsChoice) else ""
-
     def add(self, files: Sequence[Upload], kind: str = "") -> None:
-        """Sort dropped files by their role, unless their ``kind`` is known. A new map or table replaces the old one."""
+        """Sort dropped files by their role, unless their ``kind`` is known. Every choice that still fits is kept."""
         self.turned_away = []
         found: dict[str, list[Upload]] = defaultdict(list)
         for file in files:
@@ -100,27 +100,63 @@ class Draft:
                 f"Not used: {listed(file.name for file in found['unknown'])}. A map is {MAP_KINDS}. A table is "
                 "CSV, text, a workbook, JSON, dBASE or Parquet."
             )
+        if not any(found[kind] for kind in ("map", "table", "neighbours", "populations")):
+            return
         old = self.sources
-        map_files, tables = sort_files(old.map_files, old.table_file, found["map"], found["table"])
-        table = self._one_of(tables, "table")
-        is_new_map = tuple(map_files) != old.map_files or not map_files  # A new table may need another.
-        neighbours = self._one_of(found["neighbours"], "neighbour file") or old.neighbour_file
-        if found["map"] or found["table"]:
-            kept = {} if is_new_map else {name: getattr(self.options, name) for name in _MAP_CHOICES}
-            self.options = DataOptions(**kept, islands="near")
-            self.layers, self.sheets = (), ()
-            self._forget_columns()
-            self.only_column = None if is_new_map else self.only_column
-        if not found["neighbours"] and old.map_files and not set(old.map_files) <= set(map_files):
-            neighbours = None
-        # Populations that came first wait for their counts. Otherwise they go with the table that they came for.
-        waiting = old.population_file if not (found["table"] and old.table_file) else None
-        people = self._one_of(found["populations"], "table of populations") or waiting
-        if any(found[kind] for kind in ("map", "table", "neighbours", "populations")):
-            self.sources = Sources(map_files, table, neighbours)
-            self.use_populations(people)
-            if neighbours:
-                self.change(neighbors=neighbours.name, neighbor_ids=None)
+        tables, people = sort_tables(old.table_file, found["table"])
+        map_files, tables = sort_files(
+            old.map_files, None if old.table_file in people else old.table_file, found["map"], tables
+        )
+        neighbours = self._one_of(found["neighbours"], "neighbour file")
+        second = self._one_of([*found["populations"], *people], "table of populations")
+        self.sources = Sources(
+            map_files,
+            self._one_of(tables, "table"),
+            neighbours or old.neighbour_file,
+            second or old.population_file,
+        )
+        self.sources.parameters = (
+            old.parameters
+            if old.table_file
+            and self.sources.table_file
+            and old.table_file.name == self.sources.table_file.name
+            else None
+        )
+        self._keep_what_fits(old)
+        if neighbours:
+            self.change(neighbors=neighbours.name, neighbor_ids=None)
+        if second and not old.population_file:  # It takes the place of any column of them.
+            self.change(count=self.said.get("count") or self.said.get("value"), value=None, mean=False)
+            self.change(population=None, expected=None, controls=None)
+        self.change(population_file=self.sources.population_file and self.sources.population_file.name)
+
+    def _keep_what_fits(self, old: Sources) -> None:
+        self.said, dropped = keeping.what_fits(self.said, self.options, old, self.sources)
+        if dropped:
+            self.turned_away.append(
+                f"The new file does not have {listed(dropped)}, so those choices are dropped."
+            )
+        table = self.attempt(self.sources.value_table)
+        names = table.names if table else ()
+        self.filter_columns = [name for name in self.filter_columns if name in names]
+        self.outcome = self.outcome if self.outcome in names else None
+        self.only_column = self.only_column if self.said.get("only") else None
+        self.layers, self.sheets, self.shown_columns, self.cleared, self.link, self.epoch = (
+            (),
+            (),
+            [],
+            set(),
+            [],
+            object(),
+        )
+
+    def follow(self, dataset: Dataset) -> None:
+        """Take over the periods that were chosen on Explore, if that has these data and no filter chooses them."""
+        if not (self.report and (own := self.report.dataset.timeline) and (theirs := dataset.timeline)):
+            return
+        if theirs.rows is own.rows and with_range(own) == self.report.options and theirs is not own:
+            chosen = with_range(theirs)
+            self.change(since=chosen.since, until=chosen.until, by=chosen.by)
 
     def _open_study(self, files: list[Upload]) -> bool:
         """The first is SaTScan's parameter file. False if the others are still to be sorted as usual."""
@@ -135,28 +171,18 @@ class Draft:
                 file for file in dict.fromkeys(held) if role(file) == "map" and file.name.lower() not in named
             ]
             self.sources = sources_named_by(parameters, lambda name: by_name.get(name.lower()), own_map, None)
+            self.said = changed_options(self.sources.with_parameters(DataOptions(**_USUAL)))  # type: ignore[arg-type]
         except InputError as error:
             self.turned_away.append(on_page(error))
             return False
-        self._study, self.options = [], self.sources.with_parameters(DataOptions(islands="near"))
-        self._forget_columns()
+        self._study = []
+        self._keep_what_fits(self.sources)
         return True
 
-    def use_populations(self, file: Upload | None) -> None:
+    def drop_populations(self) -> None:
         old = self.sources
-        if file is not old.population_file:
-            self.sources = Sources(old.map_files, old.table_file, old.neighbour_file, file)
-        if file is not None and file.name != self.options.population_file:
-            self.paired_columns = {"count": self.paired_columns.get("count")}
-            self.change(population_file=file.name, population=None, expected=None, value=None)
-            self.change(controls=None, mean=False)
-            self.use_counts(self.paired_columns["count"])
-        elif file is None:
-            self.options = (
-                replace(self.options, **_NO_COUNTS, population_file=None)
-                if self.options.population_file
-                else self.options
-            )
+        self.sources = Sources(old.map_files, old.table_file, old.neighbour_file)
+        self.change(population_file=None, population=None, expected=None, controls=None, strata=())
 
     def _one_of(self, files: list[Upload], kind: str) -> Upload | None:
         chosen = max(files, key=lambda file: len(file.data), default=None)
@@ -166,55 +192,57 @@ class Draft:
         return chosen
 
     def change(self, **changes: Any) -> None:
-        try:
-            self.options = replace(self.options, **changes)
-        except InputError as error:
-            self.turned_away = [on_page(error)]
+        self.said = {
+            name: value for name, value in (self.said | changes).items() if value not in (None, (), [])
+        }
+
+    def settle(self, **changes: Any) -> None:
+        """As `change`, once the roles that were only proposed are the user's, so that no other moves."""
+        self.change(
+            **{
+                name: self.plan.get(name)
+                for name in ("value", "count", "population", "expected", "controls", "per")
+            }
+            | self.said
+            | changes
+        )
+
+    def mend(self, remedy: Remedy) -> None:
+        changes: dict[str, Any] = {}
+        for option, value, *_ in (remedy, *remedy.also):
+            is_added_to = option in ("leave_out", "where", "missing", "zero")
+            changes[option] = (
+                [*changes.get(option, self.said.get(option, ())), value] if is_added_to else value
+            )
+        self.settle(**({"value": None} if "count" in changes else {}) | changes)
+
+    def give_role(self, column: str, role: str) -> None:
+        """``role`` is an option, or nothing."""
+        table = self.sources.value_table(self.options)
+        self.filter_columns = [name for name in self.filter_columns if name != column] + [column] * (
+            role == "where"
+        )
+        self.outcome = (
+            column
+            if role == "case"
+            else None
+            if self.outcome == column or role in ("value", "count")
+            else self.outcome
+        )
+        key = "map_key" if table.source == "map" else "table_key"
+        if role == "table_key" or column in self.plan.get(key, ()):
+            self.choose_key(
+                key, [column] if role == "table_key" else [name for name in self.plan[key] if name != column]
+            )
+        self.settle()
+        self.change(**with_role(self.plan | self.said, table, column, role))
 
     def reread(self, **changes: Any) -> None:
-        """Change how a file is read. Its columns may differ then, so the choices among them are forgotten."""
-        reading = (*_MAP_CHOICES[:3], "sheet", "encoding", "separator", "decimal", "skip_rows", "header_rows")
-        kept = (
-            *reading,
-            "log",
-            "neighbors",
-            "tolerance",
-            "islands",
-            "map_name",
-            "population_file",
-            "wide",
-            "grid",
-        )
-        self.options = DataOptions(**{name: getattr(self.options, name) for name in kept})
-        self.only_column = None
-        self._forget_columns()
+        """Change how a file is read. Its columns may differ then."""
+        before = self.options
         self.change(**changes)
-
-    def _forget_columns(self) -> None:
-        self.filter_columns, self.cleared, self.precision, self.paired_columns = [], set(), "", {}
-        self.link, self.epoch, self.answers = [], object(), {}
-
-    def use_counts(self, count: str | None, **people: str | None) -> None:
-        """``people`` is the ``population``, ``expected`` or ``controls``. Nothing is analysed until both are chosen."""
-        self.precision = next((way for way in ("expected", "controls") if way in people), "count")
-        self.paired_columns = {"count": count, **people}
-        if self.sources.population_file is None and not all(self.paired_columns.values()):
-            self.change(**_NO_COUNTS)
-            return
-        events = {"count": None if count == EACH_ROW else count, "count_rows": count == EACH_ROW}
-        self.change(**dict.fromkeys(("value", "se", "moe", "lower", "upper")) | events | people)
-
-    def add_up(self, count: str, strata: Sequence[str] = (), **people: str | None) -> None:
-        if any(people.values()):
-            self.use_counts(count, **people)
-        else:
-            self.precision = ""
-            self.change(
-                **_NO_COUNTS
-                | {"count_rows": count == EACH_ROW, "value": None if count == EACH_ROW else count}
-            )
-        self.change(sum=count != EACH_ROW and not strata, strata=strata, mean=False)
-        self.filter_columns = [name for name in self.filter_columns if self.rows_chosen(name)]
+        self.said = keeping.what_fits(self.said, before, self.sources, self.sources, keep=tuple(changes))[0]
+        self.shown_columns, self.epoch = [], object()
 
     def rows_chosen(self, column: str) -> list[str]:
         return [
@@ -225,16 +253,25 @@ class Draft:
         """An emptied box stays empty until a column is chosen: filling it again would fight the user."""
         self.link = []
         self.cleared = self.cleared - {option} if names else self.cleared | {option}
-        self.change(**{option: names}, match=(), accept_near=False, add_link=(), remove_link=(), leave_out=())
+        points = {"x_column": None, "y_column": None} if option == "table_key" and names else {}
+        self.change(
+            **{option: names},
+            **points,
+            match=(),
+            accept_near=False,
+            add_link=(),
+            remove_link=(),
+            leave_out=(),
+        )
 
     def setting(self, name: str, value: Any, apply: Callable[[Any], object]) -> Setting:
         return Setting(f"data_{name}", value, apply, lambda: self.epoch)
 
     def option(self, name: str, shown: Any = None, rereads: bool = False) -> Setting:
-        """An option, for a widget. ``shown`` stands in while it is unset."""
-        value = getattr(self.options, name)
+        """An option as it stands, for a widget. ``shown`` stands in while it is unset."""
+        value = self.said.get(name, getattr(DataOptions, name, None))
         value = shown if value in (None, ()) else list(value) if isinstance(value, tuple) else value
-        apply = self.reread if rereads else self.change
+        apply = self.reread if rereads else self.settle if name in OF_MEASURES else self.change
         return self.setting(name, value, lambda new: apply(**{name: None if new == "" else new}))
 
     def attempt(self, step: Callable[[DataOptions], Result]) -> Result | None:
@@ -249,108 +286,72 @@ class Draft:
             return self.attempt(lambda options: self.sources.join(options).areas)
         return self.attempt(self.sources.areas)
 
-    def value_choices(self) -> list[str]:
-        """The columns of numbers other than the key, likeliest first."""
-        table, keys = self.attempt(self.sources.value_table), self.attempt(self.sources.keys)
-        if table is None:
-            return []
-        map_key, table_key, _ = keys or ((), (), "")
-        taken = [table.names[column] for column in (table_key if table.source == "table" else map_key)]
-        return [name for name in self.sources.value_candidates(self.options) if name not in taken]
-
-    def value(self) -> str | None:
-        """The chosen value, or else the proposed one. Counts bring their own."""
-        options = self.options
-        if not is_open(options) or options.population_file or self._is_settled_by_the_files():
-            return self.options.value
-        others = (
-            self.options.se,
-            self.options.moe,
-            self.options.lower,
-            self.options.upper,
-            self.options.baseline,
-            self.options.baseline_se,
-            self.options.regions_from,
-            *self.options.covariate,
-            *self.filter_columns,
-        )
-        return next((name for name in self.value_choices() if name not in others), None)
-
-    def choose_value(self, name: str | None) -> None:
-        if name is not None and (self.options.count_rows or self.options.has_controls):
-            self.precision = ""
-            self.change(**_NO_COUNTS, absent_zero=False)
-        # That one column is not modelled says nothing of the next.
-        self.change(value=name, modelled=self.options.modelled or None)
-
-    def _is_settled_by_the_files(self) -> bool:
-        """As SaTScan's files are, and a list of events or of cases and controls."""
-        if (table := self.attempt(self.sources.value_table)) and (
-            table.satscan or condition_for_cases(table)
-        ):
-            return True
-        if self.attempt(self.sources.is_on_a_grid):
-            return not self.options.mean
-        join = self.attempt(self.sources.join) if self.attempt(self.sources.points) else None
-        return join is not None and lists_events(join) and not self.options.mean
-
     def load(self) -> None:
-        report, problem = None, None
-        self._propose_counts()
+        if self._loaded == (inputs := (self.sources, dict(self.said), set(self.cleared), self.outcome)):
+            return
+        report, problem, self.plan = None, None, dict(self.said)
         try:
             if self.cleared:
                 raise NeedsChoice("Choose the column that identifies an area.", "table_key")
-            options = self.options
-            is_chosen = (
-                options.has_counts or options.population_file or options.se or options.moe or options.upper
-            )
-            if self.precision and not is_chosen:
-                raise NeedsChoice(
-                    "Choose the columns under “Counts, and unequal precision”, or take that choice back."
-                )
-            report = self.sources.load(replace(self.options, value=self.value()))
+            if self.outcome and not self.said.get("case"):
+                raise NeedsChoice(f"Say what cases have under {quoted(self.outcome)}.", "case")
+            report = self._report(DataOptions(**self.said))
         except InputError as error:
             problem = error
-        if report is not self.report:
-            self.figures = {}
-        self.report, self.problem = report, problem
-        if report is not None and (
-            self.sources.population_file or (is_open(self.options) and not self.value())
-        ):
-            self._show_what_the_files_settled(report.options)
-        if isinstance(self.problem, NeedsChoice) and self.question == "where":
-            self.filter_columns += [name for name in self.problem.choices if name not in self.filter_columns]
-
-    def _propose_counts(self) -> None:
-        """Once for each table, so that the user can choose otherwise."""
-        if self._proposed_in is not self.epoch and (names := self.value_choices()):
-            self._proposed_in = self.epoch
-            found = [
-                [name for name in names if re.fullmatch(f"(?i){word}", name)]
-                for word in _OBSERVED_AND_EXPECTED
-            ]
-            if self.options.value or self.precision or self.sources.population_file:
-                return
-            if self.attempt(self.sources.is_on_a_grid):
-                return
-            if list(map(len, found)) == [1, 1]:
-                self.use_counts(found[0][0], expected=found[1][0])
-            elif counts := counts_behind(self.sources.value_table(self.options), names[0]):
-                self.use_counts(counts[0], population=counts[1])
-                self.change(per=counts[2])
-            elif pair := count_and_population(self.sources.value_table(self.options), names):
-                self.use_counts(pair[0], population=pair[1])
-
-    def _show_what_the_files_settled(self, found: DataOptions) -> None:
-        names = (
-            "value count count_rows case population controls strata sum mean absent_zero binomial per".split()
+        self.plan = (
+            self.plan | changed_options(report.options) if report else self._as_far_as_known() | self.plan
         )
-        self.change(**{name: getattr(found, name) for name in names})
-        if found.case:
-            self.precision, self.paired_columns = "case", {"outcome": found.case[0].rpartition("=")[0]}
-        for option, way in (("population", "count"), ("controls", "controls")):
-            if people := getattr(found, option):
-                self.precision, self.paired_columns = way, {"count": found.count or EACH_ROW, option: people}
+        if (
+            report and self.plan.get("value") and report.options.adds_rows
+        ):  # Counts with no populations are still counts.
+            self.plan |= {"count": self.plan.pop("value"), "population": self.plan.get("population", NONE)}
+        if report and report.options.case:
+            self.outcome = report.options.case[0].rpartition("=")[0]
+        if isinstance(problem, SeveralRows) and not problem.is_a_list:
+            offered = [name for name in problem.columns if name not in self.filter_columns]
+            self.filter_columns += [] if self.said.get("strata") else offered
+        self.report, self.problem, self.figures, self._loaded = (
+            report,
+            problem,
+            {},
+            (*inputs[:3], self.outcome),
+        )
+
+    def _report(self, options: DataOptions) -> Report:
+        """Where the command would ask what to analyse, the page proposes it."""
+        try:
+            return self.sources.load(options)
+        except NeedsChoice as problem:
+            if (
+                is_open(options)
+                and problem.option in ("value", "count")
+                and (roles := proposed(self.sources.join(options), options)) != {"value": None}
+            ):
+                self.plan |= roles
+                return self._report(replace(options, **roles))
+            if (
+                isinstance(problem, SeveralRows)
+                and not options.sum
+                and self._are_dated_counts(problem, options)
+            ):
+                return self._report(replace(options, sum=True))
+            raise
+
+    def _are_dated_counts(self, problem: SeveralRows, options: DataOptions) -> bool:
+        table, value = self.sources.value_table(options), self.sources.roles(options).value
+        are_dates = all(says_when(table, table.names.index(name)) for name in problem.columns)
+        return bool(
+            problem.columns
+            and are_dates
+            and value
+            and words.EVENTS.found_in(value)
+            and words.says_counts(value)
+        )
+
+    def _as_far_as_known(self) -> dict[str, Any]:
+        with suppress(InputError):
+            return changed_options(self.sources.roles(DataOptions(**self.plan)))
+        return {}
 
 
 def draft_of(session: Session) -> Draft:

@@ -8,9 +8,9 @@ import streamlit as st
 
 from gfl.errors import InputError
 from gfl.export.provenance import SAVED_SUFFIX
-from gfl.geo.files import limits
-from gfl.geo.files.uploads import Upload
 from gfl.geo.options import BUILTIN_MAPS, NeedsChoice
+from gfl.geo.read.files import limits
+from gfl.geo.read.files.uploads import Upload
 from gfl.notes import on_page
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft, draft_of
@@ -37,6 +37,8 @@ def drop_zone(session: Session, label: str, kind: str = "") -> None:
             return
         st.session_state[_ZONE] = uuid.uuid4().hex
         saved = [file for file in files if file.suffix == SAVED_SUFFIX]
+        if analyses := session.workspace.own:
+            draft_of(session).follow(analyses[max(analyses)].dataset)
         draft_of(session).add([file for file in files if file not in saved], kind=kind)
         st.session_state[_SAVED] = saved
         session.workspace.keep()
@@ -112,6 +114,6 @@ def introduction(session: Session, draft: Draft) -> None:
         )
         show(session, draft)
         small_print(
-            f"Up to {limits.MAX_FILE_BYTES // 2**20} MB a file, {limits.MAX_UNZIPPED_BYTES // 2**30} GB "
-            f"unzipped and {limits.MAX_AREAS:,} areas. Your files stay on this computer."
+            f"Up to {limits.MAX_FILE_BYTES // 2**30} GB a file, also when unzipped, and "
+            f"{limits.MAX_AREAS:,} areas. Your files stay on this computer."
         )

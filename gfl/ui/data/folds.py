@@ -9,13 +9,12 @@ import streamlit as st
 from gfl.geo.join.areas import Areas
 from gfl.geo.neighbours.contiguity import default_tolerance
 from gfl.geo.neighbours.nearest import DEFAULT_NEAREST
-from gfl.geo.options import BRACKET_RULES, CONTIGUITY_RULES, SEPARATORS
-from gfl.geo.tables.table import Table
+from gfl.geo.options import BRACKET_RULES, CONTIGUITY_RULES, DATE_FORMATS, SEPARATORS
+from gfl.geo.read.tables.table import Table
 from gfl.ui import widgets
-from gfl.ui.data import adjusting, precision
+from gfl.ui.data import adjusting, counts
 from gfl.ui.data.draft import Draft
 from gfl.ui.data.files import drop_zone
-from gfl.ui.data.questions import ANSWERS
 from gfl.ui.session import Session
 from gfl.ui.text import area_labels, small_print
 
@@ -33,7 +32,7 @@ _ISLANDS = {
     "link": "Link each to the nearest area",
     "largest": "Keep only the largest piece",
 }
-_NONPOSITIVE = {"refuse": "Ask"} | ANSWERS["nonpositive"]
+_NONPOSITIVE = {"refuse": "Ask", "drop": "Leave them out", "half": "Replace zeros by half the smallest value"}
 _ANSWERED = {
     "accept_near": "Accept every near match of names",
     "merge_repeated": "Merge places that share a key",
@@ -44,10 +43,10 @@ _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp850", "mac_rom
 
 def show(session: Session, draft: Draft) -> None:
     areas, table = draft.areas(), draft.attempt(draft.sources.value_table)
-    with st.expander("Counts, and unequal precision"):
+    with st.expander("Counts and populations"):
         if table is not None:
-            precision.show(session, draft, table)
-    with st.expander("Adjust for covariates, or map a change"):
+            counts.show(session, draft, table)
+    with st.expander("Map a change"):
         if table is not None:
             adjusting.show(draft, table)
     with st.expander("Test regions from elsewhere"):
@@ -60,8 +59,8 @@ def show(session: Session, draft: Draft) -> None:
     with st.expander("Neighbours and islands"):
         _neighbours(draft, areas)
         drop_zone(session, "Or use a file: GAL, GWT, .swm, a matrix or a list of pairs", "neighbours")
-    with st.expander("Leave out areas or rows"):
-        _parts(draft, areas, table)
+    with st.expander("Leave out areas"):
+        _parts(draft, areas)
     with st.expander("How the files are read"):
         _reading(draft, table)
 
@@ -132,19 +131,14 @@ def _link_editor(draft: Draft, areas: Areas) -> None:
             st.button(f"Undo all ({edits})", type="tertiary", on_click=draft.change, kwargs=undo)
 
 
-def _parts(draft: Draft, areas: Areas | None, table: Table | None) -> None:
+def _parts(draft: Draft, areas: Areas | None) -> None:
     source = draft.attempt(draft.sources.map)
-    if source is None or table is None:
+    if source is None:
         return
 
     def keep_only(column: str | None, values: list[str]) -> None:
         draft.only_column = column
         draft.change(only=[f"{column}={value}" for value in values])
-
-    def filter_by(columns: list[str]) -> None:
-        draft.filter_columns = columns
-        prefixes = tuple(f"{column}=" for column in columns)
-        draft.change(where=[condition for condition in draft.options.where if condition.startswith(prefixes)])
 
     attributes, column = source.attributes, draft.only_column
     left, right = st.columns(2)
@@ -168,10 +162,6 @@ def _parts(draft: Draft, areas: Areas | None, table: Table | None) -> None:
             draft.option("leave_out", []),
             placeholder="None",
         )
-    filters = draft.setting("filter_columns", list(draft.filter_columns), filter_by)
-    widgets.several(
-        "Filter the table's rows by", table.names, filters, placeholder="A column, such as the year"
-    )
     if draft.options.log:
         widgets.select("Values of zero or less, which have no log", _NONPOSITIVE, draft.option("nonpositive"))
 
@@ -204,10 +194,6 @@ def _reading(draft: Draft, table: Table | None) -> None:
     with right:
         widgets.text("Numbers for “no value”", words("missing"), placeholder="Such as -999, or none")
         widgets.text("Map's coordinate system", draft.option("crs", ""), placeholder="Such as EPSG:25833")
-    if table is not None:
-        widgets.several("Dates or periods", table.names, draft.option("time", []), placeholder="Detected")
-    if draft.sources.table_file and table is not None:
-        _coordinates(draft, table)
     if draft.sources.table_file:
         layouts = {
             "areas": "One for each area",
@@ -215,8 +201,8 @@ def _reading(draft: Draft, table: Table | None) -> None:
             "no": "One for each measure",
         }
         choice("The table's columns", layouts, reading("wide"))
-    if draft.options.dates:
-        widgets.select("Dates have the", ANSWERS["dates"], draft.option("dates"))
+    if draft.plan.get("time"):
+        choice("The dates' format", DATE_FORMATS, draft.option("dates"))
     if draft.options.brackets:
         widgets.select("Numbers in brackets are", BRACKET_RULES, draft.option("brackets"))
     for option, label in _ANSWERED.items():
@@ -228,15 +214,3 @@ def _reading(draft: Draft, table: Table | None) -> None:
             list(dict.fromkeys((*source.attributes.names, *table.names))),
             draft.option("name"),
         )
-
-
-def _coordinates(draft: Draft, table: Table) -> None:
-    def choose(names: list[str]) -> None:
-        x, y, *_ = *names, None, None
-        draft.change(x_column=x, y_column=y, table_key=())
-
-    chosen = list(filter(None, (draft.options.x_column, draft.options.y_column)))
-    setting = draft.setting("coordinates", chosen, choose)
-    widgets.several(
-        "Each row's point: x, then y", table.names, setting, max_selections=2, placeholder="Detected"
-    )

@@ -8,9 +8,11 @@ import pandas as pd
 import streamlit as st
 
 from gfl.geo.join.namesakes import WhichNamesake
-from gfl.geo.join.repeats import SeveralRows
 from gfl.geo.join.verdict import DoubtfulJoin, Keys
 from gfl.geo.options import NeedsChoice
+from gfl.geo.read.tables.column import as_text
+from gfl.geo.read.tables.table import Table
+from gfl.geo.suggest.repeats import SeveralRows
 from gfl.notes import Remedy, on_page
 from gfl.ui import widgets
 from gfl.ui.data import counts
@@ -18,12 +20,7 @@ from gfl.ui.data.draft import Draft
 from gfl.ui.text import plain
 from gfl.ui.widgets import Setting
 
-ANSWERS = {
-    "decimal": {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"},
-    "dates": {"day-first": "Day first", "month-first": "Month first"},
-    "brackets": {"negative": "Negative", "plain": "Ordinary numbers", "missing": "Not values"},
-    "nonpositive": {"drop": "Leave them out", "half": "Replace zeros by half the smallest value"},
-}
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 150
 
 
 def show(draft: Draft) -> None:
@@ -40,12 +37,20 @@ def show(draft: Draft) -> None:
         st.error(plain(on_page(problem)))
         for remedy in problem.note.remedies if problem else ():
             remedy_button(draft, remedy)
+    if isinstance(problem, NeedsChoice) and problem.rows is not None:
+        st.dataframe(preview(problem.rows).set_axis(pd.Index(problem.rows.lines, name="Row")))
+
+
+def preview(table: Table) -> pd.DataFrame:
+    cells = table.take(range(min(len(table), _PREVIEW_ROWS))).cells[:, :_PREVIEW_COLUMNS]
+    return pd.DataFrame(
+        [[as_text(cell)[:100] for cell in row] for row in cells], columns=table.names[:_PREVIEW_COLUMNS]
+    )
 
 
 def remedy_button(draft: Draft, remedy: Remedy) -> None:
     if remedy.label:
-        changes = {each.option: each.value for each in (remedy, *remedy.also)}
-        st.button(plain(remedy.label), on_click=draft.change, kwargs=changes)
+        st.button(plain(remedy.label), on_click=draft.mend, args=(remedy,))
 
 
 def _doubtful_join(draft: Draft, problem: DoubtfulJoin) -> None:
@@ -87,21 +92,19 @@ def _choice(draft: Draft, problem: NeedsChoice) -> None:
     message = plain(on_page(problem))
     st.info(message)
     with st.container(horizontal=True):
-        for choice in problem.choices if problem.option in ANSWERS else ():
-            st.button(ANSWERS[problem.option][choice], on_click=draft.change, kwargs={problem.option: choice})
-        if problem.option in ("table_key", "modelled"):
-            for remedy in problem.note.remedies:
-                remedy_button(draft, remedy)
+        for remedy in problem.note.remedies:
+            remedy_button(draft, remedy)
         if problem.option == "nonpositive":
             st.button("Do without the log", on_click=draft.change, kwargs={"log": False})
     if problem.option == "accept_near":
         st.dataframe({"Table → map": problem.choices}, hide_index=True, height=250)
         st.button("Accept these matches", on_click=draft.change, kwargs={"accept_near": True})
-    if problem.option in ("count", "population"):
-        st.markdown("Choose it under **Counts, and unequal precision**, on the left.")
-    if any(remedy.option == "x_column" and not remedy.label for remedy in problem.note.remedies):
-        st.markdown("Coordinates are named under **How the files are read**, on the left.")
-    if problem.option == "time":
-        widgets.several("The dates are in", problem.choices, draft.option("time", []))
+    if not any(remedy.label for remedy in problem.note.remedies) and problem.option in (
+        "count",
+        "value",
+        "time",
+        "table_key",
+    ):
+        st.markdown("Say what each column is in the list above it.")
     if problem.option == "neighbor_ids":
         widgets.select("The neighbour file's ids are", problem.choices, draft.option("neighbor_ids"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
@@ -12,18 +13,15 @@ from gfl import notes
 from gfl.analysis.units import format_count
 from gfl.figures.screen import data_map
 from gfl.geo.load import Report
-from gfl.geo.tables.table import Table, as_text
 from gfl.notes import as_note, on_page
 from gfl.phrases import counted
 from gfl.ui import widgets
-from gfl.ui.data.draft import EACH_ROW, Draft
-from gfl.ui.data.questions import remedy_button
+from gfl.ui.data.draft import Draft
+from gfl.ui.data.questions import preview, remedy_button
 from gfl.ui.page import show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import BRIDGE_ENTRY, bullets, caution, markup, plain, small_print
 
-_PREVIEW_ROWS = 50
-_PREVIEW_COLUMNS = 150
 _MAP_HEIGHT = 400
 
 
@@ -36,9 +34,6 @@ def show(session: Session, draft: Draft, report: Report) -> None:
     view = setting.value
     for warning in dataset.warnings:
         st.warning(plain(on_page(warning)))
-    if report.population is not None:
-        use_rate = partial(draft.use_counts, report.options.value or EACH_ROW, population=report.population)
-        st.button(plain(f"Use the rate per {report.population}"), on_click=use_rate)
     first_caveat = dataset.notes_of(notes.CAVEAT)[:1]
     for note in map(as_note, dataset.notes):
         if note in first_caveat or any(remedy.label for remedy in note.remedies):
@@ -47,7 +42,17 @@ def show(session: Session, draft: Draft, report: Report) -> None:
                     caution(note.fact, "stretch")
                 for remedy in note.remedies:
                     remedy_button(draft, remedy)
-    _joined_rows(report)
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        if dataset.ledger:
+            st.html(
+                _table("The ledger: what became of every row", dataset.ledger.lines, "gfl-joined gfl-ledger")
+            )
+    with right:
+        columns = report.joined_columns
+        st.html(
+            _table("Some joined rows", [list(columns), *zip(*columns.values(), strict=True)], "gfl-joined")
+        )
     _many_pieces(draft, report)
     if report.offers or draft.options.match:
         _near_matches(draft, report)
@@ -95,14 +100,12 @@ def _summary(report: Report) -> str:
     return f'<p class="gfl-lead" style="margin: 0" role="status">{lead}</p><p class="gfl-small">{markup(graph)}</p>'
 
 
-def _joined_rows(report: Report) -> None:
-    columns = report.joined_columns
-    headings = "".join(f'<th scope="col">{heading}</th>' for heading in columns)
+def _table(label: str, lines: Sequence[Sequence[str]], classes: str) -> str:
+    headings = "".join(f'<th scope="col">{heading or "The table"}</th>' for heading in lines[0])
     rows = "".join(
-        f"<tr>{''.join(f'<td>{markup(cell[:80])}</td>' for cell in row)}</tr>"
-        for row in zip(*columns.values(), strict=True)
+        f"<tr>{''.join(f'<td>{markup(cell[:80])}</td>' for cell in row)}</tr>" for row in lines[1:]
     )
-    st.html(f'<table class="gfl-joined" aria-label="Some joined rows"><tr>{headings}</tr>{rows}</table>')
+    return f'<table class="{classes}" aria-label="{label}"><tr>{headings}</tr>{rows}</table>'
 
 
 def _many_pieces(draft: Draft, report: Report) -> None:
@@ -138,10 +141,6 @@ def _lists(draft: Draft, report: Report) -> None:
     dataset = report.dataset
     left_out = dataset.areas.loc[dataset.areas["left_out"] != "", ["key", "name", "left_out"]]
     guesses = [note for note in dataset.notes if note not in dataset.warnings]
-    if draft.options.value is None and draft.value() is not None:
-        guesses.insert(
-            0, f"The value, “{draft.value()}”, is only proposed. Check that it is the one you mean."
-        )
     guessed, areas, rows, files = st.tabs(
         [
             f"Guessed, dropped or mended ({len(guesses)})",
@@ -158,7 +157,7 @@ def _lists(draft: Draft, report: Report) -> None:
         strays = [(row.row, row.key, row.content) for row in report.stray_rows]
         by_place = (
             report.options.x_column or report.options.grid
-        ) and "Points outside the map, or with no place, are counted under the first tab."
+        ) and "Points outside the map, or with no place, are counted in the ledger."
         _list(
             pd.DataFrame(strays, columns=["Row", "Key", "First cells"]), by_place or "Every row has its area."
         )
@@ -181,11 +180,4 @@ def show_previews(draft: Draft) -> None:
     for table in (file.table if file else None, source.attributes if source else None):
         if table is not None and table.names:
             small_print(f"The {table.source} has {counted(len(table), 'row')}. It begins:")
-            st.dataframe(_preview(table), hide_index=True, height=215)
-
-
-def _preview(table: Table) -> pd.DataFrame:
-    cells = table.cells[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
-    return pd.DataFrame(
-        [[as_text(cell)[:100] for cell in row] for row in cells], columns=table.names[:_PREVIEW_COLUMNS]
-    )
+            st.dataframe(preview(table), hide_index=True, height=215)

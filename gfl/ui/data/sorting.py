@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from gfl.errors import InputError
-from gfl.geo.files.archives import packed
-from gfl.geo.files.roles import role
-from gfl.geo.files.uploads import Upload
 from gfl.geo.load import is_table_alone
-from gfl.geo.maps.events import are_points
-from gfl.geo.maps.shapes_in_table import table_layers
 from gfl.geo.options import DataOptions
+from gfl.geo.read.files.archives import packed
+from gfl.geo.read.files.roles import role
+from gfl.geo.read.files.uploads import Upload
+from gfl.geo.read.maps.events import are_points
+from gfl.geo.read.maps.shapes_in_table import place_columns, table_layers
+from gfl.geo.read.tables.read import read_table
+from gfl.geo.read.tables.table import Table
+from gfl.geo.suggest.counts import has_only_populations
 
 
 def sort_files(
@@ -27,7 +30,9 @@ def sort_files(
         file for file in (*held, *maps) if file not in tables and (file in maps or _is_part_of(file, maps))
     ]
     held = [file for file in held if file not in maps]
-    if events := _events_among(old_map if has_real_map and not (held or tables) else (), maps):
+    if events := _events_among(
+        old_map if has_real_map and not tables and all(map(_has_points, held)) else (), maps
+    ):
         areas = [file for file in maps if file not in events] or old_map
         return _with_earlier_parts([file for file in old_map if file not in events], list(areas)), [
             packed(events)
@@ -42,6 +47,25 @@ def sort_files(
     if len(tables) == 1 and shaped and _goes_with_a_built_in_map(shaped[0]):
         shaped = []
     return shaped[:1] or list(old_map), [file for file in tables if file not in shaped[:1]] or held
+
+
+def sort_tables(old: Upload | None, new: list[Upload]) -> tuple[list[Upload], list[Upload]]:
+    """The new tables of counts, and those that hold only their populations, which may have come first."""
+    held = [old] if old and len(new) == 1 else []
+    people = [file for file in (*new, *held) if len(new + held) > 1 and _passes(file, has_only_populations)]
+    return (
+        ([file for file in new if file not in people], people) if len(people) < len(new + held) else (new, [])
+    )
+
+
+def _passes(file: Upload, test: Callable[[Table], object]) -> bool:
+    with suppress(InputError):
+        return bool(test(read_table(file, DataOptions()).table))
+    return False
+
+
+def _has_points(table: Upload) -> bool:
+    return are_points([table]) or _passes(table, place_columns)
 
 
 def _events_among(old: Sequence[Upload], new: list[Upload]) -> list[Upload]:

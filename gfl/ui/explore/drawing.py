@@ -9,7 +9,7 @@ import streamlit as st
 from gfl.analysis import Analysis
 from gfl.figures.screen.areas import drawn_with
 from gfl.geo.dataset import Dataset
-from gfl.geo.maps.display import drawing_of
+from gfl.geo.display.drawing import drawing_of
 from gfl.ui import widgets
 from gfl.ui.session import Session
 from gfl.ui.text import area_labels

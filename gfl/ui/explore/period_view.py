@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from gfl.analysis import Analysis
-from gfl.geo.assembly import over
-from gfl.geo.timeline.timeline import Timeline
+from gfl.geo.long.timeline import Timeline
+from gfl.geo.select.assembly import over
 from gfl.ui import widgets
 from gfl.ui.session import Session
 from gfl.ui.text import plain
@@ -62,7 +62,7 @@ def show(session: Session) -> None:
 
 def _offered(timeline: Timeline) -> dict[int, str]:
     """Values exist only in the periods that have rows."""
-    periods = range(len(timeline.calendar)) if timeline.events_role else timeline.filled.tolist()
+    periods = range(len(timeline.calendar)) if timeline.has_events else timeline.filled.tolist()
     return {
         period: timeline.calendar.labels[period]
         for period in sorted({*periods, timeline.start, timeline.stop - 1})

@@ -1,1 +1,0 @@
-"""Reading a timeline from a table, and the values of any range of its periods."""

@@ -1,1 +1,0 @@
-"""A long table's numbers by area and period, as a dataset keeps them."""
