@@ -26,6 +26,7 @@ docs: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.waiting
 	$(BIN)/python -m benchmarks.events
+	$(BIN)/python -m benchmarks.weeks
 	$(BIN)/python -m benchmarks.scan_speed draws growth memory
 	$(BIN)/python -m benchmarks.spots_speed
 	$(BIN)/python -m benchmarks.flares_speed

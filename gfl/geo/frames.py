@@ -82,7 +82,7 @@ class Frames:
         """The part of the map that is asked for, or the one state whose counties a table has."""
         if options.only or self.map_files or not self.builtin(options)[0].startswith("us-counties"):
             return options.only
-        attributes, table = self.map(options).attributes, self.value_table(options)
+        attributes, table = self.map(options).attributes, self.keyed_table(options)
         return self._step("state", (attributes, table), lambda: one_state(attributes, table))
 
     def map(self, options: DataOptions) -> MapFile:
@@ -107,13 +107,13 @@ class Frames:
             return replace(found, table=table, notes=(*found.notes, note))
 
         # Counting rows only allows a table of one column, so any other need not be read again for it.
-        plain = DataOptions(**how_to_read_a_table(options) | {"count_rows": False})
+        plain = how_to_read_a_table(options) | {"count_rows": False}
         try:
-            return self._step("table", plain, lambda: read(plain))
+            return self._step("table", tuple(plain.values()), lambda: read(DataOptions(**plain)))
         except InputError:
             if not options.count_rows:
                 raise
-        return self._step("one column", plain, lambda: read(options))
+        return self._step("one column", tuple(plain.values()), lambda: read(options))
 
     def layout(self, options: DataOptions) -> str | None:
         """``areas`` or ``periods``, if the table has a column for each of those, and is to be made long."""

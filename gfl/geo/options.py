@@ -335,10 +335,12 @@ class DataOptions:
             )
         self._require(
             "separator",
-            lambda mark: len(SEPARATORS.get(mark, mark)) == 1,
+            lambda mark: len(SEPARATORS.get(mark, mark)) == 1 and (mark.isascii() or mark.isprintable()),
             f"one character or one of {', '.join(SEPARATORS)}",
         )
-        for name in ("skip_rows", "header_rows", "tolerance", "grid", "suppressed_below"):
+        for name in ("skip_rows", "header_rows", "suppressed_below"):
+            self._require(name, lambda number: 0 <= number < 10**9, "zero or more, and under a billion")
+        for name in ("tolerance", "grid"):
             self._require(name, lambda number: 0 <= number < math.inf, "zero or more")
         for name in ("moe_level", "limits_level"):
             self._require(name, lambda level: 0.001 < level < 1 - 1e-12, "between 0 and 1, such as 0.90")

@@ -142,7 +142,7 @@ def test_what_was_adjusted_for_and_dropped_is_said_and_saved():
     analysis = gfl.analyze(areas, value="y", covariate="age", regions=2).analysis
     assert analysis.dataset.areas["left_out"][5] == "The covariate “age” is blank"
     reopened = open_bytes(make_file(analysis, "analysis.gfl"))
-    assert reopened.dataset.areas["unadjusted"].tolist() == areas["y"].tolist()
+    assert reopened.dataset.analysed["unadjusted"].tolist() == areas["y"].drop(5).tolist()
     for name in (
         "observed.svg",
         "regions.svg",

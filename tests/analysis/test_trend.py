@@ -43,4 +43,4 @@ def test_each_year_has_its_own_rate(strata, layout):
 def test_a_cohort_has_no_people_before_it_is_born():
     rows = deaths(cohorts=True).assign(deaths=10, people=10_000)
     rows.loc[rows["code"] == CODES[0], "deaths"] = 0
-    assert lines(rows, strata=["born"]) == pytest.approx(np.outer([200 / 3, 100], [1, 1, 1]))
+    assert lines(rows, strata=["born"], zero="0") == pytest.approx(np.outer([200 / 3, 100], [1, 1, 1]))

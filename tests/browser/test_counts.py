@@ -1,5 +1,8 @@
 """Counts as health departments hold them, from the files to a map."""
 
+import re
+
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.lists import choose
@@ -28,6 +31,22 @@ def test_ohio_from_its_files_to_an_adjusted_map_of_each_year(new_tab):
     page.keyboard.press("Escape")
     tab.go_to("Export")
     expect(page.locator(".gfl-copyable").first).to_contain_text("1970")
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("folder", "ledger", "answer"),
+    [
+        ("vietnam_dengue", r"Used\s*10,924\s*1,170,464", "from February 1994 to December 2010"),
+        ("austria_line_list", r"Used\s*5,000\s*5,000", "January 2018 to June 2023"),
+    ],
+)
+def test_public_files_need_one_press(new_tab, folder, ledger, answer):
+    page = (tab := new_tab("data")).page
+    page.locator("input[type=file]").first.set_input_files(sorted((REAL / folder).iterdir()))
+    expect(page.locator(".gfl-ledger")).to_contain_text(re.compile(ledger))
+    page.get_by_role("button", name="Find regions").click()
+    expect(tab.lead).to_contain_text(answer)
 
 
 @needs_shared

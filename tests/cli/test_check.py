@@ -64,7 +64,7 @@ def test_the_report_for_people(small, capsys):
         (["map.geojson", "rates.csv", "--where", "year"], "COLUMN=VALUE"),
         (["map.geojson", "rates.csv", "--neighbors", "bishop"], "rook, queen or a file"),
         (["map.geojson", "rates.csv", "--encoding", "runes"], "not a known encoding"),
-        (["map.geojson", "rates.csv", "--count", "rate"], "--population"),
+        (["map.geojson", "rates.csv", "--population", "people"], "people"),
         (["map.geojson"], "Add a table"),
     ],
 )
@@ -87,6 +87,7 @@ def test_every_option_survives_the_command_line():
         "wide": "areas",
         "by": "week",
         "dates": "day-first",
+        "blank": "zero",
     }
     by_type = {
         "bool": True,

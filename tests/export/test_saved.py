@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -203,3 +204,14 @@ def test_a_changed_analysis_of_format_5_is_made_by_todays_rules():
     fresh = Analysis(peaks.dataset, Settings(method="spots", look_for="both", draws=39))
     assert strict.as_saved is None and strict.fit.labels.tolist() == fresh.fit.labels.tolist()
     assert "peaks" in " ".join(peaks.notes) and "peaks" not in " ".join(strict.notes)
+
+
+def test_a_small_file_that_repeats_a_long_name_is_refused(monkeypatch):
+    dataset = awkward_dataset()
+    content = save(
+        Analysis(replace(dataset, areas=dataset.areas.assign(name="x" * 200_000)), Settings(regions=2))
+    )
+    monkeypatch.setattr("gfl.geo.read.files.limits.MAX_UNZIPPED_BYTES", 2 * 10**6)
+    assert sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()) < 10**6
+    with pytest.raises(InputError, match="unpacks to more"):
+        open_bytes(content)

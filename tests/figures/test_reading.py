@@ -38,6 +38,7 @@ def adjusted():
         "population": "n",
         "strata": ["sex"],
         "sum": True,
+        "population_once": False,
         "method": "spots",
         "draws": 39,
     }

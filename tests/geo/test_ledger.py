@@ -1,12 +1,17 @@
 """Every row is accounted for, and one table gives one dataset whatever its layout."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import gfl
+from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.periods import problem_in_time
+from gfl.export.files import make_file
 from gfl.geo.long.ledger import Ledger
 from gfl.geo.select.assembly import between
 from tests.dated import KEYS, MONDAYS, SIDE, WEEKS, grid, long_table
@@ -162,3 +167,14 @@ def test_an_unrelated_column_changes_nothing(seed, kind, position):
     wider.insert(position, "weather", other[kind])
     plain, found = (read(each, count="cases", population="residents").dataset for each in (table, wider))
     assert numbers_of(found) == numbers_of(plain)
+
+
+@pytest.mark.parametrize(("lost", "shown"), [(40, "<td>40</td>"), (3, f"<td>{HIDDEN}</td>")])
+def test_the_report_has_the_ledger_and_hides_a_small_part(lost, shown):
+    table = pd.DataFrame({"code": [*KEYS, "elsewhere"], "cases": [*range(100, 136), lost]})
+    report = make_file(gfl.analyze(MAP, table, count="cases", regions=2).analysis, "report.html").decode()
+    ledger = re.sub(
+        r"<td [^>]*>", "<td>", report.partition("Every row of the table")[2].partition("</table>")[0]
+    )
+    assert ledger.partition("No place")[2].count(shown) and "4,230" in ledger
+    assert (f"{4230 + lost:,}" in ledger) == (lost > 4)

@@ -15,7 +15,7 @@ from gfl.geo.options import NeedsChoice
 from gfl.geo.read.files.limits import TooLarge
 from gfl.geo.read.tables import table as tables
 from tests.dated import KEYS, SIDE, grid, long_table
-from tests.geo.files import CODES, NAMES, RATES, frame, load, notes, squares
+from tests.geo.files import CODES, NAMES, RATES, frame, load, notes, squares, written
 
 COUNTRIES = (
     "Austria Belgium Croatia Denmark Estonia Finland France Germany Greece Hungary Italy Malta".split()
@@ -144,3 +144,18 @@ def test_odd_rows_keep_their_lines_far_down_a_file():
     rows[2500], rows[2600] = "", f"{CODES[0]},1,5"
     with pytest.raises(InputError, match="Row 2,602 of the table has more cells"):
         load("\n".join(["code,cases", *rows]), count="cases")
+
+
+def test_the_limit_on_shapes_is_of_those_that_are_kept(monkeypatch):
+    monkeypatch.setattr("gfl.geo.read.files.limits.MAX_AREAS", 5)
+    parts = written(frame(code=CODES, name=NAMES, part=list("aaaaab")), "map.shp")
+    assert len(load(areas=parts, only="part=a").values) == 5
+    for only in ((), ["part=a", "part=b"]):
+        with pytest.raises(TooLarge, match="has 6 shapes"):
+            load(areas=parts, only=only)
+
+
+def test_populations_that_may_be_in_thousands_are_pointed_out():
+    table = pd.DataFrame({"code": KEYS, "cases": 500, "population": [1_400] + [1_400_000] * 35})
+    assert "50 times the map's in K00," in notes(read(table, grid()))
+    assert "50 times" not in notes(read(table.assign(cases=[1] + [500] * 35), grid()))

@@ -175,7 +175,8 @@ def test_every_choice_reaches_the_command_line(page):
 
 def test_a_neighbour_file(page):
     drop(page, *geojson(), CLEAN)
-    page.file_uploader[1].set_value([("links.csv", b"01001,02005\n", "text/csv")]).run()
+    zone = next(each for each in page.file_uploader if "neighbour" in each.key)
+    zone.set_value([("links.csv", b"01001,02005\n", "text/csv")]).run()
     current(page.selectbox, "data_islands").select("keep").run()
     assert report(page).dataset.edges.tolist() == [[0, 5]]
     current(page.selectbox, "data_neighbors").select("rook").run()
@@ -190,7 +191,8 @@ def test_contradicted_keys_are_a_question_with_two_answers(page):
     assert report(page) is None and len(page.dataframe[0].value) == 3
     button(page, "Join on the names").click().run()
     assert report(page).values == dict(zip(NAMES, RATES, strict=True))
-    drop(page, rows)
+    button(page, "Start again").click().run()
+    drop(page, *geojson(), rows)
     button(page, "These keys are right").click().run()
     assert "contradict" in page.warning[0].value and report(page).values[CODES[0]] == RATES[5]
 

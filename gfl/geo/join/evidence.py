@@ -131,7 +131,9 @@ def _name_witnesses(areas: Side, rows: Side, pairs: Sequence[Pair]) -> Iterator[
         for side in (areas, rows)
     )
     for column in in_table if on_map and pairs else ():
-        fits = {other: _fit(areas, rows, (other, column), pairs) if on_map[1:] else 0 for other in on_map}
+        same = [at for at in on_map if _are_the_very_same(areas.column(at), rows.column(column), pairs)]
+        rivals = same[:1] or on_map
+        fits = {other: _fit(areas, rows, (other, column), pairs) if rivals[1:] else 0 for other in rivals}
         yield _compare_names(areas, rows, (max(fits, key=fits.__getitem__), column), pairs)
 
 

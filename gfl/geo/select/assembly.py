@@ -22,6 +22,7 @@ from gfl.geo.select.accounts import entries_of, on_areas_left_out, on_periods
 from gfl.geo.select.change import leave_out_without
 from gfl.geo.select.links import settle_links
 from gfl.geo.select.measure import Baseline, measured, settle_nonpositive
+from gfl.geo.select.mistakes import doubts_on_populations
 from gfl.geo.select.summing import values_in
 from gfl.geo.select.values import BY_CHOICE, Values
 from gfl.notes import flag_of
@@ -56,6 +57,7 @@ def select(
     values, analysed, baseline = analysable(timeline, areas, earlier)
     edges = settle_links(origin.edges, areas, values, ground.crs, options)
     _check_enough(values)
+    values.notes += doubts_on_populations(values, areas)
     numbers = measured(values, analysed, baseline, options)
     is_of_points = (options.x_column is not None or options.grid) and timeline.has_events
     if is_of_points and numbers.keys() == {"value"} and not (baseline or options.log):

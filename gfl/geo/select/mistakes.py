@@ -3,8 +3,10 @@
 import numpy as np
 
 from gfl.core.support.arrays import Floats
+from gfl.geo.join.areas import Areas
 from gfl.geo.select.values import Values
-from gfl.phrases import warning
+from gfl.notes import Remedy
+from gfl.phrases import listed, warning
 
 _FAR = 5  # times
 
@@ -37,6 +39,24 @@ def doubts_on_counts(values: Values) -> list[str]:
             )
         ]
     return []
+
+
+def doubts_on_populations(values: Values, areas: Areas) -> list[str]:
+    """A few areas' populations may be in thousands, where the others are in people."""
+    if not {"count", "population"} <= values.columns.keys() or values.used.sum() < 10:
+        return []
+    counts, people = (np.where(values.used, values.columns[role], np.nan) for role in ("count", "population"))
+    usual = max(np.nanmedian(counts / people), np.nansum(counts) / np.nansum(people))
+    is_odd = (counts >= 20) & (counts > 50 * usual * people) & (people < np.nanmedian(people) / 100)
+    if not is_odd.any():
+        return []
+    first, *others = (Remedy("leave_out", areas.keys[area]) for area in np.flatnonzero(is_odd))
+    fact = (
+        f"The rate is over 50 times the map's in {listed(areas.names[area] for area in np.flatnonzero(is_odd))}, "
+        "where the population is under a hundredth of the usual one."
+    )
+    remedy = first._replace(label="Leave them out", also=tuple(others))
+    return [warning(fact, remedy, advice="It may be in thousands there.")]
 
 
 def doubts_on_baseline(value: Floats, baseline: Floats) -> list[str]:

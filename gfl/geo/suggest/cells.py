@@ -209,7 +209,9 @@ def with_repeated_populations(
     ):
         fact = f"Every stratum of an area has the same {quoted(name)}, so that is the whole area's."
         raise InputError(
-            f"{fact} Give each stratum's own in a second table, or leave the strata out.", "population_file"
+            f"{fact} Give each stratum's own in a second table, or leave the strata out.",
+            "population_file",
+            Remedy("population_once", False, "The strata are the same size"),
         )
     cells, count = groups_of(cells, *strata)
     if count == len(area) or groups_of(cells, people)[1] > count:

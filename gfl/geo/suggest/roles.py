@@ -137,7 +137,7 @@ def _with_what_to_analyse(
         return replace(options, count=observed[0], expected=expected[0])
     has_people = options.population or populations_in(table) or populations_in(attributes)
     others = [name for name in choices if name not in populations_in(table) and not words.says_order(name)]
-    if has_people and len(events) == 1 and others == events:
+    if (has_people or options.asks_for_periods) and len(events) == 1 and others == events:
         notes.append(Note(f"The counts are {quoted(events[0])}, the only column of them.", "count"))
         return replace(options, count=events[0])
     return options
@@ -208,7 +208,7 @@ def _only_value(join: Join, options: DataOptions, notes: list[str]) -> str:
     )
     rows = Remedy("count_rows", True, "Count each row as one case")
     fact = f"The {table.source} has no column of numbers beside its key."
-    raise NeedsChoice(Note(fact, *[rows] * (join.sizes.max() > 1), advice=mend), "value")
+    raise NeedsChoice(Note(fact, *([rows] if join.sizes.max() > 1 else []), advice=mend), "value")
 
 
 def for_cells(options: DataOptions, table: Table) -> DataOptions:

@@ -156,7 +156,7 @@ class Draft:
             return
         if theirs.rows is own.rows and with_range(own) == self.report.options and theirs is not own:
             chosen = with_range(theirs)
-            self.change(since=chosen.since, until=chosen.until, by=chosen.by)
+            self.settle(since=chosen.since, until=chosen.until, by=chosen.by)
 
     def _open_study(self, files: list[Upload]) -> bool:
         """The first is SaTScan's parameter file. False if the others are still to be sorted as usual."""

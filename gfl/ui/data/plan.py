@@ -11,7 +11,7 @@ from gfl.geo.read.tables.table import Table
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.data.roles import ROLES, roles_in
-from gfl.ui.text import markup, plain
+from gfl.ui.text import markup, plain, small_print
 
 _IN_VIEW, _MOST_COLUMNS, _ROWS = 8, 30, 3
 
@@ -33,6 +33,7 @@ def show(draft: Draft) -> None:
     in_order = sorted(table.names, key=lambda name: name not in roles and len(table.names) > _IN_VIEW)
     draft.shown_columns = list(dict.fromkeys([*(shown or in_order[:_MOST_COLUMNS]), *roles]))
     first = table.take(range(min(_ROWS, len(table)))).cells
+    small_print(f"What each column of the {table.source} is. Change any that is wrong.")
     with st.container(horizontal=True, key="data_plan", gap="small"):
         if others := [name for name in table.names if name not in draft.shown_columns]:
             setting = draft.setting("other_column", None, partial(draft.shown_columns.insert, 0))

@@ -10,11 +10,12 @@ import pandas as pd
 import streamlit as st
 
 from gfl import notes
+from gfl.analysis.periods import has_only_dated_events
 from gfl.analysis.units import format_count
 from gfl.figures.screen import data_map
 from gfl.geo.load import Report
 from gfl.notes import as_note, on_page
-from gfl.phrases import counted
+from gfl.phrases import RAW_COUNTS, counted
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.data.questions import preview, remedy_button
@@ -33,7 +34,12 @@ def show(session: Session, draft: Draft, report: Report) -> None:
         widgets.segments("Show", ["Values", "Neighbours"], setting, label_visibility="collapsed")
     view = setting.value
     for warning in dataset.warnings:
-        st.warning(plain(on_page(warning)))
+        if as_note(warning).fact == RAW_COUNTS and has_only_dated_events(dataset):
+            small_print(
+                "There are dates and no populations, so gfl will look for flare-ups, which need none."
+            )
+        else:
+            st.warning(plain(on_page(warning)))
     first_caveat = dataset.notes_of(notes.CAVEAT)[:1]
     for note in map(as_note, dataset.notes):
         if note in first_caveat or any(remedy.label for remedy in note.remedies):

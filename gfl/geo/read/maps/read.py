@@ -50,7 +50,8 @@ def read_map(files: Sequence[Upload], options: DataOptions, as_table: DataOption
 
 def map_of(layers: dict[str, Layer], notes: list[str], options: DataOptions) -> MapFile:
     name = _choose_layer(layers, options.layer, notes)
-    check_area_count(name, layers[name].size)
+    if not (options.only and layers[name].has_polygons):
+        check_area_count(name, layers[name].size)
     raw = layers[name].read()
     notes += raw.notes
     with reading(name, "a map"):
@@ -61,13 +62,13 @@ def map_of(layers: dict[str, Layer], notes: list[str], options: DataOptions) -> 
         attributes = raw.table or table_of("map", raw.columns, len(raw.shapes))
         shapes = points = points_of(raw.shapes, name, notes)
         if shapes is None:  # What is cut off is not worth repairing.
-            shapes, kept = (
-                np.full(len(raw.shapes), shapely.Polygon()),
-                attributes.select(options.only, "--only"),
-            )
+            kept = attributes.select(options.only, "--only")
+            check_area_count(name, int(kept.sum()))
+            shapes = np.full(len(raw.shapes), shapely.Polygon())
             shapes[kept] = repair(raw.shapes[kept], name, notes)
         crs = settle_crs(raw.crs, options.crs, shapely.total_bounds(shapes), notes)
         if points is not None:
+            check_area_count(name, len(points))
             shapes = np.array([polygonal(cell) for cell in voronoi_cells(points, crs, name, notes)])
     usable = tuple(other for other, layer in layers.items() if layer.has_polygons or points is not None)
     return MapFile(shapes, attributes, crs, usable, name, tuple(notes), points, raw.shape_columns)

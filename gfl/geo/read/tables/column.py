@@ -119,6 +119,8 @@ def renumbered(numbers: NDArray[np.integer], limit: int) -> tuple[Integers, Inte
         return ranks, distinct
     is_there = np.zeros(limit, dtype=bool)
     is_there[numbers] = True
+    if is_there.all():
+        return numbers.astype(np.int64, copy=False), np.arange(limit)
     return (np.cumsum(is_there) - 1)[numbers], np.flatnonzero(is_there)
 
 
@@ -128,13 +130,20 @@ def groups_of(*columns: NDArray[np.integer]) -> tuple[Integers, int]:
     >>> groups_of(np.array([5, -1, 5, 5]), np.array([1, 0, 1, 0]))
     (array([2, 0, 2, 1]), 3)
     """
-    groups, count = np.zeros(len(columns[0]), dtype=np.int64), 1
-    for numbers in columns if len(groups) else ():
-        width = int(numbers.max()) - int(low := numbers.min()) + 1
-        if width > 1:
-            groups, distinct = renumbered(groups * width + numbers - int(low), count * width)
-            count = len(distinct)
-    return groups, count if len(groups) else 0
+    groups, limit = np.zeros(len(columns[0]), dtype=np.int64), 1
+    if not len(groups):
+        return groups, 0
+    for numbers in columns:
+        width = int(numbers.max()) - (low := int(numbers.min())) + 1
+        if limit * width > 4 * len(groups):
+            groups, distinct = renumbered(groups, limit)
+            limit = len(distinct)
+        groups *= width
+        groups += numbers
+        groups -= low
+        limit *= width
+    groups, distinct = renumbered(groups, limit)
+    return groups, len(distinct)
 
 
 def one_row_of(groups: Integers, count: int) -> Integers:

@@ -105,7 +105,9 @@ def _read(upload: Upload, options: DataOptions) -> TableFile:
             table = replace(_from_columns(found_columns, file.name), satscan=file.suffix, separator=" ")
             return TableFile(table, sheets, sheet, guessed, 0, 0, tuple(notes))
         else:
-            content = split_text(text, file.name, options.separator)
+            data = text.encode("utf-8", "replace")
+            del text  # It is as large as the file.
+            content = split_text(data, file.name, options.separator)
     if guessed:
         notes.append(Note(f"The table does not state its encoding; it is read as {guessed}.", "encoding"))
     if len(sheets) > 1 and options.sheet is None:

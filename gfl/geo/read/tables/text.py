@@ -20,28 +20,30 @@ _SAMPLE_LINES = 2000
 _RIVAL = 0.6  # of the best separator's fit
 
 
-def split_text(text: str, name: str, separator: str | None) -> Sheet:
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.rstrip("\x1a\x00")
-    if text.count("\x00", 0, 10_000) > 3 or text.startswith("%PDF"):
+def split_text(data: bytes, name: str, separator: str | None) -> Sheet:
+    """``data`` is UTF-8. As text, a large file would take several times the memory."""
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.rstrip(b"\x1a\x00")
+    top = data[:2_000_000].decode("utf-8", "ignore")
+    if top.count("\x00", 0, 10_000) > 3 or top.startswith("%PDF"):
         raise InputError(f"{quoted(name)} is not a text table. Save it as CSV or as an Excel workbook.")
-    if re.match(r"\s*<[!?a-zA-Z]", text):
+    if re.match(r"\s*<[!?a-zA-Z]", top):
         raise InputError(
             f"{quoted(name)} is a web page or XML, not a table of rows and columns. "
             "Download it as CSV, or open it in a spreadsheet and save it as CSV."
         )
     separator = SEPARATORS.get(separator, separator) if separator else None
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
-        separator, text = separator or declared[1], text[declared.end() - 1 :]
-    separator = separator or _detect_separator(text[:2_000_000].split("\n")[:_SAMPLE_LINES])
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', top, re.IGNORECASE):
+        separator, data = separator or declared[1], data[data.index(b"\n") :]
+    separator = separator or _detect_separator(top.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
     if separator == " ":
-        check_cell_count(name, text.count("\n") * _usual_width(_widths(text[:100_000].split("\n"), _WORD))[0])
-        return sheet_of(_split_aligned(text.expandtabs().split("\n")), name, separator)
+        check_cell_count(name, data.count(b"\n") * _usual_width(_widths(top[:100_000].split("\n"), _WORD))[0])
+        return sheet_of(_split_aligned(data.decode().expandtabs().split("\n")), name, separator)
     # Eurostat packs its dimensions into the first cell, as in freq,unit,geo\TIME_PERIOD.
-    if packed := re.match(r"(\w+(?:,\w+)+)\\\w+(?=\t)", text):
-        text = (packed[1] + text[packed.end() :]).replace(",", "\t")
-    sheet = read_delimited(text.encode("utf-8", "replace"), name, separator)
+    if packed := re.match(rb"(\w+(?:,\w+)+)\\\w+(?=\t)", data):
+        data = (packed[1] + data[packed.end() :]).replace(b",", b"\t")
+    sheet = read_delimited(data, name, separator)
     if separator != "," and _has_unnamed_row_numbers([row for row in sheet.top if row]):
         return sheet._replace(top=[["", *sheet.top[0]], *sheet.top[1:]])
     return sheet
