@@ -27,6 +27,8 @@ class Counts:
         Whether the values are the rates' logs.
     has_controls
         Whether the trials are cases and a sample of controls, so that ratios are of odds.
+    is_estimated
+        The areas whose count is largely an expected value in place of a suppressed one, and so lacks its noise.
     """
 
     observed: Floats
@@ -35,6 +37,7 @@ class Counts:
     unit: float = 1.0
     log: bool = False
     has_controls: bool = False
+    is_estimated: NDArray[np.bool_] | None = None
 
     @classmethod
     def checked(cls, counts: ArrayLike, expected: ArrayLike, trials: ArrayLike | None, n: int) -> Counts:

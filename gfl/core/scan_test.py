@@ -163,7 +163,12 @@ def scanner_of(
         if counts is None:
             found = scanner(problem.y, se=problem.se, sigma=given)
         elif given == 1:
-            found = scanner(counts.observed, expected=counts.expected, trials=counts.trials)
+            found = scanner(
+                counts.observed,
+                expected=counts.expected,
+                trials=counts.trials,
+                is_estimated=counts.is_estimated,
+            )
         else:  # Counts with another sigma are values with standard errors.
             se = counts.se / (1.0 if counts.log else counts.unit)
             found = scanner(counts.observed / counts.expected, se=se, sigma=given)

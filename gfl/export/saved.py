@@ -227,11 +227,9 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
     areas = areas[[name for name in COLUMNS if name in areas or name in ("key", "name", "value", "left_out")]]
     edges = pd.read_csv(io.BytesIO(archive.read("edges.csv")), dtype=np.int64)[["from", "to"]].to_numpy()
     name = name if name.lower().endswith(SAVED_SUFFIX) else name + SAVED_SUFFIX
-    title, value_name, notes = (
-        str(manifest["title"]),
-        str(manifest["value_name"]),
-        tuple(map(Note.from_json, manifest["notes"])),
-    )
+    title = str(manifest["title"])
+    value_name = str(manifest["value_name"])
+    notes = tuple(map(Note.from_json, manifest["notes"]))
     bridges = np.array(manifest["bridges"], dtype=np.int64).reshape(-1, 2)
     if not set(map(tuple, bridges.tolist())) <= set(map(tuple, edges.tolist())):
         raise ValueError("it lists a link between pieces that is not among its edges")

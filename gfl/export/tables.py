@@ -122,7 +122,7 @@ def areas_table(analysis: Analysis) -> DataFrame:
         "se",
         "observed",
         "expected",
-        "suppressed",
+        "estimated",
         "region",
         "core",
         "region_name",

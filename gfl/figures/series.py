@@ -54,10 +54,8 @@ def interval_range(analysis: Analysis, pairs: Sequence[PairResult]) -> Interval:
     low, high = min(0.0, *naive), max(0.0, *naive)
     width = high - low
     reach = _WIDEST_RATIO if analysis.is_ratio else np.inf
-    low, high = (
-        max(min(low, *selective), low - width, -reach),
-        min(max(high, *selective), high + width, reach),
-    )
+    low = max(min(low, *selective), low - width, -reach)
+    high = min(max(high, *selective), high + width, reach)
     low, high = analysis.as_drawn(low - 0.08 * min(width, reach), high + 0.08 * min(width, reach))
     return (low, high) if low < high else (low - 0.01, high + 0.01)
 

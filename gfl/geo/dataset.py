@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from gfl.geo.long.timeline import Timeline
 
 
+_LARGELY = 0.2  # of a count
 COLUMNS = (
     "key",
     "name",
@@ -31,7 +32,7 @@ COLUMNS = (
     "observed",
     "expected",
     "trials",
-    "suppressed",
+    "estimated",
     "unit",
     "given",
     "x",
@@ -55,8 +56,8 @@ class Dataset:
         ``value`` (in the data's units; NaN if there is none), ``left_out`` (why the area is not analysed;
         empty if it is) and ``geometry`` (unsimplified; may be empty; the CRS may be None). With unequal
         precision there is also ``se``, the standard error of the analysed value (of its log, under ``log``).
-        Counts add ``observed``, ``expected`` and, if binomial, ``trials``; ``suppressed`` is how many of an area's
-        were estimated. A rate that was given beside its counts has no ``observed``.
+        Counts add ``observed``, ``expected`` and, if binomial, ``trials``; ``estimated`` is the part of
+        ``observed`` that stands for suppressed counts. A rate that was given beside its counts has no ``observed``.
         ``unit`` is an area's larger unit, such as its state, and ``given`` its region in the
         user's files. A map of points has their ``x`` and ``y``, and their Voronoi cells as ``geometry``. Events on
         a grid have ``cover``, the share of a cell that lies among the points.
@@ -170,7 +171,8 @@ class Dataset:
         else:
             unit = value @ expected / expected.sum()
             observed = np.minimum(value * expected / unit, np.inf if trials is None else trials)
-        return Counts(observed, expected, trials, float(unit), self.log, self.has_controls)
+        is_estimated = (areas["estimated"] > _LARGELY * observed).to_numpy() if "estimated" in areas else None
+        return Counts(observed, expected, trials, float(unit), self.log, self.has_controls, is_estimated)
 
     def problem(self, y: NDArray[np.float64] | None = None) -> Problem:
         """What the core works on: these values, or others in their place."""

@@ -68,10 +68,8 @@ class Parameters:
             raise InputError(
                 f"{quoted(self.name)} names no case file, so it is not SaTScan's. Give the files alone."
             )
-        self._model, self._analysis = (
-            self._number("ModelType", _POISSON),
-            self._number("AnalysisType", _SPATIAL),
-        )
+        self._model = self._number("ModelType", _POISSON)
+        self._analysis = self._number("AnalysisType", _SPATIAL)
         self._has_time = self._analysis in (_RETROSPECTIVE, _PROSPECTIVE)
         if self._model not in (_POISSON, _BERNOULLI, _PERMUTATION, _NORMAL):
             model = _OTHER_MODELS.get(int(self._model), f"number {self._model:g}")
@@ -97,10 +95,8 @@ class Parameters:
             refused["AdjustForWeeklyTrends"] = (
                 "an adjustment for the day of the week, which gfl makes only in a scan by day"
             )
-        unit, length = (
-            _UNITS.get(int(self._number("TimeAggregationUnits"))),
-            self._number("TimeAggregationLength", 1),
-        )
+        unit = _UNITS.get(int(self._number("TimeAggregationUnits")))
+        length = self._number("TimeAggregationLength", 1)
         if self._has_time and length > 1 and self._by() == unit:
             refused["TimeAggregationLength"] = f"periods of {length:g} {unit or 'unit'}s"
         if self._has_time and self._number("ScanAreas", 1) == 2:
@@ -207,10 +203,8 @@ class Parameters:
 
     def _longest(self) -> int | None:
         """In gfl's periods. Half of them is the default in both programs."""
-        size, unit = (
-            self._number("MaxTemporalSize", 50),
-            _UNITS.get(int(self._number("TimeAggregationUnits"))),
-        )
+        size = self._number("MaxTemporalSize", 50)
+        unit = _UNITS.get(int(self._number("TimeAggregationUnits")))
         length = self._number("TimeAggregationLength", 1) if self._by() != unit else 1
         if self._number("MaxTemporalSizeInterpretation") == 0:
             if size == 50 or not (self._text("StartDate") and self._text("EndDate")):

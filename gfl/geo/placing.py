@@ -225,11 +225,9 @@ class Placing(Frames):
         """The second table's rows for each area. The choices of rows and matches apply as far as it has them."""
         if (file := self.second_table()) is None or self.join(options).grid is not None:
             return None
-        areas, attributes, table = (
-            self.areas(options),
-            self.map(options).attributes,
-            file.table,
-        )
+        areas = self.areas(options)
+        attributes = self.map(options).attributes
+        table = file.table
         first = self.value_table(options)
         where = [
             each
@@ -240,10 +238,8 @@ class Placing(Frames):
         ]
 
         def build() -> Join:
-            map_key, key = (
-                self.keys(options)[0],
-                tuple(table.find(name, "--population-key") for name in options.population_key),
-            )
+            map_key = self.keys(options)[0]
+            key = tuple(table.find(name, "--population-key") for name in options.population_key)
             if not key and table.satscan:
                 key = (0,)
             elif not key or not map_key:

@@ -227,10 +227,8 @@ class Sources(Placing):
                 "Voronoi cells are for a map of points, and this one has areas.", Remedy("neighbors", "rook")
             )
         if options.neighbors == "nearest":
-            used, count = (
-                np.flatnonzero(analysable(timeline, areas, earlier)[0].used),
-                int(options.nearest or DEFAULT_NEAREST),
-            )
+            used = np.flatnonzero(analysable(timeline, areas, earlier)[0].used)
+            count = int(options.nearest or DEFAULT_NEAREST)
             shapes = (
                 areas.shapes
                 if source.points is None

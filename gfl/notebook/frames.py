@@ -82,10 +82,8 @@ class FrameSources(Sources):
             raise InputError(
                 "Give the neighbours as a graph or by a rule, not both. Leave out one of the two."
             )
-        links, touching = (
-            Graph.from_libpysal(self._graph).edges,
-            set(map(tuple, self.contiguity(options).edges.tolist())),
-        )
+        links = Graph.from_libpysal(self._graph).edges
+        touching = set(map(tuple, self.contiguity(options).edges.tolist()))
         readings = {
             name: tidy_edges([pair for pair in of_id[links].tolist() if min(pair) >= 0])
             for name, of_id in self._readings(areas, len(self.map(options).shapes)).items()

@@ -64,7 +64,7 @@ def test_the_report_for_people(small, capsys):
         (["map.geojson", "rates.csv", "--where", "year"], "COLUMN=VALUE"),
         (["map.geojson", "rates.csv", "--neighbors", "bishop"], "rook, queen or a file"),
         (["map.geojson", "rates.csv", "--encoding", "runes"], "not a known encoding"),
-        (["map.geojson", "rates.csv", "--population", "people"], "people"),
+        (["map.geojson", "rates.csv", "--population", "people"], "--count"),
         (["map.geojson"], "Add a table"),
     ],
 )

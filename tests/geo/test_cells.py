@@ -8,6 +8,8 @@ from scipy.stats import poisson
 import gfl
 from gfl.analysis.periods import problem_in_time, ready_for_flares
 from gfl.analysis.trend import trend_of
+from gfl.core.scan.variation import differences
+from gfl.core.scan_test import scanner_of
 from gfl.errors import InputError
 from gfl.export.saved import open_bytes, save
 from gfl.geo.options import NeedsChoice
@@ -119,12 +121,24 @@ def test_a_suppressed_count_is_what_no_pattern_would_give(cell):
     chances = poisson.pmf(below, hidden["expected"].to_numpy()[:, None])
     assert hidden["observed"].tolist() == pytest.approx(chances @ below / chances.sum(axis=1), rel=1e-4)
     assert (
-        len(dataset.analysed) == len(KEYS) and dataset.areas["suppressed"].tolist() == (counts < 10).tolist()
+        len(dataset.analysed) == len(KEYS)
+        and (dataset.areas["estimated"] > 0).tolist() == (counts < 10).tolist()
     )
     assert (
         "lean towards 1" in dataset.notes_of("caveat")[0]
         and dataset.ledger.events == counts[counts >= 10].sum()
     )
+
+
+def test_suppressed_counts_do_not_hide_the_variation_between_areas():
+    generator, people = np.random.default_rng(0), np.where(np.arange(len(KEYS)) < 18, 400, 20_000)
+    counts = generator.poisson(people / 100 * generator.lognormal(0, 0.2, len(KEYS)))
+    table = pd.DataFrame({"code": KEYS, "cases": np.where(people < 1000, "<16", counts), "people": people})
+    whole, shown = (read(each, population="people").dataset.problem() for each in (table, table[18:]))
+    tau = [
+        differences(scanner_of(each, 1.0, 19).sample, each.graph.edges).variation() for each in (whole, shown)
+    ]
+    assert tau[0] == pytest.approx(tau[1]) and tau[0] > 0.1
 
 
 def test_a_limit_that_nothing_shows_is_asked_for():

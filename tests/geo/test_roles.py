@@ -156,6 +156,6 @@ def test_the_limit_on_shapes_is_of_those_that_are_kept(monkeypatch):
 
 
 def test_populations_that_may_be_in_thousands_are_pointed_out():
-    table = pd.DataFrame({"code": KEYS, "cases": 500, "population": [1_400] + [1_400_000] * 35})
+    table = pd.DataFrame({"code": KEYS, "cases": range(500, 536), "population": [1_400] + [1_400_000] * 35})
     assert "50 times the map's in K00," in notes(read(table, grid()))
     assert "50 times" not in notes(read(table.assign(cases=[1] + [500] * 35), grid()))

@@ -54,12 +54,10 @@ class _Choice:
     """A strict scan asks each flare-up to pass once it is thinned too."""
 
     def __init__(self, scanner: TableScanner, critical: float, largest: float) -> None:
-        self.runs, self.is_strict, self.critical, self.largest = (
-            scanner.runs,
-            scanner.is_strict,
-            critical,
-            largest,
-        )
+        self.runs = scanner.runs
+        self.is_strict = scanner.is_strict
+        self.critical = critical
+        self.largest = largest
 
     def outlined_in(self, run: Run) -> list[Found]:
         """As hot spots are, on thinned counts. If none passes, the best alone."""

@@ -56,10 +56,8 @@ class Borders:
         low, high = roots[roots < 0].max(initial=-math.inf), roots[roots > 0].min(initial=math.inf)
         closing = speed[self._pair_sides] @ [1, -1]
         moving = closing != 0
-        centres, radii = (
-            -self._gaps[moving] / closing[moving],
-            self._least_gaps[moving] / np.abs(closing[moving]),
-        )
+        centres = -self._gaps[moving] / closing[moving]
+        radii = self._least_gaps[moving] / np.abs(closing[moving])
         matters = (centres + radii > low) & (centres - radii < high)
         rivals = np.column_stack([centres - radii, centres + radii])[matters]
         return sets.within(sets.complement(sets.union(rivals.tolist())), float(low), float(high))

@@ -53,10 +53,8 @@ class MergedFit(Partition):
     """
 
     method = "merge"
-    settings, called_for_by = (
-        ("regions", "min_size", "max_regions", "hold_back", "seed"),
-        ("regions",),
-    )
+    settings = ("regions", "min_size", "max_regions", "hold_back", "seed")
+    called_for_by = ("regions",)
     views, islands, needs_sigma_first = ("merges", "certainty", "why"), "near", True
 
     @classmethod

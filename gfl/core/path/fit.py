@@ -37,10 +37,8 @@ class Fit(Partition):
     """
 
     method = "path"
-    settings, called_for_by = (
-        ("steps", "regions", "lam", "min_size", "max_regions", "early_stop"),
-        ("steps", "lam"),
-    )
+    settings = ("steps", "regions", "lam", "min_size", "max_regions", "early_stop")
+    called_for_by = ("steps", "lam")
     defaults = {"min_size": 1}
     views = ("path", "over steps", "why")
     path: Path
@@ -64,10 +62,8 @@ class Fit(Partition):
             # Larger than any speck, and than all but the six largest pieces.
             specks = sizes[(sizes < 0.01 * n + 1) | (np.arange(len(sizes)) >= 6)]
             min_size = int(min(specks.max(initial=0) + 1, sizes[0]))
-        wanted, path = (
-            int((1 if problem.has_far_pieces else (sizes >= min_size).sum()) + np.clip(n // 8, 1, 3)),
-            Path(problem),
-        )
+        wanted = int((1 if problem.has_far_pieces else (sizes >= min_size).sum()) + np.clip(n // 8, 1, 3))
+        path = Path(problem)
         path.first_step_with(wanted, min_size)
         return {"regions": min(wanted, int(path.region_counts(min_size).max())), "min_size": min_size}
 

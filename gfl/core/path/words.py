@@ -22,11 +22,9 @@ class MethodWords(Words):
         return f"{self._regions_in_brief()}, after {counted(self.fit.steps, 'step')} of graph fused lasso"
 
     def in_full(self) -> str:
-        rule, regions, steps = (
-            self.fit.rule,
-            self._regions_in_full(),
-            f"K = {counted(self.fit.steps, 'step')}",
-        )
+        rule = self.fit.rule
+        regions = self._regions_in_full()
+        steps = f"K = {counted(self.fit.steps, 'step')}"
         if rule.lam is not None:
             return f"lambda = {rule.lam:g} gives {regions}, after {steps}"
         if rule.steps is not None:

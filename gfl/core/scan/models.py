@@ -26,7 +26,8 @@ class Model:
 
     Counts have a ``total``, to which the weights add up. Values have none, and come in units in which their
     variance is ``1 / weights``, unless it is to be estimated (``is_local``). Areas that ``is_empty`` marks have next to
-    no weight, and are there only to join others. ``is_as_saved`` is as for `gfl.core.problem.AsSaved`.
+    no weight, and are there only to join others. ``is_as_saved`` is as for `gfl.core.problem.AsSaved`, and
+    ``is_estimated`` as for `gfl.core.counts.Counts`.
     """
 
     arcs: Arcs
@@ -37,6 +38,7 @@ class Model:
     is_empty: NDArray[np.bool_] | None = None
     penalty: tuple[float, float] = BORDER_PRICE, SIZE_CREDIT
     is_as_saved: bool = False
+    is_estimated: NDArray[np.bool_] | None = None
 
     @cached_property
     def links(self) -> Links:
@@ -51,7 +53,11 @@ class Model:
         return float(np.partition(weights, len(weights) // 2)[len(weights) // 2])
 
     def digest(self) -> str:
-        arrays = (*self.arcs, self.weights, *(() if self.trials is None else (self.trials,)))
+        arrays = (
+            *self.arcs,
+            self.weights,
+            *(each for each in (self.trials, self.is_estimated) if each is not None),
+        )
         content = hashlib.sha256(repr((self.total, self.is_local, [len(each) for each in arrays])).encode())
         for array in arrays:
             content.update(array.tobytes())

@@ -47,8 +47,9 @@ class Scanner:
         draws: int | None = None,
         overdispersed: bool = False,
         is_as_saved: bool = False,
+        is_estimated: NDArray[np.bool_] | None = None,
     ) -> None:
-        self._overdispersed, self._is_as_saved = overdispersed, is_as_saved
+        self._overdispersed, self._is_as_saved, self._is_estimated = overdispersed, is_as_saved, is_estimated
         self.graph, self._draws = graph, None if draws is None else whole_number("draws", draws, least=2)
         self._y, self._centre, self._unit = np.array(y, dtype=float), 0.0, 1.0
         self._total, self._trials = 0.0, None if trials is None else np.array(trials, dtype=float)
@@ -69,7 +70,7 @@ class Scanner:
     @cached_property
     def _model(self) -> Model:
         model = Model(self.graph.arcs, self._weights, self._total, self._trials, self._is_local)
-        return replace(model, is_as_saved=self._is_as_saved)
+        return replace(model, is_as_saved=self._is_as_saved, is_estimated=self._is_estimated)
 
     @property
     def sample(self) -> Sample:

@@ -65,7 +65,9 @@ class Differences(NamedTuple):
 def differences(sample: Sample, edges: Integers) -> Differences:
     """Across these edges, less those whose two areas hold too little to say anything."""
     model, y = sample
-    first, second = edges.T if model.is_empty is None else edges[~model.is_empty[edges].any(axis=1)].T
+    for says_nothing in (model.is_empty, model.is_estimated):
+        edges = edges if says_nothing is None else edges[~says_nothing[edges].any(axis=1)]
+    first, second = edges.T
     if not model.total:
         variances = 1 / model.weights[first] + 1 / model.weights[second]
         return Differences((y[first] - y[second]) ** 2 / variances, 2 / variances)

@@ -64,12 +64,10 @@ def _is_widespread(whole: Whole, size: int, sums: Floats, direction: int) -> boo
 
 def find_outlines(scanner: Scanner, look_for: str, critical: float, largest: float) -> Outlines:
     """All that pass and lie apart, with those that are worth most first."""
-    wanted, raw, terms, is_strict = (
-        directions(look_for),
-        scanner.terms,
-        scanner.thinned_terms,
-        scanner.is_strict,
-    )
+    wanted = directions(look_for)
+    raw = scanner.terms
+    terms = scanner.thinned_terms
+    is_strict = scanner.is_strict
     thin = thinned(scanner.sample, scanner.variation)
     own, drawn = (
         [layer_of(found, raw, terms, largest) for found in each if found.direction in wanted]

@@ -77,12 +77,10 @@ def tests_legend(
     sheet: Sheet, styles: Mapping[str, dict[str, Any]], left: float, top: float, width: float
 ) -> float:
     """A sample of each test's line beside its symbol, in rows."""
-    axes, sample, x, y = (
-        sheet.axes(left, top, width, sheet.line, blank=True),
-        1.3 * sheet.line,
-        0.0,
-        sheet.line / 2,
-    )
+    axes = sheet.axes(left, top, width, sheet.line, blank=True)
+    sample = 1.3 * sheet.line
+    x = 0.0
+    y = sheet.line / 2
     for label, style in styles.items():
         wide = sample + 0.04 + line_width(label, sheet.size)
         if x + wide > width:

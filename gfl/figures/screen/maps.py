@@ -54,7 +54,7 @@ def _hover(analysis: Analysis) -> list[str]:
     for area, is_hidden in zip(analysis.placed.itertuples(), analysis.hidden_rows, strict=True):
         value = "" if np.isnan(area.value) else f"<br>{label}: {area.value:,.6g}"
         if area.region and analysis.dataset.has_counts and not analysis.dataset.is_raw_counts:
-            how = "estimated (suppressed)" if getattr(area, "suppressed", 0) else "observed"
+            how = "with suppressed counts estimated" if getattr(area, "estimated", 0) else "observed"
             value += f"<br>{format_count(area.observed)} {how}, {format_count(area.expected)} expected"
         if is_hidden and value:
             value = f"<br>{label}: {HIDDEN}"

@@ -41,11 +41,9 @@ def with_absent_cells(
     A zero needs no row, unless it must be given its people or a mean must be fitted to it.
     """
     dated = rows[rows["period"] >= 0]
-    area, period, (series, count) = (
-        dated["area"].to_numpy(),
-        dated["period"].to_numpy(),
-        groups_by(dated, "area", "stratum"),
-    )
+    area = dated["area"].to_numpy()
+    period = dated["period"].to_numpy()
+    (series, count) = groups_by(dated, "area", "stratum")
     needs_zeros = own_people is not None or "limit" in rows
     if not (needs_zeros or is_unknown_in.any()):
         return rows

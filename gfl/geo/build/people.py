@@ -32,10 +32,8 @@ def of_the_map(plan: Plan) -> dict[str, Floats]:
     """By role, for each area. An area's shapes repeat its number, or share it out."""
     if plan.on_map is None:
         return {}
-    rows, places = (
-        numbers_of(plan.on_map, plan.options)[plan.on_map.counted],
-        _merged_places(plan.on_map, plan.table),
-    )
+    rows = numbers_of(plan.on_map, plan.options)[plan.on_map.counted]
+    places = _merged_places(plan.on_map, plan.table)
     found = {}
     for role in plan.on_map.numbers:
         how, shapes = "mean" if role.startswith("covariate") else "sum", rows.groupby("area")[role]

@@ -16,6 +16,7 @@ from gfl.errors import InputError
 from gfl.geo.join.keys import combine, is_placeholder
 from gfl.geo.join.namesakes import find_namesakes
 from gfl.geo.join.sides import Side
+from gfl.geo.options import DataOptions
 from gfl.geo.read.maps.layer import Shapes
 from gfl.geo.read.maps.read import MapFile
 from gfl.geo.read.maps.repair import polygonal
@@ -76,6 +77,9 @@ class Areas:
             np.arange(len(self)), list(map(len, self.rows))
         )
         return area_of
+
+    def left_out_by(self, options: DataOptions) -> list[int]:
+        return [self.find(key, "--leave-out") for key in options.leave_out if key not in self.cropped]
 
     def find(self, wanted: str, flag: str) -> int:
         """The area that the user meant by a key or a name."""

@@ -150,9 +150,8 @@ def _owners(
     """The area of each of these ``rows``, as `Join.area_of` has it, and the points' coordinate system."""
     places, source = places_in(table, columns)[rows], crs_of_points(table, columns, crs, options, notes)
     owners = areas_of_points(areas.shapes, on_the_map(places, source, crs, areas.shapes))
-    return np.where(
-        owners >= 0, owners, np.where(np.isnan(places[:, 0]), -Part.NO_PLACE, -Part.ELSEWHERE)
-    ), source
+    otherwise = np.where(np.isnan(places[:, 0]), -Part.NO_PLACE, -Part.ELSEWHERE)
+    return np.where(owners >= 0, owners, otherwise), source
 
 
 def join_points(areas: Areas, table: Table, columns: Columns, crs: CRS | None, options: DataOptions) -> Join:

@@ -62,8 +62,8 @@ def select(
     is_of_points = (options.x_column is not None or options.grid) and timeline.has_events
     if is_of_points and numbers.keys() == {"value"} and not (baseline or options.log):
         numbers |= _as_counts(values, np.array(ground.groups.get("cover", 1.0)))
-    if values.suppressed is not None:
-        numbers["suppressed"] = values.suppressed
+    if values.estimated is not None:
+        numbers["estimated"] = values.estimated
     ledger, losses, is_dated = None, [], len(timeline.filled) > 1
     if timeline.in_file is not None:
         entries = entries_of(timeline, values, ranges)
@@ -122,8 +122,7 @@ def analysable(
 ) -> tuple[Values, Floats, Baseline | None]:
     """The values without the areas that cannot be analysed, the numbers for the analysis, and their baseline."""
     values, options = values_in(timeline, timeline.start, timeline.stop), timeline.options
-    chosen = [areas.find(key, "--leave-out") for key in options.leave_out if key not in areas.cropped]
-    values.leave_out(np.isin(np.arange(len(areas)), chosen), BY_CHOICE)
+    values.leave_out(np.isin(np.arange(len(areas)), areas.left_out_by(options)), BY_CHOICE)
     if options.neighbors in NEIGHBOUR_RULES:
         values.leave_out(shapely.is_empty(areas.shapes), "No shape on the map")
     analysed, baseline = settle_nonpositive(values, areas, options), None

@@ -20,7 +20,7 @@ def doubts_on_counts(values: Values) -> list[str]:
     if (counts := columns.get("count")) is None:
         return []
     if (expected := columns.get("expected")) is not None and not values.strata:
-        if _are_whole(expected) and not _are_whole(counts) and values.suppressed is None:
+        if _are_whole(expected) and not _are_whole(counts) and values.estimated is None:
             return [
                 warning("The expected counts are whole numbers and the observed are not. Check their order.")
             ]
@@ -32,7 +32,7 @@ def doubts_on_counts(values: Values) -> list[str]:
             ]
     elif np.median(counts / columns["population"]) > 100:
         return [warning("The counts are over 100 times their populations. Check their order.", "count")]
-    if not _are_whole(counts) and values.suppressed is None:
+    if not _are_whole(counts) and values.estimated is None:
         return [
             warning(
                 "Most counts are not whole numbers. If they are rates, choose them as the value.", "value"

@@ -82,10 +82,8 @@ def _average_measurements(values: Values, rows: DataFrame) -> None:
     squares = float(weights @ (rows["value"] - means[rows["area"]]) ** 2) + float(
         np.sum(rows.get("squares", 0.0))
     )
-    freedom, fact = (
-        np.nansum(sizes - 1),
-        f"Each area has the mean of its measurements, {np.nansum(sizes):,.0f} in all.",
-    )
+    freedom = np.nansum(sizes - 1)
+    fact = f"Each area has the mean of its measurements, {np.nansum(sizes):,.0f} in all."
     if squares > 0 and freedom >= 10:
         values.columns["se"] = np.sqrt(squares / freedom / sizes)
         fact += " Standard errors come from their spread within areas."
@@ -187,11 +185,9 @@ def _add_people(values: Values, timeline: Timeline, gaps: DataFrame, start: int,
 
 def _allow_for_gaps(values: Values, timeline: Timeline, rows: DataFrame, gaps: DataFrame) -> None:
     """An area that missed an epidemic's weeks would look low, so its people weigh as the periods that it reported."""
-    areas, periods, shares = (
-        gaps["area"].to_numpy(),
-        gaps["period"].to_numpy(),
-        gaps["share"] / timeline.strata,
-    )
+    areas = gaps["area"].to_numpy()
+    periods = gaps["period"].to_numpy()
+    shares = gaps["share"] / timeline.strata
     which = counted(len(np.unique(areas)), "area has", "areas have")
     cells = counted(len(gaps.drop_duplicates(["area", "period"])), timeline.calendar.noun)
     role = next((role for role in ("expected", "population") if role in values.columns), None)
@@ -219,7 +215,9 @@ def _allow_for_gaps(values: Values, timeline: Timeline, rows: DataFrame, gaps: D
 
 
 def _note_suppressed(values: Values, rows: DataFrame) -> None:
-    values.suppressed = _totals(rows, rows["rows"], len(values.raw))
-    which = counted(int(values.suppressed[values.used].sum()), "suppressed count is", "suppressed counts are")
+    values.estimated = _totals(rows, rows["count"], len(values.raw))
+    which = counted(
+        int(rows["rows"][values.used[rows["area"]]].sum()), "suppressed count is", "suppressed counts are"
+    )
     fact = f"{which} taken as what would be expected below the limit, with no pattern. Ratios then lean towards 1."
     values.notes.append(Note(fact, "suppressed_below", kind=CAVEAT))

@@ -135,10 +135,8 @@ class PeriodTables:
                 axis=1
             )
             risks = self._relative_risks(by_stratum)
-            table, lost = (
-                table.mul(risks, axis=0, level="stratum"),
-                lost * gaps["stratum"].map(risks).to_numpy(dtype=float),
-            )
+            table = table.mul(risks, axis=0, level="stratum")
+            lost = lost * gaps["stratum"].map(risks).to_numpy(dtype=float)
         by_group = table.groupby(self._groups[areas]).sum().reindex(range(self._shape[0]), fill_value=0.0)
         return _less(by_group.to_numpy() @ in_periods, self._summed(gaps, lost))
 

@@ -30,7 +30,7 @@ class Values:
     covariates: dict[str, Floats] = field(default_factory=dict)
     strata: dict[str, DataFrame] = field(default_factory=dict)
     kept: dict[str, Floats] = field(default_factory=dict)
-    suppressed: Floats | None = None  # how many of each area's counts were
+    estimated: Floats | None = None  # the events that stand for suppressed counts
 
     @property
     def used(self) -> NDArray[np.bool_]:

@@ -14,14 +14,13 @@ from gfl.geo.long.timeline import Timeline
 from gfl.geo.options import question
 from gfl.geo.plan import Mask, Plan
 from gfl.geo.select.summing import values_in
+from gfl.geo.select.values import BY_CHOICE
 from gfl.geo.suggest.cells import leaves_out_zeros
 from gfl.notes import Note, Remedy
 from gfl.phrases import counted, listed, quoted
 
-_A_PART, _MANY_EVENTS = (
-    0.25,
-    20,
-)  # of the map's people, beyond the table's reach; and the events that they would have
+_A_PART = 0.25  # of the map's people, beyond the table's reach
+_MANY_EVENTS = 20  # that they would have
 _MANY_EXPECTED = 50
 
 
@@ -103,26 +102,14 @@ def ask_about_empty_areas(timeline: Timeline, join: Join) -> None:
     if np.bincount(timeline.rows["area"], timeline.rows["count"].fillna(0), len(join.areas)).all():
         return
     values = values_in(timeline, timeline.start, timeline.stop)
-    values.leave_out(
-        np.isin(
-            join.areas.keys,
-            [
-                join.areas.keys[join.areas.find(key, "--leave-out")]
-                for key in options.leave_out
-                if key not in join.areas.cropped
-            ],
-        ),
-        "left out",
-    )
+    values.leave_out(np.isin(np.arange(len(join.areas)), join.areas.left_out_by(options)), BY_CHOICE)
     counts, people = (
         np.where(values.used, values.columns[role], 0.0) for role in ("count", options.people_role)
     )
     expected: Floats = people * counts.sum() / max(people.sum(), 1e-300)
     is_large = expected >= _MANY_EXPECTED
-    empty, ratios = (
-        np.flatnonzero(is_large & (counts == 0)),
-        (counts / expected.clip(1))[is_large & (counts > 0)],
-    )
+    empty = np.flatnonzero(is_large & (counts == 0))
+    ratios = (counts / expected.clip(1))[is_large & (counts > 0)]
     if not 0 < len(empty) <= len(ratios) / 2 or np.quantile(ratios, 0.1) < 0.2:
         return
     empty = empty[np.argsort(-expected[empty], kind="stable")]

@@ -47,11 +47,9 @@ def with_running_totals(
         some = plan.counted & np.isfinite(counts) & (plan.join.area_of % (len(rows) // 200_000 + 1) == 0)
         order, goes_on = in_order_of_time(plan, rows["period"].to_numpy(), some)
         steps = np.diff(counts[order], prepend=0)[goes_on]
-        rises, falls, is_headed = (
-            (steps > 0).sum(),
-            (steps < 0).sum(),
-            bool(words.RUNNING_TOTAL.found_in(name)),
-        )
+        rises = (steps > 0).sum()
+        falls = (steps < 0).sum()
+        is_headed = bool(words.RUNNING_TOTAL.found_in(name))
         is_long = len(steps) >= 3 * (~goes_on).sum()
         if not (falls <= 0.05 * rises and (is_headed and rises or is_long and rises >= 20)):
             return options
@@ -122,10 +120,8 @@ def with_blanks(plan: TablePlan, rows: DataFrame, options: DataOptions, notes: l
         rule, why = "unknown", "the table writes its zeros"
     elif leaves_out_zeros(counts):
         is_large = never_near_zero(areas, periods, counts, size)
-        rule, why = (
-            "by-size" if (lacks & is_large).any() else "zero",
-            "the table writes no zeros, and runs down to 1",
-        )
+        rule = "by-size" if (lacks & is_large).any() else "zero"
+        why = "the table writes no zeros, and runs down to 1"
     elif _are_far_above_zero(areas, counts, lacks):
         rule, why = "unknown", "a zero would be far below the other counts"
     else:
@@ -161,14 +157,11 @@ def ask_about_events_without_people(plan: TablePlan, rows: DataFrame, options: D
         return
     areas, is_known = plan.join.areas, plan.counted & rows[role].notna().to_numpy()
     is_lost = plan.counted & ~is_known & (rows["count"] > 0).to_numpy() & (rows["period"] >= 0).to_numpy()
-    left_out = [areas.find(key, "--leave-out") for key in options.leave_out if key not in areas.cropped]
-    if len(
-        which := np.setdiff1d(
-            np.intersect1d(plan.join.area_of[is_lost], plan.join.area_of[is_known]), left_out
-        )
-        if is_lost.any()
-        else ()
-    ):
+    if not is_lost.any():
+        return
+    left_out = areas.left_out_by(options)
+    which = np.setdiff1d(np.intersect1d(plan.join.area_of[is_lost], plan.join.area_of[is_known]), left_out)
+    if len(which):
         first, *others = (Remedy("leave_out", areas.keys[area]) for area in which)
         raise question(
             f"{counted(int(is_lost.sum()), 'row has', 'rows have')} events, and no {called(role)}: "

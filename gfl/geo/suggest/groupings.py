@@ -55,10 +55,8 @@ def larger_units(join: Join, attributes: Table, edges: Edges) -> list[str] | Non
         return is_words(max(units)), len(set(units))
 
     def is_a_unit(units: list[str]) -> bool:
-        ends, shares = (
-            np.array(units, dtype=object)[edges],
-            np.unique(units, return_counts=True)[1] / len(units),
-        )
+        ends = np.array(units, dtype=object)[edges]
+        shares = np.unique(units, return_counts=True)[1] / len(units)
         together, by_chance = np.mean(ends[:, 0] == ends[:, 1]), (shares**2).sum()
         return 1 < len(shares) <= min(len(units) / 4, _MOST_UNITS) and together - by_chance > 0.5 * (
             1 - by_chance

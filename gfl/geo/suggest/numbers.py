@@ -196,10 +196,8 @@ def _decimal_mark(table: Table, column: int, readings: Readings, is_count: bool,
     elif not shown and table.separator in (",", " ") and not any("," in cell for cell in doubtful):
         mark, why = ".", "is usual in this kind of file"
     elif not shown and _is_small_rate(table, column):
-        mark, why = (
-            ".",
-            "suits a rate that is written so in every row; the other reading changes only its unit",
-        )
+        mark = "."
+        why = "suits a rate that is written so in every row; the other reading changes only its unit"
     else:
         fact = (
             f"In {name}, {quoted(doubtful[0])} could be {as_text(example.point)} (with a decimal point) or "

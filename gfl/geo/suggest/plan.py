@@ -83,13 +83,10 @@ def _columns_by_role(
         )
         holder, found = (attributes, of_map) if is_on_map and not name.startswith("#") else (table, own)
         column = holder.find(name, f"--{role}")
-        role = (
-            f"{role} {holder.label(column)}"
-            if role == "covariate"
-            else "count"
-            if role == "value" and options.adds_rows
-            else role
-        )
+        if role == "covariate":
+            role = f"{role} {holder.label(column)}"
+        elif role == "value" and options.adds_rows:
+            role = "count"
         found[role] = column
     if options.strata and options.people_role in of_map:
         raise InputError(
@@ -115,10 +112,8 @@ def _used(plan: TablePlan) -> list[int]:
 
 def _check_they_are_counts(plan: TablePlan, options: DataOptions) -> None:
     """Unless the user called them so."""
-    counts, name = (
-        numbers_of(plan, options)["count"][plan.counted].dropna(),
-        plan.join.table.label(plan.numbers["count"].column),
-    )
+    counts = numbers_of(plan, options)["count"][plan.counted].dropna()
+    name = plan.join.table.label(plan.numbers["count"].column)
     if words.RATE.found_in(name) or (counts % 1 > 0).mean() > 0.5:
         raise InputError(
             f"{quoted(name)} looks like a rate or an average, which cannot be added up. Choose the counts with "
@@ -135,10 +130,8 @@ def _with_totals(
     if (adds_rows or options.adds_rows) and amounts and not (join.table.satscan or options.count_rows):
         if "population" in numbers and (is_nobody := _of_unknown_groups(plan, numbers)).any():
             notes.append(f"{counted(int(is_nobody.sum()), 'row')} of an unknown group add no population.")
-            plan, numbers = (
-                replace(plan, is_nobody=is_nobody),
-                numbers.assign(population=numbers["population"].mask(is_nobody, 0)),
-            )
+            plan = replace(plan, is_nobody=is_nobody)
+            numbers = numbers.assign(population=numbers["population"].mask(is_nobody, 0))
         parts = numbers.loc[join.is_placed, ["area", *amounts]]
         is_total[totals_among(join, parts, _used(plan), notes, () if adds_rows else options.where)] = True
     events = numbers["count"].to_numpy() if "count" in numbers else None
@@ -253,10 +246,8 @@ def _of_populations(join: Join, cases: Table, options: DataOptions, notes: list[
     names: Sequence[str] = options.strata
     if table.satscan and cases.satscan:  # Their covariates have the same names, but other positions.
         names = [cases.names[cases.find(name, "--strata")] for name in names]
-    strata, dates = (
-        tuple(table.find(name, "--strata") for name in names),
-        time_columns(table, DataOptions(), _used(plan)),
-    )
+    strata = tuple(table.find(name, "--strata") for name in names)
+    dates = time_columns(table, DataOptions(), _used(plan))
     dates = dates if table.satscan or (dates and table.take(plan.counted).groups(dates)[1] > 1) else ()
     rows, is_copy = np.flatnonzero(plan.counted), plan.is_copy.copy()
     groups, count = groups_of(join.area_of[rows], table.groups((*dates, *strata))[0][rows])

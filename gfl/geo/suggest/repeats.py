@@ -49,10 +49,8 @@ def copies_among(
     is_nobodys = is_empty & np.array(list(map(is_placeholder, join.areas.keys)))[join.area_of[rows]]
     is_nobodys &= (np.bincount(cells, ~is_empty) > 0)[cells]
     is_copy[rows[is_nobodys]], rows, cells = True, rows[~is_nobodys], cells[~is_nobodys]
-    sizes, (kinds, size) = (
-        np.bincount(cells),
-        groups_of(cells, *(table.columns[at].codes[rows] for at in used)),
-    )
+    sizes = np.bincount(cells)
+    (kinds, size) = groups_of(cells, *(table.columns[at].codes[rows] for at in used))
     clashes = np.bincount(cells[one_row_of(kinds, size)]) > 1
     amounts = table.columns[used[0]].take(rows).texts
     if sizes.max() > 1 and (clashes.any() or are_counts or amounts == ["1"]):
@@ -91,12 +89,10 @@ def _several_rows(
     join: Join, rows: Integers, cells: Integers, which: Mask, used: Sequence[int], do_differ: bool
 ) -> SeveralRows:
     table, sizes = join.table, np.bincount(cells)
-    own, sizes, rows, cells = (
-        rows[cells == which.argmax()],
-        sizes[sizes > 1].tolist(),
-        rows[which[cells]],
-        cells[which[cells]],
-    )
+    own = rows[cells == which.argmax()]
+    sizes = sizes[sizes > 1].tolist()
+    rows = rows[which[cells]]
+    cells = cells[which[cells]]
     start = (
         f"The {table.source} has several rows{' with different values' * do_differ} for "
         f"{counted(len(np.unique(join.area_of[rows])), 'area')}, such as {len(own)} for "
@@ -114,10 +110,8 @@ def _several_rows(
         return SeveralRows(
             Note(start, Remedy("sum", True), advice=advice), sizes, (), True, table.take(own[:3])
         )
-    names, values = (
-        [table.names[column] for column in columns],
-        sorted(table.columns[columns[0]].take(rows).texts),
-    )
+    names = [table.names[column] for column in columns]
+    values = sorted(table.columns[columns[0]].take(rows).texts)
     others = f", with {listed(names[1:])}," if names[1:] else ""
     note = Note(
         f"{start} The column {quoted(names[0])}{others} tells them apart; it holds {listed(values, 8)}.",

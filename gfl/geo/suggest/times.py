@@ -58,10 +58,8 @@ def _part_in(table: Table, column: int) -> str:
         if words.NOT_WHEN.found_in(name)
         else next((part for part, kind in _PARTS.items() if kind.found_in(name)), "")
     )
-    pattern, cells = (
-        r"\d{4}" if part == "year" else r"[WQ]?\d\d?|[^\W\d]{3,12}\.?",
-        _sample(table, column) if part else [],
-    )
+    pattern = r"\d{4}" if part == "year" else r"[WQ]?\d\d?|[^\W\d]{3,12}\.?"
+    cells = _sample(table, column) if part else []
     return part if sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > len(cells) / 2 else ""
 
 
@@ -113,10 +111,8 @@ def _merit(table: Table, column: int) -> tuple[bool, bool, float, int, bool]:
     """Dates beat labels, and when it happened beats when it was typed in. Then the fullest win, and then the finest."""
     cells, name = _sample(table, column), table.names[column]
     dates = [when for cell in cells if (when := read_when(cell, "excel") or read_when(cell, "day-first"))]
-    are_dates, filled = (
-        len(dates) > len(cells) / 2,
-        1 - table.sample(FEW_ROWS // 10).columns[column].where(is_marker).mean(),
-    )
+    are_dates = len(dates) > len(cells) / 2
+    filled = 1 - table.sample(FEW_ROWS // 10).columns[column].where(is_marker).mean()
     fineness = -TIME_UNITS.index(unit_of(dates)) if are_dates else len(cells)
     return (
         are_dates,
@@ -178,9 +174,8 @@ def dating_of(
         first = min(when.first_day for when in read.values()) - timedelta(days_before)
         notes.append(f"The dates are a week apart, and are read as weeks from {first:%A}.")
     unit = _unit_for_unequal_rows(table, columns, read, rows & ~is_total, style, options)
-    return Dating(
-        columns, style, (), days_before, unit, _far_dates(column, read, rows, heading, showing, options)
-    ), is_total
+    far = _far_dates(column, read, rows, heading, showing, options)
+    return Dating(columns, style, (), days_before, unit, far), is_total
 
 
 def _in_the_files_order(column: Column, area_of: np.ndarray, rows: Mask) -> list[str]:
@@ -194,10 +189,8 @@ def _longer_periods_with_parts(
     column: Column, read: dict[str, When], area_of: np.ndarray, rows: Mask
 ) -> Mask:
     """An area's annual row among its monthly ones is their total."""
-    is_total, units = (
-        np.zeros(len(rows), dtype=bool),
-        sorted({when.unit for when in read.values()}, key=TIME_UNITS.index),
-    )
+    is_total = np.zeros(len(rows), dtype=bool)
+    units = sorted({when.unit for when in read.values()}, key=TIME_UNITS.index)
     lengths = np.array([units.index(read[text].unit) if text in read else -1 for text in column.texts])
     for length, unit in list(enumerate(units))[1:]:
         ordinals = dict(
@@ -209,10 +202,8 @@ def _longer_periods_with_parts(
             np.array([ordinals.get(text, 0) for text in column.texts])[column.codes] * (area_of.max() + 1)
             + area_of
         )
-        is_finer, is_longer = (
-            rows & ((lengths >= 0) & (lengths < length))[column.codes],
-            rows & (lengths == length)[column.codes],
-        )
+        is_finer = rows & ((lengths >= 0) & (lengths < length))[column.codes]
+        is_longer = rows & (lengths == length)[column.codes]
         is_total |= is_longer & np.isin(cells, cells[is_finer])
     return is_total
 

@@ -170,11 +170,9 @@ def _span(level: str) -> tuple[float, float] | None:
 
 
 def _on_totals(name: str, labels: Series, numbers: DataFrame, is_spare: Series, shared: list[Series]) -> Note:
-    levels, amount, groups = (
-        labels[numbers.index][is_spare].astype(str),
-        numbers.columns[1],
-        [numbers["area"], *shared],
-    )
+    levels = labels[numbers.index][is_spare].astype(str)
+    amount = numbers.columns[1]
+    groups = [numbers["area"], *shared]
     fact = (
         f"{counted(len(levels), 'row')} with {listed(sorted(set(levels)))} under {quoted(name)} are totals, and are "
         "not added to their parts."

@@ -26,10 +26,8 @@ _BLANKS = dict(zip(BLANK_RULES, ("Zero", "Not known", "Zero, but not known in la
 
 
 def choose_rows(draft: Draft, way: str) -> None:
-    amount, changes = (
-        draft.plan.get("count") or draft.plan.get("value"),
-        {each: each == way for each in _ROWS if each},
-    )
+    amount = draft.plan.get("count") or draft.plan.get("value")
+    changes = {each: each == way for each in _ROWS if each}
     if way == "count_rows":
         draft.settle(**changes, count=None, value=None, population=_people(draft))
     elif way == "sum":
@@ -72,11 +70,9 @@ def show(session: Session, draft: Draft, table: Table) -> None:
 
 
 def _of_counts(draft: Draft, table: Table) -> None:
-    plan, second, source = (
-        draft.plan,
-        draft.attempt(lambda _: draft.sources.second_table()),
-        draft.attempt(draft.sources.map),
-    )
+    plan = draft.plan
+    second = draft.attempt(lambda _: draft.sources.second_table())
+    source = draft.attempt(draft.sources.map)
     other = second.table if second else source.attributes if source and table.source != "map" else None
     if other is not None and (names := [other.names[at] for at in sorted(value_candidates(other))]):
         role = next((role for role in ("expected", "controls") if plan.get(role)), "population")

@@ -141,14 +141,12 @@ class Draft:
         self.filter_columns = [name for name in self.filter_columns if name in names]
         self.outcome = self.outcome if self.outcome in names else None
         self.only_column = self.only_column if self.said.get("only") else None
-        self.layers, self.sheets, self.shown_columns, self.cleared, self.link, self.epoch = (
-            (),
-            (),
-            [],
-            set(),
-            [],
-            object(),
-        )
+        self.layers = ()
+        self.sheets = ()
+        self.shown_columns = []
+        self.cleared = set()
+        self.link = []
+        self.epoch = object()
 
     def follow(self, dataset: Dataset) -> None:
         """Take over the periods that were chosen on Explore, if that has these data and no filter chooses them."""
@@ -219,16 +217,13 @@ class Draft:
     def give_role(self, column: str, role: str) -> None:
         """``role`` is an option, or nothing."""
         table = self.sources.value_table(self.options)
-        self.filter_columns = [name for name in self.filter_columns if name != column] + [column] * (
-            role == "where"
-        )
-        self.outcome = (
-            column
-            if role == "case"
-            else None
-            if self.outcome == column or role in ("value", "count")
-            else self.outcome
-        )
+        self.filter_columns = [name for name in self.filter_columns if name != column]
+        if role == "where":
+            self.filter_columns.append(column)
+        if role == "case":
+            self.outcome = column
+        elif self.outcome == column or role in ("value", "count"):
+            self.outcome = None
         key = "map_key" if table.source == "map" else "table_key"
         if role == "table_key" or column in self.plan.get(key, ()):
             self.choose_key(
@@ -301,21 +296,18 @@ class Draft:
         self.plan = (
             self.plan | changed_options(report.options) if report else self._as_far_as_known() | self.plan
         )
-        if (
-            report and self.plan.get("value") and report.options.adds_rows
-        ):  # Counts with no populations are still counts.
+        if report and self.plan.get("value") and report.options.adds_rows:
+            # Counts with no populations are still counts.
             self.plan |= {"count": self.plan.pop("value"), "population": self.plan.get("population", NONE)}
         if report and report.options.case:
             self.outcome = report.options.case[0].rpartition("=")[0]
         if isinstance(problem, SeveralRows) and not problem.is_a_list:
             offered = [name for name in problem.columns if name not in self.filter_columns]
             self.filter_columns += [] if self.said.get("strata") else offered
-        self.report, self.problem, self.figures, self._loaded = (
-            report,
-            problem,
-            {},
-            (*inputs[:3], self.outcome),
-        )
+        self.report = report
+        self.problem = problem
+        self.figures = {}
+        self._loaded = (*inputs[:3], self.outcome)
 
     def _report(self, options: DataOptions) -> Report:
         """Where the command would ask what to analyse, the page proposes it."""

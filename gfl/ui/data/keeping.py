@@ -15,47 +15,13 @@ from gfl.ui.data.roles import OF_MEASURES
 
 _READING_A_MAP = ("layer", "crs", "map_encoding", "map_name", "grid")
 _READING_A_TABLE = ("sheet", "encoding", "separator", "skip_rows", "header_rows", "wide")
-_OF_A_TABLE = (
-    *(
-        *_READING_A_TABLE,
-        *OF_MEASURES,
-        "decimal",
-        "missing",
-        "zero",
-        "brackets",
-        "points_crs",
-        "dates",
-        "since",
-        "until",
-        "by",
-    ),
-    *(
-        "blank",
-        "suppressed_below",
-        "running_totals",
-        "population_once",
-        "absent_zero",
-        "modelled",
-        "per",
-        "accept_near",
-    ),
-)
+_OF_CELLS = "decimal missing zero brackets blank suppressed_below running_totals population_once".split()
+_OF_ROWS = "points_crs dates since until by absent_zero modelled per accept_near".split()
+_OF_A_TABLE = (*_READING_A_TABLE, *OF_MEASURES, *_OF_CELLS, *_OF_ROWS)
 _COLUMNS = (
-    *(
-        "value",
-        "count",
-        "population",
-        "expected",
-        "controls",
-        "se",
-        "moe",
-        "lower",
-        "upper",
-        "baseline_se",
-        "baseline_population",
-    ),
-    *("table_key", "map_key", "time", "strata", "covariate", "x_column", "y_column", "name", "regions_from"),
-)
+    "value count population expected controls se moe lower upper baseline_se baseline_population "
+    "table_key map_key time strata covariate x_column y_column name regions_from"
+).split()
 
 
 def what_fits(
@@ -82,11 +48,10 @@ def what_fits(
         if lost := [each for each in given if not fits(each)]:
             dropped.extend(map(str, lost))
             kept = [each for each in given if each not in lost]
-            said.update({option: kept}) if kept and option not in (
-                "table_key",
-                "map_key",
-                "time",
-            ) else said.pop(option)
+            if kept and option not in ("table_key", "map_key", "time"):  # Half of those is none.
+                said[option] = kept
+            else:
+                del said[option]
 
     if not keep and not _are_alike(attempt(old.value_table, before), attempt(new.value_table)):
         dropped += [said[name] for name in ("value", "count", "population") if said.get(name, NONE) != NONE]

@@ -32,10 +32,8 @@ def _areas(session: Session) -> None:
     analysis = session.analysis
     choices = {region: analysis.region_label(region) for region in range(1, analysis.fit.n_regions + 1)}
     choices |= {_LEFT_OUT: "Left out"} if len(analysis.dataset.analysed) < len(analysis.placed) else {}
-    region, words = (
-        session.entry("areas_in", None, session.view),
-        session.entry("area_search", "", session.epoch),
-    )
+    region = session.entry("areas_in", None, session.view)
+    words = session.entry("area_search", "", session.epoch)
     with st.container(horizontal=True):
         widgets.select("List the areas in", choices, region, none="All regions")
         widgets.text("Search", words, placeholder="A name or a code", type="search", live=True)
