@@ -19,7 +19,7 @@ from gfl.analysis.regions import against_the_rest
 from gfl.geo.examples import load_example
 
 MONTHS = [f"2024-{month:02}" for month in range(1, 13)]
-DRAWS = 39
+DRAWS = 99
 
 
 def suppressed(counts, generator):

@@ -121,7 +121,7 @@ def problem_in_time(dataset: Dataset) -> Problem:
         usual = offsets.mean(axis=1, keepdims=True)
         offsets = np.where((offsets > 0) | (counts == 0), offsets, np.where(usual > 0, usual, 1.0))
         offsets = offsets if _vary_apart(offsets) else None
-    history = History.checked(counts, offsets, areas)
+    history = replace(History.checked(counts, offsets, areas), is_estimated=dataset.is_estimated)
     if tables.calendar.unit == "day" and (timeline.options.weekdays or allows_for_weekdays(history)):
         history = replace(history, cycle=WEEK)
     return Problem.of_history(history, Graph(areas, dataset.edges))

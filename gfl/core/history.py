@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gfl.core.support.arrays import Floats
 from gfl.errors import InputError
@@ -55,6 +55,7 @@ class History:
     offsets: Floats | None = None
     cycle: int = 1
     is_as_saved: bool = False  # as for `gfl.core.problem.AsSaved`
+    is_estimated: NDArray[np.bool_] | None = None  # by area, as for `gfl.core.counts.Counts`
 
     @classmethod
     def checked(cls, counts: ArrayLike, offsets: ArrayLike | None, areas: int, cycle: int = 1) -> History:
@@ -100,6 +101,8 @@ class History:
     def digest(self) -> str:
         content = hashlib.sha256(repr((self.counts.shape, self.cycle, self.offsets is None)).encode())
         content.update(self.expected.tobytes())
+        if self.is_estimated is not None:
+            content.update(self.is_estimated.tobytes())
         return content.hexdigest()
 
     def shuffled(self, generator: np.random.Generator) -> History:

@@ -171,8 +171,15 @@ class Dataset:
         else:
             unit = value @ expected / expected.sum()
             observed = np.minimum(value * expected / unit, np.inf if trials is None else trials)
-        is_estimated = (areas["estimated"] > _LARGELY * observed).to_numpy() if "estimated" in areas else None
-        return Counts(observed, expected, trials, float(unit), self.log, self.has_controls, is_estimated)
+        return Counts(observed, expected, trials, float(unit), self.log, self.has_controls, self.is_estimated)
+
+    @property
+    def is_estimated(self) -> NDArray[np.bool_] | None:
+        """Which analysed areas' counts are largely suppressed, if any count is."""
+        areas = self.analysed
+        return (
+            (areas["estimated"] > _LARGELY * areas["observed"]).to_numpy() if "estimated" in areas else None
+        )
 
     def problem(self, y: NDArray[np.float64] | None = None) -> Problem:
         """What the core works on: these values, or others in their place."""

@@ -110,11 +110,17 @@ class Runs:
         least = _NEXT_TO_NONE * total / self._total
         weights = np.minimum(np.maximum(expected, least), self._most)
         weights *= total / weights.sum()
-        is_empty, is_as_saved = expected <= least, self.history.is_as_saved
-        return Sample(
-            Model(self.graph.arcs, weights, total, self._trials, False, is_empty, _PENALTY, is_as_saved),
-            counts,
+        model = Model(
+            self.graph.arcs,
+            weights,
+            total,
+            self._trials,
+            is_empty=expected <= least,
+            penalty=_PENALTY,
+            is_as_saved=self.history.is_as_saved,
+            is_estimated=self.history.is_estimated,
         )
+        return Sample(model, counts)
 
     def single_periods(self, without: Found | None = None) -> Differences:
         """Between neighbours in one period, and not across a flare-up's border while it lasts."""

@@ -86,7 +86,12 @@ class Scanner:
         """How much true rates differ between neighbours, in the units of `sample`."""
         if self._is_local or self._fault:  # Noise that is estimated from the neighbours already takes it in.
             return 0.0
-        return ThinnedScan(self.graph.arcs).variation(self.sample)
+        tau = ThinnedScan(self.graph.arcs).variation(self.sample)
+        if self._is_estimated is None or not self._is_estimated.any():
+            return tau
+        # Suppression hides the small counts, so the rest look more alike than they are.
+        pairs = differences(self.sample, self.graph.edges)
+        return pairs.a_little_above(tau) if len(pairs.squares) else tau
 
     @cached_property
     def is_evident(self) -> bool:
