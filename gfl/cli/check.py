@@ -84,7 +84,7 @@ def as_text(report: Report) -> str:
         f"{counted(len(report.islands), 'island')}",
     ]
     if dataset.has_counts:
-        lines.insert(2, f"Counts      {dataset.analysed['observed'].sum():,.10g} events in all")
+        lines.insert(2, f"Counts      {dataset.analysed['observed'].sum():,.0f} events in all")
     if dataset.period:
         lines.insert(2, f"Period      {dataset.period}")
     lines += [f"\n{textwrap.fill(warning, 100)}" for warning in dataset.warnings]
@@ -102,13 +102,12 @@ def as_text(report: Report) -> str:
         for pair, label in report.offer_labels.items()
     ]
     lines += ["", "Near matches (add those that are right)", *offers] if offers else []
-    way = "" if "given" in areas else "--method spots" if dataset.is_rare else "--method merge --regions 5"
     notes = [note for note in dataset.notes if note not in dataset.warnings]
     lines += _section("Guessed, dropped or repaired", notes, len(notes))
     lines += [
         "",
         "To analyse it, in the files' folder",
-        f"  gfl analyze {shlex.join(dataset.arguments)} {way}".rstrip(),
+        f"  gfl analyze {shlex.join(dataset.arguments)}",
     ]
     return printable("\n".join(lines))
 

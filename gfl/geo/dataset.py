@@ -176,10 +176,9 @@ class Dataset:
     @property
     def is_estimated(self) -> NDArray[np.bool_] | None:
         """Which analysed areas' counts are largely suppressed, if any count is."""
-        areas = self.analysed
-        return (
-            (areas["estimated"] > _LARGELY * areas["observed"]).to_numpy() if "estimated" in areas else None
-        )
+        if "estimated" not in (areas := self.analysed):
+            return None
+        return (areas["estimated"] > _LARGELY * areas["observed" if self.has_counts else "value"]).to_numpy()
 
     def problem(self, y: NDArray[np.float64] | None = None) -> Problem:
         """What the core works on: these values, or others in their place."""

@@ -20,6 +20,7 @@ from gfl.geo.read.tables.read import TableFile, how_to_read_a_table, read_table
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest import wide
 from gfl.geo.suggest.roles import named_measures
+from gfl.geo.suggest.times import time_columns
 from gfl.notes import Note
 from gfl.phrases import listed, quoted
 
@@ -101,7 +102,7 @@ class Frames:
             found = read_points(file, how.encoding) or read_table(file, how)
             if not found.table.satscan:
                 return found
-            people = self.second_table()
+            people = self._second_as_read()
             table = satscan.as_populations_show(found.table, people.table) if people else found.table
             note = f"{quoted(file.name)} is read as SaTScan's, with the columns {listed(table.names, 8)}."
             return replace(found, table=table, notes=(*found.notes, note))
@@ -143,9 +144,7 @@ class Frames:
             kind, notes = wide.AREA if layout == "areas" else wide.PERIOD, list(file.notes)
             table = wide.with_excel_dates(file.table, notes) if kind == wide.PERIOD else file.table
             table = wide.stacked(table, kind)
-            fact = (
-                f"The table has a column for each {kind}. They are stacked, as “{kind}” and “{wide.VALUE}”."
-            )
+            fact = f"The table has a column for each {kind}. Each cell is a row, under “{kind}” and “{wide.VALUE}”."
             return replace(file, table=table, notes=(*notes, Note(fact, "wide")))
 
         return self._step("long table", (file, layout), made_long)
@@ -159,7 +158,25 @@ class Frames:
         """The same, which knows the columns that are no keys."""
         return self.value_table(options).with_measures(named_measures(options))
 
-    def second_table(self) -> TableFile | None:
+    def second_table(self, options: DataOptions) -> TableFile | None:
+        """One with a column for each year is made long, if the counts have dates and no column is named."""
+        file, role = self._second_as_read(), options.people_role
+        if file is None or getattr(options, role) not in (None, role) or file.table.has(role):
+            return file
+        if not wide.period_columns(file.table) or not time_columns(
+            self.value_table(options), options, least=1
+        ):
+            return file
+
+        def made_long() -> TableFile:
+            table = wide.stacked(file.table, wide.PERIOD, role)
+            return replace(
+                file, table=table, notes=(*file.notes, "Its columns are periods, and are stacked.")
+            )
+
+        return self._step("long second", (file, role), made_long)
+
+    def _second_as_read(self) -> TableFile | None:
         if (file := self.population_file) is None:
             return None
 

@@ -106,7 +106,7 @@ class Placing(Frames):
                 return (), (), ""
             source, keyed = self.map(options), table if table.source == "map" else attributes
             map_key = self._step(
-                "own key", (source, keyed), lambda: self._own_key(replace(source, attributes=keyed))
+                "own key", (source, keyed), lambda: self._own_key(replace(source, attributes=keyed), options)
             )
             if self.has_persons_as_points(options):
                 map_key = tuple(column for column in map_key if persons.is_shared_place(attributes, column))
@@ -146,10 +146,10 @@ class Placing(Frames):
         )
         return map_key, table_key, note
 
-    def _own_key(self, source: MapFile) -> Columns:
+    def _own_key(self, source: MapFile, options: DataOptions) -> Columns:
         """A second table's key shows which column names the areas."""
         key = propose.own_key(source.attributes, source.shapes)
-        if key and (second := self.second_table()):
+        if key and (second := self.second_table(options)):
             with suppress(InputError):
                 shared = propose.propose_keys(source.attributes, second.table, (), ())[0]
                 others = [at for at in range(len(source.attributes.names)) if at not in shared]
@@ -223,7 +223,7 @@ class Placing(Frames):
 
     def second_join(self, options: DataOptions) -> Join | None:
         """The second table's rows for each area. The choices of rows and matches apply as far as it has them."""
-        if (file := self.second_table()) is None or self.join(options).grid is not None:
+        if (file := self.second_table(options)) is None or self.join(options).grid is not None:
             return None
         areas = self.areas(options)
         attributes = self.map(options).attributes
@@ -260,7 +260,7 @@ class Placing(Frames):
 
         try:
             return self._step(
-                "second join", (areas, tuple(where), options.match, options.population_key), build
+                "second join", (areas, file, tuple(where), options.match, options.population_key), build
             )
         except InputError as error:
             raise InputError(f"In the table of populations: {error.note.fact}", "population_key") from None

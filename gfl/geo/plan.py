@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gfl.geo.join.rows import Join
+from gfl.geo.long.ledger import Part
 from gfl.geo.options import DataOptions
 
 Mask = NDArray[np.bool_]
@@ -36,6 +37,8 @@ class Dating(NamedTuple):
         The one that rows of unequal length are grouped by.
     far
         Dates that lie far outside the user's range, and get no place in the calendar.
+    prefix
+        What stands before each label, so that a fiscal year's October is not taken for the calendar's.
     """
 
     columns: tuple[int, ...]
@@ -44,6 +47,7 @@ class Dating(NamedTuple):
     days_before: int = 0
     unit: str | None = None
     far: frozenset[str] = frozenset()
+    prefix: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,8 @@ class TablePlan:
     is_total, is_copy, is_nobody
         The rows that are the sums of others; that repeat another; and that are of a group with no population, such as
         unknown age.
+    restarts
+        The periods in which running totals begin anew.
     """
 
     join: Join
@@ -69,6 +75,12 @@ class TablePlan:
     strata: tuple[int, ...] = ()
     series: tuple[int, ...] = ()
     dating: Dating | None = None
+    restarts: tuple[int, ...] = ()
+
+    @property
+    def is_stray(self) -> Mask:
+        """The rows that have no area, and should have one."""
+        return (self.join.area_of == -Part.NO_PLACE) & ~self.is_total
 
     @property
     def counted(self) -> Mask:

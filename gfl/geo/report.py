@@ -12,9 +12,9 @@ import numpy as np
 from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
 from gfl.geo.join.rows import Join
-from gfl.geo.long.ledger import Part
 from gfl.geo.neighbours.contiguity import Contiguity, piece_labels
 from gfl.geo.options import DataOptions
+from gfl.geo.plan import TablePlan
 from gfl.geo.read.tables.column import as_text
 from gfl.notes import Note
 from gfl.phrases import counted, listed
@@ -116,11 +116,12 @@ class Report:
 def report_of(
     dataset: Dataset,
     options: DataOptions,
-    join: Join,
+    plan: TablePlan,
     values: Floats,
     contiguity: Contiguity,
     has_outlines: bool,
 ) -> Report:
+    join = plan.join
     return Report(
         dataset,
         options,
@@ -129,7 +130,7 @@ def report_of(
             for key, value in zip(join.areas.keys, values.tolist(), strict=True)
             if not math.isnan(value)
         },
-        _stray_rows(join),
+        _stray_rows(plan),
         tuple(join.offers),
         contiguity.tolerance if has_outlines else None,
         contiguity.unit,
@@ -170,23 +171,23 @@ def offer_labels(join: Join) -> dict[tuple[str, str], str]:
     return {pair: label(*pair) for pair in join.offers}
 
 
-def _stray_rows(join: Join) -> tuple[StrayRow, ...]:
-    """The first of them. The ledger counts them all."""
-    if join.keys is None:
+def _stray_rows(plan: TablePlan) -> tuple[StrayRow, ...]:
+    """The first of them, and each line of a wide table once for a key. The ledger counts them all."""
+    if (join := plan.join).keys is None:
         return ()
-    rows = np.flatnonzero(join.area_of == -Part.NO_PLACE)[:_MOST_LISTED]
+    rows = np.flatnonzero(plan.is_stray)[:_MOST_LISTED]
     table, keys = join.table.without(range(8, len(join.table.names))).take(rows), join.keys.take(rows)
-    return tuple(
-        StrayRow(
-            int(line), keys.texts[code], " | ".join([as_text(cell)[:60] for cell in cells if cell != ""][:4])
-        )
-        for line, code, cells in zip(table.lines, keys.codes, table.cells, strict=True)
-    )
+    strays: dict[tuple[int, str], StrayRow] = {}
+    for line, code, cells in zip(table.lines.tolist(), keys.codes, table.cells, strict=True):
+        key, shown = keys.texts[code], [as_text(cell)[:60] for cell in cells if cell != ""][:4]
+        content = " | ".join(shown if key in shown or not key else [key[:60], *shown[:3]])
+        strays.setdefault((line, key), StrayRow(line, key, content))
+    return tuple(strays.values())
 
 
-def on_stray_rows(join: Join) -> list[str]:
-    notes: list[str] = []
-    if join.keys is not None and (is_stray := join.area_of == -Part.NO_PLACE).any():
+def on_stray_rows(plan: TablePlan) -> list[str]:
+    join, notes = plan.join, list[str]()
+    if join.keys is not None and (is_stray := plan.is_stray).any():
         stray = join.keys.take(is_stray)
         keys, blank = sorted(filter(None, stray.texts)), int((stray.codes == stray.blank).sum())
         which = (

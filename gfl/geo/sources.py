@@ -67,12 +67,12 @@ class Sources(Placing):
         given = replace(options, population_file=people.name if people else None)
         others = self.map_join(options), self.second_join(options)
         plan = suggest(join, *others, given, self._title, self.has_persons_as_points(options))
-        notes = [*self._reading_notes(options, join), *plan.notes, *on_stray_rows(join)]
+        notes = [*self._reading_notes(options, join), *plan.notes, *on_stray_rows(plan.table)]
         return replace(plan, options=self._with_detected(plan.options, options, join), notes=notes)
 
     def roles(self, options: DataOptions) -> DataOptions:
         """The columns' roles alone, which are known even while a question on their cells is open."""
-        join, second = self.join(options), self.second_table()
+        join, second = self.join(options), self.second_table(options)
         found = with_second_table(options, join.table, second.table if second else None, [])
         found = with_roles(found, join, self.ground(options).attributes, [])
         dates = (
@@ -119,7 +119,7 @@ class Sources(Placing):
         dataset = self.parameters.noted_in(dataset) if self.parameters else dataset
         has_outlines = options.neighbors in CONTIGUITY_RULES and source.points is None
         return report_of(
-            dataset, with_range(timeline), join, values.raw, self.contiguity(options), has_outlines
+            dataset, with_range(timeline), plan.table, values.raw, self.contiguity(options), has_outlines
         )
 
     def _baseline(self, filled: DataOptions, given: DataOptions, join: Join) -> Earlier | None:
@@ -175,7 +175,7 @@ class Sources(Placing):
         return groups
 
     def _discretion(self, join: Join, areas: Areas, options: DataOptions) -> Discretion:
-        source, second, file = self.map(options), self.second_table(), self.table(options)
+        source, second, file = self.map(options), self.second_table(options), self.table(options)
         tables = [source.attributes, self.value_table(options), *([second.table] if second else [])]
         files = [each.name for each in (*self.map_files, self.table_file, self.neighbour_file) if each]
         return Discretion(

@@ -79,7 +79,7 @@ NO_MEASURE = Words(
     r"^(lat|latitude|lon|long|longitude)|^[xy]$|^shape|^area|^a(land|water)|perimeter|allocated|imputed|flag|status$",
 )
 MARGIN = Words("margin of error|moe")
-RUNNING_TOTAL = Words(r"cum|cumul\w*|kumul\w*|acumul\w*|running|to date")
+RUNNING_TOTAL = Words(r"cum|cumul\w*|kumul\w*|acumul\w*|running|to date|ytd")
 MODELLED = Words(
     "model+ed|model based|smooth(ed)?|small area estimates?|posterior|bym|kriged|interpolated|saipe|sahie",
     "(crude|adj) prev",
@@ -89,6 +89,7 @@ INDICATOR = Words("(indicator|series|measure|variable)( name)?")
 
 # Time
 YEAR = Words("years?|yr|jahr|jaar|a[nñ]y?o|any|anno|ann[ée]e|(epi|mmwr|iso)year")
+SPLIT_YEAR = Words(r"(fiscal|financial|school|academic) (year|yr)|^([fs]y|(\w+ )?season|saison|temporada)$")
 QUARTER = Words("quarter|qtr|quartal|trimestre")
 MONTH = Words("month|monat|maand|m[eê]s|mese|mois")
 WEEK = Words(r"(epi|mmwr|iso|year|calendar)?week(?! day)|wk|\w*woche|semaine|semana|settimana|kw")
@@ -123,7 +124,7 @@ TIME_AT_RISK = Words(r"time|\w*(years?|months?|weeks?|days?)|follow\w*")
 
 
 def says_when(heading: str) -> bool:
-    kinds = (YEAR, QUARTER, MONTH, WEEK, DATE, PERIOD)
+    kinds = (YEAR, SPLIT_YEAR, QUARTER, MONTH, WEEK, DATE, PERIOD)
     return any(kind.found_in(heading) for kind in kinds) and not NOT_WHEN.found_in(heading)
 
 

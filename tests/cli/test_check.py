@@ -52,7 +52,7 @@ def test_json_and_its_arguments_give_the_same_again(small, run):
 def test_the_report_for_people(small, capsys):
     assert main(["check", *small]) == 0
     text = capsys.readouterr().out
-    assert "6 of 6 areas" in text and "row 8: 99999 | Total | 5" in text
+    assert "6 of 6 areas" in text and ["A", "total", "1"] in map(str.split, text.splitlines())
     assert "gfl analyze map.geojson rates.csv --value rate --map-key code --table-key code" in text
 
 

@@ -209,3 +209,38 @@ def test_a_population_with_a_comma_is_not_asked_about():
     table = pd.DataFrame({"code": KEYS, "cases": 5, "people": "50,000"})
     report = read(table, population="people")
     assert report.values["K00"] == 1e-4 and "“50,000” is read as 50000" in notes(report)
+
+
+@pytest.mark.parametrize("heading", ["cases YTD", "cases"])
+def test_running_totals_may_begin_anew_even_in_a_period_that_an_area_lacks(heading):
+    counts = weekly_counts(10) + 5
+    totals = np.hstack([counts[:, :7].cumsum(axis=1), counts[:, 7:].cumsum(axis=1)])
+    table = with_cells(totals, K03_7=None).rename(columns={"cases": heading})
+    said = {"running_totals": True} if heading == "cases" else {}
+    report = read(table, count=heading, population="none", **said)
+    assert report.values == dict(zip(KEYS, counts.sum(axis=1), strict=True))
+
+
+def test_a_period_that_was_pasted_twice_is_asked_about():
+    table = with_cells(EVEN)
+    table = pd.concat([table, table[table["date"] == DAYS[2]]])
+    with pytest.raises(NeedsChoice, match=f"{len(KEYS)} rows are the same"):
+        read(table, population="none")
+    for are_copies, events in ((True, SEASON.sum()), (False, SEASON.sum() + SEASON[2])):
+        assert set(read(table, population="none", drop_copies=are_copies).values.values()) == {events}
+
+
+@pytest.mark.parametrize("layout", ["a column for each year", "equal parts and their total"])
+def test_other_layouts_of_a_second_table_give_the_same_rates(layout):
+    rows = [(key, year, 2 * (year + at)) for at, key in enumerate(KEYS) for year in (2022, 2023, 2024)]
+    long = pd.DataFrame(rows, columns=["code", "year", "population"])
+    other = long.pivot(index="code", columns="year", values="population").reset_index()
+    if layout != "a column for each year":
+        halves = long.assign(population=long["population"] // 2)
+        other = pd.concat([halves.assign(sex="Male"), halves.assign(sex="Female"), long.assign(sex="Total")])
+    reports = [read(with_cells(EVEN), each.to_csv(index=False)) for each in (long, other)]
+    assert reports[0].values == reports[1].values
+
+
+def test_a_rate_that_is_not_a_years_says_so_in_its_name():
+    assert read(with_cells(EVEN).assign(people=1000)).dataset.value_name == "cases per 1 a week"

@@ -215,3 +215,30 @@ def test_too_many_periods_are_refused_with_the_grouping_that_fits():
     table = long_table(weekly_counts()[:, :3], ["2000-01-01", "2000-01-02", "2020-01-01"])
     with pytest.raises(InputError, match="past the limit.*--by week"):
         problem_in_time(read(table).dataset)
+
+
+FISCAL = "Oct Nov Dec Jan Feb Mar Apr May Jun Jul Aug Sep".split()
+
+
+def split_years(heading, years, part, parts):
+    rows = [(key, year, each) for key in KEYS for year in years for each in parts]
+    table = pd.DataFrame(rows, columns=["code", heading, part])
+    return table.assign(cases=np.random.default_rng(0).poisson(20, len(table))).to_csv(index=False)
+
+
+@pytest.mark.parametrize(
+    ("columns", "first", "last"),
+    [
+        (("Fiscal Year", [2023, 2024], "Month", FISCAL), "Fiscal Year 2023-Oct", "Fiscal Year 2024-Sep"),
+        (("Season", ["2022-23", "2023-24"], "Week", [1, 2, 3, 51, 52]), "2022-23 week 51", "2023-24 week 3"),
+        (("Year", ["2023/24", "2022/23"], "Quarter", ["Q1", "Q2", "Q3", "Q4"]), "2022/23 Q1", "2023/24 Q4"),
+    ],
+)
+def test_the_parts_of_a_fiscal_year_or_season_are_in_order(columns, first, last):
+    labels = load(split_years(*columns), grid()).dataset.timeline.calendar.labels
+    assert (labels[0], labels[-1], len(labels)) == (first, last, 2 * len(columns[3]))
+
+
+def test_a_fiscal_year_whose_months_were_sorted_is_refused():
+    with pytest.raises(InputError, match="in which month that year begins"):
+        load(split_years("FY", [2023, 2024], "Month", FISCAL[3:] + FISCAL[:3]), grid(), time="auto")

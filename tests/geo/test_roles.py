@@ -157,5 +157,29 @@ def test_the_limit_on_shapes_is_of_those_that_are_kept(monkeypatch):
 
 def test_populations_that_may_be_in_thousands_are_pointed_out():
     table = pd.DataFrame({"code": KEYS, "cases": range(500, 536), "population": [1_400] + [1_400_000] * 35})
-    assert "50 times the map's in K00," in notes(read(table, grid()))
-    assert "50 times" not in notes(read(table.assign(cases=[1] + [500] * 35), grid()))
+    assert "50 times the map's in “K00”," in notes(read(table, grid(), count="cases"))
+    assert "50 times" not in notes(read(table.assign(cases=[1] + [500] * 35), grid(), count="cases"))
+
+
+def test_rows_that_have_only_their_numbers_are_counted():
+    homes = np.repeat(CODES, [1, 2, 3, 4, 5, 45])
+    report = read(pd.DataFrame({"id": range(60), "code": homes}))
+    assert list(report.values.values()) == [1, 2, 3, 4, 5, 45]
+
+
+def test_the_one_column_of_dated_counts_is_added_up():
+    counts = np.random.default_rng(0).poisson(20, (len(KEYS), 4))
+    report = read(long_table(counts, ["2024-01", "2024-02", "2024-03", "2024-04"]), grid())
+    assert list(report.values.values()) == counts.sum(axis=1).tolist()
+
+
+def test_a_total_that_is_named_beside_an_empty_key_is_no_loss():
+    table = pd.DataFrame(
+        {"Notes": [""] * 6 + ["Total"], "code": [*CODES, ""], "deaths": [*range(10, 16), 99]}
+    )
+    report = read(table.assign(population=[1000] * 6 + [6000]))
+    assert {part.what: part.events for part in report.dataset.ledger.parts if part.rows} == {
+        "used": 75,
+        "a total": 99,
+    }
+    assert not report.stray_rows

@@ -61,7 +61,7 @@ def test_a_forgotten_prj():
 
 def test_a_choice_that_no_longer_fits_is_named():
     after(draft := Draft(), *geojson(grid()), csv(CASES), **CHOICES)
-    report = after(draft, csv(CASES.drop(columns="age")))
+    report = after(draft, csv(CASES.drop(columns="age").drop_duplicates()))
     assert (report.options.strata, report.options.leave_out) == ((), ("K07",))
     assert "age" in draft.turned_away[0]
 

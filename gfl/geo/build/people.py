@@ -149,7 +149,7 @@ def _shares_of_a_year(calendar: Calendar, years: Floats, with_events: Integers |
     if calendar.unit == "day":
         shares = 1 / (365 + calendar.index.is_leap_year)
     if with_events is not None and len(with_events) > 1 and calendar.unit == "day":
-        day, longest = calendar.index.dayofyear, np.diff(with_events).max()
+        day, longest = calendar.index.day_of_year, np.diff(with_events).max()
         for end, rest in ((0, day[0] - 1), (-1, round(1 / shares[-1]) - day[-1])):
             shares[end] *= 1 + rest * (rest <= longest)
     return shares

@@ -34,11 +34,17 @@ class Periods(NamedTuple):
 
 @kept_with_the_table
 def when_column(table: Table, columns: tuple[int, ...]) -> Column:
-    """A year and its parts are written as one."""
+    """A year and its parts are written as one: 2024-07, or 2023/24 week 7."""
+
+    def written(year: str, *parts: str) -> str:
+        if year.isdigit():
+            return "-".join([year, *parts])
+        return " ".join([year, *[table.names[columns[-1]].lower()] * parts[-1].isdigit(), *parts])
+
     column = table.columns[columns[0]]
     if columns[1:]:
         column = table.joined(
-            columns, lambda parts: ("-".join(row) * all(row) for row in zip(*parts, strict=True))
+            columns, lambda parts: (written(*row) * all(row) for row in zip(*parts, strict=True))
         )
     return column.renamed(bare) if column.size > FEW_ROWS else column
 
@@ -86,9 +92,8 @@ def _by_labels(column: Column, dating: Dating) -> tuple[Calendar, dict[str, int]
     position = {label: at for at, label in enumerate(dating.labels)}
     spelled = {text: str(int(text)) if text.isascii() and text.isdigit() else text for text in column.texts}
     positions = {text: position.get(text, position.get(plain)) for text, plain in spelled.items()}
-    return Calendar(pd.Index(dating.labels, dtype=object)), {
-        text: at for text, at in positions.items() if at is not None
-    }
+    calendar = Calendar(pd.Index([dating.prefix + label for label in dating.labels], dtype=object))
+    return calendar, {text: at for text, at in positions.items() if at is not None}
 
 
 def _by_dates(

@@ -100,9 +100,9 @@ def in_order_of_time(plan: TablePlan, periods: Integers, rows: Mask) -> tuple[In
     """These rows, series by series, and which of them go on from the one before."""
     join, chosen = plan.join, np.flatnonzero(rows & (periods >= 0))
     places = [join.area_of, *([] if join.keys is None else [join.keys.codes * ~join.is_placed])]
-    series = groups_of(
-        *(each[chosen] for each in (*places, *(join.table.columns[at].codes for at in plan.series)))
-    )[0]
+    labels = [join.table.columns[at].codes for at in plan.series]
+    restarts = np.searchsorted(plan.restarts, periods, "right")
+    series = groups_of(*(each[chosen] for each in (*places, *labels, restarts)))[0]
     order = np.argsort(series * (periods.max() + 1) + periods[chosen], kind="stable")
     return chosen[order], np.diff(series[order], prepend=-1) == 0
 

@@ -132,6 +132,18 @@ class Timeline:
         is_by_year = self.people is not None and self.people.middles[0] % 1
         return self.rate_span or ("year" if is_by_year else self.calendar.noun)
 
+    @property
+    def value_name(self) -> str:
+        """A rate over person-time is taken to be a year's, unless its name says otherwise."""
+        options, span = self.options, self.span_of_rates
+        is_a_rate = (
+            self.has_events and options.has_counts and not (options.has_controls or options.is_over_expected)
+        )
+        is_taken_once = self.people is not None and self.people.shares is None
+        if not is_a_rate or is_taken_once or len(self.filled) < 2 or span in ("year", "period"):
+            return self.name
+        return f"{self.name} a {span}"
+
     def are_in(self, periods: Series, start: int, stop: int) -> Series:
         is_whole = self.counts_undated and (start, stop) == (0, len(self.calendar))
         return periods.between(UNDATED if is_whole else start, stop - 1)

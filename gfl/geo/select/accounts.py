@@ -104,6 +104,5 @@ def _on_the_rate(timeline: Timeline) -> Iterator[str]:
     if timeline.people is not None and timeline.people.shares is None:
         yield f"The population is taken once, so the rate is for all of {timeline.in_words()}."
     else:
-        span = timeline.span_of_rates
-        fact = f"The populations are added up as person-time, so the rate is per {options.rate_unit:,.10g} a {span}."
-        yield Note(fact, kind="" if span in ("year", "period") else CAVEAT)
+        per = f"{options.rate_unit:,.10g} a {timeline.span_of_rates}"
+        yield f"The populations are added up as person-time, so the rate is per {per}."

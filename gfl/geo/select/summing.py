@@ -17,7 +17,7 @@ from gfl.phrases import counted
 
 def values_in(timeline: Timeline, start: int, stop: int) -> Values:
     rows, options, count = timeline.known_in(start, stop), timeline.options, len(timeline.reasons)
-    values = Values(timeline.name, np.full(count, np.nan), timeline.reasons.copy())
+    values = Values(timeline.value_name, np.full(count, np.nan), timeline.reasons.copy())
     gaps = timeline.gaps[timeline.gaps["period"].between(start, stop - 1)]
     (_add_up if timeline.has_events or options.mean else _average)(values, rows)
     _settle_areas_without_rows(values, timeline, rows, start, stop)

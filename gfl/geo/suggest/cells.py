@@ -38,19 +38,36 @@ def _showing(plan: TablePlan, rows: Mask) -> Table:
     return plan.join.table.take(np.flatnonzero(rows)[:3])
 
 
+def _steps(plan: TablePlan, rows: DataFrame) -> tuple[Integers, Integers, int]:
+    """In a sample of the series: rows, those that come next after them, and the number of series."""
+    is_sampled = plan.join.area_of % (len(rows) // 200_000 + 1) == 0
+    some = plan.counted & rows["count"].notna().to_numpy() & is_sampled
+    order, goes_on = in_order_of_time(plan, rows["period"].to_numpy(), some)
+    return np.roll(order, 1)[goes_on], order[goes_on], int((~goes_on).sum())
+
+
+def restarts_in(plan: TablePlan, rows: DataFrame) -> tuple[int, ...]:
+    """The periods in which most counts fall, and their sum by half, as totals for the year to date do."""
+    earlier, later, _ = _steps(plan, rows)
+    before, after = (rows["count"].to_numpy()[each] for each in (earlier, later))
+    in_all, now, falling, above_zero = (
+        np.bincount(rows["period"].to_numpy()[later], each)
+        for each in (before, after, after < before, before > 0)
+    )
+    return tuple(np.flatnonzero((now < in_all / 2) & (falling > above_zero / 2)).tolist())
+
+
 def with_running_totals(
     plan: TablePlan, rows: DataFrame, options: DataOptions, notes: list[str]
 ) -> DataOptions:
     """Such counts hardly ever fall."""
     name, counts = plan.join.table.names[plan.numbers["count"].column], rows["count"].to_numpy()
     if options.running_totals is None:
-        some = plan.counted & np.isfinite(counts) & (plan.join.area_of % (len(rows) // 200_000 + 1) == 0)
-        order, goes_on = in_order_of_time(plan, rows["period"].to_numpy(), some)
-        steps = np.diff(counts[order], prepend=0)[goes_on]
-        rises = (steps > 0).sum()
-        falls = (steps < 0).sum()
+        earlier, later, series = _steps(plan, rows)
+        steps = counts[later] - counts[earlier]
+        rises, falls = (steps > 0).sum(), (steps < 0).sum()
         is_headed = bool(words.RUNNING_TOTAL.found_in(name))
-        is_long = len(steps) >= 3 * (~goes_on).sum()
+        is_long = len(steps) >= 3 * series
         if not (falls <= 0.05 * rises and (is_headed and rises or is_long and rises >= 20)):
             return options
         if not is_headed:
@@ -60,11 +77,13 @@ def with_running_totals(
                 Remedy("running_totals", True, "They are running totals"),
                 Remedy("running_totals", False, "Each is new events"),
                 advice="Say whether it is.",
-                rows=plan.join.table.take(order[:3]),
+                rows=plan.join.table.take(later[:3]),
             )
         options = replace(options, running_totals=True)
     if options.running_totals:
         fact = f"{quoted(name)} holds running totals, so their differences are used. The first has all earlier events."
+        if plan.restarts:
+            fact += f" They begin anew in {counted(len(plan.restarts), 'period')}."
         notes.append(Note(fact, Remedy("running_totals", False)))
     return options
 
@@ -173,6 +192,12 @@ def ask_about_events_without_people(plan: TablePlan, rows: DataFrame, options: D
         )
 
 
+def add_up_to_totals(plan: TablePlan, amounts: Floats) -> bool:
+    """Then they are parts, even if they are all alike."""
+    totals = np.nansum(amounts[plan.is_total & plan.join.is_placed])
+    return bool(np.isclose(np.nansum(amounts[plan.counted]), totals, rtol=2e-3))
+
+
 def with_repeated_populations(
     plan: TablePlan, rows: DataFrame, options: DataOptions, notes: list[str]
 ) -> DataOptions:
@@ -207,7 +232,11 @@ def with_repeated_populations(
             Remedy("population_once", False, "The strata are the same size"),
         )
     cells, count = groups_of(cells, *strata)
-    if count == len(area) or groups_of(cells, people)[1] > count:
+    if (
+        count == len(area)
+        or groups_of(cells, people)[1] > count
+        or add_up_to_totals(plan, rows[role].to_numpy())
+    ):
         return options
     notes.append(
         Note(

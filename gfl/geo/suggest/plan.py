@@ -26,7 +26,7 @@ from gfl.geo.suggest.names import value_name
 from gfl.geo.suggest.numbers import written_in
 from gfl.geo.suggest.persons import is_of_persons
 from gfl.geo.suggest.remarks import on_rows
-from gfl.geo.suggest.repeats import copies_among, distinguishing_columns
+from gfl.geo.suggest.repeats import copies_among, copies_of_counts, distinguishing_columns
 from gfl.geo.suggest.roles import with_roles
 from gfl.geo.suggest.second import with_second_table
 from gfl.geo.suggest.times import dating_of, time_columns
@@ -212,10 +212,13 @@ def _with_cells(
     groups, count = groups_of(join.area_of[positions], periods[positions])
     if count < len(positions) and not join.is_by_place:
         dates = plan.dating.columns if plan.dating else ()
+        series = distinguishing_columns(join.table, positions, groups, [*_used(plan), *dates])
+        plan = replace(plan, series=tuple(series))
         plan = replace(
-            plan, series=tuple(distinguishing_columns(join.table, positions, groups, [*_used(plan), *dates]))
+            plan, is_copy=plan.is_copy | copies_of_counts(plan, groups, rows["count"].to_numpy(), options)
         )
     if periods.max() > 0 and not join.is_by_place:
+        plan = replace(plan, restarts=cells.restarts_in(plan, rows))
         options = cells.with_running_totals(plan, rows, options, notes)
     if (settled := cells.with_suppression(plan, rows, options, notes)) != options:
         options, rows = settled, rows_and_periods(plan, settled)[0]
@@ -253,7 +256,8 @@ def _of_populations(join: Join, cases: Table, options: DataOptions, notes: list[
     groups, count = groups_of(join.area_of[rows], table.groups((*dates, *strata))[0][rows])
     if count < len(rows):
         is_repeated = groups_of(groups, table.columns[column].codes[rows])[1] == count
-        if is_repeated and not table.satscan and role != "controls":
+        are_parts = cells.add_up_to_totals(plan, numbers_of(plan, options)[role].to_numpy())
+        if is_repeated and not (table.satscan or role == "controls" or are_parts):
             is_copy[np.delete(rows, np.unique(groups, return_index=True)[1])] = True
         how = "repeat one {}, which is taken once" if is_copy.any() else "of {} are added up"
         own.append(f"An area's rows {how.format(quoted(table.names[column]))}.")

@@ -12,7 +12,7 @@ from gfl.geo.long.timeline import Timeline
 from gfl.geo.options import DataOptions
 from gfl.geo.plan import TablePlan
 from gfl.notes import CAVEAT, Note
-from gfl.phrases import counted, listed, warning
+from gfl.phrases import counted, listed
 
 
 def on_rows(plan: TablePlan, rows: DataFrame, options: DataOptions) -> Iterator[str]:
@@ -50,15 +50,9 @@ def _on_outcomes(plan: TablePlan, outcomes: np.ndarray, options: DataOptions) ->
 
 
 def _on_own_populations(plan: TablePlan, rows: DataFrame, options: DataOptions) -> Iterator[str]:
-    """The signs that they should not have been added up as they were."""
-    table, cells = plan.join.table, rows.loc[plan.counted, ["area", "period"]]
+    """A sign that they should not have been added up as they were."""
+    cells = rows.loc[plan.counted, ["area", "period"]]
     if groups_by(cells, "area", "period")[1] < len(cells):
-        if copies := len(cells) - table.take(plan.counted).groups(range(len(table.names)))[1]:
-            fact = (
-                f"{counted(copies, 'row is', 'rows are')} the same as another in every column, and added "
-                "all the same."
-            )
-            yield warning(fact, advice="Delete any that are copies.")
         sizes = cells[rows["population"][plan.counted] > 0].value_counts()
         if sizes.min() < sizes.max() and not options.population_once:
             yield Note(

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gfl.core.support.arrays import Integers
+from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.join.keys import is_placeholder
 from gfl.geo.join.rows import Join
-from gfl.geo.options import NeedsChoice
-from gfl.geo.plan import Mask
+from gfl.geo.options import DataOptions, NeedsChoice, question
+from gfl.geo.plan import Mask, TablePlan
 from gfl.geo.read.tables.column import groups_of, one_row_of
 from gfl.geo.read.tables.printed import is_marker
 from gfl.geo.read.tables.table import Table
@@ -68,6 +68,31 @@ def copies_among(
     return is_copy
 
 
+def copies_of_counts(plan: TablePlan, cells: Integers, counts: Floats, options: DataOptions) -> Mask:
+    """Rows that repeat another in every column. ``cells`` are the area and period of each row that is counted.
+
+    In a list of events like rows are usual. Where all others have a cell to themselves, ask.
+    """
+    table, rows = plan.join.table, np.flatnonzero(plan.counted)
+    is_copy = np.zeros(len(table), dtype=bool)
+    distinct = groups_of(cells, *(table.columns[at].codes[rows] for at in plan.series))[1]
+    if distinct == len(rows) or options.drop_copies is False:
+        return is_copy
+    kinds, count = groups_of(*(column.codes[rows] for column in table.columns))
+    is_copy[np.delete(rows, np.unique(kinds, return_index=True)[1])] = True
+    if options.drop_copies:
+        return is_copy
+    if count == distinct and np.mean(counts[is_copy] == 1) < 0.5:
+        raise question(
+            f"{counted(len(rows) - count, 'row is', 'rows are')} the same as another in every column.",
+            Remedy("drop_copies", True, "They are copies"),
+            Remedy("drop_copies", False, "Add them all up"),
+            advice="Say whether they are copies, which count once.",
+            rows=table.take(rows[kinds == kinds[is_copy[rows].argmax()]][:3]),
+        )
+    return is_copy & False
+
+
 def distinguishing_columns(table: Table, rows: Integers, groups: Integers, used: Sequence[int]) -> list[int]:
     """The fewest label columns, such as year and sex, that tell apart the ``rows`` within each of their ``groups``."""
     held = {at: column.take(rows) for at, column in enumerate(table.columns) if at not in used}
@@ -98,7 +123,7 @@ def _several_rows(
         f"{counted(len(np.unique(join.area_of[rows])), 'area')}, such as {len(own)} for "
         f"{quoted(join.areas.keys[join.area_of[own[0]]])}."
     )
-    columns = distinguishing_columns(table, rows, cells, used)
+    columns = distinguishing_columns(table, rows, cells, [*used, *join.taken])
     if not do_differ and table.columns[used[0]].take(rows).texts == ["1"]:
         advice = "Each holds a 1, so they look like a list of cases. Add them up."
         return SeveralRows(

@@ -12,7 +12,7 @@ from gfl.geo import words
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.grid import KEEP_POINTS
 from gfl.geo.join.rows import Join
-from gfl.geo.options import NONE, DataOptions, NeedsChoice, question
+from gfl.geo.options import DETECTED, NONE, DataOptions, NeedsChoice, question
 from gfl.geo.read.tables.columns import is_serial, value_candidates
 from gfl.geo.read.tables.printed import is_number, read_cell
 from gfl.geo.read.tables.table import Table
@@ -26,6 +26,7 @@ from gfl.geo.suggest.counts import (
     lists_cases,
     populations_in,
 )
+from gfl.geo.suggest.times import time_columns
 from gfl.notes import Note, Remedy
 from gfl.phrases import listed, quoted, warning
 
@@ -90,11 +91,35 @@ def value_choices(join: Join, options: DataOptions) -> list[str]:
     labels = labels_of_rows(table, () if join.is_by_place else join.taken)
 
     def is_unlikely(column: int) -> tuple[bool, bool]:
-        name = table.names[column]
-        is_a_number = words.ROW_NUMBER.are_all_of(name) and is_serial(set(table.columns[column].texts))
-        return bool(column in labels or is_a_number), name in populations_in(table)
+        is_a_label = column in labels or _numbers_the_rows(table, column)
+        return is_a_label, table.names[column] in populations_in(table)
 
     return [table.names[at] for at in sorted(value_candidates(table, [*join.taken, *taken]), key=is_unlikely)]
+
+
+def _numbers_the_rows(table: Table, column: int) -> bool:
+    return words.ROW_NUMBER.are_all_of(table.names[column]) and is_serial(set(table.columns[column].texts))
+
+
+def _has_only_identifiers(join: Join) -> bool:
+    """Such rows have nothing to add up but themselves."""
+    table = join.table
+    numbers = [
+        at
+        for at in value_candidates(table, join.taken)
+        if not any(axis.are_all_of(table.names[at]) for pair in words.AXES for axis in pair)
+    ]
+    return bool(numbers) and all(
+        words.ROW_NUMBER.are_all_of(table.names[at]) and table.columns[at].size == len(table)
+        for at in numbers
+    )
+
+
+def _is_dated(join: Join, options: DataOptions) -> bool:
+    """Whether areas have rows for several periods."""
+    return options.asks_for_periods or bool(
+        join.sizes.max() > 1 and time_columns(join.table, options, join.taken)
+    )
 
 
 def _with_what_to_analyse(
@@ -108,7 +133,8 @@ def _with_what_to_analyse(
             replace(options, count=wide.VALUE) if options.population else replace(options, value=wide.VALUE)
         )
     events = events_in(table)
-    if (has_several and lists_cases(table)) or (join.is_by_place and (join.grid is not None or has_several)):
+    is_a_list = has_several and (join.is_by_place or lists_cases(table) or _has_only_identifiers(join))
+    if is_a_list or (join.is_by_place and join.grid is not None):
         if len(events) > 1:
             answers = (Remedy("count", name, f"Use {quoted(name)}") for name in events[:6])
             raise question(f"Choose the column of counts: {listed(events)}.", *answers)
@@ -137,7 +163,7 @@ def _with_what_to_analyse(
         return replace(options, count=observed[0], expected=expected[0])
     has_people = options.population or populations_in(table) or populations_in(attributes)
     others = [name for name in choices if name not in populations_in(table) and not words.says_order(name)]
-    if (has_people or options.asks_for_periods) and len(events) == 1 and others == events:
+    if len(events) == 1 and others == events and (has_people or _is_dated(join, options)):
         notes.append(Note(f"The counts are {quoted(events[0])}, the only column of them.", "count"))
         return replace(options, count=events[0])
     return options
@@ -182,27 +208,25 @@ def proposed(join: Join, options: DataOptions) -> dict[str, Any]:
         events, people = ([name] if name else [] for name in likely_counts(table, join.taken))
     if events and len(people) == 1 and (has_several or choices[0] in events) and options.population is None:
         return {"count": events[0], "population": people[0]}
+    if choices[0] in events and _is_dated(join, options):
+        return {"count": choices[0], "population": NONE}
     return {"value": choices[0]}
 
 
 def _only_value(join: Join, options: DataOptions, notes: list[str]) -> str:
     table, names = join.table, value_choices(join, options)
-    names = [
-        name
-        for name in names
-        if not (
-            words.ROW_NUMBER.are_all_of(name) and is_serial(set(table.columns[table.names.index(name)].texts))
-        )
-    ] or names
+    names = [name for name in names if not _numbers_the_rows(table, table.names.index(name))] or names
     if len(names) == 1:
         notes.append(
             Note(f"The value is {quoted(names[0])}, the only column of numbers that varies.", "value")
         )
         return names[0]
     if names:
-        raise NeedsChoice(
-            Note(f"Choose the column to analyse: {listed(names, 12)}.", "value"), "value", names
-        )
+        fact = f"Choose the column to analyse: {listed(names, 12)}."
+        if table.source != "map" and wide.period_columns(table):
+            every = Remedy("time", DETECTED, "Use all the periods")
+            raise NeedsChoice(Note(fact, "value", every, advice="Or use all the periods."), "value", names)
+        raise NeedsChoice(Note(fact, "value"), "value", names)
     mend = (
         "Add a table that holds the values." if table.source == "map" else "Check the sheet and the header."
     )

@@ -17,7 +17,7 @@ from gfl.geo.plan import Dating, Mask
 from gfl.geo.read.tables import satscan
 from gfl.geo.read.tables.column import Column, as_text
 from gfl.geo.read.tables.columns import distinct_sample
-from gfl.geo.read.tables.dates import When, read_when
+from gfl.geo.read.tables.dates import When, month_in, read_when
 from gfl.geo.read.tables.printed import is_marker
 from gfl.geo.read.tables.table import FEW_ROWS, Table
 from gfl.geo.suggest.dates import Showing, format_of, labels_in_order
@@ -53,12 +53,11 @@ def says_when(table: Table, column: int) -> bool:
 def _part_in(table: Table, column: int) -> str:
     """Which part of a date the column holds, if it holds only one."""
     name = table.names[column]
-    part = (
-        ""
-        if words.NOT_WHEN.found_in(name)
-        else next((part for part, kind in _PARTS.items() if kind.found_in(name)), "")
-    )
-    pattern = r"\d{4}" if part == "year" else r"[WQ]?\d\d?|[^\W\d]{3,12}\.?"
+    if words.NOT_WHEN.found_in(name):
+        return ""
+    part = next((part for part, kind in _PARTS.items() if kind.found_in(name)), "")
+    part = part or ("year" if words.SPLIT_YEAR.found_in(name) else "")
+    pattern = r"([FS]Y ?)?\d{4}( ?[-/–_] ?\d{2,4})?" if part == "year" else r"[WQ]?\d\d?|[^\W\d]{3,12}\.?"
     cells = _sample(table, column) if part else []
     return part if sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > len(cells) / 2 else ""
 
@@ -158,6 +157,9 @@ def dating_of(
     def showing(*texts: str) -> Table:
         return table.take(np.flatnonzero(column.where(set(texts).__contains__) & rows)[:3])
 
+    if len(columns) == 2 and not options.dates and _is_a_split_year(table, columns[0]):
+        prefix = f"{table.names[columns[0]]} " * _sample(table, columns[0])[0].isdigit()
+        return Dating(columns, labels=_in_split_years(table, columns, rows), prefix=prefix), is_total
     said = heading if len(columns) != 2 or _part_in(table, columns[1]) else f"{heading} week"
     style = options.dates or format_of(texts, said, bool(table.satscan), showing, notes)
     if style == "labels":
@@ -176,6 +178,34 @@ def dating_of(
     unit = _unit_for_unequal_rows(table, columns, read, rows & ~is_total, style, options)
     far = _far_dates(column, read, rows, heading, showing, options)
     return Dating(columns, style, (), days_before, unit, far), is_total
+
+
+def _is_a_split_year(table: Table, column: int) -> bool:
+    """Such as a fiscal year or a flu season, whose first month or week is not the calendar's."""
+    is_headed = words.SPLIT_YEAR.found_in(table.names[column])
+    return bool(is_headed) or not any(cell.isdigit() for cell in _sample(table, column))
+
+
+def _in_split_years(table: Table, columns: tuple[int, ...], rows: Mask) -> tuple[str, ...]:
+    """The periods year by year. A year begins after the gap in its parts, or else as the file's fullest does."""
+    column, found = when_column(table, columns), dict[str, dict[int, str]]()
+    positions = np.flatnonzero(rows)
+    for row in positions[np.sort(np.unique(column.codes[positions], return_index=True)[1])]:
+        year, part = (table.columns[at].texts[table.columns[at].codes[row]] for at in columns)
+        number = month_in(part) or int("".join(filter(str.isdecimal, part))[:9] or 0)
+        found.setdefault(year, {})[number] = column.texts[column.codes[row]]
+    numbers = sorted(set().union(*found.values()))
+    gaps = np.diff(numbers, prepend=numbers[0])
+    fullest = max(found.values(), key=len)
+    first = numbers[gaps.argmax()] if gaps.max() > 3 else next(iter(fullest))
+    if first == 1 and len(numbers) == 12 and month_in(part):
+        raise InputError(
+            f"The rows under {quoted(table.names[columns[0]])} begin with January, so they do not show in which month "
+            "that year begins. Sort them by time, or give the calendar's years.",
+            "time",
+        )
+    order = sorted(numbers, key=lambda number: number < first)
+    return tuple(parts[each] for _, parts in sorted(found.items()) for each in order if each in parts)
 
 
 def _in_the_files_order(column: Column, area_of: np.ndarray, rows: Mask) -> list[str]:

@@ -72,6 +72,10 @@ def totals_without_area(join: Join, events: Floats | None, known: Mask) -> Mask:
     is_total = is_stray & join.keys.where(
         lambda key: TOTAL.fullmatch(key) or TOTAL.fullmatch(join.names.get(key, ""))
     )
+    is_keyless = is_stray & (join.keys.codes == join.keys.blank)
+    if is_keyless.any():  # CDC WONDER says it under “Notes”.
+        for column in join.table.take(is_keyless).columns:
+            is_total[is_keyless] |= column.where(lambda text: text.lower() == "total")
     if events is None or not (whole := np.nansum(events[is_used])):
         return is_total
     shares = np.bincount(join.keys.codes, np.nan_to_num(events) * (is_stray & ~is_total)) / whole

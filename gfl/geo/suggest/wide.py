@@ -128,7 +128,7 @@ def with_excel_dates(table: Table, notes: list[str]) -> Table:
     return replace(table, names=tuple(dates.get(name, name) for name in table.names))
 
 
-def stacked(table: Table, kind: str) -> Table:
+def stacked(table: Table, kind: str, value: str = VALUE) -> Table:
     """A row for each cell of the columns of that ``kind``, `AREA` or `PERIOD`, and in the order of the cells."""
     headings = area_columns(table) if kind == AREA else period_columns(table)
     if len(headings) < 2:
@@ -145,17 +145,17 @@ def stacked(table: Table, kind: str) -> Table:
         [column.codes.astype(np.int64) + start for column, start in zip(held, starts, strict=False)]
     )
     values = Column.of(np.concatenate([column.levels for column in held])).spread(codes.ravel())
-    names = unique_names([f"{name} (given)" if name in (kind, VALUE) else name for name in others.names])
+    names = unique_names([f"{name} (given)" if name in (kind, value) else name for name in others.names])
     return replace(
         others,
-        names=(*names, kind, VALUE),
-        headings=(*((name,) for name in names), (kind,), (VALUE,)),
+        names=(*names, kind, value),
+        headings=(*((name,) for name in names), (kind,), (value,)),
         columns=(
             *(column.spread(rows) for column in others.columns),
             Column.of(headings.values()).spread(which),
             values,
         ),
         lines=table.lines[rows],
-        percentages=frozenset([VALUE] if table.names[min(headings)] in table.percentages else []),
+        percentages=frozenset([value] if table.names[min(headings)] in table.percentages else []),
         above=(),
     )

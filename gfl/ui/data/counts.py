@@ -71,7 +71,7 @@ def show(session: Session, draft: Draft, table: Table) -> None:
 
 def _of_counts(draft: Draft, table: Table) -> None:
     plan = draft.plan
-    second = draft.attempt(lambda _: draft.sources.second_table())
+    second = draft.attempt(draft.sources.second_table)
     source = draft.attempt(draft.sources.map)
     other = second.table if second else source.attributes if source and table.source != "map" else None
     if other is not None and (names := [other.names[at] for at in sorted(value_candidates(other))]):

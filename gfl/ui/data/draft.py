@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from gfl.errors import InputError
-from gfl.geo import words
 from gfl.geo.dataset import Dataset
 from gfl.geo.join.areas import Areas
 from gfl.geo.load import Report, Sources, sources_named_by
@@ -22,7 +21,6 @@ from gfl.geo.read.maps.formats import MAP_KINDS
 from gfl.geo.select.assembly import with_range
 from gfl.geo.suggest.repeats import SeveralRows
 from gfl.geo.suggest.roles import is_open, proposed
-from gfl.geo.suggest.times import says_when
 from gfl.notes import Remedy, on_page
 from gfl.phrases import listed, quoted
 from gfl.ui.data import keeping
@@ -231,6 +229,9 @@ class Draft:
             )
         self.settle()
         self.change(**with_role(self.plan | self.said, table, column, role))
+        is_without_amount = not role and column in (self.plan.get("value"), self.plan.get("count"))
+        if is_without_amount and (join := self.attempt(self.sources.join)) and join.sizes.max() > 1:
+            self.change(count_rows=True, sum=False, mean=False)
 
     def reread(self, **changes: Any) -> None:
         """Change how a file is read. Its columns may differ then."""
@@ -321,24 +322,7 @@ class Draft:
             ):
                 self.plan |= roles
                 return self._report(replace(options, **roles))
-            if (
-                isinstance(problem, SeveralRows)
-                and not options.sum
-                and self._are_dated_counts(problem, options)
-            ):
-                return self._report(replace(options, sum=True))
             raise
-
-    def _are_dated_counts(self, problem: SeveralRows, options: DataOptions) -> bool:
-        table, value = self.sources.value_table(options), self.sources.roles(options).value
-        are_dates = all(says_when(table, table.names.index(name)) for name in problem.columns)
-        return bool(
-            problem.columns
-            and are_dates
-            and value
-            and words.EVENTS.found_in(value)
-            and words.says_counts(value)
-        )
 
     def _as_far_as_known(self) -> dict[str, Any]:
         with suppress(InputError):

@@ -64,7 +64,7 @@ def what_fits(
         if maps[0] and said.get("neighbors", "rook") not in NEIGHBOUR_RULES:
             dropped.append(said.pop("neighbors"))
             new.neighbour_file = None
-    table, source, second = attempt(new.value_table), attempt(new.map), attempt(lambda _: new.second_table())
+    table, source, second = attempt(new.value_table), attempt(new.map), attempt(new.second_table)
     if table is None or source is None:  # Nothing can be judged until the files can be read.
         return said, dropped
     tables = [table, source.attributes, *([second.table] if second else [])]
