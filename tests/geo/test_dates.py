@@ -242,3 +242,10 @@ def test_the_parts_of_a_fiscal_year_or_season_are_in_order(columns, first, last)
 def test_a_fiscal_year_whose_months_were_sorted_is_refused():
     with pytest.raises(InputError, match="in which month that year begins"):
         load(split_years("FY", [2023, 2024], "Month", FISCAL[3:] + FISCAL[:3]), grid(), time="auto")
+
+
+def test_years_and_months_that_were_saved_with_a_point():
+    labels = load(
+        split_years("year", [2023.0], "month", [11.0, 12.0]), grid()
+    ).dataset.timeline.calendar.labels
+    assert list(labels) == ["2023-11", "2023-12"]

@@ -17,7 +17,7 @@ from gfl.geo.long.cells import UNDATED
 from gfl.geo.options import TIME_UNITS, DataOptions
 from gfl.geo.plan import Dating, Mask
 from gfl.geo.read.tables.column import Column
-from gfl.geo.read.tables.dates import When, bare, read_when
+from gfl.geo.read.tables.dates import When, as_whole, bare, read_when
 from gfl.geo.read.tables.table import FEW_ROWS, Table
 from gfl.phrases import quoted
 
@@ -44,7 +44,8 @@ def when_column(table: Table, columns: tuple[int, ...]) -> Column:
     column = table.columns[columns[0]]
     if columns[1:]:
         column = table.joined(
-            columns, lambda parts: (written(*row) * all(row) for row in zip(*parts, strict=True))
+            columns,
+            lambda parts: (written(*map(as_whole, row)) * all(row) for row in zip(*parts, strict=True)),
         )
     return column.renamed(bare) if column.size > FEW_ROWS else column
 

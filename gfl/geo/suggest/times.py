@@ -17,7 +17,7 @@ from gfl.geo.plan import Dating, Mask
 from gfl.geo.read.tables import satscan
 from gfl.geo.read.tables.column import Column, as_text
 from gfl.geo.read.tables.columns import distinct_sample
-from gfl.geo.read.tables.dates import When, month_in, read_when
+from gfl.geo.read.tables.dates import When, as_whole, month_in, read_when
 from gfl.geo.read.tables.printed import is_marker
 from gfl.geo.read.tables.table import FEW_ROWS, Table
 from gfl.geo.suggest.dates import Showing, format_of, labels_in_order
@@ -37,7 +37,7 @@ _NO_DATE = re.compile(r"(?i)unk(nown)?|undated|0{4}-?00-?00.*")
 
 
 def _sample(table: Table, column: int) -> list[str]:
-    return list(map(as_text, distinct_sample(table, column)))
+    return [as_whole(as_text(cell)) for cell in distinct_sample(table, column)]
 
 
 def says_when(table: Table, column: int) -> bool:
@@ -192,7 +192,7 @@ def _in_split_years(table: Table, columns: tuple[int, ...], rows: Mask) -> tuple
     positions = np.flatnonzero(rows)
     for row in positions[np.sort(np.unique(column.codes[positions], return_index=True)[1])]:
         year, part = (table.columns[at].texts[table.columns[at].codes[row]] for at in columns)
-        number = month_in(part) or int("".join(filter(str.isdecimal, part))[:9] or 0)
+        number = month_in(part) or int("".join(filter(str.isdecimal, as_whole(part)))[:9] or 0)
         found.setdefault(year, {})[number] = column.texts[column.codes[row]]
     numbers = sorted(set().union(*found.values()))
     gaps = np.diff(numbers, prepend=numbers[0])

@@ -45,7 +45,12 @@ def read_when(text: str, style: str | None = None) -> When | None:
 
 def bare(text: str) -> str:
     """Without a remark such as “provisional”, or a time. The day is the one that is written, whatever the zone."""
-    return _CLOCK.sub("", _REMARK.sub("", text.strip().upper()[:80]))
+    return _CLOCK.sub("", _REMARK.sub("", as_whole(text.strip().upper()[:80])))
+
+
+def as_whole(text: str) -> str:
+    """A column of years that has a blank is often saved as 2022.0."""
+    return text[:-2] if text[-2:] == ".0" and text[:-2].isdigit() else text
 
 
 def _read(text: str, style: str | None) -> When | None:
@@ -126,4 +131,8 @@ def _months(languages: tuple[str, ...]) -> dict[str, int]:
 
 
 def year_in(text: str) -> int | None:
-    return int(found[0]) if (found := re.search(r"(?<!\d)(?:18|19|20)\d\d(?!\d|[.,]\d+$)", text)) else None
+    return (
+        int(found[0])
+        if (found := re.search(r"(?<!\d)(?:18|19|20)\d\d(?!\d|[.,]\d+$)", as_whole(text)))
+        else None
+    )
