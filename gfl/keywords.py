@@ -109,6 +109,7 @@ class DataKeywords(TypedDict, total=False):
     suppressed_below: int | None
     running_totals: bool | None
     population_once: bool | None
+    drop_copies: bool | None
     weekdays: bool
 
 

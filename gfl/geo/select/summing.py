@@ -192,10 +192,8 @@ def _allow_for_gaps(values: Values, timeline: Timeline, rows: DataFrame, gaps: D
     cells = counted(len(gaps.drop_duplicates(["area", "period"])), timeline.calendar.noun)
     role = next((role for role in ("expected", "population") if role in values.columns), None)
     is_dated, count, length = len(timeline.filled) > 1, len(values.raw), len(timeline.calendar)
-    fact = (
-        f"{which} counts that are not known{f', in {cells} between them' if is_dated else ''}. Those are "
-        "left out, and the areas stay."
-    )
+    extent = f", for {cells} in all" if is_dated else ""
+    fact = f"{which} unknown counts{extent}. Only those cells are left out."
     values.notes.append(Note(fact, "blank", kind=CAVEAT if role is None else ""))
     if role is None or not is_dated or timeline.options.binomial:
         return
