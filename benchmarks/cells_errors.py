@@ -60,7 +60,7 @@ def alarms(number, cells, method, periods, events, tau, has_people=True):
 ROWS = {
     "Suppressed, hot spots": (suppressed, "spots", 1, 20),
     "Suppressed months, hot spots": (suppressed, "spots", 12, 10),
-    "Suppressed, flare-ups": (suppressed, "flares", 12, 10),
+    "Suppressed months, flare-ups": (suppressed, "flares", 12, 10),
     "Unknown, hot spots": (unknown, "spots", 12, 10),
     "Unknown, flare-ups": (unknown, "flares", 12, 10),
 }

@@ -58,6 +58,8 @@ def _is_a_period(text: str) -> bool:
 @kept_with_the_table
 def period_columns(table: Table, may_have_stems: bool = True) -> dict[int, str]:
     """With their periods. Those of several measures, as cases_2018 and population_2018, are not one series."""
+    if len(table.names) <= _FEWEST:
+        return {}
     families: dict[str, dict[int, str]] = defaultdict(dict)
     for column, (period, stem) in enumerate(map(period_in, table.names)):
         if period:
