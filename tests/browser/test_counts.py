@@ -61,7 +61,7 @@ def test_dated_cases_with_no_populations_open_on_their_flare_ups(new_tab, tmp_pa
     tab = new_tab("data")
     page = tab.page
     page.locator("input[type=file]").first.set_input_files(on_disk(tmp_path)[:2])
-    expect(page.get_by_text("1 January to 21 April 2024")).to_be_visible()
+    expect(page.get_by_role("status").filter(has_text="1 January to 21 April 2024")).to_be_visible()
     page.get_by_role("button", name="Find regions").click()
     expect(tab.lead).to_contain_text("4 to 24 March 2024")
     expect(page.locator(".gfl-legend")).to_contain_text("4 to 24 March 2024")
