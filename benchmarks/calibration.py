@@ -10,13 +10,13 @@ import numpy as np
 import gfl
 from benchmarks.peers import planted
 from gfl.analysis.assumptions import check_assumptions
+from gfl.common.locations import APP_ROOT
 from gfl.core.contrast import Contrast
 from gfl.core.path.fit import Fit
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.geo.examples import load_example
 from gfl.geo.select.covariates import adjusted
 from gfl.geo.select.precision import rates_from_counts
-from gfl.locations import APP_ROOT
 from gfl.simulate import paper_design
 from gfl.simulate.noise import shared
 from gfl.simulate.summary import share
@@ -83,7 +83,10 @@ def auto_trial(generator, delta, sigma):
     truth = delta * GRID.signal
     fit = gfl.fit(truth + generator.normal(size=64), GRID.graph, regions="auto", sigma=sigma)
     if fit.pairs:
-        pair, as_if_fixed = any_pair(fit, generator), Fit(fit.path, Rule(regions=fit.n_regions), sigma)
+        pair, as_if_fixed = (
+            any_pair(fit, generator),
+            Fit(fit.path, Settings(regions=fit.n_regions, sigma=sigma)),
+        )
         return *outcome(fit, pair, truth), *outcome(as_if_fixed, pair, truth)
 
 

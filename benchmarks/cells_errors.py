@@ -15,8 +15,8 @@ from benchmarks.flares_errors import seasons
 from benchmarks.spots_errors import births
 from benchmarks.verdicts import factors
 from gfl.analysis.ladder import DIFFERS, answer
-from gfl.analysis.regions import against_the_rest
 from gfl.geo.examples import load_example
+from gfl.wording.regions import against_the_rest
 
 MONTHS = [f"2024-{month:02}" for month in range(1, 13)]
 DRAWS = 99

@@ -11,12 +11,12 @@ from functools import cache, partial
 
 import numpy as np
 
+from gfl.common.errors import InputError
 from gfl.core.counts import Counts
 from gfl.core.fit import fit_by_rule
 from gfl.core.graph import Graph
 from gfl.core.problem import Problem
-from gfl.core.rule import Rule
-from gfl.errors import InputError
+from gfl.core.settings import Settings
 from gfl.geo.examples import load_example
 from gfl.geo.select.covariates import fitted_counts
 
@@ -56,7 +56,7 @@ def one_test(number, name, events, method="merge", log=False, covariates=False, 
             seed = {"seed": int(generator.integers(2**32))} if method == "merge" else {}
             problem = Problem(counts.y, graph, counts.se, None if pooled else counts)
             fit = fit_by_rule(
-                problem, Rule(regions=4 if seed else 3, method=method, overdispersed=False, **seed)
+                problem, Settings(regions=4 if seed else 3, method=method, overdispersed=False, **seed)
             )
         except InputError:
             continue

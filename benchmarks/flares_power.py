@@ -24,7 +24,7 @@ from gfl.core.flares.runs import Reach, Runs
 from gfl.core.flares.scans import table_scanner
 from gfl.core.history import History
 from gfl.core.problem import Problem
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.geo.examples import load_example
 
 PERIODS, LONGEST, TABLES, DRAWS = 24, 12, 100, 199
@@ -96,7 +96,7 @@ def cell(land, case):
         np.random.default_rng([events, ongoing, 29]),
         Cylinders(land.xy, land.people, LONGEST, ongoing),
     )
-    rule = Rule(method="flares", longest=LONGEST, ongoing=ongoing, draws=DRAWS, overdispersed=False)
+    rule = Settings(method="flares", longest=LONGEST, ongoing=ongoing, draws=DRAWS, overdispersed=False)
     theirs, ours = [], []
     for _ in range(DRAWS):
         runs = Runs(

@@ -15,12 +15,14 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import Delaunay
 
 import gfl
-from gfl.analysis import Analysis, Settings, wording
-from gfl.analysis.verdicts import pvalue_text
+from gfl.analysis import Analysis
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
+from gfl.core.settings import Settings
 from gfl.core.warmup import warm_up
 from gfl.geo.examples import load_example
+from gfl.wording.results import interval_text
+from gfl.wording.verdicts import pvalue_text
 from tests.dense import DenseLine
 
 
@@ -129,8 +131,8 @@ def county_pairs():
         final = analysis.run(pair).selective
         print(
             f"| {pair[0]} vs {pair[1]} | {pvalue_text(test)} | {costs[-1]:,.0f} | "
-            f"{wording.interval_text(analysis, test)} | {slack:.2g} se | "
-            f"{(time.perf_counter() - start) / unit:,.0f} ({wording.interval_text(analysis, final)}) |"
+            f"{interval_text(analysis, test)} | {slack:.2g} se | "
+            f"{(time.perf_counter() - start) / unit:,.0f} ({interval_text(analysis, final)}) |"
         )
     print(f"Median pair {np.median(costs):,.0f} solves; worst {max(costs):,.0f}")
 

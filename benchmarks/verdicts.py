@@ -15,10 +15,12 @@ from benchmarks.flares_errors import flares_in, seasons
 from benchmarks.shared_noise import places
 from benchmarks.spots_errors import births, counts_of
 from benchmarks.spots_overlap import planted_clusters
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis
 from gfl.analysis.ladder import DIFFERS, answer
-from gfl.analysis.regions import against_the_rest
+from gfl.core.settings import Settings
+from gfl.geo.description import Source
 from gfl.geo.examples import load_example
+from gfl.wording.regions import against_the_rest
 
 DRAWS = 99  # So p is by Gumbel's law, as on any map of over 500 areas.
 EVENTS, VARIATIONS = (1, 5, 20, 100, 2000), (0, 0.05, 0.1, 0.15, 0.3)
@@ -27,7 +29,7 @@ EVENTS, VARIATIONS = (1, 5, 20, 100, 2000), (0, 0.05, 0.1, 0.15, 0.3)
 def dataset_of(**columns):
     sids = load_example("sids")
     areas = sids.areas.drop(columns=["se", "observed", "expected"]).assign(**columns)
-    return replace(sids, areas=areas, notes=(), arguments=())
+    return replace(sids, areas=areas, notes=(), source=Source())
 
 
 def of_counts(counts):

@@ -18,8 +18,8 @@ from libpysal.graph import Graph
 
 import gfl
 from benchmarks.reading import write_files
+from gfl.common.locations import APP_ROOT
 from gfl.geo.load import load_dataset
-from gfl.locations import APP_ROOT
 
 COUNTIES = APP_ROOT / "data" / "boundaries" / "us-counties-2017.parquet"
 RATE = "Unemployment Rate (%)"

@@ -6,17 +6,17 @@ Start with `analyze` for maps and tables, or `fit` for arrays. What docs/api.rst
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gfl.errors import InputError
-from gfl.locations import VERSION
+from gfl.common.errors import InputError
+from gfl.common.locations import VERSION
 
 if TYPE_CHECKING:
-    from gfl.core.added import Outcome
     from gfl.core.fit import fit
     from gfl.core.flares.fit import Flare, FlaresFit
     from gfl.core.given.fit import GivenFit
     from gfl.core.graph import Graph
     from gfl.core.jitter import jitter
     from gfl.core.merge.fit import MergedFit
+    from gfl.core.outcome import Outcome
     from gfl.core.partition import Partition
     from gfl.core.path.fit import Fit
     from gfl.core.path.search import Search
@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from gfl.core.spatial import SpatialResult
     from gfl.core.spots.fit import Core, HotSpot, SpotsFit
     from gfl.core.truncated import TestResult
-    from gfl.notebook.analyze import analyze
-    from gfl.notebook.result import Result
+    from gfl.library.analyze import analyze
+    from gfl.library.result import Result
 
 __all__ = [
     "AllPairs",
@@ -56,7 +56,7 @@ __version__ = VERSION
 
 # Loaded on first use, so that the command answers Ctrl-C before it has imported Numba.
 _HOMES = {
-    "core.added": ("Outcome",),
+    "core.outcome": ("Outcome",),
     "core.fit": ("Fit", "fit"),
     "core.flares.fit": ("Flare", "FlaresFit"),
     "core.given.fit": ("GivenFit",),
@@ -69,8 +69,8 @@ _HOMES = {
     "core.scan_test": ("ScanTest",),
     "core.spatial": ("SpatialResult",),
     "core.spots.fit": ("Core", "HotSpot", "SpotsFit"),
-    "notebook.analyze": ("analyze",),
-    "notebook.result": ("Result",),
+    "library.analyze": ("analyze",),
+    "library.result": ("Result",),
 }
 
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from gfl.analysis.wording import as_html
-from gfl.citations import CITATION
 from gfl.ui.page import page
+from gfl.wording.citations import reference
+from gfl.wording.results import as_html
 
 _FINDING = """
 ## The problem
@@ -60,7 +60,7 @@ regions, and a valid test compares the observed gap with those alone. The tab **
 
 ## Please cite
 
-{CITATION}
+{reference()}
 
 The Export page writes a methods paragraph with the other references.
 """

@@ -8,7 +8,11 @@ import shapely
 
 import gfl
 from gfl.cli import main
+from gfl.cli.commands import make_parser
+from gfl.common.options import given_in
 from gfl.geo.dataset import Dataset
+from gfl.geo.description import Measure, Source
+from gfl.geo.options import DataOptions
 
 NAMES = ["=SUM(A1:A9)", "Peñasco", "<script>alert(1)</script>", "$x^$ & 100%", "@home", "-2+3"]
 
@@ -34,7 +38,13 @@ def awkward_dataset(crs="EPSG:25833", side=6):
     notes = ("Dropped <b>one</b> row.",)
     title = "Title with $x^$ & <i>tags</i>"
     return Dataset(
-        title, "Rate_1 (%)", areas, edges[edges[:, 1] < n - 1], False, notes, ("map.zip", "rates.csv")
+        title,
+        Measure("Rate_1 (%)"),
+        areas,
+        edges[edges[:, 1] < n - 1],
+        False,
+        notes,
+        Source(("map.zip", "rates.csv")),
     )
 
 
@@ -48,3 +58,9 @@ def refusal(capsys, *words):
     printed = capsys.readouterr()
     assert printed.out == "" and printed.err.count("\n") == 1
     return printed.err
+
+
+def options_from_arguments(arguments):
+    """The map's name, the table's name and the options in the words after ``gfl check``."""
+    args = make_parser().parse_args(["check", *arguments])
+    return args.map, args.table, DataOptions(**given_in(args, DataOptions))

@@ -34,7 +34,7 @@ def one_call() -> None:
     with TemporaryDirectory() as folder:
         result.save(Path(folder) / "figure.pdf", figure="summary", width=85)
     try:
-        gfl.analyze(example="sids", largst=0.3)  # type: ignore[call-arg]
+        gfl.analyze(example="sids", largst=0.3)
     except gfl.InputError as error:
         print(error)
 

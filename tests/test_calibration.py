@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import gfl
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.simulate import Study, paper_design, run_study
 
 
@@ -16,11 +16,11 @@ def could_be(successes, trials, rate, alternative="two-sided"):
 @pytest.mark.parametrize(
     ("design", "rule"),
     [
-        ("chain", Rule(steps=2)),
-        ("grid", Rule(steps=15)),
-        ("grid", Rule(regions=3)),
-        ("grid", Rule(lam=0.6)),
-        ("grid", Rule(regions=3, method="merge")),
+        ("chain", Settings(steps=2)),
+        ("grid", Settings(steps=15)),
+        ("grid", Settings(regions=3)),
+        ("grid", Settings(lam=0.6)),
+        ("grid", Settings(regions=3, method="merge")),
     ],
     ids=["chain K=2", "grid K=15", "grid L=3", "grid lambda", "grid merged"],
 )

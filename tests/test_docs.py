@@ -7,9 +7,9 @@ import shutil
 import pytest
 
 from gfl.cli import main
-from gfl.core.catalogue import TESTS
-from gfl.core.rule import METHODS
-from gfl.locations import APP_ROOT
+from gfl.common.locations import APP_ROOT
+from gfl.core.outcome import TESTS
+from gfl.core.settings import METHODS
 
 PAGES = sorted(page for folder in ("", "data", "docs") for page in (APP_ROOT / folder).glob("*.md"))
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import gfl
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis
+from gfl.core.settings import Settings
 from gfl.geo.examples import load_example
 
 # Rows as printed: the paper's two region numbers, then p_naive, p_B and p_Hyun. 0 stands for "< 0.001".

@@ -8,10 +8,11 @@ from importlib import import_module
 import pytest
 
 import gfl
-from gfl.analysis import Settings
+from gfl.cli.commands import make_parser
+from gfl.common.locations import APP_ROOT
+from gfl.core.settings import Settings
+from gfl.figures.paper.layout import Layout
 from gfl.geo.options import DataOptions
-from gfl.keywords import AnalyzeKeywords
-from gfl.locations import APP_ROOT
 
 _LISTED = re.findall(
     r"^\.\. auto\w+:: (\S+)(?:\n +:members: (.*))?", (APP_ROOT / "docs/api.rst").read_text("utf-8"), re.M
@@ -42,10 +43,10 @@ def test_it_has_a_docstring_with_its_parameters_its_result_and_an_example(path):
         assert ("Returns\n" in found.__doc__) == (signature.return_annotation != "None")
 
 
-def test_every_setting_and_option_is_a_typed_keyword():
-    """If this fails, add the new one to gfl/keywords.py."""
-    declared = {field.name for kind in (Settings, DataOptions) for field in fields(kind)}
-    assert AnalyzeKeywords.__annotations__.keys() == declared - {"map_name"} | {"map"}
+def test_every_setting_and_option_is_a_flag_and_a_documented_keyword():
+    flags = vars(make_parser().parse_args(["analyze"]))
+    for each in (each for kind in (Settings, DataOptions, Layout) for each in fields(kind) if each.metadata):
+        assert each.name in flags and each.metadata["help"] in gfl.analyze.__doc__
 
 
 def test_the_citation_has_the_version():

@@ -5,31 +5,27 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gfl.analysis.assumptions import Assumptions, check_assumptions
 from gfl.analysis.cores import NamedCore, named_cores
+from gfl.analysis.defaults import default_settings
 from gfl.analysis.naming import Named, Names, labels_of
-from gfl.analysis.noise import NoiseNotes, noise_notes
-from gfl.analysis.notes import notes_on
 from gfl.analysis.periods import problem_in_time
 from gfl.analysis.searching import Searched
-from gfl.analysis.settings import Settings, default_settings
 from gfl.analysis.stability import Stability, trace_stability
-from gfl.core.comparing import Progress
+from gfl.common.errors import InputError
+from gfl.core.comparing import Complete, Progress
 from gfl.core.contrast import REST, Pair, Side, ordered, regions_in
-from gfl.core.fit import as_weighed, fit_by_rule
+from gfl.core.fit import fit_by_rule
 from gfl.core.jitter import jitter
-from gfl.core.merge.fit import ClosedForm
 from gfl.core.path.search import Search
 from gfl.core.problem import AsSaved, Problem
-from gfl.core.rule import method_of
 from gfl.core.scan.null import Null
+from gfl.core.settings import Settings, method_of
 from gfl.core.support.threads import never
-from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
 
 
@@ -80,14 +76,10 @@ class Analysis(Named, Searched):
         ):
             previous = None
         self.as_saved = as_saved
-        problem, rule, sigma = as_weighed(
-            previous.fit.problem if previous else self._problem(), settings.rule, settings.sigma
-        )
-        if rule.labels is None and "labels" in method_of(rule.method).settings:
-            rule = replace(rule, labels=labels_of(dataset, names))
-        if before_fit and (null := method_of(rule.method).null_for(problem, rule, sigma)):
-            before_fit(null)
-        self.fit = fit_by_rule(problem, rule, sigma, path=previous.fit.path if previous else None)
+        if settings.labels is None and "labels" in method_of(settings.method).takes:
+            settings = replace(settings, labels=labels_of(dataset, names))
+        problem, path = (previous.fit.problem, previous.fit.path) if previous else (self._problem(), None)
+        self.fit = fit_by_rule(problem, settings, path=path, before=before_fit)
         self.noise = self.fit.noise()
         self.pair: Pair | None = self._carried_pair(previous)
         self.is_chosen: bool = bool(self.pair and previous and previous.is_chosen)
@@ -95,10 +87,10 @@ class Analysis(Named, Searched):
             self._two_largest() if "selective" in self.fit.tests else self.fit.strongest
         )
         self.stopped: set[Pair] = set()
-        self._found: dict[str, Any] = {}  # shared with every view
+        self._found: dict[Any, Any] = {}  # shared with every view
         self.stability: dict[Pair, Stability] = {}
         self.extra_notes: tuple[str, ...] = ()
-        self._searches: dict[Pair, Search | ClosedForm] = {}
+        self._searches: dict[Pair, Search | Complete] = {}
         self._progress: dict[Pair, Progress] = {}
         if previous is not None and self._has_same_sets_as(previous):
             self._progress = previous.progress()
@@ -134,7 +126,7 @@ class Analysis(Named, Searched):
 
     def is_current(self, names: Names) -> bool:
         """Whether it has the regions as they are now drawn, if it goes by those."""
-        return "labels" not in self.fit.settings or self.drawn == names.drawn
+        return "labels" not in self.fit.takes or self.drawn == names.drawn
 
     @property
     def assumptions(self) -> Assumptions | None:
@@ -145,19 +137,16 @@ class Analysis(Named, Searched):
     def assumptions(self, found: Assumptions | None) -> None:
         self._found["assumptions"] = found
 
-    def _shared(self, name: str, make: Callable[[Any, Dataset], Any]) -> Any:
-        if name not in self._found:
-            self._found[name] = make(self.fit, self.dataset)
-        return self._found[name]
+    def once(self, make: Callable[[Any, Dataset], Any]) -> Any:
+        """What follows from the fit and the data alone, and so serves every view."""
+        if make not in self._found:
+            self._found[make] = make(self.fit, self.dataset)
+        return self._found[make]
 
     @property
     def cores(self) -> tuple[NamedCore, ...]:
         """Those of the hot spots, by spot."""
-        return self._shared("cores", named_cores)
-
-    @property
-    def noise_notes(self) -> NoiseNotes:
-        return self._shared("noise", noise_notes)
+        return self.once(named_cores)
 
     @property
     def faint_regions(self) -> list[int]:
@@ -197,7 +186,7 @@ class Analysis(Named, Searched):
 
     def _has_same_sets_as(self, other: Analysis) -> bool:
         mine, theirs = self.settings, other.settings
-        sigma_matters = mine.rule.is_auto or mine.early_stop is not None
+        sigma_matters = mine.is_auto or mine.early_stop is not None
         same_rule = replace(mine, level=theirs.level, sigma=theirs.sigma) == theirs
         return same_rule and not (sigma_matters and self.noise != other.noise)
 
@@ -225,18 +214,3 @@ class Analysis(Named, Searched):
         if pair not in self.stability and (traced := trace_stability(self.fit, pair, budget, stop)):
             self.stability[pair] = traced
         return self.stability.get(pair)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Everything that was guessed, dropped, repaired or approximated."""
-        return (*filter(self._applies, self.dataset.notes), *self.method_notes)
-
-    @property
-    def method_notes(self) -> tuple[str, ...]:
-        """The notes that come from the settings."""
-        on_noise = (self.noise.note, self.noise_notes.size, self.noise_notes.lone_area)
-        return tuple(filter(None, (*self.extra_notes, *on_noise, *self._notes_on_regions)))
-
-    @cached_property
-    def _notes_on_regions(self) -> tuple[str, ...]:
-        return tuple(notes_on(self.fit, self.settings, self.dataset))

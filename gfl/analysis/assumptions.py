@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gfl.common.errors import InputError
 from gfl.core.graph import Graph
 from gfl.core.overdispersion import NoiseSize, noise_size
 from gfl.core.partition import Partition
@@ -18,19 +19,17 @@ from gfl.core.problem import Problem
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.progress import report
 from gfl.core.support.threads import never
-from gfl.errors import InputError
-from gfl.phrases import in_words
 
 DRAWS = 59
 _LEAST_FREEDOM = 10
 _LEAST_GROUP = 5
+_LEAST_EXCESS = {"correlation": 0.05, "tails": 1.0, "spread": 0.5}
 
 
 @dataclass(frozen=True)
 class Check:
     """``usual`` is the median over the simulated data, and ``highest`` their largest value."""
 
-    name: str
     value: float
     usual: float
     highest: float
@@ -51,22 +50,6 @@ class Assumptions:
     size: NoiseSize | None = None  # of the noise, where that is given and not estimated
 
     @property
-    def summary(self) -> list[str]:
-        if self.ran_out_of_time:
-            return []
-        if not self.checks:
-            return ["There are too few residuals to check the assumptions."]
-        verdict = [] if self.warning else ["No sign of trouble, though a small map can hide a good deal."]
-        if self.size is not None:
-            size = f"{self.size.multiple:.2f} times" if self.size.multiple > 1 else "no more than"
-            verdict.append(f"Size of the noise: {size} what the tests assume.")
-        return verdict + [
-            f"{check.name}: {check.value:.2f}. Data that meet the assumptions give about {check.usual:.2f}, "
-            f"and at most {check.highest:.2f} in {DRAWS} simulations."
-            for check in self.checks.values()
-        ]
-
-    @property
     def furthest_out(self) -> Integers:
         """The five areas with the largest residuals."""
         return np.argsort(-np.abs(self.residuals), kind="stable")[:5]
@@ -74,51 +57,6 @@ class Assumptions:
     @property
     def failed(self) -> list[str]:
         return [name for name, check in self.checks.items() if check.fails]
-
-    @property
-    def warning(self) -> str:
-        """What fails and what that means for the p-value, or nothing."""
-        if self.ran_out_of_time:
-            return "The assumptions were not checked, because that would have passed the budget."
-        return f"{self._on_size} {self._on_shape}".strip()
-
-    @property
-    def _on_size(self) -> str:
-        if self.size is None or not self.size.is_too_large:
-            return ""
-        return (
-            f"The noise is {self.size.multiple:.1f} times as large as the tests assume, so a small p alone does not "
-            "show a pattern."
-        )
-
-    @property
-    def _on_shape(self) -> str:
-        if not (failed := self.failed):
-            return ""
-        faults = {
-            "correlation": "alike between neighbours",
-            "tails": "heavy-tailed",
-            "spread": "unequal in variance",
-        }
-        consequence = (
-            "p-values are likely too small" if "correlation" in failed else "p-values may be too small"
-        )
-        where = "" if "correlation" in failed else " for small or noisy regions"
-        answer = (
-            " After merging or splitting, p_spatial allows for noise that neighbours share."
-            if "correlation" in failed
-            else ""
-        )
-        return (
-            f"The residuals are {in_words(faults[name] for name in failed)}, so {consequence}{where}."
-        ) + answer
-
-
-_CHECKS = {
-    "correlation": ("Likeness of neighbours (Moran's I)", 0.05),
-    "tails": ("Weight of the tails (excess kurtosis)", 1.0),
-    "spread": ("Unequal variance (largest spread over smallest)", 0.5),
-}
 
 
 def check_assumptions(fit: Partition, stop: Callable[[], bool] = never) -> Assumptions | None:
@@ -144,10 +82,10 @@ def check_assumptions(fit: Partition, stop: Callable[[], bool] = never) -> Assum
             simulated.append(statistics)
     if len(simulated) < DRAWS / 2:
         return Assumptions(residuals / sigma, {}, size=size)
-    columns = zip(_CHECKS.items(), observed, np.transpose(simulated), strict=True)
+    columns = zip(_LEAST_EXCESS.items(), observed, np.transpose(simulated), strict=True)
     checks = {
-        key: Check(name, value, float(np.median(draws)), float(draws.max()), least_excess)
-        for (key, (name, least_excess)), value, draws in columns
+        key: Check(value, float(np.median(draws)), float(draws.max()), least_excess)
+        for (key, least_excess), value, draws in columns
     }
     return Assumptions(residuals / sigma, checks, size=size)
 

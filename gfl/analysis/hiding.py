@@ -20,14 +20,9 @@ class Hidden(NamedTuple):
     With a count goes all that it could be worked out from: its rate, its ratio and that ratio's intervals.
     """
 
-    limit: int
     areas: Mask
     regions: frozenset[int] = frozenset()
     cores: frozenset[int] = frozenset()
-
-    @property
-    def in_words(self) -> str:
-        return f"Counts from 1 to {self.limit - 1} are hidden, with whatever would give them away."
 
 
 def are_small(counts: Floats, limit: int) -> Mask:
@@ -91,4 +86,4 @@ def hidden_in(fit: Any, dataset: Dataset, limit: int) -> Hidden:
         groups[core.areas] = groups[core.areas] if core.region in cores else number
     for counts in kinds:
         areas |= hidden_within(counts, groups, limit)
-    return Hidden(limit, areas, frozenset(numbers[regions].tolist()), frozenset(cores))
+    return Hidden(areas, frozenset(numbers[regions].tolist()), frozenset(cores))

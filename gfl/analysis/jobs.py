@@ -5,8 +5,8 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from gfl.common.errors import InputError
 from gfl.core.support.threads import lower_priority
-from gfl.errors import InputError
 
 Stop = Callable[[], bool]
 

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.searching import PENDING
-from gfl.analysis.units import as_ratio, log_of
+from gfl.common.digits import as_ratio, log_of
+from gfl.common.phrases import SMALL_EXPECTED_COUNT
 from gfl.core.results import PairResult
 from gfl.core.support.sets import Interval
-from gfl.phrases import SMALL_EXPECTED_COUNT
 
 DIFFERS, PROBABLY, USUAL, CHANCE = "differs", "probably", "usual", "chance"
 _NO_INTERVAL = math.nan, math.nan
@@ -118,18 +118,18 @@ def _by_p_b(analysis: Analysis, pair: PairResult) -> Answer | None:
 def why_p_b_cannot_decide(analysis: Analysis, pair: PairResult) -> str:
     """Where it gives too many false alarms, as docs/simulations.md shows. Empty elsewhere."""
     fit, dataset, counts = analysis.fit, analysis.dataset, analysis.dataset.counts
-    if dataset.adjusted_for:
-        return "with covariates"
+    if dataset.measure.covariates:
+        return "covariates"
     if pair.noise.method == "residual":
-        return "with noise that is estimated within regions"
+        return "residual"
     if fit.rule.is_auto and pair.noise.method != "given":
-        return "with an automatic L and estimated noise"
+        return "auto"
     if counts is not None and counts.observed.mean() < SMALL_EXPECTED_COUNT:
-        return "with so few events"
+        return "few"
     if counts is not None and fit.rule.overdispersed and fit.scans.is_evident:
-        return "with rates that vary this much"
+        return "varied"
     if counts is not None and dataset.log and not fit.is_closed_form():
-        return "on the path, with the logs of counts"
+        return "logs"
     if counts is None and fit.scans.local_error(pair.a, pair.b) > _NOISIER * pair.standard_error:
-        return "where the noise is larger than on the map as a whole"
+        return "noisier"
     return ""

@@ -6,19 +6,20 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gfl.analysis.hiding import HIDDEN, Hidden, Mask, hidden_in
-from gfl.analysis.settings import Settings
-from gfl.analysis.units import format_effect, log_of
+from gfl.analysis.hiding import Hidden, Mask, hidden_in
+from gfl.common.digits import log_of
 from gfl.core.contrast import Contrast
 from gfl.core.flares.rise import PlainRise
+from gfl.core.merge.fit import CERTAIN
+from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult
+from gfl.core.settings import Settings
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
-from gfl.notes import ON_P_B, as_note
-from gfl.phrases import RAW_COUNTS, WEIGHTED_BY_EXPECTED
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -30,7 +31,7 @@ class Measured:
     dataset: Dataset
     settings: Settings
     fit: Any
-    _found: dict[str, Any]
+    _found: dict[Any, Any]
     hides_below = 0  # an export's view hides smaller counts
 
     @property
@@ -41,7 +42,7 @@ class Measured:
 
     def hides(self, pair: PairResult) -> bool:
         """Whether its size and intervals would give a hidden count away."""
-        if pair.scans is not None and pair.scans.labels is not self.fit.labels:  # It is of a core.
+        if pair.scans.labels is not self.fit.labels:  # It is of a core.
             return int(self.fit.labels[pair.scans.labels == 1][0]) in self.hidden.cores
         return not self.hidden.regions.isdisjoint((pair.a, pair.b))
 
@@ -57,9 +58,6 @@ class Measured:
         rows[self.dataset.analysed.index] = self.hidden.areas
         return rows
 
-    def effect(self, difference: float) -> str:
-        return format_effect(difference, self.dataset.log)
-
     @property
     def has_counts(self) -> bool:
         """Whether regions have observed and expected counts. Flare-ups make their own."""
@@ -69,16 +67,6 @@ class Measured:
     def periods(self) -> Any:
         """The `gfl.geo.long.calendar.Calendar` that was scanned, or None."""
         return self.dataset.timeline and self.dataset.timeline.grouped()[0]
-
-    @property
-    def data_warnings(self) -> tuple[str, ...]:
-        return tuple(filter(self._applies, self.dataset.warnings))
-
-    def _applies(self, note: str) -> bool:
-        if as_note(note).kind == ON_P_B and "selective" not in self.fit.tests:
-            return False
-        # Flare-ups need no populations, and weigh an area by its own events.
-        return not (self.fit.is_in_time and as_note(note).fact.startswith((RAW_COUNTS, WEIGHTED_BY_EXPECTED)))
 
     @property
     def is_ratio(self) -> bool:
@@ -99,19 +87,13 @@ class Measured:
         low, high = test.ratio_interval(level)
         return log_of(low), log_of(high)
 
-    def size_text(self, pair: PairResult) -> str:
-        return HIDDEN if self.hides(pair) else format_effect(self.size_of(pair), self.is_ratio)
-
     def is_thinned(self, pair: PairResult) -> bool:
         """Whether its means weigh each area for the variation too."""
-        return self._problem_of(pair).plain is not None
-
-    def _problem_of(self, pair: PairResult) -> Problem:
-        return pair.scans.problem if pair.scans else self.fit.problem
+        return pair.scans.problem.plain is not None
 
     def means_in(self, pair: PairResult) -> tuple[float, float]:
         """Of its two sides, on the analysed scale."""
-        problem = self._problem_of(pair)
+        problem = pair.scans.problem
         line = Contrast(problem, self.fit.labels, pair.a, pair.b)
         first, second = (
             float(np.average(problem.y[side], weights=problem.weights[side]))
@@ -172,3 +154,8 @@ class Measured:
         table.loc[analysed, "region_mean"] = self.means[self.fit.labels - 1]
         table.loc[analysed, "fitted"] = self.in_data_units(self.fit.fitted)
         return table
+
+
+def uncertain_areas(fit: Partition) -> NDArray[np.bool_]:
+    """Only a method with randomness has any."""
+    return np.zeros(len(fit.labels), dtype=bool) if fit.certainty is None else fit.certainty < CERTAIN

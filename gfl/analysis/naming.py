@@ -9,14 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from gfl.analysis.places import ELSEWHERE, place_names, sharing
-from gfl.analysis.subject import OVER_EXPECTED, Subject, inside_a_sentence, subject_of
-from gfl.core.contrast import REST, Pair, Side
-from gfl.core.results import PairResult
+from gfl.analysis.places import place_names, sharing
+from gfl.common.errors import InputError
+from gfl.common.phrases import listed, one_line
+from gfl.core.contrast import Side
 from gfl.core.support.checks import whole_number
-from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
-from gfl.phrases import listed, one_line, quoted
 
 
 @dataclass
@@ -78,46 +76,12 @@ class Named:
             if text is not None:
                 setattr(self.names, name, one_line(text))
 
-    @property
-    def title(self) -> str:
-        return self._titled(f"{self.fit.words.heading} {inside_a_sentence(self.subject)}")
-
-    @property
-    def title_of_data(self) -> str:
-        """For a figure that shows no regions."""
-        return self._titled(self.subject)
-
-    def _titled(self, what: str) -> str:
-        """``what`` stands in for a file's name."""
-        if self.names.title or not self.dataset.title_is_file:
-            return self.with_period(self.names.title or self.dataset.title)
-        if self.whereabouts:
-            what += f"{',' if ', ' in what else ''} {self.whereabouts}"
-        return self.with_period(what)
-
-    @property
-    def measured(self) -> Subject:
-        return subject_of(self.dataset, self.names.value, self.names.period)
-
-    @property
-    def subject(self) -> str:
-        """What a title says that the map is of."""
-        return self.value_label.removesuffix(f", {OVER_EXPECTED}")
-
     @cached_property
     def whereabouts(self) -> str:
         """Such as "in Ohio", if the map lies in one town, state or country."""
         from gfl.geo.display.gazetteer import whereabouts
 
         return whereabouts(self.dataset)
-
-    def with_period(self, title: str) -> str:
-        period = self.measured.period
-        return title if period in title else f"{title}, {period}"
-
-    @property
-    def value_label(self) -> str:
-        return self.measured.label(self.names.unit)
 
     @cached_property
     def region_keys(self) -> list[frozenset[str]]:
@@ -143,14 +107,6 @@ class Named:
         return {region: named[keys] for region, keys in numbered if keys in named}
 
     @property
-    def unused_names_note(self) -> str:
-        given = self.given_names
-        used = {self.region_keys[region - 1] for region in given}
-        if not (unused := [name for keys, name in self.names.regions.items() if keys not in used]):
-            return ""
-        return f"These settings do not give the same areas as {listed(unused)}. A name comes back when its region does."
-
-    @property
     def region_names(self) -> list[str]:
         given = self.given_names
         if not given:
@@ -162,33 +118,6 @@ class Named:
             return "The rest of the map"
         given = self.names.regions.get(self.region_keys[side - 1]) if self.names.regions else None
         return given or self.default_names[side - 1]
-
-    def region_label(self, region: Side) -> str:
-        name = self.region_name(region)
-        return name if region in (REST, self.fit.background) else f"{region}: {name}"
-
-    def side_text(self, side: Side) -> str:
-        """What a sentence calls one side of a comparison."""
-        if side == self.fit.background:
-            return quoted(ELSEWHERE)
-        return "the rest" if side == REST else f"region {side}"
-
-    def side_with_name(self, side: Side) -> str:
-        is_said = side == REST or (side == self.fit.background and self.region_name(side) == ELSEWHERE)
-        return self.side_text(side) if is_said else f"{self.side_text(side)} ({self.region_name(side)})"
-
-    def sides_text(self, pair: Pair) -> str:
-        return " and ".join(map(self.side_text, pair)) if self.fit.background in pair else compared(pair)
-
-    def pair_label(self, pair: PairResult) -> str:
-        """Such as "1 vs rest". What the other regions leave has no number on the map, so it has none here."""
-        return " vs ".join(
-            "elsewhere" if side == self.fit.background else str(side) for side in (pair.a, pair.b)
-        )
-
-
-def compared(pair: Pair) -> str:
-    return f"region {pair[0]} and the rest" if pair[1] == REST else f"regions {pair[0]} and {pair[1]}"
 
 
 def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> tuple[frozenset[str], ...]:

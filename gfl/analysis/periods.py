@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from gfl.common.errors import InputError
+from gfl.common.notes import Remedy
 from gfl.core.flares.weekdays import WEEK, allows_for_weekdays
 from gfl.core.graph import Graph
 from gfl.core.history import History, is_too_large, too_large
 from gfl.core.problem import Problem
 from gfl.core.support.arrays import Integers
-from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
 from gfl.geo.long.cells import NO_ROW, State
 from gfl.geo.long.timeline import Timeline
-from gfl.notes import Remedy
 
 FEWEST_PERIODS = 3
 READABLE = 150  # periods, in a chart or in a scan that someone waits for

@@ -27,9 +27,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from gfl.common.phrases import counted, in_words
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.dataset import Dataset
-from gfl.phrases import counted, in_words
 
 MOST, ELSEWHERE = "Most of the map", "Everywhere else"
 _LONGEST = 48  # characters

@@ -8,22 +8,19 @@ from concurrent.futures import Executor
 from typing import Any
 
 from gfl.analysis.measuring import Measured
-from gfl.analysis.units import format_ratio
-from gfl.core.catalogue import work_of
-from gfl.core.comparing import Progress, remaining
-from gfl.core.contrast import REST, Pair, in_order, ordered
-from gfl.core.merge.fit import ClosedForm
+from gfl.common.digits import format_number, format_ratio
+from gfl.common.errors import InputError
+from gfl.core.comparing import Complete, Progress, remaining
+from gfl.core.contrast import REST, Pair, Side, in_order, ordered
+from gfl.core.outcome import Outcome
 from gfl.core.path.search import EXACT_UP_TO, Search, digits_settled
 from gfl.core.results import AllPairs, PairResult
-from gfl.core.spatial import SpatialResult
 from gfl.core.support import sets
-from gfl.core.support.digits import format_number
 from gfl.core.support.threads import never, run_on_threads
 from gfl.core.truncated import TestResult
-from gfl.errors import InputError
 
 MOST_PAIRS = 5000
-PENDING = SpatialResult(reason="It is being computed.")
+PENDING = Outcome(reason="It is being computed.")
 
 
 class Searched(Measured):
@@ -32,7 +29,7 @@ class Searched(Measured):
     pair: Pair | None
     stopped: set[Pair]
     waits: bool
-    _searches: dict[Pair, Search | ClosedForm]
+    _searches: dict[Pair, Search | Complete]
     _progress: dict[Pair, Progress]
 
     @property
@@ -75,7 +72,7 @@ class Searched(Measured):
             (pair for pair in set(pairs) if (pair[1] == REST) == self.is_against_rest), key=in_order
         )
 
-    def search(self, pair: Pair) -> Search | ClosedForm:
+    def search(self, pair: Pair) -> Search | Complete:
         pair = ordered(pair)
         if pair not in self._searches:
             self._searches.setdefault(pair, self.fit.search(*pair, progress=self._progress.get(pair)))
@@ -85,7 +82,7 @@ class Searched(Measured):
         """The tests as they stand, with the higher region first."""
         return self.search(pair).result()
 
-    def spatial(self, pair: PairResult) -> SpatialResult:
+    def spatial(self, pair: PairResult) -> Outcome:
         return self.outcome(pair, "spatial")
 
     def outcome(self, pair: PairResult, test: str) -> Any:
@@ -94,8 +91,7 @@ class Searched(Measured):
 
     def unprepared(self) -> dict[str, Any]:
         """The shared work that is still to be done for each test, with the verdict's first."""
-        works = {name: work_of(self.fit, name) for name in ("scan", *self.fit.tests)}
-        return {name: work for name, work in works.items() if work is not None and not work.is_ready}
+        return {test: work for test, work in self.fit.shared_work.items() if not work.is_ready}
 
     def progress(self) -> dict[Pair, Progress]:
         return self._progress | {pair: search.progress for pair, search in list(self._searches.items())}
@@ -128,6 +124,11 @@ class Searched(Measured):
         if not stop():
             self.stopped.add(ordered(pair))
         return result
+
+    def compare(self, a: int, b: Side, budget: float | None, stop: Callable[[], bool]) -> PairResult:
+        """As `run`, but in the order given, and without keeping what it finds."""
+        began, search = time.monotonic(), self.fit.search(a, b, progress=self.progress().get((a, b)))
+        return search.run(stop=stop, **self._search_options(remaining(budget, began), exact=False))
 
     def run_all(
         self,

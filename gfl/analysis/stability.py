@@ -11,15 +11,12 @@ import numpy as np
 from gfl.core.contrast import REST, Pair, regions_in
 from gfl.core.path.fit import Fit
 from gfl.core.path.search import EXACT_UP_TO
-from gfl.core.rule import Rule
-from gfl.core.support.sets import union
+from gfl.core.settings import Settings
 from gfl.core.support.threads import never
 from gfl.core.truncated import TestResult
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-DESCRIPTION_ONLY = "This is a description, not a menu: the smallest of these p-values would not be valid."
 
 
 @dataclass(frozen=True)
@@ -30,16 +27,6 @@ class Stability:
     looked_until: int
     tests: dict[int, TestResult]
     is_of_two: bool = True
-
-    @property
-    def sentence(self) -> str:
-        runs = union((k, k + 1) for k in self.steps)
-        ranges = [f"{low:.0f}" if high - low == 1 else f"{low:.0f} to {high - 1:.0f}" for low, high in runs]
-        exist = "Both regions exist" if self.is_of_two else "The region exists"
-        sentence = f"{exist} at K = {', '.join(ranges)} (looking as far as K = {self.looked_until})."
-        if len(self.tests) < len(self.steps):
-            sentence += f" p_B is given at {len(self.tests)} of those {len(self.steps)}, evenly spread."
-        return sentence
 
     def to_frame(self) -> DataFrame:
         from pandas import DataFrame
@@ -67,7 +54,7 @@ def trace_stability(
     )
     tests = {}
     for at in np.unique(np.linspace(0, len(steps) - 1, 40 if is_small else 6).round().astype(int)):
-        other = Fit(path, Rule(steps=steps[at]))
+        other = Fit(path, Settings(steps=steps[at]))
         a, *others = (int(other.labels[fit.labels == region][0]) for region in regions_in(pair))
         b = others[0] if others else REST
         tests[steps[at]] = other.compare(a, b, fit.noise().value, budget, stop=stop, **options).selective

@@ -6,19 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.defaults import default_settings, starting_settings
 from gfl.analysis.naming import Names, drawn_from
 from gfl.analysis.periods import ready_for_flares
-from gfl.analysis.settings import RULES, Settings, default_settings, starting_settings
-from gfl.core.rule import METHODS, method_of, methods_with
-from gfl.errors import InPieces, InputError
+from gfl.common.errors import InPieces, InputError
+from gfl.common.notes import Remedy
+from gfl.core.settings import METHODS, RULES, Settings, method_of, methods_with
 from gfl.geo.dataset import Dataset
 from gfl.geo.options import DETECTED
-from gfl.notes import Remedy
 
 
 def way_of(settings: Settings) -> str:
     """The method or, where that has several ways to stop, the one that is used."""
-    ways = [name for name in RULES if name in method_of(settings.method).settings]
+    ways = [name for name in RULES if name in method_of(settings.method).takes]
     return next(name for name in ways if getattr(settings, name) is not None) if ways[1:] else settings.method
 
 
@@ -31,7 +31,7 @@ def switched(analysis: Analysis, way: str) -> Analysis:
     if method != analysis.settings.method:
         usual = default_settings(dataset, method)
         changes = {
-            name: getattr(usual, name) for name in method_of(method).settings if name in (*RULES, "min_size")
+            name: getattr(usual, name) for name in method_of(method).takes if name in (*RULES, "min_size")
         }
         regions = analysis.fit.value_of("regions") if "regions" in changes else None
         try:
@@ -72,7 +72,7 @@ def new_analysis(
 ) -> Analysis:
     """An analysis with any regions to ``draw``. Outside the dashboard none can be added later, so they must be here."""
     names = replace(names or Names(), drawn=drawn_from(dataset, draw)) if draw else names
-    if "labels" in method_of(settings.method).settings and not (
+    if "labels" in method_of(settings.method).takes and not (
         draw or settings.labels or "given" in dataset.areas
     ):
         raise InputError("Say which regions to test.", "regions_from", "draw")
@@ -111,7 +111,7 @@ def changed(
 
     method = given.get("method", analysis.settings.method)
     lacks_a_rule = analysis.settings.regions is None and not given.keys() & set(RULES)
-    if method != analysis.settings.method and "regions" in method_of(method).settings and lacks_a_rule:
+    if method != analysis.settings.method and "regions" in method_of(method).takes and lacks_a_rule:
         given = given | {"regions": max(analysis.fit.n_regions, 2)}
     settings = starting_settings(analysis.dataset, **given) if reset else analysis.settings.changed(**given)
     dataset = between(analysis.dataset, *periods) if any(periods) else analysis.dataset

@@ -8,10 +8,10 @@ import sys
 from collections.abc import Sequence
 
 from gfl.cli import console
-from gfl.cli.homeless import lend_a_home
+from gfl.cli.cache_folder import use_a_writable_home
 from gfl.cli.interrupts import INTERRUPTED, Watch
+from gfl.common.errors import InputError
 from gfl.core.support.progress import watched_by
-from gfl.errors import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     watch = Watch()
     try:
         if argv is None:
-            lend_a_home()
+            use_a_writable_home()
             # Searching the libraries' million lasting objects for cycles took seconds, and one more at the exit.
             gc.set_threshold(200_000)
             atexit.register(gc.freeze)
@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _explained(error: BaseException) -> str:
     if isinstance(error, InputError):
-        return str(error)
+        return error.note
     if isinstance(error, MemoryError):
         return "This computer ran out of memory. Close other programs, or use a smaller map or table."
     if isinstance(error, OSError):

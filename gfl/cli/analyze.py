@@ -3,34 +3,28 @@
 from __future__ import annotations
 
 import argparse
-import json
-import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import cache
-from typing import Any
 
 from gfl.analysis import Analysis
 from gfl.analysis.assumptions import unchecked
-from gfl.analysis.settings import number_or_word
-from gfl.analysis.verdicts import pvalue_text
-from gfl.cli import choosing, console, terminal
-from gfl.cli.console import tell
+from gfl.cli import console
+from gfl.cli.arguments import add_analysis_arguments, analysis_from
+from gfl.cli.console import as_json_text, progress_teller, tell
 from gfl.cli.printing import answer_text, as_json, details_text
+from gfl.cli.workers import executor_from
+from gfl.common.options import number_or_word
 from gfl.core.contrast import Pair, ordered
 from gfl.core.results import AllPairs
-from gfl.core.support.checks import non_negative_number
 from gfl.export import files
 from gfl.export.writing import check_folder, write_files
-from gfl.figures.paper.layout import Layout
-from gfl.notes import Note
-
-_LEAST_FOR_CHECKS = 10  # seconds
+from gfl.wording.names import unused_names_note
+from gfl.wording.verdicts import pvalue_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    choosing.add_arguments(parser)
+    add_analysis_arguments(parser)
     group = parser.add_argument_group("the search")
     group.add_argument("--budget", type=float, metavar="SECONDS", help="the most time for each pair")
     group.add_argument("--exact", action="store_true", help="search the whole line on a large map too")
@@ -38,15 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--stability", action="store_true", help="on the path: also trace the chosen pair over K"
     )
-    group = terminal.add_output_arguments(parser)
-    group.add_argument("--axis-label", metavar="TEXT", help="the label under the intervals")
-    group.add_argument(
-        "--suppress",
-        type=int,
-        metavar="N",
-        help="hide counts from 1 to N - 1 in every file but the saved analysis; 0 shows all "
-        "(default: 5, in the figures and the report only)",
-    )
+    group = parser.add_argument_group("names")
     group.add_argument("--value-name", metavar="TEXT", help="what to call the value")
     group.add_argument("--unit", metavar="TEXT", help="its unit, such as 'per 100,000'")
     group.add_argument("--period", metavar="TEXT", help="when the data are from, if they do not say")
@@ -57,35 +43,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("N", "TEXT"),
         help="name a region; may be repeated",
     )
-    terminal.add_worker_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    Layout(**terminal.look_from(args))  # A bad option is refused before any work.
-    if args.budget is not None:
-        non_negative_number("--budget", args.budget)
+    from gfl.library.analyze import give_up_if_late, past_its_time
+
     if args.out is not None:
         inputs = [args.map, args.table, args.population_file, args.neighbors]
         check_folder(args.out, files.FILES, args.force, inputs)
-    with terminal.executor_from(args) as executor:
-        workers = {"threads": args.threads, "executor": executor}
-        for_p_scan = cache(lambda: _past_its_time(args.budget))  # Its time starts once the files are read.
-        analysis = choosing.analysis_from(args, lambda null: null.prepare(for_p_scan(), **workers))
-        _name(analysis, args)
-        _give_up_if_late(analysis.fit.scans, for_p_scan(), **workers)
-        for test in analysis.fit.added.values():
-            _give_up_if_late(test, _past_its_time(args.budget), **workers)
+    names = {name: getattr(args, name) for name in ("value_name", "unit", "period")}
+    names["region_names"] = {number_or_word(region): name for region, name in args.region_name or ()}
+    with executor_from(args) as executor:
+        analysis = analysis_from(args, budget=args.budget, threads=args.threads, executor=executor, **names)
+        if note := unused_names_note(analysis):
+            tell(note)
         if not args.json:  # The answer needs none of the slow work that follows.
             console.show(answer_text(analysis) + "\n", args.out is not None)
         pairs = _search(analysis, args, executor)
     for work in analysis.unprepared().values() if analysis.pair else ():
-        _give_up_if_late(work, _past_its_time(args.budget))
-    if "selective" in analysis.fit.tests and analysis.check_assumptions(_past_its_time(args.budget)) is None:
+        give_up_if_late(work, past_its_time(args.budget))
+    if "selective" in analysis.fit.tests and analysis.check_assumptions(past_its_time(args.budget)) is None:
         analysis.assumptions = unchecked(analysis.fit)
     if args.stability and analysis.pair:
         analysis.trace_stability(args.budget)
     if args.json:
-        text = json.dumps(terminal.finite_or_null(as_json(analysis, pairs)), allow_nan=False)
+        text = as_json_text(as_json(analysis, pairs))
     else:
         text = details_text(
             analysis, analysis.results([analysis.pair]) if args.pair and analysis.pair else pairs
@@ -99,35 +81,6 @@ def run(args: argparse.Namespace) -> int:
         for name in (name for name in files.FILES if name not in made and files.is_of_method(analysis, name)):
             tell(f"Did not write {name}. {files.why_unavailable(analysis, name)}")
     return 0
-
-
-def _name(analysis: Analysis, args: argparse.Namespace) -> None:
-    given = vars(args)
-    regions: dict[Any, str] = {
-        number_or_word(region): name for region, name in given.get("region_name") or ()
-    }
-    analysis.rename(
-        regions,
-        title=args.title or None,
-        value=given.get("value_name"),
-        unit=given.get("unit"),
-        period=given.get("period"),
-    )
-    look = ({} if given.get("reset") else analysis.names.look) | terminal.look_from(args)
-    analysis.names.look = Layout(**look | ({"title": None} if args.title else {})).chosen()
-    if note := analysis.unused_names_note:
-        tell(note)
-
-
-def _past_its_time(budget: float | None) -> Callable[[], bool]:
-    """Under a budget, each piece of shared work gets as long as a pair, and at least a few seconds."""
-    deadline = time.monotonic() + (math.inf if budget is None else max(budget, _LEAST_FOR_CHECKS))
-    return lambda: time.monotonic() > deadline
-
-
-def _give_up_if_late(work: Any, stop: Callable[[], bool], **workers: Any) -> None:
-    if not work.prepare(stop, **workers):
-        work.given_up = Note("It would have passed the budget.", "budget", advice="Give a larger one.")
 
 
 def _search(analysis: Analysis, args: argparse.Namespace, executor: Executor | None) -> AllPairs:
@@ -145,7 +98,7 @@ def _search(analysis: Analysis, args: argparse.Namespace, executor: Executor | N
             for pair in analysis.pairs:  # At a fixed lambda, exports would otherwise search them in full.
                 analysis.search(pair).run(budget=0)
         return AllPairs((analysis.result(analysis.pair),))
-    total, report = len(analysis.pairs), terminal.progress_teller("pairs searched")
+    total, report = len(analysis.pairs), progress_teller("pairs searched")
     waiting = total - len(analysis.in_family(analysis.stopped))
     if not analysis.is_small and args.budget is None and waiting > 0:
         tell(f"Searching {waiting:,} pairs for p_B. --budget or --one-pair would shorten that.")

@@ -9,10 +9,13 @@ import textwrap
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from gfl.cli.arguments import add_data_arguments
 from gfl.cli.console import printable, tell
-from gfl.errors import InputError
-from gfl.geo.arguments import add_data_arguments, options_from_namespace
-from gfl.phrases import counted, listed
+from gfl.common.errors import InputError
+from gfl.common.options import given_in
+from gfl.common.phrases import counted, listed
+from gfl.common.tables import aligned
+from gfl.geo.options import DataOptions
 
 if TYPE_CHECKING:
     from gfl.geo.report import Report
@@ -28,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.map is None:
         raise InputError("Name a map, and a table unless the map holds the value: gfl check MAP TABLE.")
-    options = options_from_namespace(args)
+    options = DataOptions(**given_in(args, DataOptions))
     from gfl.geo.load import check_files
 
     report = check_files(args.map, args.table, options)
@@ -61,7 +64,7 @@ def as_json(report: Report) -> dict[str, Any]:
         "near_matches": [{"table_key": row, "map_key": area} for row, area in report.offers],
         "links": keys[dataset.edges].tolist(),
         "notes": dataset.notes,
-        "arguments": dataset.arguments,
+        "arguments": dataset.source.arguments,
     }
     if dataset.se is not None:
         result["se"] = dict(zip(keys, dataset.se.tolist(), strict=True))
@@ -71,6 +74,8 @@ def as_json(report: Report) -> dict[str, Any]:
 
 
 def as_text(report: Report) -> str:
+    from pandas import DataFrame
+
     dataset, areas = report.dataset, report.dataset.areas
     values = dataset.analysed["value"]
     gaps = "" if report.tolerance is None else f", gaps up to {report.tolerance:,g} {report.unit}"
@@ -88,7 +93,10 @@ def as_text(report: Report) -> str:
     if dataset.period:
         lines.insert(2, f"Period      {dataset.period}")
     lines += [f"\n{textwrap.fill(warning, 100)}" for warning in dataset.warnings]
-    lines += _ledger(report) + _joined_rows(report)
+    if dataset.ledger:
+        heading, *parts = dataset.ledger.lines
+        lines += ["", aligned(DataFrame(parts, columns=["Every row of the table", *heading[1:]]))]
+    lines += ["", "Some joined rows", aligned(DataFrame(report.joined_columns).map(lambda cell: cell[:34]))]
     left_out = [
         f"{reason} ({count:,}): {listed(areas['name'][areas['left_out'] == reason])}"
         for reason, count in report.reasons
@@ -107,25 +115,9 @@ def as_text(report: Report) -> str:
     lines += [
         "",
         "To analyse it, in the files' folder",
-        f"  gfl analyze {shlex.join(dataset.arguments)}",
+        f"  gfl analyze {shlex.join(dataset.source.arguments)}",
     ]
     return printable("\n".join(lines))
-
-
-def _ledger(report: Report) -> list[str]:
-    ledger = report.dataset.ledger.lines if report.dataset.ledger else []
-    return [
-        "",
-        "Every row of the table",
-        *(f"  {what:<20}" + "".join(f"{each:>14}" for each in numbers) for what, *numbers in ledger),
-    ]
-
-
-def _joined_rows(report: Report) -> list[str]:
-    columns = [[heading, *(cell[:34] for cell in cells)] for heading, cells in report.joined_columns.items()]
-    widths = [max(map(len, column)) for column in columns]
-    rows = ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True))
-    return ["", "Some joined rows", *rows]
 
 
 def _section(title: str, items: list[str], most: int) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NoReturn
 import gfl
 from gfl.cli import analyze, check, dashboard, simulate
 from gfl.cli.short_help import SHORT_HELP
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 
 _COMMANDS = {
     "check": (check, "read a map and a table, and report the join and the neighbours"),

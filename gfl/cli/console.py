@@ -2,12 +2,15 @@
 
 import codecs
 import io
+import json
+import logging
+import math
 import os
 import sys
 import time
 import unicodedata
 from collections.abc import Callable
-from typing import TextIO
+from typing import Any, TextIO
 
 # A question mark in place of ≤ would turn a bound into an exact number.
 _SPELLED = {"≤": "<=", "≥": ">=", "→": "->", "∞": "inf", "±": "+/-", "…": "...", "†": "+", "‡": "#", "·": "-"}
@@ -23,8 +26,11 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def set_up() -> None:
-    """Spell out what a legacy code page lacks."""
+    """Spell out what a legacy code page lacks, and pass on the library's advice."""
     codecs.register_error("gfl", _spell_out)
+    advice = logging.getLogger("gfl.advice")
+    advice.setLevel(logging.INFO)
+    advice.handlers = [logging.StreamHandler()]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="gfl")
@@ -64,3 +70,21 @@ def every_few_seconds() -> Callable[[str, float | None], None]:
             tell(doing if share is None else f"{doing}: {share:.0%}")
 
     return report
+
+
+def progress_teller(what: str) -> Callable[[int, int], None]:
+    report = every_few_seconds()
+    return lambda done, total: report(f"{done:,} of {total:,} {what}", None)
+
+
+def as_json_text(value: Any) -> str:
+    return json.dumps(_finite_or_null(value), allow_nan=False)
+
+
+def _finite_or_null(value: Any) -> Any:
+    """JSON has no infinity and no NaN."""
+    if isinstance(value, dict):
+        return {key: _finite_or_null(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite_or_null(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

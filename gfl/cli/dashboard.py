@@ -7,9 +7,9 @@ import runpy
 import socket
 import sys
 
+from gfl.common.errors import InputError
+from gfl.common.locations import APP_ROOT
 from gfl.core.warmup import warm_up_in_background
-from gfl.errors import InputError
-from gfl.locations import APP_ROOT
 
 _NEEDED_BY_EVERY_PAGE = ("streamlit", "gfl.export.saved", "gfl.geo.load", "gfl.figures.screen.maps")
 

@@ -10,21 +10,24 @@ from collections.abc import Iterable
 from dataclasses import asdict, fields
 from typing import Any
 
-from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.flares import ends_of, recurrence
+from gfl.analysis import Analysis
 from gfl.analysis.ladder import answer
-from gfl.analysis.notes import uncertain_areas
-from gfl.analysis.regions import (
-    answer_columns,
-    core_columns,
-    regions_as_shown,
-    regions_legend,
-    regions_table,
-)
-from gfl.analysis.stability import DESCRIPTION_ONLY
-from gfl.analysis.tables import pairs_for_reading, table_legend, tests_for_reading
-from gfl.analysis.units import as_ratio
-from gfl.analysis.verdicts import (
+from gfl.analysis.measuring import uncertain_areas
+from gfl.common.digits import as_ratio
+from gfl.common.tables import aligned
+from gfl.core.contrast import REST, ordered
+from gfl.core.outcome import TESTS
+from gfl.core.results import AllPairs, PairResult
+from gfl.wording import qualifiers
+from gfl.wording.checks import CHECK_NAMES, DESCRIPTION_ONLY, checks_warning, stability_sentence
+from gfl.wording.flares import ends_of, recurrence
+from gfl.wording.names import sides_text, value_label, with_period
+from gfl.wording.notes import all_notes, data_warnings
+from gfl.wording.pairs import pairs_for_reading, table_legend, tests_for_reading
+from gfl.wording.regions import answer_columns, core_columns, regions_as_shown, regions_legend, regions_table
+from gfl.wording.results import effect_column, no_pair_sentence, rule_text, sigma_text
+from gfl.wording.subject import subject_of
+from gfl.wording.verdicts import (
     WHY_NOT_THE_USUAL_TEST,
     brief_verdict,
     family,
@@ -35,9 +38,6 @@ from gfl.analysis.verdicts import (
     what_could_make_it,
     what_was_seen,
 )
-from gfl.core.catalogue import TESTS
-from gfl.core.contrast import REST, ordered
-from gfl.core.results import AllPairs, PairResult
 
 
 def _test_json(analysis: Analysis, pair: PairResult, name: str) -> dict[str, Any] | None:
@@ -70,9 +70,9 @@ def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
         {"ratio": as_ratio(pair.difference if analysis.dataset.log else size)} if analysis.is_ratio else {}
     )
     if analysis.has_counts:
-        sizes[wording.effect_column(analysis)] = as_ratio(size)
-    names = [name for name, test in TESTS.items() if not test.home and (name != "le_duy" or pair.le_duy)]
-    tests = {name: _test_json(analysis, pair, name) for name in (*names, *pair.added)}
+        sizes[effect_column(analysis)] = as_ratio(size)
+    names = [name for name in TESTS if name not in ("le_duy", "cluster") or getattr(pair, name)]
+    tests = {name: _test_json(analysis, pair, name) for name in names}
     return (
         sizes
         | tests
@@ -139,7 +139,7 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
         "log": analysis.dataset.log,
         "value_name": analysis.names.value or analysis.dataset.value_name,
         "unit": analysis.names.unit,
-        "covariates": analysis.dataset.adjusted_for,
+        "covariates": analysis.dataset.measure.covariates,
         "steps": fit.steps,
         "lambda": fit.lam,
         "n_regions": fit.n_regions,
@@ -147,37 +147,26 @@ def as_json(analysis: Analysis, pairs: AllPairs) -> dict[str, Any]:
         "regions": [keys[members].tolist() for members in fit.regions],
         "region_names": analysis.region_names,
         "region_table": region_table,
-        "period": analysis.measured.period,
+        "period": subject_of(analysis).period,
         "pair": analysis.pair,
         "pairs": [_pair_json(analysis, pair) for pair in pairs],
-        "assumptions": {name: asdict(check) | {"fails": check.fails} for name, check in checks.items()},
-        "warning": found.warning if found else "",
+        "assumptions": {
+            name: {"name": CHECK_NAMES[name]} | asdict(check) | {"fails": check.fails}
+            for name, check in checks.items()
+        },
+        "warning": checks_warning(found) if found else "",
         "modelled": analysis.dataset.is_modelled,
         "stability": [
             {"pair": pair, "steps": traced.steps, "tests": traced.to_frame().to_dict("records")}
             for pair, traced in analysis.stability.items()
         ],
-        "notes": analysis.notes,
+        "notes": all_notes(analysis),
     }
 
 
 def _aligned(table: Any) -> str:
     """In a terminal that is too narrow, the later columns go in a second table. A pipe gets them in one."""
-    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
-    widths = {name: max(map(len, [name, *table[name]])) for name in table}
-    first, *others = table.columns
-    parts = [[first]]
-    for name in others:
-        if parts[-1][1:] and sum(widths[each] + 2 for each in parts[-1]) + widths[name] > room:
-            parts.append([first])
-        parts[-1].append(name)
-
-    def line(cells: Iterable[str], names: list[str]) -> str:
-        return "  ".join(map(str.ljust, cells, map(widths.__getitem__, names))).rstrip()
-
-    return "\n\n".join(
-        "\n".join(line(row, names) for row in [names, *table[names].to_numpy()]) for names in parts
-    )
+    return aligned(table, shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf)
 
 
 def _filled(*lines: str) -> str:
@@ -191,15 +180,13 @@ def _listed(notes: Iterable[str]) -> str:
 
 def answer_text(analysis: Analysis) -> str:
     """The answer and the regions, which wait for no slow search, spatial test or check."""
-    name, view = analysis.with_period(analysis.names.title or analysis.dataset.title), analysis.at_finding()
+    name, view = with_period(analysis, analysis.names.title or analysis.dataset.title), analysis.at_finding()
     scale = " on the log scale" if analysis.dataset.log and "selective" in analysis.fit.tests else ""
-    heading = f"{name}: {analysis.value_label}\n{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}{scale}"
+    heading = f"{name}: {value_label(analysis)}\n{rule_text(analysis)}; {sigma_text(analysis)}{scale}"
     table = _aligned(regions_as_shown(analysis))
     if view.pair is None:
         return "\n\n".join(
-            filter(
-                None, [heading, wording.no_pair_sentence(analysis), _listed(analysis.data_warnings), table]
-            )
+            filter(None, [heading, no_pair_sentence(analysis), _listed(data_warnings(analysis)), table])
         )
     pair = view.run(view.pair) if view.is_small else view.result(view.pair)
     lead = [verdict(view, pair), _filled(grounds(view, pair))]
@@ -214,7 +201,7 @@ def answer_text(analysis: Analysis) -> str:
 
 
 def details_text(analysis: Analysis, pairs: AllPairs) -> str:
-    view, blocks, notes = analysis.at_finding(), [], [*qualifiers.warnings(analysis), *analysis.notes]
+    view, blocks, notes = analysis.at_finding(), [], [*qualifiers.warnings(analysis), *all_notes(analysis)]
     if view.pair is not None and analysis.pair is not None:
         pair = view.result(view.pair)
         has_p_b = pair.selective is not None and qualifiers.status(view, pair) != qualifiers.NOT_SEARCHED
@@ -224,11 +211,11 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
             _filled("p_naive is not valid.", table_legend(analysis, pairs)),
         ]
         own = [on_the_border(view, pair), *qualifiers.of_pair(view, pair)]
-        blocks.append(_filled(f"On {view.sides_text(view.pair)}:", *own) if any(own) else "")
+        blocks.append(_filled(f"On {sides_text(view, view.pair)}:", *own) if any(own) else "")
         notes += qualifiers.remarks(view)
         if traced := analysis.stability.get(ordered(analysis.pair)):
             values = [f"  K = {k}: p_B {pvalue_text(test)}" for k, test in traced.tests.items()]
-            blocks.append("\n".join([_filled(traced.sentence, DESCRIPTION_ONLY), *values]))
+            blocks.append("\n".join([_filled(stability_sentence(traced), DESCRIPTION_ONLY), *values]))
     return "\n\n".join(
-        filter(None, [*blocks, _listed(note for note in notes if note not in analysis.data_warnings)])
+        filter(None, [*blocks, _listed(note for note in notes if note not in data_warnings(analysis))])
     )

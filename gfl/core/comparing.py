@@ -7,12 +7,12 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from gfl.common.errors import InputError
 from gfl.core.results import PairResult
 from gfl.core.support import sets
 from gfl.core.support.checks import non_negative_number
 from gfl.core.support.sets import Intervals
 from gfl.core.support.threads import thread_count
-from gfl.errors import InputError
 
 Until = Callable[[PairResult], bool]
 

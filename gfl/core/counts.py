@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gfl.common.errors import InputError
 from gfl.core.support.arrays import Floats
 from gfl.core.support.checks import value_per_area
 from gfl.core.tally import Tally
-from gfl.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gfl.common.errors import InputError
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.history import History
@@ -17,56 +19,32 @@ from gfl.core.overdispersion import allowing_for_variation, outlier_in
 from gfl.core.path.fit import Fit
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem, checked_graph
-from gfl.core.rule import Rule, method_of
+from gfl.core.scan.null import Null
+from gfl.core.settings import Settings, method_of
 from gfl.core.support.checks import whole_number
-from gfl.errors import InputError
-from gfl.keywords import RuleKeywords
 
 if TYPE_CHECKING:
     from gfl.core.flares.fit import FlaresFit
-    from gfl.core.given.fit import GivenFit
     from gfl.core.merge.fit import MergedFit
     from gfl.core.partition import Partition
     from gfl.core.spots.fit import SpotsFit
 
 
-class _FitKeywords(RuleKeywords, total=False):
-    se: ArrayLike | None
-    sigma: str | float | None
-    expected: ArrayLike | None
-    trials: ArrayLike | None
-    executor: Executor | None
-    cycle: int
-
-
 @overload
-def fit(
-    y: ArrayLike, graph: Graph, *, method: Literal["path"] = ..., **settings: Unpack[_FitKeywords]
-) -> Fit: ...
+def fit(y: ArrayLike, graph: Graph, *, method: Literal["path"] = ..., **settings: Any) -> Fit: ...
 @overload
-def fit(
-    y: ArrayLike, graph: Graph, *, method: Literal["merge"], **settings: Unpack[_FitKeywords]
-) -> MergedFit: ...
+def fit(y: ArrayLike, graph: Graph, *, method: Literal["merge"], **settings: Any) -> MergedFit: ...
 @overload
-def fit(
-    y: ArrayLike, graph: Graph, *, method: Literal["spots"], **settings: Unpack[_FitKeywords]
-) -> SpotsFit: ...
+def fit(y: ArrayLike, graph: Graph, *, method: Literal["spots"], **settings: Any) -> SpotsFit: ...
 @overload
-def fit(
-    y: ArrayLike, graph: Graph, *, method: Literal["flares"], **settings: Unpack[_FitKeywords]
-) -> FlaresFit: ...
+def fit(y: ArrayLike, graph: Graph, *, method: Literal["flares"], **settings: Any) -> FlaresFit: ...
 @overload
-def fit(
-    y: ArrayLike, graph: Graph, *, method: Literal["given"], **settings: Unpack[_FitKeywords]
-) -> GivenFit: ...
-@overload
-def fit(y: ArrayLike, graph: Graph, *, method: str, **settings: Unpack[_FitKeywords]) -> Partition: ...
+def fit(y: ArrayLike, graph: Graph, *, method: str, **settings: Any) -> Partition: ...
 def fit(
     y: ArrayLike,
     graph: Graph,
     *,
     se: ArrayLike | None = None,
-    sigma: str | float | None = None,
     expected: ArrayLike | None = None,
     trials: ArrayLike | None = None,
     executor: Executor | None = None,
@@ -156,7 +134,9 @@ def fit(
     """
     if not method_of(method).finds_spots and settings.get("overdispersed") is None:
         settings["overdispersed"] = False  # The caller states the model, and gets no verdict.
-    rule = Rule(method=method, **settings)
+    rule = Settings(method=method, **settings)
+    if rule.jitter is not None or rule.early_stop is not None:
+        raise InputError("Break ties with gfl.jitter, and give early_stop to the comparison.")
     if method_of(rule.method).is_in_time:
         if se is not None or trials is not None:
             raise InputError("Flare-ups take counts, and perhaps expected ones. Leave se and trials out.")
@@ -172,46 +152,48 @@ def fit(
         counts = Counts.checked(y, trials if expected is None else expected, trials, checked_graph(graph).n)  # type: ignore[arg-type]
         problem = Problem.of_counts(counts, graph)
     if executor is None:
-        return fit_by_rule(problem, rule, sigma)
-    problem, rule, sigma = as_weighed(problem, rule, sigma)
-    if null := method_of(rule.method).null_for(problem, rule, sigma):
-        null.prepare(executor=executor)
-    found = fit_by_rule(problem, rule, sigma)
-    for work in (found.scans, *found.added.values()):
+        return fit_by_rule(problem, rule)
+    found = fit_by_rule(problem, rule, before=lambda null: null.prepare(executor=executor))
+    for work in filter(None, (found.scans, found.clusters)):
         work.prepare(executor=executor)
     return found
 
 
-def as_weighed(
-    problem: Problem, rule: Rule, sigma: str | float | None
-) -> tuple[Problem, Rule, str | float | None]:
+def _as_weighed(problem: Problem, rule: Settings) -> tuple[Problem, Settings]:
     """The data as the rule would have them weighed, with ``overdispersed`` and sigma settled."""
     if rule.overdispersed is None:
-        rule = replace(
-            rule, overdispersed=problem.se is not None and (sigma is None or isinstance(sigma, str))
-        )
+        is_given = isinstance(rule.sigma, float)
+        rule = replace(rule, overdispersed=problem.se is not None and not is_given)
     if rule.overdispersed and problem.se is None:
         raise InputError(
             "Allowing for overdispersion needs counts or standard errors. Without them, the noise is already "
             "estimated from how much areas differ. Leave it out.",
             "overdispersed",
         )
-    if rule.overdispersed and sigma is None and outlier_in(problem.plain or problem) is not None:
-        sigma = "mad"  # A scan that trusts the errors would take each outlier for a real difference.
+    if rule.overdispersed and rule.sigma is None and outlier_in(problem.plain or problem) is not None:
+        # A scan that trusts the errors would take each outlier for a real difference.
+        rule = replace(rule, sigma="mad")
     # A search for spots thins the data by itself, and keeps their own counts and intervals.
-    is_thinned = rule.overdispersed and (isinstance(sigma, str) or not method_of(rule.method).finds_spots)
-    return allowing_for_variation(problem) if is_thinned else problem.plain or problem, rule, sigma
+    is_thinned = rule.overdispersed and (
+        isinstance(rule.sigma, str) or not method_of(rule.method).finds_spots
+    )
+    return allowing_for_variation(problem) if is_thinned else problem.plain or problem, rule
 
 
 def fit_by_rule(
     problem: Problem,
-    rule: Rule,
-    sigma: str | float | None = None,
+    rule: Settings,
     may_end_sooner: bool = False,
     path: Path | None = None,
+    before: Callable[[Null], object] | None = None,
 ) -> Any:
-    """``path`` is one that was followed on this problem before, and lends its steps."""
-    (problem, rule, sigma), far = as_weighed(problem, rule, sigma), 0
+    """``path`` is one that was followed on this problem, and lends its steps.
+
+    ``before`` is handed the scan's null, to restore it or to work it out elsewhere.
+    """
+    (problem, rule), far = _as_weighed(problem, rule), 0
+    if before and (null := method_of(rule.method).null_for(problem, rule)):
+        before(null)
     if path is not None and path.problem is not problem:
         path = None
     if problem.has_far_pieces and rule.regions is not None:
@@ -221,6 +203,6 @@ def fit_by_rule(
             {"max_regions": rule.max_regions + far} if rule.is_auto else {"regions": int(rule.regions) + far}
         )
         rule = replace(rule, min_size=min_size, **counted)  # type: ignore[arg-type]
-    found = method_of(rule.method).find(problem, rule, sigma, may_end_sooner, path)
+    found = method_of(rule.method).find(problem, rule, may_end_sooner, path)
     found.far_regions = far
     return found

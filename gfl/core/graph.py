@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from gfl.common.errors import InputError
 from gfl.core.support.checks import whole_number
 from gfl.core.support.jit import entry_kernel
 from gfl.core.support.pattern import Arcs, Pattern, analyse_pattern, list_arcs
-from gfl.errors import InputError
 
 
 class Graph:

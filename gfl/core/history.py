@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gfl.common.errors import InputError
 from gfl.core.support.arrays import Floats
-from gfl.errors import InputError
 
 MOST_CELLS, MOST_PERIODS = 10_000_000, 5000
 _ROUNDS, _CLOSE_ENOUGH = 200, 1e-7  # of fitting both margins in turn

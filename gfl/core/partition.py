@@ -13,35 +13,32 @@ from typing import Any
 
 import numpy as np
 
-from gfl.core.added import added_tests
-from gfl.core.catalogue import TESTS
+from gfl.common.errors import InputError
+from gfl.common.phrases import in_words
 from gfl.core.comparing import Complete, Progress, remaining
 from gfl.core.contrast import REST, Contrast, Pair, Side, regions_in
 from gfl.core.problem import Problem
 from gfl.core.results import AllPairs, PairResult
-from gfl.core.rule import Rule, method_of, words_of
 from gfl.core.scan.null import Null
 from gfl.core.scan_test import Scans, scanner_of
+from gfl.core.settings import Settings, method_of
 from gfl.core.sigma import Sigma, resolve_sigma, usual_sigma
 from gfl.core.spatial import Drift
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import whole_number
 from gfl.core.support.threads import never, run_on, run_on_threads
 from gfl.core.truncated import TestResult
-from gfl.core.words import Words
-from gfl.errors import InputError
-from gfl.phrases import in_words
 
 _MOST_RIVALS = 30
 _BEYOND_DOUBT = 4  # above twice the usual critical value, which is about the log of the number of areas
 
 
-def one_way_to_stop(rule: Rule) -> None:
+def one_way_to_stop(rule: Settings) -> None:
     given = [name for name in ("steps", "regions", "lam") if getattr(rule, name) is not None]
     if rule.max_regions < 2:
         raise InputError("The cap on an automatic L must be a whole number of at least 2.", "max_regions")
     if len(given) != 1:
-        ways = [name for name in ("regions", "steps", "lam") if name in method_of(rule.method).settings]
+        ways = [name for name in ("regions", "steps", "lam") if name in method_of(rule.method).takes]
         how = f"Give exactly one of {in_words(ways)}" if ways[1:] else "Give the number of regions, or 'auto'"
         raise InputError(f"{how}, but got {' and '.join(given) or 'none'}.", *ways)
 
@@ -72,9 +69,9 @@ class Partition:
     sizes: Integers
     means: Floats
     n_regions: int
-    method: str  # its name in `gfl.core.rule.METHODS`
-    tests: tuple[str, ...] = tuple(name for name, test in TESTS.items() if not test.home)
-    settings: tuple[str, ...] = ()  # its own, beside those that every method takes
+    method: str  # its name in `gfl.core.settings.METHODS`
+    tests: tuple[str, ...] = ("naive", "hyun", "le_duy", "selective", "spatial", "scan")
+    takes: tuple[str, ...] = ()  # its own, beside those that every method takes
     called_for_by: tuple[str, ...] = ()  # settings that choose it, where no method is named
     defaults: dict[str, Any] = {}
     views: tuple[str, ...] = ()  # what more can be drawn of it
@@ -83,6 +80,7 @@ class Partition:
     min_size = 1
     steps: int | None = None
     path: Any = None
+    clusters: Any = None  # for p_cluster
     # Where a type is joined with Any, only some methods have it, and a caller who knows the method need not check.
     lam: float | Any = None
     fitted: Floats
@@ -96,7 +94,7 @@ class Partition:
     is_in_time = False  # whether it takes counts by period, and its regions have dates
 
     @classmethod
-    def completed(cls, rule: Rule) -> dict[str, Any]:
+    def completed(cls, rule: Settings) -> dict[str, Any]:
         """Refuse a rule that lacks something, or return what to fill in."""
         return {}
 
@@ -106,25 +104,19 @@ class Partition:
         return {}
 
     @classmethod
-    def null_for(cls, problem: Problem, rule: Rule, sigma: str | float | None) -> Null | None:
+    def null_for(cls, problem: Problem, rule: Settings) -> Null | None:
         """That of p_scan: to restore it, or to work it out elsewhere, before a fit needs it."""
-        scanner = scanner_of(problem, usual_sigma(sigma, problem), rule.draws, bool(rule.overdispersed))
+        scanner = scanner_of(problem, usual_sigma(rule.sigma, problem), rule.draws, bool(rule.overdispersed))
         return None if scanner.obstacle else scanner.null
 
     @classmethod
-    def find(
-        cls, problem: Problem, rule: Rule, sigma: str | float | None, may_end_sooner: bool, path: Any
-    ) -> Partition:
-        return cls(problem, rule, sigma)
+    def find(cls, problem: Problem, rule: Settings, may_end_sooner: bool, path: Any) -> Partition:
+        return cls(problem, rule)
 
-    def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None) -> None:
+    def __init__(self, problem: Problem, rule: Settings) -> None:
         self.problem, self.rule = problem, rule
-        self.sigma = usual_sigma(sigma, problem)
+        self.sigma = usual_sigma(rule.sigma, problem)
         self._noises: dict[str | float, Sigma] = {}
-
-    @property
-    def words(self) -> Words:
-        return words_of(self.method)(self)
 
     def _set_labels(self, labels: Integers, scans: Scans | None = None) -> None:
         self.labels, self.sizes = labels, np.bincount(labels - 1)
@@ -133,20 +125,27 @@ class Partition:
         self.n_pairs = math.comb(self.n_regions, 2)
         self.drift = Drift(self.problem, labels)
         self.scans = scans or Scans(self.problem, labels, self.sigma, self.rule)
-        self.added = added_tests(self)
-        self.tests = (*type(self).tests, *self.added)
+
+    @property
+    def shared_work(self) -> dict[str, Any]:
+        """That of all comparisons, by test, with the verdict's first. Each has ``is_ready`` and ``prepare``."""
+        work = {"scan": self.scans, "cluster": self.clusters, "spatial": self.drift}
+        return {test: each for test, each in work.items() if test in self.tests}
 
     def search(
         self, a: int, b: Side, sigma: str | float | None = None, progress: Progress | None = None
     ) -> Any:
         """Start a comparison. Without the paper's kind of selection, it is complete at once."""
-        a, b = self.checked_pair(a, b)
-        noise, line = self.noise(sigma), Contrast(self.problem, self.labels, a, b)
-        naive = TestResult.untruncated(line, noise.value)
-        family = self.family_size(a, b)
-        return Complete(
-            PairResult(a, b, noise, family, naive, None, None, scans=self.scans, added=self.added)
-        )
+        return Complete(self._comparison(a, b, sigma))
+
+    def _comparison(self, a: int, b: Side, sigma: str | float | None) -> PairResult:
+        """With the tests that every method has."""
+        (a, b), noise = self.checked_pair(a, b), self.noise(sigma)
+        naive, family = self._naive(a, b, noise), self.family_size(a, b)
+        return PairResult(a, b, noise, family, naive, self.scans, self.drift, self.clusters)
+
+    def _naive(self, a: int, b: Side, noise: Sigma) -> TestResult:
+        return TestResult.untruncated(Contrast(self.problem, self.labels, a, b), noise.value)
 
     def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
         """The regions that the same rule and sigma give on other data. ``generator`` draws any noise afresh."""
@@ -154,7 +153,7 @@ class Partition:
 
     def value_of(self, name: str) -> Any:
         """What a setting would have to be, to give about these regions. None if nothing here says."""
-        if name != "regions" or name not in self.settings:
+        if name != "regions" or name not in self.takes:
             return None
         return "auto" if self.rule.is_auto else max(self.n_regions - self.far_regions, 1)
 
@@ -312,7 +311,7 @@ class Partition:
 
         def reported(result: PairResult) -> PairResult:
             # This fit's own shared work, and not a copy from another process.
-            result = replace(result, drift=result.drift and self.drift, scans=self.scans, added=self.added)
+            result = replace(result, drift=self.drift, scans=self.scans, clusters=self.clusters)
             on_result(result)
             return result
 

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gfl.common.errors import InputError
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.history import History
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.checks import value_per_area
 from gfl.core.support.pattern import Indices, Pattern
-from gfl.errors import InputError
 
 
 class AsSaved(NamedTuple):

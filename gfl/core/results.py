@@ -3,31 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
-from gfl.core.added import AddedTest, Outcome
-from gfl.core.catalogue import TESTS, work_of
+from gfl.common.digits import format_number, format_pvalue, percent
+from gfl.common.notes import Note
 from gfl.core.contrast import Contrast
+from gfl.core.outcome import TEST_LABELS, TESTS, Outcome
 from gfl.core.scan_test import Scans, ScanTest
 from gfl.core.sigma import Sigma
 from gfl.core.spatial import Drift, SpatialResult
 from gfl.core.support.checks import confidence_level
-from gfl.core.support.digits import format_number, format_pvalue
 from gfl.core.support.sets import Interval
 from gfl.core.tally import Tally
 from gfl.core.truncated import TestResult
-from gfl.notes import Note
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-PVALUE_LABELS = {name: test.symbol for name, test in TESTS.items()}
-TEST_LABELS = {
-    name: test.symbol for name, test in TESTS.items() if not (test.work or test.home)
-}  # the paper's
 NO_SELECTION = "p_Hyun, p_B and p_spatial need regions that were found by merging or splitting."
 
 
@@ -62,29 +57,20 @@ class PairResult:
     noise: Sigma
     n_pairs: int
     naive: TestResult
-    hyun: TestResult | Any  # Any stands for None, which a caller who knows the method need not check for.
-    selective: TestResult | Any
+    scans: Scans = field(compare=False)
+    drift: Drift | None = field(default=None, compare=False)
+    clusters: Any = field(default=None, compare=False)
+    hyun: TestResult | Any = (
+        None  # Any stands for None, which a caller who knows the method need not check for.
+    )
+    selective: TestResult | Any = None
     le_duy: TestResult | None = None
-    drift: Drift | None = field(default=None, compare=False, repr=False)
-    scans: Scans | None = field(default=None, compare=False, repr=False)
-    in_words: Callable[[PairResult], str] | None = field(default=None, compare=False, repr=False)
-    added: Mapping[str, AddedTest] = field(default_factory=dict, compare=False, repr=False)
+    in_words: Callable[[PairResult], str] | None = field(default=None, compare=False)
 
     @property
     def cluster(self) -> Outcome | Any:
         """p_cluster, for hot spots and flare-ups: is it more than the usual differences between areas could make?"""
-        return self._added_test("cluster")
-
-    def _added_test(self, name: str) -> Outcome | None:
-        return self.added[name].test(self.a, self.b, self.noise) if name in self.added else None
-
-    if not TYPE_CHECKING:  # so that a checker still finds a misspelled attribute
-
-        def __getattr__(self, name: str) -> Any:
-            """A test with a module of its own, or None if the method does not have it."""
-            if name not in TESTS:
-                raise AttributeError(f"'PairResult' object has no attribute {name!r}")
-            return self._added_test(name)
+        return self.clusters and self.clusters.test(self.a, self.b, self.noise)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"in_words": None}
@@ -93,45 +79,43 @@ class PairResult:
         """It starts no long work, unless it is to give the answer in words."""
         lines = [f"Region {self.a} against {self.b}: a difference of {format_number(self.difference)}"]
         lines = [self.in_words(self)] if self.in_words else lines
-        is_thinned = self.scans is not None and self.scans.problem.plain is not None
-        size = ("weighted " if is_thinned else "") + ("ratio" if self.tally else "difference")
+        level, work = (
+            self.scans.rule.level,
+            {"scan": self.scans, "cluster": self.clusters, "spatial": self.drift},
+        )
+        size = ("" if self.scans.problem.plain is None else "weighted ") + (
+            "ratio" if self.tally else "difference"
+        )
         for name, test in TESTS.items():
-            is_slow = (work := work_of(self, name)) is not None and not work.is_ready
-            if not is_slow and (found := getattr(self, name)) is not None and found.pvalue is not None:
-                ends = (
-                    (found.ratio_interval if self.tally else found.confidence_interval)()
-                    if test.has_interval
-                    else ()
-                )
-                interval = (
-                    f"95% interval of the {size}: {' to '.join(map(format_number, ends))}" if ends else ""
-                )
-                lines.append(f"  {test.symbol:<10}{format_pvalue(found.pvalue):<9}{interval}".rstrip())
+            is_slow = (shared := work.get(name)) is not None and not shared.is_ready
+            if is_slow or (found := getattr(self, name)) is None or found.pvalue is None:
+                continue
+            line = f"  {test.symbol:<10}{format_pvalue(found.pvalue):<9}"
+            if test.has_interval:
+                ends = found.ratio_interval(level) if self.tally else found.confidence_interval(level)
+                line += f"{percent(level)} interval of the {size}: {' to '.join(map(format_number, ends))}"
+            lines.append(line.rstrip())
         return "\n".join(lines)
 
     @property
     def scan(self) -> ScanTest:
         """The test that allows for any way of picking the regions."""
-        if self.scans is None:
-            return ScanTest(reason="This result does not know its map.")
         return self.scans.test(self.a, self.b, self.noise)
 
     @cached_property
     def as_given(self) -> PairResult | None:
         """If the data were thinned for their variation, the usual test and p_scan on the data as they were given."""
-        if (scans := self.scans and self.scans.plain) is None:
+        if (scans := self.scans.plain) is None:
             return None
         naive = TestResult.untruncated(Contrast(scans.problem, scans.labels, self.a, self.b), 1.0)
-        return PairResult(self.a, self.b, self.noise, self.n_pairs, naive, None, None, scans=scans)
+        return PairResult(self.a, self.b, self.noise, self.n_pairs, naive, scans)
 
     @property
     def spatial(self) -> SpatialResult:
         """The test for a step, which allows for noise that neighbours share. It is computed when first asked for."""
         test = self.selective
-        if test is None:
+        if test is None or self.drift is None:
             return SpatialResult(reason=NO_SELECTION)
-        if self.drift is None:
-            return SpatialResult(reason="This result does not know its map.")
         if test.undetermined:
             return SpatialResult(
                 reason=Note("Ties leave it undetermined.", "jitter", advice="A small jitter breaks them.")
@@ -161,7 +145,7 @@ class PairResult:
 
     @property
     def tests(self) -> dict[str, TestResult]:
-        """Those of the paper. `gfl.core.catalogue.TESTS` names all."""
+        """Those of the paper. `gfl.core.outcome.TESTS` names all."""
         return {name: test for name in TEST_LABELS if (test := getattr(self, name)) is not None}
 
     def times(self, test: str = "selective") -> int:

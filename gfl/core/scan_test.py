@@ -10,12 +10,13 @@ from statistics import fmean
 from typing import Any
 
 from gfl.core.contrast import REST, Contrast, Side
+from gfl.core.outcome import Outcome
 from gfl.core.problem import Problem
-from gfl.core.rule import Rule
 from gfl.core.scan.bounds import ScanResult, region
 from gfl.core.scan.null import Null
 from gfl.core.scan.scanner import Scanner
 from gfl.core.scan.variances import local_variances
+from gfl.core.settings import Settings
 from gfl.core.sigma import Sigma
 from gfl.core.support.arrays import Integers
 from gfl.core.support.sets import Interval
@@ -24,7 +25,7 @@ from gfl.core.tally import Tally
 
 
 @dataclass(frozen=True, eq=False)
-class ScanTest:
+class ScanTest(Outcome):
     """p_scan. It holds however the regions were picked, and its p-value and intervals always agree.
 
     The draws of pure noise that it rests on are made when they are first needed.
@@ -46,7 +47,7 @@ class ScanTest:
     result: ScanResult | None = None
     reason: str | None = None
     tally: Tally | None = None
-    exact, undetermined = True, False
+    level: float = 0.95
 
     @property
     def pvalue(self) -> float | None:
@@ -58,12 +59,14 @@ class ScanTest:
         return self.result.log_pvalue if self.result else None
 
     @property
-    def pvalue_bounds(self) -> Interval:
-        return (0.0, 1.0) if (pvalue := self.pvalue) is None else (pvalue, pvalue)
+    def is_least(self) -> bool:
+        return self.result is not None and self.result.is_least
 
-    def pvalue_is_settled(self, times: int = 1) -> bool:
-        """Not if it is the least that the draws can give, and so an upper bound."""
-        return not (self.result and self.result.is_least)
+    @property
+    def is_close(self) -> bool:
+        return self.result is not None and self.result.null.is_close(
+            self.score, self.level, self.result.look_for
+        )
 
     @property
     def score(self) -> float:
@@ -72,10 +75,6 @@ class ScanTest:
 
     def critical_value(self, level: float = 0.95) -> float:
         return self.result.critical_value(level) if self.result else math.inf
-
-    def is_close(self, level: float = 0.95) -> bool:
-        """Whether more draws might well put p on the other side of one less the level."""
-        return self.result is not None and self.result.null.is_close(self.score, level, self.result.look_for)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
         """The interval for the difference of the means or, for counts under a log, for the log of the relative risk.
@@ -144,7 +143,7 @@ class ScanTest:
         found = {
             "score": self.score,
             "critical_value": self.critical_value(level),
-            "is_least": self.result.is_least,
+            "is_least": self.is_least,
         }
         return fields | found | {"draws": self.result.null.draws}
 
@@ -185,7 +184,7 @@ class Scans:
     """
 
     def __init__(
-        self, problem: Problem, labels: Integers, sigma: str | float, rule: Rule, spots: int = 0
+        self, problem: Problem, labels: Integers, sigma: str | float, rule: Settings, spots: int = 0
     ) -> None:
         self.problem, self.labels, self.rule = problem, labels, rule
         self._sigma, self._spots = sigma, spots
@@ -237,7 +236,7 @@ class Scans:
             line, counts = Contrast(self.problem, self.labels, a, b), self.problem.counts
             tally = counts.tally(line.in_first, line.in_second) if counts else None
             result = scanner.compare(line.in_first, line.in_second, self.look_for(a, b))
-            self._known[key] = ScanTest(result, None, tally)
+            self._known[key] = ScanTest(result, None, tally, self.rule.level)
         return self._known[key]
 
     def local_error(self, a: int, b: Side) -> float:

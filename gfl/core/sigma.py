@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gfl.common.errors import InputError
 from gfl.core.problem import Problem
 from gfl.core.support.arrays import Integers
 from gfl.core.support.checks import positive_number
-from gfl.errors import InputError
 
 ESTIMATORS = ("mad", "residual", "sample")
 _NORMAL_QUARTILE = 0.6745
@@ -16,11 +16,11 @@ _NORMAL_QUARTILE = 0.6745
 
 @dataclass(frozen=True)
 class Sigma:
-    """``note`` is what a reader should be told wherever this value is in use."""
+    """``is_of_squares`` if most neighbours are equal, so that their mean squared difference stands in for the MAD."""
 
     value: float
     method: str
-    note: str = ""
+    is_of_squares: bool = False
 
 
 def usual_sigma(sigma: str | float | None, problem: Problem) -> str | float:
@@ -48,8 +48,7 @@ def resolve_sigma(sigma: str | float, problem: Problem, pieces: Integers | None 
             "Fuse and merge, hot spots and an automatic L need a sigma that does not depend on the regions, as "
             "the residual one does. Use 'mad', 'sample' or a number."
         )
-    note = "Noise estimated within regions runs low, so p_B runs small."
-    return Sigma(_spread_about_means(problem, pieces), "residual", note)
+    return Sigma(_spread_about_means(problem, pieces), "residual")
 
 
 def _from_neighbours(problem: Problem) -> Sigma:
@@ -63,8 +62,7 @@ def _from_neighbours(problem: Problem) -> Sigma:
         )
     if (median := float(np.median(differences))) > 0:
         return Sigma(median / _NORMAL_QUARTILE, "mad")
-    note = "Most neighbours have equal values, so the noise is sized by their mean squared difference, not the MAD."
-    return Sigma(math.hypot(*differences) / math.sqrt(len(differences)), "mad", note)
+    return Sigma(math.hypot(*differences) / math.sqrt(len(differences)), "mad", is_of_squares=True)
 
 
 def _spread_about_means(problem: Problem, pieces: Integers) -> float:

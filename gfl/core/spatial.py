@@ -13,15 +13,15 @@ from typing import Any
 
 import numpy as np
 
+from gfl.common.notes import Note, Remedy
 from gfl.core.contrast import Contrast, Side
 from gfl.core.laws import covariances, student
+from gfl.core.outcome import Outcome
 from gfl.core.problem import Problem
 from gfl.core.support.arrays import Floats, Integers
-from gfl.core.support.digits import read_alike
 from gfl.core.support.progress import report
 from gfl.core.support.sets import Interval, Intervals
 from gfl.core.support.threads import never
-from gfl.notes import Note, Remedy
 
 LEAST_AREAS = 4
 DENSE_UP_TO = 400
@@ -30,7 +30,7 @@ _MOST_KEPT = 10_000  # results
 
 
 @dataclass(frozen=True)
-class SpatialResult:
+class SpatialResult(Outcome):
     """p_spatial: the test for a sharp step, which allows for noise that neighbours share. It has no interval.
 
     Attributes
@@ -68,13 +68,6 @@ class SpatialResult:
     @property
     def pvalue_bounds(self) -> Interval:
         return (0.0, 1.0) if self.pvalue is None or self.at_least is None else (self.at_least, self.pvalue)
-
-    def pvalue_is_settled(self, times: int = 1) -> bool:
-        """Whether more searching could not change the digits shown of the p-value, multiplied by ``times``."""
-        return read_alike(self.pvalue_bounds, times)
-
-    def details(self, level: float) -> dict[str, Any]:
-        return {"reason": self.reason}
 
 
 class Drift:

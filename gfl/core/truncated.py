@@ -12,15 +12,16 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
+from gfl.common.digits import format_number
+from gfl.common.errors import InputError
 from gfl.core.contrast import Contrast
 from gfl.core.laws import truncnorm
 from gfl.core.laws.solving import root_of_rising
+from gfl.core.outcome import Outcome
 from gfl.core.support import sets
 from gfl.core.support.checks import confidence_level
-from gfl.core.support.digits import format_number, read_alike
 from gfl.core.support.sets import Interval, Intervals
 from gfl.core.tally import Law, Tally
-from gfl.errors import InputError
 
 # In standard errors. The model gives a statistic this near an end of its set no probability; ties do.
 TIE_MARGIN = 1e-7
@@ -30,7 +31,7 @@ _STEP = 0.4  # standard errors, in the search for the end of an interval
 
 
 @dataclass(frozen=True)
-class TestResult:
+class TestResult(Outcome):
     """One of the paper's tests: a normal test of no difference, truncated to a set.
 
     Attributes
@@ -227,10 +228,6 @@ class TestResult:
             "undetermined": self.undetermined,
             "set": self.truncation_set,
         }
-
-    def pvalue_is_settled(self, times: int = 1) -> bool:
-        """Whether more searching could not change the digits shown of the p-value, multiplied by ``times``."""
-        return read_alike(self.pvalue_bounds, times)
 
     def interval_is_settled(self, level: float = 0.95, show: Callable[[float], str] = format_number) -> bool:
         if self.exact:

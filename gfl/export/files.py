@@ -9,10 +9,11 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from gfl.analysis import Analysis
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy, as_note
 from gfl.core.contrast import ordered
-from gfl.errors import InputError
 from gfl.figures.paper.layout import FIGURES, FORMATS, USUAL_SUPPRESSION, Layout
-from gfl.notes import Note, Remedy, as_note
+from gfl.wording.paragraph import with_references
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -138,9 +139,9 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
 
     Otherwise their status says what they are.
     """
-    from gfl import citations
-    from gfl.export import latex, layers, methods, report, saved, tables
+    from gfl.export import latex, layers, report, saved, tables
     from gfl.figures.paper.sheet import render
+    from gfl.wording import citations
 
     analysis = view_for(analysis, name, layout)
     if name == ARCHIVE:
@@ -166,7 +167,7 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
         "regions.geojson": lambda: layers.geojson(layers.regions_layer(analysis), "regions"),
         "report.html": lambda: report.report(analysis),
         "captions.txt": lambda: _captions(analysis, layout).encode(),
-        "methods.txt": lambda: "\n\n".join(methods.with_references(analysis)).encode() + b"\n",
+        "methods.txt": lambda: "\n\n".join(with_references(analysis)).encode() + b"\n",
         "citations.txt": lambda: citations.as_text().encode(),
         "citations.bib": lambda: citations.as_bibtex().encode(),
         "analysis.gfl": lambda: saved.save(analysis),

@@ -3,15 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from anyascii import anyascii
 from pandas import DataFrame
 
-from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.regions import regions_for_reading, regions_legend
-from gfl.analysis.tables import BOUND_MARK, SCAN_INTERVAL, TIE_MARK, pairs_for_reading, table_legend
-from gfl.analysis.verdicts import family
-from gfl.notes import facts_in
+from gfl.analysis import Analysis
+from gfl.common.notes import facts_in
+from gfl.wording import qualifiers
+from gfl.wording.names import region_label, title_of, value_label
+from gfl.wording.pairs import BOUND_MARK, SCAN_INTERVAL, TIE_MARK, pairs_for_reading, table_legend
+from gfl.wording.regions import regions_for_reading, regions_legend
+from gfl.wording.results import SUBSCRIPTS, in_greek, rule_text, sigma_text
+from gfl.wording.verdicts import family
 
 # A float cannot break across pages, so a long table is several. Each row may take two lines.
 _ROWS_A_TABLE = 20
@@ -68,7 +72,7 @@ def _latex(text: str) -> str:
         )
         for word in unicodedata.normalize("NFC", text).split()
     ]
-    line = re.sub(rf"\bp\\_({wording.SUBSCRIPTS})\b", r"$p_{\\mathrm{\1}}$", " ".join(words))
+    line = re.sub(rf"\bp\\_({SUBSCRIPTS})\b", r"$p_{\\mathrm{\1}}$", " ".join(words))
     return re.sub(r"(?<!\\)\$\$", "", re.sub(r"(?<!\S)-(?=\d|\$)", "$-$", line))
 
 
@@ -115,22 +119,26 @@ def pairs_latex(analysis: Analysis) -> bytes:
     pairs = analysis.results()
     table = pairs_for_reading(analysis, pairs, stars=False)
     regions = range(1, analysis.fit.n_regions + 1)
-    named = "; ".join(map(analysis.region_label, regions)) if len(regions) <= _MOST_NAMED_REGIONS else ""
+    named = (
+        "; ".join(map(partial(region_label, analysis), regions))
+        if len(regions) <= _MOST_NAMED_REGIONS
+        else ""
+    )
     notes = [
         (f"Regions {named}." if named else ""),
         "p_naive is not valid.",
         table_legend(analysis, pairs, stars=False),
     ]
     notes += facts_in(qualifiers.of_table(analysis, list(pairs)))
-    caption = f"{analysis.title}: {analysis.value_label}. "
-    caption += wording.in_greek(f"{wording.rule_text(analysis)}; {wording.sigma_text(analysis)}.")
+    caption = f"{title_of(analysis)}: {value_label(analysis)}. "
+    caption += in_greek(f"{rule_text(analysis)}; {sigma_text(analysis)}.")
     again = f"The same comparisons, allowing for {family(pairs[0])}. The notes of the table before apply."
     of_regions = regions_for_reading(analysis).drop(columns=["Name", "Verdict"], errors="ignore")
     of_regions = of_regions.replace({"Region": {str(analysis.fit.background): "Elsewhere"}})
     floats = [
         *_floats(
             of_regions,
-            f"{analysis.title}. Each region against the rest of the map.",
+            f"{title_of(analysis)}. Each region against the rest of the map.",
             regions_legend(analysis),
         )
     ]

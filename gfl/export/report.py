@@ -5,20 +5,13 @@ from collections.abc import Iterable
 
 import plotly.graph_objects as go
 
-from gfl import citations
-from gfl.analysis import Analysis, qualifiers, wording
+from gfl.analysis import Analysis
 from gfl.analysis.hiding import HIDDEN
-from gfl.analysis.regions import regions_for_reading, regions_legend
-from gfl.analysis.stability import DESCRIPTION_ONLY
-from gfl.analysis.tables import pairs_for_reading, table_legend
-from gfl.analysis.trend import trend_of
-from gfl.analysis.verdicts import WHY_NOT_THE_USUAL_TEST, lead_sentence, on_the_border, pvalue_text
-from gfl.analysis.wording import as_html as escape
-from gfl.core.catalogue import TESTS
+from gfl.common.digits import percent
+from gfl.common.notes import on_page
 from gfl.core.contrast import ordered, regions_in
-from gfl.core.support.digits import percent
+from gfl.core.outcome import TESTS
 from gfl.export import provenance
-from gfl.export.methods import with_references
 from gfl.figures import palette, series
 from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
 from gfl.figures.colouring import colour_key, colours_by_label, map_remarks
@@ -26,7 +19,24 @@ from gfl.figures.outlines import border_weight
 from gfl.figures.screen import charts, maps
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
 from gfl.figures.screen.forest import FOREST_CSS, forest_table
-from gfl.notes import on_page
+from gfl.figures.trend import trend_of
+from gfl.wording import citations, qualifiers
+from gfl.wording.checks import DESCRIPTION_ONLY, checks_summary, checks_warning, stability_sentence
+from gfl.wording.names import title_of
+from gfl.wording.notes import all_notes
+from gfl.wording.pairs import pairs_for_reading, table_legend
+from gfl.wording.paragraph import with_references
+from gfl.wording.regions import regions_for_reading, regions_legend
+from gfl.wording.results import (
+    TEST_VERDICTS,
+    effect_name,
+    interval_text,
+    no_pair_sentence,
+    on_hiding,
+    test_meaning,
+)
+from gfl.wording.results import as_html as escape
+from gfl.wording.verdicts import WHY_NOT_THE_USUAL_TEST, lead_sentence, on_the_border, pvalue_text
 
 # The policy makes the browser itself refuse any request, whatever a name in the data holds.
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
@@ -90,7 +100,7 @@ def _regions(analysis: Analysis) -> list[str]:
     if len(fit.sizes) > fit.n_regions:
         caption += " Grey regions are too small to count."
     if analysis.hidden.areas.any() or (trend and trend.hidden.any()):
-        caption += f" {analysis.hidden.in_words}"
+        caption += f" {on_hiding(analysis)}"
     if backdrop_of(analysis.dataset).towns:
         caption += f" {TOWNS_CREDIT}"
     return [
@@ -106,7 +116,7 @@ def _regions(analysis: Analysis) -> list[str]:
 
 def _chosen_pair(analysis: Analysis) -> list[str]:
     if analysis.pair is None:
-        return [_paragraph(wording.no_pair_sentence(analysis), "lead")]
+        return [_paragraph(no_pair_sentence(analysis), "lead")]
     pair = analysis.run(analysis.pair) if analysis.is_small else analysis.result(analysis.pair)
     rows = [
         map(
@@ -114,14 +124,14 @@ def _chosen_pair(analysis: Analysis) -> list[str]:
             [
                 TESTS[name].symbol,
                 pvalue_text(test),
-                wording.interval_text(analysis, pair, test) if TESTS[name].has_interval else "",
-                f"{wording.TEST_VERDICTS[name]}. {wording.test_meaning(analysis, name)}",
+                interval_text(analysis, pair, test) if TESTS[name].has_interval else "",
+                f"{TEST_VERDICTS[name]}. {test_meaning(analysis, name)}",
             ],
         )
         for name in analysis.fit.tests
-        if (test := getattr(pair, name)) is not None and (test.pvalue is not None or name not in pair.added)
+        if (test := getattr(pair, name)) is not None and (test.pvalue is not None or name != "cluster")
     ]
-    interval = f"{percent(analysis.settings.level)} interval of the {wording.effect_name(analysis)}"
+    interval = f"{percent(analysis.settings.level)} interval of the {effect_name(analysis)}"
     return [
         _paragraph(lead_sentence(analysis, pair), "lead"),
         _paragraph(WHY_NOT_THE_USUAL_TEST if pair.selective is not None else ""),
@@ -154,7 +164,7 @@ def _all_pairs(analysis: Analysis) -> list[str]:
         values = ", ".join(f"{pvalue_text(test)} at K = {k}" for k, test in traced.tests.items())
         parts += [
             "<h2>Stability of the chosen pair</h2>",
-            _list([traced.sentence, f"p_B is {values}.", DESCRIPTION_ONLY]),
+            _list([stability_sentence(traced), f"p_B is {values}.", DESCRIPTION_ONLY]),
         ]
     return parts
 
@@ -172,7 +182,7 @@ def _ledger(analysis: Analysis) -> str:
 
 
 def report(analysis: Analysis) -> bytes:
-    title, found = html.escape(analysis.title), analysis.check_assumptions()
+    title, found = html.escape(title_of(analysis)), analysis.check_assumptions()
     left_out = analysis.placed[analysis.placed["region"] == 0][["key", "name", "left_out"]]
     settings = provenance.settings_and_versions(analysis)
     parts = [
@@ -181,12 +191,12 @@ def report(analysis: Analysis) -> bytes:
         *(_paragraph(warning, "warning") for warning in qualifiers.warnings(analysis)),
         *_regions(analysis.at_finding()),
         *_all_pairs(analysis),
-        f"<h2>Do the assumptions hold?</h2>{_list(filter(None, [found.warning, *found.summary]))}"
+        f"<h2>Do the assumptions hold?</h2>{_list(filter(None, [checks_warning(found), *checks_summary(found)]))}"
         if found
         else "",
         "<h2>Guessed, dropped, repaired or approximate</h2>",
         _ledger(analysis),
-        _list(analysis.notes or ["Nothing."]),
+        _list(all_notes(analysis) or ["Nothing."]),
         (
             (
                 f"<details><summary>Areas left out ({len(left_out):,})</summary>"

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import json
 import math
-import re
 import shlex
 import zipfile
 from dataclasses import asdict
@@ -14,49 +13,45 @@ from typing import Any
 
 import numpy as np
 
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis
 from gfl.analysis.naming import Names
 from gfl.analysis.stability import Stability
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, as_note
+from gfl.common.options import changed_fields
 from gfl.core.comparing import Progress
 from gfl.core.contrast import REST, Pair, in_order
 from gfl.core.problem import AsSaved
 from gfl.core.scan.null import Null
+from gfl.core.settings import Settings
 from gfl.core.support import sets
 from gfl.core.support.sets import Intervals
 from gfl.core.truncated import TestResult
-from gfl.errors import InputError
-from gfl.export.provenance import SAVED_SUFFIX, is_from_saved_file, versions
-from gfl.export.saved_timeline import timeline_fields, timeline_from, timeline_members, timeline_to_save
+from gfl.export.migrations import migrated
+from gfl.export.provenance import SAVED_SUFFIX, versions
+from gfl.export.saved_timeline import (
+    measure_from,
+    timeline_fields,
+    timeline_from,
+    timeline_members,
+    timeline_to_save,
+)
 from gfl.figures.paper.layout import Layout
 from gfl.geo.dataset import COLUMNS, Dataset
+from gfl.geo.description import Source
 from gfl.geo.long.ledger import Ledger
 from gfl.geo.read.files.limits import MAX_AREAS
 from gfl.geo.read.files.uploads import Upload
-from gfl.notes import CAVEAT, ON_P_B, WARNING, Note, Remedy, as_note
-from gfl.phrases import FEW_EVENTS
 
-FORMAT, VERSION = "gfl-analysis", 6
+FORMAT, VERSION = "gfl-analysis", 7
+_FLAGS = ("log", "title_is_file", "has_far_pieces", "is_rare", "is_modelled", "has_controls")
 _MOST_BYTES = 2**30
-_SINCE_4: dict[str, Any] = {"period": str, "title_is_file": bool, "has_far_pieces": bool, "is_rare": bool}
-_SINCE_5: dict[str, Any] = {"is_modelled": bool}
-_SINCE_6: dict[str, Any] = {"has_controls": bool}
-_OF_CONTROLS, _ON_SHARES = "the cases and controls", "Those at risk are the cases and the controls together"
-_FROM_COUNTS = (
-    "Standard errors come from each area's expected count",
-    "Standard errors come from the expected counts",
-)
-_NO_COUNTS = Note(
-    "This analysis was saved without its counts, so its tests take standard errors from the whole map's rate. Where "
-    "the rate is high, p-values are too small and intervals too narrow.",
-    advice="Load the original files again, for the right tests and for relative risks.",
-    kind=CAVEAT,
-)
 
 
 def save(analysis: Analysis) -> bytes:
     dataset, timeline = analysis.dataset, timeline_to_save(analysis)
     origin = (
-        [] if is_from_saved_file(analysis) else [f"Saved from: gfl analyze {shlex.join(dataset.arguments)}"]
+        [] if dataset.source.is_saved else [f"Saved from: gfl analyze {shlex.join(dataset.source.arguments)}"]
     )
     # A small map's whole line is searched again in a moment.
     kept = (
@@ -80,13 +75,13 @@ def save(analysis: Analysis) -> bytes:
         "version": VERSION,
         "made_with": versions(),
         "title": dataset.title,
-        "value_name": dataset.value_name,
-        "log": dataset.log,
+        "measure": dataset.measure._asdict(),
+        "period": dataset.period,
         "notes": [as_note(note).to_json() for note in (*dataset.notes, *origin)],
-        **{name: getattr(dataset, name) for name in _SINCE_4 | _SINCE_5 | _SINCE_6},
+        **{name: getattr(dataset, name) for name in _FLAGS},
         "is_chosen": analysis.is_chosen,
         "null": _null_to_json(analysis),
-        "tests": {name: test.to_json() for name, test in analysis.fit.added.items()},
+        "tests": {"cluster": analysis.fit.clusters.to_json()} if analysis.fit.clusters else {},
         "settings": asdict(analysis.settings),
         "as_saved": analysis.as_saved and analysis.as_saved._asdict(),
         "pair": analysis.pair,
@@ -97,9 +92,6 @@ def save(analysis: Analysis) -> bytes:
             for item in sorted(analysis.stability.items(), key=lambda item: in_order(item[0]))
         ],
         "bridges": dataset.bridges.tolist(),
-        "is_over_expected": dataset.is_over_expected,
-        "adjusted_for": dataset.adjusted_for,
-        "baseline": dataset.baseline,
         "methods": dataset.methods,
         "names": _names_to_json(analysis.names),
         "timeline": timeline and timeline_fields(timeline),
@@ -137,8 +129,9 @@ def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}") -> Analysi
             if manifest["format"] != FORMAT or not manifest["version"] >= 1:
                 raise ValueError("it is of another format")
             if manifest["version"] <= VERSION:
-                manifest = _migrated(manifest)
-                return _restored(manifest, _dataset(archive, manifest, name))
+                areas = _areas(archive, name)
+                manifest = migrated(manifest, "observed" in areas)
+                return _restored(manifest, _dataset(archive, areas, manifest, name))
     except Exception as error:  # zipfile, json, Arrow and our own checks each have errors of their own
         raise InputError(
             f"{name} is damaged, or is not a saved analysis ({str(error).strip(' .')[:200]}). "
@@ -150,73 +143,8 @@ def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}") -> Analysi
     )
 
 
-def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
-    """The manifest as this version writes it."""
-    if manifest["version"] == 1:  # It knew only the path, drew no links, and kept no set for p_LeDuy.
-        manifest = manifest | {
-            "settings": manifest["settings"] | {"method": "path"},
-            "searches": [search | {"all_found": None} for search in manifest["searches"]],
-            "bridges": [],
-            "is_over_expected": False,
-            "adjusted_for": [],
-            "baseline": "",
-        }
-    if manifest["version"] <= 2:
-        manifest = manifest | {"methods": [], "names": _names_to_json(Names())}
-    if manifest["version"] <= 3:  # Its notes were text, and it kept no counts.
-        notes = [_note_from_text(str(note)) for note in manifest["notes"]]
-        notes = [Note(note.fact, kind=ON_P_B) if note.startswith(FEW_EVENTS) else note for note in notes]
-        if any(note.startswith(_FROM_COUNTS) for note in notes):
-            notes.append(_NO_COUNTS)
-        manifest = manifest | {"notes": [note.to_json() for note in notes], "is_chosen": True, "null": None}
-        manifest |= {name: kind() for name, kind in _SINCE_4.items()} | {
-            "names": manifest["names"] | {"drawn": []}
-        }
-        manifest["title_is_file"] = any(
-            f"{manifest['title']}." in note for note in notes if "Saved from" in note
-        )
-    if manifest["version"] <= 4:
-        manifest = (
-            manifest | {name: kind() for name, kind in _SINCE_5.items()} | {"tests": {}, "timeline": None}
-        )
-    if manifest["version"] <= 5:  # It could hide parts that no figure has any more.
-        look = manifest["names"]["look"]
-        hidden = {"hide": [part for part in look.get("hide", ()) if part not in ("links", "uncertain")]}
-        manifest = manifest | {"names": manifest["names"] | {"look": look | hidden}}
-        # Its note on controls was about a ratio of the cases' shares, which the odds ratio replaces.
-        for holder in filter(None, (manifest, manifest["timeline"])):
-            holder["notes"] = [note for note in holder["notes"] if not note["fact"].startswith(_ON_SHARES)]
-        manifest |= _as_saved(manifest) | {
-            "has_controls": any(_OF_CONTROLS in each for each in manifest["methods"])
-        }
-    return manifest
-
-
-def _as_saved(manifest: dict[str, Any]) -> dict[str, Any]:
-    """Before format 6, variation was allowed for only on request, and there was a search for peaks."""
-    settings, labels = {"overdispersed": False} | manifest["settings"], manifest["labels"]
-    if settings["method"] != "scan":
-        return {"settings": settings, "as_saved": AsSaved()._asdict()}
-    peaks = AsSaved(max(labels) - 1, labels)  # The last region is all else.
-    return {"settings": settings | {"method": "spots"}, "as_saved": peaks._asdict()}
-
-
-def _note_from_text(line: str) -> Note:
-    """A note as saved analyses before format 4 hold it: as the command's text."""
-    hints = r' \((--[a-z](?:[^()"]|"[^"]*")*)\)'
-    flags = (
-        flag
-        for hint in re.findall(hints, line)
-        for flag in re.findall(r"--([a-z-]+)(?: (\w+)(?=,|$))?", hint)
-    )
-    remedies = (Remedy(flag.replace("-", "_"), value or None) for flag, value in flags)
-    kind = WARNING * line.startswith("Warning: ")
-    return Note(re.sub(hints, "", line).removeprefix("Warning: "), *remedies, kind=kind)
-
-
-def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> Dataset:
+def _areas(archive: zipfile.ZipFile, name: str) -> Any:
     import geopandas as gpd
-    import pandas as pd
 
     from gfl.geo.read.tables.parquet import checked_metadata
 
@@ -224,32 +152,30 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> D
     if checked_metadata(Upload(name, table)).num_rows > MAX_AREAS:
         raise ValueError(f"it holds more than {MAX_AREAS:,} areas")
     areas = gpd.read_parquet(io.BytesIO(table))
-    areas = areas[[name for name in COLUMNS if name in areas or name in ("key", "name", "value", "left_out")]]
+    return areas[[name for name in COLUMNS if name in areas or name in ("key", "name", "value", "left_out")]]
+
+
+def _dataset(archive: zipfile.ZipFile, areas: Any, manifest: dict[str, Any], name: str) -> Dataset:
+    import pandas as pd
+
     edges = pd.read_csv(io.BytesIO(archive.read("edges.csv")), dtype=np.int64)[["from", "to"]].to_numpy()
-    name = name if name.lower().endswith(SAVED_SUFFIX) else name + SAVED_SUFFIX
-    title = str(manifest["title"])
-    value_name = str(manifest["value_name"])
-    notes = tuple(map(Note.from_json, manifest["notes"]))
+    source = Source((name if name.lower().endswith(SAVED_SUFFIX) else name + SAVED_SUFFIX,), is_saved=True)
     bridges = np.array(manifest["bridges"], dtype=np.int64).reshape(-1, 2)
     if not set(map(tuple, bridges.tolist())) <= set(map(tuple, edges.tolist())):
         raise ValueError("it lists a link between pieces that is not among its edges")
-    arguments = (f"./{name}" if name.startswith("-") else name,)
     return Dataset(
-        title,
-        value_name,
+        str(manifest["title"]),
+        measure_from(manifest["measure"]),
         areas,
         edges,
-        bool(manifest["log"]),
-        notes,
-        arguments,
-        bridges,
-        bool(manifest["is_over_expected"]),
-        tuple(map(str, manifest["adjusted_for"])),
-        str(manifest["baseline"]),
-        tuple(map(str, manifest["methods"])),
-        **{name: kind(manifest[name]) for name, kind in (_SINCE_4 | _SINCE_5 | _SINCE_6).items()},
+        notes=tuple(map(Note.from_json, manifest["notes"])),
+        source=source,
+        bridges=bridges,
+        methods=tuple(map(str, manifest["methods"])),
+        period=str(manifest["period"]),
+        **{name: bool(manifest[name]) for name in _FLAGS},  # type: ignore[arg-type]
         timeline=manifest["timeline"]
-        and timeline_from(manifest["timeline"], archive.read, arguments[0], len(areas)),
+        and timeline_from(manifest["timeline"], archive.read, source, len(areas)),
         ledger=manifest.get("ledger") and Ledger.from_json(manifest["ledger"]),
     )
 
@@ -268,7 +194,7 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
     analysis.names.regions = {
         frozenset(map(str, each["keys"])): str(each["name"]) for each in names["regions"]
     }
-    analysis.names.look = Layout(**names["look"]).chosen()
+    analysis.names.look = changed_fields(Layout(**names["look"]))
     analysis.rename(
         title=names["title"], value=names["value"], unit=names["unit"], period=names.get("period")
     )
@@ -277,9 +203,8 @@ def _restored(manifest: dict[str, Any], dataset: Dataset) -> Analysis:
             "These data give other regions than the saved file lists, so all was computed afresh.",
         )
         return analysis
-    for name, test in analysis.fit.added.items():
-        if (saved := manifest["tests"].get(name)) is not None:
-            test.restore(saved)
+    if analysis.fit.clusters and (saved := manifest["tests"].get("cluster")) is not None:
+        analysis.fit.clusters.null.restore(saved)
     if manifest["pair"] is not None:
         analysis.choose(*manifest["pair"])
         analysis.is_chosen = bool(manifest["is_chosen"])

@@ -11,16 +11,18 @@ import pandas as pd
 
 from gfl.analysis import Analysis
 from gfl.analysis.periods import unit_shown
+from gfl.common.notes import Note, as_note
+from gfl.common.options import changed_fields
 from gfl.core.support.arrays import Floats
+from gfl.geo.description import Measure, Source
 from gfl.geo.long.calendar import Calendar
 from gfl.geo.long.cells import UNDATED, State
 from gfl.geo.long.people import People
 from gfl.geo.long.timeline import Origin, Timeline
-from gfl.geo.options import DataOptions, changed_options
+from gfl.geo.options import DataOptions
 from gfl.geo.read.files.uploads import Upload
 from gfl.geo.read.tables.parquet import checked_metadata
 from gfl.geo.select.coarsening import coarsened
-from gfl.notes import Note, as_note
 
 
 def timeline_to_save(analysis: Analysis) -> Timeline | None:
@@ -38,8 +40,8 @@ def timeline_fields(timeline: Timeline) -> dict[str, Any]:
         "calendar": timeline.calendar.to_json(),
         "start": int(timeline.start),
         "stop": int(timeline.stop),
-        "name": timeline.name,
-        "options": changed_options(timeline.options),
+        "measure": timeline.measure._asdict(),
+        "options": changed_fields(timeline.options),
         "notes": [as_note(note).to_json() for note in timeline.origin.notes],
         "on_neighbours": timeline.origin.on_neighbours,
         "is_of_persons": timeline.is_of_persons,
@@ -78,14 +80,20 @@ def timeline_members(timeline: Timeline) -> dict[str, bytes]:
     }
 
 
+def measure_from(fields: dict[str, Any]) -> Measure:
+    texts = {name: str(fields[name]) for name in ("name", "rate", "baseline")}
+    lists = {name: tuple(map(str, fields[name])) for name in ("strata", "covariates")}
+    return Measure(**fields | texts | lists)
+
+
 def timeline_from(
-    fields: dict[str, Any], read: Callable[[str], bytes], file_name: str, count: int
+    fields: dict[str, Any], read: Callable[[str], bytes], source: Source, count: int
 ) -> Timeline:
     """``count`` is the number of areas."""
 
     def table(name: str) -> pd.DataFrame:
         content = read(f"periods/{name}.parquet")
-        checked_metadata(Upload(file_name, content))
+        checked_metadata(Upload(source.files[0], content))
         return pd.read_parquet(io.BytesIO(content))
 
     calendar, rows, areas = Calendar.from_json(fields["calendar"]), table("rows"), table("areas")
@@ -102,7 +110,7 @@ def timeline_from(
         shares = None if saved["shares"] is None else np.array(saved["shares"], dtype=float)
         people = People(table("people"), np.array(saved["middles"], dtype=float), shares)
     origin = Origin(
-        (file_name,),
+        source,
         tuple(map(Note.from_json, fields["notes"])),
         tuple(map(str, fields["on_neighbours"])),
         edges,
@@ -122,7 +130,18 @@ def timeline_from(
         for name, columns in (("exposure", len(calendar)), ("expected", len(calendar) + 1))
     )
     return Timeline(
-        *(calendar, rows, str(fields["name"]), options, reasons, constants, people, start, stop, origin),
+        *(
+            calendar,
+            rows,
+            measure_from(fields["measure"]),
+            options,
+            reasons,
+            constants,
+            people,
+            start,
+            stop,
+            origin,
+        ),
         is_of_persons=bool(fields.get("is_of_persons", options.count_rows or options.case or options.mean)),
         exposure=exposure,
         expected=expected,

@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
-from gfl import citations
-from gfl.analysis import Analysis, qualifiers
-from gfl.analysis.flares import ends_of
+from gfl.analysis import Analysis
 from gfl.analysis.ladder import answer
-from gfl.analysis.regions import answer_columns, regions_table
-from gfl.analysis.stability import DESCRIPTION_ONLY
-from gfl.analysis.units import as_ratio
-from gfl.analysis.verdicts import family, verdict
+from gfl.common.digits import as_ratio
 from gfl.core.results import PairResult
 from gfl.export.provenance import settings_and_versions
+from gfl.wording import citations, qualifiers
+from gfl.wording.checks import DESCRIPTION_ONLY, checks_summary, checks_warning
+from gfl.wording.flares import ends_of
+from gfl.wording.notes import all_notes
+from gfl.wording.regions import answer_columns, regions_table
+from gfl.wording.verdicts import family, verdict
 
 _GIVES_NOTHING_AWAY = re.compile(r"a|b|k|region|areas|level|certainty|p|p_(?!naive|hyun).*")
 _LOOKS_LIKE_FORMULA = re.compile(r"(?![-+]?[\d.]+$)\s*[-+=@]|[\t\r]")
@@ -221,8 +222,12 @@ def to_xlsx(sheets: Mapping[str, DataFrame]) -> bytes:
 
 def workbook(analysis: Analysis) -> bytes:
     found = analysis.check_assumptions()
-    about = [*settings_and_versions(analysis).items(), *(("Note", note) for note in analysis.notes)]
-    about += [("Assumptions", line) for line in ([found.warning, *found.summary] if found else []) if line]
+    about = [*settings_and_versions(analysis).items(), *(("Note", note) for note in all_notes(analysis))]
+    about += [
+        ("Assumptions", line)
+        for line in ([checks_warning(found), *checks_summary(found)] if found else [])
+        if line
+    ]
     about += [(f"Status: {name}", meaning) for name, meaning in qualifiers.STATUS_MEANINGS.items()]
     about += [("Please cite", line) for line in citations.as_text().splitlines() if line]
     sheets = {

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 
 
 def check_folder(folder: Path, names: Iterable[str], force: bool, inputs: Iterable[object] = ()) -> None:

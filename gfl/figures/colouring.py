@@ -3,9 +3,10 @@
 import numpy as np
 
 from gfl.analysis import Analysis
+from gfl.common.phrases import counted
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
-from gfl.phrases import counted
+from gfl.wording.methods import words_for
 
 # Places on the scale, from 0 at its middle to 1 at an end. A spot leaves room for its cores to be darker.
 _FAINT, _PALEST_SPOT, _DARKEST_BESIDE_CORES = 0.22, 0.45, 0.6
@@ -19,7 +20,7 @@ def standings(analysis: Analysis) -> Floats:
         gaps, errors = np.log(observed / expected), np.full(fit.n_regions, 1e-9)
     else:
         weights = np.bincount(fit.labels - 1, fit.problem.weights)
-        centre = 0.0 if analysis.dataset.baseline else np.average(fit.means, weights=weights)
+        centre = 0.0 if analysis.dataset.measure.baseline else np.average(fit.means, weights=weights)
         gaps, errors = (fit.means - centre)[shown], analysis.noise.value / np.sqrt(weights[shown])
         if analysis.dataset.has_counts and not analysis.dataset.log:
             gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
@@ -77,7 +78,7 @@ def map_remarks(analysis: Analysis) -> list[str]:
 
 
 def faint_means(analysis: Analysis) -> str:
-    return f"The likeliest place, but no {analysis.fit.words.noun}"
+    return f"The likeliest place, but no {words_for(analysis.fit).noun}"
 
 
 def left_out_remark(analysis: Analysis) -> str:
@@ -93,6 +94,6 @@ def colour_key(analysis: Analysis, greyscale: bool = False) -> str:
     has_blue = bool(
         (standings(analysis)[np.arange(analysis.fit.n_regions) + 1 != analysis.fit.background] < 0).any()
     )
-    if analysis.dataset.baseline:
+    if analysis.dataset.measure.baseline:
         return "Red is a rise" + (", and blue a fall" if has_blue else "")
     return "Red is higher than the map as a whole" + (", and blue lower" if has_blue else "")

@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfl.analysis import Analysis, wording
+from gfl.analysis import Analysis
 from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.ladder import answer
-from gfl.analysis.qualifiers import NOT_SEARCHED, status
-from gfl.analysis.units import format_interval
-from gfl.analysis.verdicts import pvalue_text, shown_pvalue
-from gfl.core.catalogue import TESTS
+from gfl.common.digits import format_interval
+from gfl.core.outcome import TESTS
 from gfl.core.results import PairResult
 from gfl.core.support.sets import Interval
+from gfl.wording.qualifiers import NOT_SEARCHED, status
+from gfl.wording.results import standing_of
+from gfl.wording.verdicts import pvalue_text, shown_pvalue
 
 _ROOM = 0.6  # beyond the narrow intervals, for the wide ones, as a share of the axis
 
@@ -48,7 +49,7 @@ def forest_of(analysis: Analysis, pair: PairResult) -> Forest:
     rows, is_searched = [], status(analysis, pair) != NOT_SEARCHED
     for name, test in pair.tests.items():
         interval = analysis.interval_of(test) if is_searched or name != "selective" else None
-        rows.append(_row(analysis, pair, name, pvalue_text(test), interval, wording.standing(name, test)))
+        rows.append(_row(analysis, pair, name, pvalue_text(test), interval, standing_of(name, test)))
     if (found := answer(analysis, pair)).kind:
         interval = found.interval if found.has_interval else None
         standing = "Reported" if found.numbers is pair else "Reported, unweighted"

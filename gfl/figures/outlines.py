@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from gfl.analysis import Analysis
-from gfl.analysis.notes import uncertain_areas
+from gfl.analysis.measuring import uncertain_areas
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
 from gfl.geo.dataset import Dataset

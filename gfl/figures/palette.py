@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gfl.core.catalogue import TESTS
+from gfl.core.outcome import TESTS
 
 INK = "#1b1f24"
 NO_DATA = "#b9bdc2"

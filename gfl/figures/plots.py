@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv
 
-from gfl.core.results import PVALUE_LABELS
+from gfl.core.outcome import PVALUE_LABELS
 from gfl.figures.scales import axis_ticks
 from gfl.simulate import StudyResult
 

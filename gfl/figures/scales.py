@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gfl.common.digits import format_number
 from gfl.core.support.arrays import Floats
-from gfl.core.support.digits import format_number
 from gfl.figures import palette
 from gfl.geo.dataset import Dataset
 
@@ -57,7 +57,7 @@ def colour_range(values: Floats) -> tuple[float, float]:
 def value_scale(dataset: Dataset, values: Floats) -> tuple[Sequence[str], tuple[float, float]]:
     """The colours and their two ends. A change diverges at no change, and observed over expected at 1."""
     low, high = colour_range(values)
-    if dataset.baseline or (dataset.is_over_expected and dataset.log):
+    if dataset.measure.baseline or (dataset.is_over_expected and dataset.log):
         reach = max(-low, high)
         return palette.STANDING_SCALE, (-reach, reach)
     if not dataset.is_over_expected:

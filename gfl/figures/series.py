@@ -10,23 +10,23 @@ from scipy.special import ndtri
 
 from gfl.analysis import Analysis
 from gfl.analysis.cores import NamedCore
-from gfl.analysis.flares import dates_of
 from gfl.analysis.hiding import HIDDEN
-from gfl.analysis.qualifiers import NOT_SEARCHED, status
-from gfl.analysis.units import format_ratio, log_of
-from gfl.analysis.wording import effect_name
-from gfl.core.catalogue import TESTS
+from gfl.common.digits import format_number, format_ratio, log_of
 from gfl.core.contrast import REST, Pair, in_order, ordered
 from gfl.core.merge.fit import MergedFit
 from gfl.core.noisy_results import CarvedResult, FissionResult
+from gfl.core.outcome import TESTS
 from gfl.core.path.fit import Fit
 from gfl.core.results import AllPairs, PairResult
 from gfl.core.support.arrays import Floats, Integers
-from gfl.core.support.digits import format_number
 from gfl.core.support.sets import Interval, within
 from gfl.core.truncated import TestResult
 from gfl.figures import palette
 from gfl.geo.dataset import Dataset
+from gfl.wording.flares import dates_of
+from gfl.wording.names import value_label, what_is_mapped, with_period
+from gfl.wording.qualifiers import NOT_SEARCHED, status
+from gfl.wording.results import effect_name, on_hiding, size_text
 
 MOST_PAIRS = 28
 _WIDEST_RATIO = np.log(10_000)  # The labels of a longer axis run together.
@@ -72,7 +72,7 @@ def plotted_pairs(analysis: Analysis, pairs: Sequence[Pair] | None = None) -> tu
         # The ground between the spots has no number on the map.
         pairs = [pair for pair in pairs if pair == analysis.pair or pair != (analysis.fit.background, REST)]
     if analysis.hidden.regions:
-        notes.append(analysis.hidden.in_words)
+        notes.append(on_hiding(analysis))
     nearest = sorted(pairs, key=lambda pair: -len(set(pair) & set(analysis.pair or ())))[:MOST_PAIRS]
     if len(pairs) > MOST_PAIRS:
         notes.append(f"Of {len(pairs):,} pairs, {MOST_PAIRS} are shown, first those with a chosen region.")
@@ -100,7 +100,11 @@ def kind_of_mean(dataset: Dataset) -> str:
         return "mean"
     if dataset.has_counts and not (dataset.log or dataset.is_over_expected):
         return "overall rate"
-    if dataset.is_over_expected and not dataset.log and (dataset.has_counts or not dataset.adjusted_for):
+    if (
+        dataset.is_over_expected
+        and not dataset.log
+        and (dataset.has_counts or not dataset.measure.covariates)
+    ):
         return "ratio of totals"  # which is what the weights make of it
     mean = "geometric mean" if dataset.log else "mean"
     return mean if dataset.se is None else f"{mean}, weighted by precision"
@@ -123,8 +127,8 @@ def key_caption(analysis: Analysis) -> str:
     """What the key to the regions gives."""
     if analysis.fit.is_in_time:
         return f"Flare-ups and their dates. The scan was by {analysis.periods.noun}, over {analysis.dataset.period}"
-    what = analysis.subject if _keys_relative_risks(analysis) else analysis.value_label
-    return f"{analysis.with_period(what)}, as each region's {kind_in_key(analysis)}"
+    what = what_is_mapped(analysis) if _keys_relative_risks(analysis) else value_label(analysis)
+    return f"{with_period(analysis, what)}, as each region's {kind_in_key(analysis)}"
 
 
 def key_value(analysis: Analysis, region: int) -> str:
@@ -145,7 +149,9 @@ def key_value(analysis: Analysis, region: int) -> str:
 def core_value(analysis: Analysis, core: NamedCore) -> str:
     if core.region in analysis.hidden.cores:
         return HIDDEN
-    return analysis.size_text(core.comparison) if _keys_relative_risks(analysis) else format_number(core.mean)
+    return (
+        size_text(analysis, core.comparison) if _keys_relative_risks(analysis) else format_number(core.mean)
+    )
 
 
 def trend_colours(analysis: Analysis, pair: Pair, greyscale: bool = False) -> tuple[str, str]:

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gfl.common.notes import RAW_COUNTS, WARNING, Note, as_note
 from gfl.core.counts import Counts
-from gfl.notes import WARNING, Note, as_note
-from gfl.phrases import RAW_COUNTS
+from gfl.geo.description import Measure, Source
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -49,7 +49,7 @@ class Dataset:
 
     Attributes
     ----------
-    title, value_name
+    title, measure
         What the data are, and what the value measures. Both may be a user's own text.
     areas
         One row for each area on the map, sorted by ``key``, with the columns ``key`` and ``name`` (text),
@@ -67,16 +67,10 @@ class Dataset:
         Whether the log of ``value`` is analysed.
     notes
         One sentence for each thing that was guessed, dropped or repaired.
-    arguments
-        The words after ``gfl analyze`` that build this dataset again, with bare file names.
+    source
+        What loads it again.
     bridges
         Those of ``edges`` that were added to join islands and pieces. Maps draw them.
-    is_over_expected
-        Whether the value is observed counts over expected ones.
-    adjusted_for
-        The covariates that were taken out of the value. ``areas`` then has ``unadjusted`` too.
-    baseline
-        The name of the column or period that the value is set against, if any.
     methods
         How the value, its precision and the neighbours were made, as sentences for a paper.
     period
@@ -97,16 +91,13 @@ class Dataset:
     """
 
     title: str
-    value_name: str
+    measure: Measure
     areas: GeoDataFrame
     edges: NDArray[np.int64]
     log: bool = False
     notes: tuple[str, ...] = ()
-    arguments: tuple[str, ...] = ()
+    source: Source = Source()
     bridges: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
-    is_over_expected: bool = False
-    adjusted_for: tuple[str, ...] = ()
-    baseline: str = ""
     methods: tuple[str, ...] = ()
     period: str = ""
     title_is_file: bool = False
@@ -120,6 +111,14 @@ class Dataset:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(as_note, self.notes)))
+
+    @property
+    def value_name(self) -> str:
+        return str(self.measure)
+
+    @property
+    def is_over_expected(self) -> bool:
+        return self.measure.is_over_expected and not self.measure.baseline
 
     def notes_of(self, kind: str) -> tuple[Note, ...]:
         return tuple(note for note in self.notes if isinstance(note, Note) and note.kind == kind)
@@ -154,7 +153,7 @@ class Dataset:
     @property
     def is_raw_counts(self) -> bool:
         """Whether they have no populations."""
-        return any(note.fact == RAW_COUNTS for note in self.notes_of(WARNING))
+        return any(note.topic == RAW_COUNTS for note in self.notes_of(WARNING))
 
     @cached_property
     def counts(self) -> Counts | None:

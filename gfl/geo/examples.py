@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.locations import APP_ROOT
+from gfl.common.phrases import counted
 from gfl.geo.dataset import COLUMNS, Dataset
-from gfl.locations import APP_ROOT
-from gfl.phrases import counted
+from gfl.geo.description import Measure, Source
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -22,7 +23,7 @@ _DATA = APP_ROOT / "data"
 @dataclass(frozen=True)
 class Example:
     title: str  # It ends with the period, unless there is a long table.
-    value_name: str
+    measure: Measure
     credit: str
     map_name: str
     column: str
@@ -45,7 +46,7 @@ _AS_IN_THE_PAPER = {"steps": 30, "sigma": "residual"}
 EXAMPLES = {
     "overdose": Example(
         "Drug overdose deaths, US states, 2018",
-        "Drug overdose deaths per 100,000",
+        Measure("Drug overdose deaths per 100,000"),
         "Age-adjusted rates from CDC/NCHS.",
         "states",
         "overdose_deaths",
@@ -55,7 +56,7 @@ EXAMPLES = {
     ),
     "teen-births": Example(
         "Teen births, US states, 2018",
-        "Births per 1,000 females aged 15 to 19",
+        Measure("Births per 1,000 females aged 15 to 19"),
         "Rates from CDC/NCHS.",
         "states",
         "teen_births",
@@ -65,7 +66,7 @@ EXAMPLES = {
     ),
     "counties": Example(
         "Unemployment, US counties, about 2009",
-        "Unemployment rate (%)",
+        Measure("Unemployment rate (%)"),
         "From the BLS and the Census Bureau.",
         "counties",
         "unemployment",
@@ -76,7 +77,7 @@ EXAMPLES = {
     ),
     "sids": Example(
         "Sudden infant deaths, North Carolina, 1974 to 1978",
-        "Sudden infant deaths per 1,000 births",
+        Measure("Sudden infant deaths", " per 1,000 births"),
         "Counts from Cressie (1993), Statistics for Spatial Data.",
         "north_carolina",
         "deaths",
@@ -89,7 +90,7 @@ EXAMPLES = {
     ),
     "leukaemia": Example(
         "Leukaemia, upstate New York, 1978 to 1982",
-        "Leukaemia cases per 100,000 in five years, adjusted for age over 65 and home ownership",
+        Measure("Leukaemia cases", " per 100,000 in five years"),
         "From Waller and Gotway (2004).",
         "new_york",
         "cases",
@@ -103,7 +104,7 @@ EXAMPLES = {
     ),
     "polio": Example(
         "Polio, US states",
-        "Polio cases per 100,000",
+        Measure("Polio cases", " per 100,000"),
         "Reported cases from Project Tycho (van Panhuis and others 2013).",
         "states",
         "cases",
@@ -118,7 +119,6 @@ EXAMPLES = {
 }
 EXAMPLES["leukaemia-unadjusted"] = replace(
     EXAMPLES["leukaemia"],
-    value_name="Leukaemia cases per 100,000 in five years",
     covariates={},
     adjusted="leukaemia",
     story="Leukaemia was commoner than chance allows around Binghamton.",
@@ -126,13 +126,8 @@ EXAMPLES["leukaemia-unadjusted"] = replace(
 
 
 def example_name(dataset: Dataset) -> str | None:
-    """The name of the example that a dataset is, if it is one."""
-    arguments = dataset.arguments
-    return (
-        arguments[1]
-        if len(arguments) == 2 and arguments[0] == "--example" and arguments[1] in EXAMPLES
-        else None
-    )
+    """The name of the example that a dataset is, with all its periods."""
+    return None if dataset.source.options else dataset.source.example
 
 
 @cache
@@ -170,13 +165,12 @@ def load_example(name: str) -> Dataset:
     columns = [column for column in COLUMNS if column in areas]
     return Dataset(
         example.title,
-        example.value_name,
+        example.measure._replace(covariates=tuple(example.covariates.values())),
         areas[columns],
         edges,
         example.log,
         notes,
-        ("--example", name),
-        adjusted_for=tuple(example.covariates.values()),
+        Source(example=name),
         methods=(FROM_POPULATIONS, BY_BORDER) if example.population else (BY_BORDER,),
         period=example.title.rpartition(", ")[2],
         is_rare=example.population is not None,
@@ -193,8 +187,8 @@ def _with_periods(name: str, example: Example) -> Dataset:
     )
     read = load_dataset(_DATA / f"{example.map_name}.parquet", _DATA / example.long_table, options)
     assert read.timeline is not None
-    origin = read.timeline.origin._replace(files=("--example", name), notes=())
-    timeline = replace(read.timeline, name=example.value_name, origin=origin)
+    origin = read.timeline.origin._replace(source=Source(example=name), notes=())
+    timeline = replace(read.timeline, measure=example.measure, origin=origin)
     return over(replace(read, title=example.title, title_is_file=False, timeline=timeline))
 
 

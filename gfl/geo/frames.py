@@ -6,7 +6,9 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note
+from gfl.common.phrases import listed, quoted
 from gfl.geo.cache import without_collecting
 from gfl.geo.join.points import has_known_codes, point_columns
 from gfl.geo.join.recognise import one_state, recognise
@@ -21,8 +23,6 @@ from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest import wide
 from gfl.geo.suggest.roles import named_measures
 from gfl.geo.suggest.times import time_columns
-from gfl.notes import Note
-from gfl.phrases import listed, quoted
 
 Result = TypeVar("Result")
 

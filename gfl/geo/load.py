@@ -8,7 +8,7 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.dataset import Dataset
 from gfl.geo.frames import how_to_read_a_map_table
 from gfl.geo.join.points import has_known_codes
@@ -37,7 +37,7 @@ def load_dataset(
 
     A ``.shp`` path brings the parts beside it. Leave the table out if the map holds the value. A table of US
     states, US counties or countries may stand alone, in the map's place. Whatever was guessed,
-    dropped or repaired is in the dataset's ``notes``; bad input raises `gfl.errors.InputError`.
+    dropped or repaired is in the dataset's ``notes``; bad input raises `gfl.common.errors.InputError`.
     """
     return check_files(map_path, table_path, options).dataset
 

@@ -9,12 +9,11 @@ from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any
 
-from gfl.declaring import changed_fields, option
-from gfl.errors import InputError
-from gfl.notes import Note, Remedy, flag_of
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy
+from gfl.common.options import option
 
 ISLAND_RULES = ("keep", "drop", "link", "largest", "connect", "near")
-CONNECT = ("--islands", "connect")
 NONPOSITIVE_RULES = ("refuse", "drop", "half")
 BRACKET_RULES = ("negative", "plain", "missing")
 CONTIGUITY_RULES = ("rook", "queen")
@@ -410,24 +409,3 @@ def _as_tuple(name: str, given: object) -> tuple:
     if isinstance(given, str | int):
         return (str(given),)
     return tuple(str(item) for item in given)  # type: ignore[attr-defined]
-
-
-def changed_options(options: DataOptions) -> dict[str, Any]:
-    return changed_fields(options)
-
-
-def to_arguments(map_name: str, table_name: str | None, options: DataOptions) -> tuple[str, ...]:
-    """The words after ``gfl check`` that give these options."""
-    words = [f"./{name}" if name.startswith("-") else name for name in (map_name, table_name) if name]
-    for name, value in changed_options(options).items():
-        flag = flag_of(name)
-        for item in value if isinstance(value, tuple) else [value]:
-            if isinstance(item, bool):
-                words.append(flag if item else flag_of(f"no_{name}"))
-            elif isinstance(item, tuple):
-                # argparse would take a leading dash for a flag; keys are stripped when they are looked up.
-                words += [flag, *(f" {key}" if key.startswith("-") else key for key in item)]
-            else:
-                text = str(item).removesuffix(".0") if isinstance(item, float) else str(item)
-                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-    return tuple(words)

@@ -10,15 +10,16 @@ from typing import Any
 
 import pandas as pd
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import CAVEAT, Note
+from gfl.common.options import changed_fields
+from gfl.common.phrases import in_words, quoted
 from gfl.geo.dataset import Dataset
-from gfl.geo.options import DataOptions, changed_options
+from gfl.geo.options import DataOptions
 from gfl.geo.read.files.encodings import decode
 from gfl.geo.read.files.uploads import Upload, read_file
 from gfl.geo.read.tables import satscan
 from gfl.geo.read.tables.read import read_table
-from gfl.notes import CAVEAT, Note
-from gfl.phrases import in_words, quoted
 
 SUFFIX = ".prm"
 _POISSON, _BERNOULLI, _PERMUTATION, _NORMAL = 0, 1, 2, 5
@@ -183,9 +184,7 @@ class Parameters:
             asked |= {"by": self._by(), "weekdays": self._is_on("AdjustForWeeklyTrends")}
         if self._model == _PERMUTATION:
             asked["strata"] = [name for name in columns if name.startswith("covariate")]
-        return replace(
-            given, **{key: value for key, value in asked.items() if value} | changed_options(given)
-        )
+        return replace(given, **{key: value for key, value in asked.items() if value} | changed_fields(given))
 
     def _by(self) -> str | None:
         unit = _UNITS.get(int(self._number("TimeAggregationUnits")))

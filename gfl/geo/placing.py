@@ -10,7 +10,9 @@ from functools import partial
 import numpy as np
 import shapely
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note
+from gfl.common.phrases import listed, quoted
 from gfl.geo.frames import Frames
 from gfl.geo.join import propose
 from gfl.geo.join.areas import Areas, build_areas
@@ -28,8 +30,6 @@ from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest import persons
 from gfl.geo.suggest.roles import has_empty_cells, named_measures
 from gfl.geo.suggest.times import says_when
-from gfl.notes import Note
-from gfl.phrases import listed, quoted
 
 
 class Placing(Frames):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gfl.geo.description import Measure
 from gfl.geo.join.rows import Join
 from gfl.geo.long.ledger import Part
 from gfl.geo.options import DataOptions
@@ -89,13 +90,13 @@ class TablePlan:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """``options`` are the user's, with all that was detected written in. ``name`` is what the value is called."""
+    """``options`` are the user's, with all that was detected written in."""
 
     options: DataOptions
     table: TablePlan
     on_map: TablePlan | None
     second: TablePlan | None
-    name: str
+    measure: Measure
     is_of_persons: bool
     notes: list[str] = field(default_factory=list)
 

@@ -9,6 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from gfl.common.notes import Note
+from gfl.common.phrases import counted, listed
 from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
 from gfl.geo.join.rows import Join
@@ -16,8 +18,6 @@ from gfl.geo.neighbours.contiguity import Contiguity, piece_labels
 from gfl.geo.options import DataOptions
 from gfl.geo.plan import TablePlan
 from gfl.geo.read.tables.column import as_text
-from gfl.notes import Note
-from gfl.phrases import counted, listed
 
 _MOST_LISTED = 10_000
 

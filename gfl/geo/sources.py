@@ -10,9 +10,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import listed, warning
 from gfl.geo.build.table import build
 from gfl.geo.dataset import Dataset
+from gfl.geo.description import Source
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.grid import KEEP_POINTS
 from gfl.geo.join.rows import Join
@@ -40,8 +43,6 @@ from gfl.geo.suggest.remarks import on_the_calendar
 from gfl.geo.suggest.roles import with_roles
 from gfl.geo.suggest.second import with_second_table
 from gfl.geo.suggest.times import time_columns
-from gfl.notes import Note, Remedy
-from gfl.phrases import listed, warning
 
 
 class Sources(Placing):
@@ -105,7 +106,7 @@ class Sources(Placing):
         rule = self._neighbour_rule(linked), *methods.on_edits(options)
 
         def on_the_map(timeline: Timeline) -> Timeline:
-            origin = Origin(files, (*timeline.origin.notes, *notes), rule, edges)
+            origin = Origin(Source(files), (*timeline.origin.notes, *notes), rule, edges)
             return replace(timeline, origin=origin, options=_by_keys(timeline.options, linked, areas))
 
         fields, values = select(timeline := on_the_map(timeline), ground, earlier)

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gfl.analysis import Analysis
+from gfl.common.errors import InputError
 from gfl.core.contrast import Contrast, ordered
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.core.support.arrays import Floats
-from gfl.errors import InputError
+from gfl.wording.names import title_of
 
 _MOST_STRETCH = 4  # the widest gap on the map, over the chosen one
 
@@ -48,7 +49,7 @@ class Design:
     title: str
     graph: Graph
     signal: Floats
-    rule: Rule
+    rule: Settings
     deltas: tuple[float, ...]
     noise: float = 1.0
     se: Floats | None = None
@@ -78,16 +79,16 @@ def paper_design(name: str) -> Design:
     if name == "chain":
         signal = np.zeros(200)
         signal[100:140] = 1
-        return Design(DESIGNS[name], Graph.chain(200), signal, Rule(steps=2), (0, 0.5, 1, 2, 3))
+        return Design(DESIGNS[name], Graph.chain(200), signal, Settings(steps=2), (0, 0.5, 1, 2, 3))
     if name == "grid":
         blocks = np.zeros((8, 8))
         blocks[:3, :3], blocks[5:, 5:] = 1, -1
-        return Design(DESIGNS[name], Graph.grid(8, 8), blocks.ravel(), Rule(steps=15), (0, 1, 2, 3, 4))
+        return Design(DESIGNS[name], Graph.grid(8, 8), blocks.ravel(), Settings(steps=15), (0, 1, 2, 3, 4))
     if name == "long-chain":
         # The paper does not say where its changes are, so they are evenly spaced.
         signal = (np.arange(500) * 11 // 500 % 2).astype(float)
         return Design(
-            DESIGNS[name], Graph.chain(500), signal, Rule(steps=10), (0, 0.5, 1, 2, 3), adjacent_only=True
+            DESIGNS[name], Graph.chain(500), signal, Settings(steps=10), (0, 0.5, 1, 2, 3), adjacent_only=True
         )
     raise InputError(f"There is no design {name!r}. Choose from {', '.join(DESIGNS)}.")
 
@@ -114,12 +115,12 @@ def design_of(analysis: Analysis) -> Design:
         error = noise * Contrast(fit.problem, fit.labels, a, b).norm
         deltas += [float(f"{error * multiple:.2g}") for multiple in (2, 4, 7, 12)]
     return Design(
-        analysis.title,
+        title_of(analysis),
         fit.problem.graph,
         signal,
         replace(
-            fit.rule, overdispersed=bool(analysis.settings.overdispersed)
-        ),  # The draws have no variation.
+            fit.rule, sigma=None, jitter=None, early_stop=None, overdispersed=analysis.settings.overdispersed
+        ),
         tuple(deltas),
         noise,
         dataset.se,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gfl.core.fit import fit
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.core.sigma import ESTIMATORS
 from gfl.simulate.designs import Design, paper_design
 from gfl.simulate.plan import Study
@@ -36,8 +36,11 @@ def paper_studies(seed: int = 0, most_draws: int | None = None) -> Iterator[tupl
     for noise in (0.5, 1, 2):
         yield f"chain-k2-noise{noise}", group(Study(chain, noise=noise), _TEN_DELTAS, 1500)
         yield f"grid-k15-noise{noise}", group(Study(grid, noise=noise), _EIGHT_DELTAS, 1500)
-        yield f"grid-l3-noise{noise}", group(Study(grid, Rule(regions=3), noise=noise), _EIGHT_DELTAS, 1500)
-    yield "chain-k4-noise1", group(Study(chain, Rule(steps=4)), _TEN_DELTAS, 1500)
+        yield (
+            f"grid-l3-noise{noise}",
+            group(Study(grid, Settings(regions=3), noise=noise), _EIGHT_DELTAS, 1500),
+        )
+    yield "chain-k4-noise1", group(Study(chain, Settings(steps=4)), _TEN_DELTAS, 1500)
     for sigma in ESTIMATORS:
         yield f"chain-k2-{sigma}", group(Study(chain, sigma=sigma), _TEN_DELTAS, 1500)
     yield "chain-k2-early-stop", group(Study(chain, early_stop=True), _TEN_DELTAS, 1500)
@@ -47,7 +50,7 @@ def paper_studies(seed: int = 0, most_draws: int | None = None) -> Iterator[tupl
     yield (
         "long-chain-lambda",
         [
-            replace(study, rule=Rule(lam=_usual_lambda(long_chain, delta)), deltas=(delta,))
+            replace(study, rule=Settings(lam=_usual_lambda(long_chain, delta)), deltas=(delta,))
             for study, delta in each_delta
         ],
     )

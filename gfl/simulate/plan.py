@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from gfl.analysis.settings import FLAGS, Settings
+from gfl.common.errors import InputError
 from gfl.core.contrast import Pair, Side
 from gfl.core.fit import fit_by_rule
 from gfl.core.partition import Partition
 from gfl.core.path.search import EXACT_UP_TO
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult
-from gfl.core.rule import Rule, method_of, words_of
+from gfl.core.settings import FLAGS, Settings, method_of
 from gfl.core.sigma import ESTIMATORS
 from gfl.core.spatial import Drift
 from gfl.core.support.arrays import Floats
@@ -27,9 +27,9 @@ from gfl.core.support.checks import (
     whole_number,
 )
 from gfl.core.support.threads import never
-from gfl.errors import InputError
 from gfl.simulate.designs import Design
 from gfl.simulate.noise import NOISE_KINDS, SHARE, draw_noise
+from gfl.wording.methods import WORDS
 
 SIGMAS = ("true", *ESTIMATORS)
 _DENSE_UP_TO = 4000  # Eigenvectors take some seconds, and then serve every draw.
@@ -70,7 +70,7 @@ class Study:
     """
 
     design: Design
-    rule: Rule | None = None
+    rule: Settings | None = None
     deltas: tuple[float, ...] | None = None
     noise: float | None = None
     sigma: str = "true"
@@ -99,7 +99,7 @@ class Study:
                 "A study draws one value for each area, so it cannot try flare-ups. Choose another method."
             )
         if self.early_stop:
-            Settings(**asdict(self.rule), early_stop=10)  # type: ignore[arg-type]  # Not every method searches.
+            replace(self.rule, early_stop=10)  # type: ignore[type-var]  # Not every method searches.
         if self.noise_kind not in NOISE_KINDS:
             raise InputError(
                 f"The kind of noise must be one of {', '.join(NOISE_KINDS)}, but got {self.noise_kind!r}."
@@ -111,7 +111,7 @@ class Study:
     def settings(self) -> dict[str, Any]:
         """What it takes to run the study again, under the names of the flags."""
         assert self.rule is not None
-        rule = Settings(**asdict(self.rule)).chosen()
+        rule = self.rule.chosen()
         rest = {
             "noise": self.noise,
             "sigma": self.sigma,
@@ -127,7 +127,7 @@ class Study:
         parts = [
             f"{symbol} = {self.settings[flag]}" for flag, symbol in symbols.items() if flag in self.settings
         ]
-        parts += [f"by {words_of(self.settings['method']).title}"] if "method" in self.settings else []
+        parts += [f"by {WORDS[self.settings['method']].title}"] if "method" in self.settings else []
         rule = ", ".join(parts)
         sigma = {"true": "that value", "mad": "the MAD"}.get(self.sigma, f"the {self.sigma} estimate")
         draws = f"{self.draws:,} draws a size, seed {self.seed}"
@@ -146,7 +146,7 @@ class Study:
         return (
             self.design.graph.n <= EXACT_UP_TO
             or self.rule.lam is not None
-            or "early_stop" not in method_of(self.rule.method).settings
+            or "early_stop" not in method_of(self.rule.method).takes
         )
 
     def draw(self, delta: float, number: int, stop: Callable[[], bool] = never) -> dict[str, Any]:
@@ -164,13 +164,12 @@ class Study:
         rule = replace(self.rule, level=self.level)
         if problem.counts is not None and problem.counts.trials is not None:
             rule = replace(rule, draws=rule.draws or 39)  # Each total has a null of its own.
-        if "seed" in method_of(rule.method).settings:
+        if "seed" in method_of(rule.method).takes:
             # The tests are valid over the held-back noise too, so it is drawn afresh.
             rule = replace(rule, seed=int(generator.integers(2**32)))
         rule = replace(rule, overdispersed=bool(rule.overdispersed))  # The draws have no variation.
-        fit = fit_by_rule(
-            problem, rule, self.noise if self.sigma == "true" else self.sigma, may_end_sooner=True
-        )
+        rule = replace(rule, sigma=self.noise if self.sigma == "true" else self.sigma)
+        fit = fit_by_rule(problem, rule, may_end_sooner=True)
         fit.drift = Drift(fit.problem, fit.labels, _DENSE_UP_TO)
         row["regions"] = fit.n_regions
         pairs = _adjacent_pairs(fit) if design.adjacent_only else fit.pairs
@@ -179,7 +178,7 @@ class Study:
         if not pairs:
             return row
         a, b = pairs[generator.integers(len(pairs))]
-        for work in (fit.scans, *fit.added.values()):
+        for work in filter(None, (fit.scans, fit.clusters)):
             work.prepare(stop, threads=1)
         if stop():
             return row

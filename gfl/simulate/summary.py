@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gfl.analysis.units import format_effect, in_prose
-from gfl.core.catalogue import TESTS
-from gfl.core.results import PVALUE_LABELS, TEST_LABELS
-from gfl.core.support.digits import percent
+from gfl.common.digits import format_effect, in_prose, percent
+from gfl.core.outcome import PVALUE_LABELS, TEST_LABELS, TESTS
 from gfl.simulate.plan import Study
 
 if TYPE_CHECKING:

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from gfl.analysis import Analysis, Settings, default_settings
-from gfl.analysis.settings import FLAGS, RULES, implied_method, number_or_word
-from gfl.errors import InputError
+from gfl.analysis import Analysis
+from gfl.analysis.defaults import default_settings
+from gfl.common.errors import InputError
+from gfl.common.options import number_or_word
+from gfl.core.settings import FLAGS, RULES, Settings, implied_method
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import example_name, load_example
 

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from gfl.analysis import Analysis
+from gfl.common.notes import on_page
 from gfl.export.files import make_file, why_unavailable
-from gfl.notes import on_page
 
 
 def button(analysis: Analysis, name: str, label: str, kind: Any = "secondary") -> None:

@@ -9,9 +9,10 @@ from functools import partial
 
 from gfl.analysis import Analysis
 from gfl.analysis.jobs import Job, Stop
+from gfl.common.errors import InputError
 from gfl.core.support.progress import Stopped, watched_by
 from gfl.core.warmup import warm_up_in_background
-from gfl.errors import InputError
+from gfl.wording.noise import noise_notes
 
 Make = Callable[[Analysis | None], Analysis]
 
@@ -103,5 +104,5 @@ class Fitting:
         with watched_by(watcher):
             analysis = make(latest)
             # These take a moment on a large map, and every page shows them.
-            _ = analysis.at_finding(), analysis.faint_regions, analysis.cores, analysis.noise_notes
+            _ = analysis.at_finding(), analysis.faint_regions, analysis.cores, analysis.once(noise_notes)
         return analysis

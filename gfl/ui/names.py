@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from gfl.analysis.subject import capitalised, subject_of
 from gfl.ui import widgets
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
+from gfl.wording.names import side_text, title_of, unused_names_note
+from gfl.wording.subject import capitalised, subject_in
 
 _AT_A_TIME = 12
 
@@ -13,11 +14,11 @@ _AT_A_TIME = 12
 def of_the_data(session: Session) -> None:
     analysis = session.analysis
     boxes = [
-        ("title", "Title", analysis.title),
-        ("value", "The value's name", subject_of(analysis.dataset).name),
+        ("title", "Title", title_of(analysis)),
+        ("value", "The value's name", subject_in(analysis.dataset).name),
         ("unit", "Its unit", "Such as per 100,000"),
     ]
-    if not subject_of(analysis.dataset).period:
+    if not subject_in(analysis.dataset).period:
         boxes.append(("period", "When it is from", "Such as 2006 to 2012"))
 
     def rename(field: str, text: str) -> None:
@@ -46,7 +47,7 @@ def of_the_regions(session: Session) -> None:
             f"name_{region}", given.get(region, ""), partial(rename, region), lambda: session.view
         )
         widgets.text(
-            capitalised(analysis.side_text(region)), setting, placeholder=analysis.default_names[region - 1]
+            capitalised(side_text(analysis, region)), setting, placeholder=analysis.default_names[region - 1]
         )
-    if note := analysis.unused_names_note:
+    if note := unused_names_note(analysis):
         small_print(note)

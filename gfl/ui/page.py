@@ -10,12 +10,12 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from gfl.common.locations import APP_ROOT
+from gfl.common.notes import on_page
 from gfl.core.warmup import warm_up_in_background
 from gfl.export.saved import open_bytes
 from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
 from gfl.figures.screen.forest import FOREST_CSS
-from gfl.locations import APP_ROOT
-from gfl.notes import on_page
 from gfl.ui import address, state
 from gfl.ui.session import Session
 from gfl.ui.text import markup, plain

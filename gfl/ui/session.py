@@ -8,11 +8,12 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from gfl.analysis import Analysis, Settings
-from gfl.analysis.settings import starting_settings
+from gfl.analysis import Analysis
+from gfl.analysis.defaults import starting_settings
 from gfl.analysis.switching import ready_for
+from gfl.common.errors import InputError
 from gfl.core.contrast import REST, Side
-from gfl.errors import InputError
+from gfl.core.settings import Settings
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import load_example
 from gfl.geo.neighbours.connect import connected

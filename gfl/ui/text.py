@@ -7,8 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from gfl.analysis.wording import as_html
 from gfl.figures.palette import WARNING, text_color_on
+from gfl.wording.results import as_html
 
 BRIDGE_ENTRY = '<span><span class="gfl-bridge"></span>Link between separate pieces</span>'  # in a map's key
 

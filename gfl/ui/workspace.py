@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis
 from gfl.analysis.jobs import Job
 from gfl.analysis.naming import Names
+from gfl.core.settings import Settings
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import example_name
 from gfl.ui.store import Limits, Store

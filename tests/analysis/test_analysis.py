@@ -7,11 +7,16 @@ import numpy as np
 import pytest
 
 import gfl
-from gfl.analysis import Analysis, Settings, default_settings, wording
+from gfl.analysis import Analysis
 from gfl.analysis.assumptions import check_assumptions, morans_i
+from gfl.analysis.defaults import default_settings
 from gfl.analysis.jobs import Job
-from gfl.analysis.verdicts import lead_sentence, pvalue_text
+from gfl.core.settings import Settings
 from gfl.geo.examples import load_example
+from gfl.wording.checks import checks_warning, stability_sentence
+from gfl.wording.notes import all_notes
+from gfl.wording.results import caveats, no_pair_sentence
+from gfl.wording.verdicts import lead_sentence, pvalue_text
 from tests.datasets import awkward_dataset
 
 
@@ -42,14 +47,14 @@ def test_a_new_sigma_reuses_the_search(overdose):
 
 
 def test_a_disagreement_of_pvalue_and_interval_is_explained(overdose):
-    assert "disagree" in wording.caveats(overdose, overdose.run((2, 4)))[0]
-    assert wording.caveats(overdose, overdose.run((2, 5))) == []
+    assert "disagree" in caveats(overdose, overdose.run((2, 4)))[0]
+    assert caveats(overdose, overdose.run((2, 5))) == []
 
 
 def test_a_bound_says_that_it_is_one(overdose):
     pair = overdose.run((2, 4), budget=0)
     assert pvalue_text(pair.selective).startswith("≤")
-    assert "only a bound" in wording.caveats(overdose, pair)[0]
+    assert "only a bound" in caveats(overdose, pair)[0]
 
 
 def test_bonferroni(overdose):
@@ -62,7 +67,7 @@ def test_bonferroni(overdose):
 def test_noise_gives_one_region_under_auto_and_that_is_the_result():
     analysis = Analysis(with_values(np.random.default_rng(0).normal(size=48)), Settings(regions="auto"))
     assert analysis.pair is None and len(analysis.run_all().to_frame()) == 0
-    assert wording.no_pair_sentence(analysis).startswith("No evidence of separate regions")
+    assert no_pair_sentence(analysis).startswith("No evidence of separate regions")
 
 
 def test_specks_do_not_use_up_l():
@@ -83,10 +88,10 @@ def test_ties_are_named_and_a_disclosed_jitter_breaks_them():
     dataset = with_values(np.round(np.random.default_rng(1).normal(size=48) / 2))
     tied = Analysis(dataset, Settings(regions=6))
     pair = next(pair for pair in tied.run_all() if pair.hyun.undetermined)
-    assert "because of ties" in " ".join(wording.caveats(tied, pair))
+    assert "because of ties" in " ".join(caveats(tied, pair))
     jittered = Analysis(dataset, Settings(regions=6, jitter=0), previous=tied)
     assert not any(pair.hyun.undetermined for pair in jittered.run_all())
-    assert "jittered by up to 0.5 (seed 0)" in jittered.notes[-1]
+    assert "jittered by up to 0.5 (seed 0)" in all_notes(jittered)[-1]
 
 
 def test_the_sids_example_takes_its_errors_from_expected_counts():
@@ -105,7 +110,7 @@ def test_stability_agrees_with_fitting_at_each_k(overdose):
         assert (k in traced.steps) == fit.finds_pair(2, 4, other.labels)
     assert traced.tests[30] == overdose.run((2, 4)).selective
     assert traced.tests[27].pvalue == pytest.approx(0.02, abs=0.01)  # the paper's table at K = 27
-    assert "26 to 40, 42 to 56" in traced.sentence
+    assert "26 to 40, 42 to 56" in stability_sentence(traced)
 
 
 GRID = gfl.Graph.grid(15, 15)
@@ -122,7 +127,7 @@ def test_the_warning_names_what_is_wrong(kind, words):
         "heavy": generator.standard_t(2.5, size=225),
         "uneven": generator.normal(size=225) * (1 + 2 * right),
     }[kind]
-    warning = check_assumptions(gfl.fit(20 * right + noise, GRID, regions=2)).warning
+    warning = checks_warning(check_assumptions(gfl.fit(20 * right + noise, GRID, regions=2)))
     assert words in warning and bool(words) == bool(warning)
 
 
@@ -179,5 +184,5 @@ def test_only_pairs_with_unsettled_digits_count_as_cut_short(overdose):
 def test_islands_that_use_up_l_are_pointed_out():
     dataset = awkward_dataset()
     analysis = Analysis(replace(dataset, edges=dataset.edges[dataset.edges[:, 1] < 33]), Settings(regions=3))
-    assert analysis.fit.steps == 0 and "starts in 3 separate pieces" in analysis.notes[-1]
+    assert analysis.fit.steps == 0 and "starts in 3 separate pieces" in all_notes(analysis)[-1]
     assert "draw the regions" not in lead_sentence(analysis, analysis.run((1, 2)))

@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 
 import gfl
-from gfl.analysis import Analysis, Settings, qualifiers
+from gfl.analysis import Analysis
+from gfl.analysis.defaults import starting_settings
 from gfl.analysis.ladder import answer, why_p_b_cannot_decide
-from gfl.analysis.settings import starting_settings
+from gfl.common.locations import APP_ROOT
+from gfl.core.settings import Settings
+from gfl.geo.description import Measure
 from gfl.geo.examples import load_example
-from gfl.locations import APP_ROOT
+from gfl.wording import qualifiers
 from tests import dated
 from tests.datasets import run_json
 from tests.geo.files import frame, squares
@@ -151,18 +154,17 @@ def _values(**settings):
     [
         (lambda: _values(regions=2), ""),
         (lambda: _values(regions=2, covariate=["age"]), "covariates"),
-        (lambda: _values(regions="auto"), "automatic L"),
-        (lambda: _values(method="path", regions=2, sigma="residual"), "within regions"),
-        (lambda: gfl.analyze(counts(1 + PLACE, events=1), regions=2, **COUNTS), "few events"),
-        (lambda: gfl.analyze(counts(variation=0.3), regions=2, **COUNTS), "vary"),
+        (lambda: _values(regions="auto"), "auto"),
+        (lambda: _values(method="path", regions=2, sigma="residual"), "residual"),
+        (lambda: gfl.analyze(counts(1 + PLACE, events=1), regions=2, **COUNTS), "few"),
+        (lambda: gfl.analyze(counts(variation=0.3), regions=2, **COUNTS), "varied"),
         (lambda: gfl.analyze(counts(1 + PLACE), method="path", regions=2, log=True, **COUNTS), "logs"),
     ],
 )
 def test_p_b_gives_no_verdict_where_it_is_known_to_fail(make, cause):
     analysis = make().analysis
     pair = analysis.run((1, 2))
-    why = why_p_b_cannot_decide(analysis, pair)
-    assert cause in why and bool(why) == bool(cause)
+    assert why_p_b_cannot_decide(analysis, pair) == cause
 
 
 def test_a_small_p_b_that_cannot_decide_is_explained():
@@ -173,7 +175,7 @@ def test_a_small_p_b_that_cannot_decide_is_explained():
         )
         for analysis in (
             Analysis(
-                replace(load_example("teen-births"), adjusted_for=adjusted),
+                replace(load_example("teen-births"), measure=Measure("Births", covariates=adjusted)),
                 Settings(method="merge", regions=5),
             )
             for adjusted in ((), ("age",))

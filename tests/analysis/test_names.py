@@ -10,15 +10,17 @@ import pytest
 import shapely.affinity
 
 import gfl
-from gfl.analysis import Analysis, Settings, verdicts
-from gfl.analysis.verdicts import lead_sentence
-from gfl.cli import analyze as cli
-from gfl.cli import choosing
+from gfl.analysis import Analysis
+from gfl.cli.arguments import analysis_from
 from gfl.cli.commands import make_parser
+from gfl.core.settings import Settings
 from gfl.export import files, provenance
 from gfl.export.saved import open_bytes, save
 from gfl.geo.examples import EXAMPLES, load_example
 from gfl.ui.explore.areas_view import listed_areas
+from gfl.wording import verdicts
+from gfl.wording.names import title_of, unused_names_note
+from gfl.wording.verdicts import lead_sentence
 from tests.datasets import awkward_dataset, refusal, run_json
 from tests.export.test_formats import svg_text
 
@@ -28,7 +30,7 @@ NAMES = {"title": "My title", "value": "Overdose deaths", "unit": "per 100,000"}
 def test_a_name_keeps_to_its_areas_whatever_their_number(overdose):
     overdose.rename({2: "North-east", 4: "South-east"})
     fewer = Analysis(overdose.dataset, Settings(regions=2), overdose)
-    assert fewer.given_names == {} and "“North-east”, “South-east”" in fewer.unused_names_note
+    assert fewer.given_names == {} and "“North-east”, “South-east”" in unused_names_note(fewer)
     more = Analysis(overdose.dataset, Settings(regions=6), fewer)
     assert more.given_names
     for region, name in more.given_names.items():
@@ -95,7 +97,7 @@ def test_areas_are_found_by_name_or_key_whatever_the_case_and_accents():
 
 def test_each_example_says_when_it_is_from():
     assert all(
-        re.search(r"(19|20)\d\d", Analysis(load_example(name), Settings(regions=2, method="merge")).title)
+        re.search(r"(19|20)\d\d", title_of(Analysis(load_example(name), Settings(regions=2, method="merge"))))
         for name in EXAMPLES
     )
 
@@ -112,8 +114,7 @@ def test_the_figures_options_are_saved_and_repeated_and_flags_change_them(overdo
 
     def look_after(*words):
         args = make_parser().parse_args(list(map(str, words)))
-        cli._name(analysis := choosing.analysis_from(args), args)
-        return analysis.names.look
+        return analysis_from(args).names.look
 
     assert (
         look_after(*shlex.split(provenance.command(overdose))[1:])

@@ -13,9 +13,9 @@ from scipy.sparse.csgraph import dijkstra
 
 import gfl
 from gfl.analysis.places import place_names, sharing
+from gfl.common.locations import APP_ROOT
 from gfl.geo.display.gazetteer import towns_about, whereabouts
 from gfl.geo.examples import load_example
-from gfl.locations import APP_ROOT
 
 
 def parts_of(listing):

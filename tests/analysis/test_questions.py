@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import gfl
-from gfl.analysis import verdicts
 from gfl.export.files import make_file
 from gfl.export.saved import open_bytes
+from gfl.wording import verdicts
 from tests.geo.files import frame, squares
 
 EAST = np.arange(144) % 12 >= 6

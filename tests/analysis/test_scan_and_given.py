@@ -8,10 +8,13 @@ import pytest
 import shapely
 
 import gfl
-from gfl.analysis import Analysis, Settings, qualifiers, verdicts
+from gfl.analysis import Analysis
+from gfl.core.settings import Settings
 from gfl.export import provenance
 from gfl.export.saved import open_bytes, save
 from gfl.figures.paper.captions import caption
+from gfl.wording import qualifiers, verdicts
+from gfl.wording.methods import words_for
 from tests.datasets import awkward_dataset, refusal, run_json
 from tests.geo.files import frame, squares
 
@@ -81,7 +84,7 @@ def test_the_notebook_prints_the_answer_and_lists_every_option():
 
 def test_a_drawn_region_in_two_parts_says_so():
     fit = gfl.analyze(example="sids", draw=[[*SOUTH, "Halifax"], ["Wake"]]).fit
-    assert [fit.words.remark_on(region) for region in (1, 2, 3)] == [
+    assert [words_for(fit).remark_on(region) for region in (1, 2, 3)] == [
         "This region is in 2 separate parts.",
         "",
         "",

@@ -11,11 +11,13 @@ import shapely
 from streamlit.testing.v1 import AppTest
 
 import gfl
-from gfl.analysis import qualifiers, verdicts
 from gfl.cli.printing import answer_text, details_text
+from gfl.common.locations import APP_ROOT
 from gfl.export import files
 from gfl.export.saved import open_bytes, save
-from gfl.locations import APP_ROOT
+from gfl.wording import qualifiers, verdicts
+from gfl.wording.noise import noise_notes
+from gfl.wording.notes import all_notes
 from tests.core.test_spots import COLUMN, GRID, HEART, PLACE, ROW, data_of
 from tests.datasets import run_json
 from tests.geo.files import frame
@@ -96,7 +98,7 @@ def test_a_saved_analysis_keeps_both_nulls():
     analysis = of_counts(WITH_CORE)
     pvalues = [spot.cluster_pvalue for spot in analysis.fit.spots]
     again = open_bytes(save(analysis))
-    assert again.fit.added["cluster"].null._is_restored and again.fit.scans.scanner.null._is_restored
+    assert again.fit.clusters.null._is_restored and again.fit.scans.scanner.null._is_restored
     assert [spot.cluster_pvalue for spot in again.fit.spots] == pvalues
 
 
@@ -109,14 +111,16 @@ def test_noise_that_is_too_large_is_told_and_mended_by_a_button(kind, method):
     app = page_of(analysis)
     next(button for button in app.button if button.label == "Allow for them").click().run()
     mended = app.session_state["gfl_session"].analysis
-    assert mended.settings.overdispersed and "the tests allow for that" in mended.noise_notes.size
+    assert mended.settings.overdispersed and "the tests allow for that" in mended.once(noise_notes).size
     assert not beside(mended.at_finding()) and mended.check_assumptions() is not None
 
 
 def test_a_strong_border_alone_is_not_taken_for_noise():
-    assert not of_counts(
-        WITH_CORE, variation=0, method="merge", regions=3, overdispersed=False
-    ).noise_notes.size
+    assert (
+        not of_counts(WITH_CORE, variation=0, method="merge", regions=3, overdispersed=False)
+        .once(noise_notes)
+        .size
+    )
 
 
 def test_a_lone_extreme_area_is_named():
@@ -153,7 +157,7 @@ def test_everywhere_else_has_no_number_and_no_note_is_about_p_b():
     assert re.search(r"^ +Everywhere else +69 ", text, re.M) and "elsewhere vs rest" in text
     assert not re.search(rf"^{ground} ", text, re.M) and "p_B" not in text
     merged = gfl.analyze(example="sids", method="merge", regions=3).analysis
-    assert any("p_B for regions made of them is approximate" in note for note in merged.notes)
+    assert any("p_B for regions made of them is approximate" in note for note in all_notes(merged))
 
 
 @pytest.mark.parametrize("method", ["spots", "flares"])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import gfl
-from gfl.analysis.trend import trend_of
+from gfl.figures.trend import trend_of
 from tests.geo.files import CODES, frame
 
 RATES = {2020: 100, 2021: 200, 2022: 400}  # per 100,000, and twice that in the first three areas

@@ -4,10 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gfl.analysis import Analysis, Settings, qualifiers, verdicts, wording
-from gfl.analysis.settings import starting_settings
+from gfl.analysis import Analysis
+from gfl.analysis.defaults import starting_settings
+from gfl.common.phrases import warning
+from gfl.core.settings import Settings
 from gfl.geo.examples import load_example
-from gfl.phrases import warning
+from gfl.wording import qualifiers, verdicts
+from gfl.wording.results import caveats
 from tests.datasets import awkward_dataset, run_json
 
 MERGED = Settings(regions=3, method="merge")
@@ -126,7 +129,7 @@ def test_a_small_p_hyun_beside_a_large_p_b_is_explained():
     analysis = Analysis(load_example("leukaemia"), Settings(regions=3, method="merge", overdispersed=False))
     pair = analysis.result((2, 3))
     assert pair.hyun.pvalue < 0.05 < pair.selective.pvalue
-    assert any("smaller of the two" in line for line in wording.caveats(analysis, pair))
+    assert any("smaller of the two" in line for line in caveats(analysis, pair))
 
 
 def test_a_small_region_with_a_wide_gap_opens_before_a_large_one_with_a_slight_gap():

@@ -4,8 +4,9 @@ import shutil
 
 import pytest
 
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis
 from gfl.cli import main
+from gfl.core.settings import Settings
 from gfl.export import files, provenance
 from gfl.export.saved import open_file
 from gfl.geo.examples import load_example
@@ -46,7 +47,7 @@ def test_lambda_auto_and_a_budget(capsys):
         ("--example overdose --sigma -1", "sigma must be a positive"),
         ("--example overdose --level 95", "between 0 and 1"),
         ("--example overdose --pair 1 9", "no region 9"),
-        ("--example overdose --log", "--log cannot apply"),
+        ("--example overdose --log", "(--log)"),
         ("--example overdose --width 5", "from 80 to 400 mm"),
         ("--example overdose --regions auto --sigma residual", "does not depend on the regions"),
         ("map.zip table.csv --level 95", "between 0 and 1"),

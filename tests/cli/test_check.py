@@ -9,9 +9,9 @@ import geopandas
 import pytest
 
 from gfl.cli import main
-from gfl.geo.arguments import options_from_arguments
+from gfl.common.options import as_flags, changed_fields
 from gfl.geo.load import DataOptions, check_files
-from gfl.geo.options import to_arguments
+from tests.datasets import options_from_arguments
 from tests.geo.files import CLEAN, VALUES, geojson
 from tests.shared import SHARED, needs_shared
 
@@ -109,7 +109,11 @@ def test_every_option_survives_the_command_line():
         partner |= {"baseline": "b"} if field.name.startswith("baseline") else {}
         options = DataOptions(**partner | {field.name: special.get(field.name, value)})
         assert options != DataOptions()
-        assert options_from_arguments(to_arguments("a.zip", "b.csv", options)) == ("a.zip", "b.csv", options)
+        assert options_from_arguments(["a.zip", "b.csv", *as_flags(changed_fields(options))]) == (
+            "a.zip",
+            "b.csv",
+            options,
+        )
 
 
 @needs_shared

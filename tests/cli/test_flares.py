@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 import gfl
-from gfl.analysis.trend import trend_of
 from gfl.cli import main
 from gfl.export import provenance
 from gfl.export.files import make_file
 from gfl.export.saved import open_file
+from gfl.figures.trend import trend_of
 from tests.datasets import refusal, run_json
 from tests.dated import KEYS, OUTBREAK, WEEKS, WHEN, grid, long_table, on_disk, weekly_counts
 from tests.shared import SHARED, needs_shared

@@ -61,7 +61,7 @@ def test_l_alone_means_merging_and_the_command_that_is_shown_names_its_method(ca
         ((*MERGE, "--steps", 5), "path"),
         ((*MERGE, "--sigma", "residual"), "residual"),
         ((*MERGE, "--hold-back", 1), "held back"),
-        ((*MERGE, "--early-stop", 2), "belongs to the path"),
+        ((*MERGE, "--early-stop", 2), "--method path"),
         (("--steps", 3, "--hold-back", 0.2), "merge"),
         (("--pair", "rest", "rest"), "region"),
     ],

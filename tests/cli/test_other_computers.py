@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from gfl.cli import check, main
-from gfl.locations import APP_ROOT
+from gfl.common.locations import APP_ROOT
 from tests.geo.files import CLEAN, column, frame, geojson
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -162,21 +162,21 @@ def test_kernels_run_without_what_numba_does_not_promise(before, tmp_path):
 
 @posix_only
 def test_a_home_is_lent_only_if_nobody_else_can_write_there(tmp_path, monkeypatch):
-    from gfl.cli.homeless import lend_a_home
+    from gfl.cli.cache_folder import use_a_writable_home
 
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setenv("HOME", absent := str(tmp_path / "absent"))
-    lend_a_home()
+    use_a_writable_home()
     (lent,) = tmp_path.iterdir()
     assert os.environ["HOME"] == str(lent)
     lent.chmod(0o777)
     monkeypatch.setenv("HOME", absent)
-    lend_a_home()
+    use_a_writable_home()
     assert os.environ["HOME"] == absent
 
 
 def test_a_fault_of_our_own_is_one_line(monkeypatch, capsys):
-    monkeypatch.setattr(check, "options_from_namespace", lambda args: 1 / 0)
+    monkeypatch.setattr(check, "given_in", lambda *given: 1 / 0)
     assert main(["check", "map.zip"]) == 1
     assert capsys.readouterr().err.startswith("gfl: Failed unexpectedly (ZeroDivisionError")
 

@@ -14,6 +14,7 @@ from gfl.core.flares.nulls import FlareNull
 from gfl.core.flares.runs import Reach
 from gfl.core.flares.weekdays import allows_for_weekdays
 from gfl.core.history import History
+from gfl.wording.methods import words_for
 from tests.dated import OUTBREAK, SIDE, WEEKS, WHEN, weekly_counts
 from tests.shared import SHARED, needs_shared
 
@@ -44,8 +45,8 @@ def test_a_large_outbreak_does_not_make_the_other_periods_flare_up_elsewhere():
 
 def test_an_outbreak_with_most_of_all_events_is_said_to_reach_further():
     fit = flares(weekly_counts(rise=60))
-    assert set(fit.spots[0].areas) < set(OUTBREAK) and "may reach further" in fit.words.remark_on(1)
-    assert not flares(weekly_counts()).words.remark_on(1)
+    assert set(fit.spots[0].areas) < set(OUTBREAK) and "may reach further" in words_for(fit).remark_on(1)
+    assert not words_for(flares(weekly_counts())).remark_on(1)
 
 
 def test_ongoing_looks_only_at_what_lasts_until_the_end():

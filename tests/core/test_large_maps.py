@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import gfl
+from gfl.common.digits import format_number, format_pvalue
 from gfl.core.path.state import FACTORISATIONS
 from gfl.core.path.steps import Path
 from gfl.core.support import sets
-from gfl.core.support.digits import format_number, format_pvalue
 
 
 @pytest.fixture(scope="module")

@@ -217,11 +217,11 @@ def test_one_large_plateau_that_takes_in_many_small_ones():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"steps": 3}, "belongs to the path"),
+        ({"steps": 3}, "--method path"),
         ({"regions": 2, "sigma": "residual"}, "does not depend on the regions"),
         ({"regions": 2, "hold_back": 1}, "share held back"),
         ({"regions": 2, "seed": 2**32}, "at most 4,294,967,295"),
-        ({"regions": 2, "method": "path", "seed": 1}, "belongs to fuse and merge"),
+        ({"regions": 2, "method": "path", "seed": 1}, "--method merge"),
         ({"regions": 2, "method": "ward"}, "one of path, merge"),
     ],
 )

@@ -11,14 +11,14 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from gfl.common.errors import InputError
+from gfl.common.locations import APP_ROOT
 from gfl.core.cuts import fuse
 from gfl.core.graph import Graph
 from gfl.core.scan import levels, null
 from gfl.core.scan.scanner import Scanner
 from gfl.core.support.progress import Stopped, watched_by
-from gfl.errors import InputError
 from gfl.geo.examples import load_example
-from gfl.locations import APP_ROOT
 from tests.core.scanning import spots_of
 
 GRID = Graph.grid(6, 6)

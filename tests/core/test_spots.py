@@ -153,7 +153,7 @@ def test_an_executor_gives_the_same_pvalues():
     null._shared.clear()
     with ProcessPoolExecutor(2) as pool:
         there = spots_in("counts", np.where(HEART, 1.4, 1.0), executor=pool)
-    assert there.added["cluster"].is_ready and (there.pvalue, there.cluster_pvalue) == expected
+    assert there.clusters.is_ready and (there.pvalue, there.cluster_pvalue) == expected
 
 
 @st.composite

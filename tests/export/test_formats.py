@@ -13,8 +13,9 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from gfl.analysis import Analysis, Settings
-from gfl.errors import InputError
+from gfl.analysis import Analysis
+from gfl.common.errors import InputError
+from gfl.core.settings import Settings
 from gfl.export import files
 from gfl.export.files import make_file
 from gfl.export.writing import write_files

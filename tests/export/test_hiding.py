@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 
 import gfl
 from gfl.analysis.hiding import hidden_among
-from gfl.analysis.trend import trend_of
 from gfl.cli import main
 from gfl.export import files
 from gfl.export.saved import open_bytes
 from gfl.figures.paper.layout import Layout
+from gfl.figures.trend import trend_of
 from tests import dated
 from tests.datasets import refusal
 from tests.geo.files import frame, squares

@@ -8,7 +8,8 @@ import subprocess
 
 import pytest
 
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis
+from gfl.core.settings import Settings
 from gfl.export.files import make_file
 from gfl.geo.examples import load_example
 from tests.datasets import awkward_dataset

@@ -6,10 +6,10 @@ import libpysal
 import pytest
 
 import gfl
-from gfl import citations
 from gfl.export.files import make_file
 from gfl.export.saved import open_bytes, save
 from gfl.geo.examples import load_example
+from gfl.wording import citations
 
 SIDS = libpysal.examples.get_path("sids2.shp")
 COUNTS = {"count": "SID74", "population": "BIR74", "per": 1000, "regions": 3}
@@ -64,7 +64,7 @@ def test_a_given_graph_is_not_called_rook():
 
 
 def test_the_bibliography_has_every_work():
-    assert re.findall(r"@\w+\{(\w+),", citations.as_bibtex()) == [*citations.WORKS, "gfl"]
+    assert re.findall(r"@\w+\{(\w+),", citations.as_bibtex()) == [*citations._works(), "gfl"]
 
 
 def test_it_says_how_wide_a_gap_counted_as_a_border():

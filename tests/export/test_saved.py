@@ -7,13 +7,18 @@ from pathlib import Path
 import pytest
 from geopandas.testing import assert_geodataframe_equal
 
-from gfl.analysis import Analysis, Settings, qualifiers
-from gfl.analysis.regions import regions_table
+from gfl.analysis import Analysis
 from gfl.analysis.switching import changed
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.core.settings import Settings
 from gfl.export.saved import open_bytes, open_file, save
+from gfl.geo.description import Measure
 from gfl.geo.examples import load_example
 from gfl.geo.select.assembly import between
+from gfl.wording import qualifiers
+from gfl.wording.names import title_of, unused_names_note, value_label
+from gfl.wording.notes import all_notes
+from gfl.wording.regions import regions_table
 from tests.datasets import awkward_dataset
 
 VERSION_1 = Path(__file__).with_name("version_1.gfl")
@@ -50,9 +55,9 @@ def test_it_reopens_with_the_same_data_and_numbers(dataset, settings, other):
     assert_geodataframe_equal(again.dataset.areas, analysis.dataset.areas, check_like=True, check_dtype=False)
     assert (again.settings, again.pair) == (settings, (2, other))
     assert list(again.stability.values()) == [traced] * (settings.method == "path")
-    assert set(analysis.notes) < set(again.notes)
+    assert set(all_notes(analysis)) < set(all_notes(again))
     assert again.run_all() == pairs
-    assert open_bytes(save(again)).notes == again.notes
+    assert all_notes(open_bytes(save(again))) == all_notes(again)
 
 
 def test_a_search_that_was_cut_short_reopens_where_it_stopped(counties):
@@ -81,8 +86,8 @@ def test_a_version_1_file_opens():
 
 
 def test_a_newer_file_asks_for_an_upgrade():
-    with pytest.raises(InputError, match="newer gfl, in format 7.*upgrade"):
-        open_bytes(edited(VERSION_1.read_bytes(), version=7))
+    with pytest.raises(InputError, match="newer gfl, in format 99.*upgrade"):
+        open_bytes(edited(VERSION_1.read_bytes(), version=99))
 
 
 @pytest.mark.parametrize(
@@ -104,7 +109,7 @@ def test_a_damaged_file_gets_a_clear_message(damage):
 
 def test_searches_are_not_trusted_if_the_regions_differ():
     analysis = open_bytes(edited(VERSION_1.read_bytes(), settings={"steps": 27}))
-    assert "computed afresh" in analysis.notes[-1] and not analysis.stopped
+    assert "computed afresh" in all_notes(analysis)[-1] and not analysis.stopped
 
 
 def test_a_version_2_file_opens():
@@ -121,11 +126,11 @@ def test_a_version_2_file_opens():
 def test_a_version_3_file_opens_with_its_names():
     """Nor this one."""
     analysis = open_file(VERSION_1.with_name("version_3.gfl"))
-    assert (analysis.title, analysis.value_label) == ("Three bands", "Cases (per 1,000)")
+    assert (title_of(analysis), value_label(analysis)) == ("Three bands", "Cases (per 1,000)")
     assert analysis.given_names == {1: "East"} and not analysis.extra_notes
     assert analysis.dataset.methods == ("Neighbours were those of a grid.",)
     assert analysis.names.look == {"width": 85, "hide": ("caveat",)}
-    assert "Middle and west" in analysis.unused_names_note
+    assert "Middle and west" in unused_names_note(analysis)
 
 
 def test_counts_saved_before_format_4_keep_their_tests_and_say_what_to_do():
@@ -203,7 +208,7 @@ def test_a_changed_analysis_of_format_5_is_made_by_todays_rules():
     strict = changed(peaks, {"overdispersed": True})
     fresh = Analysis(peaks.dataset, Settings(method="spots", look_for="both", draws=39))
     assert strict.as_saved is None and strict.fit.labels.tolist() == fresh.fit.labels.tolist()
-    assert "peaks" in " ".join(peaks.notes) and "peaks" not in " ".join(strict.notes)
+    assert "peaks" in " ".join(all_notes(peaks)) and "peaks" not in " ".join(all_notes(strict))
 
 
 def test_a_small_file_that_repeats_a_long_name_is_refused(monkeypatch):
@@ -215,3 +220,17 @@ def test_a_small_file_that_repeats_a_long_name_is_refused(monkeypatch):
     assert sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()) < 10**6
     with pytest.raises(InputError, match="unpacks to more"):
         open_bytes(content)
+
+
+@pytest.mark.parametrize(
+    ("label", "measure"),
+    [
+        ("Deaths per 1,000", Measure("Deaths", " per 1,000")),
+        ("Cases, observed over expected by age", Measure("Cases", "", ("age",), True)),
+        ("Cases, adjusted for age, observed over expected", Measure("Cases", "", ("age",), True)),
+        ("Observed over expected, adjusted for sex", Measure("", "", ("sex",), True)),
+    ],
+)
+def test_the_names_of_earlier_formats_are_taken_apart(label, measure):
+    old = edited(VERSION_1.with_name("version_4.gfl").read_bytes(), value_name=label)
+    assert open_bytes(old).dataset.measure == measure

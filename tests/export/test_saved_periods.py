@@ -6,8 +6,8 @@ import pytest
 
 import gfl
 from gfl.analysis.periods import problem_in_time
-from gfl.analysis.trend import trend_of
 from gfl.export.saved import open_bytes, save
+from gfl.figures.trend import trend_of
 from gfl.geo.select.assembly import between, over
 from tests.dated import grid, long_table
 from tests.persons import DISTRICTS, census, districts, patients

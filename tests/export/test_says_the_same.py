@@ -16,16 +16,17 @@ from PIL import Image
 from streamlit.testing.v1 import AppTest
 
 import gfl
-from gfl.analysis import Analysis, qualifiers
-from gfl.analysis.settings import default_settings
-from gfl.analysis.units import format_ratio
-from gfl.core.support.digits import format_pvalue
+from gfl.analysis import Analysis
+from gfl.analysis.defaults import default_settings
+from gfl.common.digits import format_pvalue, format_ratio
+from gfl.common.locations import APP_ROOT
+from gfl.common.notes import fact_in
+from gfl.common.phrases import warning
 from gfl.export import files
 from gfl.export.saved import open_bytes
+from gfl.geo.description import Source
 from gfl.geo.examples import load_example
-from gfl.locations import APP_ROOT
-from gfl.notes import fact_in
-from gfl.phrases import warning
+from gfl.wording import qualifiers
 from tests.datasets import run_json
 from tests.export.test_formats import svg_text
 from tests.export.test_latex import compiled
@@ -65,7 +66,7 @@ def on_the_page(analysis):
 @pytest.mark.parametrize(("method", "pair"), [("path", (2, 4)), ("merge", (1, "rest"))])
 def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     example = load_example("overdose")
-    own = dataclasses.replace(example, notes=(DOUBT,), arguments=("m.zip", "t.csv"))
+    own = dataclasses.replace(example, notes=(DOUBT,), source=Source(("m.zip", "t.csv")))
     analysis = Analysis(own, default_settings(example, method))
     analysis.choose(*pair)
     analysis.check_assumptions()

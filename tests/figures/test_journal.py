@@ -9,15 +9,17 @@ import pytest
 from PIL import Image
 
 import gfl
-from gfl.analysis import Analysis, Settings, verdicts
-from gfl.analysis.settings import default_settings
-from gfl.errors import InputError
+from gfl.analysis import Analysis
+from gfl.analysis.defaults import default_settings
+from gfl.common.errors import InputError
+from gfl.common.locations import APP_ROOT
+from gfl.core.settings import Settings
 from gfl.export.files import make_caption, make_figure, make_file
 from gfl.figures import palette
 from gfl.figures.colouring import colours_of
 from gfl.figures.paper.layout import FIGURES, Layout
 from gfl.geo.examples import load_example
-from gfl.locations import APP_ROOT
+from gfl.wording import verdicts
 from tests.datasets import awkward_dataset
 from tests.export.test_formats import svg_text
 

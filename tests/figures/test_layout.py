@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 import shapely
 
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis
+from gfl.core.settings import Settings
 from gfl.figures import palette
 from gfl.figures.colouring import colours_of
 from gfl.figures.labels import region_labels

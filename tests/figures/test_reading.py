@@ -10,8 +10,8 @@ import shapely
 from pyproj import Geod
 
 import gfl
-from gfl.analysis import verdicts
-from gfl.analysis.units import format_interval
+from gfl.common.digits import format_interval
+from gfl.common.locations import APP_ROOT
 from gfl.export.files import make_file
 from gfl.export.saved import open_bytes, save
 from gfl.figures import palette
@@ -24,8 +24,11 @@ from gfl.figures.screen.maps import regions_map
 from gfl.figures.series import key_value, plotted_pairs
 from gfl.geo.display.drawing import drawing_of
 from gfl.geo.examples import load_example
-from gfl.locations import APP_ROOT
 from gfl.simulate import design_of
+from gfl.wording import verdicts
+from gfl.wording.names import value_label
+from gfl.wording.results import size_text
+from gfl.wording.subject import subject_of
 from tests.export.test_formats import svg_text
 
 
@@ -51,14 +54,14 @@ def test_naming_the_value_keeps_what_it_was_adjusted_for(adjusted):
     sentence = verdicts.grounds(analysis, analysis.result((1, "rest")))
     assert sentence.startswith("In North Carolina from 1974 to 1978, region 1 (")
     assert "infant deaths where" in sentence and "were expected from sex:" in sentence
-    assert analysis.value_label == "Infant deaths, adjusted for sex, observed over expected"
+    assert value_label(analysis) == "Infant deaths, adjusted for sex, observed over expected"
     assert "adjusted for sex" in adjusted.caption("summary")
-    assert open_bytes(save(analysis)).measured == analysis.measured
+    assert subject_of(open_bytes(save(analysis))) == subject_of(analysis)
 
 
 def test_the_key_has_the_sentences_number_and_the_ground_has_none(adjusted):
     analysis = adjusted.analysis
-    assert key_value(analysis, 1) == analysis.size_text(analysis.result((1, "rest")))
+    assert key_value(analysis, 1) == size_text(analysis, analysis.result((1, "rest")))
     assert [label.region for label in region_labels(analysis, 0.4)] == list(range(1, analysis.fit.background))
     assert "observed," in regions_map(analysis).data[0].text[0]
 

@@ -46,7 +46,7 @@ def test_codes_and_names_are_recognised(name, columns):
     frame = attributes(name)[columns].set_axis(["area", "label"][: len(columns)], axis=1).query("area != ''")
     report = alone(frame.iloc[::-1], value="rate")
     assert (report.options.map_name, len(report.values)) == (name, len(frame))
-    assert "built-in" in notes(report) and report.dataset.arguments[0] == "table.csv"
+    assert "built-in" in notes(report) and report.dataset.source.arguments[0] == "table.csv"
 
 
 def test_alaska_hawaii_and_puerto_rico_are_insets():

@@ -7,11 +7,11 @@ from scipy.stats import poisson
 
 import gfl
 from gfl.analysis.periods import problem_in_time, ready_for_flares
-from gfl.analysis.trend import trend_of
+from gfl.common.errors import InputError
 from gfl.core.scan.variation import differences
 from gfl.core.scan_test import scanner_of
-from gfl.errors import InputError
 from gfl.export.saved import open_bytes, save
+from gfl.figures.trend import trend_of
 from gfl.geo.options import NeedsChoice
 from tests.dated import KEYS, MONDAYS, SIDE, WEEKS, grid, long_table, weekly_counts
 from tests.geo.files import left_out, load, notes

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.load import DataOptions, Sources, Upload, check_files
 from gfl.geo.options import NeedsChoice
 from tests.datasets import run_json

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gfl.analysis.periods import problem_in_time
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.load import Upload
 from gfl.geo.options import NeedsChoice
 from gfl.geo.select.assembly import between

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import gfl
-from gfl.geo.arguments import options_from_arguments
 from gfl.geo.options import NeedsChoice
+from tests.datasets import options_from_arguments
 from tests.geo.files import CODES, RATES, frame, load, notes
 from tests.persons import patients
 
@@ -44,7 +44,7 @@ def test_several_populations_are_asked_about_and_none_is_an_answer():
     with pytest.raises(NeedsChoice, match="“pop_2010”, “pop_2020”.*--population none"):
         read(rows, count="cases")
     report = read(rows, count="cases", population="none")
-    again = options_from_arguments(report.dataset.arguments)[2]
+    again = options_from_arguments(report.dataset.source.arguments)[2]
     assert list(report.values.values()) == CASES and read(rows, **vars(again)).values == report.values
 
 
@@ -56,7 +56,7 @@ def test_a_smoothed_rate_is_asked_about_and_either_answer_is_kept():
         gfl.analyze(frame(), rows, value="smoothed_rate")
     for answer in (True, False):
         dataset = read(rows, value="smoothed_rate", modelled=answer).dataset
-        assert dataset.is_modelled is options_from_arguments(dataset.arguments)[2].modelled is answer
+        assert dataset.is_modelled is options_from_arguments(dataset.source.arguments)[2].modelled is answer
     assert not read(rows, value="crude_rate").dataset.is_modelled
 
 

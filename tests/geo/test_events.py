@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gfl
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.join.verdict import DoubtfulJoin
 from gfl.geo.load import DataOptions, Sources, Upload, check_files
 from gfl.geo.options import NeedsChoice
@@ -194,7 +194,9 @@ def test_headings_may_be_excels_dates():
 
 
 def county_table():
-    areas = pd.read_parquet(gfl.locations.APP_ROOT / "data/boundaries/us-counties-2017.parquet").iloc[:500]
+    areas = pd.read_parquet(gfl.common.locations.APP_ROOT / "data/boundaries/us-counties-2017.parquet").iloc[
+        :500
+    ]
     table = pd.DataFrame(
         {"state": areas["STUSPS"], "fips": areas["GEOID"].astype(int), "rate": np.arange(500) / 8}
     )

@@ -9,7 +9,7 @@ import shapely
 from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.join import evidence
 from gfl.geo.join.sides import Side
 from gfl.geo.join.verdict import DoubtfulJoin

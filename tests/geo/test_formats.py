@@ -15,7 +15,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.display.drawing import drawing_of
 from gfl.geo.load import Upload, check_files
 from gfl.geo.read.files import limits
@@ -199,7 +199,7 @@ def test_a_geopackage_that_is_open_elsewhere(tmp_path):
 def test_a_geodatabase_folder(tmp_path):
     frame(code=CODES, rate=RATES).to_file(tmp_path / "map.gdb", driver="OpenFileGDB")
     report = check_files(tmp_path / "map.gdb")
-    assert report.values == VALUES and report.dataset.arguments[0] == "map.gdb"
+    assert report.values == VALUES and report.dataset.source.arguments[0] == "map.gdb"
 
 
 def test_a_shape_that_a_spreadsheet_cut_is_named():

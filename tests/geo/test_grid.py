@@ -7,8 +7,8 @@ import pytest
 import shapely
 
 import gfl
-from gfl.geo.arguments import options_from_arguments
 from gfl.geo.load import DataOptions, Sources, Upload
+from tests.datasets import options_from_arguments
 from tests.geo.files import frame, load, notes, written
 from tests.persons import DISTRICTS, districts, patients
 
@@ -68,8 +68,8 @@ def test_each_kind_of_value_comes_to_the_right_number():
 )
 def test_the_arguments_and_any_order_of_rows_give_the_same_cells(options):
     report = read(PEOPLE, **options)
-    again = read(PEOPLE[::-1], **vars(options_from_arguments(report.dataset.arguments)[2]))
-    assert again.values == pytest.approx(report.values) and "--grid" in report.dataset.arguments
+    again = read(PEOPLE[::-1], **vars(options_from_arguments(report.dataset.source.arguments)[2]))
+    assert again.values == pytest.approx(report.values) and "--grid" in report.dataset.source.arguments
 
 
 def test_the_inside_of_an_even_scatter_is_no_hot_spot():

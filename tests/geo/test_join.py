@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.select.precision import rates_from_counts
 from tests.geo.files import (
     CLEAN,

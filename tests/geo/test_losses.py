@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.join.countries import country_named
 from gfl.geo.options import NeedsChoice
 from gfl.ui.data.draft import Draft

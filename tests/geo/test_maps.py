@@ -6,7 +6,7 @@ import tempfile
 import pytest
 import shapely
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.load import Upload, load_dataset
 from gfl.geo.read.files import limits
 from tests.geo.files import (
@@ -79,7 +79,7 @@ def test_an_untidy_zip_with_several_layers():
     files += [Upload("__MACOSX/download/._MAP.shp", b"litter"), Upload(".DS_Store", b"litter")]
     report = load(areas=[zipped(files)])
     assert report.values == VALUES
-    assert "--layer MAP" in " ".join(report.dataset.arguments)
+    assert "--layer MAP" in " ".join(report.dataset.source.arguments)
     assert len(load(areas=[zipped(files)], layer="coarse").values) == 2
     towns = load(column(RATES, list("abcdef")), [zipped(files)], layer="towns")
     assert towns.dataset.edges.tolist() == [[i, i + 1] for i in range(5)]
@@ -95,7 +95,7 @@ def test_a_shp_path_brings_its_parts(tmp_path):
     (tmp_path / "rates.csv").write_text(CLEAN, encoding="utf-8")
     dataset = load_dataset(tmp_path / "map.shp", tmp_path / "rates.csv")
     assert dataset.y.tolist() == RATES
-    assert dataset.arguments[:2] == ("map.shp", "rates.csv")
+    assert dataset.source.arguments[:2] == ("map.shp", "rates.csv")
 
 
 @pytest.mark.parametrize("part", [".shp", ".shx", ".dbf"])

@@ -13,7 +13,7 @@ import shapely
 import xlwt
 from pyarrow import parquet
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.load import Upload
 from gfl.geo.read.maps.curves import straightened
 from tests.geo.files import (

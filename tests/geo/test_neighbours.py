@@ -5,7 +5,7 @@ import pytest
 import shapely
 from libpysal.graph import Graph
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.load import Upload
 from gfl.geo.neighbours.contiguity import find_contiguity
 from tests.geo.files import CLEAN, CODES, NAMES, ROOK_EDGES, column, frame, left_out, load, notes, squares

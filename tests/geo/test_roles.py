@@ -9,7 +9,7 @@ import pytest
 import shapely
 from pyarrow import parquet
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.load import DataOptions, Sources, Upload
 from gfl.geo.options import NeedsChoice
 from gfl.geo.read.files.limits import TooLarge

@@ -6,7 +6,7 @@ import pytest
 
 import gfl
 from gfl.analysis.periods import problem_in_time
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.load import DataOptions, check_files
 from gfl.ui.data.draft import Draft
 from tests.datasets import refusal, run_json

@@ -11,7 +11,7 @@ import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.build.numbers import numbers_in
 from gfl.geo.load import DataOptions, Upload
 from gfl.geo.read.tables.read import read_table

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from gfl.analysis import Analysis
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.geo.examples import load_example
 from gfl.simulate import Study, design_of, paper_design, run_study
 from gfl.simulate.summary import median, share
@@ -68,7 +68,7 @@ def test_monte_carlo_errors_match_the_spread_of_repeats():
 def test_the_long_chain_has_ten_changes_and_tests_adjacent_regions():
     design = paper_design("long-chain")
     assert np.count_nonzero(np.diff(design.signal)) == 10
-    result = run_study(Study(design, Rule(lam=20.0), deltas=(8,), noise=0.01, draws=10))
+    result = run_study(Study(design, Settings(lam=20.0), deltas=(8,), noise=0.01, draws=10))
     assert "le_duy" in result.tests and result.draws["effect"].abs().round(9).eq(8).all()
 
 
@@ -138,8 +138,8 @@ def test_other_noise_misleads_p_b_and_not_p_spatial(capsys, kind):
 @pytest.mark.parametrize(
     ("rule", "start"),
     [
-        (Rule(method="spots"), "by the search for hot spots; "),
-        (Rule(regions=3, method="merge"), "L = 3, by fuse and merge; "),
+        (Settings(method="spots"), "by the search for hot spots; "),
+        (Settings(regions=3, method="merge"), "L = 3, by fuse and merge; "),
     ],
 )
 def test_a_study_says_how_its_regions_were_found(rule, start):

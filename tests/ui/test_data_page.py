@@ -165,7 +165,7 @@ def test_every_choice_reaches_the_command_line(page):
     give(page, deaths="count", people="population")
     current(page.text_input, "data_crs").set_value("EPSG:4269").run()
     current(page.button_group, "data_view").set_value("Neighbours").run()
-    assert " ".join(report(page).dataset.arguments) == (
+    assert " ".join(report(page).dataset.source.arguments) == (
         "map.geojson table.csv --map-key code --table-key code --crs EPSG:4269 --neighbors queen "
         "--tolerance 5 --islands near "
         "--remove-link 01001 01003 --only all=yes --leave-out 01005 --count deaths --population people"

@@ -1,7 +1,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from gfl.locations import APP_ROOT
+from gfl.common.locations import APP_ROOT
 from tests.ui.widgets import current, enter, without_symbols
 
 

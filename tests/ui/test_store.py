@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from gfl.analysis import Analysis, Settings
+from gfl.analysis import Analysis
 from gfl.analysis.jobs import Job
+from gfl.core.settings import Settings
 from gfl.ui.store import Limits, Store
 from gfl.ui.workspace import Workspace
 from tests.datasets import awkward_dataset

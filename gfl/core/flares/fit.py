@@ -9,21 +9,22 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from gfl.core.added import Outcome
-from gfl.core.comparing import Complete, Progress
+from gfl.common.errors import InputError
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.flares.choosing import find_flares
 from gfl.core.flares.rise import PlainRise, kept_pace
 from gfl.core.flares.runs import Found
 from gfl.core.flares.scans import FlareScans, table_scanner
+from gfl.core.outcome import Outcome
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
-from gfl.core.results import PairResult
-from gfl.core.rule import Rule
 from gfl.core.scan.null import Null
 from gfl.core.scan.score import X
+from gfl.core.settings import Settings
+from gfl.core.sigma import Sigma
+from gfl.core.spots.cluster import Clusters
 from gfl.core.support.arrays import Floats, Integers
-from gfl.errors import InputError
+from gfl.core.truncated import TestResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,19 +106,19 @@ class FlaresFit(Partition):
     """
 
     method = "flares"
-    settings, called_for_by = ("longest", "ongoing", "largest", "max_regions"), ("longest", "ongoing")
-    tests, islands, needs_sigma_first, is_in_time = ("naive", "scan"), "near", True, True
+    takes, called_for_by = ("longest", "ongoing", "largest", "max_regions"), ("longest", "ongoing")
+    tests, islands, needs_sigma_first, is_in_time = ("naive", "scan", "cluster"), "near", True, True
     finds_spots = True
     scans: FlareScans
 
     @classmethod
-    def null_for(cls, problem: Problem, rule: Rule, sigma: str | float | None) -> Null:
+    def null_for(cls, problem: Problem, rule: Settings) -> Null:
         return table_scanner(problem, rule).null
 
-    def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
-        if sigma not in (None, 1):
+    def __init__(self, problem: Problem, rule: Settings) -> None:
+        if rule.sigma not in (None, 1):
             raise InputError("Flare-ups take the noise from the counts. Leave sigma out.", "sigma")
-        super().__init__(problem, rule, 1.0)
+        super().__init__(problem, rule)
         scanner = table_scanner(problem, rule)
         critical = scanner.null.critical_value(rule.level, "high")
         self.outlines, best = find_flares(scanner, critical, rule.largest, rule.max_regions)
@@ -127,6 +128,7 @@ class FlaresFit(Partition):
         for number, outline in enumerate(outlines, 1):
             labels[outline.areas] = number
         self._set_labels(labels, FlareScans(problem, labels, rule, [each.run for each in outlines]))
+        self.clusters = Clusters(self)
         self.shown = tuple(self._flare(*each) for each in enumerate(outlines, 1))
         self.spots = self.shown if best > critical else ()
         self.likeliest = None if self.spots else next(iter(self.shown), None)
@@ -144,7 +146,7 @@ class FlaresFit(Partition):
         return Flare(outline.areas, *outline.run, *counts, outline.score, pvalue, cluster)
 
     def _cluster(self, region: int) -> Outcome:
-        return self.added["cluster"].test(region, REST, self.noise())
+        return self.clusters.test(region, REST, self.noise())
 
     @property
     def cluster_pvalue(self) -> float | None:
@@ -152,14 +154,8 @@ class FlaresFit(Partition):
         pvalues = [flare.cluster_pvalue for flare in self.shown] or [1.0]
         return min((pvalue for pvalue in pvalues if pvalue is not None), default=None)
 
-    def search(
-        self, a: int, b: Side, sigma: str | float | None = None, progress: Progress | None = None
-    ) -> Complete:
-        a, b = self.checked_pair(a, b)
-        naive, family = PlainRise.of(*self.scans.sides(a, b)), self.family_size(a, b)
-        return Complete(
-            PairResult(a, b, self.noise(), family, naive, None, None, scans=self.scans, added=self.added)
-        )
+    def _naive(self, a: int, b: Side, noise: Sigma) -> TestResult:
+        return PlainRise.of(*self.scans.sides(a, b))
 
     def counts_of(self, a: int, b: Side) -> tuple[float, float]:
         """Region ``a``'s observed and expected counts, in the run in which it is set against ``b``."""

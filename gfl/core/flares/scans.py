@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from gfl.common.errors import InputError
 from gfl.core.contrast import REST, Side
 from gfl.core.flares.nulls import FlareNull
 from gfl.core.flares.rise import NullOfRun, RiseResult
 from gfl.core.flares.runs import Found, Reach, Run, Runs
 from gfl.core.problem import Problem
-from gfl.core.rule import Rule
 from gfl.core.scan.bounds import Region, region
 from gfl.core.scan.null import Null
 from gfl.core.scan.variation import Sample
 from gfl.core.scan_test import Scans, ScanTest
+from gfl.core.settings import Settings
 from gfl.core.sigma import Sigma
 from gfl.core.support.arrays import Floats, Integers
-from gfl.errors import InputError
 
 
 class TableScanner:
@@ -27,7 +27,7 @@ class TableScanner:
 
     obstacle = None
 
-    def __init__(self, problem: Problem, rule: Rule) -> None:
+    def __init__(self, problem: Problem, rule: Settings) -> None:
         if (history := problem.history) is None:
             raise InputError("Flare-ups need counts by area and period. Choose data that have dates.", "time")
         if not problem.graph.n_edges:
@@ -81,7 +81,7 @@ class TableScanner:
         return FlareNull(self.graph, self.history, self.reach, self._rule.draws)
 
 
-def table_scanner(problem: Problem, rule: Rule) -> TableScanner:
+def table_scanner(problem: Problem, rule: Settings) -> TableScanner:
     key = ("flares", rule.longest, rule.ongoing, rule.draws, rule.overdispersed)
     if key not in problem.scanners:
         problem.scanners.setdefault(key, TableScanner(problem, rule))
@@ -91,7 +91,7 @@ def table_scanner(problem: Problem, rule: Rule) -> TableScanner:
 class FlareScans(Scans):
     """``runs`` are those of regions 1, 2 and so on. Two regions are compared in the run of the one that comes first."""
 
-    def __init__(self, problem: Problem, labels: Integers, rule: Rule, runs: list[Run]) -> None:
+    def __init__(self, problem: Problem, labels: Integers, rule: Settings, runs: list[Run]) -> None:
         super().__init__(problem, labels, 1.0, rule, len(runs))
         self._runs = runs
 
@@ -117,7 +117,7 @@ class FlareScans(Scans):
             return ScanTest(reason=self.given_up)
         if (a, b) not in self._known:
             null: Any = NullOfRun(self.scanner.null, self.scanner.reach.price(self.run_of(a, b)))
-            self._known[a, b] = ScanTest(RiseResult(*self.sides(a, b), null, "high"))
+            self._known[a, b] = ScanTest(RiseResult(*self.sides(a, b), null, "high"), level=self.rule.level)
         return self._known[a, b]
 
     def scores(self, a: int, b: Side) -> tuple[float, float]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from gfl.common.errors import InputError
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
-from gfl.core.rule import Rule
-from gfl.errors import InputError
+from gfl.core.settings import Settings
 
 
 class GivenFit(Partition):
@@ -25,11 +25,11 @@ class GivenFit(Partition):
     """
 
     method = "given"
-    settings, called_for_by = ("labels",), ("labels",)
+    takes, called_for_by = ("labels",), ("labels",)
     tests, islands = ("naive", "scan"), "near"
 
-    def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
-        super().__init__(problem, rule, sigma)
+    def __init__(self, problem: Problem, rule: Settings) -> None:
+        super().__init__(problem, rule)
         if rule.labels is None or len(rule.labels) != problem.graph.n:
             got = "none" if rule.labels is None else f"{len(rule.labels):,}"
             raise InputError(

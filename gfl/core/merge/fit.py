@@ -17,13 +17,9 @@ from gfl.core.merge.regions import Merged, find_regions, held_back_noise, noise_
 from gfl.core.noisy_results import CarvedResult, FissionResult
 from gfl.core.partition import Partition, one_way_to_stop
 from gfl.core.problem import Problem
-from gfl.core.results import PairResult
-from gfl.core.rule import Rule
-from gfl.core.sigma import Sigma
-from gfl.core.support import sets
+from gfl.core.settings import Settings
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.progress import report
-from gfl.core.truncated import TestResult
 
 # An area is uncertain if it stays with its region in less than this share of the draws.
 CERTAIN = 0.75
@@ -53,12 +49,12 @@ class MergedFit(Partition):
     """
 
     method = "merge"
-    settings = ("regions", "min_size", "max_regions", "hold_back", "seed")
+    takes = ("regions", "min_size", "max_regions", "hold_back", "seed")
     called_for_by = ("regions",)
     views, islands, needs_sigma_first = ("merges", "certainty", "why"), "near", True
 
     @classmethod
-    def completed(cls, rule: Rule) -> dict[str, Any]:
+    def completed(cls, rule: Settings) -> dict[str, Any]:
         one_way_to_stop(rule)
         return {}
 
@@ -68,8 +64,8 @@ class MergedFit(Partition):
         regions = int(np.clip(problem.graph.n // 8, 2, 5))
         return {"regions": regions if problem.has_far_pieces else regions + further_pieces}
 
-    def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
-        super().__init__(problem, rule, sigma)
+    def __init__(self, problem: Problem, rule: Settings) -> None:
+        super().__init__(problem, rule)
         self._price = merge_price(problem, rule, self.sigma) if rule.is_auto else None
         self.merged = self._found_in(problem, held_back_noise(rule.seed, problem.graph.n))
         self.noisy, self.lam, self.fitted = self.merged.noisy, self.merged.lam, self.merged.fitted
@@ -93,10 +89,24 @@ class MergedFit(Partition):
 
     def search(
         self, a: int, b: Side, sigma: str | float | None = None, progress: Progress | None = None
-    ) -> ClosedForm:
-        """A comparison. There is nothing to search, so it is complete at once."""
-        a, b = self.checked_pair(a, b)
-        return ClosedForm(self, a, b, self.noise(sigma))
+    ) -> Complete:
+        """A comparison. Its set is known in closed form, so it is complete at once."""
+        pair, line = self._comparison(a, b, sigma), Contrast(self.problem, self.labels, a, b)
+        noisy_difference = line.difference + float(line.nu @ (self.noisy - self.problem.y))
+        speed = np.zeros(len(self.sizes) + 1)
+        speed[self.labels] = line.direction
+        moves = self.borders.moves_allowed(speed)
+        found = tuple((noisy_difference + low, noisy_difference + high) for low, high in moves)
+        statistic, tally = (pair.difference, pair.standard_error), pair.tally
+        added = noise_ratio(self.rule.hold_back) * self.merged.sigma * line.norm / pair.standard_error
+        only_observed = ((noisy_difference, noisy_difference),)
+        hyun = FissionResult(*statistic, only_observed, (), added, noisy_difference, tally=tally)
+        selective = (
+            CarvedResult(*statistic, found, (), added, tally=tally)
+            if added
+            else replace(pair.naive, truncation_set=found)
+        )
+        return Complete(replace(pair, hyun=hyun, selective=selective))
 
     @property
     def certainty_draws(self) -> int:
@@ -126,43 +136,3 @@ def _agrees(labels: Integers, others: Integers) -> Any:
     partner = np.full(len(overlap), -1)
     partner[rows] = columns
     return partner[mine] == theirs
-
-
-class ClosedForm(Complete):
-    """A comparison whose set is known at once."""
-
-    def __init__(self, fit: MergedFit, a: int, b: Side, noise: Sigma) -> None:
-        self.a, self.b, self.noise, self.n_pairs = a, b, noise, fit.family_size(a, b)
-        line, self._drift = Contrast(fit.problem, fit.labels, a, b), fit.drift
-        self._line, self._scans, self._added = line, fit.scans, fit.added
-        self._noisy_difference = line.difference + float(line.nu @ (fit.noisy - fit.problem.y))
-        self._added_noise = noise_ratio(fit.rule.hold_back) * fit.merged.sigma
-        speed = np.zeros(len(fit.sizes) + 1)
-        speed[fit.labels] = line.direction
-        moves = fit.borders.moves_allowed(speed)
-        found = tuple((self._noisy_difference + low, self._noisy_difference + high) for low, high in moves)
-        self.progress = Progress(found, sets.WHOLE_LINE)
-        self._result = self._tests(noise)
-
-    def result(self, noise: Sigma | None = None) -> PairResult:
-        return self._result if noise is None else self._tests(noise)
-
-    def _tests(self, noise: Sigma) -> PairResult:
-        found, naive = self.progress.found, TestResult.untruncated(self._line, noise.value)
-        statistic, tally = (naive.difference, naive.standard_error), naive.tally
-        g = self._added_noise * self._line.norm / naive.standard_error
-        only_observed = ((self._noisy_difference, self._noisy_difference),)
-        return PairResult(
-            self.a,
-            self.b,
-            noise,
-            self.n_pairs,
-            naive,
-            hyun=FissionResult(*statistic, only_observed, (), g, self._noisy_difference, tally=tally),
-            selective=CarvedResult(*statistic, found, (), g, tally=tally)
-            if g
-            else replace(naive, truncation_set=found),
-            drift=self._drift,
-            scans=self._scans,
-            added=self._added,
-        )

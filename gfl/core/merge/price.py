@@ -11,7 +11,7 @@ import numpy as np
 
 from gfl.core.merge.regions import find_regions, within_cap
 from gfl.core.problem import Problem
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.core.sigma import resolve_sigma
 from gfl.core.support.progress import report
 from gfl.core.support.threads import run_on, worker_pool
@@ -23,7 +23,7 @@ _known: dict[tuple[object, ...], float] = {}
 _lock = threading.Lock()
 
 
-def merge_price(problem: Problem, rule: Rule, sigma: str | float) -> float:
+def merge_price(problem: Problem, rule: Settings, sigma: str | float) -> float:
     """From the graph, the weights and the rule alone. Where sigma is estimated, so it is in each draw."""
     estimator = sigma if isinstance(sigma, str) else 1.0
     key = problem.shape_digest, replace(rule, seed=0), estimator
@@ -38,7 +38,7 @@ def merge_price(problem: Problem, rule: Rule, sigma: str | float) -> float:
     return price
 
 
-def _simulated(problem: Problem, rule: Rule, estimator: str | float) -> float:
+def _simulated(problem: Problem, rule: Settings, estimator: str | float) -> float:
     n = problem.graph.n
     draws = int(max(np.clip(2e6 / n, 60, 1000), min(3e5 / n, 4000)))
 

@@ -10,7 +10,7 @@ import numpy as np
 from gfl.core.cuts import fuse
 from gfl.core.merge.merging import Merges, merge_plateaus
 from gfl.core.problem import Problem
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.core.support.arrays import Floats, Integers
 
 _STREAM = 6776428  # with the seed, so that data simulated from the same seed do not share the noise
@@ -51,15 +51,17 @@ def held_back_noise(seed: int, n: int) -> Floats:
     return np.random.RandomState([seed, _STREAM]).standard_normal(n)
 
 
-def _nominal_regions(rule: Rule) -> int:
+def _nominal_regions(rule: Settings) -> int:
     return rule.regions if isinstance(rule.regions, int) else _L_FOR_AUTO
 
 
-def smallest_size(rule: Rule, n: int) -> int:
+def smallest_size(rule: Settings, n: int) -> int:
     return rule.min_size or min(max(n // (4 * _nominal_regions(rule)), 1), 4)
 
 
-def find_regions(problem: Problem, rule: Rule, sigma: float, noise: Floats, price: float | None) -> Merged:
+def find_regions(
+    problem: Problem, rule: Settings, sigma: float, noise: Floats, price: float | None
+) -> Merged:
     """``noise`` is standard normal, and is scaled here."""
     graph, weights = problem.graph, problem.weights
     noisy = problem.y + noise_ratio(rule.hold_back) * sigma * np.sqrt(problem.variances) * noise
@@ -73,7 +75,7 @@ def find_regions(problem: Problem, rule: Rule, sigma: float, noise: Floats, pric
     return Merged(problem, sigma, noisy, lam, fitted, plateau, merges, stop, price)
 
 
-def within_cap(merges: Merges, rule: Rule) -> int:
+def within_cap(merges: Merges, rule: Settings) -> int:
     """The number of merges after which there are at most L regions, or the cap of an automatic L."""
     surplus = merges.counted_before(merges.forced) - (rule.most_regions or 0)
     return min(merges.forced + max(surplus, 0), len(merges.costs))

@@ -14,7 +14,7 @@ from gfl.core.path.search import EXACT_UP_TO, Search
 from gfl.core.path.selection import select
 from gfl.core.path.steps import Path
 from gfl.core.problem import Problem
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.core.support.arrays import Floats, Integers
 
 
@@ -37,22 +37,20 @@ class Fit(Partition):
     """
 
     method = "path"
-    settings = ("steps", "regions", "lam", "min_size", "max_regions", "early_stop")
+    takes = ("steps", "regions", "lam", "min_size", "max_regions", "early_stop")
     called_for_by = ("steps", "lam")
     defaults = {"min_size": 1}
     views = ("path", "over steps", "why")
     path: Path
 
     @classmethod
-    def completed(cls, rule: Rule) -> dict[str, Any]:
+    def completed(cls, rule: Settings) -> dict[str, Any]:
         one_way_to_stop(rule)
         return {"min_size": rule.min_size or 1}
 
     @classmethod
-    def find(
-        cls, problem: Problem, rule: Rule, sigma: str | float | None, may_end_sooner: bool, path: Any
-    ) -> Fit:
-        return cls(Path(problem) if path is None else path, rule, sigma, may_end_sooner)
+    def find(cls, problem: Problem, rule: Settings, may_end_sooner: bool, path: Any) -> Fit:
+        return cls(Path(problem) if path is None else path, rule, may_end_sooner)
 
     @classmethod
     def usual(cls, problem: Problem) -> dict[str, Any]:
@@ -67,10 +65,8 @@ class Fit(Partition):
         path.first_step_with(wanted, min_size)
         return {"regions": min(wanted, int(path.region_counts(min_size).max())), "min_size": min_size}
 
-    def __init__(
-        self, path: Path, rule: Rule, sigma: str | float | None = None, may_end_sooner: bool = False
-    ) -> None:
-        super().__init__(path.problem, rule, sigma)
+    def __init__(self, path: Path, rule: Settings, may_end_sooner: bool = False) -> None:
+        super().__init__(path.problem, rule)
         self.path, self.min_size = path, rule.min_size or 1
         self.selection = select(path, rule, self.sigma, may_end_sooner)
         self.steps: int = self.selection.steps
@@ -127,18 +123,7 @@ class Fit(Partition):
         >>> fit.search(1, 2).run().selective.exact
         True
         """
-        a, b = self.checked_pair(a, b)
-        return Search(
-            self.selection,
-            a,
-            b,
-            self.noise(sigma),
-            self.family_size(a, b),
-            progress,
-            self.drift,
-            self.scans,
-            self.added,
-        )
+        return Search(self.selection, self._comparison(a, b, sigma), progress)
 
     def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
         sigma = self.noise().value if self.rule.is_auto else 1.0

@@ -5,31 +5,27 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import astuple, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from gfl.core.added import AddedTest
+from gfl.common.digits import format_number
+from gfl.common.errors import InputError
 from gfl.core.comparing import Progress, Until
-from gfl.core.contrast import Side
 from gfl.core.path.events import FAR
 from gfl.core.path.selection import Selection
 from gfl.core.path.sweep.line import Line
 from gfl.core.path.sweep.window import Window
 from gfl.core.results import PairResult
-from gfl.core.scan_test import Scans
 from gfl.core.sigma import Sigma, resolve_sigma
-from gfl.core.spatial import Drift
 from gfl.core.support import sets
 from gfl.core.support.checks import non_negative_number
-from gfl.core.support.digits import format_number
 from gfl.core.support.sets import Interval, Intervals
 from gfl.core.support.threads import never, thread_count, worker_pool
 from gfl.core.truncated import TestResult
-from gfl.errors import InputError
 
 # Maps up to this size are searched over the whole line unless told otherwise.
 EXACT_UP_TO = 500
@@ -63,21 +59,8 @@ class Search:
     True
     """
 
-    def __init__(
-        self,
-        selection: Selection,
-        a: int,
-        b: Side,
-        noise: Sigma,
-        n_pairs: int,
-        progress: Progress | None = None,
-        drift: Drift | None = None,
-        scans: Scans | None = None,
-        added: Mapping[str, AddedTest] | None = None,
-    ) -> None:
-        self._drift, self._scans, self._added = drift, scans, added or {}
-        self.a, self.b, self.noise, self.n_pairs = a, b, noise, n_pairs
-        self.line = Line(selection, a, b)
+    def __init__(self, selection: Selection, pair: PairResult, progress: Progress | None = None) -> None:
+        self._pair, self.line = pair, Line(selection, pair.a, pair.b)
         self.progress = progress or Progress()
         self.cells_solved = 0
         self._pending: dict[Interval, Window | None] = {}
@@ -125,25 +108,20 @@ class Search:
         """
         if self._following is not None and self.progress.all_found is None:
             self.run()  # Nobody has set a budget.
-        line, progress, noise = self.line, self.progress, noise or self.noise
+        line, progress, noise = self.line, self.progress, noise or self._pair.noise
         naive = TestResult.untruncated(line, noise.value)
         # Hyun's set lies inside the selective one, so it is known before any search.
         known = () if progress.searched == sets.WHOLE_LINE else self._hyun_set
         unsearched = sets.complement(line.join(progress.searched, known))
-        return PairResult(
-            self.a,
-            self.b,
-            noise,
-            self.n_pairs,
-            naive,
+        return replace(
+            self._pair,
+            noise=noise,
+            naive=naive,
             hyun=replace(naive, truncation_set=self._hyun_set),
             selective=replace(naive, truncation_set=line.join(progress.found, known), unsearched=unsearched),
             le_duy=None
             if progress.all_found is None
             else replace(naive, truncation_set=line.join(progress.all_found, known), unsearched=unsearched),
-            drift=self._drift,
-            scans=self._scans,
-            added=self._added,
         )
 
     @property
@@ -223,7 +201,7 @@ class Search:
 
     @property
     def _standard_error(self) -> float:
-        return self.noise.value * self.line.norm
+        return self._pair.sigma * self.line.norm
 
     @cached_property
     def _cuts(self) -> list[float]:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gfl.common.errors import InPieces, InputError
+from gfl.common.notes import Remedy
 from gfl.core.path import auto
 from gfl.core.path.steps import Path
-from gfl.core.rule import Rule
+from gfl.core.settings import Settings
 from gfl.core.sigma import resolve_sigma
 from gfl.core.support.arrays import Integers
-from gfl.errors import InPieces, InputError
-from gfl.notes import Remedy
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Selection:
     """The regions after ``steps`` steps, and how much of the path was looked at to choose them."""
 
     path: Path
-    rule: Rule
+    rule: Settings
     steps: int
     labels: Integers
     steps_seen: int
@@ -33,7 +33,7 @@ class Selection:
         self.path.extend_to(self.steps_seen)
 
 
-def select(path: Path, rule: Rule, sigma: str | float, may_end_sooner: bool = False) -> Selection:
+def select(path: Path, rule: Settings, sigma: str | float, may_end_sooner: bool = False) -> Selection:
     """Apply a rule. A path that ends too soon for it is an error, unless its last regions may stand."""
     if rule.is_auto:
         return _select_by_penalty(path, rule, resolve_sigma(sigma, path.problem).value)
@@ -50,15 +50,15 @@ def select(path: Path, rule: Rule, sigma: str | float, may_end_sooner: bool = Fa
     return Selection(path, rule, steps, labels, steps, saw_end=rule.lam is not None)
 
 
-def _size(rule: Rule) -> int:
+def _size(rule: Settings) -> int:
     return rule.min_size or 1
 
 
-def _counted(rule: Rule) -> str:
+def _counted(rule: Settings) -> str:
     return f" of at least {_size(rule)} areas" if _size(rule) > 1 else ""
 
 
-def _regions_at_start(path: Path, rule: Rule) -> int:
+def _regions_at_start(path: Path, rule: Settings) -> int:
     pieces, most = int(path.region_counts(_size(rule))[0]), rule.most_regions or 0
     if pieces > most:
         what = "a cap" if rule.is_auto else "L"
@@ -74,7 +74,7 @@ def _regions_at_start(path: Path, rule: Rule) -> int:
     return pieces
 
 
-def _steps_for_regions(path: Path, rule: Rule, may_end_sooner: bool) -> int:
+def _steps_for_regions(path: Path, rule: Settings, may_end_sooner: bool) -> int:
     _regions_at_start(path, rule)
     steps = path.first_step_with(rule.most_regions or 0, _size(rule))
     if steps is None and not may_end_sooner:
@@ -87,7 +87,7 @@ def _steps_for_regions(path: Path, rule: Rule, may_end_sooner: bool) -> int:
     return len(path) if steps is None else steps
 
 
-def _select_by_penalty(path: Path, rule: Rule, sigma: float) -> Selection:
+def _select_by_penalty(path: Path, rule: Settings, sigma: float) -> Selection:
     problem, price = path.problem, auto.region_price(path.problem, sigma)
     counts = range(_regions_at_start(path, rule), rule.max_regions + 1)
     firsts = [path.first_step_with(count, _size(rule)) for count in counts]

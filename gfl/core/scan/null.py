@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gfl.common.errors import InputError
 from gfl.core.scan.candidates import candidates
 from gfl.core.scan.models import Model
 from gfl.core.support.arrays import Floats
 from gfl.core.support.checks import confidence_level
 from gfl.core.support.progress import report
 from gfl.core.support.threads import never, run_on, thread_count
-from gfl.errors import InputError
 
 DIRECTIONS = {"high": (1,), "low": (-1,), "both": (1, -1)}
 EXACT_FROM = 999

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from gfl.common.errors import InputError
 from gfl.core.graph import Graph
 from gfl.core.scan.bounds import ScanResult, region
 from gfl.core.scan.candidates import Candidates, candidates
@@ -15,7 +16,6 @@ from gfl.core.scan.variation import Sample, differences, thinned
 from gfl.core.scan.varied_null import ThinnedScan, VariedNull
 from gfl.core.support.arrays import Floats
 from gfl.core.support.checks import whole_number
-from gfl.errors import InputError
 
 _ROUNDING = 1e-13  # as a share of the values' size
 

@@ -9,25 +9,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from gfl.core.added import AddedTest, Outcome
 from gfl.core.contrast import Side
+from gfl.core.outcome import Outcome
 from gfl.core.scan.null import Null
 from gfl.core.scan_test import Scans
 from gfl.core.sigma import Sigma
 from gfl.core.support.threads import never
 
-_FINDINGS = {
-    True: "It is more than the usual differences between areas could make",
-    False: "It may be no cluster: the usual differences between areas could make such a spot",
-}
 
-
-class ClusterTest(AddedTest):
-    """Of the fit's regions or, as for a core, of those of other ``scans``."""
+class Clusters:
+    """What a fit's tests for clusters share. They are of its regions or, as for a core, of those of other ``scans``."""
 
     def __init__(self, fit: Any, scans: Scans | None = None) -> None:
-        super().__init__(fit)
-        self._scans = scans or fit.scans
+        self.fit, self._scans = fit, scans or fit.scans
+        self.given_up: str | None = None  # why, if whoever set a budget has
         self._known: dict[tuple[int, Side], Outcome] = {}
 
     @property
@@ -50,12 +45,9 @@ class ClusterTest(AddedTest):
         is_own = self.null is not self._scans.scanner.null
         return self.null.to_json() if is_own and self.null.is_ready else None
 
-    def restore(self, saved: Any) -> None:
-        self.null.restore(saved)
-
     def of_scores(self, plain: float, thinned: float, look_for: str) -> Outcome:
         """A spot that could be chance is no cluster either, so this p is never below p_scan."""
-        if reason := self.fit.added["cluster"].given_up:
+        if reason := self.fit.clusters.given_up:
             return Outcome(reason=reason)
         scanner, level = self._scans.scanner, self.fit.rule.level
         ranks = [(scanner.null, plain)]
@@ -65,7 +57,6 @@ class ClusterTest(AddedTest):
         return Outcome(
             null.pvalue(score, look_for),
             is_least=all(null.is_least(score, look_for) for null, score in ranks),
-            finding=_FINDINGS[score > null.critical_value(level, look_for)],
             is_close=null.is_close(score, level, look_for),
         )
 

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
-from gfl.core.added import Outcome
 from gfl.core.contrast import REST, Contrast, Pair
+from gfl.core.outcome import Outcome
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult
-from gfl.core.rule import Rule
 from gfl.core.scan_test import Scans, scanner_of
-from gfl.core.spots.cluster import ClusterTest
+from gfl.core.settings import Settings
+from gfl.core.spots.cluster import Clusters
 from gfl.core.spots.outlines import Outline, find_cores, find_outlines, saved_peaks
 from gfl.core.support.arrays import Integers
 from gfl.core.truncated import TestResult
@@ -126,11 +125,11 @@ class SpotsFit(Partition):
     """
 
     method = "spots"
-    settings, called_for_by = ("look_for", "max_regions", "largest"), ("look_for", "largest")
-    tests, islands, needs_sigma_first, finds_spots = ("naive", "scan"), "near", True, True
+    takes, called_for_by = ("look_for", "max_regions", "largest"), ("look_for", "largest")
+    tests, islands, needs_sigma_first, finds_spots = ("naive", "scan", "cluster"), "near", True, True
 
-    def __init__(self, problem: Problem, rule: Rule, sigma: str | float | None = None) -> None:
-        super().__init__(problem, rule, sigma)
+    def __init__(self, problem: Problem, rule: Settings) -> None:
+        super().__init__(problem, rule)
         self.noise()
         scanner = scanner_of(problem, self.sigma, rule.draws, bool(rule.overdispersed))
         null, saved = scanner.null, problem.as_saved
@@ -165,6 +164,7 @@ class SpotsFit(Partition):
         self.left = len(self.outlines) - len(shown)
         self.background = len(shown) + 1 if (labels > len(shown)).any() else None
         self._set_labels(labels, Scans(problem, labels, self.sigma, rule, len(shown)))
+        self.clusters = Clusters(self)
         self.fitted = self.means[labels - 1]
 
     def __repr__(self) -> str:
@@ -175,12 +175,12 @@ class SpotsFit(Partition):
         labels[areas] = 1
         naive = TestResult.untruncated(Contrast(self.problem, labels, 1, REST), noise.value)
         scans = Scans(self.problem, labels, self.sigma, self.rule, 1)
-        added = {"cluster": ClusterTest(self, scans)}
-        return Core(region, areas, PairResult(1, REST, noise, 1, naive, None, None, scans=scans, added=added))
+        return Core(
+            region, areas, PairResult(1, REST, noise, 1, naive, scans, clusters=Clusters(self, scans))
+        )
 
     def _cluster(self, outline: Outline) -> Outcome:
-        test: Any = self.added["cluster"]
-        return test.of_scores(outline.score, outline.thinned_score, self.rule.look_for)
+        return self.clusters.of_scores(outline.score, outline.thinned_score, self.rule.look_for)
 
     @property
     def cluster_pvalue(self) -> float | None:

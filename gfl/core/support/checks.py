@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 
 LARGEST = 1e140  # past it, squares overflow
 

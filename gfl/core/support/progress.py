@@ -27,3 +27,7 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
 def report(doing: str, share: float | None = None) -> None:
     if (watcher := _watcher.get()) is not None:
         watcher(doing, share)
+
+
+def is_watched() -> bool:
+    return _watcher.get() is not None

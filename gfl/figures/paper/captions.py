@@ -7,14 +7,50 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from gfl.analysis import Analysis, qualifiers, wording
-from gfl.analysis.flares import RISE_MEANS
+from gfl.analysis import Analysis
 from gfl.analysis.ladder import PROBABLY, USUAL, answer
-from gfl.analysis.regions import against_the_rest
-from gfl.analysis.subject import capitalised
-from gfl.analysis.tables import BOUND_MARK, TIE_MARK
-from gfl.analysis.trend import trend_of
-from gfl.analysis.verdicts import (
+from gfl.common.digits import percent
+from gfl.common.notes import CAVEAT, CELLS, as_note, fact_in, facts_in
+from gfl.common.phrases import counted, in_words
+from gfl.core.contrast import ordered
+from gfl.core.results import PairResult
+from gfl.figures import series
+from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
+from gfl.figures.colouring import colour_key
+from gfl.figures.paper.layout import Layout
+from gfl.figures.trend import trend_of
+from gfl.wording import qualifiers
+from gfl.wording.checks import checks_summary, checks_warning
+from gfl.wording.flares import RISE_MEANS
+from gfl.wording.methods import words_for
+from gfl.wording.names import (
+    pair_label,
+    side_text,
+    sides_text,
+    title_of,
+    title_of_data,
+    value_label,
+    what_is_mapped,
+    with_period,
+)
+from gfl.wording.noise import noise_notes
+from gfl.wording.notes import data_warnings
+from gfl.wording.pairs import BOUND_MARK, TIE_MARK
+from gfl.wording.regions import against_the_rest
+from gfl.wording.results import (
+    analysed_value,
+    effect_name,
+    in_greek,
+    left_out_sentence,
+    no_pair_sentence,
+    on_hiding,
+    plain_rule_text,
+    rule_text,
+    sigma_text,
+    why_caption,
+)
+from gfl.wording.subject import capitalised
+from gfl.wording.verdicts import (
     brief_verdict,
     family,
     grounds,
@@ -23,15 +59,6 @@ from gfl.analysis.verdicts import (
     stated,
     what_could_make_it,
 )
-from gfl.core.contrast import ordered
-from gfl.core.results import PairResult
-from gfl.core.support.digits import percent
-from gfl.figures import series
-from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
-from gfl.figures.colouring import colour_key
-from gfl.figures.paper.layout import Layout
-from gfl.notes import CAVEAT, fact_in, facts_in
-from gfl.phrases import DRAWN_AS_CELLS, counted, in_words
 
 MARKS, MOST_WORDS = {PROBABLY: "†", USUAL: "‡"}, 120
 SHORT_SIZES = {"relative risk": "RR", "odds ratio": "OR"}
@@ -45,13 +72,13 @@ _WITH_PAIRS = ("panel", "intervals")
 
 def caveat(analysis: Analysis, figure: str) -> str:
     """What a reader who sees only the image must know."""
-    lines = ["The data are in doubt: see the caption."] if analysis.data_warnings else []
+    lines = ["The data are in doubt: see the caption."] if data_warnings(analysis) else []
     if figure == "regions":
         lines.append(_on_the_usual_tests(analysis))
     elif figure == "summary":
         lines += _under_the_table(analysis)
     elif figure == "assumptions":
-        lines.append(found.warning if (found := analysis.check_assumptions()) else "")
+        lines.append(checks_warning(found) if (found := analysis.check_assumptions()) else "")
     elif pairs := _pairs_in(analysis, figure):
         lines += _short_on_tests(analysis, pairs, figure)
     lines.append(_on_hidden(analysis, figure))
@@ -63,7 +90,7 @@ def caveat(analysis: Analysis, figure: str) -> str:
 def _on_the_usual_tests(analysis: Analysis) -> str:
     if analysis.pair is None:
         return ""
-    is_given = "labels" in analysis.fit.settings
+    is_given = "labels" in analysis.fit.takes
     who = "These regions may have been picked by eye" if is_given else "The data drew these regions"
     return f"{who}, so ordinary tests of them are not valid."
 
@@ -72,8 +99,8 @@ def _on_hidden(analysis: Analysis, figure: str) -> str:
     hidden = analysis.hidden
     trend = trend_of(analysis, analysis.pair) if figure == "summary" and analysis.pair else None
     if figure in ("observed", "panel", "assumptions") and hidden.areas.any():
-        return hidden.in_words
-    return hidden.in_words if hidden.regions or hidden.cores or (trend and trend.hidden.any()) else ""
+        return on_hiding(analysis)
+    return on_hiding(analysis) if hidden.regions or hidden.cores or (trend and trend.hidden.any()) else ""
 
 
 def chosen_pairs(analysis: Analysis) -> list[PairResult]:
@@ -84,11 +111,11 @@ def chosen_pairs(analysis: Analysis) -> list[PairResult]:
 
 def _under_the_table(analysis: Analysis) -> Iterator[str]:
     if analysis.pair is None:
-        yield fact_in(wording.no_pair_sentence(analysis))
+        yield fact_in(no_pair_sentence(analysis))
         return
-    effect = wording.effect_name(analysis)
+    effect = effect_name(analysis)
     size = f"{SHORT_SIZES[effect]}: {effect}" if effect in SHORT_SIZES else f"{effect.capitalize()}s are"
-    but = "".join(f", except for {analysis.pair_label(pair)}" for pair in chosen_pairs(analysis))
+    but = "".join(f", except for {pair_label(analysis, pair)}" for pair in chosen_pairs(analysis))
     yield RISE_MEANS if analysis.fit.is_in_time else f"{size} against the rest of the map{but}."
     if analysis.cores:
         yield "Letters mark cores, which stand out even within their spot."
@@ -112,8 +139,8 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
 def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     """Sentences in their order, of which the later ranks go first if it is too long."""
     dataset, view = analysis.dataset, analysis.at_finding()
-    value = "" if analysis.subject.lower() in title.lower() else f"“{analysis.value_label}” in "
-    found = wording.plain_rule_text(analysis).lower()
+    value = "" if what_is_mapped(analysis).lower() in title.lower() else f"“{value_label(analysis)}” in "
+    found = plain_rule_text(analysis).lower()
     what = "observed and expected counts" if analysis.has_counts else series.kind_of_mean(dataset)
     if view.pair:
         what += ", and its standing against the rest"
@@ -125,22 +152,22 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         (3, f"Rows give each region's {what}."),
     ]
     if view.pair is None:
-        ranked.append((1, fact_in(wording.no_pair_sentence(analysis))))
+        ranked.append((1, fact_in(no_pair_sentence(analysis))))
     else:
         pair = analysis.result(view.pair)
         ranked += [
             (1, grounds(analysis, pair)),
             (3, _on_the_chart(view)),
-            (1, fact_in(analysis.fit.words.remark_on(pair.a))),
-            (2, "" if analysis.fit.rule.overdispersed else fact_in(analysis.noise_notes.size)),
+            (1, fact_in(words_for(analysis.fit).remark_on(pair.a))),
+            (2, "" if analysis.fit.rule.overdispersed else fact_in(analysis.once(noise_notes).size)),
             (2, fact_in(qualifiers.close_call(analysis, pair))),
             (4, not_ruled_out(analysis, pair)),
             (5, _members(analysis, pair.a)),
         ]
-    if analysis.noise_notes.is_grave:
-        ranked.append((2, fact_in(analysis.noise_notes.lone_area)))
-    doubts = [*analysis.data_warnings, *dataset.notes_of(CAVEAT)]
-    ranked += [(0, ("The data are in doubt: see the methods." if analysis.data_warnings else ""))]
+    if analysis.once(noise_notes).is_grave:
+        ranked.append((2, fact_in(analysis.once(noise_notes).lone_area)))
+    doubts = [*data_warnings(analysis), *dataset.notes_of(CAVEAT)]
+    ranked += [(0, ("The data are in doubt: see the methods." if data_warnings(analysis) else ""))]
     ranked += [(2, fact_in(line)) for line in doubts]
     while len((text := _joined(line for _, line in ranked)).split()) > MOST_WORDS and max(ranked)[0]:
         ranked.remove(max(ranked, key=lambda each: (each[0], len(each[1]))))
@@ -150,7 +177,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
 def _on_the_chart(analysis: Analysis) -> str:
     if analysis.pair is None or (trend := trend_of(analysis, analysis.pair)) is None:
         return ""
-    chart = f"The chart follows {analysis.side_text(ordered(analysis.pair)[0])} over time"
+    chart = f"The chart follows {side_text(analysis, ordered(analysis.pair)[0])} over time"
     shaded = "its dates" if analysis.fit.is_in_time else "the periods analysed"
     return f"{chart}, with {shaded} shaded." if trend.is_shaded else f"{chart}."
 
@@ -158,7 +185,7 @@ def _on_the_chart(analysis: Analysis) -> str:
 def _on_the_shapes(analysis: Analysis) -> str:
     return (
         "Shapes are not borders: each is the ground nearest to a point."
-        if DRAWN_AS_CELLS in analysis.dataset.notes
+        if any(as_note(note).topic == CELLS for note in analysis.dataset.notes)
         else ""
     )
 
@@ -169,7 +196,7 @@ def _members(analysis: Analysis, region: int) -> str:
     if not 2 < len(names) <= _MOST_LISTED:
         return ""
     listing = "; ".join(names) if names.str.contains(",").any() else in_words(names)
-    return f"{capitalised(analysis.side_text(region))} holds {listing}."
+    return f"{capitalised(side_text(analysis, region))} holds {listing}."
 
 
 def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
@@ -194,14 +221,14 @@ def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str
 def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> str:
     """What is drawn, how it was made, and every caveat. It speaks to a paper's reader, so it advises nothing."""
     layout = layout or Layout()
-    usual = analysis.title_of_data if figure == "observed" else analysis.title
-    title = analysis.with_period((layout.title or usual).rstrip("."))
+    usual = title_of_data(analysis) if figure == "observed" else title_of(analysis)
+    title = with_period(analysis, (layout.title or usual).rstrip("."))
     if figure == "summary":
         return _summary_caption(analysis, title, layout)
     lines = [f"{title}.", *_what_is_drawn(analysis, figure, layout), *_on_the_data(analysis)]
     lines.append(_on_hidden(analysis, figure))
     if figure == "observed":
-        return _joined([*lines, *map(fact_in, analysis.data_warnings)])
+        return _joined([*lines, *map(fact_in, data_warnings(analysis))])
     lines.append(_on_the_regions(analysis))
     if figure == "regions":
         caveats = [
@@ -212,8 +239,8 @@ def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> st
         found = analysis.check_assumptions()
         assert found is not None
         caveats = [
-            *found.summary,
-            found.warning,
+            *checks_summary(found),
+            checks_warning(found),
             *qualifiers.warnings(analysis),
             *qualifiers.of_regions(analysis),
         ]
@@ -236,7 +263,7 @@ def _pairs_in(analysis: Analysis, figure: str) -> Sequence[PairResult]:
 
 
 def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[str]:
-    effect, level = wording.effect_name(analysis), percent(analysis.settings.level)
+    effect, level = effect_name(analysis), percent(analysis.settings.level)
     observed = (
         "The value in each area, on a log scale." if analysis.dataset.log else "The value in each area."
     )
@@ -255,7 +282,7 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
         yield intervals
     elif figure == "why" and analysis.pair:
         pair = analysis.result(analysis.pair)
-        yield f"{wording.why_caption(pair)} The test for a step is not drawn ({stated('p_spatial', pair.spatial)})."
+        yield f"{why_caption(pair)} The test for a step is not drawn ({stated('p_spatial', pair.spatial)})."
     elif figure == "assumptions":
         yield "(a) Each area's distance from its region's mean. (b) Those residuals against normal quantiles."
 
@@ -267,30 +294,30 @@ def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
     if analysis.cores:
         yield "Letters mark cores, which stand out even within their spot."
     if analysis.pair and layout.shows("pair"):
-        yield f"A heavy border marks the comparison of {analysis.sides_text(ordered(analysis.pair))}."
+        yield f"A heavy border marks the comparison of {sides_text(analysis, ordered(analysis.pair))}."
 
 
 def _on_the_data(analysis: Analysis) -> Iterator[str]:
     dataset = analysis.dataset
-    value = wording.analysed_value(analysis)
+    value = analysed_value(analysis)
     weighted = ", weighted by their precision" if dataset.se is not None else ""
     yield f"The analysis is of {value} in {len(dataset.analysed):,} areas{weighted}."
-    yield wording.left_out_sentence(dataset)
+    yield left_out_sentence(dataset)
     yield _on_the_shapes(analysis)
     if len(dataset.bridges):
         yield f"Separate pieces of the map were joined by {counted(len(dataset.bridges), 'link')}."
 
 
 def _on_the_regions(analysis: Analysis) -> str:
-    seed = f", seed {analysis.settings.seed}" if "seed" in analysis.fit.settings else ""
-    noise = wording.sigma_text(analysis).replace("(MAD)", "(estimated from differences between neighbours)")
+    seed = f", seed {analysis.settings.seed}" if "seed" in analysis.fit.takes else ""
+    noise = sigma_text(analysis).replace("(MAD)", "(estimated from differences between neighbours)")
     noise = f"They are of {noise}" if analysis.fit.is_in_time else f"The tests took {noise}"
-    return wording.in_greek(f"The regions: {wording.rule_text(analysis)}{seed}. {noise}.")
+    return in_greek(f"The regions: {rule_text(analysis)}{seed}. {noise}.")
 
 
 def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
     if analysis.pair is None:
-        yield fact_in(wording.no_pair_sentence(analysis))
+        yield fact_in(no_pair_sentence(analysis))
         return
     yield series.plotted_pairs(analysis)[1] if figure in _WITH_PAIRS else ""
     if not pairs:
@@ -302,7 +329,7 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
     yield "p_B is a selective p-value after Chen, Jewell and Witten (2023), for settings that were fixed beforehand."
     whose = (
         "an analogue, by data fission, of the"
-        if "hyun" in analysis.fit.words.meanings
+        if "hyun" in words_for(analysis.fit).meanings
         else "the weaker selective"
     )
     yield f"p_Hyun is {whose} test of Hyun, G'Sell and Tibshirani (2018)."
@@ -319,6 +346,6 @@ def _verdict(analysis: Analysis, pairs: Sequence[PairResult]) -> Iterator[str]:
     for pair in pairs:
         if analysis.pair and ordered((pair.a, pair.b)) == ordered(analysis.pair):
             verdict = brief_verdict(analysis, pair)
-            sides = f"{analysis.side_text(pair.a)} against {analysis.side_text(pair.b)}"
+            sides = f"{side_text(analysis, pair.a)} against {side_text(analysis, pair.b)}"
             yield f"The verdict on {sides}: {verdict[0].lower()}{verdict[1:]}."
             yield what_could_make_it(analysis, pair)

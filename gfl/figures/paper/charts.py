@@ -11,15 +11,11 @@ from pandas import concat
 from gfl.analysis import Analysis
 from gfl.analysis.cores import region_in
 from gfl.analysis.ladder import answer
-from gfl.analysis.regions import against_the_rest, answers_for_reading, regions_for_reading
-from gfl.analysis.tables import pairs_for_reading
-from gfl.analysis.trend import PARTLY_COVERED, Trend
-from gfl.analysis.verdicts import stated
-from gfl.analysis.wording import effect_name
+from gfl.common.digits import percent
 from gfl.core.contrast import Pair
-from gfl.core.results import PVALUE_LABELS, PairResult
+from gfl.core.outcome import PVALUE_LABELS
+from gfl.core.results import PairResult
 from gfl.core.support.arrays import Floats
-from gfl.core.support.digits import percent
 from gfl.core.support.sets import within
 from gfl.figures import palette, series
 from gfl.figures.colouring import colours_by_label
@@ -29,6 +25,12 @@ from gfl.figures.paper.legends import tests_legend
 from gfl.figures.paper.lettering import line_width, minus, text_width, wrapped
 from gfl.figures.paper.sheet import BLACK, Sheet
 from gfl.figures.scales import axis_ticks
+from gfl.figures.trend import PARTLY_COVERED, Trend
+from gfl.wording.names import pair_label, sides_text
+from gfl.wording.pairs import pairs_for_reading
+from gfl.wording.regions import against_the_rest, answers_for_reading, regions_for_reading
+from gfl.wording.results import effect_name
+from gfl.wording.verdicts import stated
 
 GUIDE = {"color": "#555555", "linewidth": 0.6, "linestyle": (0, (4, 3))}
 _SIZES = SHORT_SIZES | {"difference": "Diff."}
@@ -67,7 +69,7 @@ def intervals(
 ) -> float:
     level, names = analysis.settings.level, list(series.with_intervals(analysis, pairs[0]))
     low, high = series.interval_range(analysis, pairs)
-    rows, height = [analysis.pair_label(pair) for pair in pairs], len(pairs) * _row_height(sheet, pairs)
+    rows, height = [pair_label(analysis, pair) for pair in pairs], len(pairs) * _row_height(sheet, pairs)
     indent = max(text_width(row, sheet.size) for row in rows) + 0.1
     styles = {PVALUE_LABELS[name]: style_of(name, sheet) for name in names}
     top = max(
@@ -265,7 +267,7 @@ def null_distributions(sheet: Sheet, analysis: Analysis, pair: PairResult, top: 
     _effect_axis(sheet, axes, analysis.dataset.log, low, high, sheet.width)
     title = (
         sheet.layout.axis_label
-        or f"{series.effect_axis_title(analysis)}, {analysis.sides_text((pair.a, pair.b))}"
+        or f"{series.effect_axis_title(analysis)}, {sides_text(analysis, (pair.a, pair.b))}"
     )
     return axis_title(sheet, title, 0, top + step * len(pair.tests), sheet.width) + 0.08
 

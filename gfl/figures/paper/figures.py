@@ -5,15 +5,17 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from gfl.analysis import Analysis, wording
-from gfl.analysis.trend import trend_of
+from gfl.analysis import Analysis
+from gfl.common.notes import fact_in
 from gfl.figures import palette, series
 from gfl.figures.paper import charts, maps
 from gfl.figures.paper.captions import caption, caveat, chosen_pairs
 from gfl.figures.paper.forest import tests_on_one_axis
 from gfl.figures.paper.layout import Layout
 from gfl.figures.paper.sheet import Sheet
-from gfl.notes import fact_in
+from gfl.figures.trend import trend_of
+from gfl.wording.names import title_of, title_of_data
+from gfl.wording.results import no_pair_sentence
 
 Part = Callable[[float, float, float], float]
 
@@ -41,7 +43,7 @@ def _finished(sheet: Sheet, analysis: Analysis, figure: str) -> Figure:
 def _of_pairs(draw: Callable[..., float], sheet: Sheet, analysis: Analysis) -> Part:
     """A table or a chart of the pairs that were tested, or a line that says why there are none."""
     if analysis.pair is None:
-        return partial(sheet.text, fact_in(wording.no_pair_sentence(analysis)))
+        return partial(sheet.text, fact_in(no_pair_sentence(analysis)))
     pairs = series.plotted_pairs(analysis)[0]
     return (
         partial(draw, sheet, analysis, pairs)
@@ -51,20 +53,20 @@ def _of_pairs(draw: Callable[..., float], sheet: Sheet, analysis: Analysis) -> P
 
 
 def observed(analysis: Analysis, layout: Layout) -> Figure:
-    sheet = Sheet(layout, analysis.title_of_data)
+    sheet = Sheet(layout, title_of_data(analysis))
     _add_row(sheet, ("", partial(maps.observed_map, sheet, analysis)))
     return _finished(sheet, analysis, "observed")
 
 
 def regions(analysis: Analysis, layout: Layout) -> Figure:
-    sheet = Sheet(layout, analysis.title)
+    sheet = Sheet(layout, title_of(analysis))
     _add_row(sheet, ("", partial(maps.regions_map, sheet, analysis)))
     return _finished(sheet, analysis, "regions")
 
 
 def summary(analysis: Analysis, layout: Layout) -> Figure:
     """The map, a row for each region with what is to be reported, and any tests and trend of the chosen one."""
-    sheet = Sheet(layout, analysis.title)
+    sheet = Sheet(layout, title_of(analysis))
     _add_row(
         sheet,
         ("", partial(maps.regions_map, sheet, analysis, with_key=False)),
@@ -78,14 +80,14 @@ def summary(analysis: Analysis, layout: Layout) -> Figure:
 
 
 def intervals(analysis: Analysis, layout: Layout) -> Figure:
-    sheet = Sheet(layout, analysis.title)
+    sheet = Sheet(layout, title_of(analysis))
     _add_row(sheet, ("", _of_pairs(charts.intervals, sheet, analysis)))
     return _finished(sheet, analysis, "intervals")
 
 
 def panel(analysis: Analysis, layout: Layout) -> Figure:
     """Both maps, the p-values and the intervals, like the paper's Figure 5."""
-    sheet = Sheet(layout, analysis.title)
+    sheet = Sheet(layout, title_of(analysis))
     _add_row(
         sheet,
         ("(a) Observed", partial(maps.observed_map, sheet, analysis)),
@@ -100,13 +102,13 @@ def panel(analysis: Analysis, layout: Layout) -> Figure:
 
 def why(analysis: Analysis, layout: Layout) -> Figure:
     assert analysis.pair is not None
-    sheet = Sheet(layout, analysis.title)
+    sheet = Sheet(layout, title_of(analysis))
     sheet.top = charts.null_distributions(sheet, analysis, analysis.result(analysis.pair), sheet.top)
     return _finished(sheet, analysis, "why")
 
 
 def assumptions(analysis: Analysis, layout: Layout) -> Figure:
-    sheet, found = Sheet(layout, analysis.title), analysis.check_assumptions()
+    sheet, found = Sheet(layout, title_of(analysis)), analysis.check_assumptions()
     assert found is not None
     shown = found.residuals[~analysis.hidden.areas]  # Each point could be matched to its area's count.
     scale = ("Residual, in standard deviations", palette.RESIDUAL_SCALE, (-3.0, 3.0), False)

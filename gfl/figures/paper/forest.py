@@ -6,15 +6,16 @@ import numpy as np
 from matplotlib.patches import Rectangle
 
 from gfl.analysis import Analysis
-from gfl.analysis.subject import capitalised
-from gfl.analysis.wording import effect_name
+from gfl.common.digits import percent
 from gfl.core.results import PairResult
-from gfl.core.support.digits import percent
 from gfl.figures.forest import forest_of
 from gfl.figures.paper.charts import GUIDE
 from gfl.figures.paper.lettering import line_width, minus
 from gfl.figures.paper.sheet import BLACK, Sheet
 from gfl.figures.scales import axis_ticks
+from gfl.wording.names import side_text
+from gfl.wording.results import effect_name, size_text
+from gfl.wording.subject import capitalised
 
 _LEAST_FOR_AXIS = 0.3  # of the width
 _WIDEST = 4.6  # inches
@@ -25,9 +26,9 @@ def tests_on_one_axis(
 ) -> float:
     """Returns where it ends."""
     forest, line, width = forest_of(analysis, pair), sheet.line, min(width, _WIDEST)
-    sides = capitalised(f"{analysis.side_text(pair.a)} against {analysis.side_text(pair.b)}")
+    sides = capitalised(f"{side_text(analysis, pair.a)} against {side_text(analysis, pair.b)}")
     weighted = "weighted " if analysis.is_thinned(pair) else ""
-    heading = f"{sides}: {weighted}{effect_name(analysis)} {minus(analysis.size_text(pair))}"
+    heading = f"{sides}: {weighted}{effect_name(analysis)} {minus(size_text(analysis, pair))}"
     top = sheet.text(heading, left, top, width, weight="bold") + 0.02
     cells = [["", "p", f"{percent(analysis.settings.level)} interval"]]
     cells += [[row.label, minus(row.pvalue), minus(row.interval_text)] for row in forest.rows]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
-from typing import Any
+import argparse
+from dataclasses import dataclass
+from functools import partial
 
+from gfl.common.errors import InputError
+from gfl.common.options import option
 from gfl.core.support.checks import whole_number
-from gfl.errors import InputError
 
 FIGURES = {
     "summary": "Map and answers",
@@ -23,23 +25,33 @@ ONE_COLUMN, TWO_COLUMNS, PAGE_HEIGHT = 85, 180, 240
 FONT_SIZE, SMALLEST_FONT, LARGEST_FONT = 8, 6, 12
 USUAL_SUPPRESSION = 5
 OPTIONAL = {"caveat": "Short caveat", "pair": "Border of the compared regions"}
+_look = partial(option, group="output")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """``width`` is in millimetres, and ``font_size`` in points. ``hide`` names parts from ``OPTIONAL``.
+    """How figures look, and which counts exports hide. It is kept with an analysis."""
 
-    A ``title`` of None is the analysis's, and an empty one is left out. ``axis_label`` replaces the intervals' own.
-    Counts below ``suppress`` are hidden in every export. If it is None, those below 5 are, in what is made to be read.
-    """
-
-    title: str | None = None
-    width: float = TWO_COLUMNS
-    font_size: float = FONT_SIZE
-    greyscale: bool = False
-    hide: tuple[str, ...] = ()
-    axis_label: str | None = None
-    suppress: int | None = None
+    title: str | None = _look(
+        None, "TEXT", "the title of the figures and the report; '' for none in the figures"
+    )
+    width: float = _look(
+        TWO_COLUMNS,
+        "MM",
+        f"the figures' width: {ONE_COLUMN} for one column, {TWO_COLUMNS} for two",
+        type=float,
+    )
+    font_size: float = _look(FONT_SIZE, "PT", f"the size of their text (default: {FONT_SIZE})", type=float)
+    greyscale: bool = _look(False, None, "draw them without colour", action=argparse.BooleanOptionalAction)
+    hide: tuple[str, ...] = _look((), None, "leave this out of them; may be repeated", choices=list(OPTIONAL))
+    axis_label: str | None = _look(None, "TEXT", "the label under the intervals")
+    suppress: int | None = _look(
+        None,
+        "N",
+        "hide counts from 1 to N - 1 in every file but the saved analysis; 0 shows all (default: 5, in the figures "
+        "and the report only)",
+        type=int,
+    )
 
     def __post_init__(self) -> None:
         if not NARROWEST <= self.width <= WIDEST:
@@ -64,8 +76,3 @@ class Layout:
 
     def shows(self, part: str) -> bool:
         return part not in self.hide
-
-    def chosen(self) -> dict[str, Any]:
-        """The options that are not at their defaults."""
-        defaults = asdict(Layout())
-        return {name: value for name, value in asdict(self).items() if value != defaults[name]}

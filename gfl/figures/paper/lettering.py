@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from gfl.analysis.wording import SYMBOL
+from gfl.common.phrases import one_line
 from gfl.figures.paper.layout import FONT_SIZE
-from gfl.phrases import one_line
+from gfl.wording.results import SYMBOL
 
 LINE = 1.3 * FONT_SIZE / 72  # inches
 _AS_JOURNALS_ASK = ("Arial", "Liberation Sans")  # The two have the same widths.

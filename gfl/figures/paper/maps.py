@@ -32,6 +32,7 @@ from gfl.figures.paper.sheet import BLACK, WHITE, Sheet
 from gfl.figures.scales import axis_ticks, value_scale
 from gfl.geo.display.drawing import Box, drawing_of, outline
 from gfl.geo.display.rings import ring_points
+from gfl.wording.names import sides_text, value_label
 
 _HATCHED = {"facecolor": WHITE, "edgecolor": "#cfcfcf", "hatch": "//////", "linewidth": 0.2}
 _NO_DATA = Entry("No data, or left out", _HATCHED)
@@ -161,7 +162,7 @@ def scale_map(
     entries = [_NO_DATA] if len(_gaps(analysis)) else []
     if hidden.any():
         patch = _EDGED | {"facecolor": veil}
-        entries.append(Entry(f"Hidden, to protect counts under {analysis.hidden.limit}", patch))
+        entries.append(Entry(f"Hidden, to protect counts under {analysis.hides_below}", patch))
     return map_legend(sheet, entries, start, top, bar_width) if entries else top
 
 
@@ -172,7 +173,7 @@ def observed_map(sheet: Sheet, analysis: Analysis, left: float, top: float, widt
     ends = (
         shown if len(np.unique(shown)) > 1 else np.array([0.0, max(shown.max(initial=0), dataset.y.mean())])
     )
-    scale = (analysis.value_label, *value_scale(dataset, ends), dataset.log)
+    scale = (value_label(analysis), *value_scale(dataset, ends), dataset.log)
     return scale_map(sheet, analysis, dataset.y, scale, left, top, width)
 
 
@@ -218,7 +219,7 @@ def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float, mark
     _add_lines(axes, chosen, WHITE, 1.7 * heavy)  # so that it shows beside the darkest region
     _add_lines(axes, chosen, BLACK, heavy)
     border = {"facecolor": WHITE, "edgecolor": BLACK, "linewidth": max(heavy, 1)}
-    return [Entry(f"Compared: {analysis.sides_text(ordered(analysis.pair))}", border)]
+    return [Entry(f"Compared: {sides_text(analysis, ordered(analysis.pair))}", border)]
 
 
 def _add_numbers(sheet: Sheet, axes: Any, labels: list[Label], colours: list[str], diameter: float) -> None:

@@ -13,10 +13,10 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from gfl.common.phrases import one_line
 from gfl.figures import palette
 from gfl.figures.paper.layout import FONT_SIZE, Layout
 from gfl.figures.paper.lettering import LINE, Run, fonts, with_symbols, wrapped
-from gfl.phrases import one_line
 
 BLACK, WHITE = "#000000", "#ffffff"
 # Matplotlib's settings are global, and downloads are made on several threads.

@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from gfl.core.results import PVALUE_LABELS
+from gfl.core.outcome import PVALUE_LABELS
 from gfl.figures import palette
 from gfl.figures.paper.charts import axis_title, style_of
 from gfl.figures.paper.layout import Layout

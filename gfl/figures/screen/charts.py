@@ -7,18 +7,20 @@ import plotly.graph_objects as go
 
 from gfl.analysis import Analysis
 from gfl.analysis.stability import Stability
-from gfl.analysis.trend import PARTLY_COVERED, Trend
-from gfl.analysis.units import format_interval
-from gfl.analysis.verdicts import pvalue_text
+from gfl.common.digits import format_interval
 from gfl.core.contrast import Pair
 from gfl.core.merge.fit import MergedFit
-from gfl.core.results import PVALUE_LABELS, PairResult
+from gfl.core.outcome import PVALUE_LABELS
+from gfl.core.results import PairResult
 from gfl.core.support.arrays import Floats
 from gfl.core.support.sets import within
 from gfl.figures import palette, series
 from gfl.figures.colouring import colours_of
 from gfl.figures.scales import axis_ticks
 from gfl.figures.screen.base import chart, literal, subscripted
+from gfl.figures.trend import PARTLY_COVERED, Trend
+from gfl.wording.names import pair_label
+from gfl.wording.verdicts import pvalue_text
 
 _GUIDE = {"color": "#6b7280", "width": 1, "dash": "dash"}
 
@@ -49,7 +51,7 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
             symbols += ["triangle-left", "triangle-right", "circle", palette.TEST_MARKERS[name][1], "circle"]
             sizes += [9 * (start < low), 9 * (end > high), 0, 7, 0]
             hover += [
-                literal(f"{analysis.pair_label(pair)}: {format_interval(interval, analysis.is_ratio)}")
+                literal(f"{pair_label(analysis, pair)}: {format_interval(interval, analysis.is_ratio)}")
             ] * 5
         figure.add_scatter(
             x=xs,
@@ -73,7 +75,7 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
         legend={"itemclick": False, "itemdoubleclick": False}
     )
     _effect_axis(figure, series.size_axis_title(analysis), analysis.is_ratio, low, high)
-    rows = [analysis.pair_label(pair) for pair in pairs]
+    rows = [pair_label(analysis, pair) for pair in pairs]
     return figure.update_yaxes(
         tickvals=list(range(len(pairs))), ticktext=rows, range=[len(pairs) - 0.5, -0.5]
     )

@@ -3,11 +3,12 @@
 import html
 import math
 
-from gfl.analysis import Analysis, wording
+from gfl.analysis import Analysis
+from gfl.common.digits import percent
 from gfl.core.results import PairResult
-from gfl.core.support.digits import percent
 from gfl.figures.forest import Forest, Row, forest_of
 from gfl.figures.scales import axis_ticks
+from gfl.wording.results import as_html, test_meaning
 
 FOREST_CSS = """
 .gfl-tests { width: 100%; border-collapse: collapse; font-size: 0.93rem; margin: 0; }
@@ -47,7 +48,7 @@ def forest_table(analysis: Analysis, pair: PairResult) -> str:
         f'<td></td><th scope="col">p</th><th scope="col">{interval}</th>'
         f'<td class="axis" aria-hidden="true"><div>{axis}</div></td><td></td>'
     )
-    rows = "".join(_row(forest, row, wording.test_meaning(analysis, row.test)) for row in forest.rows)
+    rows = "".join(_row(forest, row, test_meaning(analysis, row.test)) for row in forest.rows)
     return f'<table class="gfl-tests"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'
 
 
@@ -55,7 +56,7 @@ def _row(forest: Forest, row: Row, meaning: str) -> str:
     kind = "reported" if row.is_reported else f"gfl-test {row.test}"
     return (
         f'<tr class="{kind}" title="{html.escape(meaning)}">'
-        f'<th scope="row" class="name">{wording.as_html(row.label)}</th>'
+        f'<th scope="row" class="name">{as_html(row.label)}</th>'
         f'<td class="pvalue">{html.escape(row.pvalue)}</td><td class="interval">{html.escape(row.interval_text)}</td>'
         f'<td class="axis" aria-hidden="true"><div>{_marks(forest, row)}</div></td>'
         f'<td class="standing">{row.standing}</td></tr>'

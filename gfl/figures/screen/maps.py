@@ -9,7 +9,7 @@ import shapely
 
 from gfl.analysis import Analysis
 from gfl.analysis.hiding import HIDDEN
-from gfl.analysis.units import format_count
+from gfl.common.digits import format_count
 from gfl.core.contrast import Pair, regions_in
 from gfl.core.support.arrays import Floats
 from gfl.figures import palette
@@ -41,6 +41,7 @@ from gfl.figures.screen.placing import add_backdrop, scenery_trace, widened
 from gfl.figures.series import key_value
 from gfl.geo.dataset import Dataset
 from gfl.geo.display.drawing import SPAN, drawing_of
+from gfl.wording.names import region_label, value_label
 
 LAYERS = ("Regions", "Observed", "Fitted")
 _CLEAR = "rgba(255,255,255,0)"
@@ -48,7 +49,7 @@ _UNDIMMED: dict[str, Any] = {state: {"marker": {"opacity": 1}} for state in ("se
 
 
 def _hover(analysis: Analysis) -> list[str]:
-    lines, label, rows = [], literal(analysis.value_label), np.flatnonzero(analysis.placed["region"])
+    lines, label, rows = [], literal(value_label(analysis)), np.flatnonzero(analysis.placed["region"])
     regions = [_region_in_brief(analysis, region) for region in range(1, analysis.fit.n_regions + 1)]
     cores = {row: core for core in analysis.cores for row in rows[core.areas].tolist()}
     for area, is_hidden in zip(analysis.placed.itertuples(), analysis.hidden_rows, strict=True):
@@ -126,7 +127,7 @@ def _add_numbers(figure: go.Figure, analysis: Analysis, labels: list[Label], col
         lon=[label.position[0] for label in labels],
         lat=[label.position[1] for label in labels],
         text=[f"<b>{label.region}</b>" for label in labels],
-        hovertext=[literal(f"Region {analysis.region_label(label.region)}") for label in labels],
+        hovertext=[literal(f"Region {region_label(analysis, label.region)}") for label in labels],
         hoverinfo="text",
         mode="markers+text",
         marker={"size": 22, "color": fills, "opacity": 1, "line": {"color": palette.INK, "width": 1}},
@@ -207,7 +208,7 @@ def regions_map(
         figure = _areas_map(analysis, parts_of(analysis), fills, height, zmin=1, zmax=max(len(fills), 2))
     else:
         values = dataset.y if layer == "Observed" else fit.fitted
-        title = analysis.value_label if layer == "Observed" else f"{analysis.value_label}, fitted"
+        title = value_label(analysis) if layer == "Observed" else f"{value_label(analysis)}, fitted"
         shades, ends = value_scale(dataset, values)
         figure = _areas_map(analysis, values, shades, height, **colour_scale(title, *ends, dataset.log))
     _add_borders(figure, analysis)
@@ -243,7 +244,7 @@ def certainty_map(analysis: Analysis, certainty: Floats, height: int = 420) -> g
 
 def plateaus_map(analysis: Analysis, height: int = 380) -> go.Figure:
     fitted, dataset = analysis.fit.fitted, analysis.dataset
-    scale = colour_scale(f"{analysis.value_label}, fitted", *colour_range(fitted), dataset.log)
+    scale = colour_scale(f"{value_label(analysis)}, fitted", *colour_range(fitted), dataset.log)
     figure = _areas_map(analysis, fitted, palette.VALUE_SCALE, height, **scale)
     return figure.add_trace(_outlines_trace(region_outlines(analysis), 1.0))
 
@@ -261,7 +262,7 @@ def highlight_css(scope: str, regions: Sequence[int], weight: float = 1.0, dimme
 def moved_map(analysis: Analysis, y: Floats, labels: Any, pair: Pair, height: int = 400) -> go.Figure:
     """Moved data on the observed data's scale, with their own regions. A region of the pair has a heavy border."""
     dataset = analysis.dataset
-    scale = colour_scale(f"{analysis.value_label}, moved", *colour_range(dataset.y), dataset.log)
+    scale = colour_scale(f"{value_label(analysis)}, moved", *colour_range(dataset.y), dataset.log)
     figure = _areas_map(analysis, y, palette.VALUE_SCALE, height, **scale).update_traces(
         hoverinfo="skip", text=None
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import plotly.graph_objects as go
 
-from gfl.core.results import PVALUE_LABELS
+from gfl.core.outcome import PVALUE_LABELS
 from gfl.figures import palette
 from gfl.figures.plots import Plot, log_ticks
 from gfl.figures.screen.base import chart, subscripted

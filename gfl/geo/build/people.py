@@ -8,8 +8,9 @@ from collections.abc import Collection
 import numpy as np
 from pandas import DataFrame
 
+from gfl.common.errors import InputError
+from gfl.common.phrases import listed
 from gfl.core.support.arrays import Floats, Integers
-from gfl.errors import InputError
 from gfl.geo.build.periods import Periods, when_column
 from gfl.geo.build.rows import numbers_of, strata_of
 from gfl.geo.long.calendar import PER_YEAR, Calendar
@@ -17,7 +18,6 @@ from gfl.geo.long.people import People
 from gfl.geo.options import DataOptions
 from gfl.geo.plan import Plan, TablePlan
 from gfl.geo.read.tables.dates import read_when, year_in
-from gfl.phrases import listed
 
 
 def _merged_places(plan: TablePlan, into: TablePlan) -> Integers:

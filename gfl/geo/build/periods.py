@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.core.support.arrays import Integers
-from gfl.errors import InputError
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.long.calendar import PER_YEAR, Calendar, frequency_of
 from gfl.geo.long.cells import UNDATED
@@ -19,7 +20,6 @@ from gfl.geo.plan import Dating, Mask
 from gfl.geo.read.tables.column import Column
 from gfl.geo.read.tables.dates import When, as_whole, bare, read_when
 from gfl.geo.read.tables.table import FEW_ROWS, Table
-from gfl.phrases import quoted
 
 _MOST_PERIODS = 366 * 500
 

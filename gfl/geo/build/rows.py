@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from pandas import DataFrame
 
+from gfl.common.phrases import quoted
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.build.numbers import is_blank, limit_in, numbers_in
 from gfl.geo.long.cells import State, called
@@ -17,7 +18,6 @@ from gfl.geo.plan import Mask, TablePlan
 from gfl.geo.read.tables.column import groups_of
 from gfl.geo.read.tables.spelling import loose
 from gfl.geo.read.tables.table import Table
-from gfl.phrases import quoted
 
 NOT_KNOWN = re.compile(r"unk(nown)?\b.*|not (stated|known|specified).*|missing|ns", re.IGNORECASE)
 _NO_OUTCOME = re.compile(rf"[.?]?|n/?a|nan|null|{NOT_KNOWN.pattern}", re.IGNORECASE)

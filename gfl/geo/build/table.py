@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas import DataFrame
 
+from gfl.common.phrases import counted, listed
 from gfl.core.support.arrays import Integers
 from gfl.geo.build import cells, people
 from gfl.geo.build.periods import Periods, periods_of
@@ -27,7 +28,6 @@ from gfl.geo.long.people import People
 from gfl.geo.long.timeline import Origin, Timeline
 from gfl.geo.options import DataOptions
 from gfl.geo.plan import Mask, Plan, TablePlan
-from gfl.phrases import counted, listed
 
 _CELL = ("area", "period", "stratum")
 
@@ -97,7 +97,7 @@ def build(plan: Plan) -> Timeline:
     start, stop = periods.calendar.between(options.since, options.until, options.dates)
     periods.calendar.grouped(options.by, start, stop)  # An impossible grouping is refused now.
     return Timeline(
-        *(periods.calendar, rows, plan.name, options, _reasons(join), constants, others, start, stop),
+        *(periods.calendar, rows, plan.measure, options, _reasons(join), constants, others, start, stop),
         origin=Origin(notes=tuple(notes)),
         is_of_persons=plan.is_of_persons,
         in_file=in_file,

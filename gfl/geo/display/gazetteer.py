@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 from pyarrow import parquet
 from pyproj import Geod
 
+from gfl.common.locations import APP_ROOT
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.dataset import Dataset
 from gfl.geo.read.maps.builtin import builtin_map
 from gfl.geo.read.maps.layer import Shapes
-from gfl.locations import APP_ROOT
 
 _MOST_SAMPLED = 300  # areas, to tell where a map is
 _ONE_TOWN = 80  # kilometres across

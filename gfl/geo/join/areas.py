@@ -11,8 +11,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from gfl.common.errors import InputError
+from gfl.common.notes import Note
+from gfl.common.phrases import counted, listed, quoted
 from gfl.core.support.arrays import Integers
-from gfl.errors import InputError
 from gfl.geo.join.keys import combine, is_placeholder
 from gfl.geo.join.namesakes import find_namesakes
 from gfl.geo.join.sides import Side
@@ -24,8 +26,6 @@ from gfl.geo.read.tables.column import as_text
 from gfl.geo.read.tables.columns import name_column
 from gfl.geo.read.tables.spelling import loose
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note
-from gfl.phrases import counted, listed, quoted
 
 
 @dataclass(frozen=True, eq=False)

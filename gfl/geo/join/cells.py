@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import POINTS, Note, as_note
+from gfl.common.phrases import counted
 from gfl.geo.join.areas import build_areas
 from gfl.geo.join.grid import KEEP_POINTS, Grid, grid_of
 from gfl.geo.join.rows import Join
@@ -15,8 +17,6 @@ from gfl.geo.long.ledger import Part
 from gfl.geo.options import DataOptions
 from gfl.geo.read.maps.read import MapFile
 from gfl.geo.read.tables.table import table_of
-from gfl.notes import Note
-from gfl.phrases import DRAWN_AS_POINTS, counted
 
 
 def join_cells(source: MapFile, points: Join, options: DataOptions, with_empty_cells: bool) -> Join:
@@ -50,5 +50,5 @@ def join_cells(source: MapFile, points: Join, options: DataOptions, with_empty_c
 def as_map(source: MapFile, grid: Grid) -> MapFile:
     """The cells, with nothing of the points."""
     attributes = table_of("map", {"cell": grid.keys}, len(grid.keys))
-    notes = tuple(note for note in source.notes if note != DRAWN_AS_POINTS)
+    notes = tuple(note for note in source.notes if as_note(note).topic != POINTS)
     return replace(source, shapes=grid.shapes, attributes=attributes, crs=grid.crs, notes=notes, points=None)

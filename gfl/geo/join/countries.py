@@ -8,9 +8,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache, lru_cache
 
+from gfl.common.locations import APP_ROOT
 from gfl.geo.read.tables.spelling import loose
 from gfl.geo.words import US_COUNTRY_CODE
-from gfl.locations import APP_ROOT
 
 _EUROSTAT = {"EL": "GRC", "UK": "GBR"}
 _IN_FULL = {

@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from gfl.common.phrases import quoted
 from gfl.geo import words
 from gfl.geo.join.chance import is_run
 from gfl.geo.join.countries import as_countries, country_named
@@ -21,7 +22,6 @@ from gfl.geo.join.sides import Pair, Side, are_words, spread
 from gfl.geo.join.units import shared_units
 from gfl.geo.read.maps.shapes_in_table import coordinate_columns, coordinates
 from gfl.geo.read.tables.spelling import loose
-from gfl.phrases import quoted
 
 # A pair of keys, with what the table and the map say beside them.
 Findings = dict[Pair, tuple[str, str]]

@@ -9,12 +9,12 @@ import shapely
 from pyproj import CRS, Transformer
 from scipy.spatial import KDTree
 
+from gfl.common.errors import InputError
+from gfl.common.notes import Remedy
 from gfl.core.support.arrays import Floats, Integers
-from gfl.errors import InputError
 from gfl.geo.read.files.limits import MAX_AREAS
 from gfl.geo.read.maps.layer import Shapes
 from gfl.geo.read.maps.points import unbroken
-from gfl.notes import Remedy
 
 SEVERAL = 5  # points, in the usual cell that has any
 KEEP_POINTS = Remedy("grid", 0)

@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import counted, quoted
 from gfl.geo.join.countries import are_codes, are_us_codes, as_countries, countries_of
 from gfl.geo.read.tables.spelling import loose, unpunctuated, written_out
-from gfl.phrases import counted, quoted
 
 _PLACEHOLDER = re.compile(
     r"[\W_]*|-\d+|0+|9{2,}|x{2,}|z{2,}|#?n/?a|n\.[ad]\.|nan|<?null>?|none|unknown|missing", re.I

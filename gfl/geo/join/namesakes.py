@@ -8,6 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import listed, quoted
 from gfl.geo import words
 from gfl.geo.options import NeedsChoice
 from gfl.geo.read.maps.layer import Shapes
@@ -19,8 +21,6 @@ from gfl.geo.read.tables.columns import (
     is_words,
 )
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note, Remedy
-from gfl.phrases import listed, quoted
 
 
 class WhichNamesake(NeedsChoice):

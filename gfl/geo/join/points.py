@@ -10,8 +10,10 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
+from gfl.common.errors import InputError
+from gfl.common.notes import CAVEAT, Note
+from gfl.common.phrases import counted, listed
 from gfl.core.support.arrays import Floats, Integers
-from gfl.errors import InputError
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.candidates import Trial, key_of, single_keys
@@ -28,8 +30,6 @@ from gfl.geo.read.maps.read import MapFile
 from gfl.geo.read.maps.shapes_in_table import coordinates, place_columns, point_column
 from gfl.geo.read.tables.spelling import loose
 from gfl.geo.read.tables.table import Table
-from gfl.notes import CAVEAT, Note
-from gfl.phrases import counted, listed
 
 _SAMPLE = 5000
 _DEGREES = CRS.from_epsg(4326)

@@ -10,6 +10,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import counted, quoted
 from gfl.geo import words
 from gfl.geo.join.areas import places_of
 from gfl.geo.join.candidates import Key, Trial, key_of, paired_keys, single_keys, trust
@@ -28,8 +30,6 @@ from gfl.geo.read.tables.columns import (
     whole_numbers,
 )
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note, Remedy
-from gfl.phrases import counted, quoted
 
 _SLACK = 0.02  # of the events
 

@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy
 from gfl.geo import words
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.candidates import Trial, key_of
@@ -20,7 +21,6 @@ from gfl.geo.read.maps.builtin import builtin_attributes
 from gfl.geo.read.tables.columns import name_column
 from gfl.geo.read.tables.spelling import loose
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note, Remedy
 
 _COUNTIES = "us-counties"
 _SAMPLE = 400

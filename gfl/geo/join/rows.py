@@ -11,8 +11,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from gfl.common.errors import InputError
+from gfl.common.notes import Note
+from gfl.common.phrases import counted, listed, quoted, warning
 from gfl.core.support.arrays import Integers
-from gfl.errors import InputError
 from gfl.geo.join.areas import Areas, merge_areas
 from gfl.geo.join.countries import as_countries, is_aggregate
 from gfl.geo.join.evidence import Evidence, parts_with_a_code, weigh, without_impostors
@@ -29,8 +31,6 @@ from gfl.geo.read.tables.column import Column, as_text, groups_of, one_row_of
 from gfl.geo.read.tables.printed import is_number
 from gfl.geo.read.tables.spelling import loose
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note
-from gfl.phrases import counted, listed, quoted, warning
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import counted, quoted, warning
 from gfl.geo import words
 from gfl.geo.join.chance import why_chance
 from gfl.geo.join.evidence import Evidence, Findings
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.options import DataOptions, NeedsChoice
-from gfl.notes import Note, Remedy
-from gfl.phrases import counted, quoted, warning
 
 Keys = tuple[tuple[str, ...], tuple[str, ...]]
 

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gfl.common.errors import InputError
+from gfl.common.notes import Remedy
+from gfl.common.phrases import quoted
 from gfl.core.support.arrays import Integers
-from gfl.errors import InputError
 from gfl.geo.options import DATE_ORDERS, TIME_UNITS, question
 from gfl.geo.read.tables.dates import read_when
-from gfl.notes import Remedy
-from gfl.phrases import quoted
 
 _FREQUENCIES = {"day": "D", "month": "M", "quarter": "Q", "year": "Y"}
 _LAST_WEEKDAYS = ("SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT")  # of weeks that start on Monday, and so on

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from pandas import DataFrame
 
+from gfl.common.phrases import quoted
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.read.tables.column import groups_of, one_row_of
-from gfl.phrases import quoted
 
 
 class State(IntEnum):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pandas import DataFrame
 
-from gfl.notes import CAVEAT, Note
+from gfl.common.notes import CAVEAT, Note
 
 _MANY = 0.05  # of the events: a loss that belongs beside the verdict
 

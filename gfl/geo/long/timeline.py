@@ -10,18 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 from pandas import DataFrame, Series
 
+from gfl.common.phrases import in_words
 from gfl.core.support.arrays import Floats, Integers
+from gfl.geo.description import Measure, Source
 from gfl.geo.long.calendar import Calendar
 from gfl.geo.long.cells import UNDATED, State, groups_by
 from gfl.geo.long.people import People
 from gfl.geo.options import DataOptions
-from gfl.phrases import in_words
 
 
 class Origin(NamedTuple):
-    """What a dataset has, whatever its periods: its files' names, notes, sentences on neighbours, and all links."""
+    """What a dataset has, whatever its periods: its source, notes, sentences on neighbours, and all links."""
 
-    files: tuple[str, ...] = ()
+    source: Source = Source()
     notes: tuple[str, ...] = ()
     on_neighbours: tuple[str, ...] = ()
     edges: Integers = np.empty((0, 2), dtype=np.int64)
@@ -40,8 +41,8 @@ class Timeline:
         that is suppressed is what the map leads one to expect, and ``count_in_time`` what its own area does.
         ``cause`` words an unknown cell for the user. ``rows`` and ``events`` are what the file had there.
         ``share`` is how much of a saved analysis's longer period is unknown.
-    name, options
-        What the value is called, and how the files were read.
+    measure, options
+        What the value is, and how the files were read.
     reasons, constants
         For each area: why it has no rows, or nothing; and the map's covariates, by role.
     people
@@ -63,7 +64,7 @@ class Timeline:
 
     calendar: Calendar
     rows: DataFrame
-    name: str
+    measure: Measure
     options: DataOptions
     reasons: NDArray[np.object_]
     constants: dict[str, Floats]
@@ -133,7 +134,7 @@ class Timeline:
         return self.rate_span or ("year" if is_by_year else self.calendar.noun)
 
     @property
-    def value_name(self) -> str:
+    def measure_with_span(self) -> Measure:
         """A rate over person-time is taken to be a year's, unless its name says otherwise."""
         options, span = self.options, self.span_of_rates
         is_a_rate = (
@@ -141,8 +142,8 @@ class Timeline:
         )
         is_taken_once = self.people is not None and self.people.shares is None
         if not is_a_rate or is_taken_once or len(self.filled) < 2 or span in ("year", "period"):
-            return self.name
-        return f"{self.name} a {span}"
+            return self.measure
+        return self.measure._replace(rate=f"{self.measure.rate} a {span}")
 
     def are_in(self, periods: Series, start: int, stop: int) -> Series:
         is_whole = self.counts_undated and (start, stop) == (0, len(self.calendar))

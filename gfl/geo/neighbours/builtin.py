@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from gfl.common.notes import Note
 from gfl.geo.join.rows import Join
 from gfl.geo.neighbours.contiguity import Contiguity, default_tolerance, find_contiguity, tidy_edges
 from gfl.geo.read.maps.builtin import stored_links
 from gfl.geo.read.maps.read import MapFile
-from gfl.notes import Note
 
 
 def builtin_contiguity(join: Join, source: MapFile, rule: str, tolerance: float | None) -> Contiguity:

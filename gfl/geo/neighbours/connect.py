@@ -11,14 +11,13 @@ from pyproj import CRS
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import Delaunay, KDTree
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, as_note
+from gfl.common.phrases import counted, listed
 from gfl.geo.dataset import Dataset
 from gfl.geo.neighbours.contiguity import Edges, piece_labels, tidy_edges
 from gfl.geo.neighbours.nearest import on_globe
-from gfl.geo.options import CONNECT
 from gfl.geo.read.maps.layer import Shapes
-from gfl.notes import Note, as_note
-from gfl.phrases import counted, listed
 
 _POINTS, _FACING = 60_000, 60
 _RIVALS = 4  # of the candidates between two pieces, so many are measured exactly
@@ -138,7 +137,7 @@ def bridges_note(names: list[tuple[str, str]]) -> str:
 
 def can_connect(dataset: Dataset) -> bool:
     """Whether it is in pieces, and no other rule for islands was applied, which the command could not repeat."""
-    return "--islands" not in dataset.arguments and bool(
+    return "islands" not in dataset.source.options and bool(
         piece_labels(len(dataset.analysed), dataset.edges).max()
     )
 
@@ -162,7 +161,7 @@ def connected(dataset: Dataset) -> Dataset:
         edges=tidy_edges(np.concatenate([dataset.edges, added])),
         bridges=tidy_edges(np.concatenate([dataset.bridges, added])),
         notes=(*notes, bridges_note(names)),
-        arguments=(*dataset.arguments, *CONNECT),
+        source=dataset.source._replace(options={**dataset.source.options, "islands": "connect"}),
         has_far_pieces=False,
         timeline=timeline and replace(timeline, options=replace(timeline.options, islands="connect")),
     )

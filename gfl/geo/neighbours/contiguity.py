@@ -12,9 +12,9 @@ from pyproj import CRS
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from gfl.common.notes import Note
+from gfl.common.phrases import counted
 from gfl.geo.read.maps.layer import Shapes
-from gfl.notes import Note
-from gfl.phrases import counted
 
 Edges = NDArray[np.int64]
 

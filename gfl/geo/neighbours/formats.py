@@ -6,7 +6,8 @@ import csv
 import re
 from collections.abc import Collection
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.neighbours.gal import parse_gal
 from gfl.geo.neighbours.listing import Listing
 from gfl.geo.neighbours.lists import parse_list
@@ -20,7 +21,6 @@ from gfl.geo.read.files.uploads import Upload, reading
 from gfl.geo.read.tables.column import as_cell, as_text
 from gfl.geo.read.tables.dbf import is_dbf, read_dbf
 from gfl.geo.read.tables.workbooks import is_spreadsheet, open_workbook
-from gfl.phrases import quoted
 
 
 def parse_neighbours(file: Upload, known: Collection[str]) -> Listing:

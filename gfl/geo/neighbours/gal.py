@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import listed, quoted
 from gfl.geo.neighbours.listing import Listing
-from gfl.phrases import listed, quoted
 
 
 def parse_gal(name: str, header: list[str], words: list[str], id_column: str) -> Listing:

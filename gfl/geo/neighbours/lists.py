@@ -6,11 +6,11 @@ import itertools
 import re
 from collections.abc import Collection
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.neighbours.listing import Listing
 from gfl.geo.read.tables.printed import is_number, read_cell
 from gfl.geo.read.tables.spelling import loose
-from gfl.phrases import quoted
 
 _WEIGHT = re.compile(r"weight|^w(ij)?$|^value$|^adjacent$|^is_", re.IGNORECASE)
 

@@ -9,13 +9,13 @@ import numpy as np
 import scipy.io
 from scipy import sparse
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.neighbours.listing import Listing
 from gfl.geo.read.files.limits import check_area_count, check_cell_count
 from gfl.geo.read.files.uploads import reading
 from gfl.geo.read.tables.printed import is_marker, read_cell
 from gfl.geo.read.tables.spelling import loose
-from gfl.phrases import quoted
 
 _TRUTH = {"true": 1.0, "false": 0.0}
 

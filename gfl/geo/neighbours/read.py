@@ -7,7 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note
+from gfl.common.phrases import counted, listed, quoted
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.rows import Join
 from gfl.geo.neighbours.contiguity import Edges, tidy_edges
@@ -20,8 +22,6 @@ from gfl.geo.read.tables.columns import is_serial
 from gfl.geo.read.tables.printed import is_number
 from gfl.geo.read.tables.spelling import loose
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note
-from gfl.phrases import counted, listed, quoted
 
 _NO_AREA = -1
 _CONVINCING_SHARE = 0.6

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import struct
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.neighbours.listing import Listing
 from gfl.geo.read.files.uploads import Upload, reading
-from gfl.phrases import quoted
 
 
 def parse_swm(file: Upload) -> Listing:

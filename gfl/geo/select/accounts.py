@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from pandas import DataFrame
 
+from gfl.common.notes import CAVEAT, Note
+from gfl.common.phrases import counted, listed
 from gfl.geo.long.cells import NOT_COVERED, State
 from gfl.geo.long.ledger import Part
 from gfl.geo.long.timeline import Timeline
 from gfl.geo.select.tables import partly_covered
 from gfl.geo.select.values import BY_CHOICE, Values
-from gfl.notes import CAVEAT, Note
-from gfl.phrases import counted, listed
 
 _MANY_AREAS = 1 / 3  # a share that belongs beside a verdict
 _WITHHELD = re.compile(r"(?i)suppress|unreliable|withheld|confidential|“<")

@@ -10,13 +10,16 @@ import geopandas
 import numpy as np
 import shapely
 
+from gfl.common.errors import InputError
+from gfl.common.options import changed_fields
+from gfl.common.phrases import counted
 from gfl.core.support.arrays import Floats
-from gfl.errors import InputError
 from gfl.geo.dataset import Dataset
+from gfl.geo.description import Source
 from gfl.geo.join.areas import Areas
 from gfl.geo.long.ledger import Ledger, on_losses
 from gfl.geo.long.timeline import Timeline
-from gfl.geo.options import NEIGHBOUR_RULES, DataOptions, to_arguments
+from gfl.geo.options import NEIGHBOUR_RULES, DataOptions
 from gfl.geo.select import methods
 from gfl.geo.select.accounts import entries_of, on_areas_left_out, on_periods
 from gfl.geo.select.change import leave_out_without
@@ -25,8 +28,6 @@ from gfl.geo.select.measure import Baseline, measured, settle_nonpositive
 from gfl.geo.select.mistakes import doubts_on_populations
 from gfl.geo.select.summing import values_in
 from gfl.geo.select.values import BY_CHOICE, Values
-from gfl.notes import flag_of
-from gfl.phrases import counted
 
 _RARE = 0.01  # of the population
 
@@ -78,7 +79,7 @@ def select(
     columns = {"key": areas.keys, "name": areas.names, "value": 0, "left_out": values.reasons.tolist()}
     position = np.cumsum(values.used) - 1
     fields = {
-        "value_name": values.name,
+        "measure": values.measure,
         "areas": geopandas.GeoDataFrame(
             columns | numbers | ground.groups, geometry=areas.shapes, crs=ground.crs
         ),
@@ -86,10 +87,7 @@ def select(
         "bridges": position[values.bridges].astype(np.int64),
         "log": options.log,
         "notes": tuple(dict.fromkeys(notes)),
-        "arguments": _arguments(origin.files, options),
-        "is_over_expected": options.is_over_expected and baseline is None,
-        "adjusted_for": tuple(values.covariates),
-        "baseline": baseline.name if baseline else "",
+        "source": _with_options(origin.source, options),
         "methods": (*methods.on_values(options), *origin.on_neighbours),
         "period": timeline.in_words(),
         "has_far_pieces": options.islands == "near",
@@ -191,11 +189,12 @@ def with_range(timeline: Timeline) -> DataOptions:
     )
 
 
-def _arguments(files: tuple[str, ...], options: DataOptions) -> tuple[str, ...]:
-    if files[0] != "--example" and not files[0].lower().endswith(".gfl"):
-        return to_arguments(files[0], files[1] if files[1:] else None, options)
-    chosen = {name: getattr(options, name) for name in ("by", "since", "until")}
-    return (*files, *(word for name, text in chosen.items() if text for word in (flag_of(name), text)))
+def _with_options(source: Source, options: DataOptions) -> Source:
+    """An example or a saved analysis brings all but the choice of periods."""
+    chosen = changed_fields(options)
+    if source.example or source.is_saved:
+        chosen = {name: chosen[name] for name in ("by", "since", "until") if name in chosen}
+    return source._replace(options=chosen)
 
 
 def _areas_of(frame: geopandas.GeoDataFrame) -> Areas:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from gfl.common.notes import Note
 from gfl.core.support.arrays import Floats
 from gfl.geo.select.values import Values
-from gfl.notes import Note
 
 
 def leave_out_without(values: Values, baseline: Values) -> None:

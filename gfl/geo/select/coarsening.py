@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from pandas import DataFrame, Series, concat
 from scipy import sparse
 
+from gfl.common.errors import InputError
 from gfl.core.support.arrays import Floats, Integers
-from gfl.errors import InputError
 from gfl.geo.long.cells import UNDATED, merged
 from gfl.geo.long.ledger import Part
 from gfl.geo.long.people import People

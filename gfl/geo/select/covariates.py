@@ -8,9 +8,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 
+from gfl.common.errors import InputError
+from gfl.common.phrases import counted, listed, quoted
 from gfl.core.support.arrays import Floats
-from gfl.errors import InputError
-from gfl.phrases import counted, listed, quoted
 
 _COLLINEAR = 1e-4  # of a covariate's spread, what must be left once the others have explained it
 

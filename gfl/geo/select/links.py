@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import counted, listed, quoted
 from gfl.geo.join.areas import Areas
 from gfl.geo.neighbours.connect import bridges, bridges_note
 from gfl.geo.neighbours.contiguity import Edges, nearest_areas, piece_labels, tidy_edges
 from gfl.geo.options import DataOptions
 from gfl.geo.select.values import Values
-from gfl.notes import Note, Remedy
-from gfl.phrases import counted, listed, quoted
 
 
 def _among(edges: Edges, used: NDArray[np.bool_]) -> Edges:

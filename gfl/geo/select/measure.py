@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gfl.common.notes import CAVEAT, Note, Remedy, as_note
+from gfl.common.phrases import counted, listed
 from gfl.core.support.arrays import Floats
 from gfl.geo.join.areas import Areas
 from gfl.geo.options import DataOptions, NeedsChoice
@@ -15,8 +17,6 @@ from gfl.geo.select.mistakes import doubts_on_baseline, doubts_on_counts
 from gfl.geo.select.precision import se_from_limits, se_from_margin
 from gfl.geo.select.rates import rates_of, standardise
 from gfl.geo.select.values import Values
-from gfl.notes import CAVEAT, Note, Remedy, as_note
-from gfl.phrases import counted, listed
 
 _FOR_THE_LOG = (
     Remedy("nonpositive", "drop", "Leave them out"),
@@ -64,10 +64,10 @@ def measured(
             *(as_note(note).after("In the baseline: ") for note in earlier.notes if note not in values.notes),
             *notes,
         ]
-        values.name = f"{values.name}, {'as a ratio to' if options.log else 'change since'} {baseline.name}"
+        values.measure = values.measure._replace(baseline=baseline.name, is_ratio=options.log)
         values.raw = analysed.copy()
+    values.measure = values.measure._replace(covariates=tuple(values.covariates))
     if is_fitted:
-        values.name += f", adjusted for {' and '.join(values.covariates)}"
         how = "logistic" if options.binomial else "Poisson"
         values.notes.append(
             f"The expected counts allow for {listed(values.covariates)}, by {how} regression."
@@ -78,7 +78,6 @@ def measured(
         covariates = {name: x[used] for name, x in values.covariates.items()}
         y, share = adjusted(y, covariates, None if se is None else se[used])
         analysed[used] = np.exp(y) if options.log else y
-        values.name += f", adjusted for {' and '.join(covariates)}"
         values.notes.append(
             f"{listed(covariates)} explained {share:.0%} of the variance, which was taken out."
         )

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from gfl.common.notes import REPAIR, as_note
+from gfl.common.phrases import counted, quoted
 from gfl.geo.neighbours.contiguity import Contiguity
 from gfl.geo.neighbours.nearest import DEFAULT_NEAREST
 from gfl.geo.options import BUILTIN_MAPS, DataOptions
 from gfl.geo.read.maps.read import MapFile
-from gfl.notes import REPAIR, as_note
-from gfl.phrases import counted, quoted
 
 BY_BORDER = "Areas were neighbours if they shared a stretch of border (rook contiguity)."
 _BY_CONTACT = "Areas were neighbours if they shared a border or a corner (queen contiguity)."

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from gfl.common.notes import Remedy
+from gfl.common.phrases import listed, warning
 from gfl.core.support.arrays import Floats
 from gfl.geo.join.areas import Areas
 from gfl.geo.select.values import Values
-from gfl.notes import Remedy
-from gfl.phrases import listed, warning
 
 _FAR = 5  # times
 

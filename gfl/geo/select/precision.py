@@ -7,12 +7,12 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gfl.common.errors import InputError
+from gfl.common.notes import ON_P_B, WEIGHTS, Note
+from gfl.common.phrases import SMALL_EXPECTED_COUNT, counted
 from gfl.core.support.arrays import Floats
-from gfl.errors import InputError
 from gfl.geo.long.cells import called
 from gfl.geo.select.values import Values
-from gfl.notes import ON_P_B, Note
-from gfl.phrases import FEW_EVENTS, SMALL_EXPECTED_COUNT, WEIGHTED_BY_EXPECTED, counted
 
 
 def se_from_margin(margins: ArrayLike, level: float) -> Floats:
@@ -72,7 +72,11 @@ def rates_from_counts(
     pooled = events.sum() / people.sum()
     expected = pooled * people
     notes: list[str] = [
-        f"{WEIGHTED_BY_EXPECTED}: the population times the pooled rate, {pooled * per:,.4g} per {per:,.10g}."
+        Note(
+            "Areas are weighted by their expected counts: the population times the pooled rate, "
+            f"{pooled * per:,.4g} per {per:,.10g}.",
+            topic=WEIGHTS,
+        )
     ]
     zeros = int((events == 0).sum())
     if log:
@@ -83,7 +87,8 @@ def rates_from_counts(
         notes.append(f"Counts of zero are kept as rates of zero, in {counted(zeros, 'area')}.")
     if small := int((expected < SMALL_EXPECTED_COUNT).sum()):
         fact = (
-            f"{FEW_EVENTS} in {counted(small, 'area')}. Such areas count for little, but their noise is not "
+            f"Fewer than {SMALL_EXPECTED_COUNT} events are expected in {counted(small, 'area')}. "
+            "Such areas count for little, but their noise is not "
             "normal: p_B for regions made of them is approximate."
         )
         notes.append(Note(fact, kind=ON_P_B))

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from gfl.common.errors import InputError
+from gfl.common.notes import CAVEAT, WEIGHTS, Note, Remedy
+from gfl.common.phrases import counted, listed, quoted, warning
 from gfl.core.support.arrays import Floats
-from gfl.errors import InputError
 from gfl.geo.options import DataOptions
 from gfl.geo.select.covariates import fitted_counts
 from gfl.geo.select.precision import rates_from_counts
 from gfl.geo.select.values import Values
-from gfl.notes import CAVEAT, Note, Remedy
-from gfl.phrases import WEIGHTED_BY_EXPECTED, counted, listed, quoted, warning
 
 _COMMON = 0.1
 
@@ -90,7 +90,10 @@ def rates_of(values: Values, analysed: Floats, options: DataOptions) -> Floats:
     rates, se, notes = rates_from_counts(counts, people, per, log)
     pooled = counts.sum() / people.sum()
     if is_ratio:
-        notes[0] = f"{WEIGHTED_BY_EXPECTED}. In all, observed over expected is {pooled:.4g}."
+        notes[0] = Note(
+            f"Areas are weighted by their expected counts. In all, observed over expected is {pooled:.4g}.",
+            topic=WEIGHTS,
+        )
     values.notes += notes
     if trials is not None:
         if (pooled * people >= trials).any():
@@ -104,7 +107,7 @@ def rates_of(values: Values, analysed: Floats, options: DataOptions) -> Floats:
         analysed[used], values.kept["observed"] = rates, columns["count"]
         return values.of_used(se)
     if (analysed[used] < 0).any():
-        raise InputError(f"{quoted(values.name)} has negative values, so it is not a rate of the counts.")
+        raise InputError(f"{quoted(values.measure)} has negative values, so it is not a rate of the counts.")
     # The value may be on any scale, so only the count's relative error carries over.
     relative = se / (pooled * per)
     return values.of_used(relative if options.log else relative * np.average(analysed[used], weights=people))

@@ -5,19 +5,19 @@ from __future__ import annotations
 import numpy as np
 from pandas import DataFrame
 
+from gfl.common.errors import InputError
+from gfl.common.notes import CAVEAT, Note
+from gfl.common.phrases import counted
 from gfl.core.support.arrays import Floats
-from gfl.errors import InputError
 from gfl.geo.long.cells import ACCOUNTS, AMOUNTS, LABELS, NO_ROW, State, by_stratum, called
 from gfl.geo.long.timeline import Timeline
 from gfl.geo.select.precision import leave_out_imprecise
 from gfl.geo.select.values import Values
-from gfl.notes import CAVEAT, Note
-from gfl.phrases import counted
 
 
 def values_in(timeline: Timeline, start: int, stop: int) -> Values:
     rows, options, count = timeline.known_in(start, stop), timeline.options, len(timeline.reasons)
-    values = Values(timeline.value_name, np.full(count, np.nan), timeline.reasons.copy())
+    values = Values(timeline.measure_with_span, np.full(count, np.nan), timeline.reasons.copy())
     gaps = timeline.gaps[timeline.gaps["period"].between(start, stop - 1)]
     (_add_up if timeline.has_events or options.mean else _average)(values, rows)
     _settle_areas_without_rows(values, timeline, rows, start, stop)

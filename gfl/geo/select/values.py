@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pandas import DataFrame
 
 from gfl.core.support.arrays import Floats
+from gfl.geo.description import Measure
 
 BY_CHOICE = "Left out by choice"
 
@@ -21,7 +22,7 @@ class Values:
     dataset keeps.
     """
 
-    name: str
+    measure: Measure
     raw: Floats
     reasons: NDArray[np.object_]
     columns: dict[str, Floats] = field(default_factory=dict)

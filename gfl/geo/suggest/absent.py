@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import counted, listed, quoted
 from gfl.core.support.arrays import Floats
 from gfl.geo.join.rows import Join
 from gfl.geo.long.cells import NO_ROW, NOT_COVERED
@@ -16,8 +18,6 @@ from gfl.geo.plan import Mask, Plan
 from gfl.geo.select.summing import values_in
 from gfl.geo.select.values import BY_CHOICE
 from gfl.geo.suggest.cells import leaves_out_zeros
-from gfl.notes import Note, Remedy
-from gfl.phrases import counted, listed, quoted
 
 _A_PART = 0.25  # of the map's people, beyond the table's reach
 _MANY_EVENTS = 20  # that they would have

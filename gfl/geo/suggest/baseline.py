@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Remedy
 from gfl.geo.options import DataOptions
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Remedy
 
 
 def is_period(table: Table, baseline: str) -> bool:

@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 from pandas import DataFrame
 
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import counted, listed, quoted
 from gfl.core.support.arrays import Floats, Integers
-from gfl.errors import InputError
 from gfl.geo import words
 from gfl.geo.build.numbers import is_withheld
 from gfl.geo.build.rows import blanks_of, in_order_of_time, never_near_zero
@@ -17,8 +19,6 @@ from gfl.geo.options import DataOptions, question
 from gfl.geo.plan import Mask, TablePlan
 from gfl.geo.read.tables.column import groups_of, one_row_of
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note, Remedy
-from gfl.phrases import counted, listed, quoted
 
 _FAR_ABOVE_ZERO = 7  # events, on average: a zero would then be rarer than one in a thousand
 _USUAL_LIMITS = (5, 6, 10, 11, 16, 20)

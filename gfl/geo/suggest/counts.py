@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gfl.common.notes import CAVEAT, HINT, RAW_COUNTS, Note, Remedy
+from gfl.common.phrases import counted, quoted, warning
 from gfl.geo import words
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.rows import Join
@@ -13,8 +15,6 @@ from gfl.geo.options import DataOptions
 from gfl.geo.read.tables.column import groups_of
 from gfl.geo.read.tables.columns import numeric_columns, rough_numbers, value_candidates
 from gfl.geo.read.tables.table import Table
-from gfl.notes import CAVEAT, HINT, Note, Remedy
-from gfl.phrases import RAW_COUNTS, counted, quoted, warning
 
 _SAMPLE = 5000
 _NEARLY_ALL = 0.95  # of the rows
@@ -130,14 +130,17 @@ def on_counts(join: Join, attributes: Table, options: DataOptions, is_whole: boo
 
 
 def _on_raw_counts(options: DataOptions, population: str | None) -> Note:
+    fact = "These are counts with no populations, and a map of them mostly shows where people live."
     if population is None:
         advice = "Give populations, to map the risk. With dates, flare-ups need none."
-        return warning(RAW_COUNTS, "population", "population_file", Remedy("method", "flares"), advice=advice)
+        return warning(
+            fact, "population", "population_file", Remedy("method", "flares"), advice=advice, topic=RAW_COUNTS
+        )
     remedy = Remedy("population", population)
     if options.value is not None:
         remedy = Remedy("count", options.value, also=(remedy,))
     remedy = remedy._replace(label=f"Use the rate per {population}")
-    return warning(RAW_COUNTS, remedy, advice=f"Consider their rate, per {quoted(population)}.")
+    return warning(fact, remedy, advice=f"Consider their rate, per {quoted(population)}.", topic=RAW_COUNTS)
 
 
 def _on_counts_behind(by_area: Table, rate: str) -> Iterator[str]:

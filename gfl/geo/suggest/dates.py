@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Sequence
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import listed, quoted
 from gfl.geo import words
 from gfl.geo.build.periods import ordinals_of, unit_of
 from gfl.geo.long.calendar import ORDER_ANSWERS, frequency_of
 from gfl.geo.options import question
 from gfl.geo.read.tables.dates import bare, month_in, read_when, year_in
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note, Remedy
-from gfl.phrases import listed, quoted
 
 _MOST_NUMBERS = 100_000
 _SPARSE = 0.05  # of a calendar

@@ -9,12 +9,12 @@ from functools import cache
 
 import numpy as np
 
+from gfl.common.notes import Note, as_note
+from gfl.common.phrases import quoted
 from gfl.geo.dataset import Dataset
 from gfl.geo.join.areas import Areas
 from gfl.geo.options import DataOptions
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note, as_note
-from gfl.phrases import quoted
 
 _QUOTE = re.compile("“[^“]*”")
 _HIDDEN = "\x00"

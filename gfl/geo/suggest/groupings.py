@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gfl.common.errors import InputError
+from gfl.common.phrases import counted, quoted
 from gfl.core.support.arrays import Integers
-from gfl.errors import InputError
 from gfl.geo import words
 from gfl.geo.join.countries import as_countries, entries
 from gfl.geo.join.rows import Join
@@ -17,7 +18,6 @@ from gfl.geo.read.tables.columns import is_words
 from gfl.geo.read.tables.printed import is_marker
 from gfl.geo.read.tables.spelling import loose
 from gfl.geo.read.tables.table import Table
-from gfl.phrases import counted, quoted
 
 _MOST_UNITS = 110
 

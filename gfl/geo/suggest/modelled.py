@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import quoted
 from gfl.geo import words
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note, Remedy
-from gfl.phrases import quoted
 
 # CDC's PLACES, in its long form: survey results spread over all areas by a model.
 _PLACES_COLUMNS = {"data value type", "measure id"}

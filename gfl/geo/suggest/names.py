@@ -6,30 +6,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo import words
+from gfl.geo.description import Measure
 from gfl.geo.join.areas import Areas
 from gfl.geo.join.rows import Join
 from gfl.geo.options import DataOptions
 from gfl.geo.read.tables.columns import name_column
-from gfl.phrases import in_words, quoted
 
 
-def value_name(join: Join, columns: dict[str, int], options: DataOptions) -> str:
+def measure_of(join: Join, columns: dict[str, int], options: DataOptions) -> Measure:
     if options.value is not None:
-        return _measure(join, columns.get("value", columns.get("count", 0)))
+        return Measure(_name(join, columns.get("value", columns.get("count", 0))))
     events = join.table.label(columns["count"]) if "count" in columns else "Cases"
     if options.is_over_expected:
-        adjusted = f", adjusted for {in_words(options.strata).replace('_', ' ')}" if options.strata else ""
-        if events.lower() in ("obs", "observed"):
-            return f"Observed over expected{adjusted}"
-        return f"{events}{adjusted}, observed over expected"
-    if options.has_controls:
-        return f"{events} per {options.rate_unit:,.10g} cases and controls"
-    return f"{events} per {options.rate_unit:,.10g}" if options.has_counts else events
+        name = "" if events.lower() in ("obs", "observed") else events
+        return Measure(
+            name, strata=tuple(each.replace("_", " ") for each in options.strata), is_over_expected=True
+        )
+    rate = f" per {options.rate_unit:,.10g}" + " cases and controls" * options.has_controls
+    return Measure(events, rate * options.has_counts)
 
 
-def _measure(join: Join, column: int) -> str:
+def _name(join: Join, column: int) -> str:
     """The column's label. Where that is only “2014” or “Value”, another column may say what is measured."""
     table, label = join.table, join.table.label(column)
     for heading, other in (

@@ -8,8 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import counted, listed, quoted
 from gfl.core.support.arrays import Floats
-from gfl.errors import InputError
 from gfl.geo import words
 from gfl.geo.build.numbers import DASHES, IN_BRACKETS, MINUS_LAST, as_written, limit_in, reading_of, says_zero
 from gfl.geo.options import DECIMAL_MARKS, NONE, DataOptions, question
@@ -18,8 +20,6 @@ from gfl.geo.read.tables.column import Cell, as_text
 from gfl.geo.read.tables.columns import distinct_sample
 from gfl.geo.read.tables.printed import Reading, is_marker, is_number, read_cell
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note, Remedy
-from gfl.phrases import counted, listed, quoted
 
 Readings = dict[Cell, Reading]
 _SENTINEL = re.compile(r"-9{2,}(?:\.9+)?|-([1-8])\1{3,}|-3\.4\d*e\+38")

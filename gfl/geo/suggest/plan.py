@@ -8,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 from pandas import DataFrame
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, as_note
+from gfl.common.phrases import counted, listed, quoted
 from gfl.geo import words
 from gfl.geo.build.rows import NOT_KNOWN, numbers_of
 from gfl.geo.build.table import has_a_number, rows_and_periods
@@ -22,7 +24,7 @@ from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest import cells
 from gfl.geo.suggest.counts import on_counts
 from gfl.geo.suggest.modelled import ask_if_modelled
-from gfl.geo.suggest.names import value_name
+from gfl.geo.suggest.names import measure_of
 from gfl.geo.suggest.numbers import written_in
 from gfl.geo.suggest.persons import is_of_persons
 from gfl.geo.suggest.remarks import on_rows
@@ -31,8 +33,6 @@ from gfl.geo.suggest.roles import with_roles
 from gfl.geo.suggest.second import with_second_table
 from gfl.geo.suggest.times import dating_of, time_columns
 from gfl.geo.suggest.totals import totals_among, totals_without_area
-from gfl.notes import Note, as_note
-from gfl.phrases import counted, listed, quoted
 
 _ROLES = ("value", "count", "controls", "population", "expected", "se", "moe", "lower", "upper")
 
@@ -56,14 +56,14 @@ def suggest(
     plan, options = _with_dates(plan, people is not None and people.dating is not None, options, notes)
     plan, options, rows = _with_cells(plan, options, notes)
     _check_strata(plan, rows, options)
-    name = value_name(join, own, options)
-    ask_if_modelled(table, name, title, options)
+    measure = measure_of(join, own, options)
+    ask_if_modelled(table, measure.name, title, options)
     numbers = rows["value" if "value" in rows else "count"].to_numpy()[plan.counted]
     is_whole = not (numbers % 1 > 0).any() and (options.adds_rows or not (numbers < 0).any())
     notes += [*on_rows(plan, rows, options), *on_counts(join, attributes, options, is_whole)]
     notes += [f"{quoted(attributes.names[column])} is taken from the map." for column in of_map.values()]
     map_plan = _with_numbers(on_map, of_map, options, notes) if of_map else None
-    return Plan(options, plan, map_plan, people, name, are_persons or is_of_persons(join, options), notes)
+    return Plan(options, plan, map_plan, people, measure, are_persons or is_of_persons(join, options), notes)
 
 
 def _columns_by_role(

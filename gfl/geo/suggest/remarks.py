@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 from pandas import DataFrame
 
+from gfl.common.notes import CAVEAT, Note
+from gfl.common.phrases import counted, listed
 from gfl.geo.long.cells import groups_by
 from gfl.geo.long.timeline import Timeline
 from gfl.geo.options import DataOptions
 from gfl.geo.plan import TablePlan
-from gfl.notes import CAVEAT, Note
-from gfl.phrases import counted, listed
 
 
 def on_rows(plan: TablePlan, rows: DataFrame, options: DataOptions) -> Iterator[str]:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import counted, listed, quoted
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.join.keys import is_placeholder
 from gfl.geo.join.rows import Join
@@ -14,8 +16,6 @@ from gfl.geo.plan import Mask, TablePlan
 from gfl.geo.read.tables.column import groups_of, one_row_of
 from gfl.geo.read.tables.printed import is_marker
 from gfl.geo.read.tables.table import Table
-from gfl.notes import Note, Remedy
-from gfl.phrases import counted, listed, quoted
 
 
 class SeveralRows(NeedsChoice):

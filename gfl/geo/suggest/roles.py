@@ -7,7 +7,9 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import listed, quoted, warning
 from gfl.geo import words
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.grid import KEEP_POINTS
@@ -27,8 +29,6 @@ from gfl.geo.suggest.counts import (
     populations_in,
 )
 from gfl.geo.suggest.times import time_columns
-from gfl.notes import Note, Remedy
-from gfl.phrases import listed, quoted, warning
 
 _LEVELS = {68, 80, 90, 95, 98, 99, 99.8, 99.9}
 _OBSERVED, _EXPECTED = words.Words("obs|observed|cases|deaths"), words.Words("exp|expected")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import listed, quoted, warning
 from gfl.geo import words
 from gfl.geo.options import DataOptions, NeedsChoice, question
 from gfl.geo.read.tables import satscan
@@ -12,8 +14,6 @@ from gfl.geo.read.tables.printed import is_number
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest.counts import events_in, lists_cases
 from gfl.geo.suggest.times import says_when
-from gfl.notes import Note, Remedy
-from gfl.phrases import listed, quoted, warning
 
 
 def with_second_table(

@@ -8,7 +8,9 @@ from datetime import timedelta
 
 import numpy as np
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Remedy
+from gfl.common.phrases import counted, listed, quoted
 from gfl.geo import words
 from gfl.geo.build.periods import ordinals_of, texts_among, unit_of, when_column
 from gfl.geo.long.calendar import PER_YEAR, frequency_of
@@ -22,8 +24,6 @@ from gfl.geo.read.tables.printed import is_marker
 from gfl.geo.read.tables.table import FEW_ROWS, Table
 from gfl.geo.suggest.dates import Showing, format_of, labels_in_order
 from gfl.geo.suggest.totals import TOTAL
-from gfl.notes import Remedy
-from gfl.phrases import counted, listed, quoted
 
 _PARTS = {
     "year": words.YEAR,

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from pandas import Categorical, DataFrame, Series
 
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import counted, listed, quoted, warning
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.join.rows import Join
 from gfl.geo.long.ledger import Part
@@ -17,8 +19,6 @@ from gfl.geo.plan import Mask
 from gfl.geo.read.tables.column import groups_of
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest.repeats import distinguishing_columns
-from gfl.notes import Note, Remedy
-from gfl.phrases import counted, listed, quoted, warning
 
 TOTAL = re.compile(
     r"(?!.*\bother)(.*\b(sub)?total[ei]?\b.*|(all|both|alle|tous|toutes|tod[oa]s|amb[oa]s|tutt[ie])\b.*"

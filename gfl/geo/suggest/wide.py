@@ -10,7 +10,8 @@ from os.path import commonprefix
 
 import numpy as np
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo import words
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.read.files.limits import check_cell_count
@@ -22,7 +23,6 @@ from gfl.geo.read.tables.spelling import loose
 from gfl.geo.read.tables.table import FEW_ROWS, Table, unique_names
 from gfl.geo.suggest.times import says_when
 from gfl.geo.suggest.totals import TOTAL
-from gfl.phrases import quoted
 
 AREA, PERIOD, VALUE = "area", "period", "value"
 _FEWEST = 3

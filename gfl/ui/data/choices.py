@@ -6,16 +6,16 @@ from functools import partial
 
 import streamlit as st
 
-from gfl.analysis.subject import subject_of
+from gfl.common.phrases import one_line
 from gfl.geo.options import TIME_UNITS
 from gfl.geo.read.tables.table import Table
 from gfl.geo.report import Report
-from gfl.phrases import one_line
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.page import explore
 from gfl.ui.session import Session
 from gfl.ui.text import plain, small_print
+from gfl.wording.subject import subject_in
 
 _MOST_LEVELS = 5000
 
@@ -46,7 +46,7 @@ def show(session: Session, draft: Draft) -> None:
 
 def _ask_for_words(session: Session, report: Report) -> dict[str, str]:
     """The sentence to report must say what was measured and when, and a column such as ``y`` does not."""
-    dataset, subject, questions = report.dataset, subject_of(report.dataset), {}
+    dataset, subject, questions = report.dataset, subject_in(report.dataset), {}
     example = "lung cancer deaths" if dataset.has_counts or dataset.is_raw_counts else "life expectancy"
     if report.options.count_rows:
         questions["value"] = "What are the rows?", example

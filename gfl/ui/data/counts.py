@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import streamlit as st
 
+from gfl.common.phrases import in_words
 from gfl.geo.options import BLANK_RULES, NONE
 from gfl.geo.read.tables.columns import value_candidates
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest.repeats import SeveralRows
 from gfl.geo.suggest.times import says_when
-from gfl.phrases import in_words
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.data.files import drop_zone

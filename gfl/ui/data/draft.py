@@ -8,11 +8,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Remedy, on_page
+from gfl.common.options import changed_fields
+from gfl.common.phrases import listed, quoted
 from gfl.geo.dataset import Dataset
 from gfl.geo.join.areas import Areas
 from gfl.geo.load import Report, Sources, sources_named_by
-from gfl.geo.options import NONE, DataOptions, NeedsChoice, changed_options
+from gfl.geo.options import NONE, DataOptions, NeedsChoice
 from gfl.geo.parameters import Parameters
 from gfl.geo.read.files.limits import check_size
 from gfl.geo.read.files.roles import role
@@ -21,8 +24,6 @@ from gfl.geo.read.maps.formats import MAP_KINDS
 from gfl.geo.select.assembly import with_range
 from gfl.geo.suggest.repeats import SeveralRows
 from gfl.geo.suggest.roles import is_open, proposed
-from gfl.notes import Remedy, on_page
-from gfl.phrases import listed, quoted
 from gfl.ui.data import keeping
 from gfl.ui.data.roles import OF_MEASURES, with_role
 from gfl.ui.data.sorting import sort_files, sort_tables
@@ -167,7 +168,7 @@ class Draft:
                 file for file in dict.fromkeys(held) if role(file) == "map" and file.name.lower() not in named
             ]
             self.sources = sources_named_by(parameters, lambda name: by_name.get(name.lower()), own_map, None)
-            self.said = changed_options(self.sources.with_parameters(DataOptions(**_USUAL)))  # type: ignore[arg-type]
+            self.said = changed_fields(self.sources.with_parameters(DataOptions(**_USUAL)))  # type: ignore[arg-type]
         except InputError as error:
             self.turned_away.append(on_page(error))
             return False
@@ -295,7 +296,7 @@ class Draft:
         except InputError as error:
             problem = error
         self.plan = (
-            self.plan | changed_options(report.options) if report else self._as_far_as_known() | self.plan
+            self.plan | changed_fields(report.options) if report else self._as_far_as_known() | self.plan
         )
         if report and self.plan.get("value") and report.options.adds_rows:
             # Counts with no populations are still counts.
@@ -326,7 +327,7 @@ class Draft:
 
     def _as_far_as_known(self) -> dict[str, Any]:
         with suppress(InputError):
-            return changed_options(self.sources.roles(DataOptions(**self.plan)))
+            return changed_fields(self.sources.roles(DataOptions(**self.plan)))
         return {}
 
 

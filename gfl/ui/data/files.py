@@ -6,12 +6,12 @@ import uuid
 
 import streamlit as st
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import on_page
 from gfl.export.provenance import SAVED_SUFFIX
 from gfl.geo.options import BUILTIN_MAPS, NeedsChoice
 from gfl.geo.read.files import limits
 from gfl.geo.read.files.uploads import Upload
-from gfl.notes import on_page
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft, draft_of
 from gfl.ui.page import open_saved

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.load import Sources
 from gfl.geo.options import NEIGHBOUR_RULES, NONE, DataOptions
 from gfl.geo.read.tables.table import Table

@@ -7,13 +7,13 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from gfl.common.notes import Remedy, on_page
 from gfl.geo.join.namesakes import WhichNamesake
 from gfl.geo.join.verdict import DoubtfulJoin, Keys
 from gfl.geo.options import NeedsChoice
 from gfl.geo.read.tables.column import as_text
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest.repeats import SeveralRows
-from gfl.notes import Remedy, on_page
 from gfl.ui import widgets
 from gfl.ui.data import counts
 from gfl.ui.data.draft import Draft

@@ -9,13 +9,12 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from gfl import notes
 from gfl.analysis.periods import has_only_dated_events
-from gfl.analysis.units import format_count
+from gfl.common.digits import format_count
+from gfl.common.notes import CAVEAT, RAW_COUNTS, WARNING, as_note, on_page
+from gfl.common.phrases import counted
 from gfl.figures.screen import data_map
 from gfl.geo.load import Report
-from gfl.notes import as_note, on_page
-from gfl.phrases import RAW_COUNTS, counted
 from gfl.ui import widgets
 from gfl.ui.data.draft import Draft
 from gfl.ui.data.questions import preview, remedy_button
@@ -34,17 +33,17 @@ def show(session: Session, draft: Draft, report: Report) -> None:
         widgets.segments("Show", ["Values", "Neighbours"], setting, label_visibility="collapsed")
     view = setting.value
     for warning in dataset.warnings:
-        if as_note(warning).fact == RAW_COUNTS and has_only_dated_events(dataset):
+        if as_note(warning).topic == RAW_COUNTS and has_only_dated_events(dataset):
             small_print(
                 "There are dates and no populations, so gfl will look for flare-ups, which need none."
             )
         else:
             st.warning(plain(on_page(warning)))
-    first_caveat = dataset.notes_of(notes.CAVEAT)[:1]
+    first_caveat = dataset.notes_of(CAVEAT)[:1]
     for note in map(as_note, dataset.notes):
         if note in first_caveat or any(remedy.label for remedy in note.remedies):
             with st.container(horizontal=True, vertical_alignment="center"):
-                if note.kind != notes.WARNING:
+                if note.kind != WARNING:
                     caution(note.fact, "stretch")
                 for remedy in note.remedies:
                     remedy_button(draft, remedy)
@@ -93,7 +92,7 @@ def _summary(report: Report) -> str:
         else f"<b>All {total:,} areas</b> have a value"
     )
     lead += f", and {analysed:,} are analysed." if analysed < matched else "."
-    if dataset.has_counts or (report.options.adds_rows and not dataset.baseline):
+    if dataset.has_counts or (report.options.adds_rows and not dataset.measure.baseline):
         events = dataset.analysed["observed" if dataset.has_counts else "value"].sum()
         when = f", {dataset.period}" if dataset.period else ""
         lead += markup(f" They had {format_count(events)} events{when}.")
@@ -170,7 +169,7 @@ def _lists(draft: Draft, report: Report) -> None:
     with files:
         show_previews(draft)
         small_print("The same from a terminal, in the files' folder:")
-        st.code(f"gfl check {shlex.join(dataset.arguments)}", language=None, wrap_lines=True)
+        st.code(f"gfl check {shlex.join(dataset.source.arguments)}", language=None, wrap_lines=True)
 
 
 def _list(frame: pd.DataFrame, if_empty: str) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.options import NONE, DataOptions
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest.times import time_columns

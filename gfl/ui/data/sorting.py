@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.load import is_table_alone
 from gfl.geo.options import DataOptions
 from gfl.geo.read.files.archives import packed

@@ -7,10 +7,11 @@ from anyascii import anyascii
 from pandas import DataFrame
 
 from gfl.analysis import Analysis
-from gfl.phrases import counted
+from gfl.common.phrases import counted
 from gfl.ui import names, widgets
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
+from gfl.wording.names import region_label
 
 _LEFT_OUT = 0
 
@@ -30,7 +31,7 @@ def show(session: Session) -> None:
 
 def _areas(session: Session) -> None:
     analysis = session.analysis
-    choices = {region: analysis.region_label(region) for region in range(1, analysis.fit.n_regions + 1)}
+    choices = {region: region_label(analysis, region) for region in range(1, analysis.fit.n_regions + 1)}
     choices |= {_LEFT_OUT: "Left out"} if len(analysis.dataset.analysed) < len(analysis.placed) else {}
     region = session.entry("areas_in", None, session.view)
     words = session.entry("area_search", "", session.epoch)
@@ -59,7 +60,7 @@ def listed_areas(analysis: Analysis, region: int | None, search: str) -> DataFra
             for name, key in zip(areas["name"], areas["key"], strict=True)
         )
         areas = areas.loc[[all(word in text for word in words) for text in texts]]
-    labels = [analysis.region_label(each) for each in range(1, analysis.fit.n_regions + 1)]
+    labels = [region_label(analysis, each) for each in range(1, analysis.fit.n_regions + 1)]
     labels += ["Too small to count"] * (len(analysis.fit.sizes) - len(labels))
     places = [
         labels[at - 1] if at else f"Left out: {why}"

@@ -2,9 +2,6 @@
 
 import streamlit as st
 
-from gfl.analysis import wording
-from gfl.analysis.naming import compared
-from gfl.analysis.stability import DESCRIPTION_ONLY
 from gfl.core.contrast import ordered
 from gfl.core.merge.fit import CERTAIN
 from gfl.figures.screen.charts import residual_quantiles, stability_chart
@@ -12,6 +9,9 @@ from gfl.figures.screen.maps import certainty_map, residual_map
 from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import bullets, plain, small_print
+from gfl.wording.checks import DESCRIPTION_ONLY, checks_summary, checks_warning, stability_sentence
+from gfl.wording.names import compared
+from gfl.wording.results import no_pair_sentence
 
 
 def assumptions(session: Session) -> None:
@@ -24,7 +24,7 @@ def _assumptions(session: Session) -> None:
     if (found := analysis.assumptions) is None:
         small_print(session.tasks.job_error("checks") or "Comparing the residuals with simulated noise…")
         return
-    st.html(bullets(found.summary, found.warning))
+    st.html(bullets(checks_summary(found), checks_warning(found)))
     if "tails" in found.failed:
         areas = analysis.dataset.analysed.iloc[found.furthest_out]
         lines = (
@@ -74,7 +74,7 @@ def certainty(session: Session) -> None:
 def stability(session: Session) -> None:
     analysis = session.analysis
     if analysis.pair is None:
-        small_print(wording.no_pair_sentence(analysis))
+        small_print(no_pair_sentence(analysis))
         return
     pair = ordered(analysis.pair)
     is_due = pair not in analysis.stability and not session.tasks.is_running("stability")
@@ -90,7 +90,7 @@ def stability(session: Session) -> None:
 
     def draw() -> None:
         if traced := analysis.stability.get(pair):
-            st.html(bullets([traced.sentence, DESCRIPTION_ONLY]))
+            st.html(bullets([stability_sentence(traced), DESCRIPTION_ONLY]))
             show_figure(stability_chart(traced, 1 - analysis.settings.level), "p_B against K")
         elif session.tasks.is_running("stability"):
             small_print("Testing the pair at other numbers of steps…")

@@ -8,22 +8,22 @@ import streamlit as st
 from gfl.analysis import Analysis
 from gfl.analysis.periods import why_no_flares
 from gfl.analysis.switching import switched, way_of
-from gfl.analysis.wording import plain_rule_text, rule_text, sigma_text
-from gfl.core.rule import LOOK_FOR, METHODS, method_of, words_of
-from gfl.errors import InPieces
+from gfl.common.errors import InPieces
+from gfl.common.notes import on_page
+from gfl.common.phrases import in_words
+from gfl.core.settings import LOOK_FOR, method_of
 from gfl.geo.examples import EXAMPLES, example_name, load_example
 from gfl.geo.neighbours.connect import can_connect
-from gfl.notes import on_page
-from gfl.phrases import in_words
 from gfl.ui import widgets
 from gfl.ui.explore import period_view, settings_view
 from gfl.ui.session import Session
 from gfl.ui.text import markup, plain
 from gfl.ui.widgets import Setting
+from gfl.wording.methods import WORDS
+from gfl.wording.results import plain_rule_text, rule_text, sigma_text
 
 STOPS = {"regions": "Regions (L)", "steps": "Steps (K)", "lam": "Smoothing (lambda)"}
-_BUTTONS = {name: words_of(name) for name in sorted(METHODS, key=lambda name: words_of(name).rank)}
-_METHOD_HELP = "\n\n".join(f"**{method.label}** {method.about}" for method in _BUTTONS.values())
+_METHOD_HELP = "\n\n".join(f"**{method.label}** {method.about}" for method in WORDS.values())
 
 
 def show(session: Session) -> None:
@@ -99,7 +99,7 @@ def _rule(session: Session) -> None:
         "Find regions by",
         {
             name: each.label
-            for name, each in _BUTTONS.items()
+            for name, each in WORDS.items()
             if has_dated_events or not method_of(name).is_in_time
         },
         session.setting("method", settings.method, go_by),
@@ -113,21 +113,21 @@ def _rule(session: Session) -> None:
                 "Stop at", STOPS, session.setting("rule", rule, go_by), width=185 if rule == "lam" else 130
             )
     with st.empty():
-        if "look_for" in fit.settings:
+        if "look_for" in fit.takes:
             ways = {way: way.capitalize() for way in LOOK_FOR}
             widgets.segments("Look for", ways, session.setting("look_for", settings.look_for))
-        elif "ongoing" in fit.settings:
+        elif "ongoing" in fit.takes:
             times = {False: "Any time", True: "Ongoing"}
             widgets.segments("When", times, session.setting("ongoing", settings.ongoing))
-        elif rule in fit.settings:
+        elif rule in fit.takes:
             _amount(session, rule, width=130, label_visibility="collapsed" if has_ways else "visible")
 
 
 def _amount(session: Session, rule: str, **look: Any) -> None:
     fit, settings = session.analysis.fit, session.analysis.settings
-    setting = session.setting(rule, fit.n_regions if settings.rule.is_auto else getattr(settings, rule))
+    setting = session.setting(rule, fit.n_regions if settings.is_auto else getattr(settings, rule))
     if rule == "lam":
         step = 10.0 ** (math.floor(math.log10(setting.value)) - 1)
         widgets.number(STOPS[rule], setting, step=step, format="%g", **look)
     else:
-        widgets.number(STOPS[rule], setting, min_value=0, disabled=settings.rule.is_auto, **look)
+        widgets.number(STOPS[rule], setting, min_value=0, disabled=settings.is_auto, **look)

@@ -5,15 +5,16 @@ from typing import Any
 
 import streamlit as st
 
+from gfl.common.notes import on_page
 from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
 from gfl.figures.screen import charts, maps
 from gfl.geo.examples import EXAMPLES, example_name
-from gfl.notes import on_page
 from gfl.ui import widgets
 from gfl.ui.explore import areas_view, checks_view, map_view, pairs_view, why_view
 from gfl.ui.page import show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import bullets, small_print
+from gfl.wording.notes import all_notes
 
 
 def _path(session: Session) -> None:
@@ -53,7 +54,7 @@ def _data_notes(session: Session) -> None:
             [
                 f"{counts}, with {len(dataset.edges):,} links between neighbours.",
                 f"{EXAMPLES[name].story} {EXAMPLES[name].credit}" if (name := example_name(dataset)) else "",
-                *map(on_page, session.analysis.notes),
+                *map(on_page, all_notes(session.analysis)),
                 TOWNS_CREDIT if backdrop_of(dataset).towns else "",
             ]
         )

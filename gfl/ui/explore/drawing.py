@@ -27,7 +27,7 @@ def _tool(session: Session) -> widgets.Setting:
 
 
 def tool_in_use(session: Session) -> str:
-    return _tool(session).value if "labels" in session.analysis.fit.settings else COMPARE
+    return _tool(session).value if "labels" in session.analysis.fit.takes else COMPARE
 
 
 def _region(session: Session) -> widgets.Setting:
@@ -95,7 +95,7 @@ def _redraw(session: Session, edit: Callable[[frozenset[str]], tuple[frozenset[s
 
 def on_selection(session: Session, analysis: Analysis, tool: str, picked: Sequence[int]) -> None:
     """``picked`` are rows of the dataset, on the map of ``analysis``. That may be one stroke behind."""
-    if analysis.dataset is not session.analysis.dataset or "labels" not in session.analysis.fit.settings:
+    if analysis.dataset is not session.analysis.dataset or "labels" not in session.analysis.fit.takes:
         return
     areas = analysis.placed
     rows = drawn_with(

@@ -6,7 +6,6 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gfl.analysis import Analysis
-from gfl.analysis.subject import capitalised
 from gfl.core.contrast import regions_in
 from gfl.figures import palette
 from gfl.figures.colouring import colours_by_label, colours_of, map_remarks
@@ -21,6 +20,8 @@ from gfl.ui.explore import drawing
 from gfl.ui.page import map_frame, show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import markup, swatch
+from gfl.wording.names import side_text
+from gfl.wording.subject import capitalised
 
 _MOST_IN_LEGEND = 12
 _BOTH = "Both"
@@ -42,7 +43,7 @@ def show(session: Session) -> None:
         layers = [*LAYERS[:2], _BOTH, *(LAYERS[2:] if analysis.fit.lam is not None else ())]
         widgets.segments("Colour by", layers, layer, label_visibility="collapsed")
     with st.empty():  # Always here, or the map would be drawn anew below it.
-        if "labels" in analysis.fit.settings:
+        if "labels" in analysis.fit.takes:
             with st.container(key="drawing", horizontal=True, vertical_alignment="center"):
                 drawing.controls(session)
     if layer.value == _BOTH:
@@ -143,7 +144,7 @@ def _prompt(session: Session) -> None:
     if (tool := drawing.tool_in_use(session)) != drawing.COMPARE:
         text = drawing.PROMPTS[tool]
     elif first is not None:
-        text = f"{capitalised(session.analysis.side_text(first))} is chosen. Click another to compare."
+        text = f"{capitalised(side_text(session.analysis, first))} is chosen. Click another to compare."
     else:
         text = "Click one region, or two." if pair else "The map has no two regions to compare."
     analysis, chosen, view = session.analysis, regions_in(pair), ""

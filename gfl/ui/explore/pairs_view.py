@@ -5,10 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from gfl.analysis import Analysis, wording
+from gfl.analysis import Analysis
 from gfl.analysis.cores import region_in
-from gfl.analysis.regions import answers_for_reading, regions_for_reading, regions_legend
-from gfl.analysis.tables import pairs_for_reading, table_legend
 from gfl.core.contrast import REST, Pair, ordered
 from gfl.figures.screen.charts import intervals_chart
 from gfl.figures.series import plotted_pairs
@@ -18,6 +16,9 @@ from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
 from gfl.ui.tasks import family_job
 from gfl.ui.text import plain, small_print
+from gfl.wording.pairs import pairs_for_reading, table_legend
+from gfl.wording.regions import answers_for_reading, regions_for_reading, regions_legend
+from gfl.wording.results import no_pair_sentence
 
 _MOST_UNASKED = 105
 
@@ -25,7 +26,7 @@ _MOST_UNASKED = 105
 def show(session: Session, is_against_rest: bool) -> None:
     view, tasks = session.analysis.with_family(is_against_rest), session.tasks
     if view.pair is None:
-        small_print(wording.no_pair_sentence(view))
+        small_print(no_pair_sentence(view))
         return
     if view.is_small and view.n_pairs <= _MOST_UNASKED and family_job(view) not in tasks.jobs:
         tasks.search_family(view, is_asked_for=False).wait(1.0)

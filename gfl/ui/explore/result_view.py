@@ -6,27 +6,29 @@ from typing import Any
 
 import streamlit as st
 
-from gfl.analysis import Analysis, qualifiers, verdicts, wording
+from gfl.analysis import Analysis
 from gfl.analysis.ladder import CHANCE, answer
-from gfl.analysis.regions import answer_cells
-from gfl.analysis.settings import FLAGS
 from gfl.analysis.switching import mended
-from gfl.analysis.trend import trend_of
-from gfl.analysis.wording import as_html
+from gfl.common.notes import Remedy, as_note, on_page
+from gfl.common.phrases import counted
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.results import PairResult
+from gfl.core.settings import FLAGS
 from gfl.figures.colouring import colours_by_label
 from gfl.figures.screen.charts import trend_chart
 from gfl.figures.screen.forest import forest_table
+from gfl.figures.trend import trend_of
 from gfl.geo.neighbours.connect import can_connect
-from gfl.notes import Remedy, as_note, on_page
-from gfl.phrases import counted
 from gfl.ui import state, widgets
 from gfl.ui.explore import search_view
 from gfl.ui.explore.map_view import redraw_for_pair
 from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import bullets, markup, plain, swatch
+from gfl.wording import qualifiers, verdicts
+from gfl.wording.names import region_label
+from gfl.wording.regions import answer_cells
+from gfl.wording.results import as_html, disagreement, no_pair_sentence
 
 _MOST_BESIDE, _MOST_CORES = 2, 8
 _NO_PROOF = '<p class="gfl-small">It does not show that there is no difference.</p>'
@@ -68,7 +70,7 @@ def _pair_boxes(session: Session, pair: Pair) -> None:
         with row:
             widgets.select(
                 label,
-                {side: analysis.region_label(side) for side in sides},
+                {side: region_label(analysis, side) for side in sides},
                 setting,
                 label_visibility="collapsed",
             )
@@ -80,7 +82,7 @@ def _result(session: Session) -> None:
         notes = bullets(
             map(on_page, qualifiers.remarks(analysis)), *map(on_page, qualifiers.warnings(analysis))
         )
-        st.html(f'<p class="gfl-lead">{markup(wording.no_pair_sentence(analysis))}</p>{notes}')
+        st.html(f'<p class="gfl-lead">{markup(no_pair_sentence(analysis))}</p>{notes}')
         return
     pair = analysis.result(analysis.pair)
     beside = qualifiers.beside_verdict(analysis, pair)[:_MOST_BESIDE]
@@ -105,7 +107,7 @@ def _result(session: Session) -> None:
         _trend(session, analysis.pair)
     others = _other_notes(analysis, pair, beside)
     label = counted(len(others), "note")
-    if pair.selective is not None and wording.disagreement(analysis, pair):
+    if pair.selective is not None and disagreement(analysis, pair):
         label = f"p_B and its interval disagree: {label}"
     st.html(f'<div class="gfl-foot">{_fold(others, as_html(label))}</div>')
     if error := session.tasks.job_error("pair") or session.tasks.job_error("tests"):

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from gfl.analysis import Analysis, verdicts
+from gfl.analysis import Analysis
 from gfl.core.results import PairResult
 from gfl.ui.session import Session
 from gfl.ui.text import plain, small_print
+from gfl.wording import verdicts
 
 
 def show(session: Session, pair: PairResult) -> None:

@@ -3,15 +3,15 @@
 import contextlib
 
 from gfl.analysis import Analysis
-from gfl.analysis.qualifiers import USUAL_DRAWS
-from gfl.analysis.wording import SIGMA_NAMES, rule_text
+from gfl.common.digits import format_number, percent
+from gfl.common.errors import InputError
 from gfl.core.sigma import ESTIMATORS
-from gfl.core.support.digits import format_number, percent
-from gfl.errors import InputError
 from gfl.ui import widgets
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
 from gfl.ui.widgets import Setting
+from gfl.wording.qualifiers import USUAL_DRAWS
+from gfl.wording.results import SIGMA_NAMES, rule_text
 
 ESTIMATES = {
     "mad": "From neighbours (MAD)",
@@ -105,12 +105,12 @@ def _estimates(analysis: Analysis) -> str:
 def _regions(session: Session) -> None:
     analysis = session.analysis
     settings = analysis.settings
-    if "regions" not in analysis.fit.settings:
-        if "max_regions" in analysis.fit.settings:
+    if "regions" not in analysis.fit.takes:
+        if "max_regions" in analysis.fit.takes:
             widgets.number(
                 "Most spots to show", session.setting("max_regions", settings.max_regions), min_value=1
             )
-        if "largest" in analysis.fit.settings:
+        if "largest" in analysis.fit.takes:
             shares = {each: percent(each) for each in sorted({0.01, 0.05, 0.1, 0.25, 0.5, settings.largest})}
             widgets.select(
                 "Largest spot",
@@ -125,11 +125,11 @@ def _regions(session: Session) -> None:
 
     widgets.toggle(
         "Choose the number of regions for me",
-        session.setting("auto", settings.rule.is_auto, set_auto),
+        session.setting("auto", settings.is_auto, set_auto),
         help="Adds regions while they explain more than noise would. The p-values allow for that choice. "
         "It cannot size the noise within regions, and takes it from neighbours instead.",
     )
-    if settings.rule.is_auto:
+    if settings.is_auto:
         widgets.number(
             "Most regions to consider", session.setting("max_regions", settings.max_regions), min_value=2
         )
@@ -150,7 +150,7 @@ def _search(session: Session) -> None:
             f"{name}_on", is_on, lambda on: session.change(**{name: when_on if on else None})
         )
 
-    has_search = "early_stop" in session.analysis.fit.settings
+    has_search = "early_stop" in session.analysis.fit.takes
     if has_search or settings.jitter is not None:  # Only a search meets ties.
         widgets.toggle(
             "Jitter the values to break ties",

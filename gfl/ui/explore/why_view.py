@@ -5,20 +5,20 @@ import math
 import numpy as np
 import streamlit as st
 
-from gfl.analysis import Analysis, wording
-from gfl.analysis.naming import compared
-from gfl.analysis.qualifiers import on_p_spatial
-from gfl.analysis.verdicts import on_the_border, stated
-from gfl.analysis.wording import as_html
+from gfl.analysis import Analysis
+from gfl.common.notes import on_page
 from gfl.core.results import PairResult
 from gfl.figures import series
 from gfl.figures.screen.charts import why_chart
 from gfl.figures.screen.maps import moved_map
-from gfl.notes import on_page
 from gfl.ui.downloads import button
 from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
+from gfl.wording.names import compared
+from gfl.wording.qualifiers import on_p_spatial
+from gfl.wording.results import as_html, no_pair_sentence, why_caption
+from gfl.wording.verdicts import on_the_border, stated
 
 _STOPS_EACH_WAY = 60
 
@@ -26,7 +26,7 @@ _STOPS_EACH_WAY = 60
 def show(session: Session) -> None:
     analysis = session.analysis
     if analysis.pair is None:
-        small_print(wording.no_pair_sentence(analysis))
+        small_print(no_pair_sentence(analysis))
         return
     pair = analysis.result(analysis.pair)
     left, right = st.columns([11, 9], gap="medium")
@@ -56,7 +56,7 @@ def show(session: Session) -> None:
         )
     with right:
         show_figure(why_chart(analysis, pair, phi), "Each test's null distribution", "why")
-        small_print(wording.why_caption(pair))
+        small_print(why_caption(pair))
         live(lambda: small_print(_on_a_step(analysis, pair)), lambda: session.tasks.is_running("tests"))
         button(analysis, "why.pdf", "Download this figure")
 

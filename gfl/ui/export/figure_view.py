@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from gfl.common.options import changed_fields
 from gfl.export.files import layout_of, make_figure, why_unavailable
 from gfl.figures.paper import layout as limits
 from gfl.figures.paper.layout import FIGURES, FORMATS, OPTIONAL, USUAL_SUPPRESSION
@@ -36,7 +37,7 @@ def _entries(session: Session) -> dict[str, widgets.Setting]:
             value = None if value else ""
         elif name == "axis_label":
             value = value or None
-        session.analysis.names.look = layout_of(session.analysis, **{name: value}).chosen()
+        session.analysis.names.look = changed_fields(layout_of(session.analysis, **{name: value}))
         session.workspace.keep()
 
     values = {

@@ -2,10 +2,8 @@
 
 import streamlit as st
 
-from gfl.analysis import wording
 from gfl.export import provenance
 from gfl.export.files import ARCHIVE, is_of_method, prepare, view_for
-from gfl.export.methods import with_references
 from gfl.ui import page, widgets
 from gfl.ui.downloads import button
 from gfl.ui.explore import pairs_view
@@ -13,6 +11,9 @@ from gfl.ui.page import live
 from gfl.ui.session import Session
 from gfl.ui.tasks import family_job
 from gfl.ui.text import copyable, heading, small_print
+from gfl.wording.names import sides_text, title_of
+from gfl.wording.paragraph import with_references
+from gfl.wording.results import plain_rule_text
 
 _OTHER_FILES = {
     "results.xlsx": "All tables (Excel)",
@@ -33,8 +34,8 @@ _OTHER_FILES = {
 
 def status(session: Session) -> None:
     analysis, tasks = session.analysis, session.tasks
-    compared = f"; {analysis.sides_text(analysis.pair)} are compared" if analysis.pair else ""
-    small_print(f"{analysis.title}: {wording.plain_rule_text(analysis)}{compared}.")
+    compared = f"; {sides_text(analysis, analysis.pair)} are compared" if analysis.pair else ""
+    small_print(f"{title_of(analysis)}: {plain_rule_text(analysis)}{compared}.")
 
     def waiting_pairs() -> None:
         if (waiting := pairs_view.unfinished(analysis)) and not analysis.too_many_pairs:

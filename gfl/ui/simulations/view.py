@@ -7,13 +7,11 @@ from typing import Any
 
 import streamlit as st
 
-from gfl.analysis import wording
 from gfl.analysis.jobs import Job
-from gfl.analysis.wording import as_html
+from gfl.common.errors import InputError
 from gfl.core.contrast import ordered
 from gfl.core.path.search import EXACT_UP_TO
-from gfl.core.rule import METHODS, Rule, method_of
-from gfl.errors import InputError
+from gfl.core.settings import METHODS, Settings, method_of
 from gfl.export.study import STUDY_FILES, study_file
 from gfl.figures.plots import plots_of, study_caption
 from gfl.figures.screen.study import on_screen
@@ -26,6 +24,7 @@ from gfl.ui.explore.settings_view import ESTIMATES
 from gfl.ui.page import live, show_figure
 from gfl.ui.session import Session
 from gfl.ui.text import bullets, copyable, plain, small_print
+from gfl.wording.results import as_html, plain_rule_text
 
 _MINE = "mine"
 _SIGMAS = {"true": "Known exactly"} | ESTIMATES
@@ -98,14 +97,14 @@ def controls(session: Session) -> object:
             planted += " on the log scale"
         slow = " On a map this large, each draw takes some seconds." if not analysis.is_small else ""
         small_print(
-            f"{design.title}: {wording.plain_rule_text(analysis)}, with noise of size {analysis.noise.value:.3g}. "
+            f"{design.title}: {plain_rule_text(analysis)}, with noise of size {analysis.noise.value:.3g}. "
             f"{planted if analysis.pair else 'It has one region, so only pure noise is drawn'}.{slow}"
         )
     own = (id(analysis.dataset), analysis.settings, analysis.pair) if is_mine else None
     settings = (name, own, rule, noise_kind, sigma, deltas, draws, seed, analysis.settings.level)
     if is_started:
         try:
-            chosen, level = Rule(**rule) if rule else None, analysis.settings.level
+            chosen, level = Settings(**rule) if rule else None, analysis.settings.level
             _start(
                 session,
                 Study(design, chosen, _numbers(deltas), None, sigma, draws, seed, level, False, noise_kind),
@@ -119,7 +118,7 @@ def controls(session: Session) -> object:
 
 
 def _usual_draws(design: Design) -> int:
-    if "early_stop" not in method_of(design.rule.method).settings:
+    if "early_stop" not in method_of(design.rule.method).takes:
         return 100 if design.graph.n <= 4000 else 5
     return 100 if design.graph.n <= 200 else 30 if design.graph.n <= EXACT_UP_TO else 5
 

@@ -8,14 +8,14 @@ import zipfile
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.files.limits import (
     MAX_ARCHIVE_MEMBERS,
     TooLarge,
     check_unzipped_size,
 )
 from gfl.geo.read.files.uploads import Upload, reading
-from gfl.phrases import quoted
 
 _ZIPS = (".zip", ".kmz")
 _OTHER_ARCHIVES = (b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh91AY")

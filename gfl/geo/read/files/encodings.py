@@ -6,9 +6,9 @@ import codecs
 
 import chardet
 
-from gfl.errors import InputError
-from gfl.notes import Note
-from gfl.phrases import quoted
+from gfl.common.errors import InputError
+from gfl.common.notes import Note
+from gfl.common.phrases import quoted
 
 _UNICODE = ("ascii", "utf")
 # No spreadsheet writes these, and on a short list of places they fit as well as Latin-1.

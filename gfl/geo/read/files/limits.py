@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from gfl.errors import InputError
-from gfl.phrases import quoted
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 
 MAX_FILE_BYTES = 2**30
 MAX_UNZIPPED_BYTES = 2**30

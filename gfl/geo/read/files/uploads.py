@@ -11,13 +11,13 @@ from os import PathLike
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.files.limits import (
     MAX_FILE_BYTES,
     check_size,
     check_unzipped_size,
 )
-from gfl.phrases import quoted
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 GEODATABASE_PARTS = (".gdbtable", ".gdbtablx")

@@ -8,9 +8,9 @@ import shapely
 from pyarrow import parquet
 from pyproj import CRS
 
+from gfl.common.locations import APP_ROOT
 from gfl.geo.read.maps.read import MapFile
 from gfl.geo.read.tables.table import Table, table_of
-from gfl.locations import APP_ROOT
 
 _FOLDER = APP_ROOT / "data" / "boundaries"
 LABEL = "LABEL"  # The counties' column of names that tell namesakes apart.

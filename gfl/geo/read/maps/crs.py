@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from gfl.errors import InputError
-from gfl.notes import Note
-from gfl.phrases import quoted
+from gfl.common.errors import InputError
+from gfl.common.notes import Note
+from gfl.common.phrases import quoted
 
 
 def settle_crs(stated: Any, given: str | None, bounds: NDArray[np.float64], notes: list[str]) -> CRS | None:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pyogrio
 
+from gfl.common.phrases import counted, warning
 from gfl.geo.read.files.uploads import on_disk
 from gfl.geo.read.maps.curves import straightened
 from gfl.geo.read.maps.geojson import Json
 from gfl.geo.read.maps.layer import Layer, RawLayer
 from gfl.geo.read.tables.table import columns_of_records
-from gfl.phrases import counted, warning
 
 
 def is_esri(document: Json) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
 from gfl.geo.read.files.archives import unpack
 from gfl.geo.read.files.limits import TooLarge, check_cell_count
 from gfl.geo.read.files.roles import MAP_SUFFIXES, role

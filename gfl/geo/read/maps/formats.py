@@ -10,7 +10,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.read.files.json_text import is_json
 from gfl.geo.read.files.limits import TooLarge
@@ -24,7 +25,6 @@ from gfl.geo.read.maps.layer import Layer
 from gfl.geo.read.maps.shapefile import missing_part, shapefile_layer
 from gfl.geo.read.maps.shapes_in_table import table_layers
 from gfl.geo.read.tables.parquet import PARQUET_START
-from gfl.phrases import quoted
 
 MAP_KINDS = (
     "a shapefile, GeoJSON, TopoJSON, Esri JSON, KML, GeoPackage, GeoParquet, a zipped geodatabase, or a table "

@@ -9,10 +9,10 @@ from pathlib import PurePosixPath
 
 import pyogrio
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.files.uploads import Upload, on_disk, reading
 from gfl.geo.read.maps.layer import Layer, RawLayer, from_frame
-from gfl.phrases import quoted
 
 _FOLDER = "layer.gdb"
 

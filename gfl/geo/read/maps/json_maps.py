@@ -7,7 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.files import limits
 from gfl.geo.read.files.encodings import decode_map
 from gfl.geo.read.files.json_text import parse_documents
@@ -16,7 +17,6 @@ from gfl.geo.read.maps.esri_json import esri_layers, is_esri
 from gfl.geo.read.maps.geojson import geojson_layers, shape_while_parsing
 from gfl.geo.read.maps.layer import Layer, RawLayer
 from gfl.geo.read.maps.topojson import topojson_layers
-from gfl.phrases import quoted
 
 _KINDS = "GeoJSON, TopoJSON or Esri JSON"
 

@@ -14,13 +14,13 @@ import numpy as np
 import pyogrio
 import shapely
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.files.encodings import decode_map
 from gfl.geo.read.files.limits import check_area_count
 from gfl.geo.read.files.uploads import Upload, on_disk, reading
 from gfl.geo.read.maps.layer import Layer, RawLayer
 from gfl.geo.read.tables.table import columns_of_records
-from gfl.phrases import quoted
 
 _GEOMETRY = (
     *("MultiGeometry", "Polygon", "outerBoundaryIs", "innerBoundaryIs", "LinearRing"),

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from pyproj import CRS
 from scipy.spatial import KDTree
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import POINTS, Note
+from gfl.common.phrases import quoted
 from gfl.geo.read.maps.layer import Shapes
-from gfl.phrases import DRAWN_AS_POINTS, quoted
 
 
 def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str]) -> Shapes:
@@ -36,7 +37,10 @@ def voronoi_cells(points: Shapes, crs: CRS | None, layer: str, notes: list[str])
     shapes = np.full(len(points), shapely.Polygon(), dtype=object)
     cells = shapely.transform(cells, lambda xy: _back(xy / scale + centre, in_degrees))
     shapes[placed] = cells[place_of.ravel()]
-    notes.append(DRAWN_AS_POINTS)
+    fact = (
+        "The map holds points. Exported layers give each the ground that is nearest to it (its Voronoi cell)."
+    )
+    notes.append(Note(fact, topic=POINTS))
     return shapes
 
 

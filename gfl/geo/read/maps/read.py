@@ -10,7 +10,9 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy, as_note
+from gfl.common.phrases import counted, listed, quoted
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.read.files.archives import unpack
 from gfl.geo.read.files.limits import check_area_count, check_size
@@ -22,8 +24,6 @@ from gfl.geo.read.maps.layer import Layer, RawLayer, Shapes
 from gfl.geo.read.maps.points import voronoi_cells
 from gfl.geo.read.maps.repair import points_of, polygonal, repair
 from gfl.geo.read.tables.table import Table, table_of, unique_names
-from gfl.notes import Note, Remedy, as_note
-from gfl.phrases import counted, listed, quoted
 
 
 @dataclass(frozen=True, eq=False)

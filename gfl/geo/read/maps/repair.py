@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import REPAIR, Note
+from gfl.common.phrases import counted, quoted
 from gfl.geo.read.files import limits
 from gfl.geo.read.maps.antimeridian import cut_where_they_jump
 from gfl.geo.read.maps.layer import Shapes
-from gfl.notes import REPAIR, Note
-from gfl.phrases import counted, quoted
 
 
 def polygonal(shape: shapely.Geometry | None) -> shapely.Geometry:

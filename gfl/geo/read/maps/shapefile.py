@@ -6,12 +6,12 @@ from functools import partial
 
 import pyogrio
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note
+from gfl.common.phrases import quoted
 from gfl.geo.read.files.uploads import Upload, on_disk, reading
 from gfl.geo.read.maps.layer import Layer, RawLayer, from_frame
 from gfl.geo.read.tables.dbf import KEEPS_BYTES, decoded_columns, record_count
-from gfl.notes import Note
-from gfl.phrases import quoted
 
 _START = b"\x00\x00\x27\x0a"
 _POLYGONS = (5, 15, 25, 31)

@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 import shapely
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import listed, quoted
 from gfl.geo import words
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.options import DataOptions
@@ -21,7 +22,6 @@ from gfl.geo.read.maps.layer import Layer, RawLayer, Shapes
 from gfl.geo.read.tables.printed import is_marker, read_cell
 from gfl.geo.read.tables.read import TableFile, read_table
 from gfl.geo.read.tables.table import Table
-from gfl.phrases import listed, quoted
 
 _WKT = r"(?:SRID=(\d+);)?((?:MULTI)?(?:POLYGON|POINT|LINESTRING)|GEOMETRYCOLLECTION)\s*(?:[ZM]{1,2}\s*)?(?:\(|EMPTY)"
 _SHAPE = re.compile(rf'{_WKT}|0[01][0-9A-F]{{40}}|\{{\s*"(?:type|coordinates)"\s*:', re.I)

@@ -6,12 +6,12 @@ import codecs
 import re
 from contextlib import suppress
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.files.encodings import check_encoding, detect_encoding
 from gfl.geo.read.files.limits import check_cell_count
 from gfl.geo.read.files.uploads import Upload, on_disk, reading
 from gfl.geo.read.tables.table import Columns, columns_of
-from gfl.phrases import quoted
 
 # Latin-1 keeps every byte, so that the real encoding can be chosen after seeing all the text.
 KEEPS_BYTES = "ISO-8859-1"

@@ -14,11 +14,11 @@ import pyarrow as pa
 from pyarrow import compute
 from pyarrow import csv as arrow_csv
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.files.limits import check_cell_count
 from gfl.geo.read.tables.column import Column
 from gfl.geo.read.tables.sheet import Sheet
-from gfl.phrases import quoted
 
 _TOP_ROWS = 2000
 _BLOCK = 2**25  # bytes, and so the longest row

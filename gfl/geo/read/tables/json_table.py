@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.files.json_text import parse_documents
 from gfl.geo.read.files.limits import check_cell_count
 from gfl.geo.read.files.uploads import reading
 from gfl.geo.read.tables.table import Columns, columns_of_records
-from gfl.phrases import quoted
 
 _DEEPEST = 4
 

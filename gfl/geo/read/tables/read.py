@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.notes import Note, Remedy
+from gfl.common.phrases import counted, listed, quoted, warning
 from gfl.geo.options import DataOptions, NeedsChoice
 from gfl.geo.read.files.archives import unpack
 from gfl.geo.read.files.encodings import decode
@@ -27,8 +29,6 @@ from gfl.geo.read.tables.sheet import Sheet, sheet_of
 from gfl.geo.read.tables.table import Table, table_of, unique_names
 from gfl.geo.read.tables.text import Regrouped, split_text
 from gfl.geo.read.tables.workbooks import fill_merged, is_spreadsheet, open_workbook
-from gfl.notes import Note, Remedy
-from gfl.phrases import counted, listed, quoted, warning
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.tables.dates import read_when
 from gfl.geo.read.tables.printed import is_number
 from gfl.geo.read.tables.table import Columns, Table
-from gfl.phrases import quoted
 
 CASES, CONTROLS, POPULATIONS, COORDINATES = ".cas", ".ctl", ".pop", ".geo"
 _LEADING = {

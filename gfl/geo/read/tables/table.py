@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 from pandas.util import hash_array
 
+from gfl.common.errors import InputError
+from gfl.common.phrases import listed, quoted
 from gfl.core.support.arrays import Integers
-from gfl.errors import InputError
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.read.files.limits import check_cell_count
 from gfl.geo.read.tables.column import Cell, Column, as_cell, as_text, groups_of, one_row_of
 from gfl.geo.read.tables.spelling import loose
-from gfl.phrases import listed, quoted
 
 Columns = dict[str, list[Any]]
 FEW_ROWS = 20_000  # Past this, a table is judged by some of its rows.

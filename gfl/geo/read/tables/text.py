@@ -7,12 +7,12 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.options import SEPARATORS
 from gfl.geo.read.files.limits import check_cell_count
 from gfl.geo.read.tables.delimited import read_delimited
 from gfl.geo.read.tables.sheet import Sheet, sheet_of
-from gfl.phrases import quoted
 
 _WORD = re.compile(r'"[^"]*"|\S+')
 _PHRASE = re.compile(r"\S+(?: \S+)*")

@@ -14,8 +14,8 @@ from functools import cache
 from itertools import product
 from xml.etree import ElementTree
 
+from gfl.common.phrases import quoted
 from gfl.geo.read.files import limits
-from gfl.phrases import quoted
 
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"([^>/]*)>')
 _ERROR = re.compile(rb'r="([A-Z]+)([0-9]+)"[^>]*t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)<')

@@ -7,7 +7,8 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from gfl.errors import InputError
+from gfl.common.errors import InputError
+from gfl.common.phrases import quoted
 from gfl.geo.read.files.archives import is_workbook, open_zip
 from gfl.geo.read.files.limits import TooLarge, check_cell_count
 from gfl.geo.read.files.uploads import Upload, reading
@@ -15,7 +16,6 @@ from gfl.geo.read.tables.column import Cell, as_cell
 from gfl.geo.read.tables.printed import is_number
 from gfl.geo.read.tables.superscripts import raised, with_real_superscripts
 from gfl.geo.read.tables.workbook_xml import Survey, shows_percent, survey_ods, survey_xlsx
-from gfl.phrases import quoted
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SAMPLE_ROWS = 400

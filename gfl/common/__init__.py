@@ -1,0 +1,1 @@
+"""What every part needs: errors, notes, phrases, digits and the declaration of options."""
