@@ -1,15 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs benchmark requirements wheels
+.PHONY: run test test-all lint docs benchmark requirements wheels
 
 run: .venv/installed
 	$(BIN)/gfl
 
 # The workers fill the cores, where threads of BLAS would only spin. Stealing work starts them
 # far apart, so that they do not compile the same kernels at once.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not load"
+	$(PYTEST) -m "not slow and not load"
+
+test-all: test
+	$(PYTEST) -m "slow and not load"
 	$(BIN)/pytest -m load tests/browser
 
 lint: .venv/installed-dev

@@ -52,8 +52,7 @@ def alarms(number, cells, method, periods, events, tau, has_people=True):
     analysis = gfl.analyze(
         areas[["key", "geometry"]], table, **options, method=method, draws=DRAWS, zero="0"
     ).analysis
-    pairs = [pair for pair in against_the_rest(analysis) if pair.a != analysis.fit.background]
-    answers = [answer(analysis, pair) for pair in pairs]
+    answers = [answer(analysis, pair) for pair in against_the_rest(analysis)]
     return any(each.kind == DIFFERS for each in answers), any(each.is_finding for each in answers)
 
 

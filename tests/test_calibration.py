@@ -8,6 +8,8 @@ import gfl
 from gfl.core.settings import Settings
 from gfl.simulate import Study, paper_design, run_study
 
+pytestmark = pytest.mark.slow
+
 
 def could_be(successes, trials, rate, alternative="two-sided"):
     return stats.binomtest(int(successes), trials, rate, alternative).pvalue > 0.001

@@ -27,6 +27,7 @@ def test_python_examples_run(name, tmp_path, monkeypatch):
         exec(example, {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["python", "sh"])
 def test_the_tutorial_gives_the_numbers_that_it_quotes(language, tmp_path, monkeypatch, capsys):
     shutil.copytree(APP_ROOT / "data", tmp_path / "data")

@@ -16,6 +16,8 @@ from gfl.core.contrast import Side
 from gfl.core.support.checks import whole_number
 from gfl.geo.dataset import Dataset
 
+Drawn = tuple[frozenset[str], ...]  # the keys of each region
+
 
 @dataclass
 class Names:
@@ -31,7 +33,7 @@ class Names:
     unit: str = ""
     regions: dict[frozenset[str], str] = field(default_factory=dict)
     look: dict[str, Any] = field(default_factory=dict)
-    drawn: tuple[frozenset[str], ...] = ()
+    drawn: Drawn = ()
     period: str = ""
 
     def __bool__(self) -> bool:
@@ -120,7 +122,7 @@ class Named:
         return given or self.default_names[side - 1]
 
 
-def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> tuple[frozenset[str], ...]:
+def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> Drawn:
     """Regions from their areas' keys or names."""
     areas, regions = dataset.analysed, list(regions)
     if any(isinstance(region, str) for region in regions):

@@ -79,8 +79,9 @@ class Searched(Measured):
         return self._searches[pair]
 
     def result(self, pair: Pair) -> PairResult:
-        """The tests as they stand, with the higher region first."""
-        return self.search(pair).result()
+        """The tests as they stand. One search serves both orders."""
+        found = self.search(pair).result()
+        return found if found.a == pair[0] else found.mirrored()
 
     def spatial(self, pair: PairResult) -> Outcome:
         return self.outcome(pair, "spatial")
@@ -123,7 +124,7 @@ class Searched(Measured):
         result = search.run(threads=threads, stop=stop, **options)
         if not stop():
             self.stopped.add(ordered(pair))
-        return result
+        return result if result.a == pair[0] else result.mirrored()
 
     def compare(self, a: int, b: Side, budget: float | None, stop: Callable[[], bool]) -> PairResult:
         """As `run`, but in the order given, and without keeping what it finds."""

@@ -113,7 +113,7 @@ def as_json(result: StudyResult) -> dict[str, object]:
 
 
 def as_text(result: StudyResult, name: str) -> str:
-    blocks = [f"{result.study.design.title}\n{name or result.study.description}"]
+    blocks = [f"{result.study.design.title}\n{name or result.description}"]
     blocks += ["\n".join(textwrap.fill(line, 100) for line in result.findings)]
     for measure, rows in result.summary[result.summary["count"] > 0].groupby("measure"):
         cells = rows.assign(cell=[f"{row.estimate:.3f} ± {row.mc_error:.3f}" for row in rows.itertuples()])

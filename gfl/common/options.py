@@ -10,9 +10,11 @@ from typing import Any
 
 from gfl.common.notes import flag_of
 
+_NOT_FOR_FLAGS = ("check", "label", "offered")
+
 
 def option(default: Any, metavar: Any, help: str, group: str = "", **more: Any) -> Any:
-    """``more`` is for argparse, but for a ``check`` that returns the value as it is to be kept."""
+    """``more`` is for argparse, but for a ``check`` that returns the value to keep, a ``label`` and ``offered``."""
     return field(default=default, metadata={"metavar": metavar, "help": help, "group": group, **more})
 
 
@@ -36,7 +38,9 @@ def add_flags(parser: argparse.ArgumentParser, kind: Any, without: Collection[st
     groups = {group.title: group for group in parser._action_groups}
     for each in (each for each in fields(kind) if each.metadata and each.name not in without):
         declared = {
-            key: value for key, value in each.metadata.items() if value is not None and key != "check"
+            key: value
+            for key, value in each.metadata.items()
+            if value is not None and key not in _NOT_FOR_FLAGS
         }
         if each.default == ():
             declared |= {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -67,6 +67,9 @@ class FissionResult(TestResult):
 
     added_noise: float = 1.0
     noisy_difference: float = 0.0
+
+    def mirrored(self) -> FissionResult:
+        return replace(super().mirrored(), noisy_difference=-self.noisy_difference)
 
     @property
     def undetermined(self) -> bool:

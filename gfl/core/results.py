@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -71,6 +71,11 @@ class PairResult:
     def cluster(self) -> Outcome | Any:
         """p_cluster, for hot spots and flare-ups: is it more than the usual differences between areas could make?"""
         return self.clusters and self.clusters.test(self.a, self.b, self.noise)
+
+    def mirrored(self) -> PairResult:
+        """Region ``b`` against region ``a``."""
+        tests: dict[str, Any] = {name: test.mirrored() for name, test in self.tests.items()}
+        return replace(self, a=int(self.b), b=self.a, **tests)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"in_words": None}

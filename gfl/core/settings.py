@@ -96,7 +96,8 @@ def _share_held_back(value: Any) -> float:
 class Settings:
     """Every choice in an analysis, apart from the data and the pair. Tests are read at one less the ``level``.
 
-    Each field is a flag, a keyword and a part of the dashboard's address, and is saved.
+    Each field is a flag, a keyword and a part of the dashboard's address, and is saved. One with a ``label`` has a
+    control under More, which lists any values that are ``offered``.
     """
 
     steps: int | None = setting(None, "K", "stop the path after K steps", check=count("K (steps)", 0))
@@ -105,7 +106,11 @@ class Settings:
         None, "X", "stop the path at this lambda", check=partial(positive_number, "lambda")
     )
     min_size: int | None = setting(
-        None, "N", "count only regions of at least N areas", check=count("The smallest region size", 1)
+        None,
+        "N",
+        "count only regions of at least so many areas; smaller ones are drawn, but not compared",
+        check=count("The smallest region size", 1),
+        label="Smallest region, in areas",
     )
     max_regions: int = setting(
         DEFAULT_CAP,
@@ -131,7 +136,14 @@ class Settings:
         "with merge: the held-back noise's seed; picking among seeds spoils p_B",
         check=count("The seed", 0, 2**32 - 1),
     )
-    level: float = setting(0.95, "P", "the confidence level (default: 0.95)", check=confidence_level)
+    level: float = setting(
+        0.95,
+        "P",
+        "the confidence level (default: 0.95)",
+        check=confidence_level,
+        label="Confidence",
+        offered=(0.8, 0.9, 0.95, 0.99),
+    )
     look_for: str = setting(
         "high",
         None,
@@ -142,15 +154,19 @@ class Settings:
     draws: int | None = setting(
         None,
         "N",
-        "draws of pure noise for p_scan (default: 39 to 999, by the map's size)",
+        "maps of pure noise to set yours against; more settle a close result (default: 39 to 999, by the map's size)",
         check=count("The number of draws", 19, 10**6),
+        label="Draws of noise",
+        offered=(999, 9_999),
     )
     labels: tuple[str, ...] | None = field(default=None, repr=False)  # each area's region, if they are given
     largest: float = setting(
         0.5,
         "SHARE",
-        "with spots or flares: the most that one may hold of the expected count, precision or areas (default: 0.5)",
+        "the most that a hot spot or a flare-up may hold of the expected count, precision or areas (default: 0.5)",
         check=_largest,
+        label="Largest spot",
+        offered=(0.01, 0.05, 0.1, 0.25, 0.5),
     )
     overdispersed: bool | None = setting(
         None,

@@ -6,7 +6,7 @@ A count's variance follows its own rate, so it is worked out afresh at each one,
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy.special import expit
 
@@ -25,6 +25,11 @@ class Tally:
     log: bool = False
     sigma: float = 1.0
     has_controls: bool = False
+
+    def mirrored(self) -> Tally:
+        return replace(
+            self, observed=self.observed[::-1], expected=self.expected[::-1], trials=self.trials[::-1]
+        )
 
     @property
     def total(self) -> float:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import brentq
@@ -66,6 +66,17 @@ class TestResult(Outcome):
         tally = line.tally(sigma)
         error = sigma * line.norm if tally is None or tally.is_blank else tally.at_ratio(0.0)[1]
         return TestResult(line.difference, error, sets.WHOLE_LINE, tally=tally)
+
+    def mirrored(self) -> Self:
+        """The same test of the second region against the first."""
+        found, unsearched = (
+            tuple((-high, -low) for low, high in reversed(each))
+            for each in (self.truncation_set, self.unsearched)
+        )
+        tally = self.tally and self.tally.mirrored()
+        return replace(
+            self, difference=-self.difference, truncation_set=found, unsearched=unsearched, tally=tally
+        )
 
     @property
     def exact(self) -> bool:

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from anyascii import anyascii
 from pandas import DataFrame
@@ -11,16 +10,16 @@ from pandas import DataFrame
 from gfl.analysis import Analysis
 from gfl.common.notes import facts_in
 from gfl.wording import qualifiers
-from gfl.wording.names import region_label, title_of, value_label
+from gfl.wording.names import title_of, value_label
 from gfl.wording.pairs import BOUND_MARK, SCAN_INTERVAL, TIE_MARK, pairs_for_reading, table_legend
-from gfl.wording.regions import regions_for_reading, regions_legend
+from gfl.wording.regions import regions_as_shown, regions_legend
 from gfl.wording.results import SUBSCRIPTS, in_greek, rule_text, sigma_text
 from gfl.wording.verdicts import family
 
 # A float cannot break across pages, so a long table is several. Each row may take two lines.
 _ROWS_A_TABLE = 20
 _DIGITS_A_LINE = 68  # in footnote size, on the standard classes' narrow page
-_MOST_NAMED_REGIONS = 12
+_WIDEST_NAME = 17  # digits. Longer ones wrap.
 _ADJUSTED = ["Adjusted p", "Simultaneous", "Adj. spatial", "p_scan", SCAN_INTERVAL]
 
 _SYMBOLS = {
@@ -91,6 +90,7 @@ def _widths(rows: Sequence[Sequence[str]]) -> list[float]:
     """Each column's width in digits. Where the line is short, intervals and headings take two lines."""
     columns = list(zip(*rows, strict=True))
     whole = [max(map(_digits, column)) for column in columns]
+    whole[0] = min(whole[0], _WIDEST_NAME)
     if sum(whole) <= _DIGITS_A_LINE:
         return whole
     parts = [
@@ -101,31 +101,20 @@ def _widths(rows: Sequence[Sequence[str]]) -> list[float]:
         ]
         for column in columns
     ]
-    return [max(map(_digits, column)) for column in parts]
+    return [whole[0], *(max(map(_digits, column)) for column in parts[1:])]
 
 
-def _row(cells: Sequence[str]) -> str:
-    def cell(text: str) -> str:
-        tied = re.sub(r" (?=to |vs |[†‡])|(?<=vs) |(?<=[<>≤]) ", "\ue000", text)
-        return r"\raggedright " + "~".join(map(_latex, tied.split("\ue000"))).replace(
-            "Simul", r"\hspace{0pt}Simul\-"
-        )
-
-    return " & ".join(map(cell, cells)) + r" \tabularnewline"
+def _cell(text: str) -> str:
+    tied = re.sub(r" (?=to |vs |[†‡])|(?<=vs) |(?<=[<>≤]) ", "\ue000", text)
+    words = "~".join(map(_latex, tied.split("\ue000"))).replace("Simul", r"\hspace{0pt}Simul\-")
+    return rf"\raggedright\let\\\tabularnewline {words}"
 
 
 def pairs_latex(analysis: Analysis) -> bytes:
     """The regions, the tests, and those that allow for picking a comparison. Together they would need tiny type."""
     pairs = analysis.results()
     table = pairs_for_reading(analysis, pairs, stars=False)
-    regions = range(1, analysis.fit.n_regions + 1)
-    named = (
-        "; ".join(map(partial(region_label, analysis), regions))
-        if len(regions) <= _MOST_NAMED_REGIONS
-        else ""
-    )
     notes = [
-        (f"Regions {named}." if named else ""),
         "p_naive is not valid.",
         table_legend(analysis, pairs, stars=False),
     ]
@@ -133,8 +122,8 @@ def pairs_latex(analysis: Analysis) -> bytes:
     caption = f"{title_of(analysis)}: {value_label(analysis)}. "
     caption += in_greek(f"{rule_text(analysis)}; {sigma_text(analysis)}.")
     again = f"The same comparisons, allowing for {family(pairs[0])}. The notes of the table before apply."
-    of_regions = regions_for_reading(analysis).drop(columns=["Name", "Verdict"], errors="ignore")
-    of_regions = of_regions.replace({"Region": {str(analysis.fit.background): "Elsewhere"}})
+    of_regions = regions_as_shown(analysis).drop(columns="Verdict", errors="ignore")
+    of_regions["Region"] = (of_regions["Region"] + " " + of_regions.pop("Name")).str.strip()
     floats = [
         *_floats(
             of_regions,
@@ -169,14 +158,9 @@ def _floats(table: DataFrame, caption: str, notes: str) -> Iterator[str]:
         else:
             more = " The notes and warnings are at the table's end." if bool(notes) and not is_last else ""
             yield rf"\caption[Tests between regions]{{{_latex(caption + more)}}}"
-        yield from (
-            r"\smallskip",
-            rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
-            r"\toprule",
-            _row(heading),
-            r"\midrule",
-        )
-        yield from (*map(_row, rows[first : first + _ROWS_A_TABLE]), r"\bottomrule", r"\end{tabular}")
+        part = table[first : first + _ROWS_A_TABLE].style.format(_cell).format_index(_cell, axis="columns")
+        yield r"\smallskip"
+        yield part.hide().to_latex(column_format=f"@{{}}{columns}@{{}}", hrules=True).strip()
         if is_last and notes:
             yield rf"\par\smallskip{{\footnotesize\raggedright {_latex(notes)}\par}}"
         yield r"\end{table}"

@@ -5,15 +5,14 @@ import warnings
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import shapely
 from geopandas import GeoDataFrame
 
 from gfl.analysis import Analysis
+from gfl.core.partition import Partition
 from gfl.export.tables import areas_table, regions_and_cores, with_region_warnings
-
-_merged: WeakKeyDictionary[Any, list[Any]] = WeakKeyDictionary()
+from gfl.geo.dataset import Dataset
 
 
 def areas_layer(analysis: Analysis) -> GeoDataFrame:
@@ -21,19 +20,25 @@ def areas_layer(analysis: Analysis) -> GeoDataFrame:
     return GeoDataFrame(areas_table(analysis), geometry=geometry.to_numpy(), crs=geometry.crs)
 
 
+def _merged(fit: Partition, dataset: Dataset) -> list[Any]:
+    shapes = shapely.make_valid(
+        dataset.analysed.geometry.to_numpy(), method="structure", keep_collapsed=False
+    )
+    parts = [*enumerate(fit.regions, 1), *((core.region, core.areas) for core in fit.cores)]
+    return [shapely.union_all(shapes[areas]) for _, areas in sorted(parts, key=itemgetter(0))]
+
+
 def regions_layer(analysis: Analysis) -> GeoDataFrame:
     """A core follows its spot, and so is drawn over it."""
     fit, geometry = analysis.fit, analysis.dataset.analysed.geometry
-    if fit not in _merged:
-        shapes = shapely.make_valid(geometry.to_numpy(), method="structure", keep_collapsed=False)
-        parts = [*enumerate(fit.regions, 1), *((core.region, core.areas) for core in analysis.cores)]
-        _merged[fit] = [shapely.union_all(shapes[areas]) for _, areas in sorted(parts, key=itemgetter(0))]
     columns = regions_and_cores(analysis)
     at = columns["region"].to_numpy() - 1
     if not analysis.hidden.areas.any():
         columns["fitted"] = analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted))[at]
     columns["counts_towards_l"] = fit.sizes[at] >= fit.min_size
-    return with_region_warnings(analysis, GeoDataFrame(columns, geometry=_merged[fit], crs=geometry.crs))
+    return with_region_warnings(
+        analysis, GeoDataFrame(columns, geometry=analysis.once(_merged), crs=geometry.crs)
+    )
 
 
 def _written(name: str, layers: dict[str, GeoDataFrame], **options: Any) -> bytes:

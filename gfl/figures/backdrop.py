@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 from geopandas import GeoSeries
 from pyproj import Geod
 
+from gfl.common.caching import kept_while_it_lives
 from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
 from gfl.geo.display.drawing import SPAN, Box, drawing_of, outline
@@ -41,16 +41,10 @@ class Backdrop(NamedTuple):
 
 
 _NOTHING = Backdrop(np.empty(0, dtype=object), [], 0.0, "")
-_backdrops: WeakKeyDictionary[Dataset, Backdrop] = WeakKeyDictionary()
 
 
+@kept_while_it_lives
 def backdrop_of(dataset: Dataset) -> Backdrop:
-    if dataset not in _backdrops:
-        _backdrops[dataset] = _make(dataset)
-    return _backdrops[dataset]
-
-
-def _make(dataset: Dataset) -> Backdrop:
     places, drawing = sampled_places(dataset), drawing_of(dataset)
     if not len(places) or drawing.insets:
         return _NOTHING

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -11,17 +10,14 @@ from scipy.spatial import KDTree
 
 from gfl.analysis import Analysis
 from gfl.analysis.measuring import uncertain_areas
+from gfl.common.caching import kept_while_it_lives
+from gfl.core.partition import Partition
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
 from gfl.geo.dataset import Dataset
 from gfl.geo.display.drawing import SPAN, drawing_of, outline
 from gfl.geo.display.rings import sides_of
 from gfl.geo.neighbours.connect import main_bodies
-
-_outlines: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
-_borders: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
-_coasts: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
-_unit_borders: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 
 
 def analysed_shapes(dataset: Dataset) -> Any:
@@ -34,9 +30,7 @@ def outlines_of(dataset: Dataset, labels: Integers) -> list[Any]:
 
 
 def region_outlines(analysis: Analysis) -> list[Any]:
-    if analysis.fit not in _outlines:
-        _outlines[analysis.fit] = outlines_of(analysis.dataset, analysis.fit.labels)
-    return _outlines[analysis.fit]
+    return analysis.once(_outlines)[0]
 
 
 def core_outlines(analysis: Analysis) -> list[Any]:
@@ -44,11 +38,10 @@ def core_outlines(analysis: Analysis) -> list[Any]:
     return [outline(shapes[core.areas]) for core in analysis.cores]
 
 
+@kept_while_it_lives
 def coast_of(dataset: Dataset) -> Any:
     """The outline of all that is analysed, as lines."""
-    if dataset not in _coasts:
-        _coasts[dataset] = shapely.boundary(outline(analysed_shapes(dataset)))
-    return _coasts[dataset]
+    return shapely.boundary(outline(analysed_shapes(dataset)))
 
 
 def inland(dataset: Dataset, shape: Any) -> Any:
@@ -67,17 +60,21 @@ def _as_lines(sides: Floats) -> Any:
 
 def region_borders(analysis: Analysis) -> list[Any]:
     """As lines. A region that borders none has its coast."""
-    if drawing_of(analysis.dataset).has_dots:
-        return [shapely.LineString() for _ in analysis.fit.sizes]
-    if analysis.fit not in _borders:
-        borders = ((inland(analysis.dataset, each), each) for each in region_outlines(analysis))
-        _borders[analysis.fit] = [
-            line
-            if not line.is_empty or number > analysis.fit.n_regions or len(analysis.fit.sizes) == 1
-            else without_specks(each).boundary
-            for number, (line, each) in enumerate(borders, 1)
-        ]
-    return _borders[analysis.fit]
+    return analysis.once(_outlines)[1]
+
+
+def _outlines(fit: Partition, dataset: Dataset) -> tuple[list[Any], list[Any]]:
+    """The regions' shapes, and their borders."""
+    shapes = outlines_of(dataset, fit.labels)
+    if drawing_of(dataset).has_dots:
+        return shapes, [shapely.LineString() for _ in shapes]
+    borders = ((inland(dataset, each), each) for each in shapes)
+    return shapes, [
+        without_specks(each).boundary
+        if line.is_empty and number <= fit.n_regions and len(fit.sizes) > 1
+        else line
+        for number, (line, each) in enumerate(borders, 1)
+    ]
 
 
 def closed_border(analysis: Analysis, region: int) -> Any:
@@ -88,17 +85,16 @@ def closed_border(analysis: Analysis, region: int) -> Any:
     return shape.boundary
 
 
+@kept_while_it_lives
 def unit_borders(dataset: Dataset) -> list[Any]:
     """The lines between larger units, such as states: the sides that areas of two units share."""
     if "unit" not in dataset.areas or drawing_of(dataset).has_dots:
         return []
-    if dataset not in _unit_borders:
-        sides, area = sides_of(analysed_shapes(dataset))
-        units, middles = dataset.analysed["unit"].factorize()[0][area], sides.mean(axis=1)
-        twins = KDTree(middles).query_pairs(SPAN / 20_000, output_type="ndarray").reshape(-1, 2)
-        between = sides[twins[units[twins[:, 0]] != units[twins[:, 1]], 0]]
-        _unit_borders[dataset] = [_as_lines(between)] if len(between) else []
-    return _unit_borders[dataset]
+    sides, area = sides_of(analysed_shapes(dataset))
+    units, middles = dataset.analysed["unit"].factorize()[0][area], sides.mean(axis=1)
+    twins = KDTree(middles).query_pairs(SPAN / 20_000, output_type="ndarray").reshape(-1, 2)
+    between = sides[twins[units[twins[:, 0]] != units[twins[:, 1]], 0]]
+    return [_as_lines(between)] if len(between) else []
 
 
 def inner_points(shapes: Any) -> Floats:

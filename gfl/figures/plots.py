@@ -34,9 +34,8 @@ class Plot:
 
 
 def study_caption(result: StudyResult) -> str:
-    study = result.study
     return " ".join(
-        [f"Simulations on {study.design.title}: {study.description}.", *result.findings, ERROR_NOTE]
+        [f"Simulations on {result.study.design.title}: {result.description}.", *result.findings, ERROR_NOTE]
     )
 
 

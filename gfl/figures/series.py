@@ -12,7 +12,7 @@ from gfl.analysis import Analysis
 from gfl.analysis.cores import NamedCore
 from gfl.analysis.hiding import HIDDEN
 from gfl.common.digits import format_number, format_ratio, log_of
-from gfl.core.contrast import REST, Pair, in_order, ordered
+from gfl.core.contrast import REST, Pair, in_order
 from gfl.core.merge.fit import MergedFit
 from gfl.core.noisy_results import CarvedResult, FissionResult
 from gfl.core.outcome import TESTS
@@ -158,7 +158,7 @@ def trend_colours(analysis: Analysis, pair: Pair, greyscale: bool = False) -> tu
     """A region's own may be too pale for a line."""
     if greyscale:
         return "#000000", "#8a8a8a"
-    first, other = analysis.fit.means_of(*ordered(pair))
+    first, other = analysis.fit.means_of(*pair)
     is_low = first < other and not analysis.fit.is_in_time
     return palette.on_scale(np.array([0.05 if is_low else 0.95]), palette.STANDING_SCALE)[0], "#6b7280"
 

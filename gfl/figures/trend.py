@@ -10,7 +10,7 @@ import numpy as np
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.hiding import Mask, hidden_within
 from gfl.analysis.periods import analysed_groups, unit_shown
-from gfl.core.contrast import REST, Pair, ordered
+from gfl.core.contrast import REST, Pair
 from gfl.core.support.arrays import Floats, Integers
 from gfl.wording.names import side_text
 from gfl.wording.subject import capitalised
@@ -74,7 +74,7 @@ def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
         return None
     from gfl.geo.select.tables import PeriodTables
 
-    a, b = ordered(pair)  # as in the sentence, whichever was clicked first
+    a, b = pair
     fit, by = analysis.fit, timeline.options.by
     sides = np.select([fit.labels == a, fit.labels != a if b == REST else fit.labels == b], [0, 1], -1)
     if fit.is_in_time:

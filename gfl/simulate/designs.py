@@ -119,7 +119,11 @@ def design_of(analysis: Analysis) -> Design:
         fit.problem.graph,
         signal,
         replace(
-            fit.rule, sigma=None, jitter=None, early_stop=None, overdispersed=analysis.settings.overdispersed
+            fit.rule,
+            sigma=None,
+            jitter=None,
+            early_stop=None,
+            overdispersed=bool(analysis.settings.overdispersed),
         ),
         tuple(deltas),
         noise,

@@ -130,14 +130,13 @@ class Study:
         parts += [f"by {WORDS[self.settings['method']].title}"] if "method" in self.settings else []
         rule = ", ".join(parts)
         sigma = {"true": "that value", "mad": "the MAD"}.get(self.sigma, f"the {self.sigma} estimate")
-        draws = f"{self.draws:,} draws a size, seed {self.seed}"
         kind = {
             "shared": f", plus {SHARE} times the neighbours' mean noise",
             "heavy": ", as Student's t with 3 df",
         }
         if self.draws_counts:
-            return f"{rule}; counts about the map's own rate; {draws}"
-        return f"{rule}; true sigma {self.noise:.3g}{kind.get(self.noise_kind, '')}, tested with {sigma}; {draws}"
+            return f"{rule}; counts about the map's own rate"
+        return f"{rule}; true sigma {self.noise:.3g}{kind.get(self.noise_kind, '')}, tested with {sigma}"
 
     @property
     def is_exact(self) -> bool:

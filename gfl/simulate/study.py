@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
+from gfl.core.support.progress import Stopped, watched_by
 from gfl.core.support.threads import never, run_on, worker_pool
 from gfl.simulate.plan import Study
 from gfl.simulate.summary import StudyResult
@@ -16,12 +17,17 @@ from gfl.simulate.summary import StudyResult
 def _draw_batch(
     study: Study, batch: list[tuple[float, int]], stop: Callable[[], bool] = never
 ) -> list[dict[str, Any]]:
+    def watcher(doing: str, share: float | None) -> None:
+        if stop():
+            raise Stopped
+
     rows = []
-    for delta, number in batch:
-        row = None if stop() else study.draw(delta, number, stop)
-        if row is None or stop():  # a search that was cut short must not count
-            break
-        rows.append(row)
+    with contextlib.suppress(Stopped), watched_by(watcher):
+        for delta, number in batch:
+            row = None if stop() else study.draw(delta, number, stop)
+            if row is None or stop():  # a search that was cut short must not count
+                break
+            rows.append(row)
     return rows
 
 
@@ -77,7 +83,8 @@ def run_study(
     assert study.deltas is not None
     # Deltas take turns, so a study that is stopped has about as many draws of each.
     draws = [(delta, number) for number in range(study.draws) for delta in study.deltas]
-    size = max(1, min(25, 5000 // study.design.graph.n))
+    # Sending a study to another process costs as much as many small draws.
+    size = 1 if executor is None else max(1, min(25, 5000 // study.design.graph.n))
     batches = [draws[start : start + size] for start in range(0, len(draws), size)]
     rows: list[dict[str, Any]] = []
     with _workers(executor, threads, stop) as (pool, options):

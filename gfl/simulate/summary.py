@@ -74,6 +74,12 @@ class StudyResult:
         return cls(study, draws.sort_values(["delta", "draw"], ignore_index=True), planned)
 
     @property
+    def description(self) -> str:
+        done, study = len(self.draws), self.study
+        draws = f"{study.draws:,} draws a size" if done == self.planned else f"{done:,} draws in all"
+        return f"{study.description}; {draws}, seed {study.seed}"
+
+    @property
     def tests(self) -> list[str]:
         return [name for name in TEST_LABELS if f"p_{name}" in self.draws]
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from gfl.analysis import Analysis
 from gfl.analysis.defaults import starting_settings
+from gfl.analysis.naming import Drawn
 from gfl.analysis.switching import ready_for
 from gfl.common.errors import InputError
 from gfl.core.contrast import REST, Side
@@ -52,6 +53,7 @@ class Session:
         self.refusals = 0
         self.is_outdated = False
         self.drawn: object = None  # what the last complete Explore page showed
+        self.strokes: list[Drawn] = []  # the drawing before each, for Undo
         self.last_move: str | None = None
         self.in_address: object = None
         self.seen_at = time.monotonic()
@@ -74,6 +76,8 @@ class Session:
         """The URL of this view."""
         if self._asked is None:
             view = address.parameters_of(self.analysis, self.workspace.number_of(self.analysis.dataset))
+            if "labels" in self.analysis.fit.takes:
+                view[address.DRAWN] = self.workspace.number_of_drawing(self.analysis.drawn)
             self.workspace.last_view = view
         else:
             view = self._asked
@@ -82,7 +86,7 @@ class Session:
     def go_to(self, parameters: Mapping[str, str]) -> None:
         self.stop_fitting()
         self._asked, self.fitting, self.epoch = dict(parameters), None, next(_views)
-        self.error, self.is_outdated = None, True
+        self.error, self.is_outdated, self.strokes = None, True, []
 
     def follow_address(self) -> None:
         if self._asked is not None and self.fitting is None:
@@ -94,6 +98,8 @@ class Session:
         own = self.workspace.own
         try:
             dataset = address.dataset_from(parameters, own)
+            if (drawn := self.workspace.drawings.get(parameters.get(address.DRAWN, ""))) is not None:
+                self.workspace.names_of(dataset).drawn = drawn
             analysis = self._analysed(dataset, address.settings_from(parameters, dataset), previous)
             address.choose_pair(parameters, analysis)
             return analysis
@@ -116,7 +122,7 @@ class Session:
     def open(self, make: Make) -> None:
         """Request other data, in place of any change that is under way."""
         self.stop_fitting()
-        self.epoch, self.fitting, self.error = next(_views), None, None
+        self.epoch, self.fitting, self.error, self.strokes = next(_views), None, None, []
         self._queue(Change(make))
 
     def _queue(self, change: Change) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from gfl.analysis import Analysis
 from gfl.analysis.jobs import Job
-from gfl.analysis.naming import Names
+from gfl.analysis.naming import Drawn, Names
 from gfl.core.settings import Settings
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import example_name
@@ -49,6 +49,8 @@ class Workspace:
         The user's datasets by number, each as it was last analysed. The oldest is there for the Back button.
     inputs
         What was entered on the pages, other than the settings of an analysis.
+    drawings
+        Each state of the drawn regions, by its number in the address.
     last_view
         The address of the latest view, for a link that has only the token.
     """
@@ -65,6 +67,7 @@ class Workspace:
         self.study: Job | None = None
         self.inputs: dict[str, Any] = {}
         self.last_view: dict[str, str] = {}
+        self.drawings: dict[str, Drawn] = {"0": ()}
         self._works: list[Work] = []
         self._names: dict[object, Names] = {}
 
@@ -76,6 +79,12 @@ class Workspace:
 
     def number_of(self, dataset: Dataset) -> int | None:
         return next((number for number, each in list(self.own.items()) if each.dataset is dataset), None)
+
+    def number_of_drawing(self, drawn: Drawn) -> str:
+        with self._lock:
+            numbers = {each: number for number, each in self.drawings.items()}
+            self.drawings[number := numbers.get(drawn, str(len(numbers)))] = drawn
+            return number
 
     def find(self, dataset: Dataset, settings: Settings) -> Work | None:
         analyses = ((work, work.analysis) for work in list(self._works))
@@ -97,7 +106,12 @@ class Workspace:
             self._works = [*(other for other in self._works if other is not work), work]
             if example_name(analysis.dataset) is None:
                 self.own[self.number_of(analysis.dataset) or max(self.own, default=0) + 1] = work.analysis
-            for number in sorted(self.own)[:-_MOST_DATASETS]:
+            # Other periods of an example must not push out the user's own data.
+            kind = analysis.dataset.source.example is None
+            alike = [
+                number for number, each in self.own.items() if (each.dataset.source.example is None) == kind
+            ]
+            for number in sorted(alike)[:-_MOST_DATASETS]:
                 del self.own[number]
             for old in self._works[:-_MOST_ANALYSES]:
                 if not old.is_running:

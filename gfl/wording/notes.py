@@ -40,6 +40,8 @@ def method_notes(analysis: Analysis) -> tuple[str, ...]:
 
 
 def on_the_estimate(analysis: Analysis) -> str:
+    if "selective" not in analysis.fit.tests:  # The scan sizes the noise by itself.
+        return ""
     if analysis.noise.method == "residual":
         return "Noise estimated within regions runs low, so p_B runs small."
     if analysis.noise.is_of_squares:

@@ -8,6 +8,7 @@ from gfl.analysis.searching import PENDING
 from gfl.common.notes import CAVEAT, HINT, ON_P_B, Note, Remedy, as_note
 from gfl.core.contrast import REST, ordered
 from gfl.core.results import PairResult
+from gfl.core.settings import Settings
 from gfl.wording.checks import checks_warning
 from gfl.wording.methods import words_for
 from gfl.wording.names import pair_label
@@ -16,7 +17,7 @@ from gfl.wording.notes import data_warnings, method_notes, on_the_estimate
 from gfl.wording.results import bound_sentence, caveats
 from gfl.wording.verdicts import advice, differs, has_shared_noise, not_ruled_out
 
-USUAL_DRAWS = (999, 9_999)
+_USUAL_DRAWS = Settings.__dataclass_fields__["draws"].metadata["offered"]
 EXACT, BOUND, UNDETERMINED, NOT_SEARCHED = "exact", "bound", "undetermined", "not searched"
 STATUS_MEANINGS = {
     EXACT: "The search for p_B was complete.",
@@ -126,7 +127,7 @@ def close_call(analysis: Analysis, pair: PairResult) -> str:
         return ""
     draws = analysis.fit.scans.scanner.null.draws
     fact = f"The result is close: p rests on {draws:,} draws of noise, and others could change the verdict."
-    if more := next((each for each in USUAL_DRAWS if each > draws), None):
+    if more := next((each for each in _USUAL_DRAWS if each > draws), None):
         return Note(fact, Remedy("draws", more), advice="Use more draws, and report whatever they give.")
     return Note(fact)
 

@@ -28,8 +28,8 @@ _NEAR_THE_RISK = "Obs. / exp."  # It is not shown, for it would seem to be the r
 
 
 def against_the_rest(analysis: Analysis) -> list[PairResult]:
-    """The first regions. A search is made only if it is quick and someone waits; else the tests stand as they are."""
-    pairs = analysis.fit.against_rest[:MOST_TESTED]
+    """A search is made only if it is quick and someone waits. What the other regions leave gets no test."""
+    pairs = [pair for pair in analysis.fit.against_rest[:MOST_TESTED] if pair[0] != analysis.fit.background]
     if analysis.waits and not analysis.fit.is_closed_form() and analysis.fit.is_quick(len(pairs)):
         for pair in (pair for pair in pairs if pair not in analysis.stopped):
             analysis.run(pair)
@@ -44,7 +44,9 @@ def answer_columns(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
         for each in (analysis.size_of(found.numbers), *found.interval)
     ]
     columns = dict(zip((size, f"{size}_low", f"{size}_high"), numbers, strict=True))
-    return columns | {"p": found.pvalue, "p_from": TESTS[found.test].symbol if found.test else ""}
+    is_a_bound = bool(found.kind) and not found.outcome.pvalue_is_settled(found.times)
+    source = TESTS[found.test].symbol if found.test else ""
+    return columns | {"p": found.pvalue, "p_is_upper_bound": is_a_bound, "p_from": source}
 
 
 def regions_table(analysis: Analysis, with_cores: bool = False) -> DataFrame:
@@ -64,7 +66,8 @@ def regions_table(analysis: Analysis, with_cores: bool = False) -> DataFrame:
     if fit.is_in_time:
         table = table.join(DataFrame([ends_of(analysis, region) for region in table["region"]]))
         table["expected_by_share"] = Series([flare.expected_by_share for flare in fit.shown], dtype=float)
-    table = table.join(DataFrame([_tested_columns(analysis, pair) for pair in against_the_rest(analysis)]))
+    tested = {pair.a - 1: _tested_columns(analysis, pair) for pair in against_the_rest(analysis)}
+    table = table.join(DataFrame.from_dict(tested, orient="index"))
     if not (with_cores and analysis.cores):
         return table
     table.insert(1, "core", "")
@@ -140,7 +143,7 @@ def regions_for_reading(analysis: Analysis) -> DataFrame:
             return row | {"Cases": format_count(cases), "Controls": format_count(trials - cases)}
         return row | dict(zip(("Observed", "Expected"), map(format_count, counts), strict=False))
 
-    tested = {pair.a: pair for pair in against_the_rest(analysis) if pair.a != fit.background}
+    tested = {pair.a: pair for pair in against_the_rest(analysis)}
     for region, mean in enumerate(analysis.means[: fit.n_regions], 1):
         has_counts = analysis.has_counts and not (fit.is_in_time and region == fit.background)
         counts = [each[region - 1] for each in analysis.region_counts] if has_counts else []

@@ -12,6 +12,7 @@ from gfl.analysis.assumptions import check_assumptions, morans_i
 from gfl.analysis.defaults import default_settings
 from gfl.analysis.jobs import Job
 from gfl.core.settings import Settings
+from gfl.geo.description import Source
 from gfl.geo.examples import load_example
 from gfl.wording.checks import checks_warning, stability_sentence
 from gfl.wording.notes import all_notes
@@ -23,7 +24,7 @@ from tests.datasets import awkward_dataset
 def with_values(values, **changes):
     dataset = load_example("overdose")
     return replace(
-        dataset, areas=dataset.areas.assign(value=values), log=False, arguments=("map.zip",), **changes
+        dataset, areas=dataset.areas.assign(value=values), log=False, source=Source(("map.zip",)), **changes
     )
 
 

@@ -42,7 +42,7 @@ def counts(risk=1.0, variation=0.0, events=200, seed=0):
 def test_areas_that_differ_at_random_are_no_finding_unless_counts_are_taken_as_they_are(settings):
     data = counts(np.where(PLACE, 1.1, 1), variation=0.3)
     result = gfl.analyze(data, **COUNTS, **settings)
-    assert set(result.regions()["verdict"]) == {USUAL} and not getattr(result.fit, "spots", ())
+    assert set(result.regions()["verdict"].dropna()) == {USUAL} and not getattr(result.fit, "spots", ())
     for taken in ({"overdispersed": False}, {"sigma": 1}):
         as_they_are = gfl.analyze(data, **COUNTS, **settings, **taken)
         assert {"Higher", "Lower"} & set(as_they_are.regions()["verdict"])
@@ -74,7 +74,7 @@ def test_the_second_rung_is_for_what_only_sampling_error_rules_out():
 
 
 def test_pure_noise_could_be_chance():
-    assert set(gfl.analyze(counts(), **COUNTS).regions()["verdict"]) == {"Could be chance"}
+    assert set(gfl.analyze(counts(), **COUNTS).regions()["verdict"].dropna()) == {"Could be chance"}
 
 
 def test_two_spots_are_compared_by_the_strict_test_too():

@@ -13,6 +13,7 @@ from streamlit.testing.v1 import AppTest
 import gfl
 from gfl.cli.printing import answer_text, details_text
 from gfl.common.locations import APP_ROOT
+from gfl.common.notes import ON_P_B, as_note
 from gfl.export import files
 from gfl.export.saved import open_bytes, save
 from gfl.wording import qualifiers, verdicts
@@ -106,12 +107,12 @@ def test_a_saved_analysis_keeps_both_nulls():
 @pytest.mark.parametrize("method", ["merge", "path"])
 def test_noise_that_is_too_large_is_told_and_mended_by_a_button(kind, method):
     analysis = of_counts(WITH_CORE, kind=kind, method=method, regions=2, overdispersed=False)
-    assert "times as much as their counts explain" in " ".join(beside(analysis))
+    assert analysis.once(noise_notes).size in beside(analysis)
     assert analysis.check_assumptions().size.is_too_large
     app = page_of(analysis)
     next(button for button in app.button if button.label == "Allow for them").click().run()
     mended = app.session_state["gfl_session"].analysis
-    assert mended.settings.overdispersed and "the tests allow for that" in mended.once(noise_notes).size
+    assert mended.settings.overdispersed and not as_note(mended.once(noise_notes).size).remedies
     assert not beside(mended.at_finding()) and mended.check_assumptions() is not None
 
 
@@ -157,7 +158,7 @@ def test_everywhere_else_has_no_number_and_no_note_is_about_p_b():
     assert re.search(r"^ +Everywhere else +69 ", text, re.M) and "elsewhere vs rest" in text
     assert not re.search(rf"^{ground} ", text, re.M) and "p_B" not in text
     merged = gfl.analyze(example="sids", method="merge", regions=3).analysis
-    assert any("p_B for regions made of them is approximate" in note for note in all_notes(merged))
+    assert any(as_note(note).kind == ON_P_B for note in all_notes(merged))
 
 
 @pytest.mark.parametrize("method", ["spots", "flares"])

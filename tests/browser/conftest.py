@@ -9,12 +9,17 @@ from tests.browser.driver import Tab, chromium_options, dashboard
 from tests.browser.logs import LogPart
 from tests.browser.wire import Wire
 
+QUICK = ("test_click_two_regions", "test_upload_click_two_regions_and_read_the_result")
 
+
+@pytest.hookimpl(tryfirst=True)  # before tests are chosen by their marks
 def pytest_collection_modifyitems(items):
     """A click can miss while the page is still moving, and the next one then times out. No assertion is tried twice."""
     for item in items:
         if "new_tab" in item.fixturenames:
             item.add_marker(pytest.mark.flaky(reruns=1, only_rerun="Locator.(click|fill): Timeout"))
+            if item.name not in QUICK:
+                item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -8,6 +8,7 @@ import psutil
 from PIL import Image
 from playwright.sync_api import expect
 
+import gfl
 from gfl.export.files import make_file
 from tests.browser.driver import PATIENCE, dashboard
 from tests.browser.lists import choose
@@ -260,3 +261,43 @@ def test_the_verdict_comes_on_a_large_map_and_the_border_is_under_workings(new_t
     expect(border).to_have_count(0)
     tab.open_view("Workings", "Why")
     expect(border).to_be_visible()
+
+
+def test_back_returns_to_the_opening_view_and_a_pair_keeps_the_order_of_its_clicks(new_tab):
+    (tab := new_tab()).wait_until_drawn()
+    expect(tab.lead).to_contain_text("Higher than the rest")
+    opening = tab.lead.inner_text()
+    tab.click_number(3)
+    expect(tab.lead).to_contain_text(re.compile(r"in region 3 .* in the rest"))
+    tab.click_number(1)
+    expect(tab.lead).to_contain_text(re.compile(r"in region 3 .* in region 1 "))
+    tab.page.go_back()
+    expect(tab.lead).to_contain_text(re.compile(r"in region 3 .* in the rest"))
+    tab.page.go_back()
+    expect(tab.lead).to_have_text(opening, use_inner_text=True)
+
+
+def test_clear_is_undone_by_undo_and_by_back(new_tab):
+    (tab := new_tab("?example=sids&method=given")).wait_until_drawn()
+    page = tab.page
+    page.get_by_role("button", name="List").press("Enter")
+    choose(page, "The region's areas", "Robeson", typed=True)
+    expect(tab.lead).to_contain_text("had 31 sudden")
+    page.keyboard.press("Escape")
+    for undo in (page.go_back, page.get_by_role("button", name="Undo").click):
+        tab.wait_until_drawn()
+        page.get_by_role("button", name="Clear", exact=True).click()
+        expect(tab.lead).to_contain_text("no region to test")
+        expect(page).to_have_url(re.compile("drawn=0"))
+        undo()
+        expect(tab.lead).to_contain_text("had 31 sudden")
+
+
+def test_the_report_fits_a_phone(browser, tmp_path):
+    gfl.analyze(example="overdose").save(report := tmp_path / "report.html")
+    page = browser.new_page(viewport={"width": 390, "height": 800})
+    page.goto(report.as_uri())
+    page.get_by_text("Every test", exact=True).click()
+    page.locator("#intervals .main-svg").first.wait_for()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.close()

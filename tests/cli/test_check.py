@@ -116,6 +116,7 @@ def test_every_option_survives_the_command_line():
         )
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("name", CASES)
 def test_public_downloads(name, run, monkeypatch):
@@ -129,6 +130,7 @@ def test_public_downloads(name, run, monkeypatch):
     assert result["pieces"] == pieces.get(name, result["pieces"])
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("name", sorted(set(CASES) - {"world_bank"}))
 def test_detected_keys_give_the_same_values(name, monkeypatch):

@@ -103,10 +103,8 @@ def test_the_chart_and_the_words_follow_the_sentence_whichever_region_comes_firs
         example="polio", method="flares", draws=39, max_regions=3, pair=(3, 1), overdispersed=False
     )
     trend, methods = trend_of(result.analysis, (3, 1)), result.methods()
-    assert trend.names == ("Region 1", "Region 3") and trend.calendar.labels[trend.start] == "1955"
-    assert "region 1 (Massachusetts" in result.caption(
-        "summary"
-    ) and "follows region 3" not in result.caption("summary")
+    assert trend.names == ("Region 3", "Region 1") and trend.calendar.labels[trend.start] == "1955"
+    assert "follows region 3" in result.caption("summary")
     assert f"found {3 + result.fit.left} flare-ups at the 5% level, and show the first 3" in methods
     assert f"{result.fit.left} other flare-ups are significant too, and not shown." in methods
     assert result.fit.left and "The test p_cluster" in methods

@@ -33,7 +33,7 @@ def test_the_command_gives_the_librarys_numbers(capsys):
         expected = fit.compare(pair["a"], "rest").selective.pvalue
         assert pair["selective"]["pvalue"] == pytest.approx(expected, rel=1e-9)  # Its unit is another.
         assert pair["selective"]["adjusted_pvalue"] == min(1, 4 * pair["selective"]["pvalue"])
-        assert pair["adjusted_for"] == "4 regions to set against the rest"
+        assert pair["adjusted_for"].startswith("4 regions")
     assert any("picked among several" in note for note in result["notes"])
 
 

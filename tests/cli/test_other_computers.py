@@ -14,6 +14,8 @@ from gfl.cli import check, main
 from gfl.common.locations import APP_ROOT
 from tests.geo.files import CLEAN, column, frame, geojson
 
+pytestmark = pytest.mark.slow
+
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 GFL = [sys.executable, "-m", "gfl"]
 PATIENCE = 120  # seconds; the work that is interrupted would take hours

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from scipy.optimize import lsq_linear
 
@@ -47,6 +48,7 @@ def test_fitted_values_meet_the_optimality_conditions(case):
     assert np.abs(rest).max() < 1e-8
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(cases(most_areas=9))
 def test_sets_agree_with_algorithm_2(case):
@@ -61,6 +63,7 @@ def test_sets_agree_with_algorithm_2(case):
         )
 
 
+@pytest.mark.slow
 def test_a_search_that_outgrows_its_buffers_and_cache_gives_the_same_set(monkeypatch):
     y, graph = np.random.default_rng(3).normal(size=30), gfl.Graph.grid(5, 6)
     fit = gfl.fit(y, graph, regions=4)
@@ -94,6 +97,7 @@ def probes(test, reach):
     return [*grid, *(ends - 1e-6 * (1 + abs(ends))), *(ends + 1e-6 * (1 + abs(ends))), -1e3, 1e3]
 
 
+@pytest.mark.slow
 @given(cases(kinds=("auto", "auto_min_size")))
 def test_sets_under_auto_agree_with_brute_force(case):
     pair = case.fit.compare(*case.pair)
@@ -109,6 +113,7 @@ def test_sets_under_auto_agree_with_brute_force(case):
         assert sets.contains(pair.hyun.truncation_set, phi) == same
 
 
+@pytest.mark.slow
 @given(cases(kinds=("min_size",), most_areas=14))
 def test_sets_under_a_smallest_size_agree_with_brute_force(case):
     test, line = case.fit.compare(*case.pair, sigma=1.0).selective, case.dense_line()

@@ -95,13 +95,13 @@ def test_the_three_estimates_of_sigma():
     assert fit.noise().value == pytest.approx(0.5 / (2**0.5 * 0.6745))
     assert fit.noise("sample").value == pytest.approx(np.std(Y, ddof=1))
     assert fit.noise("residual").value == pytest.approx((3 * (np.var(Y[:3]) + np.var(Y[3:])) / 4) ** 0.5)
-    assert "runs low" in fit.noise("residual").note
+    assert fit.noise("residual").method == "residual"
 
 
 def test_a_mad_of_zero_falls_back_and_says_so():
     fit = gfl.fit([0, 0, 0, 2, 2, 2], CHAIN, steps=1)
     assert fit.noise().value == pytest.approx((4 / 5 / 2) ** 0.5)
-    assert "not the MAD" in fit.noise().note
+    assert fit.noise().is_of_squares
     with pytest.raises(gfl.InputError, match="residual sigma is zero"):
         fit.noise("residual")
 

@@ -9,6 +9,8 @@ from gfl.core.path.state import FACTORISATIONS
 from gfl.core.path.steps import Path
 from gfl.core.support import sets
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def fit(counties):

@@ -160,6 +160,7 @@ def test_shifts_scales_and_swaps_change_no_pvalue(seed):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pieces", "z", "g"),
     [

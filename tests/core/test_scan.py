@@ -239,6 +239,7 @@ def test_huge_counts_keep_the_scores_digits():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["values", "poisson", "binomial"])
 def test_intervals_cover_under_a_strong_signal(kind):
     generator, ones, covered = np.random.default_rng(5), np.ones(36), []

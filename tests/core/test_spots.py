@@ -68,6 +68,7 @@ def test_a_core_lies_inside_its_spot_and_has_its_own_interval(kind):
     assert core.comparison.scan.confidence_interval()[0] > fit.compare(1, "rest").difference
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS[:3])
 def test_areas_that_differ_at_random_seldom_make_a_spot_unless_counts_are_taken_as_they_are(kind):
     def maps_with_a_spot(**settings):

@@ -103,7 +103,7 @@ def test_a_limit_covers_the_tables_and_layers_but_not_the_saved_analysis():
     for table in (pd.read_csv(made("regions.csv")), book["Regions"], gpd.read_file(made("regions.geojson"))):
         for column in ("observed", "mean", "relative_risk", "relative_risk_high"):
             assert table[column].isna().tolist() == [True, False, True]
-        assert table["verdict"].notna().all()
+        assert table["verdict"][:2].notna().all()
     assert pd.read_csv(made("pairs.csv")).filter(regex="difference|ci_|risk").iloc[0].isna().all()
     assert b"hidden" in made("pairs.tex").read()
     again = open_bytes(made("analysis.gfl").read())

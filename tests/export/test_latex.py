@@ -43,6 +43,7 @@ def test_the_numbers_of_the_papers_table(overdose, tmp_path):
     assert re.search(r"2 vs 4 +1\.61 +0\.005 +0\.82 +0\.031 +0\.968 to", compiled(overdose, tmp_path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [Settings(lam=0.2), Settings(regions=30)],

@@ -15,6 +15,7 @@ SIDS = libpysal.examples.get_path("sids2.shp")
 COUNTS = {"count": "SID74", "population": "BIR74", "per": 1000, "regions": 3}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "said", "unsaid"),
     [

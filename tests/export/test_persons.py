@@ -115,6 +115,7 @@ def untidy():
     return rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [
@@ -142,6 +143,7 @@ def write_files():
     districts().to_file("map.geojson")
 
 
+@pytest.mark.slow
 def test_the_search_finds_what_a_user_asks_to_keep(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     write_files()

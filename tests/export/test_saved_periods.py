@@ -43,6 +43,7 @@ def assert_same_numbers(found, wanted, tolerance=1e-9):
     pd.testing.assert_frame_equal(found.analysed[numbers.columns], numbers, rtol=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("periods", [{}, {"since": "2023-04", "until": "2024-06"}, {"since": "2023-04-15"}])
 def test_a_monthly_analysis_keeps_no_day_and_no_stratum(way, periods):

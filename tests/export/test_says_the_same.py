@@ -63,6 +63,7 @@ def on_the_page(analysis):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "pair"), [("path", (2, 4)), ("merge", (1, "rest"))])
 def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     example = load_example("overdose")
@@ -147,6 +148,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
         assert "2109.10451" in text_of(name) and f"Version {gfl.__version__}" in text_of(name)
 
 
+@pytest.mark.slow
 def test_a_pair_that_was_not_searched_has_no_numbers_and_a_bound_is_called_one(counties, capsys):
     analysis = Analysis(counties)
     analysis.assumptions = Analysis(

@@ -29,7 +29,10 @@ def test_the_button_gives_what_the_flag_gives():
     by_flag = load(areas=frame(TWINS), islands="connect").dataset
     by_button = connected(load(areas=frame(TWINS)).dataset)
     assert by_button.edges.tolist() == by_flag.edges.tolist()
-    assert (set(by_button.notes), set(by_button.arguments)) == (set(by_flag.notes), set(by_flag.arguments))
+    assert (set(by_button.notes), set(by_button.source.arguments)) == (
+        set(by_flag.notes),
+        set(by_flag.source.arguments),
+    )
 
 
 def test_the_nearest_piece_may_lie_across_the_antimeridian():

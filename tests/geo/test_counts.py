@@ -66,6 +66,7 @@ TOTALS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.sampled_from([0, 0.2]), TOTALS, st.booleans())
 def test_sums_and_expected_counts_agree_with_pandas(seed, missing, words, is_apart):
     parts = strata(seed, missing)

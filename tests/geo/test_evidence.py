@@ -57,6 +57,7 @@ CODE_STYLES = {
 NAME_STYLES = ["{name}", "{upper}", "{name} County", "{name} County(7)", "{name} Parish, XA", "{code} {name}"]
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     seed=st.integers(0, 10**6),

@@ -77,6 +77,7 @@ def spoil(data, how, place, noise):
     }[how]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("group", "kind"),
     [

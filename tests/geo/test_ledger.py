@@ -137,6 +137,7 @@ def numbers_of(dataset):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(SEEDS, st.lists(HEADINGS, min_size=4, max_size=4, unique_by=str.lower))
 def test_renaming_the_columns_that_were_named_changes_nothing(seed, headings):

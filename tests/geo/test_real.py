@@ -7,7 +7,7 @@ import pytest
 from tests.datasets import run_json
 from tests.shared import SHARED, needs_shared
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, pytest.mark.slow]
 ECDC = "2024-01-19_nonSentinelSeverity.csv --count value --where pathogen=SARS-CoV-2 --where indicator=deaths"
 
 

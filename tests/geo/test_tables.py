@@ -334,6 +334,7 @@ def test_any_saving_reads_back_exactly(
     assert values.tolist() == [cent / 100 for cent in cents]
 
 
+@pytest.mark.slow
 @seeded
 @given(st.binary(max_size=60) | st.text('01.,;"\n\t -#a(é', max_size=80).map(str.encode), st.booleans())
 def test_any_bytes_give_values_or_a_message(data, under_a_header):

@@ -5,6 +5,8 @@ import pytest
 from gfl.simulate import Study, paper_design, run_study
 from tests.datasets import run_json
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed", reason="needs the extra [cluster]")
 
 

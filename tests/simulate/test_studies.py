@@ -7,6 +7,7 @@ import pytest
 
 from gfl.analysis import Analysis
 from gfl.core.settings import Settings
+from gfl.figures.plots import study_caption
 from gfl.geo.examples import load_example
 from gfl.simulate import Study, design_of, paper_design, run_study
 from gfl.simulate.summary import median, share
@@ -20,6 +21,7 @@ def local():
     return run_study(STUDY, threads=1)
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_where_they_run(local, overdose):
     assert run_study(STUDY, threads=3).draws.equals(local.draws)
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
@@ -76,7 +78,7 @@ def test_on_my_map_uses_my_graph_rule_errors_and_pair():
     analysis = Analysis(load_example("sids"))
     design, (a, b) = design_of(analysis), analysis.pair
     assert (
-        design.rule == analysis.settings.changed(overdispersed=False).rule
+        design.rule == analysis.settings.changed(overdispersed=False, sigma=None)
         and (design.se == analysis.dataset.se).all()
     )
     signal = dict(zip(analysis.fit.labels, design.signal, strict=True))
@@ -95,6 +97,7 @@ def test_the_command_writes_results_and_figures(capsys, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_papers_studies_run(capsys):
     groups = run_json(capsys, "simulate", "--paper", "--draws", 1)
     designs = {group["settings"]["design"] for group in groups.values()}
@@ -113,6 +116,7 @@ def test_the_command_refuses(capsys, words, message):
     assert message in refusal(capsys, "simulate", *words.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["shared", "heavy"])
 def test_other_noise_misleads_p_b_and_not_p_spatial(capsys, kind):
     words = (
@@ -144,3 +148,11 @@ def test_other_noise_misleads_p_b_and_not_p_spatial(capsys, kind):
 )
 def test_a_study_says_how_its_regions_were_found(rule, start):
     assert Study(paper_design("grid"), rule).description.startswith(start)
+
+
+def test_progress_moves_by_single_draws_and_a_stopped_study_claims_only_those_that_were_made():
+    done = []
+    study = Study(paper_design("grid"), deltas=(0,), draws=100)
+    result = run_study(study, threads=1, stop=lambda: len(done) >= 3, on_progress=lambda n, _: done.append(n))
+    assert done == [1, 2, 3]
+    assert "3 draws in all" in study_caption(result) and "100 draws a size" not in study_caption(result)

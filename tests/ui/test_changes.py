@@ -1,8 +1,14 @@
 """A session's changes of settings, without a page."""
 
 import time
+from dataclasses import replace
 
+from gfl.analysis.analysis import Analysis
+from gfl.core.settings import Settings
 from gfl.core.support.progress import report
+from gfl.geo.description import Source
+from gfl.geo.examples import load_example
+from gfl.geo.select.assembly import over
 from gfl.ui.session import Session
 from gfl.ui.workspace import Workspace
 
@@ -52,3 +58,11 @@ def test_work_that_starts_by_itself_after_a_long_read_is_not_given_up():
     session.seen_at = time.monotonic() - 600
     job = session.tasks.start("probe", lambda stop: stop())
     assert job.wait(60) and job.result is False
+
+
+def test_other_periods_of_an_example_push_out_none_of_the_users_data():
+    workspace, polio = Workspace(), load_example("polio")
+    workspace.hold(own := Analysis(replace(load_example("overdose"), source=Source(("mine.zip",)))))
+    for stop in range(5, 10):
+        workspace.hold(Analysis(over(polio, 0, stop), Settings(method="merge", regions=2)))
+    assert own in workspace.own.values() and len(workspace.own) == 4

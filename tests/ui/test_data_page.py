@@ -215,6 +215,7 @@ def test_confidence_limits_and_zeros(page):
     assert report(page).dataset.se == pytest.approx([1 / 1.96] * 6, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize(
     ("map_kind", "table_kind"),
@@ -254,6 +255,7 @@ def test_a_pair_of_limits_that_is_half_chosen_stops_the_way_on(page, role):
     assert report(page).values == VALUES
 
 
+@pytest.mark.slow
 def test_a_list_of_persons_goes_on_a_grid_that_can_be_changed_or_taken_off(page):
     rows = patients().drop(columns="district")
     drop(page, rows.to_csv(index=False))

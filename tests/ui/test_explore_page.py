@@ -40,6 +40,7 @@ def test_switching_the_rule_keeps_the_regions(rule, words):
     assert words in text_of(app) and (app.session_state["gfl_session"].analysis.fit.labels == labels).all()
 
 
+@pytest.mark.slow
 def test_settings_survive_a_page_switch():
     app = enter(enter(opened(), "number_input", "steps", 27), "selectbox", "level", 0.9)
     for page in ("method", "export", "simulations", "explore"):
@@ -60,6 +61,7 @@ def test_auto_and_a_smallest_size_are_behind_the_fold():
     assert "of at least 4 areas, chosen automatically" in text_of(app) and "(MAD)" in text_of(app)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tab", ["Regions", "Areas", "Workings", "Notes"])
 @pytest.mark.parametrize(
     "parameters",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any
 
@@ -95,6 +95,9 @@ class PlainRise(TestResult):
     """
 
     rise: float = math.nan
+
+    def mirrored(self) -> PlainRise:
+        return replace(super().mirrored(), rise=-self.rise)
 
     @staticmethod
     def of(first: Region, second: Region) -> PlainRise:

@@ -137,7 +137,7 @@ def _under_the_table(analysis: Analysis) -> Iterator[str]:
 
 
 def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
-    """Sentences in their order, of which the later ranks go first if it is too long."""
+    """Sentences in their order. If it is too long, the later ranks go first, and those of rank 0 never."""
     dataset, view = analysis.dataset, analysis.at_finding()
     value = "" if what_is_mapped(analysis).lower() in title.lower() else f"“{value_label(analysis)}” in "
     found = plain_rule_text(analysis).lower()
@@ -148,7 +148,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         (0, f"{title}."),
         (1, f"The map shows {value}{len(dataset.analysed):,} areas, with {found}."),
         (2, _on_the_shapes(analysis)),
-        (5, f"{colour_key(analysis, layout.greyscale)}."),
+        (0, f"{colour_key(analysis, layout.greyscale)}."),
         (3, f"Rows give each region's {what}."),
     ]
     if view.pair is None:
@@ -156,8 +156,8 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
     else:
         pair = analysis.result(view.pair)
         ranked += [
-            (1, grounds(analysis, pair)),
-            (3, _on_the_chart(view)),
+            (0, grounds(analysis, pair)),
+            (0, _on_the_chart(view)),
             (1, fact_in(words_for(analysis.fit).remark_on(pair.a))),
             (2, "" if analysis.fit.rule.overdispersed else fact_in(analysis.once(noise_notes).size)),
             (2, fact_in(qualifiers.close_call(analysis, pair))),
@@ -177,7 +177,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
 def _on_the_chart(analysis: Analysis) -> str:
     if analysis.pair is None or (trend := trend_of(analysis, analysis.pair)) is None:
         return ""
-    chart = f"The chart follows {side_text(analysis, ordered(analysis.pair)[0])} over time"
+    chart = f"The chart follows {side_text(analysis, analysis.pair[0])} over time"
     shaded = "its dates" if analysis.fit.is_in_time else "the periods analysed"
     return f"{chart}, with {shaded} shaded." if trend.is_shaded else f"{chart}."
 
@@ -294,7 +294,7 @@ def _on_the_map(analysis: Analysis, layout: Layout) -> Iterator[str]:
     if analysis.cores:
         yield "Letters mark cores, which stand out even within their spot."
     if analysis.pair and layout.shows("pair"):
-        yield f"A heavy border marks the comparison of {sides_text(analysis, ordered(analysis.pair))}."
+        yield f"A heavy border marks the comparison of {sides_text(analysis, analysis.pair)}."
 
 
 def _on_the_data(analysis: Analysis) -> Iterator[str]:

@@ -217,7 +217,7 @@ def results_table(
 
 def _marks(analysis: Analysis, labels: Iterable[str], pairs: Sequence[PairResult]) -> list[str]:
     """The table has no room for verdicts, so those that a p-value alone would not tell are marked."""
-    tested = {str(pair.a): pair for pair in against_the_rest(analysis) if pair.a != analysis.fit.background}
+    tested = {str(pair.a): pair for pair in against_the_rest(analysis)}
     tested |= {core.label: core.comparison for core in analysis.cores}
     return [
         "" if pair is None or analysis.dataset.is_modelled else MARKS.get(answer(analysis, pair).kind, "")

@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import Normal, withStroke
 
 from gfl.analysis import Analysis
-from gfl.core.contrast import ordered, regions_in
+from gfl.core.contrast import regions_in
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette, series
 from gfl.figures.backdrop import backdrop_of, towns_with_room
@@ -180,7 +180,7 @@ def observed_map(sheet: Sheet, analysis: Analysis, left: float, top: float, widt
 def regions_map(
     sheet: Sheet, analysis: Analysis, left: float, top: float, width: float, with_key: bool = True
 ) -> float:
-    """Without the key to its regions, it marks none of them as compared."""
+    """Without the key to its regions, it marks only a comparison that the user chose."""
     colours, frame = colours_of(analysis, sheet.layout.greyscale), drawing_of(analysis.dataset).frame
     diameter = sheet.size + 3  # of a number's disc, in points
     for _ in range(2):  # Numbers outside the frame shrink the map, and so take more of it.
@@ -196,7 +196,7 @@ def regions_map(
         font = {"size": sheet.size - 1.5, "weight": "bold", "color": WHITE if is_inside else BLACK}
         halo = withStroke(linewidth=0.9, foreground=BLACK if is_inside else WHITE)
         axes.text(*place, letter, font, ha="center", va="center", path_effects=[halo, Normal()])
-    marks = _add_borders(sheet, axes, analysis, width, with_key)
+    marks = _add_borders(sheet, axes, analysis, width, with_key or analysis.is_chosen)
     _add_towns(sheet, axes, analysis, frame, width, marks_of(analysis, labels, letters, radius))
     _add_numbers(sheet, axes, labels, colours, diameter)
     if with_key or not analysis.has_counts:
@@ -219,7 +219,7 @@ def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float, mark
     _add_lines(axes, chosen, WHITE, 1.7 * heavy)  # so that it shows beside the darkest region
     _add_lines(axes, chosen, BLACK, heavy)
     border = {"facecolor": WHITE, "edgecolor": BLACK, "linewidth": max(heavy, 1)}
-    return [Entry(f"Compared: {sides_text(analysis, ordered(analysis.pair))}", border)]
+    return [Entry(f"Compared: {sides_text(analysis, analysis.pair)}", border)]
 
 
 def _add_numbers(sheet: Sheet, axes: Any, labels: list[Label], colours: list[str], diameter: float) -> None:

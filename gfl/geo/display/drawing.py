@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -19,6 +18,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from gfl.common.caching import kept_while_it_lives
 from gfl.geo.dataset import Dataset
 from gfl.geo.read.maps.antimeridian import cut_in_two
 
@@ -56,20 +56,16 @@ class Drawing:
         return left - margin, bottom - margin, right + margin, top + margin
 
 
-_drawings: WeakKeyDictionary[Dataset, Drawing] = WeakKeyDictionary()
-
-
+@kept_while_it_lives
 def drawing_of(dataset: Dataset) -> Drawing:
     """A dataset's areas. If only a corner of the map is analysed, the drawing is of that corner."""
-    if dataset not in _drawings:
-        geometry = dataset.areas.geometry
-        drawing, analysed = draw(geometry), (dataset.areas["left_out"] == "").to_numpy()
-        if not shapely.is_empty(drawing.shapes[analysed]).all():
-            view = shapely.box(*_bounds(drawing.shapes[analysed]))
-            if view.area < 0.5 * shapely.box(*drawing.bounds).area:
-                drawing = draw(geometry.where(analysed | shapely.within(drawing.shapes, view)))
-        _drawings[dataset] = _as_dots(drawing, dataset) if "x" in dataset.areas else drawing
-    return _drawings[dataset]
+    geometry = dataset.areas.geometry
+    drawing, analysed = draw(geometry), (dataset.areas["left_out"] == "").to_numpy()
+    if not shapely.is_empty(drawing.shapes[analysed]).all():
+        view = shapely.box(*_bounds(drawing.shapes[analysed]))
+        if view.area < 0.5 * shapely.box(*drawing.bounds).area:
+            drawing = draw(geometry.where(analysed | shapely.within(drawing.shapes, view)))
+    return _as_dots(drawing, dataset) if "x" in dataset.areas else drawing
 
 
 def _as_dots(cells: Drawing, dataset: Dataset) -> Drawing:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from functools import cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from pyarrow import parquet
 from pyproj import Geod
 
+from gfl.common.caching import kept_while_it_lives
 from gfl.common.locations import APP_ROOT
 from gfl.core.support.arrays import Floats, Integers
 from gfl.geo.dataset import Dataset
@@ -41,9 +41,6 @@ class Towns(NamedTuple):
     names: NDArray[np.object_]
     points: Shapes
     areas: Integers
-
-
-_towns: WeakKeyDictionary[Dataset, Towns] = WeakKeyDictionary()
 
 
 @cache
@@ -74,13 +71,8 @@ def surroundings(places: Floats) -> tuple[float, float, float, float]:
     return west, south, east, north
 
 
+@kept_while_it_lives
 def towns_about(dataset: Dataset) -> Towns:
-    if dataset not in _towns:
-        _towns[dataset] = _find_towns(dataset)
-    return _towns[dataset]
-
-
-def _find_towns(dataset: Dataset) -> Towns:
     if not len(places := sampled_places(dataset)):
         return Towns(np.empty(0, dtype=object), np.empty(0, dtype=object), np.empty(0, dtype=np.int64))
     (names, degrees), bounds = _all_towns(), surroundings(places)

@@ -51,8 +51,10 @@ def show(session: Session) -> None:
 
 def _data(session: Session) -> None:
     workspace, dataset = session.workspace, session.analysis.dataset
-    shown = example_name(dataset) or workspace.number_of(dataset)
-    latest = max(workspace.own, default=None)
+    shown = dataset.source.example or workspace.number_of(dataset)
+    latest = max(
+        (number for number, each in workspace.own.items() if not each.dataset.source.example), default=None
+    )
     own = {
         number: ("Your data: " if number == latest else "Your earlier data: ")
         + (analysis.names.title or analysis.dataset.title)

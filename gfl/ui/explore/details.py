@@ -8,7 +8,7 @@ import streamlit as st
 from gfl.common.notes import on_page
 from gfl.figures.backdrop import TOWNS_CREDIT, backdrop_of
 from gfl.figures.screen import charts, maps
-from gfl.geo.examples import EXAMPLES, example_name
+from gfl.geo.examples import EXAMPLES
 from gfl.ui import widgets
 from gfl.ui.explore import areas_view, checks_view, map_view, pairs_view, why_view
 from gfl.ui.page import show_figure
@@ -53,7 +53,7 @@ def _data_notes(session: Session) -> None:
         bullets(
             [
                 f"{counts}, with {len(dataset.edges):,} links between neighbours.",
-                f"{EXAMPLES[name].story} {EXAMPLES[name].credit}" if (name := example_name(dataset)) else "",
+                f"{EXAMPLES[name].story} {EXAMPLES[name].credit}" if (name := dataset.source.example) else "",
                 *map(on_page, all_notes(session.analysis)),
                 TOWNS_CREDIT if backdrop_of(dataset).towns else "",
             ]

@@ -53,6 +53,20 @@ def controls(session: Session) -> None:
         members = session.setting("drawn_areas", sorted(_members(session)), lambda keys: _set(session, keys))
         widgets.several("The region's areas", names, members, placeholder="Type a name or a code", width=360)
     st.button("Clear", disabled=not _members(session), on_click=_set, args=(session, ()))
+    st.button("Undo", disabled=not session.strokes, on_click=_undo, args=(session,))
+
+
+def _undo(session: Session) -> None:
+    def earlier(latest: Analysis) -> Analysis:
+        drawn = session.strokes[-1] if session.strokes else latest.drawn
+        return Analysis(latest.dataset, latest.settings, latest, names=replace(latest.names, drawn=drawn))
+
+    def accept(analysis: Analysis) -> None:
+        del session.strokes[-1:]
+        names.drawn, analysis.names = analysis.drawn, names
+
+    names = session.analysis.names
+    session.derive(earlier, accept=accept)
 
 
 def _members(session: Session) -> frozenset[str]:
@@ -85,6 +99,7 @@ def _redraw(session: Session, edit: Callable[[frozenset[str]], tuple[frozenset[s
         return analysis
 
     def accept(analysis: Analysis) -> None:
+        session.strokes.append(names.drawn)
         names.drawn, analysis.names = analysis.drawn, names
         if number:
             _region(session).apply(number)

@@ -1,17 +1,19 @@
 """The settings behind the More button."""
 
 import contextlib
+from dataclasses import Field, fields
 
 from gfl.analysis import Analysis
 from gfl.common.digits import format_number, percent
 from gfl.common.errors import InputError
+from gfl.core.settings import Settings, methods_with
 from gfl.core.sigma import ESTIMATORS
 from gfl.ui import widgets
 from gfl.ui.session import Session
 from gfl.ui.text import small_print
 from gfl.ui.widgets import Setting
-from gfl.wording.qualifiers import USUAL_DRAWS
 from gfl.wording.results import SIGMA_NAMES, rule_text
+from gfl.wording.subject import capitalised
 
 ESTIMATES = {
     "mad": "From neighbours (MAD)",
@@ -26,10 +28,9 @@ _NOISE_HELP = (
 
 
 def show(session: Session) -> None:
-    level = session.analysis.settings.level
-    levels = {each: percent(each) for each in sorted({0.8, 0.9, 0.95, 0.99, level})}
-    widgets.select("Confidence", levels, session.setting("level", level))
-    _draws(session)
+    for each in (each for each in fields(Settings) if "label" in each.metadata):
+        if each.name in session.analysis.fit.takes or not methods_with(each.name):
+            _as_declared(session, each)
     if session.analysis.fit.is_in_time:
         _longest(session)
     else:
@@ -41,14 +42,17 @@ def show(session: Session) -> None:
     small_print(f"In full: {rule_text(session.analysis)}.")
 
 
-def _draws(session: Session) -> None:
-    widgets.select(
-        "Draws of noise",
-        {draws: f"{draws:,}" for draws in USUAL_DRAWS},
-        session.setting("draws", session.analysis.settings.draws),
-        none="By the map's size",
-        help="Your map is set against this many maps of pure noise. More settle a close result, but take longer.",
-    )
+def _as_declared(session: Session, declared: Field) -> None:
+    fit, label, about = session.analysis.fit, declared.metadata["label"], declared.metadata["help"]
+    # The method fills in some that were left open.
+    value = getattr(fit, declared.name) if declared.name == "min_size" else getattr(fit.rule, declared.name)
+    setting, about = session.setting(declared.name, value), f"{capitalised(about)}."
+    if offered := declared.metadata.get("offered"):
+        values = sorted({*offered, value} - {None})
+        shown = {each: percent(each) if each < 1 else f"{each:,}" for each in values}
+        widgets.select(label, shown, setting, none="The default" * (declared.default is None), help=about)
+    else:
+        (widgets.toggle if isinstance(value, bool) else widgets.number)(label, setting, help=about)
 
 
 def _longest(session: Session) -> None:
@@ -110,14 +114,6 @@ def _regions(session: Session) -> None:
             widgets.number(
                 "Most spots to show", session.setting("max_regions", settings.max_regions), min_value=1
             )
-        if "largest" in analysis.fit.takes:
-            shares = {each: percent(each) for each in sorted({0.01, 0.05, 0.1, 0.25, 0.5, settings.largest})}
-            widgets.select(
-                "Largest spot",
-                shares,
-                session.setting("largest", settings.largest),
-                help="As a share of the map's expected count, or of its precision or its areas.",
-            )
         return
 
     def set_auto(on: bool) -> None:
@@ -133,12 +129,6 @@ def _regions(session: Session) -> None:
         widgets.number(
             "Most regions to consider", session.setting("max_regions", settings.max_regions), min_value=2
         )
-    widgets.number(
-        "Smallest region, in areas",
-        session.setting("min_size", analysis.fit.min_size),
-        min_value=1,
-        help="Smaller regions and islands are still drawn, but are not counted or compared.",
-    )
 
 
 def _search(session: Session) -> None:

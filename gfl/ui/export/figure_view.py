@@ -108,8 +108,8 @@ def _small_counts(setting: widgets.Setting) -> None:
 
 
 def _could_show(session: Session, figure: str, part: str) -> bool:
-    has_border = figure in _WITH_REGIONS and figure != "summary" and session.analysis.pair is not None
-    return part != "pair" or has_border
+    has_border = figure in _WITH_REGIONS and (figure != "summary" or session.analysis.is_chosen)
+    return part != "pair" or (has_border and session.analysis.pair is not None)
 
 
 def preview(session: Session) -> None:

@@ -1,6 +1,5 @@
 """The parts of the Simulations page."""
 
-import mimetypes
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -19,6 +18,7 @@ from gfl.simulate import DESIGNS, Design, Study, StudyResult, design_of, paper_d
 from gfl.simulate.designs import plants_all_regions
 from gfl.simulate.noise import NOISE_KINDS
 from gfl.ui import widgets
+from gfl.ui.downloads import download
 from gfl.ui.explore.controls import STOPS
 from gfl.ui.explore.settings_view import ESTIMATES
 from gfl.ui.page import live, show_figure
@@ -62,7 +62,7 @@ def controls(session: Session) -> object:
             kind = entered(widgets.select, "Regions by", "steps", options=_RULES, width=240)
             style = "%g" if kind == "lam" else None
             rule, kind = ({"method": kind}, "regions") if kind in METHODS else ({}, kind)
-            if kind in method_of(rule.get("method", "path")).settings:
+            if kind in method_of(rule.get("method", "path")).takes:
                 rule[kind] = entered(
                     widgets.number, STOPS[kind], _FIRST_VALUES[name][kind], name, format=style, width=140
                 )
@@ -161,11 +161,10 @@ def results(session: Session, settings: object = None) -> None:
         if job.running:
             done, total = inputs["study_progress"]
             with st.container(horizontal=True, vertical_alignment="center"):
-                if st.button("Stop"):
-                    job.cancel()
-                    job.wait(2.0)
-                    st.rerun()
-                st.progress(min(done / total, 1.0), f"{done:,} of {total:,} draws")
+                st.button("Stop", on_click=job.cancel, disabled=job.cancelled)
+                st.progress(
+                    min(done / total, 1.0), "Stopping…" if job.cancelled else f"{done:,} of {total:,} draws"
+                )
         elif job.error:
             st.error(plain(job.error))
         elif job.result is not None:
@@ -176,9 +175,7 @@ def results(session: Session, settings: object = None) -> None:
 
 def _show(result: StudyResult) -> None:
     lead = "".join(f'<p class="gfl-lead">{as_html(line)}</p>' for line in result.findings[:2])
-    st.html(
-        lead + bullets([*result.findings[2:], f"{result.study.design.title}: {result.study.description}."])
-    )
+    st.html(lead + bullets([*result.findings[2:], f"{result.study.design.title}: {result.description}."]))
     with st.container(horizontal=True):
         for plot in plots_of(result):
             with st.container(width=420):
@@ -187,7 +184,4 @@ def _show(result: StudyResult) -> None:
     copyable("Caption", [study_caption(result)])
     with st.container(horizontal=True):
         for name, label in zip(STUDY_FILES, _FILES, strict=True):
-            kind, icon = mimetypes.guess_type(name)[0], ":material/download:"
-            st.download_button(
-                label, partial(study_file, result, name), name, kind, on_click="ignore", icon=icon
-            )
+            download(label, partial(study_file, result, name), name)
