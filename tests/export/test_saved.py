@@ -10,6 +10,7 @@ from geopandas.testing import assert_geodataframe_equal
 from gfl.analysis import Analysis
 from gfl.analysis.switching import changed
 from gfl.common.errors import InputError
+from gfl.common.notes import WEIGHTS
 from gfl.core.settings import Settings
 from gfl.export.saved import open_bytes, open_file, save
 from gfl.geo.description import Measure
@@ -234,3 +235,12 @@ def test_a_small_file_that_repeats_a_long_name_is_refused(monkeypatch):
 def test_the_names_of_earlier_formats_are_taken_apart(label, measure):
     old = edited(VERSION_1.with_name("version_4.gfl").read_bytes(), value_name=label)
     assert open_bytes(old).dataset.measure == measure
+
+
+def test_a_version_7_file_opens_with_what_its_value_is():
+    """Never regenerate this file."""
+    analysis = open_file(VERSION_1.with_name("version_7.gfl"))
+    assert analysis.dataset.measure == Measure("cases", " per 100,000 a week", covariates=("age",))
+    assert (analysis.pair, analysis.extra_notes, analysis.fit.sizes.sum()) == ((2, 1), (), 36)
+    assert over(analysis.dataset, 2, 6).measure == analysis.dataset.measure
+    assert WEIGHTS in {note.topic for note in analysis.dataset.notes}

@@ -146,7 +146,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         what += ", and its standing against the rest"
     ranked = [
         (0, f"{title}."),
-        (1, f"The map shows {value}{len(dataset.analysed):,} areas, with {found}."),
+        (2, f"The map shows {value}{len(dataset.analysed):,} areas, with {found}."),
         (2, _on_the_shapes(analysis)),
         (0, f"{colour_key(analysis, layout.greyscale)}."),
         (3, f"Rows give each region's {what}."),
@@ -168,7 +168,7 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
         ranked.append((2, fact_in(analysis.once(noise_notes).lone_area)))
     doubts = [*data_warnings(analysis), *dataset.notes_of(CAVEAT)]
     ranked += [(0, ("The data are in doubt: see the methods." if data_warnings(analysis) else ""))]
-    ranked += [(2, fact_in(line)) for line in doubts]
+    ranked += [(1, fact_in(line)) for line in doubts]
     while len((text := _joined(line for _, line in ranked)).split()) > MOST_WORDS and max(ranked)[0]:
         ranked.remove(max(ranked, key=lambda each: (each[0], len(each[1]))))
     return text
