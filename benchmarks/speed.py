@@ -123,7 +123,8 @@ def county_pairs():
     costs = []
     for pair in analysis.fit.pairs:
         start = time.perf_counter()
-        test = analysis.search(pair).run(until=lambda result: result.selective.pvalue_is_settled()).selective
+        found = analysis.search(pair).run(until=lambda result: result.selective.pvalue_is_settled())
+        test = found.selective
         costs.append((time.perf_counter() - start) / unit)
         slack = (
             np.abs(np.subtract(test.confidence_interval(), test.inner_interval())).max() / test.standard_error
@@ -131,8 +132,8 @@ def county_pairs():
         final = analysis.run(pair).selective
         print(
             f"| {pair[0]} vs {pair[1]} | {pvalue_text(test)} | {costs[-1]:,.0f} | "
-            f"{interval_text(analysis, test)} | {slack:.2g} se | "
-            f"{(time.perf_counter() - start) / unit:,.0f} ({interval_text(analysis, final)}) |"
+            f"{interval_text(analysis, found, test)} | {slack:.2g} se | "
+            f"{(time.perf_counter() - start) / unit:,.0f} ({interval_text(analysis, found, final)}) |"
         )
     print(f"Median pair {np.median(costs):,.0f} solves; worst {max(costs):,.0f}")
 

@@ -20,6 +20,7 @@ def examples_in(name, language):
     return examples
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["README.md", "docs/reference.md", "docs/simulations.md"])
 def test_python_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

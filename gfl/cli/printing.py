@@ -113,7 +113,7 @@ def _spots_json(analysis: Analysis) -> dict[str, Any]:
                 if core.region == region
             ]
         spots.append(found)
-    return own | _recurrences(analysis, fit) | {"spots": spots, "spots_left_out": fit.left}
+    return own | _recurrences(analysis, fit) | {"spots": spots, "spots_left_out": fit.past_the_cap}
 
 
 def _recurrences(analysis: Analysis, found: Any) -> dict[str, Any]:

@@ -89,7 +89,7 @@ class Partition:
     background: int | None = None  # the region that is only what the others leave
     given_names: Sequence[str] = ()
     cores: Sequence[Any] = ()  # parts of regions that stand out within them
-    left = 0  # regions that were found, and are past the cap
+    past_the_cap = 0  # regions that were found, and are not shown
     finds_spots = False  # whether its regions are only those that pass, and all else
     is_in_time = False  # whether it takes counts by period, and its regions have dates
 

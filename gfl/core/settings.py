@@ -38,8 +38,8 @@ def methods_with(name: str) -> list[str]:
     return [method for method in METHODS if name in method_of(method).takes]
 
 
-def count(name: str, least: int, most: float = 2**60) -> Any:
-    """A check of a whole number."""
+def whole_from(name: str, least: int, most: float = 2**60) -> Any:
+    """A check of a whole number, for a field."""
 
     def check(value: Any) -> int:
         if (number := whole_number(name, value, least)) > most:
@@ -50,7 +50,7 @@ def count(name: str, least: int, most: float = 2**60) -> Any:
 
 
 def _regions(value: Any) -> int | str:
-    return value if value == "auto" else count("L (regions), if not 'auto',", 1)(value)
+    return value if value == "auto" else whole_from("L (regions), if not 'auto',", 1)(value)
 
 
 def _as_words(labels: Any) -> tuple[str, ...]:
@@ -100,7 +100,7 @@ class Settings:
     control under More, which lists any values that are ``offered``.
     """
 
-    steps: int | None = setting(None, "K", "stop the path after K steps", check=count("K (steps)", 0))
+    steps: int | None = setting(None, "K", "stop the path after K steps", check=whole_from("K (steps)", 0))
     regions: int | str | None = setting(None, "L", "stop at L regions, or 'auto'", check=_regions)
     lam: float | None = setting(
         None, "X", "stop the path at this lambda", check=partial(positive_number, "lambda")
@@ -109,14 +109,14 @@ class Settings:
         None,
         "N",
         "count only regions of at least so many areas; smaller ones are drawn, but not compared",
-        check=count("The smallest region size", 1),
+        check=whole_from("The smallest region size", 1),
         label="Smallest region, in areas",
     )
     max_regions: int = setting(
         DEFAULT_CAP,
         "N",
         "the cap on hot spots or an automatic L (default: 8)",
-        check=count("The cap on the number of regions", 1),
+        check=whole_from("The cap on the number of regions", 1),
     )
     method: str = setting(
         "path",
@@ -134,7 +134,7 @@ class Settings:
         0,
         "N",
         "with merge: the held-back noise's seed; picking among seeds spoils p_B",
-        check=count("The seed", 0, 2**32 - 1),
+        check=whole_from("The seed", 0, 2**32 - 1),
     )
     level: float = setting(
         0.95,
@@ -155,7 +155,7 @@ class Settings:
         None,
         "N",
         "maps of pure noise to set yours against; more settle a close result (default: 39 to 999, by the map's size)",
-        check=count("The number of draws", 19, 10**6),
+        check=whole_from("The number of draws", 19, 10**6),
         label="Draws of noise",
         offered=(999, 9_999),
     )
@@ -180,7 +180,7 @@ class Settings:
         None,
         "N",
         "with flares: the most periods that one may last (default: half)",
-        check=count("The longest run", 1),
+        check=whole_from("The longest run", 1),
     )
     ongoing: bool = setting(
         False,
@@ -192,7 +192,7 @@ class Settings:
         None, "S", "mad (default), residual, sample or a number; 1 with standard errors", check=_sigma
     )
     jitter: int | None = setting(
-        None, "SEED", "break ties with a jitter", check=count("The jitter's seed", 0), nargs="?", const=0
+        None, "SEED", "break ties with a jitter", check=whole_from("The jitter's seed", 0), nargs="?", const=0
     )
     early_stop: float | None = setting(
         None,
@@ -255,8 +255,14 @@ FLAGS = {each.name: flag_of(each.name)[2:] for each in fields(Settings) if each.
 
 
 def implied_method(given: dict[str, Any], usual: str) -> str:
-    """The ``usual`` one, unless a setting that calls for another is given."""
-    named = [name for name, value in given.items() if value is not None and methods_with(name)]
+    """The ``usual`` one, unless a setting that calls for another is given. A default, such as ``seed=0``, does not."""
+    callers = {name for method in METHODS for name in method_of(method).called_for_by}
+    named = [
+        name
+        for name, value in given.items()
+        if value is not None and value is not False and methods_with(name)
+        if name in callers or value != getattr(Settings, name)
+    ]
     foreign = [name for name in named if name not in method_of(usual).takes]
     takers = [(method, name) for name in foreign for method in reversed(methods_with(name))]
     called_for = [method for method, name in takers if name in method_of(method).called_for_by]

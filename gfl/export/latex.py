@@ -123,7 +123,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
     caption += in_greek(f"{rule_text(analysis)}; {sigma_text(analysis)}.")
     again = f"The same comparisons, allowing for {family(pairs[0])}. The notes of the table before apply."
     of_regions = regions_as_shown(analysis).drop(columns="Verdict", errors="ignore")
-    of_regions["Region"] = (of_regions["Region"] + " " + of_regions.pop("Name")).str.strip()
+    of_regions["Region"] = (of_regions["Region"] + ": " + of_regions.pop("Name")).str.removeprefix(": ")
     floats = [
         *_floats(
             of_regions,

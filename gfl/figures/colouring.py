@@ -72,7 +72,7 @@ def map_remarks(analysis: Analysis) -> list[str]:
     fit, remarks = analysis.fit, []
     if analysis.faint_regions:
         remarks.append(f"Faint or dotted: {faint_means(analysis).lower()}")
-    if fit.left:
+    if fit.past_the_cap:
         remarks.append(left_out_remark(analysis))
     return remarks
 
@@ -83,7 +83,7 @@ def faint_means(analysis: Analysis) -> str:
 
 def left_out_remark(analysis: Analysis) -> str:
     noun = "flare-up" if analysis.fit.is_in_time else "spot"
-    return f"{counted(analysis.fit.left, f'more {noun} is', f'more {noun}s are')} not drawn"
+    return f"{counted(analysis.fit.past_the_cap, f'more {noun} is', f'more {noun}s are')} not drawn"
 
 
 def colour_key(analysis: Analysis, greyscale: bool = False) -> str:

@@ -90,14 +90,14 @@ class Words:
 
     def _found_in_all(self, noun: str) -> str:
         """For a method that has ``spots``. Those that the map leaves out count too."""
-        shown, left = len(self.fit.spots), self.fit.left
+        shown, left = len(self.fit.spots), self.fit.past_the_cap
         found = counted(shown + left, noun) if shown else f"no {noun}"
         which = f", and show the first {shown:,}" if shown and left else ""
         return f"{found} at the {percent(1 - self.fit.rule.level)} level{which}"
 
     def _on_those_left(self, noun: str) -> Note:
-        others = counted(self.fit.left, f"other {noun} is", f"other {noun}s are")
-        show_all = Remedy("max_regions", self.fit.rule.max_regions + self.fit.left)
+        others = counted(self.fit.past_the_cap, f"other {noun} is", f"other {noun}s are")
+        show_all = Remedy("max_regions", self.fit.rule.max_regions + self.fit.past_the_cap)
         return Note(f"{others} significant too, and not shown.", show_all)
 
     def _regions_in_brief(self) -> str:
@@ -176,7 +176,7 @@ class SpotsWords(Words):
                 "These spots were saved as peaks: only the most extreme part of each place.",
                 advice="Change any setting to outline whole places.",
             )
-        if self.fit.left:
+        if self.fit.past_the_cap:
             yield self._on_those_left("spot")
 
     def remark_on(self, region: int) -> str:
@@ -247,7 +247,7 @@ class FlaresWords(Words):
             share = f"{100 * fit.variation:.0f}%"
             varies = "varies" if fit.scans.is_evident else "may vary"
             yield f"An area's true rate {varies} by about {share} from period to period, and p allows for that."
-        if fit.left:
+        if fit.past_the_cap:
             yield self._on_those_left("flare-up")
 
     def remark_on(self, region: int) -> str:

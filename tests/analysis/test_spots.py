@@ -90,8 +90,9 @@ def test_cores_are_on_the_page_and_in_every_export():
 
 def test_the_legend_counts_the_spots_that_are_left_out():
     analysis = of_counts(np.ones(GRID.n), 0.3, max_regions=2, overdispersed=False)
-    assert analysis.fit.left > 1 and (
-        f"{analysis.fit.left} more spots are not drawn" in files.make_file(analysis, "summary.svg").decode()
+    assert analysis.fit.past_the_cap > 1 and (
+        f"{analysis.fit.past_the_cap} more spots are not drawn"
+        in files.make_file(analysis, "summary.svg").decode()
     )
 
 
@@ -103,6 +104,7 @@ def test_a_saved_analysis_keeps_both_nulls():
     assert [spot.cluster_pvalue for spot in again.fit.spots] == pvalues
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["counts", "binomial"])
 @pytest.mark.parametrize("method", ["merge", "path"])
 def test_noise_that_is_too_large_is_told_and_mended_by_a_button(kind, method):

@@ -61,6 +61,7 @@ def test_the_interval_and_the_p_of_every_answer_agree(name):
     assert kinds == {verdicts.DIFFERS, verdicts.PROBABLY, verdicts.CHANCE}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "place"),
     [

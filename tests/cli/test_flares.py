@@ -67,6 +67,7 @@ def test_every_export_has_the_dates_and_the_saved_file_keeps_the_periods(capsys,
     assert march["regions"][0] == [KEYS[area] for area in OUTBREAK]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_saved", [False, True])
 def test_the_command_and_the_python_repeat_a_range_of_periods(capsys, tmp_path, monkeypatch, is_saved):
     monkeypatch.chdir(tmp_path)
@@ -105,9 +106,9 @@ def test_the_chart_and_the_words_follow_the_sentence_whichever_region_comes_firs
     trend, methods = trend_of(result.analysis, (3, 1)), result.methods()
     assert trend.names == ("Region 3", "Region 1") and trend.calendar.labels[trend.start] == "1955"
     assert "follows region 3" in result.caption("summary")
-    assert f"found {3 + result.fit.left} flare-ups at the 5% level, and show the first 3" in methods
-    assert f"{result.fit.left} other flare-ups are significant too, and not shown." in methods
-    assert result.fit.left and "The test p_cluster" in methods
+    assert f"found {3 + result.fit.past_the_cap} flare-ups at the 5% level, and show the first 3" in methods
+    assert f"{result.fit.past_the_cap} other flare-ups are significant too, and not shown." in methods
+    assert result.fit.past_the_cap and "The test p_cluster" in methods
 
 
 def test_the_caption_keeps_the_events_that_were_lost():

@@ -56,6 +56,7 @@ def test_two_regions_without_events_say_nothing():
     assert fit.compare(1, 2).selective.ratio_interval()[1] == math.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["A third at 3 times", "Hot spot at 4 times"])
 def test_intervals_cover_under_a_strong_signal_where_pooled_errors_do_not(name):
     mended, pooled = (

@@ -92,6 +92,7 @@ def test_among_rare_events_an_outbreak_is_not_taken_for_the_usual_ups_and_downs(
     assert fit.variation > 0.3 and set(centres) <= clusters
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 10**6), st.floats(1, 3), st.booleans())
 def test_p_its_interval_and_the_spots_agree(seed, rise, ongoing):

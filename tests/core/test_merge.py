@@ -116,6 +116,7 @@ def history(merged):
     return merged.plateau.tolist(), signs.tolist(), np.where(parent < len(parent), parent, -1).tolist()
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(seeds, st.booleans())
 def test_the_set_agrees_with_brute_force(seed, against_rest):

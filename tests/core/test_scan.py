@@ -300,6 +300,7 @@ def test_bad_arguments_are_named():
             ask()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draws", [39, 999])
 def test_a_verdict_that_other_draws_would_change_is_called_close(draws):
     many = Scanner(GRID, VALUES, sigma=1.0, draws=9999).null

@@ -145,7 +145,11 @@ def test_largest_limits_a_spot():
 def test_spots_past_the_cap_are_counted():
     risk = np.where((ROW % 10 < 4) & (COLUMN % 10 < 4), 3.0, 1.0)
     whole, capped = spots_in("counts", risk, max_regions=99), spots_in("counts", risk, max_regions=2)
-    assert len(capped.spots) == 2 and capped.left == len(whole.spots) - 2 >= 2 and whole.left == 0
+    assert (
+        len(capped.spots) == 2
+        and capped.past_the_cap == len(whole.spots) - 2 >= 2
+        and whole.past_the_cap == 0
+    )
 
 
 def test_an_executor_gives_the_same_pvalues():

@@ -96,6 +96,7 @@ def test_xlsx_keeps_text_as_text(analysis):
     assert "Dropped <b>one</b> row." in [row[1].value for row in book["About"]]
 
 
+@pytest.mark.slow
 def test_geopackage_has_the_unsimplified_shapes_in_their_own_crs(counties, tmp_path):
     analysis = Analysis(counties)
     (path := tmp_path / "layers.gpkg").write_bytes(make_file(analysis, "layers.gpkg"))

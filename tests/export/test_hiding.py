@@ -141,6 +141,7 @@ def test_the_trend_has_no_small_count():
     assert whole.lines[0, 2] == 1 and np.flatnonzero(np.isnan(shown.lines[0])).tolist() == [2, 5]
 
 
+@pytest.mark.slow
 def test_force_never_writes_over_an_input_and_leaves_no_file_of_another_method(tmp_path, capsys):
     (out := tmp_path / "out").mkdir()
     cases({}).drop(columns=["cases", "people"]).to_file(tmp_path / "map.geojson")

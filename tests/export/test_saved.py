@@ -15,7 +15,7 @@ from gfl.core.settings import Settings
 from gfl.export.saved import open_bytes, open_file, save
 from gfl.geo.description import Measure
 from gfl.geo.examples import load_example
-from gfl.geo.select.assembly import between
+from gfl.geo.select.assembly import between, over
 from gfl.wording import qualifiers
 from gfl.wording.names import title_of, unused_names_note, value_label
 from gfl.wording.notes import all_notes
@@ -61,6 +61,7 @@ def test_it_reopens_with_the_same_data_and_numbers(dataset, settings, other):
     assert all_notes(open_bytes(save(again))) == all_notes(again)
 
 
+@pytest.mark.slow
 def test_a_search_that_was_cut_short_reopens_where_it_stopped(counties):
     analysis = Analysis(counties)
     stopped = analysis.search((1, 2)).run(until=lambda pair: pair.selective.pvalue < 0.5)

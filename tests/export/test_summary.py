@@ -3,6 +3,7 @@
 import io
 
 import pandas as pd
+import pytest
 
 import gfl
 from gfl.export.files import make_file
@@ -21,6 +22,7 @@ def test_it_marks_a_pair_that_was_chosen_and_no_other():
     assert "Compared: regions 4 and 2" in texts_in(result.with_pair(4, 2).plot("summary"))
 
 
+@pytest.mark.slow
 def test_five_regions_with_their_tests_and_a_trend_fit_a_page_at_one_column():
     result = gfl.analyze(example="polio", regions=5, since=1950, until=1952, draws=39).with_pair(1, 3)
     assert result.fit.n_regions == 5
@@ -43,7 +45,7 @@ def test_the_regions_say_which_p_is_a_bound_and_give_the_ground_no_verdict():
 
 def test_the_first_latex_table_has_the_names():
     analysis = gfl.analyze(example="overdose", region_names={2: "North-east"}).analysis
-    assert "2 North-east" in make_file(analysis, "pairs.tex").decode().partition(r"\end{table}")[0]
+    assert "2: North-east" in make_file(analysis, "pairs.tex").decode().partition(r"\end{table}")[0]
 
 
 def test_own_regions_have_no_note_on_p_b():

@@ -84,6 +84,7 @@ def test_the_flag_overrides_the_guess(tmp_path, capsys):
     assert "us-states" in refusal(capsys, "check", path, "--map", "mars")
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize(
     "case", ["cdc_states", "bls_workbook", "fips_without_zeros", "acs_income", "world_bank"]

@@ -79,6 +79,7 @@ def test_sums_and_expected_counts_agree_with_pandas(seed, missing, words, is_apa
     assert areas["expected"].tolist() == pytest.approx(standardised(parts, ["age", "sex"]).tolist())
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6))
 def test_a_list_of_cases_agrees_with_pandas(seed):
     parts = strata(seed)

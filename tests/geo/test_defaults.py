@@ -60,6 +60,7 @@ def test_a_smoothed_rate_is_asked_about_and_either_answer_is_kept():
     assert not read(rows, value="crude_rate").dataset.is_modelled
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["dob", "D.O.B.", "birthdate", "BirthDate", "born", "date_of_birth"])
 def test_a_date_of_birth_is_never_when_the_events_were(tmp_path, heading):
     rows = patients()[["lon", "lat"]]

@@ -133,6 +133,7 @@ def test_rows_at_one_place_are_one_area(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [(np.nan, 10), (0, 0)])
 def test_a_row_with_no_place_stays_with_its_code(tmp_path, place):
     table = long_table()

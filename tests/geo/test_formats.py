@@ -317,6 +317,7 @@ def test_points_with_their_nearest_or_a_file():
         load(neighbors="voronoi")
 
 
+@pytest.mark.slow
 def test_neighbours_of_points_agree_with_libpysal():
     from libpysal.graph import Graph
 

@@ -38,6 +38,7 @@ def by_cell(dataset, column, how):
     return joined.groupby("key")[column].agg(how).to_dict()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["people.shp", "people.geojson", "people.gpkg"])
 @pytest.mark.parametrize("crs", [4326, 3857, 27700, 2263])
 def test_cells_are_round_in_metres_and_hold_several(name, crs):
@@ -95,6 +96,7 @@ def test_homes_in_one_file_and_outcomes_in_another():
     assert report.values == pytest.approx(read(PEOPLE, value="lead").values)
 
 
+@pytest.mark.slow
 def test_frames_are_counted_too_and_each_row_learns_its_region():
     for rows in (PEOPLE, layer()):
         result = gfl.analyze(rows, value="lead", method="merge", regions=2)

@@ -38,6 +38,7 @@ def parts_of(dataset):
     return {part.what: (part.rows, part.events) for part in dataset.ledger.parts if part.rows}
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(SEEDS, st.integers(0, 5), st.integers(10, WEEKS - 1))
 def test_each_row_is_in_its_own_part(seed, first, last):
@@ -150,6 +151,7 @@ def test_renaming_the_columns_that_were_named_changes_nothing(seed, headings):
     assert numbers_of(renamed) == numbers_of(plain)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     SEEDS, st.sampled_from(["whole", "fractions", "words", "serial", "constant", "blank"]), st.integers(0, 3)

@@ -134,6 +134,7 @@ def test_a_ward_that_bears_a_countys_code_is_not_that_county(parts):
     assert "11001" in joined([("11001", "Renamed"), *rows[2:]]).values
 
 
+@pytest.mark.slow
 @needs_shared
 def test_public_tables():
     def report(folder, value):

@@ -26,6 +26,7 @@ def read(table, areas=None, **options):
     return load(table.to_csv(index=False), areas, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("heading", "role"), [("n_adm", "count"), ("value", None)])
 def test_counts_are_never_taken_for_the_codes_of_countries(heading, role):
     counts = np.random.default_rng(0).integers(0, 900, (len(COUNTRIES), 100))

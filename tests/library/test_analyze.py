@@ -75,6 +75,7 @@ def test_markup_stays_text_in_the_view(gdf):
     assert view.count("<img") == view.count("<table") == 1
 
 
+@pytest.mark.slow
 def test_long_work_shows_a_bar(gdf, capsys, monkeypatch):
     monkeypatch.setattr(progress, "DELAY", 1e-9)
     gfl.analyze(gdf, value="value", regions="auto", hold_back=0.123)
@@ -154,3 +155,11 @@ def test_a_comparison_prints_every_interval_at_the_level_of_the_analysis():
     assert set(re.findall(r"\d+% interval", repr(pair))) == {"90% interval"} and f"{low} to {high}" in repr(
         pair
     )
+
+
+@pytest.mark.parametrize(
+    "unchanged", [{"ongoing": False}, {"seed": 0}, {"hold_back": 0.1}, {"max_regions": 8}]
+)
+def test_a_setting_at_its_default_calls_for_no_other_method(unchanged):
+    assert gfl.analyze(example="sids", draws=19, **unchanged).fit.method == "spots"
+    assert gfl.analyze(example="overdose", **unchanged).fit.method == "path"

@@ -30,6 +30,7 @@ def test_a_k_out_of_reach_is_explained_and_nothing_is_lost():
     assert current(app.number_input, "steps").value == 30 and "K = 30 steps" in text_of(app)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "words"), [("regions", "L = 5 regions, reached after K = 29"), ("lam", "p_LeDuy")]
 )
@@ -111,6 +112,7 @@ def test_the_why_tab_offers_its_figure():
     assert [button.proto.label for button in app.get("download_button")] == ["Download this figure"]
 
 
+@pytest.mark.slow
 def test_each_option_of_the_figure_reaches_the_preview():
     app = opened().switch_page("pages/export.py").run()
     enter(app, "number_input", "figure_width", 120)

@@ -106,8 +106,12 @@ class FlaresFit(Partition):
     """
 
     method = "flares"
-    takes, called_for_by = ("longest", "ongoing", "largest", "max_regions"), ("longest", "ongoing")
-    tests, islands, needs_sigma_first, is_in_time = ("naive", "scan", "cluster"), "near", True, True
+    takes = ("longest", "ongoing", "largest", "max_regions")
+    called_for_by = ("longest", "ongoing")
+    tests = ("naive", "scan", "cluster")
+    islands = "near"
+    needs_sigma_first = True
+    is_in_time = True
     finds_spots = True
     scans: FlareScans
 
@@ -132,7 +136,7 @@ class FlaresFit(Partition):
         self.shown = tuple(self._flare(*each) for each in enumerate(outlines, 1))
         self.spots = self.shown if best > critical else ()
         self.likeliest = None if self.spots else next(iter(self.shown), None)
-        self.left = len(self.outlines) - len(self.shown)
+        self.past_the_cap = len(self.outlines) - len(self.shown)
         self.background = len(outlines) + 1 if (labels > len(outlines)).any() else None
         ratios = [flare.observed / flare.expected if flare.expected else math.inf for flare in self.shown]
         self.means = np.array(ratios if self.background is None else [*ratios, 1.0])

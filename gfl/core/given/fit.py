@@ -25,8 +25,10 @@ class GivenFit(Partition):
     """
 
     method = "given"
-    takes, called_for_by = ("labels",), ("labels",)
-    tests, islands = ("naive", "scan"), "near"
+    takes = ("labels",)
+    called_for_by = ("labels",)
+    tests = ("naive", "scan")
+    islands = "near"
 
     def __init__(self, problem: Problem, rule: Settings) -> None:
         super().__init__(problem, rule)

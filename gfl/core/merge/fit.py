@@ -51,7 +51,9 @@ class MergedFit(Partition):
     method = "merge"
     takes = ("regions", "min_size", "max_regions", "hold_back", "seed")
     called_for_by = ("regions",)
-    views, islands, needs_sigma_first = ("merges", "certainty", "why"), "near", True
+    views = ("merges", "certainty", "why")
+    islands = "near"
+    needs_sigma_first = True
 
     @classmethod
     def completed(cls, rule: Settings) -> dict[str, Any]:

@@ -125,8 +125,12 @@ class SpotsFit(Partition):
     """
 
     method = "spots"
-    takes, called_for_by = ("look_for", "max_regions", "largest"), ("look_for", "largest")
-    tests, islands, needs_sigma_first, finds_spots = ("naive", "scan", "cluster"), "near", True, True
+    takes = ("look_for", "max_regions", "largest")
+    called_for_by = ("look_for", "largest")
+    tests = ("naive", "scan", "cluster")
+    islands = "near"
+    needs_sigma_first = True
+    finds_spots = True
 
     def __init__(self, problem: Problem, rule: Settings) -> None:
         super().__init__(problem, rule)
@@ -161,7 +165,7 @@ class SpotsFit(Partition):
         self.spots: tuple[HotSpot, ...] = tuple(shown) if passes else ()
         self.likeliest: HotSpot | None = None if passes else next(iter(shown), None)
         self.cores = tuple(core for spot in shown for core in spot.cores)
-        self.left = len(self.outlines) - len(shown)
+        self.past_the_cap = len(self.outlines) - len(shown)
         self.background = len(shown) + 1 if (labels > len(shown)).any() else None
         self._set_labels(labels, Scans(problem, labels, self.sigma, rule, len(shown)))
         self.clusters = Clusters(self)

@@ -276,6 +276,6 @@ def _other_entries(analysis: Analysis, colours: list[str]) -> list[Entry]:
     if faint := analysis.faint_regions:
         patch = _EDGED | {"facecolor": colours[faint[0] - 1], "linestyle": ":"}
         entries.append(Entry(faint_means(analysis), patch))
-    if fit.left:
+    if fit.past_the_cap:
         entries.append(Entry(left_out_remark(analysis)))
     return entries + ([_NO_DATA] if len(_gaps(analysis)) else [])

@@ -115,7 +115,7 @@ def new_events(plan: TablePlan, periods: Integers, totals: Floats, rows: Mask) -
     return counts
 
 
-def with_states(rows: DataFrame, plan: TablePlan, is_dated: bool) -> DataFrame:
+def with_cell_states(rows: DataFrame, plan: TablePlan, is_dated: bool) -> DataFrame:
     """A row that lacks a number is unknown, and ``cause`` says which. It has ``limit`` if suppressed."""
     is_suppressed = rows["limit"].notna().to_numpy() if "limit" in rows else np.zeros(len(rows), dtype=bool)
     states, causes = is_suppressed.astype(np.int8) * np.int8(State.SUPPRESSED), None

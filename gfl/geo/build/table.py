@@ -19,7 +19,7 @@ from gfl.geo.build.rows import (
     numbers_of,
     outcomes,
     strata_of,
-    with_states,
+    with_cell_states,
 )
 from gfl.geo.join.rows import Join
 from gfl.geo.long.cells import NO_ROW, State, groups_by, merged
@@ -71,7 +71,7 @@ def build(plan: Plan) -> Timeline:
     if plan.table.strata:
         rows["stratum"] = strata_of(join.table, plan.table.strata)
     aside = rows.loc[parts != Part.USED, ["period", "rows", "events"]].assign(part=parts[parts != Part.USED])
-    rows = with_states(
+    rows = with_cell_states(
         rows[parts == Part.USED] if len(aside) else rows, plan.table, len(periods.calendar) > 1
     )
 

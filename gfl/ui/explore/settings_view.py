@@ -28,7 +28,10 @@ _NOISE_HELP = (
 
 
 def show(session: Session) -> None:
-    for each in (each for each in fields(Settings) if "label" in each.metadata):
+    declared = (each for each in fields(Settings) if "label" in each.metadata)
+    for each in sorted(
+        declared, key=lambda each: bool(methods_with(each.name))
+    ):  # Every method's come first.
         if each.name in session.analysis.fit.takes or not methods_with(each.name):
             _as_declared(session, each)
     if session.analysis.fit.is_in_time:
