@@ -20,8 +20,10 @@ from benchmarks.cylinders import Cylinders
 from benchmarks.scan_power import GROUPS
 from benchmarks.spots_overlap import bent_cluster
 from gfl.core.fit import fit_by_rule
-from gfl.core.flares.runs import Reach, Runs
+from gfl.core.flares.reach import Reach
+from gfl.core.flares.runs import Runs
 from gfl.core.flares.scans import table_scanner
+from gfl.core.flares.search import Search
 from gfl.core.history import History
 from gfl.core.problem import Problem
 from gfl.core.settings import Settings
@@ -35,8 +37,8 @@ SEASON = 1 + 0.3 * np.sin(np.arange(PERIODS) / 2)
 class Tracts:
     def __init__(self):
         data = load_example("leukaemia-unadjusted")
-        self.graph, self.people = gfl.Graph(len(data.y), data.edges), data.counts.expected
         self.xy = shapely.get_coordinates(shapely.centroid(data.analysed.geometry.to_numpy()))
+        self.graph, self.people = gfl.Graph(len(data.y), data.edges, self.xy), data.counts.expected
 
     def shape(self, is_round, generator):
         n, size = self.graph.n, int(np.exp(generator.uniform(np.log(4), np.log(30))))
@@ -51,7 +53,7 @@ class NorthEast:
     def __init__(self, path):
         data = np.load(path)
         self.people, self.xy = data["population"].astype(float), data["xy"]
-        self.graph, self.shapes = gfl.Graph(len(self.people), data["edges"]), {True: [], False: []}
+        self.graph, self.shapes = gfl.Graph(len(self.people), data["edges"], self.xy), {True: [], False: []}
         for name in (key for key in data if key.endswith("_truth")):
             is_round = name.removesuffix("_truth").rstrip("0123456789") in GROUPS["Circular"]
             self.shapes[is_round].append(np.isin(np.arange(self.graph.n), data[name]))
@@ -103,7 +105,7 @@ def cell(land, case):
             land.graph, History(table := drawn(usual, events, generator)), Reach(PERIODS, LONGEST, ongoing)
         )
         theirs.append(cylinders.best(table)[0])
-        ours.append([runs.best(runs.grid_scores()).score, None])
+        ours.append([Search(runs, is_thinned=False).score, None])
     critical, rows = np.sort(theirs)[-(DRAWS + 1) // 20], {}
     for is_round in (True, False):
         outcomes = []

@@ -9,7 +9,7 @@ from benchmarks.calibration import graph_of
 from benchmarks.scan_speed import drawing, in_turns
 from benchmarks.speed import in_new_process, peak_megabytes
 from gfl.core.flares.nulls import flare_scores
-from gfl.core.flares.runs import Reach
+from gfl.core.flares.reach import Reach
 from gfl.core.history import History
 
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from gfl.core.truncated import TestResult
     from gfl.library.analyze import analyze
     from gfl.library.result import Result
+    from gfl.library.watch import Watch, watch
 
 __all__ = [
     "AllPairs",
@@ -48,9 +49,11 @@ __all__ = [
     "SpatialResult",
     "SpotsFit",
     "TestResult",
+    "Watch",
     "analyze",
     "fit",
     "jitter",
+    "watch",
 ]
 __version__ = VERSION
 
@@ -71,6 +74,7 @@ _HOMES = {
     "core.spots.fit": ("Core", "HotSpot", "SpotsFit"),
     "library.analyze": ("analyze",),
     "library.result": ("Result",),
+    "library.watch": ("Watch", "watch"),
 }
 
 

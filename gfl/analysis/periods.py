@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gfl.common.errors import InputError
 from gfl.common.notes import Remedy
+from gfl.core.flares.fit import FlaresFit
 from gfl.core.flares.weekdays import WEEK, allows_for_weekdays
+from gfl.core.flares.whole_map import MapRise, Totals, greatest_rise, latest_rise
 from gfl.core.graph import Graph
 from gfl.core.history import History, is_too_large, too_large
 from gfl.core.problem import Problem
 from gfl.core.support.arrays import Integers
 from gfl.geo.dataset import Dataset
+from gfl.geo.long.calendar import PER_YEAR
 from gfl.geo.long.cells import NO_ROW, State
 from gfl.geo.long.timeline import Timeline
+
+if TYPE_CHECKING:
+    from gfl.geo.select.tables import PeriodTables
 
 FEWEST_PERIODS = 3
 READABLE = 150  # periods, in a chart or in a scan that someone waits for
@@ -100,35 +107,78 @@ def analysed_groups(dataset: Dataset, groups: Integers) -> Integers:
     return spread
 
 
-def problem_in_time(dataset: Dataset) -> Problem:
+def graph_with_places(dataset: Dataset) -> Graph:
+    import shapely
+
+    from gfl.geo.neighbours.nearest import places_of
+
+    areas = dataset.analysed
+    places = places_of(shapely.centroid(areas.geometry.to_numpy()), areas.crs)
+    return Graph(len(areas), dataset.edges, places if len(places) == len(areas) else None)
+
+
+def tables_in_time(dataset: Dataset, start: int, stop: int) -> PeriodTables:
+    """Of the analysed areas, over these of the file's periods."""
     from gfl.geo.select.tables import PeriodTables
 
-    if error := why_no_flares(dataset):
-        raise error
-    timeline = dataset.timeline
-    assert timeline is not None
-    areas, start, stop = len(dataset.analysed), timeline.start, timeline.stop
-    _check_size(timeline, areas)
-    tables = PeriodTables(
-        timeline, analysed_groups(dataset, np.arange(areas)), start, stop, timeline.options.by
-    )
+    assert dataset.timeline is not None
+    groups = analysed_groups(dataset, np.arange(len(dataset.analysed)))
+    return PeriodTables(dataset.timeline, groups, start, stop, dataset.timeline.options.by)
+
+
+def history_in(tables: PeriodTables) -> History:
     counts, offsets = tables.events(is_for_flares=True), tables.exposure()
+    people = None if offsets is None else offsets.sum(axis=1)
     if offsets is None:
         offsets = tables.expected_from_strata()
-        if len(timeline.gaps):  # Expected counts are fitted to the cells that are known.
+        if len(tables.timeline.gaps):  # Expected counts are fitted to the cells that are known.
             offsets = tables.known() * (1.0 if offsets is None else offsets)
     if offsets is not None:
         usual = offsets.mean(axis=1, keepdims=True)
         offsets = np.where((offsets > 0) | (counts == 0), offsets, np.where(usual > 0, usual, 1.0))
-        offsets = offsets if _vary_apart(offsets) else None
-    history = replace(History.checked(counts, offsets, areas), is_estimated=dataset.is_estimated)
+    return History(counts, offsets, people=people)
+
+
+def totals_in(tables: PeriodTables) -> Totals:
+    events, calendar = tables.events(), tables.calendar
+    sizes = events.sum(axis=1) + 1e-9
+    cover = tables.lengths * (sizes @ tables.known() / sizes.sum() if len(tables.timeline.gaps) else 1.0)
+    return Totals(
+        events.sum(axis=0), cover, PER_YEAR.get(calendar.unit, 0), WEEK if calendar.unit == "day" else 1
+    )
+
+
+def whole_map_rise(fit: FlaresFit, dataset: Dataset) -> MapRise:
+    """The greatest or, for what is ongoing, that of the last period."""
+    timeline, reach = timeline_for_flares(dataset), fit.scans.scanner.reach
+    totals = totals_in(tables_in_time(dataset, timeline.start, timeline.stop))
+    if reach.ongoing:
+        return latest_rise(totals, reach.periods - 1, range(reach.periods - reach.longest))
+    return greatest_rise(totals)
+
+
+def problem_in_time(dataset: Dataset) -> Problem:
+    timeline = timeline_for_flares(dataset)
+    tables = tables_in_time(dataset, timeline.start, timeline.stop)
+    given = history_in(tables)
+    offsets = given.offsets if given.offsets is not None and _vary_apart(given.offsets) else None
+    history = History.checked(given.counts, offsets, len(dataset.analysed))
+    history = replace(history, is_estimated=dataset.is_estimated, people=given.people)
     if tables.calendar.unit == "day" and (timeline.options.weekdays or allows_for_weekdays(history)):
         history = replace(history, cycle=WEEK)
-    return Problem.of_history(history, Graph(areas, dataset.edges))
+    return Problem.of_history(history, graph_with_places(dataset))
+
+
+def timeline_for_flares(dataset: Dataset) -> Timeline:
+    if error := why_no_flares(dataset):
+        raise error
+    assert dataset.timeline is not None
+    _check_size(dataset.timeline, len(dataset.analysed))
+    return dataset.timeline
 
 
 def _vary_apart(offsets: np.ndarray) -> bool:
-    """Whether the areas' shares change over time. If not, the exact null serves."""
+    """Whether the areas' shares change over time. If not, they are part of each area's level."""
     even = np.outer(offsets.sum(axis=1), offsets.sum(axis=0)) / offsets.sum()
     return not np.allclose(offsets, even, rtol=1e-9, atol=0)
 

@@ -5,13 +5,14 @@ import re
 from typing import NoReturn
 
 import gfl
-from gfl.cli import analyze, check, dashboard, simulate
+from gfl.cli import analyze, check, dashboard, simulate, watch
 from gfl.cli.short_help import SHORT_HELP
 from gfl.common.errors import InputError
 
 _COMMANDS = {
     "check": (check, "read a map and a table, and report the join and the neighbours"),
     "analyze": (analyze, "find regions or hot spots, and say whether they are really higher"),
+    "watch": (watch, "watch dated events, and say which signals are new, continuing or ended"),
     "simulate": (simulate, "measure false alarms, power and coverage by simulation"),
 }
 

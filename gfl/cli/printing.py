@@ -20,7 +20,7 @@ from gfl.core.outcome import TESTS
 from gfl.core.results import AllPairs, PairResult
 from gfl.wording import qualifiers
 from gfl.wording.checks import CHECK_NAMES, DESCRIPTION_ONLY, checks_warning, stability_sentence
-from gfl.wording.flares import ends_of, recurrence
+from gfl.wording.flares import ends_of, map_rise_fields, on_the_whole_map, recurrence, whole_map_in
 from gfl.wording.names import sides_text, value_label, with_period
 from gfl.wording.notes import all_notes, data_warnings
 from gfl.wording.pairs import pairs_for_reading, table_legend, tests_for_reading
@@ -113,6 +113,8 @@ def _spots_json(analysis: Analysis) -> dict[str, Any]:
                 if core.region == region
             ]
         spots.append(found)
+    if fit.is_in_time:
+        own["whole_map"] = map_rise_fields(*whole_map_in(analysis), analysis.periods)
     return own | _recurrences(analysis, fit) | {"spots": spots, "spots_left_out": fit.past_the_cap}
 
 
@@ -120,8 +122,8 @@ def _recurrences(analysis: Analysis, found: Any) -> dict[str, Any]:
     if not analysis.settings.ongoing:
         return {}
     return {
-        "recurrence": recurrence(analysis, found.cluster_pvalue),
-        "scan_recurrence": recurrence(analysis, found.pvalue),
+        "recurrence": recurrence(analysis.periods.unit, found.cluster_pvalue),
+        "scan_recurrence": recurrence(analysis.periods.unit, found.pvalue),
     }
 
 
@@ -185,9 +187,8 @@ def answer_text(analysis: Analysis) -> str:
     heading = f"{name}: {value_label(analysis)}\n{rule_text(analysis)}; {sigma_text(analysis)}{scale}"
     table = _aligned(regions_as_shown(analysis))
     if view.pair is None:
-        return "\n\n".join(
-            filter(None, [heading, no_pair_sentence(analysis), _listed(data_warnings(analysis)), table])
-        )
+        nothing = _filled(no_pair_sentence(analysis), on_the_whole_map(analysis))
+        return "\n\n".join(filter(None, [heading, nothing, _listed(data_warnings(analysis)), table]))
     pair = view.run(view.pair) if view.is_small else view.result(view.pair)
     lead = [verdict(view, pair), _filled(grounds(view, pair))]
     lead = list(filter(None, [*lead, _listed(qualifiers.beside_verdict(view, pair))]))

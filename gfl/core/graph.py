@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import warnings
 from functools import cached_property
 from typing import Any
@@ -25,6 +26,8 @@ class Graph:
         The number of areas.
     edges : array_like
         Pairs of area numbers. They keep their order. Self-loops and repeats are dropped, with a warning.
+    places : array_like, optional
+        A row of coordinates for each area. With them, round flare-ups are found more often.
 
     Examples
     --------
@@ -33,10 +36,11 @@ class Graph:
     2
     """
 
-    def __init__(self, n: int, edges: ArrayLike) -> None:
+    def __init__(self, n: int, edges: ArrayLike, places: ArrayLike | None = None) -> None:
         self.n = whole_number("n", n, least=1)
         self.edges = _without_loops_and_repeats(_checked_edges(self.n, edges))
         self.edges.flags.writeable = False
+        self.places = None if places is None else _checked_places(self.n, places)
 
     @classmethod
     def chain(cls, n: int) -> Graph:
@@ -154,6 +158,14 @@ def _label_pieces(edges: NDArray[np.int64], parent: NDArray[np.int64]) -> None:
         is_root = parent[area] == area
         parent[area] = count if is_root else parent[parent[area]]
         count += is_root
+
+
+def _checked_places(n: int, given: ArrayLike) -> NDArray[np.float64]:
+    with contextlib.suppress(TypeError, ValueError):
+        places = np.array(given, dtype=float)
+        if places.ndim == 2 and len(places) == n and places.size and (np.abs(places) < 1e100).all():
+            return places
+    raise InputError(f"places must hold a row of coordinates for each of the {n:,} areas.")
 
 
 def _checked_edges(n: int, edges: Any) -> NDArray[np.int64]:

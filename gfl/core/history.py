@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gfl.common.errors import InputError
-from gfl.core.support.arrays import Floats
+from gfl.core.support.arrays import Floats, Integers
 
 MOST_CELLS, MOST_PERIODS = 10_000_000, 5000
+LEAST_BASELINE = 20  # events
 _ROUNDS, _CLOSE_ENOUGH = 200, 1e-7  # of fitting both margins in turn
 
 
@@ -56,6 +57,8 @@ class History:
     cycle: int = 1
     is_as_saved: bool = False  # as for `gfl.core.problem.AsSaved`
     is_estimated: NDArray[np.bool_] | None = None  # by area, as for `gfl.core.counts.Counts`
+    people: Floats | None = None  # by area, on any scale
+    added: float = 0.0  # the events with which the baseline was topped up
 
     @classmethod
     def checked(cls, counts: ArrayLike, offsets: ArrayLike | None, areas: int, cycle: int = 1) -> History:
@@ -73,81 +76,95 @@ class History:
             return cls(table, None, cycle)
         if np.ndim(offsets) == 1 and np.size(offsets) == areas:
             # What does not change is part of an area's level.
-            return cls(table, None, cycle)
+            return cls(table, None, cycle, people=_as_table("expected", np.c_[offsets], areas)[:, 0])
         exposure = _as_table("expected", offsets, areas)
         if exposure.shape != table.shape or (table[exposure == 0] > 0).any():
             raise InputError(
                 "expected must have the counts' shape, and be above zero wherever there are events."
             )
-        return cls(table, exposure, cycle)
+        return cls(table, exposure, cycle, people=exposure.sum(axis=1))
 
     @property
     def periods(self) -> int:
         return self.counts.shape[1]
 
     @property
-    def _layers(self) -> list[slice]:
+    def layers(self) -> list[slice]:
         return [slice(first, None, self.cycle) for first in range(min(self.cycle, self.periods))]
 
     @cached_property
     def expected(self) -> Floats:
         """They have the counts' totals, by area and by period."""
         expected = np.empty(self.counts.shape)
-        for layer in self._layers:
+        for layer in self.layers:
             offsets = None if self.offsets is None else self.offsets[:, layer]
             expected[:, layer] = with_margins_of(self.counts[:, layer], offsets)
         return expected
 
     def digest(self) -> str:
-        content = hashlib.sha256(repr((self.counts.shape, self.cycle, self.offsets is None)).encode())
+        content = hashlib.sha256(repr((self.counts.shape, self.cycle, self.is_as_saved)).encode())
         content.update(self.expected.tobytes())
         if self.is_estimated is not None:
             content.update(self.is_estimated.tobytes())
         return content.hexdigest()
 
-    def shuffled(self, generator: np.random.Generator) -> History:
-        """With the same totals by area and by period. With offsets, those by period hold only on average."""
-        from scipy.stats import random_table
+    def shuffled(self, generator: np.random.Generator, tau: float = 0.0) -> History:
+        """With the same totals by area, and on average by period.
 
-        counts = np.zeros(self.counts.shape)
-        for layer in self._layers:
-            by_area, by_period = (self.counts[:, layer].sum(axis=axis).astype(np.int64) for axis in (1, 0))
-            areas, periods = np.flatnonzero(by_area), np.flatnonzero(by_period)
-            if self.offsets is not None:
-                means = self.expected[areas, layer]
-                counts[areas, layer] = generator.multinomial(
-                    by_area[areas], means / means.sum(axis=1, keepdims=True)
-                )
-            elif min(len(areas), len(periods)) < 2:
-                counts[:, layer] = self.counts[:, layer]
-            else:
-                drawn = random_table.rvs(by_area[areas], by_period[periods], random_state=generator)
-                counts[:, layer][np.ix_(areas, periods)] = drawn
-        return replace(self, counts=counts)
-
-    def varied(self, tau: float, generator: np.random.Generator) -> History:
-        """Each area's rate in each period has a lognormal factor of its own, whose standard deviation is ``tau``."""
+        Each area's rate in each period has a lognormal factor of its own, whose standard deviation is ``tau``.
+        """
         spread, counts = math.sqrt(math.log1p(tau**2)), np.zeros(self.counts.shape)
-        for layer in self._layers:
-            totals = self.counts[:, layer].sum(axis=1).astype(np.int64)
+        for layer in self.layers:
+            totals = whole_at_random(self.counts[:, layer].sum(axis=1), generator)
             areas = np.flatnonzero(totals)
             means = self.expected[areas, layer]
-            means = means * generator.lognormal(0, spread, means.shape)
+            means = means * generator.lognormal(0, spread, means.shape) if tau else means
             counts[areas, layer] = generator.multinomial(
                 totals[areas], means / means.sum(axis=1, keepdims=True)
             )
         return replace(self, counts=counts)
 
+    def topped_up(self, baseline: int) -> History:
+        """With any events that the first so many periods need to be a baseline."""
+        added = top_up(self.counts[:, :baseline].sum(axis=1), self.people)
+        if not added.any():
+            return self
+        when = np.ones((len(added), baseline)) if self.offsets is None else self.offsets[:, :baseline]
+        counts = self.counts.copy()
+        counts[:, :baseline] += added[:, None] * when / when.sum(axis=1, keepdims=True).clip(1e-300)
+        return replace(self, counts=counts, added=float(added.sum()))
+
+
+def top_up(by_area: Floats, people: Floats | None) -> Floats:
+    """Events to add to a thin baseline, by population or evenly.
+
+    Without them, an outbreak with all of the map's events would be no more than its usual share. The baseline's largest
+    area may be that outbreak, so it does not count.
+    """
+    shares = np.ones(len(by_area)) if people is None or not people.any() else people
+    return max(LEAST_BASELINE - (by_area.sum() - by_area.max()), 0.0) * shares / shares.sum()
+
+
+def whole_at_random(amounts: Floats, generator: np.random.Generator) -> Integers:
+    """Rounded up or down, so as to be right on average."""
+    return np.floor(amounts + generator.random(amounts.shape)).astype(np.int64)
+
 
 def with_margins_of(counts: Floats, offsets: Floats | None = None) -> Floats:
     """The offsets, times a factor for each area and one for each period."""
-    by_area, by_period = counts.sum(axis=1), counts.sum(axis=0)
     if offsets is None:
-        return np.outer(by_area, by_period / max(by_period.sum(), 1e-300))
+        by_period = counts.sum(axis=0)
+        return np.outer(counts.sum(axis=1), by_period / max(by_period.sum(), 1e-300))
+    of_areas, of_periods = margin_factors(counts, offsets)
+    return of_areas[:, None] * offsets * of_periods
+
+
+def margin_factors(counts: Floats, offsets: Floats) -> tuple[Floats, Floats]:
+    by_area, by_period = counts.sum(axis=1), counts.sum(axis=0)
     of_periods = np.ones(len(by_period))
     for _ in range(_ROUNDS):
         of_areas = by_area / np.maximum(offsets @ of_periods, 1e-300)
         earlier, of_periods = of_periods, by_period / np.maximum(of_areas @ offsets, 1e-300)
-        if np.allclose(of_periods, earlier, rtol=_CLOSE_ENOUGH, atol=0):
+        if (abs(of_periods - earlier) <= _CLOSE_ENOUGH * earlier).all():
             break
-    return of_areas[:, None] * offsets * of_periods
+    return of_areas, of_periods

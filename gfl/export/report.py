@@ -116,7 +116,7 @@ def _regions(analysis: Analysis) -> dict[str, Any]:
         colour, label = colours[row[0]], "\xa0" if row[0] == str(fit.background) else row[0]
         swatch = Markup('<span class="swatch" style="background: {}; color: {}">{}</span>')
         row[0] = swatch.format(colour, palette.text_color_on(colour), label)
-    trend = analysis.pair and trend_of(analysis, analysis.pair)
+    trend = trend_of(analysis, analysis.pair)
     caption = [
         f"{series.key_caption(analysis)}. {colour_key(analysis)}. A heavy border marks the comparison above.",
         regions_legend(analysis),
@@ -131,9 +131,7 @@ def _regions(analysis: Analysis) -> dict[str, Any]:
         "map": _plot(maps.regions_map(analysis), "map"),
         "regions": (heading, rows),
         "caption": " ".join(filter(None, caption)),
-        "trend": _plot(charts.trend_chart(analysis, analysis.pair, trend, 260), "trend")
-        if analysis.pair and trend
-        else "",
+        "trend": _plot(charts.trend_chart(analysis, analysis.pair, trend, 260), "trend") if trend else "",
     }
 
 

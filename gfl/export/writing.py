@@ -46,7 +46,10 @@ def write_files(
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, draft in drafts.items():
-            draft.write_bytes(files[name])
+            with draft.open("wb") as file:
+                file.write(files[name])
+                file.flush()
+                os.fsync(file.fileno())
         for name, draft in drafts.items():
             draft.replace(folder / name)
         for name in set(stale) - files.keys():

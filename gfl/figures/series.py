@@ -154,9 +154,9 @@ def core_value(analysis: Analysis, core: NamedCore) -> str:
     )
 
 
-def trend_colours(analysis: Analysis, pair: Pair, greyscale: bool = False) -> tuple[str, str]:
+def trend_colours(analysis: Analysis, pair: Pair | None, greyscale: bool = False) -> tuple[str, str]:
     """A region's own may be too pale for a line."""
-    if greyscale:
+    if greyscale or pair is None:
         return "#000000", "#8a8a8a"
     first, other = analysis.fit.means_of(*pair)
     is_low = first < other and not analysis.fit.is_in_time

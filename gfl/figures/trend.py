@@ -12,11 +12,13 @@ from gfl.analysis.hiding import Mask, hidden_within
 from gfl.analysis.periods import analysed_groups, unit_shown
 from gfl.core.contrast import REST, Pair
 from gfl.core.support.arrays import Floats, Integers
+from gfl.wording.flares import whole_map_in
 from gfl.wording.names import side_text
 from gfl.wording.subject import capitalised
 
 if TYPE_CHECKING:
     from gfl.geo.long.calendar import Calendar
+    from gfl.geo.long.timeline import Timeline
     from gfl.geo.select.tables import PeriodTables
 
 PARTLY_COVERED = "Partly covered"
@@ -33,7 +35,7 @@ class Trend(NamedTuple):
 
     calendar: Calendar
     lines: Floats
-    names: tuple[str, str]
+    names: tuple[str, ...]
     measure: str
     start: int
     stop: int
@@ -49,29 +51,30 @@ class Trend(NamedTuple):
     def is_shaded(self) -> bool:
         return self.stop - self.start < len(self.calendar)
 
-    def ticks(self, most: int) -> dict[int, str]:
-        """Evenly spaced, and at the starts of years or months where those are enough."""
-        labels = self.calendar.labels
-        for width in (4, 7, 99) if self.calendar.unit else (99,):
-            starts = [
-                at for at, label in enumerate(labels) if at == 0 or label[:width] != labels[at - 1][:width]
-            ]
-            starts = starts[1:] if width < 99 and len(labels[0]) > width else starts
-            if len(starts) >= 3 or width == 99:
-                break
-        room = max(len(labels[starts[0]][:width]) / _USUAL_LABEL, 1)
-        step = math.ceil(len(starts) * room / most)
-        if width == 4 and step > 2:  # Round years read best.
-            step = next((each for each in _ROUND_STEPS if each >= step), step)
-            if round_years := [at for at in starts if int(labels[at][:4]) % step == 0]:
-                return {at: labels[at][:4] for at in round_years}
-        return {at: labels[at][:width] for at in starts[::step]}
+
+def ticks_of(calendar: Calendar, most: int) -> dict[int, str]:
+    """Evenly spaced, and at the starts of years or months where those are enough."""
+    labels = calendar.labels
+    for width in (4, 7, 99) if calendar.unit else (99,):
+        starts = [at for at, label in enumerate(labels) if at == 0 or label[:width] != labels[at - 1][:width]]
+        starts = starts[1:] if width < 99 and len(labels[0]) > width else starts
+        if len(starts) >= 3 or width == 99:
+            break
+    room = max(len(labels[starts[0]][:width]) / _USUAL_LABEL, 1)
+    step = math.ceil(len(starts) * room / most)
+    if width == 4 and step > 2:  # Round years read best.
+        step = next((each for each in _ROUND_STEPS if each >= step), step)
+        if round_years := [at for at in starts if int(labels[at][:4]) % step == 0]:
+            return {at: labels[at][:4] for at in round_years}
+    return {at: labels[at][:width] for at in starts[::step]}
 
 
-def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
+def trend_of(analysis: Analysis, pair: Pair | None) -> Trend | None:
     """Flare-ups show the periods that were scanned. Other methods show all, with those that they used shaded."""
     if (timeline := analysis.dataset.timeline) is None:
         return None
+    if pair is None:
+        return _of_the_whole_map(analysis, timeline) if analysis.fit.is_in_time else None
     from gfl.geo.select.tables import PeriodTables
 
     a, b = pair
@@ -98,11 +101,23 @@ def trend_of(analysis: Analysis, pair: Pair) -> Trend | None:
     return trend if len(tables.calendar) > 1 else None
 
 
+def _of_the_whole_map(analysis: Analysis, timeline: Timeline) -> Trend:
+    from gfl.geo.select.tables import PeriodTables
+
+    everywhere = analysed_groups(analysis.dataset, np.zeros(len(analysis.fit.labels), dtype=int))
+    tables = PeriodTables(timeline, everywhere, timeline.start, timeline.stop, timeline.options.by)
+    rise, rose = whole_map_in(analysis)
+    start, stop = (rise.start, rise.stop) if rose else (0, len(tables.calendar))
+    (lines, measure, _), hidden = _lines(analysis, tables), _hidden(analysis, tables, range(start, stop))
+    lines, partial = np.where(hidden, np.nan, lines), tables.partial_periods()
+    return Trend(tables.calendar, lines, ("The whole map",), measure, start, stop, hidden, partial)
+
+
 def _hidden(analysis: Analysis, tables: PeriodTables, shaded: range) -> Mask:
     """The totals within the shaded periods, and over all, may be shown elsewhere."""
     is_shaded = np.isin(np.arange(len(tables.calendar)), shaded).astype(int)
     if not tables.timeline.has_events or not analysis.hides_below:
-        return np.zeros((2, len(is_shaded)), dtype=bool)
+        return np.zeros(tables.shape, dtype=bool)
     return np.array(
         [hidden_within(np.nan_to_num(row), is_shaded, analysis.hides_below) for row in tables.events()]
     )

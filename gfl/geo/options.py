@@ -261,6 +261,11 @@ class DataOptions:
     running_totals: bool | None = _EITHER(None, None, "each count holds those of the earlier periods")
     population_once: bool | None = _EITHER(None, None, "an area's rows in one period repeat its population")
     drop_copies: bool | None = _EITHER(None, None, "rows of counts that are alike in every column count once")
+    reported: str | None = _TIME(
+        None,
+        "COL",
+        "for a watch: the column with each row's date of report, or 'none' (default: by its heading)",
+    )
     weekdays: bool = _TIME(False, None, "flare-ups by day always allow for the day of the week")
 
     @property

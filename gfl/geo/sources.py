@@ -40,6 +40,7 @@ from gfl.geo.suggest.names import with_table_names
 from gfl.geo.suggest.periods import for_all_periods
 from gfl.geo.suggest.plan import suggest
 from gfl.geo.suggest.remarks import on_the_calendar
+from gfl.geo.suggest.reported import reports_in
 from gfl.geo.suggest.roles import with_roles
 from gfl.geo.suggest.second import with_second_table
 from gfl.geo.suggest.times import time_columns
@@ -93,6 +94,7 @@ class Sources(Placing):
 
     def _load(self, options: DataOptions) -> Report:
         plan, timeline = self._long_table(options)
+        timeline = replace(timeline, reports=reports_in(plan, timeline))
         join, source, notes = plan.table.join, self.ground(options), list[str]()
         ask_about_empty_areas(timeline, join)
         earlier = self._baseline(timeline.options, options, join)

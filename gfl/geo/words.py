@@ -102,6 +102,7 @@ NOT_WHEN = Words(r"age|alter|edad|person|old|d ?o ?b|born|birth(date|day)?|gebur
 CLERICAL = Words(
     r"updated?|modified|edited|entered|entry|created|extract\w*|publi\w+|loaded|added|refresh\w*|revis\w+|as of|closed"
 )
+REPORTED = Words(r"report\w*|notif\w+|received|entered|entry|logged|meld\w+|gemeldet")
 RANK = Words(r"age|rank\w*|rang|position")
 
 # Persons

@@ -113,7 +113,7 @@ def analyze(
     >>> round(result.compare(2, 4).selective.pvalue, 3)
     0.031
     """
-    settings, options, look = _by_kind(keywords)
+    settings, options, look = by_kind("analyze", keywords, _KINDS)
     Layout(**look)  # A bad one is refused before any work.
     is_eager, workers = (
         (budget, threads, executor) != (None, None, None),
@@ -134,17 +134,21 @@ def analyze(
         if is_eager:
             give_up_if_late(analysis.fit.scans, is_late(), **workers)
             give_up_if_late(analysis.fit.clusters, past_its_time(seconds), **workers)
-    inputs = [data, table, *map(options.get, _FILE_OPTIONS)]
-    paths = [os.path.abspath(each) for each in inputs if isinstance(each, str | PathLike)]
+    paths = paths_among(data, table, options)
     return Result(analysis, data.copy() if isinstance(data, GeoDataFrame) else None, rows, paths)
 
 
-def _by_kind(keywords: dict[str, Any]) -> list[dict[str, Any]]:
+def paths_among(data: Any, table: Any, options: dict[str, Any]) -> list[str]:
+    inputs = [data, table, *map(options.get, _FILE_OPTIONS)]
+    return [os.path.abspath(each) for each in inputs if isinstance(each, str | PathLike)]
+
+
+def by_kind(function: str, keywords: dict[str, Any], types: Sequence[Any]) -> list[dict[str, Any]]:
     given = {_OTHER_NAMES.get(name, name): value for name, value in keywords.items()}
-    kinds = [{each.name for each in fields(kind)} for kind in _KINDS]
+    kinds = [{each.name for each in fields(kind)} for kind in types]
     for name in sorted(given.keys() - (known := set[str]().union(*kinds))):
         close = "".join(f" Did you mean {each}?" for each in difflib.get_close_matches(name, known, 1))
-        raise InputError(f"gfl.analyze has no option {name!r}.{close}")
+        raise InputError(f"gfl.{function} has no option {name!r}.{close}")
     return [{name: value for name, value in given.items() if name in kind} for kind in kinds]
 
 

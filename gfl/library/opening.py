@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -25,6 +26,7 @@ from gfl.geo.examples import load_example
 from gfl.geo.load import is_table_alone, neighbour_file, open_files, population_file, read_table_files
 from gfl.geo.options import DataOptions
 from gfl.geo.parameters import with_settings_in
+from gfl.geo.plan import Plan
 from gfl.geo.read.files.uploads import read_map_files
 from gfl.geo.select.assembly import between
 from gfl.geo.sources import Sources
@@ -48,11 +50,7 @@ def open_analysis(
     """``given`` are the settings, and ``options`` say how the data are read. Both hold only what the user said."""
     given = with_settings_in(with_own_regions(given, draw, options.get("regions_from")), data, table)
     since, until, by = (str(options[name]) if options.get(name) else None for name in _PERIODS)
-    if (
-        example is None
-        and isinstance(data, str | PathLike)
-        and os.fspath(data).lower().endswith(SAVED_SUFFIX)
-    ):
+    if example is None and _is_saved(data):
         connects = options.get("islands") == "connect"
         _refuse_data("A saved analysis", table is not None, options | ({"islands": None} if connects else {}))
         return changed(open_file(os.fspath(data)), given, connects, reset, draw, (since, until, by)), None
@@ -67,12 +65,32 @@ def open_analysis(
         Settings(method="merge", regions=2).changed(
             **given | {"method": method}
         )  # Bad ones are refused at once.
-        dataset, rows = _loaded(data, table, data_options_for(method, options) | options)
+        sources, read_as = _sources(data, table, data_options_for(method, options) | options)
+        dataset = sources.load(read_as).dataset
+        rows = list(map(list, sources.join(read_as).areas.rows)) if isinstance(data, GeoDataFrame) else None
         settings = starting_settings(dataset, **given)
         if settings.method != method:
             dataset = ready_for(dataset, settings, is_waited_for=True)  # as in the dashboard
     _advise_if_slow(dataset, settings, "method" in given)
     return new_analysis(dataset, settings, draw, before_fit), rows
+
+
+def open_dated(
+    data: Any, table: Any, example: str | None, options: dict[str, Any]
+) -> tuple[Dataset, Callable[[], Plan] | None]:
+    """Events for a watch, with the way to the table's rows if it is at hand."""
+    if example is None and not _is_saved(data):
+        sources, read_as = _sources(data, table, data_options_for("flares", options) | options)
+        return sources.load(read_as).dataset, partial(sources.plan, read_as)
+    has_files = table is not None or (example is not None and data is not None)
+    _refuse_data("An example" if example else "A saved analysis", has_files, options)
+    dataset = load_example(example) if example else open_file(os.fspath(data)).dataset
+    periods = [str(options[name]) if options.get(name) else None for name in _PERIODS]
+    return between(dataset, *periods) if any(periods) else dataset, None
+
+
+def _is_saved(data: Any) -> bool:
+    return isinstance(data, str | PathLike) and os.fspath(data).lower().endswith(SAVED_SUFFIX)
 
 
 def _refuse_data(source: str, has_files: bool, options: dict[str, Any]) -> None:
@@ -98,8 +116,8 @@ def _advise_if_slow(dataset: Dataset, settings: Settings, is_named: bool) -> Non
         advice.info(Note(fact, Remedy("method", "merge"), advice="Merging answers in a second."))
 
 
-def _loaded(data: Any, table: Any, given: dict[str, Any]) -> tuple[Dataset, Rows | None]:
-    graph, people = given.pop("graph"), None
+def _sources(data: Any, table: Any, given: dict[str, Any]) -> tuple[Sources, DataOptions]:
+    graph, people = given.pop("graph", None), None
     if isinstance(given.get("population_file"), DataFrame):
         people = table_file(given["population_file"], "populations.parquet")
         given["population_file"] = people.name
@@ -125,7 +143,4 @@ def _loaded(data: Any, table: Any, given: dict[str, Any]) -> tuple[Dataset, Rows
         files = Sources(maps, rows, neighbours, people)
     sources = FrameSources(files, data if isinstance(data, GeoDataFrame) else None, graph)
     sources.parameters = files.parameters
-    dataset = sources.load(options).dataset
-    return dataset, list(map(list, sources.join(options).areas.rows)) if isinstance(
-        data, GeoDataFrame
-    ) else None
+    return sources, options

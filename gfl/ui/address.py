@@ -11,7 +11,7 @@ from gfl.core.settings import FLAGS, RULES, Settings, implied_method
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import example_name, load_example
 
-TOKEN, OWN, MOVE, DRAWN = "session", "data", "moved", "drawn"
+TOKEN, OWN, MOVE, DRAWN, WATCH = "session", "data", "moved", "drawn", "watch"
 
 # A rerun that is late carries an old URL, just as one after Back does. So on Back and Forward, this has Streamlit read
 # the URL once more, with a mark on it. Streamlit can drop that request for one that comes just after, so it is sent

@@ -53,6 +53,7 @@ class Session:
         self.refusals = 0
         self.is_outdated = False
         self.drawn: object = None  # what the last complete Explore page showed
+        self.wants_watch = False
         self.strokes: list[Drawn] = []  # the drawing before each, for Undo
         self.last_move: str | None = None
         self.in_address: object = None
@@ -67,6 +68,11 @@ class Session:
         return self.tasks.analysis
 
     @property
+    def is_watching(self) -> bool:
+        """Whether the pages show the watch on the analysis's data, in place of its flare-ups."""
+        return self.wants_watch and self.analysis.fit.is_in_time
+
+    @property
     def tasks(self) -> Tasks:
         assert self._shown is not None, "gfl.ui.page follows the URL first"
         return self._shown
@@ -78,6 +84,8 @@ class Session:
             view = address.parameters_of(self.analysis, self.workspace.number_of(self.analysis.dataset))
             if "labels" in self.analysis.fit.takes:
                 view[address.DRAWN] = self.workspace.number_of_drawing(self.analysis.drawn)
+            if self.is_watching:
+                view[address.WATCH] = "1"
             self.workspace.last_view = view
         else:
             view = self._asked
@@ -91,7 +99,7 @@ class Session:
     def follow_address(self) -> None:
         if self._asked is not None and self.fitting is None:
             self._asked = self._asked or (self.workspace.last_view if self._shown is None else {})
-            self.epoch = next(_views)
+            self.epoch, self.wants_watch = next(_views), address.WATCH in self._asked
             self._queue(Change(partial(self._from_address, self._asked)))
 
     def _from_address(self, parameters: Mapping[str, str], previous: Analysis | None) -> Analysis:
@@ -123,6 +131,7 @@ class Session:
         """Request other data, in place of any change that is under way."""
         self.stop_fitting()
         self.epoch, self.fitting, self.error, self.strokes = next(_views), None, None, []
+        self.wants_watch = False
         self._queue(Change(make))
 
     def _queue(self, change: Change) -> None:

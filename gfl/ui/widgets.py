@@ -113,3 +113,8 @@ def toggle(label: str, setting: Setting, **look: Any) -> None:
 
 def checkbox(label: str, setting: Setting, **look: Any) -> None:
     st.checkbox(label, setting.value, **_wired(setting), **look)
+
+
+def slider(label: str, options: Mapping[Any, str], setting: Setting, **look: Any) -> None:
+    wired = _wired(setting, list(options))
+    st.select_slider(label, list(options), setting.value, format_func=options.__getitem__, **wired, **look)

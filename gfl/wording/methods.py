@@ -6,10 +6,13 @@ from typing import Any
 from gfl.common.digits import format_number, percent
 from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import counted
+from gfl.core.contrast import REST
 from gfl.core.flares.fit import FlaresFit
 from gfl.core.given.fit import GivenFit
+from gfl.core.history import History
 from gfl.core.merge.fit import MergedFit
 from gfl.core.path.fit import Fit
+from gfl.core.scan.score import shares_of
 from gfl.core.spots.fit import SpotsFit
 from gfl.core.spots.outlines import CORES_FROM
 from gfl.wording.citations import cite
@@ -187,6 +190,11 @@ class SpotsWords(Words):
         return ""
 
 
+def _on_the_top_up(history: History) -> str:
+    spread = "evenly" if history.people is None else "by population"
+    return f"Few events came before, so {history.added:.0f} were added to those periods, spread {spread}."
+
+
 class FlaresWords(Words):
     title, label, heading = "the search for flare-ups", "Flare-ups", "Flare-ups of"
     about = "finds where and when events rose above a place's own usual share. It needs only dated cases."
@@ -215,7 +223,7 @@ class FlaresWords(Words):
         ending = " that ended with the last" if rule.ongoing else ""
         yield (
             f"We searched for connected sets of areas, of any shape and with up to {percent(rule.largest)} of the "
-            f"events, that had more than their usual share of the map's events in a run of up to "
+            f"events at other times, that had more than their usual share of the map's events in a run of up to "
             f"{counted(scanner.reach.longest, 'period')}{ending}, and found {self._found_in_all(self.noun)}."
         )
         yield (
@@ -225,6 +233,8 @@ class FlaresWords(Words):
         )
         if scanner.history.offsets is not None:
             yield "Expected counts allowed for changes in the populations at risk."
+        if scanner.history.added:
+            yield _on_the_top_up(scanner.history)
         if scanner.history.cycle > 1:
             yield "Each area had its own level on each day of the week."
         if self.fit.likeliest is not None:
@@ -241,6 +251,8 @@ class FlaresWords(Words):
         yield "A rise on the whole map is no flare-up, and each area is in one flare-up at most."
         if history.offsets is None:
             yield "A place whose population grew faster than the rest can look like a flare-up."
+        if history.added:
+            yield _on_the_top_up(history)
         if history.cycle > 1:
             yield "Each area is allowed its own pattern over the days of the week."
         if fit.variation and fit.rule.overdispersed:
@@ -251,14 +263,14 @@ class FlaresWords(Words):
             yield self._on_those_left("flare-up")
 
     def remark_on(self, region: int) -> str:
-        fit, counts = self.fit, self.fit.scans.scanner.history.counts
-        if (
-            region != fit.background
-            and counts[fit.labels == region].sum() > _NEARLY * fit.rule.largest * counts.sum()
-        ):
+        fit = self.fit
+        if region > len(fit.spots) or len(fit.spots[region - 1].areas) == 1:
+            return ""
+        own = fit.scans.sides(region, REST)[0]
+        if shares_of(own.whole, own.sums) > _NEARLY * fit.rule.largest:
             return Note(
-                f"A flare-up may hold at most {percent(fit.rule.largest)} of all events, and this one nearly does, so "
-                "it may reach further.",
+                f"A flare-up's areas may have at most {percent(fit.rule.largest)} of the events at other times, and "
+                "these nearly do, so it may reach further.",
                 advice="More periods or a wider map would give it room.",
             )
         return ""

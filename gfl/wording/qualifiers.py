@@ -10,6 +10,7 @@ from gfl.core.contrast import REST, ordered
 from gfl.core.results import PairResult
 from gfl.core.settings import Settings
 from gfl.wording.checks import checks_warning
+from gfl.wording.flares import on_the_whole_map
 from gfl.wording.methods import words_for
 from gfl.wording.names import pair_label
 from gfl.wording.noise import noise_notes
@@ -87,6 +88,8 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
     lines = [*data_warnings(analysis), *dataset.notes_of(CAVEAT)]
     if dataset.is_modelled:
         return [*lines, *_on_estimates(analysis, pair)]
+    if not found.is_finding:
+        lines.append(on_the_whole_map(analysis))
     noise = analysis.once(noise_notes)
     if noise.is_grave:
         lines.append(noise.lone_area)
@@ -175,7 +178,12 @@ def of_pair(analysis: Analysis, pair: PairResult) -> list[str]:
 def remarks(analysis: Analysis, pair: PairResult | None = None) -> list[str]:
     """All but the warnings: on one pair's numbers, if one is given, and on all pairs'."""
     lines = [*beside_verdict(analysis, pair), *on_other_tests(analysis, pair)] if pair else []
-    lines += [*analysis.dataset.notes_of(CAVEAT), *on_p_b(analysis, pair), *method_notes(analysis)]
+    lines += [
+        on_the_whole_map(analysis),
+        *analysis.dataset.notes_of(CAVEAT),
+        *on_p_b(analysis, pair),
+        *method_notes(analysis),
+    ]
     grave = warnings(analysis)
     return [line for line in dict.fromkeys(lines) if line and line not in grave]
 

@@ -11,9 +11,15 @@ from hypothesis import strategies as st
 import gfl
 from benchmarks.cylinders import Cylinders
 from gfl.core.flares.nulls import FlareNull
-from gfl.core.flares.runs import Reach
+from gfl.core.flares.reach import Reach, Run
+from gfl.core.flares.runs import Runs
+from gfl.core.flares.sets import flare_score
+from gfl.core.flares.votes import votes_of
 from gfl.core.flares.weekdays import allows_for_weekdays
 from gfl.core.history import History
+from gfl.core.scan.variation import thinned
+from gfl.core.scan.windows import windows_of
+from gfl.core.watch.look import pieces_of
 from gfl.wording.methods import words_for
 from tests.dated import OUTBREAK, SIDE, WEEKS, WHEN, weekly_counts
 from tests.shared import SHARED, needs_shared
@@ -43,10 +49,47 @@ def test_a_large_outbreak_does_not_make_the_other_periods_flare_up_elsewhere():
     assert [flare.areas.tolist() for flare in flares(weekly_counts(rise=20)).spots] == [OUTBREAK]
 
 
-def test_an_outbreak_with_most_of_all_events_is_said_to_reach_further():
-    fit = flares(weekly_counts(rise=60))
-    assert set(fit.spots[0].areas) < set(OUTBREAK) and "may reach further" in words_for(fit).remark_on(1)
-    assert not words_for(flares(weekly_counts())).remark_on(1)
+def test_an_outbreak_with_most_of_all_events_is_found_whole():
+    fit = flares(table := weekly_counts(rise=60))
+    assert table[OUTBREAK].sum() > table.sum() / 2
+    assert [flare.areas.tolist() for flare in fit.spots] == [OUTBREAK] and not words_for(fit).remark_on(1)
+
+
+@pytest.mark.parametrize("people", [None, np.arange(1.0, SIDE**2 + 1)])
+def test_an_ongoing_outbreak_with_nearly_all_events_before_it_too_is_found(people):
+    table = np.zeros((SIDE**2, 12))
+    table[14, 4:], table[30, 1] = [3, 5, 8, 12, 20, 45, 90, 170], 1
+    fit = flares(table, expected=people, ongoing=True, longest=4)
+    assert 14 in fit.spots[0].areas and fit.spots[0].observed == table[14, fit.spots[0].start :].sum()
+    assert any("were added" in note for note in words_for(fit).notes())
+
+
+def test_an_outbreak_that_lasts_longer_than_any_run_does_not_make_the_rest_flare_up():
+    fit = flares(weekly_counts(rise=60, when=slice(3, None)), longest=4)
+    assert all(len(flare.areas) <= SIDE**2 / 2 for flare in fit.shown)
+
+
+def test_counts_of_billions():
+    table = np.random.default_rng(0).poisson(weekly_counts(rise=1).mean(axis=0) * np.full((SIDE**2, 1), 1e8))
+    table[OUTBREAK, WHEN] += 10**7
+    assert [flare.areas.tolist() for flare in flares(table).spots] == [OUTBREAK]
+
+
+@pytest.mark.parametrize("places", [None, np.indices((SIDE, SIDE)).reshape(2, -1).T])
+def test_windows_are_connected_and_their_votes_are_their_own_scores(places):
+    graph, table = gfl.Graph(SIDE**2, GRAPH.edges, places), weekly_counts(rise=2).astype(float)
+    windows, runs = windows_of(graph), Runs(graph, History(table), Reach(WEEKS, 4, False))
+    counts, sample = runs.counts_in(np.array([9]), np.array([12])), thinned(runs.sample(Run(9, 12)), 0.2)
+    votes = votes_of(windows, counts, np.array([0.2]))
+    voting = np.flatnonzero(np.isfinite(votes.scores[0]))
+    assert len(voting) > 3 and votes.sums[0] > votes.scores.max()
+    for centre in voting:
+        areas = windows.areas(votes.ends[0, centre])
+        assert windows.has(areas) and len(pieces_of(graph, areas)) == 1
+        assert flare_score(graph, sample, areas) >= votes.scores[0, centre] - 1e-9
+    best = windows.areas(votes.ends[0, votes.scores.argmax()])
+    assert flare_score(graph, sample, best) == pytest.approx(votes.scores.max())
+    assert not windows.has(np.array([0, SIDE**2 - 1]))
 
 
 def test_ongoing_looks_only_at_what_lasts_until_the_end():
@@ -102,11 +145,14 @@ def test_p_its_interval_and_the_spots_agree(seed, rise, ongoing):
 
 
 @given(st.integers(0, 10**6), st.sampled_from([1, 7]))
-def test_a_shuffled_table_keeps_both_totals(seed, cycle):
+def test_a_shuffled_table_keeps_each_areas_total_on_each_day_of_the_cycle(seed, cycle):
     history = History(weekly_counts(seed=seed).astype(float), cycle=cycle)
     shuffled = history.shuffled(np.random.default_rng(seed))
     assert (shuffled.counts != history.counts).any()
-    np.testing.assert_allclose(shuffled.expected, history.expected)
+    for days in history.layers:
+        assert (shuffled.counts[:, days].sum(axis=1) == history.counts[:, days].sum(axis=1)).all()
+    by_period = history.counts.sum(axis=0)
+    assert (np.abs(shuffled.counts.sum(axis=0) - by_period) < 5 * np.sqrt(by_period)).all()
 
 
 def test_the_null_is_the_same_on_an_executor_and_can_be_stopped():

@@ -4,41 +4,29 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
-from gfl.core.flares.runs import Found, Run
+from gfl.core.flares.reach import Found, Run
 from gfl.core.flares.scans import TableScanner
+from gfl.core.flares.sets import best_window, outlines_in
 from gfl.core.graph import Graph
-from gfl.core.scan.models import Model
-from gfl.core.scan.scanner import Scanner
-from gfl.core.scan.variation import Sample, differences
-from gfl.core.spots.outlines import find_outlines
+from gfl.core.scan.bounds import sums_of
+from gfl.core.scan.score import shares_of
 from gfl.core.support.progress import report
 
 _SLACK = 1.5  # by which a set's score may rise from a run of the grid to its own best
 
 
-class RunScanner(Scanner):
-    """The scan of one run, for its outlines. It has no null of its own.
-
-    They are drawn under the variation of all its pairs of neighbours, however few. A lesser one joins outbreaks.
-    """
-
-    def __init__(self, graph: Graph, sample: Sample) -> None:
-        self.graph, (self._own_model, self._y), self._unit, self._overdispersed = graph, sample, 1.0, False
-        self.variation = differences(sample, graph.edges).variation(is_weighted=not sample.model.is_as_saved)
-
-    @cached_property
-    def _model(self) -> Model:
-        return self._own_model
+def _best_first(pool: Iterable[Found]) -> list[Found]:
+    return sorted(pool, key=lambda each: (-each.score, each.run))
 
 
-def _apart(graph: Graph, pool: list[Found]) -> list[Found]:
-    """The best first. No two share an area, and two that touch are at different times."""
+def _apart(graph: Graph, *pools: list[Found]) -> list[Found]:
+    """The best first. No two share an area, and two that touch are at different times. An earlier pool has its pick."""
     owner, kept = np.full(graph.n, -1), list[Found]()
-    for each in sorted(pool, key=lambda each: (-each.score, each.run)):
+    for each in chain(*map(_best_first, pools)):
         if (owner[each.areas] >= 0).any():
             continue
         inside = np.zeros(graph.n, dtype=bool)
@@ -47,7 +35,7 @@ def _apart(graph: Graph, pool: list[Found]) -> list[Found]:
         if not any(kept[other].run.overlaps(each.run) for other in beside):
             owner[each.areas] = len(kept)
             kept.append(each)
-    return kept
+    return _best_first(kept)
 
 
 class _Choice:
@@ -63,9 +51,21 @@ class _Choice:
         """As hot spots are, on thinned counts. If none passes, the best alone."""
         if (sample := self.runs.sample(run)) is None:
             return []
-        scanner, price = RunScanner(self.runs.graph, sample), self.runs.reach.price(run)
-        outlines = find_outlines(scanner, "high", self.critical + price, self.largest).outlines
+        price = self.runs.reach.price(run)
+        outlines = outlines_in(self.runs.graph, sample, self.critical + price, self.largest)
         return [Found(each.score - price, each.areas, run) for each in outlines]
+
+    def window_in(self, run: Run) -> list[Found]:
+        sample = self.runs.thinned_sample(run) if self.is_strict else self.runs.sample(run)
+        windows = best_window(self.runs.graph, sample) if sample else ()
+        return [Found(self.runs.score(areas, run), areas, run) for _, areas in windows]
+
+    def is_small_enough(self, found: Found) -> bool:
+        """By default, one area may have any share of the baseline."""
+        if self.largest >= 0.5 or (sample := self.runs.sample(found.run)) is None:
+            return True
+        terms = sample.model.terms(sample.y)
+        return bool(shares_of(terms.whole, sums_of(self.runs.graph, terms, found.areas)) <= self.largest)
 
     def least_score(self, found: Found) -> float:
         return (
@@ -99,26 +99,33 @@ def find_flares(
 
     The first ``most`` are drawn anew in their own runs.
     """
-    if (best := scanner.best) is None:
+    search = scanner.thinned_search if scanner.is_strict else scanner.search
+    if (best := search.best or scanner.search.best) is None:
         return [], -math.inf
-    runs, choice, grid = scanner.runs, _Choice(scanner, critical, largest), scanner.reach.grid()
-    scores = scanner.thinned_grid_scores if scanner.is_strict else scanner.grid_scores
+    runs, choice = scanner.runs, _Choice(scanner, critical, largest)
     # A set that the test's own search missed must not pass, for no draw had that chance.
-    cap, first = (scores.max(), grid[scores.argmax()]) if scanner.is_strict else (best.score, best.run)
-    promising = {first, *(grid[at] for at in np.flatnonzero(scores > critical - _SLACK))}
+    cap, promising = search.score, sorted({best.run} | search.promising(critical - _SLACK))
     pool: list[Found] = []
-    for done, run in enumerate(sorted(promising)):
+    spare = [] if runs.history.is_as_saved else [best._replace(score=runs.score(best.areas, best.run))]
+    for done, run in enumerate(promising):
         report("Outlining the flare-ups", done / len(promising))
         pool += choice.outlined_in(run)
+        spare += choice.window_in(run)
     own_runs = {runs.in_its_best_run(each).run for each in _apart(runs.graph, pool)[:most]}
-    for run in sorted(own_runs - promising):
+    for run in sorted(own_runs.difference(promising)):
         pool += choice.outlined_in(run)
-    pool = [each if each.score > critical else runs.in_its_best_run(each) for each in pool]
+    pool, spare = (
+        [each if each.score > critical else runs.in_its_best_run(each) for each in sets]
+        for sets in (pool, filter(choice.is_small_enough, spare))
+    )
     found: list[Found] = []
     if cap > critical:
-        in_best_runs = map(runs.in_its_best_run, _apart(runs.graph, choice.passing(pool)))
-        found = choice.without_mirrors(_apart(runs.graph, choice.passing(in_best_runs)))
+        # Outlines follow a place better than windows do, which serve where no outline passes.
+        apart = _apart(runs.graph, choice.passing(pool), choice.passing(spare))
+        found = choice.without_mirrors(_apart(runs.graph, choice.passing(map(runs.in_its_best_run, apart))))
     if not found:
-        allowed = (each for each in pool if scanner.is_strict or each.score <= max(cap + 1e-9, critical))
+        allowed = (
+            each for each in pool + spare if scanner.is_strict or each.score <= max(cap + 1e-9, critical)
+        )
         found = sorted(allowed, key=lambda each: -choice.least_score(each))[:1]
     return found, min(cap, max(map(choice.least_score, found), default=-math.inf))

@@ -12,8 +12,8 @@ import numpy as np
 from gfl.common.errors import InputError
 from gfl.core.contrast import REST, Pair, Side
 from gfl.core.flares.choosing import find_flares
+from gfl.core.flares.reach import Found
 from gfl.core.flares.rise import PlainRise, kept_pace
-from gfl.core.flares.runs import Found
 from gfl.core.flares.scans import FlareScans, table_scanner
 from gfl.core.outcome import Outcome
 from gfl.core.partition import Partition
@@ -144,7 +144,7 @@ class FlaresFit(Partition):
 
     def _flare(self, region: int, outline: Found) -> Flare:
         scanner, sides = self.scans.scanner, self.scans.sides(region, REST)
-        by_share = float(scanner.runs.counts_in(outline.run)[1][outline.areas].sum())
+        by_share = float(scanner.runs.counts_in(*outline.run).expected[outline.areas].sum())
         counts = float(sides[0].sums[X]), kept_pace(*sides), by_share
         pvalue, cluster = scanner.null.pvalue(outline.score, "high"), partial(self._cluster, region)
         return Flare(outline.areas, *outline.run, *counts, outline.score, pvalue, cluster)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import hashlib
-import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from gfl.core.flares.runs import Reach, Runs
+from gfl.core.flares.reach import Reach
+from gfl.core.flares.runs import Runs
+from gfl.core.flares.search import Search
 from gfl.core.graph import Graph
 from gfl.core.history import History
 from gfl.core.scan.null import EXACT_FROM, Null
@@ -24,12 +25,8 @@ def flare_scores(graph: Graph, history: History, reach: Reach, tau: float, numbe
     """Each draw's best score, beside minus infinity for the low side. With variation, it is of the thinned counts."""
     best = np.full((len(numbers), 2), -np.inf)
     for row, number in zip(best, numbers, strict=True):
-        generator = np.random.default_rng([number, _STREAM])
-        if tau:
-            row[0] = Runs(graph, history.varied(tau, generator), reach).thinned_grid_scores().max()
-        else:
-            runs = Runs(graph, history.shuffled(generator), reach)
-            row[0] = found.score if (found := runs.best(runs.grid_scores())) else -math.inf
+        table = history.shuffled(np.random.default_rng([number, _STREAM]), tau)
+        row[0] = Search(Runs(graph, table, reach), is_thinned=bool(tau)).score
     return best
 
 
@@ -53,8 +50,9 @@ class FlareNull(Null):
         return max(self.graph.n, _LEAST_WORK) * (len(self.reach.grid()) + 10)
 
     def _identity(self) -> str:
-        edges = hashlib.sha256(self.graph.edges.tobytes()).hexdigest()
-        return f"{edges}-{self.history.digest()}-{self.reach}-{self.tau!r}-{self.draws}"
+        arrays = (each.tobytes() for each in (self.graph.edges, self.graph.places) if each is not None)
+        graph = hashlib.sha256(b"".join(arrays)).hexdigest()
+        return f"{graph}-{self.history.digest()}-{self.reach}-{self.tau!r}-{self.draws}"
 
     def _scorer(self) -> Callable[[range], Floats]:
         return partial(flare_scores, self.graph, self.history, self.reach, self.tau)

@@ -6,20 +6,25 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gfl.common.errors import InputError
 from gfl.core.contrast import REST, Side
 from gfl.core.flares.nulls import FlareNull
+from gfl.core.flares.reach import Reach, Run
 from gfl.core.flares.rise import NullOfRun, RiseResult
-from gfl.core.flares.runs import Found, Reach, Run, Runs
+from gfl.core.flares.runs import Runs
+from gfl.core.flares.search import Search
+from gfl.core.flares.sets import flare_sums
 from gfl.core.problem import Problem
 from gfl.core.scan.bounds import Region, region
 from gfl.core.scan.null import Null
+from gfl.core.scan.score import CUT
 from gfl.core.scan.variation import Sample
 from gfl.core.scan_test import Scans, ScanTest
 from gfl.core.settings import Settings
 from gfl.core.sigma import Sigma
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Integers
 
 
 class TableScanner:
@@ -36,6 +41,8 @@ class TableScanner:
             )
         longest = min(rule.longest or history.periods // 2, history.periods - 1)
         self.reach = Reach(history.periods, longest, rule.ongoing)
+        if rule.ongoing and not history.is_as_saved:
+            history = history.topped_up(history.periods - longest)
         self.graph, self.history = problem.graph, history
         self._rule = rule
 
@@ -44,19 +51,15 @@ class TableScanner:
         return Runs(self.graph, self.history, self.reach)
 
     @cached_property
-    def grid_scores(self) -> Floats:
-        return self.runs.grid_scores()
+    def search(self) -> Search:
+        return Search(self.runs, is_thinned=False)
 
     @cached_property
-    def thinned_grid_scores(self) -> Floats:
-        return self.runs.thinned_grid_scores()
+    def thinned_search(self) -> Search:
+        return Search(self.runs, is_thinned=True)
 
     def best_as_drawn(self, look_for: str = "high") -> float:
-        return float(self.thinned_grid_scores.max())
-
-    @cached_property
-    def best(self) -> Found | None:
-        return self.runs.best(self.grid_scores)
+        return self.thinned_search.score
 
     @property
     def variation(self) -> float:
@@ -64,7 +67,7 @@ class TableScanner:
 
     @cached_property
     def is_evident(self) -> bool:
-        return bool(self.variation) and self.runs.single_periods(without=self.best).are_evident()
+        return bool(self.variation) and self.runs.single_periods(without=self.search.best).are_evident()
 
     @property
     def is_strict(self) -> bool:
@@ -109,8 +112,21 @@ class FlareScans(Scans):
     def sides(self, a: int, b: Side, sample: Sample | None = None) -> tuple[Region, Region]:
         model, counts = sample or self.scanner.runs.sample(self.run_of(a, b))
         terms, graph = model.terms(counts), self.problem.graph
-        other = self.labels != a if b == REST else self.labels == b
-        return region(graph, terms, self.labels == a), region(graph, terms, other)
+        first, second = self.labels == a, self.labels != a if b == REST else self.labels == b
+
+        def side(inside: NDArray[np.bool_]) -> Region:
+            """A flare-up's own bound serves for it and for all else, whichever has more events."""
+            for flare in (each for each in (a, b) if each != REST and int(each) <= len(self._runs)):
+                own = self.labels == flare
+                if (is_itself := (inside == own).all()) or (inside != own).all():
+                    sums = flare_sums(graph, model, terms, np.flatnonzero(own))
+                    rest = np.append(terms.rows[inside[graph.arcs.areas]].sum(axis=0), sums[CUT])
+                    return Region(
+                        sums if is_itself else rest, sums[None], 1 if is_itself else -1, terms.whole
+                    )
+            return region(graph, terms, inside)
+
+        return side(first), side(second)
 
     def test(self, a: int, b: Side, noise: Sigma) -> ScanTest:
         if self.given_up:

@@ -57,14 +57,21 @@ def region(graph: Graph, terms: Terms, inside: NDArray[np.bool_]) -> Region:
     return min(sides, key=lambda each: len(each.pieces))
 
 
-def score_of(graph: Graph, terms: Terms, areas: Integers, direction: int) -> float:
-    """A connected set's score, or minus infinity if it is not high (1) or low (-1) as asked."""
+def sums_of(graph: Graph, terms: Terms, areas: Integers) -> Floats:
     inside = np.zeros(graph.n, dtype=bool)
     inside[areas] = True
     cut = np.count_nonzero(inside[graph.edges[:, 0]] != inside[graph.edges[:, 1]])
-    sums = np.append(terms.rows[inside[graph.arcs.areas]].sum(axis=0), cut)
-    fill_scores(terms.whole, sums[None], direction, 1.0, score := np.empty(1))
+    return np.append(terms.rows[inside[graph.arcs.areas]].sum(axis=0), cut)
+
+
+def score_of_sums(whole: Whole, sums: Floats, direction: int) -> float:
+    fill_scores(whole, sums[None], direction, 1.0, score := np.empty(1))
     return float(score[0])
+
+
+def score_of(graph: Graph, terms: Terms, areas: Integers, direction: int) -> float:
+    """A connected set's score, or minus infinity if it is not high (1) or low (-1) as asked."""
+    return score_of_sums(terms.whole, sums_of(graph, terms, areas), direction)
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,7 +27,8 @@ class Model:
     Counts have a ``total``, to which the weights add up. Values have none, and come in units in which their
     variance is ``1 / weights``, unless it is to be estimated (``is_local``). Areas that ``is_empty`` marks have next to
     no weight, and are there only to join others. ``is_as_saved`` is as for `gfl.core.problem.AsSaved`, and
-    ``is_estimated`` as for `gfl.core.counts.Counts`.
+    ``is_estimated`` as for `gfl.core.counts.Counts`. With ``is_by_baseline``, a set is limited by its trials that had
+    no event.
     """
 
     arcs: Arcs
@@ -39,6 +40,7 @@ class Model:
     penalty: tuple[float, float] = BORDER_PRICE, SIZE_CREDIT
     is_as_saved: bool = False
     is_estimated: NDArray[np.bool_] | None = None
+    is_by_baseline: bool = False
 
     @cached_property
     def links(self) -> Links:
@@ -75,6 +77,8 @@ class Model:
         if not self.total:
             x = w * (x - (w * x).sum() / w.sum())
         whole = Whole(self.total, w.sum(), v.sum(), trials.sum(), float(n), len(arcs.head) / n, *self.penalty)
+        if self.is_by_baseline:
+            whole = whole._replace(most_spared=(whole.trials - whole.x) / 2)
         return Terms(np.column_stack([x, w, v, trials]), whole)
 
     def noise(self, stream: np.random.RandomState) -> Floats:

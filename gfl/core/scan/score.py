@@ -14,14 +14,16 @@ X, W, V, N, CUT = range(5)
 HALF = 0.5 + 1e-12  # Exactly half of the map counts as light, however its weights round.
 NO_EXCESS = 1e-9  # in standard deviations; less is rounding
 # Set by simulation. With a weaker or a linear penalty, the best set in pure noise covers half of a large map.
-BORDER_PRICE, _BORDER_POWER = 1.15, 1.1
+BORDER_PRICE, BORDER_POWER = 1.15, 1.1
 SIZE_CREDIT = 0.5  # Without it, the many tiny sets use up the level.
 
 
 class Whole(NamedTuple):
     """The sums over the map. ``x`` is 0 unless the data are counts, and ``trials`` is 0 unless they are binomial.
 
-    The last two shape the penalty: what a set pays for its border, and is credited for the log of its size.
+    A set pays ``border_price`` for its border, and is credited ``size_credit`` for the log of its size. It may have
+    half of the weight or, if that is given, ``most_spared`` of the trials without an event. For a flare-up those are
+    the events outside its run, which no outbreak adds to.
     """
 
     x: float
@@ -32,6 +34,7 @@ class Whole(NamedTuple):
     degree: float
     border_price: float = BORDER_PRICE
     size_credit: float = SIZE_CREDIT
+    most_spared: float = 0.0
 
 
 @kernel
@@ -63,15 +66,22 @@ def _variance(whole: Whole, sums: Floats) -> float:
 
 @kernel
 def _penalty(whole: Whole, sums: Floats, border: float) -> float:
-    of_border = border * whole.border_price * (sums[CUT] / whole.degree) ** _BORDER_POWER
+    of_border = border * whole.border_price * (sums[CUT] / whole.degree) ** BORDER_POWER
     return of_border - whole.size_credit * math.log(sums[W] / whole.w * whole.areas)
 
 
 @kernel
+def is_light(whole: Whole, sums: Floats) -> bool:
+    if whole.most_spared:
+        return sums[N] - sums[X] <= 2 * HALF * whole.most_spared
+    return sums[W] <= HALF * whole.w
+
+
+@kernel
 def is_candidate(whole: Whole, sums: Floats, direction: int) -> bool:
-    """Whether the set has at most half of the weight, and departs from the map's mean in that direction."""
+    """Whether the set is light, and departs from the map's mean in that direction."""
     excess = direction * (sums[X] - sums[W] if whole.x else sums[X])
-    return sums[W] <= HALF * whole.w and excess > NO_EXCESS * math.sqrt(sums[V])
+    return is_light(whole, sums) and excess > NO_EXCESS * math.sqrt(sums[V])
 
 
 @kernel
@@ -84,6 +94,13 @@ def _gain(whole: Whole, sums: Floats) -> float:
 @kernel
 def score(whole: Whole, sums: Floats) -> float:
     return _gain(whole, sums) - _penalty(whole, sums, 1.0)
+
+
+def shares_of(whole: Whole, sets: Floats) -> Floats:
+    """Of what a light set may have half of."""
+    if whole.most_spared:
+        return (sets[..., N] - sets[..., X]) / (2 * whole.most_spared)
+    return sets[..., W] / whole.w
 
 
 @entry_kernel

@@ -35,6 +35,10 @@ class Differences(NamedTuple):
     squares: Floats
     slopes: Floats
 
+    def telling(self) -> "Differences":
+        """Those between two areas that hold enough to say anything."""
+        return Differences(self.squares[tells := self.slopes > 0], self.slopes[tells])
+
     def variation(self, is_weighted: bool = True) -> float:
         """The tau at which they are no larger than noise. Without weights, tiny areas' noise would thin the cities."""
         return math.sqrt(shrinkage(self.squares, self.slopes, is_weighted))
@@ -71,15 +75,21 @@ def differences(sample: Sample, edges: Integers) -> Differences:
     if not model.total:
         variances = 1 / model.weights[first] + 1 / model.weights[second]
         return Differences((y[first] - y[second]) ** 2 / variances, 2 / variances)
-    # Given the two areas' total, the first one's count is binomial.
-    total, share = y[first] + y[second], model.weights[first] / (model.weights[first] + model.weights[second])
-    spread = share * (1 - share)
-    if model.trials is not None:
-        trials = model.trials[first] + model.trials[second]
-        spread = spread * (trials - total) / np.maximum(trials - 1, 1)
-    says = (total > 1) & (spread > 0)
-    excess, total, spread = (y[first] - total * share)[says], total[says], spread[says]
-    return Differences(excess**2 / (total * spread), 2 * (total - 1) * spread)
+    return count_differences(y, model.weights, model.trials, edges).telling()
+
+
+def count_differences(y: Floats, expected: Floats, trials: Floats | None, edges: Integers) -> Differences:
+    """Areas are on the last axis. Given two areas' total, the first one's count is binomial."""
+    first, second = edges.T
+    total = y[..., first] + y[..., second]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        share = expected[..., first] / (expected[..., first] + expected[..., second])
+        spread = share * (1 - share)
+        if trials is not None:
+            both = trials[..., first] + trials[..., second]
+            spread = spread * (both - total) / np.maximum(both - 1, 1)
+        squares = (y[..., first] - total * share) ** 2 / (total * spread)
+    return Differences(squares, 2 * np.maximum(total - 1, 0) * spread)
 
 
 def kept_shares(model: Model, tau: float) -> Floats:

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from gfl.core.scan.candidates import Candidates
 from gfl.core.scan.models import Model, Terms
-from gfl.core.scan.score import CUT, W, fill_scores
+from gfl.core.scan.score import CUT, fill_scores, shares_of
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.pattern import Arcs, Indices
 
@@ -89,7 +89,7 @@ def layer_of(found: Candidates, raw: Terms, thin: Terms, largest: float) -> Laye
         _scores(thin, thin_sums, found.direction),
         _scores(thin, thin_sums, found.direction, 1 + _EXTRA_BORDER) - _PRICE,
     )
-    return layer.only((layer.scores > -np.inf) & (sums[:, W] <= (largest + 1e-12) * raw.whole.w))
+    return layer.only((layer.scores > -np.inf) & (shares_of(raw.whole, sums) <= largest + 1e-12))
 
 
 def _best_family(layer: Layer) -> list[int]:

@@ -97,7 +97,7 @@ def _on_the_usual_tests(analysis: Analysis) -> str:
 
 def _on_hidden(analysis: Analysis, figure: str) -> str:
     hidden = analysis.hidden
-    trend = trend_of(analysis, analysis.pair) if figure == "summary" and analysis.pair else None
+    trend = trend_of(analysis, analysis.pair) if figure == "summary" else None
     if figure in ("observed", "panel", "assumptions") and hidden.areas.any():
         return on_hiding(analysis)
     return on_hiding(analysis) if hidden.regions or hidden.cores or (trend and trend.hidden.any()) else ""
@@ -175,9 +175,9 @@ def _summary_caption(analysis: Analysis, title: str, layout: Layout) -> str:
 
 
 def _on_the_chart(analysis: Analysis) -> str:
-    if analysis.pair is None or (trend := trend_of(analysis, analysis.pair)) is None:
+    if (trend := trend_of(analysis, analysis.pair)) is None:
         return ""
-    chart = f"The chart follows {side_text(analysis, analysis.pair[0])} over time"
+    chart = f"The chart follows {side_text(analysis, analysis.pair[0]) if analysis.pair else 'the whole map'} over time"
     shaded = "its dates" if analysis.fit.is_in_time else "the periods analysed"
     return f"{chart}, with {shaded} shaded." if trend.is_shaded else f"{chart}."
 

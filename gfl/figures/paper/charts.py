@@ -25,7 +25,7 @@ from gfl.figures.paper.legends import tests_legend
 from gfl.figures.paper.lettering import line_width, minus, text_width, wrapped
 from gfl.figures.paper.sheet import BLACK, Sheet
 from gfl.figures.scales import axis_ticks
-from gfl.figures.trend import PARTLY_COVERED, Trend
+from gfl.figures.trend import PARTLY_COVERED, Trend, ticks_of
 from gfl.wording.names import pair_label, sides_text
 from gfl.wording.pairs import pairs_for_reading
 from gfl.wording.regions import against_the_rest, answers_for_reading, regions_for_reading
@@ -100,12 +100,12 @@ def intervals(
 
 
 def over_time(
-    sheet: Sheet, analysis: Analysis, pair: Pair, trend: Trend, left: float, top: float, width: float
+    sheet: Sheet, analysis: Analysis, pair: Pair | None, trend: Trend, left: float, top: float, width: float
 ) -> float:
     colours, height = series.trend_colours(analysis, pair, sheet.layout.greyscale), min(0.33 * width, 1.25)
     styles: dict[str, dict[str, Any]] = {
         name: {"color": colour, "linewidth": weight, "marker": ""}
-        for name, colour, weight in zip(trend.names, colours, (1.3, 0.8), strict=True)
+        for name, colour, weight in zip(trend.names, colours, (1.3, 0.8), strict=False)
     }
     indent = 3.2 * sheet.line
     top = sheet.text(trend.measure, left, top, width) + 0.04
@@ -130,10 +130,14 @@ def over_time(
             "mew": 0.5,
             "mfc": "white",
         }
-        axes.plot(np.tile(trend.partial, 2), trend.lines[:, trend.partial].ravel(), **styles[PARTLY_COVERED])
+        axes.plot(
+            np.tile(trend.partial, len(trend.lines)),
+            trend.lines[:, trend.partial].ravel(),
+            **styles[PARTLY_COVERED],
+        )
     if trend.is_shaded:
         axes.axvspan(trend.start - 0.5, trend.stop - 0.5, color=colours[0], alpha=0.13, linewidth=0)
-    ticks = trend.ticks(max(2, int(width / sheet.line / 5.5)))
+    ticks = ticks_of(trend.calendar, max(2, int(width / sheet.line / 5.5)))
     axes.set_xticks(list(ticks), list(ticks.values()))
     axes.set_xlim(-0.5, len(trend.calendar) - 0.5)
     axes.locator_params(axis="y", nbins=4)

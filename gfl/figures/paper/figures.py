@@ -74,7 +74,7 @@ def summary(analysis: Analysis, layout: Layout) -> Figure:
     )
     if analysis.pair and (pair := analysis.result(analysis.pair)).selective is not None:
         _add_row(sheet, ("", partial(tests_on_one_axis, sheet, analysis, pair)))
-    if analysis.pair and (trend := trend_of(analysis, analysis.pair)):
+    if trend := trend_of(analysis, analysis.pair):
         _add_row(sheet, ("", partial(charts.over_time, sheet, analysis, analysis.pair, trend)))
     return _finished(sheet, analysis, "summary")
 

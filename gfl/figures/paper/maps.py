@@ -50,13 +50,13 @@ def _paths(shapes: Any, groups: Integers) -> list[Path]:
     return list(map(Path, np.split(points, ends), np.split(codes, ends)))
 
 
-def _add_shapes(axes: Any, shapes: Any, groups: Integers | None = None, **style: Any) -> None:
+def add_shapes(axes: Any, shapes: Any, groups: Integers | None = None, **style: Any) -> None:
     if len(shapes):
         paths = _paths(np.array(shapes), np.arange(len(shapes)) if groups is None else groups)
         axes.add_collection(PathCollection(paths, joinstyle="round", **style), autolim=False)
 
 
-def _add_lines(axes: Any, lines: Sequence[Any], color: str, width: float, dash: Any = "-") -> None:
+def add_lines(axes: Any, lines: Sequence[Any], color: str, width: float, dash: Any = "-") -> None:
     points, part = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
     path = Path(points, np.where(np.diff(part, prepend=-1), Path.MOVETO, Path.LINETO))
     style: dict[str, Any] = {
@@ -96,15 +96,15 @@ def _base(
         np.clip(0.5 * width / np.sqrt(len(shapes)), 0.04, 0.4), 1.2 * np.sqrt(shapely.area(shapes)) / units
     )
     land = {"facecolor": palette.LAND, "edgecolor": palette.LAND_BORDER, "linewidth": 0.3}
-    _add_shapes(axes, backdrop_of(analysis.dataset).land, None, **land)
-    _add_shapes(axes, [outline(gaps)] if len(gaps) else [], None, **_HATCHED)
+    add_shapes(axes, backdrop_of(analysis.dataset).land, None, **land)
+    add_shapes(axes, [outline(gaps)] if len(gaps) else [], None, **_HATCHED)
     widths = 2 ** (np.log2(np.maximum(border, 0.01)).round())
     looks, groups = np.unique(np.column_stack([to_rgba_array(colors), widths]), axis=0, return_inverse=True)
-    _add_shapes(axes, shapes, groups, facecolor=looks[:, :4], edgecolor=WHITE, linewidth=looks[:, 4])
-    _add_lines(axes, [coast_of(analysis.dataset)], "#999999", 0.25)
-    _add_lines(axes, unit_borders(analysis.dataset), "#707070", 0.3)
+    add_shapes(axes, shapes, groups, facecolor=looks[:, :4], edgecolor=WHITE, linewidth=looks[:, 4])
+    add_lines(axes, [coast_of(analysis.dataset)], "#999999", 0.25)
+    add_lines(axes, unit_borders(analysis.dataset), "#707070", 0.3)
     insets = [shapely.box(*box) for box in drawing_of(analysis.dataset).insets]
-    _add_shapes(axes, insets, facecolor="none", edgecolor="#999999", linewidth=0.4)
+    add_shapes(axes, insets, facecolor="none", edgecolor="#999999", linewidth=0.4)
     return axes, _add_scale_bar(sheet, analysis, left, top + (y1 - y0) / units, units)
 
 
@@ -148,7 +148,7 @@ def scale_map(
     axes, top = _base(sheet, analysis, fills, drawing_of(analysis.dataset).frame, left, top, width)
     _add_towns(sheet, axes, analysis, drawing_of(analysis.dataset).frame, width)
     if with_regions:
-        _add_lines(axes, region_borders(analysis), BLACK, 0.5 * border_weight(analysis))
+        add_lines(axes, region_borders(analysis), BLACK, 0.5 * border_weight(analysis))
     bar_width = min(width - 3 * sheet.line, 20 * sheet.line)
     top, start = sheet.text(title, left, top, width, align="center"), left + (width - bar_width) / 2
     beyond = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
@@ -211,13 +211,13 @@ def _add_borders(sheet: Sheet, axes: Any, analysis: Analysis, width: float, mark
     faint, thin = analysis.faint_regions, max(heavy / 2.5, 0.3)
     # The ground's border is that of the spots, and would fill in the dots.
     solid = [line for at, line in enumerate(borders, 1) if at not in faint and at != analysis.fit.background]
-    _add_lines(axes, solid, BLACK, thin)
-    _add_lines(axes, [borders[region - 1] for region in faint], BLACK, 1.2 * thin, (0, (0.3, 2.2)))
+    add_lines(axes, solid, BLACK, thin)
+    add_lines(axes, [borders[region - 1] for region in faint], BLACK, 1.2 * thin, (0, (0.3, 2.2)))
     if analysis.pair is None or not (marks_pair and sheet.layout.shows("pair")):
         return []
     chosen = [closed_border(analysis, region) for region in regions_in(analysis.pair)]
-    _add_lines(axes, chosen, WHITE, 1.7 * heavy)  # so that it shows beside the darkest region
-    _add_lines(axes, chosen, BLACK, heavy)
+    add_lines(axes, chosen, WHITE, 1.7 * heavy)  # so that it shows beside the darkest region
+    add_lines(axes, chosen, BLACK, heavy)
     border = {"facecolor": WHITE, "edgecolor": BLACK, "linewidth": max(heavy, 1)}
     return [Entry(f"Compared: {sides_text(analysis, analysis.pair)}", border)]
 

@@ -18,7 +18,7 @@ from gfl.figures import palette, series
 from gfl.figures.colouring import colours_of
 from gfl.figures.scales import axis_ticks
 from gfl.figures.screen.base import chart, literal, subscripted
-from gfl.figures.trend import PARTLY_COVERED, Trend
+from gfl.figures.trend import PARTLY_COVERED, Trend, ticks_of
 from gfl.wording.names import pair_label
 from gfl.wording.verdicts import pvalue_text
 
@@ -81,11 +81,11 @@ def intervals_chart(analysis: Analysis, pairs: Sequence[PairResult]) -> go.Figur
     )
 
 
-def trend_chart(analysis: Analysis, pair: Pair, trend: Trend, height: int = 190) -> go.Figure:
+def trend_chart(analysis: Analysis, pair: Pair | None, trend: Trend, height: int = 190) -> go.Figure:
     figure, colours = chart(height), series.trend_colours(analysis, pair)
     periods = [literal(trend.calendar.in_words(at, at + 1)) for at in range(len(trend.calendar))]
     for row, name, colour, width in reversed(
-        list(zip((0, 1), trend.names, colours, (2.2, 1.5), strict=True))
+        list(zip((0, 1), trend.names, colours, (2.2, 1.5), strict=False))
     ):
         known, values = trend.points(row)
         figure.add_scatter(
@@ -100,7 +100,7 @@ def trend_chart(analysis: Analysis, pair: Pair, trend: Trend, height: int = 190)
         )
     if len(trend.partial):
         figure.add_scatter(
-            x=np.tile(trend.partial, 2),
+            x=np.tile(trend.partial, len(trend.lines)),
             y=trend.lines[:, trend.partial].ravel(),
             name=PARTLY_COVERED,
             mode="markers",
@@ -111,7 +111,7 @@ def trend_chart(analysis: Analysis, pair: Pair, trend: Trend, height: int = 190)
         figure.add_vrect(
             trend.start - 0.5, trend.stop - 0.5, fillcolor=colours[0], opacity=0.13, line_width=0
         )
-    ticks = trend.ticks(6)
+    ticks = ticks_of(trend.calendar, 6)
     figure.update_xaxes(
         tickvals=list(ticks),
         ticktext=list(map(literal, ticks.values())),

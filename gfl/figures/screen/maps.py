@@ -113,7 +113,7 @@ def colour_scale(title: str, low: float, high: float, log: bool) -> dict[str, An
     return {"showscale": True, "zmin": low, "zmax": high, "colorbar": bar}
 
 
-def _outlines_trace(outlines: Sequence[Any], width: float, color: str = palette.INK) -> go.Choropleth:
+def outlines_trace(outlines: Sequence[Any], width: float, color: str = palette.INK) -> go.Choropleth:
     ids = list(range(1, len(outlines) + 1))
     line = {"color": color, "width": width}
     return shapes_trace(np.array(outlines, dtype=object), ids, [0] * len(ids), [_CLEAR], marker_line=line)
@@ -239,14 +239,14 @@ def certainty_map(analysis: Analysis, certainty: Floats, height: int = 420) -> g
     x, y = uncertain_dots(analysis, colours_of(analysis))[0].round(4).T
     dots = {"size": float(np.clip(100 / np.sqrt(len(certainty)), 1.8, 6)), "color": palette.INK}
     figure.add_scattergeo(lon=x, lat=y, mode="markers", marker=dots, hoverinfo="skip")
-    return figure.add_trace(_outlines_trace(region_outlines(analysis), 1.0))
+    return figure.add_trace(outlines_trace(region_outlines(analysis), 1.0))
 
 
 def plateaus_map(analysis: Analysis, height: int = 380) -> go.Figure:
     fitted, dataset = analysis.fit.fitted, analysis.dataset
     scale = colour_scale(f"{value_label(analysis)}, fitted", *colour_range(fitted), dataset.log)
     figure = _areas_map(analysis, fitted, palette.VALUE_SCALE, height, **scale)
-    return figure.add_trace(_outlines_trace(region_outlines(analysis), 1.0))
+    return figure.add_trace(outlines_trace(region_outlines(analysis), 1.0))
 
 
 def highlight_css(scope: str, regions: Sequence[int], weight: float = 1.0, dimmed: Sequence[int] = ()) -> str:
@@ -266,14 +266,14 @@ def moved_map(analysis: Analysis, y: Floats, labels: Any, pair: Pair, height: in
     figure = _areas_map(analysis, y, palette.VALUE_SCALE, height, **scale).update_traces(
         hoverinfo="skip", text=None
     )
-    figure.add_trace(_outlines_trace(outlines_of(dataset, labels), 1.2))
+    figure.add_trace(outlines_trace(outlines_of(dataset, labels), 1.2))
     kept = [region for region in regions_in(pair) if analysis.fit.finds_pair(region, region, labels)]
     if kept:
-        figure.add_trace(_outlines_trace([region_outlines(analysis)[region - 1] for region in kept], 2.5))
+        figure.add_trace(outlines_trace([region_outlines(analysis)[region - 1] for region in kept], 2.5))
     return figure
 
 
 def residual_map(analysis: Analysis, residuals: Floats, height: int = 380) -> go.Figure:
     scale = colour_scale("Residual, in standard deviations", -3, 3, log=False)
     figure = _areas_map(analysis, residuals, palette.RESIDUAL_SCALE, height, **scale)
-    return figure.add_trace(_outlines_trace(region_outlines(analysis), 1.0))
+    return figure.add_trace(outlines_trace(region_outlines(analysis), 1.0))

@@ -25,11 +25,12 @@ _MOST_PERIODS = 366 * 500
 
 
 class Periods(NamedTuple):
-    """A row that lies beyond the calendar has the nearer end in ``of_rows``."""
+    """A row that lies beyond the calendar has the nearer end in ``of_rows``. ``later`` are their own periods."""
 
     calendar: Calendar
     of_rows: Integers
     is_beyond: Mask
+    later: tuple[int, ...] = ()
 
 
 @kept_with_the_table
@@ -86,7 +87,8 @@ def periods_of(table: Table, dating: Dating | None, deciding: Mask, options: Dat
     of_levels = np.array([positions.get(text, np.nan) for text in column.texts])
     is_beyond = (of_levels < 0) | (of_levels >= len(calendar))
     of_levels = np.nan_to_num(of_levels.clip(0, len(calendar) - 1), nan=UNDATED).astype(np.int64)
-    return Periods(calendar, of_levels[column.codes], is_beyond[column.codes])
+    later = tuple(sorted({at for at in positions.values() if at >= len(calendar)}))
+    return Periods(calendar, of_levels[column.codes], is_beyond[column.codes], later)
 
 
 def _by_labels(column: Column, dating: Dating) -> tuple[Calendar, dict[str, int]]:

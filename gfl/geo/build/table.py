@@ -45,6 +45,12 @@ def rows_and_periods(plan: TablePlan, options: DataOptions) -> tuple[DataFrame, 
     return rows.assign(period=periods.of_rows), periods
 
 
+def used_rows(plan: Plan) -> DataFrame:
+    """Those that are in a cell and have a date, by their positions in the table."""
+    rows, periods = rows_and_periods(plan.table, plan.options)
+    return rows[(_parts(plan, rows, periods) == Part.USED) & (periods.of_rows >= 0)]
+
+
 def has_a_number(rows: DataFrame) -> Mask:
     return (
         rows[rows.columns.intersection(["value" if "value" in rows else "count", "limit"])]
@@ -100,6 +106,7 @@ def build(plan: Plan) -> Timeline:
         *(periods.calendar, rows, plan.measure, options, _reasons(join), constants, others, start, stop),
         origin=Origin(notes=tuple(notes)),
         is_of_persons=plan.is_of_persons,
+        later=periods.later,
         in_file=in_file,
         set_aside=aside.groupby(["part", "period"], as_index=False).sum(),
     )

@@ -28,6 +28,13 @@ class Origin(NamedTuple):
     edges: Integers = np.empty((0, 2), dtype=np.int64)
 
 
+class Reports(NamedTuple):
+    """``rows`` has ``area``, ``period``, the ``day`` of report from 1970, and ``count``."""
+
+    column: str
+    rows: DataFrame
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """Areas go by their row in `Dataset.areas`, and periods by their position in the ``calendar``.
@@ -56,6 +63,9 @@ class Timeline:
         An analysis that was saved before format 6 has neither.
     counts_undated
         Whether rows with no date count when all periods do. Flare-ups cannot use them.
+    reports, later
+        For a watch: when the events were reported, if the file says; and the periods past the calendar in which other
+        rows of the file lie. Neither is saved.
     exposure, expected, rate_span
         What a saved analysis keeps in place of finer periods and strata. The first is `PeriodTables.exposure` by area
         and period. The second has the counts that the strata gave, and a last column that is taken once in any range.
@@ -79,11 +89,18 @@ class Timeline:
     in_file: tuple[int, float | None] | None = None
     set_aside: DataFrame | None = None
     counts_undated: bool = True
+    reports: Reports | None = None
+    later: tuple[int, ...] = ()
 
     @property
     def has_events(self) -> bool:
         """Whether they are what is analysed."""
         return "value" not in self.rows
+
+    @property
+    def lists_only_events(self) -> bool:
+        """Whether a period with no row had none."""
+        return bool((self.rows["count"][self.rows["rows"] > 0] != 0).all()) and not len(self.gaps)
 
     @property
     def is_by_chosen_rows(self) -> bool:

@@ -20,13 +20,16 @@ def on_globe(degrees: Floats) -> Floats:
     return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
 
 
+def places_of(centres: Shapes, crs: CRS | None) -> Floats:
+    places = shapely.get_coordinates(centres)
+    return on_globe(places) if crs is not None and crs.is_geographic else places
+
+
 def nearest_neighbours(centres: Shapes, crs: CRS | None, count: int) -> Edges:
     """Link each point to its ``count`` nearest, and to any as near as the last of them."""
-    places = shapely.get_coordinates(centres)
+    places = places_of(centres, crs)
     if len(places) < 2:
         return tidy_edges([])
-    if crs is not None and crs.is_geographic:
-        places = on_globe(places)
     distances, others = KDTree(places).query(places, k=min(2 * count + 8, len(places)))
     farthest = distances[:, min(count, len(places) - 1), None]
     point, rank = np.nonzero(distances <= farthest * (1 + 1e-9))

@@ -37,21 +37,26 @@ class PeriodTables:
         self._by = by
         self.calendar: Calendar
         self.calendar, self._position = timeline.calendar.grouped(by, start, stop)
-        self._shape = int(groups.max()) + 1, len(self.calendar)
+        self.shape = int(groups.max()) + 1, len(self.calendar)
         self._rows = self._within(timeline.rows, "period")
+
+    @property
+    def lengths(self) -> Floats:
+        """How many of the file's periods each holds."""
+        return np.bincount(self._position).astype(float)
 
     def _within(self, rows: DataFrame, period: str) -> DataFrame:
         return rows[rows[period].between(self._start, self._stop - 1) & (self._groups[rows["area"]] >= 0)]
 
     def _summed(self, rows: DataFrame, amounts: Floats, period: str = "period") -> Floats:
         cells = self._groups[rows["area"]], self._position[rows[period].to_numpy(dtype=int) - self._start]
-        return sparse.coo_array((np.nan_to_num(amounts), cells), shape=self._shape).toarray()
+        return sparse.coo_array((np.nan_to_num(amounts), cells), shape=self.shape).toarray()
 
     def of_areas(self, table: Floats) -> Floats:
         """From a row for each area, and a column for each of the file's periods."""
         areas, periods = np.flatnonzero(self._groups >= 0), len(self._position)
         in_groups = sparse.csr_array(
-            (np.ones(len(areas)), (self._groups[areas], areas)), (self._shape[0], len(table))
+            (np.ones(len(areas)), (self._groups[areas], areas)), (self.shape[0], len(table))
         )
         in_periods = sparse.csr_array((np.ones(periods), (np.arange(periods), self._position)))
         return in_groups @ table[:, self._start : self._stop] @ in_periods
@@ -73,7 +78,7 @@ class PeriodTables:
         sizes = np.bincount(self._rows["area"], self._rows["count"].fillna(0), len(self._groups)) + 1e-9
         is_in = self._groups >= 0
         whole: Any = np.outer(
-            np.bincount(self._groups[is_in], sizes[is_in], self._shape[0]), np.bincount(self._position)
+            np.bincount(self._groups[is_in], sizes[is_in], self.shape[0]), np.bincount(self._position)
         )
         return _less(
             whole, self._summed(gaps, sizes[gaps["area"]] * gaps["share"].to_numpy() / self.timeline.strata)
@@ -123,7 +128,7 @@ class PeriodTables:
             1 / np.bincount(self._position)[self._position] if people.shares is None else people.shares[shown]
         )
         in_periods = sparse.coo_array(
-            (shares, (which, self._position)), shape=(len(middles), self._shape[1])
+            (shares, (which, self._position)), shape=(len(middles), self.shape[1])
         ).tocsr()
         table = people.at(middles).fillna(0.0)
         areas = table.index.get_level_values("area")
@@ -137,7 +142,7 @@ class PeriodTables:
             risks = self._relative_risks(by_stratum)
             table = table.mul(risks, axis=0, level="stratum")
             lost = lost * gaps["stratum"].map(risks).to_numpy(dtype=float)
-        by_group = table.groupby(self._groups[areas]).sum().reindex(range(self._shape[0]), fill_value=0.0)
+        by_group = table.groupby(self._groups[areas]).sum().reindex(range(self.shape[0]), fill_value=0.0)
         return _less(by_group.to_numpy() @ in_periods, self._summed(gaps, lost))
 
     def _relative_risks(self, person_time: DataFrame) -> Series:
@@ -154,7 +159,7 @@ class PeriodTables:
             return self.of_areas(self.timeline.expected)
         if "stratum" not in self._rows:
             return None
-        expected = np.zeros(self._shape)
+        expected = np.zeros(self.shape)
         for _, rows in self._rows.groupby("stratum"):
             events = self._summed(rows, rows["count"].to_numpy())
             standard = rows[self._standard[rows["area"]]]

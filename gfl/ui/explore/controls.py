@@ -15,7 +15,7 @@ from gfl.core.settings import LOOK_FOR, method_of
 from gfl.geo.examples import EXAMPLES, example_name, load_example
 from gfl.geo.neighbours.connect import can_connect
 from gfl.ui import widgets
-from gfl.ui.explore import period_view, settings_view
+from gfl.ui.explore import period_view, settings_view, watch_view
 from gfl.ui.session import Session
 from gfl.ui.text import markup, plain
 from gfl.ui.widgets import Setting
@@ -34,13 +34,11 @@ def show(session: Session) -> None:
             period_view.show(session)
         _rule(session)
         with st.popover("More", key="more"):
-            settings_view.show(session)
+            (watch_view.settings if session.is_watching else settings_view.show)(session)
         _adjustment(session)
         exactly = markup(f"{rule_text(analysis)}; {sigma_text(analysis)}")
-        st.html(
-            f'<p class="gfl-small gfl-rule" title="{exactly}">{markup(plain_rule_text(analysis))}</p>',
-            width="content",
-        )
+        rule = "" if session.is_watching else markup(plain_rule_text(analysis))
+        st.html(f'<p class="gfl-small gfl-rule" title="{exactly}">{rule}</p>', width="content")
     if (
         error := session.error
     ) is not None:  # It stays until the next change, since a page also redraws by itself.
@@ -119,10 +117,23 @@ def _rule(session: Session) -> None:
             ways = {way: way.capitalize() for way in LOOK_FOR}
             widgets.segments("Look for", ways, session.setting("look_for", settings.look_for))
         elif "ongoing" in fit.takes:
-            times = {False: "Any time", True: "Ongoing"}
-            widgets.segments("When", times, session.setting("ongoing", settings.ongoing))
+            _when(session)
         elif rule in fit.takes:
             _amount(session, rule, width=130, label_visibility="collapsed" if has_ways else "visible")
+
+
+def _when(session: Session) -> None:
+    """A saved analysis or a link may hold one search for what was ongoing, which has no memory."""
+    times = {"any": "Any time", "watch": "Ongoing"}
+    times |= {"once": "At the end"} if session.analysis.settings.ongoing else {}
+
+    def choose(when: str) -> None:
+        session.wants_watch, session.is_outdated = when == "watch", True
+        if when == "any" and session.analysis.settings.ongoing:
+            session.change(ongoing=False)
+
+    now = "watch" if session.is_watching else "once" if "once" in times else "any"
+    widgets.segments("When", times, session.setting("when", now, choose))
 
 
 def _amount(session: Session, rule: str, **look: Any) -> None:

@@ -38,8 +38,10 @@ _NO_PROOF = '<p class="gfl-small">It does not show that there is no difference.<
 def show(session: Session) -> None:
     analysis, tasks = session.analysis, session.tasks
     state.show_presence()
+    with st.empty():  # Always here, or the result would move, and show twice for a moment.
+        if analysis.pair is not None:
+            _pair_boxes(session, analysis.pair)
     if analysis.pair is not None:
-        _pair_boxes(session, analysis.pair)
         tasks.search_chosen_pair()
         tasks.prepare_tests()
     live(lambda: _result(session), lambda: tasks.is_running("pair", "tests"))
@@ -83,6 +85,7 @@ def _result(session: Session) -> None:
             map(on_page, qualifiers.remarks(analysis)), *map(on_page, qualifiers.warnings(analysis))
         )
         st.html(f'<p class="gfl-lead">{markup(no_pair_sentence(analysis))}</p>{notes}')
+        _trend(session, None)
         return
     pair = analysis.result(analysis.pair)
     beside = qualifiers.beside_verdict(analysis, pair)[:_MOST_BESIDE]
@@ -114,13 +117,15 @@ def _result(session: Session) -> None:
         st.error(plain(error))
 
 
-def _trend(session: Session, pair: Pair) -> None:
+def _trend(session: Session, pair: Pair | None) -> None:
     def draw() -> Any:
         trend = trend_of(session.analysis, pair)
         return trend and trend_chart(session.analysis, pair, trend)
 
     if session.analysis.dataset.timeline and (figure := session.kept("trend", draw, pair)):
-        show_figure(figure, "The chosen region and the rest, over time", "trend")
+        show_figure(
+            figure, f"{'The chosen region and the rest' if pair else 'The whole map'}, over time", "trend"
+        )
 
 
 def _unbroken(sentence: str) -> str:

@@ -1,0 +1,189 @@
+"""What one look compares: each run that ends now, against a baseline that no outbreak is part of."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import logsumexp
+
+from gfl.core.flares.reach import Reach
+from gfl.core.flares.votes import RunCounts, Votes, votes_of
+from gfl.core.graph import Graph
+from gfl.core.history import History, margin_factors, top_up, whole_at_random
+from gfl.core.scan.windows import Windows, windows_of
+from gfl.core.support.arrays import Floats, Integers
+from gfl.core.watch.variation import Baseline, Variation, variance_beyond, variation_in
+
+Mask = NDArray[np.bool_]
+
+# An area in a long signal has few usual periods left. They count for at least so many of the map's events.
+_LEAST_KNOWN = 100
+_ROUNDS = 3  # of fitting a run's odds
+_TINY = 1e-300
+
+
+def usual_counts(history: History, is_raised: Mask) -> tuple[Floats, Floats]:
+    """What each cell would hold, going by those that are not raised; and the same before each area's own level."""
+    offsets = np.ones(is_raised.shape) if history.offsets is None else history.offsets
+    usual, exposure = np.empty((2, *is_raised.shape))
+    for days in history.layers:
+        is_usual = ~is_raised[:, days]
+        of_areas, of_periods = margin_factors(history.counts[:, days] * is_usual, offsets[:, days] * is_usual)
+        exposure[:, days] = offsets[:, days] * of_periods
+        usual[:, days] = of_areas[:, None] * exposure[:, days]
+    return usual, exposure
+
+
+def _expected(observed: Floats, trials: Floats, in_run: Floats, in_baseline: Floats) -> Floats:
+    """Of each area's trials, those in the run, if its odds are those of its means times one factor for the map."""
+    events, all_trials = (each.sum(axis=-1, keepdims=True) for each in (observed, trials))
+    if not np.ptp(in_run, axis=-1).any() and not np.ptp(in_baseline):
+        return trials * (events / np.maximum(all_trials, _TINY))
+    for _ in range(_ROUNDS):
+        expected = trials * in_run / (in_run + in_baseline + _TINY)
+        total = expected.sum(axis=-1, keepdims=True)
+        in_run = (
+            in_run
+            * (events + 1e-9)
+            / (total + 1e-9)
+            * (all_trials - total + 1e-9)
+            / (all_trials - events + 1e-9)
+        )
+    return expected
+
+
+class Layer(NamedTuple):
+    """One day of the cycle. Column 0 is the baseline, of so many ``periods``. ``in_run`` is by run and column."""
+
+    counts: Floats
+    offsets: Floats
+    in_run: Floats
+    periods: int
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Its layers have a row for each of the ``active`` areas, which are those with any events."""
+
+    windows: Windows
+    areas: int
+    active: Integers
+    layers: list[Layer]
+    reach: Reach
+    variation: Variation
+
+    @staticmethod
+    def of(graph: Graph, history: History, longest: int, is_raised: Mask) -> Table:
+        """``is_raised`` marks the cells of earlier signals in the baseline, which is all but the last periods."""
+        reach, split = Reach(history.periods, longest, True), history.periods - longest
+        offsets = np.ones(history.counts.shape) if history.offsets is None else history.offsets
+        past = replace(history, counts=history.counts[:, :split], offsets=offsets[:, :split])
+        usual, exposure = usual_counts(past, is_raised)
+        variation = variation_in(seen := Baseline(past.counts, usual, is_raised), history.cycle, longest)
+        added, starts = top_up(usual.sum(axis=1), history.people), np.c_[[run.start for run in reach.grid()]]
+        least, layers = min(_LEAST_KNOWN / max(usual.sum(), _TINY), 1.0), []
+        for days in past.layers:
+            by_period, whole = usual[:, days].sum(axis=0) + 1e-9, exposure[:, days].sum(axis=1)
+            offset = np.average(offsets[:, :split][:, days], axis=1, weights=by_period)
+            baseline = usual[:, days].sum(axis=1) + added / len(past.layers) * (offset > 0)
+            known = np.where(
+                whole > 0, (exposure * ~is_raised)[:, days].sum(axis=1) / np.maximum(whole, _TINY), 1.0
+            )
+            # What is left of a signal's baseline is few periods, whose own ups and downs count for more.
+            more = variation.over(np.maximum(known * len(by_period), 1), longest) - variation.over(
+                len(by_period), longest
+            )
+            share = np.maximum(known / (1 + known * baseline * more), least)
+            recent = np.arange(history.periods)[days][len(by_period) :]
+            counts = np.column_stack([baseline * share, history.counts[:, recent]])
+            in_run = (np.append(-1, recent) >= starts).astype(float)
+            layers.append(
+                Layer(counts, np.column_stack([offset * share, offsets[:, recent]]), in_run, len(by_period))
+            )
+        table = Table(windows_of(graph), graph.n, np.arange(graph.n), layers, reach, variation)
+        table = table._with_only(np.sum([layer.counts.sum(axis=1) for layer in layers], axis=0) > 0)
+        return table._with_what_neighbours_show(graph.edges, seen.is_common & ~is_raised[:, -1])
+
+    def _with_what_neighbours_show(self, edges: Integers, tells: Mask) -> Table:
+        """Not at the likeliest outbreak, whose border would hide it."""
+        if not tells.any():
+            return self
+        tells[self.best_window(self.votes(counts := self.in_runs()))[1]] = False
+        beyond = variance_beyond(self.taus, counts, edges[tells[edges].all(axis=1)])
+        return replace(self, variation=self.variation._replace(lasting=self.variation.lasting + beyond))
+
+    def _with_only(self, rows: Mask) -> Table:
+        layers = [each._replace(counts=each.counts[rows], offsets=each.offsets[rows]) for each in self.layers]
+        return replace(self, active=self.active[rows], layers=layers)
+
+    def without(self, areas: Integers) -> Table:
+        return self._with_only(~np.isin(self.active, areas))
+
+    @property
+    def recent_events(self) -> float:
+        return float(sum(layer.counts[:, 1:].sum() for layer in self.layers))
+
+    @cached_property
+    def _means(self) -> list[Floats]:
+        """Each layer's expected counts, before each area's own level."""
+        return [each.offsets * margin_factors(each.counts, each.offsets)[1] for each in self.layers]
+
+    @cached_property
+    def taus(self) -> Floats:
+        """How much a rate varies between each run and the baseline."""
+        lengths, longest = np.diff(self.reach.grid()).ravel(), self.reach.longest
+        baselines = sum(each.periods * each.in_run.any(axis=1) for each in self.layers)
+        return np.sqrt(self.variation.over(lengths, longest) + self.variation.over(baselines, longest))
+
+    @cached_property
+    def prices(self) -> Floats:
+        return np.array([self.reach.price(run) for run in self.reach.grid()])
+
+    def in_runs(self, tables: list[Floats] | None = None) -> RunCounts:
+        """With a row for each run of each table. ``tables`` has them layer by layer, and is otherwise this one."""
+        tables = tables or [layer.counts[None] for layer in self.layers]
+        sums = np.zeros((3, len(tables[0]), len(self.prices), len(self.active)))
+        for layer, means, counts in zip(self.layers, self._means, tables, strict=True):
+            observed = layer.in_run @ counts.swapaxes(1, 2)
+            trials = observed + layer.in_run.any(axis=1, keepdims=True) * counts[:, None, :, 0]
+            sums += observed, _expected(observed, trials, layer.in_run @ means.T, means[:, 0]), trials
+        spread = np.zeros((3, sums.shape[1] * sums.shape[2], self.areas))
+        spread[..., self.active] = sums.reshape(3, len(spread[0]), -1)
+        return RunCounts(*spread)
+
+    def votes(self, counts: RunCounts) -> Votes:
+        return votes_of(self.windows, counts, np.resize(self.taus, len(counts.observed)))
+
+    def best_window(self, votes: Votes) -> tuple[int, Integers]:
+        """The run with the greatest sum, and the areas of its best window."""
+        run = int((votes.sums - self.prices).argmax())
+        return run, self.windows.areas(votes.ends[run, votes.scores[run].argmax()])
+
+    def scores(self, votes: Votes) -> Floats:
+        """Each table's: the log of the likelihood ratios of all windows in all runs, summed."""
+        return np.asarray(logsumexp(votes.sums.reshape(-1, len(self.prices)) - self.prices, axis=1))
+
+    def shuffled(self, generator: np.random.Generator, tables: int) -> list[Floats]:
+        """Each area's events are dealt out to the baseline and the periods anew, with the usual ups and downs."""
+
+        def factors(variance: float, columns: int) -> Floats:
+            spread = math.sqrt(math.log1p(variance))
+            shape = tables, len(self.active), columns
+            return generator.lognormal(-(spread**2) / 2, spread, shape) if variance else np.ones(shape)
+
+        (passing, lasting), longest = self.variation, self.reach.longest
+        recent = factors(lasting * (1 + min(longest / (self.reach.periods - longest), 1)), 1)
+        drawn = []
+        for layer, means in zip(self.layers, self._means, strict=True):
+            varied = [factors(passing / layer.periods, 1), recent * factors(passing, means.shape[1] - 1)]
+            chances = (means + _TINY) * np.concatenate(varied, axis=2)
+            totals = whole_at_random(np.tile(layer.counts.sum(axis=1), (tables, 1)), generator)
+            drawn.append(
+                generator.multinomial(totals, chances / chances.sum(axis=2, keepdims=True)).astype(float)
+            )
+        return drawn

@@ -1,0 +1,105 @@
+"""The usual ups and downs of areas, as the baseline shows them, and as neighbours show them now."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gfl.core.flares.votes import RunCounts
+from gfl.core.scan.variation import Differences, count_differences
+from gfl.core.support.arrays import Floats, Integers
+
+Mask = NDArray[np.bool_]
+
+# Areas with fewer events would measure only their small outbreaks. Those with more must hold this share of all.
+_LEAST_A_PERIOD, _LEAST_IN_ALL, _LEAST_SHARE = 0.5, 10, 0.25
+# A squared residual counts for no more, so that one outbreak does not hide the next. One in a signal still counts, or
+# each false signal would make the next likelier.
+_CAP, _CAP_IN_A_SIGNAL = 25.0, 9.0
+_ROUNDS, _MOST = 10, 1.0
+_FEWEST_BLOCKS, _FEWEST_PAIRS = 3, 10
+_TINY = 1e-300
+
+
+class Variation(NamedTuple):
+    """Variances of an area's true rate, as shares of its square: for one period, and for as long as the longest run."""
+
+    passing: float = 0.0
+    lasting: float = 0.0
+
+    def over(self, periods: Any, longest: int) -> Any:
+        """The variance of the mean rate in so many periods."""
+        return self.passing / periods + self.lasting * np.minimum(longest / periods, 1.0)
+
+
+class Baseline(NamedTuple):
+    """By area and period. ``usual`` was fitted to the cells that are not raised."""
+
+    counts: Floats
+    usual: Floats
+    is_raised: Mask
+
+    @property
+    def is_common(self) -> Mask:
+        """By area, whether it has enough events to show its ups and downs."""
+        totals = (self.counts * ~self.is_raised).sum(axis=1)
+        is_common = totals >= max(_LEAST_A_PERIOD * self.counts.shape[1], _LEAST_IN_ALL)
+        return is_common & (totals[is_common].sum() >= _LEAST_SHARE * totals.sum())
+
+
+def _variance(baseline: Baseline, leverage: Floats, is_common: Mask) -> tuple[float, float]:
+    """Beyond Poisson's, by weighted moments; and its standard error."""
+    counts, usual, is_raised = baseline
+    free = np.where(is_raised, 1.0, 1 - leverage) * (1 - usual / np.maximum(usual.sum(axis=0), _TINY))
+    if not (tells := is_common[:, None] & (usual * free > 1e-6))[~is_raised].any():
+        return 0.0, 0.0
+    slopes, free, is_raised = usual[tells], free[tells], is_raised[tells]
+    squares = (counts[tells] - slopes) ** 2 / (slopes * free)
+
+    def next_from(variance: float, counted: Floats) -> float:
+        spread = 1 + variance * slopes
+        weights, capped = counted * slopes / spread**2, np.where(is_raised, _CAP_IN_A_SIGNAL, _CAP) * spread
+        return max(float(weights @ (np.minimum(squares, capped) - 1) / (weights @ slopes)), 0.0)
+
+    variance = max(float((squares - 1)[~is_raised].sum() / slopes[~is_raised].sum()), 0.0)
+    for _ in range(_ROUNDS):
+        variance = next_from(variance, free * ~is_raised)
+    variance = next_from(variance, free)
+    return variance, math.sqrt(2 / (free @ (slopes / (1 + variance * slopes)) ** 2))
+
+
+def variation_in(baseline: Baseline, cycle: int, longest: int) -> Variation:
+    """Each area has its own level on each day of the ``cycle``."""
+    known, is_common = baseline.usual * ~baseline.is_raised, baseline.is_common
+    leverage = np.empty(known.shape)
+    for day in range(cycle):
+        leverage[:, day::cycle] = known[:, day::cycle] / np.maximum(
+            known[:, day::cycle].sum(1)[:, None], _TINY
+        )
+    single, error = _variance(baseline, leverage, is_common)
+    lasting, blocks = single, known.shape[1] // longest  # All of it may last, until the baseline can tell.
+    if longest > 1 and blocks >= _FEWEST_BLOCKS:
+        counts, usual, raised = (
+            table[:, -blocks * longest :].reshape(len(table), blocks, longest).sum(axis=2)
+            for table in baseline
+        )
+        leverage = usual / np.maximum(known.sum(axis=1, keepdims=True), _TINY)
+        of_blocks = _variance(Baseline(counts, usual, raised > 0), leverage, is_common)[0]
+        lasting = min(max((longest * of_blocks - single) / (longest - 1), 0.0), single)
+    # False alarms come where it happens to be underestimated.
+    return Variation(min(single + error - lasting, _MOST), min(lasting, _MOST))
+
+
+def variance_beyond(taus: Floats, counts: RunCounts, edges: Integers) -> float:
+    """The most by which neighbours evidently differ in any run, beyond these variations.
+
+    A baseline cannot show a drift that is slower than itself, nor a season in which areas differ more.
+    """
+    beyond = 0.0
+    for tau, *row in zip(taus, *count_differences(*counts, edges), strict=True):
+        squares, slopes = Differences(*row).telling()
+        pairs = Differences(squares / (1 + tau**2 * slopes), slopes / (1 + tau**2 * slopes))
+        if len(squares) >= _FEWEST_PAIRS and pairs.are_evident():
+            beyond = max(beyond, pairs.a_little_above(pairs.variation()) ** 2)
+    return min(beyond, _MOST)
