@@ -175,8 +175,8 @@ def watch(
     Examples
     --------
     >>> import gfl
-    >>> gfl.watch(example="polio", as_of="1935").as_of
-    '1935-12-31'
+    >>> gfl.watch(example="polio", as_of="1950").as_of
+    '1950-12-31'
     """
     given, options, look = by_kind("watch", keywords, (WatchSettings, DataOptions, Layout))
     settings, layout, inputs = WatchSettings(**given), Layout(**look), paths_among(data, table, options)

@@ -14,7 +14,7 @@ from gfl.core.support.jit import entry_kernel, kernel
 PENALTY = 1.5, 1.25  # the price of a border, and the credit for size
 _WINDOW_PRICE = 0.75  # for the log of its number of areas
 _NEGLIGIBLE = 4.0  # A window with a smaller chi-square is not worth its logarithms.
-_NEARLY_ONE = 1 - 1e-9
+_NEARLY_ONE, _TINY = 1 - 1e-14, 1e-300
 
 
 class RunCounts(NamedTuple):
@@ -35,6 +35,7 @@ class Votes(NamedTuple):
 
 class _Work(NamedTuple):
     rows: Floats  # by area
+    own: Floats
     sums: Floats  # of one window
     borders: Floats  # by size
 
@@ -45,26 +46,28 @@ def window_border(sizes: Any) -> Any:
 
 
 @kernel
-def _thin(counts: RunCounts, run: int, tau: float, rows: Floats) -> Whole:
-    """As `gfl.core.scan.variation.thinned` does."""
+def _thin(counts: RunCounts, run: int, tau: float, own: Floats, rows: Floats) -> Whole:
+    """As `gfl.core.scan.variation.thinned` does. The expected odds are then moved so as to have the counts' total."""
     x = w = n = 0.0
     for area in range(len(rows)):
-        x, n = x + counts.observed[run, area], n + counts.trials[run, area]
-    slope, x, n = tau * tau * (1 - x / n), 0.0, 0.0
-    for area in range(len(rows)):
-        kept = 1 / (1 + slope * counts.expected[run, area])
-        rows[area, X] = kept * counts.observed[run, area]
-        rows[area, W] = kept * counts.expected[run, area]
-        rows[area, N] = kept * counts.trials[run, area]
+        expected, trials = counts.expected[run, area], counts.trials[run, area]
+        kept = trials / (trials + (tau * tau + own[area]) * expected * (trials - expected) + _TINY)
+        rows[area, X], rows[area, W], rows[area, N] = (
+            kept * counts.observed[run, area],
+            kept * expected,
+            kept * trials,
+        )
         x, w, n = x + rows[area, X], w + rows[area, W], n + rows[area, N]
+    odds = x / w * (n - w) / (n - x)
     for area in range(len(rows)):
-        rows[area, W] = min(rows[area, W] * (x / w), rows[area, N] * _NEARLY_ONE)
+        inside, trials = odds * rows[area, W], rows[area, N]
+        rows[area, W] = _NEARLY_ONE * trials * inside / (inside + trials - rows[area, W] + _TINY)
     return Whole(x, x, 0.0, n, float(len(rows)), 1.0, PENALTY[0], PENALTY[1], (n - x) / 2)
 
 
 @kernel
 def _vote(windows: Windows, work: _Work, whole: Whole, votes: Votes, run: int) -> None:
-    rows, sums, borders = work
+    rows, _, sums, borders = work
     best, total = -math.inf, 0.0  # The total is in units of exp(best).
     for centre in range(len(windows.start) - 1):
         x = w = n = 0.0
@@ -77,7 +80,7 @@ def _vote(windows: Windows, work: _Work, whole: Whole, votes: Votes, run: int) -
             if (x - w) * abs(x - w) * n * whole.trials <= _NEGLIGIBLE * w * (n - w) * (whole.trials - n):
                 continue
             sums[X], sums[W], sums[N], sums[CUT] = x, w, n, borders[end - first]
-            if (end > first and not is_light(whole, sums)) or w > whole.w * _NEARLY_ONE:
+            if (end > first and not is_light(whole, sums)) or w >= whole.w:
                 break
             found = score(whole, sums)
             if found > votes.scores[run, centre]:
@@ -91,17 +94,18 @@ def _vote(windows: Windows, work: _Work, whole: Whole, votes: Votes, run: int) -
 @entry_kernel
 def _fill_votes(windows: Windows, counts: RunCounts, taus: Floats, work: _Work, votes: Votes) -> None:
     for run in range(len(taus)):
-        whole = _thin(counts, run, taus[run], work.rows)
-        if 0 < whole.x < whole.trials * _NEARLY_ONE:
+        whole = _thin(counts, run, taus[run], work.own, work.rows)
+        if 0 < whole.x < whole.trials * (1 - 1e-9):
             _vote(windows, work, whole, votes, run)
 
 
-def votes_of(windows: Windows, counts: RunCounts, taus: Floats) -> Votes:
-    """Each run's counts are first thinned for its variation."""
+def votes_of(windows: Windows, counts: RunCounts, taus: Floats, own: Floats | None = None) -> Votes:
+    """Each run's counts are first thinned for its variation, and for any variance that is an area's ``own``."""
     runs, areas = counts.observed.shape
     shape = runs, len(windows.start) - 1
     votes = Votes(np.full(runs, -np.inf), np.full(shape, -np.inf), np.zeros(shape, np.int64))
     counts = RunCounts(*(np.require(each, float, ["C", "W"]) for each in counts))
     borders = window_border(np.arange(1, len(windows.is_size) + 1))
-    _fill_votes(windows, counts, taus, _Work(np.empty((areas, CUT)), np.zeros(CUT + 1), borders), votes)
+    work = _Work(np.empty((areas, CUT)), np.zeros(areas) if own is None else own, np.zeros(CUT + 1), borders)
+    _fill_votes(windows, counts, taus, work, votes)
     return votes

@@ -92,16 +92,20 @@ def count_differences(y: Floats, expected: Floats, trials: Floats | None, edges:
     return Differences(squares, 2 * np.maximum(total - 1, 0) * spread)
 
 
-def kept_shares(model: Model, tau: float) -> Floats:
+def kept_shares(model: Model, tau: float | Floats) -> Floats:
     """Each area's sampling variance, as a share of its variance with tau."""
-    spared = 1.0 if model.trials is None else 1 - model.total / model.trials.sum()
+    spared: float | Floats = 1.0
+    if model.trials is not None:  # Areas' baselines may be of very different lengths.
+        spared = 1 - (
+            model.weights / model.trials if model.is_by_baseline else model.total / model.trials.sum()
+        )
     return 1 / (1 + tau**2 * model.weights * spared)
 
 
-def thinned(sample: Sample, tau: float) -> Sample:
+def thinned(sample: Sample, tau: float | Floats) -> Sample:
     """The same rates, with the information that the variation leaves. A city then weighs little more than a town."""
     (model, y), kept = sample, kept_shares(sample.model, tau)
-    if not tau:
+    if not np.any(tau):
         return sample
     if not model.total:
         return Sample(replace(model, weights=model.weights * kept), y)

@@ -10,10 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfl.core.flares.sets import flare_score, outlines_in, sample_of
-from gfl.core.flares.votes import RunCounts
+from gfl.core.flares.sets import flare_score, outlines_in
 from gfl.core.graph import Graph
-from gfl.core.scan.variation import Sample, thinned
 from gfl.core.support.arrays import Integers
 from gfl.core.watch.null import Draws
 from gfl.core.watch.table import Table
@@ -35,10 +33,6 @@ class Measured(NamedTuple):
     expected: float
 
 
-def _sample(graph: Graph, counts: RunCounts, run: int) -> Sample | None:
-    return sample_of(graph, *(each[run] for each in counts))
-
-
 def pieces_of(graph: Graph, areas: Integers) -> list[Integers]:
     labels = graph.pieces(np.logical_and(*np.isin(graph.edges, areas).T))[areas]
     return [areas[labels == label] for label in np.unique(labels)]
@@ -57,9 +51,9 @@ def places_in(graph: Graph, table: Table, level: float, executor: Executor) -> I
             draws = Draws(table, executor)
         pvalue, tail = draws.test(score, level)
         run, window = table.best_window(votes)
-        if pvalue > level or (sample := _sample(graph, counts, run)) is None:
+        if pvalue > level or (sample := table.sample(graph, counts, run)) is None:
             return
-        sample, price = thinned(sample, table.taus[run]), table.prices[run]
+        price = table.prices[run]
         # The windows' sum is the stronger test, and a cut the better outline.
         outlines = outlines_in(graph, sample, tail.critical_value(level) + price, 0.5)
         meeting = [(each.score, each.areas) for each in outlines if np.isin(each.areas, window).any()]
@@ -78,9 +72,9 @@ def places_in(graph: Graph, table: Table, level: float, executor: Executor) -> I
 def measured(graph: Graph, table: Table, areas: Integers) -> Measured:
     """The expected count is that at which the place would have kept pace with the rest, going by their baselines."""
     counts, scores = table.in_runs(), np.full(len(table.prices), -np.inf)
-    for run, tau in enumerate(table.taus):
-        if (sample := _sample(graph, counts, run)) is not None:
-            scores[run] = flare_score(graph, thinned(sample, tau), areas, is_free=True) - table.prices[run]
+    for run, price in enumerate(table.prices):
+        if (sample := table.sample(graph, counts, run)) is not None:
+            scores[run] = flare_score(graph, sample, areas, is_free=True) - price
     run, is_own = int(scores.argmax()), np.isin(np.arange(graph.n), areas)
     (seen, usual, trials), (rest, rest_usual, rest_trials) = (
         [float(each[run, side].sum()) for each in counts] for side in (is_own, ~is_own)

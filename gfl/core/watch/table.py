@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,9 +11,11 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from gfl.core.flares.reach import Reach
+from gfl.core.flares.sets import sample_of
 from gfl.core.flares.votes import RunCounts, Votes, votes_of
 from gfl.core.graph import Graph
 from gfl.core.history import History, margin_factors, top_up, whole_at_random
+from gfl.core.scan.variation import Sample, thinned
 from gfl.core.scan.windows import Windows, windows_of
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.watch.variation import Baseline, Variation, variance_beyond, variation_in
@@ -28,15 +29,16 @@ _TINY = 1e-300
 
 
 def usual_counts(history: History, is_raised: Mask) -> tuple[Floats, Floats]:
-    """What each cell would hold, going by those that are not raised; and the same before each area's own level."""
+    """What each cell would hold, going by those that are not raised; and each period's level."""
     offsets = np.ones(is_raised.shape) if history.offsets is None else history.offsets
-    usual, exposure = np.empty((2, *is_raised.shape))
+    usual, levels = np.empty(is_raised.shape), np.empty(history.periods)
     for days in history.layers:
         is_usual = ~is_raised[:, days]
-        of_areas, of_periods = margin_factors(history.counts[:, days] * is_usual, offsets[:, days] * is_usual)
-        exposure[:, days] = offsets[:, days] * of_periods
-        usual[:, days] = of_areas[:, None] * exposure[:, days]
-    return usual, exposure
+        of_areas, levels[days] = margin_factors(
+            history.counts[:, days] * is_usual, offsets[:, days] * is_usual
+        )
+        usual[:, days] = of_areas[:, None] * offsets[:, days] * levels[days]
+    return usual, levels
 
 
 def _expected(observed: Floats, trials: Floats, in_run: Floats, in_baseline: Floats) -> Floats:
@@ -68,10 +70,13 @@ class Layer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Its layers have a row for each of the ``active`` areas, which are those with any events."""
+    """Its layers have a row for each of the ``active`` areas, which are those with any events.
+
+    ``own_variances`` has, for every area, what its baseline varies by beyond the others'.
+    """
 
     windows: Windows
-    areas: int
+    own_variances: Floats
     active: Integers
     layers: list[Layer]
     reach: Reach
@@ -83,31 +88,28 @@ class Table:
         reach, split = Reach(history.periods, longest, True), history.periods - longest
         offsets = np.ones(history.counts.shape) if history.offsets is None else history.offsets
         past = replace(history, counts=history.counts[:, :split], offsets=offsets[:, :split])
-        usual, exposure = usual_counts(past, is_raised)
+        usual, levels = usual_counts(past, is_raised)
         variation = variation_in(seen := Baseline(past.counts, usual, is_raised), history.cycle, longest)
         added, starts = top_up(usual.sum(axis=1), history.people), np.c_[[run.start for run in reach.grid()]]
         least, layers = min(_LEAST_KNOWN / max(usual.sum(), _TINY), 1.0), []
+        exposure = offsets[:, :split] * (levels + 1e-9 * (levels.max() or 1.0))
         for days in past.layers:
-            by_period, whole = usual[:, days].sum(axis=0) + 1e-9, exposure[:, days].sum(axis=1)
-            offset = np.average(offsets[:, :split][:, days], axis=1, weights=by_period)
-            baseline = usual[:, days].sum(axis=1) + added / len(past.layers) * (offset > 0)
-            known = np.where(
-                whole > 0, (exposure * ~is_raised)[:, days].sum(axis=1) / np.maximum(whole, _TINY), 1.0
-            )
-            # What is left of a signal's baseline is few periods, whose own ups and downs count for more.
-            more = variation.over(np.maximum(known * len(by_period), 1), longest) - variation.over(
-                len(by_period), longest
-            )
-            share = np.maximum(known / (1 + known * baseline * more), least)
-            recent = np.arange(history.periods)[days][len(by_period) :]
-            counts = np.column_stack([baseline * share, history.counts[:, recent]])
+            whole, periods = exposure[:, days].sum(axis=1), len(levels[days])
+            known = np.maximum((exposure * ~is_raised)[:, days].sum(axis=1) / np.maximum(whole, _TINY), least)
+            baseline = known * (usual[:, days].sum(axis=1) + added / len(past.layers) * (whole > 0))
+            recent = np.arange(history.periods)[days][periods:]
+            counts = np.column_stack([baseline, history.counts[:, recent]])
+            in_baseline = known * whole / whole.max(initial=_TINY)
             in_run = (np.append(-1, recent) >= starts).astype(float)
-            layers.append(
-                Layer(counts, np.column_stack([offset * share, offsets[:, recent]]), in_run, len(by_period))
-            )
-        table = Table(windows_of(graph), graph.n, np.arange(graph.n), layers, reach, variation)
+            layers.append(Layer(counts, np.column_stack([in_baseline, offsets[:, recent]]), in_run, periods))
+        # In the few periods that are left of some areas' baselines, their ups and downs count for more.
+        left = np.count_nonzero((exposure > 0) & ~is_raised, axis=1).clip(1)
+        own = variation.over(left, longest) - variation.over(split, longest)
+        table = Table(windows_of(graph), own, np.arange(graph.n), layers, reach, variation)
         table = table._with_only(np.sum([layer.counts.sum(axis=1) for layer in layers], axis=0) > 0)
-        return table._with_what_neighbours_show(graph.edges, seen.is_common & ~is_raised[:, -1])
+        return table._with_what_neighbours_show(
+            graph.edges, seen.is_common & (2 * left > split) & ~is_raised[:, -1]
+        )
 
     def _with_what_neighbours_show(self, edges: Integers, tells: Mask) -> Table:
         """Not at the likeliest outbreak, whose border would hide it."""
@@ -123,6 +125,10 @@ class Table:
 
     def without(self, areas: Integers) -> Table:
         return self._with_only(~np.isin(self.active, areas))
+
+    @property
+    def areas(self) -> int:
+        return len(self.own_variances)
 
     @property
     def recent_events(self) -> float:
@@ -157,12 +163,17 @@ class Table:
         return RunCounts(*spread)
 
     def votes(self, counts: RunCounts) -> Votes:
-        return votes_of(self.windows, counts, np.resize(self.taus, len(counts.observed)))
+        return votes_of(self.windows, counts, np.resize(self.taus, len(counts.observed)), self.own_variances)
 
     def best_window(self, votes: Votes) -> tuple[int, Integers]:
         """The run with the greatest sum, and the areas of its best window."""
         run = int((votes.sums - self.prices).argmax())
         return run, self.windows.areas(votes.ends[run, votes.scores[run].argmax()])
+
+    def sample(self, graph: Graph, counts: RunCounts, run: int) -> Sample | None:
+        """One run, thinned as it is for the votes."""
+        sample = sample_of(graph, *(each[run] for each in counts))
+        return sample and thinned(sample, np.sqrt(self.taus[run] ** 2 + self.own_variances))
 
     def scores(self, votes: Votes) -> Floats:
         """Each table's: the log of the likelihood ratios of all windows in all runs, summed."""
@@ -171,13 +182,17 @@ class Table:
     def shuffled(self, generator: np.random.Generator, tables: int) -> list[Floats]:
         """Each area's events are dealt out to the baseline and the periods anew, with the usual ups and downs."""
 
-        def factors(variance: float, columns: int) -> Floats:
-            spread = math.sqrt(math.log1p(variance))
-            shape = tables, len(self.active), columns
-            return generator.lognormal(-(spread**2) / 2, spread, shape) if variance else np.ones(shape)
+        def factors(variances: float | Floats, columns: int) -> Floats:
+            spread, shape = np.sqrt(np.log1p(variances)), (tables, len(self.active), columns)
+            return (
+                np.exp(spread * generator.standard_normal(shape) - spread**2 / 2)
+                if spread.any()
+                else np.ones(shape)
+            )
 
         (passing, lasting), longest = self.variation, self.reach.longest
-        recent = factors(lasting * (1 + min(longest / (self.reach.periods - longest), 1)), 1)
+        of_both = lasting * (1 + min(longest / (self.reach.periods - longest), 1))
+        recent = factors(of_both + self.own_variances[self.active, None], 1)
         drawn = []
         for layer, means in zip(self.layers, self._means, strict=True):
             varied = [factors(passing / layer.periods, 1), recent * factors(passing, means.shape[1] - 1)]

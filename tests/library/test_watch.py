@@ -1,0 +1,360 @@
+"""A watch, from tables."""
+
+import json
+import os
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gfl
+from gfl.core.support.progress import Stopped, watched_by
+from tests.dated import KEYS, OUTBREAK, SIDE, grid, long_table
+from tests.shared import SHARED, needs_shared
+
+GRID, CORNER = grid(), [KEYS[area] for area in OUTBREAK]
+FAR = [SIDE**2 - 2, SIDE**2 - 1]
+
+
+def mondays(weeks):
+    return pd.date_range("2024-01-01", periods=weeks, freq="7D")
+
+
+def sunday(week):
+    return str((mondays(week + 1)[-1] + pd.Timedelta(days=6)).date())
+
+
+def counts(weeks=24, outbreaks=((OUTBREAK, slice(14, 17), 5),), mean=6.0, tau=0.0, seed=0):
+    generator = np.random.default_rng(seed)
+    means = np.outer(generator.uniform(0.5, 1.5, SIDE**2), mean * (1 + 0.3 * np.sin(np.arange(weeks) / 3)))
+    means *= generator.lognormal(0, tau, means.shape)
+    for areas, when, rise in outbreaks:
+        means[areas, when] *= rise
+    return generator.poisson(means)
+
+
+def table_of(counts):
+    return long_table(counts, mondays(counts.shape[1]))
+
+
+def watch(table, **options):
+    return gfl.watch(GRID, table, **{"count": "cases", "recurrence": 1000} | options)
+
+
+def statuses(found):
+    return [(each["id"], each["status"]) for each in found.signals]
+
+
+def test_a_signal_is_new_then_continuing_then_ended_once():
+    table = table_of(cells := counts())
+    weeks = {week: watch(table, as_of=sunday(week)) for week in (13, 14, 15, 23)}
+    assert [statuses(each) for each in weeks.values()] == [[], [(1, "new")], [(1, "continuing")], []]
+    assert [each.has_news for each in weeks.values()] == [False, True, False, False]
+    signal = weeks[15].signals[0]
+    assert (signal["areas"], signal["first_alarm"], signal["from"]) == (CORNER, sunday(14), "2024-04-08")
+    own, rest = cells[OUTBREAK], np.delete(cells, OUTBREAK, axis=0)
+    assert (signal["observed"], signal["new_events"]) == (own[:, 14:16].sum(), own[:, 15].sum())
+    assert signal["expected"] == pytest.approx(own[:, :12].sum() * rest[:, 14:16].sum() / rest[:, :12].sum())
+    (whole,) = weeks[23].history
+    last = (pd.Timestamp(whole["to"]) - mondays(1)[0]).days // 7
+    assert 16 <= last <= 19 and statuses(watch(table, as_of=sunday(last + 1))) == [(1, "ended")]
+
+
+@pytest.mark.parametrize(
+    ("mean", "tau", "rise"), [(0.02, 0, 1000), (6, 0, 60), (5000, 0.2, 4), (1e9, 0.05, 2)]
+)
+def test_strong_outbreaks_hide_neither_themselves_nor_each_other(mean, tau, rise):
+    middle = [14, 15, 20, 21]
+    outbreaks = (middle, slice(14, None), rise), ([0], slice(20, None), rise)
+    found = watch(table_of(counts(24, outbreaks, mean, tau)))
+    first, second = sorted(found.signals, key=lambda each: each["id"])
+    assert {KEYS[area] for area in middle} <= set(first["areas"]) and KEYS[0] in second["areas"]
+    assert (first["first_alarm"], second["first_alarm"]) == (sunday(14), sunday(20)) and len(
+        found.history
+    ) == 2
+
+
+def test_an_outbreak_with_every_event_is_a_signal_throughout():
+    cells = np.zeros((SIDE**2, 20), dtype=int)
+    cells[14, 8:], cells[30, 0] = [6, 4, 12, 9, 20, 12, 174, 90, 0, 60, 20, 10], 1
+    (signal,) = watch(table_of(cells), recurrence=None).history
+    assert (signal["status"], signal["first_alarm"], signal["observed"]) == (
+        "continuing",
+        sunday(8),
+        cells[14].sum(),
+    )
+
+
+def test_ups_and_downs_that_last_do_not_swallow_the_map():
+    generator = np.random.default_rng(1)
+    factors = generator.gamma(25, 0.04, (SIDE**2, 10)).repeat(4, axis=1)
+    found = watch(table_of(generator.poisson(3000 * factors)), recurrence=None)
+    assert len(found.history) <= 2 and all(len(each["areas"]) <= SIDE**2 / 2 for each in found.history)
+
+
+def test_a_rise_everywhere_is_the_whole_maps_and_no_signal():
+    table = table_of(counts(outbreaks=[(slice(None), slice(22, None), 4)]))
+    first, second = (watch(table, as_of=sunday(week)) for week in (22, 23))
+    assert not first.history and first.whole_map["rose"] and first.has_news and "A season can" in str(first)
+    assert second.whole_map["first_alarm"] == sunday(22) and not second.has_news
+
+
+def test_after_two_years_a_season_is_no_rise():
+    means = np.where(np.arange(130) % 52 // 8 == 3, 12.0, 2.0)
+    table = table_of(np.random.default_rng(0).poisson(means, (SIDE**2, 130)))
+    first_year, third = (watch(table, as_of=sunday(week)).whole_map for week in (25, 129))
+    assert first_year["rose"] and third["knows_seasons"] and not third["rose"]
+
+
+def test_a_level_that_outlasts_the_baseline_becomes_the_usual_one():
+    months = pd.date_range("2020-01-01", periods=36, freq="MS")
+    found = watch(long_table(counts(36, [(OUTBREAK, slice(12, None), 8)]), months))
+    (signal,) = found.history
+    assert signal["became_usual"] and signal["status"] == "ended" and signal["to"] > "2022"
+
+
+def test_signals_that_grow_together_keep_the_older_number():
+    row = [([0, 1], slice(14, None), 6), ([4, 5], slice(16, None), 6), ([2, 3], slice(18, None), 6)]
+    found = watch(table_of(counts(19, row)))
+    assert [(each["id"], each["status"], each["joined"]) for each in found.signals] == [
+        (1, "continuing", None),
+        (2, "ended", 1),
+    ]
+
+
+def test_a_growing_population_and_a_gap_in_reports_raise_no_signal():
+    people = np.full((SIDE**2, 24), 1000.0)
+    people[OUTBREAK, 14:] *= 3
+    table = table_of(np.random.default_rng(0).poisson(people / 20)).assign(people=people.ravel())
+    assert watch(table.drop(columns="people")).history and not watch(table, population="people").history
+    table = table_of(counts(outbreaks=(), mean=60)).astype({"cases": float})
+    table.loc[table["code"].isin(KEYS[:12]) & (table["date"] < "2024-03-11"), "cases"] = np.nan
+    assert not watch(table).history
+
+
+def test_an_area_that_reports_once_a_week_is_no_signal_in_a_daily_watch():
+    means = np.full((SIDE**2, 70), 4.0)
+    means[OUTBREAK] = np.tile([0, 0, 0, 0, 0, 0, 28], 10)
+    means[FAR, 68:] *= 6
+    found = watch(
+        long_table(np.random.default_rng(0).poisson(means), pd.date_range("2024-01-01", periods=70))
+    )
+    late = [each for each in found.history if each["to"] > "2024-01-21"]
+    assert [(each["areas"], each["first_alarm"]) for each in late] == [(KEYS[-2:], "2024-03-09")]
+
+
+def test_late_data_raise_no_old_alarm():
+    table = table_of(counts(15))
+    assert statuses(watch(table, as_of="2024-04-10")) == [(1, "new")]
+    late = watch(table, as_of=sunday(16))
+    assert (late.late, late.as_of, late.has_news, statuses(late)) == (
+        2,
+        sunday(14),
+        False,
+        [(1, "continuing")],
+    )
+    assert late.signals[0]["new_events"] == 0 and "late by 2 weeks" in str(late)
+
+
+def cases(cells, delay):
+    """A row for each, with its date of report."""
+    rows = table_of(cells).rename(columns={"date": "onset date"})
+    rows = rows.loc[rows.index.repeat(rows.pop("cases"))].reset_index(drop=True)
+    rows["onset date"] += pd.to_timedelta(np.random.default_rng(0).integers(7, size=len(rows)), "D")
+    return rows.assign(**{"date reported": rows["onset date"] + pd.Timedelta(days=delay)})
+
+
+def test_a_replay_uses_only_what_had_been_reported():
+    rows, options = cases(counts(mean=3), delay=14), {"count": None, "count_rows": True, "by": "week"}
+    assert watch(rows, reported="none", **options).history[0]["first_alarm"] == sunday(14)
+    replayed = watch(rows, as_of=sunday(16), **options)
+    assert [each["first_alarm"] for each in replayed.history] == [sunday(16)]
+    then = rows[rows["date reported"] <= sunday(16)]
+    assert watch(then, **options).to_dict() == replayed.to_dict()
+    listed = replayed.rows()
+    assert len(listed) == replayed.history[0]["observed"] and listed["date reported"].max() <= sunday(16)
+    with pytest.raises(gfl.InputError, match="does not hold dates"):
+        watch(rows, reported="code", **options)
+
+
+@settings(max_examples=4)
+@given(st.integers(0, 10**6), st.sampled_from([0.05, 3, 400]), st.booleans())
+def test_week_by_week_is_the_same_as_one_replay(tmp_path_factory, seed, mean, has_strata):
+    generator, state = np.random.default_rng(seed), tmp_path_factory.mktemp("watch") / "state"
+    rise = 1 + 8 / np.sqrt(mean)
+    outbreaks = [
+        (areas, slice(start := generator.integers(3, 9), start + 3), rise) for areas in (OUTBREAK, FAR)
+    ]
+    ages = [table_of(counts(12, outbreaks, mean, 0.1, seed + age)).assign(age=f"Age {age}") for age in (0, 1)]
+    table = pd.concat(ages) if has_strata else ages[0].drop(columns="age")
+    options = {"recurrence": 10, "strata": ["age"] if has_strata else []}
+    told = set()
+    for week in (4, 5, 6, 6, 7, 9, 10, 11):
+        found = watch(table[table["date"] <= sunday(week)], state=state, **options)
+        told |= {each["id"] for each in found.signals}
+    replayed = watch(table, **options)
+    assert replayed.history and found.to_dict() == replayed.to_dict()
+    assert told >= {each["id"] for each in replayed.history if each["to"] >= sunday(4)}
+
+
+def test_a_state_saves_the_work_and_tells_of_a_signal_once_even_after_missed_runs(tmp_path):
+    table, state, looks = table_of(counts()), tmp_path / "state", []
+    assert not watch(table, as_of=sunday(12), state=state).has_news
+    with watched_by(lambda doing, share: looks.append(doing)):
+        missed = watch(table, state=state)
+    assert looks.count("Replaying the past") == 11
+    assert missed.has_news and statuses(missed) == [(1, "ended")] and "1 since the last run" in str(missed)
+    assert not watch(table, state=state).has_news
+    saved = state.read_bytes()
+    assert (
+        statuses(watch(table, as_of=sunday(14), state=state)) == [(1, "new")] and state.read_bytes() == saved
+    )
+
+
+def test_a_partly_reported_week_is_looked_at_again(tmp_path):
+    rows, options = (
+        cases(counts(15, mean=3), 0).drop(columns="date reported"),
+        {"count": None, "count_rows": True, "by": "week"},
+    )
+    early = rows[(rows["onset date"] < "2024-04-08") | (rows["code"] == KEYS[-1])]
+    assert not watch(early, state=tmp_path / "state", **options).history
+    later = watch(rows, state=tmp_path / "state", **options)
+    assert later.has_news and later.to_dict() == watch(rows, **options).to_dict()
+
+
+def test_alarms_stay_on_the_record_when_old_rows_are_revised_or_dropped(tmp_path):
+    state = tmp_path / "state"
+    (before,) = watch(table_of(counts(22)), state=state).history
+    revised = table_of(counts(32, [(FAR, slice(31, None), 8)]))
+    assert len(watch(revised).history) == 1
+    for table in (revised[revised["date"] < "2024-07-01"], revised[revised["date"] >= "2024-04-15"]):
+        found = watch(table, state=state)
+        assert [found.history[0][name] for name in ("id", "first_alarm", "areas")] == [
+            1,
+            sunday(14),
+            before["areas"],
+        ]
+    assert statuses(found) == [(2, "new")] and found.plot("replay") and found.plot("note")
+
+
+@pytest.mark.parametrize("harm", ["cut", "edited", "no state", "other settings", "other events"])
+def test_a_state_that_is_of_no_use_is_kept_and_made_again(tmp_path, harm, caplog):
+    table, state = table_of(counts(16)), tmp_path / "state"
+    watch(
+        table_of(counts(16, mean=60)) if harm == "other events" else table,
+        state=state,
+        longest=2 if harm == "other settings" else None,
+    )
+    text = state.read_text()
+    harmed = {
+        "cut": text[:200],
+        "edited": text.replace('"number": 1', '"number": 7'),
+        "no state": "a,b\n1,2\n",
+    }
+    state.write_text(text := harmed.get(harm, text))
+    assert watch(table, state=state).to_dict() == watch(table).to_dict() and "made again" in caplog.text
+    assert (tmp_path / "state.old").read_text() == text and json.loads(state.read_text())["version"] == 1
+
+
+def test_a_full_disk_leaves_the_old_state_whole(tmp_path, monkeypatch):
+    table, state = table_of(counts(16)), tmp_path / "state"
+    watch(table, as_of=sunday(10), state=state)
+    saved = state.read_bytes()
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(gfl.InputError, match="No space left"):
+        watch(table, state=state)
+    assert state.read_bytes() == saved and os.listdir(tmp_path) == ["state"]
+
+
+def test_a_stopped_replay_goes_on_and_news_that_was_not_delivered_comes_again(tmp_path):
+    table, state, shares = table_of(counts(16)), tmp_path / "state", []
+
+    def stop_halfway(doing, share):
+        if doing == "Replaying the past" and share >= 0.5:
+            raise Stopped
+
+    with watched_by(stop_halfway), pytest.raises(Stopped):
+        watch(table, state=state)
+    with watched_by(lambda doing, share: shares.append(share) if doing == "Replaying the past" else None):
+        watch(table, as_of=sunday(12), state=state)
+    assert shares[0] == 8 / 13
+    with pytest.raises(ZeroDivisionError):
+        watch(table, state=state, deliver=lambda found: 1 / 0)
+    assert watch(table, state=state).has_news
+
+
+@pytest.mark.slow
+def test_it_is_the_same_on_other_processes():
+    table = table_of(counts(16))
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        assert watch(table, executor=pool).to_dict() == watch(table, threads=1).to_dict()
+
+
+def texts_in(figure):
+    return " ".join(text.get_text() for text in figure.texts)
+
+
+def test_the_note_is_one_page_and_gives_away_no_small_count():
+    cells = np.zeros((SIDE**2, 20), dtype=int)
+    cells[14, 17:], cells[30, 0] = [9, 2, 3], 1
+    found = watch(table_of(cells), recurrence=None, longest=3)
+    assert found.signals[0]["observed"] == 14 and "14" in str(found)
+    said = texts_in(found.plot())
+    assert "more than 9" in said and "Fewer than 5 new" in said and " 14 " not in said
+    heights = [bar.get_height() for axes in found.plot().axes for bar in axes.patches]
+    assert set(heights) == {0, 9}
+    assert " 14 " in texts_in(watch(table_of(cells), recurrence=None, longest=3, suppress=0).plot())
+    cells[:, 17:] = 0
+    cells[[0, 2, 4, 13, 15, 17, 24, 26, 28, 35], 19] = 30 * 2 ** np.arange(10)
+    many = watch(table_of(cells), recurrence=None)
+    assert len(many.signals) > 8 and many.plot().get_figheight() * 25.4 < 277
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"as_of": "2024-01-10"}, "at least 3 periods"),
+        ({"as_of": "2020-01-01"}, "begin later"),
+        ({"as_of": "soon"}, "no period"),
+        ({"recurrence": 1}, "recurrence"),
+        ({"draws": 99}, "no option 'draws'"),
+    ],
+)
+def test_refusals(options, cause):
+    with pytest.raises(gfl.InputError, match=cause):
+        watch(table_of(counts(8)), **options)
+
+
+def measles(**options):
+    table = SHARED / "data" / "real" / "us_measles" / "measles_county_all_updates.csv"
+    return gfl.watch(table, count="value", by="week", **options)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("only", "county", "first", "lasts_until"),
+    [
+        ("Texas", "48165", ("2025-02-09", "2025-02-09"), "2025-05-04"),
+        ("South Carolina", "45083", ("2025-10-05", "2025-10-05"), "2026-02-01"),
+        pytest.param("", "48165", ("2025-02-09", "2025-02-09"), "2025-05-04", marks=pytest.mark.slow),
+        pytest.param("", "45083", ("2025-09-28", "2025-10-05"), "2026-02-01", marks=pytest.mark.slow),
+    ],
+)
+def test_each_of_the_great_measles_outbreaks_is_one_signal(only, county, first, lasts_until):
+    found = measles(only=[f"STATE_NAME={only}"] if only else [], as_of=lasts_until)
+    (signal,) = [each for each in found.history if county in each["areas"]]
+    assert first[0] <= signal["first_alarm"] <= first[1] and signal["status"] == "continuing"
+
+
+@needs_shared
+def test_a_state_with_no_case_lately_is_not_late_if_the_file_goes_on():
+    assert measles(only=["STATE_NAME=South Carolina"], as_of="2026-07-19").late == 0
+    assert measles(only=["STATE_NAME=South Carolina"], as_of="2026-08-09").late == 2
