@@ -16,7 +16,7 @@ from benchmarks.cylinders import Cylinders
 from benchmarks.flares_power import NorthEast, Tracts
 from benchmarks.shared_noise import places
 from benchmarks.spots_errors import births
-from gfl.core.flares.whole_map import Totals, latest_rise
+from gfl.core.flares.whole_map import Totals, rises_in_turn
 from gfl.core.history import History
 from gfl.core.watch.alarms import Known, alarms_at
 from gfl.core.watch.record import Rules
@@ -59,9 +59,7 @@ def false_signals(events, size=0.8, has_people=False, tau=0.0, lasting=1):
         counts = generator.poisson(means).astype(float)
         signals += signals_in(graph, counts, births() if has_people else None)
         totals = Totals(counts.sum(axis=0), np.ones(WEEKS), 52.18)
-        rises += [
-            latest_rise(totals, now, RULES.baseline_of(now)).pvalue < 1 / 52 for now in range(106, WEEKS)
-        ]
+        rises += [each.pvalue < 1 / 52 for each in rises_in_turn(totals, RULES.baseline_of, 1 / 52)[106:]]
     return signals / (SERIES * (WEEKS - 2) / RULES.recurrence), np.mean(rises) * RULES.recurrence
 
 

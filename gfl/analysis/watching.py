@@ -6,7 +6,7 @@ import contextlib
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from gfl.analysis.periods import graph_with_places, ready_for_flares
 from gfl.analysis.places import place_names
 from gfl.common.errors import InputError
 from gfl.common.phrases import counted
-from gfl.core.flares.whole_map import MapRise, latest_rise
+from gfl.core.flares.whole_map import MapRise, rises_in_turn
 from gfl.core.support.arrays import Floats
 from gfl.core.support.progress import report
 from gfl.core.support.threads import never, worker_pool
@@ -85,7 +85,7 @@ class Watching:
         self.rules = Rules(longest, max(year, longest), settings.recurrence or year)
         self.alarms, self.looked = list[Alarm](), FEWEST_PERIODS - 1
         self.earlier = calendar.index[:0]
-        self._lock, self.rise_at = threading.Lock(), cache(self._rise_at)
+        self._lock = threading.Lock()
 
     @property
     def last(self) -> int:
@@ -160,11 +160,13 @@ class Watching:
             is_raised[alarm.areas, max(self.rules.baseline_of(now).stop - first, 0) :] = True
         return history.counts, usual_counts(history, is_raised)[0]
 
-    def _rise_at(self, now: int) -> MapRise:
-        return latest_rise(self.known.totals, now, self.rules.baseline_of(now))
+    @cached_property
+    def rises(self) -> list[MapRise]:
+        """The whole map's test, by period."""
+        return rises_in_turn(self.known.totals, self.rules.baseline_of, 1 / self.rules.recurrence)
 
     def rose_at(self, now: int) -> bool:
-        return now >= FEWEST_PERIODS - 1 and self.rise_at(now).pvalue <= 1 / self.rules.recurrence
+        return now >= FEWEST_PERIODS - 1 and self.rises[now].pvalue <= 1 / self.rules.recurrence
 
     def rising_since(self, now: int) -> int | None:
         """The first of the periods in a row, up to this one, in which the whole map rose."""

@@ -37,4 +37,5 @@ the output:
   --json             print the results as JSON
 
 --help-all lists every option. 'gfl check MAP TABLE' shows how the files are read.
+'gfl watch' is for a job that runs every day or week.
 """

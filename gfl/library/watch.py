@@ -102,7 +102,19 @@ class Watch:
         return self._words().fields()
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``gfl watch --json`` prints."""
+        """What ``gfl watch --json`` prints.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> import gfl
+        >>> found = gfl.watch(example="polio", as_of="1950")
+        >>> found.to_dict()["as_of"]
+        '1950-12-31'
+        """
         return dict(self._fields)
 
     def __str__(self) -> str:
@@ -112,7 +124,21 @@ class Watch:
         return f"Watch(as_of={self.as_of!r}, signals={len(self.signals)}, history={len(self.history)})"
 
     def rows(self) -> DataFrame:
-        """The input's own rows that are in a new or continuing signal, after its number. They may be of people."""
+        """The input's own rows that are in a new or continuing signal. They may be of people.
+
+        Returns
+        -------
+        DataFrame
+            Each row as text, after its ``signal`` and its ``line`` in the file.
+
+        Examples
+        --------
+        >>> import gfl, pandas as pd
+        >>> rows = [(state, year, 20) for state in ("Ohio", "Indiana", "Iowa") for year in range(2015, 2025)]
+        >>> table = pd.DataFrame([*rows, ("Ohio", 2024, 50)], columns=["state", "year", "cases"])
+        >>> gfl.watch(table, count="cases").rows()["cases"].tolist()
+        ['20', '50']
+        """
         if self._plan is None:
             raise InputError(
                 "A saved analysis or an example does not keep the rows of its table. Name the files."
@@ -120,13 +146,48 @@ class Watch:
         return watch_files.rows_table(self._words(), self._plan())
 
     def plot(self, figure: str = "note") -> Figure:
-        """The one-page ``"note"``, or the chart of the ``"replay"``, as a Matplotlib figure."""
+        """Draw a figure.
+
+        Parameters
+        ----------
+        figure : str
+            The one-page ``"note"``, or the chart of the ``"replay"``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import gfl
+        >>> found = gfl.watch(example="polio", as_of="1950")
+        >>> len(found.plot("replay").axes)
+        2
+        """
         if figure not in watch_files.FIGURES:
             raise InputError(f"A watch has the figures 'note' and 'replay', but got {figure!r}.")
         return watch_files.figure(figure, self._words, self._layout)
 
     def save(self, folder: str | PathLike[str], overwrite: bool = False, rows: bool = False) -> None:
-        """Write the note, the chart of the replay and the table of signals to a folder, and the `rows` if asked."""
+        """Write the note, the chart of the replay and the table of signals.
+
+        Parameters
+        ----------
+        folder : path
+            Where to write them.
+        overwrite : bool
+            Whether an earlier run's files may be replaced.
+        rows : bool
+            Whether to write the `rows` too.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> found = gfl.watch(example="polio", as_of="1950")
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     found.save(folder)
+        """
         check_folder(folder := Path(folder), watch_files.FILES, overwrite, self._inputs)
         made = watch_files.make_all(self._words, self._layout, self.rows() if rows else None)
         write_files(folder, made, overwrite, stale=watch_files.FILES)

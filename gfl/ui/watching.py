@@ -63,7 +63,11 @@ def replayed(session: Session) -> Watching | None:
         if tasks.is_running(job) and not is_stopped:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.button("Stop", key="stop_watch", on_click=stop)
-                st.progress(watching.share_done, "Replaying the past…")
+                period = watching.known.calendar.labels[min(watching.looked, watching.last)]
+                st.progress(
+                    watching.share_done,
+                    plain(f"Replaying the past, to see when it would have sounded: {period}"),
+                )
         elif error := tasks.job_error(job):
             st.error(plain(error))
         elif watching.share_done < 1:

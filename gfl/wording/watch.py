@@ -9,7 +9,7 @@ from gfl.analysis.hiding import are_small
 from gfl.analysis.naming import Names
 from gfl.analysis.watching import Standing, Watching
 from gfl.common.digits import format_count
-from gfl.common.notes import RAW_COUNTS, WEIGHTS, as_note
+from gfl.common.notes import CAVEAT, RAW_COUNTS, WEIGHTS, as_note
 from gfl.common.phrases import counted, in_words, quoted
 from gfl.core.watch.record import CONTINUING, ENDED, FEWEST_PERIODS, NEW, cells_of
 from gfl.wording.flares import expected_text, map_rise_fields, map_rise_sentence, periods_text, recurrence
@@ -89,11 +89,11 @@ class WatchWords:
         doubts = (
             note for note in watching.dataset.warnings if as_note(note).topic not in (RAW_COUNTS, WEIGHTS)
         )
-        return [*lines, *doubts]
+        return [*lines, *doubts, *watching.dataset.notes_of(CAVEAT)]
 
     @property
     def on_the_whole_map(self) -> str:
-        watching, rise = self.watching, self.watching.rise_at(self.now)
+        watching, rise = self.watching, self.watching.rises[self.now]
         if self._is_small(rise.observed):
             return f"The whole map had {self._events(rise.observed)}."
         if (since := watching.rising_since(self.now)) is not None:
@@ -204,7 +204,7 @@ class WatchWords:
     def fields(self) -> dict[str, Any]:
         watching, now = self.watching, self.now
         calendar, since = watching.known.calendar, watching.rising_since(now)
-        whole_map = map_rise_fields(watching.rise_at(now), since is not None, calendar)
+        whole_map = map_rise_fields(watching.rises[now], since is not None, calendar)
         whole_map["first_alarm"] = None if since is None else calendar.ends(since, since + 1)[1]
         counts, usual = watching.counts_and_usual(now)
 

@@ -4,6 +4,7 @@ Totals are taken as twice their square roots, which have a variance of 1 if even
 """
 
 import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -70,7 +71,7 @@ def _pvalue(deviations: float, freedom: int) -> float:
     return float(stdtr(freedom, -deviations)) if freedom else 1.0
 
 
-def latest_rise(totals: Totals, now: int, baseline: range) -> MapRise:
+def latest_rise(totals: Totals, now: int, baseline: Sequence[int]) -> MapRise:
     """The last period against the same season of earlier years or, with under two of those, against the baseline."""
     per_year, others = totals.per_year, np.array(baseline, dtype=int)
     years = min(int(now // per_year), _YEARS) if per_year > 1 else 0
@@ -79,8 +80,21 @@ def latest_rise(totals: Totals, now: int, baseline: range) -> MapRise:
     in_season = _alike(totals, now, in_season[in_season >= 0])
     knows_seasons = years >= 2 and len(in_season) >= _FEWEST_IN_SEASON
     others = in_season if knows_seasons else _alike(totals, now, others)
-    expected, *test = _against(totals, now, others, knows_seasons and years >= _YEARS_FOR_A_TREND)
-    return MapRise(now, now + 1, float(totals.events[now]), expected, _pvalue(*test), knows_seasons)  # type: ignore[arg-type]
+    expected, deviations, freedom = _against(
+        totals, now, others, knows_seasons and years >= _YEARS_FOR_A_TREND
+    )
+    return MapRise(
+        now, now + 1, float(totals.events[now]), expected, _pvalue(deviations, freedom), knows_seasons
+    )
+
+
+def rises_in_turn(totals: Totals, baseline_of: Callable[[int], range], level: float) -> list[MapRise]:
+    """As of each period. Those that rose are no part of a later baseline, unless they are nearly all of it."""
+    rises = list[MapRise]()
+    for now in range(len(totals.events)):
+        usual = [at for at in baseline_of(now) if at < now and rises[at].pvalue > level]
+        rises.append(latest_rise(totals, now, usual if len(usual) >= _FEWEST else baseline_of(now)))
+    return rises
 
 
 def greatest_rise(totals: Totals) -> MapRise:
