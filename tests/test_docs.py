@@ -36,7 +36,7 @@ def test_the_tutorial_gives_the_numbers_that_it_quotes(language, tmp_path, monke
     text, variables = (APP_ROOT / "docs/tutorial.md").read_text(encoding="utf-8"), {}
     quoted = [
         ["268", "176", "1.88", "1.33 to 2.64"],
-        ["1955", "4,852", "880", "5.51", "4.90 to 6.20"],
+        ["1955", "4,852", "880", "5.51", "4.90 to 6.19"],
         ["0.005", "0.82", "0.031"],
     ]
     for example, numbers in zip(examples_in("docs/tutorial.md", language), quoted, strict=True):

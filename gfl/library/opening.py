@@ -33,6 +33,7 @@ from gfl.geo.sources import Sources
 from gfl.library.frames import FrameSources, table_file
 
 _PERIODS = ("since", "until", "by")
+_QUICK_CELLS = 300_000  # areas times periods
 Rows = list[list[int]]  # each area's, in the user's frame
 advice = logging.getLogger("gfl.advice")
 
@@ -108,7 +109,8 @@ def _advise_if_slow(dataset: Dataset, settings: Settings, is_named: bool) -> Non
     timeline = dataset.timeline
     if method_of(settings.method).is_in_time and timeline and not (settings.ongoing or timeline.options.by):
         unit = unit_for(timeline, timeline.start, timeline.stop, READABLE)
-        if unit not in (None, timeline.calendar.unit):
+        cells = len(dataset.y) * (timeline.stop - timeline.start)
+        if unit not in (None, timeline.calendar.unit) and cells > _QUICK_CELLS:
             fact = f"Scanning {timeline.stop - timeline.start:,} {timeline.calendar.noun}s is slow."
             advice.info(Note(fact, Remedy("by", unit), advice="Longer periods are faster."))
     if settings.method == "path" and not is_named and len(dataset.y) > EXACT_UP_TO:

@@ -12,7 +12,7 @@ from gfl.cli import main
 from gfl.export import provenance
 from gfl.export.files import make_file
 from gfl.export.saved import open_file
-from gfl.figures.trend import trend_of
+from gfl.figures.trend import ticks_of, trend_of
 from tests.datasets import refusal, run_json
 from tests.dated import KEYS, OUTBREAK, WEEKS, WHEN, grid, long_table, on_disk, weekly_counts
 from tests.shared import SHARED, needs_shared
@@ -132,8 +132,37 @@ def test_ohios_trend_shows_its_rise():
     files = (REAL / "ohio_lung_cancer" / name for name in ("fe_2007_39_county.shp", "dataohiocomplete.csv"))
     analysis = gfl.analyze(*files, count="y", population="n", sum=True, regions=2).analysis
     trend = trend_of(analysis, (1, "rest"))
-    assert list(trend.ticks(6).values()) == ["1970", "1975", "1980", "1985"]
+    assert list(ticks_of(trend.calendar, 6).values()) == ["1970", "1975", "1980", "1985"]
     assert (
         trend.calendar.labels[::20] == ["1968", "1988"]
         and (trend.lines[:, -1] > 1.8 * trend.lines[:, 0]).all()
     )
+
+
+def test_a_list_of_persons_is_known_to_have_no_populations_and_flare_ups_do_not_warn_of_that():
+    table = long_table()
+    persons = table.loc[table.index.repeat(table["cases"]), ["code", "date"]].reset_index(drop=True)
+    result = gfl.analyze(grid(), persons, count_rows=True, draws=39)
+    assert result.fit.method == "flares" and result.analysis.dataset.is_raw_counts
+    assert not [note for note in result.notes if "no populations" in note]
+
+
+@pytest.mark.parametrize("seed", [0, None])
+def test_a_rise_on_the_whole_map_is_told_and_drawn_although_no_place_flares_up(capsys, tmp_path, seed):
+    counts = np.outer(np.full(len(KEYS), 10), np.where(np.isin(np.arange(WEEKS), (9, 10)), 3, 1))
+    counts = counts if seed is None else np.random.default_rng(seed).poisson(counts)
+    files = *on_disk(tmp_path, long_table(counts)), "--no-running-totals"
+    found = run_json(capsys, "analyze", *files, *FLARES)
+    rise = found["whole_map"]
+    assert not found["spots"] and (rise["rose"], rise["from"], rise["to"]) == (
+        True,
+        "2024-03-04",
+        "2024-03-17",
+    )
+    assert rise["observed"] == counts[:, 9:11].sum() and rise["expected"] == pytest.approx(720, rel=0.05)
+    assert main(list(map(str, ("analyze", *files, *FLARES, "--out", tmp_path / "out")))) == 0
+    assert "The whole map rose" in capsys.readouterr().out.partition("Region  ")[0]
+    assert "Events a week" in (tmp_path / "out" / "summary.svg").read_text(encoding="utf-8")
+    assert not run_json(capsys, "analyze", *on_disk(tmp_path, long_table(weekly_counts(1))), *FLARES)[
+        "whole_map"
+    ]["rose"]

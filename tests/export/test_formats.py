@@ -2,8 +2,8 @@
 
 import io
 import json
+import os
 import re
-from pathlib import Path
 from xml.etree import ElementTree
 
 import geopandas as gpd
@@ -156,14 +156,13 @@ def test_one_region_still_exports_what_there_is():
 
 def test_a_failed_write_leaves_the_folder_as_it_was(tmp_path, monkeypatch):
     (tmp_path / "a.csv").write_bytes(b"old")
-    write = Path.write_bytes
+    room = iter([True, False])
 
-    def fill_the_disk(path, content):
-        write(path, content[:1])
-        if "b.csv" in path.name:
+    def fill_the_disk(_):
+        if not next(room):
             raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    monkeypatch.setattr(os, "fsync", fill_the_disk)
     with pytest.raises(InputError, match="No space left"):
         write_files(tmp_path, {"a.csv": b"new", "b.csv": b"new"}, force=True)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.csv": b"old"}

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from gfl.core.support.arrays import Integers
+from gfl.core.support.arrays import Floats, Integers
 
 LENGTH_CREDIT = 0.25
 
@@ -54,5 +54,14 @@ class Reach(NamedTuple):
         return starts[first, 0], stops[0, last]
 
     def price(self, run: Run) -> float:
+        return float(self.prices(np.array(run.stop - run.start)))
+
+    def prices(self, lengths: Integers) -> Floats:
         """There are more short runs to choose from than long ones."""
-        return -LENGTH_CREDIT * math.log((run.stop - run.start) / self.periods)
+        return -LENGTH_CREDIT * np.log(lengths / self.periods)
+
+
+@lru_cache(maxsize=16)
+def grid_of(reach: Reach) -> Integers:
+    """Its starts and stops in two columns, for every draw."""
+    return np.array(reach.grid())

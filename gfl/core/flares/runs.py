@@ -9,17 +9,19 @@ from functools import cached_property
 import numpy as np
 from scipy.special import xlogy
 
-from gfl.core.flares.reach import LENGTH_CREDIT, Found, Reach, Run
+from gfl.core.flares.reach import LENGTH_CREDIT, Found, Reach, Run, grid_of
 from gfl.core.flares.sets import flare_score, sample_of
 from gfl.core.flares.votes import RunCounts
 from gfl.core.graph import Graph
 from gfl.core.history import History
-from gfl.core.scan.variation import Differences, Sample, differences, thinned
+from gfl.core.scan.shrinkage import fill_shrinkages
+from gfl.core.scan.variation import Differences, Sample, count_differences, differences, thinned
 from gfl.core.scan.varied_null import ThinnedScan
 from gfl.core.support.arrays import Floats, Integers
 
 _PERIODS_FOR_VARIATION = 200
 _ENOUGH_PAIRS = 0.1  # of all pairs of neighbours, with events in a run, to tell its variation
+_MOST_PAIRS = 600
 _TRIED = 8  # of the runs that meet a flare-up's own
 
 
@@ -67,17 +69,30 @@ class Runs:
         """How much an area's true rate varies from period to period."""
         return self.single_periods().variation(is_weighted=not self.history.is_as_saved)
 
-    def rough_variation(self, run: Run, pairs: Differences, edges: int) -> tuple[float, bool]:
-        """From the pairs that tell, of so many in a run; and whether those are enough."""
-        if len(pairs.squares) >= _ENOUGH_PAIRS * edges:
+    def rough_variation(self, run: Run, sample: Sample) -> tuple[float, bool]:
+        """From all of a run's pairs of neighbours, and whether those are enough to tell."""
+        pairs = differences(sample, self.graph.edges)
+        if len(pairs.squares) >= _ENOUGH_PAIRS * self.graph.n_edges:
             return pairs.variation(is_weighted=not self.history.is_as_saved), True
         # So few pairs would measure only the outbreaks themselves. This is what single periods' variation averages to.
         return self.variation / math.sqrt(run.stop - run.start), False
 
+    def rough_variations(self, lengths: Integers, counts: RunCounts) -> Floats:
+        """The same for many runs at once, from only some pairs of a large map."""
+        edges, is_estimated = self.graph.edges, self.history.is_estimated
+        edges = edges if is_estimated is None else edges[~is_estimated[edges].any(axis=1)]
+        squares, slopes = count_differences(*counts, edges[:: len(edges) // _MOST_PAIRS + 1])
+        tells, variances = slopes > 0, np.empty(len(lengths))
+        squares, slopes = (np.ascontiguousarray(np.where(tells, each, 0.0)) for each in (squares, slopes))
+        fill_shrinkages(squares, slopes, variances)
+        if (are_few := tells.sum(axis=1) < _ENOUGH_PAIRS * tells.shape[1]).any():
+            variances[are_few] = self.variation**2 / lengths[are_few]
+        return np.sqrt(variances)
+
     def variation_in(self, run: Run, sample: Sample) -> float:
         """A run's own, which takes in ups and downs that last."""
         if run not in self._variations:
-            tau, is_own = self.rough_variation(run, differences(sample, self.graph.edges), self.graph.n_edges)
+            tau, is_own = self.rough_variation(run, sample)
             self._variations[run] = self.new_scan().variation(sample) if is_own else tau
         return self._variations[run]
 
@@ -94,13 +109,10 @@ class Runs:
             return -math.inf
         return flare_score(self.graph, sample, areas) - self.reach.price(run)
 
-    @cached_property
-    def grid(self) -> Integers:
-        return np.array(self.reach.grid())
-
     def thinned_score(self, areas: Integers, run: Run) -> float:
         """Their best in the runs of the grid that meet this one, since the draws have no other runs."""
-        meeting = self.grid[(self.grid[:, 0] < run.stop) & (run.start < self.grid[:, 1])]
+        grid = grid_of(self.reach)
+        meeting = grid[(grid[:, 0] < run.stop) & (run.start < grid[:, 1])]
         if not self.history.is_as_saved:
             meeting = meeting[np.argsort(-self._gains(areas, *meeting.T), kind="stable")[:_TRIED]]
         return max(self.score(areas, Run(*each), is_thinned=True) for each in meeting.tolist())

@@ -29,7 +29,8 @@ def shrinkage(squares: Floats, slopes: Floats, is_weighted: bool) -> float:
     """
     low = steepest = 0.0
     for at in range(len(squares)):
-        low, steepest = max(low, squares[at] / slopes[at] / CAPPED_MEAN), max(steepest, slopes[at])
+        if slopes[at] > 0:
+            low, steepest = max(low, squares[at] / slopes[at] / CAPPED_MEAN), max(steepest, slopes[at])
     high = low
     while _surplus(squares, slopes, low, is_weighted) <= 0:
         if low * steepest < _NEXT_TO_NONE:
@@ -42,3 +43,10 @@ def shrinkage(squares: Floats, slopes: Floats, is_weighted: bool) -> float:
         else:
             high = middle
     return high
+
+
+@entry_kernel
+def fill_shrinkages(squares: Floats, slopes: Floats, found: Floats) -> None:
+    """Row by row, with weights. A square with no slope then counts for nothing."""
+    for row in range(len(found)):
+        found[row] = shrinkage(squares[row], slopes[row], True)

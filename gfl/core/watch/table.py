@@ -148,7 +148,7 @@ class Table:
 
     @cached_property
     def prices(self) -> Floats:
-        return np.array([self.reach.price(run) for run in self.reach.grid()])
+        return self.reach.prices(np.diff(self.reach.grid()).ravel())
 
     def in_runs(self, tables: list[Floats] | None = None) -> RunCounts:
         """With a row for each run of each table. ``tables`` has them layer by layer, and is otherwise this one."""

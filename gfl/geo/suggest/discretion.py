@@ -49,7 +49,13 @@ class Discretion:
     def notes(self, notes: Iterable[str]) -> tuple[Note, ...]:
         return tuple(
             dict.fromkeys(
-                Note(self.text(note.fact), *note.remedies, advice=self.text(note.advice), kind=note.kind)
+                Note(
+                    self.text(note.fact),
+                    *note.remedies,
+                    advice=self.text(note.advice),
+                    kind=note.kind,
+                    topic=note.topic,
+                )
                 for note in map(as_note, notes)
             )
         )

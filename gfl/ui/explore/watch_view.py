@@ -49,7 +49,7 @@ def show(session: Session) -> None:
         )
     with right:
         st.html(
-            f'<p class="gfl-lead" role="status"><b class="headline">{markup(words.headline)}</b> '
+            f'<p class="gfl-lead watch" role="status"><b class="headline">{markup(words.headline)}</b> '
             f"{markup(words.on_the_whole_map)}</p>{bullets(map(on_page, words.on_the_data))}"
         )
         with st.container(height=_MAP_HEIGHT if len(words.signals) > 2 else "content", border=False):
