@@ -21,7 +21,7 @@ def test_moving_along_the_dates_shows_what_was_known_then_and_the_note_follows(n
     page.reload()
     page.get_by_role("slider").press("ArrowLeft")
     expect(headline).to_have_text("1 new signal")
-    expect(page.locator(".st-key-watch_map")).to_contain_text("18 March to 14 April 2024")
+    expect(page.get_by_text("Cases, 18 March to 14 April 2024")).to_be_visible()
     tab.go_to("Export")
     expect(page.get_by_text("gfl watch grid.geojson cases.csv")).to_be_visible()
     with page.expect_download() as download:

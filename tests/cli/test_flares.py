@@ -149,7 +149,7 @@ def test_a_list_of_persons_is_known_to_have_no_populations_and_flare_ups_do_not_
 
 @pytest.mark.parametrize("seed", [0, None])
 def test_a_rise_on_the_whole_map_is_told_and_drawn_although_no_place_flares_up(capsys, tmp_path, seed):
-    counts = np.outer(np.full(len(KEYS), 10), np.where(np.isin(np.arange(WEEKS), (9, 10)), 3, 1))
+    counts = np.outer(np.resize([5, 15], len(KEYS)), np.where(np.isin(np.arange(WEEKS), (9, 10)), 3, 1))
     counts = counts if seed is None else np.random.default_rng(seed).poisson(counts)
     files = *on_disk(tmp_path, long_table(counts)), "--no-running-totals"
     found = run_json(capsys, "analyze", *files, *FLARES)
