@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
+from scipy.signal import lfilter
 
 import gfl
 from benchmarks.calibration import graph_of
@@ -48,14 +49,14 @@ def season(weeks, size=0.8):
     return 1 + size * np.sin(2 * np.pi * np.arange(weeks) / 52.18)
 
 
-def false_signals(events, size=0.8, has_people=False, tau=0.0, lasting=1):
+def false_signals(events, size=0.8, has_people=False, tau=0.0, kept=0.0):
     """Over their stated rate; and the same for the whole map, in the third year."""
     graph, signals, rises = gfl.Graph(100, graph_of("sids").edges, places("sids")), 0, []
     for number in range(SERIES):
         generator = np.random.default_rng([number, 37])
         means = np.outer(births() / births().sum() * events, np.roll(season(WEEKS, size), 5 * number))
-        if tau:
-            means *= generator.gamma(tau**-2, tau**2, (100, WEEKS)).repeat(lasting, axis=1)[:, :WEEKS]
+        noise = np.sqrt(1 - kept**2) * generator.standard_normal((100, 2 * WEEKS))
+        means *= np.exp(tau * lfilter([1], [1, -kept], noise)[:, WEEKS:])
         counts = generator.poisson(means).astype(float)
         signals += signals_in(graph, counts, births() if has_people else None)
         totals = Totals(counts.sum(axis=0), np.ones(WEEKS), 52.18)
@@ -68,7 +69,7 @@ CASES = {
     "A season": {},
     "A season, with populations": {"has_people": True},
     "A season and 20% variation": {"tau": 0.2},
-    "The same, lasting 4 weeks": {"tau": 0.2, "lasting": 4},
+    "The same, if 80% of it lasts to the next week": {"tau": 0.2, "kept": 0.8},
 }
 SIZES = (1, 10, 300, 30_000)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from gfl.core.support.arrays import Floats, Integers
 from gfl.core.watch.alarms import Known
 from gfl.geo.dataset import Dataset
 from gfl.geo.long.calendar import Calendar
+from gfl.geo.long.ledger import Part
 
 _DAYS_AGO = {"today": 0, "yesterday": 1}
 
@@ -27,6 +29,8 @@ class KnownCounts:
 
     Attributes
     ----------
+    asked
+        The last day of ``as_of`` or, without a calendar, its position.
     late
         By how many periods.
     last_day
@@ -37,12 +41,12 @@ class KnownCounts:
         self.dataset, self.timeline = dataset, timeline_for_flares(dataset)
         timeline, own = self.timeline, self.timeline.calendar
         self.last_day: np.datetime64 | None = None
-        asked = None if as_of is None else self._day_or_period(as_of)
-        if own.unit:
-            self.last_day = self._newest_day(asked)
-            newest = self._among(own, self.last_day)
+        asked = None if as_of is None else self._end_of(as_of)
+        if isinstance(asked, int) or not own.unit:
+            newest = min(timeline.stop - 1, timeline.stop if asked is None else int(asked))
         else:
-            newest = timeline.stop - 1 if asked is None else min(int(asked), timeline.stop - 1)
+            newest = self._among(own, last_day := self._newest_day(asked))
+            self.last_day = last_day
         if newest < timeline.start:
             raise InputError(f"The data begin later than that: they cover {timeline.in_words()}.", "as_of")
         self._stop = min(newest + 1, timeline.stop)
@@ -51,16 +55,17 @@ class KnownCounts:
         if self.last_day is not None and newest >= self._stop:
             periods = self._among(self.calendar, self.last_day) + 1
             self.calendar = Calendar(pd.period_range(self.calendar.index[0], periods=periods))
-        wanted = self._among(self.calendar, asked) if own.unit and asked is not None else 0
-        self.late = (
-            max(wanted + 1 - len(self.calendar), 0) if own.unit else int(asked or 0) - newest * bool(asked)
-        )
+        self.late, self.asked = 0, asked
+        if isinstance(asked, int):
+            self.late = asked - newest
+        elif asked is not None:
+            self.late = max(self._among(self.calendar, asked) + 1 - len(self), 0)
 
     @staticmethod
-    def _among(calendar: Calendar, day: np.datetime64 | int) -> int:
+    def _among(calendar: Calendar, day: np.datetime64) -> int:
         return int(pd.Period(str(day), calendar.index.freq).ordinal - calendar.index[0].ordinal)
 
-    def _day_or_period(self, as_of: str) -> np.datetime64 | int:
+    def _end_of(self, as_of: str) -> np.datetime64 | int:
         """The last day that it touches or, without a calendar, its position."""
         own, text = self.timeline.calendar, str(as_of).strip()
         if own.unit and text.lower() in _DAYS_AGO:
@@ -68,57 +73,69 @@ class KnownCounts:
         last = own.span_of(text, self.timeline.options.dates, "as_of")[1] - 1
         return np.datetime64(str((own.index[0] + last).asfreq("D", "end")), "D") if own.unit else last
 
-    def _newest_day(self, asked: np.datetime64 | int | None) -> np.datetime64:
+    def _newest_day(self, asked: np.datetime64 | None) -> np.datetime64:
         """Reports, and rows of other places, show that the file goes on where this map had no events."""
         timeline, own = self.timeline, self.timeline.calendar
         days = [own.last_days[timeline.stop - 1]]
         if timeline.stop == len(own) and timeline.options.until is None:
             if timeline.reports is not None:
-                days += list(np.unique(timeline.reports.rows["day"]).astype("datetime64[D]"))
-            if asked is not None and timeline.lists_only_events:
+                days = list(timeline.reports.days)
+            elif asked is not None and timeline.lists_only_events:
                 days += [np.datetime64(str((own.index[0] + at).asfreq("D", "end"))) for at in timeline.later]
         if asked is None:
             return max(days)
-        # A day with no events is no sign of delay, so long as its period has a row.
+        # A day with no events is no sign of delay, if its period has a row or the map has later ones.
         shown = own.grouped(timeline.options.by, 0, 1)[0]
-        reach = [
-            day for day in days if day == days[0] or self._among(shown, day) <= self._among(shown, asked)
-        ]
-        return min(max(reach), asked)
+        is_known = (
+            self._among(shown, day) <= self._among(shown, asked) or day <= own.last_days[-1] for day in days
+        )
+        return min(max(compress(days, is_known), default=asked), asked)
 
     def __len__(self) -> int:
         return len(self.calendar)
 
-    def periods_of(self, own: Integers) -> Integers:
-        """From the file's own periods. Those that are not watched get -1."""
+    def periods_of(self, own: Integers, reported: np.ndarray | None = None) -> Integers:
+        """From the file's own periods, or for a row with none from its day of report. -1 is none that is watched."""
         position = np.full(len(self.timeline.calendar), -1)
         position[self.timeline.start : self._stop] = self._position
-        return position[own]
+        if reported is None:
+            return np.where(own >= 0, position[own.clip(0)], -1)
+        is_within = (reported >= self.calendar.first_days[0]) & (reported <= self.last_day)
+        by_report = np.where(is_within, np.searchsorted(self.calendar.last_days, reported), -1)
+        return np.where(own >= 0, position[own.clip(0)], by_report)
+
+    @cached_property
+    def _reports(self) -> pd.DataFrame:
+        """Each one's ``area``, ``period``, period when ``reported``, ``count``, and whether it ``is_undated``."""
+        assert self.timeline.reports is not None
+        rows = self.timeline.reports.rows
+        days = rows["day"].to_numpy().astype("datetime64[D]")
+        periods = self.periods_of(rows["period"].to_numpy(), days)
+        reported = np.where(days > self.last_day, len(self), np.searchsorted(self.calendar.last_days, days))
+        rows = rows.assign(
+            area=analysed_groups(self.dataset, np.arange(len(self.dataset.analysed)))[rows["area"]],
+            is_undated=rows["period"] < 0,
+            period=periods,
+            reported=np.maximum(reported, periods),
+        )
+        return rows[(rows["area"] >= 0) & (periods >= 0)]
 
     @cached_property
     def _whole(self) -> History:
-        return _padded(history_in(self._tables), len(self))
-
-    @cached_property
-    def _reports(self) -> tuple[Integers, Integers, Integers, Floats]:
-        """Each one's area, period, period of report and events. What came after the last day came after all periods."""
-        assert self.timeline.reports is not None
-        rows = self.timeline.reports.rows
-        areas = analysed_groups(self.dataset, np.arange(len(self.dataset.analysed)))[rows["area"]]
-        rows = rows.assign(area=areas, period=self.periods_of(rows["period"].to_numpy())).query(
-            "area >= 0 <= period"
-        )
-        days, periods = rows["day"].to_numpy().astype("datetime64[D]"), rows["period"].to_numpy()
-        reported = np.where(days > self.last_day, len(self), np.searchsorted(self.calendar.last_days, days))
-        return rows["area"].to_numpy(), periods, np.maximum(reported, periods), rows["count"].to_numpy()
+        history = _padded(history_in(self._tables), len(self))
+        if self.timeline.reports is not None:
+            undated = self._reports[self._reports["is_undated"]]
+            np.add.at(history.counts, (undated["area"], undated["period"]), undated["count"])
+        return history
 
     def counts(self, now: int, first: int = 0) -> Floats:
         """By area, from the ``first`` period to this one."""
         counts = self._whole.counts[:, first : now + 1].copy()
         if self.timeline.reports is not None:
-            areas, periods, reported, events = self._reports
-            is_to_come = (reported > now) & (first <= periods) & (periods <= now)
-            np.subtract.at(counts, (areas[is_to_come], periods[is_to_come] - first), events[is_to_come])
+            to_come = self._reports[
+                (self._reports["reported"] > now) & self._reports["period"].between(first, now)
+            ]
+            np.subtract.at(counts, (to_come["area"], to_come["period"] - first), to_come["count"])
         return counts.clip(0)
 
     def at(self, now: int, first: int) -> Known:
@@ -140,15 +157,41 @@ class KnownCounts:
     @cached_property
     def totals(self) -> Totals:
         """By date of report if there is one, for the newest periods would else always look low."""
-        totals = totals_in(self._tables)
-        events, cover = (np.pad(each, (0, len(self) - len(each))) for each in totals[:2])
+        totals, calendar = totals_in(self._tables), self.calendar
+        events, cover = np.pad(totals.events, (0, len(self) - len(totals.events))), totals.cover.copy()
+        if self.timeline.calendar.unit == "day":
+            # The day of the newest row says little of how far the file goes, so it is taken to reach the job's day.
+            last = calendar.last_days[len(cover) - 1]
+            cover[-1] *= _days(calendar.first_days[len(cover) - 1], last) / self._tables.lengths[-1]
+        cover = np.pad(cover, (0, len(self) - len(cover)), "edge")
+        if self.timeline.calendar.unit == "day" and isinstance(self.asked, np.datetime64):
+            first, last = calendar.first_days[-1], calendar.last_days[-1]
+            cover[-1] *= _days(first, min(self.asked, last)) / _days(first, last)
         if self.timeline.reports is not None:
-            _, _, reported, counts = self._reports
-            events = np.bincount(reported, counts, len(self) + 1)[:-1].astype(float)
-        if len(self) > len(totals.events):
-            cover[len(totals.events) - 1 :] = cover.max()
-            cover[-1] *= self.days_of_the_last[0] / self.days_of_the_last[1]
+            events = np.bincount(self._reports["reported"], self._reports["count"], len(self) + 1)[
+                :-1
+            ].astype(float)
         return totals._replace(events=events, cover=cover)
+
+    @cached_property
+    def unplaced(self) -> Floats:
+        """By period, the events in rows that found no area."""
+        if (aside := self.timeline.set_aside) is None:
+            return np.zeros(len(self))
+        aside = aside[aside["part"] == Part.NO_PLACE]
+        periods = self.periods_of(aside["period"].to_numpy())
+        return np.bincount(periods + 1, aside["events"], len(self) + 1)[1:].astype(float)
+
+    def undated(self, now: int, first: int) -> tuple[float, float]:
+        """The events with no date that go by a report in these periods, and those that have no report either."""
+        rows = self.timeline.rows
+        in_all = float(rows["count"][rows["period"] < 0].sum())
+        if (reports := self.timeline.reports) is None:
+            return 0.0, in_all
+        recent = self._reports[self._reports["is_undated"] & self._reports["period"].between(first, now)]
+        return float(recent["count"].sum()), in_all - float(
+            reports.rows["count"][reports.rows["period"] < 0].sum()
+        )
 
     @property
     def days_of_the_last(self) -> tuple[int, int]:
@@ -156,7 +199,11 @@ class KnownCounts:
         if self.last_day is None:
             return 1, 1
         first, last = self.calendar.first_days[-1], self.calendar.last_days[-1]
-        return int((min(self.last_day, last) - first).astype(int)) + 1, int((last - first).astype(int)) + 1
+        return _days(first, min(self.last_day, last)), _days(first, last)
+
+
+def _days(first: np.datetime64, last: np.datetime64) -> int:
+    return int((last - first).astype(int)) + 1
 
 
 def _padded(history: History, periods: int) -> History:

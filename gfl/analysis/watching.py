@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -16,8 +17,8 @@ from gfl.analysis.periods import graph_with_places, ready_for_flares
 from gfl.analysis.places import place_names
 from gfl.common.errors import InputError
 from gfl.common.phrases import counted
-from gfl.core.flares.whole_map import MapRise, rises_in_turn
-from gfl.core.support.arrays import Floats
+from gfl.core.flares.whole_map import MapRise, latest_rise, rises_in_turn
+from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.progress import report
 from gfl.core.support.threads import never, worker_pool
 from gfl.core.watch.alarms import alarms_at
@@ -39,6 +40,8 @@ from gfl.geo.dataset import Dataset
 from gfl.geo.long.calendar import PER_YEAR, Calendar
 
 _LONGEST = {"day": 28, "week": 4}
+_MOST = 2 / 3
+_INCOMPLETE = 1e-4  # the chance of so low a total
 _LONGEST_OTHERWISE, _LEAST_YEAR = 3, 12  # periods
 
 
@@ -55,6 +58,12 @@ class Standing(NamedTuple):
     @property
     def alarm(self) -> Alarm:
         return self.course.alarms[-1]
+
+
+def leading(areas: Integers, events: Floats) -> Integers:
+    """The fewest that hold most of the events, the greatest first."""
+    order = np.argsort(-events, kind="stable")
+    return areas[order[: np.searchsorted(events[order].cumsum(), _MOST * events.sum()) + 1]]
 
 
 class Watching:
@@ -145,7 +154,8 @@ class Watching:
             status, last = course.status(now), course.alarms[-1]
             events = (counts * cells_of(course.alarms, self.graph.n, range(now + 1))).sum(axis=1)
             areas = course.areas if status == ENDED else last.areas
-            name = place_names(self.dataset, [areas], None, np.ones(self.graph.n, dtype=bool), events)[0]
+            is_leading = np.isin(np.arange(self.graph.n), leading(areas, events[areas]))
+            name = place_names(self.dataset, [areas], None, is_leading, events)[0]
             new_events = 0.0 if is_late or status == ENDED else last.new_events
             is_usual = status == ENDED and course.outlasts(self.rules)
             status = CONTINUING if is_late and status == NEW else status
@@ -164,6 +174,20 @@ class Watching:
     def rises(self) -> list[MapRise]:
         """The whole map's test, by period."""
         return rises_in_turn(self.known.totals, self.rules.baseline_of, 1 / self.rules.recurrence)
+
+    def has_fallen(self, now: int) -> bool:
+        """So far that some reports must be missing. A period that may not be over does not count."""
+        is_whole = (
+            now < self.last or self.known.asked is not None or len(set(self.known.days_of_the_last)) == 1
+        )
+        return (
+            is_whole and not math.isnan(self.rises[now].expected) and 1 - self.rises[now].pvalue < _INCOMPLETE
+        )
+
+    def hides_a_rise(self, now: int) -> bool:
+        """Whether the events that found no area have risen, as those of a signal might."""
+        unplaced = self.known.totals._replace(events=self.known.unplaced, per_year=0)
+        return latest_rise(unplaced, now, self.rules.baseline_of(now)).pvalue <= 1 / self.rules.recurrence
 
     def rose_at(self, now: int) -> bool:
         return now >= FEWEST_PERIODS - 1 and self.rises[now].pvalue <= 1 / self.rules.recurrence

@@ -18,7 +18,7 @@ from gfl.figures.paper.layout import Layout
 from gfl.geo.examples import EXAMPLES
 from gfl.geo.options import DataOptions
 
-NEWS, LATE = 3, 4
+NEWS, CHECK = 3, 4
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_flags(parser, WatchSettings)
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print the signals as JSON")
-    codes = f"exit with {NEWS} if anything is new, or else with {LATE} if the data are late"
+    codes = f"exit with {NEWS} if anything is new, or else with {CHECK} if the data are late or in doubt"
     group.add_argument("--exit-code", action="store_true", help=codes)
     group.add_argument(
         "--out", type=Path, metavar="DIR", help="write the one-page note and the replay's chart here"
@@ -73,4 +73,4 @@ def run(args: argparse.Namespace) -> int:
     with executor_from(args) as executor:
         chosen |= given_in(args, WatchSettings, DataOptions, Layout)
         watch = gfl.watch(args.map, args.table, executor=executor, deliver=deliver, **chosen)
-    return 0 if not args.exit_code else NEWS if watch.has_news else LATE if watch.late else 0
+    return 0 if not args.exit_code else NEWS if watch.has_news else CHECK if watch.needs_a_check else 0

@@ -76,14 +76,16 @@ def rows_table(words: WatchWords, plan: Plan) -> DataFrame:
     watching, table = words.watching, plan.table.join.table
     rows, known = used_rows(plan), watching.known
     areas = analysed_groups(watching.dataset, np.arange(watching.graph.n))[rows["area"]]
-    periods, numbers = known.periods_of(rows["period"].to_numpy()), np.zeros(len(rows), dtype=int)
+    reports, numbers = known.timeline.reports, np.zeros(len(rows), dtype=int)
+    days = None if reports is None else days_of_report(plan, table.names.index(reports.column), rows)
+    periods = known.periods_of(rows["period"].to_numpy(), days)
     is_known = (areas >= 0) & (periods >= 0) & (rows["count"] != 0).to_numpy()
-    if (reports := known.timeline.reports) is not None:
-        is_known &= ~(days_of_report(plan, table.names.index(reports.column), rows) > known.last_day)
+    if days is not None:
+        is_known &= ~(days > known.last_day)
     for signal in (each for each in words.signals if each.status != ENDED):
         cells = cells_of(signal.course.alarms, watching.graph.n, range(words.now + 1))
         numbers[is_known & cells[areas, periods]] = signal.course.number
-    order = np.lexsort((rows["period"], numbers))[np.count_nonzero(numbers == 0) :]
+    order = np.lexsort((periods, numbers))[np.count_nonzero(numbers == 0) :]
     own = table.take(rows.index[order])
     cells = DataFrame(own.cells, columns=list(own.names)).map(as_text)
     for name, column in (("line", own.lines), ("signal", numbers[order])):

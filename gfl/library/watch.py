@@ -52,6 +52,8 @@ class Watch:
         Every signal so far, over its whole course.
     whole_map : dict
         Whether the map's total ``rose``, with its ``observed`` and ``expected`` counts.
+    needs_a_check : bool
+        Whether the data are late or look incomplete, or the state had to be made again.
     has_news : bool
         Whether a signal, or a rise of the whole map, is new. With a state, that is since the last run.
 
@@ -69,14 +71,14 @@ class Watch:
     def __init__(
         self,
         watching: Watching,
-        told: Told | None,
+        restored: Restored,
         layout: Layout,
         names: Names,
         plan: Callable[[], Plan] | None,
         inputs: list[str],
     ) -> None:
         self._watching, self._layout, self._plan, self._inputs = watching, layout, plan, inputs
-        self._names, now = names, watching.last
+        self._names, now, told = names, watching.last, restored.told
         numbers, since = {alarm.number for alarm in watching.until(now)}, watching.rising_since(now)
         rise = None if since is None else watching.known.calendar.labels[since]
         self._unseen = frozenset(number for number in numbers if told and number > told.signals)
@@ -87,6 +89,7 @@ class Watch:
         self.whole_map: dict[str, Any] = fields["whole_map"]
         self.signals: list[dict[str, Any]] = fields["signals"]
         self.history: list[dict[str, Any]] = fields["history"]
+        self.needs_a_check = bool(self.late or fields["in_doubt"] or restored.fault)
         if told is None:
             self.has_news = any(each["status"] == NEW for each in self.signals) or (
                 since == now and not self.late
@@ -117,8 +120,23 @@ class Watch:
         """
         return dict(self._fields)
 
+    def summary(self) -> str:
+        """The text that the command prints. It hides small counts only if ``suppress`` was given.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import gfl
+        >>> gfl.watch(example="polio", as_of="1950", title="polio").summary().splitlines()[0]
+        'Watch on polio: 1950'
+        """
+        return "\n\n".join(self._words(self._layout.suppress or 0).text())
+
     def __str__(self) -> str:
-        return "\n\n".join(self._words().text())
+        return self.summary()
 
     def __repr__(self) -> str:
         return f"Watch(as_of={self.as_of!r}, signals={len(self.signals)}, history={len(self.history)})"
@@ -257,7 +275,7 @@ def watch(
         )
         try:
             watching.replay(threads=threads, executor=executor)
-            result = Watch(watching, restored.told, layout, names, plan, inputs)
+            result = Watch(watching, restored, layout, names, plan, inputs)
             if deliver is not None:
                 deliver(result)
         except BaseException:  # A replay that is stopped goes on from there.

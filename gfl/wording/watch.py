@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from gfl.analysis.hiding import are_small
 from gfl.analysis.naming import Names
 from gfl.analysis.watching import Standing, Watching
 from gfl.common.digits import format_count
-from gfl.common.notes import CAVEAT, RAW_COUNTS, WEIGHTS, as_note
+from gfl.common.notes import RAW_COUNTS, WEIGHTS, as_note
 from gfl.common.phrases import counted, in_words, quoted
 from gfl.core.watch.record import CONTINUING, ENDED, FEWEST_PERIODS, NEW, cells_of
 from gfl.wording.flares import expected_text, map_rise_fields, map_rise_sentence, periods_text, recurrence
@@ -61,12 +62,43 @@ class WatchWords:
         if self.watching.is_late(self.now):
             late = counted(self.watching.known.late, self.noun)
             return f"The data are late by {late}, so there is no all-clear"
-        statuses = [each.status for each in self.signals]
-        parts = [counted(statuses.count(NEW), "new signal") if NEW in statuses else "No new signal"]
-        parts += [f"{statuses.count(each)} {each}" for each in (CONTINUING, ENDED) if each in statuses]
-        if missed := sum(each.course.number in self.unseen and each.status != NEW for each in self.signals):
-            parts[0] = f"{parts[0]} this {self.noun}, but {missed} since the last run"
-        return ", ".join(parts) + (". The whole map rose" if self.watching.rose_at(self.now) else "")
+        kinds = [NEW if each.course.number in self.unseen else each.status for each in self.signals]
+        parts = [counted(kinds.count(NEW), "new signal") if NEW in kinds else "No new signal"]
+        if any(each.course.number in self.unseen and each.status != NEW for each in self.signals):
+            parts[0] += " since the last run"
+        parts += [f"{kinds.count(each)} {each}" for each in (CONTINUING, ENDED) if each in kinds]
+        more = ["The whole map rose"] * self.watching.rose_at(self.now) + ["Check the data"] * bool(
+            self.doubts
+        )
+        return ". ".join([", ".join(parts), *more])
+
+    @property
+    def doubts(self) -> list[str]:
+        """What may hide a signal."""
+        watching, lines = self.watching, []
+        if watching.has_fallen(self.now):
+            lines.append("The total is far below the usual, so reports may be missing.")
+        if watching.hides_a_rise(self.now):
+            lost = self._events(watching.known.unplaced[self.now])
+            lines.append(
+                f"Rows that found no area have {lost} {self._this_period}, which is more than usual."
+            )
+        return lines
+
+    @property
+    def _this_period(self) -> str:
+        return "that day" if self.noun == "day" else f"this {self.noun}"
+
+    def _on_what_is_not_placed(self) -> Iterator[str]:
+        known, first = self.watching.known, self.watching.rules.baseline_of(self.now).stop
+        lately = f"In the last {counted(self.now + 1 - first, self.noun)}"
+        if (lost := known.unplaced[first : self.now + 1].sum()) and not self.watching.hides_a_rise(self.now):
+            yield f"{lately}, rows that found no area had {self._events(lost)}. The watch cannot see those."
+        by_report, undated = known.undated(self.now, first)
+        if by_report:
+            yield f"{lately}, {self._events(by_report)} had no date, and went by the date of report."
+        if undated:
+            yield f"Rows with no date have {self._events(undated)}. The watch cannot see those."
 
     @property
     def on_the_data(self) -> list[str]:
@@ -86,10 +118,10 @@ class WatchWords:
             lines.append(
                 f"The baseline has only {counted(len(baseline), self.noun)}, so it knows little of what is usual."
             )
-        doubts = (
+        warnings = (
             note for note in watching.dataset.warnings if as_note(note).topic not in (RAW_COUNTS, WEIGHTS)
         )
-        return [*lines, *doubts, *watching.dataset.notes_of(CAVEAT)]
+        return [*self.doubts, *lines, *self._on_what_is_not_placed(), *warnings]
 
     @property
     def on_the_whole_map(self) -> str:
@@ -119,7 +151,9 @@ class WatchWords:
         return " ".join(filter(None, [number, kind, self.subject.events(number)]))
 
     def heading(self, signal: Standing) -> str:
-        return f"Signal {signal.course.number}, {signal.status}: {signal.name}"
+        is_missed = signal.course.number in self.unseen and signal.status != NEW
+        status = f"new since the last run and {signal.status}" if is_missed else signal.status
+        return f"Signal {signal.course.number}, {status}: {signal.name}"
 
     def about(self, signal: Standing) -> str:
         alarms, alarm = signal.course.alarms, signal.alarm
@@ -132,7 +166,12 @@ class WatchWords:
         )
         is_all_new = signal.new_events == alarm.observed and alarm.start == alarm.period
         is_told = self.watching.is_late(self.now) or is_all_new
-        new = "" if is_told else f"{capitalised(self._events(signal.new_events, 'new'))} this {self.noun}."
+        came = " reported" if self.watching.known.timeline.reports else ""
+        new = (
+            ""
+            if is_told
+            else f"{capitalised(self._events(signal.new_events, 'new'))}{came} {self._this_period}."
+        )
         rare = recurrence(self.watching.known.calendar.unit, alarm.pvalue)["in_words"]
         parts = [
             new,
@@ -226,6 +265,7 @@ class WatchWords:
         return {
             "as_of": calendar.ends(now, now + 1)[1],
             "late": watching.known.late if watching.is_late(now) else 0,
+            "in_doubt": bool(self.doubts),
             "summary": f"{self.headline}.",
             "notes": self.on_the_data,
             "whole_map": whole_map,

@@ -165,8 +165,8 @@ def test_when_it_happened_comes_before_when_it_was_typed_in_and_rivals_are_asked
     report = read(table.assign(date_updated=later), time=["auto"])
     assert_is_the_weekly_table(report)
     assert "under “date_occurred”" in notes(report)
-    with pytest.raises(NeedsChoice, match="--time date_occurred, --time date_reported"):
-        read(table.assign(date_occurred=later, date_reported=later[::-1].to_numpy()), time=["auto"])
+    with pytest.raises(NeedsChoice, match="--time date_occurred, --time date_admitted"):
+        read(table.assign(date_occurred=later, date_admitted=later[::-1].to_numpy()), time=["auto"])
 
 
 @pytest.mark.parametrize("has_ends", [True, False])

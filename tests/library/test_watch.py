@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import gfl
 from gfl.core.support.progress import Stopped, watched_by
+from gfl.geo.read.maps.builtin import builtin_attributes
 from tests.dated import KEYS, OUTBREAK, SIDE, grid, long_table
 from tests.shared import SHARED, needs_shared
 
@@ -181,6 +182,57 @@ def test_a_replay_uses_only_what_had_been_reported():
         watch(rows, reported="code", **options)
 
 
+BY_WEEK = {"count": None, "count_rows": True, "by": "week"}
+
+
+def test_the_whole_maps_usual_total_does_not_depend_on_the_day_of_the_newest_onset():
+    rows = cases(counts(20, (), mean=2), delay=3)
+    then = watch(rows[rows["date reported"] <= sunday(18)], as_of=sunday(18), **BY_WEEK)
+    assert then.whole_map == watch(rows, as_of=sunday(18), **BY_WEEK).whole_map
+    rows = rows[rows["onset date"] < "2024-05-10"].drop(columns="date reported")
+    assert watch(rows, **BY_WEEK).whole_map["expected"] == pytest.approx(then.whole_map["expected"], rel=0.05)
+
+
+def test_an_outbreak_in_rows_with_no_onset_or_no_area_gets_no_all_clear():
+    rows = cases(counts(15, [(OUTBREAK, 14, 8)], mean=3), delay=0)
+    is_in_it = rows["code"].isin(CORNER) & (rows["onset date"] > sunday(13))
+    undated = watch(rows.assign(**{"onset date": rows["onset date"].mask(is_in_it)}), **BY_WEEK)
+    assert [(each["areas"], each["observed"]) for each in undated.signals] == [(CORNER, is_in_it.sum())]
+    assert len(undated.rows()) == is_in_it.sum() and "went by the date of report" in str(undated)
+    unplaced = watch(rows.assign(code=rows["code"].mask(is_in_it, "Nowhere")), **BY_WEEK)
+    assert unplaced.needs_a_check and f"no area have {is_in_it.sum()} " in str(unplaced)
+    assert not watch(rows, **BY_WEEK).needs_a_check
+
+
+def test_one_row_does_not_pass_for_a_whole_week():
+    rows = cases(counts(15, mean=3), delay=0)
+    rows.loc[0, "onset date"] = pd.Timestamp(sunday(15))
+    assert watch(rows, as_of=sunday(15), **BY_WEEK).late == 1
+    found = watch(rows.drop(columns="date reported"), as_of=sunday(15), **BY_WEEK)
+    assert found.needs_a_check and "reports may be missing" in str(found)
+
+
+def test_outbreaks_of_any_shape_are_not_taken_for_ups_and_downs():
+    months, row = pd.date_range("2020-01-01", periods=18, freq="MS"), [13, 14, 15]
+    for seed in range(8):
+        found = watch(
+            long_table(counts(18, [(row, slice(16, None), 4)], 4, seed=seed), months), recurrence=None
+        )
+        assert any(KEYS[14] in each["areas"] for each in found.signals)
+
+
+def test_a_misspelt_county_stops_no_job_and_a_refusal_shows_no_person():
+    nation = builtin_attributes("us-counties-2023")
+    counties = nation.take(nation.select(["STUSPS=OH"], "only")).text(nation.names.index("NAME")) * 4
+    rows = pd.DataFrame({"County": [*counties, "Starke"], "State": "OH"})
+    rows["Onset date"] = pd.Timestamp("2024-01-01") + pd.to_timedelta(rows.index // 4, "D")
+    rows.insert(0, "Patient name", [f"Secret {number}" for number in rows.index])
+    assert gfl.watch(rows, count_rows=True, by="week").as_of == "2024-03-31"
+    with pytest.raises(gfl.InputError, match="No column") as refusal:
+        watch(rows, **BY_WEEK)
+    assert "Secret" not in str(refusal.value) and "State (“OH”)" in str(refusal.value)
+
+
 @settings(max_examples=4)
 @given(st.integers(0, 10**6), st.sampled_from([0.05, 3, 400]), st.booleans())
 def test_week_by_week_is_the_same_as_one_replay(tmp_path_factory, seed, mean, has_strata):
@@ -207,7 +259,11 @@ def test_a_state_saves_the_work_and_tells_of_a_signal_once_even_after_missed_run
     with watched_by(lambda doing, share: looks.append(doing)):
         missed = watch(table, state=state)
     assert looks.count("Replaying the past") == 11
-    assert missed.has_news and statuses(missed) == [(1, "ended")] and "1 since the last run" in str(missed)
+    assert (
+        missed.has_news
+        and statuses(missed) == [(1, "ended")]
+        and "1 new signal since the last" in str(missed)
+    )
     assert not watch(table, state=state).has_news
     saved = state.read_bytes()
     assert (

@@ -116,8 +116,9 @@ class Table:
         if not tells.any():
             return self
         tells[self.best_window(self.votes(counts := self.in_runs()))[1]] = False
-        beyond = variance_beyond(self.taus, counts, edges[tells[edges].all(axis=1)])
-        return replace(self, variation=self.variation._replace(lasting=self.variation.lasting + beyond))
+        edges, (passing, lasting) = edges[tells[edges].all(axis=1)], self.variation
+        in_one, in_all = (variance_beyond(self.taus[run], counts, run, edges) for run in (0, -1))
+        return replace(self, variation=Variation(passing + max(in_one - in_all, 0.0), lasting + in_all))
 
     def _with_only(self, rows: Mask) -> Table:
         layers = [each._replace(counts=each.counts[rows], offsets=each.offsets[rows]) for each in self.layers]

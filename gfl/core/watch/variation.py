@@ -19,6 +19,7 @@ _LEAST_A_PERIOD, _LEAST_IN_ALL, _LEAST_SHARE = 0.5, 10, 0.25
 _CAP, _CAP_IN_A_SIGNAL = 25.0, 9.0
 _ROUNDS, _MOST = 10, 1.0
 _FEWEST_BLOCKS, _FEWEST_PAIRS = 3, 10
+_PLAINLY = 2.5  # standard errors
 _TINY = 1e-300
 
 
@@ -78,7 +79,8 @@ def variation_in(baseline: Baseline, cycle: int, longest: int) -> Variation:
             known[:, day::cycle].sum(1)[:, None], _TINY
         )
     single, error = _variance(baseline, leverage, is_common)
-    lasting, blocks = single, known.shape[1] // longest  # All of it may last, until the baseline can tell.
+    lasting, unseen = single, 0.0  # All of it may last, until the baseline can tell.
+    blocks = known.shape[1] // longest
     if longest > 1 and blocks >= _FEWEST_BLOCKS:
         counts, usual, raised = (
             table[:, -blocks * longest :].reshape(len(table), blocks, longest).sum(axis=2)
@@ -87,19 +89,21 @@ def variation_in(baseline: Baseline, cycle: int, longest: int) -> Variation:
         leverage = usual / np.maximum(known.sum(axis=1, keepdims=True), _TINY)
         of_blocks = _variance(Baseline(counts, usual, raised > 0), leverage, is_common)[0]
         lasting = min(max((longest * of_blocks - single) / (longest - 1), 0.0), single)
+        unseen = (
+            lasting * _FEWEST_BLOCKS / blocks
+        )  # A short baseline takes part of a slow drift for an area's level.
     # False alarms come where it happens to be underestimated.
-    return Variation(min(single + error - lasting, _MOST), min(lasting, _MOST))
+    return Variation(min(single + error - lasting, _MOST), min(lasting + unseen, _MOST))
 
 
-def variance_beyond(taus: Floats, counts: RunCounts, edges: Integers) -> float:
-    """The most by which neighbours evidently differ in any run, beyond these variations.
+def variance_beyond(tau: float, counts: RunCounts, run: int, edges: Integers) -> float:
+    """By how much neighbours plainly differ in a run, beyond this variation.
 
     A baseline cannot show a drift that is slower than itself, nor a season in which areas differ more.
     """
-    beyond = 0.0
-    for tau, *row in zip(taus, *count_differences(*counts, edges), strict=True):
-        squares, slopes = Differences(*row).telling()
-        pairs = Differences(squares / (1 + tau**2 * slopes), slopes / (1 + tau**2 * slopes))
-        if len(squares) >= _FEWEST_PAIRS and pairs.are_evident():
-            beyond = max(beyond, pairs.a_little_above(pairs.variation()) ** 2)
-    return min(beyond, _MOST)
+    squares, slopes = count_differences(
+        counts.observed[run], counts.expected[run], counts.trials[run], edges
+    ).telling()
+    pairs = Differences(squares / (1 + tau**2 * slopes), slopes / (1 + tau**2 * slopes))
+    is_plain = len(squares) >= _FEWEST_PAIRS and pairs.excess() > _PLAINLY
+    return min(pairs.variation() ** 2, _MOST) if is_plain else 0.0

@@ -176,7 +176,7 @@ def results_table(
     columns = [[heading, *map(_cell, table[name])] for name, heading in headings.items()]
     font, line = sheet.size - 0.5 * (width < 4), sheet.line
     widths = np.array([max(text_width(text, font) for text in column) + 0.55 * line for column in columns])
-    scale = min(1.0, 0.68 * width / widths.sum())
+    scale = min(1.0, 0.68 * width / widths.sum()) if columns else 1.0
     font, indent, widths = round(font * scale, 1), 1.6 * line, scale * widths
     room = width - widths.sum() - indent
     if "When" in table:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from gfl.analysis.watching import Standing
+from gfl.analysis.watching import Standing, leading
 from gfl.common.notes import fact_in
 from gfl.core.watch.record import ENDED
 from gfl.figures import palette
@@ -54,7 +54,7 @@ def _note(words: WatchWords, layout: Layout, most: int) -> Figure:
         sheet.top = sheet.text(text, 0, sheet.top, sheet.width, **look) + 0.05
 
     say(f"{words.headline}.", size=sheet.size + 4, weight="bold")
-    say(" ".join([*map(fact_in, words.on_the_data[:3]), words.on_the_whole_map]))
+    say(" ".join([*map(fact_in, words.on_the_data[:5]), words.on_the_whole_map]))
     drawn = [each for each in words.signals if each.status != ENDED][:most]
     columns = 1 if len(drawn) <= _MOST_WIDE else 2
     width = (sheet.width - _GUTTER * (columns - 1)) / columns
@@ -74,7 +74,7 @@ def _note(words: WatchWords, layout: Layout, most: int) -> Figure:
                 STATUS_COLOURS[signal.status],
                 left + indent,
                 top,
-                width - indent,
+                width - indent - sheet.line,
                 height - 1.4 * sheet.line,
             )
         sheet.top = top + height + 0.08
@@ -91,7 +91,9 @@ def _note(words: WatchWords, layout: Layout, most: int) -> Figure:
     if not drawn:
         sheet.top = _totals(sheet, words, 3 * sheet.line, sheet.top + 0.15)
     sheet.top += 0.1
-    key = f"Bars are {words.subject.events('')} by {words.noun}, in colour during the signal. A line is what is usual."
+    key = "A signal's darker areas have most of its events. Its bars are in colour, and the line is what is usual."
+    if words.watching.known.timeline.reports:
+        key += " They go by when events happened, so the last will still grow."
     towns = TOWNS_CREDIT if backdrop_of(words.watching.dataset).towns else ""
     small = [
         key if drawn else "",
@@ -140,13 +142,16 @@ def _zoomed_map(
         edgecolor=WHITE,
         linewidth=0.4,
     )
-    colour = palette.on_scale(np.array([0.6]), (WHITE, STATUS_COLOURS[signal.status]))[0]
-    add_shapes(axes, shapes[areas], facecolor=colour, edgecolor=WHITE, linewidth=0.4)
-    add_lines(axes, shapely.clip_by_rect(unit_borders(dataset), *frame.bounds), "#707070", 0.5)
     events = words.watching.known.counts(words.now, max(signal.alarm.start, 0))[areas].sum(axis=1)
-    leading = areas[np.argsort(-events, kind="stable")]
-    names = [name.rpartition(", ")[0] or name for name in dataset.analysed["name"].to_numpy()[leading]]
-    labels = [(name, *point) for name, point in zip(names, inner_points(shapes[leading]), strict=True)]
+    main, tints = (
+        leading(areas, events),
+        palette.on_scale([0.3, 0.75], (WHITE, STATUS_COLOURS[signal.status])),
+    )
+    for members, tint in zip((areas, main), tints, strict=True):
+        add_shapes(axes, shapes[members], facecolor=tint, edgecolor=WHITE, linewidth=0.4)
+    add_lines(axes, shapely.clip_by_rect(unit_borders(dataset), *frame.bounds), "#707070", 0.5)
+    names = [name.rpartition(", ")[0] or name for name in dataset.analysed["name"].to_numpy()[main]]
+    labels = [(name, *point) for name, point in zip(names, inner_points(shapes[main]), strict=True)]
     towns, size, taken = backdrop_of(dataset).towns, sheet.size - 2, list[Any]()
     for name, x, y in [*labels[:_MOST_NAMES], *(town for town in towns if town.name not in names)]:
         wide, tall = units * text_width(name, size) / 2, units * size / 130
@@ -214,7 +219,7 @@ def replay(words: WatchWords, layout: Layout) -> Figure:
         signal = history[row]
         before = width * (max(signal.course.start, 0) + 0.1) / (words.now + 1.2)
         after = width * (words.now - signal.alarm.period + 0.1) / (words.now + 1.2)
-        text = f"{signal.course.number} {signal.name}"
+        text = f"{signal.course.number}: {signal.name}"
         label, *rest = wrapped(text, max(before, after, 1) - 0.1, size).split("\n")
         x, align = (width - after + 0.05, "left") if after > before else (before - 0.05, "right")
         sheet.write(label + "…" * bool(rest), left + x, top + (row + 0.5) * step, size, align=align)

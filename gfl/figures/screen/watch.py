@@ -134,7 +134,7 @@ def replay_chart(words: WatchWords, shown: int) -> go.Figure:
             if is_left
             else {"x": lasts[row] + 0.5, "xanchor": "left"}
         )
-        text = literal(f"{history[row].course.number} {history[row].name}")
+        text = literal(f"{history[row].course.number}: {history[row].name}")
         figure.add_annotation(text=text, y=row, yref="y2", showarrow=False, font_size=12, **place)
     figure.add_shape(
         type="line",

@@ -46,9 +46,9 @@ def rows_and_periods(plan: TablePlan, options: DataOptions) -> tuple[DataFrame, 
 
 
 def used_rows(plan: Plan) -> DataFrame:
-    """Those that are in a cell and have a date, by their positions in the table."""
+    """Those that are in a cell, by their positions in the table."""
     rows, periods = rows_and_periods(plan.table, plan.options)
-    return rows[(_parts(plan, rows, periods) == Part.USED) & (periods.of_rows >= 0)]
+    return rows[_parts(plan, rows, periods) == Part.USED]
 
 
 def has_a_number(rows: DataFrame) -> Mask:

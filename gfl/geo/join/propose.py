@@ -31,6 +31,7 @@ from gfl.geo.read.tables.columns import (
 )
 from gfl.geo.read.tables.table import Table
 
+_MANY_ROWS, _MOST_KINDS = 5, 50
 _SLACK = 0.02  # of the events
 
 
@@ -82,7 +83,7 @@ def propose_keys(
             Note(
                 "No column of the table matches a column of the map. Check that both cover the same kind of area, "
                 f"or choose the keys. The map has {_examples(attributes)}; "
-                f"the table has {_examples(table)}.",
+                f"the table has {_examples(whole, bool(options.count_rows or options.case))}.",
                 "map_key",
                 "table_key",
             ),
@@ -255,11 +256,16 @@ def _alike_names(
     return None
 
 
-def _examples(table: Table) -> str:
-    shown = [
-        f"{name} (“{min(filter(None, table.text(i)), default='')[:20]}”)"
-        for i, name in enumerate(table.names[:6])
-    ]
+def _examples(table: Table, is_of_persons: bool = False) -> str:
+    """A person's own cells, such as a name or a birthday, are not shown."""
+    least = _MANY_ROWS if is_of_persons or any(map(words.IDENTITY.are_all_of, table.names)) else 1
+    shown = []
+    for name, column in zip(table.names[:6], table.columns, strict=False):
+        shared = [
+            text for text, rows in zip(column.texts, column.counts, strict=True) if text and rows >= least
+        ]
+        is_shown = least == 1 or (shared and column.counts.max() >= len(table) / _MOST_KINDS)
+        shown.append(f"{name} (“{min(shared, default='')[:20]}”)" if is_shown else name)
     return ", ".join(shown) + (" and more" if len(table.names) > 6 else "") if shown else "no columns"
 
 

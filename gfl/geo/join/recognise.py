@@ -118,7 +118,11 @@ def one_state(counties: Table, table: Table) -> tuple[str, ...]:
         )
         if len(found := cells & known) >= max(3, 0.85 * len(cells)):
             best, second = sorted(by_state, key=lambda state: -len(found & by_state[state]))[:2]
-            is_clear = found <= by_state[best] and len(found & by_state[second]) <= 0.7 * len(found)
+            # A slip of the pen can spell another state's county.
+            is_named = {loose(best)} in columns and len(found & by_state[best]) >= _MOST_KNOWN * len(found)
+            is_clear = (
+                is_named or found <= by_state[best] and len(found & by_state[second]) <= 0.7 * len(found)
+            )
             return (f"STUSPS={best}",) if is_clear else ()
     return ()
 

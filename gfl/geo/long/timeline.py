@@ -29,10 +29,14 @@ class Origin(NamedTuple):
 
 
 class Reports(NamedTuple):
-    """``rows`` has ``area``, ``period``, the ``day`` of report from 1970, and ``count``."""
+    """``rows`` has ``area``, ``period``, the ``day`` of report from 1970, and ``count``. Some have no period.
+
+    ``days`` are those on which anything was reported. A row that was reported before it happened shows no such thing.
+    """
 
     column: str
     rows: DataFrame
+    days: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,10 +58,12 @@ def days_of_report(plan: Plan, column: int, rows: DataFrame) -> np.ndarray:
 
 def _reports(plan: Plan, timeline: Timeline, column: int) -> Reports | None:
     rows = used_rows(plan).query("count > 0")
-    days, happened = days_of_report(plan, column, rows), timeline.calendar.first_days[rows["period"]]
+    days, is_dated = days_of_report(plan, column, rows), (rows["period"] >= 0).to_numpy()
+    happened = np.where(is_dated, timeline.calendar.first_days[rows["period"].clip(0)], days)
     given = np.count_nonzero(~np.isnat(days))
     if 2 * given <= len(days) or (days >= happened).sum() < _MOST * given:
         return None
-    rows = rows.assign(day=np.fmax(days, happened).astype(np.int64))
+    known = np.fmax(days, happened)
+    rows = rows.assign(day=known.astype(np.int64))[~np.isnat(known)]
     by_day = rows.groupby(["area", "period", "day"], as_index=False)["count"].sum()
-    return Reports(plan.table.join.table.names[column], by_day)
+    return Reports(plan.table.join.table.names[column], by_day, np.unique(days[days >= happened]))

@@ -106,7 +106,7 @@ def time_columns(
     return (best,)
 
 
-def _merit(table: Table, column: int) -> tuple[bool, bool, float, int, bool]:
+def _merit(table: Table, column: int) -> tuple[bool, bool, float, int, bool, bool]:
     """Dates beat labels, and when it happened beats when it was typed in. Then the fullest win, and then the finest."""
     cells, name = _sample(table, column), table.names[column]
     dates = [when for cell in cells if (when := read_when(cell, "excel") or read_when(cell, "day-first"))]
@@ -119,6 +119,7 @@ def _merit(table: Table, column: int) -> tuple[bool, bool, float, int, bool]:
         round(filled * 4),
         fineness,
         not words.END.found_in(name),
+        not words.REPORTED.found_in(name),
     )
 
 
