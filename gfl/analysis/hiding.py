@@ -5,13 +5,11 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.geo.dataset import Dataset
 
 HIDDEN = "hidden"  # in a cell
-Mask = NDArray[np.bool_]
 
 
 class Hidden(NamedTuple):

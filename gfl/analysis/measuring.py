@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gfl.analysis.hiding import Hidden, Mask, hidden_in
+from gfl.analysis.hiding import Hidden, hidden_in
 from gfl.common.digits import log_of
 from gfl.core.contrast import Contrast
 from gfl.core.flares.rise import PlainRise
@@ -18,7 +18,7 @@ from gfl.core.problem import Problem
 from gfl.core.results import PairResult
 from gfl.core.settings import Settings
 from gfl.core.support import sets
-from gfl.core.support.arrays import Floats
+from gfl.core.support.arrays import Floats, Mask
 from gfl.geo.dataset import Dataset
 
 if TYPE_CHECKING:

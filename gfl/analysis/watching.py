@@ -22,6 +22,7 @@ from gfl.core.support.arrays import Floats, Integers
 from gfl.core.support.progress import report
 from gfl.core.support.threads import never, worker_pool
 from gfl.core.watch.alarms import alarms_at
+from gfl.core.watch.baseline import usual_counts
 from gfl.core.watch.record import (
     CONTINUING,
     ENDED,
@@ -35,7 +36,6 @@ from gfl.core.watch.record import (
     raised_cells,
 )
 from gfl.core.watch.settings import WatchSettings
-from gfl.core.watch.table import usual_counts
 from gfl.geo.dataset import Dataset
 from gfl.geo.long.calendar import PER_YEAR, Calendar
 

@@ -100,12 +100,15 @@ def _restored(watching: Watching, state: dict[str, Any]) -> Restored:
     if (areas >= 0).sum() < _SAME_AREAS * max(len(areas), len(own)):
         return Restored(fault="is of another map")
     saved, known = Calendar.from_json(state["calendar"]), watching.known
-    if known.calendar.labels[0] not in saved.labels:
+    if known.calendar.labels[0] in saved.labels:
+        lead = saved.labels.index(known.calendar.labels[0])
+    elif saved.labels[0] in known.calendar.labels:  # A late report may be of an earlier period than any.
+        lead = -known.calendar.labels.index(saved.labels[0])
+    else:
         return Restored(fault="is of other periods")
-    lead = saved.labels.index(known.calendar.labels[0])
     last = len(saved) - lead - 1
     shared = min(last, watching.last)
-    before = np.array(state["totals"][lead : lead + shared + 1], dtype=float)
+    before = np.array(([None] * -lead + state["totals"][max(lead, 0) :])[: shared + 1], dtype=float)
     now = known.counts(shared).sum(axis=0)[~np.isnan(before)]
     before = before[~np.isnan(before)]
     if np.minimum(before, now).sum() < _SAME_EVENTS * max(before[:-1].sum(), now[:-1].sum()):
@@ -117,7 +120,10 @@ def _restored(watching: Watching, state: dict[str, Any]) -> Restored:
         alarms.append(
             Alarm(**each | moved | {"areas": members[members >= 0], "taken_in": tuple(each["taken_in"])})
         )
-    watching.alarms, watching.earlier = [each for each in alarms if len(each.areas)], saved.index[:lead]
+    watching.alarms, watching.earlier = (
+        [each for each in alarms if len(each.areas)],
+        saved.index[: max(lead, 0)],
+    )
     # The last period may have been only partly reported.
     is_revised = last <= watching.last and state["last_look"] != _as_known(watching, last)
     watching.looked = max(last + (not is_revised), FEWEST_PERIODS - 1)

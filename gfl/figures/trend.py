@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gfl.analysis.analysis import Analysis
-from gfl.analysis.hiding import Mask, hidden_within
+from gfl.analysis.hiding import hidden_within
 from gfl.analysis.periods import analysed_groups, unit_shown
 from gfl.core.contrast import REST, Pair
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.wording.flares import whole_map_in
 from gfl.wording.names import side_text
 from gfl.wording.subject import capitalised

@@ -5,15 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from gfl.core.support.arrays import Mask
 from gfl.geo.description import Measure
 from gfl.geo.join.rows import Join
 from gfl.geo.long.ledger import Part
 from gfl.geo.options import DataOptions
-
-Mask = NDArray[np.bool_]
 
 
 class Written(NamedTuple):

@@ -82,12 +82,23 @@ def open_dated(
     """Events for a watch, with the way to the table's rows if it is at hand."""
     if example is None and not _is_saved(data):
         sources, read_as = _sources(data, table, data_options_for("flares", options) | options)
-        return sources.load(read_as).dataset, partial(sources.plan, read_as)
+        dataset = sources.load(read_as).dataset
+        _advise_on_days(dataset)
+        return dataset, partial(sources.plan, read_as)
     has_files = table is not None or (example is not None and data is not None)
     _refuse_data("An example" if example else "A saved analysis", has_files, options)
     dataset = load_example(example) if example else open_file(os.fspath(data)).dataset
     periods = [str(options[name]) if options.get(name) else None for name in _PERIODS]
     return between(dataset, *periods) if any(periods) else dataset, None
+
+
+def _advise_on_days(dataset: Dataset) -> None:
+    timeline = dataset.timeline
+    is_daily = timeline and timeline.calendar.unit == "day" and not timeline.options.by
+    if timeline and is_daily and len(dataset.areas) * (days := timeline.stop - timeline.start) > _QUICK_CELLS:
+        advice.info(
+            Note(f"Replaying {days:,} days is slow.", Remedy("by", "week"), advice="Weeks are faster.")
+        )
 
 
 def _is_saved(data: Any) -> bool:

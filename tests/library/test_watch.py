@@ -297,6 +297,17 @@ def test_alarms_stay_on_the_record_when_old_rows_are_revised_or_dropped(tmp_path
     assert statuses(found) == [(2, "new")] and found.plot("replay") and found.plot("note")
 
 
+def test_a_state_outlives_a_row_that_is_earlier_than_all_before(tmp_path):
+    table = table_of(counts(17))
+    (before,) = watch(table[table["date"] > "2024-01-10"], as_of=sunday(15), state=tmp_path / "state").history
+    found = watch(table, state=tmp_path / "state")
+    assert not found.needs_a_check and not found.has_news and found.history[0]["from"] == before["from"]
+
+
+def test_weeks_by_month_are_not_late_for_ending_in_the_next():
+    assert watch(table_of(counts(22)), by="month", as_of="2024-05-31").late == 0
+
+
 @pytest.mark.parametrize("harm", ["cut", "edited", "no state", "other settings", "other events"])
 def test_a_state_that_is_of_no_use_is_kept_and_made_again(tmp_path, harm, caplog):
     table, state = table_of(counts(16)), tmp_path / "state"

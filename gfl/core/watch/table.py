@@ -4,41 +4,27 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from gfl.core.flares.reach import Reach
 from gfl.core.flares.sets import sample_of
 from gfl.core.flares.votes import RunCounts, Votes, votes_of
 from gfl.core.graph import Graph
-from gfl.core.history import History, margin_factors, top_up, whole_at_random
+from gfl.core.history import History, margin_factors, whole_at_random
 from gfl.core.scan.variation import Sample, thinned
 from gfl.core.scan.windows import Windows, windows_of
-from gfl.core.support.arrays import Floats, Integers
-from gfl.core.watch.variation import Baseline, Variation, variance_beyond, variation_in
+from gfl.core.support.arrays import Floats, Integers, Mask
+from gfl.core.watch.baseline import Baseline, Layer
+from gfl.core.watch.variation import Variation, variance_beyond, variation_in
 
-Mask = NDArray[np.bool_]
-
-# An area in a long signal has few usual periods left. They count for at least so many of the map's events.
-_LEAST_KNOWN = 100
 _ROUNDS = 3  # of fitting a run's odds
 _TINY = 1e-300
 
 
-def usual_counts(history: History, is_raised: Mask) -> tuple[Floats, Floats]:
-    """What each cell would hold, going by those that are not raised; and each period's level."""
-    offsets = np.ones(is_raised.shape) if history.offsets is None else history.offsets
-    usual, levels = np.empty(is_raised.shape), np.empty(history.periods)
-    for days in history.layers:
-        is_usual = ~is_raised[:, days]
-        of_areas, levels[days] = margin_factors(
-            history.counts[:, days] * is_usual, offsets[:, days] * is_usual
-        )
-        usual[:, days] = of_areas[:, None] * offsets[:, days] * levels[days]
-    return usual, levels
+def _odds(events: Floats, trials: Floats) -> Floats:
+    return (events + 1e-9) / (np.maximum(trials - events, 0.0) + 1e-9)
 
 
 def _expected(observed: Floats, trials: Floats, in_run: Floats, in_baseline: Floats) -> Floats:
@@ -49,23 +35,8 @@ def _expected(observed: Floats, trials: Floats, in_run: Floats, in_baseline: Flo
     for _ in range(_ROUNDS):
         expected = trials * in_run / (in_run + in_baseline + _TINY)
         total = expected.sum(axis=-1, keepdims=True)
-        in_run = (
-            in_run
-            * (events + 1e-9)
-            / (total + 1e-9)
-            * (all_trials - total + 1e-9)
-            / (all_trials - events + 1e-9)
-        )
+        in_run = in_run * _odds(events, all_trials) / _odds(total, all_trials)
     return expected
-
-
-class Layer(NamedTuple):
-    """One day of the cycle. Column 0 is the baseline, of so many ``periods``. ``in_run`` is by run and column."""
-
-    counts: Floats
-    offsets: Floats
-    in_run: Floats
-    periods: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,31 +56,15 @@ class Table:
     @staticmethod
     def of(graph: Graph, history: History, longest: int, is_raised: Mask) -> Table:
         """``is_raised`` marks the cells of earlier signals in the baseline, which is all but the last periods."""
-        reach, split = Reach(history.periods, longest, True), history.periods - longest
-        offsets = np.ones(history.counts.shape) if history.offsets is None else history.offsets
-        past = replace(history, counts=history.counts[:, :split], offsets=offsets[:, :split])
-        usual, levels = usual_counts(past, is_raised)
-        variation = variation_in(seen := Baseline(past.counts, usual, is_raised), history.cycle, longest)
-        added, starts = top_up(usual.sum(axis=1), history.people), np.c_[[run.start for run in reach.grid()]]
-        least, layers = min(_LEAST_KNOWN / max(usual.sum(), _TINY), 1.0), []
-        exposure = offsets[:, :split] * (levels + 1e-9 * (levels.max() or 1.0))
-        for days in past.layers:
-            whole, periods = exposure[:, days].sum(axis=1), len(levels[days])
-            known = np.maximum((exposure * ~is_raised)[:, days].sum(axis=1) / np.maximum(whole, _TINY), least)
-            baseline = known * (usual[:, days].sum(axis=1) + added / len(past.layers) * (whole > 0))
-            recent = np.arange(history.periods)[days][periods:]
-            counts = np.column_stack([baseline, history.counts[:, recent]])
-            in_baseline = known * whole / whole.max(initial=_TINY)
-            in_run = (np.append(-1, recent) >= starts).astype(float)
-            layers.append(Layer(counts, np.column_stack([in_baseline, offsets[:, recent]]), in_run, periods))
+        reach, baseline = Reach(history.periods, longest, True), Baseline.of(history, is_raised)
+        variation, layers = variation_in(baseline, history.cycle, longest), baseline.layers(history, reach)
         # In the few periods that are left of some areas' baselines, their ups and downs count for more.
-        left = np.count_nonzero((exposure > 0) & ~is_raised, axis=1).clip(1)
-        own = variation.over(left, longest) - variation.over(split, longest)
+        left, periods = baseline.periods_left, history.periods - longest
+        own = variation.over(left.clip(1), longest) - variation.over(periods, longest)
         table = Table(windows_of(graph), own, np.arange(graph.n), layers, reach, variation)
         table = table._with_only(np.sum([layer.counts.sum(axis=1) for layer in layers], axis=0) > 0)
-        return table._with_what_neighbours_show(
-            graph.edges, seen.is_common & (2 * left > split) & ~is_raised[:, -1]
-        )
+        tells = baseline.is_common & (2 * left > periods) & ~is_raised[:, -1]
+        return table._with_what_neighbours_show(graph.edges, tells)
 
     def _with_what_neighbours_show(self, edges: Integers, tells: Mask) -> Table:
         """Not at the likeliest outbreak, whose border would hide it."""

@@ -4,16 +4,12 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gfl.core.flares.votes import RunCounts
 from gfl.core.scan.variation import Differences, count_differences
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
+from gfl.core.watch.baseline import Baseline
 
-Mask = NDArray[np.bool_]
-
-# Areas with fewer events would measure only their small outbreaks. Those with more must hold this share of all.
-_LEAST_A_PERIOD, _LEAST_IN_ALL, _LEAST_SHARE = 0.5, 10, 0.25
 # A squared residual counts for no more, so that one outbreak does not hide the next. One in a signal still counts, or
 # each false signal would make the next likelier.
 _CAP, _CAP_IN_A_SIGNAL = 25.0, 9.0
@@ -34,24 +30,10 @@ class Variation(NamedTuple):
         return self.passing / periods + self.lasting * np.minimum(longest / periods, 1.0)
 
 
-class Baseline(NamedTuple):
-    """By area and period. ``usual`` was fitted to the cells that are not raised."""
-
-    counts: Floats
-    usual: Floats
-    is_raised: Mask
-
-    @property
-    def is_common(self) -> Mask:
-        """By area, whether it has enough events to show its ups and downs."""
-        totals = (self.counts * ~self.is_raised).sum(axis=1)
-        is_common = totals >= max(_LEAST_A_PERIOD * self.counts.shape[1], _LEAST_IN_ALL)
-        return is_common & (totals[is_common].sum() >= _LEAST_SHARE * totals.sum())
-
-
-def _variance(baseline: Baseline, leverage: Floats, is_common: Mask) -> tuple[float, float]:
+def _variance(
+    counts: Floats, usual: Floats, is_raised: Mask, leverage: Floats, is_common: Mask
+) -> tuple[float, float]:
     """Beyond Poisson's, by weighted moments; and its standard error."""
-    counts, usual, is_raised = baseline
     free = np.where(is_raised, 1.0, 1 - leverage) * (1 - usual / np.maximum(usual.sum(axis=0), _TINY))
     if not (tells := is_common[:, None] & (usual * free > 1e-6))[~is_raised].any():
         return 0.0, 0.0
@@ -78,16 +60,16 @@ def variation_in(baseline: Baseline, cycle: int, longest: int) -> Variation:
         leverage[:, day::cycle] = known[:, day::cycle] / np.maximum(
             known[:, day::cycle].sum(1)[:, None], _TINY
         )
-    single, error = _variance(baseline, leverage, is_common)
+    single, error = _variance(baseline.counts, baseline.usual, baseline.is_raised, leverage, is_common)
     lasting, unseen = single, 0.0  # All of it may last, until the baseline can tell.
     blocks = known.shape[1] // longest
     if longest > 1 and blocks >= _FEWEST_BLOCKS:
         counts, usual, raised = (
             table[:, -blocks * longest :].reshape(len(table), blocks, longest).sum(axis=2)
-            for table in baseline
+            for table in baseline[:3]
         )
         leverage = usual / np.maximum(known.sum(axis=1, keepdims=True), _TINY)
-        of_blocks = _variance(Baseline(counts, usual, raised > 0), leverage, is_common)[0]
+        of_blocks = _variance(counts, usual, raised > 0, leverage, is_common)[0]
         lasting = min(max((longest * of_blocks - single) / (longest - 1), 0.0), single)
         unseen = (
             lasting * _FEWEST_BLOCKS / blocks

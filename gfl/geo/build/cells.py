@@ -7,10 +7,9 @@ import pandas as pd
 from pandas import DataFrame
 from scipy.special import pdtr
 
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.geo.long.cells import ACCOUNTS, LABELS, State, groups_by
 from gfl.geo.long.people import People
-from gfl.geo.plan import Mask
 from gfl.geo.read.files.limits import check_cell_count
 from gfl.geo.read.tables.column import one_row_of
 

@@ -11,12 +11,12 @@ import pandas as pd
 
 from gfl.common.errors import InputError
 from gfl.common.phrases import quoted
-from gfl.core.support.arrays import Integers
+from gfl.core.support.arrays import Integers, Mask
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.long.calendar import PER_YEAR, Calendar, frequency_of
 from gfl.geo.long.cells import UNDATED
 from gfl.geo.options import TIME_UNITS, DataOptions
-from gfl.geo.plan import Dating, Mask
+from gfl.geo.plan import Dating
 from gfl.geo.read.tables.column import Column
 from gfl.geo.read.tables.dates import When, as_whole, bare, read_when
 from gfl.geo.read.tables.table import FEW_ROWS, Table

@@ -10,11 +10,11 @@ import numpy as np
 from pandas import DataFrame
 
 from gfl.common.phrases import quoted
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.geo.build.numbers import is_blank, limit_in, numbers_in
 from gfl.geo.long.cells import State, called
 from gfl.geo.options import DataOptions
-from gfl.geo.plan import Mask, TablePlan
+from gfl.geo.plan import TablePlan
 from gfl.geo.read.tables.column import groups_of
 from gfl.geo.read.tables.spelling import loose
 from gfl.geo.read.tables.table import Table

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pandas import DataFrame
 
 from gfl.common.phrases import counted, listed
-from gfl.core.support.arrays import Integers
+from gfl.core.support.arrays import Integers, Mask
 from gfl.geo.build import cells, people
 from gfl.geo.build.periods import Periods, periods_of
 from gfl.geo.build.rows import (
@@ -27,7 +27,7 @@ from gfl.geo.long.ledger import Part
 from gfl.geo.long.people import People
 from gfl.geo.long.timeline import Origin, Timeline
 from gfl.geo.options import DataOptions
-from gfl.geo.plan import Mask, Plan, TablePlan
+from gfl.geo.plan import Plan, TablePlan
 
 _CELL = ("area", "period", "stratum")
 

@@ -10,13 +10,13 @@ from pandas import DataFrame
 from gfl.common.errors import InputError
 from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import counted, listed, quoted
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.geo import words
 from gfl.geo.build.numbers import is_withheld
 from gfl.geo.build.rows import blanks_of, in_order_of_time, never_near_zero
 from gfl.geo.long.cells import called
 from gfl.geo.options import DataOptions, question
-from gfl.geo.plan import Mask, TablePlan
+from gfl.geo.plan import TablePlan
 from gfl.geo.read.tables.column import groups_of, one_row_of
 from gfl.geo.read.tables.table import Table
 

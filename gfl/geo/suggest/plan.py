@@ -11,6 +11,7 @@ from pandas import DataFrame
 from gfl.common.errors import InputError
 from gfl.common.notes import Note, as_note
 from gfl.common.phrases import counted, listed, quoted
+from gfl.core.support.arrays import Mask
 from gfl.geo import words
 from gfl.geo.build.rows import NOT_KNOWN, numbers_of
 from gfl.geo.build.table import has_a_number, rows_and_periods
@@ -18,7 +19,7 @@ from gfl.geo.join.rows import Join
 from gfl.geo.long.cells import AMOUNTS
 from gfl.geo.long.ledger import Part
 from gfl.geo.options import DataOptions, NeedsChoice
-from gfl.geo.plan import Dating, Mask, Plan, TablePlan
+from gfl.geo.plan import Dating, Plan, TablePlan
 from gfl.geo.read.tables.column import groups_of
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest import cells

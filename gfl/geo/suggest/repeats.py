@@ -8,11 +8,11 @@ import numpy as np
 
 from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import counted, listed, quoted
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.geo.join.keys import is_placeholder
 from gfl.geo.join.rows import Join
 from gfl.geo.options import DataOptions, NeedsChoice, question
-from gfl.geo.plan import Mask, TablePlan
+from gfl.geo.plan import TablePlan
 from gfl.geo.read.tables.column import groups_of, one_row_of
 from gfl.geo.read.tables.printed import is_marker
 from gfl.geo.read.tables.table import Table

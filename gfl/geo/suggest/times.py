@@ -11,11 +11,12 @@ import numpy as np
 from gfl.common.errors import InputError
 from gfl.common.notes import Remedy
 from gfl.common.phrases import counted, listed, quoted
+from gfl.core.support.arrays import Mask
 from gfl.geo import words
 from gfl.geo.build.periods import ordinals_of, texts_among, unit_of, when_column
 from gfl.geo.long.calendar import PER_YEAR, frequency_of
 from gfl.geo.options import DETECTED, NONE, TIME_UNITS, DataOptions, question
-from gfl.geo.plan import Dating, Mask
+from gfl.geo.plan import Dating
 from gfl.geo.read.tables import satscan
 from gfl.geo.read.tables.column import Column, as_text
 from gfl.geo.read.tables.columns import distinct_sample

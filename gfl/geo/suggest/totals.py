@@ -11,11 +11,10 @@ from pandas import Categorical, DataFrame, Series
 
 from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import counted, listed, quoted, warning
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.geo.join.rows import Join
 from gfl.geo.long.ledger import Part
 from gfl.geo.options import NeedsChoice
-from gfl.geo.plan import Mask
 from gfl.geo.read.tables.column import groups_of
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest.repeats import distinguishing_columns
