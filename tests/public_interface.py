@@ -98,6 +98,15 @@ def flare_ups() -> None:
     print(flare.areas, flare.start, flare.stop, flare.observed, flare.expected, flare.cluster_pvalue)
 
 
+def a_watch() -> None:
+    found = assert_type(gfl.watch(example="polio", as_of="1950"), gfl.Watch)
+    assert_type((found.as_of, found.late, found.has_news, found.needs_a_check), tuple[str, int, bool, bool])
+    print(found.summary(), found.signals, found.history, found.whole_map, found.to_dict())
+    assert_type(found.plot("replay").get_figwidth(), float)
+    with TemporaryDirectory() as folder:
+        found.save(folder)
+
+
 def a_study() -> None:
     design = assert_type(paper_design("grid"), Design)
     result = assert_type(run_study(Study(design, deltas=(0, 2), draws=3)), StudyResult)
@@ -105,5 +114,5 @@ def a_study() -> None:
 
 
 if __name__ == "__main__":
-    for use in (one_call, graphs, the_path, other_methods, flare_ups, a_study):
+    for use in (one_call, graphs, the_path, other_methods, flare_ups, a_watch, a_study):
         use()

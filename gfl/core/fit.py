@@ -25,6 +25,7 @@ from gfl.core.support.checks import whole_number
 
 if TYPE_CHECKING:
     from gfl.core.flares.fit import FlaresFit
+    from gfl.core.given.fit import GivenFit
     from gfl.core.merge.fit import MergedFit
     from gfl.core.partition import Partition
     from gfl.core.spots.fit import SpotsFit
@@ -38,6 +39,8 @@ def fit(y: ArrayLike, graph: Graph, *, method: Literal["merge"], **settings: Any
 def fit(y: ArrayLike, graph: Graph, *, method: Literal["spots"], **settings: Any) -> SpotsFit: ...
 @overload
 def fit(y: ArrayLike, graph: Graph, *, method: Literal["flares"], **settings: Any) -> FlaresFit: ...
+@overload
+def fit(y: ArrayLike, graph: Graph, *, method: Literal["given"], **settings: Any) -> GivenFit: ...
 @overload
 def fit(y: ArrayLike, graph: Graph, *, method: str, **settings: Any) -> Partition: ...
 def fit(
