@@ -35,18 +35,29 @@ def test_ohio_from_its_files_to_an_adjusted_map_of_each_year(new_tab):
 
 @needs_shared
 @pytest.mark.parametrize(
-    ("folder", "ledger", "span"),
+    ("folder", "ledger", "span", "answer"),
     [
-        ("vietnam_dengue", r"Used\s*10,924\s*1,170,464", "February 1994 to December 2010"),
-        ("austria_line_list", r"Used\s*5,000\s*5,000", "December 2017 to June 2023"),  # by onset
+        (
+            "vietnam_dengue",
+            r"Used\s*10,924\s*1,170,464",
+            "February 1994 to December 2010",
+            "from February 1994 to December 2010",
+        ),
+        (
+            "austria_line_list",
+            r"Used\s*5,000\s*5,000",
+            "December 2017 to June 2023",  # by onset
+            "From January to February 2022",
+        ),
     ],
 )
-def test_public_files_need_one_press(new_tab, folder, ledger, span):
+def test_public_files_need_one_press(new_tab, folder, ledger, span, answer):
     page = (tab := new_tab("data")).page
     page.locator("input[type=file]").first.set_input_files(sorted((REAL / folder).iterdir()))
     expect(page.locator(".gfl-ledger")).to_contain_text(re.compile(ledger))
     expect(tab.lead).to_contain_text(span)
     page.get_by_role("button", name="Find regions").click()
+    expect(tab.lead).to_contain_text(answer)
     expect(tab.lead).to_contain_text(re.compile(r"region 1 .*95% interval .*\(p [=<≤] "))
 
 
