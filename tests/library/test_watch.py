@@ -1,53 +1,28 @@
 """A watch, from tables."""
 
-import json
-import os
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import gfl
-from gfl.core.support.progress import Stopped, watched_by
 from gfl.geo.read.maps.builtin import builtin_attributes
-from tests.dated import KEYS, OUTBREAK, SIDE, grid, long_table
+from tests.dated import KEYS, OUTBREAK, SIDE, long_table
+from tests.library.watching import (
+    BY_WEEK,
+    CORNER,
+    FAR,
+    cases,
+    counts,
+    mondays,
+    statuses,
+    sunday,
+    table_of,
+    watch,
+)
 from tests.shared import SHARED, needs_shared
-
-GRID, CORNER = grid(), [KEYS[area] for area in OUTBREAK]
-FAR = [SIDE**2 - 2, SIDE**2 - 1]
-
-
-def mondays(weeks):
-    return pd.date_range("2024-01-01", periods=weeks, freq="7D")
-
-
-def sunday(week):
-    return str((mondays(week + 1)[-1] + pd.Timedelta(days=6)).date())
-
-
-def counts(weeks=24, outbreaks=((OUTBREAK, slice(14, 17), 5),), mean=6.0, tau=0.0, seed=0):
-    generator = np.random.default_rng(seed)
-    means = np.outer(generator.uniform(0.5, 1.5, SIDE**2), mean * (1 + 0.3 * np.sin(np.arange(weeks) / 3)))
-    means *= generator.lognormal(0, tau, means.shape)
-    for areas, when, rise in outbreaks:
-        means[areas, when] *= rise
-    return generator.poisson(means)
-
-
-def table_of(counts):
-    return long_table(counts, mondays(counts.shape[1]))
-
-
-def watch(table, **options):
-    return gfl.watch(GRID, table, **{"count": "cases", "recurrence": 1000} | options)
-
-
-def statuses(found):
-    return [(each["id"], each["status"]) for each in found.signals]
 
 
 def test_a_signal_is_new_then_continuing_then_ended_once():
@@ -161,28 +136,21 @@ def test_late_data_raise_no_old_alarm():
     assert late.signals[0]["new_events"] == 0 and "late by 2 weeks" in str(late)
 
 
-def cases(cells, delay):
-    """A row for each, with its date of report."""
-    rows = table_of(cells).rename(columns={"date": "onset date"})
-    rows = rows.loc[rows.index.repeat(rows.pop("cases"))].reset_index(drop=True)
-    rows["onset date"] += pd.to_timedelta(np.random.default_rng(0).integers(7, size=len(rows)), "D")
-    return rows.assign(**{"date reported": rows["onset date"] + pd.Timedelta(days=delay)})
+def test_weeks_by_month_are_not_late_for_ending_in_the_next():
+    assert watch(table_of(counts(22)), by="month", as_of="2024-05-31").late == 0
 
 
 def test_a_replay_uses_only_what_had_been_reported():
-    rows, options = cases(counts(mean=3), delay=14), {"count": None, "count_rows": True, "by": "week"}
-    assert watch(rows, reported="none", **options).history[0]["first_alarm"] == sunday(14)
-    replayed = watch(rows, as_of=sunday(16), **options)
+    rows = cases(counts(mean=3), delay=14)
+    assert watch(rows, reported="none", **BY_WEEK).history[0]["first_alarm"] == sunday(14)
+    replayed = watch(rows, as_of=sunday(16), **BY_WEEK)
     assert [each["first_alarm"] for each in replayed.history] == [sunday(16)]
     then = rows[rows["date reported"] <= sunday(16)]
-    assert watch(then, **options).to_dict() == replayed.to_dict()
+    assert watch(then, **BY_WEEK).to_dict() == replayed.to_dict()
     listed = replayed.rows()
     assert len(listed) == replayed.history[0]["observed"] and listed["date reported"].max() <= sunday(16)
     with pytest.raises(gfl.InputError, match="does not hold dates"):
-        watch(rows, reported="code", **options)
-
-
-BY_WEEK = {"count": None, "count_rows": True, "by": "week"}
+        watch(rows, reported="code", **BY_WEEK)
 
 
 def test_the_whole_maps_usual_total_does_not_depend_on_the_day_of_the_newest_onset():
@@ -231,131 +199,6 @@ def test_a_misspelt_county_stops_no_job_and_a_refusal_shows_no_person():
     with pytest.raises(gfl.InputError, match="No column") as refusal:
         watch(rows, **BY_WEEK)
     assert "Secret" not in str(refusal.value) and "State (“OH”)" in str(refusal.value)
-
-
-@settings(max_examples=4)
-@given(st.integers(0, 10**6), st.sampled_from([0.05, 3, 400]), st.booleans())
-def test_week_by_week_is_the_same_as_one_replay(tmp_path_factory, seed, mean, has_strata):
-    generator, state = np.random.default_rng(seed), tmp_path_factory.mktemp("watch") / "state"
-    rise = 1 + 8 / np.sqrt(mean)
-    outbreaks = [
-        (areas, slice(start := generator.integers(3, 9), start + 3), rise) for areas in (OUTBREAK, FAR)
-    ]
-    ages = [table_of(counts(12, outbreaks, mean, 0.1, seed + age)).assign(age=f"Age {age}") for age in (0, 1)]
-    table = pd.concat(ages) if has_strata else ages[0].drop(columns="age")
-    options = {"recurrence": 10, "strata": ["age"] if has_strata else []}
-    told = set()
-    for week in (4, 5, 6, 6, 7, 9, 10, 11):
-        found = watch(table[table["date"] <= sunday(week)], state=state, **options)
-        told |= {each["id"] for each in found.signals}
-    replayed = watch(table, **options)
-    assert replayed.history and found.to_dict() == replayed.to_dict()
-    assert told >= {each["id"] for each in replayed.history if each["to"] >= sunday(4)}
-
-
-def test_a_state_saves_the_work_and_tells_of_a_signal_once_even_after_missed_runs(tmp_path):
-    table, state, looks = table_of(counts()), tmp_path / "state", []
-    assert not watch(table, as_of=sunday(12), state=state).has_news
-    with watched_by(lambda doing, share: looks.append(doing)):
-        missed = watch(table, state=state)
-    assert looks.count("Replaying the past") == 11
-    assert (
-        missed.has_news
-        and statuses(missed) == [(1, "ended")]
-        and "1 new signal since the last" in str(missed)
-    )
-    assert not watch(table, state=state).has_news
-    saved = state.read_bytes()
-    assert (
-        statuses(watch(table, as_of=sunday(14), state=state)) == [(1, "new")] and state.read_bytes() == saved
-    )
-
-
-def test_a_partly_reported_week_is_looked_at_again(tmp_path):
-    rows, options = (
-        cases(counts(15, mean=3), 0).drop(columns="date reported"),
-        {"count": None, "count_rows": True, "by": "week"},
-    )
-    early = rows[(rows["onset date"] < "2024-04-08") | (rows["code"] == KEYS[-1])]
-    assert not watch(early, state=tmp_path / "state", **options).history
-    later = watch(rows, state=tmp_path / "state", **options)
-    assert later.has_news and later.to_dict() == watch(rows, **options).to_dict()
-
-
-def test_alarms_stay_on_the_record_when_old_rows_are_revised_or_dropped(tmp_path):
-    state = tmp_path / "state"
-    (before,) = watch(table_of(counts(22)), state=state).history
-    revised = table_of(counts(32, [(FAR, slice(31, None), 8)]))
-    assert len(watch(revised).history) == 1
-    for table in (revised[revised["date"] < "2024-07-01"], revised[revised["date"] >= "2024-04-15"]):
-        found = watch(table, state=state)
-        assert [found.history[0][name] for name in ("id", "first_alarm", "areas")] == [
-            1,
-            sunday(14),
-            before["areas"],
-        ]
-    assert statuses(found) == [(2, "new")] and found.plot("replay") and found.plot("note")
-
-
-def test_a_state_outlives_a_row_that_is_earlier_than_all_before(tmp_path):
-    table = table_of(counts(17))
-    (before,) = watch(table[table["date"] > "2024-01-10"], as_of=sunday(15), state=tmp_path / "state").history
-    found = watch(table, state=tmp_path / "state")
-    assert not found.needs_a_check and not found.has_news and found.history[0]["from"] == before["from"]
-
-
-def test_weeks_by_month_are_not_late_for_ending_in_the_next():
-    assert watch(table_of(counts(22)), by="month", as_of="2024-05-31").late == 0
-
-
-@pytest.mark.parametrize("harm", ["cut", "edited", "no state", "other settings", "other events"])
-def test_a_state_that_is_of_no_use_is_kept_and_made_again(tmp_path, harm, caplog):
-    table, state = table_of(counts(16)), tmp_path / "state"
-    watch(
-        table_of(counts(16, mean=60)) if harm == "other events" else table,
-        state=state,
-        longest=2 if harm == "other settings" else None,
-    )
-    text = state.read_text()
-    harmed = {
-        "cut": text[:200],
-        "edited": text.replace('"number": 1', '"number": 7'),
-        "no state": "a,b\n1,2\n",
-    }
-    state.write_text(text := harmed.get(harm, text))
-    assert watch(table, state=state).to_dict() == watch(table).to_dict() and "made again" in caplog.text
-    assert (tmp_path / "state.old").read_text() == text and json.loads(state.read_text())["version"] == 1
-
-
-def test_a_full_disk_leaves_the_old_state_whole(tmp_path, monkeypatch):
-    table, state = table_of(counts(16)), tmp_path / "state"
-    watch(table, as_of=sunday(10), state=state)
-    saved = state.read_bytes()
-
-    def full(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(gfl.InputError, match="No space left"):
-        watch(table, state=state)
-    assert state.read_bytes() == saved and os.listdir(tmp_path) == ["state"]
-
-
-def test_a_stopped_replay_goes_on_and_news_that_was_not_delivered_comes_again(tmp_path):
-    table, state, shares = table_of(counts(16)), tmp_path / "state", []
-
-    def stop_halfway(doing, share):
-        if doing == "Replaying the past" and share >= 0.5:
-            raise Stopped
-
-    with watched_by(stop_halfway), pytest.raises(Stopped):
-        watch(table, state=state)
-    with watched_by(lambda doing, share: shares.append(share) if doing == "Replaying the past" else None):
-        watch(table, as_of=sunday(12), state=state)
-    assert shares[0] == 8 / 13
-    with pytest.raises(ZeroDivisionError):
-        watch(table, state=state, deliver=lambda found: 1 / 0)
-    assert watch(table, state=state).has_news
 
 
 @pytest.mark.slow
