@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any
 
 from gfl.common.errors import InputError
-from gfl.common.notes import Note, Remedy
 from gfl.common.options import option
 
 ISLAND_RULES = ("keep", "drop", "link", "largest", "connect", "near")
@@ -46,22 +45,6 @@ _EITHER = partial(_CELLS, action=argparse.BooleanOptionalAction)
 _POINTS = partial(option, group="events and persons as points (default: detected)")
 _TIME = partial(option, group="periods")
 _CHANGE = partial(option, group="adjustment and change")
-
-
-class NeedsChoice(InputError):
-    """The files alone do not settle ``option``. ``choices`` are the values that would.
-
-    ``rows`` is a table of a few that show the doubt.
-    """
-
-    def __init__(self, message: str, option: str = "", choices: Sequence[str] = (), rows: Any = None) -> None:
-        super().__init__(message)
-        self.option, self.choices, self.rows = option, tuple(choices), rows
-
-
-def question(fact: str, *answers: Remedy, advice: str = "", rows: Any = None) -> NeedsChoice:
-    """Each answer is a flag in the command, and a button on the page."""
-    return NeedsChoice(Note(fact, *answers, advice=advice), answers[0].option, rows=rows)
 
 
 @dataclass(frozen=True)

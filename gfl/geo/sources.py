@@ -24,10 +24,11 @@ from gfl.geo.neighbours.builtin import builtin_contiguity
 from gfl.geo.neighbours.contiguity import Contiguity, Edges, find_contiguity
 from gfl.geo.neighbours.nearest import DEFAULT_NEAREST, nearest_neighbours, voronoi_neighbours
 from gfl.geo.neighbours.read import read_neighbours
-from gfl.geo.options import CONTIGUITY_RULES, NEIGHBOUR_RULES, DataOptions, NeedsChoice
+from gfl.geo.options import CONTIGUITY_RULES, NEIGHBOUR_RULES, DataOptions
 from gfl.geo.parameters import Parameters
 from gfl.geo.placing import Placing, column_names
 from gfl.geo.plan import Plan
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.files.uploads import GEODATABASE_PARTS, Upload
 from gfl.geo.report import Report, on_stray_rows, report_of
 from gfl.geo.select import methods

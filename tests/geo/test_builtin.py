@@ -8,7 +8,7 @@ import pytest
 from gfl.geo.display.drawing import drawing_of
 from gfl.geo.join.verdict import DoubtfulJoin
 from gfl.geo.load import DataOptions, Sources, Upload
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.maps.builtin import builtin_map
 from tests.datasets import refusal, run_json
 from tests.geo.files import notes

@@ -12,7 +12,7 @@ from gfl.core.scan.variation import differences
 from gfl.core.scan_test import scanner_of
 from gfl.export.saved import open_bytes, save
 from gfl.figures.trend import trend_of
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from tests.dated import KEYS, MONDAYS, SIDE, WEEKS, grid, long_table, weekly_counts
 from tests.geo.files import left_out, load, notes
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from gfl.common.errors import InputError
 from gfl.geo.load import DataOptions, Sources, Upload, check_files
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from tests.datasets import run_json
 from tests.geo.files import CODES, frame, geojson
 from tests.shared import SHARED, needs_shared

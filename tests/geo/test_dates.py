@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from gfl.analysis.periods import problem_in_time
 from gfl.common.errors import InputError
 from gfl.geo.load import Upload
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.select.assembly import between
 from tests.dated import KEYS, MONDAYS, WEEKS, grid, long_table, weekly_counts
 from tests.geo.files import load, notes

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import gfl
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from tests.datasets import options_from_arguments
 from tests.geo.files import CODES, RATES, frame, load, notes
 from tests.persons import patients

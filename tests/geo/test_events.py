@@ -12,7 +12,7 @@ import gfl
 from gfl.common.errors import InputError
 from gfl.geo.join.verdict import DoubtfulJoin
 from gfl.geo.load import DataOptions, Sources, Upload, check_files
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.files.archives import packed
 from tests.geo.files import CODES, NAMES, frame, geojson, load, notes, workbook, written
 from tests.shared import SHARED, needs_shared

@@ -13,7 +13,7 @@ from gfl.common.errors import InputError
 from gfl.geo.join import evidence
 from gfl.geo.join.sides import Side
 from gfl.geo.join.verdict import DoubtfulJoin
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.tables.table import table_of
 from tests.geo.files import (
     CODES,

@@ -6,7 +6,7 @@ import pytest
 
 from gfl.common.errors import InputError
 from gfl.geo.join.countries import country_named
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.ui.data.draft import Draft
 from tests.geo.files import CODES, Upload, column, geojson, left_out, load, notes
 

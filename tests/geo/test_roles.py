@@ -11,7 +11,7 @@ from pyarrow import parquet
 
 from gfl.common.errors import InputError
 from gfl.geo.load import DataOptions, Sources, Upload
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.files.limits import TooLarge
 from gfl.geo.read.tables import table as tables
 from tests.dated import KEYS, SIDE, grid, long_table

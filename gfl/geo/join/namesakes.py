@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import listed, quoted
 from gfl.geo import words
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.maps.layer import Shapes
 from gfl.geo.read.maps.read import MapFile
 from gfl.geo.read.tables.column import as_text

@@ -23,7 +23,8 @@ from gfl.geo.join.recognise import recognised_key
 from gfl.geo.join.rows import Join
 from gfl.geo.join.sides import Columns
 from gfl.geo.long.ledger import Part
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.maps.crs import named_crs
 from gfl.geo.read.maps.layer import Shapes
 from gfl.geo.read.maps.read import MapFile

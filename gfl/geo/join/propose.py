@@ -22,7 +22,8 @@ from gfl.geo.join.names import NameIndex, names_of
 from gfl.geo.join.near import near_matches
 from gfl.geo.join.sides import Columns, Side
 from gfl.geo.join.units import shared_units
-from gfl.geo.options import DataOptions, NeedsChoice, question
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice, question
 from gfl.geo.read.maps.layer import Shapes
 from gfl.geo.read.tables.columns import (
     name_column,

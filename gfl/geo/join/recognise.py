@@ -16,7 +16,8 @@ from gfl.geo.join.evidence import weigh
 from gfl.geo.join.names import Likeness, NameIndex, names_of
 from gfl.geo.join.propose import propose_keys
 from gfl.geo.join.sides import Columns
-from gfl.geo.options import BUILTIN_MAPS, DataOptions, NeedsChoice
+from gfl.geo.options import BUILTIN_MAPS, DataOptions
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.maps.builtin import builtin_attributes
 from gfl.geo.read.tables.columns import name_column
 from gfl.geo.read.tables.spelling import loose

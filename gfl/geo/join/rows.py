@@ -26,7 +26,8 @@ from gfl.geo.join.near import find_offers
 from gfl.geo.join.sides import Pair, Side
 from gfl.geo.join.verdict import judge
 from gfl.geo.long.ledger import Part
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.tables.column import Column, as_text, groups_of, one_row_of
 from gfl.geo.read.tables.printed import is_number
 from gfl.geo.read.tables.spelling import loose

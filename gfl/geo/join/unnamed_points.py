@@ -13,7 +13,8 @@ from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import quoted
 from gfl.geo.join.points import areas_of_points, crs_of_points, on_the_map, places_in
 from gfl.geo.join.sides import Columns
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.maps.read import MapFile
 from gfl.geo.read.tables.columns import numeric_columns
 from gfl.geo.read.tables.table import Table

@@ -10,7 +10,8 @@ from gfl.geo import words
 from gfl.geo.join.chance import why_chance
 from gfl.geo.join.evidence import Evidence, Findings
 from gfl.geo.join.sides import Pair, Side
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice
 
 Keys = tuple[tuple[str, ...], tuple[str, ...]]
 

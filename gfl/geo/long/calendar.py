@@ -15,7 +15,8 @@ from gfl.common.errors import InputError
 from gfl.common.notes import Remedy
 from gfl.common.phrases import quoted
 from gfl.core.support.arrays import Integers
-from gfl.geo.options import DATE_ORDERS, TIME_UNITS, question
+from gfl.geo.options import DATE_ORDERS, TIME_UNITS
+from gfl.geo.questions import question
 from gfl.geo.read.tables.dates import read_when
 
 _FREQUENCIES = {"day": "D", "month": "M", "quarter": "Q", "year": "Y"}

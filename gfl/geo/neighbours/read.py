@@ -15,7 +15,7 @@ from gfl.geo.join.rows import Join
 from gfl.geo.neighbours.contiguity import Edges, tidy_edges
 from gfl.geo.neighbours.formats import parse_neighbours
 from gfl.geo.neighbours.listing import Listing
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.files.limits import MAX_AREAS
 from gfl.geo.read.files.uploads import Upload
 from gfl.geo.read.tables.columns import is_serial

@@ -10,7 +10,8 @@ from gfl.common.notes import CAVEAT, Note, Remedy, as_note
 from gfl.common.phrases import counted, listed
 from gfl.core.support.arrays import Floats
 from gfl.geo.join.areas import Areas
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.select.change import changes
 from gfl.geo.select.covariates import adjusted
 from gfl.geo.select.mistakes import doubts_on_baseline, doubts_on_counts

@@ -13,8 +13,8 @@ from gfl.core.support.arrays import Floats, Mask
 from gfl.geo.join.rows import Join
 from gfl.geo.long.cells import NO_ROW, NOT_COVERED
 from gfl.geo.long.timeline import Timeline
-from gfl.geo.options import question
 from gfl.geo.plan import Plan
+from gfl.geo.questions import question
 from gfl.geo.select.summing import values_in
 from gfl.geo.select.values import BY_CHOICE
 from gfl.geo.suggest.cells import leaves_out_zeros

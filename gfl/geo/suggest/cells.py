@@ -15,8 +15,9 @@ from gfl.geo import words
 from gfl.geo.build.numbers import is_withheld
 from gfl.geo.build.rows import blanks_of, in_order_of_time, never_near_zero
 from gfl.geo.long.cells import called
-from gfl.geo.options import DataOptions, question
+from gfl.geo.options import DataOptions
 from gfl.geo.plan import TablePlan
+from gfl.geo.questions import question
 from gfl.geo.read.tables.column import groups_of, one_row_of
 from gfl.geo.read.tables.table import Table
 

@@ -11,7 +11,7 @@ from gfl.common.phrases import listed, quoted
 from gfl.geo import words
 from gfl.geo.build.periods import ordinals_of, unit_of
 from gfl.geo.long.calendar import ORDER_ANSWERS, frequency_of
-from gfl.geo.options import question
+from gfl.geo.questions import question
 from gfl.geo.read.tables.dates import bare, month_in, read_when, year_in
 from gfl.geo.read.tables.table import Table
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import quoted
 from gfl.geo import words
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.tables.table import Table
 
 # CDC's PLACES, in its long form: survey results spread over all areas by a model.

@@ -14,8 +14,9 @@ from gfl.common.phrases import counted, listed, quoted
 from gfl.core.support.arrays import Floats, Mask
 from gfl.geo import words
 from gfl.geo.build.numbers import DASHES, IN_BRACKETS, MINUS_LAST, as_written, limit_in, reading_of, says_zero
-from gfl.geo.options import DECIMAL_MARKS, NONE, DataOptions, question
+from gfl.geo.options import DECIMAL_MARKS, NONE, DataOptions
 from gfl.geo.plan import Written
+from gfl.geo.questions import question
 from gfl.geo.read.tables.column import Cell, as_text
 from gfl.geo.read.tables.columns import distinct_sample
 from gfl.geo.read.tables.printed import Reading, is_marker, is_number, read_cell

@@ -18,8 +18,9 @@ from gfl.geo.build.table import has_a_number, rows_and_periods
 from gfl.geo.join.rows import Join
 from gfl.geo.long.cells import AMOUNTS
 from gfl.geo.long.ledger import Part
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
 from gfl.geo.plan import Dating, Plan, TablePlan
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.tables.column import groups_of
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest import cells

@@ -11,8 +11,9 @@ from gfl.common.phrases import counted, listed, quoted
 from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.geo.join.keys import is_placeholder
 from gfl.geo.join.rows import Join
-from gfl.geo.options import DataOptions, NeedsChoice, question
+from gfl.geo.options import DataOptions
 from gfl.geo.plan import TablePlan
+from gfl.geo.questions import NeedsChoice, question
 from gfl.geo.read.tables.column import groups_of, one_row_of
 from gfl.geo.read.tables.printed import is_marker
 from gfl.geo.read.tables.table import Table

@@ -14,7 +14,8 @@ from gfl.geo import words
 from gfl.geo.cache import kept_with_the_table
 from gfl.geo.join.grid import KEEP_POINTS
 from gfl.geo.join.rows import Join
-from gfl.geo.options import DETECTED, NONE, DataOptions, NeedsChoice, question
+from gfl.geo.options import DETECTED, NONE, DataOptions
+from gfl.geo.questions import NeedsChoice, question
 from gfl.geo.read.tables.columns import is_serial, value_candidates
 from gfl.geo.read.tables.printed import is_number, read_cell
 from gfl.geo.read.tables.table import Table

@@ -7,7 +7,8 @@ from dataclasses import replace
 from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import listed, quoted, warning
 from gfl.geo import words
-from gfl.geo.options import DataOptions, NeedsChoice, question
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice, question
 from gfl.geo.read.tables import satscan
 from gfl.geo.read.tables.columns import numeric_columns
 from gfl.geo.read.tables.printed import is_number

@@ -15,8 +15,9 @@ from gfl.core.support.arrays import Mask
 from gfl.geo import words
 from gfl.geo.build.periods import ordinals_of, texts_among, unit_of, when_column
 from gfl.geo.long.calendar import PER_YEAR, frequency_of
-from gfl.geo.options import DETECTED, NONE, TIME_UNITS, DataOptions, question
+from gfl.geo.options import DETECTED, NONE, TIME_UNITS, DataOptions
 from gfl.geo.plan import Dating
+from gfl.geo.questions import question
 from gfl.geo.read.tables import satscan
 from gfl.geo.read.tables.column import Column, as_text
 from gfl.geo.read.tables.columns import distinct_sample

@@ -14,7 +14,7 @@ from gfl.common.phrases import counted, listed, quoted, warning
 from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.geo.join.rows import Join
 from gfl.geo.long.ledger import Part
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.tables.column import groups_of
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest.repeats import distinguishing_columns

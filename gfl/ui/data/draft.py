@@ -15,8 +15,9 @@ from gfl.common.phrases import listed, quoted
 from gfl.geo.dataset import Dataset
 from gfl.geo.join.areas import Areas
 from gfl.geo.load import Report, Sources, sources_named_by
-from gfl.geo.options import NONE, DataOptions, NeedsChoice
+from gfl.geo.options import NONE, DataOptions
 from gfl.geo.parameters import Parameters
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.files.limits import check_size
 from gfl.geo.read.files.roles import role
 from gfl.geo.read.files.uploads import Upload

@@ -9,7 +9,8 @@ import streamlit as st
 from gfl.common.errors import InputError
 from gfl.common.notes import on_page
 from gfl.export.provenance import SAVED_SUFFIX
-from gfl.geo.options import BUILTIN_MAPS, NeedsChoice
+from gfl.geo.options import BUILTIN_MAPS
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.files import limits
 from gfl.geo.read.files.uploads import Upload
 from gfl.ui import widgets

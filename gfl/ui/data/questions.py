@@ -10,7 +10,7 @@ import streamlit as st
 from gfl.common.notes import Remedy, on_page
 from gfl.geo.join.namesakes import WhichNamesake
 from gfl.geo.join.verdict import DoubtfulJoin, Keys
-from gfl.geo.options import NeedsChoice
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.tables.column import as_text
 from gfl.geo.read.tables.table import Table
 from gfl.geo.suggest.repeats import SeveralRows

@@ -12,7 +12,8 @@ from pathlib import PurePosixPath
 
 from gfl.common.errors import InputError
 from gfl.common.phrases import quoted
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.files.json_text import is_json
 from gfl.geo.read.files.limits import TooLarge
 from gfl.geo.read.files.uploads import GEODATABASE_PARTS, LOG_SUFFIX, SHAPEFILE_PARTS, Upload

@@ -13,7 +13,8 @@ from pyproj import CRS
 from gfl.common.errors import InputError
 from gfl.common.notes import Note, Remedy, as_note
 from gfl.common.phrases import counted, listed, quoted
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.files.archives import unpack
 from gfl.geo.read.files.limits import check_area_count, check_size
 from gfl.geo.read.files.roles import MAP_SUFFIXES, TABLE_SUFFIXES

@@ -12,7 +12,8 @@ import numpy as np
 from gfl.common.errors import InputError
 from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import counted, listed, quoted, warning
-from gfl.geo.options import DataOptions, NeedsChoice
+from gfl.geo.options import DataOptions
+from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.files.archives import unpack
 from gfl.geo.read.files.encodings import decode
 from gfl.geo.read.files.json_text import is_json
