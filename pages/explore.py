@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from gfl.ui.explore import controls, details, map_view, result_view, watch_view
+from gfl.ui.explore import areas_view, controls, details, map_view, result_view, watch_view
 from gfl.ui.page import page
 
 with page("Explore") as session:
@@ -11,10 +11,15 @@ with page("Explore") as session:
     if session.is_watching:
         watch_view.show(session)
     else:
+        session.tasks.prepare_tests()  # On a small map, the borders' certainty is then there for the first drawing.
+        had_certainty = session.analysis.has_certainty
         left, right = st.columns(map_view.share_of_page(session), gap="medium")
         with left:
             map_view.show(session)
         with right:
             result_view.show(session)
+            areas_view.of_the_clicked_area(session)
         details.show(session)
         session.drawn = map_view.shown(session)
+        if had_certainty != session.analysis.has_certainty:
+            st.rerun()

@@ -139,9 +139,7 @@ class Analysis(Named, Searched):
 
     def once(self, make: Callable[[Any, Dataset], Any]) -> Any:
         """What follows from the fit and the data alone, and so serves every view."""
-        if make not in self._found:
-            self._found[make] = make(self.fit, self.dataset)
-        return self._found[make]
+        return self._kept(make, lambda: make(self.fit, self.dataset))
 
     @property
     def cores(self) -> tuple[NamedCore, ...]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gfl.analysis.areas import figures_of
+from gfl.analysis.borders import Grades, grades_of
 from gfl.analysis.hiding import Hidden, hidden_in
 from gfl.common.digits import log_of
 from gfl.core.contrast import Contrast
@@ -17,6 +20,7 @@ from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult
 from gfl.core.settings import Settings
+from gfl.core.spots.certainty import SURE
 from gfl.core.support import sets
 from gfl.core.support.arrays import Floats, Mask
 from gfl.geo.dataset import Dataset
@@ -32,13 +36,35 @@ class Measured:
     settings: Settings
     fit: Any
     _found: dict[Any, Any]
+    waits: bool
     hides_below = 0  # an export's view hides smaller counts
+
+    def _kept(self, key: object, make: Callable[[], Any]) -> Any:
+        if key not in self._found:
+            self._found[key] = make()
+        return self._found[key]
 
     @property
     def hidden(self) -> Hidden:
-        if (key := f"hidden below {self.hides_below}") not in self._found:
-            self._found[key] = hidden_in(self.fit, self.dataset, self.hides_below)
-        return self._found[key]
+        return self._kept(("hidden", self.hides_below), lambda: hidden_in(self.fit, self.dataset, self.hides_below))
+
+    @property
+    def has_certainty(self) -> bool:
+        """Of spots. A page shows them without, until it has been worked out in the background."""
+        return self.fit.finds_spots and (self.waits or self.fit.redraws.is_ready)
+
+    @property
+    def grades(self) -> Grades:
+        return grades_of(self.fit, self.has_certainty, self.hidden.areas)
+
+    @property
+    def own_figures(self) -> dict[str, Floats]:
+        """Those of `gfl.analysis.areas.FIGURES` that the data have. The caller leaves out the hidden areas'."""
+        hidden, level = self.hidden.areas, self.settings.level
+        limit = self.hides_below * bool(hidden.any())
+        return self._kept(
+            ("figures", limit), lambda: figures_of(self.dataset, self.fit.problem.graph, level, hidden, limit)
+        )
 
     def hides(self, pair: PairResult) -> bool:
         """Whether its size and intervals would give a hidden count away."""
@@ -136,12 +162,13 @@ class Measured:
         areas, pieces = self.dataset.analysed, self.fit.labels - 1
         return np.bincount(pieces, areas["observed"]), np.bincount(pieces, areas["expected"])
 
-    @cached_property
+    @property
     def areas(self) -> DataFrame:
-        """:attr:`placed`, with each area's ``certainty`` where the method has one. That takes some more fits."""
-        table = self.placed.copy()
-        if self.fit.certainty is not None:
-            table.loc[table["region"] > 0, "certainty"] = self.fit.certainty
+        """:attr:`placed`, with each area's own figures and any ``certainty``. Those take some more fits."""
+        is_pending = self.fit.finds_spots and not self.has_certainty
+        table, columns = self.placed.copy(), self.own_figures | {"certainty": None if is_pending else self.fit.certainty}
+        for name in (name for name in columns if columns[name] is not None):
+            table.loc[table["region"] > 0, name] = columns[name]
         return table
 
     @cached_property
@@ -157,5 +184,7 @@ class Measured:
 
 
 def uncertain_areas(fit: Partition) -> NDArray[np.bool_]:
-    """Only a method with randomness has any."""
+    """Of a spot, those that are not sure. Of the other methods, only one with randomness has any."""
+    if fit.finds_spots:
+        return (fit.labels != fit.background) & (fit.certainty < SURE)
     return np.zeros(len(fit.labels), dtype=bool) if fit.certainty is None else fit.certainty < CERTAIN

@@ -9,6 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from gfl.analysis.areas import find_area
+from gfl.analysis.borders import leading_areas
+from gfl.analysis.measuring import Measured
 from gfl.analysis.places import place_names, sharing
 from gfl.common.errors import InputError
 from gfl.common.phrases import listed, one_line
@@ -45,11 +48,9 @@ class Names:
         return self.title, self.value, self.unit, self.period, frozenset(self.regions.items())
 
 
-class Named:
+class Named(Measured):
     """The part of an analysis that says what things are called."""
 
-    dataset: Dataset
-    fit: Any  # a Partition, whose `views` say what more it has
     names: Names
 
     def rename(
@@ -90,8 +91,11 @@ class Named:
         keys = self.dataset.analysed["key"].to_numpy()
         return [frozenset(keys[members]) for members in self.fit.regions]
 
-    @cached_property
+    @property
     def default_names(self) -> list[str]:
+        return self._kept(("names", is_sure := self.has_certainty), lambda: self._place_names(is_sure))
+
+    def _place_names(self, has_certainty: bool) -> list[str]:
         own = [name if name[:1].isalpha() else f"Labelled {name}" for name in self.fit.given_names]
         fit, regions = self.fit, self.fit.regions
         if not fit.is_in_time:
@@ -99,6 +103,7 @@ class Named:
         else:
             events, expected = fit.counts_by_area
             shares = events >= expected * (1 + np.minimum(fit.means[fit.labels - 1], 1e9)) / 2
+        shares = leading_areas(fit, shares) if has_certainty else shares
         return own + place_names(self.dataset, regions, fit.background, shares, events)[len(own) :]
 
     @property
@@ -124,17 +129,13 @@ class Named:
 
 def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> Drawn:
     """Regions from their areas' keys or names."""
-    areas, regions = dataset.analysed, list(regions)
+    regions = list(regions)
     if any(isinstance(region, str) for region in regions):
         raise InputError("Give each drawn region as a list of its areas.", "draw")
-    unique = areas.drop_duplicates("name", keep=False)
-    keys = dict(zip(unique["name"], unique["key"], strict=True)) | {key: key for key in areas["key"]}
-    words = [[str(word).strip() for word in region] for region in regions]
-    if unknown := [word for region in words for word in region if word not in keys]:
-        raise InputError(
-            f"No analysed area, or more than one, has the key or name {listed(unknown)}.", "draw"
-        )
-    drawn = tuple(frozenset(keys[word] for word in region) for region in words)
+    chosen = [dataset.areas.iloc[[find_area(dataset, word, "draw") for word in region]] for region in regions]
+    if left_out := [name for areas in chosen for name in areas["name"][areas["left_out"] != ""]]:
+        raise InputError(f"Only analysed areas can be tested, and not {listed(left_out)}.", "draw")
+    drawn = tuple(frozenset(areas["key"]) for areas in chosen)
     if sum(map(len, drawn)) > len(frozenset().union(*drawn)):
         raise InputError("An area is in two of the drawn regions. Give each area one.", "draw")
     return drawn

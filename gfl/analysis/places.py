@@ -1,6 +1,7 @@
 """Naming a region by where it is. Each name states only what holds of the region's areas.
 
-A name leads with areas that share their region's finding: those nearer to its mean than to that of the rest.
+A name leads with areas that share their region's finding: those nearer to its mean than to that of the rest. A
+spot's must be sure too.
 
 =================================  ====================================================================
 Name                               What holds

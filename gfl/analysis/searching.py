@@ -28,7 +28,6 @@ class Searched(Measured):
 
     pair: Pair | None
     stopped: set[Pair]
-    waits: bool
     _searches: dict[Pair, Search | Complete]
     _progress: dict[Pair, Progress]
 

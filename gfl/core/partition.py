@@ -85,6 +85,7 @@ class Partition:
     lam: float | Any = None
     fitted: Floats
     certainty: Floats | Any = None
+    redraws: Any = None  # for the certainty of spots
     far_regions = 0  # those added to L for far pieces
     background: int | None = None  # the region that is only what the others leave
     given_names: Sequence[str] = ()
@@ -130,7 +131,8 @@ class Partition:
     def shared_work(self) -> dict[str, Any]:
         """That of all comparisons, by test, with the verdict's first. Each has ``is_ready`` and ``prepare``."""
         work = {"scan": self.scans, "cluster": self.clusters, "spatial": self.drift}
-        return {test: each for test, each in work.items() if test in self.tests}
+        work = {test: each for test, each in work.items() if test in self.tests}
+        return work | ({"certainty": self.redraws} if self.redraws else {})
 
     def search(
         self, a: int, b: Side, sigma: str | float | None = None, progress: Progress | None = None

@@ -3,8 +3,11 @@
 import threading
 from functools import cache
 
+import numpy as np
+
 from gfl.core.fit import fit
 from gfl.core.graph import Graph
+from gfl.core.smoothing.precision import Precision
 
 
 def warm_up() -> None:
@@ -14,6 +17,8 @@ def warm_up() -> None:
     fit(y, graph, regions=2, sigma=0.1, method="merge").compare(1, 2).selective.confidence_interval()
     fit(y, graph, method="spots", draws=19).compare(1, 2).scan.confidence_interval()
     repr(fit([1, 90, 20, 400], graph, expected=[1] * 4, method="spots", draws=19).cluster_pvalue)
+    precision = Precision(graph, np.ones(4))
+    precision.solve(precision.variances())
 
 
 @cache

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from gfl.analysis import Analysis
+from gfl.analysis.areas import can_be_smoothed
 from gfl.common.errors import InputError
 from gfl.common.notes import Note, Remedy, as_note
 from gfl.core.contrast import ordered
@@ -33,6 +34,8 @@ _USE_TESTED_PAIRS = (*_NEED_EVERY_PAIR, "methods.")
 
 
 def is_of_method(analysis: Analysis, name: str) -> bool:
+    if name.startswith("smoothed."):
+        return can_be_smoothed(analysis.dataset)
     if name.startswith("assumptions."):
         return not analysis.fit.is_in_time
     return "why" in analysis.fit.views or not name.startswith(("why.", "stability."))
@@ -45,6 +48,8 @@ def why_unavailable(analysis: Analysis, name: str, layout: Layout | None = None)
     if analysis.too_many_pairs and name.startswith(_NEED_EVERY_PAIR):
         return analysis.too_many_pairs
     if not is_of_method(analysis, name):
+        if name.startswith("smoothed."):
+            return "It needs counts or standard errors, of data that are not modelled already."
         if name.startswith("assumptions."):
             return "For flare-ups, the test for a cluster takes its place."
         return "It is only for regions that were found by merging or splitting."

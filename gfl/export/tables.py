@@ -11,6 +11,7 @@ import numpy as np
 from pandas import DataFrame
 
 from gfl.analysis import Analysis
+from gfl.analysis.areas import FIGURES
 from gfl.analysis.ladder import answer
 from gfl.common.digits import as_ratio
 from gfl.core.results import PairResult
@@ -123,6 +124,7 @@ def areas_table(analysis: Analysis) -> DataFrame:
         "se",
         "observed",
         "expected",
+        *FIGURES,
         "estimated",
         "region",
         "core",
@@ -139,6 +141,8 @@ def areas_table(analysis: Analysis) -> DataFrame:
         means = _rounded(analysis, table[["region_mean"]])["region_mean"]
         means = means.mask(table["region"].isin(analysis.hidden.regions))
         table = _blanked(table.drop(columns="fitted", errors="ignore"), hidden).assign(region_mean=means)
+        if analysis.fit.finds_spots:  # A certainty of 0 in a spot would say that the count is clearly low.
+            table["certainty"] = table["certainty"].mask(hidden)
     return with_region_warnings(analysis, table)
 
 

@@ -1,50 +1,57 @@
 """Each region's colour, on the screen and in print: how it stands against the whole map."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gfl.analysis import Analysis
+from gfl.analysis.borders import Grade
 from gfl.common.phrases import counted
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
 from gfl.wording.methods import words_for
 
-# Places on the scale, from 0 at its middle to 1 at an end. A spot leaves room for its cores to be darker.
-_FAINT, _PALEST_SPOT, _DARKEST_BESIDE_CORES = 0.22, 0.45, 0.6
+# Places on the scale, from 0 at its middle to 1 at an end. Among spots, a shade says only how sure an area is.
+_SHADES = {Grade.SURE: 0.8, Grade.LESS_SURE: 0.42, Grade.FRINGE: 0.16}
+_FAINT = 0.22
+GRADE_NAMES = {Grade.SURE: "Sure", Grade.LESS_SURE: "Less sure", Grade.FRINGE: "Fringe"}
 
 
 def standings(analysis: Analysis) -> Floats:
     """From -1 to 1, with 0 for the whole map's mean, or for no change. A gap that noise could give stays pale."""
     fit, shown = analysis.fit, slice(analysis.fit.n_regions)
-    if fit.is_in_time:  # A rise may be infinite.
-        observed, expected = (np.nan_to_num(counts[shown]) + 0.5 for counts in analysis.region_counts)
-        gaps, errors = np.log(observed / expected), np.full(fit.n_regions, 1e-9)
-    else:
-        weights = np.bincount(fit.labels - 1, fit.problem.weights)
-        centre = 0.0 if analysis.dataset.measure.baseline else np.average(fit.means, weights=weights)
-        gaps, errors = (fit.means - centre)[shown], analysis.noise.value / np.sqrt(weights[shown])
-        if analysis.dataset.has_counts and not analysis.dataset.log:
-            gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
+    if fit.finds_spots:
+        ways = np.zeros(fit.n_regions)
+        for at, spot in enumerate(fit.spots or filter(None, [fit.likeliest])):
+            ways[at] = getattr(spot, "direction", 1)
+        return ways * (_SHADES[Grade.SURE] if fit.spots else _FAINT)
+    weights = np.bincount(fit.labels - 1, fit.problem.weights)
+    centre = 0.0 if analysis.dataset.measure.baseline else np.average(fit.means, weights=weights)
+    gaps, errors = (fit.means - centre)[shown], analysis.noise.value / np.sqrt(weights[shown])
+    if analysis.dataset.has_counts and not analysis.dataset.log:
+        gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
     sizes = (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
     sizes *= min(1.0, np.abs(gaps / errors).max(initial=0) / 4)
-    spots = slice(len(getattr(fit, "spots", ())))
-    darkest = _DARKEST_BESIDE_CORES if fit.cores else 1.0
-    sizes[spots] = _PALEST_SPOT + (darkest - _PALEST_SPOT) * sizes[spots]
-    sizes[[region - 1 for region in analysis.hidden.regions if region <= fit.n_regions]] = _PALEST_SPOT
-    sizes[[region - 1 for region in analysis.faint_regions]] = _FAINT
+    sizes[[region - 1 for region in analysis.hidden.regions if region <= fit.n_regions]] = _SHADES[Grade.LESS_SURE]
     return np.sign(gaps) * sizes
+
+
+def _shades(analysis: Analysis, places: Floats, greyscale: bool) -> list[str]:
+    """The greys span the regions' own standings, with room for any cores."""
+    if not greyscale:
+        return palette.on_scale((places + 1) / 2, palette.STANDING_SCALE)
+    own = standings(analysis) / (_SHADES[Grade.SURE] if analysis.fit.cores else 1)
+    low, high = (own.min(), own.max()) if len(own) and np.ptp(own) else (-1, 1)
+    return palette.on_scale((places - low) / (high - low), palette.GREY_SCALE)
 
 
 def _colours(analysis: Analysis, greyscale: bool) -> tuple[list[str], list[str]]:
     """Of the regions, and of the cores."""
     fit, own = analysis.fit, standings(analysis)
-    darker = [np.sign(own[core.region - 1]) for core in fit.cores]
-    places = (np.concatenate([own, darker]) + 1) / 2
-    if greyscale and len(places) > 1 and np.ptp(places):
-        places = (places - places.min()) / np.ptp(places)
-    colours = palette.on_scale(places, palette.GREY_SCALE if greyscale else palette.STANDING_SCALE)
+    colours, ways = _shades(analysis, own, greyscale), np.sign([own[core.region - 1] for core in fit.cores])
     if fit.background is not None and not greyscale:
         colours[fit.background - 1] = palette.GROUND
-    return colours[: len(own)] + [palette.TOO_SMALL] * (len(fit.sizes) - fit.n_regions), colours[len(own) :]
+    cores = _shades(analysis, ways, True) if greyscale else [palette.CORES[int(way)] for way in ways]
+    return colours + [palette.TOO_SMALL] * (len(fit.sizes) - fit.n_regions), cores
 
 
 def colours_of(analysis: Analysis, greyscale: bool = False) -> list[str]:
@@ -59,12 +66,35 @@ def colours_by_label(analysis: Analysis, greyscale: bool = False) -> dict[str, s
     return dict(zip(labels, regions + cores, strict=True))
 
 
+def fills_of(analysis: Analysis, greyscale: bool = False) -> NDArray[np.str_]:
+    """Each analysed area's colour."""
+    fit, (regions, cores) = analysis.fit, _colours(analysis, greyscale)
+    fills = np.array(regions)[fit.labels - 1]
+    if not fit.finds_spots:
+        return fills
+    grades, near = analysis.grades
+    for grade in (Grade.LESS_SURE, Grade.FRINGE) if fit.spots else ():
+        shades = _shades(analysis, np.sign(standings(analysis)) * _SHADES[grade], greyscale)
+        fills[grades == grade] = np.array(shades)[near[grades == grade] - 1]
+    for core, colour in zip(fit.cores, cores, strict=True):
+        fills[core.areas[grades[core.areas] == Grade.SURE]] = colour
+    fills[grades == Grade.OUTSIDE] = regions[-1] if fit.background else palette.GROUND
+    return fills
+
+
 def parts_of(analysis: Analysis) -> Integers:
-    """Each area's place among `colours_by_label`, from 1."""
-    parts = analysis.fit.labels.copy()
-    for number, core in enumerate(analysis.fit.cores, len(analysis.fit.sizes) + 1):
-        parts[core.areas] = number
-    return parts
+    """A number for each analysed area, shared by those of one region and one colour."""
+    colours = np.unique(fills_of(analysis), return_inverse=True)[1]
+    return analysis.fit.labels * (colours.max() + 1) + colours
+
+
+def key_to_grades(analysis: Analysis, greyscale: bool = False) -> dict[str, str]:
+    """The names and colours of those that are drawn, in the first spot's hue."""
+    if not (analysis.fit.finds_spots and analysis.fit.spots):
+        return {}
+    drawn = [grade for grade in _SHADES if (analysis.grades.grades == grade).any()]
+    places = np.sign(standings(analysis)[0]) * np.array([_SHADES[grade] for grade in drawn])
+    return dict(zip(map(GRADE_NAMES.__getitem__, drawn), _shades(analysis, places, greyscale), strict=True))
 
 
 def map_remarks(analysis: Analysis) -> list[str]:
@@ -87,13 +117,14 @@ def left_out_remark(analysis: Analysis) -> str:
 
 
 def colour_key(analysis: Analysis, greyscale: bool = False) -> str:
+    paler = "; paler areas are less sure" if analysis.fit.finds_spots and analysis.fit.spots else ""
     if greyscale:
-        return "Darker is higher"
+        return f"Darker is higher{paler and ', or more surely so'}"
     if analysis.fit.is_in_time:
-        return "Darker red is further above the expected count"
+        return f"Red marks a flare-up{paler}"
     has_blue = bool(
         (standings(analysis)[np.arange(analysis.fit.n_regions) + 1 != analysis.fit.background] < 0).any()
     )
     if analysis.dataset.measure.baseline:
-        return "Red is a rise" + (", and blue a fall" if has_blue else "")
-    return "Red is higher than the map as a whole" + (", and blue lower" if has_blue else "")
+        return "Red is a rise" + ", and blue a fall" * has_blue + paler
+    return "Red is higher than the map as a whole" + ", and blue lower" * has_blue + paler

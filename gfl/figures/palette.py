@@ -20,6 +20,7 @@ BRIDGE = "#b4379b"
 WARNING = "#9a3412"
 
 STANDING_SCALE = ("#2a67a8", "#8fbcdb", "#e9e6df", "#f0a582", "#b8302f")
+CORES = {1: "#7a1420", -1: "#143a66"}  # by direction
 GREY_SCALE = ("#ececec", "#383838")
 VALUE_SCALE = ("#fff3d6", "#fdc982", "#f28a4b", "#c8432f", "#6e0f28")
 RESIDUAL_SCALE = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")

@@ -17,6 +17,7 @@ from pandas import DataFrame
 from scipy import sparse
 
 from gfl.analysis import Analysis
+from gfl.analysis.areas import FIGURES, find_area
 from gfl.common.errors import InputError
 from gfl.common.notes import Remedy, as_note
 from gfl.common.tables import aligned
@@ -30,6 +31,7 @@ from gfl.export.writing import check_folder, write_files
 from gfl.figures.paper.layout import FORMATS, Layout
 from gfl.library.progress import progress_bar
 from gfl.wording import qualifiers
+from gfl.wording.areas import area_answer
 from gfl.wording.names import sides_text, title_of, value_label
 from gfl.wording.notes import all_notes, data_warnings
 from gfl.wording.paragraph import with_references
@@ -183,6 +185,29 @@ class Result:
         with progress_bar():
             return regions_table(self.analysis, with_cores=True)
 
+    def area(self, name: str) -> str:
+        """One area's answer: its counts, its own and its smoothed ratio, its trend, and how surely it is in a spot.
+
+        Parameters
+        ----------
+        name : str
+            The area's name or key.
+
+        Returns
+        -------
+        str
+            A few sentences. Small counts are hidden in them, as in the report.
+
+        Examples
+        --------
+        >>> import gfl
+        >>> "had 15 sudden infant deaths" in gfl.analyze(example="sids").area("Anson")
+        True
+        """
+        row, view = find_area(self.analysis.dataset, name, "area"), files.view_for(self.analysis, "report.html")
+        with progress_bar():
+            return _Printed(" ".join(area_answer(view, row)))
+
     def summary(self) -> str:
         """The answer on the chosen comparison, or else on the strongest finding.
 
@@ -256,7 +281,7 @@ class Result:
         table, areas = tables.areas_table(self.analysis), self.analysis.dataset.areas
         if self._frame is None or self._rows is None:
             return GeoDataFrame(table, geometry=areas.geometry.to_numpy(), crs=areas.crs)
-        columns = ["region", "core", "region_name", "region_mean", "certainty", "left_out"]
+        columns = ["region", "core", "region_name", "region_mean", *FIGURES, "certainty", "left_out"]
         added = table.filter(columns).reindex(self._area_of_rows())
         added["left_out"] = added["left_out"].fillna("Outside the part of the map that was kept")
         frame = self._frame.rename(columns={name: f"{name}_given" for name in added})
@@ -330,7 +355,7 @@ class Result:
 
         Parameters
         ----------
-        figure : {"regions", "summary", "observed", "panel", "intervals", "why", "assumptions"}
+        figure : {"regions", "summary", "observed", "smoothed", "panel", "intervals", "why", "assumptions"}
             Which one. ``"summary"`` has the map and the answers.
         title : str, optional
             In place of the usual one. ``""`` leaves it out.

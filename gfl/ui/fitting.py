@@ -104,5 +104,5 @@ class Fitting:
         with watched_by(watcher):
             analysis = make(latest)
             # These take a moment on a large map, and every page shows them.
-            _ = analysis.at_finding(), analysis.faint_regions, analysis.cores, analysis.once(noise_notes)
+            _ = analysis.at_finding(), analysis.cores, analysis.once(noise_notes)
         return analysis

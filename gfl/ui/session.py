@@ -48,6 +48,7 @@ class Session:
         self.epoch = self.view = next(_views)
         self.first_click: int | None = None
         self.last_clicked: int | None = None
+        self.area: int | None = None  # the row of the one that was last clicked
         self.error: InputError | None = None
         self.fitting: Fitting | None = None
         self.refusals = 0
@@ -167,6 +168,8 @@ class Session:
             self._shown = Tasks(work, work.analysis.view(), self._watch, self.workspace.keep)
             if earlier is not None:
                 earlier.cancel_unasked()
+            if earlier is None or not earlier.analysis.placed["key"].equals(analysis.placed["key"]):
+                self.area = None
             if earlier is not None and earlier.analysis.dataset is analysis.dataset:
                 earlier.work.cancel()  # Work on settings that the user has left is of no more use.
         view = self.analysis
@@ -242,7 +245,7 @@ class Session:
 
     def kept(self, name: object, make: Callable[[], Any], *about: object) -> Any:
         """Something that is slow to make, kept until the analysis, a name or what it is ``about`` changes."""
-        wanted = self.analysis.names.state, about
+        wanted = self.analysis.names.state, self.analysis.has_certainty, about
         if name not in self._kept or self._kept[name][0] != wanted:
             self._kept[name] = wanted, make()
         return self._kept[name][1]

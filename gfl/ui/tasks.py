@@ -117,7 +117,7 @@ class Tasks:
             if is_unchecked:
                 analysis.check_assumptions(stop)
 
-        if (analysis.unprepared() or is_unchecked) and not (
+        if analysis.pair and (analysis.unprepared() or is_unchecked) and not (
             self.is_running("tests") or self.job_error("tests")
         ):
             self.start("tests", prepare, is_urgent=not analysis.fit.scans.is_ready).wait(

@@ -13,6 +13,7 @@ from gfl.core.history import History
 from gfl.core.merge.fit import MergedFit
 from gfl.core.path.fit import Fit
 from gfl.core.scan.score import shares_of
+from gfl.core.spots.certainty import FRINGE, SURE
 from gfl.core.spots.fit import SpotsFit
 from gfl.core.spots.outlines import CORES_FROM
 from gfl.wording.citations import cite
@@ -98,6 +99,12 @@ class Words:
         which = f", and show the first {shown:,}" if shown and left else ""
         return f"{found} at the {percent(1 - self.fit.rule.level)} level{which}"
 
+    def _on_certainty(self) -> str:
+        return (
+            f"An area's certainty is the share of {self.fit.redraws.draws} draws about the observed data in which it "
+            f"was outlined again {cite('oliveira2011')}; it is sure from {SURE}, and on the fringe from {FRINGE}."
+        )
+
     def _on_those_left(self, noun: str) -> Note:
         others = counted(self.fit.past_the_cap, f"other {noun} is", f"other {noun}s are")
         show_all = Remedy("max_regions", self.fit.rule.max_regions + self.fit.past_the_cap)
@@ -156,6 +163,7 @@ class SpotsWords(Words):
             yield "The set that came nearest is shown."
         if self.fit.spots:
             yield from self._on_outlines()
+            yield self._on_certainty()
 
     def _on_outlines(self) -> Iterator[str]:
         if self.fit.has_peaks:
@@ -239,6 +247,8 @@ class FlaresWords(Words):
             yield "Each area had its own level on each day of the week."
         if self.fit.likeliest is not None:
             yield "The set that came nearest is shown."
+        if self.fit.spots:
+            yield self._on_certainty()
 
     def in_methods(self, test: str) -> str:
         return _OF_FLARES.get(test) or super().in_methods(test)

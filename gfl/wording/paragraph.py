@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import gfl
 from gfl.analysis import Analysis
+from gfl.analysis.areas import can_be_smoothed
 from gfl.analysis.assumptions import DRAWS
 from gfl.analysis.ladder import strict_test
 from gfl.common.digits import format_number, percent
@@ -12,7 +13,7 @@ from gfl.common.phrases import counted
 from gfl.core.outcome import TESTS
 from gfl.wording import qualifiers
 from gfl.wording.checks import checks_warning
-from gfl.wording.citations import references_in
+from gfl.wording.citations import cite, references_in
 from gfl.wording.methods import words_for
 from gfl.wording.names import sides_text
 from gfl.wording.notes import data_warnings, jitter_note
@@ -29,7 +30,7 @@ _ESTIMATORS = {
 
 
 def methods_paragraph(analysis: Analysis) -> str:
-    parts = (_data(analysis), _regions(analysis), _tests(analysis), _checks(analysis), _caveats(analysis))
+    parts = (_data(analysis), _regions(analysis), _tests(analysis), _areas(analysis), _checks(analysis), _caveats(analysis))
     sentences = dict.fromkeys(sentence for part in parts for sentence in part if sentence)
     return " ".join([*sentences, f"Computations used gfl {gfl.__version__} (The gfl developers 2026)."])
 
@@ -142,6 +143,16 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         yield (
             f"In {counted(bounded, 'comparison')} the search for the conditioning set stopped early, so the p-values "
             "are upper bounds and the interval is conservative."
+        )
+
+
+def _areas(analysis: Analysis) -> Iterator[str]:
+    if can_be_smoothed(dataset := analysis.dataset):
+        if dataset.has_counts:
+            yield f"Each area's own ratio has an exact interval{'' if 'trials' in dataset.areas else ' ' + cite('garwood1936')}."
+        yield (
+            f"Smoothed estimates, which enter no test, come from a model with a spatial and an independent part "
+            f"{cite('besag1991')}, fitted by Laplace's approximation."
         )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
@@ -11,10 +11,12 @@ import numpy as np
 
 from gfl.common.errors import InputError
 from gfl.core.contrast import REST, Pair, Side
+from gfl.core.exact import sides_of_counts
 from gfl.core.flares.choosing import find_flares
 from gfl.core.flares.reach import Found
 from gfl.core.flares.rise import PlainRise, kept_pace
 from gfl.core.flares.scans import FlareScans, table_scanner
+from gfl.core.flares.sets import places_again
 from gfl.core.outcome import Outcome
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
@@ -22,6 +24,7 @@ from gfl.core.scan.null import Null
 from gfl.core.scan.score import X
 from gfl.core.settings import Settings
 from gfl.core.sigma import Sigma
+from gfl.core.spots.certainty import Certainty, Place
 from gfl.core.spots.cluster import Clusters
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.truncated import TestResult
@@ -93,6 +96,8 @@ class FlaresFit(Partition):
         How much an area's true rate varies from period to period, as a share of it.
     means : ndarray
         Each flare-up's observed count over its expected one, and 1 for all else.
+    certainty : ndarray
+        By area, as for `SpotsFit`. Each flare-up is outlined again in its own run.
 
     Examples
     --------
@@ -141,6 +146,30 @@ class FlaresFit(Partition):
         ratios = [flare.observed / flare.expected if flare.expected else math.inf for flare in self.shown]
         self.means = np.array(ratios if self.background is None else [*ratios, 1.0])
         self.fitted = self.means[labels - 1]
+        self._critical, places = critical, [Place(flare.areas) for flare in self.shown]
+        draws = scanner.null.draws if self.spots else 0
+        self.redraws = Certainty(places, self._sides, self._outline_again, len(labels), draws)
+
+    @property
+    def certainty(self) -> Floats:  # type: ignore[override]
+        return self.redraws.shares
+
+    def _sides(self, flares: Integers) -> Integers:
+        """Of each area's share of its events in its flare-up's run, against the share that the rest of the map has."""
+        sides = np.zeros(len(self.labels), dtype=np.int64)
+        for number, flare in enumerate(self.shown):
+            observed, by_share, trials = self.scans.scanner.runs.counts_in(flare.start, flare.stop)
+            rest = self.labels != number + 1
+            expected = by_share * observed[rest].sum() / max(by_share[rest].sum(), 1e-300)
+            sides = np.where(flares == number, sides_of_counts(observed, expected, trials), sides)
+        return sides
+
+    def _outline_again(self, generator: np.random.Generator) -> Iterator[tuple[Place, list[int]]]:
+        runs, own = self.scans.scanner.runs, [outline.run for outline in self.outlines[: len(self.spots)]]
+        for run in dict.fromkeys(own):
+            critical, flares = self._critical + runs.reach.price(run), [run == each for each in own]
+            for place in places_again(runs.graph, runs.sample(run), critical, self.rule.largest, generator):
+                yield place, np.flatnonzero(flares).tolist()
 
     def _flare(self, region: int, outline: Found) -> Flare:
         scanner, sides = self.scans.scanner, self.scans.sides(region, REST)

@@ -166,11 +166,13 @@ def lambdas(model: Model, whole: Whole) -> list[float]:
     return [least * 2**k for k in range(doublings + 1)]
 
 
-def candidates(model: Model, terms: Terms) -> Iterator[Candidates]:
+def candidates(model: Model, terms: Terms, look_for: str = "both") -> Iterator[Candidates]:
     (rows, whole), nodes = terms, np.arange(len(terms.rows), dtype=np.uint32)
     excess = rows[:, X] - rows[:, W] if whole.x else rows[:, X]
     for fit in fit_plateaus(model.arcs, model.links, excess, rows[:, V], lambdas(model, whole)):
         leaders = nodes[fit.leader == nodes]
         leaders = leaders[fit.level.take(leaders).argsort()]
-        yield _level_sets(model.links, fit, leaders[::-1].copy(), terms, 1)
-        yield _level_sets(model.links, fit, leaders, terms, -1)
+        if look_for != "low":
+            yield _level_sets(model.links, fit, leaders[::-1].copy(), terms, 1)
+        if look_for != "high":
+            yield _level_sets(model.links, fit, leaders, terms, -1)

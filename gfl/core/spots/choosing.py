@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from gfl.core.scan.candidates import Candidates
 from gfl.core.scan.models import Model, Terms
 from gfl.core.scan.score import CUT, fill_scores, shares_of
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.core.support.pattern import Arcs, Indices
 
 # A set is worth its thinned score, less this much more of the border's term, less a price for being a spot at all.
@@ -50,6 +50,10 @@ class Claims:
         self._arcs, self._places = arcs, np.array([layer.place for layer in layers])
         self._directions = np.array([layer.direction for layer in layers])
         self._is_barred = np.zeros(self._places.shape, dtype=bool)
+
+    def free_in(self, number: int, layer: Layer) -> Mask:
+        barred = np.append(0, self._is_barred[number].cumsum())
+        return barred[layer.stop] == barred[layer.first]
 
     def take(self, layer: int, first: int, stop: int) -> Integers | None:
         """The areas at these places of a layer, if they are free."""
@@ -168,11 +172,13 @@ def best_together(layers: list[Layer], model: Model) -> list[Choice]:
     return [kept.choices[at] for at in np.argsort(-kept.worth, kind="stable")]
 
 
-def by_worth(layers: list[Layer]) -> Iterator[Choice]:
+def by_worth(layers: list[Layer], claims: Claims) -> Iterator[Choice]:
+    """Those that are still free when the first is asked for."""
     numbers = np.concatenate([np.full(len(layer.worth), number) for number, layer in enumerate(layers)])
     places = np.concatenate([np.arange(len(layer.worth)) for layer in layers])
     worth, scores = (
         np.concatenate(each) for each in zip(*((one.worth, one.scores) for one in layers), strict=True)
     )
     order = np.lexsort((-scores, -worth))
-    return map(Choice, numbers[order].tolist(), places[order].tolist())
+    order = order[np.concatenate([claims.free_in(*each) for each in enumerate(layers)])[order]]
+    yield from map(Choice, numbers[order].tolist(), places[order].tolist())

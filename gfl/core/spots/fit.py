@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
 
 from gfl.core.contrast import REST, Contrast, Pair
+from gfl.core.exact import sides_of_counts
 from gfl.core.outcome import Outcome
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
 from gfl.core.results import PairResult
 from gfl.core.scan_test import Scans, scanner_of
 from gfl.core.settings import Settings
+from gfl.core.spots.certainty import Certainty, Place, redrawn, sides_of_values
 from gfl.core.spots.cluster import Clusters
-from gfl.core.spots.outlines import Outline, find_cores, find_outlines, saved_peaks
-from gfl.core.support.arrays import Integers
+from gfl.core.spots.outlines import Outline, find_cores, find_outlines, outlines_again, saved_peaks
+from gfl.core.support.arrays import Floats, Integers
 from gfl.core.truncated import TestResult
 
 
@@ -114,6 +116,9 @@ class SpotsFit(Partition):
     variation : float
         How much true rates differ between neighbours, as a standard deviation: a share of the rate for counts, of the
         odds for binomial counts, and in their own units for values. It is 0 where sigma is estimated.
+    certainty : ndarray
+        By area, the share of fresh draws of the data in which it lies in a spot. An area is sure from 0.7. It is 0 for
+        one whose own data clearly go against the spot. It is worked out when first asked for.
 
     Examples
     --------
@@ -170,6 +175,23 @@ class SpotsFit(Partition):
         self._set_labels(labels, Scans(problem, labels, self.sigma, rule, len(shown)))
         self.clusters = Clusters(self)
         self.fitted = self.means[labels - 1]
+        self._critical, places = critical, [Place(each.areas, each.direction) for each in self.outlines]
+        self.redraws = Certainty(places, self._sides, self._outline_again, len(labels), null.draws * passes)
+
+    @property
+    def certainty(self) -> Floats:  # type: ignore[override]
+        return self.redraws.shares
+
+    def _sides(self, spots: Integers) -> Integers:
+        if (counts := (self.problem.plain or self.problem).counts) is None:
+            return sides_of_values(self.scans.scanner.sample)
+        return sides_of_counts(counts.observed, counts.expected, counts.trials)
+
+    def _outline_again(self, generator: np.random.Generator) -> Iterator[tuple[Place, range]]:
+        scanner, rule = self.scans.scanner, self.rule
+        if sample := redrawn(scanner.sample, scanner.variation, generator):
+            how = scanner.variation, scanner.is_strict, rule.look_for, self._critical, rule.largest
+            yield from ((place, range(len(self.outlines))) for place in outlines_again(sample, *how))
 
     def __repr__(self) -> str:
         return f"SpotsFit(areas={len(self.labels)}, spots={len(self.spots)}, pvalue={self.pvalue:.3g})"

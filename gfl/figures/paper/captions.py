@@ -21,6 +21,7 @@ from gfl.figures.paper.layout import Layout
 from gfl.figures.trend import trend_of
 from gfl.wording import qualifiers
 from gfl.wording.checks import checks_summary, checks_warning
+from gfl.wording.citations import cite
 from gfl.wording.flares import RISE_MEANS
 from gfl.wording.methods import words_for
 from gfl.wording.names import (
@@ -67,7 +68,7 @@ _ONLY_PROBABLE = {
     "scan": "against chance alone",
     "selective": "the adjusted p_B, for settings fixed beforehand",
 }
-_WITH_PAIRS = ("panel", "intervals")
+_WITH_PAIRS, _OF_THE_DATA = ("panel", "intervals"), ("observed", "smoothed")
 
 
 def caveat(analysis: Analysis, figure: str) -> str:
@@ -98,7 +99,7 @@ def _on_the_usual_tests(analysis: Analysis) -> str:
 def _on_hidden(analysis: Analysis, figure: str) -> str:
     hidden = analysis.hidden
     trend = trend_of(analysis, analysis.pair) if figure == "summary" else None
-    if figure in ("observed", "panel", "assumptions") and hidden.areas.any():
+    if figure in ("observed", "smoothed", "panel", "assumptions") and hidden.areas.any():
         return on_hiding(analysis)
     return on_hiding(analysis) if hidden.regions or hidden.cores or (trend and trend.hidden.any()) else ""
 
@@ -221,13 +222,13 @@ def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str
 def caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> str:
     """What is drawn, how it was made, and every caveat. It speaks to a paper's reader, so it advises nothing."""
     layout = layout or Layout()
-    usual = title_of_data(analysis) if figure == "observed" else title_of(analysis)
+    usual = title_of_data(analysis) if figure in _OF_THE_DATA else title_of(analysis)
     title = with_period(analysis, (layout.title or usual).rstrip("."))
     if figure == "summary":
         return _summary_caption(analysis, title, layout)
     lines = [f"{title}.", *_what_is_drawn(analysis, figure, layout), *_on_the_data(analysis)]
     lines.append(_on_hidden(analysis, figure))
-    if figure == "observed":
+    if figure in _OF_THE_DATA:
         return _joined([*lines, *map(fact_in, data_warnings(analysis))])
     lines.append(_on_the_regions(analysis))
     if figure == "regions":
@@ -274,6 +275,9 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
     )
     if figure in ("observed", "panel"):
         yield ("(a) " if figure == "panel" else "") + observed
+    if figure == "smoothed":
+        yield f"Each area's estimate borrows from its neighbours and from the whole map {cite('besag1991')}."
+        yield f"Lines mark {plain_rule_text(analysis).lower()}." if analysis.pair and not analysis.faint_regions else ""
     if figure in ("regions", "panel"):
         yield ("(b) " if figure == "panel" else "") + _joined(_on_the_map(analysis, layout))
     if figure == "panel" and analysis.tested():

@@ -58,6 +58,12 @@ def observed(analysis: Analysis, layout: Layout) -> Figure:
     return _finished(sheet, analysis, "observed")
 
 
+def smoothed(analysis: Analysis, layout: Layout) -> Figure:
+    sheet = Sheet(layout, title_of_data(analysis))
+    _add_row(sheet, ("", partial(maps.observed_map, sheet, analysis, is_smoothed=True)))
+    return _finished(sheet, analysis, "smoothed")
+
+
 def regions(analysis: Analysis, layout: Layout) -> Figure:
     sheet = Sheet(layout, title_of(analysis))
     _add_row(sheet, ("", partial(maps.regions_map, sheet, analysis)))

@@ -14,6 +14,7 @@ FIGURES = {
     "summary": "Map and answers",
     "panel": "Combined panel",
     "observed": "Observed map",
+    "smoothed": "Smoothed map",
     "regions": "Regions map",
     "intervals": "Intervals of all pairs",
     "why": "Why the p-values differ",

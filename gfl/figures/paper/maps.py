@@ -12,11 +12,12 @@ from matplotlib.path import Path
 from matplotlib.patheffects import Normal, withStroke
 
 from gfl.analysis import Analysis
+from gfl.analysis.areas import smoothed_as_analysed
 from gfl.core.contrast import regions_in
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette, series
 from gfl.figures.backdrop import backdrop_of, towns_with_room
-from gfl.figures.colouring import colours_by_label, colours_of, faint_means, left_out_remark, parts_of
+from gfl.figures.colouring import colours_by_label, colours_of, faint_means, fills_of, key_to_grades, left_out_remark
 from gfl.figures.labels import Label, core_letters, frame_with, labelled_regions, marks_of, region_labels
 from gfl.figures.outlines import (
     analysed_shapes,
@@ -166,15 +167,18 @@ def scale_map(
     return map_legend(sheet, entries, start, top, bar_width) if entries else top
 
 
-def observed_map(sheet: Sheet, analysis: Analysis, left: float, top: float, width: float) -> float:
+def observed_map(
+    sheet: Sheet, analysis: Analysis, left: float, top: float, width: float, is_smoothed: bool = False
+) -> float:
     dataset = analysis.dataset
     shown = dataset.y[~analysis.hidden.areas]
     # The scale's ends must not be hidden values.
     ends = (
         shown if len(np.unique(shown)) > 1 else np.array([0.0, max(shown.max(initial=0), dataset.y.mean())])
     )
-    scale = (value_label(analysis), *value_scale(dataset, ends), dataset.log)
-    return scale_map(sheet, analysis, dataset.y, scale, left, top, width)
+    scale = (value_label(analysis) + ", smoothed" * is_smoothed, *value_scale(dataset, ends), dataset.log)
+    values = smoothed_as_analysed(dataset, analysis.own_figures["smoothed"]) if is_smoothed else dataset.y
+    return scale_map(sheet, analysis, values, scale, left, top, width, is_smoothed and not analysis.faint_regions)
 
 
 def regions_map(
@@ -190,8 +194,7 @@ def regions_map(
         if _units(frame, width) <= 1.01 * _units(earlier, width):
             break
     by_label = colours_by_label(analysis, sheet.layout.greyscale)
-    fills = np.array(list(by_label.values()))[parts_of(analysis) - 1]
-    axes, top = _base(sheet, analysis, fills, frame, left, top, width)
+    axes, top = _base(sheet, analysis, fills_of(analysis, sheet.layout.greyscale), frame, left, top, width)
     for letter, place, is_inside in (letters := core_letters(analysis, 0.45 * radius)):
         font = {"size": sheet.size - 1.5, "weight": "bold", "color": WHITE if is_inside else BLACK}
         halo = withStroke(linewidth=0.9, foreground=BLACK if is_inside else WHITE)
@@ -203,6 +206,8 @@ def regions_map(
         top = sheet.text(series.key_caption(analysis), left, top, width) + 0.03
     if with_key and (regions := _region_entries(analysis, by_label)):
         top = map_legend(sheet, regions, left, top, width) + 0.03
+    grades = key_to_grades(analysis, sheet.layout.greyscale).items()
+    marks = [Entry(name, _EDGED | {"facecolor": colour}) for name, colour in grades] + marks
     return marks_legend(sheet, _other_entries(analysis, colours) + marks, left, top, width)
 
 

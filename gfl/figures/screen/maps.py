@@ -8,12 +8,14 @@ import plotly.graph_objects as go
 import shapely
 
 from gfl.analysis import Analysis
+from gfl.analysis.areas import can_be_smoothed, smoothed_as_analysed
+from gfl.analysis.borders import Grade
 from gfl.analysis.hiding import HIDDEN
-from gfl.common.digits import format_count
+from gfl.common.digits import format_count, format_number
 from gfl.core.contrast import Pair, regions_in
-from gfl.core.support.arrays import Floats
+from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette
-from gfl.figures.colouring import colours_by_label, colours_of, parts_of
+from gfl.figures.colouring import GRADE_NAMES, colours_of, fills_of, parts_of
 from gfl.figures.labels import (
     Label,
     Letter,
@@ -43,20 +45,31 @@ from gfl.geo.dataset import Dataset
 from gfl.geo.display.drawing import SPAN, drawing_of
 from gfl.wording.names import region_label, value_label
 
-LAYERS = ("Regions", "Observed", "Fitted")
 _CLEAR = "rgba(255,255,255,0)"
 _UNDIMMED: dict[str, Any] = {state: {"marker": {"opacity": 1}} for state in ("selected", "unselected")}
 
 
-def _hover(analysis: Analysis) -> list[str]:
+def layers_of(analysis: Analysis) -> list[str]:
+    """What the main map can be coloured by. Flare-ups are about time, which a smoothed map leaves out."""
+    if can_be_smoothed(analysis.dataset) and not analysis.fit.is_in_time:
+        return ["Regions", "Observed", "Smoothed"]
+    return ["Regions", "Observed", *["Fitted"] * (analysis.fit.lam is not None)]
+
+
+def _hover(analysis: Analysis, smoothed: Floats | None) -> list[str]:
     lines, label, rows = [], literal(value_label(analysis)), np.flatnonzero(analysis.placed["region"])
     regions = [_region_in_brief(analysis, region) for region in range(1, analysis.fit.n_regions + 1)]
     cores = {row: core for core in analysis.cores for row in rows[core.areas].tolist()}
+    more = np.full(len(analysis.placed), "", dtype=object)
+    if smoothed is not None:
+        more[rows] = [f"<br>Smoothed: {format_number(value)}" for value in analysis.in_data_units(smoothed)]
+    grades = _grades_in_brief(analysis, rows)
     for area, is_hidden in zip(analysis.placed.itertuples(), analysis.hidden_rows, strict=True):
         value = "" if np.isnan(area.value) else f"<br>{label}: {area.value:,.6g}"
         if area.region and analysis.dataset.has_counts and not analysis.dataset.is_raw_counts:
             how = "with suppressed counts estimated" if getattr(area, "estimated", 0) else "observed"
             value += f"<br>{format_count(area.observed)} {how}, {format_count(area.expected)} expected"
+        value += more[area.Index]
         if is_hidden and value:
             value = f"<br>{label}: {HIDDEN}"
         if not area.region:
@@ -67,8 +80,16 @@ def _hover(analysis: Analysis) -> list[str]:
             rest = regions[area.region - 1]
         if core := cores.get(area.Index):
             rest += f"<br>Core {core.label} ({literal(core.name)})"
-        lines.append(f"<b>{literal(area.name)}</b>{value}<br>{rest}")
+        lines.append(f"<b>{literal(area.name)}</b>{value}<br>{rest}{grades.get(area.Index, '')}")
     return lines
+
+
+def _grades_in_brief(analysis: Analysis, rows: Integers) -> dict[int, str]:
+    """By row, of the areas in or near a spot."""
+    if not (analysis.has_certainty and analysis.fit.spots):
+        return {}
+    grades = analysis.grades.grades
+    return {rows[at]: f"<br>{GRADE_NAMES[Grade(grades[at])]}" for at in np.flatnonzero(grades)}
 
 
 def _region_in_brief(analysis: Analysis, region: int) -> str:
@@ -83,9 +104,11 @@ def _region_in_brief(analysis: Analysis, region: int) -> str:
     return f"Region {region} ({name})<br>{dates}: {counts}"
 
 
-def _areas_map(analysis: Analysis, z: Any, colors: Sequence[str], height: int, **style: Any) -> go.Figure:
+def _areas_map(
+    analysis: Analysis, z: Any, colors: Sequence[str], height: int, is_smoothed: bool = False, **style: Any
+) -> go.Figure:
     """Analysed areas coloured by ``z``, and the rest in white. An area's id is its row in the dataset."""
-    drawing, hover = drawing_of(analysis.dataset), np.array(_hover(analysis), dtype=object)
+    drawing, hover = drawing_of(analysis.dataset), np.array(_hover(analysis, z if is_smoothed else None), dtype=object)
     analysed = analysis.placed["region"].to_numpy() > 0
     figure, rows = base_map(drawing, height), np.flatnonzero(analysed)
     add_areas(figure, drawing, rows, z, colors, hover[rows], parts_of(analysis), **style)
@@ -204,13 +227,16 @@ def regions_map(
     """
     fit, dataset, colors = analysis.fit, analysis.dataset, colours_of(analysis)
     if layer == "Regions":
-        fills = list(colours_by_label(analysis).values())
-        figure = _areas_map(analysis, parts_of(analysis), fills, height, zmin=1, zmax=max(len(fills), 2))
+        fills, places = np.unique(fills_of(analysis), return_inverse=True)
+        figure = _areas_map(analysis, places, fills.tolist(), height, zmin=0, zmax=max(len(fills) - 1, 1))
     else:
-        values = dataset.y if layer == "Observed" else fit.fitted
-        title = value_label(analysis) if layer == "Observed" else f"{value_label(analysis)}, fitted"
+        values = fit.fitted if layer == "Fitted" else dataset.y
+        title = value_label(analysis) + ("" if layer == "Observed" else f", {layer.lower()}")
         shades, ends = value_scale(dataset, values)
-        figure = _areas_map(analysis, values, shades, height, **colour_scale(title, *ends, dataset.log))
+        if is_smoothed := layer == "Smoothed":  # It keeps the observed scale, on which the smoothing shows.
+            values = smoothed_as_analysed(dataset, analysis.own_figures["smoothed"])
+        scale = colour_scale(title, *ends, dataset.log)
+        figure = _areas_map(analysis, values, shades, height, is_smoothed, **scale)
     _add_borders(figure, analysis)
     _add_highlights(figure, analysis)
     frame = widened(drawing_of(dataset).frame, aspect)

@@ -1,6 +1,4 @@
-"""Naming the regions, and finding which areas lie in each."""
-
-from typing import Any
+"""Naming the regions, finding an area, and its answer."""
 
 import streamlit as st
 from anyascii import anyascii
@@ -8,16 +6,41 @@ from pandas import DataFrame
 
 from gfl.analysis import Analysis
 from gfl.common.phrases import counted
+from gfl.export.files import view_for
 from gfl.ui import names, widgets
 from gfl.ui.session import Session
-from gfl.ui.text import small_print
+from gfl.ui.text import copyable, small_print
+from gfl.wording.areas import area_answer
 from gfl.wording.names import region_label
 
 _LEFT_OUT = 0
+_HEADINGS = {
+    "name": "Area",
+    "key": "Key",
+    "value": "Value",
+    "region": "Region",
+    "certainty": "Certainty",
+    "observed": "Observed",
+    "expected": "Expected",
+    "ratio": "Ratio",
+    "ratio_low": "Ratio from",
+    "ratio_high": "Ratio to",
+    "smoothed": "Smoothed",
+    "smoothed_low": "Smoothed from",
+    "smoothed_high": "Smoothed to",
+    "chance_above": "Chance above",
+}
+_FORMATS = dict.fromkeys(list(_HEADINGS.values())[4:], "%.3g") | {
+    "Value": "%.6g",
+    "Observed": "%.6g",
+    "Expected": "%.1f",
+    "Certainty": "%.2f",
+    "Chance above": "%.2f",
+}
 
 
 def show(session: Session) -> None:
-    of_data, of_regions, listing = st.columns([5, 5, 10], gap="medium")
+    of_data, of_regions, listing = st.columns([4, 4, 12], gap="medium")
     with of_data:
         names.of_the_data(session)
         small_print(
@@ -38,22 +61,46 @@ def _areas(session: Session) -> None:
     with st.container(horizontal=True):
         widgets.select("List the areas in", choices, region, none="All regions")
         widgets.text("Search", words, placeholder="A name or a code", type="search", live=True)
-    table = listed_areas(analysis, region.value, words.value)
+    with st.spinner("Smoothing…"):
+        table = listed_areas(analysis, region.value, words.value)
     st.html(f'<p class="gfl-small" role="status">{counted(len(table), "area")}</p>')
-    columns: dict[str, Any] = {"Value": st.column_config.NumberColumn(format="%.6g")}
+    answer, rows = st.container(), table.index.tolist()
     if len(table):
-        st.dataframe(
+        numbers = {name: st.column_config.NumberColumn(format=form) for name, form in _FORMATS.items()}
+        chosen = st.dataframe(
             table,
             hide_index=True,
-            column_config=columns,
+            column_config=numbers,
             height=min(353, 38 + 35 * len(table)),
+            key=f"areas_{session.view}_{region.value}_{words.value}",
+            on_select="rerun",
+            selection_mode="single-cell",
             alt="The areas",
         )
+        rows = [rows[at] for at, _ in chosen["selection"]["cells"]] or rows
+    if len(rows) == 1:
+        with answer:
+            _answer(session, rows[0])
+
+
+def _answer(session: Session, row: int) -> None:
+    """It may be sent on, so it hides what the report hides."""
+    view = session.analysis.view()
+    view.hides_below = view_for(view, "report.html").hides_below
+    copyable(view.placed["name"].iloc[row], [" ".join(area_answer(view, row))])
+
+
+@st.fragment(key="area")
+def of_the_clicked_area(session: Session) -> None:
+    if session.area is not None:
+        with st.spinner("Smoothing…"):
+            _answer(session, session.area)
 
 
 def listed_areas(analysis: Analysis, region: int | None, search: str) -> DataFrame:
     """Those with every word of the search in their name or key, whatever the case and the accents."""
-    areas = analysis.placed if region is None else analysis.placed[analysis.placed["region"] == region]
+    areas = analysis.areas
+    areas = areas if region is None else areas[areas["region"] == region]
     if words := anyascii(search).casefold().split():
         texts = (
             anyascii(f"{name} {key}").casefold()
@@ -66,4 +113,4 @@ def listed_areas(analysis: Analysis, region: int | None, search: str) -> DataFra
         labels[at - 1] if at else f"Left out: {why}"
         for at, why in zip(areas["region"], areas["left_out"], strict=True)
     ]
-    return DataFrame({"Area": areas["name"], "Key": areas["key"], "Value": areas["value"], "Region": places})
+    return areas.assign(region=places).filter(list(_HEADINGS)).rename(columns=_HEADINGS)

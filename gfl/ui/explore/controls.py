@@ -115,7 +115,7 @@ def _rule(session: Session) -> None:
     with st.empty():
         if "look_for" in fit.takes:
             ways = {way: way.capitalize() for way in LOOK_FOR}
-            widgets.segments("Look for", ways, session.setting("look_for", settings.look_for))
+            widgets.select("Look for", ways, session.setting("look_for", settings.look_for), width=105)
         elif "ongoing" in fit.takes:
             _when(session)
         elif rule in fit.takes:

@@ -1,5 +1,6 @@
 """The clickable map and its legend."""
 
+from dataclasses import replace
 from typing import Any
 
 import plotly.graph_objects as go
@@ -8,11 +9,11 @@ import streamlit as st
 from gfl.analysis import Analysis
 from gfl.core.contrast import regions_in
 from gfl.figures import palette
-from gfl.figures.colouring import colours_by_label, colours_of, map_remarks
+from gfl.figures.colouring import colours_by_label, colours_of, key_to_grades, map_remarks
 from gfl.figures.labels import numbered_regions
 from gfl.figures.outlines import border_weight, region_outlines, without_specks
 from gfl.figures.screen.base import MAP_CONFIG
-from gfl.figures.screen.maps import LAYERS, highlight_css, regions_map
+from gfl.figures.screen.maps import highlight_css, layers_of, regions_map
 from gfl.figures.screen.placing import PANEL_ASPECT, frame_of, view_of
 from gfl.figures.series import key_caption, key_value, kind_in_key
 from gfl.ui import widgets
@@ -40,8 +41,8 @@ def show(session: Session) -> None:
         key="above_map", horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
     ):
         _prompt(session)
-        layers = [*LAYERS[:2], _BOTH, *(LAYERS[2:] if analysis.fit.lam is not None else ())]
-        widgets.segments("Colour by", layers, layer, label_visibility="collapsed")
+        layers = layers_of(analysis)
+        widgets.segments("Colour by", [*layers[:2], _BOTH, *layers[2:]], layer, label_visibility="collapsed")
     with st.empty():  # Always here, or the map would be drawn anew below it.
         if "labels" in analysis.fit.takes:
             with st.container(key="drawing", horizontal=True, vertical_alignment="center"):
@@ -98,8 +99,9 @@ def _clickable_map(session: Session) -> None:
 
 def _layer(session: Session) -> widgets.Setting:
     """Whoever draws a region needs to see the values."""
-    usual = LAYERS[drawing.tool_in_use(session) != drawing.COMPARE]
-    return session.entry("layer", usual, usual)
+    usual = "Regions" if drawing.tool_in_use(session) == drawing.COMPARE else "Observed"
+    layer = session.entry("layer", usual, usual)
+    return layer if layer.value in (*layers_of(session.analysis), _BOTH) else replace(layer, value=usual)
 
 
 def shown(session: Session) -> object:
@@ -110,6 +112,7 @@ def shown(session: Session) -> object:
         _layer(session).value,
         drawing.tool_in_use(session),
         session.analysis.names.state,
+        session.analysis.has_certainty,
     )
 
 
@@ -124,10 +127,13 @@ def _on_click(session: Session, clicked: Analysis, tool: str, key: str) -> None:
         return  # the click was on a map that is being replaced
     # A second click on the same shape comes as an empty selection.
     if points and points[0].get("location") is not None:
-        session.last_clicked = int(session.analysis.placed["region"].iloc[int(points[0]["location"])])
+        session.area = int(points[0]["location"])
+        session.last_clicked = int(clicked.placed["region"].iloc[session.area])
     elif points:
-        session.last_clicked = numbered_regions(session.analysis)[points[0]["point_index"]]
-    if session.last_clicked is not None:
+        session.area, session.last_clicked = None, numbered_regions(clicked)[points[0]["point_index"]]
+    # Whoever clicks the ground between the spots asks about that area, and not about all the ground.
+    is_on_the_ground = session.last_clicked == clicked.fit.background and session.first_click is None
+    if session.last_clicked is not None and not is_on_the_ground:
         session.click(session.last_clicked)
     redraw_for_pair(session)
 
@@ -135,7 +141,7 @@ def _on_click(session: Session, clicked: Analysis, tool: str, key: str) -> None:
 def redraw_for_pair(session: Session) -> None:
     """From a callback: redraw only what depends on the pair, unless the rest of the page is out of date too."""
     if session.drawn == shown(session):
-        st.rerun(["navigation", "prompt", "result", "details"])
+        st.rerun(["navigation", "prompt", "result", "area", "details"])
 
 
 @st.fragment(key="prompt")
@@ -183,8 +189,10 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
         entries.append(_entry(color, number, f"{name}: <b>{value}</b>" if value else name, region in faint))
     if fit.n_regions > _MOST_IN_LEGEND:
         entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more, under Areas</span>")
+    if coloured:
+        entries += [_entry(colour, "", name) for name, colour in key_to_grades(analysis).items()]
     if coloured and (cores := analysis.cores):
-        entries.append(_entry(colours_by_label(analysis)[cores[0].label], "a", "A spot's core"))
+        entries.append(_entry(colours_by_label(analysis)[cores[0].label], "a", "Core"))
     if coloured and len(fit.sizes) > fit.n_regions:
         entries.append(_entry(palette.TOO_SMALL, "", "Too small to count"))
     if len(dataset.analysed) < len(dataset.areas):
