@@ -100,7 +100,9 @@ def speed():
 
 def main(path=None):
     speed()
-    print("| | Sure areas that are true | True areas reached, on maps with a spot | On all maps |\n|---|--:|--:|--:|")
+    print(
+        "| | Sure areas that are true | True areas reached, on maps with a spot | On all maps |\n|---|--:|--:|--:|"
+    )
     cases = list(product(EVENTS, VARIATIONS))
     with ProcessPoolExecutor() as pool:
         for name, source in {"Tracts": None, **({"North-east": path} if path else {})}.items():

@@ -64,8 +64,15 @@ def cell(case, maps=MAPS_A_CELL):
         counts = Counts.checked(observed, people, None, graph.n)
         ours, rate = smoothed_ratios(graph, counts), observed.sum() / people.sum()
         with np.errstate(invalid="ignore"):  # The local one has no value where no neighbour has an event.
-            theirs = Empirical_Bayes(observed, people), Spatial_Empirical_Bayes(observed, people, weights_of(graph))
-        ratios = observed / counts.expected, *(np.nan_to_num(each.r.ravel()) / rate for each in theirs), ours.middle
+            theirs = (
+                Empirical_Bayes(observed, people),
+                Spatial_Empirical_Bayes(observed, people, weights_of(graph)),
+            )
+        ratios = (
+            observed / counts.expected,
+            *(np.nan_to_num(each.r.ravel()) / rate for each in theirs),
+            ours.middle,
+        )
         covered = np.mean((ours.low <= risk) & (risk <= ours.high))
         rows.append([*(np.mean((each - risk) ** 2) for each in ratios), covered])
     means = np.mean(rows, axis=0)

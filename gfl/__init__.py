@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from gfl.core.spots.fit import Core, HotSpot, SpotsFit
     from gfl.core.truncated import TestResult
     from gfl.library.analyze import analyze
+    from gfl.library.panels import Panels
     from gfl.library.result import Result
     from gfl.library.watch import Watch, watch
 
@@ -42,6 +43,7 @@ __all__ = [
     "MergedFit",
     "Outcome",
     "PairResult",
+    "Panels",
     "Partition",
     "Result",
     "ScanTest",
@@ -73,6 +75,7 @@ _HOMES = {
     "core.spatial": ("SpatialResult",),
     "core.spots.fit": ("Core", "HotSpot", "SpotsFit"),
     "library.analyze": ("analyze",),
+    "library.panels": ("Panels",),
     "library.result": ("Result",),
     "library.watch": ("Watch", "watch"),
 }

@@ -89,6 +89,7 @@ class Analysis(Named, Searched):
         self.stopped: set[Pair] = set()
         self._found: dict[Any, Any] = {}  # shared with every view
         self.stability: dict[Pair, Stability] = {}
+        self.saved_panels: dict[Any, Analysis] = {}  # by `gfl.analysis.panels.Key`
         self.extra_notes: tuple[str, ...] = ()
         self._searches: dict[Pair, Search | Complete] = {}
         self._progress: dict[Pair, Progress] = {}
@@ -139,7 +140,7 @@ class Analysis(Named, Searched):
 
     def once(self, make: Callable[[Any, Dataset], Any]) -> Any:
         """What follows from the fit and the data alone, and so serves every view."""
-        return self._kept(make, lambda: make(self.fit, self.dataset))
+        return self.kept(make, lambda: make(self.fit, self.dataset))
 
     @property
     def cores(self) -> tuple[NamedCore, ...]:

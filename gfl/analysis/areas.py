@@ -28,7 +28,9 @@ def can_be_smoothed(dataset: Dataset) -> bool:
     return dataset.se is not None and not dataset.is_modelled
 
 
-def figures_of(dataset: Dataset, graph: Graph, level: float, is_hidden: Mask, limit: int) -> dict[str, Floats]:
+def figures_of(
+    dataset: Dataset, graph: Graph, level: float, is_hidden: Mask, limit: int
+) -> dict[str, Floats]:
     """By analysed area. Counts get ratios to their expected ones, and values stay in their units."""
     if not can_be_smoothed(dataset):
         return {}
@@ -51,7 +53,9 @@ def figures_of(dataset: Dataset, graph: Graph, level: float, is_hidden: Mask, li
 def smoothed_as_analysed(dataset: Dataset, smoothed: Floats) -> Floats:
     """On the scale of ``dataset.y``, so that one key serves both maps."""
     if dataset.has_counts and dataset.counts is not None:
-        smoothed = smoothed * dataset.counts.unit * dataset.analysed["expected"].to_numpy() / dataset.counts.expected
+        smoothed = (
+            smoothed * dataset.counts.unit * dataset.analysed["expected"].to_numpy() / dataset.counts.expected
+        )
     return np.log(smoothed) if dataset.log else smoothed
 
 
@@ -61,7 +65,10 @@ def find_area(dataset: Dataset, word: object, option: str) -> int:
     rows = np.flatnonzero(areas["key"] == word)
     if not len(rows) and not len(rows := np.flatnonzero(areas["name"] == word)):
         names, wanted = areas["name"].map(anyascii).str.casefold(), anyascii(word).casefold()
-        bare, wanted_bare = names.str.replace(_WHAT_FOLLOWS_A_NAME, "", regex=True), wanted.removesuffix(" county")
+        bare, wanted_bare = (
+            names.str.replace(_WHAT_FOLLOWS_A_NAME, "", regex=True),
+            wanted.removesuffix(" county"),
+        )
         rows = np.flatnonzero(names == wanted)
         rows = rows if len(rows) else np.flatnonzero(bare == wanted_bare)
     if len(rows) == 1:
@@ -102,7 +109,7 @@ def halves_of(dataset: Dataset, row: int, hides_below: int) -> Halves | None:
     events, people = tables.events(), tables.exposure()
     shares = tables.known()[0] if people is None else people[0] / people.sum(axis=0).clip(1e-300)
     usual = shares * events.sum(axis=0)
-    observed, expected = np.bincount(half, events[0]), np.bincount(half, usual)
+    observed, expected = (np.bincount(half, each).astype(float) for each in (events[0], usual))
     if are_small(observed, hides_below).any() or not expected.all() or not observed.any():
         return None
     fitted = usual * (observed / expected)[half]
@@ -113,4 +120,6 @@ def halves_of(dataset: Dataset, row: int, hides_below: int) -> Halves | None:
     test = bool(later > unchanged), count_pvalue(later, unchanged, total)
     if people is None or not dataset.has_counts:
         return Halves(periods, observed, False, *test)
-    return Halves(periods, observed / expected * expected.sum() / dataset.areas["expected"].iloc[row], True, *test)
+    return Halves(
+        periods, observed / expected * expected.sum() / dataset.areas["expected"].iloc[row], True, *test
+    )

@@ -10,7 +10,6 @@ import numpy as np
 from gfl.core.spots.certainty import FRINGE, SURE
 from gfl.core.support.arrays import Integers, Mask
 
-
 _ONE_IS_CLEARLY_LOW = 5.57  # from this expected count
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from gfl.analysis.periods import has_only_dated_events
 from gfl.core.settings import RULES, Settings, implied_method, method_of
 from gfl.geo.dataset import Dataset
@@ -27,6 +29,12 @@ def _usual_method(dataset: Dataset) -> str:
     return "spots" if dataset.is_rare and not dataset.is_modelled else "merge"
 
 
+def most_zones(dataset: Dataset, min_population: Any) -> int:
+    """The L that asks for as many regions of so many people as there can be."""
+    least = Settings(method="merge", regions=2, min_population=min_population).min_population
+    return int(np.clip(dataset.analysed["people"].sum() // least, 2, len(dataset.analysed)))
+
+
 def starting_settings(dataset: Dataset, **given: Any) -> Settings:
     """The one default, for the dashboard, the command and the library, with any settings that are ``given``.
 
@@ -35,6 +43,8 @@ def starting_settings(dataset: Dataset, **given: Any) -> Settings:
     """
     given = given or dict(dataset.settings)
     method = given.get("method") or implied_method(given, _usual_method(dataset))
+    if given.get("min_population") and given.get("regions") is None and "people" in dataset.areas:
+        given = given | {"regions": most_zones(dataset, given["min_population"])}
     if example_name(dataset) is None and any(given.get(name) is not None for name in RULES):
         return Settings(**given | {"method": method})
     return default_settings(dataset, method).changed(**given | {"method": method})

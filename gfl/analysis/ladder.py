@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.in_advance import ordinary_test
 from gfl.analysis.searching import PENDING
 from gfl.common.digits import as_ratio, log_of
 from gfl.common.phrases import SMALL_EXPECTED_COUNT
@@ -18,6 +19,7 @@ from gfl.core.results import PairResult
 from gfl.core.support.sets import Interval
 
 DIFFERS, PROBABLY, USUAL, CHANCE = "differs", "probably", "usual", "chance"
+ORDINARY = "ordinary"  # the test of places that were named in advance
 _NO_INTERVAL = math.nan, math.nan
 _NOISIER = 1.2  # times the standard error that p_B takes
 
@@ -26,10 +28,11 @@ class Answer(NamedTuple):
     """``kind`` is empty while there is none.
 
     ``outcome`` is of the ``test`` behind it, whose p-value counts so many ``times``. ``numbers`` is the comparison that
-    gives the size and the interval, which is on the scale of `Analysis.size_of`.
+    gives the ``size`` and the interval, which are on the scale of `Analysis.size_of`.
     """
 
     numbers: PairResult
+    size: float
     kind: str = ""
     test: str = ""
     outcome: Any = None
@@ -63,27 +66,34 @@ def is_waiting(analysis: Analysis, pair: PairResult) -> bool:
 
 
 def answer(analysis: Analysis, pair: PairResult) -> Answer:
+    if not analysis.settings.named_in_advance or analysis.dataset.is_modelled:
+        return answer_after_a_search(analysis, pair)
+    outcome, size, interval = ordinary_test(analysis, given := pair.as_given or pair)
+    kind = DIFFERS if outcome.pvalue <= 1 - analysis.settings.level else CHANCE
+    return Answer(given, size, kind, ORDINARY, outcome, 1, interval)
+
+
+def answer_after_a_search(analysis: Analysis, pair: PairResult) -> Answer:
     given, name = pair.as_given or pair, strict_test(analysis)
     # Counts are reported as they are, so that a reader can check their ratio.
     own = given if analysis.dataset.has_counts else pair
     if is_waiting(analysis, pair):
-        return Answer(own)
+        return Answer(own, analysis.size_of(own))
 
     def passes(test: Any, times: int = 1) -> bool:
         return test.pvalue is not None and times * test.pvalue <= 1 - analysis.settings.level + 1e-12
 
     def by(kind: str, test: str, outcome: Any, numbers: PairResult) -> Answer:
-        return Answer(numbers, kind, test, outcome, 1, analysis.interval_of(numbers.scan))
+        return Answer(
+            numbers, analysis.size_of(numbers), kind, test, outcome, 1, analysis.interval_of(numbers.scan)
+        )
 
     if analysis.dataset.is_modelled:
         kind = PROBABLY if passes(pair.spatial, pair.n_pairs) else CHANCE
-        return (
-            Answer(pair)
-            if pair.spatial.pvalue is None
-            else Answer(pair, kind, name, pair.spatial, pair.n_pairs)
-        )
+        tested = () if pair.spatial.pvalue is None else (kind, name, pair.spatial, pair.n_pairs)
+        return Answer(pair, analysis.size_of(pair), *tested)
     if pair.scan.pvalue is None:
-        return _by_p_b(analysis, pair) or Answer(own)
+        return _by_p_b(analysis, pair) or Answer(own, analysis.size_of(own))
     # p_cluster is never below p_scan, so its draws are made only if that passes.
     if passes(pair.scan) and passes(strict := getattr(pair, name)):
         agrees = passes(own.scan) and analysis.size_of(own) * analysis.size_of(pair) > 0
@@ -112,7 +122,8 @@ def _by_p_b(analysis: Analysis, pair: PairResult) -> Answer | None:
     low, high = _dual_interval(test, pair.simultaneous_level(level), analysis.dataset.has_counts)
     if rejects != (low > 0 or high < 0):
         return None
-    return Answer(pair, PROBABLY if rejects else CHANCE, "selective", test, pair.n_pairs, (low, high))
+    kind = PROBABLY if rejects else CHANCE
+    return Answer(pair, analysis.size_of(pair), kind, "selective", test, pair.n_pairs, (low, high))
 
 
 def why_p_b_cannot_decide(analysis: Analysis, pair: PairResult) -> str:

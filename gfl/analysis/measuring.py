@@ -39,14 +39,17 @@ class Measured:
     waits: bool
     hides_below = 0  # an export's view hides smaller counts
 
-    def _kept(self, key: object, make: Callable[[], Any]) -> Any:
+    def kept(self, key: object, make: Callable[[], Any]) -> Any:
+        """It is made once, for all views."""
         if key not in self._found:
             self._found[key] = make()
         return self._found[key]
 
     @property
     def hidden(self) -> Hidden:
-        return self._kept(("hidden", self.hides_below), lambda: hidden_in(self.fit, self.dataset, self.hides_below))
+        return self.kept(
+            ("hidden", self.hides_below), lambda: hidden_in(self.fit, self.dataset, self.hides_below)
+        )
 
     @property
     def has_certainty(self) -> bool:
@@ -62,7 +65,7 @@ class Measured:
         """Those of `gfl.analysis.areas.FIGURES` that the data have. The caller leaves out the hidden areas'."""
         hidden, level = self.hidden.areas, self.settings.level
         limit = self.hides_below * bool(hidden.any())
-        return self._kept(
+        return self.kept(
             ("figures", limit), lambda: figures_of(self.dataset, self.fit.problem.graph, level, hidden, limit)
         )
 
@@ -166,7 +169,10 @@ class Measured:
     def areas(self) -> DataFrame:
         """:attr:`placed`, with each area's own figures and any ``certainty``. Those take some more fits."""
         is_pending = self.fit.finds_spots and not self.has_certainty
-        table, columns = self.placed.copy(), self.own_figures | {"certainty": None if is_pending else self.fit.certainty}
+        table, columns = (
+            self.placed.copy(),
+            self.own_figures | {"certainty": None if is_pending else self.fit.certainty},
+        )
         for name in (name for name in columns if columns[name] is not None):
             table.loc[table["region"] > 0, name] = columns[name]
         return table

@@ -93,7 +93,7 @@ class Named(Measured):
 
     @property
     def default_names(self) -> list[str]:
-        return self._kept(("names", is_sure := self.has_certainty), lambda: self._place_names(is_sure))
+        return self.kept(("names", is_sure := self.has_certainty), lambda: self._place_names(is_sure))
 
     def _place_names(self, has_certainty: bool) -> list[str]:
         own = [name if name[:1].isalpha() else f"Labelled {name}" for name in self.fit.given_names]

@@ -26,7 +26,7 @@ def switched(analysis: Analysis, way: str) -> Analysis:
     """``way`` is a method, or one of the path's ways to stop."""
     method, dataset = way if way in METHODS else "path", analysis.dataset
     if method != analysis.settings.method and method_of(method).is_in_time:
-        settings = analysis.settings.changed(method=method, sigma=None, jitter=None)
+        settings = analysis.settings.changed(method=method, sigma=None, jitter=None, each=())
         return Analysis(ready_for_flares(dataset, is_waited_for=True), settings, names=analysis.names)
     if method != analysis.settings.method:
         usual = default_settings(dataset, method)

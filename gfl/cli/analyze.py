@@ -6,13 +6,14 @@ import argparse
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
+from itertools import chain
 
 from gfl.analysis import Analysis
 from gfl.analysis.assumptions import unchecked
 from gfl.cli import console
-from gfl.cli.arguments import add_analysis_arguments, analysis_from
+from gfl.cli.arguments import add_analysis_arguments, result_from
 from gfl.cli.console import as_json_text, progress_teller, tell
-from gfl.cli.printing import answer_text, as_json, details_text
+from gfl.cli.printing import answer_lines, as_json, details_text, filled_lines, panels_json
 from gfl.cli.workers import executor_from
 from gfl.common.options import number_or_word
 from gfl.core.contrast import Pair, ordered
@@ -33,6 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--stability", action="store_true", help="on the path: also trace the chosen pair over K"
     )
     group = parser.add_argument_group("names")
+    group.add_argument(
+        "--area", action="append", metavar="NAME", help="print this area's answer; may be repeated"
+    )
     group.add_argument("--value-name", metavar="TEXT", help="what to call the value")
     group.add_argument("--unit", metavar="TEXT", help="its unit, such as 'per 100,000'")
     group.add_argument("--period", metavar="TEXT", help="when the data are from, if they do not say")
@@ -54,11 +58,20 @@ def run(args: argparse.Namespace) -> int:
     names = {name: getattr(args, name) for name in ("value_name", "unit", "period")}
     names["region_names"] = {number_or_word(region): name for region, name in args.region_name or ()}
     with executor_from(args) as executor:
-        analysis = analysis_from(args, budget=args.budget, threads=args.threads, executor=executor, **names)
+        result = result_from(args, budget=args.budget, threads=args.threads, executor=executor, **names)
+        analysis, areas = result.analysis, {name: str(result.area(name)) for name in args.area or ()}
+        if analysis.settings.each:
+            text = as_json_text(panels_json(analysis) | {"areas": areas}) if args.json else result.summary()
+            console.show(
+                text if args.json else "\n\n".join([text, *map(filled_lines, areas.values())]),
+                args.out is not None,
+            )
+            return _write(analysis, args)
         if note := unused_names_note(analysis):
             tell(note)
         if not args.json:  # The answer needs none of the slow work that follows.
-            console.show(answer_text(analysis) + "\n", args.out is not None)
+            for text in chain(answer_lines(analysis), (f"{filled_lines(each)}\n" for each in areas.values())):
+                console.show(text, args.out is not None)
         pairs = _search(analysis, args, executor)
     for work in analysis.unprepared().values() if analysis.pair else ():
         give_up_if_late(work, past_its_time(args.budget))
@@ -67,12 +80,16 @@ def run(args: argparse.Namespace) -> int:
     if args.stability and analysis.pair:
         analysis.trace_stability(args.budget)
     if args.json:
-        text = as_json_text(as_json(analysis, pairs))
+        text = as_json_text(as_json(analysis, pairs) | {"areas": areas})
     else:
         text = details_text(
             analysis, analysis.results([analysis.pair]) if args.pair and analysis.pair else pairs
         )
     console.show(text, args.out is not None)
+    return _write(analysis, args)
+
+
+def _write(analysis: Analysis, args: argparse.Namespace) -> int:
     if args.out is not None:
         made = files.make_all(analysis)
         write_files(args.out, made, args.force, stale=files.FILES)
@@ -87,7 +104,7 @@ def _search(analysis: Analysis, args: argparse.Namespace, executor: Executor | N
     if args.budget is not None or args.exact:
         analysis.stopped.clear()  # a saved search goes on
     prints_one_pair = args.pair is not None and not args.json and args.out is None
-    if (args.one_pair or prints_one_pair) and analysis.pair:
+    if (args.one_pair or prints_one_pair or analysis.too_many_pairs) and analysis.pair:
         if ordered(analysis.pair) not in analysis.stopped:
             analysis.run(analysis.pair, args.budget, args.exact, args.threads, _telling(analysis))
         if (

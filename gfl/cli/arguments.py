@@ -1,12 +1,13 @@
 """The arguments that the commands share, and the call of `gfl.analyze` that they stand for."""
 
+from __future__ import annotations
+
 import argparse
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import gfl
-from gfl.analysis.analysis import Analysis
 from gfl.cli.workers import add_worker_arguments
 from gfl.common.errors import InputError
 from gfl.common.options import add_flags, given_in, number_or_word
@@ -14,6 +15,9 @@ from gfl.core.settings import Settings
 from gfl.figures.paper.layout import Layout
 from gfl.geo.examples import EXAMPLES
 from gfl.geo.options import DataOptions
+
+if TYPE_CHECKING:
+    from gfl.library.result import Result
 
 
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,12 +51,10 @@ def add_analysis_arguments(parser: argparse.ArgumentParser, without: Collection[
     add_worker_arguments(parser)
 
 
-def analysis_from(args: argparse.Namespace, **more: Any) -> Analysis:
+def result_from(args: argparse.Namespace, **more: Any) -> Result:
     if args.map is None and args.example is None:
         raise InputError(
             "Name a map and a table, a table alone, a saved analysis, or an example such as --example overdose."
         )
     chosen = {name: getattr(args, name) for name in ("example", "pair", "draw", "reset")}
-    return gfl.analyze(
-        args.map, args.table, **chosen | given_in(args, Settings, DataOptions, Layout) | more
-    ).analysis
+    return gfl.analyze(args.map, args.table, **chosen | given_in(args, Settings, DataOptions, Layout) | more)

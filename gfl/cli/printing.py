@@ -6,26 +6,29 @@ import math
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, fields
 from typing import Any
 
 from gfl.analysis import Analysis
 from gfl.analysis.ladder import answer
 from gfl.analysis.measuring import uncertain_areas
+from gfl.analysis.panels import grid_of
 from gfl.common.digits import as_ratio
 from gfl.common.tables import aligned
 from gfl.core.contrast import REST, ordered
 from gfl.core.outcome import TESTS
 from gfl.core.results import AllPairs, PairResult
+from gfl.core.spots.certainty import SURE
 from gfl.wording import qualifiers
 from gfl.wording.checks import CHECK_NAMES, DESCRIPTION_ONLY, checks_warning, stability_sentence
 from gfl.wording.flares import ends_of, map_rise_fields, on_the_whole_map, recurrence, whole_map_in
 from gfl.wording.names import sides_text, value_label, with_period
 from gfl.wording.notes import all_notes, data_warnings
 from gfl.wording.pairs import pairs_for_reading, table_legend, tests_for_reading
+from gfl.wording.panels import notes_on_panels
 from gfl.wording.regions import answer_columns, core_columns, regions_as_shown, regions_legend, regions_table
-from gfl.wording.results import effect_column, no_pair_sentence, rule_text, sigma_text
+from gfl.wording.results import effect_column, no_pair_sentence, on_p_naive, rule_text, sigma_text
 from gfl.wording.subject import subject_of
 from gfl.wording.verdicts import (
     WHY_NOT_THE_USUAL_TEST,
@@ -65,7 +68,7 @@ def _test_json(analysis: Analysis, pair: PairResult, name: str) -> dict[str, Any
 
 
 def _pair_json(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
-    size = analysis.size_of(answer(analysis, pair).numbers)
+    size = answer(analysis, pair).size
     sizes = (
         {"ratio": as_ratio(pair.difference if analysis.dataset.log else size)} if analysis.is_ratio else {}
     )
@@ -102,6 +105,7 @@ def _spots_json(analysis: Analysis) -> dict[str, Any]:
             each.name: getattr(spot, each.name) for each in fields(spot) if not each.name.startswith("_")
         }
         found["areas"] = keys[spot.areas].tolist()
+        found["sure"] = keys[spot.areas[fit.certainty[spot.areas] >= SURE]].tolist()
         found["cluster_pvalue"] = spot.cluster_pvalue
         found["verdict"] = brief_verdict(analysis, analysis.result((region, REST)))
         if fit.is_in_time:
@@ -180,25 +184,47 @@ def _listed(notes: Iterable[str]) -> str:
     return "\n".join(textwrap.fill(note, 100, **style) for note in dict.fromkeys(notes) if note)
 
 
-def answer_text(analysis: Analysis) -> str:
-    """The answer and the regions, which wait for no slow search, spatial test or check."""
+def filled_lines(text: str) -> str:
+    return "\n".join(map(_filled, text.splitlines()))
+
+
+def answer_lines(analysis: Analysis) -> Iterator[str]:
+    """They wait for no slow search, spatial test or check, and the verdict for no certainty either."""
     name, view = with_period(analysis, analysis.names.title or analysis.dataset.title), analysis.at_finding()
     scale = " on the log scale" if analysis.dataset.log and "selective" in analysis.fit.tests else ""
-    heading = f"{name}: {value_label(analysis)}\n{rule_text(analysis)}; {sigma_text(analysis)}{scale}"
-    table = _aligned(regions_as_shown(analysis))
+    yield f"{name}: {value_label(analysis)}\n{rule_text(analysis)}; {sigma_text(analysis)}{scale}\n"
     if view.pair is None:
         nothing = _filled(no_pair_sentence(analysis), on_the_whole_map(analysis))
-        return "\n\n".join(filter(None, [heading, nothing, _listed(data_warnings(analysis)), table]))
+        parts = [nothing, _listed(data_warnings(analysis)), _aligned(regions_as_shown(analysis))]
+        yield from (f"{part}\n" for part in parts if part)
+        return
     pair = view.run(view.pair) if view.is_small else view.result(view.pair)
-    lead = [verdict(view, pair), _filled(grounds(view, pair))]
-    lead = list(filter(None, [*lead, _listed(qualifiers.beside_verdict(view, pair))]))
-    return "\n\n".join(
-        [
-            heading,
-            "\n".join(lead),
-            f"{table}\n{_filled('Each is set against the rest.', regions_legend(view))}",
-        ]
-    )
+    yield verdict(view, pair)
+    yield from filter(None, [_filled(grounds(view, pair)), _listed(qualifiers.beside_verdict(view, pair))])
+    against = "" if analysis.settings.named_in_advance else "Each is set against the rest."
+    yield f"\n{_aligned(regions_as_shown(analysis))}\n{_filled(against, regions_legend(view))}\n"
+
+
+def panels_json(analysis: Analysis) -> dict[str, Any]:
+    from gfl.export.panels import places_table
+
+    panels = [
+        {
+            "where": dict(key.where),
+            "period": subject_of(panel).period,
+            "region_table": regions_table(panel).to_dict("records"),
+        }
+        | _spots_json(panel)
+        | {"finding": panel.pair and _pair_json(panel, panel.result(panel.pair))}
+        for key, panel in grid_of(analysis).panels
+    ]
+    places = places_table(analysis).to_dict("records")
+    return {
+        "settings": asdict(analysis.settings),
+        "panels": panels,
+        "places": places,
+        "notes": notes_on_panels(analysis),
+    }
 
 
 def details_text(analysis: Analysis, pairs: AllPairs) -> str:
@@ -209,7 +235,7 @@ def details_text(analysis: Analysis, pairs: AllPairs) -> str:
         blocks += [
             f"{WHY_NOT_THE_USUAL_TEST}\n{_aligned(tests_for_reading(view, pair))}" if has_p_b else "",
             _aligned(pairs_for_reading(analysis, pairs)),
-            _filled("p_naive is not valid.", table_legend(analysis, pairs)),
+            _filled(on_p_naive(analysis), table_legend(analysis, pairs)),
         ]
         own = [on_the_border(view, pair), *qualifiers.of_pair(view, pair)]
         blocks.append(_filled(f"On {sides_text(view, view.pair)}:", *own) if any(own) else "")

@@ -30,6 +30,8 @@ the regions:
   --regions L        the number of regions; alone, it means merge
   --steps K          the number of steps; it means path
   --pair A B         the comparison to report: two regions, or one and 'rest'
+  --each COL         a panel for each value of this column, or each 'period'
+  --area NAME        one area's own answer
 
 the output:
   --out DIR          write every figure and table to this folder

@@ -5,7 +5,7 @@ import textwrap
 from concurrent.futures import Executor
 
 from gfl.cli import console
-from gfl.cli.arguments import add_analysis_arguments, analysis_from
+from gfl.cli.arguments import add_analysis_arguments, result_from
 from gfl.cli.console import as_json_text, progress_teller, tell
 from gfl.cli.workers import executor_from
 from gfl.common.errors import InputError
@@ -37,7 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--noise-kind", choices=list(NOISE_KINDS), help="(default: independent)")
     group.add_argument("--seed", dest="study_seed", metavar="N", type=int, default=0, help="(default: 0)")
     group.add_argument("--stop-early", action="store_true", help="search only out to ten standard errors")
-    add_analysis_arguments(parser, without=("seed", "draws", "axis_label", "suppress"))
+    add_analysis_arguments(
+        parser, without=("seed", "draws", "axis_label", "suppress", "each", "span", "named_in_advance")
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -77,7 +79,7 @@ def _groups(args: argparse.Namespace) -> dict[str, list[Study]]:
     noise, sigma = args.noise, given.get("sigma", "true")
     if has_map:
         args.sigma = None if args.sigma == "true" else args.sigma
-        analysis = analysis_from(args)
+        analysis = result_from(args).analysis
         design, rule, level = design_of(analysis), None, analysis.settings.level
         sigma = given.get("sigma", analysis.fit.sigma)
     else:

@@ -1,4 +1,4 @@
-"""The ordinary exact interval and test of a count against its expected count. They hold where nothing was searched for."""
+"""The exact interval and test of a count against its expected count. They hold where nothing was searched for."""
 
 from __future__ import annotations
 

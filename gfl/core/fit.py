@@ -21,7 +21,7 @@ from gfl.core.path.steps import Path
 from gfl.core.problem import Problem, checked_graph
 from gfl.core.scan.null import Null
 from gfl.core.settings import Settings, method_of
-from gfl.core.support.checks import whole_number
+from gfl.core.support.checks import value_per_area, whole_number
 
 if TYPE_CHECKING:
     from gfl.core.flares.fit import FlaresFit
@@ -50,6 +50,7 @@ def fit(
     se: ArrayLike | None = None,
     expected: ArrayLike | None = None,
     trials: ArrayLike | None = None,
+    people: ArrayLike | None = None,
     executor: Executor | None = None,
     cycle: int = 1,
     method: str = "path",
@@ -92,6 +93,10 @@ def fit(
     min_size : int
         Regions with fewer areas do not count towards L. They are numbered last and left out of all pairs. The default
         is 1 on the path, and ``n // (4 L)``, kept between 1 and 4, when merging.
+    min_population : int
+        When merging, the fewest people that a region may have.
+    people : array_like
+        Each area's, for that. The default is ``trials``, or else ``expected`` as it was given.
     max_regions : int
         The most hot spots or flare-ups to keep, and the cap on an automatic L.
     look_for : {"high", "low", "both"}
@@ -140,6 +145,8 @@ def fit(
     rule = Settings(method=method, **settings)
     if rule.jitter is not None or rule.early_stop is not None:
         raise InputError("Break ties with gfl.jitter, and give early_stop to the comparison.")
+    if rule.named_in_advance or rule.each:
+        raise InputError("Verdicts and panels come from gfl.analyze. Give it this setting.")
     if method_of(rule.method).is_in_time:
         if se is not None or trials is not None:
             raise InputError("Flare-ups take counts, and perhaps expected ones. Leave se and trials out.")
@@ -154,6 +161,9 @@ def fit(
     else:
         counts = Counts.checked(y, trials if expected is None else expected, trials, checked_graph(graph).n)  # type: ignore[arg-type]
         problem = Problem.of_counts(counts, graph)
+    given = [each for each in (people, trials, expected) if each is not None]
+    if rule.min_population and given:
+        problem.people = value_per_area("people", given[0], graph.n)
     if executor is None:
         return fit_by_rule(problem, rule)
     found = fit_by_rule(problem, rule, before=lambda null: null.prepare(executor=executor))
@@ -201,7 +211,8 @@ def fit_by_rule(
         path = None
     if problem.has_far_pieces and rule.regions is not None:
         min_size = smallest_size(rule, problem.graph.n)
-        far = int((np.sort(np.bincount(problem.graph.pieces()))[:-1] >= min_size).sum())
+        sizes, people = (np.bincount(problem.graph.pieces(), weights) for weights in (None, problem.people))
+        far = int(np.delete((sizes >= min_size) & (people >= rule.min_population), sizes.argmax()).sum())
         counted = (
             {"max_regions": rule.max_regions + far} if rule.is_auto else {"regions": int(rule.regions) + far}
         )

@@ -73,5 +73,5 @@ def allowing_for_variation(problem: Problem) -> Problem:
         unit = counts.unit * model.total / float(counts.expected @ kept)
         counts = replace(counts, observed=observed, expected=model.weights, trials=model.trials, unit=unit)
     varied = Problem(problem.y, problem.graph, problem.se / np.sqrt(kept), counts, problem.has_far_pieces)
-    varied.plain = problem
+    varied.plain, varied.people = problem, problem.people
     return varied

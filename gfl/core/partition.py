@@ -122,10 +122,13 @@ class Partition:
     def _set_labels(self, labels: Integers, scans: Scans | None = None) -> None:
         self.labels, self.sizes = labels, np.bincount(labels - 1)
         self.means = self.problem.region_means(labels - 1, self.problem.y)
-        self.n_regions = int((self.sizes >= self.min_size).sum())
+        self.n_regions = self._regions_that_count()
         self.n_pairs = math.comb(self.n_regions, 2)
         self.drift = Drift(self.problem, labels)
         self.scans = scans or Scans(self.problem, labels, self.sigma, self.rule)
+
+    def _regions_that_count(self) -> int:
+        return int((self.sizes >= self.min_size).sum())
 
     @property
     def shared_work(self) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from gfl.common.errors import InputError
 from gfl.core.counts import Counts
 from gfl.core.graph import Graph
 from gfl.core.history import History
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 from gfl.core.support.checks import value_per_area
 from gfl.core.support.pattern import Indices, Pattern
 
@@ -36,6 +36,7 @@ class Problem:
 
     history: History | None = None  # the counts by period, for a method that takes those
     as_saved: AsSaved | None = None
+    people: Floats | None = None  # by area, for a least population
 
     def __init__(
         self,
@@ -122,10 +123,10 @@ class Problem:
         variances = means if counts.trials is None else means * np.maximum(1 - means / counts.trials, 1e-3)
         return np.sqrt(variances) / (means if counts.log else counts.expected / counts.unit)
 
-    def numbered(self, pieces: Integers, min_size: int) -> Integers:
+    def numbered(self, pieces: Integers, is_small: Mask) -> Integers:
         """Number regions from the highest mean down, with those too small to count last."""
         means = np.round(self.region_means(pieces, self.centred / self.scale), 12)
-        ranking = np.lexsort((-means, np.bincount(pieces) < min_size))
+        ranking = np.lexsort((-means, is_small))
         labels = np.argsort(ranking)[pieces] + 1
         labels.flags.writeable = False
         return labels

@@ -86,6 +86,12 @@ def _yes_or_no(value: Any) -> bool:
     return value in (True, "True")
 
 
+def _one_or_two(names: Any) -> tuple[str, ...]:
+    if len(names := tuple(dict.fromkeys([names] if isinstance(names, str) else map(str, names)))) > 2:
+        raise InputError(f"Panels can go by one or two things, but got {len(names)}.", "each")
+    return names
+
+
 def _share_held_back(value: Any) -> float:
     if (share := non_negative_number("The share held back", value)) and not 1e-6 <= share <= 0.99:
         raise InputError(f"The share held back must be 0, or from 0.000001 to 0.99, but got {share:g}.")
@@ -111,6 +117,13 @@ class Settings:
         "count only regions of at least so many areas; smaller ones are drawn, but not compared",
         check=whole_from("The smallest region size", 1),
         label="Smallest region, in areas",
+    )
+    min_population: int = setting(
+        0,
+        "N",
+        "with merge: every region has at least so many people; without L, there are as many as that allows",
+        check=whole_from("The least population", 0),
+        label="Smallest region, in people",
     )
     max_regions: int = setting(
         DEFAULT_CAP,
@@ -160,6 +173,12 @@ class Settings:
         offered=(999, 9_999),
     )
     labels: tuple[str, ...] | None = field(default=None, repr=False)  # each area's region, if they are given
+    named_in_advance: bool = setting(
+        False,
+        None,
+        "with regions of your own: they were named before anyone saw the data, and get the ordinary exact test",
+        check=_yes_or_no,
+    )
     largest: float = setting(
         0.5,
         "SHARE",
@@ -199,6 +218,19 @@ class Settings:
         "SE",
         "on the path: search only this far past the observed difference",
         check=partial(non_negative_number, "early_stop"),
+    )
+    each: tuple[str, ...] = setting(
+        (),
+        "COL",
+        "one analysis for each value of this column, or for each 'period', as panels; may be given twice",
+        check=_one_or_two,
+        type=str,
+    )
+    span: int = setting(
+        0,
+        "N",
+        "with --each period: so many periods in a panel (default: one with --by, and else a third of them)",
+        check=whole_from("The span", 0),
     )
 
     def __post_init__(self) -> None:

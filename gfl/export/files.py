@@ -14,13 +14,15 @@ from gfl.common.errors import InputError
 from gfl.common.notes import Note, Remedy, as_note
 from gfl.core.contrast import ordered
 from gfl.figures.paper.layout import FIGURES, FORMATS, USUAL_SUPPRESSION, Layout
-from gfl.wording.paragraph import with_references
+from gfl.wording.citations import references_in
+from gfl.wording.panels import on_small_counts, panels_methods
+from gfl.wording.paragraph import methods_paragraph
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 OTHER_FILES = (
-    *("pairs.csv", "regions.csv", "areas.csv", "stability.csv", "results.xlsx", "pairs.tex"),
+    *("pairs.csv", "places.csv", "regions.csv", "areas.csv", "stability.csv", "results.xlsx", "pairs.tex"),
     *("layers.gpkg", "areas.geojson", "regions.geojson", "report.html", "analysis.gfl"),
     *("captions.txt", "methods.txt", "citations.txt", "citations.bib"),
 )
@@ -28,12 +30,26 @@ FILES = (*(f"{figure}.{suffix}" for figure in FIGURES for suffix in FORMATS), *O
 
 ARCHIVE = "gfl-results.zip"
 
+_OF_PANELS = (
+    "summary.",
+    "places.",
+    "regions.csv",
+    "areas.csv",
+    "results.",
+    "report.",
+    "analysis.",
+    "captions.",
+    "methods.",
+    "citations.",
+)
 _NEED_A_PAIR = ("intervals.", "why.", "stability.", "pairs.tex")
 _NEED_EVERY_PAIR = ("panel.", "intervals.", "pairs.", "results.", "report.")
 _USE_TESTED_PAIRS = (*_NEED_EVERY_PAIR, "methods.")
 
 
 def is_of_method(analysis: Analysis, name: str) -> bool:
+    if analysis.settings.each or name.startswith("places."):
+        return bool(analysis.settings.each) and name.startswith((*_OF_PANELS, ARCHIVE))
     if name.startswith("smoothed."):
         return can_be_smoothed(analysis.dataset)
     if name.startswith("assumptions."):
@@ -43,6 +59,9 @@ def is_of_method(analysis: Analysis, name: str) -> bool:
 
 def why_unavailable(analysis: Analysis, name: str, layout: Layout | None = None) -> str:
     """Empty if the file can be made."""
+    if analysis.settings.each or name.startswith("places."):
+        why = "Panels have no such file." if analysis.settings.each else "It is only for panels."
+        return "" if is_of_method(analysis, name) else why
     if analysis.pair is None and name.startswith(_NEED_A_PAIR):
         return "There are not two regions to compare."
     if analysis.too_many_pairs and name.startswith(_NEED_EVERY_PAIR):
@@ -79,7 +98,10 @@ def _hides_below(name: str, layout: Layout) -> int:
 
 def on_sharing(analysis: Analysis) -> str:
     """Which of the files show everything."""
-    if layout_of(analysis).suppress is None and analysis.for_export(USUAL_SUPPRESSION).hidden.areas.any():
+    view = analysis.for_export(USUAL_SUPPRESSION)
+    if layout_of(analysis).suppress is None and (
+        on_small_counts(view) if view.settings.each else view.hidden.areas.any()
+    ):
         fact = "analysis.gfl holds the data, and the tables and layers show small counts."
         return Note(fact, "suppress", advice="Those can hide them too.")
     return "analysis.gfl holds the data: share it only with those who may see them."
@@ -98,6 +120,8 @@ def prepare(analysis: Analysis, name: str, layout: Layout | None = None) -> None
     """Do the work that a file needs, as far as that is quick."""
     if reason := why_unavailable(analysis, name, layout):
         raise InputError(as_note(reason).after(f"Cannot make {name}. "))
+    if analysis.settings.each:
+        return
     pair = analysis.pair
     if name.startswith(_USE_TESTED_PAIRS) and analysis.is_quick and not analysis.too_many_pairs:
         analysis.run_all()
@@ -116,22 +140,34 @@ def layout_of(analysis: Analysis, **changes: Any) -> Layout:
 
 def make_figure(analysis: Analysis, figure: str, layout: Layout | None = None) -> Figure:
     """One of ``FIGURES``."""
-    from gfl.figures.paper import figures
+    from gfl.figures.paper import figures, panels
     from gfl.figures.paper.sheet import drawn
 
     analysis = view_for(analysis, f"{figure}.png", layout)
     # The caption waits for the checks, which must not be done under the lock for drawing.
     make_caption(analysis, figure, layout)
-    return drawn(lambda: getattr(figures, figure)(analysis, layout or layout_of(analysis)))
+    draw = panels.figure if analysis.settings.each else getattr(figures, figure)
+    return drawn(lambda: draw(analysis, layout or layout_of(analysis)))
 
 
 def make_caption(analysis: Analysis, figure: str, layout: Layout | None = None) -> str:
-    from gfl.figures.paper.captions import caption
+    from gfl.figures.paper import captions, panels
 
     if figure not in FIGURES:
         raise InputError(f"There is no figure {figure!r}. Choose from {', '.join(FIGURES)}.")
     prepare(analysis := view_for(analysis, f"{figure}.png", layout), f"{figure}.png", layout)
-    return caption(analysis, figure, layout or layout_of(analysis))
+    layout = layout or layout_of(analysis)
+    return (
+        panels.caption(analysis, layout)
+        if analysis.settings.each
+        else captions.caption(analysis, figure, layout)
+    )
+
+
+def methods_of(analysis: Analysis) -> list[str]:
+    """The paragraph, and then each work that it cites."""
+    paragraph = panels_methods(analysis) if analysis.settings.each else methods_paragraph(analysis)
+    return [paragraph, *references_in(paragraph)]
 
 
 def _captions(analysis: Analysis, layout: Layout | None) -> str:
@@ -172,12 +208,32 @@ def make_file(analysis: Analysis, name: str, layout: Layout | None = None) -> by
         "regions.geojson": lambda: layers.geojson(layers.regions_layer(analysis), "regions"),
         "report.html": lambda: report.report(analysis),
         "captions.txt": lambda: _captions(analysis, layout).encode(),
-        "methods.txt": lambda: "\n\n".join(with_references(analysis)).encode() + b"\n",
+        "methods.txt": lambda: "\n\n".join(methods_of(analysis)).encode() + b"\n",
         "citations.txt": lambda: citations.as_text().encode(),
         "citations.bib": lambda: citations.as_bibtex().encode(),
         "analysis.gfl": lambda: saved.save(analysis),
     }
-    return makers[name]()
+    return (
+        makers | _of_panels(analysis, layout or layout_of(analysis)) if analysis.settings.each else makers
+    )[name]()
+
+
+def _of_panels(analysis: Analysis, layout: Layout) -> dict[str, Callable[[], bytes]]:
+    from gfl.export import panels, tables
+    from gfl.figures.paper.panels import caption, figure
+    from gfl.figures.paper.sheet import render
+
+    def report() -> bytes:
+        maps = render(lambda: figure(analysis, Layout(greyscale=layout.greyscale), with_words=False), "png")
+        return panels.html(analysis, maps, caption(analysis, layout), methods_of(analysis))
+
+    return {
+        "places.csv": lambda: tables.to_csv(panels.places_table(analysis)),
+        "regions.csv": lambda: tables.to_csv(panels.stacked(analysis, tables.regions_and_cores)),
+        "areas.csv": lambda: tables.to_csv(panels.stacked(analysis, tables.areas_table)),
+        "results.xlsx": lambda: tables.to_xlsx(panels.sheets_of(analysis)),
+        "report.html": report,
+    }
 
 
 def make_all(
@@ -203,7 +259,9 @@ def make_all(
 def _zipped(analysis: Analysis, layout: Layout | None) -> bytes:
     made, file = make_all(analysis, layout), io.BytesIO()
     if missing := [
-        f"{name}: {why_unavailable(analysis, name, layout)}\n" for name in FILES if name not in made
+        f"{name}: {why_unavailable(analysis, name, layout)}\n"
+        for name in FILES
+        if name not in made and is_of_method(analysis, name)
     ]:
         made["not-included.txt"] = "".join(missing).encode()
     with zipfile.ZipFile(file, "w") as archive:

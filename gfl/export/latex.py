@@ -13,7 +13,7 @@ from gfl.wording import qualifiers
 from gfl.wording.names import title_of, value_label
 from gfl.wording.pairs import BOUND_MARK, SCAN_INTERVAL, TIE_MARK, pairs_for_reading, table_legend
 from gfl.wording.regions import regions_as_shown, regions_legend
-from gfl.wording.results import SUBSCRIPTS, in_greek, rule_text, sigma_text
+from gfl.wording.results import SUBSCRIPTS, in_greek, on_p_naive, rule_text, sigma_text
 from gfl.wording.verdicts import family
 
 # A float cannot break across pages, so a long table is several. Each row may take two lines.
@@ -115,7 +115,7 @@ def pairs_latex(analysis: Analysis) -> bytes:
     pairs = analysis.results()
     table = pairs_for_reading(analysis, pairs, stars=False)
     notes = [
-        "p_naive is not valid.",
+        on_p_naive(analysis),
         table_legend(analysis, pairs, stars=False),
     ]
     notes += facts_in(qualifiers.of_table(analysis, list(pairs)))

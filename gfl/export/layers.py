@@ -35,7 +35,7 @@ def regions_layer(analysis: Analysis) -> GeoDataFrame:
     at = columns["region"].to_numpy() - 1
     if not analysis.hidden.areas.any():
         columns["fitted"] = analysis.in_data_units(fit.problem.region_means(fit.labels - 1, fit.fitted))[at]
-    columns["counts_towards_l"] = fit.sizes[at] >= fit.min_size
+    columns["counts_towards_l"] = at < fit.n_regions
     return with_region_warnings(
         analysis, GeoDataFrame(columns, geometry=analysis.once(_merged), crs=geometry.crs)
     )

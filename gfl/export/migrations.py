@@ -80,6 +80,8 @@ def migrated(manifest: dict[str, Any], has_counts: bool) -> dict[str, Any]:
             timeline["measure"] = _measure_in(timeline["name"], Measure(""), has_counts)._asdict()
         for note in [*manifest["notes"], *(timeline["notes"] if timeline else ())]:
             note["topic"] = next((topic for start, topic in _TOPICS if note["fact"].startswith(start)), "")
+    if manifest["version"] <= 7:
+        manifest["panels"] = None
     return manifest
 
 

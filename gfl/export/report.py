@@ -1,4 +1,4 @@
-"""One HTML file that works offline. report.html is its template."""
+"""One HTML file that works offline. The HTML files beside this one are its templates."""
 
 import re
 from typing import Any
@@ -24,6 +24,7 @@ from gfl.figures.screen.base import CHART_CONFIG, MAP_CONFIG
 from gfl.figures.screen.forest import FOREST_CSS, forest_table
 from gfl.figures.trend import trend_of
 from gfl.wording import citations, qualifiers
+from gfl.wording.areas import figures_for_reading
 from gfl.wording.checks import DESCRIPTION_ONLY, checks_summary, checks_warning, stability_sentence
 from gfl.wording.names import title_of
 from gfl.wording.notes import all_notes
@@ -42,13 +43,20 @@ from gfl.wording.results import (
 from gfl.wording.verdicts import WHY_NOT_THE_USUAL_TEST, lead_sentence, on_the_border, pvalue_text
 
 Table = tuple[list[str], list[list[str]]]
+_MOST_LISTED = 4000  # areas
+
+
+def rendered(template: str, **parts: Any) -> bytes:
+    templates = Environment(loader=PackageLoader("gfl.export", ""), autoescape=True)
+    templates.filters |= {"set": _set, "plain": on_page}
+    return templates.get_template(template).render(**parts).encode()
 
 
 def report(analysis: Analysis) -> bytes:
-    templates = Environment(loader=PackageLoader("gfl.export", ""), autoescape=True)
-    templates.filters |= {"set": _set, "plain": on_page}
     view, checks, areas = analysis.at_finding(), analysis.check_assumptions(), analysis.placed
-    page = templates.get_template("report.html").render(
+    return rendered(
+        "report.html",
+        areas=areas_for_reading(analysis),
         **_chosen_pair(view),
         **_regions(view),
         **_all_pairs(analysis),
@@ -63,7 +71,6 @@ def report(analysis: Analysis) -> bytes:
         settings=provenance.settings_and_versions(analysis),
         python=provenance.python(analysis),
     )
-    return page.encode()
 
 
 def _set(text: str) -> Markup:
@@ -71,8 +78,15 @@ def _set(text: str) -> Markup:
     return text if isinstance(text, Markup) else Markup(as_html(re.sub("^([≤<]) ", "\\1\xa0", text)))
 
 
-def _table(frame: DataFrame) -> Table:
+def as_table(frame: DataFrame) -> Table:
     return list(frame.columns), frame.to_numpy().tolist()
+
+
+def areas_for_reading(analysis: Analysis) -> Table | None:
+    """Each area's own figures, if it has any and there are not too many."""
+    if len(analysis.fit.labels) > _MOST_LISTED or not analysis.own_figures:
+        return None
+    return as_table(figures_for_reading(analysis))
 
 
 def _plot(figure: go.Figure, name: str) -> str:
@@ -90,7 +104,8 @@ def _chosen_pair(analysis: Analysis) -> dict[str, Any]:
             TESTS[name].symbol,
             pvalue_text(test),
             interval_text(analysis, pair, test) if TESTS[name].has_interval else "",
-            f"{TEST_VERDICTS[name]}. {test_meaning(analysis, name)}",
+            f"{TEST_VERDICTS[name]}. " * (name != "naive" or not analysis.settings.named_in_advance)
+            + test_meaning(analysis, name),
         ]
         for name in analysis.fit.tests
         if (test := getattr(pair, name)) is not None
@@ -109,7 +124,7 @@ def _chosen_pair(analysis: Analysis) -> dict[str, Any]:
 def _regions(analysis: Analysis) -> dict[str, Any]:
     fit, (heading, rows), colours = (
         analysis.fit,
-        _table(regions_for_reading(analysis)),
+        as_table(regions_for_reading(analysis)),
         colours_by_label(analysis),
     )
     for row in rows:
@@ -149,7 +164,7 @@ def _all_pairs(analysis: Analysis) -> dict[str, Any]:
     )
     return {
         "is_against_rest": analysis.is_against_rest,
-        "pairs": _table(pairs_for_reading(analysis, pairs, stars=False)),
+        "pairs": as_table(pairs_for_reading(analysis, pairs, stars=False)),
         "legend": [table_legend(analysis, pairs, stars=False), *own_notes],
         "intervals": _plot(charts.intervals_chart(analysis, plotted), "intervals") if len(plotted) else "",
         "selection": selection,

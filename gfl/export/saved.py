@@ -7,7 +7,7 @@ import json
 import math
 import shlex
 import zipfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 
 from gfl.analysis import Analysis
 from gfl.analysis.naming import Names
+from gfl.analysis.panels import Key, Span, grid_of, groups_among, levels_of
 from gfl.analysis.stability import Stability
 from gfl.common.errors import InputError
 from gfl.common.notes import Note, as_note
@@ -43,12 +44,14 @@ from gfl.geo.long.ledger import Ledger
 from gfl.geo.read.files.limits import MAX_AREAS
 from gfl.geo.read.files.uploads import Upload
 
-FORMAT, VERSION = "gfl-analysis", 7
+FORMAT, VERSION = "gfl-analysis", 8
 _FLAGS = ("log", "title_is_file", "has_far_pieces", "is_rare", "is_modelled", "has_controls")
 _MOST_BYTES = 2**30
 
 
-def save(analysis: Analysis) -> bytes:
+def save(analysis: Analysis, is_a_panel: bool = False) -> bytes:
+    """A panel is saved inside its whole, whose shapes it shares."""
+    panels = grid_of(analysis).panels if analysis.settings.each else []
     dataset, timeline = analysis.dataset, timeline_to_save(analysis)
     origin = (
         [] if dataset.source.is_saved else [f"Saved from: gfl analyze {shlex.join(dataset.source.arguments)}"]
@@ -96,9 +99,14 @@ def save(analysis: Analysis) -> bytes:
         "names": _names_to_json(analysis.names),
         "timeline": timeline and timeline_fields(timeline),
         "ledger": dataset.ledger and dataset.ledger.to_json(),
+        "panels": {"keys": [panel.key for panel in panels], "levels": levels_of(analysis)}
+        if panels
+        else None,
     }
     areas, file = io.BytesIO(), io.BytesIO()
-    dataset.areas.to_parquet(areas, index=False, compression="zstd")
+    (dataset.areas.set_geometry([None] * len(dataset.areas)) if is_a_panel else dataset.areas).to_parquet(
+        areas, index=False, compression="zstd"
+    )
     members = {
         "analysis.json": json.dumps(manifest, ensure_ascii=False, allow_nan=False).encode(),
         "areas.parquet": areas.getvalue(),
@@ -106,6 +114,7 @@ def save(analysis: Analysis) -> bytes:
     }
     if timeline is not None:
         members |= timeline_members(timeline)
+    members |= {f"panels/{at}.gfl": save(panel.analysis, True) for at, panel in enumerate(panels)}
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
@@ -120,7 +129,8 @@ def open_file(path: str | Path) -> Analysis:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the file's name and folder.") from None
 
 
-def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}") -> Analysis:
+def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}", shapes: Any = None) -> Analysis:
+    """``shapes`` are the whole's, for a panel."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
@@ -131,7 +141,13 @@ def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}") -> Analysi
             if manifest["version"] <= VERSION:
                 areas = _areas(archive, name)
                 manifest = migrated(manifest, "observed" in areas)
-                return _restored(manifest, _dataset(archive, areas, manifest, name))
+                areas = areas if shapes is None else areas.set_geometry(shapes.array)
+                dataset = _dataset(archive, areas, manifest, name)
+                panels = _panels(archive, manifest["panels"], dataset, name) if shapes is None else {}
+                groups = groups_among(panels, manifest["panels"]["levels"]) if panels else None
+                analysis = _restored(manifest, replace(dataset, groups=groups))
+                analysis.saved_panels = panels
+                return analysis
     except Exception as error:  # zipfile, json, Arrow and our own checks each have errors of their own
         raise InputError(
             f"{name} is damaged, or is not a saved analysis ({str(error).strip(' .')[:200]}). "
@@ -141,6 +157,17 @@ def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}") -> Analysi
         f"{name} was saved by a newer gfl, in format {manifest['version']}. This one reads formats up to "
         f"{VERSION}: upgrade gfl to open it."
     )
+
+
+def _panels(archive: zipfile.ZipFile, saved: Any, whole: Dataset, name: str) -> dict[Key, Analysis]:
+    keys = [
+        Key(tuple(map(tuple, where)), span and Span(*span))
+        for where, span in (saved["keys"] if saved else ())
+    ]
+    return {
+        key: open_bytes(archive.read(f"panels/{at}.gfl"), name, whole.areas.geometry)
+        for at, key in enumerate(keys)
+    }
 
 
 def _areas(archive: zipfile.ZipFile, name: str) -> Any:

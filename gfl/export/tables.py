@@ -90,7 +90,7 @@ def regions_and_cores(analysis: Analysis) -> DataFrame:
 def _risks(analysis: Analysis, pair: PairResult) -> dict[str, float]:
     """The tests' own intervals, which are of a weighted ratio if they allow for the variation."""
     level, ratio = analysis.settings.level, "odds_ratio" if analysis.dataset.has_controls else "relative_risk"
-    row = {ratio: as_ratio(analysis.size_of(answer(analysis, pair).numbers))}
+    row = {ratio: as_ratio(answer(analysis, pair).size)}
     if analysis.is_thinned(pair):
         row[f"weighted_{ratio}"] = as_ratio(analysis.size_of(pair))
     intervals = {

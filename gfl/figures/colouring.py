@@ -31,7 +31,9 @@ def standings(analysis: Analysis) -> Floats:
         gaps, errors = np.log(np.maximum(1 + gaps / centre, 0.2)), errors / centre
     sizes = (np.abs(gaps) / np.abs(gaps).max(initial=1e-300)) ** 0.8
     sizes *= min(1.0, np.abs(gaps / errors).max(initial=0) / 4)
-    sizes[[region - 1 for region in analysis.hidden.regions if region <= fit.n_regions]] = _SHADES[Grade.LESS_SURE]
+    sizes[[region - 1 for region in analysis.hidden.regions if region <= fit.n_regions]] = _SHADES[
+        Grade.LESS_SURE
+    ]
     return np.sign(gaps) * sizes
 
 

@@ -36,7 +36,8 @@ def axis_ticks(low: float, high: float, log: bool, most: int = 6) -> tuple[list[
             break
     if len(values) < 4 and high - low < 2:
         evenly = _round_numbers(math.exp(low), math.exp(high), most)
-        if 1 in evenly or 1 not in values:  # A ratio is read against 1, so that label stays.
+        # A ratio is read against 1, so that label stays.
+        if len(evenly) >= len(values) and (1 in evenly or 1 not in values):
             values = evenly
     stride = max(1, math.ceil(len(values) / (most + 1)))
     values = values[values.index(1) % stride if 1 in values else 0 :: stride]

@@ -126,7 +126,7 @@ def kind_in_key(analysis: Analysis) -> str:
 def key_caption(analysis: Analysis) -> str:
     """What the key to the regions gives."""
     if analysis.fit.is_in_time:
-        return f"Flare-ups and their dates. The scan was by {analysis.periods.noun}, over {analysis.dataset.period}"
+        return f"Flare-ups' dates, by {analysis.periods.noun}, over {analysis.dataset.period}"
     what = what_is_mapped(analysis) if _keys_relative_risks(analysis) else value_label(analysis)
     return f"{with_period(analysis, what)}, as each region's {kind_in_key(analysis)}"
 

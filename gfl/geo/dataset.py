@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,7 @@ COLUMNS = (
     "observed",
     "expected",
     "trials",
+    "people",
     "estimated",
     "unit",
     "given",
@@ -41,6 +42,24 @@ COLUMNS = (
     "left_out",
     "geometry",
 )
+
+
+Where = tuple[tuple[str, str], ...]  # columns, each with one of its values
+
+
+class Levels(NamedTuple):
+    column: str
+    values: tuple[str, ...]
+    notes: tuple[str, ...] = ()  # on the rows that have none of them
+
+
+class Groups(NamedTuple):
+    """The way back to a table's groups. ``columns`` are those worth offering. ``load`` gives all periods."""
+
+    columns: tuple[str, ...]
+    levels: Callable[[str], Levels]
+    load: Callable[[Where], Dataset]
+    has_column: Callable[[str], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +77,7 @@ class Dataset:
         precision there is also ``se``, the standard error of the analysed value (of its log, under ``log``).
         Counts add ``observed``, ``expected`` and, if binomial, ``trials``; ``estimated`` is the part of
         ``observed`` that stands for suppressed counts. A rate that was given beside its counts has no ``observed``.
+        ``people`` is the population in an average period.
         ``unit`` is an area's larger unit, such as its state, and ``given`` its region in the
         user's files. A map of points has their ``x`` and ``y``, and their Voronoi cells as ``geometry``. Events on
         a grid have ``cover``, the share of a cell that lies among the points.
@@ -88,6 +108,8 @@ class Dataset:
         What became of each row of the file. An example of one period has none.
     settings
         Those that the files ask for, as SaTScan's parameter file does.
+    groups
+        For panels, while the files are at hand or a saved analysis has them.
     """
 
     title: str
@@ -108,6 +130,7 @@ class Dataset:
     timeline: Timeline | None = None
     ledger: Ledger | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
+    groups: Groups | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(as_note, self.notes)))
@@ -184,10 +207,7 @@ class Dataset:
         from gfl.core.graph import Graph
         from gfl.core.problem import Problem
 
-        return Problem(
-            self.y if y is None else y,
-            Graph(len(self.analysed), self.edges),
-            self.se,
-            self.counts,
-            self.has_far_pieces,
-        )
+        graph = Graph(len(self.analysed), self.edges)
+        problem = Problem(self.y if y is None else y, graph, self.se, self.counts, self.has_far_pieces)
+        problem.people = self.analysed["people"].to_numpy(dtype=float) if "people" in self.areas else None
+        return problem

@@ -200,7 +200,7 @@ def _rates_from_counts(areas: GeoDataFrame, example: Example) -> tuple[str, ...]
         return ()
     column, per = example.population
     counts, people = (areas[name].to_numpy(dtype=float) for name in (example.column, column))
-    pooled = counts.sum() / people.sum()
+    areas["people"], pooled = people, counts.sum() / people.sum()
     if example.covariates:
         areas["unadjusted"] = counts / people * per
         people = (

@@ -249,6 +249,9 @@ class DataOptions:
         "COL",
         "for a watch: the column with each row's date of report, or 'none' (default: by its heading)",
     )
+    people: str | None = _COUNTS(
+        None, "COL", "for --min-population: each area's number of people, if there is no --population"
+    )
     weekdays: bool = _TIME(False, None, "flare-ups by day always allow for the day of the week")
 
     @property

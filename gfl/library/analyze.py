@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
+from gfl.analysis.changes import places_of
 from gfl.common.errors import InputError
 from gfl.common.notes import Note
 from gfl.common.options import changed_fields, described
@@ -27,6 +28,7 @@ from gfl.geo.load import (
     DataOptions,
 )
 from gfl.library.opening import open_analysis
+from gfl.library.panels import Panels
 from gfl.library.progress import progress_bar
 from gfl.library.result import Result
 
@@ -95,7 +97,7 @@ def analyze(
     Returns
     -------
     Result
-        The regions, with methods that test, draw and save them.
+        The regions, with methods that test, draw and save them. With ``each``, it is a `Panels`.
 
     Other Parameters
     ----------------
@@ -134,8 +136,10 @@ def analyze(
         if is_eager:
             give_up_if_late(analysis.fit.scans, is_late(), **workers)
             give_up_if_late(analysis.fit.clusters, past_its_time(seconds), **workers)
-    paths = paths_among(data, table, options)
-    return Result(analysis, data.copy() if isinstance(data, GeoDataFrame) else None, rows, paths)
+        if analysis.settings.each:
+            places_of(analysis)
+    paths, kind = paths_among(data, table, options), Panels if analysis.settings.each else Result
+    return kind(analysis, data.copy() if isinstance(data, GeoDataFrame) else None, rows, paths)
 
 
 def paths_among(data: Any, table: Any, options: dict[str, Any]) -> list[str]:

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from typing import Any
@@ -12,6 +13,7 @@ from pandas import DataFrame
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.defaults import starting_settings
+from gfl.analysis.panels import PERIOD
 from gfl.analysis.periods import READABLE, unit_for
 from gfl.analysis.switching import changed, data_options_for, new_analysis, ready_for, with_own_regions
 from gfl.common.errors import InputError
@@ -23,13 +25,15 @@ from gfl.export.provenance import SAVED_SUFFIX
 from gfl.export.saved import open_file
 from gfl.geo.dataset import Dataset
 from gfl.geo.examples import load_example
+from gfl.geo.groups import first_group, with_groups
 from gfl.geo.load import is_table_alone, neighbour_file, open_files, population_file, read_table_files
-from gfl.geo.options import DataOptions
+from gfl.geo.options import DETECTED, DataOptions
 from gfl.geo.parameters import with_settings_in
 from gfl.geo.plan import Plan
 from gfl.geo.read.files.uploads import read_map_files
 from gfl.geo.select.assembly import between
 from gfl.geo.sources import Sources
+from gfl.geo.suggest.repeats import SeveralRows
 from gfl.library.frames import FrameSources, table_file
 
 _PERIODS = ("since", "until", "by")
@@ -67,13 +71,27 @@ def open_analysis(
             **given | {"method": method}
         )  # Bad ones are refused at once.
         sources, read_as = _sources(data, table, data_options_for(method, options) | options)
-        dataset = sources.load(read_as).dataset
+        dataset, read_as = _loaded(sources, read_as, Settings(regions=2, each=given.get("each") or ()).each)
         rows = list(map(list, sources.join(read_as).areas.rows)) if isinstance(data, GeoDataFrame) else None
         settings = starting_settings(dataset, **given)
         if settings.method != method:
             dataset = ready_for(dataset, settings, is_waited_for=True)  # as in the dashboard
     _advise_if_slow(dataset, settings, "method" in given)
     return new_analysis(dataset, settings, draw, before_fit), rows
+
+
+def _loaded(sources: Sources, options: DataOptions, each: tuple[str, ...]) -> tuple[Dataset, DataOptions]:
+    """With the way to the groups of ``each``, and the options that it was read with."""
+    columns = [name for name in each if name.casefold() != PERIOD or sources.value_table(options).has(name)]
+    if len(columns) < len(each) and not options.asks_for_periods:
+        options = replace(options, time=DETECTED)
+    try:
+        report = sources.load(options)
+    except SeveralRows:
+        if not columns:
+            raise
+        report = sources.load(options := first_group(sources, options, columns))
+    return with_groups(report.dataset, sources, report.options) if columns else report.dataset, options
 
 
 def open_dated(

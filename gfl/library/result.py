@@ -34,7 +34,6 @@ from gfl.wording import qualifiers
 from gfl.wording.areas import area_answer
 from gfl.wording.names import sides_text, title_of, value_label
 from gfl.wording.notes import all_notes, data_warnings
-from gfl.wording.paragraph import with_references
 from gfl.wording.regions import regions_as_shown, regions_table
 from gfl.wording.results import no_pair_sentence, rule_text
 from gfl.wording.verdicts import grounds, lead_sentence, verdict
@@ -55,7 +54,7 @@ _BY_SUFFIX = {
 }
 
 
-class _Printed(str):
+class Printed(str):
     """Shows itself without quotes."""
 
     __repr__ = str.__str__
@@ -204,9 +203,12 @@ class Result:
         >>> "had 15 sudden infant deaths" in gfl.analyze(example="sids").area("Anson")
         True
         """
-        row, view = find_area(self.analysis.dataset, name, "area"), files.view_for(self.analysis, "report.html")
+        row, view = (
+            find_area(self.analysis.dataset, name, "area"),
+            files.view_for(self.analysis, "report.html"),
+        )
         with progress_bar():
-            return _Printed(" ".join(area_answer(view, row)))
+            return Printed(" ".join(area_answer(view, row)))
 
     def summary(self) -> str:
         """The answer on the chosen comparison, or else on the strongest finding.
@@ -227,7 +229,7 @@ class Result:
         with progress_bar():
             table = aligned(regions_as_shown(view))
             lead = self._in_words(view.result(view.pair)) if view.pair else no_pair_sentence(view).strip()
-        return _Printed(f"{title_of(view)}\n\n{lead}\n\n{table}")
+        return Printed(f"{title_of(view)}\n\n{lead}\n\n{table}")
 
     def to_frame(self, budget: float | None = None) -> DataFrame:
         """Test every pair or, if the chosen comparison is with the rest, every region.
@@ -387,7 +389,7 @@ class Result:
             name: value for name, value in (("title", title), ("width", width)) if value is not None
         }
         layout = files.layout_of(self.analysis, **given, **look)
-        self._test_for(figure)
+        self._test_for(figure := self._figure_for(figure))
         with progress_bar():
             return files.make_figure(self.analysis, figure, layout)
 
@@ -410,7 +412,7 @@ class Result:
         >>> result.caption().startswith("Drug overdose deaths, US states, 2018.")
         True
         """
-        self._test_for(figure)
+        self._test_for(figure := self._figure_for(figure))
         with progress_bar():
             return files.make_caption(self.analysis, figure, files.layout_of(self.analysis, **look))
 
@@ -431,9 +433,14 @@ class Result:
         """
         self._test_for("panel")
         with progress_bar():
-            return "\n\n".join(with_references(self.analysis))
+            return "\n\n".join(files.methods_of(self.analysis))
+
+    def _figure_for(self, figure: str) -> str:
+        return figure
 
     def _test_for(self, figure: str) -> None:
+        if self.analysis.settings.each:
+            return
         if figure in ("panel", "intervals") and not self.analysis.too_many_pairs:
             self.to_frame()
         elif figure in ("summary", "why") and self.analysis.pair:
@@ -471,7 +478,8 @@ class Result:
         5
         """
         path, layout = Path(path), files.layout_of(self.analysis, **look)
-        exports = _BY_SUFFIX | {f".{suffix}": f"{figure}.{suffix}" for suffix in FORMATS}
+        exports = _BY_SUFFIX | {f".{suffix}": f"{self._figure_for(figure)}.{suffix}" for suffix in FORMATS}
+        exports |= {".csv": "places.csv"} if self.analysis.settings.each else {}
         if path.suffix and path.suffix.lower() not in exports:
             raise InputError(f"Cannot save as {path.suffix}. Name a folder, or end in {', '.join(exports)}.")
         folder, names = (path.parent, [path.name]) if path.suffix else (path, list(files.FILES))

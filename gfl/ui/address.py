@@ -36,13 +36,17 @@ if (!window.gflMarksMoves) {{
   }});
 }}
 </script>"""
+_APART = "\t"  # No heading holds one.
 _read: Callable[[str], Any] = number_or_word
 
 
 def parameters_of(analysis: Analysis, own_number: int | None = None) -> dict[str, str]:
     name = example_name(analysis.dataset)
     source = {"example": name} if name else {OWN: str(own_number)}
-    chosen = {FLAGS[field]: str(value) for field, value in analysis.settings.chosen().items()}
+    chosen = {
+        FLAGS[field]: _APART.join(value) if field == "each" else str(value)
+        for field, value in analysis.settings.chosen().items()
+    }
     return (
         source
         | chosen
@@ -60,6 +64,7 @@ def dataset_from(parameters: Mapping[str, str], own: Mapping[int, Analysis]) -> 
 
 def settings_from(parameters: Mapping[str, str], dataset: Dataset) -> Settings:
     changes = {field: _read(parameters[flag]) for field, flag in FLAGS.items() if flag in parameters}
+    changes |= {"each": parameters["each"].split(_APART)} if "each" in changes else {}
     if example_name(dataset) is None and changes.keys() & set(RULES):
         return Settings(**changes)
     return default_settings(dataset, changes.get("method", implied_method(changes, "path"))).changed(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from gfl.analysis import Analysis
+from gfl.analysis.changes import places_of
 from gfl.analysis.jobs import Job, Stop
 from gfl.common.errors import InputError
 from gfl.core.support.progress import Stopped, watched_by
@@ -105,4 +106,6 @@ class Fitting:
             analysis = make(latest)
             # These take a moment on a large map, and every page shows them.
             _ = analysis.at_finding(), analysis.cores, analysis.once(noise_notes)
+            if analysis.settings.each:
+                places_of(analysis)
         return analysis

@@ -117,8 +117,10 @@ class Tasks:
             if is_unchecked:
                 analysis.check_assumptions(stop)
 
-        if analysis.pair and (analysis.unprepared() or is_unchecked) and not (
-            self.is_running("tests") or self.job_error("tests")
+        if (
+            analysis.pair
+            and (analysis.unprepared() or is_unchecked)
+            and not (self.is_running("tests") or self.job_error("tests"))
         ):
             self.start("tests", prepare, is_urgent=not analysis.fit.scans.is_ready).wait(
                 0.6 if analysis.is_small else 0

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gfl.analysis import Analysis
 from gfl.analysis.areas import halves_of
 from gfl.analysis.borders import Grade
+from gfl.analysis.hiding import HIDDEN
 from gfl.common.digits import format_count, format_interval, format_number, log_of, percent
 from gfl.wording.flares import dates_of
 from gfl.wording.methods import words_for
 from gfl.wording.names import side_with_name, value_label
 from gfl.wording.subject import capitalised, during, inside_a_sentence, opening, subject_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _PLACES = {
     Grade.SURE: "It is surely in {spot}",
@@ -32,15 +36,42 @@ def area_answer(analysis: Analysis, row: int) -> list[str]:
     if is_hidden := bool(analysis.hidden.areas[at]):
         lines = [f"The numbers of {area['name']} are hidden, to protect counts under {analysis.hides_below}."]
     elif area.get("estimated", 0) > 0:
-        lines = [f"Some counts of {area['name']} are suppressed in the source, so its own ratio is not known."]
+        lines = [
+            f"Some counts of {area['name']} are suppressed in the source, so its own ratio is not known."
+        ]
         lines += _smoothed(analysis, own)
     else:
         lines = [_own(analysis, area, own), *_smoothed(analysis, own), *_trend(analysis, row)]
     return [*lines, _place(analysis, at, is_hidden)]
 
 
+def figures_for_reading(analysis: Analysis) -> DataFrame:
+    """A row for each analysed area, of data that have counts or standard errors."""
+    from pandas import DataFrame
+
+    has_counts, rows = analysis.dataset.has_counts, []
+    own = "ratio" if has_counts else "value"
+    areas = analysis.areas[analysis.placed["region"] > 0].to_dict("records")
+    for area, is_hidden in zip(areas, analysis.hidden.areas, strict=True):
+        row = {name.capitalize(): format_count(area[name]) for name in ("observed", "expected") if has_counts}
+        for name in (own, "smoothed"):
+            row[name.capitalize()] = f"{format_number(area[name])} ({_interval(area, name, has_counts)})"
+        row["Chance above the map"] = _as_odds(area["chance_above"])
+        row |= {"Certainty": f"{area['certainty']:.0%}"} if analysis.fit.finds_spots else {}
+        if area.get("estimated", 0) > 0:
+            row |= dict.fromkeys(row.keys() & {"Observed", "Ratio"}, "suppressed")
+        rows.append({"Area": area["name"]} | (dict.fromkeys(row, HIDDEN) if is_hidden else row))
+    return DataFrame(rows)
+
+
+def _as_odds(chance: float) -> str:
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+
+
 def _interval(own: dict[str, float], name: str, is_ratio: bool) -> str:
-    low, high = (log_of(own[f"{name}_{end}"]) if is_ratio else own[f"{name}_{end}"] for end in ("low", "high"))
+    low, high = (
+        log_of(own[f"{name}_{end}"]) if is_ratio else own[f"{name}_{end}"] for end in ("low", "high")
+    )
     return format_interval((low, high), is_ratio)
 
 
@@ -65,8 +96,7 @@ def _own(analysis: Analysis, area: Any, own: dict[str, float]) -> str:
 def _smoothed(analysis: Analysis, own: dict[str, float]) -> Iterator[str]:
     if not own:
         return
-    chance, has_counts = own["chance_above"], analysis.dataset.has_counts
-    odds = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+    odds, has_counts = _as_odds(own["chance_above"]), analysis.dataset.has_counts
     yield (
         f"Allowing for chance and for its neighbours, its {'ratio' if has_counts else 'value'} is about "
         f"{format_number(own['smoothed'])} ({_interval(own, 'smoothed', has_counts)}). The chance that it is truly "

@@ -43,6 +43,12 @@ _IN_METHODS = {
 }
 
 
+def least_of(fit: Any) -> str:
+    """What a region needs in order to count, if it needs anything."""
+    areas, people = f"{fit.min_size} areas" * (fit.min_size > 1), fit.rule.min_population
+    return " and ".join(filter(None, [areas, people and f"{people:,} people"]))
+
+
 class Words:
     """Each method has a subclass. The class describes the method, and an instance one ``fit``."""
 
@@ -121,7 +127,8 @@ class Words:
         return f"{text} from up to {rule.max_regions}" if rule.is_auto else text
 
     def _of_at_least(self) -> str:
-        return f" of at least {self.fit.min_size} areas" if self.fit.min_size > 1 else ""
+        least = least_of(self.fit)
+        return least and f" of at least {least}"
 
 
 class SpotsWords(Words):
@@ -315,7 +322,8 @@ class MergeWords(Words):
             )
         asked = (
             f"; {rule.regions} were asked for"
-            if rule.regions not in ("auto", self.fit.n_regions) and not self.fit.far_regions
+            if rule.regions not in ("auto", self.fit.n_regions)
+            and not (self.fit.far_regions or rule.min_population)
             else ""
         )
         yield (
@@ -347,7 +355,7 @@ class MergeWords(Words):
         if isinstance(rule.regions, int) and self.fit.n_regions < rule.regions:
             yield (
                 f"The fusion left only {counted(self.fit.n_regions, 'group')} of at least "
-                f"{counted(self.fit.min_size, 'area')}, so there are fewer regions than were asked for."
+                f"{least_of(self.fit) or '1 area'}, so there are fewer than {rule.regions:,} regions."
             )
         if (
             rule.is_auto
@@ -419,7 +427,12 @@ class GivenWords(Words):
         return self.in_brief()
 
     def on_finding(self) -> Iterator[str]:
-        yield f"The {self.fit.n_regions:,} regions were given, and may have been picked with the data in view."
+        how = (
+            "named in advance"
+            if self.fit.rule.named_in_advance
+            else "given, and may have been picked with the data in view"
+        )
+        yield f"The {self.fit.n_regions:,} regions were {how}."
 
     def remark_on(self, region: int) -> str:
         graph, inside = self.fit.problem.graph, self.fit.labels == region

@@ -12,7 +12,7 @@ from gfl.common.phrases import counted, listed
 from gfl.core.jitter import jitter_size
 from gfl.core.partition import Partition
 from gfl.geo.dataset import Dataset
-from gfl.wording.methods import words_for
+from gfl.wording.methods import least_of, words_for
 from gfl.wording.noise import noise_notes
 
 
@@ -68,7 +68,7 @@ def _about(fit: Partition, dataset: Dataset) -> Iterator[str]:
         yield jitter_note(dataset, fit.rule.jitter)
     if small := len(fit.sizes) - fit.n_regions:
         yield (
-            f"Regions of fewer than {fit.min_size} areas are not counted or compared. This map "
+            f"Regions of fewer than {least_of(fit).replace(' and ', ' or ')} are not counted or compared. This map "
             f"has {small:,}, which hold {counted(int(fit.sizes[fit.n_regions :].sum()), 'area')}."
         )
     if (

@@ -17,7 +17,7 @@ from gfl.wording.citations import cite, references_in
 from gfl.wording.methods import words_for
 from gfl.wording.names import sides_text
 from gfl.wording.notes import data_warnings, jitter_note
-from gfl.wording.results import analysed_value, by_hand, in_greek, left_out_sentence
+from gfl.wording.results import analysed_value, by_hand, in_greek, left_out_sentence, on_the_ordinary_test
 from gfl.wording.subject import subject_of
 from gfl.wording.verdicts import family
 
@@ -30,7 +30,14 @@ _ESTIMATORS = {
 
 
 def methods_paragraph(analysis: Analysis) -> str:
-    parts = (_data(analysis), _regions(analysis), _tests(analysis), _areas(analysis), _checks(analysis), _caveats(analysis))
+    parts = (
+        _data(analysis),
+        _regions(analysis),
+        _tests(analysis),
+        _areas(analysis),
+        _checks(analysis),
+        _caveats(analysis),
+    )
     sentences = dict.fromkeys(sentence for part in parts for sentence in part if sentence)
     return " ".join([*sentences, f"Computations used gfl {gfl.__version__} (The gfl developers 2026)."])
 
@@ -72,7 +79,12 @@ def _data(analysis: Analysis) -> Iterator[str]:
 def _regions(analysis: Analysis) -> Iterator[str]:
     noise = analysis.noise
     if drawn := by_hand(analysis):
-        yield f"We tested {drawn}, by a test that allows for choosing with the data in view."
+        how = (
+            ""
+            if analysis.settings.named_in_advance
+            else ", by a test that allows for choosing with the data in view"
+        )
+        yield f"We tested {drawn}{how}."
     else:
         yield from map(in_greek, words_for(analysis.fit).on_finding())
     if analysis.fit.is_in_time:
@@ -149,7 +161,8 @@ def _tests(analysis: Analysis) -> Iterator[str]:
 def _areas(analysis: Analysis) -> Iterator[str]:
     if can_be_smoothed(dataset := analysis.dataset):
         if dataset.has_counts:
-            yield f"Each area's own ratio has an exact interval{'' if 'trials' in dataset.areas else ' ' + cite('garwood1936')}."
+            source = "" if "trials" in dataset.areas else f" {cite('garwood1936')}"
+            yield f"Each area's own ratio has an exact interval{source}."
         yield (
             f"Smoothed estimates, which enter no test, come from a model with a spatial and an independent part "
             f"{cite('besag1991')}, fitted by Laplace's approximation."
@@ -157,6 +170,8 @@ def _areas(analysis: Analysis) -> Iterator[str]:
 
 
 def _on_the_verdicts(analysis: Analysis) -> str:
+    if analysis.settings.named_in_advance and not analysis.dataset.is_modelled:
+        return on_the_ordinary_test(analysis)
     strict = TESTS[strict_test(analysis)].symbol
     if analysis.dataset.is_modelled or not analysis.fit.rule.overdispersed:
         return f"Verdicts rest on {strict}."

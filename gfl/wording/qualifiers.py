@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gfl.analysis.analysis import Analysis
-from gfl.analysis.ladder import CHANCE, PROBABLY, answer, why_p_b_cannot_decide
+from gfl.analysis.ladder import CHANCE, ORDINARY, PROBABLY, answer, why_p_b_cannot_decide
 from gfl.analysis.searching import PENDING
 from gfl.common.notes import CAVEAT, HINT, ON_P_B, Note, Remedy, as_note
 from gfl.core.contrast import REST, ordered
@@ -88,6 +88,10 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
     lines = [*data_warnings(analysis), *dataset.notes_of(CAVEAT)]
     if dataset.is_modelled:
         return [*lines, *_on_estimates(analysis, pair)]
+    if found.test == ORDINARY:
+        places = analysis.fit.n_regions - (analysis.fit.background is not None)
+        many = f"Each of the {places:,} places is tested by itself, so chance alone may make some pass."
+        return [*lines, *[many] * (places > 1)]
     if not found.is_finding:
         lines.append(on_the_whole_map(analysis))
     noise = analysis.once(noise_notes)
@@ -112,6 +116,9 @@ def beside_verdict(analysis: Analysis, pair: PairResult) -> list[str]:
     elif found.kind == CHANCE and "labels" in analysis.fit.takes and pair.naive.pvalue < 0.001:
         fact = "A long border and ordinary areas both weaken a region."
         lines.append(Note(fact, advice="You may redraw it: the test allows for that.", kind=HINT))
+    if not found.is_finding and found.kind and "named_in_advance" in analysis.fit.takes:
+        fact = "This test allows for the place having been picked by eye."
+        lines.append(Note(fact, "named_in_advance", advice="If it was named in advance, say so.", kind=HINT))
     return list(filter(None, lines))
 
 

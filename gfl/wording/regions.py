@@ -17,7 +17,7 @@ from gfl.core.results import PairResult
 from gfl.core.support.arrays import Integers
 from gfl.wording.flares import RISE_MEANS, dates_of, ends_of
 from gfl.wording.names import pair_label
-from gfl.wording.results import effect_column, effect_name, on_hiding, size_text
+from gfl.wording.results import effect_column, effect_name, on_hiding, on_the_ordinary_test, size_text
 from gfl.wording.verdicts import brief_verdict, shown_pvalue
 
 if TYPE_CHECKING:
@@ -39,13 +39,10 @@ def against_the_rest(analysis: Analysis) -> list[PairResult]:
 def answer_columns(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
     """What to report, at full precision."""
     found, size = answer(analysis, pair), effect_column(analysis)
-    numbers = [
-        as_ratio(each) if analysis.is_ratio else each
-        for each in (analysis.size_of(found.numbers), *found.interval)
-    ]
+    numbers = [as_ratio(each) if analysis.is_ratio else each for each in (found.size, *found.interval)]
     columns = dict(zip((size, f"{size}_low", f"{size}_high"), numbers, strict=True))
     is_a_bound = bool(found.kind) and not found.outcome.pvalue_is_settled(found.times)
-    source = TESTS[found.test].symbol if found.test else ""
+    source = TESTS[found.test].symbol if found.test in TESTS else found.test
     return columns | {"p": found.pvalue, "p_is_upper_bound": is_a_bound, "p_from": source}
 
 
@@ -93,7 +90,7 @@ def _tested_columns(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
 def answer_cells(analysis: Analysis, pair: PairResult) -> dict[str, str]:
     found = answer(analysis, pair)
     return {
-        effect_name(analysis).capitalize(): size_text(analysis, found.numbers),
+        effect_name(analysis).capitalize(): size_text(analysis, found.numbers, found.size),
         f"{percent(analysis.settings.level)} interval": format_interval(found.interval, analysis.is_ratio)
         if found.has_interval and not analysis.hides(pair)
         else "",
@@ -193,8 +190,10 @@ def _with_dates(analysis: Analysis, region: int, row: dict[str, str]) -> dict[st
 def regions_legend(analysis: Analysis) -> str:
     if analysis.dataset.is_modelled:
         parts = ["p is the adjusted p_spatial, the only test that holds for modelled estimates."]
+    elif analysis.settings.named_in_advance:
+        parts = [on_the_ordinary_test(analysis)]
     else:
-        parts = ["p is that of the test behind each verdict. It allows for how the regions were picked."]
+        parts = ["p is that behind each verdict, and allows for how the regions were picked."]
     if analysis.fit.is_in_time:
         parts.append(RISE_MEANS)
     if analysis.hidden.regions or analysis.hidden.cores:

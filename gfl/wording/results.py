@@ -6,6 +6,7 @@ from typing import Any
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.hiding import HIDDEN
+from gfl.analysis.in_advance import is_exact
 from gfl.common.digits import (
     format_effect,
     format_interval,
@@ -66,8 +67,28 @@ def analysed_value(analysis: Analysis) -> str:
     return f"the logarithm of {value}" if analysis.dataset.log else value
 
 
-def size_text(analysis: Analysis, pair: PairResult) -> str:
-    return HIDDEN if analysis.hides(pair) else format_effect(analysis.size_of(pair), analysis.is_ratio)
+def size_text(analysis: Analysis, pair: PairResult, size: float | None = None) -> str:
+    """The pair's own size, unless an answer has another."""
+    size = analysis.size_of(pair) if size is None else size
+    return HIDDEN if analysis.hides(pair) else format_effect(size, analysis.is_ratio)
+
+
+def on_the_ordinary_test(analysis: Analysis) -> str:
+    test = (
+        "the exact test's, of observed against expected counts"
+        if is_exact(analysis)
+        else "the ordinary test's"
+    )
+    return f"The places were named in advance, so intervals and p are {test}."
+
+
+def on_p_naive(analysis: Analysis) -> str:
+    if not analysis.settings.named_in_advance:
+        return "p_naive is not valid."
+    allows = ", once the usual differences between areas are allowed for" * (
+        analysis.fit.problem.plain is not None
+    )
+    return f"p_naive is the normal test of a place named in advance{allows}."
 
 
 def on_hiding(analysis: Analysis) -> str:
@@ -81,6 +102,8 @@ def interval_text(analysis: Analysis, pair: PairResult, test: Any) -> str:
 
 
 def test_meaning(analysis: Analysis, name: str) -> str:
+    if name == "naive" and analysis.settings.named_in_advance:
+        return on_p_naive(analysis)
     meaning = (_MEANINGS | words_for(analysis.fit).meanings)[name]
     return meaning.replace("these two regions", "this region") if analysis.is_against_rest else meaning
 
@@ -155,7 +178,8 @@ def by_hand(analysis: Analysis) -> str:
     if not analysis.drawn or "labels" not in fit.takes:
         return ""
     count = fit.n_regions if fit.background is None else fit.n_regions - 1
-    return f"{counted(count, 'region')} chosen by hand" if count else ""
+    how = "named in advance" if fit.rule.named_in_advance else "chosen by hand"
+    return f"{counted(count, 'region')} {how}" if count else ""
 
 
 def sigma_text(analysis: Analysis) -> str:

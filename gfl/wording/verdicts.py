@@ -7,7 +7,18 @@ from typing import Any
 import numpy as np
 
 from gfl.analysis.analysis import Analysis
-from gfl.analysis.ladder import CHANCE, DIFFERS, PROBABLY, USUAL, Answer, answer, is_waiting
+from gfl.analysis.in_advance import is_exact
+from gfl.analysis.ladder import (
+    CHANCE,
+    DIFFERS,
+    ORDINARY,
+    PROBABLY,
+    USUAL,
+    Answer,
+    answer,
+    answer_after_a_search,
+    is_waiting,
+)
 from gfl.analysis.searching import PENDING
 from gfl.common.digits import (
     format_count,
@@ -70,7 +81,7 @@ def shown_pvalue(analysis: Analysis, found: Answer) -> str:
 
 def brief_verdict(analysis: Analysis, pair: PairResult) -> str:
     found = answer(analysis, pair)
-    way = "lower" if analysis.size_of(found.numbers) < 0 else "higher"
+    way = "lower" if found.size < 0 else "higher"
     if analysis.fit.is_in_time:
         way = "rose less" if way == "lower" else "rose more"
     waiting = "Testing…" if is_waiting(analysis, pair) else "No verdict"
@@ -84,9 +95,8 @@ def brief_verdict(analysis: Analysis, pair: PairResult) -> str:
 
 
 def verdict(analysis: Analysis, pair: PairResult) -> str:
-    return brief_verdict(analysis, pair) + (
-        f" than {side_text(analysis, pair.b)}" if differs(analysis, pair) else ""
-    )
+    other = "expected" if is_exact(analysis) and pair.b == REST else side_text(analysis, pair.b)
+    return brief_verdict(analysis, pair) + (f" than {other}" if differs(analysis, pair) else "")
 
 
 def _gap(analysis: Analysis, pair: PairResult) -> str:
@@ -101,13 +111,15 @@ def _of_counts(analysis: Analysis, pair: PairResult) -> str:
     observed, expected = (format_count(column[pair.a - 1]) for column in analysis.region_counts)
     had = f"{opening(first, analysis.whereabouts, during(measured.period))} had {observed} {measured.events(observed)}"
     gap = f"{size} times {'as many an area as' if dataset.is_raw_counts else 'the risk in'} {second}"
+    if is_exact(analysis) and pair.b == REST:
+        gap = f"{in_prose(size_text(analysis, pair, answer(analysis, pair).size))} times as many"
     if dataset.has_controls:
         (_, controls), others = (map(format_count, side) for side in analysis.cases_and_controls(pair))
         had += f" and {controls} controls, against {' and '.join(others)} in {second}"
         gap = f"an odds ratio of {size}" + (
             f", adjusted for {measured.adjusted_for}" if measured.adjusted_for else ""
         )
-    elif not dataset.is_raw_counts:
+    elif not dataset.is_raw_counts or is_exact(analysis):
         had += f" where {expected} were expected" + (
             f" from {measured.adjusted_for}" if measured.adjusted_for else ""
         )
@@ -134,7 +146,7 @@ def _of_values(analysis: Analysis, pair: PairResult) -> str:
 def _without_numbers(analysis: Analysis, pair: PairResult) -> str:
     period = dates_of(analysis, pair.a, pair.b) if analysis.fit.is_in_time else subject_of(analysis).period
     start = opening(side_with_name(analysis, pair.a), analysis.whereabouts, during(period))
-    way = "fewer" if analysis.size_of(answer(analysis, pair).numbers) < 0 else "more"
+    way = "fewer" if answer(analysis, pair).size < 0 else "more"
     return (
         f"{start} had {way} {subject_of(analysis).events('')} than expected beside {side_with_name(analysis, pair.b)}. "
         "The numbers are hidden, for they would give away a small count."
@@ -161,6 +173,8 @@ def what_could_make_it(analysis: Analysis, pair: PairResult) -> str:
         return ""
     p = f"({_equated('p', shown_pvalue(analysis, found))})"
     usual = "ups and downs of areas" if fit.is_in_time else "differences between areas"
+    if found.test == ORDINARY:
+        return _named_in_advance(analysis, pair, found)
     if found.test == "spatial":
         if found.is_finding:
             return f"That is a sharper step than smoothing makes {p}, if the settings were fixed beforehand."
@@ -175,6 +189,21 @@ def what_could_make_it(analysis: Analysis, pair: PairResult) -> str:
         CHANCE: f"Chance could make that {p}.",
     }
     return f"{sentences[found.kind]} {on_recurrence(analysis, pair)}".strip()
+
+
+def _named_in_advance(analysis: Analysis, pair: PairResult, found: Answer) -> str:
+    searched, was = (
+        answer_after_a_search(analysis, pair),
+        "The place was" if pair.b == REST else "The places were",
+    )
+    what = "that is more than chance could make" if found.is_finding else "chance could make that"
+    test = f"{'exact' if is_exact(analysis) else 'ordinary'} test, {_equated('p', shown_pvalue(analysis, found))}"
+    beside = (
+        f" A search of the map would give {_equated('p', shown_pvalue(analysis, searched))}."
+        if searched.kind
+        else ""
+    )
+    return f"{was} named in advance, and {what} ({test}).{beside}"
 
 
 def grounds(analysis: Analysis, pair: PairResult) -> str:

@@ -25,8 +25,8 @@ class GivenFit(Partition):
     """
 
     method = "given"
-    takes = ("labels",)
-    called_for_by = ("labels",)
+    takes = ("labels", "named_in_advance")
+    called_for_by = takes
     tests = ("naive", "scan")
     islands = "near"
 

@@ -36,9 +36,7 @@ class Borders:
         # Under an automatic L, stopping is one more step that every pair had to lose.
         costs = np.append(merges.costs[:stop], [] if merged.price is None else merged.price)
         merged_at = np.where(merges.parent < 0, len(costs), merges.parent - merges.plateaus)
-        first = np.maximum(one - merges.plateaus + 1, 0)
-        is_small = np.minimum(merges.size[one], merges.size[other]) < merges.min_size
-        first = np.where(is_small, first, np.maximum(first, merges.forced))
+        first = np.maximum(one - merges.plateaus + 1, merges.first_open_to(one, other))
         last = np.minimum(np.minimum(merged_at[one], merged_at[other]), len(costs) - 1)
         was_rival = first <= last
         one, other = one[was_rival], other[was_rival]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from gfl.common.errors import InputError
 from gfl.core.comparing import Complete, Progress
 from gfl.core.contrast import Contrast, Side
 from gfl.core.merge.closed_form import Borders
@@ -49,8 +50,8 @@ class MergedFit(Partition):
     """
 
     method = "merge"
-    takes = ("regions", "min_size", "max_regions", "hold_back", "seed")
-    called_for_by = ("regions",)
+    takes = ("regions", "min_size", "min_population", "max_regions", "hold_back", "seed")
+    called_for_by = ("regions", "min_population")
     views = ("merges", "certainty", "why")
     islands = "near"
     needs_sigma_first = True
@@ -68,22 +69,27 @@ class MergedFit(Partition):
 
     def __init__(self, problem: Problem, rule: Settings) -> None:
         super().__init__(problem, rule)
+        _check_people(problem.people, rule.min_population)
         self._price = merge_price(problem, rule, self.sigma) if rule.is_auto else None
         self.merged = self._found_in(problem, held_back_noise(rule.seed, problem.graph.n))
         self.noisy, self.lam, self.fitted = self.merged.noisy, self.merged.lam, self.merged.fitted
         self.plateaus, self.min_size = self.merged.plateau, smallest_size(rule, problem.graph.n)
-        self._set_labels(problem.numbered(self.merged.pieces, self.min_size))
+        self._set_labels(problem.numbered(self.merged.pieces, self.merged.is_small))
+
+    def _regions_that_count(self) -> int:
+        return int((~self.merged.is_small).sum())
 
     def __repr__(self) -> str:
         return f"MergedFit(areas={len(self.labels)}, plateaus={self.merged.merges.plateaus}, regions={self.n_regions})"
 
     def _found_in(self, problem: Problem, noise: Floats) -> Merged:
-        return find_regions(problem, self.rule, self.noise().value, noise, self._price)
+        return find_regions(problem, self.rule, self.noise().value, noise, self._price, self.problem.people)
 
     def labels_for(self, problem: Problem, generator: np.random.Generator | None = None) -> Integers:
         n = problem.graph.n
         noise = held_back_noise(self.rule.seed, n) if generator is None else generator.normal(size=n)
-        return problem.numbered(self._found_in(problem, noise).pieces, self.min_size)
+        found = self._found_in(problem, noise)
+        return problem.numbered(found.pieces, found.is_small)
 
     @cached_property
     def borders(self) -> Borders:
@@ -127,6 +133,16 @@ class MergedFit(Partition):
             report("Finding which areas are uncertain", draw / self.certainty_draws)
             kept += _agrees(self.labels, self.labels_for(self.problem, generator))
         return kept / self.certainty_draws if self.certainty_draws else kept + 1
+
+
+def _check_people(people: Floats | None, least: int) -> None:
+    if least and people is None:
+        raise InputError(
+            "A least population needs each area's number of people. Choose its column.", "people"
+        )
+    if least and people is not None and people.sum() < 2 * least:
+        fact = f"The map has {people.sum():,.0f} people, too few for two regions of {least:,}."
+        raise InputError(f"{fact} Choose a smaller number.", "min_population")
 
 
 def _agrees(labels: Integers, others: Integers) -> Any:

@@ -25,10 +25,18 @@ class Groups(NamedTuple):
     mean: Floats
     weight: Floats
     size: Integers
+    people: Floats
     parent: Numbers  # the group that it was merged into, or -1
     latest: Numbers  # a later group that holds it, or itself
     first_pair: Integers  # its pairs are from this one up to the next group's first
     seen_by: Numbers
+
+
+class Least(NamedTuple):
+    """What a group needs in order to count. The data have no part in that, so the tests need no more conditions."""
+
+    areas: int
+    people: float = 0.0
 
 
 class Pairs(NamedTuple):
@@ -52,12 +60,16 @@ def _is_before(key: float, pair: int, other_key: float, other_pair: int) -> bool
 
 
 @kernel
-def _offer(groups: Groups, pairs: Pairs, pair: int, length: int, min_size: int) -> None:
-    """Add a pair to a heap of this length. One with a small side gets a negative key, so it goes first."""
+def _offer(groups: Groups, pairs: Pairs, pair: int, length: int, least: Least) -> None:
+    """Add a pair to a heap of this length. One with a small side gets a negative key, so it goes first.
+
+    Two sides that both lack people go before that, or a few regions would take in all the small groups.
+    """
     one, other = pairs.one[pair], pairs.other[pair]
     key = np.rint(_cost(groups, one, other) * _COST_UNITS) / _COST_UNITS
-    if min(groups.size[one], groups.size[other]) < min_size:
-        key = -1 / (1 + key)
+    size, people = min(groups.size[one], groups.size[other]), min(groups.people[one], groups.people[other])
+    if size < least.areas or people < least.people:
+        key = -1 / (1 + key) - (max(groups.people[one], groups.people[other]) < least.people)
     at = length
     while at and _is_before(key, pair, pairs.key[(at - 1) >> 1], pairs.heap[(at - 1) >> 1]):
         pairs.heap[at], pairs.key[at] = pairs.heap[(at - 1) >> 1], pairs.key[(at - 1) >> 1]
@@ -87,6 +99,7 @@ def _join(groups: Groups, pairs: Pairs, one: int, other: int, new: int) -> int:
         groups.mean[one] + (groups.mean[other] - groups.mean[one]) * groups.weight[other] / weight
     )
     groups.size[new] = groups.size[one] + groups.size[other]
+    groups.people[new] = groups.people[one] + groups.people[other]
     groups.parent[one] = groups.parent[other] = groups.latest[one] = groups.latest[other] = new
     groups.seen_by[new], end = new, groups.first_pair[new]
     for part in (one, other):
@@ -105,13 +118,13 @@ def _join(groups: Groups, pairs: Pairs, one: int, other: int, new: int) -> int:
 
 
 @entry_kernel
-def _merge_all(groups: Groups, pairs: Pairs, plateaus: int, min_size: int, costs: Floats) -> int:
+def _merge_all(groups: Groups, pairs: Pairs, plateaus: int, least: Least, costs: Floats) -> int:
     """Fill ``costs``, and return the number of merges."""
     merges, length, offered, listed = 0, 0, 0, groups.first_pair[plateaus]
     while listed != _NO_ROOM:
         for pair in range(offered, listed):
             if pairs.one[pair] > pairs.other[pair]:
-                _offer(groups, pairs, pair, length, min_size)
+                _offer(groups, pairs, pair, length, least)
                 length += 1
         if not length:
             return merges
@@ -132,23 +145,29 @@ class Merges:
     plateaus: int
     mean: Floats
     weight: Floats
-    size: Integers
+    is_small: NDArray[np.bool_]
+    lacks_people: NDArray[np.bool_]
     parent: Numbers
     one: Numbers
     other: Numbers
     costs: Floats
-    min_size: int
 
     @property
     def forced(self) -> int:
-        small = self.parent[(self.size < self.min_size) & (self.parent >= 0)]
+        small = self.parent[self.is_small & (self.parent >= 0)]
         return int(small.max(initial=self.plateaus - 1)) - self.plateaus + 1
 
+    def first_open_to(self, one: Numbers, other: Numbers) -> Integers:
+        """For each of these pairs, the first merge that is not kept for smaller groups."""
+        children = np.bincount(self.parent[self.lacks_people & (self.parent >= 0)])
+        tiers = [self.lacks_people[one] & self.lacks_people[other], self.is_small[one] | self.is_small[other]]
+        return np.select(tiers, [0, (children == 2).sum()], self.forced)
+
     def counted_before(self, merges: int) -> int:
-        """How many groups have ``min_size`` areas after so many merges."""
+        """How many groups are not too small after so many merges."""
         existing = self.plateaus + merges
         is_left = (self.parent[:existing] < 0) | (self.parent[:existing] >= existing)
-        return int((is_left & (self.size[:existing] >= self.min_size)).sum())
+        return int((is_left & ~self.is_small[:existing]).sum())
 
     def ancestors(self, merges: int) -> Numbers:
         """For each group that exists after so many merges, the group that then holds it."""
@@ -161,7 +180,12 @@ class Merges:
 
 
 def merge_plateaus(
-    values: Floats, weights: Floats, plateau: Integers, edges: Integers, min_size: int
+    values: Floats,
+    weights: Floats,
+    plateau: Integers,
+    edges: Integers,
+    least: Least,
+    people: Floats | None = None,
 ) -> Merges:
     count = int(plateau.max()) + 1
     first, second = plateau[edges].T
@@ -177,6 +201,7 @@ def merge_plateaus(
             with_room(np.bincount(plateau, weights * values) / weight),
             with_room(weight),
             with_room(np.bincount(plateau)),
+            with_room(np.bincount(plateau, people).astype(float)),
             np.full(2 * count, -1, np.int32),
             np.arange(2 * count, dtype=np.int32),
             with_room(np.searchsorted(one, np.arange(count + 1)), 2 * count + 1),
@@ -184,13 +209,22 @@ def merge_plateaus(
         )
         ends = (with_room(end.astype(np.int32), capacity) for end in (one, other))
         pairs = Pairs(next(ends), next(ends), np.empty(capacity, np.int32), np.empty(capacity))
-        if (merges := _merge_all(groups, pairs, count, min_size, costs)) != _NO_ROOM:
+        if (merges := _merge_all(groups, pairs, count, least, costs)) != _NO_ROOM:
             break
         capacity *= 4
     made, listed = count + merges, groups.first_pair[count + merges]
     once = np.flatnonzero(pairs.one[:listed] > pairs.other[:listed])
-    of_groups: list[Any] = [array[:made] for array in groups[:4]]
-    mean, weight, size, parent = of_groups
+    of_groups: list[Any] = [array[:made] for array in groups[:5]]
+    mean, weight, size, held, parent = of_groups
+    is_small = (size < least.areas) | (lacks_people := held < least.people)
     return Merges(
-        count, mean, weight, size, parent, pairs.one[once], pairs.other[once], costs[:merges], min_size
+        count,
+        mean,
+        weight,
+        is_small,
+        lacks_people,
+        parent,
+        pairs.one[once],
+        pairs.other[once],
+        costs[:merges],
     )

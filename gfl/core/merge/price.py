@@ -26,7 +26,8 @@ _lock = threading.Lock()
 def merge_price(problem: Problem, rule: Settings, sigma: str | float) -> float:
     """From the graph, the weights and the rule alone. Where sigma is estimated, so it is in each draw."""
     estimator = sigma if isinstance(sigma, str) else 1.0
-    key = problem.shape_digest, replace(rule, seed=0), estimator
+    people = problem.people.tobytes() if rule.min_population and problem.people is not None else b""
+    key = problem.shape_digest, hash(people), replace(rule, seed=0), estimator
     with _lock:
         price = _known.get(key)
     if price is None:
@@ -46,7 +47,7 @@ def _simulated(problem: Problem, rule: Settings, estimator: str | float) -> floa
         generator = np.random.RandomState([number, 1])
         noise = Problem(np.sqrt(problem.variances) * generator.standard_normal(n), problem.graph, problem.se)
         sigma = resolve_sigma(estimator, noise).value
-        merges = find_regions(noise, rule, sigma, generator.standard_normal(n), None).merges
+        merges = find_regions(noise, rule, sigma, generator.standard_normal(n), None, problem.people).merges
         return float(merges.costs[within_cap(merges, rule) :].max(initial=0.0))
 
     dearest = _collected(dearest_merge, draws, n)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gfl.core.cuts import fuse
-from gfl.core.merge.merging import Merges, merge_plateaus
+from gfl.core.merge.merging import Least, Merges, merge_plateaus
 from gfl.core.problem import Problem
 from gfl.core.settings import Settings
-from gfl.core.support.arrays import Floats, Integers
+from gfl.core.support.arrays import Floats, Integers, Mask
 
 _STREAM = 6776428  # with the seed, so that data simulated from the same seed do not share the noise
 _L_FOR_AUTO = 4
@@ -37,8 +37,16 @@ class Merged:
     @property
     def pieces(self) -> Integers:
         """Each area's region, numbered from 0 in no useful order."""
-        holders = self.merges.ancestors(self.stop)[: self.merges.plateaus]
-        return np.unique(holders, return_inverse=True)[1][self.plateau]
+        return np.unique(self._holders, return_inverse=True)[1][self.plateau]
+
+    @property
+    def is_small(self) -> Mask:
+        """By the numbers in ``pieces``: whether a region is too small to count, as an island may be."""
+        return self.merges.is_small[np.unique(self._holders)]
+
+    @property
+    def _holders(self) -> Integers:
+        return self.merges.ancestors(self.stop)[: self.merges.plateaus].astype(np.int64)
 
 
 def noise_ratio(hold_back: float) -> float:
@@ -60,7 +68,12 @@ def smallest_size(rule: Settings, n: int) -> int:
 
 
 def find_regions(
-    problem: Problem, rule: Settings, sigma: float, noise: Floats, price: float | None
+    problem: Problem,
+    rule: Settings,
+    sigma: float,
+    noise: Floats,
+    price: float | None,
+    people: Floats | None = None,
 ) -> Merged:
     """``noise`` is standard normal, and is scaled here."""
     graph, weights = problem.graph, problem.weights
@@ -68,7 +81,8 @@ def find_regions(
     lam = min(0.75, math.sqrt(graph.n / _nominal_regions(rule)) / 6) * sigma * math.sqrt(weights.mean())
     fitted, plateau = fuse(noisy, weights, graph, lam)
     standard = (noisy - problem.centre) / sigma
-    merges = merge_plateaus(standard, weights, plateau, graph.edges, smallest_size(rule, graph.n))
+    least = Least(smallest_size(rule, graph.n), float(rule.min_population))
+    merges = merge_plateaus(standard, weights, plateau, graph.edges, least, people)
     stop = within_cap(merges, rule)
     if price is not None:
         stop += int(np.argmax(np.append(merges.costs[stop:], np.inf) >= price))

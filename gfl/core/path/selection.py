@@ -46,7 +46,7 @@ def select(path: Path, rule: Settings, sigma: str | float, may_end_sooner: bool 
     else:
         steps = _steps_for_regions(path, rule, may_end_sooner)
     pieces = path.regions_after(steps) if rule.lam is None else path.regions_at(rule.lam)
-    labels = path.problem.numbered(pieces, _size(rule))
+    labels = path.problem.numbered(pieces, np.bincount(pieces) < _size(rule))
     return Selection(path, rule, steps, labels, steps, saw_end=rule.lam is not None)
 
 
@@ -95,7 +95,7 @@ def _select_by_penalty(path: Path, rule: Settings, sigma: float) -> Selection:
     partitions = [path.regions_after(steps) for steps in candidates]
     still = np.zeros(problem.graph.n)
     best = int(np.argmax([auto.explained(problem, p, still)[0] - price * (p.max() + 1) for p in partitions]))
-    labels = problem.numbered(partitions[best], _size(rule))
+    labels = problem.numbered(partitions[best], np.bincount(partitions[best]) < _size(rule))
     saw_end = firsts[-1] is None
     seen = len(path) if saw_end else candidates[-1]
     return Selection(path, rule, candidates[best], labels, seen, saw_end, candidates, price)

@@ -46,10 +46,14 @@ def smoothed_ratios(
     is_unknown = is_hidden & ~is_small
     if counts.is_estimated is not None:
         is_unknown |= counts.is_estimated
-    evidence = Evidence(counts.observed, is_unknown, limit * is_small, counts.expected, counts.trials)
+    evidence = Evidence(
+        counts.observed, is_unknown, np.where(is_small, limit, 0.0), counts.expected, counts.trials
+    )
     modes, variances = _posterior(graph, evidence)
     # A Poisson ratio's posterior is about a gamma law, whose mean is at the mode of its log, and above that log's mean.
-    centres = modes - variances / 2 * (1 if counts.trials is None else 1 - 2 * counts.expected / counts.trials)
+    centres = modes - variances / 2 * (
+        1 if counts.trials is None else 1 - 2 * counts.expected / counts.trials
+    )
     reach = ndtri((1 + level) / 2) * np.sqrt(variances)
     middle, low, high = map(evidence.ratios, (modes, centres - reach, centres + reach))
     return Smoothed(middle, low, high, ndtr(centres / np.sqrt(variances)))
@@ -57,7 +61,9 @@ def smoothed_ratios(
 
 def smoothed_values(graph: Graph, y: Floats, se: Floats, level: float = 0.95) -> Smoothed:
     centre, unit = np.average(y, weights=se**-2), max(float(np.std(y)), float(np.median(se)))
-    evidence = Evidence((y - centre) / unit, np.zeros(graph.n, bool), np.zeros(graph.n), precision=(unit / se) ** 2)
+    evidence = Evidence(
+        (y - centre) / unit, np.zeros(graph.n, bool), np.zeros(graph.n), precision=(unit / se) ** 2
+    )
     levels, variances = _posterior(graph, evidence)
     middle, errors = centre + unit * levels, unit * np.sqrt(variances)
     reach = ndtri((1 + level) / 2) * errors
@@ -91,6 +97,8 @@ def _patches_of(graph: Graph, evidence: Evidence) -> tuple[Graph, Evidence]:
     links = sparse.csr_array((np.ones(graph.n_edges), tuple(graph.edges.T)), shape=(graph.n, graph.n))
     seeds = graph.arcs.areas[(2 * np.arange(_PATCHES) + 1) * graph.n // (2 * _PATCHES)]
     is_kept = np.zeros(graph.n, dtype=bool)
-    is_kept[np.argsort(dijkstra(links, False, seeds, min_only=True), kind="stable")[:_MOST_FOR_SPREADS]] = True
+    is_kept[np.argsort(dijkstra(links, False, seeds, min_only=True), kind="stable")[:_MOST_FOR_SPREADS]] = (
+        True
+    )
     edges = (np.cumsum(is_kept) - 1)[graph.edges[is_kept[graph.edges].all(axis=1)]]
     return Graph(_MOST_FOR_SPREADS, edges), evidence.of(is_kept)

@@ -41,7 +41,9 @@ class Evidence(NamedTuple):
         y, expected, trials = self.y, self.expected, self.trials
         if expected is None:
             assert self.precision is not None
-            return Slopes(-self.precision * (y - levels) ** 2 / 2, self.precision * (y - levels), self.precision)
+            return Slopes(
+                -self.precision * (y - levels) ** 2 / 2, self.precision * (y - levels), self.precision
+            )
         if trials is not None:
             odds = logit(expected / trials) + levels
             means = trials * expit(odds)

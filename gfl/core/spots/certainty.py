@@ -1,4 +1,4 @@
-"""How sure a border is: the data are drawn again about those observed, and outlined again (Oliveira and others 2011)."""
+"""How sure a border is: data are drawn about those observed, and outlined again (Oliveira and others 2011)."""
 
 from __future__ import annotations
 

@@ -45,6 +45,8 @@ from gfl.wording.results import (
     left_out_sentence,
     no_pair_sentence,
     on_hiding,
+    on_p_naive,
+    on_the_ordinary_test,
     plain_rule_text,
     rule_text,
     sigma_text,
@@ -89,7 +91,7 @@ def caveat(analysis: Analysis, figure: str) -> str:
 
 
 def _on_the_usual_tests(analysis: Analysis) -> str:
-    if analysis.pair is None:
+    if analysis.pair is None or analysis.settings.named_in_advance:
         return ""
     is_given = "labels" in analysis.fit.takes
     who = "These regions may have been picked by eye" if is_given else "The data drew these regions"
@@ -113,6 +115,9 @@ def chosen_pairs(analysis: Analysis) -> list[PairResult]:
 def _under_the_table(analysis: Analysis) -> Iterator[str]:
     if analysis.pair is None:
         yield fact_in(no_pair_sentence(analysis))
+        return
+    if analysis.settings.named_in_advance:
+        yield on_the_ordinary_test(analysis)
         return
     effect = effect_name(analysis)
     size = f"{SHORT_SIZES[effect]}: {effect}" if effect in SHORT_SIZES else f"{effect.capitalize()}s are"
@@ -201,7 +206,7 @@ def _members(analysis: Analysis, region: int) -> str:
 
 
 def _short_on_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) -> Iterator[str]:
-    yield "p_naive is not valid."
+    yield on_p_naive(analysis)
     if pairs[0].selective is None:
         return
     found = analysis.check_assumptions()
@@ -277,7 +282,11 @@ def _what_is_drawn(analysis: Analysis, figure: str, layout: Layout) -> Iterator[
         yield ("(a) " if figure == "panel" else "") + observed
     if figure == "smoothed":
         yield f"Each area's estimate borrows from its neighbours and from the whole map {cite('besag1991')}."
-        yield f"Lines mark {plain_rule_text(analysis).lower()}." if analysis.pair and not analysis.faint_regions else ""
+        yield (
+            f"Lines mark {plain_rule_text(analysis).lower()}."
+            if analysis.pair and not analysis.faint_regions
+            else ""
+        )
     if figure in ("regions", "panel"):
         yield ("(b) " if figure == "panel" else "") + _joined(_on_the_map(analysis, layout))
     if figure == "panel" and analysis.tested():
@@ -327,7 +336,8 @@ def _on_the_tests(analysis: Analysis, pairs: Sequence[PairResult], figure: str) 
     if not pairs:
         return
     yield ("p_scan allows for any way of picking the regions." if figure != "why" else "")
-    yield "p_naive ignores that the data drew them, and is not valid."
+    is_named = analysis.settings.named_in_advance
+    yield on_p_naive(analysis) if is_named else "p_naive ignores that the data drew them, and is not valid."
     if pairs[0].selective is None:
         return
     yield "p_B is a selective p-value after Chen, Jewell and Witten (2023), for settings that were fixed beforehand."

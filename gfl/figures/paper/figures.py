@@ -117,7 +117,7 @@ def assumptions(analysis: Analysis, layout: Layout) -> Figure:
     sheet, found = Sheet(layout, title_of(analysis)), analysis.check_assumptions()
     assert found is not None
     shown = found.residuals[~analysis.hidden.areas]  # Each point could be matched to its area's count.
-    scale = ("Residual, in standard deviations", palette.RESIDUAL_SCALE, (-3.0, 3.0), False)
+    scale = maps.Scale("Residual, in standard deviations", palette.RESIDUAL_SCALE, (-3.0, 3.0), False)
     _add_row(
         sheet,
         (

@@ -1,7 +1,7 @@
 """Maps for print. Each function draws at a place on a sheet, and returns where it ends."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -17,7 +17,14 @@ from gfl.core.contrast import regions_in
 from gfl.core.support.arrays import Floats, Integers
 from gfl.figures import palette, series
 from gfl.figures.backdrop import backdrop_of, towns_with_room
-from gfl.figures.colouring import colours_by_label, colours_of, faint_means, fills_of, key_to_grades, left_out_remark
+from gfl.figures.colouring import (
+    colours_by_label,
+    colours_of,
+    faint_means,
+    fills_of,
+    key_to_grades,
+    left_out_remark,
+)
 from gfl.figures.labels import Label, core_letters, frame_with, labelled_regions, marks_of, region_labels
 from gfl.figures.outlines import (
     analysed_shapes,
@@ -39,6 +46,13 @@ _HATCHED = {"facecolor": WHITE, "edgecolor": "#cfcfcf", "hatch": "//////", "line
 _NO_DATA = Entry("No data, or left out", _HATCHED)
 _EDGED = {"edgecolor": BLACK, "linewidth": 0.4}
 _TALLEST = 4.3  # inches
+
+
+class Scale(NamedTuple):
+    title: str
+    colours: Sequence[str]
+    ends: tuple[float, float]
+    is_log: bool
 
 
 def _paths(shapes: Any, groups: Integers) -> list[Path]:
@@ -82,8 +96,15 @@ def _units(frame: Box, width: float) -> float:
     )
 
 
-def _base(
-    sheet: Sheet, analysis: Analysis, colors: Any, frame: Box, left: float, top: float, width: float
+def base(
+    sheet: Sheet,
+    analysis: Analysis,
+    colors: Any,
+    frame: Box,
+    left: float,
+    top: float,
+    width: float,
+    has_bar: bool = True,
 ) -> tuple[Any, float]:
     """The areas in these colours. Returns the axes, and where they end."""
     (x0, y0, x1, y1), units = frame, _units(frame, width)
@@ -106,7 +127,8 @@ def _base(
     add_lines(axes, unit_borders(analysis.dataset), "#707070", 0.3)
     insets = [shapely.box(*box) for box in drawing_of(analysis.dataset).insets]
     add_shapes(axes, insets, facecolor="none", edgecolor="#999999", linewidth=0.4)
-    return axes, _add_scale_bar(sheet, analysis, left, top + (y1 - y0) / units, units)
+    top += (y1 - y0) / units
+    return axes, _add_scale_bar(sheet, analysis, left, top, units) if has_bar else top
 
 
 def _add_scale_bar(sheet: Sheet, analysis: Analysis, left: float, top: float, units: float) -> float:
@@ -130,41 +152,66 @@ def _add_towns(
         axes.text(x, y + line / 4, name, size=size, ha="center", va="bottom", path_effects=[halo, Normal()])
 
 
+def _mapper(sheet: Sheet, scale: Scale) -> ScalarMappable:
+    colours = palette.GREY_SCALE if sheet.layout.greyscale else scale.colours
+    return ScalarMappable(Normalize(*scale.ends), LinearSegmentedColormap.from_list("scale", list(colours)))
+
+
+def _veil(sheet: Sheet) -> str:
+    """The colour of a hidden area, which the scale must not have."""
+    return WHITE if sheet.layout.greyscale else palette.HIDDEN
+
+
+def fills_on(sheet: Sheet, analysis: Analysis, values: Floats, scale: Scale) -> Floats:
+    fills = _mapper(sheet, scale).to_rgba(values)
+    fills[analysis.hidden.areas] = to_rgba_array(_veil(sheet))
+    return fills
+
+
+def scale_key(
+    sheet: Sheet,
+    maps: Sequence[Analysis],
+    values: Sequence[Floats],
+    scale: Scale,
+    left: float,
+    top: float,
+    width: float,
+) -> float:
+    """For one map or several, each with its values."""
+    (low, high), bar_width = scale.ends, min(width - 3 * sheet.line, 20 * sheet.line)
+    shown = np.concatenate([own[~each.hidden.areas] for each, own in zip(maps, values, strict=True)])
+    top, start = sheet.text(scale.title, left, top, width, align="center"), left + (width - bar_width) / 2
+    beyond = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
+    extend = beyond[bool((shown < low).any()), bool((shown > high).any())]
+    place = sheet.axes(start, top + 0.02, bar_width, 0.09)
+    bar = sheet.figure.colorbar(_mapper(sheet, scale), place, orientation="horizontal", extend=extend)
+    ticks, labels = axis_ticks(low, high, scale.is_log, most=max(2, int(bar_width / sheet.line / 3.6)))
+    bar.set_ticks(ticks, labels=list(map(minus, labels)))
+    bar.solids.set(rasterized=False, edgecolor="face")  # type: ignore[union-attr]
+    top += 0.2 + 1.1 * sheet.line
+    entries = [_NO_DATA] if any(len(_gaps(each)) for each in maps) else []
+    if any(each.hidden.areas.any() for each in maps):
+        patch = _EDGED | {"facecolor": _veil(sheet)}
+        entries.append(Entry(f"Hidden, to protect counts under {maps[0].hides_below}", patch))
+    return map_legend(sheet, entries, start, top, bar_width) if entries else top
+
+
 def scale_map(
     sheet: Sheet,
     analysis: Analysis,
     values: Floats,
-    scale: tuple[str, Sequence[str], tuple[float, float], bool],
+    scale: Scale,
     left: float,
     top: float,
     width: float,
     with_regions: bool = False,
 ) -> float:
-    """``scale`` is the legend's title, its colours, its two ends, and whether the values are logs."""
-    title, colors, (low, high), log = scale
-    colors = palette.GREY_SCALE if sheet.layout.greyscale else colors
-    mapper = ScalarMappable(Normalize(low, high), LinearSegmentedColormap.from_list("scale", list(colors)))
-    hidden, fills = analysis.hidden.areas, mapper.to_rgba(values)
-    fills[hidden] = to_rgba_array(veil := WHITE if sheet.layout.greyscale else palette.TOO_SMALL)
-    axes, top = _base(sheet, analysis, fills, drawing_of(analysis.dataset).frame, left, top, width)
-    _add_towns(sheet, axes, analysis, drawing_of(analysis.dataset).frame, width)
+    fills, frame = fills_on(sheet, analysis, values, scale), drawing_of(analysis.dataset).frame
+    axes, top = base(sheet, analysis, fills, frame, left, top, width)
+    _add_towns(sheet, axes, analysis, frame, width)
     if with_regions:
         add_lines(axes, region_borders(analysis), BLACK, 0.5 * border_weight(analysis))
-    bar_width = min(width - 3 * sheet.line, 20 * sheet.line)
-    top, start = sheet.text(title, left, top, width, align="center"), left + (width - bar_width) / 2
-    beyond = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
-    extend = beyond[bool((values[~hidden] < low).any()), bool((values[~hidden] > high).any())]
-    place = sheet.axes(start, top + 0.02, bar_width, 0.09)
-    bar = sheet.figure.colorbar(mapper, place, orientation="horizontal", extend=extend)
-    ticks, labels = axis_ticks(low, high, log, most=max(2, int(bar_width / sheet.line / 3.6)))
-    bar.set_ticks(ticks, labels=list(map(minus, labels)))
-    bar.solids.set(rasterized=False, edgecolor="face")  # type: ignore[union-attr]
-    top += 0.2 + 1.1 * sheet.line
-    entries = [_NO_DATA] if len(_gaps(analysis)) else []
-    if hidden.any():
-        patch = _EDGED | {"facecolor": veil}
-        entries.append(Entry(f"Hidden, to protect counts under {analysis.hides_below}", patch))
-    return map_legend(sheet, entries, start, top, bar_width) if entries else top
+    return scale_key(sheet, [analysis], [values], scale, left, top, width)
 
 
 def observed_map(
@@ -176,9 +223,13 @@ def observed_map(
     ends = (
         shown if len(np.unique(shown)) > 1 else np.array([0.0, max(shown.max(initial=0), dataset.y.mean())])
     )
-    scale = (value_label(analysis) + ", smoothed" * is_smoothed, *value_scale(dataset, ends), dataset.log)
+    scale = Scale(
+        value_label(analysis) + ", smoothed" * is_smoothed, *value_scale(dataset, ends), dataset.log
+    )
     values = smoothed_as_analysed(dataset, analysis.own_figures["smoothed"]) if is_smoothed else dataset.y
-    return scale_map(sheet, analysis, values, scale, left, top, width, is_smoothed and not analysis.faint_regions)
+    return scale_map(
+        sheet, analysis, values, scale, left, top, width, is_smoothed and not analysis.faint_regions
+    )
 
 
 def regions_map(
@@ -194,7 +245,7 @@ def regions_map(
         if _units(frame, width) <= 1.01 * _units(earlier, width):
             break
     by_label = colours_by_label(analysis, sheet.layout.greyscale)
-    axes, top = _base(sheet, analysis, fills_of(analysis, sheet.layout.greyscale), frame, left, top, width)
+    axes, top = base(sheet, analysis, fills_of(analysis, sheet.layout.greyscale), frame, left, top, width)
     for letter, place, is_inside in (letters := core_letters(analysis, 0.45 * radius)):
         font = {"size": sheet.size - 1.5, "weight": "bold", "color": WHITE if is_inside else BLACK}
         halo = withStroke(linewidth=0.9, foreground=BLACK if is_inside else WHITE)

@@ -108,7 +108,10 @@ def _areas_map(
     analysis: Analysis, z: Any, colors: Sequence[str], height: int, is_smoothed: bool = False, **style: Any
 ) -> go.Figure:
     """Analysed areas coloured by ``z``, and the rest in white. An area's id is its row in the dataset."""
-    drawing, hover = drawing_of(analysis.dataset), np.array(_hover(analysis, z if is_smoothed else None), dtype=object)
+    drawing, hover = (
+        drawing_of(analysis.dataset),
+        np.array(_hover(analysis, z if is_smoothed else None), dtype=object),
+    )
     analysed = analysis.placed["region"].to_numpy() > 0
     figure, rows = base_map(drawing, height), np.flatnonzero(analysed)
     add_areas(figure, drawing, rows, z, colors, hover[rows], parts_of(analysis), **style)

@@ -31,6 +31,7 @@ _ROLES = {
     "moe": "margin of error",
     "controls": "number of controls",
     "expected": "expected count",
+    "people": "number of people",
     "lower": "lower limit",
     "upper": "upper limit",
 }
@@ -64,7 +65,7 @@ def merged(rows: DataFrame) -> DataFrame:
     for role in rows:
         if role in (*AMOUNTS, *ACCOUNTS):
             cells[role] = total(rows[role])
-        elif role.startswith("covariate"):
+        elif role.startswith(("covariate", "people")):
             sizes = rows["rows"].clip(lower=1)
             cells[role] = total(rows[role] * sizes) / total(sizes)
     if "weight" in rows:  # Measurements keep their number, their mean, and their sum of squares about it.

@@ -26,7 +26,7 @@ from gfl.geo.select.change import leave_out_without
 from gfl.geo.select.links import settle_links
 from gfl.geo.select.measure import Baseline, measured, settle_nonpositive
 from gfl.geo.select.mistakes import doubts_on_populations
-from gfl.geo.select.summing import values_in
+from gfl.geo.select.summing import people_in, values_in
 from gfl.geo.select.values import BY_CHOICE, Values
 
 _RARE = 0.01  # of the population
@@ -65,6 +65,8 @@ def select(
         numbers |= _as_counts(values, np.array(ground.groups.get("cover", 1.0)))
     if values.estimated is not None:
         numbers["estimated"] = values.estimated
+    if (people := people_in(values, timeline)) is not None:
+        numbers["people"] = people
     ledger, losses, is_dated = None, [], len(timeline.filled) > 1
     if timeline.in_file is not None:
         entries = entries_of(timeline, values, ranges)

@@ -9,6 +9,7 @@ from gfl.common.errors import InputError
 from gfl.common.notes import CAVEAT, Note
 from gfl.common.phrases import counted
 from gfl.core.support.arrays import Floats
+from gfl.geo.long.calendar import PER_YEAR
 from gfl.geo.long.cells import ACCOUNTS, AMOUNTS, LABELS, NO_ROW, State, by_stratum, called
 from gfl.geo.long.timeline import Timeline
 from gfl.geo.select.precision import leave_out_imprecise
@@ -42,6 +43,20 @@ def values_in(timeline: Timeline, start: int, stop: int) -> Values:
     if (is_suppressed := rows["state"] == State.SUPPRESSED).any():
         _note_suppressed(values, rows[is_suppressed])
     return values
+
+
+def people_in(values: Values, timeline: Timeline) -> Floats | None:
+    """Each area's, in an average period. The column of populations holds their time at risk in all the periods."""
+    if "people" in values.columns or "population" not in values.columns or timeline.options.has_controls:
+        return values.columns.get("people")
+    shown, unit = slice(timeline.start, timeline.stop), timeline.calendar.unit
+    if timeline.people is not None:
+        periods = 1.0 if timeline.people.shares is None else timeline.people.shares[shown].sum()
+    else:
+        periods = max(((timeline.filled >= shown.start) & (timeline.filled < shown.stop)).sum(), 1)
+        if timeline.rate_span in PER_YEAR and unit:  # A saved analysis may have added shorter periods up.
+            periods *= PER_YEAR[timeline.rate_span] / PER_YEAR[unit]
+    return values.columns["population"] / periods
 
 
 def _totals(rows: DataFrame, numbers: object, count: int) -> Floats:

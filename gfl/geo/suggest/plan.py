@@ -36,7 +36,7 @@ from gfl.geo.suggest.second import with_second_table
 from gfl.geo.suggest.times import dating_of, time_columns
 from gfl.geo.suggest.totals import totals_among, totals_without_area
 
-_ROLES = ("value", "count", "controls", "population", "expected", "se", "moe", "lower", "upper")
+_ROLES = ("value", "count", "controls", "population", "expected", "se", "moe", "lower", "upper", "people")
 
 
 def suggest(
@@ -81,7 +81,9 @@ def _columns_by_role(
     of_map: dict[str, int] = {}
     for role, name in wanted + [("covariate", name) for name in options.covariate]:
         is_on_map = (
-            role in ("population", "expected", "covariate") and not table.has(name) and attributes.has(name)
+            role in ("population", "expected", "covariate", "people")
+            and not table.has(name)
+            and attributes.has(name)
         )
         holder, found = (attributes, of_map) if is_on_map and not name.startswith("#") else (table, own)
         column = holder.find(name, f"--{role}")

@@ -13,6 +13,7 @@ from gfl.common.notes import Remedy, on_page
 from gfl.common.options import changed_fields
 from gfl.common.phrases import listed, quoted
 from gfl.geo.dataset import Dataset
+from gfl.geo.groups import with_groups
 from gfl.geo.join.areas import Areas
 from gfl.geo.load import Report, Sources, sources_named_by
 from gfl.geo.options import NONE, DataOptions
@@ -315,7 +316,8 @@ class Draft:
     def _report(self, options: DataOptions) -> Report:
         """Where the command would ask what to analyse, the page proposes it."""
         try:
-            return self.sources.load(options)
+            report = self.sources.load(options)
+            return replace(report, dataset=with_groups(report.dataset, self.sources, report.options))
         except NeedsChoice as problem:
             if (
                 is_open(options)

@@ -27,6 +27,7 @@ ROLES = {
     "lower": "Lower limit",
     "upper": "Upper limit",
     "covariate": "Covariate",
+    "people": "People, for zones",
     "x_column": "Longitude or x",
     "y_column": "Latitude or y",
     "name": "Area's name",

@@ -15,7 +15,7 @@ from gfl.core.settings import LOOK_FOR, method_of
 from gfl.geo.examples import EXAMPLES, example_name, load_example
 from gfl.geo.neighbours.connect import can_connect
 from gfl.ui import widgets
-from gfl.ui.explore import period_view, settings_view, watch_view
+from gfl.ui.explore import panels_view, period_view, settings_view, watch_view
 from gfl.ui.session import Session
 from gfl.ui.text import markup, plain
 from gfl.ui.widgets import Setting
@@ -33,11 +33,13 @@ def show(session: Session) -> None:
         with st.empty():
             period_view.show(session)
         _rule(session)
+        with st.empty():
+            panels_view.control(session)
         with st.popover("More", key="more"):
             (watch_view.settings if session.is_watching else settings_view.show)(session)
         _adjustment(session)
         exactly = markup(f"{rule_text(analysis)}; {sigma_text(analysis)}")
-        rule = "" if session.is_watching else markup(plain_rule_text(analysis))
+        rule = "" if session.is_watching or analysis.settings.each else markup(plain_rule_text(analysis))
         st.html(f'<p class="gfl-small gfl-rule" title="{exactly}">{rule}</p>', width="content")
     if (
         error := session.error

@@ -39,10 +39,18 @@ def _region(session: Session) -> widgets.Setting:
 
 
 def controls(session: Session) -> None:
-    drawn, areas = session.analysis.names.drawn, session.analysis.dataset.analysed
     widgets.segments("Tool", [CIRCLE, CLICK, COMPARE], _tool(session), label_visibility="collapsed")
-    if tool_in_use(session) == COMPARE:
-        return
+    if tool_in_use(session) != COMPARE:
+        _tools(session)
+    widgets.checkbox(
+        "Named in advance",
+        session.setting("named_in_advance", session.analysis.settings.named_in_advance),
+        help="Only if the place was named before anyone saw these data. It then gets the ordinary exact test.",
+    )
+
+
+def _tools(session: Session) -> None:
+    drawn, areas = session.analysis.names.drawn, session.analysis.dataset.analysed
     region = _region(session)
     labels = {number: f"Add to region {number}" for number in range(1, len(drawn) + 1)} | {
         len(drawn) + 1: "A new region"

@@ -4,6 +4,7 @@ import contextlib
 from dataclasses import Field, fields
 
 from gfl.analysis import Analysis
+from gfl.analysis.panels import means_the_periods
 from gfl.common.digits import format_number, percent
 from gfl.common.errors import InputError
 from gfl.core.settings import Settings, methods_with
@@ -32,6 +33,8 @@ def show(session: Session) -> None:
     for each in sorted(
         declared, key=lambda each: bool(methods_with(each.name))
     ):  # Every method's come first.
+        if each.name == "min_population" and "people" not in session.analysis.dataset.areas:
+            continue
         if each.name in session.analysis.fit.takes or not methods_with(each.name):
             _as_declared(session, each)
     if session.analysis.fit.is_in_time:
@@ -40,6 +43,10 @@ def show(session: Session) -> None:
         _noise(session)
     if session.analysis.fit.problem.se is not None:
         _variation(session)
+    settings = session.analysis.settings
+    if any(means_the_periods(session.analysis.dataset, name) for name in settings.each):
+        about = "With 0, a few periods get a panel each, and many are shown in three parts."
+        widgets.number("Periods in a panel", session.setting("span", settings.span), min_value=0, help=about)
     _regions(session)
     _search(session)
     small_print(f"In full: {rule_text(session.analysis)}.")

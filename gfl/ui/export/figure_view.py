@@ -85,7 +85,7 @@ def options(session: Session) -> None:
     names.of_the_data(session)
     if figure.value in ("panel", "intervals", "why"):
         widgets.text("Label of the axis", entries["axis_label"], placeholder="The usual one")
-    if figure.value in _WITH_REGIONS:
+    if figure.value in _WITH_REGIONS and not session.analysis.settings.each:
         with st.expander("Name the regions"):
             names.of_the_regions(session)
     if session.analysis.has_counts or session.analysis.dataset.is_raw_counts:
@@ -108,7 +108,11 @@ def _small_counts(setting: widgets.Setting) -> None:
 
 
 def _could_show(session: Session, figure: str, part: str) -> bool:
-    has_border = figure in _WITH_REGIONS and (figure != "summary" or session.analysis.is_chosen)
+    has_border = (
+        not session.analysis.settings.each
+        and figure in _WITH_REGIONS
+        and (figure != "summary" or session.analysis.is_chosen)
+    )
     return part != "pair" or (has_border and session.analysis.pair is not None)
 
 

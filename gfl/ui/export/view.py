@@ -3,7 +3,7 @@
 import streamlit as st
 
 from gfl.export import provenance
-from gfl.export.files import ARCHIVE, is_of_method, prepare, view_for
+from gfl.export.files import ARCHIVE, is_of_method, methods_of, prepare, view_for
 from gfl.ui import page, widgets
 from gfl.ui.downloads import button
 from gfl.ui.explore import pairs_view
@@ -12,12 +12,13 @@ from gfl.ui.session import Session
 from gfl.ui.tasks import family_job
 from gfl.ui.text import copyable, heading, small_print
 from gfl.wording.names import sides_text, title_of
-from gfl.wording.paragraph import with_references
+from gfl.wording.panels import panels_title
 from gfl.wording.results import plain_rule_text
 
 _OTHER_FILES = {
     "results.xlsx": "All tables (Excel)",
     "report.html": "Report (HTML)",
+    "places.csv": "Places (CSV)",
     "regions.csv": "Regions (CSV)",
     "pairs.csv": "Pairs (CSV)",
     "areas.csv": "Areas (CSV)",
@@ -34,6 +35,9 @@ _OTHER_FILES = {
 
 def status(session: Session) -> None:
     analysis, tasks = session.analysis, session.tasks
+    if analysis.settings.each:
+        small_print(f"{panels_title(analysis)}.")
+        return
     compared = f"; {sides_text(analysis, analysis.pair)} are compared" if analysis.pair else ""
     small_print(f"{title_of(analysis)}: {plain_rule_text(analysis)}{compared}.")
 
@@ -75,7 +79,7 @@ def methods(session: Session) -> None:
 
     def write() -> list[str]:
         prepare(view := view_for(analysis, "methods.txt"), "methods.txt")
-        return with_references(view)
+        return methods_of(view)
 
     with st.spinner("Writing…"):
         copyable("Methods paragraph", session.latest("methods", write))
