@@ -36,7 +36,7 @@ def panel(observed):
     dataset = load_example("sids")
     counts = Counts.checked(observed, dataset.counts.expected, None, len(observed))
     areas = dataset.areas.assign(value=counts.y, se=counts.se, observed=observed, expected=counts.expected)
-    return Panel(Key((), None), Analysis(replace(dataset, areas=areas), Settings(method="spots", draws=99)))
+    return Panel(Key(()), Analysis(replace(dataset, areas=areas), Settings(method="spots", draws=99)))
 
 
 def report(case, number):

@@ -1,7 +1,7 @@
 """False alarms of p_B under a least population: ``python -m benchmarks.zones``.
 
 The maps are North Carolina's counties with their births, and have no pattern. Each gives one pair of regions at random,
-and the first region against the rest.
+and every region against the rest.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -30,9 +30,9 @@ def pvalues(kind, zones, number):
     assert np.bincount(fit.labels, people)[1:].min() >= zones[0]
     if fit.n_regions < 2:
         return np.nan, np.nan, np.nan
-    pair = fit.pairs[generator.integers(len(fit.pairs))]
-    tests = fit.compare(*pair).selective, fit.compare(1, "rest").selective, fit.compare(1, "rest").naive
-    return [test.pvalue <= 0.05 for test in tests]
+    pair = fit.compare(*fit.pairs[generator.integers(len(fit.pairs))])
+    adjusted = min(fit.compare(*each).adjusted_pvalue() for each in fit.against_rest)
+    return [pvalue <= 0.05 for pvalue in (pair.selective.pvalue, adjusted, pair.naive.pvalue)]
 
 
 def cell(case):
@@ -42,7 +42,7 @@ def cell(case):
 
 
 def main():
-    print("| | | p_B, a pair | p_B, the highest | p_naive, the highest |\n|---|---|--:|--:|--:|")
+    print("| | | p_B, a pair | Adjusted p_B, any region | p_naive, a pair |\n|---|---|--:|--:|--:|")
     with ProcessPoolExecutor() as pool:
         for case, row in zip(cases := list(product(KINDS, ZONES)), pool.map(cell, cases), strict=True):
             print(f"| {' | '.join(case)} | {' | '.join(f'{each:.1f}' for each in row)} |", flush=True)

@@ -26,6 +26,10 @@ def one_call() -> None:
     assert_type(
         (result.summary(), result.caption("summary", width=85), result.methods()), tuple[str, str, str]
     )
+    assert_type(result.area("Anson"), str)
+    by_period = gfl.analyze(example="polio", method="spots", each="period", draws=39)
+    assert isinstance(by_period, gfl.Panels)
+    print(len(by_period.places()), len(assert_type(by_period.panels, dict[str, gfl.Result])))
     assert_type(result.notes, tuple[str, ...])
     assert_type(result.plot("summary", greyscale=True).get_figwidth(), float)
     print(

@@ -89,7 +89,6 @@ class Analysis(Named, Searched):
         self.stopped: set[Pair] = set()
         self._found: dict[Any, Any] = {}  # shared with every view
         self.stability: dict[Pair, Stability] = {}
-        self.saved_panels: dict[Any, Analysis] = {}  # by `gfl.analysis.panels.Key`
         self.extra_notes: tuple[str, ...] = ()
         self._searches: dict[Pair, Search | Complete] = {}
         self._progress: dict[Pair, Progress] = {}

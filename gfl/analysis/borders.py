@@ -44,9 +44,10 @@ def grades_of(fit: Any, has_certainty: bool, is_hidden: Mask) -> Grades:
     return Grades(np.where(is_contrary, Grade.OUTSIDE, grades), regions)
 
 
-def leading_areas(fit: Any, shares: Mask) -> Mask:
-    """Of the areas that share a spot's finding, those that may name it: the sure ones, or else the surest."""
-    certainty = fit.certainty * shares
-    surest = np.zeros(len(fit.sizes) + 1)
-    np.maximum.at(surest, fit.labels, certainty)
-    return shares & (certainty >= np.minimum(surest, SURE)[fit.labels])
+def surest_areas(fit: Any, shares: Mask, at_least: float) -> Mask:
+    """Of the areas that share a spot's finding, the sure ones, or else the surest: ``at_least`` this part of the spot."""
+    certainty, leads = fit.certainty * shares, shares.copy()
+    for members in fit.regions[: len(fit.spots)]:
+        least = min(np.quantile(certainty[members], 1 - at_least, method="higher"), SURE)
+        leads[members] &= certainty[members] >= least
+    return leads

@@ -32,6 +32,7 @@ class Found(NamedTuple):
     inside: Mask  # by the areas that all the row's panels have
     direction: int
     is_searched: bool
+    pvalue: float
 
 
 class Place(NamedTuple):
@@ -88,7 +89,7 @@ class _Row:
         together = [] if is_own else _findings(self._together(), self.is_shared, False)
         is_searched = not self.panels[0].settings.named_in_advance
         apart = (each for panel in self.panels for each in _findings(panel, self.is_shared, is_searched))
-        for each in [*together, *apart]:
+        for each in [*together, *sorted(apart, key=lambda each: each.pvalue)]:
             is_fresh = 2 * (each.inside & ~taken).sum() > each.inside.sum()
             # Most of the map is the ground for the others, unless the user drew it.
             is_a_place = (is_own or 2 * each.inside.sum() <= len(taken)) and not (taken | each.inside).all()
@@ -189,7 +190,15 @@ def _findings(analysis: Analysis, is_shared: Mask, is_searched: bool) -> list[Fo
         # The search for p_B may not have been made, and its verdict would hang on that.
         if (verdict.is_finding and verdict.test != "selective") or fit.rule.named_in_advance:
             direction = 1 if verdict.size > 0 else -1
-            found.append(Found(analysis.default_names[region - 1], inside[is_shared], direction, is_searched))
+            found.append(
+                Found(
+                    analysis.default_names[region - 1],
+                    inside[is_shared],
+                    direction,
+                    is_searched,
+                    verdict.pvalue,
+                )
+            )
     return found
 
 

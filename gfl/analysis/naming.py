@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gfl.analysis.areas import find_area
-from gfl.analysis.borders import leading_areas
+from gfl.analysis.borders import surest_areas
 from gfl.analysis.measuring import Measured
 from gfl.analysis.places import place_names, sharing
 from gfl.common.errors import InputError
@@ -103,8 +103,9 @@ class Named(Measured):
         else:
             events, expected = fit.counts_by_area
             shares = events >= expected * (1 + np.minimum(fit.means[fit.labels - 1], 1e9)) / 2
-        shares = leading_areas(fit, shares) if has_certainty else shares
-        return own + place_names(self.dataset, regions, fit.background, shares, events)[len(own) :]
+        # One or two sure tracts would not say which town a wide spot is around.
+        leads, body = (surest_areas(fit, shares, part) if has_certainty else shares for part in (0, 0.25))
+        return own + place_names(self.dataset, regions, fit.background, leads, events, body)[len(own) :]
 
     @property
     def given_names(self) -> dict[int, str]:

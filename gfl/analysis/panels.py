@@ -33,10 +33,10 @@ class Span(NamedTuple):
 
 
 class Key(NamedTuple):
-    """Which rows, and which of their periods."""
+    """Which rows, and any of their periods in words."""
 
     where: Where
-    span: Span | None
+    period: str = ""
 
 
 class Panel(NamedTuple):
@@ -87,6 +87,10 @@ def grid_of(analysis: Analysis) -> Grid:
     return grid._replace(rows=[list(map(view, row)) for row in grid.rows])
 
 
+def restore_grid(analysis: Analysis, grid: Grid) -> None:
+    analysis.kept("panels", lambda: grid)
+
+
 def _worked_out(analysis: Analysis) -> Grid:
     each = analysis.settings.each
     levels = levels_of(analysis)
@@ -100,10 +104,11 @@ def _worked_out(analysis: Analysis) -> Grid:
         fact = f"That makes {count:,} panels, and a figure holds {MOST_PANELS}."
         raise InputError(f"{fact} Choose fewer groups, or longer periods.", "where", "span")
     rows: dict[Where, list[Panel]] = {}
-    for done, key in enumerate(Key(*each) for each in product(groups, spans)):
+    for done, (where, span) in enumerate(product(groups, spans)):
+        key = Key(where, span.words if span else "")
         report("Analysing each panel", done / count)
         try:
-            panel = Panel(key, _analysed(analysis, key))
+            panel = Panel(key, _analysed(analysis, where, span))
         except InputError as error:
             notes.append(
                 Note(f"There is no panel for {in_brief(key)}. {error.note.fact}", *error.note.remedies)
@@ -120,17 +125,17 @@ def _worked_out(analysis: Analysis) -> Grid:
 def levels_of(analysis: Analysis) -> list[Levels]:
     """Of the columns that it goes by."""
     dataset = analysis.dataset
-    groups = dataset.groups or groups_among({}, [])
+    groups = dataset.groups or groups_among([], [])
     return [groups.levels(name) for name in analysis.settings.each if not means_the_periods(dataset, name)]
 
 
-def groups_among(panels: dict[Key, Analysis], saved_levels: list[Any]) -> Groups:
+def groups_among(panels: list[Panel], saved_levels: list[Any]) -> Groups:
     """A saved analysis has only the groups that it showed."""
     known = {
         str(column).casefold(): Levels(str(column), tuple(values), tuple(notes))
         for column, values, notes in saved_levels
     }
-    datasets = {frozenset(key.where): panel.dataset for key, panel in panels.items()}
+    datasets = {frozenset(key.where): panel.dataset for key, panel in panels}
 
     def levels(name: str) -> Levels:
         if name.casefold() not in known:
@@ -202,18 +207,16 @@ def _unit(timeline: Timeline) -> str | None:
     return next(fitting, least)
 
 
-def _analysed(analysis: Analysis, key: Key) -> Analysis:
-    if key in analysis.saved_panels:
-        return analysis.saved_panels[key]
+def _analysed(analysis: Analysis, where: Where, span: Span | None) -> Analysis:
     whole, settings = analysis.dataset, replace(analysis.settings, each=(), span=0)
-    dataset = whole.groups.load(key.where) if whole.groups and key.where else whole
+    dataset = whole.groups.load(where) if whole.groups and where else whole
     if not dataset.areas["key"].equals(whole.areas["key"]):
         raise InputError("Its rows make other areas than the whole table's.")
     if whole.timeline and dataset.timeline:
         labels, timeline = whole.timeline.calendar.labels, whole.timeline
-        since, until = key.span[:2] if key.span else (labels[timeline.start], labels[timeline.stop - 1])
+        since, until = span[:2] if span else (labels[timeline.start], labels[timeline.stop - 1])
         dataset = between(dataset, since, until, timeline.options.by)
-    elif key.span:
+    elif span:
         raise InputError("Its rows have only one period.")
     found = Analysis(ready_for(dataset, settings), settings, names=analysis.names)
     if (
@@ -236,4 +239,4 @@ def group_in_words(where: Where) -> str:
 
 
 def in_brief(key: Key) -> str:
-    return ", ".join(filter(None, [group_in_words(key.where), key.span and key.span.words]))
+    return ", ".join(filter(None, [group_in_words(key.where), key.period]))

@@ -55,9 +55,13 @@ def place_names(
     background: int | None,
     shares: NDArray[np.bool_],
     events: Floats | None = None,
+    body: NDArray[np.bool_] | None = None,
 ) -> list[str]:
-    """No two are alike. Of the areas in ``shares``, those with the most ``events`` lead, or else the largest."""
-    places = _Places(dataset, shares, events)
+    """No two are alike. Of the areas in ``shares``, those with the most ``events`` lead, or else the largest.
+
+    A town must lie in or beside the ``body``, which is otherwise those same areas.
+    """
+    places = _Places(dataset, shares, events, shares if body is None else body)
     options = [
         iter([ELSEWHERE]) if number == background else places.names_of(members)
         for number, members in enumerate(regions, 1)
@@ -101,8 +105,10 @@ def _some_of(names: Sequence[str], leading: int = 2) -> str:
 
 
 class _Places:
-    def __init__(self, dataset: Dataset, shares: NDArray[np.bool_], events: Floats | None) -> None:
-        self.dataset, self.shares, areas = dataset, shares, dataset.analysed
+    def __init__(
+        self, dataset: Dataset, shares: NDArray[np.bool_], events: Floats | None, body: NDArray[np.bool_]
+    ) -> None:
+        self.dataset, self.shares, self.body, areas = dataset, shares, body, dataset.analysed
         self.names = areas["name"].to_numpy(dtype=object)
         self.units = areas["unit"].to_numpy(dtype=object) if "unit" in areas else None
         if events is None and dataset.has_counts:
@@ -180,7 +186,7 @@ class _Places:
         if not len((towns := towns_about(self.dataset)).names):
             return ""
         # A town reaches beyond the one small area that holds its point.
-        edges, sharers = self.dataset.edges, members[self.shares[members]]
+        edges, sharers = self.dataset.edges, members[self.body[members]]
         beside = np.intersect1d(np.append(edges[np.isin(edges, sharers).any(axis=1)], sharers), members)
         if len(inside := towns.names[np.isin(towns.areas, beside)]):
             return f"around {inside[0]}"

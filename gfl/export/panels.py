@@ -20,7 +20,7 @@ def stacked(analysis: Analysis, table_of: Callable[[Analysis], DataFrame]) -> Da
     parts = []
     for key, panel in grid_of(analysis).panels:
         table = table_of(panel)
-        labels = dict(key.where) | ({"period": key.span.words} if key.span else {})
+        labels = dict(key.where) | ({"period": key.period} if key.period else {})
         labels = {f"{name}_given" if name in table else name: value for name, value in labels.items()}
         parts.append(concat([DataFrame(labels, table.index), table], axis=1))
     whole = concat(parts, ignore_index=True)

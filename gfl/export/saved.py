@@ -8,6 +8,7 @@ import math
 import shlex
 import zipfile
 from dataclasses import asdict, replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ import numpy as np
 
 from gfl.analysis import Analysis
 from gfl.analysis.naming import Names
-from gfl.analysis.panels import Key, Span, grid_of, groups_among, levels_of
+from gfl.analysis.panels import Grid, Key, Panel, grid_of, groups_among, levels_of, restore_grid
 from gfl.analysis.stability import Stability
 from gfl.common.errors import InputError
 from gfl.common.notes import Note, as_note
@@ -99,14 +100,11 @@ def save(analysis: Analysis, is_a_panel: bool = False) -> bytes:
         "names": _names_to_json(analysis.names),
         "timeline": timeline and timeline_fields(timeline),
         "ledger": dataset.ledger and dataset.ledger.to_json(),
-        "panels": {"keys": [panel.key for panel in panels], "levels": levels_of(analysis)}
-        if panels
-        else None,
+        "panels": _grid_to_json(analysis) if panels else None,
     }
     areas, file = io.BytesIO(), io.BytesIO()
-    (dataset.areas.set_geometry([None] * len(dataset.areas)) if is_a_panel else dataset.areas).to_parquet(
-        areas, index=False, compression="zstd"
-    )
+    table = dataset.areas.set_geometry([None] * len(dataset.areas)) if is_a_panel else dataset.areas
+    table.to_parquet(areas, index=False, compression="zstd")
     members = {
         "analysis.json": json.dumps(manifest, ensure_ascii=False, allow_nan=False).encode(),
         "areas.parquet": areas.getvalue(),
@@ -143,11 +141,9 @@ def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}", shapes: An
                 manifest = migrated(manifest, "observed" in areas)
                 areas = areas if shapes is None else areas.set_geometry(shapes.array)
                 dataset = _dataset(archive, areas, manifest, name)
-                panels = _panels(archive, manifest["panels"], dataset, name) if shapes is None else {}
-                groups = groups_among(panels, manifest["panels"]["levels"]) if panels else None
-                analysis = _restored(manifest, replace(dataset, groups=groups))
-                analysis.saved_panels = panels
-                return analysis
+                if manifest["panels"] and shapes is None:
+                    return _with_panels(archive, manifest, dataset, name)
+                return _restored(manifest, dataset)
     except Exception as error:  # zipfile, json, Arrow and our own checks each have errors of their own
         raise InputError(
             f"{name} is damaged, or is not a saved analysis ({str(error).strip(' .')[:200]}). "
@@ -159,15 +155,29 @@ def open_bytes(content: bytes, name: str = f"analysis{SAVED_SUFFIX}", shapes: An
     )
 
 
-def _panels(archive: zipfile.ZipFile, saved: Any, whole: Dataset, name: str) -> dict[Key, Analysis]:
-    keys = [
-        Key(tuple(map(tuple, where)), span and Span(*span))
-        for where, span in (saved["keys"] if saved else ())
-    ]
+def _grid_to_json(analysis: Analysis) -> dict[str, Any]:
+    grid = grid_of(analysis)
     return {
-        key: open_bytes(archive.read(f"panels/{at}.gfl"), name, whole.areas.geometry)
-        for at, key in enumerate(keys)
+        "rows": [[panel.key._asdict() for panel in row] for row in grid.rows],
+        "is_in_order": grid.is_in_order,
+        "notes": [as_note(note).to_json() for note in grid.notes],
+        "levels": levels_of(analysis),
     }
+
+
+def _with_panels(archive: zipfile.ZipFile, manifest: dict[str, Any], whole: Dataset, name: str) -> Analysis:
+    saved, numbers = manifest["panels"], count()
+
+    def panel(key: dict[str, Any]) -> Panel:
+        where = tuple((str(column), str(value)) for column, value in key["where"])
+        content = archive.read(f"panels/{next(numbers)}.gfl")
+        return Panel(Key(where, str(key["period"])), open_bytes(content, name, whole.areas.geometry))
+
+    notes = tuple(map(Note.from_json, saved["notes"]))
+    grid = Grid([list(map(panel, row)) for row in saved["rows"]], bool(saved["is_in_order"]), notes)
+    analysis = _restored(manifest, replace(whole, groups=groups_among(grid.panels, saved["levels"])))
+    restore_grid(analysis, grid)
+    return analysis
 
 
 def _areas(archive: zipfile.ZipFile, name: str) -> Any:

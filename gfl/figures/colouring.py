@@ -85,9 +85,9 @@ def fills_of(analysis: Analysis, greyscale: bool = False) -> NDArray[np.str_]:
 
 
 def parts_of(analysis: Analysis) -> Integers:
-    """A number for each analysed area, shared by those of one region and one colour."""
+    """A number from 1 for each analysed area, shared by those of one region and one colour."""
     colours = np.unique(fills_of(analysis), return_inverse=True)[1]
-    return analysis.fit.labels * (colours.max() + 1) + colours
+    return np.unique(analysis.fit.labels * (colours.max() + 1) + colours, return_inverse=True)[1] + 1
 
 
 def key_to_grades(analysis: Analysis, greyscale: bool = False) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
 
 _PLACES = {
     Grade.SURE: "It is surely in {spot}",
-    Grade.LESS_SURE: "It is in {spot}, but not surely",
+    Grade.LESS_SURE: "It is in {spot}, though less surely",
     Grade.FRINGE: "It is just outside {spot}, and may belong to it",
 }
 
@@ -140,4 +139,4 @@ def _place(analysis: Analysis, at: int, is_hidden: bool) -> str:
         return f"It lies {'within' if is_inside else 'just outside'} the outline of {spot}."
     if not grade:
         return f"It lies within the outline of {spot}, but its own numbers clearly go the other way."
-    return f"{_PLACES[Grade(grade)].format(spot=spot)} (certainty {math.floor(100 * fit.certainty[at] + 1e-9)}%)."
+    return f"{_PLACES[Grade(grade)].format(spot=spot)}, with a certainty of {fit.certainty[at]:.0%}."

@@ -49,9 +49,9 @@ def rows_of(analysis: Analysis) -> list[Row]:
     rows, all_letters = [], (letter + "′" * marks for marks in count() for letter in ascii_uppercase)
     for panels, places in zip(grid_of(analysis).rows, places_of(analysis), strict=True):
         keys = [panel.key for panel in panels]
-        labels = [key.span.words if key.span else group_in_words(key.where[-1:]) for key in keys]
+        labels = [key.period if key.period else group_in_words(key.where[-1:]) for key in keys]
         letters = list(islice(all_letters, len(places)))
-        label = group_in_words(keys[0].where if keys[0].span else keys[0].where[:-1])
+        label = group_in_words(keys[0].where if keys[0].period else keys[0].where[:-1])
         rows.append(Row(label, labels, panels, dict(zip(letters, places, strict=True))))
     return rows
 
@@ -65,8 +65,8 @@ def panels_title(analysis: Analysis) -> str:
     grid = grid_of(analysis)
     first, key = grid.panels[0].analysis, grid.panels[0].key
     title = title_of(first).removesuffix(f", {subject_of(first).period}")
-    when = "" if key.span else subject_of(analysis).period
-    by = in_words([*(column for column, _ in key.where), *["period"] * bool(key.span)])
+    when = "" if key.period else subject_of(analysis).period
+    by = in_words([*(column for column, _ in key.where), *["period"] * bool(key.period)])
     return ", ".join(filter(None, [title, when * (when not in title), f"by {by}"]))
 
 
@@ -125,7 +125,14 @@ def places_for_reading(analysis: Analysis, row: Row) -> DataFrame:
         for letter, place in row.places.items()
     ]
     return DataFrame(
-        lines, columns=["", "Place", *map(capitalised, row.labels), "Finding", f"p, {_change(analysis)}"]
+        lines,
+        columns=[
+            "",
+            capitalised(row.label) or "Place",
+            *map(capitalised, row.labels),
+            "Finding",
+            f"p, {_change(analysis)}",
+        ],
     )
 
 

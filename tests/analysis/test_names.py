@@ -11,7 +11,7 @@ import shapely.affinity
 
 import gfl
 from gfl.analysis import Analysis
-from gfl.cli.arguments import analysis_from
+from gfl.cli.arguments import result_from
 from gfl.cli.commands import make_parser
 from gfl.core.settings import Settings
 from gfl.export import files, provenance
@@ -114,7 +114,7 @@ def test_the_figures_options_are_saved_and_repeated_and_flags_change_them(overdo
 
     def look_after(*words):
         args = make_parser().parse_args(list(map(str, words)))
-        return analysis_from(args).names.look
+        return result_from(args).analysis.names.look
 
     assert (
         look_after(*shlex.split(provenance.command(overdose))[1:])

@@ -11,7 +11,7 @@ import shapely
 from streamlit.testing.v1 import AppTest
 
 import gfl
-from gfl.cli.printing import answer_text, details_text
+from gfl.cli.printing import answer_lines, details_text
 from gfl.common.locations import APP_ROOT
 from gfl.common.notes import ON_P_B, as_note
 from gfl.export import files
@@ -41,7 +41,7 @@ def of_counts(risk, variation=0.15, kind="counts", **options):
 
 
 def as_text(analysis, pairs):
-    return f"{answer_text(analysis)}\n{details_text(analysis, pairs)}"
+    return "\n".join([*answer_lines(analysis), details_text(analysis, pairs)])
 
 
 def beside(analysis):

@@ -62,7 +62,13 @@ def test_bad_input_exits_with_2_and_one_message(capsys, words, message):
 def test_out_writes_the_whole_set_and_overwrites_only_with_force(capsys, tmp_path):
     words = ["analyze", "--example", "overdose", "--regions", 3, "--out", tmp_path / "new"]
     first = run_json(capsys, *words)
-    assert sorted(path.name for path in (tmp_path / "new").iterdir()) == sorted(files.FILES)
+    unwritten = {
+        "places.csv",
+        "smoothed.png",
+        "smoothed.svg",
+        "smoothed.pdf",
+    }  # It has no panels and no errors.
+    assert {path.name for path in (tmp_path / "new").iterdir()} == set(files.FILES) - unwritten
     assert run_json(capsys, "analyze", tmp_path / "new" / "analysis.gfl")["pairs"] == first["pairs"]
     (tmp_path / "new" / "pairs.csv").write_text("mine")
     assert "--force" in refusal(capsys, *words)

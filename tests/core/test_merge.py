@@ -41,6 +41,9 @@ def random_fit(seed):
         "sigma": generator.choice([0.3, 1]),
         "seed": seed,
     }
+    if seed % 2:
+        options["people"] = people = np.random.default_rng(seed).integers(1, 100, problem.graph.n)
+        options["min_population"] = int(people.sum() // [2, 4, 12][seed % 3])
     return gfl.fit(
         problem.y, problem.graph, se=problem.se, method="merge", max_regions=3, **options
     ), generator
@@ -81,7 +84,10 @@ def plain_merging(fit, on_tie=lambda why: assume(False)):
         weight, size = np.bincount(group, problem.weights), np.bincount(group)
         total = np.bincount(group, problem.weights * fit.noisy)
         pairs = {(p, q) for p, q in np.sort(group[problem.graph.edges]).tolist() if p != q}
-        forced = [(p, q) for p, q in pairs if min(size[p], size[q]) < fit.min_size]
+        lacks_people = np.bincount(group, problem.people) < fit.rule.min_population
+        is_small = lacks_people | (size < fit.min_size)
+        forced = [pair for pair in pairs if lacks_people[list(pair)].all()]
+        forced = forced or [pair for pair in pairs if is_small[list(pair)].any()]
         costs = {
             (p, q): (total[p] / weight[p] - total[q] / weight[q]) ** 2 / (1 / weight[p] + 1 / weight[q])
             for p, q in forced or pairs
@@ -92,7 +98,7 @@ def plain_merging(fit, on_tie=lambda why: assume(False)):
         if sum(cost < cheapest + 1e-8 for cost in costs.values()) > 1:
             on_tie("a tie")
         is_cheap = fit.rule.is_auto and cheapest < 6 * sigma**2
-        if not (forced or is_cheap or (size >= fit.min_size).sum() > fit.rule.most_regions):
+        if not (forced or is_cheap or (~is_small).sum() > fit.rule.most_regions):
             return group
         group[group == q] = p
 
@@ -103,7 +109,10 @@ def test_the_merges_are_those_of_the_stated_rule(seed):
     fit, _ = random_fit(seed)
     assert same_partition(fit.labels, plain_merging(fit))
     counted = fit.means[: fit.n_regions]
-    assert (np.diff(counted) <= 1e-9).all() and (fit.sizes[fit.n_regions :] < fit.min_size).all()
+    people = np.bincount(fit.labels - 1, fit.problem.people)
+    is_small = (fit.sizes < fit.min_size) | (people < fit.rule.min_population)
+    assert (np.diff(counted) <= 1e-9).all()
+    assert is_small.tolist() == [region >= fit.n_regions for region in range(len(fit.sizes))]
 
 
 def history(merged):
@@ -136,7 +145,7 @@ def test_the_set_agrees_with_brute_force(seed, against_rest):
         assume(np.ptp(y) > 1e-6)
         moved = Problem(y, problem.graph, problem.se)
         again = find_regions(
-            moved, fit.rule, fit.merged.sigma, held_back_noise(seed, len(y)), fit.merged.price
+            moved, fit.rule, fit.merged.sigma, held_back_noise(seed, len(y)), fit.merged.price, problem.people
         )
         assert (history(again) == observed) == sets.contains(found, point), point
     assert sets.contains(found, noisy) or (fit.rule.hold_back == 0 and pair.selective.undetermined)
@@ -150,8 +159,8 @@ def test_shifts_scales_and_swaps_change_no_pvalue(seed):
     problem, rule = fit.problem, fit.rule
     options = {
         name: getattr(rule, name)
-        for name in ("regions", "min_size", "max_regions", "method", "hold_back", "seed")
-    }
+        for name in ("regions", "min_size", "max_regions", "method", "hold_back", "seed", "min_population")
+    } | {"people": problem.people}
     other = gfl.fit(1e4 + 50 * problem.y, problem.graph, se=problem.se, sigma=50 * fit.sigma, **options)
     one, two = fit.compare(1, 2), pickle.loads(pickle.dumps(other)).compare(2, 1)
     for name, test in one.tests.items():

@@ -67,7 +67,7 @@ def test_the_observed_map_greys_it():
         files.make_file(analysis, "observed.svg", Layout(suppress=limit)).decode() for limit in (None, 0)
     ]
     assert (
-        ["#d9dce0" in text for text in texts] == ["counts under 5" in text for text in texts] == [True, False]
+        ["#a9adb3" in text for text in texts] == ["counts under 5" in text for text in texts] == [True, False]
     )
 
 

@@ -158,7 +158,7 @@ def test_a_version_4_file_opens_with_its_counts_its_null_and_its_drawn_region():
 def test_a_version_5_file_opens_with_its_periods_and_both_nulls():
     """Never regenerate this file."""
     analysis = open_file(VERSION_1.with_name("version_5.gfl"))
-    assert not analysis.unprepared() and not analysis.extra_notes
+    assert list(analysis.unprepared()) == ["certainty"] and not analysis.extra_notes
     assert analysis.dataset.period == "1 January to 21 April 2024" and analysis.fit.variation > 0
     assert [(flare.start, flare.stop) for flare in analysis.fit.spots[:1]] == [(9, 12)]
     assert between(analysis.dataset, "2024-02", "2024-02", None).period == "29 January to 3 March 2024"

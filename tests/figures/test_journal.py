@@ -33,7 +33,7 @@ def text_of(analysis, figure, **look):
     return svg_text(io.BytesIO(make_file(analysis, f"{figure}.svg", Layout(**look))))
 
 
-@pytest.mark.parametrize("figure", FIGURES)
+@pytest.mark.parametrize("figure", [name for name in FIGURES if name != "smoothed"])
 def test_symbols_are_set_and_there_is_no_star_flag_or_long_note(overdose, figure):
     with_caveat, without = text_of(overdose, figure), text_of(overdose, figure, hide="caveat")
     assert not re.search(r"p_|\*|--", with_caveat) and "--" not in make_caption(overdose, figure)

@@ -1,6 +1,8 @@
 from itertools import combinations
 
 import geopandas as gpd
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -42,7 +44,9 @@ def test_no_text_leaves_the_sheet_or_overlaps_other_text(name, width, font_size)
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.text import Text
 
-    analysis = Analysis(awkward_dataset(), Settings(lam=3.0))
+    dataset = awkward_dataset()
+    dataset = replace(dataset, areas=dataset.areas.assign(se=1.0)) if name == "smoothed" else dataset
+    analysis = Analysis(dataset, Settings(lam=3.0))
     analysis.run_all()
     boxes = []
 

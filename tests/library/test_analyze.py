@@ -101,7 +101,7 @@ def test_a_saved_analysis_keeps_the_settings_that_are_not_changed_as_in_the_comm
     )
     settings = gfl.analyze(path, regions=3).analysis.settings
     assert (settings.method, settings.level, settings.sigma, settings.regions) == ("path", 0.9, "sample", 3)
-    assert asdict(settings) == run_json(capsys, "analyze", path, "--regions", 3)["settings"]
+    assert asdict(settings) | {"each": []} == run_json(capsys, "analyze", path, "--regions", 3)["settings"]
     assert gfl.analyze(path, regions=3, reset=True).analysis.settings.level == 0.95
 
 

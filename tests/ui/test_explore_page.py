@@ -147,3 +147,11 @@ def test_a_studys_results_do_not_stay_under_other_settings():
     assert "On pure noise" in text_of(app.run())
     assert "On pure noise" not in text_of(enter(app, "number_input", "study_Seed", 1))
     assert "On pure noise" in text_of(enter(app, "number_input", "study_Seed", 0))
+
+
+def test_an_area_is_found_by_its_name():
+    app = opened(example="sids", method="spots", draws="39")
+    app.session_state["tab"] = "Areas"
+    current(app.run().text_input, "area_search").set_value("anson")
+    app.session_state["tab"] = "Areas"
+    assert "Anson had 15 sudden infant deaths where 3.17 were expected" in text_of(app.run())

@@ -22,7 +22,7 @@ ANSWERS = [
     ),
     (
         {"example": "sids"},
-        "Higher than the rest. In North Carolina from 1974 to 1978, region 1 (Robeson, Onslow and 28 more) "
+        "Higher than the rest. In North Carolina from 1974 to 1978, region 1 (Robeson, Halifax and 28 more) "
         "had 268 sudden infant deaths where 176 were expected: 1.88 times the risk in the rest (95% interval "
         "1.33 to 2.64). That is more than chance and the usual differences between areas could make (p ≤ "
         "0.001).",

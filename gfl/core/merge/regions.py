@@ -15,6 +15,7 @@ from gfl.core.support.arrays import Floats, Integers, Mask
 
 _STREAM = 6776428  # with the seed, so that data simulated from the same seed do not share the noise
 _L_FOR_AUTO = 4
+_LEAST_FUSION = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,8 @@ def _nominal_regions(rule: Settings) -> int:
 
 
 def smallest_size(rule: Settings, n: int) -> int:
+    if rule.min_population:
+        return rule.min_size or 1
     return rule.min_size or min(max(n // (4 * _nominal_regions(rule)), 1), 4)
 
 
@@ -79,6 +82,10 @@ def find_regions(
     graph, weights = problem.graph, problem.weights
     noisy = problem.y + noise_ratio(rule.hold_back) * sigma * np.sqrt(problem.variances) * noise
     lam = min(0.75, math.sqrt(graph.n / _nominal_regions(rule)) / 6) * sigma * math.sqrt(weights.mean())
+    if rule.min_population and people is not None:
+        # A plateau is never split, so the fusion eases as L nears the most regions that there can be.
+        most = min(people.sum() / rule.min_population, graph.n)
+        lam *= max(1 - _nominal_regions(rule) / most, _LEAST_FUSION)
     fitted, plateau = fuse(noisy, weights, graph, lam)
     standard = (noisy - problem.centre) / sigma
     least = Least(smallest_size(rule, graph.n), float(rule.min_population))

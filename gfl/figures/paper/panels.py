@@ -133,7 +133,6 @@ def _add_table(sheet: Sheet, analysis: Analysis, row: Row) -> None:
     columns = [
         [heading, *map(minus if at > 1 else str, table.iloc[:, at])] for at, heading in enumerate(table)
     ]
-    columns[1][0] = capitalised(row.label) or columns[1][0]
     widths = np.array([max(text_width(text, font) for text in column) + 0.9 * line for column in columns])
     widths[1] += sheet.width - widths.sum()
     if widths[1] < 1.3:

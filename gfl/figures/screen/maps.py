@@ -230,8 +230,9 @@ def regions_map(
     """
     fit, dataset, colors = analysis.fit, analysis.dataset, colours_of(analysis)
     if layer == "Regions":
-        fills, places = np.unique(fills_of(analysis), return_inverse=True)
-        figure = _areas_map(analysis, places, fills.tolist(), height, zmin=0, zmax=max(len(fills) - 1, 1))
+        parts = parts_of(analysis)
+        fills = fills_of(analysis)[np.unique(parts, return_index=True)[1]].tolist()
+        figure = _areas_map(analysis, parts, fills, height, zmin=1, zmax=max(len(fills), 2))
     else:
         values = fit.fitted if layer == "Fitted" else dataset.y
         title = value_label(analysis) + ("" if layer == "Observed" else f", {layer.lower()}")

@@ -18,7 +18,7 @@ from gfl.geo.long.people import People
 from gfl.geo.long.timeline import Timeline
 from gfl.geo.read.files.limits import MAX_TABLE_CELLS
 from gfl.geo.select.accounts import on_partial_periods
-from gfl.geo.select.summing import values_in
+from gfl.geo.select.summing import people_in, values_in
 from gfl.geo.select.tables import PeriodTables
 
 
@@ -58,6 +58,10 @@ def coarsened(
         origin=timeline.origin._replace(notes=(*timeline.origin.notes, *partial)),
         rate_span=timeline.span_of_rates,
     )
+    if timeline.own_people == "population":  # Longer periods do not show how many there were at a time.
+        people = people_in(values_in(timeline, timeline.start, timeline.stop), timeline)
+        kept = {} if people is None else {"people": np.nan_to_num(people)}
+        coarse = replace(coarse, constants=coarse.constants | kept)
     everywhere = np.arange(len(used))
     whole = PeriodTables(timeline, everywhere, first, last, unit, used)
     analysed = PeriodTables(timeline, everywhere, timeline.start, timeline.stop, unit, used)

@@ -9,7 +9,6 @@ from gfl.common.errors import InputError
 from gfl.common.notes import CAVEAT, Note
 from gfl.common.phrases import counted
 from gfl.core.support.arrays import Floats
-from gfl.geo.long.calendar import PER_YEAR
 from gfl.geo.long.cells import ACCOUNTS, AMOUNTS, LABELS, NO_ROW, State, by_stratum, called
 from gfl.geo.long.timeline import Timeline
 from gfl.geo.select.precision import leave_out_imprecise
@@ -49,14 +48,16 @@ def people_in(values: Values, timeline: Timeline) -> Floats | None:
     """Each area's, in an average period. The column of populations holds their time at risk in all the periods."""
     if "people" in values.columns or "population" not in values.columns or timeline.options.has_controls:
         return values.columns.get("people")
-    shown, unit = slice(timeline.start, timeline.stop), timeline.calendar.unit
-    if timeline.people is not None:
-        periods = 1.0 if timeline.people.shares is None else timeline.people.shares[shown].sum()
-    else:
-        periods = max(((timeline.filled >= shown.start) & (timeline.filled < shown.stop)).sum(), 1)
-        if timeline.rate_span in PER_YEAR and unit:  # A saved analysis may have added shorter periods up.
-            periods *= PER_YEAR[timeline.rate_span] / PER_YEAR[unit]
-    return values.columns["population"] / periods
+    start, stop, people = timeline.start, timeline.stop, timeline.people
+    if people is not None:
+        return values.columns["population"] / (
+            1.0 if people.shares is None else people.shares[start:stop].sum()
+        )
+    if timeline.rate_span not in ("", timeline.calendar.noun):  # It was saved with shorter periods added up.
+        return None
+    return values.columns["population"] / max(
+        ((timeline.filled >= start) & (timeline.filled < stop)).sum(), 1
+    )
 
 
 def _totals(rows: DataFrame, numbers: object, count: int) -> Floats:

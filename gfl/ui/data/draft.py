@@ -317,7 +317,8 @@ class Draft:
         """Where the command would ask what to analyse, the page proposes it."""
         try:
             report = self.sources.load(options)
-            return replace(report, dataset=with_groups(report.dataset, self.sources, report.options))
+            grouped = with_groups(report.dataset, self.sources, report.options)
+            return replace(report, dataset=grouped) if grouped.groups and grouped.groups.columns else report
         except NeedsChoice as problem:
             if (
                 is_open(options)

@@ -41,7 +41,8 @@ def show(session: Session) -> None:
             f'<p class="gfl-lead" role="status"><b class="headline">{markup(words.headline(analysis))}</b></p>'
         )
         for row in words.rows_of(analysis):
-            table = words.places_for_reading(analysis, row).drop(columns="Place")
+            table = words.places_for_reading(analysis, row)
+            table = table.drop(columns=table.columns[1])  # The sentence has the names.
             st.html(
                 f'<p class="gfl-signal">{markup(words.findings(analysis, row))}</p>'
                 + (
