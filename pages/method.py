@@ -23,6 +23,8 @@ a highest place. Every p-value here but p_naive allows for that.
   into regions. Splitting eases that pull until there are L regions, for K steps, or down to a strength (lambda).
 - **Your own** tests regions that you draw, or that came from elsewhere.
 
+In a spot, **sure** areas are those that are outlined again in at least 70% of fresh draws of the data.
+
 ## The answer
 
 | It says | Because |

@@ -11,8 +11,8 @@ GRID = gfl.Graph.grid(10, 10)
 BLOCK = (np.arange(100) // 10 < 5) & (np.arange(100) % 10 < 5)
 SIZES = np.random.default_rng(0).lognormal(5, 0.7, 100)
 HOLE = 22  # in the middle of the block
-WITH_A_HOLE = np.round(np.where(BLOCK, 1350, 1000) * np.random.default_rng(0).lognormal(0, 0.15, 100))
-WITH_A_HOLE[HOLE] = 0.92 * WITH_A_HOLE.mean() // 1
+WITH_A_HOLE = np.round(np.where(BLOCK, 1400, 1000) * np.random.default_rng(4).lognormal(0, 0.15, 100))
+WITH_A_HOLE[HOLE] = 0.93 * WITH_A_HOLE.mean() // 1
 
 
 def data_of(kind, risk):
