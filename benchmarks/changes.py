@@ -1,8 +1,8 @@
 """How often panels claim a change: ``python -m benchmarks.changes [REPORTS]``.
 
 A report has two sexes by three periods on North Carolina's counties, with their own numbers of births. Each area has a
-lasting rate, which differs from others' by 15%, and a bent cluster has 1.3 times the rate throughout. The second sex has
-half the events, and events double over time. Areas may also go up and down at random from panel to panel.
+lasting rate, which differs from others' by 15%, and a bent cluster has 1.3 times the rate throughout. The second sex
+has half the events, and events double over time. Areas may also go up and down at random from panel to panel.
 """
 
 import sys

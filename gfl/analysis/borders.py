@@ -45,7 +45,7 @@ def grades_of(fit: Any, has_certainty: bool, is_hidden: Mask) -> Grades:
 
 
 def surest_areas(fit: Any, shares: Mask, at_least: float) -> Mask:
-    """Of the areas that share a spot's finding, the sure ones, or else the surest: ``at_least`` this part of the spot."""
+    """Of the areas that share a spot's finding, the sure ones, or else the surest ``at_least`` of the spot."""
     certainty, leads = fit.certainty * shares, shares.copy()
     for members in fit.regions[: len(fit.spots)]:
         least = min(np.quantile(certainty[members], 1 - at_least, method="higher"), SURE)

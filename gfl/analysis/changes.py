@@ -20,9 +20,9 @@ from gfl.core.settings import Settings
 from gfl.core.support.arrays import Mask
 from gfl.geo.dataset import Dataset
 
-THROUGHOUT, UNCHANGED = "throughout", "unchanged"
-NEW, FADED, STRONGER, WEAKER, MORE_SO, LESS_SO = "new", "faded", "stronger", "weaker", "more so", "less so"
-_MOST_PLACES = 8  # in a row
+THROUGHOUT, UNCHANGED, DIFFERS = "throughout", "unchanged", "differs"
+NEW, FADED, STRONGER, WEAKER = "new", "faded", "stronger", "weaker"
+_MOST_PLACES, _MOST_TAKEN = 8, 0.8  # in a row; and their share of its areas
 
 
 class Found(NamedTuple):
@@ -38,20 +38,36 @@ class Found(NamedTuple):
 class Place(NamedTuple):
     """By panel, ``sizes`` are against the areas in no place, on the scale of `Analysis.size_of`.
 
-    ``pvalue`` is for a change, and allows for all the report's tests. ``panel`` is the one that differs, if one does.
+    ``pvalue`` is for a change, and allows for all the report's tests. If it ``DIFFERS``, it does so in
+    that ``part`` of the row, where it ``is_higher`` or else lower.
     """
 
     name: str
     rows: np.ndarray  # of the dataset
     direction: int
-    sizes: list[float]
+    sizes: tuple[float, ...]
     status: str
     pvalue: float
-    panel: int
+    part: int
+    is_higher: bool
 
     @property
     def has_changed(self) -> bool:
         return self.status not in (THROUGHOUT, UNCHANGED)
+
+
+def parts_of(count: int, is_in_order: bool) -> list[list[int]]:
+    """The panels that are tested together. Many periods go in three parts, or a lasting step would be missed."""
+    return [
+        part.tolist() for part in np.array_split(np.arange(count), min(count, 3) if is_in_order else count)
+    ]
+
+
+class _Tests(NamedTuple):
+    """How many of each kind a report makes."""
+
+    ordinary: int
+    scans: int
 
 
 class _Row:
@@ -66,41 +82,41 @@ class _Row:
         self.numbers = [
             _numbers(each.dataset, self.is_shared[each.dataset.analysed.index]) for each in panels
         ]
-        # Each is one panel against others: the last against the first, and any other against all the rest.
-        self.contrasts = [(count - 1, [0])] if is_in_order or count == 2 else []
-        alone = range(1, count - 1) if self.contrasts else range(count)
-        self.contrasts += [(at, [other for other in range(count) if other != at]) for at in alone]
+        self.parts = [pooled([self.numbers[at] for at in part]) for part in parts_of(count, is_in_order)]
+        # Each is one part against others: the last against the first, and any other against all the rest.
+        last = len(self.parts) - 1
+        self.contrasts = [(last, [0])] if is_in_order or last == 1 else []
+        alone = range(1, last) if self.contrasts else range(last + 1)
+        self.contrasts += [(at, [other for other in range(last + 1) if other != at]) for at in alone]
         self.change = cache(self._change)
         self.found = self._found() if count > 1 and self.is_shared.sum() > 2 else []
         self.ground = ~np.any([each.inside for each in self.found], axis=0)
 
     def _change(self, contrast: int) -> Change:
         at, others = self.contrasts[contrast]
-        graph, rest = (
-            Graph(int(self.is_shared.sum()), self.edges),
-            pooled([self.numbers[each] for each in others]),
-        )
-        return Change(graph, self.numbers[at], rest, self.panels[0].settings.draws)
+        graph, rest = Graph(len(self.ground), self.edges), pooled([self.parts[each] for each in others])
+        return Change(graph, self.parts[at], rest, self.panels[0].settings.draws)
 
     def _found(self) -> list[Found]:
         """Those of all the panels together come first, since they can have the stronger test."""
         found, taken = list[Found](), np.zeros(self.is_shared.sum(), dtype=bool)
-        is_own = "labels" in self.panels[0].fit.takes
-        together = [] if is_own else _findings(self._together(), self.is_shared, False)
-        is_searched = not self.panels[0].settings.named_in_advance
-        apart = (each for panel in self.panels for each in _findings(panel, self.is_shared, is_searched))
+        first, is_own = self.panels[0], "labels" in self.panels[0].fit.takes
+        together = [] if is_own else _findings(self._spots_of(pooled(self.numbers)), self.is_shared, False)
+        # Merging and splitting part the whole map, so their panels are searched for spots too.
+        searches = self.panels if is_own or first.fit.finds_spots else map(self._spots_of, self.numbers)
+        is_searched = not first.settings.named_in_advance
+        apart = (each for search in searches for each in _findings(search, self.is_shared, is_searched))
         for each in [*together, *sorted(apart, key=lambda each: each.pvalue)]:
             is_fresh = 2 * (each.inside & ~taken).sum() > each.inside.sum()
-            # Most of the map is the ground for the others, unless the user drew it.
-            is_a_place = (is_own or 2 * each.inside.sum() <= len(taken)) and not (taken | each.inside).all()
-            if is_fresh and is_a_place and len(found) < _MOST_PLACES:
+            # The others are set against what is left.
+            leaves_ground = np.mean(taken | each.inside) < (1 if is_own or not found else _MOST_TAKEN)
+            if is_fresh and leaves_ground and len(found) < _MOST_PLACES:
                 found.append(each)
                 taken |= each.inside
         return found
 
-    def _together(self) -> Analysis:
-        """The hot spots of the panels' sum."""
-        dataset, settings, sums = self.panels[0].dataset, self.panels[0].settings, pooled(self.numbers)
+    def _spots_of(self, sums: Numbers) -> Analysis:
+        dataset, settings = self.panels[0].dataset, self.panels[0].settings
         areas = dataset.areas.filter(["key", "name", "unit", "geometry"]).assign(
             left_out=np.where(self.is_shared, "", "-")
         )
@@ -111,56 +127,38 @@ class _Row:
         for name in (name for name in columns if columns[name] is not None):
             areas.loc[self.is_shared, name] = columns[name]
         together = Dataset(dataset.title, dataset.measure, areas, self.edges)
-        ways = (
-            {name: getattr(settings, name) for name in ("look_for", "largest")}
-            if settings.method == "spots"
-            else {"look_for": "both"}
-        )
-        return Analysis(
-            together, Settings(method="spots", level=settings.level, draws=settings.draws, **ways)
-        )
+        look_for = settings.look_for if settings.method == "spots" else "both"
+        shared = {name: getattr(settings, name) for name in ("level", "draws", "largest")}
+        return Analysis(together, Settings(method="spots", look_for=look_for, **shared))
 
-    def place(self, found: Found, ordinary_tests: int, scans: int) -> Place:
-        sides, level = (found.inside, self.ground), self.panels[0].settings.level
-        changes = map(self.change, range(len(self.contrasts)))
-        # Each kind of test has half of the level.
-        pvalues = [
-            2
-            * (
-                scans * each.searched_pvalue(*sides)
-                if found.is_searched
-                else ordinary_tests * each.ordinary_pvalue(*sides)
-            )
-            for each in changes
+    def _pvalue(self, found: Found, contrast: int, tests: _Tests) -> float:
+        """Each kind of test has half of the level."""
+        change = self.change(contrast)
+        if found.is_searched:
+            return min(2 * tests.scans * change.searched_pvalue(found.inside, self.ground), 1.0)
+        return min(2 * tests.ordinary * change.ordinary_pvalue(found.inside, self.ground), 1.0)
+
+    def place(self, found: Found, tests: _Tests) -> Place:
+        level, rows = self.panels[0].settings.level, np.flatnonzero(self.is_shared)[found.inside]
+        sizes = tuple(_standing(each, found.inside, self.ground, level)[0] for each in self.numbers)
+        stands_out = [
+            _standing(each, found.inside, self.ground, level)[1] == found.direction for each in self.parts
         ]
-        standings = [_standing(each, *sides, level) for each in self.numbers]
-        stands_out = [side == found.direction for _, side in standings]
-        passed = [at for at, pvalue in enumerate(pvalues) if pvalue <= 1 - level]
-        status, panel, pvalue = THROUGHOUT if all(stands_out) else UNCHANGED, -1, min(pvalues)
-        if passed:
-            contrast = 0 if self.is_over_time(passed[0]) else min(passed, key=pvalues.__getitem__)
-            panel, pvalue = self.contrasts[contrast][0], pvalues[contrast]
-            has_grown = self.change(contrast).z_score(*sides) * found.direction > 0
-            status = (
-                _course(has_grown, stands_out)
-                if self.is_over_time(contrast)
-                else MORE_SO
-                if has_grown
-                else LESS_SO
-            )
-        rows = np.flatnonzero(self.is_shared)[found.inside]
-        return Place(
-            found.name,
-            rows,
-            found.direction,
-            [size for size, _ in standings],
-            status,
-            min(pvalue, 1.0),
-            panel,
-        )
-
-    def is_over_time(self, contrast: int) -> bool:
-        return self.is_in_order and contrast == 0
+        contrasts = range(len(self.contrasts))
+        pvalues = [self._pvalue(found, contrast, tests) for contrast in contrasts]
+        gaps = [self.change(contrast).z_score(found.inside, self.ground) for contrast in contrasts]
+        if not (passed := [contrast for contrast in contrasts if pvalues[contrast] <= 1 - level]):
+            status = THROUGHOUT if all(stands_out) else UNCHANGED
+            return Place(found.name, rows, found.direction, sizes, status, min(pvalues), 0, False)
+        if self.is_in_order and passed[0] == 0:
+            status = _course(gaps[0] * found.direction > 0, stands_out)
+            return Place(found.name, rows, found.direction, sizes, status, pvalues[0], 0, False)
+        # Where one group is high, the others are low beside it. It is the one to name.
+        contrast = max(passed, key=lambda contrast: gaps[contrast] * found.direction)
+        part, is_higher = self.contrasts[contrast][0], gaps[contrast] > 0
+        if len(self.parts) == 2 and is_higher != (found.direction > 0):
+            part, is_higher = 0, not is_higher
+        return Place(found.name, rows, found.direction, sizes, DIFFERS, pvalues[contrast], part, is_higher)
 
 
 def _course(has_grown: bool, stands_out: list[bool]) -> str:
@@ -182,23 +180,11 @@ def _findings(analysis: Analysis, is_shared: Mask, is_searched: bool) -> list[Fo
     """Its regions that differ from the rest, and any that were named in advance."""
     fit, found = analysis.fit, []
     for region in (region for region, _ in fit.against_rest[: 3 * _MOST_PLACES] if region != fit.background):
-        verdict, inside = (
-            answer(analysis, analysis.result((region, REST))),
-            np.zeros(len(is_shared), dtype=bool),
-        )
-        inside[analysis.dataset.analysed.index] = fit.labels == region
-        # The search for p_B may not have been made, and its verdict would hang on that.
-        if (verdict.is_finding and verdict.test != "selective") or fit.rule.named_in_advance:
-            direction = 1 if verdict.size > 0 else -1
-            found.append(
-                Found(
-                    analysis.default_names[region - 1],
-                    inside[is_shared],
-                    direction,
-                    is_searched,
-                    verdict.pvalue,
-                )
-            )
+        verdict = answer(analysis, analysis.result((region, REST)))
+        if verdict.is_finding or fit.rule.named_in_advance:
+            inside = (analysis.placed["region"] == region).to_numpy()[is_shared]
+            name, direction = analysis.default_names[region - 1], 1 if verdict.size > 0 else -1
+            found.append(Found(name, inside, direction, is_searched, verdict.pvalue))
     return found
 
 
@@ -206,22 +192,16 @@ def _standing(numbers: Numbers, inside: Mask, outside: Mask, level: float) -> tu
     """The place's size in one panel, and the side of no difference on which its ordinary interval lies, or 0."""
     y, expected, se = numbers
     if expected is not None:
-        own, total, odds = (
-            y[inside].sum(),
-            y[inside | outside].sum(),
-            expected[inside].sum() / expected[outside].sum(),
-        )
+        own, total = y[inside].sum(), y[inside | outside].sum()
+        odds = expected[inside].sum() / expected[outside].sum()
         with np.errstate(divide="ignore", invalid="ignore"):
             size = float(np.log(own / (total - own) / odds))
         is_clear = total > 0 and count_pvalue(own, total * odds / (1 + odds), total) <= 1 - level
     else:
         weights = np.full(len(y), y[outside].var() + 1e-300) ** -1 if se is None else se**-2
-        size = float(
-            np.average(y[inside], weights=weights[inside]) - np.average(y[outside], weights=weights[outside])
-        )
-        is_clear = abs(size) > ndtri((1 + level) / 2) * np.sqrt(
-            1 / weights[inside].sum() + 1 / weights[outside].sum()
-        )
+        own, other = (np.average(y[side], weights=weights[side]) for side in (inside, outside))
+        size, error = float(own - other), np.sqrt(1 / weights[inside].sum() + 1 / weights[outside].sum())
+        is_clear = abs(size) > ndtri((1 + level) / 2) * error
     return size, int(np.sign(size)) if is_clear else 0
 
 
@@ -229,7 +209,7 @@ def places_in(grid: Grid) -> list[list[Place]]:
     rows = [_Row([panel.analysis for panel in row], grid.is_in_order) for row in grid.rows]
     ordinary = sum(len(row.contrasts) for row in rows for each in row.found if not each.is_searched)
     scans = sum(len(row.contrasts) for row in rows)
-    return [[row.place(each, ordinary, scans) for each in row.found] for row in rows]
+    return [[row.place(each, _Tests(ordinary, scans)) for each in row.found] for row in rows]
 
 
 def has_places(analysis: Analysis) -> bool:

@@ -57,10 +57,9 @@ class Grid(NamedTuple):
 
 
 def means_the_periods(dataset: Dataset, name: str) -> bool:
-    """The word does, unless a column has it. So does the column of dates."""
+    """The word does, and so does the column of dates."""
     dates = dataset.timeline.options.time if dataset.timeline else ()
-    is_a_column = dataset.groups is not None and dataset.groups.has_column(name)
-    return name.casefold() in map(str.casefold, dates) or (name.casefold() == PERIOD and not is_a_column)
+    return name.casefold() in (PERIOD, *map(str.casefold, dates))
 
 
 def choices_for_each(analysis: Analysis) -> list[str]:
@@ -70,9 +69,10 @@ def choices_for_each(analysis: Analysis) -> list[str]:
         and dataset.timeline.stop - dataset.timeline.start > 1
         and not analysis.fit.is_in_time
     )
-    return list(
-        dict.fromkeys([*(dataset.groups.columns if dataset.groups else ()), *[PERIOD] * bool(has_periods)])
-    )
+    columns = [
+        name for name in (dataset.groups.columns if dataset.groups else ()) if name.casefold() != PERIOD
+    ]
+    return columns + [PERIOD] * bool(has_periods)
 
 
 def grid_of(analysis: Analysis) -> Grid:
@@ -117,9 +117,7 @@ def _worked_out(analysis: Analysis) -> Grid:
             rows.setdefault(key.where if has_spans else key.where[:-1], []).append(panel)
     if sum(map(len, rows.values())) < 2:
         raise InputError(notes[-1])
-    # Rows that are labelled as periods are in order, though gfl cannot date them.
-    is_in_order = has_spans or levels[-1].column.casefold() == PERIOD
-    return Grid(list(rows.values()), is_in_order, tuple(notes))
+    return Grid(list(rows.values()), has_spans, tuple(notes))
 
 
 def levels_of(analysis: Analysis) -> list[Levels]:
@@ -147,9 +145,7 @@ def groups_among(panels: list[Panel], saved_levels: list[Any]) -> Groups:
             raise InputError("The saved analysis does not hold that group. Load the original files.")
         return datasets[frozenset(where)]
 
-    return Groups(
-        tuple(each.column for each in known.values()), levels, load, lambda name: name.casefold() in known
-    )
+    return Groups(tuple(each.column for each in known.values()), levels, load)
 
 
 def _spans(analysis: Analysis, most: int, notes: list[str]) -> list[Span]:

@@ -33,10 +33,13 @@ def places_table(analysis: Analysis) -> DataFrame:
     for row in words.rows_of(analysis):
         for letter, place in row.places.items():
             for panel, size in zip(row.panels, place.sizes, strict=True):
-                shown = words.shown_size(panel.analysis, place, size)[0]
+                shown, pvalue = (
+                    words.shown_size(panel.analysis, place, size)[0],
+                    words.shown_pvalue(analysis, row, place)[0],
+                )
                 about = letter, place.name, in_brief(panel.key), shown, place.status
                 lines.append(
-                    [*about, words.status_of(analysis, row, place), place.pvalue, " ".join(keys[place.rows])]
+                    [*about, words.status_of(analysis, row, place), pvalue, " ".join(keys[place.rows])]
                 )
     kind = "ratio" if words.is_of_ratios(analysis) else "difference"
     return DataFrame(

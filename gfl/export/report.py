@@ -40,7 +40,13 @@ from gfl.wording.results import (
     on_hiding,
     test_meaning,
 )
-from gfl.wording.verdicts import WHY_NOT_THE_USUAL_TEST, lead_sentence, on_the_border, pvalue_text
+from gfl.wording.verdicts import (
+    WHY_NOT_THE_USUAL_TEST,
+    lead_sentence,
+    on_the_border,
+    pvalue_cell,
+    pvalue_text,
+)
 
 Table = tuple[list[str], list[list[str]]]
 _MOST_LISTED = 4000  # areas
@@ -102,7 +108,7 @@ def _chosen_pair(analysis: Analysis) -> dict[str, Any]:
     rows = [
         [
             TESTS[name].symbol,
-            pvalue_text(test),
+            pvalue_cell(analysis, pair, name, test),
             interval_text(analysis, pair, test) if TESTS[name].has_interval else "",
             f"{TEST_VERDICTS[name]}. " * (name != "naive" or not analysis.settings.named_in_advance)
             + test_meaning(analysis, name),

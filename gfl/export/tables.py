@@ -23,7 +23,7 @@ from gfl.wording.notes import all_notes
 from gfl.wording.regions import answer_columns, regions_table
 from gfl.wording.verdicts import family, verdict
 
-_GIVES_NOTHING_AWAY = re.compile(r"a|b|k|region|areas|level|certainty|p|p_(?!naive|hyun).*")
+_GIVES_NOTHING_AWAY = re.compile(r"a|b|k|region|areas|people|level|certainty|p|p_(?!naive|hyun).*")
 _LOOKS_LIKE_FORMULA = re.compile(r"(?![-+]?[\d.]+$)\s*[-+=@]|[\t\r]")
 
 
@@ -65,7 +65,7 @@ def _rounded(analysis: Analysis, table: DataFrame) -> DataFrame:
     figures = [
         name
         for name in table.select_dtypes(float)
-        if name not in ("observed", "expected", "controls", "level")
+        if name not in ("observed", "expected", "controls", "level", "people")
     ]
     return table.assign(**table[figures].map(lambda number: float(f"{number:.3g}")))
 

@@ -90,13 +90,13 @@ def parts_of(analysis: Analysis) -> Integers:
     return np.unique(analysis.fit.labels * (colours.max() + 1) + colours, return_inverse=True)[1] + 1
 
 
-def key_to_grades(analysis: Analysis, greyscale: bool = False) -> dict[str, str]:
-    """The names and colours of those that are drawn, in the first spot's hue."""
+def key_to_grades(analysis: Analysis, greyscale: bool = False) -> dict[str, list[str]]:
+    """The names of those that are drawn, each with its colour for hot spots, for cold ones, or for both."""
     if not (analysis.fit.finds_spots and analysis.fit.spots):
         return {}
+    ways = np.unique(np.sign(standings(analysis)[: len(analysis.fit.spots)]))[::-1]
     drawn = [grade for grade in _SHADES if (analysis.grades.grades == grade).any()]
-    places = np.sign(standings(analysis)[0]) * np.array([_SHADES[grade] for grade in drawn])
-    return dict(zip(map(GRADE_NAMES.__getitem__, drawn), _shades(analysis, places, greyscale), strict=True))
+    return {GRADE_NAMES[grade]: _shades(analysis, ways * _SHADES[grade], greyscale) for grade in drawn}
 
 
 def map_remarks(analysis: Analysis) -> list[str]:

@@ -16,7 +16,7 @@ from gfl.core.results import PairResult
 from gfl.core.support.sets import Interval
 from gfl.wording.qualifiers import NOT_SEARCHED, status
 from gfl.wording.results import standing_of
-from gfl.wording.verdicts import pvalue_text, shown_pvalue
+from gfl.wording.verdicts import pvalue_cell, shown_pvalue
 
 _ROOM = 0.6  # beyond the narrow intervals, for the wide ones, as a share of the axis
 
@@ -49,7 +49,16 @@ def forest_of(analysis: Analysis, pair: PairResult) -> Forest:
     rows, is_searched = [], status(analysis, pair) != NOT_SEARCHED
     for name, test in pair.tests.items():
         interval = analysis.interval_of(test) if is_searched or name != "selective" else None
-        rows.append(_row(analysis, pair, name, pvalue_text(test), interval, standing_of(name, test)))
+        rows.append(
+            _row(
+                analysis,
+                pair,
+                name,
+                pvalue_cell(analysis, pair, name, test),
+                interval,
+                standing_of(name, test),
+            )
+        )
     if (found := answer(analysis, pair)).kind:
         interval = found.interval if found.has_interval else None
         standing = "Reported" if found.numbers is pair else "Reported, unweighted"

@@ -59,7 +59,6 @@ class Groups(NamedTuple):
     columns: tuple[str, ...]
     levels: Callable[[str], Levels]
     load: Callable[[Where], Dataset]
-    has_column: Callable[[str], bool]
 
 
 @dataclass(frozen=True, eq=False)

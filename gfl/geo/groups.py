@@ -112,9 +112,7 @@ def with_groups(dataset: Dataset, sources: Sources, options: DataOptions) -> Dat
     table = _Table(sources, options)
     return replace(
         dataset,
-        groups=Groups(
-            table.offered(), cache(table.levels), cache(table.load), sources.value_table(options).has
-        ),
+        groups=Groups(table.offered(), cache(table.levels), cache(table.load)),
     )
 
 

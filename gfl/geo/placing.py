@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from gfl.common.errors import InputError
-from gfl.common.notes import Note
+from gfl.common.notes import Note, Remedy
 from gfl.common.phrases import listed, quoted
 from gfl.geo.frames import Frames
 from gfl.geo.join import propose
@@ -263,7 +263,10 @@ class Placing(Frames):
                 "second join", (areas, file, tuple(where), options.match, options.population_key), build
             )
         except InputError as error:
-            raise InputError(f"In the table of populations: {error.note.fact}", "population_key") from None
+            fact = f"In the table of populations: {error.note.fact}"
+            if Remedy("where") in error.note.remedies:
+                raise InputError(f"{fact} Write the groups alike in both tables.") from None
+            raise InputError(fact, "population_key") from None
 
 
 def column_names(table: Table, columns: Sequence[int]) -> tuple[str, ...]:

@@ -34,6 +34,7 @@ from gfl.geo.read.files.uploads import read_map_files
 from gfl.geo.select.assembly import between
 from gfl.geo.sources import Sources
 from gfl.geo.suggest.repeats import SeveralRows
+from gfl.geo.suggest.times import says_when
 from gfl.library.frames import FrameSources, table_file
 
 _PERIODS = ("since", "until", "by")
@@ -82,9 +83,13 @@ def open_analysis(
 
 def _loaded(sources: Sources, options: DataOptions, each: tuple[str, ...]) -> tuple[Dataset, DataOptions]:
     """With the way to the groups of ``each``, and the options that it was read with."""
-    columns = [name for name in each if name.casefold() != PERIOD or sources.value_table(options).has(name)]
-    if len(columns) < len(each) and not options.asks_for_periods:
-        options = replace(options, time=DETECTED)
+    table = sources.value_table(options) if each else None
+    dates = [
+        name for name in each if table and table.has(name) and says_when(table, table.find(name, "--each"))
+    ]
+    columns = [name for name in each if name.casefold() != PERIOD and name not in dates]
+    if len(columns) < len(each) and not options.time:
+        options = replace(options, time=dates[:1] or DETECTED)
     try:
         report = sources.load(options)
     except SeveralRows:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import base64
 import textwrap
-from html import escape
 
 from pandas import DataFrame
 
 from gfl.analysis import Analysis
 from gfl.analysis.panels import grid_of
 from gfl.common.tables import aligned
-from gfl.export import files, panels
+from gfl.export import panels
 from gfl.library.progress import progress_bar
 from gfl.library.result import Printed, Result
 from gfl.wording import panels as words
@@ -87,7 +85,3 @@ class Panels(Result):
 
     def _figure_for(self, figure: str) -> str:
         return "summary"
-
-    def _repr_html_(self) -> str:
-        image = base64.b64encode(files.make_file(self.analysis, "summary.png")).decode()
-        return f'<img alt="{escape(self.caption())}" width="720" src="data:image/png;base64,{image}">'

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import base64
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,17 +24,17 @@ from gfl.core.partition import Partition
 from gfl.core.results import PairResult
 from gfl.core.support.arrays import Integers
 from gfl.core.support.progress import report
-from gfl.export import files, tables
+from gfl.export import files, notebook, tables
 from gfl.export.writing import check_folder, write_files
-from gfl.figures.paper.layout import FORMATS, Layout
+from gfl.figures.paper.layout import FORMATS
 from gfl.library.progress import progress_bar
 from gfl.wording import qualifiers
 from gfl.wording.areas import area_answer
 from gfl.wording.names import sides_text, title_of, value_label
-from gfl.wording.notes import all_notes, data_warnings
+from gfl.wording.notes import all_notes
 from gfl.wording.regions import regions_as_shown, regions_table
 from gfl.wording.results import no_pair_sentence, rule_text
-from gfl.wording.verdicts import grounds, lead_sentence, verdict
+from gfl.wording.verdicts import grounds, verdict
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
@@ -500,22 +498,5 @@ class Result:
         return f"<gfl analysis of {value_label(self.analysis)!r}: {rule_text(self.analysis)}>"
 
     def _repr_html_(self) -> str:
-        """The map is an image, and all text is escaped."""
-        view = self.analysis.at_finding()
         with progress_bar():
-            table = regions_as_shown(view).to_html(index=False, border=0)
-            pair = view.pair and view.result(view.pair)
-            lead = lead_sentence(view, pair) if pair else no_pair_sentence(view)
-            lines = qualifiers.beside_verdict(view, pair) if pair else list(data_warnings(view))
-            others = "".join(
-                f"<li>{escape(_worded(line))}</li>" for line in all_notes(view) if line not in lines
-            )
-            image = base64.b64encode(files.make_file(view, "regions.png", Layout(None, 150))).decode()
-        notes = "".join(f"<li>{escape(_worded(line))}</li>" for line in lines if line)
-        # The classes keep Jupyter from setting what stands between two dollar signs as a formula.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore" style="max-width: 56rem"><p><b>{escape(lead)}</b></p>'
-            f'<img alt="Map of the regions" width="640" src="data:image/png;base64,{image}">{table}'
-            f'<ul style="font-size: 0.9em">{notes}</ul>'
-            f"<details><summary>Notes</summary><ul>{others}</ul></details></div>"
-        )
+            return notebook.html(self.analysis, _worded)

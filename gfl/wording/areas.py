@@ -133,6 +133,8 @@ def _place(analysis: Analysis, at: int, is_hidden: bool) -> str:
     if not (grade or is_inside):
         is_undrawn = fit.past_the_cap and any(at in each.areas for each in fit.outlines[len(fit.spots) :])
         return f"It is in a {noun} that the map does not show." if is_undrawn else f"It is in no {noun}."
+    if not fit.is_in_time:
+        noun = "hot spot" if fit.spots[near - 1].direction > 0 else "cold spot"
     spot = f"{noun} {near} ({analysis.region_name(near)})"
     spot += f" {during(dates_of(analysis, near))}" if fit.is_in_time else ""
     if is_hidden or not analysis.has_certainty:

@@ -14,7 +14,7 @@ from gfl.wording.names import pair_label, sides_text
 from gfl.wording.qualifiers import NOT_SEARCHED, status
 from gfl.wording.results import effect_name, interval_text, size_text, standing_of, test_meaning
 from gfl.wording.subject import capitalised, inside_a_sentence
-from gfl.wording.verdicts import family, pvalue_text
+from gfl.wording.verdicts import family, pvalue_cell, pvalue_text
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -40,7 +40,7 @@ def pairs_for_reading(analysis: Analysis, pairs: Sequence[PairResult], stars: bo
         for name, test in pair.tests.items():
             marks = GAIN_MARK if stars and name == "selective" and is_gain(pair, level) else ""
             marks += (BOUND_MARK if not test.exact else "") + (TIE_MARK if test.undetermined else "")
-            row[TEST_LABELS[name]] = f"{pvalue_text(test)} {marks}".strip()
+            row[TEST_LABELS[name]] = f"{pvalue_cell(analysis, pair, name, test)} {marks}".strip()
         if pair.selective is not None:
             row |= _from_the_search(analysis, pair)
         scan = analysis.outcome(pair, "scan")

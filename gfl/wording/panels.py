@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gfl.analysis import Analysis, changes
-from gfl.analysis.changes import Place, has_places, places_of
+from gfl.analysis.changes import Place, has_places, parts_of, places_of
 from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.panels import Panel, grid_of, group_in_words, in_brief
 from gfl.common.digits import as_ratio, format_effect, format_pvalue, percent
@@ -78,8 +78,16 @@ def status_of(analysis: Analysis, row: Row, place: Place) -> str:
         return f"No {_change(analysis)} shown"
     if place.status in _COURSES:
         return _COURSES[place.status] + " (low)" * (place.direction < 0)
-    is_higher = (place.status == changes.MORE_SO) == (place.direction > 0)
-    return f"{'Higher' if is_higher else 'Lower'} in {row.labels[place.panel]}"
+    return f"{'Higher' if place.is_higher else 'Lower'} in {_parts_in_words(analysis, row)[place.part]}"
+
+
+def _parts_in_words(analysis: Analysis, row: Row) -> list[str]:
+    parts = parts_of(len(row.labels), grid_of(analysis).is_in_order)
+    ends = ((row.labels[part[0]], row.labels[part[-1]]) for part in parts)
+    return [
+        first if first == last else f"{first.split(' to ')[0]} to {last.split(' to ')[-1]}"
+        for first, last in ends
+    ]
 
 
 def _change(analysis: Analysis) -> str:
@@ -108,6 +116,17 @@ def shown_size(panel: Analysis, place: Place, size: float) -> tuple[float, str]:
     return round(as_ratio(size), decimals), f"{as_ratio(size):.{decimals}f}"
 
 
+def shown_pvalue(analysis: Analysis, row: Row, place: Place) -> tuple[float, str]:
+    """As a number and as text. Where the ratio is hidden, it says only which side of the level it is on."""
+    panels, alpha = [panel.analysis for panel in row.panels], round(1 - analysis.settings.level, 9)
+    if any(
+        shown_size(panel, place, size)[1] == HIDDEN for panel, size in zip(panels, place.sizes, strict=True)
+    ):
+        return math.nan, f"{'≤' if place.has_changed else '>'} {alpha:g}"
+    text = format_pvalue(place.pvalue)
+    return float(text.strip("< ")) if on_small_counts(analysis) else place.pvalue, text
+
+
 def places_for_reading(analysis: Analysis, row: Row) -> DataFrame:
     from pandas import DataFrame
 
@@ -120,7 +139,7 @@ def places_for_reading(analysis: Analysis, row: Row) -> DataFrame:
                 for panel, size in zip(row.panels, place.sizes, strict=True)
             ),
             status_of(analysis, row, place),
-            format_pvalue(place.pvalue),
+            shown_pvalue(analysis, row, place)[1],
         ]
         for letter, place in row.places.items()
     ]
@@ -142,32 +161,29 @@ def findings(analysis: Analysis, row: Row) -> str:
         return ""
     start, sentences = f"{capitalised(row.label)}: " if row.label else "", []
     for letter, place in row.places.items():
-        sentences.append(
-            f"{place.name} ({letter}) {_course(analysis, row, place)} (p {_equals(place.pvalue)})."
-        )
+        pvalue = shown_pvalue(analysis, row, place)[1]
+        pvalue = f"p = {pvalue}" if pvalue[0].isdigit() else f"p {pvalue}"
+        sentences.append(f"{place.name} ({letter}) {_course(analysis, row, place)} ({pvalue}).")
     return start + (" ".join(sentences) or "No place stands out.")
 
 
-def _equals(pvalue: float) -> str:
-    return text if (text := format_pvalue(pvalue))[0] == "<" else f"= {text}"
-
-
 def _course(analysis: Analysis, row: Row, place: Place) -> str:
-    way, first, last = "high" if place.direction > 0 else "low", row.labels[0], row.labels[-1]
-    unshown = f"no {_change(analysis)} is shown"
+    way, parts = "high" if place.direction > 0 else "low", _parts_in_words(analysis, row)
+    unshown, others = (
+        f"no {_change(analysis)} is shown",
+        [part for part in parts if part != parts[place.part]],
+    )
     courses = {
         changes.THROUGHOUT: f"is {status_of(analysis, row, place).lower()}, and {unshown}",
-        changes.UNCHANGED: f"is not clearly {way} in every panel, but {unshown}",
-        changes.NEW: f"is new: it is {way} in {last}, and more so than in {first}",
-        changes.FADED: f"has faded: it was {way} in {first}, and is no longer clearly so",
-        changes.STRONGER: f"has grown {way}er since {first}",
-        changes.WEAKER: f"has grown less {way} since {first}",
+        changes.UNCHANGED: f"looks {way} in only some panels, but {unshown}",
+        changes.NEW: f"is new: it is {way} in {parts[-1]}, and was not clearly so in {parts[0]}",
+        changes.FADED: f"has faded: it was {way} in {parts[0]}, and is no longer clearly so",
+        changes.STRONGER: f"has grown {way}er since {parts[0]}",
+        changes.WEAKER: f"has grown less {way} since {parts[0]}",
+        changes.DIFFERS: f"is {'higher' if place.is_higher else 'lower'} against its map in {parts[place.part]} "
+        f"than in {in_words(others) if len(others) < 3 else 'the others'}",
     }
-    status = status_of(analysis, row, place)
-    return (
-        courses.get(place.status)
-        or f"stands {status[0].lower()}{status[1:]} than in the other {'panel' + 's' * (len(row.labels) > 2)}"
-    )
+    return courses[place.status]
 
 
 def headline(analysis: Analysis) -> str:
@@ -175,8 +191,7 @@ def headline(analysis: Analysis) -> str:
     if not places:
         return "No place stands out" if has_places(analysis) else "Side by side"
     if changed := sum(place.has_changed for place in places):
-        verbs = ("has changed", "have changed") if grid_of(analysis).is_in_order else ("differs", "differ")
-        return counted(changed, f"place {verbs[0]}", f"places {verbs[1]}")
+        return f"{counted(changed, _change(analysis))} {'is' if changed == 1 else 'are'} shown"
     return f"No {_change(analysis)} is shown"
 
 
@@ -189,7 +204,7 @@ def lead_of(panel: Analysis) -> str:
     return lead_sentence(panel, panel.result(panel.pair)) if panel.pair else fact_in(no_pair_sentence(panel))
 
 
-def on_the_places(analysis: Analysis) -> str:
+def on_the_places(analysis: Analysis, has_table: bool = True) -> str:
     """The legend of their table."""
     if not any(places_of(analysis)):
         return ""
@@ -198,9 +213,9 @@ def on_the_places(analysis: Analysis) -> str:
         if analysis.dataset.is_raw_counts
         else f"{effect_name(analysis).capitalize()}s".replace("Odds ratio", "Ratio")
     )
-    return (
-        f"{size} are against the areas in no lettered place. A {words_for(analysis.fit).noun} in one panel and not in "
-        f"another is no {_change(analysis)} unless p says so. "
+    digits = ", and have fewer digits beside hidden counts" * bool(on_small_counts(analysis))
+    return f"{size} are against the areas in no lettered place{digits}. " * has_table + (
+        f"A {words_for(analysis.fit).noun} in one panel and not in another is no {_change(analysis)} unless p says so. "
         "That p allows for how the places were picked, and for testing them all."
     )
 
@@ -238,7 +253,7 @@ def _on_the_changes(analysis: Analysis) -> Iterator[str]:
     yield f"The analysis was repeated in {len(grid.panels)} panels, each set against its own map: {listing}."
     if has_places(analysis):
         how = (
-            "the last period with the first, and any other with the rest"
+            "the last third of the periods with the first, and the middle with both"
             if grid.is_in_order
             else "each group with the rest"
         )

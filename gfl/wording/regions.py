@@ -10,7 +10,7 @@ import numpy as np
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.cores import NamedCore
 from gfl.analysis.hiding import HIDDEN
-from gfl.analysis.ladder import answer
+from gfl.analysis.ladder import ORDINARY, answer
 from gfl.common.digits import as_ratio, format_count, format_interval, format_number, percent
 from gfl.core.outcome import TESTS
 from gfl.core.results import PairResult
@@ -23,13 +23,21 @@ from gfl.wording.verdicts import brief_verdict, shown_pvalue
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-MOST_TESTED = 200
+MOST_TESTED, _MOST_WORK = 200, 4_000_000  # regions; and on a smaller map, regions times areas
 _NEAR_THE_RISK = "Obs. / exp."  # It is not shown, for it would seem to be the relative risk, misprinted.
+
+
+def _most_tested(analysis: Analysis) -> int:
+    return max(MOST_TESTED, _MOST_WORK // len(analysis.fit.labels) * analysis.fit.is_closed_form())
 
 
 def against_the_rest(analysis: Analysis) -> list[PairResult]:
     """A search is made only if it is quick and someone waits. What the other regions leave gets no test."""
-    pairs = [pair for pair in analysis.fit.against_rest[:MOST_TESTED] if pair[0] != analysis.fit.background]
+    pairs = [
+        pair
+        for pair in analysis.fit.against_rest[: _most_tested(analysis)]
+        if pair[0] != analysis.fit.background
+    ]
     if analysis.waits and not analysis.fit.is_closed_form() and analysis.fit.is_quick(len(pairs)):
         for pair in (pair for pair in pairs if pair not in analysis.stopped):
             analysis.run(pair)
@@ -43,7 +51,8 @@ def answer_columns(analysis: Analysis, pair: PairResult) -> dict[str, Any]:
     columns = dict(zip((size, f"{size}_low", f"{size}_high"), numbers, strict=True))
     is_a_bound = bool(found.kind) and not found.outcome.pvalue_is_settled(found.times)
     source = TESTS[found.test].symbol if found.test in TESTS else found.test
-    return columns | {"p": found.pvalue, "p_is_upper_bound": is_a_bound, "p_from": source}
+    pvalue = np.nan if found.test == ORDINARY and analysis.hides(pair) else found.pvalue
+    return columns | {"p": pvalue, "p_is_upper_bound": is_a_bound, "p_from": source}
 
 
 def regions_table(analysis: Analysis, with_cores: bool = False) -> DataFrame:
@@ -54,6 +63,8 @@ def regions_table(analysis: Analysis, with_cores: bool = False) -> DataFrame:
     table = DataFrame(
         {"region": range(1, len(means) + 1), "name": analysis.region_names, "areas": fit.sizes, "mean": means}
     )
+    if analysis.settings.min_population:
+        table.insert(3, "people", np.bincount(fit.labels - 1, fit.problem.people))
     if analysis.has_counts:
         table["observed"], table["expected"] = analysis.region_counts
     if analysis.dataset.has_controls and not fit.is_in_time:
@@ -133,6 +144,9 @@ def regions_for_reading(analysis: Analysis) -> DataFrame:
             _mean_heading(analysis): format_number(mean),
         }
         row.pop(_NEAR_THE_RISK, None)
+        row |= (
+            {"People": f"{fit.problem.people[areas].sum():,.0f}"} if analysis.settings.min_population else {}
+        )
         if analysis.dataset.has_controls and not fit.is_in_time:
             cases, trials = (
                 analysis.dataset.analysed[name].iloc[areas].sum() for name in ("observed", "trials")
@@ -194,6 +208,8 @@ def regions_legend(analysis: Analysis) -> str:
         parts = [on_the_ordinary_test(analysis)]
     else:
         parts = ["p is that behind each verdict, and allows for how the regions were picked."]
+    if analysis.fit.n_regions > (most := _most_tested(analysis)):
+        parts.append(f"Only the first {most:,} regions are tested here.")
     if analysis.fit.is_in_time:
         parts.append(RISE_MEANS)
     if analysis.hidden.regions or analysis.hidden.cores:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gfl.analysis.analysis import Analysis
+from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.in_advance import is_exact
 from gfl.analysis.ladder import (
     CHANCE,
@@ -55,12 +56,17 @@ def pvalue_text(test: Any, times: int = 1) -> str:
     )
 
 
+def pvalue_cell(analysis: Analysis, pair: PairResult, name: str, test: Any) -> str:
+    """With the expected count, these tests' p-values would tell a hidden one."""
+    return HIDDEN if name in ("naive", "hyun") and analysis.hides(pair) else pvalue_text(test)
+
+
 def stated(name: str, test: Any, times: int = 1) -> str:
     return ("adjusted " if times > 1 else "") + _equated(name, pvalue_text(test, times))
 
 
 def _equated(name: str, text: str) -> str:
-    return f"{name} {text}" if text[0] in "<≤" else f"{name} = {text}"
+    return f"{name} {text}" if text[0] in "<≤" or text == HIDDEN else f"{name} = {text}"
 
 
 def family(pair: PairResult) -> str:
@@ -74,6 +80,8 @@ def shown_pvalue(analysis: Analysis, found: Answer) -> str:
     """That of a verdict. Rounding must not take it across the level."""
     if not found.kind:
         return ""
+    if found.test == ORDINARY and analysis.hides(found.numbers):
+        return HIDDEN
     shown = pvalue_text(found.outcome, found.times)
     reads_as_significant = float(shown.strip("<≤ ")) <= 1 - analysis.settings.level + 1e-12
     return shown if reads_as_significant == found.is_finding else f"{found.pvalue:.5g}"

@@ -1,6 +1,7 @@
 """Each area's own answer, how it is drawn, places that were named in advance, and zones."""
 
 import io
+import re
 
 import geopandas as gpd
 import numpy as np
@@ -18,6 +19,7 @@ from gfl.figures.screen.maps import layers_of
 from tests import registry
 from tests.core.test_certainty import HOLE, WITH_A_HOLE
 from tests.datasets import refusal, run_json
+from tests.export.test_formats import svg_text
 from tests.geo.files import frame, squares
 from tests.registry import KEYS, PEOPLE
 from tests.shared import SHARED, needs_shared
@@ -86,6 +88,7 @@ def test_shades_go_from_sure_to_the_fringe_and_a_spot_is_named_by_sure_areas(sid
     fit, areas = sids.fit, sids.analysis.areas.set_index("name")
     for greyscale in (False, True):
         key, fills = key_to_grades(sids.analysis, greyscale), fills_of(sids.analysis, greyscale)
+        key = {name: colour for name, (colour,) in key.items()}
         lightness = list(map(palette.lightness, [*key.values(), fills[fit.certainty.argmin()]]))
         assert list(key) == ["Sure", "Less sure", "Fringe"] and np.diff(lightness).min() > 10
         assert (fills == key["Fringe"]).tolist() == ((fit.labels == 3) & (fit.certainty >= 0.1)).tolist()
@@ -256,3 +259,21 @@ def test_p_b_keeps_its_level_under_a_least_population():
     from benchmarks.zones import ZONES, cell
 
     assert max(cell(("20 events", zones))[:2].max() for zones in ZONES) <= 7
+
+
+@pytest.mark.parametrize(
+    "keywords", [{"draw": [["A11"], ["A50"]], "named_in_advance": True}, {"draw": [["A11"], ["A50"]]}]
+)
+def test_no_ordinary_p_value_tells_a_hidden_count(keywords):
+    counts = np.random.default_rng(0).integers(6, 10, 100)
+    counts[11] = 3
+    result = on_a_grid(counts, suppress=5, **keywords)
+    row = result.to_frame().iloc[0]
+    secrets = {f"{row[name]:.2f}" for name in ("p_naive", "p") if row[name] < 0.99}
+    made = files.make_all(
+        result.analysis, names=["summary.svg", "panel.svg", "report.html", "regions.csv", "pairs.tex"]
+    )
+    texts = [svg_text(io.BytesIO(made[name])) for name in ("summary.svg", "panel.svg")]
+    texts += [made["pairs.tex"].decode(), *re.findall("<td>([^<]*)</td>", made["report.html"].decode())]
+    assert secrets and not secrets & set(" ".join(texts).split())
+    assert np.isnan(pd.read_csv(io.BytesIO(made["regions.csv"]))["p"][0]) == ("named_in_advance" in keywords)

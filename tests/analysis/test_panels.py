@@ -50,7 +50,7 @@ def test_it_tells_the_lasting_the_new_and_the_faded(report):
         {"lasting": "throughout", "fading": "faded"},
         {"lasting": "throughout", "new": "new"},
     ]
-    assert report.summary().splitlines()[2] == "2 places have changed"
+    assert report.summary().splitlines()[2] == "2 changes are shown"
 
 
 def test_a_panel_is_the_analysis_of_its_rows(report):
@@ -60,7 +60,7 @@ def test_a_panel_is_the_analysis_of_its_rows(report):
 
 def test_groups_are_compared_with_each_other():
     result = analysed(each="sex", since=2007)
-    assert statuses(result) == [{"lasting": "throughout", "new": "more so"}]
+    assert statuses(result) == [{"lasting": "throughout", "new": "differs"}]
     assert set(result.places()["finding"]) == {"High in each", "Higher in Women"}
 
 
@@ -218,3 +218,45 @@ def test_ohio_by_sex_and_three_periods_in_one_command(tmp_path, capsys):
     areas = pd.read_csv(tmp_path / "areas.csv").set_index(["gender", "period", "name"])
     assert len(areas) == 6 * 88 and areas.loc[(1, "1982 to 1988", "Mahoning"), "observed"] == 851
     assert not areas["observed"].between(1, 15).any() and "Hidden" in svg_text(tmp_path / "summary.svg")
+
+
+def test_a_notebook_shows_the_headline_and_the_figure(report):
+    assert re.search(r"<b>2 changes are shown</b>.*<img", report._repr_html_(), re.S)
+
+
+def test_of_several_groups_the_one_that_is_high_is_named():
+    generator, rates = (
+        np.random.default_rng(0),
+        {"colon": 0.004, "lung": 0.01 * (1 + 0.6 * NEW), "skin": 0.001},
+    )
+    parts = [
+        pd.DataFrame(
+            {"code": KEYS, "cause": cause, "deaths": generator.poisson(rate * PEOPLE), "people": PEOPLE}
+        )
+        for cause, rate in rates.items()
+    ]
+    assert set(analysed(pd.concat(parts), each="cause").places()["finding"]) == {"Higher in lung"}
+
+
+def test_a_lasting_step_among_many_periods_is_new():
+    result = analysed(where="sex=Women", each="period", by="year", draws=39)
+    assert len(result.panels) == 9 and statuses(result) == [{"lasting": "throughout", "new": "new"}]
+    assert "high in 2007 to 2009, and was not clearly so in 2001 to 2003" in " ".join(
+        result.summary().split()
+    )
+
+
+def test_a_column_of_periods_as_labels():
+    table = deaths().assign(period=lambda rows: [f"{first}-{first + 2}" for first in rows["year"] // 3 * 3])
+    table = table.groupby(["code", "sex", "period"], as_index=False)[["deaths", "people"]].sum()
+    result = analysed(table, each=["sex", "period"])
+    assert [row.keys() for row in statuses(result)] == [{"lasting", "fading"}, {"lasting", "new"}]
+    assert list(result.panels)[-1] == "Women, 2007-2009" and "200" not in result.summary().splitlines()[0]
+
+
+def test_a_place_of_one_hidden_count_shows_neither_its_ratio_nor_its_p():
+    result = analysed(
+        deaths(0.0001), where="sex=Men", each="period", draw=[["A55"]], named_in_advance=True, suppress=16
+    )
+    places = pd.read_csv(io.BytesIO(files.make_file(result.analysis, "places.csv")))
+    assert places[["ratio", "p_change"]].isna().all(axis=None) and "(p > 0.05)" in result.caption()

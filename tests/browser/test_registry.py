@@ -25,7 +25,7 @@ def test_click_an_area_then_set_sexes_and_periods_side_by_side(new_tab, tmp_path
     page.get_by_role("combobox", name="Side by side").click()
     for option in ("sex", "Period"):  # The second comes before the first is drawn.
         page.get_by_role("option", name=option).click()
-    expect(tab.lead).to_have_text("2 places have changed")
+    expect(tab.lead).to_have_text("2 changes are shown")
     page.reload()
     expect(page.locator(".gfl-places").last).to_contain_text("New")
 

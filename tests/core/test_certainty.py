@@ -68,3 +68,19 @@ def test_sure_areas_are_true_and_true_ones_are_reached_on_the_tracts(case, monke
     monkeypatch.setattr(benchmark, "MAPS_A_CELL", 15)
     true, sure, reached, on_maps_with_a_spot = benchmark.planted_cell(None, case)[:4]
     assert true / sure >= 0.85 and reached / on_maps_with_a_spot >= 0.75
+
+
+def test_a_far_higher_area_does_not_make_its_neighbours_unsure():
+    for peak in np.arange(3.0, 7.0, 0.5):  # At some height, it alone is worth just what the whole spot is.
+        risk = np.where(BLOCK, 1.5, 1)
+        risk[HOLE] = peak
+        counts = np.random.default_rng(0).poisson(2000 * risk)
+        fit = gfl.fit(counts, GRID, expected=np.ones(100), method="spots", draws=79)
+        assert fit.certainty[fit.labels == 1].min() >= SURE
+
+
+def test_the_ground_beside_a_strong_hot_spot_is_no_cold_fringe():
+    is_cold = BLOCK[::-1] & (np.arange(100) > 79)
+    counts = np.random.default_rng(0).poisson(SIZES * np.where(BLOCK, 1.8, 1) * np.where(is_cold, 0.6, 1))
+    fit = gfl.fit(counts, GRID, expected=SIZES, method="spots", look_for="both", draws=160)
+    assert np.mean(fit.certainty[fit.labels == fit.background] >= FRINGE) < 0.2

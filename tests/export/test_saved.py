@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from geopandas.testing import assert_geodataframe_equal
 
+import gfl
 from gfl.analysis import Analysis
 from gfl.analysis.switching import changed
 from gfl.common.errors import InputError
@@ -20,6 +21,7 @@ from gfl.wording import qualifiers
 from gfl.wording.names import title_of, unused_names_note, value_label
 from gfl.wording.notes import all_notes
 from gfl.wording.regions import regions_table
+from tests import registry
 from tests.datasets import awkward_dataset
 
 VERSION_1 = Path(__file__).with_name("version_1.gfl")
@@ -245,3 +247,17 @@ def test_a_version_7_file_opens_with_what_its_value_is():
     assert (analysis.pair, analysis.extra_notes, analysis.fit.sizes.sum()) == ((2, 1), (), 36)
     assert over(analysis.dataset, 2, 6).measure == analysis.dataset.measure
     assert WEIGHTS in {note.topic for note in analysis.dataset.notes}
+
+
+def test_a_version_8_file_opens_with_its_panels():
+    """Never regenerate this file."""
+    result = gfl.analyze(VERSION_1.with_name("version_8.gfl"))
+    assert list(result.panels) == [
+        "Men, 2001 to 2005",
+        "Men, 2006 to 2009",
+        "Women, 2001 to 2005",
+        "Women, 2006 to 2009",
+    ]
+    assert not any(panel.analysis.extra_notes for panel in result.panels.values())
+    assert sorted(set(result.places()["finding"])) == ["Faded", "High throughout", "New"]
+    assert result.analysis.dataset.areas["people"].sum() == pytest.approx(2.1 * registry.PEOPLE.sum())

@@ -1,8 +1,7 @@
+from dataclasses import replace
 from itertools import combinations
 
 import geopandas as gpd
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import shapely

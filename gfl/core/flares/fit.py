@@ -167,9 +167,15 @@ class FlaresFit(Partition):
     def _outline_again(self, generator: np.random.Generator) -> Iterator[tuple[Place, list[int]]]:
         runs, own = self.scans.scanner.runs, [outline.run for outline in self.outlines[: len(self.spots)]]
         for run in dict.fromkeys(own):
-            critical, flares = self._critical + runs.reach.price(run), [run == each for each in own]
-            for place in places_again(runs.graph, runs.sample(run), critical, self.rule.largest, generator):
-                yield place, np.flatnonzero(flares).tolist()
+            numbers = [number for number, each in enumerate(own) if each == run]
+            critical, flares = (
+                self._critical + runs.reach.price(run),
+                [self.redraws.spots[at] for at in numbers],
+            )
+            for place in places_again(
+                runs.graph, runs.sample(run), critical, self.rule.largest, flares, generator
+            ):
+                yield place, numbers
 
     def _flare(self, region: int, outline: Found) -> Flare:
         scanner, sides = self.scans.scanner, self.scans.sides(region, REST)

@@ -17,8 +17,9 @@ from gfl.core.scan.scanner import Scanner
 from gfl.core.scan.score import CUT
 from gfl.core.scan.variation import Sample, differences
 from gfl.core.scan.windows import windows_of
+from gfl.core.spots.again import Again
 from gfl.core.spots.certainty import Place, redrawn
-from gfl.core.spots.outlines import Outline, find_outlines, outlines_again
+from gfl.core.spots.outlines import Outline, find_outlines
 from gfl.core.support.arrays import Floats, Integers
 
 _NEXT_TO_NONE = 1e-4  # the trials of an area with no events, which stays in the graph to join others
@@ -99,13 +100,18 @@ class _RunScanner(Scanner):
 
 
 def places_again(
-    graph: Graph, sample: Sample, critical: float, largest: float, generator: np.random.Generator
+    graph: Graph,
+    sample: Sample,
+    critical: float,
+    largest: float,
+    flares: list[Place],
+    generator: np.random.Generator,
 ) -> list[Place]:
     """In a run's counts, once they are drawn again. The best window serves where no outline passes."""
     tau = _RunScanner(graph, sample).variation
     if (again := redrawn(sample, tau, generator)) is None:
         return []
-    places = outlines_again(again, tau, False, "high", critical, largest)
+    places = Again(graph, sample, again, tau, critical, flares).places("high", largest, is_strict=False)
     places = [place for place in places if len(place.areas) <= _most_areas(sample.model)]
     return places or [Place(areas) for score, areas in best_window(graph, again) if score > critical]
 

@@ -72,7 +72,7 @@ class Certainty:
         areas: int,
         draws_of_null: int,
     ) -> None:
-        self._spots, self._sides, self._outline_again = spots, sides, outline_again
+        self.spots, self._sides, self._outline_again = spots, sides, outline_again
         self.draws = int(np.clip(draws_of_null // _OF_THE_NULL, _FEWEST, DRAWS)) if draws_of_null else 0
         self._own = np.full(areas, -1)
         for number, spot in enumerate(spots):

@@ -16,9 +16,10 @@ from gfl.core.problem import Problem
 from gfl.core.results import PairResult
 from gfl.core.scan_test import Scans, scanner_of
 from gfl.core.settings import Settings
+from gfl.core.spots.again import Again
 from gfl.core.spots.certainty import Certainty, Place, redrawn, sides_of_values
 from gfl.core.spots.cluster import Clusters
-from gfl.core.spots.outlines import Outline, find_cores, find_outlines, outlines_again, saved_peaks
+from gfl.core.spots.outlines import Outline, find_cores, find_outlines, saved_peaks
 from gfl.core.support.arrays import Floats, Integers
 from gfl.core.truncated import TestResult
 
@@ -190,8 +191,16 @@ class SpotsFit(Partition):
     def _outline_again(self, generator: np.random.Generator) -> Iterator[tuple[Place, range]]:
         scanner, rule = self.scans.scanner, self.rule
         if sample := redrawn(scanner.sample, scanner.variation, generator):
-            how = scanner.variation, scanner.is_strict, rule.look_for, self._critical, rule.largest
-            yield from ((place, range(len(self.outlines))) for place in outlines_again(sample, *how))
+            again = Again(
+                self.problem.graph,
+                scanner.sample,
+                sample,
+                scanner.variation,
+                self._critical,
+                self.redraws.spots,
+            )
+            for place in again.places(rule.look_for, rule.largest, scanner.is_strict):
+                yield place, range(len(self.outlines))
 
     def __repr__(self) -> str:
         return f"SpotsFit(areas={len(self.labels)}, spots={len(self.spots)}, pvalue={self.pvalue:.3g})"

@@ -19,7 +19,6 @@ from gfl.core.scan.null import directions
 from gfl.core.scan.scanner import Scanner
 from gfl.core.scan.score import W, Whole, X
 from gfl.core.scan.variation import Sample, thinned, with_own_total
-from gfl.core.spots.certainty import Place
 from gfl.core.spots.choosing import Choice, Claims, Layer, best_together, by_worth, layer_of
 from gfl.core.support.arrays import Floats, Integers
 
@@ -43,7 +42,7 @@ class Outlines(NamedTuple):
     best: float
 
 
-def _apart(
+def apart(
     sample: Sample, layers: list[Layer], first: Iterable[Choice] = ()
 ) -> list[tuple[Layer, int, Integers]]:
     """These choices, and then any others for which there is room."""
@@ -81,10 +80,10 @@ def find_outlines(scanner: Scanner, look_for: str, critical: float, largest: flo
     best = min(top, scanner.best_as_drawn(look_for)) if is_strict else top
     if best > critical:
         layers = [layer.only(layer.least_scores(is_strict) > critical) for layer in drawn + own]
-        kept = _apart(thin, layers, best_together(layers[: len(drawn or own)], thin.model))
+        kept = apart(thin, layers, best_together(layers[: len(drawn or own)], thin.model))
     else:
         layers = [layer.only(layer.least_scores(is_strict) == top) for layer in ranked]
-        kept = _apart(thin, layers)[:1]
+        kept = apart(thin, layers)[:1]
     outlines = [
         Outline(
             areas,
@@ -96,18 +95,6 @@ def find_outlines(scanner: Scanner, look_for: str, critical: float, largest: flo
         for layer, at, areas in kept
     ]
     return Outlines(outlines, best)
-
-
-def outlines_again(
-    sample: Sample, tau: float, is_strict: bool, look_for: str, critical: float, largest: float
-) -> list[Place]:
-    """Of data that were drawn again, under the variation of those observed. Only thinned candidates are tried."""
-    thin = thinned(sample, tau)
-    raw, terms = sample.model.terms(sample.y), thin.model.terms(thin.y)
-    layers = [layer_of(found, raw, terms, largest) for found in candidates(thin.model, terms, look_for)]
-    layers = [layer.only(layer.least_scores(is_strict) > critical) for layer in layers]
-    kept = _apart(thin, layers, best_together(layers, thin.model))
-    return [Place(areas, layer.direction) for layer, _, areas in kept]
 
 
 def saved_peaks(scanner: Scanner, saved: AsSaved, look_for: str) -> Outlines:
@@ -152,7 +139,7 @@ def find_cores(scanner: Scanner, spot: Outline, critical: float) -> list[Integer
         if found.direction == spot.direction
     ]
     layers = [layer.only(layer.scores > critical) for layer in layers]
-    kept = _apart(thin, layers, best_together(layers, thin.model))
+    kept = apart(thin, layers, best_together(layers, thin.model))
     cores = (spot.areas[areas] for _, _, areas in kept)
     tested = [scanner.terms, scanner.thinned_terms] if scanner.is_strict else [scanner.terms]
     return [

@@ -12,7 +12,7 @@ from gfl.analysis import Analysis
 from gfl.analysis.cores import region_in
 from gfl.analysis.ladder import answer
 from gfl.common.digits import percent
-from gfl.core.contrast import Pair
+from gfl.core.contrast import Pair, regions_in
 from gfl.core.outcome import PVALUE_LABELS
 from gfl.core.results import PairResult
 from gfl.core.support.arrays import Floats
@@ -160,7 +160,9 @@ def results_table(
 ) -> float:
     """The key to the map, with what is to be reported: each numbered region against the rest, then these pairs."""
     table, colours = regions_for_reading(analysis), colours_by_label(analysis, sheet.layout.greyscale)
-    table = table[table["Region"].map(region_in).isin(labelled_regions(analysis))]
+    table = table[
+        table["Region"].map(region_in).isin([*labelled_regions(analysis), *regions_in(analysis.pair)])
+    ]
     marks = _marks(analysis, table["Region"], pairs)
     extra = answers_for_reading(analysis, pairs).rename(columns={"Regions": "Name"}).assign(Region="")
     table = concat([table, extra] if len(pairs) else [table]).fillna("")

@@ -258,7 +258,11 @@ def regions_map(
     if with_key and (regions := _region_entries(analysis, by_label)):
         top = map_legend(sheet, regions, left, top, width) + 0.03
     grades = key_to_grades(analysis, sheet.layout.greyscale).items()
-    marks = [Entry(name, _EDGED | {"facecolor": colour}) for name, colour in grades] + marks
+    marks = [
+        Entry(f"{name}, {way}" if shades[1:] else name, _EDGED | {"facecolor": colour})
+        for name, shades in grades
+        for way, colour in zip(("high", "low"), shades, strict=False)
+    ] + marks
     return marks_legend(sheet, _other_entries(analysis, colours) + marks, left, top, width)
 
 

@@ -127,8 +127,8 @@ def _add_maps(sheet: Sheet, rows: list[Row], scale: maps.Scale) -> None:
             )
 
 
-def _add_table(sheet: Sheet, analysis: Analysis, row: Row) -> None:
-    """On a narrow sheet, the places are told in sentences."""
+def _add_table(sheet: Sheet, analysis: Analysis, row: Row) -> bool:
+    """Where it does not fit, the places are told in sentences, and this returns False."""
     table, font, line = words.places_for_reading(analysis, row), sheet.size - 0.5, sheet.line
     columns = [
         [heading, *map(minus if at > 1 else str, table.iloc[:, at])] for at, heading in enumerate(table)
@@ -137,7 +137,7 @@ def _add_table(sheet: Sheet, analysis: Analysis, row: Row) -> None:
     widths[1] += sheet.width - widths.sum()
     if widths[1] < 1.3:
         sheet.top = sheet.text(words.findings(analysis, row), 0, sheet.top, sheet.width) + 0.06
-        return
+        return False
     names = [wrapped(name, widths[1] - 0.05, font).splitlines() for name in columns[1]]
     tops = np.cumsum([0, *((len(name) + 0.3) * line for name in names)])
     axes = sheet.axes(0, sheet.top, sheet.width, tops[-1], blank=True)
@@ -148,6 +148,7 @@ def _add_table(sheet: Sheet, analysis: Analysis, row: Row) -> None:
                 x, align = (end - widths[at], "left") if at < 2 else (end, "right")
                 sheet.write(part, x, top + down * line, font, "bold" if at == 0 else "normal", align)
     sheet.top += tops[-1] + 0.08
+    return True
 
 
 def caption(analysis: Analysis, layout: Layout) -> str:
@@ -166,7 +167,7 @@ def caption(analysis: Analysis, layout: Layout) -> str:
     return " ".join(filter(None, lines))
 
 
-def _caveat(analysis: Analysis) -> str:
+def _caveat(analysis: Analysis, has_table: bool = True) -> str:
     doubted = (
         any(panel.analysis.dataset.warnings for panel in grid_of(analysis).panels)
         and not analysis.fit.is_in_time
@@ -174,7 +175,7 @@ def _caveat(analysis: Analysis) -> str:
     lines = [
         "The data are in doubt: see the report." * doubted,
         f"Lines mark each panel's own {words_for(analysis.fit).noun}s.",
-        words.on_the_places(analysis),
+        words.on_the_places(analysis, has_table),
         words.on_small_counts(analysis),
     ]
     return " ".join(filter(None, lines))
@@ -189,7 +190,5 @@ def figure(analysis: Analysis, layout: Layout, with_words: bool = True) -> Figur
         sheet.top = (
             maps.scale_key(sheet, panels, list(map(_values, panels)), scale, 0, sheet.top, sheet.width) + 0.08
         )
-    for row in rows:
-        if row.places and with_words:
-            _add_table(sheet, analysis, row)
-    return sheet.finish(_caveat(analysis) * with_words, caption(analysis, layout))
+    tables = [_add_table(sheet, analysis, row) for row in rows if row.places and with_words]
+    return sheet.finish(_caveat(analysis, any(tables)) * with_words, caption(analysis, layout))

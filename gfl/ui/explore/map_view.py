@@ -190,7 +190,10 @@ def _legend(analysis: Analysis, coloured: bool) -> str:
     if fit.n_regions > _MOST_IN_LEGEND:
         entries.append(f"<span>and {fit.n_regions - _MOST_IN_LEGEND:,} more, under Areas</span>")
     if coloured:
-        entries += [_entry(colour, "", name) for name, colour in key_to_grades(analysis).items()]
+        entries += [
+            f"<span>{''.join(map(swatch, colours))}{name}</span>"
+            for name, colours in key_to_grades(analysis).items()
+        ]
     if coloured and (cores := analysis.cores):
         entries.append(_entry(colours_by_label(analysis)[cores[0].label], "a", "Core"))
     if coloured and len(fit.sizes) > fit.n_regions:

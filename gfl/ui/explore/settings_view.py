@@ -3,7 +3,10 @@
 import contextlib
 from dataclasses import Field, fields
 
+import streamlit as st
+
 from gfl.analysis import Analysis
+from gfl.analysis.defaults import most_zones
 from gfl.analysis.panels import means_the_periods
 from gfl.common.digits import format_number, percent
 from gfl.common.errors import InputError
@@ -37,6 +40,9 @@ def show(session: Session) -> None:
             continue
         if each.name in session.analysis.fit.takes or not methods_with(each.name):
             _as_declared(session, each)
+    if least := session.analysis.settings.min_population:
+        most = most_zones(session.analysis.dataset, least)
+        st.button("As many regions as that allows", on_click=lambda: session.change(regions=most))
     if session.analysis.fit.is_in_time:
         _longest(session)
     else:
