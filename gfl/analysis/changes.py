@@ -77,8 +77,7 @@ class _Row:
         self.panels, self.is_in_order = panels, is_in_order
         first, count = panels[0].dataset, len(panels)
         self.is_shared = np.all([each.dataset.areas["left_out"] == "" for each in panels], axis=0)
-        is_kept = self.is_shared[first.analysed.index]
-        self.edges = (np.cumsum(is_kept) - 1)[first.edges[is_kept[first.edges].all(axis=1)]]
+        self.edges = _edges_among(first.edges, self.is_shared[first.analysed.index])
         self.numbers = [
             _numbers(each.dataset, self.is_shared[each.dataset.analysed.index]) for each in panels
         ]
@@ -90,12 +89,21 @@ class _Row:
         self.contrasts += [(at, [other for other in range(last + 1) if other != at]) for at in alone]
         self.change = cache(self._change)
         self.found = self._found() if count > 1 and self.is_shared.sum() > 2 else []
-        self.ground = ~np.any([each.inside for each in self.found], axis=0)
+        self.ground = self._outside(self.found)
+        # Places that were picked blind stay out of the scan's map, or the ground's long border would count as searched.
+        self.is_open = self._outside([each for each in self.found if not each.is_searched])
 
-    def _change(self, contrast: int) -> Change:
+    def _outside(self, places: list[Found]) -> Mask:
+        return ~np.any(
+            [np.zeros(self.is_shared.sum(), dtype=bool), *(each.inside for each in places)], axis=0
+        )
+
+    def _change(self, contrast: int, is_searched: bool = False) -> Change:
         at, others = self.contrasts[contrast]
-        graph, rest = Graph(len(self.ground), self.edges), pooled([self.parts[each] for each in others])
-        return Change(graph, self.parts[at], rest, self.panels[0].settings.draws)
+        kept = self.is_open if is_searched else np.ones_like(self.is_open)
+        rest = pooled([self.parts[each] for each in others])
+        graph = Graph(int(kept.sum()), _edges_among(self.edges, kept))
+        return Change(graph, self.parts[at].of(kept), rest.of(kept), self.panels[0].settings.draws)
 
     def _found(self) -> list[Found]:
         """Those of all the panels together come first, since they can have the stronger test."""
@@ -127,16 +135,15 @@ class _Row:
         for name in (name for name in columns if columns[name] is not None):
             areas.loc[self.is_shared, name] = columns[name]
         together = Dataset(dataset.title, dataset.measure, areas, self.edges)
-        look_for = settings.look_for if settings.method == "spots" else "both"
-        shared = {name: getattr(settings, name) for name in ("level", "draws", "largest")}
-        return Analysis(together, Settings(method="spots", look_for=look_for, **shared))
+        shared = {name: getattr(settings, name) for name in ("level", "draws", "largest", "look_for")}
+        return Analysis(together, Settings(method="spots", **shared))
 
     def _pvalue(self, found: Found, contrast: int, tests: _Tests) -> float:
         """Each kind of test has half of the level."""
-        change = self.change(contrast)
         if found.is_searched:
-            return min(2 * tests.scans * change.searched_pvalue(found.inside, self.ground), 1.0)
-        return min(2 * tests.ordinary * change.ordinary_pvalue(found.inside, self.ground), 1.0)
+            sides = found.inside[self.is_open], self.ground[self.is_open]
+            return min(2 * tests.scans * self.change(contrast, True).searched_pvalue(*sides), 1.0)
+        return min(2 * tests.ordinary * self.change(contrast).ordinary_pvalue(found.inside, self.ground), 1.0)
 
     def place(self, found: Found, tests: _Tests) -> Place:
         level, rows = self.panels[0].settings.level, np.flatnonzero(self.is_shared)[found.inside]
@@ -161,6 +168,10 @@ class _Row:
         return Place(found.name, rows, found.direction, sizes, DIFFERS, pvalues[contrast], part, is_higher)
 
 
+def _edges_among(edges: np.ndarray, is_kept: Mask) -> np.ndarray:
+    return (np.cumsum(is_kept) - 1)[edges[is_kept[edges].all(axis=1)]]
+
+
 def _course(has_grown: bool, stands_out: list[bool]) -> str:
     first, last = stands_out[0], stands_out[-1]
     if has_grown:
@@ -178,14 +189,27 @@ def _numbers(dataset: Dataset, is_kept: Mask) -> Numbers:
 
 def _findings(analysis: Analysis, is_shared: Mask, is_searched: bool) -> list[Found]:
     """Its regions that differ from the rest, and any that were named in advance."""
-    fit, found = analysis.fit, []
+    fit, found = analysis.fit, dict[int, Found]()
     for region in (region for region, _ in fit.against_rest[: 3 * _MOST_PLACES] if region != fit.background):
         verdict = answer(analysis, analysis.result((region, REST)))
         if verdict.is_finding or fit.rule.named_in_advance:
             inside = (analysis.placed["region"] == region).to_numpy()[is_shared]
             name, direction = analysis.default_names[region - 1], 1 if verdict.size > 0 else -1
-            found.append(Found(name, inside, direction, is_searched, verdict.pvalue))
-    return found
+            found[region] = Found(name, inside, direction, is_searched, verdict.pvalue)
+    return [each for region, each in found.items() if not _is_a_mirror(analysis, region, found)]
+
+
+def _is_a_mirror(analysis: Analysis, region: int, found: dict[int, Found]) -> bool:
+    """Beside a smaller high spot much of the map is low, though no lower than the other areas in no spot."""
+    fit, place = analysis.fit, found[region]
+    opposite = (each for each in found.values() if each.direction != place.direction)
+    if not (
+        fit.finds_spots
+        and fit.background
+        and any(each.inside.sum() < place.inside.sum() for each in opposite)
+    ):
+        return False
+    return not answer(analysis, analysis.result((region, fit.background))).is_finding
 
 
 def _standing(numbers: Numbers, inside: Mask, outside: Mask, level: float) -> tuple[float, int]:

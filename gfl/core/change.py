@@ -31,6 +31,10 @@ class Numbers(NamedTuple):
     expected: Floats | None = None
     se: Floats | None = None
 
+    def of(self, areas: Mask) -> Numbers:
+        y, expected, se = self
+        return Numbers(y[areas], *(None if each is None else each[areas] for each in (expected, se)))
+
 
 def pooled(parts: Sequence[Numbers]) -> Numbers:
     """Their sum, or their weighted mean. It says nothing of how they differ."""

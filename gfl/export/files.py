@@ -43,8 +43,8 @@ _OF_PANELS = (
     "citations.",
 )
 _NEED_A_PAIR = ("intervals.", "why.", "stability.", "pairs.tex")
-_NEED_EVERY_PAIR = ("panel.", "intervals.", "pairs.", "results.", "report.")
-_USE_TESTED_PAIRS = (*_NEED_EVERY_PAIR, "methods.")
+_NEED_EVERY_PAIR = ("panel.", "intervals.", "pairs.")
+_USE_TESTED_PAIRS = (*_NEED_EVERY_PAIR, "results.", "report.", "methods.")
 
 
 def is_of_method(analysis: Analysis, name: str) -> bool:

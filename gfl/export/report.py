@@ -157,7 +157,7 @@ def _regions(analysis: Analysis) -> dict[str, Any]:
 
 
 def _all_pairs(analysis: Analysis) -> dict[str, Any]:
-    if analysis.pair is None:
+    if analysis.pair is None or analysis.too_many_pairs:
         return {}
     pairs, shared = analysis.results(), qualifiers.of_results(analysis)
     own_notes = [line for line in qualifiers.of_table(analysis, list(pairs)) if line not in shared]

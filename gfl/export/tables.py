@@ -234,9 +234,6 @@ def workbook(analysis: Analysis) -> bytes:
     ]
     about += [(f"Status: {name}", meaning) for name, meaning in qualifiers.STATUS_MEANINGS.items()]
     about += [("Please cite", line) for line in citations.as_text().splitlines() if line]
-    sheets = {
-        "Pairs": pairs_table(analysis),
-        "Areas": areas_table(analysis),
-        "Regions": regions_and_cores(analysis),
-    }
+    sheets = {} if analysis.too_many_pairs else {"Pairs": pairs_table(analysis)}
+    sheets |= {"Areas": areas_table(analysis), "Regions": regions_and_cores(analysis)}
     return to_xlsx(sheets | {"About": DataFrame(about, columns=["item", "value"])})

@@ -160,14 +160,10 @@ def test_a_place_named_in_advance_gets_the_exact_test():
     named.rename({1: "Here"})
     assert by_eye.regions()["verdict"][0] == "Could be chance"
     assert (
-        named.summary()
-        .replace("\n", " ")
-        .count(
-            "Higher than expected Region 1 (Here) had 851 cases where 761 were expected: 1.12 times as many (95% interval "
-            "1.04 to 1.20). The place was named in advance, and that is more than chance could make (exact test, "
-            "p = 0.001). A search of the map would give p = "
-        )
-    )
+        "Higher than expected Region 1 (Here) had 851 cases where 761 were expected: 1.12 times as many "
+        "(95% interval 1.04 to 1.20). The place was named in advance, and that is more than chance could make "
+        "(exact test, p = 0.001). A search of the map would give p = "
+    ) in named.summary().replace("\n", " ")
     everything = b"".join(
         files.make_all(named.analysis, names=["captions.txt", "methods.txt", "pairs.tex"]).values()
     )
@@ -244,6 +240,19 @@ def test_zones_of_values_take_their_people_from_a_column():
         given = areas if table is None else areas.drop(columns="poverty")
         fit = gfl.analyze(given, table, value="poverty", people="pop", min_population=90_000).fit
         assert np.bincount(fit.labels - 1, PEOPLE).min() >= 90_000 and fit.n_regions >= 8
+
+
+def test_zones_with_too_many_pairs_to_list_still_have_a_report_and_a_workbook():
+    values = np.random.default_rng(0).normal(size=400)
+    areas = frame(squares(400, 20), 25833, code=[f"A{at:03}" for at in range(400)], poverty=values, pop=10)
+    zones = gfl.analyze(areas, value="poverty", people="pop", min_population=20, draws=39).analysis
+    assert zones.too_many_pairs and files.why_unavailable(zones, "pairs.csv")
+    report = files.make_file(zones, "report.html").decode()
+    assert report.count('class="swatch"') == zones.fit.n_regions and "<h2>All pairs" not in report
+    sheets = pd.read_excel(
+        io.BytesIO(files.make_file(zones, "results.xlsx")), sheet_name=None, engine="openpyxl"
+    )
+    assert list(sheets) == ["Areas", "Regions", "About"] and len(sheets["Regions"]) == zones.fit.n_regions
 
 
 def test_an_island_with_too_few_people_is_no_zone():

@@ -238,6 +238,21 @@ def test_of_several_groups_the_one_that_is_high_is_named():
     assert set(analysed(pd.concat(parts), each="cause").places()["finding"]) == {"Higher in lung"}
 
 
+@pytest.mark.parametrize("keywords", [{}, {"look_for": "both"}])
+def test_a_broad_low_place_does_not_hide_a_difference_elsewhere(keywords):
+    """Beside two high places much of the map is low, and the third lies within that."""
+    generator, errors = np.random.default_rng(0), 300 / np.sqrt(PEOPLE)
+    rates = {"Men": 50 + 20 * (LASTING | FADING) + 20 * NEW, "Women": 50 + 20 * (LASTING | FADING)}
+    parts = [
+        pd.DataFrame({"code": KEYS, "sex": sex, "rate": generator.normal(rate, errors), "error": errors})
+        for sex, rate in rates.items()
+    ]
+    result = analysed(
+        pd.concat(parts), each="sex", count=None, population=None, value="rate", se="error", **keywords
+    )
+    assert statuses(result) == [{"lasting": "throughout", "fading": "throughout", "new": "differs"}]
+
+
 def test_a_lasting_step_among_many_periods_is_new():
     result = analysed(where="sex=Women", each="period", by="year", draws=39)
     assert len(result.panels) == 9 and statuses(result) == [{"lasting": "throughout", "new": "new"}]

@@ -51,7 +51,8 @@ class Again:
     def _without_plain_ground(self, areas: Integers) -> Integers:
         """Beside a strong hot spot, all the ground is below the map's mean, and a cold spot may spread over it."""
         inside, outside = areas[self._own[areas] >= 0], areas[self._own[areas] < 0]
-        if not (len(inside) and len(outside)):
+        has_both = len({spot.direction for spot in self._spots}) == 2
+        if not (has_both and len(inside) and len(outside)):
             return areas
         ground = self._mean(self._own < 0)
         gap, own_gap = self._mean(inside) - ground, self._mean(outside) - ground
