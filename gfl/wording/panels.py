@@ -164,7 +164,12 @@ def findings(analysis: Analysis, row: Row) -> str:
         pvalue = shown_pvalue(analysis, row, place)[1]
         pvalue = f"p = {pvalue}" if pvalue[0].isdigit() else f"p {pvalue}"
         sentences.append(f"{place.name} ({letter}) {_course(analysis, row, place)} ({pvalue}).")
-    return start + (" ".join(sentences) or "No place stands out.")
+    return start + (" ".join(sentences) or f"{_no_place(analysis)}.")
+
+
+def _no_place(analysis: Analysis) -> str:
+    way = "" if "labels" in analysis.fit.takes else analysis.settings.look_for
+    return f"No place stands out as {way}" if way in ("high", "low") else "No place stands out"
 
 
 def _course(analysis: Analysis, row: Row, place: Place) -> str:
@@ -189,7 +194,7 @@ def _course(analysis: Analysis, row: Row, place: Place) -> str:
 def headline(analysis: Analysis) -> str:
     places = [place for row in places_of(analysis) for place in row]
     if not places:
-        return "No place stands out" if has_places(analysis) else "Side by side"
+        return _no_place(analysis) if has_places(analysis) else "Side by side"
     if changed := sum(place.has_changed for place in places):
         return f"{counted(changed, _change(analysis))} {'is' if changed == 1 else 'are'} shown"
     return f"No {_change(analysis)} is shown"

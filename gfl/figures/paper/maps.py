@@ -259,9 +259,10 @@ def regions_map(
         top = map_legend(sheet, regions, left, top, width) + 0.03
     grades = key_to_grades(analysis, sheet.layout.greyscale).items()
     marks = [
-        Entry(f"{name}, {way}" if shades[1:] else name, _EDGED | {"facecolor": colour})
+        Entry(f"{name}, {way}" if shades[1:] else name, _EDGED | {"facecolor": shades[at]})
+        for at, way in enumerate(("high", "low"))
         for name, shades in grades
-        for way, colour in zip(("high", "low"), shades, strict=False)
+        if at < len(shades)
     ] + marks
     return marks_legend(sheet, _other_entries(analysis, colours) + marks, left, top, width)
 
