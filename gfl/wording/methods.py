@@ -201,7 +201,7 @@ class SpotsWords(Words):
         """The cores say better than a remark where a widespread spot is high."""
         spot = self.fit.spots[region - 1] if region <= len(self.fit.spots) else None
         if spot and spot.is_widespread and not spot.cores:
-            return "This spot is widespread: its outline says little, and many areas in it may be ordinary."
+            return "This spot is widespread: its outline says little, and many areas may be ordinary."
         return ""
 
 
