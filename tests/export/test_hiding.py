@@ -95,7 +95,7 @@ def test_a_limit_covers_the_tables_and_layers_but_not_the_saved_analysis():
     def made(name):
         return io.BytesIO(files.make_file(analysis, name))
 
-    book = pd.read_excel(made("results.xlsx"), None)
+    book = pd.read_excel(made("results.xlsx"), None, engine="openpyxl")
     for table in (pd.read_csv(made("areas.csv")), book["Areas"], gpd.read_file(made("areas.geojson"))):
         assert (
             table.loc[7, ["value", "observed", "region_mean"]].isna().all() and table["suppressed"].sum() == 2

@@ -260,4 +260,5 @@ def test_a_version_8_file_opens_with_its_panels():
     ]
     assert not any(panel.analysis.extra_notes for panel in result.panels.values())
     assert sorted(set(result.places()["finding"])) == ["Faded", "High throughout", "New"]
-    assert result.analysis.dataset.areas["people"].sum() == pytest.approx(2.1 * registry.PEOPLE.sum())
+    people = [panel.analysis.dataset.areas["people"].sum() for panel in result.panels.values()]
+    assert people == pytest.approx([share * registry.PEOPLE.sum() for share in (1, 1, 1.1, 1.1)])
