@@ -22,6 +22,7 @@ from gfl.common.digits import format_pvalue, format_ratio
 from gfl.common.locations import APP_ROOT
 from gfl.common.notes import fact_in
 from gfl.common.phrases import warning
+from gfl.core.settings import Settings
 from gfl.export import files
 from gfl.export.saved import open_bytes
 from gfl.geo.description import Source
@@ -77,7 +78,9 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     assert notes[0] == DOUBT and all(any(word in note for note in notes) for word in words)
 
     archive = zipfile.ZipFile(io.BytesIO(files.make_file(analysis, files.ARCHIVE)))
-    assert sorted(archive.namelist()) == sorted(files.FILES)
+    # These rates have no errors to smooth by, and there are no panels.
+    names = set(files.FILES) - {"places.csv", "smoothed.pdf", "smoothed.png", "smoothed.svg"}
+    assert sorted(archive.namelist()) == sorted(names)
     archive.extractall(tmp_path)
 
     def text_of(name):
@@ -114,9 +117,7 @@ def test_every_export_says_what_the_page_says(tmp_path, method, pair):
     # What is printed for a paper's reader gives each fact, without the analyst's next step.
     facts = {line: fact_in(line) for line in qualifiers.of_results(analysis, analysis.result(pair))}
     with_pair = ("captions", "methods", "panel", "intervals", "why", "pairs", "results", "report", "analysis")
-    for name in sorted(
-        set(files.FILES) - {"citations.txt", "citations.bib"}, key=lambda name: name != "pairs.tex"
-    ):
+    for name in sorted(names - {"citations.txt", "citations.bib"}, key=lambda name: name != "pairs.tex"):
         stem, text = name.split(".")[0], text_of(name)
         warnings = qualifiers.warnings(analysis)
         expected = (
@@ -177,6 +178,13 @@ def test_a_pair_that_was_not_searched_has_no_numbers_and_a_bound_is_called_one(c
     }
     assert "not tested, 9 of 10, are left out" in files.make_caption(analysis, "panel")
     assert b"We tested 1 of the 10" in files.make_file(analysis, "methods.txt")
+
+
+def test_the_smoothed_map_has_the_data_s_warnings():
+    own = dataclasses.replace(load_example("sids"), notes=(DOUBT,), source=Source(("m.zip", "t.csv")))
+    figure = files.make_file(Analysis(own, Settings(method="spots", draws=39)), "smoothed.svg")
+    assert "data are in doubt" in svg_text(io.BytesIO(figure))
+    assert letters(DOUBT) in letters(" ".join(ElementTree.fromstring(figure).itertext()))  # in its caption
 
 
 def test_the_commands_json_has_ratios_status_and_warnings(capsys):
