@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 # analyst alone, and stays out of the text for a paper.
 WARNING, CAVEAT, ON_P_B, REPAIR, HINT = "warning", "caveat", "p_B", "repair", "hint"
 # Topics, for notes that code must tell apart.
-RAW_COUNTS, WEIGHTS, POINTS, CELLS = "raw counts", "weights", "points", "cells"
+RAW_COUNTS, WEIGHTS, POINTS, CELLS, LOST = "raw counts", "weights", "points", "cells", "lost"
 _WARNING_START = "Warning: "
 _SPELLINGS = {"map_name": "map", "lam": "lambda", "since": "from", "until": "to"}
 

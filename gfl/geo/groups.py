@@ -13,6 +13,7 @@ from gfl.common.phrases import counted, listed, quoted
 from gfl.geo.dataset import Dataset, Groups, Levels, Where
 from gfl.geo.options import DataOptions
 from gfl.geo.read.tables.column import groups_of
+from gfl.geo.read.tables.spelling import plain_label
 from gfl.geo.sources import Sources
 from gfl.geo.suggest.dates import labels_in_order
 from gfl.geo.suggest.persons import is_of_persons
@@ -74,7 +75,7 @@ class _Table:
         )
         column, spellings = join.table.columns[at].take(join.is_placed), dict[str, dict[str, int]]()
         for text, rows in zip(column.texts, column.counts.tolist(), strict=True):
-            spellings.setdefault(" ".join(text.casefold().split()), {})[text] = rows
+            spellings.setdefault(plain_label(text), {})[text] = rows
         return {max(each, key=each.__getitem__): each for each in spellings.values()}
 
     def levels(self, name: str) -> Levels:

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gfl.common.notes import Note
+from gfl.common.notes import LOST, Note
 from gfl.common.phrases import counted, listed
 from gfl.core.support.arrays import Floats
 from gfl.geo.dataset import Dataset
@@ -195,9 +195,8 @@ def on_stray_rows(plan: TablePlan) -> list[str]:
             if keys
             else ", having no key"
         )
-        notes.append(
-            f"Ignored {counted(int(is_stray.sum()), 'row')} of the table with no area on the map{which}."
-        )
+        fact = f"Ignored {counted(int(is_stray.sum()), 'row')} of the table with no area on the map{which}."
+        notes.append(Note(fact, topic=LOST))
     if join.offers:
         pairs = listed(offer_labels(join).values())
         notes.append(

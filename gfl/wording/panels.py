@@ -15,7 +15,7 @@ from gfl.analysis.changes import Place, has_places, parts_of, places_of
 from gfl.analysis.hiding import HIDDEN
 from gfl.analysis.panels import Panel, grid_of, group_in_words, in_brief
 from gfl.common.digits import as_ratio, format_effect, format_pvalue, percent
-from gfl.common.notes import fact_in
+from gfl.common.notes import LOST, as_note, fact_in
 from gfl.common.phrases import counted, in_words
 from gfl.wording import qualifiers
 from gfl.wording.methods import words_for
@@ -243,7 +243,8 @@ def notes_on_panels(analysis: Analysis) -> list[str]:
             if view.pair
             else qualifiers.warnings(view)
         )
-        for line in dict.fromkeys(lines):
+        lost = (note for note in view.dataset.notes if as_note(note).topic == LOST)
+        for line in dict.fromkeys([*lines, *lost]):
             named.setdefault(line, []).append(in_brief(panel.key))
     own = (
         line if len(labels) == len(grid.panels) else f"For {'; '.join(labels)}: {fact_in(line)}"

@@ -82,8 +82,25 @@ def test_spellings_totals_and_blanks_give_the_clean_file_s_panels(report):
         table.groupby(["code", "year"], as_index=False)[["deaths", "people"]].sum().assign(sex="Both sexes")
     )
     table["sex"] = table["sex"].where(table["year"] != 2002, table["sex"].str.upper())
+    table.loc[[0, 1], "sex"] = ["Men.", "Ｍｅｎ"]  # noqa: RUF001
     messy = analysed(pd.concat([total, table]).sample(frac=1, random_state=0), each=["SEX", "period"])
     pd.testing.assert_frame_equal(messy.places(), report.places())
+
+
+def test_a_code_that_is_typed_once_in_full_width_digits_keeps_its_row():
+    areas, table = (
+        each.assign(code=each["code"].str.replace("A", "7")) for each in (squares_map(), deaths())
+    )
+    table.loc[0, "code"] = "７００"  # noqa: RUF001
+    result = gfl.analyze(areas, table, count="deaths", population="people", sum=True, draws=39)
+    assert result.analysis.dataset.areas["observed"].sum() == table["deaths"].sum()
+
+
+def test_a_row_or_an_area_that_a_panel_lost_is_told_with_the_findings():
+    table = deaths()
+    table.loc[(table["code"] == "A55") & (table["sex"] == "Women"), "code"] = "Unknown"
+    summary = " ".join(analysed(table, each="sex", draws=39).summary().split())
+    assert "For Women: Ignored 9 rows" in summary and "For Women: Left out 1 of 100 areas" in summary
 
 
 def test_rates_that_cannot_be_added_up_have_panels_too():

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,7 +15,7 @@ from gfl.geo.long.cells import State, called
 from gfl.geo.options import DataOptions
 from gfl.geo.plan import TablePlan
 from gfl.geo.read.tables.column import groups_of
-from gfl.geo.read.tables.spelling import loose
+from gfl.geo.read.tables.spelling import loose, plain_label
 from gfl.geo.read.tables.table import Table
 
 NOT_KNOWN = re.compile(r"unk(nown)?\b.*|not (stated|known|specified).*|missing|ns", re.IGNORECASE)
@@ -35,17 +34,10 @@ def numbers_of(plan: TablePlan, options: DataOptions) -> DataFrame:
 
 def strata_of(table: Table, columns: Sequence[int]) -> np.ndarray:
     """Each row's, spelled so that two files agree."""
-
-    def plain(text: str) -> str:
-        text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("–", "-").split()).rstrip(
-            ".\x00"
-        )
-        return str(int(text)) if text.isascii() and text.isdigit() else text
-
     if not columns:
         return np.full(len(table), "", dtype=object)
     labels = table.joined(
-        columns, lambda parts: (", ".join(map(plain, row)) for row in zip(*parts, strict=True))
+        columns, lambda parts: (", ".join(map(plain_label, row)) for row in zip(*parts, strict=True))
     )
     return labels.levels[labels.codes]
 

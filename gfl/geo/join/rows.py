@@ -30,7 +30,7 @@ from gfl.geo.options import DataOptions
 from gfl.geo.questions import NeedsChoice
 from gfl.geo.read.tables.column import Column, as_text, groups_of, one_row_of
 from gfl.geo.read.tables.printed import is_number
-from gfl.geo.read.tables.spelling import loose
+from gfl.geo.read.tables.spelling import loose, unpunctuated
 from gfl.geo.read.tables.table import Table
 
 
@@ -213,7 +213,8 @@ def _match(row_keys: set[str], map_keys: set[str], headings: tuple[str, str]) ->
     for text, area in matches.pairs.items():
         spellings[loose(text)].append(area)
     for text in unmatched:
-        if len(same := spellings.get(loose(text), [])) == 1 and not text.isdigit():
+        differs_in_zeros = text.isdigit() and unpunctuated(text) not in matches.pairs
+        if len(same := spellings.get(loose(text), [])) == 1 and not differs_in_zeros:
             matches.pairs[text] = same[0]
     # Codes may also change their form from some year on, as by losing a check digit.
     if len(unmatched := unmatched - matches.pairs.keys()) >= (least := max(len(matches.pairs) / 2, 3)):

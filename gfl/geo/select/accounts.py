@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas import DataFrame
 
-from gfl.common.notes import CAVEAT, Note
+from gfl.common.notes import CAVEAT, LOST, Note
 from gfl.common.phrases import counted, listed
 from gfl.geo.long.cells import NOT_COVERED, State
 from gfl.geo.long.ledger import Part
@@ -55,7 +55,9 @@ def on_areas_left_out(values: Values) -> Iterator[str]:
         return
     why = "; ".join(f"{_lowered(reason)} ({count:,})" for reason, count in reasons[:6])
     more = "; and other reasons" if len(reasons) > 6 else ""
-    yield f"Left out {int((~values.used).sum()):,} of {len(values.used):,} areas: {why}{more}."
+    yield Note(
+        f"Left out {int((~values.used).sum()):,} of {len(values.used):,} areas: {why}{more}.", topic=LOST
+    )
     is_lost = ~values.used & ~np.isin(values.reasons, [BY_CHOICE, NOT_COVERED])
     if (share := is_lost.sum() / (is_lost | values.used).sum()) >= _MANY_AREAS:
         commonest = next(reason for reason, _ in reasons if reason not in (BY_CHOICE, NOT_COVERED))

@@ -57,3 +57,9 @@ def loose(key: str) -> str:
     """A key without case, accents, spaces, punctuation, leading zeros or a trailing ``.0``."""
     text = key if key.isascii() and key.isdigit() else unpunctuated(key.strip())
     return text.lstrip("0") or "0" if text.isdigit() else text
+
+
+def plain_label(text: str) -> str:
+    """Of a group or a stratum. Signs stay, since <65 is not 65+."""
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("–", "-").split()).rstrip(".\x00")
+    return str(int(text)) if text.isascii() and text.isdigit() else text
