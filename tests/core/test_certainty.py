@@ -40,6 +40,13 @@ def test_an_area_that_is_clearly_low_has_none_though_the_outline_holds_it():
     assert fit.labels[HOLE] == 1 and fit.certainty[HOLE] == 0 and fit.certainty[HOLE + 1] >= SURE
 
 
+def test_few_draws_for_the_p_value_do_not_coarsen_the_certainty():
+    few, usual = (
+        gfl.fit(WITH_A_HOLE, GRID, expected=np.ones(100), method="spots", draws=draws) for draws in (39, None)
+    )
+    assert few.redraws.draws == usual.redraws.draws == 20
+
+
 def test_with_no_spot_nothing_is_drawn_and_no_area_has_any():
     fit = gfl.fit(data_of("counts", np.ones(100))[0], GRID, expected=SIZES, method="spots", draws=160)
     assert not fit.spots and fit.redraws.is_ready and not fit.certainty.any()

@@ -147,7 +147,7 @@ class FlaresFit(Partition):
         self.means = np.array(ratios if self.background is None else [*ratios, 1.0])
         self.fitted = self.means[labels - 1]
         self._critical, places = critical, [Place(flare.areas) for flare in self.shown]
-        draws = scanner.null.draws if self.spots else 0
+        draws = max(scanner.null.draws, scanner.null.usual_draws) if self.spots else 0
         self.redraws = Certainty(places, self._sides, self._outline_again, len(labels), draws)
 
     @property

@@ -43,11 +43,15 @@ class FlareNull(Null):
         self.doing = (
             "Scanning tables whose rates vary at random" if tau else "Scanning tables with the dates shuffled"
         )
-        super().__init__(None, draws or min(max(_WORK // self.size, _FEWEST), EXACT_FROM))  # type: ignore[arg-type]
+        super().__init__(None, draws)  # type: ignore[arg-type]
 
     @property
     def size(self) -> int:
         return max(self.graph.n, _LEAST_WORK) * (len(self.reach.grid()) + 10)
+
+    @property
+    def usual_draws(self) -> int:
+        return min(max(_WORK // self.size, _FEWEST), EXACT_FROM)
 
     def _identity(self) -> str:
         arrays = (each.tobytes() for each in (self.graph.edges, self.graph.places) if each is not None)

@@ -86,7 +86,7 @@ class Null:
 
     def __init__(self, model: Model, draws: int | None = None) -> None:
         self.model = model
-        self.draws = draws or min(max(_WORK // len(model.weights), _FEWEST), EXACT_FROM)
+        self.draws = draws or self.usual_draws
         self.key, self._is_restored = self._identity(), False
         self._made = _shared_draws(self.key, np.empty((0, 2)))
         self._laws: dict[str, tuple[Floats, tuple[float, float] | None]] = {}
@@ -95,6 +95,10 @@ class Null:
     def size(self) -> int:
         """The work in one draw, in areas."""
         return len(self.model.weights)
+
+    @property
+    def usual_draws(self) -> int:
+        return min(max(_WORK // self.size, _FEWEST), EXACT_FROM)
 
     def _identity(self) -> str:
         return f"{self.model.digest()}-{self.draws}"

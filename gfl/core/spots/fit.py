@@ -177,7 +177,8 @@ class SpotsFit(Partition):
         self.clusters = Clusters(self)
         self.fitted = self.means[labels - 1]
         self._critical, places = critical, [Place(each.areas, each.direction) for each in self.outlines]
-        self.redraws = Certainty(places, self._sides, self._outline_again, len(labels), null.draws * passes)
+        draws = max(null.draws, null.usual_draws) if passes else 0
+        self.redraws = Certainty(places, self._sides, self._outline_again, len(labels), draws)
 
     @property
     def certainty(self) -> Floats:  # type: ignore[override]
