@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from typing import NamedTuple
 
 import numpy as np
-from anyascii import anyascii
 from scipy.special import ndtri
 
 from gfl.analysis.hiding import are_small
-from gfl.common.errors import InputError
-from gfl.common.phrases import listed, quoted
 from gfl.core.exact import count_limits, count_pvalue
 from gfl.core.graph import Graph
 from gfl.core.smoothing.fit import smoothed_ratios, smoothed_values
@@ -20,7 +16,6 @@ from gfl.geo.dataset import Dataset
 
 SMOOTHED = ("smoothed", "smoothed_low", "smoothed_high", "chance_above")
 FIGURES = ("ratio", "ratio_low", "ratio_high", "value_low", "value_high", *SMOOTHED)
-_WHAT_FOLLOWS_A_NAME = re.compile(r"( (county|parish))?(,? [a-z]{2})?$")
 
 
 def can_be_smoothed(dataset: Dataset) -> bool:
@@ -57,26 +52,6 @@ def smoothed_as_analysed(dataset: Dataset, smoothed: Floats) -> Floats:
             smoothed * dataset.counts.unit * dataset.analysed["expected"].to_numpy() / dataset.counts.expected
         )
     return np.log(smoothed) if dataset.log else smoothed
-
-
-def find_area(dataset: Dataset, word: object, option: str) -> int:
-    """Its row, from its key or its name, whatever the case and the accents."""
-    areas, word = dataset.areas, str(word).strip()
-    rows = np.flatnonzero(areas["key"] == word)
-    if not len(rows) and not len(rows := np.flatnonzero(areas["name"] == word)):
-        names, wanted = areas["name"].map(anyascii).str.casefold(), anyascii(word).casefold()
-        bare, wanted_bare = (
-            names.str.replace(_WHAT_FOLLOWS_A_NAME, "", regex=True),
-            wanted.removesuffix(" county"),
-        )
-        rows = np.flatnonzero(names == wanted)
-        rows = rows if len(rows) else np.flatnonzero(bare == wanted_bare)
-    if len(rows) == 1:
-        return int(rows[0])
-    if not len(rows):
-        raise InputError(f"No area has the key or name {quoted(word)}.", option)
-    rivals = listed(f"{areas['name'].iloc[row]} ({areas['key'].iloc[row]})" for row in rows)
-    raise InputError(f"{quoted(word)} could be {rivals}. Give the key, which is in brackets.", option)
 
 
 class Halves(NamedTuple):

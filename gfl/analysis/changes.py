@@ -15,7 +15,7 @@ from gfl.core.change import Change, Numbers, pooled
 from gfl.core.contrast import REST
 from gfl.core.counts import Counts
 from gfl.core.exact import count_pvalue
-from gfl.core.graph import Graph
+from gfl.core.graph import Graph, edges_among
 from gfl.core.settings import Settings
 from gfl.core.support.arrays import Mask
 from gfl.geo.dataset import Dataset
@@ -77,7 +77,7 @@ class _Row:
         self.panels, self.is_in_order = panels, is_in_order
         first, count = panels[0].dataset, len(panels)
         self.is_shared = np.all([each.dataset.areas["left_out"] == "" for each in panels], axis=0)
-        self.edges = _edges_among(first.edges, self.is_shared[first.analysed.index])
+        self.edges = edges_among(first.edges, self.is_shared[first.analysed.index])
         self.numbers = [
             _numbers(each.dataset, self.is_shared[each.dataset.analysed.index]) for each in panels
         ]
@@ -102,7 +102,7 @@ class _Row:
         at, others = self.contrasts[contrast]
         kept = self.is_open if is_searched else np.ones_like(self.is_open)
         rest = pooled([self.parts[each] for each in others])
-        graph = Graph(int(kept.sum()), _edges_among(self.edges, kept))
+        graph = Graph(int(kept.sum()), edges_among(self.edges, kept))
         return Change(graph, self.parts[at].of(kept), rest.of(kept), self.panels[0].settings.draws)
 
     def _found(self) -> list[Found]:
@@ -166,10 +166,6 @@ class _Row:
         if len(self.parts) == 2 and is_higher != (found.direction > 0):
             part, is_higher = 0, not is_higher
         return Place(found.name, rows, found.direction, sizes, DIFFERS, pvalues[contrast], part, is_higher)
-
-
-def _edges_among(edges: np.ndarray, is_kept: Mask) -> np.ndarray:
-    return (np.cumsum(is_kept) - 1)[edges[is_kept[edges].all(axis=1)]]
 
 
 def _course(has_grown: bool, stands_out: list[bool]) -> str:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from anyascii import anyascii
 
-from gfl.analysis.areas import find_area
 from gfl.analysis.borders import surest_areas
 from gfl.analysis.measuring import Measured
 from gfl.analysis.places import place_names, sharing
 from gfl.common.errors import InputError
-from gfl.common.phrases import listed, one_line
+from gfl.common.phrases import listed, one_line, quoted
 from gfl.core.contrast import Side
 from gfl.core.support.checks import whole_number
 from gfl.geo.dataset import Dataset
@@ -128,12 +129,42 @@ class Named(Measured):
         return given or self.default_names[side - 1]
 
 
+_WHAT_FOLLOWS_A_NAME = re.compile(r"( (county|parish))?(,? [a-z]{2})?$")
+
+
+def find_area(dataset: Dataset, word: object, option: str) -> int:
+    """Its row, from its key or its name, whatever the case and the accents."""
+    areas, word = dataset.areas, str(word).strip()
+    rows = np.flatnonzero(areas["key"] == word)
+    if not len(rows) and not len(rows := np.flatnonzero(areas["name"] == word)):
+        names, wanted = areas["name"].map(anyascii).str.casefold(), anyascii(word).casefold()
+        bare, wanted_bare = (
+            names.str.replace(_WHAT_FOLLOWS_A_NAME, "", regex=True),
+            wanted.removesuffix(" county"),
+        )
+        rows = np.flatnonzero(names == wanted)
+        rows = rows if len(rows) else np.flatnonzero(bare == wanted_bare)
+    if len(rows) == 1:
+        return int(rows[0])
+    if not len(rows):
+        raise InputError(f"No area has the key or name {quoted(word)}.", option)
+    rivals = listed(f"{areas['name'].iloc[row]} ({areas['key'].iloc[row]})" for row in rows)
+    raise InputError(f"{quoted(word)} could be {rivals}. Give the key, which is in brackets.", option)
+
+
 def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> Drawn:
     """Regions from their areas' keys or names."""
     regions = list(regions)
     if any(isinstance(region, str) for region in regions):
         raise InputError("Give each drawn region as a list of its areas.", "draw")
-    chosen = [dataset.areas.iloc[[find_area(dataset, word, "draw") for word in region]] for region in regions]
+    by_key = {
+        key: row for row, key in enumerate(dataset.areas["key"])
+    }  # A search for each would read the whole map.
+
+    def row_of(word: object) -> int:
+        return by_key[key] if (key := str(word).strip()) in by_key else find_area(dataset, word, "draw")
+
+    chosen = [dataset.areas.iloc[list(map(row_of, region))] for region in regions]
     if left_out := [name for areas in chosen for name in areas["name"][areas["left_out"] != ""]]:
         raise InputError(f"Only analysed areas can be tested, and not {listed(left_out)}.", "draw")
     drawn = tuple(frozenset(areas["key"]) for areas in chosen)

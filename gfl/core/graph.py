@@ -160,6 +160,11 @@ def _label_pieces(edges: NDArray[np.int64], parent: NDArray[np.int64]) -> None:
         count += is_root
 
 
+def edges_among(edges: NDArray[np.int64], is_kept: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Those between kept areas, which are numbered anew."""
+    return (np.cumsum(is_kept) - 1)[edges[is_kept[edges].all(axis=1)]]
+
+
 def _checked_places(n: int, given: ArrayLike) -> NDArray[np.float64]:
     with contextlib.suppress(TypeError, ValueError):
         places = np.array(given, dtype=float)

@@ -14,9 +14,8 @@ from gfl.common.errors import InputError
 from gfl.common.notes import Note, Remedy, as_note
 from gfl.core.contrast import ordered
 from gfl.figures.paper.layout import FIGURES, FORMATS, USUAL_SUPPRESSION, Layout
-from gfl.wording.citations import references_in
 from gfl.wording.panels import on_small_counts, panels_methods
-from gfl.wording.paragraph import methods_paragraph
+from gfl.wording.paragraph import methods_paragraph, with_references
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -165,9 +164,9 @@ def make_caption(analysis: Analysis, figure: str, layout: Layout | None = None) 
 
 
 def methods_of(analysis: Analysis) -> list[str]:
-    """The paragraph, and then each work that it cites."""
-    paragraph = panels_methods(analysis) if analysis.settings.each else methods_paragraph(analysis)
-    return [paragraph, *references_in(paragraph)]
+    return with_references(
+        panels_methods(analysis) if analysis.settings.each else methods_paragraph(analysis)
+    )
 
 
 def _captions(analysis: Analysis, layout: Layout | None) -> str:

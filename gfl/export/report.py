@@ -29,7 +29,7 @@ from gfl.wording.checks import DESCRIPTION_ONLY, checks_summary, checks_warning,
 from gfl.wording.names import title_of
 from gfl.wording.notes import all_notes
 from gfl.wording.pairs import pairs_for_reading, table_legend
-from gfl.wording.paragraph import with_references
+from gfl.wording.paragraph import methods_paragraph, with_references
 from gfl.wording.regions import regions_for_reading, regions_legend
 from gfl.wording.results import (
     TEST_VERDICTS,
@@ -72,7 +72,7 @@ def report(analysis: Analysis) -> bytes:
         ledger=_ledger(analysis),
         notes=all_notes(analysis),
         left_out=areas.loc[areas["region"] == 0, ["key", "name", "left_out"]].to_numpy().tolist(),
-        methods=with_references(analysis),
+        methods=with_references(methods_paragraph(analysis)),
         bibtex=citations.as_bibtex(),
         settings=provenance.settings_and_versions(analysis),
         python=provenance.python(analysis),

@@ -17,23 +17,11 @@ from gfl.geo.read.tables.spelling import plain_label
 from gfl.geo.sources import Sources
 from gfl.geo.suggest.dates import labels_in_order
 from gfl.geo.suggest.persons import is_of_persons
+from gfl.geo.suggest.plan import NUMBER_ROLES
 from gfl.geo.suggest.totals import TOTAL
 
 MOST_LEVELS = 12
 _FEWEST_PERSONS = 5  # in a group that may be named
-_ROLES = (
-    "value",
-    "count",
-    "controls",
-    "population",
-    "expected",
-    "se",
-    "moe",
-    "lower",
-    "upper",
-    "people",
-    "reported",
-)
 
 
 class _Table:
@@ -55,7 +43,11 @@ class _Table:
     def offered(self) -> tuple[str, ...]:
         """The columns with a few values that tell an area's rows apart."""
         options, table, join = self._options, self._table, self._sources.join(self._options)
-        named = [*(getattr(options, role) for role in _ROLES), *options.time, *options.covariate]
+        named = [
+            *(getattr(options, role) for role in (*NUMBER_ROLES, "reported")),
+            *options.time,
+            *options.covariate,
+        ]
         taken = {*join.taken, *(table.find(name, "") for name in named if name and table.has(name))}
         taken |= set(map(self._column_of, options.case))
         rows, filtered = np.flatnonzero(join.is_placed), set(map(self._column_of, options.where))

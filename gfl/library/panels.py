@@ -85,3 +85,9 @@ class Panels(Result):
 
     def _figure_for(self, figure: str) -> str:
         return "summary"
+
+    def _exports(self, figure: str) -> dict[str, str]:
+        return super()._exports(figure) | {".csv": "places.csv"}
+
+    def _test_for(self, figure: str) -> None:
+        """Each panel was tested when it was made."""

@@ -15,7 +15,8 @@ from pandas import DataFrame
 from scipy import sparse
 
 from gfl.analysis import Analysis
-from gfl.analysis.areas import FIGURES, find_area
+from gfl.analysis.areas import FIGURES
+from gfl.analysis.naming import find_area
 from gfl.common.errors import InputError
 from gfl.common.notes import Remedy, as_note
 from gfl.common.tables import aligned
@@ -436,9 +437,11 @@ class Result:
     def _figure_for(self, figure: str) -> str:
         return figure
 
+    def _exports(self, figure: str) -> dict[str, str]:
+        """By suffix."""
+        return _BY_SUFFIX | {f".{suffix}": f"{self._figure_for(figure)}.{suffix}" for suffix in FORMATS}
+
     def _test_for(self, figure: str) -> None:
-        if self.analysis.settings.each:
-            return
         if figure in ("panel", "intervals") and not self.analysis.too_many_pairs:
             self.to_frame()
         elif figure in ("summary", "why") and self.analysis.pair:
@@ -476,8 +479,7 @@ class Result:
         5
         """
         path, layout = Path(path), files.layout_of(self.analysis, **look)
-        exports = _BY_SUFFIX | {f".{suffix}": f"{self._figure_for(figure)}.{suffix}" for suffix in FORMATS}
-        exports |= {".csv": "places.csv"} if self.analysis.settings.each else {}
+        exports = self._exports(figure)
         if path.suffix and path.suffix.lower() not in exports:
             raise InputError(f"Cannot save as {path.suffix}. Name a folder, or end in {', '.join(exports)}.")
         folder, names = (path.parent, [path.name]) if path.suffix else (path, list(files.FILES))

@@ -42,9 +42,8 @@ def methods_paragraph(analysis: Analysis) -> str:
     return " ".join([*sentences, f"Computations used gfl {gfl.__version__} (The gfl developers 2026)."])
 
 
-def with_references(analysis: Analysis) -> list[str]:
+def with_references(paragraph: str) -> list[str]:
     """The paragraph, and then each work that it cites."""
-    paragraph = methods_paragraph(analysis)
     return [paragraph, *references_in(paragraph)]
 
 

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.special import ndtr, ndtri
 
 from gfl.core.counts import Counts
-from gfl.core.graph import Graph
+from gfl.core.graph import Graph, edges_among
 from gfl.core.smoothing.laplace import Laplace
 from gfl.core.smoothing.likelihoods import Evidence
 from gfl.core.support.arrays import Floats, Mask
@@ -100,5 +100,4 @@ def _patches_of(graph: Graph, evidence: Evidence) -> tuple[Graph, Evidence]:
     is_kept[np.argsort(dijkstra(links, False, seeds, min_only=True), kind="stable")[:_MOST_FOR_SPREADS]] = (
         True
     )
-    edges = (np.cumsum(is_kept) - 1)[graph.edges[is_kept[graph.edges].all(axis=1)]]
-    return Graph(_MOST_FOR_SPREADS, edges), evidence.of(is_kept)
+    return Graph(_MOST_FOR_SPREADS, edges_among(graph.edges, is_kept)), evidence.of(is_kept)

@@ -1,6 +1,7 @@
 """The spots' outlines in one fresh draw of the data, for their certainty."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -30,9 +31,9 @@ class Again:
         spots: Sequence[Place],
     ) -> None:
         self._graph, self._critical, self._spots = graph, critical, spots
-        self._thin, seen = thinned(drawn, tau), thinned(observed, tau)
+        self._observed, self._tau, self._thin = observed, tau, thinned(drawn, tau)
         self._raw, self._terms = drawn.model.terms(drawn.y), self._thin.model.terms(self._thin.y)
-        self._seen, self._own = _by_area(graph, seen.model.terms(seen.y)), np.full(graph.n, -1)
+        self._own = np.full(graph.n, -1)
         for number, spot in enumerate(spots):
             self._own[spot.areas] = number
 
@@ -43,6 +44,11 @@ class Again:
         kept = apart(self._thin, layers, best_together(layers, model))
         places = [Place(self._without_plain_ground(areas), layer.direction) for layer, _, areas in kept]
         return [*places, *self._crowded_out(places)]
+
+    @cached_property
+    def _seen(self) -> Floats:
+        model, y = thinned(self._observed, self._tau)
+        return _by_area(self._graph, model.terms(y))
 
     def _mean(self, areas: np.ndarray) -> float:
         """As observed."""

@@ -153,11 +153,8 @@ def _add_table(sheet: Sheet, analysis: Analysis, row: Row) -> bool:
 
 def caption(analysis: Analysis, layout: Layout) -> str:
     first = grid_of(analysis).panels[0].analysis
-    shown = (
-        ""
-        if first.fit.is_in_time
-        else f"The maps share one scale: {_scale([first]).title[0].lower()}{_scale([first]).title[1:]}."
-    )
+    title = "" if first.fit.is_in_time else _scale([first]).title
+    shown = title and f"The maps share one scale: {title[0].lower()}{title[1:]}."
     lines = [
         f"{(layout.title or words.panels_title(analysis)).rstrip('.')}.",
         shown,

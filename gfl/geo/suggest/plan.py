@@ -36,7 +36,18 @@ from gfl.geo.suggest.second import with_second_table
 from gfl.geo.suggest.times import dating_of, time_columns
 from gfl.geo.suggest.totals import totals_among, totals_without_area
 
-_ROLES = ("value", "count", "controls", "population", "expected", "se", "moe", "lower", "upper", "people")
+NUMBER_ROLES = (
+    "value",
+    "count",
+    "controls",
+    "population",
+    "expected",
+    "se",
+    "moe",
+    "lower",
+    "upper",
+    "people",
+)
 
 
 def suggest(
@@ -74,7 +85,7 @@ def _columns_by_role(
     """Those of the table, and those that only the map has. A value that is added up is a count."""
     wanted = [
         (role, name)
-        for role in _ROLES
+        for role in NUMBER_ROLES
         if (name := getattr(options, role)) and not (has_second and role == options.people_role)
     ]
     own: dict[str, int] = {}
