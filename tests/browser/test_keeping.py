@@ -3,6 +3,7 @@
 import re
 from urllib.parse import parse_qs, urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from gfl.export.files import make_file
@@ -57,6 +58,7 @@ def test_an_upload_and_its_edits_survive_a_reload_a_second_tab_and_a_dropped_con
     expect(tab.lead).to_contain_text(lead)  # not the other tab's pair
 
 
+@pytest.mark.load  # A study gives way to all other work, and outlives a test that fails.
 def test_a_running_study_survives_them_too(wired_tab, new_tab):
     tab, wire = wired_tab("simulations")
     page = tab.page

@@ -1,5 +1,5 @@
 import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -7,6 +7,7 @@ import pytest
 
 from gfl.analysis import Analysis
 from gfl.core.settings import Settings
+from gfl.core.support.threads import run_on
 from gfl.figures.plots import study_caption
 from gfl.geo.examples import load_example
 from gfl.simulate import Study, design_of, paper_design, run_study
@@ -28,6 +29,20 @@ def test_results_do_not_depend_on_where_they_run(local, overdose):
         assert run_study(STUDY, pool).draws.equals(local.draws)
         assert overdose.run_all(executor=pool) == overdose.fit.compare_all()
     assert not run_study(Study(STUDY.design, deltas=(0, 3), draws=60, seed=1)).draws.equals(local.draws)
+
+
+def test_long_work_gives_its_first_result_before_the_rest_is_queued():
+    class Counting(ThreadPoolExecutor):
+        queued = 0
+
+        def submit(self, *work):
+            self.queued += 1
+            return super().submit(*work)
+
+    with Counting(2) as pool:
+        results = run_on(pool, str, range(3500))
+        assert next(results) == "0" and pool.queued == 1000
+        assert list(results) == list(map(str, range(1, 3500))) and pool.queued == 3500
 
 
 def test_a_stopped_study_keeps_its_finished_draws(local):

@@ -4,14 +4,18 @@ import contextlib
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import TypeVar
 
 from gfl.core.support.checks import whole_number
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+# Enough to keep a cluster busy. Queueing all of a long study would hold up its progress, and its Stop.
+_MOST_QUEUED = 1000
 
 
 def thread_count(threads: int | None = None) -> int:
@@ -56,8 +60,13 @@ def run_on(
     executor: Executor, task: Callable[[Item], Result], items: Sequence[Item]
 ) -> Generator[Result, None, None]:
     """Yield each item's result in order. Work that is left when the caller stops reading is cancelled."""
-    futures = [executor.submit(task, item) for item in items]
+    futures: deque[Future[Result]] = deque()
     try:
+        for item in items:
+            futures.append(executor.submit(task, item))
+            if len(futures) == _MOST_QUEUED:
+                yield futures[0].result()
+                futures.popleft()
         for future in futures:
             yield future.result()
     finally:
