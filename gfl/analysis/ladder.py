@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from gfl.analysis.analysis import Analysis
 from gfl.analysis.in_advance import ordinary_test
-from gfl.analysis.searching import PENDING
 from gfl.common.digits import as_ratio, log_of
 from gfl.common.phrases import SMALL_EXPECTED_COUNT
 from gfl.core.results import PairResult
@@ -59,10 +58,10 @@ def strict_test(analysis: Analysis) -> str:
     return "cluster" if analysis.fit.finds_spots and analysis.fit.rule.overdispersed else "scan"
 
 
-def is_waiting(analysis: Analysis, pair: PairResult) -> bool:
-    """Whether a test that the verdict needs is still being prepared."""
+def awaited_tests(analysis: Analysis) -> set[str]:
+    """The tests that the verdict needs, and that a page is still preparing."""
     needed = {strict_test(analysis)} | (set() if analysis.dataset.is_modelled else {"scan"})
-    return not analysis.waits and any(analysis.outcome(pair, name) is PENDING for name in needed)
+    return set() if analysis.waits else needed.intersection(analysis.unprepared())
 
 
 def answer(analysis: Analysis, pair: PairResult) -> Answer:
@@ -77,7 +76,7 @@ def answer_after_a_search(analysis: Analysis, pair: PairResult) -> Answer:
     given, name = pair.as_given or pair, strict_test(analysis)
     # Counts are reported as they are, so that a reader can check their ratio.
     own = given if analysis.dataset.has_counts else pair
-    if is_waiting(analysis, pair):
+    if awaited_tests(analysis):
         return Answer(own, analysis.size_of(own))
 
     def passes(test: Any, times: int = 1) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 from gfl.analysis import Analysis
 from gfl.analysis.jobs import Job, Stop
+from gfl.analysis.ladder import awaited_tests
 from gfl.core.contrast import Pair, ordered
 from gfl.core.support.threads import lower_priority
 from gfl.ui.workspace import Work
@@ -113,7 +114,8 @@ class Tasks:
         def prepare(stop: Stop) -> None:
             for work in analysis.unprepared().values():
                 work.prepare(stop)
-                lower_priority()
+                if not awaited_tests(analysis):
+                    lower_priority()
             if is_unchecked:
                 analysis.check_assumptions(stop)
 
@@ -122,7 +124,7 @@ class Tasks:
             and (analysis.unprepared() or is_unchecked)
             and not (self.is_running("tests") or self.job_error("tests"))
         ):
-            self.start("tests", prepare, is_urgent=not analysis.fit.scans.is_ready).wait(
+            self.start("tests", prepare, is_urgent=bool(awaited_tests(analysis))).wait(
                 0.6 if analysis.is_small else 0
             )
 

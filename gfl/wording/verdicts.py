@@ -18,7 +18,7 @@ from gfl.analysis.ladder import (
     Answer,
     answer,
     answer_after_a_search,
-    is_waiting,
+    awaited_tests,
 )
 from gfl.analysis.searching import PENDING
 from gfl.common.digits import (
@@ -92,7 +92,7 @@ def brief_verdict(analysis: Analysis, pair: PairResult) -> str:
     way = "lower" if found.size < 0 else "higher"
     if analysis.fit.is_in_time:
         way = "rose less" if way == "lower" else "rose more"
-    waiting = "Testing…" if is_waiting(analysis, pair) else "No verdict"
+    waiting = "Testing…" if awaited_tests(analysis) else "No verdict"
     words = {
         DIFFERS: way.capitalize(),
         PROBABLY: f"Probably {way}",

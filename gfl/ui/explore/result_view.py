@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from gfl.analysis import Analysis
-from gfl.analysis.ladder import CHANCE, answer
+from gfl.analysis.ladder import CHANCE, answer, awaited_tests
 from gfl.analysis.switching import mended
 from gfl.common.notes import Remedy, as_note, on_page
 from gfl.common.phrases import counted
@@ -100,9 +100,9 @@ def _result(session: Session) -> None:
     )
     with st.empty():
         _remedies(session, beside)
-    waiting = st.empty()
-    if not analysis.fit.scans.is_ready and session.tasks.is_running("tests"):
-        waiting.progress(analysis.fit.scans.share_done, "Scanning pure noise on this map, once…")
+    with st.empty():
+        if session.tasks.is_running("tests"):
+            _progress_of_scans(analysis)
     if pair.selective is not None:
         st.html(f'<p class="gfl-small">{verdicts.WHY_NOT_THE_USUAL_TEST}</p>{forest_table(analysis, pair)}')
         search_view.show(session, pair)
@@ -115,6 +115,14 @@ def _result(session: Session) -> None:
     st.html(f'<div class="gfl-foot">{_fold(others, as_html(label))}</div>')
     if error := session.tasks.job_error("pair") or session.tasks.job_error("tests"):
         st.error(plain(error))
+
+
+def _progress_of_scans(analysis: Analysis) -> None:
+    if not analysis.fit.scans.is_ready:
+        st.progress(analysis.fit.scans.share_done, "Scanning pure noise on this map, once…")
+    elif "cluster" in awaited_tests(analysis):
+        null = analysis.fit.clusters.null
+        st.progress(null.share_done, f"{null.doing}…")
 
 
 def _trend(session: Session, pair: Pair | None) -> None:
