@@ -95,6 +95,8 @@ def key_to_grades(analysis: Analysis, greyscale: bool = False) -> dict[str, list
     if not (analysis.fit.finds_spots and analysis.fit.spots):
         return {}
     ways = np.unique(np.sign(standings(analysis)[: len(analysis.fit.spots)]))[::-1]
+    if not analysis.has_certainty:
+        return {"Checking the border…": _shades(analysis, ways * _SHADES[Grade.LESS_SURE], greyscale)}
     grades = analysis.grades.grades
     drawn = [grade for grade in _SHADES if (grades == grade).any()]
     return {GRADE_NAMES[grade]: _shades(analysis, ways * _SHADES[grade], greyscale) for grade in drawn}

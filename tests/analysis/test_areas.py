@@ -80,7 +80,7 @@ def test_an_area_that_is_clearly_low_is_not_drawn_high_or_called_so():
     waiting.waits = False
     for analysis in (waiting, result.analysis):
         assert fills_of(analysis)[HOLE] == palette.GROUND != fills_of(analysis)[HOLE + 1]
-    assert not waiting.has_certainty and list(key_to_grades(waiting)) == ["Less sure"]
+    assert not waiting.has_certainty and list(key_to_grades(waiting)) == ["Checking the border…"]
     assert result.area(KEYS[HOLE]).endswith("but its own numbers clearly go the other way.")
 
 
