@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -132,11 +132,21 @@ class Named(Measured):
 _WHAT_FOLLOWS_A_NAME = re.compile(r"( (county|parish))?(,? [a-z]{2})?$")
 
 
-def find_area(dataset: Dataset, word: object, option: str) -> int:
-    """Its row, from its key or its name, whatever the case and the accents."""
-    areas, word = dataset.areas, str(word).strip()
-    rows = np.flatnonzero(areas["key"] == word)
-    if not len(rows) and not len(rows := np.flatnonzero(areas["name"] == word)):
+def area_finder(dataset: Dataset, option: str) -> Callable[[object], int]:
+    """From an area's key or its name to its row. A drawing may have thousands of keys, so they are indexed."""
+    by_key = {key: row for row, key in enumerate(dataset.areas["key"])}
+
+    def find(given: object) -> int:
+        word = str(given).strip()
+        return by_key[word] if word in by_key else _area_named(dataset, word, option)
+
+    return find
+
+
+def _area_named(dataset: Dataset, word: str, option: str) -> int:
+    """Whatever the case and the accents."""
+    areas = dataset.areas
+    if not len(rows := np.flatnonzero(areas["name"] == word)):
         names, wanted = areas["name"].map(anyascii).str.casefold(), anyascii(word).casefold()
         bare, wanted_bare = (
             names.str.replace(_WHAT_FOLLOWS_A_NAME, "", regex=True),
@@ -157,13 +167,7 @@ def drawn_from(dataset: Dataset, regions: Iterable[Iterable[object]]) -> Drawn:
     regions = list(regions)
     if any(isinstance(region, str) for region in regions):
         raise InputError("Give each drawn region as a list of its areas.", "draw")
-    by_key = {
-        key: row for row, key in enumerate(dataset.areas["key"])
-    }  # A search for each would read the whole map.
-
-    def row_of(word: object) -> int:
-        return by_key[key] if (key := str(word).strip()) in by_key else find_area(dataset, word, "draw")
-
+    row_of = area_finder(dataset, "draw")
     chosen = [dataset.areas.iloc[list(map(row_of, region))] for region in regions]
     if left_out := [name for areas in chosen for name in areas["name"][areas["left_out"] != ""]]:
         raise InputError(f"Only analysed areas can be tested, and not {listed(left_out)}.", "draw")

@@ -32,15 +32,14 @@ def places_table(analysis: Analysis) -> DataFrame:
     keys, lines = analysis.dataset.areas["key"].to_numpy(), []
     for row in words.rows_of(analysis):
         for letter, place in row.places.items():
+            finding, pvalue = (
+                words.status_of(analysis, row, place),
+                words.shown_pvalue(analysis, row, place)[0],
+            )
+            outcome = place.status, finding, pvalue, " ".join(keys[place.rows])
             for panel, size in zip(row.panels, place.sizes, strict=True):
-                shown, pvalue = (
-                    words.shown_size(panel.analysis, place, size)[0],
-                    words.shown_pvalue(analysis, row, place)[0],
-                )
-                about = letter, place.name, in_brief(panel.key), shown, place.status
-                lines.append(
-                    [*about, words.status_of(analysis, row, place), pvalue, " ".join(keys[place.rows])]
-                )
+                shown = words.shown_size(panel.analysis, place, size)[0]
+                lines.append([letter, place.name, in_brief(panel.key), shown, *outcome])
     kind = "ratio" if words.is_of_ratios(analysis) else "difference"
     return DataFrame(
         lines, columns=["place", "name", "panel", kind, "status", "finding", "p_change", "areas"]

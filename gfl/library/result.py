@@ -16,7 +16,7 @@ from scipy import sparse
 
 from gfl.analysis import Analysis
 from gfl.analysis.areas import FIGURES
-from gfl.analysis.naming import find_area
+from gfl.analysis.naming import area_finder
 from gfl.common.errors import InputError
 from gfl.common.notes import Remedy, as_note
 from gfl.common.tables import aligned
@@ -202,10 +202,8 @@ class Result:
         >>> "had 15 sudden infant deaths" in gfl.analyze(example="sids").area("Anson")
         True
         """
-        row, view = (
-            find_area(self.analysis.dataset, name, "area"),
-            files.view_for(self.analysis, "report.html"),
-        )
+        row = area_finder(self.analysis.dataset, "area")(name)
+        view = files.view_for(self.analysis, "report.html")
         with progress_bar():
             return Printed(" ".join(area_answer(view, row)))
 

@@ -49,7 +49,7 @@ def rows_of(analysis: Analysis) -> list[Row]:
     rows, all_letters = [], (letter + "′" * marks for marks in count() for letter in ascii_uppercase)
     for panels, places in zip(grid_of(analysis).rows, places_of(analysis), strict=True):
         keys = [panel.key for panel in panels]
-        labels = [key.period if key.period else group_in_words(key.where[-1:]) for key in keys]
+        labels = [key.period or group_in_words(key.where[-1:]) for key in keys]
         letters = list(islice(all_letters, len(places)))
         label = group_in_words(keys[0].where if keys[0].period else keys[0].where[:-1])
         rows.append(Row(label, labels, panels, dict(zip(letters, places, strict=True))))

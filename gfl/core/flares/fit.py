@@ -16,7 +16,7 @@ from gfl.core.flares.choosing import find_flares
 from gfl.core.flares.reach import Found
 from gfl.core.flares.rise import PlainRise, kept_pace
 from gfl.core.flares.scans import FlareScans, table_scanner
-from gfl.core.flares.sets import places_again
+from gfl.core.flares.sets import RunAgain
 from gfl.core.outcome import Outcome
 from gfl.core.partition import Partition
 from gfl.core.problem import Problem
@@ -164,17 +164,21 @@ class FlaresFit(Partition):
             sides = np.where(flares == number, sides_of_counts(observed, expected, trials), sides)
         return sides
 
-    def _outline_again(self, generator: np.random.Generator) -> Iterator[tuple[Place, list[int]]]:
+    @cached_property
+    def _runs_again(self) -> list[tuple[RunAgain, list[int]]]:
+        """Each with the numbers of its flare-ups, from 0."""
         runs, own = self.scans.scanner.runs, [outline.run for outline in self.outlines[: len(self.spots)]]
+        found = []
         for run in dict.fromkeys(own):
             numbers = [number for number, each in enumerate(own) if each == run]
-            critical, flares = (
-                self._critical + runs.reach.price(run),
-                [self.redraws.spots[at] for at in numbers],
-            )
-            for place in places_again(
-                runs.graph, runs.sample(run), critical, self.rule.largest, flares, generator
-            ):
+            flares = [self.redraws.spots[number] for number in numbers]
+            critical = self._critical + runs.reach.price(run)
+            found.append((RunAgain(runs.graph, runs.sample(run), critical, flares), numbers))
+        return found
+
+    def _outline_again(self, generator: np.random.Generator) -> Iterator[tuple[Place, list[int]]]:
+        for run, numbers in self._runs_again:
+            for place in run.places(self.rule.largest, generator):
                 yield place, numbers
 
     def _flare(self, region: int, outline: Found) -> Flare:

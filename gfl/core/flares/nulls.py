@@ -13,11 +13,10 @@ from gfl.core.flares.runs import Runs
 from gfl.core.flares.search import Search
 from gfl.core.graph import Graph
 from gfl.core.history import History
-from gfl.core.scan.null import EXACT_FROM, Null
+from gfl.core.scan.null import Null
 from gfl.core.support.arrays import Floats
 
 _STREAM = 3527
-_WORK, _FEWEST = 3_000_000, 39  # areas times runs times draws, by default; and draws
 _LEAST_WORK = 200  # A run on a tiny map still costs about as much as so many areas.
 
 
@@ -33,6 +32,7 @@ def flare_scores(graph: Graph, history: History, reach: Reach, tau: float, numbe
 class FlareNull(Null):
     """With ``tau``, each area's rate varies by so much from period to period."""
 
+    usual_work = 3_000_000
     # Large tables get few draws. A law that is fitted to 39 rejects 5.8% of the time at 5%, and with this 4.9%.
     allowance = 3.0
 
@@ -48,10 +48,6 @@ class FlareNull(Null):
     @property
     def size(self) -> int:
         return max(self.graph.n, _LEAST_WORK) * (len(self.reach.grid()) + 10)
-
-    @property
-    def usual_draws(self) -> int:
-        return min(max(_WORK // self.size, _FEWEST), EXACT_FROM)
 
     def _identity(self) -> str:
         arrays = (each.tobytes() for each in (self.graph.edges, self.graph.places) if each is not None)

@@ -99,21 +99,21 @@ class _RunScanner(Scanner):
         return self._own_model
 
 
-def places_again(
-    graph: Graph,
-    sample: Sample,
-    critical: float,
-    largest: float,
-    flares: list[Place],
-    generator: np.random.Generator,
-) -> list[Place]:
-    """In a run's counts, once they are drawn again. The best window serves where no outline passes."""
-    tau = _RunScanner(graph, sample).variation
-    if (again := redrawn(sample, tau, generator)) is None:
-        return []
-    places = Again(graph, sample, again, tau, critical, flares).places("high", largest, is_strict=False)
-    places = [place for place in places if len(place.areas) <= _most_areas(sample.model)]
-    return places or [Place(areas) for score, areas in best_window(graph, again) if score > critical]
+class RunAgain:
+    """Draws a run's counts again, and outlines them. The best window serves where no outline passes."""
+
+    def __init__(self, graph: Graph, sample: Sample, critical: float, flares: list[Place]) -> None:
+        self._graph, self._sample, self._critical, self._flares = graph, sample, critical, flares
+        self._tau = _RunScanner(graph, sample).variation
+
+    def places(self, largest: float, generator: np.random.Generator) -> list[Place]:
+        graph, sample, critical = self._graph, self._sample, self._critical
+        if (drawn := redrawn(sample, self._tau, generator)) is None:
+            return []
+        again = Again(graph, sample, drawn, self._tau, critical, self._flares)
+        places = again.places("high", largest, is_strict=False)
+        places = [place for place in places if len(place.areas) <= _most_areas(sample.model)]
+        return places or [Place(areas) for score, areas in best_window(graph, drawn) if score > critical]
 
 
 def outlines_in(graph: Graph, sample: Sample, critical: float, largest: float) -> list[Outline]:

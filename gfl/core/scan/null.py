@@ -28,7 +28,7 @@ _STREAM = 7226
 _TIE = 1e-8  # A draw this close below a score may be equal to it, and so counts against it.
 _BATCH, _QUICK = 10_000, 120_000  # in areas times draws
 _KEPT = 16
-_WORK, _FEWEST = 500_000, 39  # areas times draws, by default; and draws
+_FEWEST = 39  # draws
 _SKEWNESS, _KURTOSIS = 1.14, 5.4  # of Gumbel's law
 
 
@@ -82,6 +82,7 @@ class Null:
     """
 
     doing = "Scanning pure noise on this map"
+    usual_work = 500_000  # `size` times draws
     allowance = 0.0  # The fitted scale is widened by so many parts in the number of draws.
 
     def __init__(self, model: Model, draws: int | None = None) -> None:
@@ -98,7 +99,7 @@ class Null:
 
     @property
     def usual_draws(self) -> int:
-        return min(max(_WORK // self.size, _FEWEST), EXACT_FROM)
+        return min(max(self.usual_work // self.size, _FEWEST), EXACT_FROM)
 
     def _identity(self) -> str:
         return f"{self.model.digest()}-{self.draws}"
