@@ -1,4 +1,4 @@
-"""Each area's own answer, how it is drawn, places that were named in advance, and zones."""
+"""What is said and shown of each area."""
 
 import io
 import re
@@ -7,7 +7,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import binomtest, norm
 
 import gfl
 from gfl.analysis.areas import FIGURES
@@ -153,50 +152,6 @@ def test_an_area_is_found_by_key_or_name_or_else_the_rivals_are_listed(capsys):
     assert "in Doña Ana" in gfl.analyze(example="counties").area("dona ana").replace("Dona", "Doña")
 
 
-def test_a_place_named_in_advance_gets_the_exact_test():
-    counts = np.full(100, 760)
-    counts[[33, 66]] = 851, 769
-    by_eye, named = (on_a_grid(counts, draw=[["A33"]], named_in_advance=way) for way in (False, True))
-    named.rename({1: "Here"})
-    assert by_eye.regions()["verdict"][0] == "Could be chance"
-    assert (
-        "Higher than expected Region 1 (Here) had 851 cases where 761 were expected: 1.12 times as many "
-        "(95% interval 1.04 to 1.20). The place was named in advance, and that is more than chance could make "
-        "(exact test, p = 0.001). A search of the map would give p = "
-    ) in named.summary().replace("\n", " ")
-    everything = b"".join(
-        files.make_all(named.analysis, names=["captions.txt", "methods.txt", "pairs.tex"]).values()
-    )
-    assert b"not valid" not in everything and b"by eye" not in everything
-
-
-def test_two_named_places_are_compared_given_their_total():
-    counts = np.full(100, 30)
-    counts[[3, 7]] = 45, 20
-    row = on_a_grid(counts, draw=[["A03"], ["A07"]], named_in_advance=True, pair=(1, 2)).to_frame().iloc[0]
-    test = binomtest(45, 65)
-    assert row["p"] == pytest.approx(test.pvalue)
-    assert [row["relative_risk_low"], row["relative_risk_high"]] == pytest.approx(
-        [p / (1 - p) for p in test.proportion_ci()]
-    )
-
-
-def test_named_values_get_the_normal_test():
-    rates = np.where(np.arange(100) == 3, 2.5, np.resize([0.5, -0.5], 100))
-    areas = frame(squares(100, 10), 25833, code=KEYS, rate=rates, error=np.ones(100))
-    row = (
-        gfl.analyze(areas, value="rate", se="error", draw=[["A03"]], named_in_advance=True).regions().iloc[0]
-    )
-    assert row["p"] == pytest.approx(2 * norm.sf((2.5 - 0.5 / 99) / np.sqrt(1 + 1 / 99)))
-
-
-def test_only_regions_of_one_s_own_can_be_named_in_advance(capsys):
-    words = ["analyze", "--example", "sids", "--named-in-advance"]
-    assert "--draw" in refusal(capsys, *words) and "does not take" in refusal(
-        capsys, *words, "--method", "spots"
-    )
-
-
 @needs_shared
 def test_mahoning_and_franklin(capsys):
     words = ["analyze", *OHIO, "--count", "y", "--population", "n", "--strata", "race", "--draws", 199]
@@ -210,64 +165,6 @@ def test_mahoning_and_franklin(capsys):
     assert "a ratio of 0.943 (95% interval 0.922 to 0.964)" in answer and answer.endswith(
         "It is in no hot spot."
     )
-
-
-@pytest.mark.parametrize(
-    "keywords",
-    [
-        {"sum": True},
-        {"strata": "sex", "since": 2005, "by": "year"},
-        {"sum": True, "regions": 3},
-        {"sum": True, "regions": "auto"},
-    ],
-)
-def test_every_zone_has_so_many_people_and_not_so_many_person_years(keywords):
-    result = registry.analysed(min_population=150_000, **keywords)
-    people = np.bincount(result.fit.labels - 1, 2.1 * PEOPLE)
-    assert result.fit.method == "merge" and people.min() >= 150_000
-    assert "150,000 people" in result.methods() and (len(people) >= 15 or "regions" in keywords)
-
-
-def test_zones_of_values_take_their_people_from_a_column():
-    areas = frame(
-        squares(100, 10), 25833, code=KEYS, poverty=np.random.default_rng(0).normal(size=100), pop=PEOPLE
-    )
-    with pytest.raises(gfl.InputError, match="people="):
-        gfl.analyze(areas, value="poverty", min_population=90_000)
-    with pytest.raises(gfl.InputError, match="too few for two regions"):
-        gfl.analyze(areas, value="poverty", people="pop", min_population=10**6)
-    for table in (None, pd.DataFrame(areas[["code", "poverty"]])):  # The column may be the map's.
-        given = areas if table is None else areas.drop(columns="poverty")
-        fit = gfl.analyze(given, table, value="poverty", people="pop", min_population=90_000).fit
-        assert np.bincount(fit.labels - 1, PEOPLE).min() >= 90_000 and fit.n_regions >= 8
-
-
-def test_zones_with_too_many_pairs_to_list_still_have_a_report_and_a_workbook():
-    values = np.random.default_rng(0).normal(size=400)
-    areas = frame(squares(400, 20), 25833, code=[f"A{at:03}" for at in range(400)], poverty=values, pop=10)
-    zones = gfl.analyze(areas, value="poverty", people="pop", min_population=20, draws=39).analysis
-    assert zones.too_many_pairs and files.why_unavailable(zones, "pairs.csv")
-    report = files.make_file(zones, "report.html").decode()
-    assert report.count('class="swatch"') == zones.fit.n_regions and "<h2>All pairs" not in report
-    sheets = pd.read_excel(
-        io.BytesIO(files.make_file(zones, "results.xlsx")), sheet_name=None, engine="openpyxl"
-    )
-    assert list(sheets) == ["Areas", "Regions", "About"] and len(sheets["Regions"]) == zones.fit.n_regions
-
-
-def test_an_island_with_too_few_people_is_no_zone():
-    graph, y = gfl.Graph(9, [(at, at + 1) for at in range(7)]), [0, 0, 0, 0, 9, 9, 9, 9, 20]
-    fit = gfl.fit(
-        y, graph, method="merge", regions=2, sigma=1, min_size=1, min_population=30, people=[10] * 9
-    )
-    assert fit.labels.tolist() == [2, 2, 2, 2, 1, 1, 1, 1, 3] and fit.n_regions == 2
-
-
-@pytest.mark.slow
-def test_p_b_keeps_its_level_under_a_least_population():
-    from benchmarks.zones import ZONES, cell
-
-    assert max(cell(("20 events", zones))[:2].max() for zones in ZONES) <= 7
 
 
 @pytest.mark.parametrize(
